@@ -1,0 +1,218 @@
+//! Commands for "what should we change?", and the release gate.
+
+use std::path::PathBuf;
+use std::time::{Duration, Instant};
+
+use clap::Args;
+use itertools::Itertools;
+
+use super::arguments::{Filter, PolicyChoice, Selection, choice, not_for_systems, quantity};
+use super::output::Output;
+use crate::dependability::blocks;
+use crate::error::{Error, Result};
+use crate::input::{self, Input, Kind, Loaded};
+use crate::model::sweep;
+use crate::model::units::YEAR;
+use crate::report::sections::{self, decisions};
+use crate::resilience::check::{self, Gate};
+use crate::resilience::optimize::{self, Goal, Stop, Weighting};
+use crate::resilience::sweep::Swept;
+use crate::resilience::{acec, diff, suggest};
+
+/// The largest gaps, and the next steps ranked by gain
+#[derive(Args)]
+#[command(after_help = "Example:\n  aftra suggest ftm-catalog/strict.toml")]
+pub struct Suggest {
+    #[command(flatten)]
+    selection: Selection,
+    #[command(flatten)]
+    output: Output,
+}
+
+impl Suggest {
+    pub fn run(self) -> Result<()> {
+        let result = suggest::suggest(&self.selection.load()?)?;
+        self.output.emit("suggest", &result, &[decisions::suggestions(&result)])
+    }
+}
+
+/// The cheapest set of mechanisms for each ratio
+#[derive(Args)]
+#[command(after_help = "Example:\n  aftra optimize ftm-catalog/patterns.toml --target 0.5")]
+pub struct Optimize {
+    #[command(flatten)]
+    selection: Selection,
+    #[command(flatten)]
+    filter: Filter,
+    /// The most that may be spent
+    #[arg(long, value_name = "COST", value_parser = quantity(Kind::NonNegative))]
+    budget: Option<f64>,
+    /// The ratio to reach at the least cost, such as 0.9 or 90%
+    #[arg(long, value_name = "RATIO", value_parser = quantity(Kind::Probability))]
+    target: Option<f64>,
+    /// Count every profile alike, or by the time spent in it
+    #[arg(long, default_value = "uniform", value_parser = choice(["uniform", "long-run"], [Weighting::Uniform, Weighting::LongRun]))]
+    weights: Weighting,
+    /// Then return the best found, marked as unproven
+    #[arg(long, value_name = "DURATION", default_value = "60 s", value_parser = quantity(Kind::Duration))]
+    time_limit: f64,
+    #[command(flatten)]
+    output: Output,
+}
+
+impl Optimize {
+    pub fn run(self) -> Result<()> {
+        let application = self.selection.load()?;
+        let stop = Stop::At(Instant::now() + Duration::from_secs_f64(self.time_limit.min(YEAR) * 3600.0));
+        let goal = Goal { budget: self.budget, target: self.target, weights: self.weights, stop };
+        let result = optimize::optimize(&application, &self.filter.formula(&application)?, goal)?;
+        self.output.emit("optimize", &result, &[decisions::optimization(&result)])
+    }
+}
+
+/// The measures as one or two numbers of the file vary
+#[derive(Args)]
+#[command(
+    after_help = "Example:\n  aftra sweep profiles/monthly-updates.toml --vary changes.parameters.DT.lose=0:0.5:26 --out sweep"
+)]
+pub struct Sweep {
+    /// A profile file, a catalog or a system file
+    file: PathBuf,
+    /// A dotted key with FROM:TO:COUNT, FROM:TO:COUNT:log or a,b,c; once or twice [default: the file's only saved sweep]
+    #[arg(long, value_name = "KEY=VALUES")]
+    vary: Vec<String>,
+    #[command(flatten)]
+    policy: PolicyChoice,
+    #[command(flatten)]
+    output: Output,
+}
+
+impl Sweep {
+    fn plan<M>(&self, loaded: &Loaded<M>) -> Result<sweep::Sweep> {
+        match (&self.vary[..], &loaded.sweeps[..]) {
+            ([], [saved]) => Ok(saved.clone()),
+            ([], _) => Err(Error::input(
+                "there is nothing to vary",
+                "add --vary KEY=FROM:TO:COUNT; `aftra report` runs every saved sweep",
+            )),
+            _ => loaded.sweep(&self.vary),
+        }
+    }
+
+    fn emit<F: serde::Serialize + sections::sweep::Measured>(&self, result: &Swept<F>) -> Result<()> {
+        self.output.emit("sweep", result, &[sections::sweep::sweep("sweep", result)])
+    }
+
+    pub fn run(self) -> Result<()> {
+        match self.policy.load_any(std::slice::from_ref(&self.file), None)? {
+            Input::Application(loaded) => {
+                let plan = self.plan(&loaded)?;
+                self.emit(&crate::resilience::sweep::sweep(&loaded.model, &plan, loaded.variants(&plan))?)
+            }
+            Input::System(loaded) => {
+                let plan = self.plan(&loaded)?;
+                self.emit(&blocks::sweep(&plan, None, loaded.variants(&plan))?)
+            }
+        }
+    }
+}
+
+/// The profiles lost and gained between two files, and the change in each measure
+#[derive(Args)]
+#[command(after_help = "Example:\n  aftra diff ftm-catalog/strict.toml ftm-catalog/relaxed.toml")]
+pub struct Diff {
+    /// The catalog or profile file as it was
+    old: PathBuf,
+    /// The catalog or profile file as it is
+    new: PathBuf,
+    #[command(flatten)]
+    output: Output,
+}
+
+impl Diff {
+    pub fn run(self) -> Result<()> {
+        let result =
+            diff::diff(&input::load_application(&self.old)?.model, &input::load_application(&self.new)?.model)?;
+        self.output.emit("diff", &result, &[decisions::difference(&result)])
+    }
+}
+
+/// Feared changes ranked by frequency, effect and detectability
+#[derive(Args)]
+#[command(after_help = "Example:\n  aftra acec profiles/steering-column.toml")]
+pub struct Acec {
+    #[command(flatten)]
+    selection: Selection,
+    #[command(flatten)]
+    output: Output,
+}
+
+impl Acec {
+    pub fn run(self) -> Result<()> {
+        let application = self.selection.load()?;
+        let result = acec::acec(&application)?;
+        self.output.emit("acec", &result, &[sections::risk::acec(&result, &application.scales.matrix)])
+    }
+}
+
+/// Validate a file, and exit with 1 if a condition for release fails
+#[derive(Args)]
+#[command(
+    after_help = "Example:\n  aftra check profiles/monthly-updates.toml --min-ratio 0.6 --min-mtti \"60 d\" --coherent \"DT, C\""
+)]
+pub struct Check {
+    /// A file of any kind, or the files of one fault tree
+    #[arg(required = true, value_name = "FILE")]
+    files: Vec<PathBuf>,
+    /// The least coherence ratio, such as 0.9 or 90%
+    #[arg(long, value_name = "RATIO", value_parser = quantity(Kind::Probability))]
+    min_ratio: Option<f64>,
+    /// The least MTTI of the application
+    #[arg(long, value_name = "DURATION", value_parser = quantity(Kind::Duration))]
+    min_mtti: Option<f64>,
+    /// The largest long-run share of time with no mechanism
+    #[arg(long, value_name = "SHARE", value_parser = quantity(Kind::Probability))]
+    max_unprotected: Option<f64>,
+    /// A profile that must be covered or trivial; may be repeated
+    #[arg(long, value_name = "PROFILE")]
+    coherent: Vec<String>,
+    #[command(flatten)]
+    policy: PolicyChoice,
+    #[command(flatten)]
+    output: Output,
+}
+
+impl Check {
+    pub fn run(self) -> Result<bool> {
+        let (name, result) = match self.policy.load_any(&self.files, None)? {
+            Input::Application(loaded) => {
+                let coherent = self
+                    .coherent
+                    .iter()
+                    .map(|text| input::profile_argument(&loaded.model.catalog, "--coherent", text))
+                    .try_collect()?;
+                let gate = Gate {
+                    min_ratio: self.min_ratio,
+                    min_mtti: self.min_mtti,
+                    max_unprotected: self.max_unprotected,
+                    coherent,
+                };
+                (loaded.model.name.clone(), check::check(&loaded.model, &gate)?)
+            }
+            Input::System(loaded) => {
+                let bounds = [
+                    ("--min-ratio", self.min_ratio),
+                    ("--min-mtti", self.min_mtti),
+                    ("--max-unprotected", self.max_unprotected),
+                ];
+                not_for_systems(bounds.map(|(flag, bound)| (flag, bound.is_some())))?;
+                not_for_systems([("--coherent", !self.coherent.is_empty())])?;
+                (
+                    loaded.model.name.clone(),
+                    check::Check { passed: true, conditions: Vec::new(), warnings: blocks::warnings(&loaded.model) },
+                )
+            }
+        };
+        self.output.emit("check", &result, &[decisions::check(&name, &result)]).map(|()| result.passed)
+    }
+}

@@ -1,0 +1,190 @@
+//! Commands that turn other files into models, and models into other tools' files.
+
+use std::path::{Path, PathBuf};
+
+use clap::Args;
+use itertools::Itertools;
+use serde_json::json;
+
+use super::arguments::{Dates, PolicyChoice};
+use super::output::{self, Drawing, Format, Printing};
+use super::terminal;
+use crate::error::{Error, Result};
+use crate::input::{self, thesis_tool};
+use crate::model::units::counted;
+use crate::report::{export, folder, model_files, sections};
+use crate::resilience::fit;
+
+const FORCE: &str = "add --force to replace it, or choose another --out";
+
+/// `target` as seen from `folder`, which need not exist yet, with `/` on every system.
+fn relative(target: &Path, folder: &Path) -> Result<String> {
+    let resolved = |path: &Path| {
+        let absolute = std::path::absolute(path)?;
+        // Links are followed as far as the path exists, since `..` goes by where they lead.
+        let found = absolute
+            .ancestors()
+            .find_map(|ancestor| Some(ancestor.canonicalize().ok()?.join(absolute.strip_prefix(ancestor).ok()?)));
+        Ok(found.unwrap_or(absolute))
+    };
+    let [target, folder] = [target, &Path::new(".").join(folder)]
+        .map(|path| resolved(path).map_err(|cause: std::io::Error| Error::file("find", path, &cause)));
+    let target = target?;
+    Ok(pathdiff::diff_paths(&target, folder?).unwrap_or(target).to_string_lossy().replace('\\', "/"))
+}
+
+/// A profile file from a release history
+#[derive(Args)]
+#[command(
+    after_help = "Example:\n  aftra fit profiles/releases.csv --catalog ftm-catalog/three-parameters.toml --out fitted.toml"
+)]
+pub struct Fit {
+    /// A CSV or xlsx file with a row for each release: date, optional version, a column for each parameter
+    history: PathBuf,
+    /// The catalog whose parameters the history gives
+    #[arg(long, value_name = "FILE")]
+    catalog: PathBuf,
+    #[command(flatten)]
+    dates: Dates,
+    /// The .toml file to write, or a folder for it and its figure [default: print the file]
+    #[arg(long, value_name = "PATH")]
+    out: Option<PathBuf>,
+    /// Replace the file if it exists
+    #[arg(long)]
+    force: bool,
+    #[command(flatten)]
+    printing: Printing,
+    #[command(flatten)]
+    drawing: Drawing,
+}
+
+impl Fit {
+    pub fn run(self) -> Result<()> {
+        let loaded = input::load_application(&self.catalog)?;
+        if loaded.inputs.len() > 1 {
+            return Err(Error::input(
+                format!("{} is a profile file, where --catalog needs a catalog", self.catalog.display()),
+                "give the catalog that it names",
+            ));
+        }
+        let catalog = &loaded.model.catalog;
+        let (history, warnings) = input::history::load(&self.history, catalog, self.dates.dates)?;
+        let mut result = fit::fit(catalog, &history)?;
+        result.notes.splice(..0, warnings);
+        let shown = [sections::fit::fit(catalog, &result)];
+        let file_in = |folder: &Path| {
+            relative(&self.catalog, folder).map(|path| model_files::fitted(catalog, &path, &history, &result))
+        };
+        let Some(out) = &self.out else {
+            if self.printing.format() != Format::Text {
+                return self.printing.print(&result, &shown);
+            }
+            return terminal::print(&file_in(Path::new(""))?).map(|()| terminal::warn(&result.notes));
+        };
+        let is_file = out.is_file() || out.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("toml"));
+        let path = if is_file { out.clone() } else { out.join(format!("{}.toml", history.name)) };
+        if [&self.catalog, &self.history].iter().any(|input| input.canonicalize().ok() == path.canonicalize().ok()) {
+            return Err(Error::input(format!("{} is one of the inputs", path.display()), "choose another --out"));
+        }
+        folder::create(&[(path.clone(), file_in(path.parent().unwrap_or(Path::new("")))?)], self.force, FORCE)?;
+        (!is_file).then(|| self.drawing.write(out, "fit", &shown)).transpose()?;
+        self.printing.print(&result, &shown).map(|()| terminal::complain(&format!("Wrote {}.", path.display())))
+    }
+}
+
+/// A catalog and profile files from the text files of the thesis's tool
+#[derive(Args)]
+#[command(after_help = "Example:\n  aftra import old-model --characteristics 4 --out imported")]
+pub struct Import {
+    /// The folder with vmin.txt, vmax.txt, ftms.txt and, optionally, comps.txt
+    #[arg(value_name = "DIR")]
+    folder: PathBuf,
+    /// How many of the first columns are characteristics; the others are faults
+    #[arg(long, value_name = "N")]
+    characteristics: usize,
+    /// Read a mechanism's characteristics as maximum levels, as annex 2 compares them, and not as minimum levels
+    #[arg(long)]
+    at_most: bool,
+    /// The folder to write into [default: the same one]
+    #[arg(long, value_name = "DIR")]
+    out: Option<PathBuf>,
+    /// Replace files that exist
+    #[arg(long)]
+    force: bool,
+    /// Print what was done as JSON
+    #[arg(long)]
+    json: bool,
+}
+
+impl Import {
+    pub fn run(self) -> Result<()> {
+        let imported = thesis_tool::load(&self.folder, self.characteristics, self.at_most)?;
+        let (catalog, out) = (&imported.catalog, self.out.as_ref().unwrap_or(&self.folder));
+        let rule = match self.at_most {
+            true => "Characteristics were read as maximum levels, as annex 2 of the thesis compares them (--at-most).",
+            false => {
+                "Characteristics were read as minimum levels, as in section 2.5.2 of the thesis; --at-most reads them as annex 2 does."
+            }
+        };
+        let pinned = imported.pinned.iter().map(|(name, value)| format!("{name} = {value}")).join(", ");
+        let pinned =
+            if pinned.is_empty() { pinned } else { format!("\nPinned, and folded into the formulas: {pinned}.") };
+        let comment = format!("Imported by `aftra import`. Levels are shifted to start at 0.\n{rule}{pinned}");
+        let mut files = vec![(out.join("catalog.toml"), model_files::catalog(catalog, &comment))];
+        for (initial, number) in imported.components.iter().zip(1..) {
+            let text = model_files::profile(
+                catalog,
+                "Imported by `aftra import`. The tool changes one parameter at each event and has no time, so set the interval.",
+                &format!("Component {number}"),
+                "catalog.toml",
+                initial,
+            );
+            files.push((
+                out.join(format!("component-{number}.toml")),
+                text + "\n[changes]\nmodel = \"single\"\ninterval = \"744 h\"\n",
+            ));
+        }
+        folder::create(&files, self.force, FORCE)?;
+        let paths = files.iter().map(|(path, _)| path.display().to_string()).collect_vec();
+        terminal::print(&match self.json {
+            true => output::json(
+                &json!({ "rule": if self.at_most { "at-most" } else { "at-least" }, "files": paths, "notes": imported.warnings }),
+            ),
+            false => format!(
+                "Imported {}. {rule}{pinned}\n{}",
+                counted(catalog.mechanisms.len(), "mechanism"),
+                paths.iter().map(|path| format!("Wrote {path}\n")).join("")
+            ),
+        })?;
+        terminal::warn(&imported.warnings);
+        Ok(())
+    }
+}
+
+/// The chain of profile and configuration, for PRISM and Storm or for Graphviz
+#[derive(Args)]
+#[command(after_help = "Example:\n  aftra export profiles/monthly-updates.toml --to prism --out monthly.pm")]
+pub struct Export {
+    /// A profile file with [changes]
+    file: PathBuf,
+    /// A PRISM model with its properties in comments, or a Graphviz graph
+    #[arg(long, value_parser = ["prism", "dot"])]
+    to: String,
+    #[command(flatten)]
+    policy: PolicyChoice,
+    /// The file to write [default: print it]
+    #[arg(long, value_name = "FILE")]
+    out: Option<PathBuf>,
+    /// Replace the file if it exists
+    #[arg(long)]
+    force: bool,
+}
+
+impl Export {
+    pub fn run(self) -> Result<()> {
+        let application = self.policy.load(&self.file)?.model;
+        let text = if self.to == "prism" { export::prism(&application) } else { export::dot(&application) }?;
+        self.out
+            .map_or_else(|| terminal::print(&text), |path| folder::create(&[(path, text.clone())], self.force, FORCE))
+    }
+}

@@ -1,0 +1,87 @@
+//! Writes the shipped catalogs and examples, which are inside the binary.
+
+use std::path::PathBuf;
+
+use clap::Args;
+use clap::builder::PossibleValuesParser;
+use itertools::Itertools;
+
+use super::terminal;
+use crate::error::Result;
+use crate::report::folder;
+
+struct Example {
+    name: &'static str,
+    about: &'static str,
+    /// Each path with its content. The first file is the one to run.
+    files: &'static [(&'static str, &'static str)],
+}
+
+macro_rules! examples {
+    ($($name:literal, $about:literal, [$($path:literal),*];)*) => {
+        &[$(Example { name: $name, about: $about, files: &[$(($path, include_str!(concat!("../../", $path)))),*] }),*]
+    };
+}
+
+const EXAMPLES: &[Example] = examples! {
+    "monthly-updates", "the thesis's worked example, with a release history",
+        ["profiles/monthly-updates.toml", "ftm-catalog/three-parameters.toml", "profiles/releases.csv"];
+    "lane-keeping", "a vehicle function updated over the air", ["profiles/lane-keeping.toml", "ftm-catalog/patterns.toml"];
+    "steering-column", "feared changes ranked by ACEC", ["profiles/steering-column.toml", "ftm-catalog/assertions.toml"];
+    "four-profiles", "the smallest chain", ["profiles/four-profiles.toml", "ftm-catalog/two-parameters.toml"];
+    "uniform-updates", "every profile equally likely after an update", ["profiles/uniform-updates.toml", "ftm-catalog/strict.toml"];
+    "patterns", "a starting catalog of well-known mechanisms", ["ftm-catalog/patterns.toml"];
+    "strict", "the thesis's four mechanisms (table 3)", ["ftm-catalog/strict.toml"];
+    "extended", "the same with re-execution that does not compare (table 4)", ["ftm-catalog/extended.toml"];
+    "relaxed", "the same with fail-silence not required (table 5)", ["ftm-catalog/relaxed.toml"];
+    "bridge", "a repairable network", ["profiles/systems/bridge.toml"];
+    "file-service", "a block diagram with every law, an adaptive application and an FMECA",
+        ["profiles/systems/file-service.toml", "profiles/monthly-updates.toml", "ftm-catalog/three-parameters.toml"];
+    "cooling-loss", "an Open-PSA fault tree", ["profiles/systems/cooling-loss.xml"];
+    "air-data-computer", "redundancy strategies as blocks", ["profiles/systems/air-data-computer.toml"];
+    "sensor-network", "a mission with a storm and regeneration", ["profiles/systems/sensor-network.toml"];
+};
+
+/// Write an example to edit; nothing is overwritten
+#[derive(Args)]
+#[command(after_help = "Example:\n  aftra init demo --example lane-keeping")]
+pub struct Init {
+    /// The folder to write into
+    #[arg(value_name = "DIR", required_unless_present = "list")]
+    folder: Option<PathBuf>,
+    /// The example or catalog to write; may be repeated
+    #[arg(long, value_name = "NAME", default_value = EXAMPLES[0].name, value_parser = PossibleValuesParser::new(EXAMPLES.iter().map(|example| example.name)))]
+    example: Vec<String>,
+    /// Write every example and catalog
+    #[arg(long, conflicts_with = "example")]
+    all: bool,
+    /// List the examples and catalogs
+    #[arg(long, conflicts_with_all = ["example", "all"])]
+    list: bool,
+}
+
+impl Init {
+    pub fn run(self) -> Result<()> {
+        let Some(folder) = self.folder.filter(|_| !self.list) else {
+            return terminal::print(
+                &EXAMPLES.iter().map(|example| format!("{:<18} {}\n", example.name, example.about)).join(""),
+            );
+        };
+        let chosen = EXAMPLES.iter().filter(|example| self.all || self.example.iter().any(|name| name == example.name));
+        let files = chosen
+            .flat_map(|example| example.files)
+            .unique()
+            .map(|(path, text)| (folder.join(path), (*text).to_owned()))
+            .collect_vec();
+        // Examples share catalogs, so a file that is already there and unchanged is no obstacle.
+        let missing = files
+            .iter()
+            .filter(|(path, text)| std::fs::read(path).ok().as_deref() != Some(text.as_bytes()))
+            .cloned()
+            .collect_vec();
+        let written = if missing.is_empty() { &files } else { &missing };
+        folder::create(written, false, "init overwrites nothing; choose another folder")?;
+        let list = written.iter().map(|(path, _)| format!("Wrote {}\n", path.display())).join("");
+        terminal::print(&format!("{list}\nNext: aftra report {}\n", files[0].0.display()))
+    }
+}

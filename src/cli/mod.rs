@@ -1,0 +1,127 @@
+//! The command line: arguments in, one analysis, a document out.
+
+mod arguments;
+mod change;
+mod coverage;
+mod decisions;
+mod files;
+mod help;
+mod init;
+mod output;
+mod platform;
+mod report;
+mod terminal;
+
+use std::ffi::OsString;
+use std::process::ExitCode;
+
+use clap::{FromArgMatches, Parser, Subcommand};
+
+use crate::error::Result;
+
+/// Deep block diagrams recurse once for each level and each variable.
+const STACK_BYTES: usize = 16 << 20;
+
+/// Resilience analysis of adaptive fault tolerance
+#[derive(Parser)]
+#[command(name = "aftra", bin_name = "aftra", version, max_term_width = 100)]
+struct Cli {
+    #[command(subcommand)]
+    command: Command,
+    /// Threads to use; no result depends on it [default: one for each core]
+    #[arg(long, global = true, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=1024), display_order = 900)]
+    threads: Option<u16>,
+}
+
+macro_rules! commands {
+    ($($name:ident: $arguments:ty,)*) => {
+        #[derive(Subcommand)]
+        enum Command {
+            $($name($arguments),)*
+        }
+
+        impl Command {
+            /// Whether every condition of the command held.
+            fn run(self) -> Result<bool> {
+                match self {
+                    $(Self::$name(arguments) => arguments.run().map(Outcome::passed),)*
+                }
+            }
+        }
+    };
+}
+
+commands! {
+    Init: init::Init,
+    Report: report::Report,
+    Check: decisions::Check,
+    Ratio: coverage::Ratio,
+    Profiles: coverage::Profiles,
+    Explain: coverage::Explain,
+    Sensitivity: coverage::Sensitivity,
+    Measures: change::Measures,
+    Markov: change::Markov,
+    Scenario: change::Scenario,
+    Simulate: change::Simulate,
+    Suggest: decisions::Suggest,
+    Optimize: decisions::Optimize,
+    Sweep: decisions::Sweep,
+    Diff: decisions::Diff,
+    Acec: decisions::Acec,
+    Reliability: platform::Reliability,
+    Fmeca: platform::Fmeca,
+    Strategies: platform::Strategies,
+    Mission: platform::Mission,
+    Fit: files::Fit,
+    Import: files::Import,
+    Export: files::Export,
+    Schema: help::Schema,
+    Completions: help::Completions,
+    Man: help::Man,
+}
+
+/// What a command returns: nothing, or whether its conditions held.
+trait Outcome {
+    fn passed(self) -> bool;
+}
+
+impl Outcome for () {
+    fn passed(self) -> bool {
+        true
+    }
+}
+
+impl Outcome for bool {
+    fn passed(self) -> bool {
+        self
+    }
+}
+
+/// Runs the `aftra` command with these arguments, the first being the program's name.
+///
+/// The exit code is 0 when done, 1 when a condition of `check` fails, and 2 for bad input or usage.
+pub fn run(arguments: impl IntoIterator<Item = impl Into<OsString> + Clone>) -> ExitCode {
+    let cli = match help::command().try_get_matches_from(arguments).and_then(|matches| Cli::from_arg_matches(&matches))
+    {
+        Ok(cli) => cli,
+        Err(usage) => {
+            usage.print().ok();
+            return ExitCode::from(if usage.use_stderr() { 2 } else { 0 });
+        }
+    };
+    terminal::watch_progress();
+    let pool =
+        rayon::ThreadPoolBuilder::new().num_threads(cli.threads.map_or(0, usize::from)).stack_size(STACK_BYTES).build();
+    // Where no thread can be started, as under a tight cap on memory, this one does the work.
+    let outcome = match pool.or_else(|_| rayon::ThreadPoolBuilder::new().num_threads(1).use_current_thread().build()) {
+        Ok(pool) => pool.install(|| cli.command.run()),
+        Err(_) => cli.command.run(),
+    };
+    match outcome {
+        Ok(passed) => ExitCode::from(u8::from(!passed)),
+        Err(error) => {
+            terminal::complain(&error.to_string());
+            ExitCode::from(2)
+        }
+    }
+}

@@ -1,0 +1,180 @@
+//! Commands for "when will the service fail?".
+
+use std::path::PathBuf;
+
+use clap::Args;
+use itertools::Itertools;
+use serde::Serialize;
+
+use super::arguments::{MissionTime, PolicyChoice, Seed, count, not_for_systems, quantity};
+use super::output::Output;
+use crate::dependability::blocks::{self, Evaluator, SystemReliability};
+use crate::dependability::strategies::{self, Question};
+use crate::dependability::{fmeca, mission};
+use crate::error::Result;
+use crate::input::{self, Input, Kind};
+use crate::limits;
+use crate::model::strategy::Strategy;
+use crate::model::system::System;
+use crate::report::sections;
+use crate::resilience::fragility::Window;
+use crate::resilience::reliability;
+
+/// MTTF and R(t) of an application, a block diagram or a fault tree
+#[derive(Args)]
+#[command(after_help = "Example:\n  aftra reliability profiles/systems/bridge.toml --at \"500 h\"")]
+pub struct Reliability {
+    /// A profile file with [failures], a system file, or the Open-PSA files of one fault tree
+    #[arg(required = true, value_name = "FILE")]
+    files: Vec<PathBuf>,
+    #[command(flatten)]
+    time: MissionTime,
+    /// The block or gate to take as the top
+    #[arg(long, value_name = "NAME")]
+    top: Option<String>,
+    /// How many minimal cut sets to list, the most probable first
+    #[arg(long, value_name = "N", default_value_t = blocks::USUAL_CUT_SETS as u16, value_parser = clap::value_parser!(u16).range(0..=10_000))]
+    cut_sets: u16,
+    /// For a profile file, the length of the unprotected window [default: the MTRI]
+    #[arg(long, value_name = "DURATION", value_parser = quantity(Kind::Period))]
+    window: Option<f64>,
+    /// For a profile file, when that window opens [default: the MTTI]
+    #[arg(long, value_name = "DURATION", value_parser = quantity(Kind::Period))]
+    window_at: Option<f64>,
+    #[command(flatten)]
+    policy: PolicyChoice,
+    #[command(flatten)]
+    output: Output,
+}
+
+#[derive(Serialize)]
+struct OfSystem {
+    #[serde(flatten)]
+    reliability: Option<SystemReliability>,
+    #[serde(flatten)]
+    fmeca: Option<fmeca::Fmeca>,
+}
+
+impl Reliability {
+    fn of_system(&self, system: &System) -> Result<()> {
+        not_for_systems([("--window", self.window.is_some()), ("--window-at", self.window_at.is_some())])?;
+        let has_modes = !system.failure_modes.is_empty();
+        let evaluate = || Evaluator::of_top(system, self.time.at)?.reliability(self.cut_sets.into());
+        let result = OfSystem {
+            reliability: (system.top.is_some() || !has_modes).then(evaluate).transpose()?,
+            fmeca: has_modes.then(|| fmeca::fmeca(system, self.time.at)).transpose()?,
+        };
+        let diagram = result.reliability.iter().map(|own| sections::blocks::reliability(system, own));
+        let shown =
+            diagram.chain(result.fmeca.iter().map(|own| sections::risk::fmeca(own, &system.risk_matrix))).collect_vec();
+        self.output.emit("reliability", &result, &shown)
+    }
+
+    pub fn run(self) -> Result<()> {
+        match self.policy.load_any(&self.files, self.top.as_deref())? {
+            Input::System(loaded) => self.of_system(&loaded.model),
+            Input::Application(loaded) => {
+                let result = reliability::reliability(
+                    &loaded.model,
+                    self.time.at,
+                    Window { start: self.window_at, length: self.window },
+                )?;
+                self.output.emit("reliability", &result, &[sections::reliability::reliability(&loaded.model, &result)])
+            }
+        }
+    }
+}
+
+/// Failure modes ranked by priority, with the risk matrix
+#[derive(Args)]
+#[command(after_help = "Example:\n  aftra fmeca profiles/systems/file-service.toml")]
+pub struct Fmeca {
+    /// A system file with [[failure_modes]]
+    file: PathBuf,
+    #[command(flatten)]
+    time: MissionTime,
+    #[command(flatten)]
+    output: Output,
+}
+
+impl Fmeca {
+    pub fn run(self) -> Result<()> {
+        let system = input::load_system(&self.file)?.model;
+        let result = fmeca::fmeca(&system, self.time.at)?;
+        self.output.emit("fmeca", &result, &[sections::risk::fmeca(&result, &system.risk_matrix)])
+    }
+}
+
+/// Duplex, voting, hybrid and self-purging redundancy under latent faults
+#[derive(Args)]
+#[command(after_help = "Example:\n  aftra strategies --rate 1e-5/h --mission 10h --latency \"5 min\"")]
+pub struct Strategies {
+    /// The failure rate of one unit
+    #[arg(long, value_parser = quantity(Kind::Rate))]
+    rate: f64,
+    /// The length of the mission
+    #[arg(long, alias = "at", value_name = "DURATION", value_parser = quantity(Kind::Period))]
+    mission: f64,
+    /// The mean latency, or weighted ones such as "1 h@0.9; 5 h@0.1" [default: the worst]
+    #[arg(long, value_name = "DURATION")]
+    latency: Option<String>,
+    /// The strategies to compare: duplex, duplex-internal, TMR, nMR, nH, nMRSP, CARL [default: the usual nine]
+    #[arg(long, value_name = "A,B", value_delimiter = ',')]
+    only: Vec<String>,
+    /// Also compare nMR, nH and nMRSP with this many units
+    #[arg(long, value_name = "N", value_delimiter = ',', value_parser = quantity(Kind::Whole(3, limits::STRATEGY_UNITS)))]
+    units: Vec<f64>,
+    /// The duplex's coverage, for its unsafe rate in continuous service
+    #[arg(long, value_name = "PROBABILITY", value_parser = quantity(Kind::Probability))]
+    coverage: Option<f64>,
+    #[command(flatten)]
+    output: Output,
+}
+
+impl Strategies {
+    pub fn run(self) -> Result<()> {
+        let named: Vec<Strategy> = self.only.iter().map(|name| input::parse_strategy(name)).try_collect()?;
+        let sized = self.units.iter().flat_map(|units| {
+            [Strategy::Modular, Strategy::Hybrid, Strategy::SelfPurging].map(|family| family(*units as usize))
+        });
+        let strategies = if named.is_empty() { Strategy::USUAL.to_vec() } else { named }
+            .into_iter()
+            .chain(sized)
+            .unique_by(Strategy::to_string)
+            .collect();
+        let latencies = self.latency.as_deref().map(input::parse_latencies).transpose()?;
+        let result = strategies::compare(&Question {
+            strategies,
+            rate: self.rate,
+            mission: self.mission,
+            latencies,
+            coverage: self.coverage,
+        })?;
+        self.output.emit("strategies", &result, &[sections::strategies::strategies("strategies", &result)])
+    }
+}
+
+/// Availability over a mission with damage and regeneration, by simulation
+#[derive(Args)]
+#[command(after_help = "Example:\n  aftra mission profiles/systems/sensor-network.toml --runs 1e6 --seed 7")]
+pub struct Mission {
+    /// A system file
+    file: PathBuf,
+    /// Missions in each of the three cases
+    #[arg(long, value_name = "N", default_value_t = mission::USUAL_RUNS, value_parser = count(1))]
+    runs: u64,
+    #[command(flatten)]
+    seed: Seed,
+    #[command(flatten)]
+    time: MissionTime,
+    #[command(flatten)]
+    output: Output,
+}
+
+impl Mission {
+    pub fn run(self) -> Result<()> {
+        let result =
+            mission::simulate(&input::load_system(&self.file)?.model, self.time.at, self.runs, self.seed.seed)?;
+        self.output.emit("mission", &result, &[sections::mission::missions(&result)])
+    }
+}

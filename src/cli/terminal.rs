@@ -1,0 +1,88 @@
+//! Standard output and standard error. A closed pipe is no error.
+
+use std::io::{self, IsTerminal, Write};
+use std::sync::{Mutex, PoisonError};
+use std::time::Duration;
+
+use clap::builder::styling::AnsiColor;
+use indicatif::{ProgressBar, ProgressStyle};
+
+use crate::error::{Error, Result};
+use crate::progress::Task;
+
+/// The progress bar, while it may still be drawn.
+static BAR: Mutex<Option<ProgressBar>> = Mutex::new(None);
+
+/// On a terminal, shows the current task from half a second on, until anything is printed.
+pub fn watch_progress() {
+    if !io::stderr().is_terminal() {
+        return;
+    }
+    *BAR.lock().unwrap_or_else(PoisonError::into_inner) = Some(ProgressBar::no_length());
+    let watch = || {
+        std::thread::sleep(Duration::from_millis(400));
+        loop {
+            std::thread::sleep(Duration::from_millis(100));
+            let guard = BAR.lock().unwrap_or_else(PoisonError::into_inner);
+            let Some(bar) = guard.as_ref() else { return };
+            let (label, done, total) =
+                Task::current().map_or(("working", 0, 0), |task| (task.label, task.done(), task.total));
+            let template =
+                if total > 0 { "{msg} [{bar:40}] {percent} % {elapsed}" } else { "{spinner} {msg} {elapsed}" };
+            bar.set_style(
+                ProgressStyle::with_template(template)
+                    .unwrap_or_else(|_| ProgressStyle::default_spinner())
+                    .progress_chars("=> "),
+            );
+            bar.update(|state| {
+                state.set_len(total);
+                state.set_pos(done);
+            });
+            bar.set_message(label);
+        }
+    };
+    // Without the thread there is just no bar.
+    std::thread::Builder::new().spawn(watch).ok();
+}
+
+fn clear_progress() {
+    if let Some(bar) = BAR.lock().unwrap_or_else(PoisonError::into_inner).take() {
+        bar.finish_and_clear();
+    }
+}
+
+pub fn stream(write: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> Result<()> {
+    clear_progress();
+    let mut out = io::BufWriter::new(io::stdout().lock());
+    match write(&mut out).and_then(|()| out.flush()) {
+        Err(cause) if cause.kind() != io::ErrorKind::BrokenPipe => {
+            Err(Error::input(format!("cannot write the output: {cause}"), "check where it is sent"))
+        }
+        _ => Ok(()),
+    }
+}
+
+pub fn print(text: &str) -> Result<()> {
+    stream(|out| out.write_all(text.as_bytes()))
+}
+
+/// Writes to standard error, with the labels in colour where that is wanted.
+pub fn complain(text: &str) {
+    clear_progress();
+    let labels = [("error:", AnsiColor::Red), ("warning:", AnsiColor::Yellow), ("  help:", AnsiColor::Cyan)];
+    let mut out = anstream::stderr().lock();
+    for line in text.lines() {
+        let labelled = labels
+            .iter()
+            .find_map(|(label, colour)| Some((label, colour.on_default().bold(), line.strip_prefix(label)?)));
+        match labelled {
+            Some((label, style, rest)) => writeln!(out, "{style}{label}{style:#}{rest}"),
+            None => writeln!(out, "{line}"),
+        }
+        .ok();
+    }
+}
+
+pub fn warn<'a>(warnings: impl IntoIterator<Item = &'a String>) {
+    warnings.into_iter().for_each(|warning| complain(&format!("warning: {warning}")));
+}

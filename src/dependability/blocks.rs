@@ -1,0 +1,361 @@
+//! Reliability, MTTF, availability, importance and cut sets of a block diagram or a fault tree.
+
+use itertools::Itertools;
+use rayon::prelude::*;
+use serde::Serialize;
+
+use super::laws::Lifetime;
+use super::structure::{Chances, Structure};
+use super::{cut_sets, quadrature, strategies};
+use crate::error::{Error, Result, within_reach};
+use crate::markov::transient::Survival;
+use crate::model::sweep::Sweep;
+use crate::model::system::System;
+use crate::real::{Real, spaced};
+use crate::resilience::sweep::{self, Swept};
+
+pub(crate) const USUAL_CUT_SETS: usize = 20;
+const CURVE_POINTS: usize = 60;
+/// Nodes × times above which the curves have fewer points.
+const CURVE_WORK: usize = 8_000_000;
+
+/// The dependability of a system. Times are in hours.
+#[derive(Clone, Debug, Serialize)]
+#[non_exhaustive]
+pub struct SystemReliability {
+    /// The mission time.
+    pub at_h: Option<f64>,
+    /// The probability of working at the mission time, without repair; undefined with no mission time.
+    pub reliability: Real,
+    /// The probability of having failed by then, with its own digits.
+    pub unreliability: Real,
+    /// The mean time to failure without repair; undefined if a part has no law of lifetime.
+    pub mttf_h: Real,
+    /// The long-run figures, where every part has a constant rate and a repair time.
+    #[serde(flatten)]
+    pub repair: Option<Availability>,
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub(crate) importance: Vec<Importance>,
+    #[serde(flatten)]
+    pub(crate) cut_sets: Option<CutSets>,
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub(crate) curve: Vec<Sample>,
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub(crate) availability_curve: Vec<AvailabilitySample>,
+    /// What was left out or is less certain, in sentences.
+    pub notes: Vec<String>,
+}
+
+/// Long-run figures under independent repair. Times are in hours.
+#[derive(Clone, Debug, Serialize)]
+#[non_exhaustive]
+pub struct Availability {
+    /// The share of the time during which the system works.
+    pub availability: Real,
+    /// The share of the time during which it does not, with its own digits.
+    pub unavailability: Real,
+    /// The mean up time.
+    pub mut_h: Real,
+    /// The mean down time.
+    pub mdt_h: Real,
+    /// The mean time between failures.
+    pub mtbf_h: Real,
+}
+
+#[derive(Clone, Debug, Serialize)]
+pub(crate) struct Importance {
+    pub name: String,
+    pub unreliability: f64,
+    pub birnbaum: Real,
+    pub criticality: Real,
+}
+
+#[derive(Clone, Debug, Serialize)]
+pub(crate) struct CutSets {
+    pub cut_sets: Vec<CutSet>,
+    /// Whether these are all the minimal cut sets.
+    pub cut_sets_complete: bool,
+}
+
+#[derive(Clone, Debug, Serialize)]
+pub(crate) struct CutSet {
+    pub parts: Vec<String>,
+    pub probability: f64,
+}
+
+#[derive(Clone, Debug, Serialize)]
+pub(crate) struct Sample {
+    pub at_h: f64,
+    pub reliability: f64,
+    pub unreliability: f64,
+    pub density_per_h: Real,
+    pub hazard_per_h: Real,
+}
+
+#[derive(Clone, Debug, Serialize)]
+pub(crate) struct AvailabilitySample {
+    pub at_h: f64,
+    pub availability: f64,
+    pub unavailability: f64,
+}
+
+/// One top of a system, ready to be evaluated at any time.
+pub(crate) struct Evaluator<'a> {
+    system: &'a System,
+    structure: Structure,
+    /// One for each of the structure's parts.
+    lifetimes: Vec<Lifetime<'a>>,
+    mission_time: Option<f64>,
+}
+
+fn chances(survivals: &[Survival]) -> Vec<Chances> {
+    survivals.iter().map(|survival| [survival.surviving, survival.absorbed]).collect()
+}
+
+impl<'a> Evaluator<'a> {
+    pub fn new(system: &'a System, top: usize, mission_time: Option<f64>) -> Result<Self> {
+        let structure = Structure::new(system, top)?;
+        let lifetime = |part: &usize| {
+            Lifetime::new(&system.parts[*part], mission_time)
+                .map_err(|error| error.during(&format!("in `{}`", system.nodes[*part].name)))
+        };
+        Ok(Self { lifetimes: structure.parts.iter().map(lifetime).try_collect()?, system, structure, mission_time })
+    }
+
+    pub fn of_top(system: &'a System, at: Option<f64>) -> Result<Self> {
+        let top = system.top.ok_or_else(|| {
+            Error::input(
+                format!("`{}` has no `top`", system.name),
+                "add top = \"…\" above the first table, naming the block that stands for the system",
+            )
+        })?;
+        Self::new(system, top, at.or(system.mission_time))
+    }
+
+    fn survivals(&self, time: f64) -> Result<Vec<Survival>> {
+        self.lifetimes.iter().map(|lifetime| lifetime.at(time)).collect()
+    }
+
+    /// The mission time, or any time if none matters.
+    fn time(&self) -> Option<f64> {
+        self.mission_time.or(self.lifetimes.iter().all(Lifetime::is_constant).then_some(0.0))
+    }
+
+    pub fn at_mission_time(&self) -> Result<Option<Chances>> {
+        self.time().map(|time| Ok(self.structure.chances(&chances(&self.survivals(time)?)))).transpose()
+    }
+
+    pub fn mttf(&self, notes: &mut Vec<String>) -> Result<Real> {
+        let named = |test: fn(&Lifetime<'a>) -> bool| {
+            self.lifetimes.iter().position(test).map(|index| &self.system.nodes[self.structure.parts[index]].name)
+        };
+        let obstacle = match (named(Lifetime::is_constant), named(Lifetime::is_bound)) {
+            (Some(name), _) => format!("{name} has a constant probability and no law of lifetime"),
+            (_, Some(name)) => format!("{name} has a first-order bound, which is no law of lifetime"),
+            _ if !self.structure.is_coherent => "with `not` or `xor` the top event can clear again".to_owned(),
+            _ => {
+                let in_the_end = self
+                    .lifetimes
+                    .iter()
+                    .map(|lifetime| if lifetime.always_fails() { [0.0, 1.0] } else { [1.0, 0.0] })
+                    .collect_vec();
+                if self.structure.reliability(&in_the_end) > 0.0 {
+                    return Ok(Real(f64::INFINITY));
+                }
+                let mean =
+                    quadrature::mean_lifetime(|time| Ok(self.structure.reliability(&chances(&self.survivals(time)?))));
+                return Ok(within_reach(mean, "The MTTF", notes)?.map_or(Real::UNDEFINED, Real));
+            }
+        };
+        notes.push(format!("There is no MTTF: {obstacle}."));
+        Ok(Real::UNDEFINED)
+    }
+
+    /// (failure rate, repair time) of each part, if every part has both.
+    fn repairable(&self) -> Option<Vec<(f64, f64)>> {
+        self.lifetimes.iter().map(|lifetime| lifetime.part.constant_rate().zip(lifetime.part.repair_time)).collect()
+    }
+
+    /// The parts' chances at a time from new, under repair.
+    fn repaired(parts: &[(f64, f64)], time: f64) -> Vec<Chances> {
+        let part = |(rate, repair_time): &(f64, f64)| {
+            let (odds, decay) = (rate * repair_time, -(rate + 1.0 / repair_time) * time);
+            [(1.0 + odds * decay.exp()) / (1.0 + odds), -odds * decay.exp_m1() / (1.0 + odds)]
+        };
+        parts.iter().map(part).collect()
+    }
+
+    fn availability(&self) -> Option<Availability> {
+        let parts = self.repairable()?;
+        let long_run = Self::repaired(&parts, f64::INFINITY);
+        let ([up, down], birnbaum) = self.structure.importance(&long_run);
+        let frequency: f64 = itertools::izip!(birnbaum, long_run, parts)
+            .map(|(birnbaum, [available, _], (rate, _))| birnbaum * available * rate)
+            .sum();
+        Some(Availability {
+            availability: Real(up),
+            unavailability: Real(down),
+            mut_h: Real(up / frequency),
+            mdt_h: Real(down / frequency),
+            mtbf_h: Real(1.0 / frequency),
+        })
+    }
+
+    /// The figures that are single numbers.
+    pub fn headline(&self) -> Result<SystemReliability> {
+        let mut notes = Vec::new();
+        let [reliability, unreliability] =
+            self.at_mission_time()?.map_or([Real::UNDEFINED; 2], |chances| chances.map(Real));
+        if self.time().is_none() {
+            notes.push(
+                "There is no mission time, so no reliability, importance or cut sets. Give `mission_time` or --at."
+                    .to_owned(),
+            );
+        }
+        let repair = self.availability();
+        if repair.is_none() && self.lifetimes.iter().any(|lifetime| lifetime.part.repair_time.is_some()) {
+            notes.push(
+                "There is no availability: it needs a constant rate and a repair time for every part.".to_owned(),
+            );
+        }
+        let redundancies = self.lifetimes.iter().filter_map(|lifetime| lifetime.part.redundancy.as_ref());
+        notes.extend(
+            redundancies.flat_map(|redundancy| strategies::block_notes(redundancy, self.mission_time)).unique(),
+        );
+        Ok(SystemReliability {
+            at_h: self.mission_time,
+            reliability,
+            unreliability,
+            mttf_h: self.mttf(&mut notes)?,
+            repair,
+            importance: Vec::new(),
+            cut_sets: None,
+            curve: Vec::new(),
+            availability_curve: Vec::new(),
+            notes,
+        })
+    }
+
+    fn sample(&self, at_h: f64) -> Result<Sample> {
+        let survivals = self.survivals(at_h)?;
+        let ([reliability, unreliability], birnbaum) = self.structure.importance(&chances(&survivals));
+        let density: f64 = birnbaum.iter().zip(survivals).map(|(birnbaum, survival)| birnbaum * survival.density).sum();
+        Ok(Sample {
+            at_h,
+            reliability,
+            unreliability,
+            density_per_h: Real(density),
+            hazard_per_h: Real(density / reliability),
+        })
+    }
+
+    /// Times that show the system's whole life, or else its mission.
+    fn curve_times(&self, mttf: Real, count: usize) -> Result<Vec<f64>> {
+        let Some(mttf) = mttf.get().filter(|mttf| mttf.is_finite() && *mttf > 0.0) else {
+            let horizon = self.mission_time.filter(|_| !self.lifetimes.iter().all(Lifetime::is_constant));
+            return Ok(horizon.map_or(Vec::new(), |horizon| spaced(horizon / count as f64, horizon, count, false)));
+        };
+        let mut horizon = 3.0 * mttf;
+        for shorter in [2.0 * mttf, 1.5 * mttf, 1.2 * mttf] {
+            if self.structure.reliability(&chances(&self.survivals(shorter)?)) < 1e-3 {
+                horizon = shorter;
+            }
+        }
+        let early = [1e-3, 3e-3, 7e-3].map(|share| share * horizon);
+        Ok(early.into_iter().chain(spaced(horizon / count as f64, horizon, count, false)).collect())
+    }
+
+    pub fn reliability(&self, cut_set_limit: usize) -> Result<SystemReliability> {
+        let mut result = self.headline()?;
+        let nodes: usize = self.structure.modules.iter().map(|module| module.failed.node_count()).sum();
+        let count = (CURVE_WORK / nodes).clamp(10, CURVE_POINTS);
+        let curve = self
+            .curve_times(result.mttf_h, count)
+            .and_then(|times| times.into_par_iter().map(|time| self.sample(time)).collect());
+        result.curve = within_reach(curve, "R(t)", &mut result.notes)?.unwrap_or_default();
+        if let Some(parts) = self.repairable() {
+            let sample = |at_h: f64| {
+                let [availability, unavailability] = self.structure.chances(&Self::repaired(&parts, at_h));
+                AvailabilitySample { at_h, availability, unavailability }
+            };
+            let slowest = parts.iter().map(|(rate, repair_time)| 1.0 / (rate + 1.0 / repair_time)).fold(0.0, f64::max);
+            result.availability_curve =
+                spaced(0.0, 6.0 * slowest, count + 1, false).into_par_iter().map(sample).collect();
+        }
+        let Some(time) = self.time() else { return Ok(result) };
+        let parts = chances(&self.survivals(time)?);
+        let unreliabilities = parts.iter().map(|[_, down]| *down).collect_vec();
+        let name = |part: &usize| self.system.nodes[*part].name.clone();
+        let wants_cut_sets = self.structure.is_coherent && cut_set_limit > 0;
+        let (birnbaum, found) = rayon::join(
+            || self.structure.importance(&parts).1,
+            || wants_cut_sets.then(|| cut_sets::most_probable(&self.structure, &unreliabilities, cut_set_limit + 1)),
+        );
+        result.importance = itertools::izip!(&self.structure.parts, &unreliabilities, birnbaum)
+            .map(|(part, own, birnbaum)| Importance {
+                name: name(part),
+                unreliability: *own,
+                birnbaum: Real(birnbaum),
+                criticality: Real(birnbaum * own / result.unreliability.0),
+            })
+            .collect();
+        match found {
+            Some(Some(sets)) => {
+                let probability =
+                    |part: &usize| self.structure.parts.binary_search(part).map_or(0.0, |index| unreliabilities[index]);
+                let listed = sets.iter().take(cut_set_limit).map(|(_, parts)| CutSet {
+                    parts: parts.iter().sorted().map(name).collect(),
+                    probability: parts.iter().map(probability).product(),
+                });
+                result.cut_sets =
+                    Some(CutSets { cut_sets: listed.collect(), cut_sets_complete: sets.len() <= cut_set_limit });
+            }
+            Some(None) => {
+                result.notes.push("The minimal cut sets are out of reach; ask for fewer with --cut-sets.".to_owned())
+            }
+            None if cut_set_limit > 0 => result
+                .notes
+                .push("There are no minimal cut sets: with `not` or `xor` the tree is not coherent.".to_owned()),
+            None => {}
+        }
+        Ok(result)
+    }
+}
+
+/// The headline figures at each point of a sweep.
+pub(crate) fn sweep(
+    plan: &Sweep,
+    at: Option<f64>,
+    system_at: impl Fn(usize) -> Result<System> + Sync,
+) -> Result<Swept<SystemReliability>> {
+    sweep::run(plan, system_at, |system, notes| {
+        let mut result = Evaluator::of_top(system, at)?.headline()?;
+        notes.append(&mut result.notes);
+        Ok(result)
+    })
+}
+
+/// Components and blocks on which `top` does not depend, in a file that has no other use for them.
+pub(crate) fn warnings(system: &System) -> Vec<String> {
+    let mut is_used = vec![system.top.is_none() || system.mission.is_some(); system.nodes.len()];
+    let mut open =
+        system.top.into_iter().chain(system.failure_modes.iter().filter_map(|mode| mode.block)).collect_vec();
+    while let Some(node) = open.pop() {
+        if !std::mem::replace(&mut is_used[node], true) {
+            open.extend(system.nodes[node].gate.inputs());
+        }
+    }
+    let unused = system
+        .nodes
+        .iter()
+        .zip(is_used)
+        .filter(|(_, is_used)| !is_used)
+        .map(|(node, _)| &node.name)
+        .unique()
+        .collect_vec();
+    let more = if unused.len() > 20 { format!(" and {} more", unused.len() - 20) } else { String::new() };
+    Vec::from_iter(
+        (!unused.is_empty())
+            .then(|| format!("The top does not depend on {}{more}.", unused.iter().take(20).join(", "))),
+    )
+}

@@ -1,0 +1,71 @@
+//! FMECA: failure modes ranked by frequency × severity × detectability.
+
+use itertools::Itertools;
+use serde::Serialize;
+
+use super::blocks::Evaluator;
+use crate::error::{Error, Result};
+use crate::model::risk::{FailureMode, RiskClass, band};
+use crate::model::system::System;
+use crate::real::Real;
+
+/// The classes of EN 50126, each with its lowest rate per hour.
+pub const RATE_CLASSES: [(&str, f64); 6] =
+    [("A", 1e-5), ("B", 1e-6), ("C", 1e-7), ("D", 1e-8), ("E", 1e-9), ("F", 0.0)];
+
+#[derive(Serialize)]
+pub struct Fmeca {
+    pub failure_modes: Vec<Row>,
+}
+
+#[derive(Serialize)]
+pub struct Row {
+    pub name: String,
+    pub frequency: u32,
+    pub severity: u32,
+    pub detectability: u32,
+    pub priority: u32,
+    pub class: RiskClass,
+    pub rate_per_h: Option<Real>,
+    pub rate_class: Option<&'static str>,
+    /// From the user's `rate_classes`.
+    pub rate_risk: Option<RiskClass>,
+    pub remedy: Option<String>,
+}
+
+/// The mean hazard rate over the mission, or else 1 / MTTF.
+fn block_rate(system: &System, block: usize, mission_time: Option<f64>) -> Result<f64> {
+    let evaluator = Evaluator::new(system, block, mission_time)?;
+    Ok(match mission_time.zip(evaluator.at_mission_time()?) {
+        Some((time, [up, down])) => (down / up).ln_1p() / time,
+        None => 1.0 / evaluator.mttf(&mut Vec::new())?.0,
+    })
+}
+
+pub fn fmeca(system: &System, at: Option<f64>) -> Result<Fmeca> {
+    if system.failure_modes.is_empty() {
+        return Err(Error::input(format!("`{}` has no failure modes", system.name), "add [[failure_modes]] rows"));
+    }
+    let matrix = &system.risk_matrix;
+    let row = |mode: &FailureMode| -> Result<Row> {
+        let rate =
+            mode.block.map(|block| block_rate(system, block, at.or(system.mission_time))).transpose()?.or(mode.rate);
+        let class = rate.and_then(|rate| RATE_CLASSES.iter().position(|(_, lowest)| rate >= lowest * (1.0 - 1e-9)));
+        Ok(Row {
+            name: mode.name.clone(),
+            frequency: mode.frequency,
+            severity: mode.severity,
+            detectability: mode.detectability,
+            priority: mode.frequency * mode.severity * mode.detectability,
+            class: matrix.class(mode.frequency, mode.severity),
+            rate_per_h: rate.map(Real),
+            rate_class: class.map(|class| RATE_CLASSES[class].0),
+            rate_risk: class
+                .zip(matrix.rate_classes.as_ref())
+                .map(|(class, cells)| cells[class][band(&matrix.severity_from, mode.severity)]),
+            remedy: mode.remedy.clone(),
+        })
+    };
+    let rows: Vec<Row> = system.failure_modes.iter().map(row).try_collect()?;
+    Ok(Fmeca { failure_modes: rows.into_iter().sorted_by_key(|row| std::cmp::Reverse(row.priority)).collect() })
+}

@@ -1,0 +1,166 @@
+//! The distribution of mission availability: with failures only, with shocks, and with regeneration.
+
+use itertools::Itertools;
+use serde::Serialize;
+
+use super::circuit::Circuit;
+use super::sortie::{Setting, Sortie};
+use crate::error::{Error, Result};
+use crate::model::formula::Formula;
+use crate::model::mission::{Mission, State, Vulnerability};
+use crate::model::system::System;
+use crate::progress::Task;
+use crate::statistics::{Class, Estimate, Histogram, Quotient, Random, run_batches};
+
+pub const USUAL_RUNS: u64 = 100_000;
+
+#[derive(Serialize)]
+pub struct Missions {
+    pub runs: u64,
+    pub seed: u64,
+    pub mission_h: f64,
+    /// The share of the mission for which the system must be up.
+    pub required: f64,
+    pub cases: Vec<Case>,
+    pub notes: Vec<String>,
+}
+
+#[derive(Serialize)]
+pub struct Case {
+    pub name: &'static str,
+    /// The mean share of the mission during which the system is up.
+    pub availability: Estimate,
+    /// The probability of reaching the required share.
+    pub success: Estimate,
+    pub p05: f64,
+    pub median: f64,
+    pub distribution: Vec<UpTime>,
+    pub functions: Vec<FunctionShares>,
+}
+
+#[derive(Serialize)]
+pub struct UpTime {
+    #[serde(flatten)]
+    pub class: Class,
+    /// The probability of being up for at least `from` of the mission.
+    pub at_least: Estimate,
+}
+
+/// The mean share of the mission spent at each level.
+#[derive(Serialize)]
+pub struct FunctionShares {
+    pub name: String,
+    pub nominal: f64,
+    pub degraded: f64,
+    pub backup: f64,
+    pub down: f64,
+}
+
+#[derive(Default)]
+struct Tally {
+    availability: Quotient,
+    successes: u64,
+    histogram: Histogram,
+    /// By function × 4 + level.
+    levels: Vec<f64>,
+}
+
+fn case(name: &'static str, setting: &Setting<'_>, runs: u64, seed: u64, task: &Task) -> Result<Case> {
+    let (circuit, mission) = (setting.circuit, setting.mission);
+    let batch = |runs: u64, random: &mut Random| {
+        let mut sortie = Sortie::new(setting, random);
+        let mut tally = Tally { levels: vec![0.0; 4 * circuit.functions.len()], ..Tally::default() };
+        for _ in 0..runs {
+            sortie.run()?;
+            let up = sortie.readings[circuit.up].share(setting.length);
+            tally.availability.add(up, 1.0);
+            tally.successes += u64::from(up >= mission.required - 1e-12);
+            tally.histogram.add(up);
+            tally
+                .levels
+                .iter_mut()
+                .zip(circuit.functions.as_flattened())
+                .for_each(|(sum, cell)| *sum += sortie.readings[*cell].share(setting.length));
+        }
+        task.advance(runs);
+        Ok(tally)
+    };
+    let tally = run_batches(runs, seed, batch, |total: &mut Tally, part| {
+        total.availability.merge(&part.availability);
+        total.successes += part.successes;
+        total.histogram.merge(&part.histogram);
+        total.levels.iter_mut().zip(&part.levels).for_each(|(sum, more)| *sum += more);
+    })?;
+    let mut left = runs;
+    let up_time = |class: Class| {
+        let at_least = Estimate::proportion(left, runs);
+        left = left.saturating_sub((class.share * runs as f64).round() as u64);
+        UpTime { class, at_least }
+    };
+    let shares = mission.functions.iter().zip(tally.levels.as_chunks::<4>().0).map(|(function, sums)| {
+        let [down, backup, degraded, nominal] = sums.map(|sum| sum / runs as f64);
+        FunctionShares { name: function.name.clone(), nominal, degraded, backup, down }
+    });
+    Ok(Case {
+        name,
+        availability: tally.availability.share(),
+        success: Estimate::proportion(tally.successes, runs),
+        p05: tally.histogram.quantile(0.05),
+        median: tally.histogram.quantile(0.5),
+        distribution: tally.histogram.classes(25).into_iter().map(up_time).collect(),
+        functions: shares.collect(),
+    })
+}
+
+/// A plain block diagram as a mission: no damage, and up while `top` works.
+fn of_diagram(system: &System, top: usize) -> Mission {
+    let count = system.parts.iter().take_while(|part| part.redundancy.is_none()).count();
+    let components = vec![Vulnerability { deteriorated_factor: 1.0, propagates: Vec::new() }; count];
+    Mission {
+        components,
+        shocks: Vec::new(),
+        regenerations: Vec::new(),
+        functions: Vec::new(),
+        up: Formula::Is(top, State::WORKING),
+        required: 1.0,
+    }
+}
+
+pub fn simulate(system: &System, at: Option<f64>, runs: u64, seed: u64) -> Result<Missions> {
+    let refuse = |lack: &str, fix: &str| Error::input(format!("`{}` {lack}", system.name), fix);
+    let mission =
+        system.mission.clone().or(system.top.filter(|_| !system.is_fault_tree).map(|top| of_diagram(system, top)));
+    let mission = mission
+        .ok_or_else(|| refuse("describes no mission", "give a system file with [mission], [functions] or `top`"))?;
+    let length =
+        at.or(system.mission_time).ok_or_else(|| refuse("has no mission time", "give `mission_time` or --at"))?;
+    let parts = &system.parts[..mission.components.len()];
+    if let Some(index) = parts.iter().position(|part| part.application.is_some()) {
+        return Err(refuse(
+            &format!("has the adaptive application `{}`, which a mission cannot simulate", system.nodes[index].name),
+            "give that component a rate instead",
+        ));
+    }
+    let circuit = Circuit::new(system, &mission)?;
+    let task = Task::start("simulating missions", runs.saturating_mul(3));
+    let (shocks, regenerations) = (&mission.shocks[..], &mission.regenerations[..]);
+    let variants = [
+        ("failures only", &shocks[..0], &regenerations[..0]),
+        ("with shocks", shocks, &regenerations[..0]),
+        ("with regeneration", shocks, regenerations),
+    ];
+    let cases = variants.into_iter().map(|(name, shocks, regenerations)| {
+        case(
+            name,
+            &Setting { mission: &mission, parts, circuit: &circuit, length, shocks, regenerations },
+            runs,
+            seed,
+            &task,
+        )
+    });
+    let has_repair = parts.iter().any(|part| part.repair_time.is_some());
+    let notes = Vec::from_iter(
+        has_repair.then(|| "A mission ignores `repair_time`: only [[regenerations]] restore a component.".to_owned()),
+    );
+    Ok(Missions { runs, seed, mission_h: length, required: mission.required, cases: cases.try_collect()?, notes })
+}

@@ -1,0 +1,229 @@
+//! Redundancy strategies side by side, and as blocks of a system.
+
+use itertools::Itertools;
+use rayon::prelude::*;
+use serde::Serialize;
+
+use super::latency;
+use crate::error::{Error, Result};
+use crate::markov::transient::{Survival, Transient};
+use crate::model::strategy::{Assumption, Latencies, Redundancy, Strategy};
+use crate::model::units::number;
+use crate::real::spaced;
+
+/// Above this λT, first-order terms are off by several percent.
+const SMALL_EXPOSURE: f64 = 0.01;
+pub const ASSUMPTIONS: &str = "Every strategy assumes permanent, independent faults at a constant rate; common causes, transient faults and a faulty voter are not counted.";
+
+pub struct Question {
+    pub strategies: Vec<Strategy>,
+    pub rate: f64,
+    pub mission: f64,
+    /// `None` takes the worst latency for each strategy.
+    pub latencies: Option<Latencies>,
+    pub coverage: Option<f64>,
+}
+
+#[derive(Serialize)]
+pub struct Comparison {
+    pub rate_per_h: f64,
+    pub mission_h: f64,
+    pub worst_latency: bool,
+    pub strategies: Vec<Row>,
+    pub fleet: Fleet,
+    pub assumptions: &'static str,
+    pub notes: Vec<String>,
+}
+
+#[derive(Serialize)]
+pub struct Row {
+    pub name: String,
+    pub zero: f64,
+    pub pessimistic: f64,
+    pub exponential: Option<f64>,
+    pub distributed: f64,
+    /// The mean latencies at which the last two are taken.
+    pub exponential_latency_h: Option<f64>,
+    pub distributed_latency_h: Option<f64>,
+    pub curve: Vec<Sample>,
+}
+
+#[derive(Serialize)]
+pub struct Sample {
+    pub latency_h: f64,
+    pub exponential: Option<f64>,
+    pub distributed: f64,
+}
+
+/// Unsafe outputs per hour of a duplex in continuous service.
+#[derive(Serialize)]
+pub struct Fleet {
+    pub pessimistic: f64,
+    pub exponential: f64,
+    pub distributed: Option<f64>,
+    pub coverage: Option<f64>,
+}
+
+fn mean(latencies: &[(f64, f64)]) -> f64 {
+    latencies.iter().map(|(latency, weight)| latency * weight).sum::<f64>()
+        / latencies.iter().map(|(_, weight)| weight).sum::<f64>()
+}
+
+/// The mean of the latencies shorter than the mission, as a share of it, capped at its worst value.
+fn distributed_share(strategy: Strategy, latencies: Option<&Latencies>, mission: f64) -> f64 {
+    let shorter = latencies
+        .into_iter()
+        .flatten()
+        .copied()
+        .filter(|(latency, weight)| *latency < mission && *weight > 0.0)
+        .collect_vec();
+    if shorter.is_empty() {
+        latency::worst_share(strategy)
+    } else {
+        (mean(&shorter) / mission).min(latency::worst_share(strategy))
+    }
+}
+
+fn exposure_note(rate: f64, mission: f64) -> Option<String> {
+    (rate * mission > SMALL_EXPOSURE)
+        .then(|| format!("λT is {}, which is not small: the first-order bounds are rough.", number(rate * mission)))
+}
+
+fn row(question: &Question, strategy: Strategy) -> Result<Row> {
+    let (rate, mission, exposure) = (question.rate, question.mission, question.rate * question.mission);
+    let at = |latency: f64| latency::exponential(strategy, rate, mission, latency);
+    let latencies = question
+        .latencies
+        .clone()
+        .map_or_else(|| latency::worst_latency(strategy, rate, mission).map(|worst| vec![(worst, 1.0)]), Ok)?;
+    let terms: Vec<Option<f64>> = latencies
+        .iter()
+        .map(|(latency, weight)| at(*latency).map(|value| value.map(|value| value * weight)))
+        .try_collect()?;
+    let (exponential, share) =
+        (terms.into_iter().sum::<Option<f64>>(), distributed_share(strategy, question.latencies.as_ref(), mission));
+    let sample = |latency_h: f64| {
+        Ok(Sample {
+            latency_h,
+            exponential: at(latency_h)?,
+            distributed: latency::distributed(strategy, exposure, latency_h / mission),
+        })
+    };
+    let has_latency = !matches!(strategy, Strategy::Modular(_));
+    Ok(Row {
+        name: strategy.to_string(),
+        zero: latency::zero(strategy, exposure)[1],
+        pessimistic: latency::pessimistic(strategy, exposure)[1],
+        exponential,
+        distributed: latency::distributed(strategy, exposure, share),
+        exponential_latency_h: exponential.filter(|_| has_latency).map(|_| mean(&latencies)),
+        distributed_latency_h: has_latency.then_some(share * mission),
+        curve: spaced(mission * 1e-5, mission * 10.0, 31, true).into_par_iter().map(sample).collect::<Result<_>>()?,
+    })
+}
+
+pub fn compare(question: &Question) -> Result<Comparison> {
+    let rate = question.rate;
+    // 2λ²μ / (μ² + 3λμ + 2λ²), written in x = λ/μ; it peaks at x = 1/√2.
+    let surfacing = |x: f64| 2.0 * rate * x / (1.0 + 3.0 * x + 2.0 * x * x);
+    let given = question.latencies.as_ref();
+    let fleet = Fleet {
+        pessimistic: 2.0 * rate / 3.0,
+        exponential: given.map_or(surfacing(0.5_f64.sqrt()), |latencies| {
+            latencies.iter().map(|(latency, weight)| weight * surfacing(rate * latency)).sum()
+        }),
+        distributed: given.map(|latencies| (-2.0 * rate * (-rate * mean(latencies)).exp_m1()).min(2.0 * rate / 3.0)),
+        coverage: question.coverage.map(|coverage| 2.0 * rate * (1.0 - coverage)),
+    };
+    let mut notes = Vec::from_iter(exposure_note(rate, question.mission));
+    if question.strategies.iter().any(|strategy| matches!(strategy, Strategy::SelfPurging(6..))) {
+        notes.push("For self-purging with more than five units, the distributed bound extends the source's formulas for four and five.".to_owned());
+    }
+    Ok(Comparison {
+        rate_per_h: rate,
+        mission_h: question.mission,
+        worst_latency: given.is_none(),
+        strategies: question.strategies.par_iter().map(|strategy| row(question, *strategy)).collect::<Result<_>>()?,
+        fleet,
+        assumptions: ASSUMPTIONS,
+        notes,
+    })
+}
+
+/// Whether the latency changes the figure of the block. A duplex block fails when it stops, whenever that is.
+fn has_latency(redundancy: &Redundancy) -> bool {
+    matches!(redundancy.strategy, Strategy::Hybrid(_) | Strategy::SelfPurging(_) | Strategy::Carl)
+}
+
+pub fn block_notes(redundancy: &Redundancy, mission_time: Option<f64>) -> Vec<String> {
+    let is_bound = has_latency(redundancy) && redundancy.assumption == Assumption::Distributed;
+    let warning = mission_time.filter(|_| is_bound).and_then(|mission| exposure_note(redundancy.rate, mission));
+    [ASSUMPTIONS.to_owned()].into_iter().chain(warning).collect()
+}
+
+/// A strategy as a function of time.
+pub struct StrategyLaw {
+    redundancy: Redundancy,
+    /// Under the exponential assumption, each latency's weight and chain; none for a latency of zero.
+    chains: Vec<(f64, Option<Transient>)>,
+}
+
+impl StrategyLaw {
+    pub fn new(redundancy: &Redundancy, mission_time: Option<f64>) -> Result<Self> {
+        let Redundancy { strategy, rate, .. } = *redundancy;
+        let latencies = match (&redundancy.latencies, mission_time) {
+            _ if redundancy.assumption != Assumption::Exponential || !has_latency(redundancy) => Vec::new(),
+            (Some(latencies), _) => latencies.clone(),
+            (None, Some(mission)) => vec![(latency::worst_latency(strategy, rate, mission)?, 1.0)],
+            (None, None) => {
+                return Err(Error::input(
+                    "the worst latency depends on the mission time, and there is none",
+                    "give `mission_time`, --at or `mean_latency`",
+                ));
+            }
+        };
+        let chains = latencies.into_iter().map(|(latency, weight)| {
+            (weight, (latency > 0.0).then(|| latency::chain(strategy, rate, latency)).flatten())
+        });
+        Ok(Self { redundancy: redundancy.clone(), chains: chains.collect() })
+    }
+
+    pub fn is_bound(&self) -> bool {
+        has_latency(&self.redundancy) && self.redundancy.assumption == Assumption::Distributed
+    }
+
+    fn closed_form(&self, time: f64) -> [f64; 2] {
+        let (strategy, exposure) = (self.redundancy.strategy, self.redundancy.rate * time);
+        match (strategy, self.redundancy.assumption) {
+            (Strategy::Duplex | Strategy::InternalDuplex, _) => [(-2.0 * exposure).exp(), -(-2.0 * exposure).exp_m1()],
+            (_, Assumption::Pessimistic) => latency::pessimistic(strategy, exposure),
+            _ if self.is_bound() => {
+                let bound = latency::distributed(
+                    strategy,
+                    exposure,
+                    distributed_share(strategy, self.redundancy.latencies.as_ref(), time),
+                );
+                [1.0 - bound, bound]
+            }
+            _ => latency::zero(strategy, exposure),
+        }
+    }
+
+    pub fn at(&self, time: f64) -> Result<Survival> {
+        // The density is a central difference of whichever side is small.
+        const STEP: f64 = 1e-6;
+        let [before, [surviving, absorbed], after] =
+            [1.0 - STEP, 1.0, 1.0 + STEP].map(|factor| self.closed_form(factor * time));
+        let rise = if absorbed < 0.5 { after[1] - before[1] } else { before[0] - after[0] };
+        let closed =
+            Survival { surviving, absorbed, density: if time > 0.0 { rise / (2.0 * STEP * time) } else { 0.0 } };
+        let mut mixed = Survival { surviving: 0.0, absorbed: 0.0, density: 0.0 };
+        for (weight, chain) in &self.chains {
+            let own = chain.as_ref().map_or(Ok(closed), |chain| chain.at(time))?;
+            mixed.surviving += weight * own.surviving;
+            mixed.absorbed += weight * own.absorbed;
+            mixed.density += weight * own.density;
+        }
+        Ok(if self.chains.is_empty() { closed } else { mixed })
+    }
+}

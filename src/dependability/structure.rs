@@ -1,0 +1,301 @@
+//! The structure function of a block diagram or fault tree, as one decision diagram for each module.
+//!
+//! A module is a gate whose parts appear nowhere else. It is solved alone, and is one variable above.
+
+use std::cmp::Reverse;
+
+use itertools::Itertools;
+use rayon::prelude::*;
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use crate::error::Result;
+use crate::limits;
+use crate::logic::{Diagram, Function, Set, Weights};
+use crate::model::system::{Gate, Link, System, distances};
+use crate::progress::Task;
+
+pub struct Module {
+    pub node: usize,
+    /// The part or module that each variable stands for.
+    pub variables: Vec<usize>,
+    /// Where it has failed; a variable is 1 when failed.
+    pub failed: Function,
+}
+
+pub struct Structure {
+    /// Each after the modules in it; the top is the last.
+    pub modules: Vec<Module>,
+    /// The parts on which the top is built, rising.
+    pub parts: Vec<usize>,
+    /// Whether no failure can ever mend the system.
+    pub is_coherent: bool,
+    node_count: usize,
+}
+
+/// The probabilities of working and of having failed. Each keeps its own digits.
+pub type Chances = [f64; 2];
+
+struct Graph<'a> {
+    system: &'a System,
+    inputs: Vec<Vec<usize>>,
+    /// The times of the first arrival, of leaving after it, and of the last arrival in a depth-first walk.
+    visits: Vec<[usize; 3]>,
+    /// Reached nodes, each after its inputs.
+    finished: Vec<usize>,
+    parents: Vec<usize>,
+    /// The number of leaves below each node, were it written out as a tree.
+    weights: Vec<f64>,
+    is_module: Vec<bool>,
+}
+
+impl<'a> Graph<'a> {
+    /// Finds the modules in linear time (Dutuit and Rauzy).
+    fn new(system: &'a System, top: usize) -> Self {
+        let count = system.nodes.len();
+        let inputs = system.nodes.iter().map(|node| in_order(&node.gate)).collect();
+        let mut graph = Self {
+            system,
+            inputs,
+            visits: vec![[0; 3]; count],
+            finished: Vec::new(),
+            parents: vec![0; count],
+            weights: vec![1.0; count],
+            is_module: vec![false; count],
+        };
+        graph.walk(top, &mut 0);
+        let mut spans = vec![(usize::MAX, 0); count];
+        for &node in &graph.finished {
+            let below = graph.inputs[node].iter().map(|input| {
+                (spans[*input].0.min(graph.visits[*input][0]), spans[*input].1.max(graph.visits[*input][2]))
+            });
+            let Some(span) = below.reduce(|a, b| (a.0.min(b.0), a.1.max(b.1))) else { continue };
+            spans[node] = span;
+            graph.is_module[node] = span.0 > graph.visits[node][0] && span.1 < graph.visits[node][1];
+            if !graph.is_module[node] {
+                graph.weights[node] = graph.inputs[node].iter().map(|input| graph.weights[*input]).sum();
+            }
+        }
+        graph.is_module[top] = true;
+        graph
+    }
+
+    fn walk(&mut self, node: usize, clock: &mut usize) {
+        *clock += 1;
+        self.parents[node] += 1;
+        if self.visits[node][0] == 0 {
+            self.visits[node][0] = *clock;
+            (0..self.inputs[node].len()).for_each(|position| self.walk(self.inputs[node][position], clock));
+            *clock += 1;
+            self.visits[node][1] = *clock;
+            self.finished.push(node);
+        }
+        self.visits[node][2] = *clock;
+    }
+
+    fn is_variable(&self, node: usize, root: usize) -> bool {
+        matches!(self.system.nodes[node].gate, Gate::Part(_)) || self.is_module[node] && node != root
+    }
+
+    /// The variables of a module in depth-first order, with each gate's inputs arranged by one of several rules.
+    fn order(&self, node: usize, root: usize, rule: usize, seen: &mut FxHashSet<usize>, variables: &mut Vec<usize>) {
+        if !seen.insert(node) {
+            return;
+        }
+        if self.is_variable(node, root) {
+            return variables.push(node);
+        }
+        let mut inputs = self.inputs[node].clone();
+        let weight = |input: &usize| self.weights[*input].to_bits();
+        match rule {
+            _ if matches!(self.system.nodes[node].gate, Gate::Network { .. }) => {}
+            0 => inputs.sort_by_key(|input| Reverse(weight(input))),
+            1 => inputs.sort_by_key(|input| (self.is_variable(*input, root), Reverse(self.parents[*input]))),
+            2 => inputs.sort_by_key(weight),
+            _ => {}
+        }
+        inputs.into_iter().for_each(|input| self.order(input, root, rule, seen, variables));
+    }
+
+    /// No rule is best on every tree, and a bad order costs a hundred times more than a good one.
+    /// So the orders race, each resuming under a rising limit on its nodes.
+    fn module(&self, root: usize) -> Result<Module> {
+        let order = |rule: usize| {
+            let mut variables = Vec::new();
+            self.order(root, root, rule, &mut FxHashSet::default(), &mut variables);
+            variables
+        };
+        let mut attempts =
+            (0..4).map(order).unique().map(|variables| Attempt::new(self, root, variables)).collect_vec();
+        let mut limit = if attempts.len() == 1 { limits::DIAGRAM_NODES } else { 20_000 };
+        loop {
+            let outcomes: Vec<Result<Set>> = attempts.par_iter_mut().map(|attempt| attempt.run(limit)).collect();
+            if let Some(index) =
+                outcomes.iter().position(Result::is_ok).or((limit >= limits::DIAGRAM_NODES).then_some(0))
+            {
+                let Attempt { diagram, variables, .. } = attempts.swap_remove(index);
+                drop(attempts);
+                return outcomes[index].clone().map(|set| Module {
+                    node: root,
+                    variables,
+                    failed: diagram.function(set),
+                });
+            }
+            // As the stakes rise, only the orders that have built the most gates go on.
+            attempts.sort_by_key(|attempt| Reverse(attempt.sets.len()));
+            attempts.truncate(if limit < 300_000 {
+                4
+            } else if limit < 8_000_000 {
+                2
+            } else {
+                1
+            });
+            limit = limit * 3 / 2;
+        }
+    }
+}
+
+/// A gate's inputs; a network's links go from the source outwards, which keeps its diagram narrow.
+fn in_order(gate: &Gate) -> Vec<usize> {
+    let Gate::Network { junctions, links } = gate else { return gate.inputs() };
+    outward(junctions.len(), links).iter().map(|link| link.node).collect()
+}
+
+fn outward(junction_count: usize, links: &[Link]) -> Vec<Link> {
+    let distances = distances(junction_count, links, |_| true);
+    let key = |link: &Link| {
+        let [a, b] = link.ends.map(|end| (distances[end], end));
+        (a.min(b), a.max(b))
+    };
+    links.iter().copied().sorted_by_key(key).collect()
+}
+
+/// A module being built under one order of its variables.
+struct Attempt<'a> {
+    graph: &'a Graph<'a>,
+    root: usize,
+    variables: Vec<usize>,
+    positions: FxHashMap<usize, usize>,
+    diagram: Diagram,
+    sets: FxHashMap<usize, Set>,
+}
+
+impl<'a> Attempt<'a> {
+    fn new(graph: &'a Graph<'a>, root: usize, variables: Vec<usize>) -> Self {
+        let diagram = Diagram::new(&vec![2; variables.len()], (0..variables.len()).collect());
+        Self {
+            graph,
+            root,
+            positions: variables.iter().copied().zip(0..).collect(),
+            variables,
+            diagram,
+            sets: FxHashMap::default(),
+        }
+    }
+
+    fn run(&mut self, limit: usize) -> Result<Set> {
+        self.diagram.limit_nodes(limit);
+        self.failed(self.root)
+    }
+
+    fn failed(&mut self, node: usize) -> Result<Set> {
+        if let Some(set) = self.sets.get(&node) {
+            return Ok(*set);
+        }
+        if let Some(position) = self.positions.get(&node) {
+            return self.diagram.literal(*position, |value| value == 1);
+        }
+        let graph = self.graph;
+        let inputs: Vec<Set> = graph.inputs[node].iter().map(|input| self.failed(*input)).try_collect()?;
+        let set = match &graph.system.nodes[node].gate {
+            Gate::AtLeast(needed, _) => self.diagram.at_least(*needed, &inputs)?,
+            Gate::Not(_) => self.diagram.not(inputs[0])?,
+            Gate::Xor(_) | Gate::Part(_) => {
+                inputs.into_iter().try_fold(Set::EMPTY, |odd, input| self.diagram.xor(odd, input))?
+            }
+            Gate::Network { junctions, links } => {
+                self.disconnected(junctions.len(), &outward(junctions.len(), links), &inputs)?
+            }
+        };
+        self.sets.insert(node, set);
+        Ok(set)
+    }
+
+    /// Spreads, for each junction, the set on which it reaches the target, until nothing changes.
+    fn disconnected(&mut self, junction_count: usize, links: &[Link], failed: &[Set]) -> Result<Set> {
+        let mut reaches = vec![Set::EMPTY; junction_count];
+        reaches[1] = Set::ALL;
+        loop {
+            let before = reaches.clone();
+            for (Link { ends: [a, b], .. }, failed) in links.iter().zip(failed).rev() {
+                // No path needs to pass through the source.
+                for (from, to) in [(*a, *b), (*b, *a)].into_iter().filter(|(_, to)| *to != 0) {
+                    let through = self.diagram.without(reaches[to], *failed)?;
+                    reaches[from] = self.diagram.or(reaches[from], through)?;
+                }
+            }
+            if reaches == before {
+                return self.diagram.not(reaches[0]);
+            }
+        }
+    }
+}
+
+impl Module {
+    fn weights(&self, chances: &[Chances]) -> Weights {
+        self.variables.iter().map(|node| chances[*node].to_vec()).collect()
+    }
+}
+
+impl Structure {
+    pub fn new(system: &System, top: usize) -> Result<Self> {
+        let _task = Task::start("building the decision diagram", 0);
+        let graph = Graph::new(system, top);
+        let gates = || graph.finished.iter().map(|node| &system.nodes[*node].gate);
+        Ok(Self {
+            modules: graph
+                .finished
+                .iter()
+                .filter(|node| graph.is_module[**node])
+                .map(|node| graph.module(*node))
+                .try_collect()?,
+            parts: graph.finished.iter().copied().filter(|node| *node < system.parts.len()).sorted().collect(),
+            is_coherent: !gates().any(|gate| matches!(gate, Gate::Not(_) | Gate::Xor(_))),
+            node_count: system.nodes.len(),
+        })
+    }
+
+    /// The chances of every part and inner module, given those of `self.parts`.
+    fn below_top(&self, parts: &[Chances]) -> (Vec<Chances>, &Module) {
+        let mut chances = vec![[1.0, 0.0]; self.node_count];
+        self.parts.iter().zip(parts).for_each(|(part, own)| chances[*part] = *own);
+        let (inner, top) = self.modules.split_at(self.modules.len() - 1);
+        inner.iter().for_each(|module| chances[module.node] = module.failed.chances(&module.weights(&chances)));
+        (chances, &top[0])
+    }
+
+    pub fn reliability(&self, parts: &[Chances]) -> f64 {
+        let (chances, top) = self.below_top(parts);
+        top.failed.probability_outside(&top.weights(&chances))
+    }
+
+    pub fn chances(&self, parts: &[Chances]) -> Chances {
+        let (chances, top) = self.below_top(parts);
+        top.failed.chances(&top.weights(&chances))
+    }
+
+    /// The system's chances, and Birnbaum's importance of each of `self.parts`, by the chain rule through the modules.
+    pub fn importance(&self, parts: &[Chances]) -> (Chances, Vec<f64>) {
+        let (chances, top) = self.below_top(parts);
+        let (system, mut slopes) = (top.failed.chances(&top.weights(&chances)), vec![0.0; self.node_count]);
+        slopes[top.node] = 1.0;
+        for module in self.modules.iter().rev() {
+            let outer = slopes[module.node];
+            module
+                .variables
+                .iter()
+                .zip(module.failed.slopes(&module.weights(&chances)))
+                .for_each(|(node, slope)| slopes[*node] = outer * slope);
+        }
+        (system, self.parts.iter().map(|part| slopes[*part]).collect())
+    }
+}

@@ -1,0 +1,197 @@
+//! Errors that say what is wrong, where, and how to mend it.
+
+use std::fmt;
+use std::ops::Range;
+use std::sync::Arc;
+
+use miette::{GraphicalReportHandler, GraphicalTheme, LabeledSpan, MietteDiagnostic, NamedSource, Report};
+
+/// Problems shown at once; the rest are counted.
+const SHOWN: usize = 20;
+/// A longer source line is cited by position and not quoted.
+const LONGEST_QUOTED_LINE: usize = 400;
+
+pub(crate) type Result<T, E = Error> = std::result::Result<T, E>;
+
+/// The decoded text of an input, with the name that errors cite.
+#[derive(Debug)]
+pub(crate) struct Source {
+    pub name: String,
+    pub text: String,
+}
+
+/// The broad cause of an [`Error`].
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum ErrorKind {
+    /// A file or an argument is wrong, or a file cannot be read or written.
+    Input,
+    /// The model is valid but past a limit of size, memory or precision.
+    OutOfReach,
+}
+
+/// One thing that is wrong.
+#[derive(Clone, Debug)]
+pub(crate) struct Problem {
+    pub message: String,
+    pub fix: String,
+    pub place: Option<(Arc<Source>, Range<usize>)>,
+}
+
+/// One or more problems. `Display` shows each with its file, line and fix.
+#[derive(Clone, Debug)]
+pub struct Error {
+    kind: ErrorKind,
+    problems: Vec<Problem>,
+}
+
+impl Problem {
+    pub fn new(message: impl Into<String>, fix: impl Into<String>) -> Self {
+        Self { message: message.into(), fix: fix.into(), place: None }
+    }
+
+    /// "unknown parameter `DTT`", with the nearest known name or else the list of them.
+    pub fn unknown<'a>(what: &str, name: &str, known: impl IntoIterator<Item = &'a str>) -> Self {
+        let known: Vec<&str> = known.into_iter().collect();
+        let name: String = name.chars().take(80).collect();
+        let lower = name.to_lowercase();
+        let nearest = known
+            .iter()
+            .map(|other| (strsim::damerau_levenshtein(&lower, &other.to_lowercase()), *other))
+            .min_by_key(|(distance, _)| *distance)
+            .filter(|(distance, _)| *distance <= (name.chars().count() + 1) / 3);
+        let list = match known.len() {
+            0 => "there is none to choose from here".to_owned(),
+            1..=30 => format!("use one of: {}", known.join(", ")),
+            count => format!("use one of: {}, … ({count} in all)", known[..30].join(", ")),
+        };
+        match nearest {
+            Some((_, near)) => Self::new(format!("unknown {what} `{name}`; did you mean `{near}`?"), list),
+            None => Self::new(format!("unknown {what} `{name}`"), list),
+        }
+    }
+
+    pub fn at(mut self, source: &Arc<Source>, span: Range<usize>) -> Self {
+        let text = &source.text;
+        let start = text.floor_char_boundary(span.start);
+        // Only the first line is underlined: a table can span the whole file.
+        let line_end = text[start..].find('\n').map_or(text.len(), |length| start + length);
+        let end = text.ceil_char_boundary(span.end).clamp(start, line_end);
+        self.place = Some((source.clone(), start..end));
+        self
+    }
+
+    fn render(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let Some((source, span)) = &self.place else {
+            return writeln!(out, "error: {}\n  help: {}", printable(&self.message), printable(&self.fix));
+        };
+        let before = &source.text[..span.start];
+        let line_start = before.rfind('\n').map_or(0, |index| index + 1);
+        let (line, column) = (before.matches('\n').count() + 1, before[line_start..].chars().count() + 1);
+        writeln!(out, "error: {}:{line}:{column}: {}", source.name, printable(&self.message))?;
+        let text = source.text[line_start..].lines().next().unwrap_or_default();
+        if text.len() <= LONGEST_QUOTED_LINE && !text.trim().is_empty() && !text.contains(is_hidden) {
+            let label = LabeledSpan::underline(span.clone());
+            let report = Report::new(MietteDiagnostic::new("").with_label(label))
+                .with_source_code(NamedSource::new(&source.name, source.text.clone()));
+            let mut quoted = String::new();
+            GraphicalReportHandler::new_themed(GraphicalTheme::unicode_nocolor())
+                .with_context_lines(0)
+                .without_syntax_highlighting()
+                .render_report(&mut quoted, report.as_ref())?;
+            // The frame's heading would repeat the position above.
+            for line in quoted.lines().skip_while(|line| !line.contains("╭─")).skip(1).take(2) {
+                writeln!(out, "{line}")?;
+            }
+        }
+        writeln!(out, "  help: {}", printable(&self.fix))
+    }
+}
+
+fn is_hidden(character: char) -> bool {
+    character.is_control() && !matches!(character, '\t' | '\n')
+}
+
+/// Keeps a file's control characters away from the terminal.
+fn printable(text: &str) -> String {
+    text.replace(is_hidden, "\u{fffd}")
+}
+
+impl Error {
+    /// The broad cause.
+    pub fn kind(&self) -> ErrorKind {
+        self.kind
+    }
+
+    pub(crate) fn input(message: impl Into<String>, fix: impl Into<String>) -> Self {
+        Problem::new(message, fix).into()
+    }
+
+    pub(crate) fn out_of_reach(message: impl Into<String>, fix: impl Into<String>) -> Self {
+        Self { kind: ErrorKind::OutOfReach, problems: vec![Problem::new(message, fix)] }
+    }
+
+    pub(crate) fn file(action: &str, path: &std::path::Path, cause: &std::io::Error) -> Self {
+        Self::input(format!("cannot {action} {}: {cause}", path.display()), "check the path and its permissions")
+    }
+
+    /// Fails with all the problems, in the order of their lines, if there is any.
+    pub(crate) fn unless_empty(mut problems: Vec<Problem>) -> Result<()> {
+        if problems.is_empty() {
+            return Ok(());
+        }
+        problems.sort_by_key(|problem| problem.place.as_ref().map(|(source, span)| (source.name.clone(), span.start)));
+        Err(Self { kind: ErrorKind::Input, problems })
+    }
+
+    pub(crate) fn into_problems(self) -> Vec<Problem> {
+        self.problems
+    }
+
+    /// Puts what was being done in front of each message.
+    pub(crate) fn during(mut self, context: &str) -> Self {
+        for problem in &mut self.problems {
+            problem.message = format!("{context}: {}", problem.message);
+        }
+        self
+    }
+
+    /// The first problem and its fix as a sentence, for a note in a report.
+    pub(crate) fn reason(&self) -> String {
+        self.problems.first().map_or_else(String::new, |first| format!("{}; {}.", first.message, first.fix))
+    }
+}
+
+impl From<Problem> for Error {
+    fn from(problem: Problem) -> Self {
+        Self { kind: ErrorKind::Input, problems: vec![problem] }
+    }
+}
+
+impl fmt::Display for Error {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        for (index, problem) in self.problems.iter().take(SHOWN).enumerate() {
+            if index > 0 {
+                writeln!(out)?;
+            }
+            problem.render(out)?;
+        }
+        match self.problems.len().saturating_sub(SHOWN) {
+            0 => Ok(()),
+            more => writeln!(out, "\n… and {more} more errors"),
+        }
+    }
+}
+
+impl std::error::Error for Error {}
+
+/// Turns "out of reach" into `None` and a note, so that the rest of a result survives.
+pub(crate) fn within_reach<T>(result: Result<T>, what: &str, notes: &mut Vec<String>) -> Result<Option<T>> {
+    match result {
+        Err(error) if error.kind == ErrorKind::OutOfReach => {
+            notes.push(format!("{what} is out of reach: {}", error.reason()));
+            Ok(None)
+        }
+        other => other.map(Some),
+    }
+}

@@ -1,0 +1,395 @@
+//! Reads a catalog: parameters, mechanisms in their three notations, and composites.
+
+use std::collections::BTreeMap;
+use std::ops::Range;
+
+use itertools::Itertools;
+
+use super::formula::{self, Term};
+use super::text::{self, Located};
+use super::tree::{Node, Reader, Value};
+use crate::error::{Problem, Result};
+use crate::limits;
+use crate::logic::{Diagram, Set};
+use crate::model::catalog::{Catalog, Mechanism, Parameter};
+use crate::model::formula::{Formula, level_range};
+use crate::model::risk::Effect;
+
+const RESERVED: [&str; 4] = ["trivial", "none", "default", "negligible"];
+
+/// The index of a parameter that must lie in the range.
+pub fn find_parameter(catalog: &Catalog, range: &Range<usize>, name: &str) -> Result<usize, Problem> {
+    let names = catalog.parameters[range.clone()].iter().map(|parameter| parameter.name.as_str());
+    match catalog.parameter(name) {
+        Some(index) if range.contains(&index) => Ok(index),
+        Some(index) if catalog.faults().contains(&index) => Err(Problem::new(
+            format!("`{name}` is a fault, and only characteristics can stand here"),
+            "name faults in `tolerates`",
+        )),
+        Some(_) => Err(Problem::new(
+            format!("`{name}` is a characteristic, and only faults can stand here"),
+            "name characteristics in `requires`",
+        )),
+        None => Err(Problem::unknown("parameter", name, names)),
+    }
+}
+
+pub fn find_mechanism(catalog: &Catalog, name: &str) -> Result<usize, Problem> {
+    catalog.mechanism(name).ok_or_else(|| {
+        Problem::unknown("mechanism", name, catalog.mechanisms.iter().map(|mechanism| mechanism.name.as_str()))
+    })
+}
+
+fn parse_formula(catalog: &Catalog, range: &Range<usize>, text: &str) -> Result<Formula, Located> {
+    formula::parse(text, |name| {
+        let variable = find_parameter(catalog, range, name)?;
+        let parameter = &catalog.parameters[variable];
+        Ok(Term { variable, levels: parameter.levels, bare: parameter.all_levels() - 1 })
+    })
+}
+
+/// A formula on any parameter, given on the command line.
+pub fn parameter_formula(catalog: &Catalog, flag: &str, text: &str) -> Result<Formula> {
+    text::argument(flag, text, |text| parse_formula(catalog, &(0..catalog.parameters.len()), text))
+}
+
+/// A list of mechanisms given on the command line, as places in the catalog.
+pub fn mechanism_names(catalog: &Catalog, flag: &str, text: &str) -> Result<Vec<usize>> {
+    text::argument(flag, text, |text| {
+        let pieces = text.split(',').collect_vec();
+        let (mut found, mut next) = (Vec::new(), 0);
+        while next < pieces.len() {
+            // A name may itself hold commas.
+            let joined = (next + 1..=pieces.len())
+                .rev()
+                .find_map(|end| Some((end, catalog.mechanism(pieces[next..end].join(",").trim())?)));
+            let locate = |problem| (text::span_of(text, pieces[next]), problem);
+            let (end, index) = joined.map_or_else(
+                || find_mechanism(catalog, pieces[next].trim()).map(|index| (next + 1, index)).map_err(locate),
+                Ok,
+            )?;
+            if found.contains(&index) {
+                return Err(locate(Problem::new(
+                    format!("duplicate mechanism `{}`", pieces[next].trim()),
+                    "name it once",
+                )));
+            }
+            found.push(index);
+            next = end;
+        }
+        Ok(found)
+    })
+}
+
+pub fn read(reader: &mut Reader, root: &Node, default_name: &str) -> Catalog {
+    let mut catalog =
+        Catalog { name: root.get("name").text().unwrap_or(default_name).to_owned(), ..Catalog::default() };
+    for key in ["characteristics", "faults"] {
+        catalog.characteristic_count = catalog.parameters.len();
+        for entry in root.get(key).entries() {
+            if catalog.parameters.len() == limits::PARAMETERS {
+                reader.report(
+                    &entry.span,
+                    format!("the catalog passes the limit of {} parameters", limits::PARAMETERS),
+                    "split it",
+                );
+                return catalog;
+            }
+            if catalog.parameter(&entry.key).is_some() {
+                reader.report(
+                    &entry.span,
+                    format!("duplicate parameter `{}`", entry.key),
+                    "a name is a characteristic or a fault, not both",
+                );
+            } else if entry.key.contains([',', '`']) || entry.key.starts_with('!') {
+                reader.report(
+                    &entry.span,
+                    "a parameter's name cannot hold `,` or a backquote, or start with `!`",
+                    "rename it",
+                );
+            }
+            let description =
+                entry.node.string().or_else(|| entry.node.get("description").string()).unwrap_or_default();
+            catalog.parameters.push(Parameter {
+                name: entry.key.to_string(),
+                description,
+                levels: entry.node.get("levels").whole().unwrap_or(2),
+            });
+        }
+    }
+    if catalog.faults().is_empty() {
+        if matches!(root.get("faults").value, Value::Table(_)) {
+            reader.report(&root.get("faults").span, "the catalog has no fault", "add one, such as C = \"crash\"");
+        }
+        return catalog;
+    }
+    let tables = root.get("mechanisms").items();
+    if let Some(excess) = tables.get(limits::MECHANISMS) {
+        reader.report(
+            &excess.span,
+            format!("the catalog passes the limit of {} mechanisms", limits::MECHANISMS),
+            "split it",
+        );
+        return catalog;
+    }
+    reader.distinct("mechanism", tables.iter().map(|table| table.get("name")));
+    catalog.mechanisms = tables.iter().map(|table| own_keys(reader, &catalog, table)).collect();
+    let mut composer = Composer { reader, catalog, tables, is_done: vec![false; tables.len()], path: Vec::new() };
+    (0..tables.len()).for_each(|index| composer.compose(index));
+    composer.catalog
+}
+
+/// A mechanism with the keys that it states itself.
+fn own_keys(reader: &mut Reader, catalog: &Catalog, table: &Node) -> Mechanism {
+    let name = table.get("name").string().unwrap_or_default();
+    if RESERVED.contains(&name.as_str()) {
+        reader.report(
+            &table.get("name").span,
+            format!("`{name}` is reserved and cannot name a mechanism"),
+            "choose another name",
+        );
+    }
+    if matches!(table.value, Value::Table(_)) && !table.get("tolerates").is_given() && !table.get("composes").is_given()
+    {
+        reader.report(
+            &table.span,
+            format!("`tolerates` is missing from `{name}`"),
+            format!("add it, as in tolerates = [\"{}\"]", first_fault(catalog)),
+        );
+    }
+    let (requires, tolerates) = (table.get("requires"), table.get("tolerates"));
+    let requires =
+        reader.parse(requires, |text| parse_formula(catalog, &catalog.characteristics(), text)).unwrap_or_else(|| {
+            let lowest =
+                listed_levels(reader, catalog, &catalog.characteristics(), requires, |_| 1).into_iter().enumerate();
+            Formula::all(
+                lowest
+                    .filter(|(_, level)| *level > 0)
+                    .map(|(index, level)| Formula::Is(index, level_range(level, catalog.parameters[index].levels - 1))),
+            )
+        });
+    let highest_levels = tolerates
+        .text()
+        .is_none()
+        .then(|| listed_levels(reader, catalog, &catalog.faults(), tolerates, |fault| fault.levels - 1));
+    let tolerates = match &highest_levels {
+        Some(levels) => catalog.up_to(levels),
+        None => reader.parse(tolerates, |text| tolerance(catalog, text)).unwrap_or(Formula::TRUE),
+    };
+    let mut by_fault = |key: &str| -> BTreeMap<usize, f64> {
+        let entries = table.get(key).entries().iter();
+        entries
+            .filter_map(|entry| {
+                Some((
+                    reader.keep(&entry.span, find_parameter(catalog, &catalog.faults(), &entry.key))?,
+                    entry.node.number()?,
+                ))
+            })
+            .collect()
+    };
+    let (replicas, coverage) = (by_fault("replicas"), by_fault("coverage"));
+    if replicas.len() > 1 {
+        reader.report(
+            &table.get("replicas").span,
+            "`replicas` names more than one fault",
+            "keep the fault that takes a replica away; give the others a `coverage`",
+        );
+    }
+    Mechanism {
+        name,
+        description: table.get("description").string().unwrap_or_default(),
+        requires,
+        inherits_from: Vec::new(),
+        tolerates,
+        highest_levels,
+        cost: table.get("cost").number().unwrap_or(1.0),
+        replicas: replicas.into_iter().next().map(|(fault, count)| (fault, count as usize)),
+        coverage,
+        on_incompatible: Effect::ALL[table.get("on_incompatible").choice(&Effect::NAMES).unwrap_or(0)],
+    }
+}
+
+fn first_fault(catalog: &Catalog) -> &str {
+    &catalog.parameters[catalog.characteristic_count].name
+}
+
+/// A level for each parameter of the range, from a vector or from a list of names.
+fn listed_levels(
+    reader: &mut Reader,
+    catalog: &Catalog,
+    range: &Range<usize>,
+    node: &Node,
+    named_level: fn(&Parameter) -> usize,
+) -> Vec<usize> {
+    let parameters = &catalog.parameters[range.clone()];
+    let mut levels = vec![0; parameters.len()];
+    let Value::List(items) = &node.value else { return levels };
+    let is_vector = items.iter().any(|item| item.number().is_some());
+    if is_vector && items.iter().any(|item| item.text().is_some()) {
+        reader.report(
+            &node.span,
+            "the list mixes names and levels",
+            "write only names, or one level for each parameter",
+        );
+    } else if is_vector && items.len() != parameters.len() {
+        let fix =
+            format!("give one level for each of: {}", parameters.iter().map(|parameter| &parameter.name).join(", "));
+        reader.report(
+            &node.span,
+            format!("the vector has {} levels where {} are needed", items.len(), parameters.len()),
+            fix,
+        );
+    } else {
+        reader.distinct("parameter", items);
+        for (position, item) in items.iter().enumerate() {
+            if let Some(level) = item.whole() {
+                levels[position] =
+                    reader.keep(&item.span, checked_level(&parameters[position], level)).map_or(0, usize::from);
+            } else if let Some(index) =
+                item.text().and_then(|name| reader.keep(&item.span, find_parameter(catalog, range, name)))
+            {
+                levels[index - range.start] = named_level(&catalog.parameters[index]);
+            }
+        }
+    }
+    levels
+}
+
+pub fn checked_level(parameter: &Parameter, level: usize) -> Result<u8, Problem> {
+    match level < parameter.levels {
+        true => Ok(level as u8),
+        false => Err(Problem::new(
+            format!("`{}` has no level {level}", parameter.name),
+            format!("its levels are 0 to {}", parameter.levels - 1),
+        )),
+    }
+}
+
+/// A formula on the faults that stays true when a fault's level drops.
+fn tolerance(catalog: &Catalog, text: &str) -> Result<Formula, Located> {
+    let formula = parse_formula(catalog, &catalog.faults(), text)?;
+    let named = formula.variables().into_iter().unique().collect_vec();
+    let arities = catalog.parameters.iter().map(|parameter| parameter.levels).collect_vec();
+    let mut diagram = Diagram::new(&arities, named.iter().copied().chain(0..arities.len()).unique().collect());
+    for &fault in &named {
+        for level in 1..arities[fault] {
+            let lost = |diagram: &mut Diagram| {
+                let [lower, higher] = [level - 1, level].map(|level| with_level(diagram, &formula, fault, level));
+                diagram.without(higher?, lower?)
+            };
+            if lost(&mut diagram).map_err(|error| (0..0, error.into_problems().remove(0)))? != Set::EMPTY {
+                let list = named.iter().map(|fault| format!("\"{}\"", catalog.parameters[*fault].name)).join(", ");
+                let message = format!(
+                    "`tolerates` must stay true when a fault's level drops, and this fails when `{}` does",
+                    catalog.parameters[fault].name
+                );
+                return Err((
+                    0..0,
+                    Problem::new(
+                        message,
+                        format!(
+                            "to tolerate these faults write the list [{list}]; a formula says what is excluded, as in \"!V\""
+                        ),
+                    ),
+                ));
+            }
+        }
+    }
+    Ok(formula)
+}
+
+/// The set where the formula holds once the fault is at the level.
+fn with_level(diagram: &mut Diagram, formula: &Formula, fault: usize, level: usize) -> Result<Set> {
+    diagram.formula(formula, &|diagram, variable, set| {
+        diagram.literal(variable, |value| set >> if variable == fault { level } else { value } & 1 == 1)
+    })
+}
+
+/// Fills in what composites inherit, parts first.
+struct Composer<'a> {
+    reader: &'a mut Reader,
+    catalog: Catalog,
+    tables: &'a [Node],
+    is_done: Vec<bool>,
+    path: Vec<usize>,
+}
+
+impl Composer<'_> {
+    fn compose(&mut self, index: usize) {
+        let (table, list) = (&self.tables[index], self.tables[index].get("composes"));
+        if self.is_done[index] || !matches!(list.value, Value::List(_)) {
+            return;
+        }
+        if list.items().is_empty() {
+            self.reader.report(&list.span, "`composes` is empty", "name the parts, or remove the key");
+        }
+        self.reader.distinct("part", list.items());
+        self.path.push(index);
+        let mut parts = Vec::new();
+        for item in list.items() {
+            let Some(part) =
+                item.text().and_then(|name| self.reader.keep(&item.span, find_mechanism(&self.catalog, name)))
+            else {
+                continue;
+            };
+            if let Some(start) = self.path.iter().position(|other| *other == part) {
+                let cycle = self.path[start..]
+                    .iter()
+                    .chain([&part])
+                    .map(|index| &self.catalog.mechanisms[*index].name)
+                    .join(" → ");
+                self.reader.report(
+                    &item.span,
+                    format!("the composites form a cycle: {cycle}"),
+                    "a composite cannot be one of its own parts",
+                );
+                continue;
+            }
+            self.compose(part);
+            parts.push(self.catalog.mechanisms[part].clone());
+        }
+        self.path.pop();
+        self.is_done[index] = true;
+        self.inherit(index, table, &parts);
+    }
+
+    fn inherit(&mut self, index: usize, table: &Node, parts: &[Mechanism]) {
+        let mut composite = self.catalog.mechanisms[index].clone();
+        let inherited = self.catalog.composite(&parts.iter().collect_vec());
+        let mut must_state = |key: &str, reason: &str| {
+            self.reader.report(
+                &table.get("composes").span,
+                format!("`{}` must state `{key}`: {reason}", composite.name),
+                format!("add `{key}` to the composite"),
+            );
+        };
+        if !table.get("tolerates").is_given() && inherited.highest_levels.is_none() {
+            must_state("tolerates", "one of its parts gives a formula");
+        }
+        if !table.get("replicas").is_given() && !parts.iter().filter_map(|part| part.replicas).all_equal() {
+            must_state("replicas", "its parts disagree");
+        }
+        if !table.get("coverage").is_given()
+            && parts
+                .iter()
+                .flat_map(|part| &part.coverage)
+                .any(|(fault, coverage)| inherited.coverage[fault] != *coverage)
+        {
+            must_state("coverage", "its parts disagree");
+        }
+        if !table.get("requires").is_given() {
+            composite.requires = inherited.requires;
+            composite.inherits_from = parts.iter().filter_map(|part| self.catalog.mechanism(&part.name)).collect();
+        }
+        if !table.get("tolerates").is_given() {
+            (composite.tolerates, composite.highest_levels) = (inherited.tolerates, inherited.highest_levels);
+        }
+        if !table.get("replicas").is_given() {
+            composite.replicas = inherited.replicas;
+        }
+        if !table.get("coverage").is_given() {
+            composite.coverage = inherited.coverage;
+        }
+        self.catalog.mechanisms[index] = composite;
+    }
+}

@@ -1,0 +1,303 @@
+//! Every key of the three kinds of TOML file. Reading, sweeps and the JSON Schemas all follow these tables.
+
+use super::quantity::Kind;
+use super::tree::Shape::{Boolean, Choice, Either, List, Map, Name, Number, Record, Text};
+use super::tree::{Field, Shape};
+use crate::limits;
+use crate::model::application::Policy;
+use crate::model::risk::{DETECTABILITIES, Effect, RiskClass};
+use crate::model::strategy::Assumption;
+
+/// The newest version of the file formats.
+pub const FORMAT: usize = 1;
+
+const fn required(key: &'static str, shape: Shape, description: &'static str) -> Field {
+    Field { key, is_required: true, shape, description }
+}
+
+const fn optional(key: &'static str, shape: Shape, description: &'static str) -> Field {
+    Field { key, is_required: false, shape, description }
+}
+
+const PROBABILITY: Shape = Number(Kind::Probability);
+const DURATION: Shape = Number(Kind::Duration);
+const PERIOD: Shape = Number(Kind::Period);
+const RATE: Shape = Number(Kind::Rate);
+const SCORE: Shape = Number(Kind::SCORE);
+const FACTOR: Shape = Number(Kind::NonNegative);
+const LEVEL: Shape = Number(Kind::Whole(0, limits::LEVELS - 1));
+const MATRIX: Shape = List(&List(&PROBABILITY));
+const LEVELS: Shape = Either(&[Text, Map(&Either(&[LEVEL, Boolean]))]);
+const ASSUMPTION: Shape = Either(&[Text, List(&Either(&[Name, LEVEL]))]);
+const CLASSES: Shape = List(&List(&Choice(&RiskClass::NAMES)));
+
+const VERSION: Field = optional("format", Number(Kind::Whole(1, FORMAT)), "the version of the file format");
+const TITLE: Field = optional("name", Name, "the title in results; by default the file's name");
+const DESCRIPTION: Field = optional("description", Text, "free text");
+const REMEDY: Field = optional("remedy", Text, "what is to be done about it");
+
+const SWEEPS: Field = optional(
+    "sweeps",
+    List(&Record(&[
+        optional("name", Name, "the title of the sweep"),
+        required("vary", Either(&[Text, List(&Text)]), "one or two \"KEY=VALUES\", as for `aftra sweep --vary`"),
+    ])),
+    "sweeps that go into the report",
+);
+
+const RISK_MATRIX: Field = optional(
+    "risk_matrix",
+    Record(&[
+        optional("frequency_from", List(&SCORE), "the lowest frequency score of each row, rising from 1"),
+        optional("severity_from", List(&SCORE), "the lowest severity or effect score of each column, rising from 1"),
+        optional("classes", CLASSES, "the class of each cell, rarest row and mildest column first"),
+        optional("rate_classes", CLASSES, "six rows, for the rate classes A to F, mildest column first"),
+    ]),
+    "the frequency × severity matrix of risk classes",
+);
+
+const PARAMETERS: Shape = Map(&Either(&[
+    Text,
+    Record(&[
+        DESCRIPTION,
+        optional("levels", Number(Kind::Whole(2, limits::LEVELS)), "the number of levels; 2 by default"),
+    ]),
+]));
+
+const MECHANISM: Shape = Record(&[
+    required("name", Name, "the mechanism's name"),
+    DESCRIPTION,
+    optional("requires", ASSUMPTION, "a formula, names, or minimum levels of the characteristics"),
+    optional("tolerates", ASSUMPTION, "names, maximum levels, or a formula on the faults"),
+    optional("composes", List(&Name), "the parts of a composite"),
+    optional("cost", FACTOR, "in any one unit; 1 by default"),
+    optional("replicas", Map(&Number(Kind::Whole(1, limits::REPLICAS))), "the number of replicas against one fault"),
+    optional("coverage", Map(&PROBABILITY), "the probability of surviving each fault; 1 by default"),
+    optional("on_incompatible", Choice(&Effect::NAMES), "the effect of a broken requirement; failure by default"),
+]);
+
+pub const CATALOG: Shape = Record(&[
+    VERSION,
+    TITLE,
+    DESCRIPTION,
+    optional("characteristics", PARAMETERS, "what a mechanism may require of the application"),
+    required("faults", PARAMETERS, "a [faults] table of fault types, such as C = \"crash\""),
+    optional("mechanisms", List(&MECHANISM), "the fault-tolerance mechanisms"),
+]);
+
+const CHANGES: Shape = Record(&[
+    required("interval", PERIOD, "the mean time between change events, such as \"744 h\""),
+    optional(
+        "model",
+        Choice(&["independent", "uniform", "single"]),
+        "how the next profile is drawn; independent by default",
+    ),
+    optional(
+        "parameters",
+        Map(&Record(&[
+            optional("gain", PROBABILITY, "the probability of going from 0 to 1 at an event"),
+            optional("lose", PROBABILITY, "the probability of going from 1 to 0 at an event"),
+            optional("matrix", MATRIX, "row: from, column: to"),
+        ])),
+        "how each parameter changes; one that is not listed never does",
+    ),
+    optional(
+        "groups",
+        List(&Record(&[
+            required("parameters", List(&Name), "the parameters; the first is the most significant digit"),
+            required("matrix", MATRIX, "the transition matrix of their joint levels"),
+        ])),
+        "parameters that move together",
+    ),
+]);
+
+const SCENARIO: Shape = Record(&[
+    required("name", Name, "the scenario's name"),
+    DESCRIPTION,
+    required(
+        "events",
+        List(&Record(&[
+            required("at", DURATION, "the time since the start, such as \"720 h\""),
+            required("set", LEVELS, "the levels that change, such as \"!DT, V\""),
+            optional("name", Name, "the event's label"),
+        ])),
+        "the change events, in order of time",
+    ),
+]);
+
+const FEARED_CHANGE: Shape = Record(&[
+    required("change", Text, "what happens, in words"),
+    required("frequency", Either(&[RATE, SCORE]), "a rate such as \"0.5/year\", or a score"),
+    optional("effect", Either(&[Choice(&Effect::NAMES), SCORE]), "a name or a score; derived from `set` if left out"),
+    optional("set", LEVELS, "the levels that change"),
+    required(
+        "detectability",
+        Either(&[Choice(&DETECTABILITIES), SCORE]),
+        "planned, foreseeable, unforeseeable, or a score",
+    ),
+    REMEDY,
+]);
+
+const SCALES: Shape = Record(&[
+    optional(
+        "frequency",
+        List(&Record(&[
+            required("from", RATE, "the lowest rate with this score"),
+            required("score", SCORE, "1 to 10"),
+        ])),
+        "the steps of the frequency scale; 1 below the lowest",
+    ),
+    optional("effect", Map(&SCORE), "the score of each named effect"),
+    optional("detectability", Map(&SCORE), "the score of each named detectability"),
+]);
+
+const WEIBULL: Shape = Record(&[
+    required("shape", Number(Kind::Between(0.05, 100.0)), "β: below 1 for early failures, above 1 for wear"),
+    required("scale", PERIOD, "η, the characteristic life"),
+]);
+const LOGNORMAL: Shape = Record(&[
+    required("median", PERIOD, "the median"),
+    required("sigma", Number(Kind::Between(0.001, 10.0)), "the standard deviation of the logarithm"),
+]);
+
+const FAILURES: Shape = Record(&[
+    required("rates", Map(&RATE), "the rate of each fault while it is in the profile"),
+    optional("repair_time", PERIOD, "the mean time to repair one replica; no repair if left out"),
+    optional("mission_time", PERIOD, "the time at which R(t) is given"),
+    optional("bathtub", List(&WEIBULL), "Weibull terms added to the rate in the fragility figure"),
+]);
+
+pub const PROFILE: Shape = Record(&[
+    VERSION,
+    TITLE,
+    DESCRIPTION,
+    required("catalog", Text, "the path of the catalog, relative to this file"),
+    optional("use", List(&Name), "the mechanisms in use, in order of preference; all by default"),
+    optional("policy", Choice(&Policy::NAMES), "sticky by default"),
+    optional(
+        "initial",
+        Record(&[
+            required("profile", LEVELS, "the levels, such as \"DT, C\"; those left out are 0"),
+            optional("mechanism", Name, "a coherent mechanism; the first choice by default"),
+        ]),
+        "where the application starts",
+    ),
+    optional("changes", CHANGES, "how the application changes"),
+    optional(
+        "switch_time",
+        Map(&Either(&[DURATION, Map(&DURATION)])),
+        "`default`, `negligible`, and from = { to = duration }",
+    ),
+    optional("scenarios", List(&SCENARIO), "sequences of change events"),
+    optional("failures", FAILURES, "fault rates and repair"),
+    optional("acec", List(&FEARED_CHANGE), "feared changes"),
+    optional("scales", SCALES, "other scores for ACEC"),
+    RISK_MATRIX,
+    SWEEPS,
+]);
+
+const COMPONENT: Shape = Record(&[
+    DESCRIPTION,
+    optional("rate", RATE, "a constant failure rate"),
+    optional("weibull", Either(&[WEIBULL, List(&WEIBULL)]), "one Weibull law, or several"),
+    optional("lognormal", Either(&[LOGNORMAL, List(&LOGNORMAL)]), "one lognormal law, or several"),
+    optional("reliability", PROBABILITY, "constant over time"),
+    optional("unreliability", PROBABILITY, "constant over time; keeps its digits when tiny"),
+    optional("profile", Text, "the path of a profile file with [failures]"),
+    optional("repair_time", PERIOD, "the mean time to repair"),
+    optional("deteriorated_factor", FACTOR, "multiplies the failure rate after deterioration; 1 by default"),
+    optional("propagates", Map(&PROBABILITY), "neighbours that a hit reaches, each with its probability"),
+]);
+
+const BLOCK: Shape = Record(&[
+    DESCRIPTION,
+    optional("series", List(&Name), "works while all of these do"),
+    optional("parallel", List(&Name), "works while one of these does"),
+    optional("k", Number(Kind::Whole(1, limits::PARTS)), "how many of `of` must work"),
+    optional("of", List(&Name), "the members of a k-of-n block"),
+    optional("from", Name, "the source of a network"),
+    optional("to", Name, "the target of a network"),
+    optional("links", List(&List(&Name)), "two-way links: node, node, part"),
+    optional("strategy", Name, "duplex, duplex-internal, TMR, nMR, nH, nMRSP or CARL"),
+    optional("rate", RATE, "the failure rate of one unit of the strategy"),
+    optional("latency", Choice(&Assumption::NAMES), "the assumption about latent faults"),
+    optional("mean_latency", Text, "a duration, or weighted ones such as \"1 h@0.9; 5 h@0.1\"; the worst by default"),
+]);
+
+const FAILURE_MODE: Shape = Record(&[
+    required("name", Text, "the failure mode, in words"),
+    DESCRIPTION,
+    required("frequency", SCORE, "a score from 1 to 10"),
+    required("severity", SCORE, "a score from 1 to 10"),
+    required("detectability", SCORE, "a score from 1 (always seen) to 10 (never seen)"),
+    optional("rate", RATE, "its rate, for the classes A to F"),
+    optional("block", Name, "the block or component whose computed rate stands for `rate`"),
+    REMEDY,
+]);
+
+const SHOCK: Shape = Record(&[
+    optional("name", Name, "a label"),
+    DESCRIPTION,
+    optional("probability", PROBABILITY, "that it occurs, once, at a uniform time"),
+    optional("rate", RATE, "at which it recurs"),
+    required("hits", Map(&PROBABILITY), "the probability of hitting each component"),
+    optional("independent", Boolean, "true: each component is hit independently; false (default): exactly one is"),
+    optional("destroys", PROBABILITY, "that a hit destroys; 0 by default"),
+    optional("deteriorates", PROBABILITY, "that a hit deteriorates; 0 by default. Any other hit fails the component"),
+]);
+
+const REGENERATION: Shape = Record(&[
+    optional("name", Name, "a label"),
+    DESCRIPTION,
+    optional("replace", List(&Name), "components that are replaced when failed and undamaged"),
+    optional("spares", Number(Kind::Whole(0, 1_000_000)), "shared by those components; unlimited by default"),
+    optional("patch", List(&Name), "components that are patched when failed or deteriorated"),
+    optional("lasts", PERIOD, "how long a patch holds; to the end by default"),
+    optional("reconfigure", List(&Name), "components whose function another takes over once they are lost"),
+    optional("using", Name, "the healthy component that takes over"),
+    optional("keeps_own", Boolean, "whether it keeps its own function; false by default"),
+    optional("rate_factor", FACTOR, "multiplies its failure rate; 1 by default"),
+    optional("exposure_factor", FACTOR, "multiplies its probability of being hit; 1 by default"),
+    required(
+        "time",
+        Either(&[
+            DURATION,
+            Record(&[
+                optional("exponential", PERIOD, "the mean"),
+                optional("lognormal", LOGNORMAL, "median and sigma"),
+            ]),
+        ]),
+        "a fixed duration, { exponential = mean } or { lognormal = { median, sigma } }",
+    ),
+]);
+
+const FUNCTION: Shape = Record(&[
+    DESCRIPTION,
+    required("nominal", Text, "the formula for full service"),
+    optional("degraded", Text, "the formula for degraded service"),
+    optional("backup", Text, "the formula for backup service"),
+]);
+
+pub const SYSTEM: Shape = Record(&[
+    VERSION,
+    TITLE,
+    DESCRIPTION,
+    optional("mission_time", PERIOD, "the time at which reliability is given, and the length of a mission"),
+    optional("top", Name, "the block or component that stands for the system"),
+    optional("components", Map(&COMPONENT), "the physical parts"),
+    optional("blocks", Map(&BLOCK), "the block diagram"),
+    optional("failure_modes", List(&FAILURE_MODE), "the FMECA table"),
+    RISK_MATRIX,
+    optional(
+        "mission",
+        Record(&[
+            optional("up", Text, "the formula for the system being up; by default `top`, or else every function"),
+            optional("required", PROBABILITY, "the share of the mission for which it must be up; 1 by default"),
+        ]),
+        "what a mission asks of the system",
+    ),
+    optional("functions", Map(&FUNCTION), "the functions of a mission"),
+    optional("shocks", List(&SHOCK), "what damages components during a mission"),
+    optional("regenerations", List(&REGENERATION), "what restores them, in order of preference"),
+    SWEEPS,
+]);

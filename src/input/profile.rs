@@ -1,0 +1,61 @@
+//! Levels of parameters, written `"DT, DET=2, !V"` or `{ DT = 1, C = true }`.
+
+use super::catalog::{checked_level, find_parameter};
+use super::text::{self, Located};
+use super::tree::{Node, Reader};
+use crate::error::{Problem, Result};
+use crate::model::application::{Assignment, apply};
+use crate::model::catalog::{Catalog, Profile};
+
+fn level_of(catalog: &Catalog, name: &str, level: usize) -> Result<(usize, u8), Problem> {
+    let index = find_parameter(catalog, &(0..catalog.parameters.len()), name.trim().trim_matches('`'))?;
+    Ok((index, checked_level(&catalog.parameters[index], level)?))
+}
+
+fn parse_item(catalog: &Catalog, item: &str) -> Result<(usize, u8), Problem> {
+    match (item.strip_prefix('!').or_else(|| item.strip_prefix("not ")), item.rsplit_once('=')) {
+        _ if catalog.parameter(item).is_some() => level_of(catalog, item, 1),
+        (Some(name), _) => level_of(catalog, name, 0),
+        (None, Some((name, level))) => {
+            let level = level.trim().parse().map_err(|_| {
+                Problem::new(format!("`{}` is not a level", level.trim()), "write a whole number, as in DET=2")
+            })?;
+            level_of(catalog, name.strip_suffix('=').unwrap_or(name), level)
+        }
+        (None, None) if item.contains(['&', '|']) => Err(Problem::new(
+            "a profile is a list of levels, not a formula",
+            "separate them with commas, as in \"DT, DET=2, !V\"",
+        )),
+        (None, None) => level_of(catalog, item, 1),
+    }
+}
+
+pub fn parse(catalog: &Catalog, text: &str) -> Result<Assignment, Located> {
+    let mut assignment = Assignment::new();
+    for (span, item) in text::parts(text, |character| character == ',') {
+        let (parameter, level) = parse_item(catalog, item).map_err(|problem| (span.clone(), problem))?;
+        if assignment.iter().any(|(other, _)| *other == parameter) {
+            return Err((
+                span,
+                Problem::new(format!("`{}` is given twice", catalog.parameters[parameter].name), "keep one"),
+            ));
+        }
+        assignment.push((parameter, level));
+    }
+    Ok(assignment)
+}
+
+pub fn read(reader: &mut Reader, catalog: &Catalog, node: &Node) -> Assignment {
+    reader.parse(node, |text| parse(catalog, text)).unwrap_or_else(|| {
+        let entries = node.entries().iter();
+        let level = |node: &Node| node.whole().unwrap_or(usize::from(node.is_true()));
+        entries
+            .filter_map(|entry| reader.keep(&entry.span, level_of(catalog, &entry.key, level(&entry.node))))
+            .collect()
+    })
+}
+
+/// A whole profile given on the command line; parameters left out are 0.
+pub fn profile_argument(catalog: &Catalog, flag: &str, text: &str) -> Result<Profile> {
+    Ok(apply(&text::argument(flag, text, |text| parse(catalog, text))?, &vec![0; catalog.parameters.len()]))
+}

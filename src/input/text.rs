@@ -1,0 +1,100 @@
+//! The one place where files are read and decoded.
+
+use std::io::Read;
+use std::path::Path;
+use std::sync::Arc;
+
+use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
+use serde::Serialize;
+use sha2::{Digest, Sha256};
+use unicode_normalization::UnicodeNormalization;
+
+use crate::error::{Error, Problem, Result, Source};
+use crate::limits;
+
+/// Identifies an input in a report, without its folder, so that the report is the same anywhere.
+#[derive(Clone, Debug, PartialEq, Serialize)]
+pub struct Fingerprint {
+    pub name: String,
+    pub sha256: String,
+}
+
+impl Fingerprint {
+    pub fn new(path: &Path, bytes: &[u8]) -> Self {
+        let name = path.file_name().unwrap_or_default().to_string_lossy().into_owned();
+        Self { name, sha256: Self::hash(bytes) }
+    }
+
+    pub fn hash(bytes: &[u8]) -> String {
+        Sha256::digest(bytes).iter().map(|byte| format!("{byte:02x}")).collect()
+    }
+}
+
+pub fn read_bytes(path: &Path) -> Result<Vec<u8>> {
+    let mut bytes = Vec::new();
+    std::fs::File::open(path)
+        .and_then(|file| file.take(limits::FILE_BYTES + 1).read_to_end(&mut bytes))
+        .map_err(|cause| Error::file("read", path, &cause))?;
+    if bytes.len() as u64 > limits::FILE_BYTES {
+        let message = format!("{} is larger than the limit of {} MiB", path.display(), limits::FILE_BYTES >> 20);
+        return Err(Error::input(message, "check that it is the right file, or split it"));
+    }
+    Ok(bytes)
+}
+
+/// Text with `\n` line ends and composed accents, whatever the encoding.
+pub fn decode(path: &Path, bytes: &[u8]) -> Result<Arc<Source>> {
+    let head = &bytes[..bytes.len().min(512)];
+    let zeros = |parity: usize| head.iter().skip(parity).step_by(2).filter(|byte| **byte == 0).count();
+    let encoding = match Encoding::for_bom(bytes) {
+        Some((encoding, _)) => encoding,
+        None if zeros(1) * 4 > head.len() => UTF_16LE,
+        None if zeros(0) * 4 > head.len() => UTF_16BE,
+        None if str::from_utf8(bytes).is_ok() => UTF_8,
+        None => WINDOWS_1252,
+    };
+    let (text, _, is_damaged) = encoding.decode(bytes);
+    if is_damaged || text.contains('\0') {
+        let message = format!("{} is not text in UTF-8, UTF-16 or Windows-1252", path.display());
+        return Err(Error::input(message, "check that it is the right file, and save it as UTF-8"));
+    }
+    // DOS editors end a file with Ctrl-Z.
+    let text = text.trim_start_matches('\u{feff}').trim_end_matches('\u{1a}').replace("\r\n", "\n").replace('\r', "\n");
+    // XML allows nothing before its declaration, so blank lines there move behind it.
+    let text = match text.trim_start().starts_with("<?xml").then(|| text.split_once("?>")).flatten() {
+        Some((declaration, rest)) => {
+            format!("{}?>{}{rest}", declaration.trim_start(), &text[..text.len() - text.trim_start().len()])
+        }
+        None => text,
+    };
+    Ok(Arc::new(Source { name: path.display().to_string(), text: composed(&text) }))
+}
+
+pub fn composed(text: &str) -> String {
+    if text.is_ascii() { text.to_owned() } else { text.nfc().collect() }
+}
+
+pub fn stem(path: &Path) -> String {
+    path.file_stem().unwrap_or_default().to_string_lossy().into_owned()
+}
+
+/// Parses a command-line argument, and cites it like a one-line file if it is wrong.
+pub fn argument<T>(flag: &str, text: &str, parse: impl FnOnce(&str) -> Result<T, Located>) -> Result<T> {
+    let source = Arc::new(Source { name: flag.to_owned(), text: composed(text) });
+    parse(&source.text).map_err(|(span, problem)| problem.at(&source, span).into())
+}
+
+/// A problem, and where it is within a string.
+pub type Located = (std::ops::Range<usize>, Problem);
+
+/// The trimmed, non-empty parts of a list, each with its span.
+pub fn parts(text: &str, is_separator: fn(char) -> bool) -> impl Iterator<Item = (std::ops::Range<usize>, &str)> {
+    let located = move |part| (span_of(text, part), part);
+    text.split(is_separator).map(str::trim).filter(|part| !part.is_empty()).map(located)
+}
+
+/// Where a slice of `whole` lies in it.
+pub fn span_of(whole: &str, part: &str) -> std::ops::Range<usize> {
+    let start = part.as_ptr() as usize - whole.as_ptr() as usize;
+    start..start + part.len()
+}

@@ -1,0 +1,45 @@
+//! Resilience analysis of adaptive fault tolerance.
+//!
+//! A fault-tolerance mechanism works only while its assumptions about the application hold, and
+//! updates break them. From a catalog of mechanisms and a model of change, aftra computes the share
+//! of cases that is covered, and how often and how long the application is unprotected.
+//!
+//! ```
+//! use aftra::{Policy, Study};
+//!
+//! let study = Study::open("profiles/monthly-updates.toml")?;
+//! assert_eq!(study.ratio()?.covered, "4");
+//!
+//! let measures = study.measures_under(Policy::Preferred)?;
+//! let leader_follower = &measures.configurations[0];
+//! assert_eq!(leader_follower.name, "LFR");
+//! assert_eq!(leader_follower.mtti_h.get().map(f64::round), Some(1538.0));
+//! # Ok::<(), aftra::Error>(())
+//! ```
+//!
+//! The library offers the headline figures: [`Study`] for an application and [`Platform`] for a
+//! system. Every other analysis is a command with JSON output. Results serialize to that same JSON.
+
+mod api;
+mod cli;
+mod dependability;
+mod error;
+mod input;
+mod limits;
+mod logic;
+mod markov;
+mod model;
+mod progress;
+mod real;
+mod report;
+mod resilience;
+mod statistics;
+
+pub use api::{Platform, Study};
+pub use cli::run;
+pub use dependability::blocks::{Availability, SystemReliability};
+pub use error::{Error, ErrorKind};
+pub use model::application::Policy;
+pub use real::Real;
+pub use resilience::measures::{ConfigurationMeasures, Measures, SystemMeasures};
+pub use resilience::ratio::Ratio;

@@ -1,0 +1,63 @@
+//! Every size limit, checked before the memory is taken. `docs/limits.md` lists them for users.
+
+use crate::error::{Error, Result};
+
+pub const FILE_BYTES: u64 = 16 << 20;
+/// The unpacked size of an xlsx file.
+pub const WORKBOOK_BYTES: u64 = 256 << 20;
+pub const NAME_CHARACTERS: usize = 200;
+pub const FORMULA_DEPTH: usize = 64;
+/// With `LEVELS`, keeps the number of profiles within the range of a float.
+pub const PARAMETERS: usize = 200;
+pub const LEVELS: usize = 16;
+pub const MECHANISMS: usize = 1000;
+/// Joint levels of one group of parameters.
+pub const GROUP_VALUES: usize = 1024;
+pub const REPLICAS: usize = 16;
+pub const DIAGRAM_NODES: usize = 30_000_000;
+/// Least common multiple of the periods of the parameters.
+pub const PERIOD: usize = 2520;
+/// Profiles of a chain that is solved by iteration.
+pub const CHAIN_PROFILES: usize = 1 << 26;
+/// States × profiles of a chain that is solved by elimination.
+pub const DENSE_ENTRIES: usize = 50_000_000;
+pub const PRINTED_MATRIX_PROFILES: usize = 256;
+pub const LISTED_PROFILES: usize = 4096;
+pub const SUBSET_MECHANISMS: usize = 16;
+pub const SWEEP_POINTS: usize = 250_000;
+pub const HISTORY_ROWS: usize = 1_000_000;
+pub const PARTS: usize = 20_000;
+pub const BLOCK_DEPTH: usize = 2000;
+pub const STRATEGY_UNITS: usize = 25;
+/// Runs × events of one simulation.
+pub const SIMULATED_EVENTS: f64 = 1e12;
+/// Failures, shocks and regenerations in one mission.
+pub const MISSION_EVENTS: usize = 1_000_000;
+
+/// Refuses work that needs more memory than the process can still get.
+pub fn reserve(bytes: usize, work: &str, alternative: &str) -> Result<()> {
+    const NEGLIGIBLE: usize = 4 << 20;
+    // Room for the allocator's per-thread arenas and for what is not worth counting.
+    const HEADROOM: usize = 48 << 20;
+    if bytes < NEGLIGIBLE {
+        return Ok(());
+    }
+    // An untouched allocation costs nothing, and fails under a cap on the address space.
+    let mut probe = Vec::<u8>::new();
+    let granted = probe.try_reserve_exact(bytes.saturating_add(HEADROOM)).is_ok();
+    drop(std::hint::black_box(probe));
+    if granted && free_memory().is_none_or(|free| bytes < free) {
+        return Ok(());
+    }
+    let message = format!("{work} needs about {} MB of memory, which is more than is available", bytes >> 20);
+    Err(Error::out_of_reach(message, alternative))
+}
+
+/// The lesser of the machine's free memory and the container's cap, where Linux tells them.
+fn free_memory() -> Option<usize> {
+    let table = std::fs::read_to_string("/proc/meminfo").ok()?;
+    let line = table.lines().find_map(|line| line.strip_prefix("MemAvailable:"))?;
+    let kilobytes: usize = line.split_whitespace().next()?.parse().ok()?;
+    let cap = std::fs::read_to_string("/sys/fs/cgroup/memory.max").ok().and_then(|text| text.trim().parse().ok());
+    Some(kilobytes.saturating_mul(1024).min(cap.unwrap_or(usize::MAX)))
+}

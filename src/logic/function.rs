@@ -1,0 +1,302 @@
+//! One set, copied out of its diagram so that a pass over it is a plain loop.
+
+use num_bigint::BigUint;
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::diagram::{Diagram, Nodes, Set};
+
+/// A product distribution: for each variable, the probability of each value.
+pub type Weights = Vec<Vec<f64>>;
+
+#[derive(Clone)]
+pub struct Function {
+    nodes: Nodes,
+    root: Set,
+}
+
+/// Processors take a hundred times longer on subnormal numbers.
+#[inline]
+fn flushed(probability: f64) -> f64 {
+    if probability < 1e-290 { 0.0 } else { probability }
+}
+
+impl Diagram {
+    pub fn function(&self, set: Set) -> Function {
+        // Marked with `ALL` from the top down, then renumbered from the bottom up.
+        let mut copies = vec![Set::EMPTY; set.index().max(1) + 1];
+        copies[set.index()] = Set::ALL;
+        for node in (2..=set.0).rev().map(Set) {
+            if copies[node.index()] == Set::ALL {
+                self.nodes.children(node).iter().for_each(|child| copies[child.index()] = Set::ALL);
+            }
+        }
+        (copies[0], copies[1]) = (Set::EMPTY, Set::ALL);
+        let mut nodes = Nodes::new(self.nodes.variables.clone(), self.nodes.arities.clone());
+        let mut children = Vec::new();
+        for node in (2..=set.0).map(Set) {
+            if copies[node.index()] == Set::ALL {
+                children.clear();
+                children.extend(self.nodes.children(node).iter().map(|child| copies[child.index()]));
+                copies[node.index()] = nodes.push(self.nodes.level(node), &children);
+            }
+        }
+        Function { nodes, root: copies[set.index()] }
+    }
+}
+
+impl Function {
+    pub fn node_count(&self) -> usize {
+        self.nodes.len()
+    }
+
+    pub fn complement(&self) -> Self {
+        let swapped = |set: Set| if set.is_terminal() { Set(1 - set.0) } else { set };
+        let mut nodes = Nodes::new(self.nodes.variables.clone(), self.nodes.arities.clone());
+        let mut children = Vec::new();
+        for node in self.inner_nodes() {
+            children.clear();
+            children.extend(self.nodes.children(node).iter().copied().map(swapped));
+            nodes.push(self.nodes.level(node), &children);
+        }
+        Self { nodes, root: swapped(self.root) }
+    }
+
+    fn inner_nodes(&self) -> impl DoubleEndedIterator<Item = Set> + use<> {
+        (2..self.nodes.len() as u32).map(Set)
+    }
+
+    fn variable(&self, node: Set) -> usize {
+        self.nodes.variables[self.nodes.level(node)]
+    }
+
+    /// Whether the set holds the assignment that gives each variable `value(variable)`.
+    #[inline]
+    pub fn contains(&self, value: impl Fn(usize) -> usize) -> bool {
+        let mut node = self.root;
+        while !node.is_terminal() {
+            node = self.nodes.children(node)[value(self.variable(node))];
+        }
+        node == Set::ALL
+    }
+
+    /// Whether the set holds an assignment whose every (variable, value) is allowed. Each variable must have an allowed value.
+    pub fn meets(&self, is_allowed: impl Fn(usize, usize) -> bool) -> bool {
+        let (mut open, mut seen) = (vec![self.root], FxHashSet::default());
+        while let Some(node) = open.pop() {
+            if node == Set::ALL {
+                return true;
+            }
+            if node != Set::EMPTY && seen.insert(node) {
+                open.extend(
+                    self.nodes
+                        .children(node)
+                        .iter()
+                        .enumerate()
+                        .filter(|(value, _)| is_allowed(self.variable(node), *value))
+                        .map(|(_, child)| *child),
+                );
+            }
+        }
+        false
+    }
+
+    /// Whether the set depends on each variable.
+    pub fn support(&self) -> Vec<bool> {
+        let mut support = vec![false; self.nodes.variables.len()];
+        self.inner_nodes().for_each(|node| support[self.variable(node)] = true);
+        support
+    }
+
+    /// The exact number of assignments.
+    pub fn count(&self) -> BigUint {
+        let total: BigUint = self.nodes.arities.iter().map(|arity| BigUint::from(*arity)).product();
+        // Each node counts over all the variables, so a node is the mean of its children.
+        let mut counts = vec![BigUint::ZERO, total];
+        for node in self.inner_nodes() {
+            let children = self.nodes.children(node);
+            counts.push(children.iter().map(|child| &counts[child.index()]).sum::<BigUint>() / children.len() as u32);
+        }
+        counts.swap_remove(self.root.index())
+    }
+
+    /// For each node, the probability of reaching the terminal `inside` or the other one.
+    fn backward(&self, weights: &Weights, inside: bool) -> Vec<f64> {
+        let by_level: Vec<&[f64]> = self.nodes.variables.iter().map(|variable| &weights[*variable][..]).collect();
+        let mut values = Vec::with_capacity(self.nodes.len());
+        values.extend([f64::from(!inside), f64::from(inside)]);
+        for node in self.inner_nodes() {
+            let value = match (self.nodes.children(node), by_level[self.nodes.level(node)]) {
+                ([low, high], [p, q]) => p * values[low.index()] + q * values[high.index()],
+                (children, weights) => {
+                    children.iter().zip(weights).map(|(child, weight)| weight * values[child.index()]).sum()
+                }
+            };
+            values.push(flushed(value));
+        }
+        values
+    }
+
+    /// For each node, the probability of passing through it.
+    fn forward(&self, weights: &Weights) -> Vec<f64> {
+        let mut values = vec![0.0; self.nodes.len()];
+        values[self.root.index()] = 1.0;
+        for node in self.inner_nodes().rev() {
+            let mass = flushed(values[node.index()]);
+            for (child, weight) in self.nodes.children(node).iter().zip(&weights[self.variable(node)]) {
+                values[child.index()] += mass * weight;
+            }
+        }
+        values
+    }
+
+    pub fn probability(&self, weights: &Weights) -> f64 {
+        self.backward(weights, true)[self.root.index()]
+    }
+
+    /// The probability of the complement, with its own digits.
+    pub fn probability_outside(&self, weights: &Weights) -> f64 {
+        self.backward(weights, false)[self.root.index()]
+    }
+
+    /// The probabilities of the complement and of the set.
+    pub fn chances(&self, weights: &Weights) -> [f64; 2] {
+        // Up to a half, the complement loses nothing by subtraction.
+        match self.probability(weights) {
+            inside if inside <= 0.5 => [1.0 - inside, inside],
+            inside => [self.probability_outside(weights), inside.min(1.0)],
+        }
+    }
+
+    /// A function that gives the probability of the intersection with another set of the same diagram.
+    pub fn overlaps<'a>(&'a self, weights: &'a Weights) -> impl Fn(&Self) -> f64 + Sync + 'a {
+        let below = self.backward(weights, true);
+        move |other| self.overlap(other, [self.root, other.root], weights, &below, &mut FxHashMap::default())
+    }
+
+    fn overlap(
+        &self,
+        other: &Self,
+        [a, b]: [Set; 2],
+        weights: &Weights,
+        below: &[f64],
+        known: &mut FxHashMap<[Set; 2], f64>,
+    ) -> f64 {
+        if a == Set::EMPTY || b.is_terminal() {
+            return if b == Set::EMPTY { 0.0 } else { below[a.index()] };
+        }
+        if let Some(value) = known.get(&[a, b]) {
+            return *value;
+        }
+        let level = self.nodes.level(a).min(other.nodes.level(b));
+        let given = |value: usize| [self.nodes.given(a, level, value), other.nodes.given(b, level, value)];
+        let terms = weights[self.nodes.variables[level]].iter().enumerate();
+        let value =
+            terms.map(|(value, weight)| weight * self.overlap(other, given(value), weights, below, known)).sum();
+        known.insert([a, b], value);
+        value
+    }
+
+    /// P(set | variable = value) for every variable and value, from one pass each way.
+    /// No term is subtracted, so an impossible case is exactly zero.
+    pub fn conditionals(&self, weights: &Weights) -> Weights {
+        let (below, above) = (self.backward(weights, true), self.forward(weights));
+        let depth = self.nodes.variables.len();
+        let mut result: Weights = weights.iter().map(|values| vec![0.0; values.len()]).collect();
+        // Paths that skip the levels from one index up to another.
+        let mut skips = vec![vec![0.0; depth + 1]; depth + 1];
+        skips[0][self.nodes.level(self.root)] = below[self.root.index()];
+        for node in self.inner_nodes() {
+            let (level, variable) = (self.nodes.level(node), self.variable(node));
+            for (value, child) in self.nodes.children(node).iter().enumerate() {
+                let through = above[node.index()] * below[child.index()];
+                result[variable][value] += through;
+                skips[level + 1][self.nodes.level(*child)] += through * weights[variable][value];
+            }
+        }
+        let mut open = vec![0.0; depth + 1];
+        for (level, variable) in self.nodes.variables.iter().enumerate() {
+            open.iter_mut().zip(&skips[level]).for_each(|(sum, more)| *sum += more);
+            let skipped: f64 = open[level + 1..].iter().sum();
+            result[*variable].iter_mut().for_each(|value| *value += skipped);
+        }
+        result
+    }
+
+    /// For binary variables, P(set | 1) − P(set | 0): Birnbaum's importance.
+    pub fn slopes(&self, weights: &Weights) -> Vec<f64> {
+        let sides = [self.backward(weights, false), self.backward(weights, true)];
+        let above = self.forward(weights);
+        let mut known = FxHashMap::default();
+        let mut slopes = vec![0.0; weights.len()];
+        for node in self.inner_nodes().filter(|node| above[node.index()] > 0.0) {
+            let children = self.nodes.children(node);
+            slopes[self.variable(node)] +=
+                above[node.index()] * self.difference([children[0], children[1]], weights, &sides, &mut known);
+        }
+        slopes
+    }
+
+    /// P(high) − P(low). Where subtracting would cancel most digits, it descends to where the two differ.
+    fn difference(
+        &self,
+        pair: [Set; 2],
+        weights: &Weights,
+        sides: &[Vec<f64>; 2],
+        known: &mut FxHashMap<[Set; 2], f64>,
+    ) -> f64 {
+        const MOST_PAIRS: usize = 2_000_000;
+        let [outside, inside] = sides.each_ref().map(|side| pair.map(|node| side[node.index()]));
+        let [less, more] = if inside[1] < outside[0] { inside } else { [outside[1], outside[0]] };
+        if pair[0] == pair[1] || (more - less).abs() >= 1e-6 * more || known.len() > MOST_PAIRS {
+            return more - less;
+        }
+        if let Some(value) = known.get(&pair) {
+            return *value;
+        }
+        let level = self.nodes.level(pair[0]).min(self.nodes.level(pair[1]));
+        let terms = weights[self.nodes.variables[level]].iter().enumerate();
+        let value = terms
+            .map(|(value, weight)| {
+                weight * self.difference(pair.map(|node| self.nodes.given(node, level, value)), weights, sides, known)
+            })
+            .sum();
+        known.insert(pair, value);
+        value
+    }
+
+    /// Membership of each assignment of the allowed values, which are given by variable.
+    /// The top variable is the most significant digit.
+    pub fn table(&self, allowed: &[Vec<usize>]) -> Vec<bool> {
+        let mut table = vec![false; allowed.iter().map(Vec::len).product()];
+        self.fill(self.root, 0, allowed, &mut table);
+        table
+    }
+
+    fn fill(&self, node: Set, level: usize, allowed: &[Vec<usize>], table: &mut [bool]) {
+        if node.is_terminal() {
+            return table.fill(node == Set::ALL);
+        }
+        let values = &allowed[self.nodes.variables[level]];
+        let length = table.len() / values.len();
+        for (position, value) in values.iter().enumerate() {
+            if position > 0 && self.nodes.level(node) > level {
+                table.copy_within(..length, position * length);
+            } else {
+                self.fill(
+                    self.nodes.given(node, level, *value),
+                    level + 1,
+                    allowed,
+                    &mut table[position * length..][..length],
+                );
+            }
+        }
+    }
+
+    /// The nodes as (variable, children) by index, where 0 is the empty set and 1 the full one, and the root's index.
+    pub fn binary_nodes(&self) -> (Vec<(usize, [usize; 2])>, usize) {
+        let inner = self
+            .inner_nodes()
+            .map(|node| (self.variable(node), [0, 1].map(|value| self.nodes.children(node)[value].index())));
+        ([(0, [0; 2]), (0, [1; 2])].into_iter().chain(inner).collect(), self.root.index())
+    }
+}

@@ -1,0 +1,223 @@
+//! A transition matrix given by one small factor for each axis of the state, and never built.
+//!
+//! Applying it costs n·2^n for n binary axes, where the matrix has 4^n entries.
+
+use fearless_simd::{Level, dispatch};
+use nalgebra::DMatrix;
+use rayon::prelude::*;
+
+/// Vectors up to this length stay in the cache while all their factors are applied.
+const CACHED: usize = 1 << 15;
+/// The last axes are merged up to this size, so that the other passes have long contiguous runs.
+const INNERMOST: usize = 8;
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Composition {
+    /// Every axis moves at each step: the Kronecker product.
+    Product,
+    /// One axis, chosen uniformly, moves at each step.
+    Average,
+}
+
+/// The first axis is the most significant digit of a state's index.
+#[derive(Clone)]
+pub struct Operator {
+    factors: Vec<DMatrix<f64>>,
+    composition: Composition,
+    scale: f64,
+}
+
+impl Operator {
+    pub fn new(factors: Vec<DMatrix<f64>>, composition: Composition, scale: f64) -> Self {
+        Self { factors, composition, scale }
+    }
+
+    /// The same operator with each factor replaced.
+    pub fn map(&self, mut change: impl FnMut(usize, &DMatrix<f64>) -> DMatrix<f64>) -> Self {
+        Self { factors: self.factors.iter().enumerate().map(|(axis, factor)| change(axis, factor)).collect(), ..*self }
+    }
+
+    /// The transitions within a box, given the positions that it keeps on each axis.
+    pub fn restricted(&self, kept: &[Vec<usize>]) -> Self {
+        self.map(|axis, factor| factor.select_rows(&kept[axis]).select_columns(&kept[axis]))
+    }
+
+    pub fn len(&self) -> usize {
+        self.factors.iter().map(DMatrix::nrows).product()
+    }
+
+    /// The number of positions on each axis.
+    pub fn sizes(&self) -> impl Iterator<Item = usize> {
+        self.factors.iter().map(DMatrix::nrows)
+    }
+
+    /// Whether any state can follow any other.
+    pub fn is_positive(&self) -> bool {
+        self.composition == Composition::Product && self.factors.iter().all(|factor| factor.min() > 0.0)
+    }
+
+    /// The transitions out of one state.
+    pub fn row(&self, state: usize) -> Vec<(usize, f64)> {
+        let mut row = Vec::new();
+        if self.composition == Composition::Product {
+            row.push((0, self.scale));
+        }
+        let mut stride = self.len();
+        for factor in &self.factors {
+            stride /= factor.nrows();
+            let digit = state / stride % factor.nrows();
+            let moves = || {
+                (0..factor.nrows()).map(|to| (to, factor[(digit, to)])).filter(|(_, probability)| *probability > 0.0)
+            };
+            match self.composition {
+                Composition::Product => {
+                    let mut longer = Vec::with_capacity(row.len() * factor.nrows());
+                    for (prefix, weight) in row {
+                        longer.extend(moves().map(|(to, probability)| (prefix + to * stride, weight * probability)));
+                    }
+                    row = longer;
+                }
+                Composition::Average => row.extend(moves().map(|(to, probability)| {
+                    (state - digit * stride + to * stride, probability * self.scale / self.factors.len() as f64)
+                })),
+            }
+        }
+        row
+    }
+
+    /// Replaces a function of the state by its mean after one step: v ← Pv.
+    pub fn apply(&self, vector: &mut [f64]) {
+        match self.composition {
+            Composition::Product => apply_product(&self.merged_factors(), vector),
+            Composition::Average => self.apply_average(vector),
+        }
+    }
+
+    /// Neighbouring factors multiplied out, so that one pass over memory applies several.
+    fn merged_factors(&self) -> Vec<DMatrix<f64>> {
+        let mut merged = vec![DMatrix::from_element(1, 1, self.scale)];
+        for factor in self.factors.iter().rev() {
+            let largest = if merged.len() == 1 { INNERMOST } else { 4 };
+            match merged.last_mut() {
+                Some(last) if last.nrows() * factor.nrows() <= largest.max(last.nrows()).max(factor.nrows()) => {
+                    *last = factor.kronecker(last)
+                }
+                _ => merged.push(factor.clone()),
+            }
+        }
+        merged.reverse();
+        merged
+    }
+
+    fn apply_average(&self, vector: &mut [f64]) {
+        let before = vector.to_vec();
+        vector.fill(0.0);
+        let mut stride = vector.len();
+        for factor in &self.factors {
+            let block = stride;
+            stride /= factor.nrows();
+            let weights = factor * (self.scale / self.factors.len() as f64);
+            for (sums, values) in vector.chunks_exact_mut(block).zip(before.chunks_exact(block)) {
+                add_mixed(&weights, values, sums);
+            }
+        }
+    }
+}
+
+/// Adds to each of the equal runs of `sums` the runs of `values` weighted by a row of the factor.
+#[inline(always)]
+fn add_mixed(factor: &DMatrix<f64>, values: &[f64], sums: &mut [f64]) {
+    let stride = values.len() / factor.nrows();
+    for (run, weights) in values.chunks_exact(stride).zip(factor.as_slice().chunks_exact(factor.nrows())) {
+        for (sums, weight) in sums.chunks_exact_mut(stride).zip(weights).filter(|(_, weight)| **weight != 0.0) {
+            sums.iter_mut().zip(run).for_each(|(sum, value)| *sum += weight * value);
+        }
+    }
+}
+
+/// Applies the first factor, then the others to each of its runs. The split depends only on the
+/// length, and no fused multiply-add is used, so threads and processors all give the same bits.
+fn apply_product(factors: &[DMatrix<f64>], vector: &mut [f64]) {
+    let is_large = vector.len() > CACHED && factors.len() > 1;
+    let now = if is_large { &factors[..1] } else { factors };
+    dispatch!(Level::new(), _ => apply_in_turn(now, vector));
+    if is_large {
+        let stride = vector.len() / factors[0].nrows();
+        vector.par_chunks_exact_mut(stride).for_each(|run| apply_product(&factors[1..], run));
+    }
+}
+
+#[inline(always)]
+fn apply_in_turn(factors: &[DMatrix<f64>], vector: &mut [f64]) {
+    let mut block = vector.len();
+    for factor in factors {
+        match factor.nrows() {
+            2 => mix_runs::<2>(factor, block, vector),
+            3 => mix_runs::<3>(factor, block, vector),
+            4 => mix_runs::<4>(factor, block, vector),
+            INNERMOST if block == INNERMOST => mix_neighbours(factor, vector),
+            _ => {
+                let mut before = vec![0.0; block];
+                for sums in vector.chunks_exact_mut(block) {
+                    before.copy_from_slice(sums);
+                    sums.fill(0.0);
+                    add_mixed(factor, &before, sums);
+                }
+            }
+        }
+        block /= factor.nrows();
+    }
+}
+
+/// In each block, mixes its `N` runs in place, several lanes at a time.
+#[inline(always)]
+fn mix_runs<const N: usize>(factor: &DMatrix<f64>, block: usize, vector: &mut [f64]) {
+    const LANES: usize = 8;
+    let weights: [[f64; N]; N] = std::array::from_fn(|row| std::array::from_fn(|column| factor[(row, column)]));
+    let stride = block / N;
+    for block in vector.chunks_exact_mut(block) {
+        let whole = stride - stride % LANES;
+        for offset in (0..whole).step_by(LANES) {
+            mix_lanes::<N, LANES>(&weights, stride, &mut block[offset..]);
+        }
+        for offset in whole..stride {
+            mix_lanes::<N, 1>(&weights, stride, &mut block[offset..]);
+        }
+    }
+}
+
+#[inline(always)]
+fn mix_lanes<const N: usize, const LANES: usize>(weights: &[[f64; N]; N], stride: usize, block: &mut [f64]) {
+    let mut runs = [[0.0; LANES]; N];
+    for (index, run) in runs.iter_mut().enumerate() {
+        run.copy_from_slice(&block[index * stride..][..LANES]);
+    }
+    for (index, row) in weights.iter().enumerate() {
+        block[index * stride..][..LANES].copy_from_slice(&combination(row, &runs));
+    }
+}
+
+/// Mixes each run of neighbours; the lanes are the rows of the factor.
+#[inline(always)]
+fn mix_neighbours(factor: &DMatrix<f64>, vector: &mut [f64]) {
+    let columns: [[f64; INNERMOST]; INNERMOST] =
+        std::array::from_fn(|column| std::array::from_fn(|row| factor[(row, column)]));
+    for run in vector.as_chunks_mut::<INNERMOST>().0 {
+        *run = combination(run, &columns);
+    }
+}
+
+/// Σ weights[i]·runs[i].
+#[inline(always)]
+fn combination<const N: usize, const LANES: usize>(weights: &[f64; N], runs: &[[f64; LANES]; N]) -> [f64; LANES] {
+    let mut sums = runs[0];
+    for sum in &mut sums {
+        *sum *= weights[0];
+    }
+    for index in 1..N {
+        for lane in 0..LANES {
+            sums[lane] += weights[index] * runs[index][lane];
+        }
+    }
+    sums
+}

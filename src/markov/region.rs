@@ -1,0 +1,78 @@
+//! A set of states kept in the smallest box around it, so that its vectors are short.
+
+use super::{Operator, krylov};
+
+pub struct Region {
+    /// The positions that the box keeps on each axis.
+    pub kept: Vec<Vec<usize>>,
+    /// The state at each place of the box, rising.
+    pub states: Vec<u32>,
+    /// Whether each place of the box is in the set.
+    pub inside: Vec<bool>,
+    operator: Operator,
+}
+
+impl Region {
+    /// The positions on each axis at which the set has a member.
+    pub fn bounds(operator: &Operator, members: &[bool]) -> Vec<Vec<usize>> {
+        let mut folded = members.to_vec();
+        let on_axis = |size: usize| {
+            let length = folded.len() / size;
+            let kept = (0..size).filter(|position| folded[position * length..][..length].contains(&true)).collect();
+            let (first, others) = folded.split_at_mut(length);
+            others
+                .chunks_exact(length)
+                .for_each(|run| first.iter_mut().zip(run).for_each(|(any, member)| *any |= member));
+            folded.truncate(length);
+            kept
+        };
+        operator.sizes().map(on_axis).collect()
+    }
+
+    /// The number of places in the box around a set.
+    pub fn size_for(operator: &Operator, members: &[bool]) -> usize {
+        Self::bounds(operator, members).iter().map(Vec::len).product()
+    }
+
+    /// `members` must hold at least one state.
+    pub fn new(operator: &Operator, members: &[bool]) -> Self {
+        let kept = Self::bounds(operator, members);
+        let mut states = vec![0_u32];
+        for (positions, size) in kept.iter().zip(operator.sizes()) {
+            let mut longer = Vec::with_capacity(states.len() * positions.len());
+            for prefix in states {
+                longer.extend(positions.iter().map(|position| prefix * size as u32 + *position as u32));
+            }
+            states = longer;
+        }
+        let inside = states.iter().map(|state| members[*state as usize]).collect();
+        Self { operator: operator.restricted(&kept), kept, states, inside }
+    }
+
+    pub fn len(&self) -> usize {
+        self.states.len()
+    }
+
+    /// 1 inside the set, 0 outside.
+    pub fn indicator(&self) -> Vec<f64> {
+        self.inside.iter().map(|inside| f64::from(*inside)).collect()
+    }
+
+    /// v ← Pv on the set, for a vector that is zero outside it and stays so.
+    pub fn step(&self, vector: &mut [f64]) {
+        self.operator.apply(vector);
+        vector.iter_mut().zip(&self.inside).for_each(|(value, inside)| *value = if *inside { *value } else { 0.0 });
+    }
+
+    /// A bound on the mean stay in the set under another operator, from the likeliest single step.
+    pub fn longest_stay(&self, operator: &Operator) -> f64 {
+        let mut staying = self.indicator();
+        operator.restricted(&self.kept).apply(&mut staying);
+        1.0 / (1.0 - 1e-14 - krylov::largest(&staying)).max(0.0)
+    }
+
+    /// Cuts one vector for several regions into each one's part.
+    pub fn split<'a>(regions: &[Self], mut vector: &'a mut [f64]) -> Vec<&'a mut [f64]> {
+        regions.iter().filter_map(|region| vector.split_off_mut(..region.len())).collect()
+    }
+}

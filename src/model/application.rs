@@ -1,0 +1,274 @@
+//! One application: its mechanisms, where it starts and how it changes.
+
+use std::collections::BTreeMap;
+use std::sync::Arc;
+
+use nalgebra::DMatrix;
+use serde::Serialize;
+
+use super::catalog::{Catalog, Mechanism, Profile};
+use super::risk::{FearedChange, Scales};
+use super::units::SECOND;
+use crate::error::{Error, Result};
+
+/// What is installed: a position in `use`, then `trivial`, then `none`.
+pub type Configuration = usize;
+
+/// How the configuration is set after each change event.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize)]
+#[serde(rename_all = "lowercase")]
+#[non_exhaustive]
+pub enum Policy {
+    /// Keep the configuration while it holds, else take the first choice.
+    #[default]
+    Sticky,
+    /// Always take the first choice.
+    Preferred,
+    /// Like sticky, but install the mechanism that makes inconsistencies rarest.
+    Optimal,
+}
+
+impl Policy {
+    pub(crate) const ALL: [Self; 3] = [Self::Sticky, Self::Preferred, Self::Optimal];
+    pub(crate) const NAMES: [&str; 3] = ["sticky", "preferred", "optimal"];
+
+    pub(crate) fn name(self) -> &'static str {
+        Self::NAMES[self as usize]
+    }
+}
+
+/// Parameters that move together. Their joint value has the first as its most significant digit.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Group {
+    pub parameters: Vec<usize>,
+    pub levels: Vec<usize>,
+}
+
+#[derive(Clone, Debug)]
+pub enum ChangeModel {
+    /// One transition matrix for each group; the chain is their Kronecker product.
+    Independent(Vec<DMatrix<f64>>),
+    /// The next profile is uniform over the non-trivial ones.
+    Uniform,
+    /// One parameter moves to another of its levels.
+    Single,
+}
+
+#[derive(Clone, Debug)]
+pub struct Changes {
+    /// T, the mean time between change events, in hours.
+    pub interval: f64,
+    pub model: ChangeModel,
+}
+
+#[derive(Clone, Debug)]
+pub struct SwitchTimes {
+    pub default: f64,
+    pub negligible: f64,
+    /// By place in the catalog, with `trivial` and `none` after its mechanisms.
+    pub listed: BTreeMap<(usize, usize), f64>,
+}
+
+/// New levels for some parameters.
+pub type Assignment = Vec<(usize, u8)>;
+
+#[derive(Clone, Debug)]
+pub struct Event {
+    pub at: f64,
+    pub set: Assignment,
+    pub label: Option<String>,
+}
+
+#[derive(Clone, Debug)]
+pub struct Scenario {
+    pub name: String,
+    pub events: Vec<Event>,
+}
+
+#[derive(Clone, Debug)]
+pub struct Failures {
+    /// By parameter; zero for characteristics.
+    pub rates: Vec<f64>,
+    pub repair_time: Option<f64>,
+    pub mission_time: Option<f64>,
+    /// Weibull terms (shape, scale) added to the rate in the fragility figure.
+    pub bathtub: Vec<(f64, f64)>,
+}
+
+#[derive(Clone, Debug)]
+pub struct Application {
+    pub name: String,
+    pub catalog: Arc<Catalog>,
+    /// Places in the catalog, in order of preference.
+    pub in_use: Vec<usize>,
+    pub policy: Policy,
+    /// False for a bare catalog, whose `initial` is then all zeros.
+    pub has_initial: bool,
+    pub initial: Profile,
+    /// A place in the catalog.
+    pub initial_mechanism: Option<usize>,
+    /// Every parameter is in exactly one group, most often alone.
+    pub groups: Vec<Group>,
+    pub changes: Option<Changes>,
+    pub switch_times: SwitchTimes,
+    pub scenarios: Vec<Scenario>,
+    pub feared_changes: Vec<FearedChange>,
+    pub scales: Scales,
+    pub failures: Option<Failures>,
+}
+
+impl Group {
+    pub fn new(catalog: &Catalog, parameters: Vec<usize>) -> Self {
+        Self { levels: parameters.iter().map(|index| catalog.parameters[*index].levels).collect(), parameters }
+    }
+
+    pub fn size(&self) -> usize {
+        self.levels.iter().fold(1, |size, levels| size.saturating_mul(*levels))
+    }
+
+    pub fn value(&self, profile: &[u8]) -> usize {
+        self.parameters
+            .iter()
+            .zip(&self.levels)
+            .fold(0, |value, (index, levels)| value * levels + usize::from(profile[*index]))
+    }
+
+    /// The level of the parameter at `position` in the group.
+    pub fn level(&self, value: usize, position: usize) -> u8 {
+        (value / self.levels[position + 1..].iter().product::<usize>() % self.levels[position]) as u8
+    }
+
+    pub fn assign(&self, value: usize, profile: &mut [u8]) {
+        for (position, parameter) in self.parameters.iter().enumerate() {
+            profile[*parameter] = self.level(value, position);
+        }
+    }
+
+    pub fn describe(&self, catalog: &Catalog, value: usize) -> String {
+        let levels: Vec<u8> = (0..self.parameters.len()).map(|position| self.level(value, position)).collect();
+        catalog.describe(self.parameters.iter().copied(), &levels)
+    }
+}
+
+pub fn apply(assignment: &Assignment, profile: &[u8]) -> Profile {
+    let mut next = profile.to_vec();
+    assignment.iter().for_each(|(parameter, level)| next[*parameter] = *level);
+    next
+}
+
+impl Application {
+    /// The application of which nothing is known but its catalog, all in use.
+    pub fn of_catalog(catalog: Arc<Catalog>) -> Self {
+        Self {
+            name: catalog.name.clone(),
+            in_use: (0..catalog.mechanisms.len()).collect(),
+            policy: Policy::default(),
+            has_initial: false,
+            initial: vec![0; catalog.parameters.len()],
+            initial_mechanism: None,
+            groups: (0..catalog.parameters.len()).map(|index| Group::new(&catalog, vec![index])).collect(),
+            changes: None,
+            switch_times: SwitchTimes { default: 0.0, negligible: SECOND, listed: BTreeMap::new() },
+            scenarios: Vec::new(),
+            feared_changes: Vec::new(),
+            scales: Scales::default(),
+            failures: None,
+            catalog,
+        }
+    }
+
+    /// The same application with other mechanisms in use.
+    pub fn using(&self, in_use: Vec<usize>) -> Self {
+        let initial_mechanism = self.initial_mechanism.filter(|mechanism| in_use.contains(mechanism));
+        Self { in_use, initial_mechanism, ..self.clone() }
+    }
+
+    pub fn mechanisms(&self) -> impl Iterator<Item = &Mechanism> {
+        self.in_use.iter().map(|index| &self.catalog.mechanisms[*index])
+    }
+
+    pub fn mechanism(&self, configuration: Configuration) -> Option<&Mechanism> {
+        self.in_use.get(configuration).map(|index| &self.catalog.mechanisms[*index])
+    }
+
+    pub fn trivial(&self) -> Configuration {
+        self.in_use.len()
+    }
+
+    pub fn none(&self) -> Configuration {
+        self.in_use.len() + 1
+    }
+
+    pub fn configuration_count(&self) -> usize {
+        self.in_use.len() + 2
+    }
+
+    pub fn configuration_name(&self, configuration: Configuration) -> &str {
+        match self.mechanism(configuration) {
+            Some(mechanism) => &mechanism.name,
+            None if configuration == self.trivial() => "trivial",
+            None => "none",
+        }
+    }
+
+    pub fn holds(&self, configuration: Configuration, profile: &[u8]) -> bool {
+        match self.mechanism(configuration) {
+            Some(mechanism) => mechanism.is_coherent(profile),
+            None => configuration == self.trivial() && self.catalog.is_trivial(profile),
+        }
+    }
+
+    pub fn first_choice(&self, profile: &[u8]) -> Configuration {
+        match self.catalog.is_trivial(profile) {
+            true => self.trivial(),
+            false => self.mechanisms().position(|mechanism| mechanism.is_coherent(profile)).unwrap_or(self.none()),
+        }
+    }
+
+    pub fn initial_configuration(&self) -> Configuration {
+        let stated = self.in_use.iter().position(|index| Some(*index) == self.initial_mechanism);
+        stated.unwrap_or_else(|| self.first_choice(&self.initial))
+    }
+
+    /// In hours; zero when the configuration stays.
+    pub fn switch_time(&self, from: Configuration, to: Configuration) -> f64 {
+        let place = |configuration: Configuration| {
+            self.in_use
+                .get(configuration)
+                .copied()
+                .unwrap_or_else(|| self.catalog.mechanisms.len() + configuration - self.trivial())
+        };
+        match from == to {
+            true => 0.0,
+            false => *self.switch_times.listed.get(&(place(from), place(to))).unwrap_or(&self.switch_times.default),
+        }
+    }
+
+    /// The group of a parameter, and its position there.
+    pub fn locate(&self, parameter: usize) -> (usize, usize) {
+        let found = |(index, group): (usize, &Group)| {
+            Some((index, group.parameters.iter().position(|other| *other == parameter)?))
+        };
+        self.groups.iter().enumerate().find_map(found).unwrap_or_default()
+    }
+
+    /// The joint value of each group.
+    pub fn values(&self, profile: &[u8]) -> Vec<usize> {
+        self.groups.iter().map(|group| group.value(profile)).collect()
+    }
+
+    pub fn profile(&self, values: &[usize]) -> Profile {
+        let mut profile = self.initial.clone();
+        self.groups.iter().zip(values).for_each(|(group, value)| group.assign(*value, &mut profile));
+        profile
+    }
+
+    pub fn changes(&self) -> Result<&Changes> {
+        self.changes.as_ref().ok_or_else(|| {
+            Error::input(
+                format!("this analysis needs to know how `{}` changes", self.name),
+                "give it a profile file with [initial] and [changes]; `aftra init` writes an example",
+            )
+        })
+    }
+}

@@ -1,0 +1,209 @@
+//! Parameters, and the mechanisms that make assumptions about them.
+
+use std::collections::BTreeMap;
+use std::ops::Range;
+
+use itertools::Itertools;
+
+use super::formula::{Formula, Levels, level_range, quoted};
+use super::risk::Effect;
+
+/// A level for each parameter, in the catalog's order.
+pub type Profile = Vec<u8>;
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct Parameter {
+    pub name: String,
+    pub description: String,
+    pub levels: usize,
+}
+
+#[derive(Clone, Debug)]
+pub struct Mechanism {
+    pub name: String,
+    pub description: String,
+    pub requires: Formula,
+    /// The parts from which `requires` is inherited, as places in the catalog.
+    pub inherits_from: Vec<usize>,
+    pub tolerates: Formula,
+    /// The highest tolerated level of each fault, unless `tolerates` was written as a formula.
+    pub highest_levels: Option<Vec<usize>>,
+    pub cost: f64,
+    /// The replicated fault and the number of replicas.
+    pub replicas: Option<(usize, usize)>,
+    /// Coverage by fault; 1 for a fault that is absent here.
+    pub coverage: BTreeMap<usize, f64>,
+    pub on_incompatible: Effect,
+}
+
+#[derive(Clone, Debug, Default)]
+pub struct Catalog {
+    pub name: String,
+    /// Characteristics, then faults.
+    pub parameters: Vec<Parameter>,
+    pub characteristic_count: usize,
+    pub mechanisms: Vec<Mechanism>,
+}
+
+impl Parameter {
+    pub fn all_levels(&self) -> Levels {
+        level_range(0, self.levels - 1)
+    }
+
+    /// The level as a profile spells it: `DT`, `!DT` or `DET=2`.
+    pub fn at_level(&self, level: u8) -> String {
+        match (self.levels, level) {
+            (2, 0) => format!("!{}", self.name),
+            (2, _) => self.name.clone(),
+            _ => format!("{}={level}", self.name),
+        }
+    }
+
+    /// The set of levels as a formula spells it.
+    fn among(&self, set: Levels) -> String {
+        let (name, all) = (quoted(&self.name), self.all_levels());
+        let set = set & all;
+        let (low, high) = (set.trailing_zeros() as usize, set.checked_ilog2().unwrap_or(0) as usize);
+        match set {
+            0 => "false".to_owned(),
+            1 => format!("!{name}"),
+            _ if set == all => "true".to_owned(),
+            _ if set == all - 1 => name,
+            _ if set == level_range(low, self.levels - 1) => format!("{name} >= {low}"),
+            _ if set == level_range(0, high) => format!("{name} <= {high}"),
+            _ if low == high => format!("{name} == {low}"),
+            _ => (0..self.levels)
+                .filter(|level| set >> level & 1 == 0)
+                .map(|level| format!("{name} != {level}"))
+                .join(" & "),
+        }
+    }
+}
+
+impl Mechanism {
+    pub fn coherence(&self) -> Formula {
+        Formula::all([self.requires.clone(), self.tolerates.clone()])
+    }
+
+    pub fn is_coherent(&self, profile: &[u8]) -> bool {
+        self.tolerates.holds(profile) && self.requires.holds(profile)
+    }
+}
+
+impl Catalog {
+    pub fn characteristics(&self) -> Range<usize> {
+        0..self.characteristic_count
+    }
+
+    pub fn faults(&self) -> Range<usize> {
+        self.characteristic_count..self.parameters.len()
+    }
+
+    pub fn parameter(&self, name: &str) -> Option<usize> {
+        self.parameters.iter().position(|parameter| parameter.name == name)
+    }
+
+    pub fn mechanism(&self, name: &str) -> Option<usize> {
+        self.mechanisms.iter().position(|mechanism| mechanism.name == name)
+    }
+
+    pub fn is_trivial(&self, profile: &[u8]) -> bool {
+        profile[self.faults()].iter().all(|level| *level == 0)
+    }
+
+    pub fn trivial(&self) -> Formula {
+        Formula::all(self.faults().map(|fault| Formula::Is(fault, 1)))
+    }
+
+    /// The number of combinations of levels; exact up to 2^53.
+    pub fn combinations(&self, parameters: Range<usize>) -> f64 {
+        self.parameters[parameters].iter().map(|parameter| parameter.levels as f64).product()
+    }
+
+    pub fn profile_count(&self) -> f64 {
+        self.combinations(0..self.parameters.len())
+    }
+
+    /// Every combination of levels, the first parameter being the most significant digit.
+    pub fn enumerate(&self, parameters: Range<usize>) -> impl Iterator<Item = Profile> + use<> {
+        let ranges = self.parameters[parameters].iter().map(|parameter| 0..parameter.levels as u8).collect_vec();
+        ranges.into_iter().multi_cartesian_product()
+    }
+
+    /// Adequacy for faults up to the given level each.
+    pub fn up_to(&self, highest_levels: &[usize]) -> Formula {
+        let limited =
+            self.faults().zip(highest_levels).filter(|(fault, level)| **level + 1 < self.parameters[*fault].levels);
+        Formula::all(limited.map(|(fault, level)| Formula::Is(fault, level_range(0, *level))))
+    }
+
+    /// What a composite of the parts inherits. If a part's tolerance is a formula, `highest_levels`
+    /// is `None` and the composite tolerates nothing.
+    pub fn composite(&self, parts: &[&Mechanism]) -> Mechanism {
+        let nothing = vec![0; self.faults().len()];
+        let highest_levels = parts.iter().try_fold(nothing.clone(), |all, part| {
+            Some(all.iter().zip(part.highest_levels.as_ref()?).map(|(a, b)| *a.max(b)).collect_vec())
+        });
+        let requires = Formula::all(parts.iter().map(|part| part.requires.clone()));
+        Mechanism {
+            name: parts.iter().map(|part| &part.name).join("+"),
+            description: String::new(),
+            requires: Formula::all(requires.conjuncts().into_iter().cloned()),
+            inherits_from: Vec::new(),
+            tolerates: self.up_to(highest_levels.as_ref().unwrap_or(&nothing)),
+            highest_levels,
+            cost: 1.0,
+            replicas: parts.iter().find_map(|part| part.replicas),
+            coverage: parts.iter().flat_map(|part| part.coverage.clone()).collect(),
+            on_incompatible: Effect::Failure,
+        }
+    }
+
+    /// `DT, !C, DET=2`, for the levels of the given parameters.
+    pub fn describe(&self, parameters: impl IntoIterator<Item = usize>, levels: &[u8]) -> String {
+        parameters.into_iter().zip(levels).map(|(index, level)| self.parameters[index].at_level(*level)).join(", ")
+    }
+
+    pub fn describe_profile(&self, profile: &[u8]) -> String {
+        self.describe(0..self.parameters.len(), profile)
+    }
+
+    /// The formula in the syntax that the files use.
+    pub fn spell(&self, formula: &Formula) -> String {
+        let operand = |term: &Formula| match (self.spell(term), term) {
+            (text, Formula::AtLeast(_, terms)) if terms.len() > 1 => format!("({text})"),
+            (text, _) => text,
+        };
+        match formula {
+            Formula::Is(parameter, set) => self.parameters[*parameter].among(*set),
+            Formula::Not(inner) => match **inner {
+                Formula::Is(parameter, set) => self.parameters[parameter].among(!set),
+                _ => format!("!({})", self.spell(inner)),
+            },
+            Formula::AtLeast(0, _) => "true".to_owned(),
+            Formula::AtLeast(_, terms) if terms.is_empty() => "false".to_owned(),
+            Formula::AtLeast(needed, terms) if *needed == terms.len() => terms.iter().map(operand).join(" & "),
+            Formula::AtLeast(1, terms) => terms.iter().map(operand).join(" | "),
+            Formula::AtLeast(needed, terms) => {
+                format!("atleast({needed}, {})", terms.iter().map(|term| self.spell(term)).join(", "))
+            }
+        }
+    }
+
+    /// The formula in the users' own words: "not deterministic and value".
+    pub fn in_words(&self, formula: &Formula) -> String {
+        let words = |term: &Formula| {
+            let Formula::Is(index, set) = *term else { return self.spell(term) };
+            let parameter = &self.parameters[index];
+            let text = if parameter.description.is_empty() { &parameter.name } else { &parameter.description };
+            let is_fault = self.faults().contains(&index);
+            let text = if is_fault && !text.contains("fault") { format!("{text} faults") } else { text.clone() };
+            match set & parameter.all_levels() {
+                1 => format!("{} {text}", if is_fault { "no" } else { "not" }),
+                set if set == parameter.all_levels() - 1 => text,
+                _ => self.spell(term),
+            }
+        };
+        formula.conjuncts().into_iter().map(words).join("; ")
+    }
+}

@@ -1,0 +1,13 @@
+//! Plain, valid values: what the files describe once `input` has checked them.
+
+pub mod application;
+pub mod catalog;
+pub mod formula;
+pub mod history;
+pub mod law;
+pub mod mission;
+pub mod risk;
+pub mod strategy;
+pub mod sweep;
+pub mod system;
+pub mod units;

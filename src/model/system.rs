@@ -1,0 +1,100 @@
+//! A platform: parts, and the blocks or gates that say when it fails.
+
+use super::application::Application;
+use super::law::Law;
+use super::mission::Mission;
+use super::risk::{FailureMode, RiskMatrix};
+use super::strategy::Redundancy;
+
+/// Something that fails independently of every other part.
+#[derive(Clone, Debug, Default)]
+pub struct Part {
+    /// Competing risks: the first to strike fails the part.
+    pub laws: Vec<Law>,
+    /// (reliability, unreliability) that time does not change. Both are kept for their digits.
+    pub constant: Option<(f64, f64)>,
+    pub application: Option<Box<Application>>,
+    pub redundancy: Option<Redundancy>,
+    pub repair_time: Option<f64>,
+}
+
+/// A two-way link between two junctions, which works while its node of the system does.
+#[derive(Clone, Copy, Debug)]
+pub struct Link {
+    pub ends: [usize; 2],
+    pub node: usize,
+}
+
+/// When a node has failed, in terms of other nodes having failed.
+#[derive(Clone, Debug)]
+pub enum Gate {
+    Part(usize),
+    /// At least this many inputs have failed: 1 for a series, all for a parallel block.
+    AtLeast(usize, Vec<usize>),
+    Not(usize),
+    /// An odd number of inputs have failed.
+    Xor(Vec<usize>),
+    /// No path of working links joins junctions 0 and 1.
+    Network {
+        junctions: Vec<String>,
+        links: Vec<Link>,
+    },
+}
+
+#[derive(Clone, Debug)]
+pub struct Node {
+    pub name: String,
+    pub gate: Gate,
+}
+
+#[derive(Clone, Debug, Default)]
+pub struct System {
+    pub name: String,
+    pub is_fault_tree: bool,
+    pub mission_time: Option<f64>,
+    pub parts: Vec<Part>,
+    /// Free of cycles. Node `i` is part `i`, for each part.
+    pub nodes: Vec<Node>,
+    pub top: Option<usize>,
+    pub failure_modes: Vec<FailureMode>,
+    pub risk_matrix: RiskMatrix,
+    pub mission: Option<Mission>,
+}
+
+impl Gate {
+    pub fn inputs(&self) -> Vec<usize> {
+        match self {
+            Self::Part(_) => Vec::new(),
+            Self::AtLeast(_, inputs) | Self::Xor(inputs) => inputs.clone(),
+            Self::Not(input) => vec![*input],
+            Self::Network { links, .. } => links.iter().map(|link| link.node).collect(),
+        }
+    }
+}
+
+impl Part {
+    /// The failure rate, if it is constant and the only way in which the part fails.
+    pub fn constant_rate(&self) -> Option<f64> {
+        let is_plain = self.constant.is_none() && self.application.is_none() && self.redundancy.is_none();
+        let rate = |law: &Law| if let Law::Exponential { rate } = law { Some(*rate) } else { None };
+        self.laws.iter().map(rate).sum::<Option<f64>>().filter(|_| is_plain)
+    }
+}
+
+/// The number of working links between junction 0 and each junction; `None` where no path leads.
+pub fn distances(junction_count: usize, links: &[Link], works: impl Fn(usize) -> bool) -> Vec<Option<usize>> {
+    let mut neighbours = vec![Vec::new(); junction_count];
+    for Link { ends: [a, b], .. } in links.iter().filter(|link| works(link.node)) {
+        neighbours[*a].push(*b);
+        neighbours[*b].push(*a);
+    }
+    let mut distances = vec![None; junction_count];
+    let mut queue = std::collections::VecDeque::from([(0, 0)]);
+    while let Some((junction, distance)) = queue.pop_front() {
+        if distances[junction].is_none() {
+            distances[junction] = Some(distance);
+            queue.extend(neighbours[junction].iter().map(|next| (*next, distance + 1)));
+        }
+    }
+    distances
+}

@@ -1,0 +1,113 @@
+//! Units of time, and how figures read in a sentence. Durations are hours and rates are per hour.
+
+pub const SECOND: f64 = 1.0 / 3600.0;
+pub const WEEK: f64 = 168.0;
+pub const MONTH: f64 = 730.0;
+pub const YEAR: f64 = 8760.0;
+
+/// Each unit's symbol, its length in hours, and its other spellings in the singular.
+pub const UNITS: [(&str, f64, &[&str]); 9] = [
+    ("us", SECOND / 1e6, &["µs", "μs", "microsecond", "microseconde"]),
+    ("ms", SECOND / 1e3, &["msec", "millisecond", "milliseconde"]),
+    ("s", SECOND, &["sec", "second", "seconde"]),
+    ("min", 1.0 / 60.0, &["minute"]),
+    ("h", 1.0, &["hr", "hour", "heure"]),
+    ("d", 24.0, &["day", "jour"]),
+    ("week", WEEK, &["wk", "semaine"]),
+    ("month", MONTH, &["mois"]),
+    ("year", YEAR, &["yr", "an", "année"]),
+];
+
+/// A number to `digits` significant digits, in scientific notation when it is very small or large.
+pub fn significant(value: f64, digits: usize) -> String {
+    if !value.is_finite() {
+        return if value.is_nan() {
+            "undefined"
+        } else if value > 0.0 {
+            "infinite"
+        } else {
+            "-infinite"
+        }
+        .to_owned();
+    }
+    let trimmed = |text: &str| match text.contains('.') {
+        true => text.trim_end_matches('0').trim_end_matches('.').to_owned(),
+        false => text.to_owned(),
+    };
+    let scientific = format!("{:.*e}", digits - 1, value + 0.0);
+    let (mantissa, exponent) = scientific.split_once('e').unwrap_or((&scientific, "0"));
+    match exponent.parse::<i32>().unwrap_or(0) {
+        power @ -3..=6 => trimmed(&format!("{:.*}", (digits as i32 - 1 - power).max(0) as usize, value + 0.0)),
+        power => format!("{}e{power}", trimmed(mantissa)),
+    }
+}
+
+/// The usual four significant digits.
+pub fn number(value: f64) -> String {
+    significant(value, 4)
+}
+
+/// A probability, with enough digits to tell it from 1.
+pub fn probability(value: f64) -> String {
+    significant(value, 4 + nines(value))
+}
+
+/// A share as a percentage, with enough digits to tell it from 100 %.
+pub fn percent(share: f64) -> String {
+    match share.is_finite() {
+        true => format!("{} %", significant(share * 100.0, 3 + nines(share))),
+        false => number(share),
+    }
+}
+
+/// Leading nines beyond the first. Within rounding of 1 there are none to show.
+fn nines(share: f64) -> usize {
+    match 1.0 - share {
+        gap if (5e-15..0.01).contains(&gap) => (-gap.log10() - 1.0).min(12.0) as usize,
+        _ => 0,
+    }
+}
+
+/// The unit that suits a duration: its symbol and its length in hours.
+pub fn fitting_unit(hours: f64) -> (&'static str, f64) {
+    let index = match hours.abs() {
+        0.0 => 4,
+        length if length >= 10.0 * YEAR => 8,
+        length if length >= 1.0 => 4,
+        length => UNITS[..4].iter().rposition(|unit| length >= unit.1 * (1.0 - 1e-9)).unwrap_or(0),
+    };
+    (if index == 8 { "years" } else { UNITS[index].0 }, UNITS[index].1)
+}
+
+pub fn duration(hours: f64) -> String {
+    let (symbol, length) = fitting_unit(hours);
+    if hours.is_finite() { format!("{} {symbol}", number(hours / length)) } else { number(hours) }
+}
+
+pub fn rate(per_hour: f64) -> String {
+    if per_hour.is_finite() { format!("{}/h", number(per_hour)) } else { number(per_hour) }
+}
+
+/// "1 event", "3 events".
+pub fn counted(count: usize, noun: &str) -> String {
+    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn figures_read_well_and_are_never_rounded_to_certainty() {
+        assert_eq!(percent(34.0 / 112.0), "30.4 %");
+        assert_eq!(percent(0.999_999_98), "99.999998 %");
+        assert_eq!(percent(1.0), "100 %");
+        assert_eq!(percent(-0.0), "0 %");
+        assert_eq!(probability(0.999_990_006), "0.99999001");
+        assert_eq!(duration(0.125 * SECOND), "125 ms");
+        assert_eq!(duration(1538.46), "1538 h");
+        assert_eq!(duration(2_555_800.0), "291.8 years");
+        assert_eq!(duration(f64::NAN), "undefined");
+        assert_eq!(rate(1.781e-5), "1.781e-5/h");
+    }
+}

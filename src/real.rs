@@ -1,0 +1,55 @@
+//! Figures that may be infinite or undefined.
+
+use serde::{Serialize, Serializer};
+
+/// A figure in a result: x/0 is infinite (`"inf"` in JSON) and 0/0 is undefined (`null`).
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Real(pub(crate) f64);
+
+impl Real {
+    pub(crate) const UNDEFINED: Self = Self(f64::NAN);
+
+    /// The value, which may be infinite; `None` when it is undefined.
+    pub fn get(self) -> Option<f64> {
+        (!self.0.is_nan()).then_some(self.0 + 0.0)
+    }
+
+    /// A quotient of probabilities, kept at or below 1 against rounding.
+    pub(crate) fn share(part: f64, whole: f64) -> Self {
+        Self((part / whole).clamp(0.0, 1.0))
+    }
+}
+
+/// An undefined figure becomes NaN.
+impl From<Real> for f64 {
+    fn from(real: Real) -> Self {
+        real.0
+    }
+}
+
+impl Serialize for Real {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        match self.get() {
+            None => serializer.serialize_none(),
+            Some(f64::INFINITY) => serializer.serialize_str("inf"),
+            Some(f64::NEG_INFINITY) => serializer.serialize_str("-inf"),
+            Some(value) => serializer.serialize_f64(value),
+        }
+    }
+}
+
+/// Rounds to twelve digits, so that 0.1 + 0.2 and 0.3 are the same cost or the same instant.
+pub(crate) fn tidy(value: f64) -> f64 {
+    format!("{value:.11e}").parse::<f64>().unwrap_or(value) + 0.0
+}
+
+/// `count` values from `from` to `to`, evenly spaced, or with a constant ratio when `logarithmic`.
+pub(crate) fn spaced(from: f64, to: f64, count: usize, logarithmic: bool) -> Vec<f64> {
+    let value = |index: usize| match index as f64 / (count.max(2) - 1) as f64 {
+        0.0 => from,
+        1.0 => to,
+        share if logarithmic => tidy((from.ln() + share * (to.ln() - from.ln())).exp()),
+        share => tidy(from + share * (to - from)),
+    };
+    (0..count).map(value).collect()
+}

@@ -1,0 +1,53 @@
+//! SVG to PNG, with no font from the system.
+
+use resvg::tiny_skia::{Pixmap, Transform};
+use resvg::usvg::{self, Font, FontData, FontKey, FontResolver};
+
+use crate::error::{Error, Result};
+use crate::limits;
+
+struct DejaVu;
+
+impl FontResolver for DejaVu {
+    fn select_font(&self, font: &Font) -> Option<FontKey> {
+        Some(FontKey(u64::from(font.weight() > 500)))
+    }
+
+    fn select_fallback(&self, _: char, _: &Font, _: &[FontKey]) -> Option<FontKey> {
+        None
+    }
+
+    fn load(&self, key: FontKey) -> Option<FontData> {
+        Some(FontData::new(if key.0 == 0 { dejavu::sans::regular() } else { dejavu::sans::bold() }, 0))
+    }
+}
+
+/// The SVG's pixels are 1/96 inch, so 192 dots per inch is twice its size.
+pub fn png(svg: &str, dots_per_inch: u32) -> Result<Vec<u8>> {
+    const SMALLER: &str = "lower --dpi or --width, or use --figures svg";
+    let failed = |cause: &dyn std::fmt::Display| Error::input(format!("cannot make a PNG: {cause}"), SMALLER);
+    let resolvers = usvg::Resolvers { font: &DejaVu, ..usvg::Resolvers::default() };
+    let tree = usvg::Tree::from_str(svg, &usvg::Options::default(), &resolvers).map_err(|cause| failed(&cause))?;
+    let zoom = dots_per_inch as f32 / 96.0;
+    let [width, height] = [tree.size().width(), tree.size().height()].map(|side| (side * zoom).round() as u32);
+    limits::reserve(width as usize * height as usize * 12, "a PNG", SMALLER)?;
+    let mut pixmap = Pixmap::new(width, height).ok_or_else(|| failed(&"it is too large"))?;
+    // The paper is opaque, so the alpha channel can go.
+    pixmap.fill(resvg::tiny_skia::Color::WHITE);
+    resvg::render(&tree, Transform::from_scale(zoom, zoom), &mut pixmap.as_mut());
+    let pixels: Vec<[u8; 3]> =
+        pixmap.data().as_chunks::<4>().0.iter().map(|[red, green, blue, _]| [*red, *green, *blue]).collect();
+
+    let mut bytes = Vec::new();
+    let mut encoder = png::Encoder::new(&mut bytes, width, height);
+    let per_metre = (f64::from(dots_per_inch) / 0.0254).round() as u32;
+    encoder.set_color(png::ColorType::Rgb);
+    encoder.set_deflate_compression(png::DeflateCompression::Level(3));
+    encoder.set_filter(png::Filter::Up);
+    encoder.set_pixel_dims(Some(png::PixelDimensions { xppu: per_metre, yppu: per_metre, unit: png::Unit::Meter }));
+    encoder
+        .write_header()
+        .and_then(|mut writer| writer.write_image_data(pixels.as_flattened()).and_then(|()| writer.finish()))
+        .map_err(|cause| failed(&cause))?;
+    Ok(bytes)
+}

@@ -1,0 +1,289 @@
+//! The chain on (profile, configuration) for other tools: PRISM and Storm, and Graphviz.
+
+use itertools::Itertools;
+use nalgebra::DMatrix;
+
+use super::theme;
+use crate::error::{Error, Result};
+use crate::limits;
+use crate::model::application::{Application, ChangeModel, Configuration, Group, Policy};
+use crate::model::formula::Formula;
+use crate::model::units::number;
+use crate::resilience::coherence::Coherence;
+use crate::resilience::measures::exact_flows;
+use crate::resilience::{policy, rule};
+
+/// Graphviz gets the states themselves up to this many, and the configurations beyond.
+const DRAWN_STATES: usize = 64;
+
+struct Prism<'a>(&'a Application);
+
+/// PRISM's names are ASCII and must avoid its keywords; the number keeps them apart.
+fn identifier(prefix: &str, index: usize, name: &str) -> String {
+    format!("{prefix}{index}_{}", name.replace(|character: char| !character.is_ascii_alphanumeric(), "_"))
+}
+
+impl Prism<'_> {
+    fn variable(&self, parameter: usize) -> String {
+        identifier("p", parameter, &self.0.catalog.parameters[parameter].name)
+    }
+
+    fn formula(&self, formula: &Formula) -> String {
+        let joined = |parts: Vec<String>, sign: &str, empty: &str| {
+            if parts.is_empty() { empty.to_owned() } else { format!("({})", parts.join(sign)) }
+        };
+        match formula {
+            Formula::Is(parameter, set) => {
+                let levels = (0..self.0.catalog.parameters[*parameter].levels).filter(|level| set >> level & 1 == 1);
+                joined(levels.map(|level| format!("{}={level}", self.variable(*parameter))).collect(), " | ", "false")
+            }
+            Formula::Not(inner) => format!("(!{})", self.formula(inner)),
+            Formula::AtLeast(needed, terms) => match terms.iter().map(|term| self.formula(term)).collect_vec() {
+                parts if *needed == parts.len() => joined(parts, " & ", "true"),
+                parts if *needed == 1 => joined(parts, " | ", "false"),
+                parts => format!("({} >= {needed})", parts.iter().map(|part| format!("({part} ? 1 : 0)")).join(" + ")),
+            },
+        }
+    }
+
+    fn levels(&self, parameters: &[usize], profile: &[u8], prime: &str) -> String {
+        parameters
+            .iter()
+            .map(|parameter| format!("({}{prime}={})", self.variable(*parameter), profile[*parameter]))
+            .join(" & ")
+    }
+
+    /// Modules move together on `change`, which makes their product.
+    fn module(&self, index: usize, parameters: &[usize], commands: impl Iterator<Item = (String, String)>) -> String {
+        let (application, mut text) = (self.0, format!("module changes{index}\n"));
+        for parameter in parameters {
+            text += &format!(
+                "  {} : [0..{}] init {};\n",
+                self.variable(*parameter),
+                application.catalog.parameters[*parameter].levels - 1,
+                application.initial[*parameter]
+            );
+        }
+        text + &commands.map(|(guard, updates)| format!("  [change] {guard} -> {updates};\n")).join("") + "endmodule\n"
+    }
+
+    fn changes(&self) -> Result<Vec<String>> {
+        let (application, catalog) = (self.0, &self.0.catalog);
+        let always = |updates: String| [("true".to_owned(), updates)].into_iter();
+        Ok(match &application.changes()?.model {
+            ChangeModel::Independent(matrices) => {
+                let module = |(index, (group, matrix)): (usize, (&Group, &DMatrix<f64>))| {
+                    let at = |value: usize, prime: &str| {
+                        let mut profile = application.initial.clone();
+                        group.assign(value, &mut profile);
+                        self.levels(&group.parameters, &profile, prime)
+                    };
+                    let updates = |from: usize| {
+                        (0..group.size())
+                            .filter(|to| matrix[(from, *to)] > 0.0)
+                            .map(|to| format!("{} : {}", matrix[(from, to)], at(to, "'")))
+                            .join(" + ")
+                    };
+                    self.module(index, &group.parameters, (0..group.size()).map(|from| (at(from, ""), updates(from))))
+                };
+                application.groups.iter().zip(matrices).enumerate().map(module).collect()
+            }
+            ChangeModel::Single => {
+                let count = catalog.parameters.len();
+                let moves = catalog.parameters.iter().enumerate().flat_map(|(index, parameter)| {
+                    let (name, levels) = (self.variable(index), parameter.levels);
+                    (1..levels)
+                        .map(move |step| format!("1/{} : ({name}'=mod({name}+{step}, {levels}))", count * (levels - 1)))
+                });
+                vec![self.module(0, &(0..count).collect_vec(), always(moves.collect_vec().join(" + ")))]
+            }
+            ChangeModel::Uniform => {
+                let count = catalog.combinations(catalog.faults()) - 1.0;
+                if count > limits::LISTED_PROFILES as f64 {
+                    return Err(Error::out_of_reach(
+                        format!("the `uniform` model has {} sets of faults, too many to write out", number(count)),
+                        "use `aftra measures`",
+                    ));
+                }
+                let characteristic = |index: usize| {
+                    let levels = catalog.parameters[index].levels;
+                    self.module(
+                        index,
+                        &[index],
+                        always(
+                            (0..levels)
+                                .map(|level| format!("1/{levels} : ({}'={level})", self.variable(index)))
+                                .join(" + "),
+                        ),
+                    )
+                };
+                let (faults, padding) = (catalog.faults().collect_vec(), vec![0; catalog.characteristic_count]);
+                let draws = catalog
+                    .enumerate(catalog.faults())
+                    .skip(1)
+                    .map(|levels| {
+                        format!("1/{count} : {}", self.levels(&faults, &[&padding[..], &levels].concat(), "'"))
+                    })
+                    .join(" + ");
+                catalog
+                    .characteristics()
+                    .map(characteristic)
+                    .chain([self.module(faults[0], &faults, always(draws))])
+                    .collect()
+            }
+        })
+    }
+
+    /// The optimal rule's exceptions, in full.
+    fn exceptions(&self) -> Result<Vec<(String, Configuration)>> {
+        if self.0.policy != Policy::Optimal {
+            return Ok(Vec::new());
+        }
+        let coherence = Coherence::new(self.0)?;
+        let joint = policy::joint(self.0, &coherence, Policy::Optimal)?;
+        if joint.space.len() > limits::LISTED_PROFILES {
+            return Err(Error::out_of_reach(
+                format!("the optimal rule is written out for at most {} profiles", limits::LISTED_PROFILES),
+                "export with --policy sticky",
+            ));
+        }
+        let guard = |exception: rule::Exception| {
+            let when = Formula::any(exception.when.conditions.into_iter().map(|condition| condition.formula));
+            (format!("holds{} & {}", exception.configuration, self.formula(&when)), exception.configuration)
+        };
+        Ok(rule::exceptions(self.0, &coherence, &joint, usize::MAX)?.into_iter().map(guard).collect())
+    }
+}
+
+pub fn prism(application: &Application) -> Result<String> {
+    let (model, interval) = (Prism(application), application.changes()?.interval);
+    let (trivial, none, all) = (application.trivial(), application.none(), 0..application.configuration_count());
+    let mut lines = vec![
+        format!(
+            "// {}, under the {} policy. One step is one change event.",
+            application.name,
+            application.policy.name()
+        ),
+        "dtmc\n".to_owned(),
+    ];
+    let sets = application.mechanisms().map(|mechanism| mechanism.coherence()).chain([application.catalog.trivial()]);
+    lines.extend(sets.enumerate().map(|(index, set)| {
+        format!("formula holds{index} = {}; // {}", model.formula(&set), application.configuration_name(index))
+    }));
+    let ranked = [(format!("holds{trivial}"), trivial)]
+        .into_iter()
+        .chain(model.exceptions()?)
+        .chain((0..trivial).map(|index| (format!("holds{index}"), index)));
+    let (opening, depth) = ranked.fold((String::new(), 0), |(text, depth), (guard, choice)| {
+        (format!("{text}(({guard}) ? {choice} : "), depth + 1)
+    });
+    lines.push(format!("formula choice = {opening}{none}{};", ")".repeat(depth)));
+    let kept = (0..=trivial)
+        .filter(|_| application.policy != Policy::Preferred)
+        .map(|index| format!(" | (before={index} & holds{index})"))
+        .join("");
+    lines.push("// The configuration after the last event; `before` is the one before it.".to_owned());
+    lines.push(format!("formula current = ((!started{kept}) ? before : choice);\n"));
+    lines.extend(model.changes()?);
+    let start = application.initial_configuration();
+    lines.push(format!("module policy\n  before : [0..{none}] init {start};\n  started : bool init false;\n  [change] true -> (before'=current) & (started'=true);\nendmodule\n"));
+    lines.push(format!(
+        "label \"unprotected\" = current={none};\nlabel \"harmless\" = current=before & current!={none};"
+    ));
+    lines.push(format!("label \"inconsistency\" = current!=before & before!={none};"));
+    let label = |index: Configuration| identifier("c", index, application.configuration_name(index));
+    lines.extend(all.clone().map(|index| format!("label \"{}\" = current={index};", label(index))));
+    lines.push(format!(
+        "\nrewards \"hours\"\n  true : {interval};\nendrewards\n\nrewards \"switch_hours\"\n  false : 0;"
+    ));
+    let switches = all
+        .clone()
+        .cartesian_product(all.clone())
+        .map(|(from, to)| (from, to, application.switch_time(from, to)))
+        .filter(|switch| switch.2 > 0.0);
+    lines.extend(switches.map(|(from, to, time)| format!("  before={from} & current={to} : {time};")));
+    lines.push(format!("endrewards\n\n// Properties. With T = {interval} h, MTTI = T*(1 - unprotected)/inconsistencies and MTRI = (T*unprotected + switching)/inconsistencies."));
+    let properties = [
+        ("resilience", "S=? [ \"harmless\" ]"),
+        ("unprotected", "S=? [ \"unprotected\" ]"),
+        ("inconsistencies", "S=? [ \"inconsistency\" ]"),
+    ];
+    let more = [
+        ("switching", "R{\"switch_hours\"}=? [ S ]"),
+        ("first_inconsistency_h", "R{\"hours\"}=? [ F \"inconsistency\" | \"unprotected\" ]"),
+    ];
+    lines.extend(properties.into_iter().chain(more).map(|(name, property)| format!("// \"{name}\": {property};")));
+    lines.extend(all.map(|index| format!("// \"probability_{index}\": S=? [ \"{}\" ];", label(index))));
+    Ok(lines.join("\n") + "\n")
+}
+
+pub fn dot(application: &Application) -> Result<String> {
+    application.changes()?;
+    let coherence = Coherence::new(application)?;
+    let quoted = |text: &str| {
+        format!("\"{}\"", text.replace('\\', "\\\\").replace('"', "\\\"").replace('&', "&amp;").replace('\n', "\\n"))
+    };
+    let mut lines = vec![format!(
+        "digraph chain {{\n  label={};\n  rankdir=LR;\n  node [shape=box, style=\"rounded,filled\"];",
+        quoted(&application.name)
+    )];
+    let mut node = |index: usize, configuration: Configuration, detail: String, is_start: bool| {
+        let (label, fill) = (
+            quoted(&format!("{}\n{detail}", application.configuration_name(configuration))),
+            theme::configuration(application, configuration).lightened(0.75),
+        );
+        lines.push(format!(
+            "  s{index} [label={label}, fillcolor=\"#{:06x}\", penwidth={}];",
+            fill.0,
+            if is_start { 3 } else { 1 }
+        ));
+    };
+    let joint = policy::joint(application, &coherence, application.policy)
+        .ok()
+        .filter(|joint| joint.state_count(&joint.installed()) <= DRAWN_STATES);
+    let mut edges = Vec::new();
+    if let Some(joint) = joint {
+        let states = joint.states(&joint.installed())?;
+        let (start, parameters) = (states.number(joint.space.origin, joint.start), joint.space.parameters(application));
+        for state in joint.chain(&states)?.0.reachable(start) {
+            let (index, configuration) = states.pairs[state];
+            let profile = joint.space.profile(application, index);
+            node(
+                state,
+                configuration,
+                application.catalog.describe(
+                    parameters.clone(),
+                    &parameters.iter().map(|parameter| profile[*parameter]).collect_vec(),
+                ),
+                state == start,
+            );
+            let moves = joint
+                .space
+                .row(index)
+                .into_iter()
+                .map(|(next, probability)| (states.number(next, joint.next(configuration, next)), probability));
+            edges.extend(
+                moves
+                    .into_grouping_map()
+                    .sum()
+                    .into_iter()
+                    .sorted_by_key(|(to, _)| *to)
+                    .map(|(to, probability)| (state, to, probability)),
+            );
+        }
+    } else {
+        let flows = exact_flows(application, &coherence, application.policy)?.0;
+        for (from, row) in flows.row_iter().enumerate().filter(|(_, row)| row.sum() > 0.0) {
+            node(from, from, format!("long run {}", number(row.sum())), from == application.initial_configuration());
+            edges.extend(
+                row.iter().enumerate().filter(|(_, flow)| **flow > 0.0).map(|(to, flow)| (from, to, flow / row.sum())),
+            );
+        }
+    }
+    lines.extend(
+        edges
+            .into_iter()
+            .map(|(from, to, probability)| format!("  s{from} -> s{to} [label=\"{}\"];", number(probability))),
+    );
+    Ok(lines.join("\n") + "\n}\n")
+}

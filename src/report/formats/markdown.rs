@@ -1,0 +1,67 @@
+//! Markdown with pipe tables.
+
+use itertools::Itertools;
+
+use super::PAGE_ROWS;
+use crate::report::section::{Cell, Document, Section, Table};
+
+pub fn escape(text: &str) -> String {
+    let mut escaped = String::new();
+    let digits = text.len() - text.trim_start_matches(|character: char| character.is_ascii_digit()).len();
+    for (index, character) in text.char_indices() {
+        let starts_list =
+            index == 0 && "+-=".contains(character) && !text[1..].starts_with(|next: char| next.is_ascii_digit())
+                || index == digits && index > 0 && ".)".contains(character) && text[index + 1..].starts_with(' ');
+        match character {
+            '<' => escaped.push_str("&lt;"),
+            '>' => escaped.push_str("&gt;"),
+            '&' => escaped.push_str("&amp;"),
+            _ if starts_list || "\\`*_[]|#~$".contains(character) => escaped.extend(['\\', character]),
+            _ => escaped.push(character),
+        }
+    }
+    escaped
+}
+
+pub fn line(texts: impl IntoIterator<Item = String>) -> String {
+    format!("| {} |\n", texts.into_iter().map(|text| escape(&text)).join(" | "))
+}
+
+pub fn table(table: &Table, limit: usize) -> String {
+    let (rows, rest) = table.head(limit);
+    let rule = (0..table.columns.len()).map(|column| if table.is_numeric(column) { "---:" } else { "---" }).join("|");
+    let body = rows.iter().map(|row| line(row.iter().map(Cell::shown))).join("");
+    let rest = rest.map_or(String::new(), |rest| format!("\n{rest}\n"));
+    format!("**{}**\n\n{}|{rule}|\n{body}{rest}", escape(&table.title), line(table.columns.clone()))
+}
+
+fn paragraphs<'a>(texts: impl IntoIterator<Item = &'a String>) -> impl Iterator<Item = String> {
+    texts.into_iter().map(|text| escape(text) + "\n")
+}
+
+/// One analysis on its own, with every row.
+pub fn section(section: &Section) -> String {
+    paragraphs(&section.headline).chain(section.shown_tables().map(|own| table(own, usize::MAX))).join("\n")
+}
+
+/// `extension` is that of the figure files to link.
+pub fn document(document: &Document, extension: &str) -> String {
+    let list = |items: &[String]| items.iter().map(|item| format!("- {}\n", escape(item))).join("");
+    let mut parts =
+        vec![format!("# {}\n", escape(&document.title)), "## Findings\n".to_owned(), list(&document.findings)];
+    for section in &document.sections {
+        parts.push(format!("## {}\n", escape(&section.title)));
+        parts.extend(paragraphs(&section.headline));
+        parts.extend((!section.meaning.is_empty()).then(|| escape(section.meaning) + "\n"));
+        parts.extend(section.notes.iter().map(|note| format!("> {}\n", escape(note))));
+        parts.extend(
+            section
+                .figures
+                .iter()
+                .map(|figure| format!("![{}](figures/{}.{extension})\n", escape(&figure.title), figure.id)),
+        );
+        parts.extend(section.shown_tables().map(|own| table(own, PAGE_ROWS)));
+    }
+    parts.extend(["## Provenance\n".to_owned(), list(&document.provenance)]);
+    parts.join("\n")
+}

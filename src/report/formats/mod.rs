@@ -1,0 +1,10 @@
+//! One file for each output format. In all of them, the user's text stays text.
+
+pub mod csv;
+pub mod html;
+pub mod latex;
+pub mod markdown;
+pub mod text;
+
+/// Rows of a table on a page of the report.
+const PAGE_ROWS: usize = 40;

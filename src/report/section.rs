@@ -1,0 +1,187 @@
+//! The one model of what an analysis shows: a headline, tables and figures.
+
+use super::figure::{Figure, Plot};
+use super::theme::Colour;
+use crate::model::units;
+
+#[derive(Clone, Debug)]
+pub enum Cell {
+    Text(String),
+    /// A cell of the profile grid: its text, the reasons for it, and the colour of its mechanism.
+    Explained(String, Vec<String>, Option<Colour>),
+    Whole(u64),
+    /// One that the user wrote, or a sum of those.
+    Number(f64),
+    /// A computed one with no unit.
+    Factor(f64),
+    Probability(f64),
+    Share(f64),
+    /// Hours.
+    Duration(f64),
+    /// Per hour.
+    Rate(f64),
+    /// Not computed, as opposed to undefined.
+    Blank,
+}
+
+pub fn text(text: impl Into<String>) -> Cell {
+    Cell::Text(text.into())
+}
+
+/// A cell of the given kind, or a blank one.
+pub fn optional(kind: fn(f64) -> Cell, value: Option<impl Into<f64>>) -> Cell {
+    value.map_or(Cell::Blank, |value| kind(value.into()))
+}
+
+impl Cell {
+    /// As people read it.
+    pub fn shown(&self) -> String {
+        match self {
+            Self::Text(text) | Self::Explained(text, ..) => text.clone(),
+            Self::Whole(count) => count.to_string(),
+            Self::Number(value) => units::significant(*value, 9),
+            Self::Factor(value) => units::significant(*value, 3),
+            Self::Probability(value) => units::probability(*value),
+            Self::Share(value) => units::percent(*value),
+            Self::Duration(hours) => units::duration(*hours),
+            Self::Rate(per_hour) => units::rate(*per_hour),
+            Self::Blank => "–".to_owned(),
+        }
+    }
+
+    /// In full precision, in hours and as fractions.
+    pub fn value(&self) -> Option<f64> {
+        match *self {
+            Self::Whole(count) => Some(count as f64),
+            Self::Number(value)
+            | Self::Factor(value)
+            | Self::Probability(value)
+            | Self::Share(value)
+            | Self::Duration(value)
+            | Self::Rate(value) => Some(value + 0.0),
+            _ => None,
+        }
+    }
+}
+
+#[derive(Clone, Debug)]
+pub struct Table {
+    /// Names its file; never the user's text.
+    pub id: String,
+    pub title: String,
+    pub columns: Vec<String>,
+    pub rows: Vec<Vec<Cell>>,
+    /// Data behind a figure, which goes to CSV files but not on a page or a screen.
+    pub is_data_only: bool,
+}
+
+impl Table {
+    pub fn is_numeric(&self, column: usize) -> bool {
+        self.rows.iter().any(|row| row[column].value().is_some())
+    }
+
+    /// At most `limit` rows, and a sentence about the rest.
+    pub fn head(&self, limit: usize) -> (&[Vec<Cell>], Option<String>) {
+        let rest = self.rows.len().saturating_sub(limit);
+        (
+            &self.rows[..self.rows.len() - rest],
+            (rest > 0).then(|| format!("The rest, {}, is in the CSV table.", units::counted(rest, "row"))),
+        )
+    }
+}
+
+#[derive(Clone, Debug, Default)]
+pub struct Section {
+    /// Names its anchor; never the user's text.
+    pub id: String,
+    pub title: String,
+    /// The result, in sentences.
+    pub headline: Vec<String>,
+    /// What the measure means and what it assumes.
+    pub meaning: &'static str,
+    pub notes: Vec<String>,
+    /// The main table comes first.
+    pub tables: Vec<Table>,
+    pub figures: Vec<Figure>,
+}
+
+impl Section {
+    pub fn new(id: impl Into<String>, title: impl Into<String>, meaning: &'static str) -> Self {
+        Self { id: id.into(), title: title.into(), meaning, ..Self::default() }
+    }
+
+    pub fn say(&mut self, sentence: impl Into<String>) {
+        self.headline.push(sentence.into());
+    }
+
+    fn name(&self, suffix: &str) -> String {
+        if suffix.is_empty() { self.id.clone() } else { format!("{}-{suffix}", self.id) }
+    }
+
+    /// Adds a table, unless it has no row. Columns that are blank throughout are left out.
+    pub fn table(
+        &mut self,
+        suffix: &str,
+        title: &str,
+        columns: &[impl AsRef<str>],
+        rows: impl IntoIterator<Item = Vec<Cell>>,
+    ) {
+        let mut rows: Vec<Vec<Cell>> = rows.into_iter().collect();
+        let mut columns: Vec<String> = columns.iter().map(|column| column.as_ref().to_owned()).collect();
+        for index in (0..columns.len()).rev() {
+            if rows.iter().all(|row| matches!(row[index], Cell::Blank)) {
+                columns.remove(index);
+                rows.iter_mut().for_each(|row| drop(row.remove(index)));
+            }
+        }
+        if !columns.is_empty() {
+            self.tables.push(Table {
+                id: self.name(suffix),
+                title: title.to_owned(),
+                columns,
+                rows,
+                is_data_only: false,
+            });
+        }
+    }
+
+    /// A table of named figures; those that were not computed are left out.
+    pub fn summary(&mut self, suffix: &str, title: &str, rows: impl IntoIterator<Item = (&'static str, Cell)>) {
+        let rows = rows.into_iter().filter(|(_, cell)| !matches!(cell, Cell::Blank));
+        self.table(suffix, title, &["Measure", "Value"], rows.map(|(name, cell)| vec![text(name), cell]));
+    }
+
+    /// Adds the data behind a figure.
+    pub fn data(
+        &mut self,
+        suffix: &str,
+        title: &str,
+        columns: &[impl AsRef<str>],
+        rows: impl IntoIterator<Item = Vec<Cell>>,
+    ) {
+        let before = self.tables.len();
+        self.table(suffix, title, columns, rows);
+        self.tables[before..].iter_mut().for_each(|table| table.is_data_only = true);
+    }
+
+    /// Adds a figure, unless it has nothing to show.
+    pub fn figure(&mut self, suffix: &str, title: impl Into<String>, plot: impl Into<Plot>) {
+        let plot = plot.into();
+        if !plot.is_empty() {
+            self.figures.push(Figure { id: self.name(suffix), title: title.into(), plot });
+        }
+    }
+
+    pub fn shown_tables(&self) -> impl Iterator<Item = &Table> {
+        self.tables.iter().filter(|table| !table.is_data_only)
+    }
+}
+
+/// A whole report.
+pub struct Document {
+    pub title: String,
+    pub findings: Vec<String>,
+    pub sections: Vec<Section>,
+    /// The version, the inputs' hashes and the seeds.
+    pub provenance: Vec<String>,
+}

@@ -1,0 +1,220 @@
+//! The ratio, the profile grid, and the explanation of one profile.
+
+use std::collections::HashMap;
+
+use itertools::Itertools;
+
+use crate::model::application::Application;
+use crate::model::catalog::Catalog;
+use crate::model::units::percent;
+use crate::report::figure::{Axis, Bar, Bars, Fill, Grid};
+use crate::report::section::{Cell, Section, optional, text};
+use crate::report::theme::{self, NEUTRAL, PAPER};
+use crate::resilience::explain::{Explanation, Listed, explain};
+use crate::resilience::ratio::Ratio;
+
+const GRID_ROWS: usize = 128;
+const GRID_COLUMNS: usize = 31;
+const DRAWN_ROWS: usize = 32;
+pub const LIST_COLUMNS: [&str; 2] = ["Profile", "Coherent mechanisms"];
+
+pub fn ratio(ratio: &Ratio, filter: Option<&str>) -> Section {
+    let mut section = Section::new(
+        "ratio",
+        "Coverage",
+        "A profile gives each characteristic and each fault a level. It is covered when it has a fault and some mechanism in use both has its \
+         requirements met and tolerates all its faults. The coherence ratio counts every profile alike; the long-run ratio weights each by the time \
+         that the application spends in it. Both take the catalog's assumptions as true.",
+    );
+    let scope = filter.map_or(String::new(), |filter| format!(" where {filter}"));
+    section.say(match ratio.ratio.get() {
+        Some(share) => format!(
+            "The mechanisms cover {} of the {} profiles that have a fault{scope}: {}.",
+            ratio.covered,
+            ratio.profiles,
+            percent(share)
+        ),
+        None => format!("No profile has a fault{scope}, so the ratio is undefined."),
+    });
+    let shares = [
+        ("Coherence ratio", Some(ratio.ratio)),
+        ("Long-run ratio", ratio.long_run_ratio),
+        ("Covered or trivial after the next change", ratio.next_change_ratio),
+    ];
+    let count = |digits: &str| digits.parse().map_or_else(|_| text(digits), Cell::Whole);
+    let counts = [("Profiles with a fault", count(&ratio.profiles)), ("Covered", count(&ratio.covered))];
+    section.summary(
+        "",
+        "Ratios",
+        counts.into_iter().chain(shares.map(|(name, share)| (name, optional(Cell::Share, share)))),
+    );
+    let bars = shares.into_iter().filter_map(|(name, share)| Some(Bar::new(name, NEUTRAL, [Cell::Share(share?.0)])));
+    section.figure(
+        "",
+        format!("Share of the profiles that is covered{scope}"),
+        Bars::new(Axis::percent("Covered").including(&[1.0]), &[], bars),
+    );
+    section
+}
+
+/// Adds the assumptions on which every figure of a report rests.
+pub fn with_mechanisms(mut section: Section, application: &Application) -> Section {
+    let catalog = &application.catalog;
+    let described = |description: &str| if description.is_empty() { Cell::Blank } else { text(description) };
+    let rows = catalog.parameters.iter().enumerate().map(|(index, own)| {
+        let kind = if catalog.faults().contains(&index) { "fault" } else { "characteristic" };
+        vec![text(&own.name), text(kind), Cell::Whole(own.levels as u64), described(&own.description)]
+    });
+    section.table("parameters", "Parameters", &["Parameter", "Kind", "Levels", "Description"], rows);
+    let rows = application.mechanisms().map(|own| {
+        vec![
+            text(&own.name),
+            text(catalog.spell(&own.requires)),
+            text(catalog.spell(&own.tolerates)),
+            Cell::Number(own.cost),
+            described(&own.description),
+        ]
+    });
+    section.table(
+        "mechanisms",
+        "Mechanisms in use, in order of preference",
+        &["Mechanism", "Requires", "Adequate when", "Cost", "Description"],
+        rows,
+    );
+    section
+}
+
+pub fn fits_grid(catalog: &Catalog) -> bool {
+    catalog.combinations(catalog.characteristics()) <= GRID_ROWS as f64
+        && catalog.combinations(catalog.faults()) - 1.0 <= GRID_COLUMNS as f64
+}
+
+pub fn listed_row(catalog: &Catalog, listed: &Listed) -> Vec<Cell> {
+    vec![
+        text(catalog.describe_profile(&listed.levels)),
+        text(if listed.covered { listed.mechanisms.join(", ") } else { "none".to_owned() }),
+    ]
+}
+
+/// The listed profiles as a characteristics × faults grid, or as rows if that would be too large.
+pub fn profiles(application: &Application, listed: &[Listed]) -> Section {
+    let catalog = &application.catalog;
+    let mut section = Section::new(
+        "profiles",
+        "Profile grid",
+        "Each row is a set of characteristics and each column a set of faults; ! means that one is absent. A cell lists the mechanisms that are \
+         coherent with that profile, in order of preference. On the page, open a cell to see why each mechanism fits or does not.",
+    );
+    let covered = listed.iter().filter(|profile| profile.covered).count();
+    section.say(format!(
+        "Of the {} profiles listed, {covered} are covered and {} are not.",
+        listed.len(),
+        listed.len() - covered
+    ));
+    let by_levels: HashMap<(&[u8], &[u8]), &Listed> =
+        listed.iter().map(|profile| (profile.levels.split_at(catalog.characteristic_count), profile)).collect();
+    let rows = by_levels.keys().map(|key| key.0).sorted().dedup().collect_vec();
+    let columns = by_levels
+        .keys()
+        .map(|key| key.1)
+        .unique()
+        .sorted_by_key(|levels| (levels.iter().filter(|level| **level > 0).count(), std::cmp::Reverse(*levels)))
+        .collect_vec();
+    if rows.len() > GRID_ROWS || columns.len() > GRID_COLUMNS {
+        section.table("", "Each profile", &LIST_COLUMNS, listed.iter().map(|profile| listed_row(catalog, profile)));
+        return section;
+    }
+    let row_names = rows
+        .iter()
+        .map(
+            |levels| {
+                if levels.is_empty() { "any".to_owned() } else { catalog.describe(catalog.characteristics(), levels) }
+            },
+        )
+        .collect_vec();
+    let present = |levels: &&[u8]| {
+        catalog
+            .faults()
+            .zip(*levels)
+            .filter(|(_, level)| **level > 0)
+            .map(|(fault, level)| catalog.parameters[fault].at_level(*level))
+            .join(", ")
+    };
+    let column_names = columns.iter().map(present).collect_vec();
+    let cells = rows
+        .iter()
+        .map(|row| columns.iter().map(|column| by_levels.get(&(*row, *column)).copied()).collect_vec())
+        .collect_vec();
+
+    let explained = |profile: &Option<&Listed>| {
+        let Some(profile) = profile else { return text("") };
+        let verdicts = explain(application, &profile.levels)
+            .mechanisms
+            .into_iter()
+            .sorted_by_key(|verdict| verdict.unmet.len() + verdict.untolerated.len());
+        let mut reasons = verdicts.map(|verdict| format!("{}: {}", verdict.name, verdict.reason())).collect_vec();
+        if reasons.len() > 9 {
+            let rest = reasons.split_off(8).len();
+            reasons.push(format!("and {rest} more, which `aftra explain` lists"));
+        }
+        let shown = if profile.covered { profile.mechanisms.join(", ") } else { "none".to_owned() };
+        Cell::Explained(shown, reasons, profile.mechanisms.first().map(|name| theme::named(application, name)))
+    };
+    let table_rows = row_names
+        .iter()
+        .zip(&cells)
+        .map(|(name, row)| [text(name)].into_iter().chain(row.iter().map(explained)).collect());
+    section.table(
+        "",
+        "Coherent mechanisms, by characteristics and faults",
+        &[&["Characteristics".to_owned()], &column_names[..]].concat(),
+        table_rows,
+    );
+
+    if rows.len() > DRAWN_ROWS {
+        section.notes.push(format!(
+            "The grid has {} rows, too many to draw; `aftra profiles --where` draws a part of it.",
+            rows.len()
+        ));
+        return section;
+    }
+    let uncovered = (theme::GRID.lightened(0.3), "none".to_owned());
+    let painted = |profile: &Option<&Listed>| match profile.map(|profile| profile.mechanisms.first()) {
+        Some(Some(name)) => (theme::named(application, name), name.clone()),
+        Some(None) => (uncovered.0, String::new()),
+        None => (PAPER, String::new()),
+    };
+    let chosen = application
+        .mechanisms()
+        .filter(|mechanism| listed.iter().any(|profile| profile.mechanisms.first() == Some(&mechanism.name)));
+    let legend = chosen
+        .map(|mechanism| (theme::named(application, &mechanism.name), mechanism.name.clone()))
+        .chain([uncovered.clone()])
+        .collect();
+    let fill = Fill::Named(cells.iter().map(|row| row.iter().map(painted).collect()).collect(), legend);
+    section.figure(
+        "",
+        "First choice of mechanism for each profile",
+        Grid {
+            row_title: "Characteristics".to_owned(),
+            column_title: "Faults present".to_owned(),
+            rows: row_names,
+            columns: column_names,
+            fill,
+        },
+    );
+    section
+}
+
+pub fn explanation(application: &Application, explanation: &Explanation) -> Section {
+    let mut section = Section::new("explain", "One profile", "");
+    let profile = application.catalog.describe_profile(&explanation.levels);
+    section.say(match (explanation.trivial, explanation.covered) {
+        (true, _) => format!("{profile} is trivial: it has no fault, so it needs no mechanism."),
+        (_, true) => format!("{profile} is covered; the first choice is {}.", explanation.first_choice),
+        _ => format!("{profile} is not covered."),
+    });
+    let rows = explanation.mechanisms.iter().map(|verdict| vec![text(&verdict.name), text(verdict.reason())]);
+    section.table("", "Each mechanism in use", &["Mechanism", "Verdict"], rows);
+    section
+}

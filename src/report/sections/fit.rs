@@ -1,0 +1,48 @@
+//! Fitted change probabilities with their intervals.
+
+use itertools::Itertools;
+
+use super::simulate::interval;
+use crate::model::catalog::Catalog;
+use crate::model::units::{counted, duration};
+use crate::report::figure::{Axis, Bar, Bars};
+use crate::report::section::{Cell, Section, text};
+use crate::report::theme::NEUTRAL;
+use crate::resilience::fit::Fit;
+
+pub fn fit(catalog: &Catalog, fit: &Fit) -> Section {
+    let mut section = Section::new("fit", "Fitted changes", "");
+    section.notes = fit.notes.clone();
+    section.say(format!(
+        "Over {}, the mean interval is {}.",
+        counted(fit.releases, "release"),
+        duration(fit.interval_h)
+    ));
+    let moves = catalog.parameters.iter().zip(&fit.parameters).flat_map(|(parameter, fitted)| {
+        fitted.transitions.iter().map(|transition| {
+            (
+                format!("{} → {}", parameter.at_level(transition.from as u8), parameter.at_level(transition.to as u8)),
+                transition,
+            )
+        })
+    });
+    let moves = moves.collect_vec();
+    let rows = moves.iter().map(|(name, own)| {
+        [&[text(name), Cell::Whole(own.count), Cell::Whole(own.out_of)], &interval(Cell::Probability, own.estimate)[..]]
+            .concat()
+    });
+    section.table(
+        "",
+        "Probability at one release, with 95 % intervals",
+        &["Change", "Count", "Out of", "Probability", "Low", "High"],
+        rows,
+    );
+    let bars = moves.iter().map(|(name, own)| Bar {
+        interval: Some((own.estimate.low.0, own.estimate.high.0)),
+        ..Bar::new(name, NEUTRAL.lightened(0.45), [Cell::Probability(own.estimate.mean.0)])
+    });
+    let bars = Bars::new(Axis::new("Probability at one release").including(&[1.0]), &[], bars)
+        .keeping("likeliest changes", |index, _| moves[index].1.estimate.mean.0);
+    section.figure("", "Fitted change probabilities, with 95 % intervals", bars);
+    section
+}

@@ -1,0 +1,237 @@
+//! MTTI, MTRI and MTBI: exact, as published, and under each policy.
+
+use itertools::Itertools;
+use nalgebra::DMatrix;
+
+use super::markov::state_diagram;
+use crate::model::application::{Application, Policy};
+use crate::model::units::{counted, duration, percent};
+use crate::report::figure::{Axis, Bar, Bars};
+use crate::report::section::{Cell, Section, optional, text};
+use crate::report::theme::{self, NEUTRAL};
+use crate::resilience::measures::{ConfigurationMeasures, Measures, SystemMeasures};
+use crate::resilience::rule::Exception;
+
+pub const TITLE: &str = "How often and how long unprotected";
+
+/// The system's measures with their names, in the order of every table.
+pub fn system_cells(system: &SystemMeasures) -> [(&'static str, Cell); 6] {
+    [
+        ("Unprotected share", Cell::Share(system.unprotected.0)),
+        ("MTTI", optional(Cell::Duration, system.mtti_h)),
+        ("MTRI", Cell::Duration(system.mtri_h.0)),
+        ("MTBI", optional(Cell::Duration, system.mtbi_h)),
+        ("Resilience", optional(Cell::Share, system.resilience)),
+        ("First inconsistency", optional(Cell::Duration, system.first_inconsistency_h)),
+    ]
+}
+
+pub fn exposure_sentence(unprotected: f64, mtti: f64, mtri: f64) -> String {
+    match mtti.is_finite() {
+        true => format!(
+            "An inconsistency comes after {} of protection on average (MTTI) and lasts {} (MTRI); no mechanism fits for {} of the time.",
+            duration(mtti),
+            duration(mtri),
+            percent(unprotected)
+        ),
+        false if unprotected == 0.0 => {
+            "In the long run the configuration never changes and the application is never unprotected.".to_owned()
+        }
+        false => format!(
+            "In the long run the configuration never changes; the application ends up unprotected for good with a probability of {}.",
+            percent(unprotected)
+        ),
+    }
+}
+
+fn configuration_table(section: &mut Section, measures: &Measures) {
+    let row = |own: &ConfigurationMeasures| {
+        let times = [own.mtti_h, own.mtri_h, own.mtbi_h].map(|time| Cell::Duration(time.0));
+        [
+            &[text(&own.name), Cell::Share(own.probability.0)][..],
+            &times,
+            &[own.alpha_per_h, own.beta_per_h, own.gamma_per_h].map(|rate| Cell::Rate(rate.0)),
+        ]
+        .concat()
+    };
+    section.table(
+        "",
+        "Each configuration",
+        &["Configuration", "Probability", "MTTI", "MTRI", "MTBI", "α", "β", "γ"],
+        measures.configurations.iter().map(row),
+    );
+    section.summary("system", "The application as a whole", system_cells(&measures.system));
+}
+
+/// Bars for the configurations that occur, with one value from each of the results.
+fn by_configuration(
+    application: &Application,
+    axis: Axis,
+    series: &[&str],
+    results: &[&Measures],
+    value: fn(&ConfigurationMeasures) -> Cell,
+) -> Bars {
+    let share = |index: usize| results[0].configurations[index].probability.0;
+    let occurring = (0..application.configuration_count()).filter(|index| share(*index) > 0.0).collect_vec();
+    let bar = |index: &usize| {
+        let values = results.iter().map(|measures| value(&measures.configurations[*index])).collect_vec();
+        Bar::new(application.configuration_name(*index), theme::configuration(application, *index), values)
+    };
+    Bars::new(axis, series, occurring.iter().map(bar))
+        .keeping("likeliest configurations", |position, _| share(occurring[position]))
+}
+
+fn mtti_bars(application: &Application, series: &[&str], results: &[&Measures]) -> Bars {
+    let axis = Axis::time(
+        "Mean stay, MTTI",
+        results.iter().flat_map(|measures| &measures.configurations).map(|own| own.mtti_h.0),
+    );
+    by_configuration(application, axis, series, results, |own| Cell::Duration(own.mtti_h.0)).with_suited_axis()
+}
+
+pub fn exact(application: &Application, measures: &Measures) -> Section {
+    let mut section = Section::new(
+        "measures",
+        TITLE,
+        "An inconsistency is a change event that the installed configuration does not survive. MTTI is the mean protected time before one, MTRI the \
+         mean time until protection is back, and MTBI their sum. Resilience is the share of events that are harmless. For one configuration, MTRI is \
+         the mean switch into it, α and β are the rates of the events that keep and end it, and γ = 1/MTRI. These are exact long-run figures of the \
+         chain on profile and configuration; they assume that events wait while a switch is under way.",
+    );
+    section.notes = measures.notes.clone();
+    let system = &measures.system;
+    section.say(exposure_sentence(system.unprotected.0, system.mtti_h.map_or(f64::NAN, f64::from), system.mtri_h.0));
+    section.say(format!(
+        "Under the {} policy, {} of the change events are harmless.",
+        measures.policy.name(),
+        percent(system.resilience.map_or(f64::NAN, f64::from))
+    ));
+    configuration_table(&mut section, measures);
+    let shares = by_configuration(application, Axis::percent("Share of the time"), &[], &[measures], |own| {
+        Cell::Share(own.probability.0)
+    });
+    section.figure("probabilities", "Long-run probability of each configuration", shares);
+    section.figure("mtti", "Mean stay in each configuration", mtti_bars(application, &[], &[measures]));
+    let occurring = measures.configurations.iter().positions(|own| own.probability.0 > 0.0).collect_vec();
+    let steps = DMatrix::from_fn(occurring.len(), occurring.len(), |from, to| {
+        measures.flows[(occurring[from], occurring[to])] / measures.flows.row(occurring[from]).sum()
+    });
+    let states = occurring
+        .iter()
+        .map(|index| (application.configuration_name(*index).to_owned(), theme::configuration(application, *index)))
+        .collect();
+    section.figure(
+        "switches",
+        "Where one event takes each configuration, in the long run",
+        Vec::from_iter(state_diagram(String::new(), states, &steps)),
+    );
+    section
+}
+
+/// `exact` is the chain itself under the same policy, for comparison.
+pub fn published(application: &Application, published: &Measures, exact: Option<&Measures>) -> Section {
+    let mut section = Section::new(
+        "published",
+        "The thesis's method",
+        "The thesis (table 9) always installs the first choice and draws each next profile afresh from the long-run distribution. That forgets that a \
+         profile resembles the one before it, so its MTTIs differ from those of the chain itself. Its system MTRI weights each configuration by \
+         time, where the exact one is a mean per inconsistency. Use it to compare with the thesis, and the exact figures for decisions.",
+    );
+    let system = &published.system;
+    section.say(format!(
+        "By the thesis's method, no mechanism fits for {} of the time and the system MTRI is {}.",
+        percent(system.unprotected.0),
+        duration(system.mtri_h.0)
+    ));
+    configuration_table(&mut section, published);
+    let Some(exact) = exact else {
+        section.figure(
+            "mtti",
+            "Mean stay in each configuration, by the thesis's method",
+            mtti_bars(application, &[], &[published]),
+        );
+        return section;
+    };
+    let rows = exact
+        .configurations
+        .iter()
+        .zip(&published.configurations)
+        .map(|(a, b)| vec![text(&a.name), Cell::Duration(a.mtti_h.0), Cell::Duration(b.mtti_h.0)]);
+    section.table("comparison", "MTTI under the preferred policy", &["Configuration", "Exact", "Published"], rows);
+    section.figure(
+        "mtti",
+        "Mean stay under the preferred policy: exact beside published",
+        mtti_bars(application, &["exact", "published"], &[exact, published]),
+    );
+    section
+}
+
+fn rule_table(section: &mut Section, rule: &[Exception]) {
+    if rule.is_empty() {
+        return section.say("The optimal rule is the first choice itself: the order of `use` cannot be bettered.");
+    }
+    let profiles: usize = rule.iter().map(|exception| exception.profiles).sum();
+    section.say(format!("The optimal rule departs from the first choice on {}.", counted(profiles, "profile")));
+    let rows = rule.iter().map(|exception| {
+        let listed = exception
+            .when
+            .conditions
+            .iter()
+            .map(|own| if own.condition == "true" { "always" } else { &own.condition })
+            .join("; or ");
+        let rest = if exception.when.rest > 0.0 {
+            format!("; or in other cases, {} of its profiles", percent(exception.when.rest))
+        } else {
+            String::new()
+        };
+        vec![text(&exception.mechanism), text(listed + &rest), Cell::Whole(exception.profiles as u64)]
+    });
+    section.table(
+        "rule",
+        "The optimal rule; in every other case, the first choice",
+        &["Install, if coherent", "When", "Profiles"],
+        rows,
+    );
+}
+
+/// `None` when there is neither a comparison nor a rule to show.
+pub fn policies(measures: &Measures) -> Option<Section> {
+    let mut section = Section::new(
+        "policies",
+        "Which mechanism to install",
+        "Sticky keeps a mechanism while it holds and then takes the first coherent one of `use`. Preferred always takes the first, and leaving a \
+         mechanism that still holds counts as an inconsistency. Optimal is like sticky, but installs the coherent mechanism that makes \
+         inconsistencies rarest, given the change probabilities. No policy changes the unprotected share.",
+    );
+    let mtti = |policy: Policy| {
+        measures
+            .policies
+            .iter()
+            .find(|own| own.policy == policy)
+            .and_then(|own| own.system.mtti_h)
+            .map(|mtti| format!("{} under {}", duration(mtti.0), policy.name()))
+    };
+    if measures.policies.len() > 1 {
+        section.say(format!("MTTI is {}.", Policy::ALL.into_iter().filter_map(mtti).join(", ")));
+        let columns = ["Policy"].into_iter().chain(system_cells(&measures.system).map(|cell| cell.0)).collect_vec();
+        let rows = measures.policies.iter().map(|own| {
+            [text(own.policy.name())].into_iter().chain(system_cells(&own.system).map(|cell| cell.1)).collect()
+        });
+        section.table("", "The policies side by side", &columns, rows);
+        let bars = measures.policies.iter().map(|own| {
+            Bar::new(
+                own.policy.name(),
+                NEUTRAL,
+                [optional(Cell::Duration, own.system.mtti_h), Cell::Duration(own.system.mtri_h.0)],
+            )
+        });
+        let bars = Bars::new(Axis::default(), &["protected (MTTI)", "unprotected (MTRI)"], bars);
+        section.figure(
+            "",
+            "Mean protected and unprotected time under each policy",
+            Bars { axis: Axis::time("Mean time", bars.values()), ..bars }.with_suited_axis(),
+        );
+    }
+    measures.rule.iter().for_each(|rule| rule_table(&mut section, rule));
+    (!section.headline.is_empty()).then_some(section)
+}

@@ -1,0 +1,193 @@
+//! Failures under change: MTTF, R(t), the hazard rate and fragility.
+
+use itertools::Itertools;
+
+use crate::model::application::Application;
+use crate::model::units::{duration, number, probability, rate};
+use crate::report::figure::{Axis, Bar, Bars, Graph, Lines, Series, Stroke};
+use crate::report::section::{Cell, Section, optional, text};
+use crate::report::theme::{self, NEUTRAL, UNPROTECTED};
+use crate::resilience::fragility::Fragility;
+use crate::resilience::reliability::{Exposure, Reliability};
+
+pub fn hazard_axis() -> Axis {
+    Axis::new("Hazard rate (1/h)")
+}
+
+/// R(t) and the hazard rate, from (time, reliability, unreliability, hazard rate).
+pub fn survival_figures(section: &mut Section, curve: &[(f64, f64, f64, f64)]) {
+    let reliability = Series::new("", NEUTRAL, Stroke::Solid, curve.iter().map(|point| (point.0, point.1)));
+    // Near 1 throughout, the curve would be a flat line; the complement shows what happens.
+    if curve.iter().all(|point| point.1 > 0.99) {
+        let failed = Series { points: curve.iter().map(|point| (point.0, point.2)).collect(), ..reliability };
+        section.figure(
+            "survival",
+            "Probability of having failed",
+            Lines::over_time(Axis::new("1 − R(t)").including(&[0.0]), [failed]),
+        );
+    } else {
+        section.figure(
+            "survival",
+            "Reliability",
+            Lines::over_time(Axis::new("R(t)").including(&[0.0, 1.0]), [reliability]),
+        );
+    }
+    let hazard = Series::new("", NEUTRAL, Stroke::Solid, curve.iter().map(|point| (point.0, point.3)));
+    section.figure("hazard", "Hazard rate", Lines::over_time(hazard_axis().including(&[0.0]), [hazard]));
+}
+
+/// The replicas of the initial configuration, while the profile stays as it is.
+fn replica_diagram(application: &Application) -> Option<Graph> {
+    let (failures, configuration) = (application.failures.as_ref()?, application.initial_configuration());
+    let (chain, first, _) =
+        Exposure::new(application, failures, configuration, &application.initial).frozen(failures.repair_time);
+    let colour = theme::configuration(application, configuration);
+    let nodes = (1..=first)
+        .rev()
+        .map(|live| (format!("{live} live"), String::new(), colour))
+        .chain([("failed".to_owned(), String::new(), UNPROTECTED)])
+        .collect_vec();
+    let moves = (0..=first)
+        .flat_map(|from| chain.row(from).map(move |(to, rate)| ((first - from, first - to), rate)))
+        .into_grouping_map()
+        .sum();
+    let edges =
+        moves.into_iter().sorted_by_key(|entry| entry.0).map(|((from, to), value)| (from, to, rate(value))).collect();
+    (3..=Graph::MOST_NODES).contains(&nodes.len()).then_some(Graph { nodes, edges, ..Graph::default() })
+}
+
+fn fragility(section: &mut Section, application: &Application, fragility: &Fragility) {
+    let (start, length, colour) =
+        (fragility.window_start_h, fragility.window_h, theme::named(application, &fragility.configuration));
+    section.say(format!(
+        "An unprotected window of {} after {} under {} adds {} to the probability of failure.",
+        duration(length),
+        duration(start),
+        fragility.configuration,
+        number(fragility.added_probability.0)
+    ));
+    let curve = &fragility.curve;
+    let lived = curve.iter().flat_map(|sample| {
+        let [protected, bare] =
+            [sample.protected_per_h.0, sample.unprotected_per_h].map(|hazard| (sample.at_h, hazard));
+        match sample.at_h {
+            time if time == start => vec![protected, bare],
+            time if time == start + length => vec![bare, protected],
+            time => vec![if time > start && time < start + length { bare } else { protected }],
+        }
+    });
+    let bare = Series::new(
+        "with no mechanism",
+        UNPROTECTED,
+        Stroke::Dashed,
+        curve.iter().map(|sample| (sample.at_h, sample.unprotected_per_h)),
+    );
+    let lived = Series::new(
+        format!("under {}, with one unprotected window", fragility.configuration),
+        colour,
+        Stroke::Solid,
+        lived,
+    );
+    section.figure(
+        "fragility",
+        format!("Fragility: an unprotected window of {}", duration(length)),
+        Lines::over_time(hazard_axis().including(&[0.0]), [lived, bare]),
+    );
+    let added =
+        Series::new("", colour, Stroke::Solid, curve.iter().map(|sample| (sample.at_h, sample.added_probability.0)));
+    let lines = Lines::over_time(Axis::new("Added probability of failure").including(&[0.0]), [added]);
+    section.figure("window", format!("What a window of {} costs, by when it opens", duration(length)), lines);
+    let rows = curve.iter().map(|own| {
+        vec![
+            Cell::Duration(own.at_h),
+            Cell::Rate(own.protected_per_h.0),
+            Cell::Rate(own.unprotected_per_h),
+            Cell::Probability(own.added_probability.0),
+        ]
+    });
+    section.data("fragility", "Fragility", &["Time", "Protected", "Unprotected", "Added probability"], rows);
+}
+
+pub fn reliability(application: &Application, result: &Reliability) -> Section {
+    let mut section = Section::new(
+        "reliability",
+        "Failures under change",
+        "One chain follows change events, switches, faults and repairs together, all with exponential times. With no mechanism and during a switch, \
+         any active fault fails the service. The thesis's weighted estimate averages the MTTFs of configurations that never change, so a rare \
+         strong configuration can hide a common unprotected one: only the MTTF is a mean time to failure. The fragility figures leave out repair.",
+    );
+    section.notes = result.notes.clone();
+    let (mttf, weighted) = (result.mttf_h.0, result.weighted_mttf_h.0);
+    let factor = if (weighted / mttf).is_finite() {
+        format!(", {} times as much", number(weighted / mttf))
+    } else {
+        String::new()
+    };
+    section.say(format!("The MTTF is {}. The thesis's weighted estimate is {}{factor}; it ignores that the profile changes, so do not quote it as the MTTF.", duration(mttf), duration(weighted)));
+    if let Some(moment) = result.mission {
+        section.say(format!("The reliability at {} is {}.", duration(moment.at_h), probability(moment.reliability)));
+    }
+    let rows = [
+        ("MTTF", Cell::Duration(mttf)),
+        ("Weighted estimate of the thesis", Cell::Duration(weighted)),
+        ("Mission time", optional(Cell::Duration, result.mission.map(|moment| moment.at_h))),
+        ("Reliability", optional(Cell::Probability, result.mission.map(|moment| moment.reliability))),
+        ("Unreliability", optional(Cell::Probability, result.mission.map(|moment| moment.unreliability))),
+        ("Hazard rate", optional(Cell::Rate, result.mission.map(|moment| moment.hazard_per_h))),
+    ];
+    section.summary("", "From the initial state", rows);
+    let rows = result
+        .configurations
+        .iter()
+        .map(|own| vec![text(&own.name), text(own.faults.join(", ")), Cell::Duration(own.mttf_h.0)]);
+    section.table(
+        "configurations",
+        "MTTF if the profile never changed",
+        &["Configuration", "Active faults", "MTTF"],
+        rows,
+    );
+    let rows = result.curve.iter().map(|own| {
+        vec![
+            Cell::Duration(own.at_h),
+            Cell::Probability(own.reliability),
+            Cell::Probability(own.unreliability),
+            Cell::Rate(own.hazard_per_h.0),
+        ]
+    });
+    section.data("curve", "R(t) and the hazard rate", &["Time", "Reliability", "Unreliability", "Hazard rate"], rows);
+
+    survival_figures(
+        &mut section,
+        &result
+            .curve
+            .iter()
+            .map(|own| (own.at_h, own.reliability, own.unreliability, own.hazard_per_h.0))
+            .collect_vec(),
+    );
+    let bars = result.configurations.iter().map(|own| {
+        Bar::new(
+            format!("{}: {}", own.name, own.faults.join(", ")),
+            theme::named(application, &own.name),
+            [Cell::Duration(own.mttf_h.0)],
+        )
+    });
+    let bars = Bars::new(Axis::default(), &[], bars)
+        .keeping("rows with the fewest faults", |index, _| -(result.configurations[index].faults.len() as f64));
+    let bars = Bars {
+        axis: Axis::time("MTTF", bars.values()).logarithmic(true),
+        reference: Some((mttf, format!("true MTTF under change: {}", duration(mttf)))),
+        ..bars
+    };
+    section.figure(
+        "configurations",
+        "MTTF of each configuration and set of faults, if the profile never changed",
+        bars,
+    );
+    let title = format!(
+        "Replicas of {} on the initial profile",
+        application.configuration_name(application.initial_configuration())
+    );
+    section.figure("replicas", title, Vec::from_iter(replica_diagram(application)));
+    result.fragility.iter().for_each(|own| fragility(&mut section, application, own));
+    section
+}

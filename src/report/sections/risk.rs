@@ -1,0 +1,191 @@
+//! ACEC and FMECA: a ranked table and a risk matrix.
+
+use itertools::Itertools;
+
+use crate::dependability::fmeca::{Fmeca, RATE_CLASSES};
+use crate::model::risk::{RiskClass, RiskMatrix, band};
+use crate::model::units::counted;
+use crate::report::figure::{Fill, Grid};
+use crate::report::section::{Cell, Section, optional, text};
+use crate::report::theme;
+use crate::resilience::acec::Acec;
+
+/// One row of either table.
+struct Risk<'a> {
+    name: &'a str,
+    /// Frequency, severity or effect, detectability.
+    scores: [u32; 3],
+    class: RiskClass,
+    more: Vec<Cell>,
+}
+
+fn band_names(from: &[u32]) -> Vec<String> {
+    let ends = from.iter().skip(1).map(|next| next - 1).chain([10]);
+    from.iter()
+        .zip(ends)
+        .map(|(low, high)| if *low == high { low.to_string() } else { format!("{low} to {high}") })
+        .collect()
+}
+
+/// `rows` go from the top of the figure down; `places` gives the (row, column) of each rank that has one.
+fn matrix_figure(
+    titles: [&str; 2],
+    rows: Vec<String>,
+    severity_from: &[u32],
+    classes: Option<Vec<Vec<RiskClass>>>,
+    places: &[Option<(usize, usize)>],
+) -> Grid {
+    let cell = |row: usize, column: usize| {
+        let ranks = places.iter().positions(|place| *place == Some((row, column))).map(|index| index + 1).collect_vec();
+        let shown = if ranks.len() > 7 {
+            format!("{} and {} more", ranks[..5].iter().join(", "), ranks.len() - 5)
+        } else {
+            ranks.iter().join(", ")
+        };
+        (classes.as_ref().map_or(theme::GRID, |classes| theme::risk(classes[row][column])), shown)
+    };
+    let cells = (0..rows.len()).map(|row| (0..severity_from.len()).map(|column| cell(row, column)).collect()).collect();
+    let legend = RiskClass::ALL
+        .into_iter()
+        .filter(|_| classes.is_some())
+        .map(|class| (theme::risk(class), class.name().to_owned()))
+        .collect();
+    Grid {
+        row_title: titles[0].to_owned(),
+        column_title: titles[1].to_owned(),
+        rows,
+        columns: band_names(severity_from),
+        fill: Fill::Named(cells, legend),
+    }
+}
+
+/// `names` are those of a row, of its second score and of the product.
+fn ranking(section: &mut Section, names: [&str; 3], more: &[&str], risks: &[Risk<'_>], matrix: &RiskMatrix) {
+    let product = |risk: &Risk<'_>| u64::from(risk.scores.iter().product::<u32>());
+    let unacceptable = risks.iter().filter(|risk| risk.class == RiskClass::Unacceptable).count();
+    section.say(risks.first().map_or("There is nothing to rank.".to_owned(), |first| {
+        format!(
+            "The most critical of {} is \"{}\", at {}; {unacceptable} of them rank as unacceptable.",
+            counted(risks.len(), &names[0].to_lowercase()),
+            first.name,
+            product(first)
+        )
+    }));
+    let rows = risks.iter().zip(1..).map(|(risk, rank)| {
+        let scores = risk.scores.map(|score| Cell::Whole(score.into()));
+        [
+            &[Cell::Whole(rank), text(risk.name)],
+            &scores[..],
+            &[Cell::Whole(product(risk)), text(risk.class.name())],
+            &risk.more,
+        ]
+        .concat()
+    });
+    section.table(
+        "",
+        "Ranking",
+        &[&["Rank", names[0], "Frequency", names[1], "Detectability", names[2], "Class"], more].concat(),
+        rows,
+    );
+    let last = matrix.frequency_from.len() - 1;
+    let places = risks
+        .iter()
+        .map(|risk| {
+            Some((last - band(&matrix.frequency_from, risk.scores[0]), band(&matrix.severity_from, risk.scores[1])))
+        })
+        .collect_vec();
+    let (rows, classes) = (
+        band_names(&matrix.frequency_from).into_iter().rev().collect(),
+        matrix.classes.iter().rev().cloned().collect(),
+    );
+    let figure = matrix_figure(
+        ["Frequency score", &format!("{} score", names[1])],
+        rows,
+        &matrix.severity_from,
+        Some(classes),
+        &places,
+    );
+    section.figure("matrix", "Criticality matrix; the numbers are ranks in the table", figure);
+}
+
+pub fn acec(result: &Acec, matrix: &RiskMatrix) -> Section {
+    let mut section = Section::new(
+        "acec",
+        "Changes, effects and criticality (ACEC)",
+        "Each feared change is scored from 1 to 10 for frequency, effect and detectability, and the index is their product. The scores rank; they are \
+         not probabilities. Derived rows and effects come from the change model and the initial state: this derivation is aftra's extension of the \
+         thesis's method, and assumes the worst effect of a broken requirement unless the catalog says otherwise.",
+    );
+    let risks = result.rows.iter().map(|row| {
+        let source = if row.derived {
+            "derived"
+        } else if row.effect_derived {
+            "effect derived"
+        } else {
+            "declared"
+        };
+        Risk {
+            name: &row.change,
+            scores: [row.frequency, row.effect, row.detectability],
+            class: row.class,
+            more: vec![text(source), text(&row.remedy)],
+        }
+    });
+    ranking(&mut section, ["Change", "Effect", "Index"], &["Source", "Remedy"], &risks.collect_vec(), matrix);
+    section
+}
+
+pub fn fmeca(result: &Fmeca, matrix: &RiskMatrix) -> Section {
+    let mut section = Section::new(
+        "fmeca",
+        "Failure modes (FMECA)",
+        "Each failure mode is scored from 1 to 10 for frequency, severity and detectability, and its priority is their product. The scores rank; they \
+         are not probabilities. A rate, given or computed as a block's mean hazard over the mission, also places the mode in the classes A to F of \
+         EN 50126; which of those cells are acceptable is for the user to say.",
+    );
+    let modes = &result.failure_modes;
+    let risks = modes.iter().map(|row| {
+        let words = [row.rate_class, row.rate_risk.map(RiskClass::name), row.remedy.as_deref()]
+            .map(|word| word.map_or(Cell::Blank, text));
+        Risk {
+            name: &row.name,
+            scores: [row.frequency, row.severity, row.detectability],
+            class: row.class,
+            more: [&[optional(Cell::Rate, row.rate_per_h)], &words[..]].concat(),
+        }
+    });
+    ranking(
+        &mut section,
+        ["Failure mode", "Severity", "Priority"],
+        &["Rate", "Rate class", "Class by rate", "Remedy"],
+        &risks.collect_vec(),
+        matrix,
+    );
+    let places = modes
+        .iter()
+        .map(|row| {
+            Some((
+                RATE_CLASSES.iter().position(|class| Some(class.0) == row.rate_class)?,
+                band(&matrix.severity_from, row.severity),
+            ))
+        })
+        .collect_vec();
+    if places.iter().any(Option::is_some) {
+        let rows = RATE_CLASSES
+            .map(
+                |(name, lowest)| {
+                    if lowest > 0.0 { format!("{name}: from {lowest:e}/h") } else { format!("{name}: rarer") }
+                },
+            )
+            .to_vec();
+        let figure = matrix_figure(
+            ["Rate class", "Severity score"],
+            rows,
+            &matrix.severity_from,
+            matrix.rate_classes.clone(),
+            &places,
+        );
+        section.figure("rates", "Risk matrix by rate; the numbers are ranks in the table", figure);
+    }
+    section
+}

@@ -1,0 +1,173 @@
+//! Sensitivity to parameters, mechanisms, subsets and change probabilities.
+
+use itertools::Itertools;
+
+use crate::model::application::Application;
+use crate::model::units::percent;
+use crate::report::figure::{Axis, Bar, Bars};
+use crate::report::section::{Cell, Section, optional, text};
+use crate::report::theme::{self, NEUTRAL};
+use crate::resilience::elasticity::Elasticity;
+use crate::resilience::sensitivity::{FixedLevel, Sensitivity, Subset};
+
+fn ratio_axis() -> Axis {
+    Axis::percent("Coherence ratio").including(&[1.0])
+}
+
+pub fn sensitivity(application: &Application, result: &Sensitivity, filter: Option<&str>) -> Section {
+    let mut section = Section::new(
+        "sensitivity",
+        "Sensitivity",
+        "The coherence ratio is counted again with one parameter fixed, with one mechanism alone, and without it. An elasticity is the change, in \
+         percent, of a long-run measure when one change probability rises by 1 % and the probability of staying falls to match.",
+    );
+    section.notes = result.notes.clone();
+    let (catalog, reference) = (&application.catalog, result.reference.0);
+    let index = |level: &FixedLevel| catalog.parameter(&level.name).unwrap_or(0);
+    let name = |level: &FixedLevel| catalog.parameters[index(level)].at_level(level.value);
+    let defined = result.parameters.iter().filter(|level| level.ratio.get().is_some());
+    section.say(match defined.minmax_by(|a, b| a.ratio.0.total_cmp(&b.ratio.0)).into_option() {
+        Some((low, high)) => {
+            format!(
+                "The ratio of {} falls to {} with {} and rises to {} with {}.",
+                percent(reference),
+                percent(low.ratio.0),
+                name(low),
+                percent(high.ratio.0),
+                name(high)
+            )
+        }
+        None => "No profile counts, so the ratio is undefined.".to_owned(),
+    });
+    let rows = result
+        .parameters
+        .iter()
+        .map(|level| vec![text(&level.name), Cell::Whole(level.value.into()), Cell::Share(level.ratio.0)]);
+    section.table("parameters", "Ratio with one parameter fixed", &["Parameter", "Level", "Ratio"], rows);
+    let rows = result
+        .mechanisms
+        .iter()
+        .map(|own| vec![text(&own.name), Cell::Share(own.ratio_alone.0), Cell::Share(own.ratio_without.0)]);
+    section.table(
+        "mechanisms",
+        "Ratio with one mechanism alone, and without it",
+        &["Mechanism", "Alone", "Without"],
+        rows,
+    );
+
+    let with_reference = |bars: Bars| Bars {
+        reference: Some((reference, format!("all mechanisms and profiles: {}", percent(reference)))),
+        ..bars
+    };
+    let distance = |bar: &Bar, series: usize| (bar.values[series].value().unwrap_or(reference) - reference).abs();
+    for (suffix, what, range) in
+        [("characteristics", "characteristic", catalog.characteristics()), ("faults", "fault", catalog.faults())]
+    {
+        let bars = result
+            .parameters
+            .iter()
+            .filter(|level| range.contains(&index(level)))
+            .map(|level| Bar::new(name(level), NEUTRAL, [Cell::Share(level.ratio.0)]));
+        let bars =
+            Bars::new(ratio_axis(), &[], bars).keeping("levels that move the ratio most", |_, bar| distance(bar, 0));
+        section.figure(suffix, format!("Ratio with one {what} fixed"), with_reference(bars));
+    }
+    let bars = result.mechanisms.iter().map(|own| {
+        Bar::new(
+            &own.name,
+            theme::named(application, &own.name),
+            [own.ratio_alone, own.ratio_without].map(|ratio| Cell::Share(ratio.0)),
+        )
+    });
+    let bars = Bars::new(ratio_axis(), &["alone", "without it"], bars)
+        .keeping("mechanisms that would be missed most", |_, bar| distance(bar, 1));
+    section.figure("mechanisms", "Ratio with one mechanism alone, and without it", with_reference(bars));
+    result.subsets.iter().for_each(|all| subsets(&mut section, all, filter));
+    result.elasticities.iter().for_each(|all| elasticities(&mut section, all));
+    section
+}
+
+fn subsets(section: &mut Section, subsets: &[Subset], filter: Option<&str>) {
+    let row = |subset: &Subset| {
+        vec![
+            text(subset.mechanisms.join(", ")),
+            Cell::Number(subset.cost),
+            Cell::Share(subset.ratio.0),
+            optional(Cell::Share, subset.unfiltered_ratio),
+        ]
+    };
+    section.table(
+        "subsets",
+        "Every subset of the mechanisms, best first",
+        &["Mechanisms", "Cost", "Ratio", "Ratio over all profiles"],
+        subsets.iter().rev().map(row),
+    );
+    // Subsets with the same ratio would fill the figure, so only the cheapest of each is drawn when they are many.
+    let is_crowded = subsets.len() > 20;
+    let drawn = subsets
+        .iter()
+        .dedup_by(|a, b| is_crowded && a.ratio == b.ratio && a.unfiltered_ratio == b.unfiltered_ratio)
+        .collect_vec();
+    let bar = |subset: &&Subset| {
+        Bar::new(
+            subset.mechanisms.join(", "),
+            NEUTRAL,
+            [subset.ratio].into_iter().chain(subset.unfiltered_ratio).map(|ratio| Cell::Share(ratio.0)).collect_vec(),
+        )
+    };
+    let overlay = filter
+        .filter(|_| subsets.iter().any(|subset| subset.unfiltered_ratio.is_some()))
+        .map(|filter| format!("where {filter}"));
+    let series = overlay.as_deref().map_or(Vec::new(), |overlay| vec![overlay, "all profiles"]);
+    let bars = Bars::new(ratio_axis(), &series, drawn.iter().rev().map(bar))
+        .keeping("best subsets", |index, _| -(index as f64));
+    section.figure(
+        "subsets",
+        if is_crowded {
+            "Cheapest subset of mechanisms for each ratio"
+        } else {
+            "Ratio of each subset of the mechanisms"
+        },
+        bars,
+    );
+}
+
+fn elasticities(section: &mut Section, elasticities: &[Elasticity]) {
+    let size = |entry: &Elasticity| {
+        entry.mtti.into_iter().chain([entry.unprotected]).map(|value| value.0.abs()).fold(0.0, f64::max)
+    };
+    let ranked = elasticities.iter().sorted_by(|a, b| size(b).total_cmp(&size(a))).collect_vec();
+    let rows = ranked.iter().map(|entry| {
+        vec![
+            text(&entry.name),
+            Cell::Probability(entry.probability),
+            optional(Cell::Factor, entry.mtti),
+            Cell::Factor(entry.unprotected.0),
+        ]
+    });
+    section.table(
+        "elasticities",
+        "Elasticity to each change probability",
+        &["Change", "Probability", "MTTI", "Unprotected share"],
+        rows,
+    );
+    let bar = |entry: &&Elasticity| {
+        Bar::new(
+            &entry.name,
+            NEUTRAL,
+            [entry.unprotected].into_iter().chain(entry.mtti).map(|value| Cell::Factor(value.0)).collect_vec(),
+        )
+    };
+    let has_mtti = elasticities.iter().any(|entry| entry.mtti.is_some());
+    let series: &[&str] = if has_mtti { &["unprotected share", "MTTI"] } else { &["unprotected share"] };
+    let bars = Bars::new(
+        Axis::new("Change of the measure (%) when the probability rises by 1 %"),
+        series,
+        ranked.iter().map(bar),
+    );
+    section.figure(
+        "tornado",
+        "Which change probabilities matter most",
+        bars.keeping("largest elasticities", |index, _| -(index as f64)),
+    );
+}

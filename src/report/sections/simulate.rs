@@ -1,0 +1,79 @@
+//! Simulated measures with their intervals, and the spread of RE.
+
+use super::measures::exposure_sentence;
+use crate::model::units::{counted, percent};
+use crate::report::figure::{Axis, Lines, Series, Stroke};
+use crate::report::section::{Cell, Section, text};
+use crate::report::theme::NEUTRAL;
+use crate::resilience::simulate::Simulation;
+use crate::statistics::Estimate;
+
+/// The mean and the two ends of its interval.
+pub fn interval(kind: fn(f64) -> Cell, estimate: Estimate) -> [Cell; 3] {
+    [estimate.mean, estimate.low, estimate.high].map(|value| kind(value.0))
+}
+
+pub fn simulation(result: &Simulation) -> Section {
+    let mut section = Section::new(
+        "simulate",
+        "Simulation",
+        "Random scenarios are drawn from the change model, each from the initial state. The long-run figures leave out a warm-up, and their 95 % \
+         intervals come from the spread between runs. RE is over each run's first events, so its spread shows how much one application's life can \
+         differ from the mean.",
+    );
+    section.notes = result.notes.clone();
+    let (system, plan, re) = (&result.system, result.plan, &result.re);
+    let (runs, events) = (counted(plan.runs as usize, "run"), counted(plan.events as usize, "event"));
+    section.say(match system.mtti_h.mean.0.is_finite() {
+        true => format!(
+            "By simulation: {}",
+            exposure_sentence(system.unprotected.mean.0, system.mtti_h.mean.0, system.mtri_h.mean.0)
+                .replacen('A', "a", 1)
+        ),
+        false => format!(
+            "No inconsistency occurred in the simulation; no mechanism fitted for {} of the time.",
+            percent(system.unprotected.mean.0)
+        ),
+    });
+    section.say(format!(
+        "Over {runs} of {events} with seed {}, RE is {}; nine runs in ten lie between {} and {}.",
+        plan.seed,
+        percent(re.estimate.mean.0),
+        percent(re.p05),
+        percent(re.p95)
+    ));
+    let rows = [
+        ("Unprotected share", interval(Cell::Share, system.unprotected)),
+        ("MTTI", interval(Cell::Duration, system.mtti_h)),
+        ("MTRI", interval(Cell::Duration, system.mtri_h)),
+        ("MTBI", interval(Cell::Duration, system.mtbi_h)),
+        ("Resilience", interval(Cell::Share, system.resilience)),
+        ("First inconsistency", interval(Cell::Duration, system.first_inconsistency_h)),
+    ];
+    let rows = rows.into_iter().chain(
+        result.all_protected.map(|share| ("Every application protected or trivial", interval(Cell::Share, share))),
+    );
+    section.table(
+        "",
+        "Estimates with 95 % intervals",
+        &["Measure", "Mean", "Low", "High"],
+        rows.map(|(name, cells)| [&[text(name)], &cells[..]].concat()),
+    );
+    section.data(
+        "re",
+        "Spread of RE",
+        &["From", "To", "Share of the runs"],
+        re.histogram.iter().map(|class| [class.from, class.to, class.share].map(Cell::Share).to_vec()),
+    );
+    let outline = re
+        .histogram
+        .iter()
+        .flat_map(|class| [(class.from, 0.0), (class.from, class.share), (class.to, class.share), (class.to, 0.0)]);
+    let lines = Lines::new(
+        Axis::percent("RE of one run"),
+        Axis::percent("Share of the runs").including(&[0.0]),
+        [Series::new("", NEUTRAL, Stroke::Solid, outline)],
+    );
+    section.figure("re", format!("Spread of RE over {runs} of {events}"), lines);
+    section
+}

@@ -1,0 +1,134 @@
+//! ACEC: changes ranked by frequency × effect × detectability.
+
+use itertools::Itertools;
+use serde::Serialize;
+
+use super::distribution::Mixture;
+use super::explain::{Verdict, active_faults, tolerates_alone};
+use crate::error::{Error, Result};
+use crate::model::application::{Application, apply};
+use crate::model::risk::{Effect, FearedChange, PLANNED, RiskClass, UNFORESEEABLE};
+use crate::model::units::duration;
+
+#[derive(Serialize)]
+pub struct Acec {
+    pub rows: Vec<Row>,
+}
+
+#[derive(Serialize)]
+pub struct Row {
+    pub change: String,
+    pub frequency: u32,
+    pub effect: u32,
+    pub detectability: u32,
+    pub index: u32,
+    pub class: RiskClass,
+    /// Whether the row comes from `[changes]` and not from `[[acec]]`.
+    pub derived: bool,
+    pub effect_derived: bool,
+    pub remedy: String,
+}
+
+fn effect(application: &Application, profile: &[u8]) -> Effect {
+    let (catalog, installed, choice) =
+        (&application.catalog, application.initial_configuration(), application.first_choice(profile));
+    let is_quick = application.switch_time(installed, choice) <= application.switch_times.negligible * (1.0 + 1e-12);
+    match application.mechanism(installed) {
+        _ if application.holds(installed, profile) || choice != application.none() && is_quick => Effect::None,
+        Some(mechanism) if !mechanism.requires.holds(profile) => mechanism.on_incompatible,
+        Some(mechanism)
+            if active_faults(catalog, profile).any(|fault| tolerates_alone(catalog, mechanism, profile, fault)) =>
+        {
+            Effect::Partial
+        }
+        _ => Effect::NoProtection,
+    }
+}
+
+fn remedy(application: &Application, profile: &[u8]) -> String {
+    let (catalog, installed, choice) =
+        (&application.catalog, application.initial_configuration(), application.first_choice(profile));
+    if application.holds(installed, profile) {
+        return format!("None needed: {} still holds", application.configuration_name(installed));
+    }
+    if choice != application.none() {
+        return format!(
+            "Switch to {} ({})",
+            application.configuration_name(choice),
+            duration(application.switch_time(installed, choice))
+        );
+    }
+    let verdicts = catalog.mechanisms.iter().map(|mechanism| Verdict::new(catalog, mechanism, profile));
+    match verdicts.min_by_key(|verdict| (verdict.unmet.len() + verdict.untolerated.len(), !verdict.adequate)) {
+        Some(nearest) if nearest.coherent => format!("Put {} in use", nearest.name),
+        Some(nearest) => format!("No mechanism fits; the nearest, {}, {}", nearest.name, nearest.reason()),
+        None => "The catalog has no mechanism".to_owned(),
+    }
+}
+
+/// A change for each parameter and each other level that it can move to from the initial profile.
+fn derived_changes(application: &Application) -> Result<Vec<FearedChange>> {
+    let Some(changes) = &application.changes else { return Ok(Vec::new()) };
+    let (catalog, next) = (&application.catalog, Mixture::next(application, &application.initial)?);
+    let mut derived = Vec::new();
+    for (index, parameter) in catalog.parameters.iter().enumerate() {
+        let ((group, position), before) = (application.locate(index), application.initial[index]);
+        let marginal = next.marginal(group);
+        for level in (0..parameter.levels as u8).filter(|level| *level != before) {
+            let probability: f64 = marginal
+                .iter()
+                .enumerate()
+                .filter(|(value, _)| application.groups[group].level(*value, position) == level)
+                .map(|(_, share)| share)
+                .sum();
+            let is_new_fault = catalog.faults().contains(&index) && level > before;
+            derived.extend((probability > 0.0).then(|| FearedChange {
+                change: format!("{} → {}", parameter.at_level(before), parameter.at_level(level)),
+                frequency: application.scales.frequency_score(probability / changes.interval),
+                effect: None,
+                set: Some(vec![(index, level)]),
+                detectability: application.scales.detectability_score(if is_new_fault {
+                    UNFORESEEABLE
+                } else {
+                    PLANNED
+                }),
+                remedy: None,
+            }));
+        }
+    }
+    Ok(derived)
+}
+
+pub fn acec(application: &Application) -> Result<Acec> {
+    if application.feared_changes.is_empty() && application.changes.is_none() {
+        return Err(Error::input(
+            format!("`{}` names no change to rank", application.name),
+            "add [[acec]] rows or [changes] to a profile file",
+        ));
+    }
+    let row = |feared: &FearedChange, derived: bool| {
+        let profile = feared.set.as_ref().map(|set| apply(set, &application.initial));
+        let score = feared.effect.unwrap_or_else(|| {
+            application.scales.effect_score(effect(application, profile.as_ref().unwrap_or(&application.initial)))
+        });
+        let found = profile.map(|profile| remedy(application, &profile));
+        Row {
+            change: feared.change.clone(),
+            frequency: feared.frequency,
+            effect: score,
+            detectability: feared.detectability,
+            index: feared.frequency * score * feared.detectability,
+            class: application.scales.matrix.class(feared.frequency, score),
+            derived,
+            effect_derived: feared.effect.is_none(),
+            remedy: feared.remedy.clone().or(found).unwrap_or("Not known: give `set` or `remedy`".to_owned()),
+        }
+    };
+    let derived = derived_changes(application)?;
+    let rows = application
+        .feared_changes
+        .iter()
+        .map(|feared| row(feared, false))
+        .chain(derived.iter().map(|feared| row(feared, true)));
+    Ok(Acec { rows: rows.sorted_by_key(|row| std::cmp::Reverse(row.index)).collect() })
+}

@@ -1,0 +1,131 @@
+//! Describes a set of profiles as a few conjunctions that a person can read.
+
+use itertools::Itertools;
+use serde::Serialize;
+
+use super::coherence::set_of;
+use super::distribution::{Mixture, uniform_weights};
+use crate::error::Result;
+use crate::logic::{Diagram, Function, Set};
+use crate::model::application::Application;
+use crate::model::formula::{Formula, Levels, level_range};
+use crate::real::Real;
+
+#[derive(Clone, Debug, Serialize)]
+pub struct Condition {
+    /// In the syntax of `--where`.
+    pub condition: String,
+    pub in_words: String,
+    /// The share of the described profiles that it matches.
+    pub share: Real,
+    /// The part of that share which no earlier condition matches.
+    pub new_share: Real,
+    #[serde(skip)]
+    pub formula: Formula,
+}
+
+#[derive(Clone, Debug, Serialize)]
+pub struct Description {
+    pub conditions: Vec<Condition>,
+    /// The share of the described profiles that no condition matches.
+    pub rest: f64,
+}
+
+/// The uniform distribution on the profiles whose parameters are all at allowed levels.
+fn within(application: &Application, allowed: &[Levels]) -> Mixture {
+    let mut weights = uniform_weights(application);
+    for (group, weights) in application.groups.iter().zip(&mut weights) {
+        let is_allowed = |value: usize| {
+            group
+                .parameters
+                .iter()
+                .enumerate()
+                .all(|(position, parameter)| allowed[*parameter] >> group.level(value, position) & 1 == 1)
+        };
+        let count = (0..weights.len()).filter(|value| is_allowed(*value)).count() as f64;
+        weights.iter_mut().enumerate().for_each(|(value, weight)| *weight = f64::from(is_allowed(value)) / count);
+    }
+    Mixture::product(weights)
+}
+
+/// One conjunction that matches much of `wanted` and nothing of `forbidden`. It adds the bound with
+/// the best information gain (Quinlan's FOIL) until nothing forbidden is left, then loosens what it can.
+fn grow(application: &Application, wanted: &Function, forbidden: &Function) -> Formula {
+    let parameters = &application.catalog.parameters;
+    let mut allowed = parameters.iter().map(|parameter| parameter.all_levels()).collect_vec();
+    let mut narrowed = Vec::new();
+    loop {
+        let mixture = within(application, &allowed);
+        let (good, bad) =
+            rayon::join(|| mixture.by_level(application, wanted), || mixture.by_level(application, forbidden));
+        let mass = |levels: &[f64], set: Levels| {
+            levels.iter().enumerate().filter(|(level, _)| set >> level & 1 == 1).map(|(_, mass)| mass).sum::<f64>()
+        };
+        let impurity =
+            |parameter: usize, set: Levels| (mass(&bad[parameter], set) / mass(&good[parameter], set)).ln_1p();
+        let before = impurity(0, allowed[0]);
+        let bounds = parameters.iter().enumerate().flat_map(|(index, parameter)| {
+            (1..parameter.levels).flat_map(move |level| {
+                [level_range(0, level - 1), level_range(level, parameter.levels - 1)].map(|set| (index, set))
+            })
+        });
+        let scored = bounds
+            .map(|(index, set)| (index, set & allowed[index]))
+            .filter(|(index, set)| *set != allowed[*index] && mass(&good[*index], *set) > 0.0);
+        let best = scored
+            .map(|(index, set)| (mass(&good[index], set) * (before - impurity(index, set)), index, set))
+            .max_by(|a, b| a.0.total_cmp(&b.0));
+        let Some((_, index, set)) = best.filter(|_| before > 0.0) else { break };
+        narrowed.push((index, set));
+        allowed[index] = set;
+    }
+    for (index, _) in narrowed.into_iter().unique_by(|(index, _)| *index) {
+        let all = parameters[index].all_levels();
+        // The whole parameter first, then one level at each end at a time.
+        let wider =
+            |set: Levels| [all, (set | set << 1) & all, set | set >> 1].into_iter().filter(move |wider| *wider != set);
+        while let Some(set) = wider(allowed[index]).unique().find(|set| {
+            let mut trial = allowed.clone();
+            trial[index] = *set;
+            within(application, &trial).probability(forbidden) == 0.0
+        }) {
+            allowed[index] = set;
+        }
+    }
+    Formula::all(
+        allowed
+            .into_iter()
+            .enumerate()
+            .filter(|(index, set)| *set != parameters[*index].all_levels())
+            .map(|(index, set)| Formula::Is(index, set)),
+    )
+}
+
+/// At most `limit` conditions. Each matches nothing of `forbidden`, and may match profiles of neither set.
+pub fn describe(
+    diagram: &mut Diagram,
+    application: &Application,
+    wanted: Set,
+    forbidden: Set,
+    limit: usize,
+) -> Result<Description> {
+    let weights = uniform_weights(application);
+    let (whole, forbidden) = (diagram.function(wanted), diagram.function(forbidden));
+    let (total, overlap) = (whole.probability(&weights), whole.overlaps(&weights));
+    let (mut remaining, mut left, mut conditions) = (wanted, whole.clone(), Vec::new());
+    while remaining != Set::EMPTY && conditions.len() < limit {
+        let formula = grow(application, &left, &forbidden);
+        let set = set_of(diagram, application, &formula)?;
+        let matched = diagram.function(set);
+        conditions.push(Condition {
+            condition: application.catalog.spell(&formula),
+            in_words: application.catalog.in_words(&formula),
+            share: Real::share(overlap(&matched), total),
+            new_share: Real::share(left.overlaps(&weights)(&matched), total),
+            formula,
+        });
+        remaining = diagram.without(remaining, set)?;
+        left = diagram.function(remaining);
+    }
+    Ok(Description { conditions, rest: if remaining == Set::EMPTY { 0.0 } else { left.probability(&weights) / total } })
+}

@@ -1,0 +1,156 @@
+//! What a new catalog or profile file gains and loses against an old one.
+
+use std::sync::Arc;
+
+use itertools::Itertools;
+use serde::Serialize;
+
+use super::coherence::Coherence;
+use super::conditions::{self, Description};
+use super::measures::Measures;
+use super::ratio::Counted;
+use crate::error::{Result, within_reach};
+use crate::logic::Set;
+use crate::model::application::Application;
+use crate::model::catalog::{Catalog, Mechanism};
+use crate::model::formula::Formula;
+use crate::real::Real;
+
+const CONDITIONS: usize = 10;
+
+#[derive(Serialize)]
+pub struct Difference {
+    /// `null` when the two catalogs disagree on what a parameter is.
+    pub lost: Option<Profiles>,
+    pub gained: Option<Profiles>,
+    pub added: Vec<String>,
+    pub removed: Vec<String>,
+    pub measures: Vec<MeasureChange>,
+    pub notes: Vec<String>,
+}
+
+#[derive(Serialize)]
+pub struct Profiles {
+    pub profiles: String,
+    #[serde(flatten)]
+    pub description: Description,
+}
+
+#[derive(Serialize)]
+pub struct MeasureChange {
+    pub name: &'static str,
+    pub old: Real,
+    pub new: Real,
+    pub change: Real,
+}
+
+/// Every figure that the application has, by its JSON name.
+fn figures(application: &Application, notes: &mut Vec<String>) -> Result<Vec<(&'static str, Real)>> {
+    let coherence = Coherence::new(application)?;
+    let ratio = Counted::new(application, &coherence, &Formula::TRUE)?.ratio(application)?;
+    let mut figures = vec![
+        ("ratio", Some(ratio.ratio)),
+        ("long_run_ratio", ratio.long_run_ratio),
+        ("next_change_ratio", ratio.next_change_ratio),
+    ];
+    if application.changes.is_some()
+        && let Some(Measures { system, .. }) =
+            within_reach(Measures::exact(application, &coherence, application.policy, false), "MTTI", notes)?
+    {
+        figures.extend([
+            ("unprotected", Some(system.unprotected)),
+            ("resilience", system.resilience),
+            ("mtti_h", system.mtti_h),
+            ("mtri_h", Some(system.mtri_h)),
+        ]);
+        figures.extend([("mtbi_h", system.mtbi_h), ("first_inconsistency_h", system.first_inconsistency_h)]);
+    }
+    Ok(figures.into_iter().filter_map(|(name, value)| Some((name, value?))).collect())
+}
+
+/// A catalog with the parameters of both, matched by name, and the mechanisms in use of `old`, then of `new`.
+fn merged(old: &Application, new: &Application) -> Result<Catalog, String> {
+    let of_kind = |kind: fn(&Catalog) -> std::ops::Range<usize>| {
+        [new, old]
+            .into_iter()
+            .flat_map(|side| side.catalog.parameters[kind(&side.catalog)].iter().cloned())
+            .unique_by(|parameter| (parameter.name.clone(), parameter.levels))
+            .collect_vec()
+    };
+    let characteristics = of_kind(Catalog::characteristics);
+    let mut catalog = Catalog {
+        characteristic_count: characteristics.len(),
+        parameters: [characteristics, of_kind(Catalog::faults)].concat(),
+        ..Catalog::default()
+    };
+    if let Some(name) = catalog.parameters.iter().map(|parameter| &parameter.name).duplicates().next() {
+        return Err(format!(
+            "{name} has another kind or number of levels in the two catalogs, so their profiles cannot be matched."
+        ));
+    }
+    for side in [old, new] {
+        let numbers =
+            side.catalog.parameters.iter().filter_map(|parameter| catalog.parameter(&parameter.name)).collect_vec();
+        let unknown_faults =
+            catalog.faults().filter(|fault| !numbers.contains(fault)).map(|fault| Formula::Is(fault, 1)).collect_vec();
+        catalog.mechanisms.extend(side.mechanisms().map(|mechanism| Mechanism {
+            requires: mechanism.requires.renumbered(&numbers),
+            tolerates: Formula::all(
+                [mechanism.tolerates.renumbered(&numbers)].into_iter().chain(unknown_faults.clone()),
+            ),
+            ..mechanism.clone()
+        }));
+    }
+    Ok(catalog)
+}
+
+fn lost_and_gained(catalog: Catalog, old_count: usize) -> Result<[Profiles; 2]> {
+    let both = Application::of_catalog(Arc::new(catalog));
+    let coherence = Coherence::new(&both)?;
+    let (mut diagram, scope) = coherence.scope(&both, &Formula::TRUE)?;
+    let (old, new) = coherence.mechanisms().split_at(old_count);
+    let (old, new) = (diagram.union(old)?, diagram.union(new)?);
+    let mut only = |first: Set, second: Set| -> Result<Profiles> {
+        let either = diagram.without(first, second)?;
+        let wanted = diagram.and(either, scope)?;
+        let forbidden = diagram.without(scope, wanted)?;
+        let description = conditions::describe(&mut diagram, &both, wanted, forbidden, CONDITIONS)?;
+        Ok(Profiles { profiles: diagram.function(wanted).count().to_string(), description })
+    };
+    Ok([only(old, new)?, only(new, old)?])
+}
+
+pub fn diff(old: &Application, new: &Application) -> Result<Difference> {
+    let mut notes = Vec::new();
+    let (before, after) = (figures(old, &mut notes)?, figures(new, &mut notes)?);
+    let change = |(name, old): (&'static str, Real)| {
+        let new = after.iter().find(|(other, _)| *other == name)?.1;
+        Some(MeasureChange { name, old, new, change: Real(if old == new { 0.0 } else { new.0 - old.0 }) })
+    };
+    let [lost, gained] = match merged(old, new) {
+        Ok(catalog) => {
+            if [old, new].iter().any(|side| side.catalog.parameters.len() < catalog.parameters.len()) {
+                notes.push("The catalogs have different parameters. Profiles are counted over all of them, and a catalog does not tolerate a fault that it does not list; each ratio is over its own catalog's profiles.".to_owned());
+            }
+            lost_and_gained(catalog, old.in_use.len())?.map(Some)
+        }
+        Err(note) => {
+            notes.push(note);
+            [None, None]
+        }
+    };
+    let only_in = |a: &Application, b: &Application| {
+        a.mechanisms()
+            .map(|mechanism| mechanism.name.clone())
+            .filter(|name| b.mechanisms().all(|other| other.name != *name))
+            .collect()
+    };
+    Ok(Difference {
+        lost,
+        gained,
+        added: only_in(new, old),
+        removed: only_in(old, new),
+        measures: before.into_iter().filter_map(change).collect(),
+        notes: notes.into_iter().unique().collect(),
+    })
+}

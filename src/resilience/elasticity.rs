@@ -1,0 +1,145 @@
+//! Elasticities: by how many percent a measure moves when one change probability rises by 1 %.
+
+use itertools::Itertools;
+use rayon::prelude::*;
+use serde::Serialize;
+
+use super::coherence::Coherence;
+use super::distribution::Mixture;
+use super::measures::{SystemMeasures, exact_flows};
+use super::ratio::Counted;
+use crate::error::{Error, Result, within_reach};
+use crate::model::application::{Application, ChangeModel, Changes};
+use crate::progress::Task;
+use crate::real::Real;
+
+/// The relative step of the central differences, whose error is of the order of its square.
+const STEP: f64 = 1e-3;
+/// Profiles × probabilities up to which the chain is solved again for each.
+const MOST_WORK: f64 = 3e6;
+const MOST_PROBABILITIES: usize = 2000;
+
+#[derive(Serialize)]
+pub struct Elasticity {
+    pub name: String,
+    pub probability: f64,
+    /// Absent when the chain is too large to solve for each probability.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub mtti: Option<Real>,
+    pub unprotected: Real,
+}
+
+/// One entry off the diagonal of a group's matrix.
+struct Move {
+    group: usize,
+    from: usize,
+    to: usize,
+    probability: f64,
+    staying: f64,
+}
+
+impl Move {
+    fn name(&self, application: &Application) -> String {
+        let (group, catalog) = (&application.groups[self.group], &application.catalog);
+        match group.size() {
+            2 => format!(
+                "{} {}",
+                catalog.parameters[group.parameters[0]].name,
+                if self.to == 1 { "gain" } else { "lose" }
+            ),
+            _ => format!("{} → {}", group.describe(catalog, self.from), group.describe(catalog, self.to)),
+        }
+    }
+
+    /// The probability of staying makes up the difference, so a move with none cannot rise.
+    /// The step shrinks with it, as the measures vary on that scale too.
+    fn step(&self) -> Option<f64> {
+        Some(STEP * (self.staying / self.probability).min(1.0)).filter(|step| *step > 1e-7)
+    }
+
+    /// d ln(measure) / d ln(probability).
+    fn elasticity(&self, application: &Application, measure: impl Fn(&Application) -> Result<f64>) -> Result<Real> {
+        let Some(step) = self.step() else { return Ok(Real::UNDEFINED) };
+        let at = |sign: f64| {
+            let mut varied = application.clone();
+            if let Some(Changes { model: ChangeModel::Independent(matrices), .. }) = &mut varied.changes {
+                matrices[self.group][(self.from, self.to)] += sign * step * self.probability;
+                matrices[self.group][(self.from, self.from)] -= sign * step * self.probability;
+            }
+            measure(&varied)
+        };
+        let value = (at(1.0)? / at(-1.0)?).ln() / ((1.0 + step) / (1.0 - step)).ln();
+        // Below this, the difference is rounding.
+        Ok(Real(if value.abs() * step < 1e-12 { 0.0 } else { value }))
+    }
+}
+
+/// `None` when the application has no change probabilities.
+pub fn elasticities(
+    application: &Application,
+    coherence: &Coherence,
+    counted: &Counted,
+    notes: &mut Vec<String>,
+) -> Result<Option<Vec<Elasticity>>> {
+    let Some(Changes { model: ChangeModel::Independent(matrices), .. }) = &application.changes else { return Ok(None) };
+    let moves = matrices.iter().enumerate().flat_map(|(group, matrix)| {
+        let pairs = (0..matrix.nrows())
+            .cartesian_product(0..matrix.nrows())
+            .filter(|(from, to)| from != to && matrix[(*from, *to)] > 0.0);
+        pairs.map(move |(from, to)| Move {
+            group,
+            from,
+            to,
+            probability: matrix[(from, to)],
+            staying: matrix[(from, from)],
+        })
+    });
+    let moves = moves.take(MOST_PROBABILITIES + 1).collect_vec();
+    if moves.len() > MOST_PROBABILITIES {
+        notes
+            .push(format!("Elasticities are left out: there are more than {MOST_PROBABILITIES} change probabilities."));
+        return Ok(None);
+    }
+    let task = Task::start("elasticities", moves.len() as u64);
+    let mtti = |varied: &Application| {
+        Ok(SystemMeasures::exact(varied, &exact_flows(varied, coherence, application.policy)?.0)?
+            .mtti_h
+            .map_or(f64::NAN, |mtti| mtti.0))
+    };
+    let changing: f64 =
+        matrices.iter().filter(|matrix| !matrix.is_identity(0.0)).map(|matrix| matrix.nrows() as f64).product();
+    let mttis = match changing * moves.len() as f64 <= MOST_WORK {
+        true => moves
+            .par_iter()
+            .map(|entry| entry.elasticity(application, mtti).inspect(|_| task.advance(1)))
+            .collect::<Result<Vec<_>>>(),
+        false => Err(Error::out_of_reach(
+            "the chain is too large to solve for each probability",
+            "vary one with `aftra sweep`",
+        )),
+    };
+    let mttis = within_reach(mttis, "The elasticity of MTTI", notes)?;
+
+    // The unprotected share is linear in each group's distribution, so one pass serves every move.
+    let long_run = Mixture::long_run(application)?;
+    let unsafe_profiles = counted.safe.complement();
+    let conditionals = long_run.0.iter().map(|(_, weights)| unsafe_profiles.conditionals(weights)).collect_vec();
+    let row = |(index, entry): (usize, &Move)| {
+        let unprotected = |varied: &Application| {
+            let terms = Mixture::long_run(varied)?.0.into_iter().zip(&conditionals);
+            Ok(terms
+                .map(|((share, weights), given)| {
+                    share * weights[entry.group].iter().zip(&given[entry.group]).map(|(a, b)| a * b).sum::<f64>()
+                })
+                .sum())
+        };
+        let mtti = mttis.as_ref().map(|values| values[index]);
+        Ok(Elasticity {
+            name: entry.name(application),
+            probability: entry.probability,
+            mtti,
+            unprotected: entry.elasticity(application, unprotected)?,
+        })
+    };
+    moves.par_iter().enumerate().map(row).collect::<Result<_>>().map(Some)
+}

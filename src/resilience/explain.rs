@@ -1,0 +1,154 @@
+//! Why each mechanism fits a profile or does not, and the listing of profiles.
+
+use itertools::Itertools;
+use serde::Serialize;
+use serde_json::{Map, Value};
+
+use super::coherence::Coherence;
+use super::markov::named_levels;
+use crate::error::Result;
+use crate::model::application::Application;
+use crate::model::catalog::{Catalog, Mechanism, Profile};
+use crate::model::formula::Formula;
+
+#[derive(Serialize)]
+pub struct Explanation {
+    pub profile: Map<String, Value>,
+    pub trivial: bool,
+    pub covered: bool,
+    pub first_choice: String,
+    pub mechanisms: Vec<Verdict>,
+    #[serde(skip)]
+    pub levels: Profile,
+}
+
+#[derive(Serialize)]
+pub struct Verdict {
+    pub name: String,
+    pub coherent: bool,
+    pub compatible: bool,
+    pub adequate: bool,
+    /// The requirements that do not hold.
+    pub unmet: Vec<String>,
+    /// The faults that stand in the way.
+    pub untolerated: Vec<String>,
+}
+
+impl Verdict {
+    pub fn new(catalog: &Catalog, mechanism: &Mechanism, profile: &[u8]) -> Self {
+        let (compatible, adequate) = (mechanism.requires.holds(profile), mechanism.tolerates.holds(profile));
+        let unmet = mechanism
+            .requires
+            .conjuncts()
+            .into_iter()
+            .filter(|term| !term.holds(profile))
+            .map(|term| catalog.spell(term));
+        let named = |fault: usize| catalog.parameters[fault].at_level(profile[fault]);
+        let (tolerated, untolerated): (Vec<usize>, Vec<usize>) =
+            active_faults(catalog, profile).partition(|fault| tolerates_alone(catalog, mechanism, profile, *fault));
+        let mut untolerated = untolerated.into_iter().map(named).collect_vec();
+        if !adequate && untolerated.is_empty() && !tolerated.is_empty() {
+            let involved = mechanism.tolerates.variables();
+            untolerated.push(tolerated.into_iter().filter(|fault| involved.contains(fault)).map(named).join(" with "));
+        }
+        Self {
+            name: mechanism.name.clone(),
+            coherent: compatible && adequate,
+            compatible,
+            adequate,
+            unmet: unmet.collect(),
+            untolerated,
+        }
+    }
+
+    /// "needs DT; does not tolerate V", or "coherent".
+    pub fn reason(&self) -> String {
+        let needs = (!self.compatible).then(|| format!("needs {}", self.unmet.join(" and ")));
+        let lacks = (!self.adequate).then(|| {
+            format!(
+                "does not tolerate {}",
+                if self.untolerated.is_empty() { "any profile".to_owned() } else { self.untolerated.join(", ") }
+            )
+        });
+        if self.coherent { "coherent".to_owned() } else { needs.into_iter().chain(lacks).join("; ") }
+    }
+}
+
+pub fn active_faults<'a>(catalog: &Catalog, profile: &'a [u8]) -> impl Iterator<Item = usize> + use<'a> {
+    catalog.faults().filter(|fault| profile[*fault] > 0)
+}
+
+/// Whether the mechanism would be adequate if this were the profile's only fault.
+pub fn tolerates_alone(catalog: &Catalog, mechanism: &Mechanism, profile: &[u8], fault: usize) -> bool {
+    let mut alone = vec![0; catalog.parameters.len()];
+    alone[fault] = profile[fault];
+    mechanism.tolerates.holds(&alone)
+}
+
+pub fn explain(application: &Application, profile: &[u8]) -> Explanation {
+    let choice = application.first_choice(profile);
+    Explanation {
+        profile: named_levels(&application.catalog, profile),
+        trivial: choice == application.trivial(),
+        covered: choice < application.trivial(),
+        first_choice: application.configuration_name(choice).to_owned(),
+        mechanisms: application
+            .mechanisms()
+            .map(|mechanism| Verdict::new(&application.catalog, mechanism, profile))
+            .collect(),
+        levels: profile.to_vec(),
+    }
+}
+
+/// One non-trivial profile of the enumerator.
+#[derive(Serialize)]
+pub struct Listed {
+    pub profile: Map<String, Value>,
+    pub covered: bool,
+    /// The coherent mechanisms, in the order of `use`.
+    pub mechanisms: Vec<String>,
+    #[serde(skip)]
+    pub levels: Profile,
+}
+
+/// Streams the non-trivial profiles that pass the filter, in the catalog's order. Branches with
+/// no such profile are skipped, so a rare filter on a huge space still answers at once.
+pub fn list<'a>(
+    application: &'a Application,
+    filter: &Formula,
+    only_uncovered: bool,
+) -> Result<impl Iterator<Item = Listed> + use<'a>> {
+    let coherence = Coherence::new(application)?;
+    let (mut diagram, mut wanted) = coherence.scope(application, filter)?;
+    if only_uncovered {
+        let covered = diagram.union(coherence.mechanisms())?;
+        wanted = diagram.without(wanted, covered)?;
+    }
+    let catalog = &application.catalog;
+    let wanted = diagram.function(wanted);
+    let mut prefixes: Vec<Profile> = vec![Vec::new()];
+    let next_profile = move || {
+        while let Some(prefix) = prefixes.pop() {
+            let agrees = |group: usize, value: usize| {
+                let group = &application.groups[group];
+                group.parameters.iter().enumerate().all(|(position, parameter)| {
+                    prefix.get(*parameter).is_none_or(|level| *level == group.level(value, position))
+                })
+            };
+            if !wanted.meets(agrees) {
+                continue;
+            }
+            let Some(parameter) = catalog.parameters.get(prefix.len()) else { return Some(prefix) };
+            prefixes.extend((0..parameter.levels as u8).rev().map(|level| [&prefix[..], &[level]].concat()));
+        }
+        None
+    };
+    Ok(std::iter::from_fn(next_profile).map(|levels| {
+        let mechanisms = application
+            .mechanisms()
+            .filter(|mechanism| mechanism.is_coherent(&levels))
+            .map(|mechanism| mechanism.name.clone())
+            .collect_vec();
+        Listed { profile: named_levels(catalog, &levels), covered: !mechanisms.is_empty(), mechanisms, levels }
+    }))
+}

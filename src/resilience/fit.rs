@@ -1,0 +1,98 @@
+//! Maximum-likelihood change probabilities from a release history.
+
+use itertools::Itertools;
+use serde::Serialize;
+
+use crate::error::{Error, Result};
+use crate::model::catalog::{Catalog, Parameter};
+use crate::model::history::History;
+use crate::real::Real;
+use crate::statistics::Estimate;
+
+/// Stands in the profile file for a probability that the history says nothing about.
+pub const UNOBSERVED: f64 = 0.5;
+
+#[derive(Serialize)]
+pub struct Fit {
+    pub releases: usize,
+    pub interval_h: f64,
+    pub parameters: Vec<FittedParameter>,
+    pub notes: Vec<String>,
+}
+
+#[derive(Serialize)]
+pub struct FittedParameter {
+    pub name: String,
+    /// For two levels.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub gain: Option<Real>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub lose: Option<Real>,
+    /// For more levels; row: from, column: to.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub matrix: Option<Vec<Vec<Real>>>,
+    pub transitions: Vec<Transition>,
+}
+
+#[derive(Serialize)]
+pub struct Transition {
+    pub from: usize,
+    pub to: usize,
+    pub count: u64,
+    /// The releases that began at `from`.
+    pub out_of: u64,
+    #[serde(flatten)]
+    pub estimate: Estimate,
+}
+
+fn fit_parameter(parameter: &Parameter, index: usize, history: &History) -> FittedParameter {
+    let mut counts = vec![vec![0_u64; parameter.levels]; parameter.levels];
+    history
+        .releases
+        .array_windows()
+        .for_each(|[before, after]| counts[usize::from(before.profile[index])][usize::from(after.profile[index])] += 1);
+    let totals = counts.iter().map(|row| row.iter().sum::<u64>()).collect_vec();
+    let matrix = counts
+        .iter()
+        .zip(&totals)
+        .map(|(row, total)| row.iter().map(|count| Real(*count as f64 / *total as f64)).collect_vec())
+        .collect_vec();
+    let moves = (0..parameter.levels).cartesian_product(0..parameter.levels).filter(|(from, to)| from != to);
+    let transition = |(from, to): (usize, usize)| Transition {
+        from,
+        to,
+        count: counts[from][to],
+        out_of: totals[from],
+        estimate: Estimate::proportion(counts[from][to], totals[from]),
+    };
+    let is_binary = parameter.levels == 2;
+    FittedParameter {
+        name: parameter.name.clone(),
+        gain: is_binary.then_some(matrix[0][1]),
+        lose: is_binary.then_some(matrix[1][0]),
+        transitions: moves.map(transition).collect(),
+        matrix: (!is_binary).then_some(matrix),
+    }
+}
+
+pub fn fit(catalog: &Catalog, history: &History) -> Result<Fit> {
+    let releases = history.releases.len();
+    let interval_h = history.releases[releases - 1].at / (releases - 1) as f64;
+    if interval_h == 0.0 {
+        return Err(Error::input(
+            format!("every release of `{}` has the same date, so there is no interval to fit", history.name),
+            "check the `date` column",
+        ));
+    }
+    let parameters = catalog
+        .parameters
+        .iter()
+        .enumerate()
+        .map(|(index, parameter)| fit_parameter(parameter, index, history))
+        .collect_vec();
+    let unobserved = parameters.iter().flat_map(|parameter| {
+        let levels = parameter.transitions.iter().filter(|transition| transition.out_of == 0).map(|transition| transition.from).dedup();
+        levels.map(|level| format!("No release began with {} at {level}, so its probability of leaving that level is unknown; the profile file has {UNOBSERVED} there.", parameter.name))
+    });
+    Ok(Fit { releases, interval_h, notes: unobserved.collect(), parameters })
+}

@@ -1,0 +1,105 @@
+//! Chooses, for each model and policy, the cheapest exact way to the long-run flows.
+
+use itertools::Itertools;
+use nalgebra::{DMatrix, DVector};
+use rayon::prelude::*;
+
+use super::coherence::Coherence;
+use super::distribution::Mixture;
+use super::iteration;
+use super::joint::{Flows, Joint};
+use super::space::SIMULATE;
+use crate::error::{Error, ErrorKind, Result};
+use crate::logic::Set;
+use crate::markov::Chain;
+use crate::model::application::{Application, ChangeModel};
+
+/// Up to this many states, elimination is also the faster way.
+pub const SMALL_CHAIN: usize = 400;
+/// Up to this many profiles, a vector is faster than pairs of nodes.
+const SMALL_SPACE: f64 = 70_000.0;
+
+pub fn of_joint(application: &Application, joint: &Joint) -> Result<Flows> {
+    let states = joint.state_count(&joint.installed());
+    if states > SMALL_CHAIN {
+        match iteration::flows(joint, &Mixture::long_run(application)?) {
+            Err(error) if error.kind() == ErrorKind::OutOfReach && joint.check_dense(states).is_ok() => {}
+            outcome => return outcome,
+        }
+    }
+    Ok(joint.eliminate()?.2)
+}
+
+pub fn sticky(application: &Application, coherence: &Coherence) -> Result<Flows> {
+    match application.changes()?.model {
+        ChangeModel::Uniform => sticky_when_uniform(application, coherence),
+        _ => of_joint(application, &Joint::sticky(application, coherence)?),
+    }
+}
+
+/// When each profile is drawn afresh, the configuration is a Markov chain by itself.
+fn sticky_when_uniform(application: &Application, coherence: &Coherence) -> Result<Flows> {
+    let (mixture, count) = (Mixture::long_run(application)?, application.configuration_count());
+    let mut steps = DMatrix::zeros(count, count);
+    for to in 0..count {
+        let chosen = coherence.first_chosen(to)?;
+        for (share, weights) in &mixture.0 {
+            let overlap = chosen.overlaps(weights);
+            steps[(application.none(), to)] += share * chosen.probability(weights);
+            for (from, holds) in coherence.functions.iter().enumerate() {
+                steps[(from, to)] +=
+                    share * if from == to { holds.probability(weights) } else { overlap(&holds.complement()) };
+            }
+        }
+    }
+    let long_run = Chain::from_matrix(&steps).long_run(application.initial_configuration())?;
+    Ok(DMatrix::from_diagonal(&DVector::from(long_run)) * steps)
+}
+
+/// The thesis's flows: each next profile is drawn afresh from the long-run distribution.
+pub fn published(application: &Application, coherence: &Coherence) -> Result<Flows> {
+    let mixture = Mixture::long_run(application)?;
+    let share = |configuration| Ok(mixture.probability(&coherence.first_chosen(configuration)?));
+    let shares =
+        DVector::from((0..application.configuration_count()).into_par_iter().map(share).collect::<Result<Vec<f64>>>()?);
+    Ok(&shares * shares.transpose())
+}
+
+pub fn preferred(application: &Application, coherence: &Coherence) -> Result<Flows> {
+    let by_vector = || {
+        Ok(iteration::memoryless_flows(
+            &Joint::sticky(application, coherence)?.into_preferred(),
+            &Mixture::long_run(application)?,
+        ))
+    };
+    match &application.changes()?.model {
+        ChangeModel::Uniform => published(application, coherence),
+        ChangeModel::Independent(matrices) if application.catalog.profile_count() > SMALL_SPACE => {
+            preferred_by_pairs(application, coherence, matrices).or_else(|error| {
+                by_vector().map_err(|_: Error| Error::out_of_reach(error.into_problems().remove(0).message, SIMULATE))
+            })
+        }
+        _ => by_vector(),
+    }
+}
+
+/// Follows the profiles before and after an event through the diagram together, with no vector over the profiles.
+pub fn preferred_by_pairs(
+    application: &Application,
+    coherence: &Coherence,
+    matrices: &[DMatrix<f64>],
+) -> Result<Flows> {
+    let count = application.configuration_count();
+    let sets = [&[coherence.trivial()], coherence.mechanisms(), &[Set::ALL]].concat();
+    let mut by_rank = DMatrix::zeros(count, count);
+    for (share, weights) in Mixture::long_run(application)?.0 {
+        let laws = matrices
+            .iter()
+            .zip(weights)
+            .map(|(matrix, weights)| DMatrix::from_diagonal(&DVector::from(weights)) * matrix)
+            .collect_vec();
+        by_rank += coherence.diagram.first_of_pairs(&sets, &laws)? * share;
+    }
+    let ranks = (1..count - 1).chain([0, count - 1]).collect_vec();
+    Ok(by_rank.select_rows(&ranks).select_columns(&ranks))
+}

@@ -1,0 +1,167 @@
+//! Branch and bound for the front of cost against covered weight.
+//!
+//! Coverage is submodular: a mechanism never adds more later than it would now. So a fractional
+//! knapsack on the present gains bounds every completion, at every cost at once.
+
+use std::time::Instant;
+
+use itertools::Itertools;
+
+/// Costs and weights closer than this, relatively, are equal.
+const SLACK: f64 = 1e-12;
+
+/// A set of mechanisms, by bit.
+pub type Members = u128;
+
+#[derive(Clone, Debug)]
+pub struct Point<M> {
+    pub cost: f64,
+    pub weight: f64,
+    pub members: M,
+}
+
+/// Points by rising cost and weight.
+pub struct Front<M>(pub Vec<Point<M>>);
+
+impl<M> Front<M> {
+    /// The index of the best point that costs no more than this.
+    fn affordable(&self, cost: f64) -> usize {
+        self.0.partition_point(|point| point.cost <= cost * (1.0 + SLACK)).saturating_sub(1)
+    }
+
+    pub fn offer(&mut self, point: Point<M>) {
+        let below = self.affordable(point.cost);
+        if point.weight > self.0[below].weight * (1.0 + SLACK) {
+            self.0
+                .retain(|other| other.cost < point.cost * (1.0 - SLACK) || other.weight > point.weight * (1.0 + SLACK));
+            self.0.insert(self.0.partition_point(|other| other.cost < point.cost), point);
+        }
+    }
+}
+
+/// When to stop and return the best found.
+#[derive(Clone, Copy)]
+pub enum Stop {
+    At(Instant),
+    /// After looking at this many classes or nodes, which gives the same result on every machine.
+    After(usize),
+}
+
+impl Stop {
+    pub fn is_due(&mut self, work: usize) -> bool {
+        match self {
+            Self::At(deadline) => Instant::now() >= *deadline,
+            Self::After(left) => {
+                *left = left.saturating_sub(work);
+                *left == 0
+            }
+        }
+    }
+}
+
+pub struct Search<'a> {
+    costs: &'a [f64],
+    budget: f64,
+    /// Costs are multiples of this, or it is zero.
+    grain: f64,
+    stop: Stop,
+    pub front: Front<Members>,
+    pub is_complete: bool,
+}
+
+fn bits(mut members: Members) -> impl Iterator<Item = usize> {
+    std::iter::from_fn(move || {
+        let index = (members != 0).then(|| members.trailing_zeros() as usize);
+        members &= members.wrapping_sub(1);
+        index
+    })
+}
+
+impl<'a> Search<'a> {
+    /// `classes` gives the weight of the profiles that each set of mechanisms covers.
+    pub fn run(costs: &'a [f64], classes: &[(Members, f64)], budget: f64, stop: Stop) -> Self {
+        let is_grain = |grain: &f64| {
+            costs.iter().all(|cost| (cost / grain - (cost / grain).round()).abs() < 1e-9 && cost / grain < 1e6)
+        };
+        let grain = [1000.0, 100.0, 10.0, 5.0, 1.0, 0.5, 0.1, 0.01].into_iter().find(is_grain).unwrap_or(0.0);
+        let nothing = Point { cost: 0.0, weight: 0.0, members: 0 };
+        let mut search = Self {
+            costs,
+            budget: budget * (1.0 + SLACK),
+            grain,
+            stop,
+            front: Front(vec![nothing.clone()]),
+            is_complete: true,
+        };
+        search.branch(&nothing, classes.to_vec(), Members::MAX);
+        search
+    }
+
+    /// `classes` are those that the point leaves uncovered; `open` are the mechanisms not yet ruled on.
+    fn branch(&mut self, point: &Point<Members>, mut classes: Vec<(Members, f64)>, mut open: Members) {
+        let mut gains = vec![0.0; self.costs.len()];
+        for (members, weight) in &classes {
+            bits(members & open).for_each(|index| gains[index] += weight);
+        }
+        // Best gain for its cost first, so the first dive is the greedy solution.
+        let useful =
+            (0..gains.len()).filter(|index| gains[*index] > 0.0 && point.cost + self.costs[*index] <= self.budget);
+        let candidates = useful
+            .sorted_by(|a, b| (self.costs[*a] / gains[*a]).total_cmp(&(self.costs[*b] / gains[*b])))
+            .collect_vec();
+        open = candidates.iter().fold(0, |open, index| open | 1 << index);
+        for (rank, &index) in candidates.iter().enumerate() {
+            classes.retain(|(members, _)| members & open != 0);
+            if !self.can_improve(point, classes.iter().map(|(_, weight)| weight).sum(), &candidates[rank..], &gains) {
+                return;
+            }
+            // The greedy dive always finishes, so that there is something to return.
+            if self.stop.is_due(classes.len() + 50) && rank > 0 {
+                self.is_complete = false;
+                return;
+            }
+            open &= !(1 << index);
+            let next = Point {
+                cost: point.cost + self.costs[index],
+                weight: point.weight + gains[index],
+                members: point.members | 1 << index,
+            };
+            self.front.offer(next.clone());
+            self.branch(
+                &next,
+                classes
+                    .iter()
+                    .copied()
+                    .filter(|(members, _)| members >> index & 1 == 0 && members & open != 0)
+                    .collect(),
+                open,
+            );
+        }
+    }
+
+    /// Whether the bound passes the front at some cost. The front is a staircase, so only the end of each step needs a look.
+    fn can_improve(&self, point: &Point<Members>, reachable: f64, candidates: &[usize], gains: &[f64]) -> bool {
+        let cheapest = candidates.iter().map(|index| self.costs[*index]).fold(f64::INFINITY, f64::min);
+        let steps = &self.front.0[self.front.affordable(point.cost + cheapest)..];
+        let (mut taken, mut spent, mut gained) = (0, point.cost, 0.0);
+        for (position, step) in steps.iter().enumerate() {
+            let needed = step.weight * (1.0 + SLACK) - point.weight;
+            if reachable <= needed {
+                return false;
+            }
+            let end = steps
+                .get(position + 1)
+                .map_or(f64::INFINITY, |next| (next.cost - self.grain) * (1.0 + SLACK))
+                .min(self.budget);
+            while let Some(index) = candidates.get(taken).filter(|index| spent + self.costs[**index] <= end) {
+                (taken, spent, gained) = (taken + 1, spent + self.costs[*index], gained + gains[*index]);
+            }
+            let fraction =
+                candidates.get(taken).map_or(0.0, |index| gains[*index] * (end - spent) / self.costs[*index]);
+            if gained + fraction > needed {
+                return true;
+            }
+        }
+        false
+    }
+}

@@ -1,0 +1,159 @@
+//! The chain on (profile, configuration) under a policy, and its exact solution by elimination.
+
+use itertools::Itertools;
+use nalgebra::DMatrix;
+
+use super::coherence::Coherence;
+use super::space::{SIMULATE, Space};
+use crate::error::{Error, Result};
+use crate::limits;
+use crate::markov::Chain;
+use crate::model::application::{Application, Configuration};
+
+/// F(c → d): the long-run probability that an event takes configuration c to d.
+pub type Flows = DMatrix<f64>;
+
+/// Every policy is the same rule: stay on the profiles that the configuration keeps, else take the choice.
+#[derive(Clone)]
+pub struct Joint {
+    pub space: Space,
+    /// By configuration, then by profile. `none` keeps the uncovered profiles.
+    pub keeps: Vec<Vec<bool>>,
+    /// By profile.
+    pub choice: Vec<u16>,
+    pub start: Configuration,
+}
+
+/// The states of a [`Joint`] chain, numbered for elimination.
+pub struct States {
+    pub pairs: Vec<(usize, Configuration)>,
+    /// By configuration, then by profile.
+    numbers: Vec<Vec<u32>>,
+}
+
+impl States {
+    pub fn number(&self, profile: usize, configuration: Configuration) -> usize {
+        self.numbers[configuration][profile] as usize
+    }
+}
+
+impl Joint {
+    pub fn sticky(application: &Application, coherence: &Coherence) -> Result<Self> {
+        let space = Space::new(application, coherence.diagram.order(), &coherence.functions.iter().collect_vec())?;
+        let mut keeps = coherence.functions.iter().map(|set| space.members(set)).collect_vec();
+        let mut choice = vec![application.none() as u16; space.len()];
+        for configuration in (0..application.trivial()).rev().chain([application.trivial()]) {
+            choice
+                .iter_mut()
+                .zip(&keeps[configuration])
+                .for_each(|(choice, holds)| *choice = if *holds { configuration as u16 } else { *choice });
+        }
+        keeps.push(choice.iter().map(|choice| usize::from(*choice) == application.none()).collect());
+        Ok(Self { space, keeps, choice, start: application.initial_configuration() })
+    }
+
+    pub fn into_preferred(mut self) -> Self {
+        self.keeps = (0..self.keeps.len())
+            .map(|configuration| self.choice.iter().map(|choice| usize::from(*choice) == configuration).collect())
+            .collect();
+        self
+    }
+
+    pub fn trivial(&self) -> Configuration {
+        self.keeps.len() - 2
+    }
+
+    pub fn none(&self) -> Configuration {
+        self.keeps.len() - 1
+    }
+
+    pub fn chosen(&self, profile: usize) -> Configuration {
+        usize::from(self.choice[profile])
+    }
+
+    /// The configuration after an event that leads to the profile.
+    #[inline]
+    pub fn next(&self, configuration: Configuration, profile: usize) -> Configuration {
+        if self.keeps[configuration][profile] { configuration } else { self.chosen(profile) }
+    }
+
+    /// Whether each configuration is ever installed.
+    pub fn installed(&self) -> Vec<bool> {
+        let mut installed = vec![false; self.keeps.len()];
+        installed[self.start] = true;
+        self.choice.iter().for_each(|choice| installed[usize::from(*choice)] = true);
+        installed
+    }
+
+    pub fn state_count(&self, included: &[bool]) -> usize {
+        self.keeps
+            .iter()
+            .zip(included)
+            .filter(|(_, included)| **included)
+            .map(|(keeps, _)| keeps.iter().filter(|keeps| **keeps).count())
+            .sum()
+    }
+
+    /// Refuses a chain of this many states if elimination cannot hold it.
+    pub fn check_dense(&self, states: usize) -> Result<()> {
+        match states.saturating_mul(self.space.len()) <= limits::DENSE_ENTRIES {
+            true => Ok(()),
+            false => Err(Error::out_of_reach(
+                format!(
+                    "{states} states × {} profiles is past the limit of {} for elimination",
+                    self.space.len(),
+                    limits::DENSE_ENTRIES
+                ),
+                SIMULATE,
+            )),
+        }
+    }
+
+    /// States that no switch leads to come first, by configuration: they talk only to their own
+    /// kind, so eliminating them fills in little.
+    pub fn states(&self, included: &[bool]) -> Result<States> {
+        self.check_dense(self.state_count(included))?;
+        let configurations = included.iter().positions(|included| *included);
+        let pairs =
+            configurations.flat_map(|configuration| (0..self.space.len()).map(move |profile| (profile, configuration)));
+        let mut pairs =
+            pairs.filter(|pair| self.keeps[pair.1][pair.0] || *pair == (self.space.origin, self.start)).collect_vec();
+        pairs.sort_by_key(|(profile, configuration)| self.chosen(*profile) == *configuration);
+        let mut numbers =
+            included.iter().map(|included| vec![0; if *included { self.space.len() } else { 0 }]).collect_vec();
+        pairs.iter().zip(0..).for_each(|((profile, configuration), number)| numbers[*configuration][*profile] = number);
+        Ok(States { pairs, numbers })
+    }
+
+    /// The chain, and for each state the probability of each configuration after the next event.
+    pub fn chain(&self, states: &States) -> Result<(Chain, DMatrix<f64>)> {
+        let mut chain = Chain::default();
+        let mut outcomes = DMatrix::zeros(self.keeps.len(), states.pairs.len());
+        for ((profile, configuration), mut outcome) in states.pairs.iter().zip(outcomes.column_iter_mut()) {
+            chain.try_push_state(self.space.row(*profile).into_iter().map(|(next, probability)| {
+                let installed = self.next(*configuration, next);
+                outcome[installed] += probability;
+                (states.number(next, installed), probability)
+            }))?;
+        }
+        Ok((chain, outcomes))
+    }
+
+    /// The states, the long-run probability of each, and the flows.
+    pub fn eliminate(&self) -> Result<(States, Vec<f64>, Flows)> {
+        let states = self.states(&self.installed())?;
+        let (chain, outcomes) = self.chain(&states)?;
+        let long_run = chain.long_run(states.number(self.space.origin, self.start))?;
+        let mut flows = Flows::zeros(self.keeps.len(), self.keeps.len());
+        for (((_, configuration), probability), outcome) in
+            states.pairs.iter().zip(&long_run).zip(outcomes.column_iter())
+        {
+            flows
+                .row_mut(*configuration)
+                .iter_mut()
+                .zip(&outcome)
+                .for_each(|(flow, share)| *flow += probability * share);
+        }
+        Ok((states, long_run, flows))
+    }
+}

@@ -1,0 +1,197 @@
+//! The chain of profiles itself: its distribution, its matrix and how fast it converges.
+
+use itertools::Itertools;
+use nalgebra::DMatrix;
+use serde::Serialize;
+use serde_json::{Map, Value};
+
+use super::coherence::Coherence;
+use super::distribution::Mixture;
+use super::ratio::Counted;
+use crate::error::{Error, Result};
+use crate::limits;
+use crate::markov::{self, Composition, Operator};
+use crate::model::application::{Application, ChangeModel};
+use crate::model::catalog::{Catalog, Profile};
+use crate::model::formula::Formula;
+use crate::model::units::number;
+
+const LIKELIEST: usize = 100;
+const MOST_POWERS: usize = 200;
+/// Profiles up to which the `single` model is stepped through for `--after`.
+const STEPPED_PROFILES: f64 = 65_536.0;
+
+#[derive(Serialize)]
+pub struct ProfileChain {
+    /// The number of events after which `probability` holds; absent for the long run.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub after: Option<u64>,
+    pub profiles: Vec<ProfileProbability>,
+    /// Whether every profile is listed, or only the likeliest.
+    pub complete: bool,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub convergence: Option<Vec<Distance>>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub converged: Option<bool>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub matrix: Option<Vec<Vec<f64>>>,
+    pub notes: Vec<String>,
+    #[serde(skip)]
+    pub transitions: Option<DMatrix<f64>>,
+}
+
+#[derive(Serialize)]
+pub struct ProfileProbability {
+    pub profile: Map<String, Value>,
+    pub probability: f64,
+    pub next_change_ratio: f64,
+    #[serde(skip)]
+    pub levels: Profile,
+}
+
+#[derive(Serialize)]
+pub struct Distance {
+    pub events: usize,
+    pub distance: f64,
+}
+
+/// `{"DT": 1, …}`.
+pub fn named_levels(catalog: &Catalog, profile: &[u8]) -> Map<String, Value> {
+    catalog.parameters.iter().zip(profile).map(|(parameter, level)| (parameter.name.clone(), (*level).into())).collect()
+}
+
+pub fn profile_chain(application: &Application, after: Option<u64>, with_matrix: bool) -> Result<ProfileChain> {
+    application.changes()?;
+    let catalog = &application.catalog;
+    let count = catalog.profile_count();
+    let (complete, is_small) =
+        (count <= limits::LISTED_PROFILES as f64, count <= limits::PRINTED_MATRIX_PROFILES as f64);
+    if with_matrix && !is_small {
+        let message = format!(
+            "--matrix prints at most {} profiles, and there are {}",
+            limits::PRINTED_MATRIX_PROFILES,
+            number(count)
+        );
+        return Err(Error::out_of_reach(message, "use `aftra export --to prism`"));
+    }
+    let all = || catalog.enumerate(0..catalog.parameters.len());
+    let mixture =
+        after.map_or_else(|| Mixture::long_run(application).map(Some), |events| Mixture::after(application, events))?;
+    let listed: Vec<(Profile, f64)> = match mixture {
+        Some(mixture) if complete => all()
+            .map(|profile| (mixture.at(&application.values(&profile)), profile))
+            .map(|(share, profile)| (profile, share))
+            .collect(),
+        Some(mixture) => mixture
+            .likeliest(LIKELIEST)
+            .iter()
+            .map(|values| (application.profile(values), mixture.at(values)))
+            .collect(),
+        None => {
+            let rows = stepped(application, after.unwrap_or(0))?
+                .into_iter()
+                .zip(all())
+                .map(|(share, profile)| (profile, share));
+            if complete { rows.collect() } else { rows.sorted_by(|a, b| b.1.total_cmp(&a.1)).take(LIKELIEST).collect() }
+        }
+    };
+    let safe = Counted::new(application, &Coherence::new(application)?, &Formula::TRUE)?.safe;
+    let row = |(levels, probability): (Profile, f64)| {
+        let next_change_ratio = Mixture::next(application, &levels)?.probability(&safe);
+        Ok(ProfileProbability { profile: named_levels(catalog, &levels), probability, next_change_ratio, levels })
+    };
+    let profiles: Vec<_> = listed.into_iter().map(row).collect::<Result<_>>()?;
+    let mut chain = ProfileChain {
+        after,
+        profiles,
+        complete,
+        convergence: None,
+        converged: None,
+        matrix: None,
+        notes: Vec::new(),
+        transitions: None,
+    };
+    if !complete {
+        chain.notes.push(format!(
+            "There are {} profiles; only the {} most probable are listed.",
+            number(count),
+            chain.profiles.len()
+        ));
+    }
+    if is_small {
+        let values = all().map(|profile| application.values(&profile)).collect_vec();
+        let rows: Vec<Vec<f64>> = all()
+            .map(|profile| {
+                Mixture::next(application, &profile).map(|next| values.iter().map(|to| next.at(to)).collect())
+            })
+            .try_collect()?;
+        let matrix = DMatrix::from_fn(rows.len(), rows.len(), |from, to| rows[from][to]);
+        let (distances, converged) = convergence(&matrix, &limit(application, &values)?);
+        if !converged {
+            chain.notes.push(format!("The powers of the matrix have not converged after {MOST_POWERS} events. The long-run figures are time averages, and are exact all the same."));
+        }
+        (chain.convergence, chain.converged, chain.matrix, chain.transitions) =
+            (Some(distances), Some(converged), with_matrix.then_some(rows), Some(matrix));
+    }
+    Ok(chain)
+}
+
+/// The limit of the powers, if there is one; a periodic chain stays far from whatever this returns.
+fn limit(application: &Application, values: &[Vec<usize>]) -> Result<DMatrix<f64>> {
+    let size = values.len();
+    let ChangeModel::Independent(matrices) = &application.changes()?.model else {
+        let long_run = Mixture::long_run(application)?;
+        return Ok(DMatrix::from_fn(size, size, |_, to| long_run.at(&values[to])));
+    };
+    let rows_of = |matrix: &DMatrix<f64>| {
+        let chain = markov::Chain::from_matrix(matrix);
+        match chain.structure(0..chain.len()).1.len() {
+            1 => Ok(vec![chain.long_run(0)?; chain.len()]),
+            _ => (0..chain.len()).map(|start| chain.long_run(start)).collect(),
+        }
+    };
+    let limits: Vec<Vec<Vec<f64>>> = matrices.iter().map(rows_of).collect::<Result<_>>()?;
+    Ok(DMatrix::from_fn(size, size, |from, to| {
+        limits.iter().enumerate().map(|(group, rows)| rows[values[from][group]][values[to][group]]).product()
+    }))
+}
+
+fn convergence(matrix: &DMatrix<f64>, limit: &DMatrix<f64>) -> (Vec<Distance>, bool) {
+    let (mut power, mut distances) = (matrix.clone(), Vec::new());
+    for events in 1..=MOST_POWERS {
+        let next = &power * matrix;
+        distances.push(Distance { events, distance: (&next - &power).amax() });
+        if (&power - limit).amax() <= 1e-6 {
+            return (distances, true);
+        }
+        power = next;
+    }
+    (distances, false)
+}
+
+/// The distribution under the `single` model, in the catalog's order.
+fn stepped(application: &Application, events: u64) -> Result<Vec<f64>> {
+    let catalog = &application.catalog;
+    if catalog.profile_count() > STEPPED_PROFILES {
+        return Err(Error::out_of_reach(
+            format!("--after takes at most {STEPPED_PROFILES} profiles under the `single` model"),
+            "leave it out for the long run",
+        ));
+    }
+    let factor =
+        |levels: usize| DMatrix::from_fn(levels, levels, |from, to| f64::from(from != to) / (levels - 1) as f64);
+    let operator = Operator::new(
+        catalog.parameters.iter().map(|parameter| factor(parameter.levels)).collect(),
+        Composition::Average,
+        1.0,
+    );
+    let mut vector = catalog
+        .enumerate(0..catalog.parameters.len())
+        .map(|profile| f64::from(profile == application.initial))
+        .collect_vec();
+    // Every eigenvalue but ±1 is within 1 − 1/(2n), so past 100n events only the parity matters.
+    let settled = 100 * catalog.parameters.len() as u64;
+    // The matrix is symmetric, so it moves distributions as it moves functions.
+    (0..events.min(settled + events % 2)).for_each(|_| operator.apply(&mut vector));
+    Ok(vector)
+}

@@ -1,0 +1,262 @@
+//! MTTI, MTRI, MTBI and the long-run resilience, from the flows between configurations.
+
+use serde::Serialize;
+
+use super::coherence::Coherence;
+use super::iteration::TOLERANCE;
+use super::joint::Flows;
+use super::policy::{self, Optimal};
+use super::rule::{self, Exception};
+use super::{first_inconsistency, flows};
+use crate::error::{Result, within_reach};
+use crate::model::application::{Application, Configuration, Policy};
+use crate::model::units::percent;
+use crate::real::Real;
+
+/// Conditions shown for each mechanism of the optimal rule.
+const RULE_CONDITIONS: usize = 4;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
+#[serde(rename_all = "lowercase")]
+pub(crate) enum Method {
+    Exact,
+    Published,
+}
+
+/// How often and for how long the application is unprotected. Times are in hours.
+#[derive(Clone, Debug, Serialize)]
+#[non_exhaustive]
+pub struct Measures {
+    /// The policy under which the measures hold.
+    pub policy: Policy,
+    pub(crate) method: Method,
+    /// The mechanisms in the order of `use`, then `trivial` and `none`.
+    pub configurations: Vec<ConfigurationMeasures>,
+    /// The measures of the application as a whole.
+    pub system: SystemMeasures,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(crate) rule: Option<Vec<Exception>>,
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub(crate) policies: Vec<PolicyMeasures>,
+    /// What was left out or is less certain, in sentences.
+    pub notes: Vec<String>,
+    #[serde(skip)]
+    pub(crate) flows: Flows,
+}
+
+/// The measures of one configuration. Times are in hours and rates per hour.
+#[derive(Clone, Debug, Serialize)]
+#[non_exhaustive]
+pub struct ConfigurationMeasures {
+    /// A mechanism, `trivial` or `none`.
+    pub name: String,
+    /// The long-run probability of being in it.
+    pub probability: Real,
+    /// The mean stay in it.
+    pub mtti_h: Real,
+    /// The mean time of a switch into it.
+    pub mtri_h: Real,
+    /// MTTI + MTRI.
+    pub mtbi_h: Real,
+    /// The rate of the events that keep it.
+    pub alpha_per_h: Real,
+    /// The rate of the events that end it.
+    pub beta_per_h: Real,
+    /// 1 / MTRI.
+    pub gamma_per_h: Real,
+}
+
+/// The measures of the whole application, in hours. A field is `None` when it was not computed.
+#[derive(Clone, Debug, Serialize)]
+#[non_exhaustive]
+pub struct SystemMeasures {
+    /// The long-run probability that no mechanism fits.
+    pub unprotected: Real,
+    /// The mean protected time between two inconsistencies.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub mtti_h: Option<Real>,
+    /// The mean unprotected time of one inconsistency.
+    pub mtri_h: Real,
+    /// The mean time from one inconsistency to the next.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub mtbi_h: Option<Real>,
+    /// The long-run share of harmless events.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub resilience: Option<Real>,
+    /// The mean time from the initial state to the first change of configuration.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub first_inconsistency_h: Option<Real>,
+}
+
+#[derive(Clone, Debug, Serialize)]
+pub(crate) struct PolicyMeasures {
+    pub policy: Policy,
+    pub system: SystemMeasures,
+}
+
+fn others(flows: &Flows, own: Configuration) -> impl Iterator<Item = Configuration> + use<> {
+    (0..flows.nrows()).filter(move |other| *other != own)
+}
+
+fn leaving(flows: &Flows, from: Configuration) -> f64 {
+    others(flows, from).map(|to| flows[(from, to)]).sum()
+}
+
+/// Σ F(d → c)·t(d, c) over the other configurations d.
+fn switching_into(application: &Application, flows: &Flows, to: Configuration) -> f64 {
+    others(flows, to).map(|from| flows[(from, to)] * application.switch_time(from, to)).sum()
+}
+
+/// E: the probability that an event ends a configuration other than `none`.
+pub(super) fn inconsistencies(flows: &Flows) -> f64 {
+    (0..flows.nrows() - 1).map(|from| leaving(flows, from)).sum::<f64>() + 0.0
+}
+
+impl ConfigurationMeasures {
+    fn new(application: &Application, interval: f64, flows: &Flows, own: Configuration) -> Self {
+        let (probability, out) = (flows.row(own).sum(), leaving(flows, own));
+        let mtti = interval * probability / out;
+        let mtri =
+            switching_into(application, flows, own) / others(flows, own).map(|from| flows[(from, own)]).sum::<f64>();
+        Self {
+            name: application.configuration_name(own).to_owned(),
+            probability: Real(probability.min(1.0)),
+            mtti_h: Real(mtti),
+            mtri_h: Real(mtri),
+            mtbi_h: Real(mtti + Real(mtri).get().unwrap_or(0.0)),
+            alpha_per_h: Real(flows[(own, own)] / (interval * probability)),
+            beta_per_h: Real(out / (interval * probability)),
+            gamma_per_h: Real(1.0 / mtri),
+        }
+    }
+}
+
+impl SystemMeasures {
+    pub(crate) fn exact(application: &Application, flows: &Flows) -> Result<Self> {
+        let (interval, none, rate) = (application.changes()?.interval, application.none(), inconsistencies(flows));
+        let switching: f64 = (0..flows.nrows()).map(|to| switching_into(application, flows, to)).sum();
+        let unprotected = flows.row(none).sum();
+        Ok(Self {
+            unprotected: Real(unprotected.min(1.0)),
+            mtti_h: Some(Real(interval * flows.rows(0, none).sum() / rate)),
+            mtri_h: Real((interval * unprotected + switching) / rate),
+            mtbi_h: Some(Real((interval + switching) / rate)),
+            resilience: Some(Real(flows.diagonal().rows(0, none).sum().min(1.0))),
+            first_inconsistency_h: None,
+        })
+    }
+
+    fn published(configurations: &[ConfigurationMeasures]) -> Self {
+        let weighted = |configuration: &ConfigurationMeasures, time: Real| {
+            Real(configuration.probability.0 * time.0).get().unwrap_or(0.0)
+        };
+        let none = &configurations[configurations.len() - 1];
+        let switching: f64 =
+            configurations.iter().map(|configuration| weighted(configuration, configuration.mtri_h)).sum();
+        let mtri_h = Real(switching + weighted(none, none.mtti_h));
+        Self {
+            unprotected: none.probability,
+            mtri_h,
+            mtti_h: None,
+            mtbi_h: None,
+            resilience: None,
+            first_inconsistency_h: None,
+        }
+    }
+}
+
+pub(crate) fn exact_flows(
+    application: &Application,
+    coherence: &Coherence,
+    policy: Policy,
+) -> Result<(Flows, Option<Optimal>)> {
+    Ok(match policy {
+        Policy::Sticky => (flows::sticky(application, coherence)?, None),
+        Policy::Preferred => (flows::preferred(application, coherence)?, None),
+        Policy::Optimal => {
+            policy::optimal(application, coherence).map(|optimal| (optimal.flows.clone(), Some(optimal)))?
+        }
+    })
+}
+
+impl Measures {
+    fn configurations(application: &Application, flows: &Flows) -> Result<Vec<ConfigurationMeasures>> {
+        let interval = application.changes()?.interval;
+        Ok((0..flows.nrows()).map(|own| ConfigurationMeasures::new(application, interval, flows, own)).collect())
+    }
+
+    /// The measures of the chain itself. Describing the optimal rule takes time, so it is optional.
+    pub(crate) fn exact(
+        application: &Application,
+        coherence: &Coherence,
+        policy: Policy,
+        with_rule: bool,
+    ) -> Result<Self> {
+        let (flows, optimal) = exact_flows(application, coherence, policy)?;
+        let mut notes = Vec::new();
+        let events = within_reach(
+            first_inconsistency::events(application, coherence, policy),
+            "The time to the first inconsistency",
+            &mut notes,
+        )?;
+        let interval = application.changes()?.interval;
+        let system = SystemMeasures {
+            first_inconsistency_h: events.map(|events| Real(interval * events)),
+            ..SystemMeasures::exact(application, &flows)?
+        };
+        if let Some(doubt) = optimal.as_ref().map(|optimal| optimal.doubt).filter(|doubt| *doubt > TOLERANCE) {
+            notes.push(format!("The measures are exact for this rule, but on so stiff a chain another rule might switch up to {} less often.", percent(doubt.min(1.0))));
+        }
+        let rule = optimal
+            .filter(|_| with_rule)
+            .map(|optimal| rule::exceptions(application, coherence, &optimal.joint, RULE_CONDITIONS))
+            .transpose()?;
+        Ok(Self {
+            policy,
+            method: Method::Exact,
+            configurations: Self::configurations(application, &flows)?,
+            system,
+            rule,
+            policies: Vec::new(),
+            notes,
+            flows,
+        })
+    }
+
+    /// The thesis's table 9.
+    pub(crate) fn published(application: &Application, coherence: &Coherence) -> Result<Self> {
+        application.changes()?;
+        let flows = flows::published(application, coherence)?;
+        let configurations = Self::configurations(application, &flows)?;
+        let system = SystemMeasures::published(&configurations);
+        Ok(Self {
+            policy: Policy::Preferred,
+            method: Method::Published,
+            configurations,
+            system,
+            rule: None,
+            policies: Vec::new(),
+            notes: Vec::new(),
+            flows,
+        })
+    }
+
+    /// Adds the other two policies, as far as they are within reach, and the optimal rule.
+    pub(crate) fn compare(&mut self, application: &Application, coherence: &Coherence) -> Result<()> {
+        for policy in Policy::ALL {
+            if policy == self.policy {
+                self.policies.push(PolicyMeasures { policy, system: self.system.clone() });
+            } else if let Some(other) = within_reach(
+                Self::exact(application, coherence, policy, true),
+                &format!("The {} policy", policy.name()),
+                &mut self.notes,
+            )? {
+                self.policies.push(PolicyMeasures { policy, system: other.system });
+                self.rule = self.rule.take().or(other.rule);
+                self.notes
+                    .extend(other.notes.into_iter().map(|note| format!("Under the {} policy: {note}", policy.name())));
+            }
+        }
+        Ok(())
+    }
+}

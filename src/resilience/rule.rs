@@ -1,0 +1,65 @@
+//! The optimal policy's rule, as exceptions to the first choice.
+
+use itertools::Itertools;
+use rayon::prelude::*;
+use serde::Serialize;
+
+use super::coherence::Coherence;
+use super::conditions::{self, Description};
+use super::joint::Joint;
+use crate::error::Result;
+use crate::model::application::{Application, Configuration};
+
+/// Install the mechanism when it is coherent and one of the conditions holds.
+#[derive(Clone, Debug, Serialize)]
+pub struct Exception {
+    pub mechanism: String,
+    /// The number of reachable profiles on which it replaces the first choice.
+    pub profiles: usize,
+    #[serde(flatten)]
+    pub when: Description,
+    #[serde(skip)]
+    pub configuration: Configuration,
+}
+
+/// At most `limit` conditions for each mechanism; the mechanism with the most profiles comes first.
+pub fn exceptions(
+    application: &Application,
+    coherence: &Coherence,
+    optimal: &Joint,
+    limit: usize,
+) -> Result<Vec<Exception>> {
+    let first = Joint::sticky(application, coherence)?.choice;
+    let counts = optimal
+        .choice
+        .iter()
+        .zip(&first)
+        .filter(|(best, first)| best != first)
+        .map(|(best, _)| usize::from(*best))
+        .counts();
+    let exception = |(configuration, profiles): (Configuration, usize)| {
+        let mut diagram = coherence.diagram.clone();
+        let is_chosen = |profile: usize| optimal.chosen(profile) == configuration;
+        let wanted = optimal.space.set(&mut diagram, application, &|profile| {
+            is_chosen(profile) && optimal.choice[profile] != first[profile]
+        })?;
+        let is_passed_over = |profile: usize| {
+            optimal.keeps[configuration][profile] && !is_chosen(profile) && optimal.chosen(profile) != optimal.trivial()
+        };
+        let forbidden = optimal.space.set(&mut diagram, application, &is_passed_over)?;
+        let when = conditions::describe(&mut diagram, application, wanted, forbidden, limit)?;
+        Ok(Exception {
+            mechanism: application.configuration_name(configuration).to_owned(),
+            profiles,
+            when,
+            configuration,
+        })
+    };
+    counts
+        .into_iter()
+        .sorted_by_key(|(configuration, count)| (std::cmp::Reverse(*count), *configuration))
+        .collect_vec()
+        .into_par_iter()
+        .map(exception)
+        .collect()
+}

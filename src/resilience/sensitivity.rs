@@ -1,0 +1,162 @@
+//! How the ratio moves when a parameter is fixed, or when mechanisms come and go.
+
+use itertools::Itertools;
+use rayon::prelude::*;
+use serde::Serialize;
+
+use super::coherence::Coherence;
+use super::distribution::Mixture;
+use super::elasticity::{self, Elasticity};
+use super::ratio::{Counted, quotient};
+use crate::error::{Error, Result};
+use crate::limits;
+use crate::model::application::Application;
+use crate::model::formula::Formula;
+use crate::progress::Task;
+use crate::real::{Real, tidy};
+
+#[derive(Serialize)]
+pub struct Sensitivity {
+    pub reference: Real,
+    pub parameters: Vec<FixedLevel>,
+    pub mechanisms: Vec<MechanismShare>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub subsets: Option<Vec<Subset>>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub elasticities: Option<Vec<Elasticity>>,
+    pub notes: Vec<String>,
+}
+
+#[derive(Serialize)]
+pub struct FixedLevel {
+    pub name: String,
+    pub value: u8,
+    pub ratio: Real,
+}
+
+#[derive(Serialize)]
+pub struct MechanismShare {
+    pub name: String,
+    pub ratio_alone: Real,
+    pub ratio_without: Real,
+}
+
+#[derive(Clone, Serialize)]
+pub struct Subset {
+    pub mechanisms: Vec<String>,
+    pub cost: f64,
+    pub ratio: Real,
+    /// With a filter, the ratio without it.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub unfiltered_ratio: Option<Real>,
+}
+
+impl Subset {
+    pub fn new(application: &Application, is_member: impl Fn(usize) -> bool, ratio: Real) -> Self {
+        let members = application
+            .mechanisms()
+            .enumerate()
+            .filter(|(index, _)| is_member(*index))
+            .map(|(_, mechanism)| mechanism)
+            .collect_vec();
+        let cost = tidy(members.iter().map(|mechanism| mechanism.cost).sum());
+        Self {
+            mechanisms: members.iter().map(|mechanism| mechanism.name.clone()).collect(),
+            cost,
+            ratio,
+            unfiltered_ratio: None,
+        }
+    }
+}
+
+pub fn sensitivity(application: &Application, filter: &Formula, with_subsets: bool) -> Result<Sensitivity> {
+    let coherence = Coherence::new(application)?;
+    let subsets = with_subsets.then(|| subsets(application, &coherence, filter)).transpose()?;
+    let task = Task::start("counting", application.in_use.len() as u64);
+    let own_counts = |index: usize| {
+        let (mut diagram, scope) = coherence.scope(application, filter)?;
+        let alone = diagram.and(coherence.holds[index], scope)?;
+        let counts = (diagram.function(alone).count(), coherence.exclusive(application, filter, index)?.count());
+        task.advance(1);
+        Ok(counts)
+    };
+    let (counted, counts) = rayon::join(
+        || Counted::new(application, &coherence, filter),
+        || (0..application.in_use.len()).into_par_iter().map(own_counts).collect::<Result<Vec<_>>>(),
+    );
+    drop(task);
+    let counted = counted?;
+    let mechanisms = application.mechanisms().zip(counts?).map(|(mechanism, (alone, exclusive))| MechanismShare {
+        name: mechanism.name.clone(),
+        ratio_alone: quotient(&alone, &counted.scope_count),
+        ratio_without: quotient(&(&counted.covered_count - exclusive), &counted.scope_count),
+    });
+    let mut notes = Vec::new();
+    let parameters = application.catalog.parameters.iter().zip(ratios_by_level(
+        application,
+        &counted,
+        &Mixture::uniform(application),
+    ));
+    Ok(Sensitivity {
+        reference: counted.uniform_ratio(),
+        parameters: parameters
+            .flat_map(|(parameter, ratios)| {
+                (0..).zip(ratios).map(|(value, ratio)| FixedLevel { name: parameter.name.clone(), value, ratio })
+            })
+            .collect(),
+        mechanisms: mechanisms.collect(),
+        subsets,
+        elasticities: elasticity::elasticities(application, &coherence, &counted, &mut notes)?,
+        notes,
+    })
+}
+
+/// The ratio with each parameter at each of its levels.
+pub(super) fn ratios_by_level(application: &Application, counted: &Counted, mixture: &Mixture) -> Vec<Vec<Real>> {
+    let [covered, scope] = [&counted.covered, &counted.scope].map(|set| mixture.by_level(application, set));
+    covered
+        .iter()
+        .zip(scope)
+        .map(|(covered, scope)| covered.iter().zip(scope).map(|(part, whole)| Real::share(*part, whole)).collect())
+        .collect()
+}
+
+fn subsets(application: &Application, coherence: &Coherence, filter: &Formula) -> Result<Vec<Subset>> {
+    let count = application.in_use.len();
+    if count > limits::SUBSET_MECHANISMS {
+        let message =
+            format!("--subsets takes at most {} mechanisms, and {count} are in use", limits::SUBSET_MECHANISMS);
+        return Err(Error::out_of_reach(message, "choose some with --only, or use `aftra optimize`"));
+    }
+    let ratios = |filter: &Formula| -> Result<Vec<Real>> {
+        // The weight of each exact set of covering mechanisms, then of the profiles that a subset covers.
+        let mut weights = vec![0.0; 1 << count];
+        for (members, weight) in coherence.classes(application, filter, &Mixture::uniform(application))? {
+            weights[members.iter().rev().fold(0, |bits, member| bits << 1 | usize::from(*member))] += weight;
+        }
+        let total = weights.iter().sum();
+        Ok(covered_by_subsets(&weights).into_iter().map(|weight| Real::share(weight, total)).collect())
+    };
+    let unfiltered = (*filter != Formula::TRUE).then(|| ratios(&Formula::TRUE)).transpose()?;
+    let subset = |(bits, ratio): (usize, Real)| Subset {
+        unfiltered_ratio: unfiltered.as_ref().map(|ratios| ratios[bits]),
+        ..Subset::new(application, |index| bits >> index & 1 == 1, ratio)
+    };
+    let mut subsets = ratios(filter)?.into_iter().enumerate().skip(1).map(subset).collect_vec();
+    subsets.sort_by_cached_key(|subset| (tidy(subset.ratio.0).to_bits(), subset.cost.to_bits()));
+    Ok(subsets)
+}
+
+/// For each subset, the total weight of the sets that meet it, split on the last mechanism.
+fn covered_by_subsets(weights: &[f64]) -> Vec<f64> {
+    if weights.len() == 1 {
+        return vec![0.0];
+    }
+    let (without, with) = weights.split_at(weights.len() / 2);
+    let either = without.iter().zip(with).map(|(a, b)| a + b).collect_vec();
+    let gained: f64 = with.iter().sum();
+    covered_by_subsets(&either)
+        .into_iter()
+        .chain(covered_by_subsets(without).into_iter().map(|weight| weight + gained))
+        .collect()
+}

@@ -1,0 +1,370 @@
+//! Random scenarios, for systems of several applications and for chains too large to solve.
+
+use itertools::Itertools;
+use rand::{Rng, RngExt};
+use serde::Serialize;
+
+use super::coherence::Coherence;
+use super::joint::Joint;
+use super::policy;
+use crate::error::{Error, Result};
+use crate::limits;
+use crate::model::application::{Application, ChangeModel, Configuration, Policy};
+use crate::model::units::{counted, duration, number};
+use crate::progress::Task;
+use crate::real::Real;
+use crate::statistics::{Class, Estimate, Histogram, Quotient, Random, run_batches};
+
+#[derive(Clone, Copy, Serialize)]
+pub struct Plan {
+    pub runs: u64,
+    pub events: u64,
+    /// Events played before those that count towards the long-run figures, to forget the start.
+    pub warm_up: u64,
+    pub seed: u64,
+}
+
+impl Plan {
+    pub const USUAL: Self = Self { runs: 1000, events: 1000, warm_up: 200, seed: 1 };
+}
+
+#[derive(Serialize)]
+pub struct Simulation {
+    #[serde(flatten)]
+    pub plan: Plan,
+    pub system: Figures,
+    /// RE over the first `events` events of each run.
+    pub re: Spread,
+    /// With several applications, the share of events after which each is protected or trivial.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub all_protected: Option<Estimate>,
+    pub notes: Vec<String>,
+}
+
+#[derive(Serialize)]
+pub struct Figures {
+    pub unprotected: Estimate,
+    pub mtti_h: Estimate,
+    pub mtri_h: Estimate,
+    pub mtbi_h: Estimate,
+    pub resilience: Estimate,
+    pub first_inconsistency_h: Estimate,
+}
+
+#[derive(Serialize)]
+pub struct Spread {
+    #[serde(flatten)]
+    pub estimate: Estimate,
+    pub deviation: Real,
+    pub p05: f64,
+    pub median: f64,
+    pub p95: f64,
+    pub histogram: Vec<Class>,
+}
+
+/// How one group draws its next value.
+enum Draw {
+    /// A random word below the entry of the present value flips it.
+    Flip([u64; 2]),
+    /// For each value, the others that can follow, each with its cumulative bound.
+    Table(Vec<Vec<(u64, usize)>>),
+}
+
+/// An application prepared for drawing events.
+struct Walker<'a> {
+    application: &'a Application,
+    model: &'a ChangeModel,
+    coherence: Coherence,
+    /// The rule, under the optimal policy.
+    joint: Option<Joint>,
+    draws: Vec<(usize, Draw)>,
+    /// By from × configurations + to.
+    switch_times: Vec<f64>,
+}
+
+fn bound(probability: f64) -> u64 {
+    (probability * 2_f64.powi(64)) as u64
+}
+
+impl<'a> Walker<'a> {
+    fn new(application: &'a Application) -> Result<Self> {
+        let (model, coherence) = (&application.changes()?.model, Coherence::new(application)?);
+        let matrices = if let ChangeModel::Independent(matrices) = model { &matrices[..] } else { &[] };
+        let draw = |matrix: &nalgebra::DMatrix<f64>| match matrix.nrows() {
+            2 => Draw::Flip([bound(matrix[(0, 1)]), bound(matrix[(1, 0)])]),
+            size => {
+                let row = |from: usize| {
+                    let moves = (0..size).filter(|to| *to != from && matrix[(from, *to)] > 0.0);
+                    let mut sum = 0_u64;
+                    moves
+                        .map(|to| {
+                            sum = sum.saturating_add(bound(matrix[(from, to)]));
+                            (sum, to)
+                        })
+                        .collect()
+                };
+                Draw::Table((0..size).map(row).collect())
+            }
+        };
+        let draws = matrices
+            .iter()
+            .enumerate()
+            .filter(|(_, matrix)| !matrix.is_identity(0.0))
+            .map(|(group, matrix)| (group, draw(matrix)))
+            .collect();
+        let count = application.configuration_count();
+        let switch_times =
+            (0..count * count).map(|index| application.switch_time(index / count, index % count)).collect();
+        let joint = (application.policy == Policy::Optimal)
+            .then(|| policy::joint(application, &coherence, Policy::Optimal))
+            .transpose();
+        let joint = joint.map_err(|error| {
+            Error::out_of_reach(
+                format!("the optimal rule cannot be found: {}", error.into_problems().remove(0).message),
+                "simulate with --policy sticky",
+            )
+        })?;
+        Ok(Self { application, model, coherence, joint, draws, switch_times })
+    }
+
+    #[inline]
+    fn change(&self, values: &mut [usize], random: &mut Random) {
+        let catalog = &self.application.catalog;
+        match self.model {
+            ChangeModel::Independent(_) => {
+                for (group, draw) in &self.draws {
+                    let (value, word) = (&mut values[*group], random.next_u64());
+                    match draw {
+                        Draw::Flip(bounds) => *value ^= usize::from(word < bounds[*value & 1]),
+                        Draw::Table(rows) => {
+                            let row = &rows[*value];
+                            *value = row
+                                .get(row.partition_point(|(bound, _)| *bound <= word))
+                                .map_or(*value, |(_, next)| *next);
+                        }
+                    }
+                }
+            }
+            ChangeModel::Uniform => loop {
+                values
+                    .iter_mut()
+                    .zip(&catalog.parameters)
+                    .for_each(|(value, parameter)| *value = random.random_range(0..parameter.levels as u32) as usize);
+                if values[catalog.faults()].iter().any(|level| *level > 0) {
+                    break;
+                }
+            },
+            ChangeModel::Single => {
+                let parameter = random.random_range(0..values.len() as u32) as usize;
+                let levels = catalog.parameters[parameter].levels;
+                values[parameter] = (values[parameter] + random.random_range(1..levels as u32) as usize) % levels;
+            }
+        }
+    }
+
+    #[inline]
+    fn respond(&self, values: &[usize], current: Configuration) -> Configuration {
+        let sets = &self.coherence.functions;
+        let holds = |configuration: Configuration| sets[configuration].contains(|group| values[group]);
+        let trivial = sets.len() - 1;
+        if self.application.policy != Policy::Preferred && current <= trivial && holds(current) {
+            return current;
+        }
+        match self.joint.as_ref().and_then(|joint| Some(joint.chosen(joint.space.index(values)?))) {
+            Some(choice) => choice,
+            None if holds(trivial) => trivial,
+            None => (0..trivial).find(|mechanism| holds(*mechanism)).unwrap_or(trivial + 1),
+        }
+    }
+
+    /// The slowest group's number of events to forget where it was, roughly.
+    fn relaxation(&self) -> f64 {
+        let ChangeModel::Independent(matrices) = self.model else { return self.application.groups.len() as f64 };
+        let fastest_exit = |matrix: &nalgebra::DMatrix<f64>| 1.0 - matrix.diagonal().min();
+        self.draws.iter().map(|(group, _)| 1.0 / fastest_exit(&matrices[*group])).fold(0.0, f64::max)
+    }
+}
+
+/// Counts over the events of one stretch of a run.
+#[derive(Clone, Copy, Default)]
+struct Counts {
+    harmless: u64,
+    unprotected: u64,
+    inconsistencies: u64,
+    switching: f64,
+}
+
+/// One run of the system.
+struct Run<'a> {
+    walkers: &'a [Walker<'a>],
+    /// The cumulative bound of each application's share of the events.
+    turns: &'a [u64],
+    states: Vec<(Vec<usize>, Configuration)>,
+    /// The number of applications in `none`.
+    exposed: usize,
+    played: u64,
+    first_inconsistency: Option<u64>,
+}
+
+impl Run<'_> {
+    fn play(&mut self, events: u64, random: &mut Random, task: &Task) -> Counts {
+        let mut counts = Counts::default();
+        for done in 1..=events {
+            let lane = if self.walkers.len() == 1 {
+                0
+            } else {
+                let word = random.next_u64();
+                self.turns.partition_point(|bound| *bound <= word)
+            };
+            let (walker, (values, configuration)) = (&self.walkers[lane], &mut self.states[lane]);
+            walker.change(values, random);
+            let (before, after, none) =
+                (*configuration, walker.respond(values, *configuration), walker.coherence.functions.len());
+            let was_protected = self.exposed == 0;
+            *configuration = after;
+            self.exposed = self.exposed + usize::from(after == none) - usize::from(before == none);
+            counts.harmless += u64::from(was_protected & (after == before));
+            counts.inconsistencies += u64::from(was_protected & (after != before));
+            counts.unprotected += u64::from(self.exposed > 0);
+            counts.switching += walker.switch_times[before * (none + 1) + after];
+            if self.first_inconsistency.is_none() && after != before {
+                self.first_inconsistency = Some(self.played + done);
+            }
+            if done % 65_536 == 0 {
+                task.advance(65_536);
+            }
+        }
+        task.advance(events % 65_536);
+        self.played += events;
+        counts
+    }
+}
+
+#[derive(Default)]
+struct Tally {
+    /// In the order of the fields of [`Figures`], then RE.
+    quotients: [Quotient; 7],
+    histogram: Histogram,
+}
+
+pub fn simulate(applications: &[Application], plan: Plan) -> Result<Simulation> {
+    let total = plan.runs as f64 * (plan.events as f64 + plan.warm_up as f64);
+    if total > limits::SIMULATED_EVENTS {
+        return Err(Error::input(
+            format!("{} events is past the limit of {:e}", number(total), limits::SIMULATED_EVENTS),
+            "lower --runs or --events",
+        ));
+    }
+    let walkers: Vec<Walker<'_>> = applications.iter().map(Walker::new).try_collect()?;
+    let rates: Vec<f64> = applications
+        .iter()
+        .map(|application| application.changes().map(|changes| 1.0 / changes.interval))
+        .try_collect()?;
+    let interval = 1.0 / rates.iter().sum::<f64>();
+    let turns = (1..rates.len()).map(|count| bound(rates[..count].iter().sum::<f64>() * interval)).collect_vec();
+    let starts = applications
+        .iter()
+        .map(|application| (application.values(&application.initial), application.initial_configuration()))
+        .collect_vec();
+    let exposed =
+        applications.iter().filter(|application| application.initial_configuration() == application.none()).count();
+    let task = Task::start("simulating", total as u64);
+    let batch = |runs: u64, random: &mut Random| {
+        let mut tally = Tally::default();
+        for _ in 0..runs {
+            let mut run = Run {
+                walkers: &walkers,
+                turns: &turns,
+                states: starts.clone(),
+                exposed,
+                played: 0,
+                first_inconsistency: (exposed > 0).then_some(0),
+            };
+            // RE covers the first `events` events, and the long-run figures the last as many.
+            let (early, late) = (plan.events.min(plan.warm_up), plan.events.max(plan.warm_up));
+            let [first, middle, last] = [early, late - early, early].map(|events| run.play(events, random, &task));
+            let shared = if plan.events > plan.warm_up { middle } else { Counts::default() };
+            let (events, re) = (plan.events as f64, (first.harmless + shared.harmless) as f64);
+            let sum = |count: fn(&Counts) -> u64| (count(&shared) + count(&last)) as f64;
+            let (unprotected, inconsistencies, switching) = (
+                sum(|counts| counts.unprotected),
+                sum(|counts| counts.inconsistencies),
+                shared.switching + last.switching,
+            );
+            let pairs = [
+                (unprotected, events),
+                (interval * (events - unprotected), inconsistencies),
+                (interval * unprotected + switching, inconsistencies),
+                (interval * events + switching, inconsistencies),
+                (sum(|counts| counts.harmless), events),
+                (
+                    interval * run.first_inconsistency.unwrap_or(run.played) as f64,
+                    f64::from(run.first_inconsistency.is_some()),
+                ),
+                (re, events),
+            ];
+            tally.quotients.iter_mut().zip(pairs).for_each(|(quotient, (x, y))| quotient.add(x, y));
+            tally.histogram.add(re / events);
+        }
+        Ok(tally)
+    };
+    let tally = run_batches(plan.runs, plan.seed, batch, |total: &mut Tally, part| {
+        total.quotients.iter_mut().zip(&part.quotients).for_each(|(total, part)| total.merge(part));
+        total.histogram.merge(&part.histogram);
+    })?;
+    let relaxation =
+        walkers.iter().zip(&rates).map(|(walker, rate)| walker.relaxation() / (rate * interval)).fold(0.0, f64::max);
+    Ok(summarise(plan, &tally, applications.len() > 1, relaxation))
+}
+
+fn summarise(plan: Plan, tally: &Tally, is_system: bool, relaxation: f64) -> Simulation {
+    let [unprotected, mtti, mtri, mtbi, resilience, first, re] = &tally.quotients;
+    let mut notes = Vec::new();
+    let inconsistencies = mtti.total_denominator().round();
+    // With none seen, up to −ln(0.025) = 3.69 could have been expected.
+    let time = |quotient: &Quotient| match quotient.total_numerator() {
+        _ if inconsistencies > 0.0 => quotient.estimate(),
+        0.0 => Estimate::UNDEFINED,
+        total => Estimate::new(f64::INFINITY, total / 3.69, f64::INFINITY),
+    };
+    if inconsistencies < 30.0 {
+        notes.push(format!("Only {inconsistencies} inconsistencies occurred, so the intervals of the times are rough. Raise --events, or use `aftra measures`."));
+    }
+    let censored = (plan.runs as f64 - first.total_denominator()).round() as usize;
+    if censored > 0 {
+        let least = duration(first.total_numerator() / plan.runs as f64);
+        notes.push(format!("{} ended before any inconsistency, so the mean time to the first is only known to pass {least}. Raise --events.", counted(censored, "run")));
+    }
+    if 5.0 * relaxation > plan.warm_up as f64 {
+        notes.push(format!("The slowest parameter takes about {} events to forget its start, so the long-run figures may be biased. Raise --warm-up to five times that.", number(relaxation.ceil())));
+    }
+    if plan.runs == 1 {
+        notes.push("One run gives no interval. Raise --runs.".to_owned());
+    }
+    let share = unprotected.share();
+    let histogram = &tally.histogram;
+    let width = [2, 5, 10, 20, 50].into_iter().find(|width| {
+        *width as f64 >= (20.0 * (histogram.quantile(0.999) - histogram.quantile(0.001))).max(1e3 / plan.events as f64)
+    });
+    Simulation {
+        plan,
+        system: Figures {
+            unprotected: share,
+            mtti_h: time(mtti),
+            mtri_h: time(mtri),
+            mtbi_h: time(mtbi),
+            resilience: resilience.share(),
+            first_inconsistency_h: if censored == 0 { first.estimate() } else { Estimate::UNDEFINED },
+        },
+        re: Spread {
+            estimate: re.share(),
+            deviation: Real(re.deviation()),
+            p05: histogram.quantile(0.05),
+            median: histogram.quantile(0.5),
+            p95: histogram.quantile(0.95),
+            histogram: histogram.classes(width.unwrap_or(100)).into_iter().filter(|class| class.share > 0.0).collect(),
+        },
+        all_protected: is_system.then(|| Estimate::new(1.0 - share.mean.0, 1.0 - share.high.0, 1.0 - share.low.0)),
+        notes,
+    }
+}

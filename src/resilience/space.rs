@@ -1,0 +1,191 @@
+//! The profiles that an application can reach, numbered, with the operator that moves between them.
+
+use itertools::Itertools;
+use nalgebra::DMatrix;
+
+use super::distribution::Mixture;
+use crate::error::{Error, Result};
+use crate::limits;
+use crate::logic::{Diagram, Function, Set};
+use crate::markov::{Chain, Composition, Operator};
+use crate::model::application::{Application, ChangeModel};
+use crate::model::catalog::Profile;
+use crate::model::units::number;
+
+pub const SIMULATE: &str = "use `aftra simulate`, which has no such limit";
+
+/// The axes are the groups, in the order of the decision diagram.
+#[derive(Clone)]
+pub struct Space {
+    order: Vec<usize>,
+    /// By group: its reachable values, or one value that stands for all if the group does not matter.
+    allowed: Vec<Vec<usize>>,
+    matters: Vec<bool>,
+    pub operator: Operator,
+    pub origin: usize,
+    /// Under the `uniform` model, the profiles that an event can lead to.
+    pub targets: Option<Vec<bool>>,
+}
+
+impl Space {
+    /// Groups on which none of the `sets` depends are left out. The last set is that of the trivial profiles.
+    pub fn new(application: &Application, order: &[usize], sets: &[&Function]) -> Result<Self> {
+        let model = application.changes.as_ref().map(|changes| &changes.model);
+        let is_uniform = matches!(model, Some(ChangeModel::Uniform));
+        let mut matters = vec![false; order.len()];
+        sets.iter().for_each(|set| matters.iter_mut().zip(set.support()).for_each(|(any, depends)| *any |= depends));
+        let starts = application.values(&application.initial);
+        let mut allowed = starts.iter().map(|start| vec![*start]).collect_vec();
+        let mut factor = |group: &usize| {
+            let size = application.groups[*group].size();
+            let matrix = match model.filter(|_| matters[*group]) {
+                None => return DMatrix::identity(1, 1),
+                Some(ChangeModel::Independent(matrices)) => matrices[*group].clone(),
+                Some(ChangeModel::Uniform) => DMatrix::from_element(size, size, 1.0 / size as f64),
+                Some(ChangeModel::Single) => {
+                    DMatrix::from_fn(size, size, |from, to| f64::from(from != to) / (size - 1) as f64)
+                }
+            };
+            if matrix.min() > 0.0 {
+                allowed[*group] = (0..size).collect();
+                return matrix;
+            }
+            allowed[*group] = Chain::from_matrix(&matrix).reachable(starts[*group]);
+            matrix.select_rows(&allowed[*group]).select_columns(&allowed[*group])
+        };
+        let factors = order.iter().map(&mut factor).collect();
+        let size: f64 = allowed.iter().map(|values| values.len() as f64).product();
+        if size > limits::CHAIN_PROFILES as f64 {
+            return Err(Error::out_of_reach(
+                format!("the chain has {} profiles, past the limit of {}", number(size), limits::CHAIN_PROFILES),
+                SIMULATE,
+            ));
+        }
+        limits::reserve(size as usize * (sets.len() + 24), "the chain", SIMULATE)?;
+        let catalog = &application.catalog;
+        let operator = match model {
+            Some(ChangeModel::Single) => Operator::new(factors, Composition::Average, 1.0),
+            _ if is_uniform => {
+                Operator::new(factors, Composition::Product, 1.0 / (1.0 - 1.0 / catalog.combinations(catalog.faults())))
+            }
+            _ => Operator::new(factors, Composition::Product, 1.0),
+        };
+        let targets = sets.last().filter(|_| is_uniform).map(|trivial| trivial.complement().table(&allowed));
+        let mut space = Self { order: order.to_vec(), allowed, matters, operator, origin: 0, targets };
+        space.origin = space.index(&starts).unwrap_or(0);
+        Ok(space)
+    }
+
+    pub fn len(&self) -> usize {
+        self.operator.len()
+    }
+
+    pub fn members(&self, set: &Function) -> Vec<bool> {
+        set.table(&self.allowed)
+    }
+
+    pub fn can_follow(&self, profile: usize) -> bool {
+        self.targets.as_ref().is_none_or(|targets| targets[profile])
+    }
+
+    /// The profiles after one event, with their probabilities.
+    pub fn row(&self, profile: usize) -> Vec<(usize, f64)> {
+        let mut row = self.operator.row(profile);
+        row.retain(|(next, _)| self.can_follow(*next));
+        row
+    }
+
+    /// The number of the profile with these values of the groups, if it is reachable.
+    pub fn index(&self, values: &[usize]) -> Option<usize> {
+        self.order.iter().filter(|group| self.matters[**group]).try_fold(0, |index, group| {
+            Some(index * self.allowed[*group].len() + self.allowed[*group].binary_search(&values[*group]).ok()?)
+        })
+    }
+
+    /// Parameters that do not matter are at their initial level.
+    pub fn profile(&self, application: &Application, mut index: usize) -> Profile {
+        let mut values = vec![0; self.order.len()];
+        for group in self.order.iter().rev() {
+            values[*group] = self.allowed[*group][index % self.allowed[*group].len()];
+            index /= self.allowed[*group].len();
+        }
+        application.profile(&values)
+    }
+
+    /// The parameters that matter, in the catalog's order.
+    pub fn parameters(&self, application: &Application) -> Vec<usize> {
+        (0..application.catalog.parameters.len())
+            .filter(|parameter| self.matters[application.locate(*parameter).0])
+            .collect()
+    }
+
+    fn on_axis(&self, group: usize, weights: &[f64]) -> Vec<f64> {
+        if self.matters[group] { self.allowed[group].iter().map(|value| weights[*value]).collect() } else { vec![1.0] }
+    }
+
+    /// The probability of each profile.
+    pub(super) fn vector(&self, mixture: &Mixture) -> Vec<f64> {
+        let term = |(share, weights): &(f64, Vec<Vec<f64>>)| {
+            let mut vector = Vec::with_capacity(self.len());
+            vector.push(*share);
+            for group in self.order.iter().rev() {
+                let (factors, length) = (self.on_axis(*group, &weights[*group]), vector.len());
+                (1..factors.len()).for_each(|_| vector.extend_from_within(..length));
+                vector
+                    .chunks_exact_mut(length)
+                    .zip(factors)
+                    .for_each(|(run, factor)| run.iter_mut().for_each(|value| *value *= factor));
+            }
+            vector
+        };
+        let add = |mut sum: Vec<f64>, more: Vec<f64>| {
+            sum.iter_mut().zip(more).for_each(|(sum, more)| *sum += more);
+            sum
+        };
+        mixture.0.iter().map(term).reduce(add).unwrap_or_default()
+    }
+
+    /// The operator that leads from a profile to the one before it, in the long run.
+    pub(super) fn reversed(&self, long_run: &Mixture) -> Operator {
+        // The uniform model draws each profile afresh, so it is its own reverse.
+        self.operator.map(|axis, factor| {
+            let shares = self.on_axis(self.order[axis], &long_run.marginal(self.order[axis]));
+            let entry = |now: usize, before: usize| {
+                if shares[now] > 0.0 { shares[before] * factor[(before, now)] / shares[now] } else { 0.0 }
+            };
+            if self.targets.is_some() { factor.clone() } else { DMatrix::from_fn(shares.len(), shares.len(), entry) }
+        })
+    }
+
+    /// The set of the reachable profiles that pass a test of their number.
+    pub fn set(
+        &self,
+        diagram: &mut Diagram,
+        application: &Application,
+        includes: &impl Fn(usize) -> bool,
+    ) -> Result<Set> {
+        self.subtree(diagram, application, includes, 0, 0)
+    }
+
+    fn subtree(
+        &self,
+        diagram: &mut Diagram,
+        application: &Application,
+        includes: &impl Fn(usize) -> bool,
+        level: usize,
+        prefix: usize,
+    ) -> Result<Set> {
+        let Some(&group) = self.order.get(level) else {
+            return Ok(if includes(prefix) { Set::ALL } else { Set::EMPTY });
+        };
+        if !self.matters[group] {
+            return self.subtree(diagram, application, includes, level + 1, prefix);
+        }
+        let mut children = vec![Set::EMPTY; application.groups[group].size()];
+        for (position, value) in self.allowed[group].iter().enumerate() {
+            children[*value] =
+                self.subtree(diagram, application, includes, level + 1, prefix * self.allowed[group].len() + position)?;
+        }
+        diagram.branch(group, &children)
+    }
+}

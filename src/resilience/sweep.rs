@@ -1,0 +1,108 @@
+//! The ratio and the measures at each point of a sweep.
+
+use itertools::Itertools;
+use rayon::prelude::*;
+use serde::Serialize;
+use serde_json::{Map, Value};
+
+use super::coherence::Coherence;
+use super::measures::{Measures, SystemMeasures};
+use super::ratio::Counted;
+use super::reliability::FailureChain;
+use crate::error::{Result, within_reach};
+use crate::limits;
+use crate::model::application::Application;
+use crate::model::catalog::Mechanism;
+use crate::model::formula::Formula;
+use crate::model::sweep::Sweep;
+use crate::progress::Task;
+use crate::real::Real;
+
+#[derive(Serialize)]
+pub struct Swept<F> {
+    #[serde(flatten)]
+    pub sweep: Sweep,
+    pub points: Vec<Point<F>>,
+    pub notes: Vec<String>,
+}
+
+#[derive(Serialize)]
+pub struct Point<F> {
+    pub at: Map<String, Value>,
+    #[serde(flatten)]
+    pub figures: F,
+}
+
+#[derive(Serialize)]
+pub struct Figures {
+    pub ratio: Real,
+    pub long_run_ratio: Option<Real>,
+    pub system: Option<SystemMeasures>,
+    /// When a key under `[failures]`, `coverage` or `replicas` varies.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub mttf_h: Option<Real>,
+}
+
+/// Evaluates every point in parallel, once every value is known to give a valid model.
+pub fn run<M, F: Send>(
+    sweep: &Sweep,
+    model_at: impl Fn(usize) -> Result<M> + Sync,
+    evaluate: impl Fn(&M, &mut Vec<String>) -> Result<F> + Sync,
+) -> Result<Swept<F>> {
+    let count = sweep.point_count();
+    limits::reserve(count * 3000, "the sweep", "use fewer points")?;
+    let row = sweep.axes.last().map_or(1, |axis| axis.values.len());
+    (0..row).chain((0..count).step_by(row)).chain([count - 1]).try_for_each(|index| model_at(index).map(drop))?;
+    let task = Task::start("sweeping", count as u64);
+    let point = |index: usize| {
+        let mut notes = Vec::new();
+        let figures = evaluate(&model_at(index)?, &mut notes)?;
+        task.advance(1);
+        Ok((Point { at: sweep.label(&sweep.point(index)), figures }, notes))
+    };
+    let (points, notes): (Vec<_>, Vec<_>) =
+        (0..count).into_par_iter().map(point).collect::<Result<Vec<_>>>()?.into_iter().unzip();
+    Ok(Swept { sweep: sweep.clone(), points, notes: notes.into_iter().flatten().unique().take(10).collect() })
+}
+
+fn has_same_sets(a: &Application, b: &Application) -> bool {
+    let is_same = |(a, b): (&Mechanism, &Mechanism)| a.requires == b.requires && a.tolerates == b.tolerates;
+    std::sync::Arc::ptr_eq(&a.catalog, &b.catalog)
+        || a.groups == b.groups && a.mechanisms().zip(b.mechanisms()).all(is_same)
+}
+
+pub fn sweep(
+    base: &Application,
+    sweep: &Sweep,
+    model_at: impl Fn(usize) -> Result<Application> + Sync,
+) -> Result<Swept<Figures>> {
+    let prepare = |application: &Application| -> Result<(Coherence, Counted)> {
+        let coherence = Coherence::new(application)?;
+        Counted::new(application, &coherence, &Formula::TRUE).map(|counted| (coherence, counted))
+    };
+    let shared = prepare(base)?;
+    let is_about_failures =
+        |key: &str| key.starts_with("failures.") || key.contains(".coverage.") || key.contains(".replicas.");
+    let with_mttf = base.failures.is_some() && sweep.axes.iter().any(|axis| is_about_failures(&axis.key));
+    run(sweep, model_at, |application, notes| {
+        let own = (!has_same_sets(base, application)).then(|| prepare(application)).transpose()?;
+        let (coherence, counted) = own.as_ref().unwrap_or(&shared);
+        let ratio = counted.ratio(application)?;
+        let mut figures =
+            Figures { ratio: ratio.ratio, long_run_ratio: ratio.long_run_ratio, system: None, mttf_h: None };
+        if application.changes.is_some() {
+            let measures =
+                within_reach(Measures::exact(application, coherence, application.policy, false), "MTTI", notes)?;
+            figures.system = measures.map(|measures| {
+                notes.extend(measures.notes);
+                measures.system
+            });
+        }
+        if with_mttf {
+            figures.mttf_h =
+                within_reach(FailureChain::new(application, coherence).and_then(|chain| chain.mttf()), "MTTF", notes)?
+                    .map(Real);
+        }
+        Ok(figures)
+    })
+}

@@ -1,0 +1,222 @@
+//! Seeded parallel runs and 95 % confidence intervals, for every simulation and fit.
+
+use rand::SeedableRng;
+use rand_xoshiro::Xoshiro256PlusPlus;
+use rayon::prelude::*;
+use serde::Serialize;
+use statrs::distribution::{Beta, ContinuousCDF, StudentsT};
+
+use crate::error::Result;
+use crate::real::Real;
+
+/// A generator whose stream is the same on every platform and in every release.
+pub type Random = Xoshiro256PlusPlus;
+
+/// The probability outside the interval on each side.
+const TAIL: f64 = 0.025;
+
+/// A mean with its 95 % interval.
+#[derive(Clone, Copy, Debug, Serialize)]
+pub struct Estimate {
+    pub mean: Real,
+    pub low: Real,
+    pub high: Real,
+}
+
+impl Estimate {
+    pub const UNDEFINED: Self = Self::new(f64::NAN, f64::NAN, f64::NAN);
+
+    pub const fn new(mean: f64, low: f64, high: f64) -> Self {
+        Self { mean: Real(mean), low: Real(low), high: Real(high) }
+    }
+
+    /// Clopper and Pearson's exact interval for a proportion.
+    pub fn proportion(successes: u64, trials: u64) -> Self {
+        let (hits, misses) = (successes as f64, (trials - successes) as f64);
+        let bound = |a: f64, b: f64, level: f64, edge: f64| {
+            Beta::new(a, b).map_or(edge, |law| bisect(0.0, 1.0, |x| law.cdf(x) >= level))
+        };
+        match trials {
+            0 => Self::UNDEFINED,
+            _ => Self::new(
+                hits / trials as f64,
+                bound(hits, misses + 1.0, TAIL, 0.0),
+                bound(hits + 1.0, misses, 1.0 - TAIL, 1.0),
+            ),
+        }
+    }
+}
+
+/// The least value in a range at which a rising condition holds.
+fn bisect(mut low: f64, mut high: f64, reached: impl Fn(f64) -> bool) -> f64 {
+    for _ in 0..80 {
+        let middle = (low + high) / 2.0;
+        *(if reached(middle) { &mut high } else { &mut low }) = middle;
+    }
+    high
+}
+
+/// Running moments of one pair (x, y) per run, for the estimate of Σx / Σy.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Quotient {
+    runs: f64,
+    means: [f64; 2],
+    /// Centred sums of x², xy and y².
+    squares: [f64; 3],
+}
+
+impl Quotient {
+    pub fn add(&mut self, x: f64, y: f64) {
+        self.merge(&Self { runs: 1.0, means: [x, y], squares: [0.0; 3] });
+    }
+
+    /// Chan's update of centred moments.
+    pub fn merge(&mut self, other: &Self) {
+        if other.runs == 0.0 {
+            return;
+        }
+        let share = other.runs / (self.runs + other.runs);
+        let [x, y] = [0, 1].map(|index| other.means[index] - self.means[index]);
+        for (index, product) in [x * x, x * y, y * y].into_iter().enumerate() {
+            self.squares[index] += other.squares[index] + product * self.runs * share;
+        }
+        self.means = [self.means[0] + x * share, self.means[1] + y * share];
+        self.runs += other.runs;
+    }
+
+    pub fn total_denominator(&self) -> f64 {
+        self.means[1] * self.runs
+    }
+
+    pub fn total_numerator(&self) -> f64 {
+        self.means[0] * self.runs
+    }
+
+    /// The standard deviation of x − ratio·y over the runs, in units of the ratio.
+    pub fn deviation(&self) -> f64 {
+        let ratio = self.means[0] / self.means[1];
+        let [xx, xy, yy] = self.squares;
+        ((xx - 2.0 * ratio * xy + ratio * ratio * yy).max(0.0) / (self.runs - 1.0)).sqrt() / self.means[1]
+    }
+
+    /// Student's interval by the delta method; undefined with a single run.
+    pub fn estimate(&self) -> Estimate {
+        let mean = self.means[0] / self.means[1];
+        let quantile = StudentsT::new(0.0, 1.0, (self.runs - 1.0).min(1e6))
+            .map_or(f64::NAN, |law| bisect(0.0, 20.0, |x| law.cdf(x) >= 1.0 - TAIL));
+        let margin = quantile * self.deviation() / self.runs.sqrt();
+        Estimate::new(mean, (mean - margin).clamp(0.0, f64::INFINITY), mean + margin)
+    }
+
+    /// The estimate of a share. When every run gave 0, or every run 1, the runs show no spread,
+    /// and the bound is that on the probability of a run that differs.
+    pub fn share(&self) -> Estimate {
+        let Estimate { mean, low, high } = self.estimate();
+        let runs = self.runs as u64;
+        match mean.0 {
+            0.0 => Estimate::proportion(0, runs),
+            1.0 => Estimate::proportion(runs, runs),
+            _ => Estimate { mean, low, high: Real(high.0.clamp(0.0, 1.0)) },
+        }
+    }
+}
+
+/// Counts of a share in 1000 equal classes, with one more for exactly 1.
+#[derive(Clone, Debug)]
+pub struct Histogram(Vec<u64>);
+
+/// The share of the runs in `[from, to)`; the last class includes 1.
+#[derive(Clone, Debug, Serialize)]
+pub struct Class {
+    pub from: f64,
+    pub to: f64,
+    pub share: f64,
+}
+
+impl Default for Histogram {
+    fn default() -> Self {
+        Self(vec![0; Self::CLASSES + 1])
+    }
+}
+
+impl Histogram {
+    const CLASSES: usize = 1000;
+
+    pub fn add(&mut self, share: f64) {
+        self.0[((share * Self::CLASSES as f64 + 1e-9) as usize).min(Self::CLASSES)] += 1;
+    }
+
+    pub fn merge(&mut self, other: &Self) {
+        self.0.iter_mut().zip(&other.0).for_each(|(count, more)| *count += more);
+    }
+
+    /// The quantile, rounded down to a thousandth.
+    pub fn quantile(&self, level: f64) -> f64 {
+        let wanted = level * self.0.iter().sum::<u64>() as f64;
+        let mut seen = 0;
+        let class = self.0.iter().position(|count| {
+            seen += count;
+            seen as f64 >= wanted
+        });
+        class.unwrap_or(Self::CLASSES) as f64 / Self::CLASSES as f64
+    }
+
+    /// Classes of `width` thousandths, which must divide 1000.
+    pub fn classes(&self, width: usize) -> Vec<Class> {
+        let total = self.0.iter().sum::<u64>() as f64;
+        let edge = |index: usize| index as f64 / Self::CLASSES as f64;
+        let class = |from: usize| {
+            let end = from + width + usize::from(from + width == Self::CLASSES);
+            Class {
+                from: edge(from),
+                to: edge(from + width),
+                share: self.0[from..end].iter().sum::<u64>() as f64 / total,
+            }
+        };
+        (0..Self::CLASSES).step_by(width).map(class).collect()
+    }
+}
+
+/// Shares `runs` among a fixed number of batches, each with its own stream of random numbers,
+/// and merges them in order, so that the number of threads changes nothing.
+pub fn run_batches<T: Send>(
+    runs: u64,
+    seed: u64,
+    batch: impl Fn(u64, &mut Random) -> Result<T> + Sync,
+    merge: impl Fn(&mut T, &T),
+) -> Result<T> {
+    let batches = runs.clamp(1, 256);
+    let mut generator = Random::seed_from_u64(seed);
+    let streams: Vec<(u64, Random)> = (0..batches)
+        .map(|index| {
+            generator.jump();
+            (runs / batches + u64::from(index < runs % batches), generator.clone())
+        })
+        .collect();
+    let mut parts: Vec<T> =
+        streams.into_par_iter().map(|(count, mut random)| batch(count, &mut random)).collect::<Result<_>>()?;
+    let mut total = parts.remove(0);
+    parts.iter().for_each(|part| merge(&mut total, part));
+    Ok(total)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn proportion_matches_the_closed_form_at_zero_and_the_tables() {
+        let none = Estimate::proportion(0, 10);
+        assert!((none.high.0 - (1.0 - 0.025_f64.powf(0.1))).abs() < 1e-12);
+        let half = Estimate::proportion(5, 10);
+        assert!((half.low.0 - 0.187_086).abs() < 1e-6 && (half.high.0 - 0.812_914).abs() < 1e-6);
+    }
+
+    #[test]
+    fn a_plain_mean_gets_students_interval() {
+        let mut quotient = Quotient::default();
+        [1.0, 2.0, 3.0, 4.0, 5.0].into_iter().for_each(|x| quotient.add(x, 1.0));
+        let margin = 2.776_445_1 * (2.5_f64 / 5.0).sqrt();
+        assert!((quotient.estimate().high.0 - 3.0 - margin).abs() < 1e-6);
+    }
+}
