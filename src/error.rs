@@ -156,6 +156,12 @@ impl Error {
         self
     }
 
+    /// Replaces the fix, where the caller knows a better one.
+    pub(crate) fn with_fix(mut self, fix: &str) -> Self {
+        self.problems.iter_mut().for_each(|problem| fix.clone_into(&mut problem.fix));
+        self
+    }
+
     /// The first problem and its fix as a sentence, for a note in a report.
     pub(crate) fn reason(&self) -> String {
         self.problems.first().map_or_else(String::new, |first| format!("{}; {}.", first.message, first.fix))

@@ -34,6 +34,8 @@ mod real;
 mod report;
 mod resilience;
 mod statistics;
+#[cfg(test)]
+mod testing;
 
 pub use api::{Platform, Study};
 pub use cli::run;

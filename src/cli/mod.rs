@@ -17,6 +17,8 @@ use std::process::ExitCode;
 
 use clap::{FromArgMatches, Parser, Subcommand};
 
+#[cfg(test)]
+pub(crate) use self::report::Draft;
 use crate::error::Result;
 
 /// Deep block diagrams recurse once for each level and each variable.

@@ -14,6 +14,23 @@ pub struct Function {
     root: Set,
 }
 
+/// A set laid out for testing one assignment after another: each node is its variable, then its children's places.
+pub struct Membership {
+    words: Vec<u32>,
+    root: usize,
+}
+
+impl Membership {
+    #[inline(always)]
+    pub fn contains(&self, values: &[usize]) -> bool {
+        let mut place = self.root;
+        while place > 1 {
+            place = self.words[place + 1 + values[self.words[place] as usize]] as usize;
+        }
+        place == 1
+    }
+}
+
 /// Processors take a hundred times longer on subnormal numbers.
 #[inline]
 fn flushed(probability: f64) -> f64 {
@@ -69,14 +86,14 @@ impl Function {
         self.nodes.variables[self.nodes.level(node)]
     }
 
-    /// Whether the set holds the assignment that gives each variable `value(variable)`.
-    #[inline]
-    pub fn contains(&self, value: impl Fn(usize) -> usize) -> bool {
-        let mut node = self.root;
-        while !node.is_terminal() {
-            node = self.nodes.children(node)[value(self.variable(node))];
+    pub fn membership(&self) -> Membership {
+        let (mut places, mut words) = (vec![0, 1], vec![0; 2]);
+        for node in self.inner_nodes() {
+            places.push(words.len() as u32);
+            words.push(self.variable(node) as u32);
+            words.extend(self.nodes.children(node).iter().map(|child| places[child.index()]));
         }
-        node == Set::ALL
+        Membership { root: places[self.root.index()] as usize, words }
     }
 
     /// Whether the set holds an assignment whose every (variable, value) is allowed. Each variable must have an allowed value.

@@ -6,4 +6,4 @@ mod joint;
 pub mod order;
 
 pub use diagram::{Diagram, Set};
-pub use function::{Function, Weights};
+pub use function::{Function, Membership, Weights};

@@ -62,6 +62,11 @@ impl Transient {
         Self { start: states.partition_point(|state| *state < start), chain, states, exits, method }
     }
 
+    /// Whether `surviving` is 1 − `absorbed`, and so has no digits of its own when it is small.
+    pub fn is_projected(&self) -> bool {
+        matches!(self.method, Method::Krylov(_))
+    }
+
     pub fn at(&self, time: f64) -> Result<Survival> {
         if time == 0.0 || self.exits.max() == 0.0 {
             return Ok(Survival { surviving: 1.0, absorbed: 0.0, density: self.exits[self.start] });

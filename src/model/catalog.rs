@@ -199,6 +199,7 @@ impl Catalog {
             let is_fault = self.faults().contains(&index);
             let text = if is_fault && !text.contains("fault") { format!("{text} faults") } else { text.clone() };
             match set & parameter.all_levels() {
+                1 if !is_fault && text.contains(" is ") => text.replacen(" is ", " is not ", 1),
                 1 => format!("{} {text}", if is_fault { "no" } else { "not" }),
                 set if set == parameter.all_levels() - 1 => text,
                 _ => self.spell(term),

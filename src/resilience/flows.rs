@@ -75,9 +75,8 @@ pub fn preferred(application: &Application, coherence: &Coherence) -> Result<Flo
     match &application.changes()?.model {
         ChangeModel::Uniform => published(application, coherence),
         ChangeModel::Independent(matrices) if application.catalog.profile_count() > SMALL_SPACE => {
-            preferred_by_pairs(application, coherence, matrices).or_else(|error| {
-                by_vector().map_err(|_: Error| Error::out_of_reach(error.into_problems().remove(0).message, SIMULATE))
-            })
+            preferred_by_pairs(application, coherence, matrices)
+                .or_else(|error| by_vector().map_err(|_: Error| error.with_fix(SIMULATE)))
         }
         _ => by_vector(),
     }

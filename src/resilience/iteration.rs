@@ -241,23 +241,26 @@ impl Shares<'_> {
     fn is_vouched(&self, flows: &Flows, error: f64, residual: &mut [f64]) -> bool {
         let (joint, profiles) = (self.stationary.joint, &self.stationary.profiles);
         let parts = Region::split(&self.regions, residual);
-        (&self.live, &self.regions, &self.picks, parts).into_par_iter().all(
-            |(configuration, region, picks, residual)| {
-                let (mut entering, mut holding) = (0.0, 0.0);
-                for (((state, inside), is_picked), residual) in
-                    region.states.iter().zip(&region.inside).zip(picks).zip(residual)
-                {
-                    entering += profiles[*state as usize] * (error * f64::from(*is_picked) + residual.abs());
-                    holding += profiles[*state as usize] * error * f64::from(*inside);
-                }
-                let (row, staying) = (flows.row(*configuration), flows[(*configuration, *configuration)]);
-                let leaving: f64 =
-                    row.iter().enumerate().filter(|(to, _)| to != configuration).map(|(_, flow)| flow).sum();
-                // What wrongly enters a configuration stays no longer than its longest stay.
-                let resident = (entering * region.longest_stay(&joint.space.operator)).min(holding);
-                entering <= TOLERANCE * leaving && resident <= TOLERANCE * if staying > 0.0 { staying } else { leaving }
-            },
-        )
+        let into_none = flows.column(joint.none()).rows(0, joint.none()).sum();
+        error * flows.row(joint.none()).sum() <= TOLERANCE * into_none
+            && (&self.live, &self.regions, &self.picks, parts).into_par_iter().all(
+                |(configuration, region, picks, residual)| {
+                    let (mut entering, mut holding) = (0.0, 0.0);
+                    for (((state, inside), is_picked), residual) in
+                        region.states.iter().zip(&region.inside).zip(picks).zip(residual)
+                    {
+                        entering += profiles[*state as usize] * (error * f64::from(*is_picked) + residual.abs());
+                        holding += profiles[*state as usize] * error * f64::from(*inside);
+                    }
+                    let (row, staying) = (flows.row(*configuration), flows[(*configuration, *configuration)]);
+                    let leaving: f64 =
+                        row.iter().enumerate().filter(|(to, _)| to != configuration).map(|(_, flow)| flow).sum();
+                    // What wrongly enters a configuration stays no longer than its longest stay.
+                    let resident = (entering * region.longest_stay(&joint.space.operator)).min(holding);
+                    entering <= TOLERANCE * leaving
+                        && resident <= TOLERANCE * if staying > 0.0 { staying } else { leaving }
+                },
+            )
     }
 }
 
@@ -270,9 +273,12 @@ pub(super) fn flows(joint: &Joint, long_run: &Mixture) -> Result<Flows> {
     let memory = stationary.memory(&candidates)?;
     let chosen = stationary.chosen_where(|_| true);
     let live = candidates.into_iter().filter(|configuration| chosen[*configuration]).collect_vec();
-    if live.len() == 1 {
-        return Ok(stationary.settled_flows(&live));
+    // `none` is alone on its profiles, so its share there is 1 and needs no vector.
+    let (settled, live): (Vec<_>, Vec<_>) = live.into_iter().partition(|configuration| *configuration == joint.none());
+    if live.len() <= 1 {
+        return Ok(stationary.settled_flows(&[live, settled].concat()));
     }
+    let from_none = stationary.settled_flows(&settled);
     let regions = regions(joint, &stationary.reversed, &live, &stationary.support, krylov::WORK_VECTORS + 2)?;
     // Where the choice is not live, every live configuration holds and any can stand in for it.
     let stand_in = (0..chosen.len())
@@ -301,7 +307,7 @@ pub(super) fn flows(joint: &Joint, long_run: &Mixture) -> Result<Flows> {
             goal,
             budget(target.len()),
         );
-        let flows = system.flows(&mut shares);
+        let flows = system.flows(&mut shares) + &from_none;
         let mut residuals = vec![0.0; target.len()];
         system.defect(&shares, &mut residuals, &mut kept);
         krylov::update(&mut residuals, &target, |value, target| target - value);

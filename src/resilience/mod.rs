@@ -28,6 +28,7 @@ pub mod simulate;
 pub mod space;
 pub mod suggest;
 pub mod sweep;
+mod walker;
 
 #[cfg(test)]
 mod tests;

@@ -185,7 +185,7 @@ pub fn policy_iteration(joint: &mut Joint) -> Result<f64> {
         let states = joint.states(&vec![true; joint.keeps.len()])?;
         let values = evaluate(joint, &states)?;
         let (mut is_stable, mut tied, mut doubt) = (true, joint.choice.clone(), 0.0);
-        for profile in 0..joint.space.len() {
+        for (profile, tied) in tied.iter_mut().enumerate() {
             if joint.chosen(profile) >= joint.trivial() {
                 continue;
             }
@@ -206,12 +206,12 @@ pub fn policy_iteration(joint: &mut Joint) -> Result<f64> {
                 .map(|(mechanism, _)| mechanism)
                 .collect_vec();
             let Some(first) = best.first() else { return Err(not_converged()) };
-            tied[profile] = *first as u16;
+            *tied = *first as u16;
             if best.len() > 1 {
                 doubt = values.noise;
             }
             if !best.contains(&joint.chosen(profile)) {
-                (joint.choice[profile], is_stable) = (tied[profile], false);
+                (joint.choice[profile], is_stable) = (*tied, false);
             }
         }
         if is_stable {

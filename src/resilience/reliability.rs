@@ -111,9 +111,9 @@ impl Exposure {
 
 pub struct FailureChain {
     joint: Joint,
-    chain: Chain,
-    start: usize,
-    failed: usize,
+    pub(super) chain: Chain,
+    pub(super) start: usize,
+    pub(super) failed: usize,
 }
 
 fn failures(application: &Application) -> Result<&Failures> {
@@ -131,8 +131,7 @@ impl FailureChain {
         let policy = if application.changes.is_some() { application.policy } else { Policy::Sticky };
         let joint = policy::joint(application, coherence, policy)?;
         let (installed, space) = (joint.installed(), &joint.space);
-        let too_large =
-            |error: Error| Error::out_of_reach(error.into_problems().remove(0).message, "let fewer parameters change");
+        let too_large = |error: Error| error.with_fix("let fewer parameters change");
         let states = joint.states(&installed).map_err(too_large)?;
         let profiles = (0..space.len()).map(|index| space.profile(application, index)).collect_vec();
         let exposures = states
@@ -308,10 +307,14 @@ pub fn reliability(application: &Application, at: Option<f64>, window: Window) -
         || times.iter().map(|time| moment(&transient, *time)).collect(),
         || at.map(|at| moment(&transient, at)).transpose(),
     );
+    let mission = mission?;
+    if transient.is_projected() && mission.is_some_and(|moment| moment.reliability < 0.01) {
+        notes.push("On a chain this large, R(t) is known to within about 1e-7, so one this small has fewer than six digits, as has the hazard rate.".to_owned());
+    }
     Ok(Reliability {
         mttf_h: Real(mttf),
         weighted_mttf_h,
-        mission: mission?,
+        mission,
         curve: within_reach(curve, "R(t)", &mut notes)?.unwrap_or_default(),
         configurations: frozen_mttfs(application, failures, &mut notes)?,
         fragility: fragility::fragility(application, failures, measures.as_ref(), window, &mut notes)?,

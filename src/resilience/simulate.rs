@@ -1,15 +1,13 @@
 //! Random scenarios, for systems of several applications and for chains too large to solve.
 
 use itertools::Itertools;
-use rand::{Rng, RngExt};
+use rand::Rng;
 use serde::Serialize;
 
-use super::coherence::Coherence;
-use super::joint::Joint;
-use super::policy;
+use super::walker::{Walker, bound};
 use crate::error::{Error, Result};
 use crate::limits;
-use crate::model::application::{Application, ChangeModel, Configuration, Policy};
+use crate::model::application::{Application, Configuration};
 use crate::model::units::{counted, duration, number};
 use crate::progress::Task;
 use crate::real::Real;
@@ -62,129 +60,6 @@ pub struct Spread {
     pub histogram: Vec<Class>,
 }
 
-/// How one group draws its next value.
-enum Draw {
-    /// A random word below the entry of the present value flips it.
-    Flip([u64; 2]),
-    /// For each value, the others that can follow, each with its cumulative bound.
-    Table(Vec<Vec<(u64, usize)>>),
-}
-
-/// An application prepared for drawing events.
-struct Walker<'a> {
-    application: &'a Application,
-    model: &'a ChangeModel,
-    coherence: Coherence,
-    /// The rule, under the optimal policy.
-    joint: Option<Joint>,
-    draws: Vec<(usize, Draw)>,
-    /// By from × configurations + to.
-    switch_times: Vec<f64>,
-}
-
-fn bound(probability: f64) -> u64 {
-    (probability * 2_f64.powi(64)) as u64
-}
-
-impl<'a> Walker<'a> {
-    fn new(application: &'a Application) -> Result<Self> {
-        let (model, coherence) = (&application.changes()?.model, Coherence::new(application)?);
-        let matrices = if let ChangeModel::Independent(matrices) = model { &matrices[..] } else { &[] };
-        let draw = |matrix: &nalgebra::DMatrix<f64>| match matrix.nrows() {
-            2 => Draw::Flip([bound(matrix[(0, 1)]), bound(matrix[(1, 0)])]),
-            size => {
-                let row = |from: usize| {
-                    let moves = (0..size).filter(|to| *to != from && matrix[(from, *to)] > 0.0);
-                    let mut sum = 0_u64;
-                    moves
-                        .map(|to| {
-                            sum = sum.saturating_add(bound(matrix[(from, to)]));
-                            (sum, to)
-                        })
-                        .collect()
-                };
-                Draw::Table((0..size).map(row).collect())
-            }
-        };
-        let draws = matrices
-            .iter()
-            .enumerate()
-            .filter(|(_, matrix)| !matrix.is_identity(0.0))
-            .map(|(group, matrix)| (group, draw(matrix)))
-            .collect();
-        let count = application.configuration_count();
-        let switch_times =
-            (0..count * count).map(|index| application.switch_time(index / count, index % count)).collect();
-        let joint = (application.policy == Policy::Optimal)
-            .then(|| policy::joint(application, &coherence, Policy::Optimal))
-            .transpose();
-        let joint = joint.map_err(|error| {
-            Error::out_of_reach(
-                format!("the optimal rule cannot be found: {}", error.into_problems().remove(0).message),
-                "simulate with --policy sticky",
-            )
-        })?;
-        Ok(Self { application, model, coherence, joint, draws, switch_times })
-    }
-
-    #[inline]
-    fn change(&self, values: &mut [usize], random: &mut Random) {
-        let catalog = &self.application.catalog;
-        match self.model {
-            ChangeModel::Independent(_) => {
-                for (group, draw) in &self.draws {
-                    let (value, word) = (&mut values[*group], random.next_u64());
-                    match draw {
-                        Draw::Flip(bounds) => *value ^= usize::from(word < bounds[*value & 1]),
-                        Draw::Table(rows) => {
-                            let row = &rows[*value];
-                            *value = row
-                                .get(row.partition_point(|(bound, _)| *bound <= word))
-                                .map_or(*value, |(_, next)| *next);
-                        }
-                    }
-                }
-            }
-            ChangeModel::Uniform => loop {
-                values
-                    .iter_mut()
-                    .zip(&catalog.parameters)
-                    .for_each(|(value, parameter)| *value = random.random_range(0..parameter.levels as u32) as usize);
-                if values[catalog.faults()].iter().any(|level| *level > 0) {
-                    break;
-                }
-            },
-            ChangeModel::Single => {
-                let parameter = random.random_range(0..values.len() as u32) as usize;
-                let levels = catalog.parameters[parameter].levels;
-                values[parameter] = (values[parameter] + random.random_range(1..levels as u32) as usize) % levels;
-            }
-        }
-    }
-
-    #[inline]
-    fn respond(&self, values: &[usize], current: Configuration) -> Configuration {
-        let sets = &self.coherence.functions;
-        let holds = |configuration: Configuration| sets[configuration].contains(|group| values[group]);
-        let trivial = sets.len() - 1;
-        if self.application.policy != Policy::Preferred && current <= trivial && holds(current) {
-            return current;
-        }
-        match self.joint.as_ref().and_then(|joint| Some(joint.chosen(joint.space.index(values)?))) {
-            Some(choice) => choice,
-            None if holds(trivial) => trivial,
-            None => (0..trivial).find(|mechanism| holds(*mechanism)).unwrap_or(trivial + 1),
-        }
-    }
-
-    /// The slowest group's number of events to forget where it was, roughly.
-    fn relaxation(&self) -> f64 {
-        let ChangeModel::Independent(matrices) = self.model else { return self.application.groups.len() as f64 };
-        let fastest_exit = |matrix: &nalgebra::DMatrix<f64>| 1.0 - matrix.diagonal().min();
-        self.draws.iter().map(|(group, _)| 1.0 / fastest_exit(&matrices[*group])).fold(0.0, f64::max)
-    }
-}
-
 /// Counts over the events of one stretch of a run.
 #[derive(Clone, Copy, Default)]
 struct Counts {
@@ -207,8 +82,10 @@ struct Run<'a> {
 }
 
 impl Run<'_> {
-    fn play(&mut self, events: u64, random: &mut Random, task: &Task) -> Counts {
-        let mut counts = Counts::default();
+    fn play(&mut self, events: u64, stream: &mut Random, task: &Task) -> Counts {
+        // A local generator stays in registers.
+        let (mut counts, mut generator) = (Counts::default(), stream.clone());
+        let random = &mut generator;
         for done in 1..=events {
             let lane = if self.walkers.len() == 1 {
                 0
@@ -218,15 +95,14 @@ impl Run<'_> {
             };
             let (walker, (values, configuration)) = (&self.walkers[lane], &mut self.states[lane]);
             walker.change(values, random);
-            let (before, after, none) =
-                (*configuration, walker.respond(values, *configuration), walker.coherence.functions.len());
+            let (before, after, none) = (*configuration, walker.respond(values, *configuration), walker.none());
             let was_protected = self.exposed == 0;
             *configuration = after;
             self.exposed = self.exposed + usize::from(after == none) - usize::from(before == none);
             counts.harmless += u64::from(was_protected & (after == before));
             counts.inconsistencies += u64::from(was_protected & (after != before));
             counts.unprotected += u64::from(self.exposed > 0);
-            counts.switching += walker.switch_times[before * (none + 1) + after];
+            counts.switching += walker.switch_time(before, after);
             if self.first_inconsistency.is_none() && after != before {
                 self.first_inconsistency = Some(self.played + done);
             }
@@ -235,7 +111,7 @@ impl Run<'_> {
             }
         }
         task.advance(events % 65_536);
-        self.played += events;
+        (self.played, *stream) = (self.played + events, generator);
         counts
     }
 }

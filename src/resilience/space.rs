@@ -102,6 +102,20 @@ impl Space {
         })
     }
 
+    /// For each group and each reachable value, what it adds to the number of a profile.
+    pub fn offsets(&self, application: &Application) -> Vec<Vec<usize>> {
+        let mut offsets = application.groups.iter().map(|group| vec![0; group.size()]).collect_vec();
+        let mut stride = 1;
+        for group in self.order.iter().rev() {
+            self.allowed[*group]
+                .iter()
+                .enumerate()
+                .for_each(|(position, value)| offsets[*group][*value] = position * stride);
+            stride *= self.allowed[*group].len();
+        }
+        offsets
+    }
+
     /// Parameters that do not matter are at their initial level.
     pub fn profile(&self, application: &Application, mut index: usize) -> Profile {
         let mut values = vec![0; self.order.len()];

@@ -39,7 +39,7 @@ fn draw_one(canvas: &mut Canvas, graph: &Graph, (left, mut top): Point, width: f
             &pen.wrap(&graph.caption, width - 10.0, 1),
             Pen::new(MUTED).centred(),
         );
-        top += LINE_HEIGHT;
+        top += LINE_HEIGHT + 4.0;
     }
     let pitch = width / graph.nodes.len() as f64;
     let box_width =

@@ -21,13 +21,16 @@ pub fn draw(canvas: &mut Canvas, lines: &Lines, height: f64) {
     canvas.paragraph(&lines.y.label, Pen::new(INK));
     let top = canvas.bottom + 12.0;
     let bottom = top + height;
-    for (share, text) in &vertical.ticks {
+    for (share, _) in &vertical.ticks {
         let y = bottom - share * height;
         canvas.line((left - 3.0, y), (right, y), GRID);
-        canvas.text((left - 7.0, y), text, muted.right());
     }
     canvas.bottom = bottom;
     horizontal.draw_horizontal(canvas, &lines.x.label, (left, right), top);
+    vertical
+        .ticks
+        .iter()
+        .for_each(|(share, text)| canvas.text((left - 7.0, bottom - share * height), text, muted.right()));
     let place = |(a, b): Point| Some((x(a)?, bottom - vertical.share(b)? * height));
     lines.series.iter().for_each(|series| draw_series(canvas, series, &place));
     for (at, text) in lines.labels.iter().filter_map(|(a, b, text)| Some((place((*a, *b))?, text))) {

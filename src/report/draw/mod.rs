@@ -8,6 +8,8 @@ mod grid;
 mod lines;
 mod raster;
 mod scale;
+#[cfg(test)]
+mod tests;
 
 pub use raster::png;
 
@@ -41,10 +43,4 @@ fn lay_out(figure: &Figure, size: Size) -> Canvas {
 
 pub fn svg(figure: &Figure, size: Size) -> Result<String> {
     lay_out(figure, size).svg(&figure.description())
-}
-
-/// The texts of a figure that overlap another or leave the canvas.
-#[cfg(test)]
-pub fn misplaced_texts(figure: &Figure, size: Size) -> Vec<String> {
-    lay_out(figure, size).misplaced_texts()
 }

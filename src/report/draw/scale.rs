@@ -50,7 +50,9 @@ impl Scale {
             is_extreme(step) && is_extreme(high.abs().max(low.abs()) / 10.0)
         };
         let label = |tick: f64| match (if axis.logarithmic { 10_f64.powf(tick) } else { tick }, is_scientific) {
-            (value, true) if value != 0.0 && value != 1.0 => format!("{:e}", crate::real::tidy(value)),
+            (value, true) if value != 0.0 && !(axis.logarithmic && (0.05..500.0).contains(&value)) => {
+                format!("{:e}", crate::real::tidy(value))
+            }
             (value, _) => significant(value, 13),
         };
         scale.ticks = ticks.map(|tick| ((tick - low) / (high - low), label(tick))).collect();
@@ -72,7 +74,7 @@ impl Scale {
         for (share, text) in &self.ticks {
             let x = left + share * (right - left);
             canvas.line((x, top), (x, bottom + 3.0), GRID);
-            canvas.text_if_room((x, bottom + 12.0), text, Pen::new(MUTED).centred(), (2.0, canvas.width - 2.0));
+            canvas.text_if_room((x, bottom + 13.0), text, Pen::new(MUTED).centred(), (2.0, canvas.width - 2.0));
         }
         canvas.line((left, bottom), (right, bottom), MUTED);
         canvas.bottom += LINE_HEIGHT + 7.0;

@@ -57,6 +57,9 @@ fn diagram(system: &System, node: usize, depth: usize, room: usize) -> Block {
                     inputs.iter().map(|input| diagram(system, *input, depth - 1, room / inputs.len())).collect();
             }
         }
+        Gate::AtLeast(failures, _) => {
+            (block.is_part, block.rule) = (true, if *failures == 0 { "set" } else { "not set" }.to_owned())
+        }
         Gate::Network { .. } => block.rule = "network".to_owned(),
         _ => {}
     }

@@ -170,7 +170,7 @@ pub fn difference(result: &Difference) -> Section {
             [first, others @ ..] => format!(
                 "{} {noun} {verb}, {}where {} ({}).",
                 profiles.profiles,
-                if others.is_empty() { "" } else { "above all " },
+                if others.is_empty() { "" } else { "for instance " },
                 first.condition,
                 first.in_words
             ),

@@ -90,7 +90,7 @@ fn fragility(section: &mut Section, application: &Application, fragility: &Fragi
     );
     section.figure(
         "fragility",
-        format!("Fragility: an unprotected window of {}", duration(length)),
+        format!("Fragility: an unprotected window of {}, without repair", duration(length)),
         Lines::over_time(hazard_axis().including(&[0.0]), [lived, bare]),
     );
     let added =
@@ -118,12 +118,17 @@ pub fn reliability(application: &Application, result: &Reliability) -> Section {
     );
     section.notes = result.notes.clone();
     let (mttf, weighted) = (result.mttf_h.0, result.weighted_mttf_h.0);
+    // The two are compared, so both are given in hours too.
+    let in_hours = |hours: f64| match duration(hours) {
+        years if years.ends_with("years") => format!("{} h ({years})", number(hours)),
+        other => other,
+    };
     let factor = if (weighted / mttf).is_finite() {
         format!(", {} times as much", number(weighted / mttf))
     } else {
         String::new()
     };
-    section.say(format!("The MTTF is {}. The thesis's weighted estimate is {}{factor}; it ignores that the profile changes, so do not quote it as the MTTF.", duration(mttf), duration(weighted)));
+    section.say(format!("The MTTF is {}. The thesis's weighted estimate is {}{factor}; it ignores that the profile changes, so do not quote it as the MTTF.", in_hours(mttf), in_hours(weighted)));
     if let Some(moment) = result.mission {
         section.say(format!("The reliability at {} is {}.", duration(moment.at_h), probability(moment.reliability)));
     }

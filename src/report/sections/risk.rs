@@ -63,9 +63,10 @@ fn matrix_figure(
 fn ranking(section: &mut Section, names: [&str; 3], more: &[&str], risks: &[Risk<'_>], matrix: &RiskMatrix) {
     let product = |risk: &Risk<'_>| u64::from(risk.scores.iter().product::<u32>());
     let unacceptable = risks.iter().filter(|risk| risk.class == RiskClass::Unacceptable).count();
+    let unacceptable = if unacceptable == 0 { "none".to_owned() } else { unacceptable.to_string() };
     section.say(risks.first().map_or("There is nothing to rank.".to_owned(), |first| {
         format!(
-            "The most critical of {} is \"{}\", at {}; {unacceptable} of them rank as unacceptable.",
+            "The most critical of {} is \"{}\", at {}; the unacceptable class holds {unacceptable}.",
             counted(risks.len(), &names[0].to_lowercase()),
             first.name,
             product(first)

@@ -92,7 +92,8 @@ pub fn strategies(id: &str, result: &Comparison) -> Section {
         Bars::new(failure(), &["pessimistic", "distributed", "zero"], bars)
             .keeping("first strategies", |index, _| -(index as f64)),
     );
-    let models: [(&str, &str, fn(&Sample) -> Option<f64>); 2] = [
+    type Model = fn(&Sample) -> Option<f64>;
+    let models: [(&str, &str, Model); 2] = [
         ("exponential", "an exponential latency", |sample| sample.exponential),
         ("distributed", "a latency of any law (first-order bound)", |sample| Some(sample.distributed)),
     ];

@@ -1,0 +1,13 @@
+//! Each analysis against truth tables and closed forms.
+
+mod diagrams;
+mod lifetimes;
+mod missions;
+mod strategies;
+
+use super::blocks::{Evaluator, SystemReliability};
+use crate::testing::{self, shown};
+
+fn reliability(text: &str) -> SystemReliability {
+    shown(Evaluator::of_top(&testing::system(text), None).and_then(|evaluator| evaluator.reliability(10_000)))
+}

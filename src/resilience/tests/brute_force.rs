@@ -1,0 +1,134 @@
+//! The definitions, word for word: every profile is listed and every matrix is built.
+
+use itertools::Itertools;
+use nalgebra::DMatrix;
+
+use super::model::{Changes, Group, Model};
+
+impl Model {
+    pub fn profiles(&self) -> Vec<Vec<u8>> {
+        self.levels.iter().map(|count| 0..*count).multi_cartesian_product().collect()
+    }
+
+    pub fn is_trivial(&self, profile: &[u8]) -> bool {
+        profile[self.characteristic_count..].iter().all(|level| *level == 0)
+    }
+
+    pub fn trivial(&self) -> usize {
+        self.mechanisms.len()
+    }
+
+    pub fn none(&self) -> usize {
+        self.mechanisms.len() + 1
+    }
+
+    pub fn holds(&self, configuration: usize, profile: &[u8]) -> bool {
+        let Some(mechanism) = self.mechanisms.get(configuration) else {
+            return configuration == self.trivial() && self.is_trivial(profile);
+        };
+        let mut faults = profile[self.characteristic_count..].iter().zip(&mechanism.tolerates);
+        mechanism.requires.holds(profile) && faults.all(|(level, highest)| level <= highest)
+    }
+
+    pub fn first_choice(&self, profile: &[u8]) -> usize {
+        let mut ranked = [self.trivial()].into_iter().chain(0..self.trivial());
+        ranked.find(|configuration| self.holds(*configuration, profile)).unwrap_or(self.none())
+    }
+
+    /// The non-trivial profiles that pass the filter and that one of the mechanisms covers, and all that pass it.
+    pub fn count(&self, mechanisms: &[usize], filter: impl Fn(&[u8]) -> bool) -> (f64, f64) {
+        let scope = self.profiles().into_iter().filter(|profile| !self.is_trivial(profile) && filter(profile));
+        scope.fold((0.0, 0.0), |(covered, all), profile| {
+            (covered + f64::from(mechanisms.iter().any(|mechanism| self.holds(*mechanism, &profile))), all + 1.0)
+        })
+    }
+
+    pub fn ratio(&self, mechanisms: &[usize], filter: impl Fn(&[u8]) -> bool) -> f64 {
+        let (covered, all) = self.count(mechanisms, filter);
+        covered / all
+    }
+
+    /// P, in the order of [`Self::profiles`].
+    pub fn matrix(&self) -> DMatrix<f64> {
+        let profiles = self.profiles();
+        let non_trivial = profiles.iter().filter(|profile| !self.is_trivial(profile)).count() as f64;
+        let value = |group: &Group, profile: &[u8]| {
+            let digits = group.parameters.iter().map(|index| (self.levels[*index], profile[*index]));
+            digits.fold(0, |value, (base, digit)| value * usize::from(base) + usize::from(digit))
+        };
+        let step = |from: &[u8], to: &[u8]| match &self.changes {
+            Changes::Independent(groups) => {
+                groups.iter().map(|group| group.matrix[value(group, from)][value(group, to)]).product()
+            }
+            Changes::Uniform => f64::from(!self.is_trivial(to)) / non_trivial,
+            Changes::Single => match (0..from.len()).filter(|index| from[*index] != to[*index]).exactly_one() {
+                Ok(moved) => 1.0 / from.len() as f64 / f64::from(self.levels[moved] - 1),
+                Err(_) => 0.0,
+            },
+        };
+        DMatrix::from_fn(profiles.len(), profiles.len(), |from, to| step(&profiles[from], &profiles[to]))
+    }
+
+    pub fn origin(&self) -> usize {
+        self.profiles().iter().position(|profile| *profile == self.initial).unwrap()
+    }
+
+    /// The (profile, configuration) pairs that can be reached, the initial one first, and the matrix between them.
+    /// `install` gives the configuration for a profile's number when the present one is not kept.
+    pub fn joint(&self, keeps: bool, install: impl Fn(usize) -> usize) -> (Vec<(usize, usize)>, DMatrix<f64>) {
+        let (profiles, matrix) = (self.profiles(), self.matrix());
+        let next = |configuration: usize, to: usize| {
+            (to, if keeps && self.holds(configuration, &profiles[to]) { configuration } else { install(to) })
+        };
+        let (mut states, mut entries) = (vec![(self.origin(), self.first_choice(&self.initial))], Vec::new());
+        for row in 0.. {
+            let Some(&(from, configuration)) = states.get(row) else { break };
+            for to in (0..profiles.len()).filter(|to| matrix[(from, *to)] > 0.0) {
+                let state = next(configuration, to);
+                let column = states.iter().position(|other| *other == state).unwrap_or(states.len());
+                states.extend((column == states.len()).then_some(state));
+                entries.push((row, column, matrix[(from, to)]));
+            }
+        }
+        let mut joint = DMatrix::zeros(states.len(), states.len());
+        entries.into_iter().for_each(|(row, column, probability)| joint[(row, column)] = probability);
+        (states, joint)
+    }
+
+    /// F(c → d).
+    pub fn flows(&self, keeps: bool, install: impl Fn(usize) -> usize) -> DMatrix<f64> {
+        let (states, joint) = self.joint(keeps, install);
+        let (shares, mut flows) = (long_run(&joint, 0), DMatrix::zeros(self.none() + 1, self.none() + 1));
+        for (from, to) in (0..states.len()).cartesian_product(0..states.len()) {
+            flows[(states[from].1, states[to].1)] += shares[from] * joint[(from, to)];
+        }
+        flows
+    }
+
+    pub fn first_choices(&self) -> Vec<usize> {
+        self.profiles().iter().map(|profile| self.first_choice(profile)).collect()
+    }
+}
+
+/// The time average, as the 2^300th power of the chain that rests every other step. Only sums and products occur.
+pub fn long_run(matrix: &DMatrix<f64>, start: usize) -> Vec<f64> {
+    let mut power = matrix + DMatrix::identity(matrix.nrows(), matrix.nrows());
+    for _ in 0..300 {
+        for mut row in power.row_iter_mut() {
+            row /= row.sum();
+        }
+        power.apply(|entry| *entry = if *entry < 1e-150 { 0.0 } else { *entry });
+        let next = &power * &power;
+        if next.iter().zip(&power).all(|(next, now)| (next - now).abs() <= 1e-13 * now) {
+            break;
+        }
+        power = next;
+    }
+    power.row(start).iter().map(|share| share / power.row(start).sum()).collect()
+}
+
+/// E.
+pub fn inconsistencies(flows: &DMatrix<f64>) -> f64 {
+    let pairs = (0..flows.nrows() - 1).cartesian_product(0..flows.nrows());
+    pairs.filter(|(from, to)| from != to).fold(0.0, |sum, pair| sum + flows[pair])
+}

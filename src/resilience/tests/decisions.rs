@@ -1,0 +1,135 @@
+//! Advice, checked by following it.
+
+use std::sync::Arc;
+
+use itertools::Itertools;
+use proptest::prelude::*;
+
+use super::brute_force::long_run;
+use super::model::{Model, Odds, models};
+use crate::input::parameter_formula;
+use crate::model::application::Application;
+use crate::model::formula::Formula;
+use crate::resilience::optimize::{Goal, Stop, Weighting, optimize};
+use crate::resilience::ratio::ratio;
+use crate::resilience::suggest::{Change, suggest};
+use crate::resilience::{diff, sensitivity};
+use crate::testing::{self, assert_close, seeded};
+
+const UNLIMITED: Goal = Goal { budget: None, target: None, weights: Weighting::Uniform, stop: Stop::After(usize::MAX) };
+
+/// (cost, ratio) of each subset that beats every cheaper one and is beaten by none of its cost.
+fn exhaustive_front(model: &Model, weights: &[f64]) -> Vec<(f64, f64)> {
+    let profiles = model.profiles().into_iter().zip(weights).filter(|(profile, _)| !model.is_trivial(profile));
+    let holders =
+        |profile: &[u8]| (0..model.trivial()).map(|index| u32::from(model.holds(index, profile)) << index).sum();
+    let profiles: Vec<(u32, f64)> = profiles.map(|(profile, weight)| (holders(&profile), *weight)).collect();
+    let point = |subset: u32| {
+        let costs = model.mechanisms.iter().enumerate().map(|(index, own)| own.cost * f64::from(subset >> index & 1));
+        let covered = profiles.iter().map(|(holders, weight)| weight * f64::from(holders & subset != 0));
+        (costs.sum::<f64>(), covered.sum::<f64>() / profiles.iter().map(|(_, weight)| weight).sum::<f64>())
+    };
+    let points = (0..1 << model.trivial()).map(point).sorted_by(|a, b| a.0.total_cmp(&b.0).then(b.1.total_cmp(&a.1)));
+    points.coalesce(|best, next| if next.1 > best.1 * (1.0 + 1e-12) { Err((best, next)) } else { Ok(best) }).collect()
+}
+
+fn matches(application: &Application, condition: &str, profile: &[u8]) -> bool {
+    parameter_formula(&application.catalog, "condition", condition).unwrap().holds(profile)
+}
+
+proptest! {
+    #![proptest_config(seeded(60))]
+
+    #[test]
+    fn the_front_equals_exhaustive_search(model in models(3..=4, 2..=2, 1..=9, Odds::Mixing), is_long_run: bool, budget in 0..30) {
+        let (weights, shares) = match is_long_run {
+            true => (Weighting::LongRun, long_run(&model.matrix(), model.origin())),
+            false => (Weighting::Uniform, vec![1.0; model.profiles().len()]),
+        };
+        let (application, expected) = (model.application(), exhaustive_front(&model, &shares));
+        let found = optimize(&application, &Formula::TRUE, Goal { weights, target: Some(0.5), ..UNLIMITED }).unwrap();
+        assert!(found.proven);
+        assert_eq!(found.front.iter().map(|point| point.cost).collect_vec(), expected.iter().map(|point| point.0).collect_vec());
+        found.front.iter().zip(&expected).for_each(|(found, expected)| assert_close(found.ratio, expected.1, 1e-9));
+        let cheapest = expected.iter().find(|point| point.1 >= 0.5 - 1e-13).map(|point| point.0);
+        assert_eq!(found.best.unwrap().map(|best| best.cost), cheapest);
+
+        let budget = f64::from(budget);
+        let best = optimize(&application, &Formula::TRUE, Goal { weights, budget: Some(budget), ..UNLIMITED }).unwrap().best;
+        assert_close(best.unwrap().unwrap().ratio, expected.iter().rfind(|point| point.0 <= budget).unwrap().1, 1e-9);
+    }
+
+    #[test]
+    fn a_search_cut_short_is_true_as_far_as_it_goes(model in models(4..=5, 2..=3, 8..=9, Odds::Mixing)) {
+        let application = model.application();
+        let found = optimize(&application, &Formula::TRUE, Goal { stop: Stop::After(1), ..UNLIMITED }).unwrap();
+        for point in &found.front {
+            let members = point.mechanisms.iter().map(|name| name[1..].parse().unwrap()).collect_vec();
+            assert_close(point.ratio, model.ratio(&members, |_| true), 1e-12);
+        }
+        let front = exhaustive_front(&model, &vec![1.0; model.profiles().len()]);
+        assert!(!found.proven || found.front.iter().map(|point| point.cost).eq(front.iter().map(|point| point.0)));
+    }
+
+    #[test]
+    fn each_suggested_gain_appears_when_the_step_is_taken(model in models(2..=4, 2..=3, 3..=5, Odds::Mixing)) {
+        // The last mechanism is left out of use, and the first two have a composite in use.
+        let catalog = model.catalog_text() + "[[mechanisms]]\nname = 'both'\ncomposes = ['M0', 'M1']\n";
+        let in_use = (0..model.trivial() - 1).map(|index| format!("M{index}")).chain(["both".to_owned()]).collect_vec();
+        let open = |catalog: &str, added: Option<&str>| {
+            let names = in_use.iter().map(String::as_str).chain(added).collect_vec();
+            testing::application(catalog, &format!("use = {names:?}\n{}", model.profile_text()))
+        };
+        let application = open(&catalog, None);
+        let (before, found) = (ratio(&application, &Formula::TRUE).unwrap(), suggest(&application).unwrap());
+        for step in &found.steps {
+            let (changed, filter) = match &step.change {
+                Change::Add { mechanism } => (open(&catalog, Some(mechanism)), "true"),
+                Change::Compose { parts, .. } => {
+                    (open(&format!("{catalog}[[mechanisms]]\nname = 'new'\ncomposes = {parts:?}"), Some("new")), "true")
+                }
+                Change::Drop { mechanism, requires, .. } => {
+                    let old = model.mechanisms[mechanism[1..].parse::<usize>().unwrap()].requires.text();
+                    let [old, new] = [&old, requires].map(|text| format!("name = '{mechanism}'\nrequires = '{text}'"));
+                    (open(&catalog.replace(&old, &new), None), "true")
+                }
+                Change::Guarantee { condition } => (application.clone(), condition.as_str()),
+            };
+            let after = ratio(&changed, &parameter_formula(&changed.catalog, "filter", filter).unwrap()).unwrap();
+            assert_close(step.ratio, after.ratio.0, 1e-12);
+            assert_close(before.ratio.0 + step.gain, after.ratio.0, 1e-12);
+            let long_run = before.long_run_ratio.unwrap().0 + step.long_run_gain.unwrap().0;
+            assert_close(long_run, after.long_run_ratio.unwrap().0, 1e-9);
+        }
+
+        let (uncovered, covered): (Vec<_>, Vec<_>) = model.profiles().into_iter()
+            .filter(|profile| !model.is_trivial(profile))
+            .partition(|profile| application.first_choice(profile) == application.none());
+        for gap in &found.gaps {
+            let count = |profiles: &[Vec<u8>]| profiles.iter().filter(|profile| matches(&application, &gap.condition, profile)).count();
+            assert_eq!(count(&covered), 0);
+            assert_close(gap.share, count(&uncovered) as f64 / uncovered.len() as f64, 1e-12);
+        }
+    }
+
+    #[test]
+    fn a_difference_names_exactly_the_profiles_lost(model in models(2..=4, 1..=3, 4..=4, Odds::Mixing)) {
+        let all = Application::of_catalog(Arc::clone(&model.application().catalog));
+        let (old, new) = (all.using(vec![0, 1, 2]), all.using(vec![2, 3]));
+        let lost = diff::diff(&old, &new).unwrap().lost.unwrap();
+        let is_lost = |profile: &[u8]| old.first_choice(profile) < old.trivial() && new.first_choice(profile) == new.none();
+        assert_eq!(lost.profiles, model.count(&[], is_lost).1.to_string());
+        for profile in model.profiles().iter().filter(|profile| !model.is_trivial(profile)) {
+            let is_named = lost.description.conditions.iter().any(|own| matches(&all, &own.condition, profile));
+            assert!(is_named == is_lost(profile) || !is_named && lost.description.rest > 0.0);
+        }
+    }
+}
+
+#[test]
+fn too_many_subsets_point_to_the_search() {
+    let mechanisms = (0..17).map(|index| format!("[[mechanisms]]\nname = 'M{index}'\ntolerates = ['C']\n")).join("");
+    let application = testing::application(&format!("[faults]\nC = ''\n{mechanisms}"), "");
+    let refusal = sensitivity::sensitivity(&application, &Formula::TRUE, true).err().unwrap();
+    assert!(refusal.to_string().contains("aftra optimize"));
+}

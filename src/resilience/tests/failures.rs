@@ -1,0 +1,85 @@
+//! The failure chain against closed forms, and the two transient methods against each other.
+
+use proptest::prelude::*;
+
+use super::model::{Odds, models};
+use crate::markov::transient::Transient;
+use crate::resilience::coherence::Coherence;
+use crate::resilience::fragility::Window;
+use crate::resilience::reliability::{FailureChain, Reliability, reliability};
+use crate::testing::{self, assert_close, seeded, shown};
+
+const RATE: f64 = 1e-4;
+
+/// A duplex against crashes that requires DT, with more lines for its profile file.
+fn duplex(more: &str, at: f64, window: Window) -> Reliability {
+    let catalog = "[characteristics]\nDT = ''\n[faults]\nC = ''\n\
+        [[mechanisms]]\nname = 'duplex'\nrequires = 'DT'\ntolerates = ['C']\nreplicas = { C = 2 }";
+    let profile = format!("[initial]\nprofile = 'DT, C'\n[failures]\nrates = {{ C = '{RATE}/h' }}\n{more}");
+    shown(reliability(&testing::application(catalog, &profile), Some(at), window))
+}
+
+#[test]
+fn a_repaired_duplex_has_the_textbook_mttf_however_stiff() {
+    for repair_time in [10.0, 1e-7] {
+        let found = duplex(&format!("repair_time = '{repair_time} h'"), 1.0, Window::default());
+        let mttf = (3.0 * RATE + 1.0 / repair_time) / (2.0 * RATE * RATE);
+        assert_close(found.mttf_h, mttf, 1e-12);
+        assert_close(found.weighted_mttf_h, mttf, 1e-12);
+
+        // R(t) is a mix of two exponentials, whose rates are the roots of s² − (3λ + ρ)s + 2λ².
+        let sum = 3.0 * RATE + 1.0 / repair_time;
+        let fast = (sum + (sum * sum - 8.0 * RATE * RATE).sqrt()) / 2.0;
+        let slow = 2.0 * RATE * RATE / fast;
+        for point in found.curve {
+            let expected = (fast * (-slow * point.at_h).exp() - slow * (-fast * point.at_h).exp()) / (fast - slow);
+            assert_close(point.reliability, expected, 1e-9);
+        }
+    }
+}
+
+#[test]
+fn an_unrepaired_duplex_has_the_corrected_hazard_rate_of_annex_3() {
+    for at in [1e-6, 100.0, 20_000.0] {
+        let (found, lost) = (duplex("", at, Window::default()).mission.unwrap(), -(-RATE * at).exp_m1());
+        assert_close(found.unreliability, lost * lost, 1e-10);
+        assert_close(found.hazard_per_h, 2.0 * RATE * lost / (2.0 - (-RATE * at).exp()), 1e-10);
+    }
+}
+
+#[test]
+fn a_window_adds_the_difference_of_two_conditional_risks() {
+    let found = duplex("", 1.0, Window { start: Some(2000.0), length: Some(500.0) }).fragility.unwrap();
+    let survives = |time: f64| 1.0 - (-RATE * time).exp_m1().powi(2);
+    assert_close(found.added_probability, survives(2500.0) / survives(2000.0) - (-RATE * 500.0).exp(), 1e-9);
+}
+
+#[test]
+fn losing_the_assumption_for_good_gives_a_first_step_closed_form() {
+    let changes = "[changes]\ninterval = '100 h'\n[changes.parameters]\nDT = { gain = 0, lose = 0.2 }";
+    let (loss, bare) = (0.2 / 100.0, 1.0 / RATE);
+    let alone = (1.0 + loss * bare) / (RATE + loss);
+    let both = (1.0 + 2.0 * RATE * alone + loss * bare) / (2.0 * RATE + loss);
+    assert_close(duplex(changes, 1.0, Window::default()).mttf_h, both, 1e-12);
+}
+
+proptest! {
+    #![proptest_config(seeded(20))]
+
+    #[test]
+    fn projection_equals_squaring(model in models(2..=2, 2..=2, 2..=3, Odds::Sparse), switch in prop_oneof![Just("30 min"), Just("5 ms")]) {
+        let catalog = model.catalog_text().replace("name = 'M0'", "name = 'M0'\nreplicas = { P2 = 2 }");
+        prop_assume!(model.mechanisms[0].tolerates[0] > 0);
+        let failures = "[failures]\nrates = { P2 = '1e-4/h', P3 = '3e-6/h' }\nrepair_time = '10 h'";
+        let application = testing::application(&catalog, &(model.profile_text().replace("30 min", switch) + failures));
+        let FailureChain { chain, start, failed, .. } = FailureChain::new(&application, &Coherence::new(&application).unwrap()).unwrap();
+        let [projection, squaring] = [0, usize::MAX].map(|states| Transient::with_threshold(chain.clone(), start, failed, states));
+        for time in [10.0, 3e3, 1e5] {
+            let (found, expected) = (shown(projection.at(time)), squaring.at(time).unwrap());
+            assert_close(found.absorbed, expected.absorbed, 1e-6);
+            // The density is a difference of F, so its error goes with F / t.
+            let floor = 0.01 * expected.absorbed / time;
+            assert_close(found.density + floor, expected.density + floor, 1e-4);
+        }
+    }
+}

@@ -1,0 +1,9 @@
+//! Every engine against brute force, a closed form or another engine, on random models.
+
+mod brute_force;
+mod chains;
+mod counting;
+mod decisions;
+mod failures;
+mod model;
+mod sampling;

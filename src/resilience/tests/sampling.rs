@@ -1,0 +1,113 @@
+//! Simulation and fitting against the exact values.
+
+use itertools::Itertools;
+use proptest::prelude::*;
+use rand::{RngExt, SeedableRng};
+
+use super::model::{Odds, models};
+use crate::input::load_application;
+use crate::model::application::{Application, Policy};
+use crate::model::history::{History, Release};
+use crate::resilience::coherence::Coherence;
+use crate::resilience::fit::fit;
+use crate::resilience::measures::Measures;
+use crate::resilience::simulate::{Plan, simulate};
+use crate::statistics::{Estimate, Random};
+use crate::testing::{self, assert_close, seeded};
+
+fn monthly() -> Application {
+    load_application("profiles/monthly-updates.toml".as_ref()).unwrap().model
+}
+
+/// Each simulated figure with its exact value.
+fn paired(application: &Application, plan: Plan) -> [(Estimate, f64); 6] {
+    let coherence = Coherence::new(application).unwrap();
+    let exact = Measures::exact(application, &coherence, application.policy, false).unwrap().system;
+    let found = simulate(std::slice::from_ref(application), plan).unwrap().system;
+    [
+        (found.unprotected, exact.unprotected),
+        (found.resilience, exact.resilience.unwrap()),
+        (found.mtti_h, exact.mtti_h.unwrap()),
+        (found.mtri_h, exact.mtri_h),
+        (found.mtbi_h, exact.mtbi_h.unwrap()),
+        (found.first_inconsistency_h, exact.first_inconsistency_h.unwrap()),
+    ]
+    .map(|(estimate, exact)| (estimate, exact.0))
+}
+
+#[test]
+fn intervals_cover_the_exact_values_at_their_stated_rate() {
+    let (application, mut hits) = (monthly(), [0; 6]);
+    for seed in 0..300 {
+        let figures = paired(&application, Plan { runs: 100, events: 150, warm_up: 40, seed });
+        for (hits, (estimate, exact)) in hits.iter_mut().zip(figures) {
+            *hits += u32::from((estimate.low.0..=estimate.high.0).contains(&exact));
+        }
+    }
+    // 95 % of 300 is 285, with a standard deviation of 3.8.
+    assert!(hits.iter().all(|hits| (271..=296).contains(hits)), "{hits:?}");
+}
+
+proptest! {
+    #![proptest_config(seeded(30))]
+
+    #[test]
+    fn simulation_agrees_under_every_model_and_policy(model in models(2..=3, 2..=2, 2..=3, Odds::Mixing), policy in 0..3_usize) {
+        let application = Application { policy: Policy::ALL[policy], ..model.application() };
+        let figures = paired(&application, Plan { runs: 200, events: 500, warm_up: 100, seed: 1 });
+        prop_assume!(figures[0].1 > 0.01 && figures[0].1 < 0.99);
+        for (estimate, exact) in figures {
+            estimate.assert_near(exact);
+        }
+    }
+}
+
+#[test]
+fn a_model_too_wide_for_tables_agrees_too() {
+    let names = (0..30).map(|index| format!("A{index}")).collect_vec();
+    let catalog = format!(
+        "[characteristics]\n{}[faults]\nC = ''\n\
+         [[mechanisms]]\nname = 'M'\nrequires = 'A0 & A1'\ntolerates = ['C']\n\
+         [[mechanisms]]\nname = 'N'\nrequires = 'A1 | A29'\ntolerates = ['C']",
+        names.iter().map(|name| format!("{name} = ''\n")).join("")
+    );
+    let changes = names.iter().map(|name| format!("{name} = {{ gain = 0.3, lose = 0.2 }}\n")).join("");
+    let profile = format!(
+        "[initial]\nprofile = 'A0, A1, C'\n[changes]\ninterval = '1 h'\n[changes.parameters]\n{changes}C = {{ gain = 0.5, lose = 0.1 }}"
+    );
+    for policy in [Policy::Sticky, Policy::Preferred] {
+        let application = Application { policy, ..testing::application(&catalog, &profile) };
+        for (estimate, exact) in paired(&application, Plan { runs: 300, ..Plan::USUAL }) {
+            estimate.assert_near(exact);
+        }
+    }
+}
+
+#[test]
+fn independent_applications_are_all_protected_with_the_product_of_their_shares() {
+    let (first, mut second) = (monthly(), monthly());
+    second.changes.as_mut().unwrap().interval = 300.0;
+    let found = simulate(&[first, second], Plan::USUAL).unwrap();
+    // Each is unprotected without determinism (2/3) and with value faults (1/2).
+    found.all_protected.unwrap().assert_near((2.0 / 3.0_f64).powi(2));
+}
+
+#[test]
+fn a_fit_recovers_the_probabilities_of_a_long_history() {
+    let (truth, mut random) = ([[0.1, 0.2], [0.6, 0.05], [0.3, 0.3]], Random::seed_from_u64(1));
+    let mut profile = vec![1, 1, 0];
+    let release = |index: u32| {
+        for (level, odds) in profile.iter_mut().zip(truth) {
+            *level ^= u8::from(random.random_bool(odds[usize::from(*level)]));
+        }
+        Release { at: 720.0 * f64::from(index), label: String::new(), profile: profile.clone() }
+    };
+    let history = History { name: String::new(), releases: (0..100_000).map(release).collect() };
+    let found = fit(&monthly().catalog, &history).unwrap();
+    assert_close(found.interval_h, 720.0, 1e-12);
+    for (parameter, [gain, lose]) in found.parameters.iter().zip(truth) {
+        assert_close(parameter.gain.unwrap(), gain, 0.04);
+        assert_close(parameter.lose.unwrap(), lose, 0.04);
+        parameter.transitions.iter().zip([gain, lose]).for_each(|(own, truth)| own.estimate.assert_near(truth));
+    }
+}
