@@ -1,0 +1,73 @@
+"""Seeded models of any size: `generate.py application|vote|mission SIZE FOLDER [--seed N]`."""
+
+import argparse
+import json
+import random
+from pathlib import Path
+
+
+def application(size: int, folder: Path, seed: int = 1) -> Path:
+    """A profile file and its catalog, with `size` parameters and two mechanisms for every three."""
+    draw = random.Random(seed)
+    faults = [f"F{index}" for index in range(max(2, size // 4))]
+    characteristics = [f"A{index}" for index in range(size - len(faults))]
+    catalog = ["format = 1", "[characteristics]", *(f'{name} = ""' for name in characteristics)]
+    catalog += ["[faults]", *(f'{name} = ""' for name in faults)]
+    for index in range(max(2, size * 2 // 3)):
+        first, second, *others = draw.sample(characteristics, min(draw.randint(2, 4), len(characteristics)))
+        requires = " & ".join([f"({first} {draw.choice('&|')} {second})", *others])
+        tolerates = sorted(draw.sample(faults, draw.randint((len(faults) + 1) // 2, max(1, len(faults) - 1))))
+        catalog += ["[[mechanisms]]", f'name = "M{index}"', f'requires = "{requires}"']
+        catalog += [f"tolerates = {json.dumps(tolerates)}", f"cost = {draw.randint(1, 9)}"]
+        catalog += [f"replicas = {{ {tolerates[0]} = 2 }}"]
+
+    stem = f"application-{size}"
+    profile = ["format = 1", f'catalog = "{stem}.catalog.toml"']
+    profile += ["[initial]", f'profile = "{", ".join([*characteristics, "F0"])}"']
+    profile += ["[switch_time]", 'default = "120 ms"', "[changes]", 'interval = "744 h"', "[changes.parameters]"]
+    for name in characteristics + faults:
+        often, seldom = round(draw.uniform(0.1, 0.4), 3), round(draw.uniform(0.03, 0.2), 3)
+        gain, lose = (seldom, often) if name in faults else (often, seldom)
+        profile.append(f"{name} = {{ gain = {gain}, lose = {lose} }}")
+    profile += ["[failures]", 'repair_time = "10 h"', "[failures.rates]", *(f'{name} = "1e-4/h"' for name in faults)]
+    write(folder / f"{stem}.catalog.toml", catalog)
+    return write(folder / f"{stem}.toml", profile)
+
+
+def voting_system(size: int, seed: int) -> list[str]:
+    draw = random.Random(seed)
+    names = [f"c{index}" for index in range(size)]
+    lines = ["format = 1", 'mission_time = "1000 h"', 'top = "vote"', "[components]"]
+    lines += [f'{name} = {{ rate = "{draw.uniform(2e-4, 8e-4):.2e}/h", repair_time = "10 h" }}' for name in names]
+    return [*lines, "[blocks]", f"vote = {{ k = {size // 2}, of = {json.dumps(names)} }}"]
+
+
+def vote(size: int, folder: Path, seed: int = 1) -> Path:
+    """A system of `size` repairable components, of which half must work."""
+    return write(folder / f"vote-{size}.toml", voting_system(size, seed))
+
+
+def mission(size: int, folder: Path, seed: int = 1) -> Path:
+    """The same system under shocks, with replacement."""
+    names = [f"c{index}" for index in range(size)]
+    hits = ", ".join(f"{name} = 0.2" for name in names)
+    shocks = ["[[shocks]]", 'rate = "1e-3/h"', "independent = true", f"hits = {{ {hits} }}", "destroys = 0.3"]
+    regenerations = ["[[regenerations]]", f"replace = {json.dumps(names)}", 'time = { exponential = "50 h" }']
+    return write(folder / f"mission-{size}.toml", voting_system(size, seed) + shocks + regenerations)
+
+
+def write(path: Path, lines: list[str]) -> Path:
+    path.parent.mkdir(parents=True, exist_ok=True)
+    path.write_text("\n".join(lines) + "\n")
+    return path
+
+
+if __name__ == "__main__":
+    kinds = {"application": application, "vote": vote, "mission": mission}
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("kind", choices=kinds)
+    parser.add_argument("size", type=int)
+    parser.add_argument("folder", type=Path)
+    parser.add_argument("--seed", type=int, default=1)
+    arguments = parser.parse_args()
+    print(kinds[arguments.kind](arguments.size, arguments.folder, arguments.seed))

@@ -1,0 +1,192 @@
+//! What commands share, and behaviour that no expected result covers.
+
+use std::process::Stdio;
+
+use serde_json::json;
+
+use crate::support::{BINARY, Folder, MONTHLY, assert_matches, column, contents, text};
+
+const ANALYSES: [&str; 20] = [
+    "ratio FILE",
+    "profiles FILE",
+    "explain FILE C",
+    "sensitivity FILE --subsets --where DT",
+    "measures FILE",
+    "measures FILE --method published",
+    "markov FILE --matrix",
+    "scenario FILE",
+    "simulate FILE --runs 50",
+    "suggest FILE",
+    "optimize FILE",
+    "sweep FILE",
+    "diff ftm-catalog/strict.toml ftm-catalog/relaxed.toml",
+    "acec FILE",
+    "check FILE --min-ratio 0.5",
+    "reliability FILE",
+    "reliability profiles/systems/bridge.toml",
+    "fmeca profiles/systems/file-service.toml",
+    "strategies --rate 1e-5/h --mission 10h --only TMR,4H",
+    "mission profiles/systems/sensor-network.toml --runs 500",
+];
+
+#[test]
+fn every_analysis_has_every_format_and_writes_its_own_files() {
+    let folder = Folder::examples();
+    for (index, line) in ANALYSES.map(|line| line.replace("FILE", MONTHLY)).iter().enumerate() {
+        for (format, mark) in [("text", "──"), ("json", "{"), ("markdown", "|---"), ("latex", "\\begin{tabular}")] {
+            let output = folder.output(&format!("{line} --format {format}"));
+            assert!(output.contains(mark) && !output.contains("NaN"), "{line} --format {format}\n{output}");
+        }
+        let table = folder.output(&format!("{line} --format csv --out out-{index} --figures svg"));
+        let rows: Result<Vec<_>, _> = csv::Reader::from_reader(table.as_bytes()).records().collect();
+        assert!(!rows.unwrap().is_empty(), "{line}");
+        let files = contents(&folder.path(&format!("out-{index}")));
+        assert!(
+            files.values().any(|bytes| bytes == table.as_bytes()) && !files.keys().any(|name| name.ends_with(".png")),
+            "{line}"
+        );
+    }
+}
+
+#[test]
+fn threads_change_no_result() {
+    let (examples, models) = (Folder::examples(), Folder::copy_of("benches/models"));
+    for (folder, line) in [
+        (&examples, "mission profiles/systems/sensor-network.toml --runs 5000"),
+        (&examples, "simulate profiles/monthly-updates.toml profiles/lane-keeping.toml --runs 300"),
+        (&models, "simulate wide-64.toml --runs 20 --events 200"),
+        (&models, "measures chain-16.toml --policy optimal"),
+    ] {
+        let [one, three] = [1, 3].map(|threads| folder.output(&format!("{line} --json --threads {threads}")));
+        assert_eq!(one, three, "{line}");
+    }
+    assert_ne!(
+        examples.json(&format!("simulate {MONTHLY} --seed 2"))["system"],
+        examples.json(&format!("simulate {MONTHLY}"))["system"]
+    );
+}
+
+#[test]
+fn a_gate_exits_with_1_when_a_condition_fails() {
+    let folder = Folder::examples();
+    for (flag, passing, failing) in [
+        ("--min-ratio", "0.66", "0.67"),
+        ("--min-mtti", "1000h", "1year"),
+        ("--max-unprotected", "34%", "33%"),
+        ("--coherent", "DT,V", "V"),
+    ] {
+        let codes =
+            [passing, failing].map(|bound| folder.run(&format!("check {MONTHLY} {flag} {bound}")).status.code());
+        assert_eq!(codes, [Some(0), Some(1)], "{flag}");
+    }
+}
+
+#[test]
+fn check_warns_of_what_is_valid_but_doubtful() {
+    let folder = Folder::examples();
+    folder.edit("ftm-catalog/three-parameters.toml", "DT = \"deterministic\"", "DT = ''\nSPARE = ''");
+    folder.edit("ftm-catalog/three-parameters.toml", "tolerates = [\"V\"]", "tolerates = []");
+    folder.edit(MONTHLY, "\"120 ms\"", "\"1 week\"");
+    let warnings = folder.json(&format!("check {MONTHLY}"))["warnings"].to_string();
+    for phrase in ["TR is never coherent", "LFR adds nothing", "SPARE is unused", "near the interval"] {
+        assert!(warnings.contains(phrase), "{warnings}");
+    }
+}
+
+#[test]
+fn a_sweep_equals_editing_the_file() {
+    let folder = Folder::examples();
+    let found = folder.json(&format!(
+        "sweep {MONTHLY} --vary changes.parameters.DT.lose=0:0.5:3 --vary mechanisms.TR.coverage.V=0.9,0.999"
+    ));
+    let point = &found["points"][3];
+    assert_eq!(point["at"], json!({ "changes.parameters.DT.lose": 0.25, "mechanisms.TR.coverage.V": 0.999 }));
+    folder.edit(MONTHLY, "lose = 0.2 ", "lose = 0.25 ");
+    folder.edit("ftm-catalog/three-parameters.toml", "V = 0.99 ", "V = 0.999 ");
+    assert_eq!(point["system"], folder.json(&format!("measures {MONTHLY}"))["system"]);
+    assert_eq!(point["mttf_h"], folder.json(&format!("reliability {MONTHLY}"))["mttf_h"]);
+
+    let found = folder.json("sweep profiles/systems/bridge.toml --vary \"mission_time=10 h:1000 h:3:log\"");
+    assert_eq!(
+        found["points"][1]["unreliability"],
+        folder.json("reliability profiles/systems/bridge.toml --at 100h")["unreliability"]
+    );
+}
+
+#[test]
+fn an_event_is_harmless_only_while_no_other_application_is_unprotected() {
+    let folder = Folder::copy_of("tests/cases");
+    let application = |events: &str| {
+        format!(
+            "catalog = 'small.catalog.toml'\n[initial]\nprofile = 'DT, C'\n[switch_time]\ndefault = '2 h'\n\
+             [[scenarios]]\nname = 'shared'\nevents = [{events}]"
+        )
+    };
+    folder.write("a.toml", application("{ at = '10 h', set = '!DT, V' }, { at = '30 h', set = 'DT' }"));
+    folder.write("b.toml", application("{ at = '5 h', set = 'C' }, { at = '20 h', set = 'C' }, { at = '40 h', set = '!DT' }, { at = '41 h', set = 'C' }"));
+    let found = &folder.json("scenario a.toml b.toml")["scenarios"][0];
+    // The switch at 40 h is overtaken by the event at 41 h.
+    assert_eq!(
+        column(&found["events"], "class"),
+        json!(["harmless", "persistent", "persistent", "recovery", "persistent", "harmless"])
+    );
+    assert_matches(found, json!({ "re": 2.0 / 6.0, "unprotected_h": 20 + 2 + 1 }), 1e-12);
+}
+
+#[test]
+fn infinite_and_undefined_figures_have_their_spellings() {
+    let folder = Folder::examples();
+    folder.write(
+        "still.toml",
+        "catalog = 'ftm-catalog/two-parameters.toml'\n[initial]\nprofile = 'DT, C'\n[changes]\ninterval = '1 d'",
+    );
+    assert_matches(
+        &folder.json("measures still.toml")["system"],
+        json!({ "mtti_h": "inf", "mtri_h": null, "resilience": 1 }),
+        0.0,
+    );
+    assert_eq!(folder.json("ratio still.toml --where false")["ratio"], json!(null));
+    folder.output("report still.toml --figures svg");
+    for (name, bytes) in contents(&folder.path("reports/still")).into_iter().filter(|(name, _)| name != "index.html") {
+        assert!(!text(&bytes).contains("NaN"), "{name}");
+    }
+}
+
+#[test]
+fn a_closed_pipe_ends_an_endless_list_quietly() {
+    let folder = Folder::copy_of("benches/models");
+    let mut child = folder
+        .command(BINARY)
+        .args(["profiles", "wide-40.toml"])
+        .stdout(Stdio::piped())
+        .stderr(Stdio::piped())
+        .spawn()
+        .unwrap();
+    drop(child.stdout.take());
+    let output = child.wait_with_output().unwrap();
+    assert_eq!((output.status.code(), text(&output.stderr)), (Some(0), String::new()));
+}
+
+#[test]
+fn no_color_holds() {
+    let folder = Folder::empty();
+    let has_colour = |variables: &[&str]| {
+        let mut command = folder.command(BINARY);
+        command.args(["ratio", "absent.toml"]).envs(variables.iter().map(|name| (name, "1")));
+        command.output().unwrap().stderr.contains(&0x1b)
+    };
+    assert_eq!([&[][..], &["CLICOLOR_FORCE"], &["CLICOLOR_FORCE", "NO_COLOR"]].map(has_colour), [false, true, false]);
+}
+
+#[test]
+fn completions_the_man_page_and_the_schemas_describe_the_product() {
+    let folder = Folder::empty();
+    for shell in ["bash", "zsh", "fish", "powershell"] {
+        assert!(folder.output(&format!("completions {shell}")).contains("min-mtti"));
+    }
+    folder.output("man --out pages");
+    assert!(folder.output("man").contains(".TH aftra") && folder.read("pages/aftra-sweep.1").contains("vary"));
+    let schema: serde_json::Value = serde_json::from_str(&folder.output("schema profile")).unwrap();
+    let expected = json!({ "required": ["catalog"], "additionalProperties": false, "properties": { "policy": { "enum": ["sticky", "preferred", "optimal"] } } });
+    assert_matches(&schema, expected, 0.0);
+}

@@ -1,0 +1,105 @@
+//! `init`, `fit`, `import` and `export`.
+
+use serde_json::json;
+
+use crate::support::{Folder, MONTHLY, assert_matches, column, contents, repository, text};
+
+#[test]
+fn init_offers_every_shipped_file_and_each_example_stands_alone() {
+    let folder = Folder::examples();
+    for shipped in ["ftm-catalog", "profiles"] {
+        assert!(contents(&folder.path(shipped)) == contents(&repository(shipped)));
+    }
+    for line in folder.output("init --list").lines() {
+        let name = line.split(' ').next().unwrap();
+        let written = folder.output(&format!("init {name} --example {name}"));
+        let (_, file) = written.split_once("Next: aftra report ").unwrap();
+        assert_eq!(folder.json(&format!("check {file}"))["passed"], true);
+    }
+}
+
+#[test]
+fn init_overwrites_nothing() {
+    let folder = Folder::empty();
+    folder.write(&format!("demo/{MONTHLY}"), "mine");
+    folder.refuses("init demo", &["already exists"]);
+    assert_eq!(contents(&folder.path("demo")).into_values().collect::<Vec<_>>(), [b"mine"]);
+}
+
+#[test]
+fn a_fitted_file_works_as_it_is_from_any_folder_and_is_replaced_only_by_force() {
+    let (folder, line) =
+        (Folder::copy_of("tests/cases"), "fit history.csv --catalog small.catalog.toml --out deep/down/fitted.toml");
+    folder.output(line);
+    let found = folder.json("report deep/down/fitted.toml --figures svg");
+    // Without DT (1/3 of the time, from 0.5 and 0.25) and with V (1/3, from 0.25 and 0.5).
+    assert_matches(&found["measures"]["system"]["unprotected"], json!(1.0 / 9.0), 1e-12);
+    assert_eq!(
+        found["scenario"]["scenarios"][0]["re"],
+        folder.json("scenario monthly.toml --history history.csv")["scenarios"][0]["re"]
+    );
+
+    folder.write("deep/down/fitted.toml", "mine");
+    folder.refuses(line, &["--force"]);
+    assert_eq!(folder.read("deep/down/fitted.toml"), "mine");
+    folder.output(&format!("{line} --force"));
+    folder.refuses(
+        "fit history.csv --catalog small.catalog.toml --out small.catalog.toml --force",
+        &["one of the inputs"],
+    );
+}
+
+#[test]
+fn a_transition_that_was_never_observed_is_null_and_flagged() {
+    let (folder, line) = (Folder::copy_of("tests/cases"), "fit history.csv --catalog small.catalog.toml");
+    folder.write("history.csv", "date,DT,C,V\n2024-01-01,1,1,\n2024-01-02,,,\n");
+    assert_matches(&folder.json(line)["parameters"][0], json!({ "name": "DT", "gain": null, "lose": 0 }), 0.0);
+    let output = folder.run(line);
+    assert!(
+        text(&output.stdout).contains("DT = { gain = 0.5, lose = 0.0 }")
+            && text(&output.stdout).contains("never observed")
+    );
+    assert!(text(&output.stderr).contains("warning: No release began with DT at 0"));
+}
+
+#[test]
+fn an_import_counts_what_the_vectors_say_under_either_rule() {
+    let mechanisms = [[1, 1, 1, 1, 0], [0, 2, 0, 0, 2], [0, 1, 2, 1, 2]];
+    for (flag, rule) in [("", "minimum levels"), ("--at-most", "maximum levels")] {
+        let (folder, line) =
+            (Folder::copy_of("tests/format-1"), format!("import thesis-tool --characteristics 3 {flag}"));
+        assert!(folder.output(&line).contains(&format!("read as {rule}")));
+        let fits = |profile: &[i32; 5], row: &[i32; 5]| {
+            (0..5).all(|index| {
+                if index < 3 && flag.is_empty() { profile[index] >= row[index] } else { profile[index] <= row[index] }
+            })
+        };
+        let profiles = itertools::iproduct!(0..=1, 1..=3, 0..=1, 0..=2).map(|(a, b, c, d)| [a, b, 1, c, d]);
+        let covered =
+            profiles.filter(|profile| profile[3..] != [0, 0] && mechanisms.iter().any(|row| fits(profile, row)));
+        let expected = json!({ "profiles": "30", "covered": covered.count().to_string() });
+        assert_matches(&folder.json("ratio thesis-tool/component-2.toml"), expected, 0.0);
+
+        folder.write("thesis-tool/catalog.toml", "mine");
+        folder.refuses(&line, &["--force"]);
+        assert_eq!(folder.read("thesis-tool/catalog.toml"), "mine");
+        folder.edit("thesis-tool/ftms.txt", "0 2 0 0 2", "0 2 0 0");
+        folder.refuses(&line, &["ftms.txt:2:", "4 values where vmin.txt has 5"]);
+    }
+}
+
+#[test]
+fn the_exported_graph_is_a_stochastic_matrix_and_the_model_has_its_properties() {
+    let folder = Folder::examples();
+    let graph = folder.output(&format!("export {MONTHLY} --to dot"));
+    let labels = graph
+        .lines()
+        .filter(|line| line.contains("->"))
+        .map(|line| line.split('"').nth(1).unwrap().parse::<f64>().unwrap());
+    assert!((labels.sum::<f64>() - graph.matches("fillcolor").count() as f64).abs() < 1e-3);
+
+    let model = folder.output(&format!("export {MONTHLY} --to prism"));
+    assert!(model.contains("[change] (p0_DT=1) -> 0.2 : (p0_DT'=0) + 0.8 : (p0_DT'=1);"));
+    let configurations = column(&folder.json(&format!("measures {MONTHLY}"))["configurations"], "name");
+    assert_eq!(model.matches("// \"probability_").count(), configurations.as_array().unwrap().len());
+}

@@ -1,0 +1,32 @@
+//! Folders of inputs with their expected results.
+
+use serde_json::Value;
+
+use crate::support::{Folder, differences};
+
+fn check(path: &str) {
+    let folder = Folder::copy_of(path);
+    let cases: Vec<Value> = serde_json::from_str(&folder.read("expected.json")).unwrap();
+    let faults = cases.iter().flat_map(|case| {
+        let line: String = case["args"].as_array().unwrap().iter().map(|word| format!("{word} ")).collect();
+        differences(&folder.json(&line), &case["expect"], case["tolerance"].as_f64().unwrap_or(1e-9), &line)
+    });
+    assert_eq!(faults.collect::<Vec<_>>(), [""; 0]);
+    assert!(cases.len() > 5);
+}
+
+#[test]
+fn results_equal_those_of_independent_programs() {
+    check("tests/cases");
+}
+
+#[test]
+fn large_models_give_the_results_of_the_peers() {
+    check("benches/models");
+}
+
+/// Never edit these files: add a folder for a new format. Only a result that was wrong may be corrected.
+#[test]
+fn format_1_files_keep_their_results_and_json_keeps_its_fields() {
+    check("tests/format-1");
+}

@@ -1,0 +1,70 @@
+//! Past a limit, the refusal names the limit or the alternative.
+
+use itertools::Itertools;
+
+use crate::support::Folder;
+
+#[test]
+fn sizes_of_input() {
+    let folder = Folder::empty();
+    let repeated = |count: usize, item: fn(usize) -> String| (0..count).map(item).join("\n");
+    for (content, phrase) in [
+        ("#".repeat((16 << 20) + 1), "limit of 16 MiB"),
+        (format!("[faults]\n{}", repeated(201, |index| format!("F{index} = ''"))), "limit of 200 parameters"),
+        ("[faults]\nF = { levels = 17 }".to_owned(), "from 2 to 16"),
+        (format!("[faults]\n{} = ''", "F".repeat(201)), "limit of 200 characters"),
+        (
+            format!(
+                "[faults]\nF = ''\n{}",
+                repeated(1001, |index| format!("[[mechanisms]]\nname = 'M{index}'\ntolerates = []"))
+            ),
+            "limit of 1000 mechanisms",
+        ),
+        (
+            format!("[components]\n{}", repeated(20_001, |index| format!("c{index} = {{ rate = '1/h' }}"))),
+            "limit of 20000",
+        ),
+        (
+            format!(
+                "[components]\nb2001 = {{ rate = '1/h' }}\n[blocks]\n{}",
+                repeated(2001, |index| format!("b{index} = {{ series = ['b{}'] }}", index + 1))
+            ),
+            "limit of 2000",
+        ),
+        (format!("<opsa-mef>{}", "<and>".repeat(100_000)), "limit of 200"),
+        (format!("faults = {}", "[".repeat(100_000)), "not valid TOML"),
+    ] {
+        folder.write("model", content);
+        folder.refuses("check model", &[phrase]);
+    }
+}
+
+#[test]
+fn sizes_of_work() {
+    let folder = Folder::copy_of("benches/models");
+    folder.refuses("measures wide-64.toml", &["past the limit", "aftra simulate"]);
+    folder.refuses("markov chain-12.toml --matrix", &["at most 256 profiles", "aftra export"]);
+    folder.refuses("simulate chain-12.toml --runs 1e9 --events 1e9", &["past the limit"]);
+}
+
+#[test]
+fn a_stiff_chain_too_large_for_elimination_says_that_it_did_not_converge() {
+    let folder = Folder::copy_of("benches/models");
+    folder.write("stiff.toml", folder.read("chain-16.toml").replace(", lose", "e-10, lose").replace(" }", "e-10 }"));
+    folder.refuses("measures stiff.toml", &["did not converge", "aftra simulate"]);
+    // The preferred policy needs no iteration, and the share of `none` is the same under every policy and speed.
+    let [slow, usual] =
+        ["stiff.toml --policy preferred", "chain-16.toml"].map(|line| folder.json(&format!("measures {line}")));
+    crate::support::assert_matches(&slow["system"]["unprotected"], usual["system"]["unprotected"].clone(), 1e-9);
+}
+
+#[cfg(target_os = "linux")]
+#[test]
+fn a_cap_on_memory_gives_a_refusal_and_no_crash() {
+    let folder = Folder::copy_of("benches/models");
+    let script = "ulimit -v 400000 && exec \"$0\" measures chain-24.toml --threads 2";
+    let output = folder.command("sh").args(["-c", script, crate::support::BINARY]).output().unwrap();
+    let message = crate::support::text(&output.stderr);
+    assert_eq!(output.status.code(), Some(2), "{message}");
+    assert!(message.contains("MB of memory") && message.contains("aftra simulate"), "{message}");
+}

@@ -1,0 +1,12 @@
+//! The binary, from outside.
+
+mod commands;
+mod conversions;
+mod errors;
+mod expected;
+mod forms;
+mod limits;
+mod manual;
+mod reports;
+mod support;
+mod thesis;

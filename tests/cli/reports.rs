@@ -1,0 +1,163 @@
+//! The report folder: the same bytes every time, text that stays text, and nothing lost.
+
+use std::process::Stdio;
+
+use crate::support::{BINARY, Folder, MONTHLY, contents, repository, text};
+
+const SMALL: &str = "report ftm-catalog/two-parameters.toml --out out";
+
+#[test]
+fn the_same_input_gives_the_same_bytes_in_any_folder_on_any_threads() {
+    let [first, second] = [1, 3].map(|threads| {
+        let folder = Folder::examples();
+        folder.output(&format!("report {MONTHLY} --threads {threads}"));
+        contents(&folder.path("reports/monthly-updates"))
+    });
+    assert!(first == second);
+    for name in first.keys().filter_map(|name| name.strip_suffix(".svg")) {
+        assert!(first[&format!("{name}.png")].starts_with(b"\x89PNG"));
+        roxmltree::Document::parse(&text(&first[&format!("{name}.svg")])).unwrap();
+    }
+    let page = text(&first["index.html"]);
+    for link in
+        page.split("href=\"").skip(1).chain(page.split("src=\"").skip(1)).filter_map(|rest| rest.split('"').next())
+    {
+        let is_anchor = link.strip_prefix('#').is_some_and(|anchor| page.contains(&format!("id=\"{anchor}\"")));
+        assert!(is_anchor || link.starts_with("data:") || first.contains_key(link), "{link}");
+    }
+
+    // Last digits may differ between processors, so the committed report is compared where figures are rounded.
+    let committed = std::fs::read(repository("reports/monthly-updates/report.md")).unwrap();
+    assert!(committed == first["report.md"], "run `cargo run --release -- report {MONTHLY}` and commit the result");
+}
+
+#[test]
+fn hostile_names_stay_text_in_every_format() {
+    let folder = Folder::copy_of("tests/cases");
+    for file in ["monthly.toml", "small.catalog.toml"] {
+        let quoted = folder
+            .read(file)
+            .replace("LFR+TR", "../x")
+            .replace(" LFR =", " \"LFR\" =")
+            .replace("\nLFR =", "\n\"LFR\" =");
+        let quoted = quoted.replace(" TR =", " \"TR\" =").replace("\nTR =", "\n\"TR\" =").replace("PBR =", "\"PBR\" =");
+        let renamed = quoted.replace("LFR", "<script>").replace("PBR", "=1+1").replace("\"TR\"", "\"a_b & 50%\"");
+        folder.write(file, renamed.replace("Three updates", "</title><script>").replace("An application", "../../y"));
+    }
+    let before = contents(&folder.path("")).len();
+    folder.output("report monthly.toml --figures svg");
+    let files = contents(&folder.path("reports/monthly"));
+    assert_eq!(contents(&folder.path("")).len(), before + files.len());
+
+    let page = text(&files["index.html"]);
+    assert!(page.matches("<script>").count() == 1 && page.contains("&lt;script&gt;") && page.contains("a_b &amp; 50%"));
+    let markdown = text(&files["report.md"]);
+    assert!(!markdown.contains("<script>") && markdown.contains("a\\_b &amp; 50%"));
+    for (name, bytes) in &files {
+        if name.ends_with(".svg") {
+            let svg = text(bytes);
+            assert!(!roxmltree::Document::parse(&svg).unwrap().descendants().any(|node| node.has_tag_name("script")));
+        } else if name.ends_with(".csv") {
+            for row in csv::ReaderBuilder::new().has_headers(false).from_reader(&bytes[..]).records() {
+                assert!(
+                    row.unwrap()
+                        .iter()
+                        .all(|cell| !cell.starts_with(['=', '+', '-', '@']) || cell.parse::<f64>().is_ok()),
+                    "{name}"
+                );
+            }
+        }
+    }
+    assert!(text(&files["tables/measures.csv"]).contains("'=1+1"));
+    let latex = folder.output("measures monthly.toml --format latex");
+    assert!(latex.contains("a\\_b \\& 50\\%") && latex.contains("\\textless{}script\\textgreater{}"));
+}
+
+#[test]
+fn a_users_files_survive_and_figures_that_no_longer_apply_go() {
+    let folder = Folder::examples();
+    folder.output("report profiles/four-profiles.toml --out out --figures svg");
+    let own = ["out/notes.txt", "out/figures/mine.svg", "out/drafts/deep/file", "out/tables/measures.csv"];
+    own.iter().for_each(|name| folder.write(name, "mine"));
+    folder.write("out/report.md", "my remarks");
+    assert!(folder.path("out/figures/markov-chain.svg").exists());
+
+    assert!(text(&folder.run(SMALL).stderr).contains("report.md was edited"));
+    assert!(
+        own.iter().all(|name| folder.read(name) == "mine") && !folder.path("out/figures/markov-chain.svg").exists()
+    );
+    let files = contents(&folder.path("out"));
+    assert!(files.iter().any(|(name, bytes)| name.starts_with("report.edited-") && bytes == b"my remarks"));
+}
+
+#[test]
+fn a_file_that_aftra_did_not_write_is_never_replaced() {
+    let folder = Folder::examples();
+    folder.write("out/index.html", "my site");
+    folder.refuses(SMALL, &["index.html is in the way"]);
+    assert_eq!(contents(&folder.path("out")).into_values().collect::<Vec<_>>(), [b"my site"]);
+}
+
+#[test]
+fn a_format_1_manifest_claims_its_files_and_nothing_outside_its_folder() {
+    let folder = Folder::examples();
+    let written = r#"{ "by": "report", "sha256": "ba7816bf8f01cfea414140de5dae2223b00361a396177a9cb410ff61f20015ad" }"#;
+    folder.write(
+        "out/.aftra-manifest.json",
+        format!(r#"{{ "files": {{ "figures/old.svg": {written}, "../outside": {written} }} }}"#),
+    );
+    ["out/figures/old.svg", "outside"].iter().for_each(|name| folder.write(name, "abc"));
+    folder.output(SMALL);
+    assert!(folder.path("outside").exists() && !folder.path("out/figures/old.svg").exists());
+}
+
+#[test]
+fn bad_input_or_an_interruption_leaves_one_whole_report() {
+    let (folder, line) = (Folder::examples(), ["report", "profiles/four-profiles.toml", "--figures", "svg", "--out"]);
+    folder.output(&format!("{} whole", line.join(" ")));
+    folder.output(SMALL);
+    let (old, new) = (contents(&folder.path("out")), contents(&folder.path("whole")));
+
+    folder.write("bad.toml", "catalog = 3");
+    folder.refuses("report bad.toml --out out", &["bad.toml:1:"]);
+    assert!(contents(&folder.path("out")) == old);
+
+    // Killed as soon as it starts to write, unless it is quicker than this loop.
+    let mut child = folder.command(BINARY).args(line).arg("out").stdout(Stdio::null()).spawn().unwrap();
+    let is_writing = || {
+        folder
+            .path("")
+            .read_dir()
+            .unwrap()
+            .flatten()
+            .any(|entry| entry.file_name().to_string_lossy().starts_with(".aftra-partial"))
+    };
+    while child.try_wait().unwrap().is_none() && !is_writing() {}
+    child.kill().and_then(|()| child.wait()).unwrap();
+    assert!([old, new].contains(&contents(&folder.path("out"))));
+}
+
+#[test]
+fn figures_take_the_size_and_resolution_that_are_asked() {
+    let folder = Folder::examples();
+    folder.output("sensitivity ftm-catalog/two-parameters.toml --out out --figures png --width 600 --dpi 144");
+    let files = contents(&folder.path("out/figures"));
+    assert!(
+        !files.is_empty()
+            && files.iter().all(|(name, bytes)| name.ends_with(".png") && bytes[16..20] == 900_u32.to_be_bytes())
+    );
+}
+
+#[test]
+fn what_is_out_of_reach_is_named_and_the_rest_is_written() {
+    let folder = Folder::copy_of("benches/models");
+    let found = folder.json("report wide-40.toml --figures svg");
+    let missing = found["out_of_reach"].as_array().unwrap();
+    assert!(
+        missing
+            .iter()
+            .any(|own| own["analysis"] == "measures" && own["reason"].as_str().unwrap().contains("aftra simulate"))
+    );
+    assert!(["ratio", "suggest", "published", "simulate"].iter().all(|key| found[key].is_object()));
+    assert!(folder.read("reports/wide-40/index.html").contains("Out of reach"));
+}
