@@ -13,7 +13,7 @@ use crate::error::{Error, Result};
 use crate::input::{self, Input, Kind, Loaded};
 use crate::model::sweep;
 use crate::model::units::YEAR;
-use crate::report::sections::{self, decisions};
+use crate::report::sections;
 use crate::resilience::check::{self, Gate};
 use crate::resilience::optimize::{self, Goal, Stop, Weighting};
 use crate::resilience::sweep::Swept;
@@ -32,7 +32,7 @@ pub struct Suggest {
 impl Suggest {
     pub fn run(self) -> Result<()> {
         let result = suggest::suggest(&self.selection.load()?)?;
-        self.output.emit("suggest", &result, &[decisions::suggestions(&result)])
+        self.output.emit("suggest", &result, &[sections::suggest::suggestions(&result)])
     }
 }
 
@@ -66,7 +66,7 @@ impl Optimize {
         let stop = Stop::At(Instant::now() + Duration::from_secs_f64(self.time_limit.min(YEAR) * 3600.0));
         let goal = Goal { budget: self.budget, target: self.target, weights: self.weights, stop };
         let result = optimize::optimize(&application, &self.filter.formula(&application)?, goal)?;
-        self.output.emit("optimize", &result, &[decisions::optimization(&result)])
+        self.output.emit("optimize", &result, &[sections::optimize::optimization(&result)])
     }
 }
 
@@ -133,7 +133,7 @@ impl Diff {
     pub fn run(self) -> Result<()> {
         let result =
             diff::diff(&input::load_application(&self.old)?.model, &input::load_application(&self.new)?.model)?;
-        self.output.emit("diff", &result, &[decisions::difference(&result)])
+        self.output.emit("diff", &result, &[sections::diff::difference(&result)])
     }
 }
 
@@ -213,6 +213,6 @@ impl Check {
                 )
             }
         };
-        self.output.emit("check", &result, &[decisions::check(&name, &result)]).map(|()| result.passed)
+        self.output.emit("check", &result, &[sections::check::check(&name, &result)]).map(|()| result.passed)
     }
 }

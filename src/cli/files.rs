@@ -12,8 +12,8 @@ use super::terminal;
 use crate::error::{Error, Result};
 use crate::input::{self, thesis_tool};
 use crate::model::units::counted;
-use crate::report::{export, folder, model_files, sections};
-use crate::resilience::fit;
+use crate::report::{folder, graphviz, model_files, prism, sections};
+use crate::resilience::{fit, rule, state_graph};
 
 const FORCE: &str = "add --force to replace it, or choose another --out";
 
@@ -183,7 +183,10 @@ pub struct Export {
 impl Export {
     pub fn run(self) -> Result<()> {
         let application = self.policy.load(&self.file)?.model;
-        let text = if self.to == "prism" { export::prism(&application) } else { export::dot(&application) }?;
+        let text = match self.to.as_str() {
+            "prism" => prism::prism(&application, rule::in_full(&application)?)?,
+            _ => graphviz::dot(&application, &state_graph::state_graph(&application)?),
+        };
         self.out
             .map_or_else(|| terminal::print(&text), |path| folder::create(&[(path, text.clone())], self.force, FORCE))
     }

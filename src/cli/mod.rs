@@ -4,6 +4,7 @@ mod arguments;
 mod change;
 mod coverage;
 mod decisions;
+mod draft;
 mod files;
 mod help;
 mod init;
@@ -18,7 +19,7 @@ use std::process::ExitCode;
 use clap::{FromArgMatches, Parser, Subcommand};
 
 #[cfg(test)]
-pub(crate) use self::report::Draft;
+pub(crate) use self::draft::Draft;
 use crate::error::Result;
 
 /// Deep block diagrams recurse once for each level and each variable.

@@ -5,10 +5,11 @@ use std::sync::Arc;
 
 use toml::de::DeValue;
 
-use super::text::{self, Fingerprint};
+use super::text;
 use super::tree::{Node, Reader, Shape, TomlFile, parse_toml};
 use super::{application, catalog, keys, open_psa, system};
 use crate::error::{Error, Problem, Result, Source};
+use crate::fingerprint::Fingerprint;
 use crate::model::application::Application;
 use crate::model::sweep::Sweep;
 use crate::model::system::System;

@@ -29,7 +29,6 @@ pub use profile::profile_argument;
 pub use quantity::{Kind, parse as quantity};
 pub use schema::json_schema;
 pub use system::{parse_latencies, parse_strategy};
-pub use text::Fingerprint;
 
 #[cfg(test)]
 mod fuzz;

@@ -5,30 +5,10 @@ use std::path::Path;
 use std::sync::Arc;
 
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
-use serde::Serialize;
-use sha2::{Digest, Sha256};
 use unicode_normalization::UnicodeNormalization;
 
 use crate::error::{Error, Problem, Result, Source};
 use crate::limits;
-
-/// Identifies an input in a report, without its folder, so that the report is the same anywhere.
-#[derive(Clone, Debug, PartialEq, Serialize)]
-pub struct Fingerprint {
-    pub name: String,
-    pub sha256: String,
-}
-
-impl Fingerprint {
-    pub fn new(path: &Path, bytes: &[u8]) -> Self {
-        let name = path.file_name().unwrap_or_default().to_string_lossy().into_owned();
-        Self { name, sha256: Self::hash(bytes) }
-    }
-
-    pub fn hash(bytes: &[u8]) -> String {
-        Sha256::digest(bytes).iter().map(|byte| format!("{byte:02x}")).collect()
-    }
-}
 
 pub fn read_bytes(path: &Path) -> Result<Vec<u8>> {
     let mut bytes = Vec::new();

@@ -12,7 +12,7 @@ use serde::{Deserialize, Serialize};
 
 use super::package::File;
 use crate::error::{Error, Problem, Result};
-use crate::input::Fingerprint;
+use crate::fingerprint::Fingerprint;
 
 const MANIFEST: &str = ".aftra-manifest.json";
 /// The owner of a report's files. A single analysis goes by its command's name.

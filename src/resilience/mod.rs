@@ -26,6 +26,7 @@ pub mod scenario;
 pub mod sensitivity;
 pub mod simulate;
 pub mod space;
+pub mod state_graph;
 pub mod suggest;
 pub mod sweep;
 mod walker;

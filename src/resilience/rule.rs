@@ -7,8 +7,10 @@ use serde::Serialize;
 use super::coherence::Coherence;
 use super::conditions::{self, Description};
 use super::joint::Joint;
-use crate::error::Result;
-use crate::model::application::{Application, Configuration};
+use super::policy;
+use crate::error::{Error, Result};
+use crate::limits;
+use crate::model::application::{Application, Configuration, Policy};
 
 /// Install the mechanism when it is coherent and one of the conditions holds.
 #[derive(Clone, Debug, Serialize)]
@@ -62,4 +64,18 @@ pub fn exceptions(
         .into_par_iter()
         .map(exception)
         .collect()
+}
+
+/// Every exception of the application's policy, with every condition.
+pub fn in_full(application: &Application) -> Result<Vec<Exception>> {
+    if application.policy != Policy::Optimal {
+        return Ok(Vec::new());
+    }
+    let coherence = Coherence::new(application)?;
+    let joint = policy::joint(application, &coherence, Policy::Optimal)?;
+    if joint.space.len() > limits::LISTED_PROFILES {
+        let message = format!("the optimal rule is written out for at most {} profiles", limits::LISTED_PROFILES);
+        return Err(Error::out_of_reach(message, "export with --policy sticky"));
+    }
+    exceptions(application, &coherence, &joint, usize::MAX)
 }

@@ -189,6 +189,23 @@ fn relaxations(application: &Application) -> Vec<Candidate> {
     candidates
 }
 
+/// The step with the largest long-run gain, if any has one; the first among equals.
+pub fn best_in_the_long_run(steps: &[Step]) -> Option<(usize, f64)> {
+    let gains = steps.iter().enumerate().filter_map(|(index, step)| Some((index, step.long_run_gain?.get()?)));
+    gains.filter(|(_, gain)| *gain > 1e-12).min_by(|a, b| tidy(b.1).total_cmp(&tidy(a.1)))
+}
+
+/// Of the steps of one kind, the few with the largest gains, and the one that gains most in the long run.
+fn shortlist(mut steps: Vec<Step>) -> impl Iterator<Item = Step> {
+    steps.sort_by(|a, b| tidy(b.gain).total_cmp(&tidy(a.gain)));
+    let lasting = best_in_the_long_run(&steps).map(|(index, _)| index);
+    // Only a guarantee's gain is a difference, in which rounding may be left.
+    let noise = |step: &Step| if matches!(step.change, Change::Guarantee { .. }) { 1e-12 * step.ratio.0 } else { 0.0 };
+    let is_kept =
+        move |rank: usize, step: &Step| rank < STEPS_OF_EACH_KIND && step.gain > noise(step) || Some(rank) == lasting;
+    steps.into_iter().enumerate().filter(move |(rank, step)| is_kept(*rank, step)).map(|(_, step)| step)
+}
+
 pub fn suggest(application: &Application) -> Result<Suggestions> {
     let _task = Task::start("weighing the next steps", 0);
     let (catalog, coherence) = (&application.catalog, Coherence::new(application)?);
@@ -199,6 +216,8 @@ pub fn suggest(application: &Application) -> Result<Suggestions> {
     let long_run = application.changes.is_some().then(|| Mixture::long_run(application)).transpose()?;
     let (scope, overlap) = (counted.scope.probability(&weights), uncovered.overlaps(&weights));
     let (mut steps, mut notes) = (Vec::new(), Vec::new());
+    let terms = long_run.as_ref().map_or(&[][..], |mixture| &mixture.0);
+    let long_run_scope = long_run.as_ref().map(|mixture| mixture.probability(&counted.scope));
 
     for (kind, candidates) in [
         ("additions", additions(application)),
@@ -211,7 +230,7 @@ pub fn suggest(application: &Application) -> Result<Suggestions> {
             Ok((candidate, diagram.function(set)))
         };
         let mut built: Vec<(Candidate, Function)> = candidates.into_par_iter().map(build).collect::<Result<_>>()?;
-        let affordable = (MOST_WORK / uncovered.node_count()).max(STEPS_OF_EACH_KIND);
+        let affordable = (MOST_WORK / uncovered.node_count() / terms.len().max(1)).max(STEPS_OF_EACH_KIND);
         if built.len() > affordable {
             notes.push(format!(
                 "Of {} {kind}, only the {affordable} that apply to the most profiles were weighed.",
@@ -220,24 +239,22 @@ pub fn suggest(application: &Application) -> Result<Suggestions> {
             built.sort_by_cached_key(|(_, set)| std::cmp::Reverse(set.probability(&weights).to_bits()));
             built.truncate(affordable);
         }
-        let gains: Vec<f64> = built.par_iter().map(|(_, set)| overlap(set) / scope).collect();
-        let ranked = built
-            .into_iter()
-            .zip(gains)
-            .filter(|(_, gain)| *gain > 0.0)
-            .sorted_by(|a, b| tidy(b.1).total_cmp(&tidy(a.1)));
-        steps.extend(ranked.take(STEPS_OF_EACH_KIND).map(|((candidate, set), gain)| Step {
-            change: candidate.change,
-            action: candidate.action,
-            gain,
-            ratio: Real::share(ratio.0 + gain, 1.0),
-            long_run_gain: long_run.as_ref().map(|mixture| {
-                Real::share(
-                    mixture.mean(|weights| uncovered.overlaps(weights)(&set)),
-                    mixture.probability(&counted.scope),
-                )
-            }),
-        }));
+        let mut lasting = vec![0.0; built.len()];
+        for (share, weights) in terms {
+            let overlap = uncovered.overlaps(weights);
+            lasting.par_iter_mut().zip(&built).for_each(|(sum, (_, set))| *sum += share * overlap(set));
+        }
+        let step = |((candidate, set), lasting): ((Candidate, Function), f64)| {
+            let gain = overlap(&set) / scope;
+            Step {
+                change: candidate.change,
+                action: candidate.action,
+                gain,
+                ratio: Real::share(ratio.0 + gain, 1.0),
+                long_run_gain: long_run_scope.map(|scope| Real::share(lasting, scope)),
+            }
+        };
+        steps.extend(shortlist(built.into_par_iter().zip(lasting).map(step).collect()));
     }
 
     let uniform = Mixture::uniform(application);
@@ -250,37 +267,32 @@ pub fn suggest(application: &Application) -> Result<Suggestions> {
     });
     let levels = catalog.characteristics().flat_map(|index| (0..ratios[index].len()).map(move |level| (index, level)));
     let ranked = levels.sorted_by(|a, b| tidy(ratios[b.0][b.1].0).total_cmp(&tidy(ratios[a.0][a.1].0))).collect_vec();
-    let is_above = |a: Real, b: Real| a.0 > b.0 * (1.0 + 1e-12);
-    for (index, level) in ranked
-        .iter()
-        .copied()
-        .unique_by(|(index, _)| *index)
-        .filter(|(index, level)| is_above(ratios[*index][*level], ratio))
-        .take(STEPS_OF_EACH_KIND)
-    {
+    let guarantee = |(index, level): (usize, usize)| {
         let formula = Formula::Is(index, 1 << level);
-        steps.push(Step {
+        Step {
             action: format!("Guarantee {} in every release ({})", catalog.spell(&formula), catalog.in_words(&formula)),
             change: Change::Guarantee { condition: catalog.spell(&formula) },
             gain: ratios[index][level].0 - ratio.0,
             ratio: ratios[index][level],
             long_run_gain: long_run.as_ref().map(|(ratios, before)| Real(ratios[index][level].0 - before)),
-        });
-    }
+        }
+    };
+    steps.extend(shortlist(ranked.iter().copied().unique_by(|(index, _)| *index).map(guarantee).collect()));
     steps.sort_by(|a, b| tidy(b.gain).total_cmp(&tidy(a.gain)));
 
     let lowest = ranked.iter().copied().min_by(|a, b| tidy(ratios[a.0][a.1].0).total_cmp(&tidy(ratios[b.0][b.1].0)));
-    let main_gap = lowest.filter(|(index, level)| is_above(ratio, ratios[*index][*level])).map(|(index, level)| {
-        let formula = Formula::Is(index, 1 << level);
-        let share =
-            Real::share(uniform.by_level(application, &uncovered)[index][level], uncovered.probability(&weights));
-        MainGap {
-            condition: catalog.spell(&formula),
-            in_words: catalog.in_words(&formula),
-            ratio: ratios[index][level],
-            share,
-        }
-    });
+    let main_gap =
+        lowest.filter(|(index, level)| ratio.0 > ratios[*index][*level].0 * (1.0 + 1e-12)).map(|(index, level)| {
+            let formula = Formula::Is(index, 1 << level);
+            let share =
+                Real::share(uniform.by_level(application, &uncovered)[index][level], uncovered.probability(&weights));
+            MainGap {
+                condition: catalog.spell(&formula),
+                in_words: catalog.in_words(&formula),
+                ratio: ratios[index][level],
+                share,
+            }
+        });
     let wanted = coverage.diagram.not(coverage.safe)?;
     let gaps = conditions::describe(&mut coverage.diagram, application, wanted, coverage.covered, GAPS)?;
     Ok(Suggestions { ratio, main_gap, gaps: gaps.conditions, other_gaps: gaps.rest, steps, notes })

@@ -5,6 +5,7 @@ mod conversions;
 mod errors;
 mod expected;
 mod forms;
+mod layers;
 mod limits;
 mod manual;
 mod reports;

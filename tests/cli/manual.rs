@@ -96,7 +96,7 @@ fn every_key_of_the_schemas_is_in_the_manual() {
     };
     let all = keys(&serde_json::from_str(&schema).unwrap());
     assert!(all.len() > 100);
-    assert_eq!(all.iter().filter(|key| !is_shown(key)).collect_vec(), [&String::new(); 0]);
+    assert_eq!(all.iter().filter(|key| !is_shown(key)).collect_vec(), Vec::<&String>::new());
 }
 
 #[test]

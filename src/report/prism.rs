@@ -1,20 +1,14 @@
-//! The chain on (profile, configuration) for other tools: PRISM and Storm, and Graphviz.
+//! The chain on (profile, configuration) in the language of PRISM and Storm.
 
 use itertools::Itertools;
 use nalgebra::DMatrix;
 
-use super::theme;
 use crate::error::{Error, Result};
 use crate::limits;
 use crate::model::application::{Application, ChangeModel, Configuration, Group, Policy};
 use crate::model::formula::Formula;
 use crate::model::units::number;
-use crate::resilience::coherence::Coherence;
-use crate::resilience::measures::exact_flows;
-use crate::resilience::{policy, rule};
-
-/// Graphviz gets the states themselves up to this many, and the configurations beyond.
-const DRAWN_STATES: usize = 64;
+use crate::resilience::rule::Exception;
 
 struct Prism<'a>(&'a Application);
 
@@ -133,29 +127,10 @@ impl Prism<'_> {
             }
         })
     }
-
-    /// The optimal rule's exceptions, in full.
-    fn exceptions(&self) -> Result<Vec<(String, Configuration)>> {
-        if self.0.policy != Policy::Optimal {
-            return Ok(Vec::new());
-        }
-        let coherence = Coherence::new(self.0)?;
-        let joint = policy::joint(self.0, &coherence, Policy::Optimal)?;
-        if joint.space.len() > limits::LISTED_PROFILES {
-            return Err(Error::out_of_reach(
-                format!("the optimal rule is written out for at most {} profiles", limits::LISTED_PROFILES),
-                "export with --policy sticky",
-            ));
-        }
-        let guard = |exception: rule::Exception| {
-            let when = Formula::any(exception.when.conditions.into_iter().map(|condition| condition.formula));
-            (format!("holds{} & {}", exception.configuration, self.formula(&when)), exception.configuration)
-        };
-        Ok(rule::exceptions(self.0, &coherence, &joint, usize::MAX)?.into_iter().map(guard).collect())
-    }
 }
 
-pub fn prism(application: &Application) -> Result<String> {
+/// `exceptions` are all those of the policy to the first choice.
+pub fn prism(application: &Application, exceptions: Vec<Exception>) -> Result<String> {
     let (model, interval) = (Prism(application), application.changes()?.interval);
     let (trivial, none, all) = (application.trivial(), application.none(), 0..application.configuration_count());
     let mut lines = vec![
@@ -170,9 +145,13 @@ pub fn prism(application: &Application) -> Result<String> {
     lines.extend(sets.enumerate().map(|(index, set)| {
         format!("formula holds{index} = {}; // {}", model.formula(&set), application.configuration_name(index))
     }));
+    let guard = |exception: Exception| {
+        let when = Formula::any(exception.when.conditions.into_iter().map(|condition| condition.formula));
+        (format!("holds{} & {}", exception.configuration, model.formula(&when)), exception.configuration)
+    };
     let ranked = [(format!("holds{trivial}"), trivial)]
         .into_iter()
-        .chain(model.exceptions()?)
+        .chain(exceptions.into_iter().map(guard))
         .chain((0..trivial).map(|index| (format!("holds{index}"), index)));
     let (opening, depth) = ranked.fold((String::new(), 0), |(text, depth), (guard, choice)| {
         (format!("{text}(({guard}) ? {choice} : "), depth + 1)
@@ -215,75 +194,4 @@ pub fn prism(application: &Application) -> Result<String> {
     lines.extend(properties.into_iter().chain(more).map(|(name, property)| format!("// \"{name}\": {property};")));
     lines.extend(all.map(|index| format!("// \"probability_{index}\": S=? [ \"{}\" ];", label(index))));
     Ok(lines.join("\n") + "\n")
-}
-
-pub fn dot(application: &Application) -> Result<String> {
-    application.changes()?;
-    let coherence = Coherence::new(application)?;
-    let quoted = |text: &str| {
-        format!("\"{}\"", text.replace('\\', "\\\\").replace('"', "\\\"").replace('&', "&amp;").replace('\n', "\\n"))
-    };
-    let mut lines = vec![format!(
-        "digraph chain {{\n  label={};\n  rankdir=LR;\n  node [shape=box, style=\"rounded,filled\"];",
-        quoted(&application.name)
-    )];
-    let mut node = |index: usize, configuration: Configuration, detail: String, is_start: bool| {
-        let (label, fill) = (
-            quoted(&format!("{}\n{detail}", application.configuration_name(configuration))),
-            theme::configuration(application, configuration).lightened(0.75),
-        );
-        lines.push(format!(
-            "  s{index} [label={label}, fillcolor=\"#{:06x}\", penwidth={}];",
-            fill.0,
-            if is_start { 3 } else { 1 }
-        ));
-    };
-    let joint = policy::joint(application, &coherence, application.policy)
-        .ok()
-        .filter(|joint| joint.state_count(&joint.installed()) <= DRAWN_STATES);
-    let mut edges = Vec::new();
-    if let Some(joint) = joint {
-        let states = joint.states(&joint.installed())?;
-        let (start, parameters) = (states.number(joint.space.origin, joint.start), joint.space.parameters(application));
-        for state in joint.chain(&states)?.0.reachable(start) {
-            let (index, configuration) = states.pairs[state];
-            let profile = joint.space.profile(application, index);
-            node(
-                state,
-                configuration,
-                application.catalog.describe(
-                    parameters.clone(),
-                    &parameters.iter().map(|parameter| profile[*parameter]).collect_vec(),
-                ),
-                state == start,
-            );
-            let moves = joint
-                .space
-                .row(index)
-                .into_iter()
-                .map(|(next, probability)| (states.number(next, joint.next(configuration, next)), probability));
-            edges.extend(
-                moves
-                    .into_grouping_map()
-                    .sum()
-                    .into_iter()
-                    .sorted_by_key(|(to, _)| *to)
-                    .map(|(to, probability)| (state, to, probability)),
-            );
-        }
-    } else {
-        let flows = exact_flows(application, &coherence, application.policy)?.0;
-        for (from, row) in flows.row_iter().enumerate().filter(|(_, row)| row.sum() > 0.0) {
-            node(from, from, format!("long run {}", number(row.sum())), from == application.initial_configuration());
-            edges.extend(
-                row.iter().enumerate().filter(|(_, flow)| **flow > 0.0).map(|(to, flow)| (from, to, flow / row.sum())),
-            );
-        }
-    }
-    lines.extend(
-        edges
-            .into_iter()
-            .map(|(from, to, probability)| format!("  s{from} -> s{to} [label=\"{}\"];", number(probability))),
-    );
-    Ok(lines.join("\n") + "\n}\n")
 }

@@ -1,0 +1,80 @@
+//! What differs between two files.
+
+use itertools::Itertools;
+
+use crate::model::units::percent;
+use crate::report::figure::{Axis, Bar, Bars};
+use crate::report::section::{Cell, Section, text};
+use crate::report::theme::NEUTRAL;
+use crate::resilience::diff::{Difference, MeasureChange};
+
+fn measure_row(change: &MeasureChange) -> (&'static str, [Cell; 3]) {
+    let name = match change.name {
+        "ratio" => "Coherence ratio",
+        "long_run_ratio" => "Long-run ratio",
+        "next_change_ratio" => "Covered or trivial after the next change",
+        "unprotected" => "Unprotected share",
+        "resilience" => "Resilience",
+        "mtti_h" => "MTTI",
+        "mtri_h" => "MTRI",
+        "mtbi_h" => "MTBI",
+        _ => "First inconsistency",
+    };
+    (
+        name,
+        [change.old, change.new, change.change]
+            .map(|value| if change.name.ends_with("_h") { Cell::Duration(value.0) } else { Cell::Share(value.0) }),
+    )
+}
+
+pub fn difference(result: &Difference) -> Section {
+    let mut section = Section::new("diff", "What changes", "");
+    section.notes = result.notes.clone();
+    let ratio = &result.measures[0];
+    section.say(format!("The coherence ratio goes from {} to {}.", percent(ratio.old.0), percent(ratio.new.0)));
+    for (verb, names) in
+        [("added", &result.added), ("removed", &result.removed)].into_iter().filter(|(_, names)| !names.is_empty())
+    {
+        section.say(format!("Mechanisms {verb}: {}.", names.join(", ")));
+    }
+    let mut conditions = Vec::new();
+    for (verb, profiles) in [("lost", &result.lost), ("gained", &result.gained)] {
+        let Some(profiles) = profiles else { continue };
+        let noun = if profiles.profiles == "1" { "profile is" } else { "profiles are" };
+        section.say(match &profiles.description.conditions[..] {
+            [] => format!("No profile is {verb}."),
+            [first, others @ ..] => format!(
+                "{} {noun} {verb}, {}where {} ({}).",
+                profiles.profiles,
+                if others.is_empty() { "" } else { "for instance " },
+                first.condition,
+                first.in_words
+            ),
+        });
+        conditions.extend(
+            profiles
+                .description
+                .conditions
+                .iter()
+                .map(|own| vec![text(verb), text(&own.condition), text(&own.in_words), Cell::Share(own.share.0)]),
+        );
+        conditions.extend(
+            (profiles.description.rest > 0.0)
+                .then(|| vec![text(verb), text("the rest"), text(""), Cell::Share(profiles.description.rest)]),
+        );
+    }
+    let rows = result.measures.iter().map(measure_row).collect_vec();
+    section.table(
+        "",
+        "Each measure",
+        &["Measure", "Old", "New", "Change"],
+        rows.iter().map(|(name, cells)| [&[text(*name)], &cells[..]].concat()),
+    );
+    section.table("profiles", "Profiles lost and gained", &["Profiles", "Condition", "In words", "Share"], conditions);
+    let bars = rows
+        .iter()
+        .filter(|(_, cells)| matches!(cells[0], Cell::Share(_)))
+        .map(|(name, cells)| Bar::new(*name, NEUTRAL, &cells[..2]));
+    section.figure("", "Old and new", Bars::new(Axis::percent("Share").including(&[1.0]), &["old", "new"], bars));
+    section
+}

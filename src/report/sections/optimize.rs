@@ -1,0 +1,52 @@
+//! The front of cost against coverage.
+
+use crate::model::units::{percent, significant};
+use crate::report::figure::{Axis, Lines, Series, Stroke};
+use crate::report::section::{Cell, Section, text};
+use crate::report::theme::NEUTRAL;
+use crate::resilience::optimize::{Optimization, Weighting};
+use crate::resilience::sensitivity::Subset;
+
+fn members(subset: &Subset) -> String {
+    if subset.mechanisms.is_empty() { "nothing".to_owned() } else { subset.mechanisms.join(", ") }
+}
+
+pub fn optimization(result: &Optimization) -> Section {
+    let mut section = Section::new(
+        "optimize",
+        "Cost against coverage",
+        "Each point is a subset of the mechanisms in use that covers more than any cheaper subset, and as much as any of the same cost. Costs are \
+         those of the catalog and are taken to add up; a composite does not need its parts.",
+    );
+    section.notes = result.notes.clone();
+    let ratio = if result.weights == Weighting::LongRun { "Long-run ratio" } else { "Coherence ratio" };
+    let unproven = if result.proven { "" } else { " (unproven)" };
+    let describe = |point: &Subset| {
+        format!(
+            "{} for a cost of {}, with {}{unproven}",
+            percent(point.ratio.0),
+            significant(point.cost, 9),
+            members(point)
+        )
+    };
+    match (&result.best, result.front.last()) {
+        (Some(Some(best)), _) => section.say(format!("The best choice reaches {}.", describe(best))),
+        (Some(None), Some(last)) => section.say(format!("The target is not reached. The most is {}.", describe(last))),
+        (_, Some(last)) => section.say(format!("The highest ratio is {}.", describe(last))),
+        _ => {}
+    }
+    let rows = result
+        .front
+        .iter()
+        .map(|point| vec![Cell::Number(point.cost), Cell::Share(point.ratio.0), text(members(point))]);
+    section.table("", &format!("The cheapest subset for each ratio{unproven}"), &["Cost", ratio, "Mechanisms"], rows);
+    let points = || result.front.iter().map(|point| (point.cost, point.ratio.0));
+    let series = [Stroke::Steps, Stroke::Marks(0)].map(|stroke| Series::new("", NEUTRAL, stroke, points()));
+    let labels = result.front.iter().skip(1).map(|point| (point.cost, point.ratio.0, members(point))).collect();
+    let lines = Lines {
+        labels,
+        ..Lines::new(Axis::new("Cost").including(&[1.0]), Axis::percent(ratio).including(&[0.0]), series)
+    };
+    section.figure("", format!("Best ratio for each cost{unproven}"), lines);
+    section
+}

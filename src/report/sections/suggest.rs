@@ -1,0 +1,90 @@
+//! The gaps, and the next steps.
+
+use crate::model::units::percent;
+use crate::report::figure::{Axis, Bar, Bars};
+use crate::report::section::{Cell, Section, optional, text};
+use crate::report::theme::NEUTRAL;
+use crate::resilience::suggest::{Suggestions, best_in_the_long_run};
+
+/// The sentence on the largest gap, then that on the best next step.
+pub fn suggestions(result: &Suggestions) -> Section {
+    let mut section = Section::new(
+        "suggest",
+        "What to build next",
+        "The uncovered profiles are described by a few conditions, each of which matches no covered profile; they may overlap. Each step is then \
+         applied alone and the ratio counted again. A composition is only a proposal, since two sound mechanisms need not be sound together, and a \
+         guarantee narrows the profiles that count. The cost of a step is not weighed.",
+    );
+    section.notes = result.notes.clone();
+    if let Some(gap) = &result.main_gap {
+        section.say(format!(
+            "The main gap is {} ({}): there the ratio is only {}, and it holds {} of the uncovered profiles.",
+            gap.condition,
+            gap.in_words,
+            percent(gap.ratio.0),
+            percent(gap.share.0)
+        ));
+    }
+    section.say(match result.gaps.first() {
+        Some(gap) if gap.condition == "true" => "No profile that has a fault is covered.".to_owned(),
+        Some(gap) => format!(
+            "No mechanism covers {} ({}), which is {} of what is uncovered.",
+            gap.condition,
+            gap.in_words,
+            percent(gap.share.0)
+        ),
+        None => "Every profile is covered.".to_owned(),
+    });
+    if let Some(step) = result.steps.first() {
+        section.say(format!(
+            "The best next step: {}. That raises the ratio from {} to {}.",
+            step.action,
+            percent(result.ratio.0),
+            percent(step.ratio.0)
+        ));
+    }
+    if let Some((index @ 1.., gain)) = best_in_the_long_run(&result.steps) {
+        section.say(format!(
+            "Weighted by time, another step is best: {}. That adds {} to the long-run ratio.",
+            result.steps[index].action,
+            percent(gain)
+        ));
+    }
+    let rows = result.steps.iter().map(|step| {
+        vec![
+            text(&step.action),
+            Cell::Share(step.gain),
+            Cell::Share(step.ratio.0),
+            optional(Cell::Share, step.long_run_gain),
+        ]
+    });
+    section.table("", "Next steps, each on its own", &["Step", "Gain", "Ratio after", "Long-run gain"], rows);
+    let rest = (result.other_gaps > 0.0).then_some(result.other_gaps);
+    let rows = result.gaps.iter().map(|gap| {
+        vec![text(&gap.condition), text(&gap.in_words), Cell::Share(gap.share.0), Cell::Share(gap.new_share.0)]
+    });
+    let rows = rows.chain(rest.map(|share| vec![text("the rest"), text(""), Cell::Share(share), Cell::Share(share)]));
+    section.table("gaps", "The uncovered profiles", &["Condition", "In words", "Share", "Not in a row above"], rows);
+    let bars = result
+        .gaps
+        .iter()
+        .map(|gap| (gap.condition.as_str(), gap.share.0))
+        .chain(rest.map(|share| ("the rest", share)));
+    let bars = Bars::new(
+        Axis::percent("Share of the uncovered profiles"),
+        &[],
+        bars.map(|(name, share)| Bar::new(name, NEUTRAL, [Cell::Share(share)])),
+    );
+    section.figure("gaps", "The largest gaps, which may overlap", bars);
+    let bars = result.steps.iter().map(|step| {
+        Bar::new(
+            step.action
+                .rsplit_once(" (unverified")
+                .map_or(step.action.clone(), |(start, _)| format!("{start} (unverified)")),
+            NEUTRAL,
+            [Cell::Share(step.gain)],
+        )
+    });
+    section.figure("steps", "What each next step would add to the ratio", Bars::new(Axis::percent("Gain"), &[], bars));
+    section
+}

@@ -1,0 +1,71 @@
+//! The chain on (profile, configuration) as a graph that is small enough to draw.
+
+use itertools::Itertools;
+
+use super::coherence::Coherence;
+use super::joint::{Flows, Joint};
+use super::measures::exact_flows;
+use super::policy;
+use crate::error::Result;
+use crate::model::application::{Application, Configuration};
+use crate::model::units::number;
+
+/// The states themselves are drawn up to this many, and the configurations beyond.
+const DRAWN_STATES: usize = 64;
+
+pub struct StateGraph {
+    pub states: Vec<State>,
+    pub start: usize,
+    /// (from, to, probability at one event), by the states' numbers.
+    pub moves: Vec<(usize, usize, f64)>,
+}
+
+pub struct State {
+    pub number: usize,
+    pub configuration: Configuration,
+    /// Its profile, or else its long-run probability.
+    pub detail: String,
+}
+
+fn of_states(application: &Application, joint: &Joint) -> Result<StateGraph> {
+    let states = joint.states(&joint.installed())?;
+    let (start, parameters) = (states.number(joint.space.origin, joint.start), joint.space.parameters(application));
+    let mut graph = StateGraph { states: Vec::new(), start, moves: Vec::new() };
+    for number in joint.chain(&states)?.0.reachable(start) {
+        let (index, configuration) = states.pairs[number];
+        let profile = joint.space.profile(application, index);
+        let levels = parameters.iter().map(|parameter| profile[*parameter]).collect_vec();
+        graph.states.push(State {
+            number,
+            configuration,
+            detail: application.catalog.describe(parameters.clone(), &levels),
+        });
+        let row = joint.space.row(index).into_iter();
+        let moves =
+            row.map(|(next, probability)| (number, states.number(next, joint.next(configuration, next)), probability));
+        graph.moves.extend(moves.sorted_by_key(|(_, to, _)| *to));
+    }
+    Ok(graph)
+}
+
+fn of_configurations(application: &Application, flows: &Flows) -> StateGraph {
+    let mut graph = StateGraph { states: Vec::new(), start: application.initial_configuration(), moves: Vec::new() };
+    for (from, row) in flows.row_iter().enumerate().filter(|(_, row)| row.sum() > 0.0) {
+        graph.states.push(State {
+            number: from,
+            configuration: from,
+            detail: format!("long run {}", number(row.sum())),
+        });
+        graph.moves.extend(row.iter().positions(|flow| *flow > 0.0).map(|to| (from, to, row[to] / row.sum())));
+    }
+    graph
+}
+
+pub fn state_graph(application: &Application) -> Result<StateGraph> {
+    application.changes()?;
+    let coherence = Coherence::new(application)?;
+    match policy::joint(application, &coherence, application.policy) {
+        Ok(joint) if joint.state_count(&joint.installed()) <= DRAWN_STATES => of_states(application, &joint),
+        _ => Ok(of_configurations(application, &exact_flows(application, &coherence, application.policy)?.0)),
+    }
+}
