@@ -22,6 +22,21 @@ pub fn read_bytes(path: &Path) -> Result<Vec<u8>> {
     Ok(bytes)
 }
 
+/// UTF-8 or Windows-1252. In a file that is mostly the one and partly the other, some names would be misread.
+fn unmarked_encoding(path: &Path, bytes: &[u8]) -> Result<&'static Encoding> {
+    let Err(stray) = str::from_utf8(bytes) else { return Ok(UTF_8) };
+    let valid = bytes.utf8_chunks().flat_map(|chunk| chunk.valid().chars()).filter(|character| !character.is_ascii());
+    if valid.count() < bytes.utf8_chunks().map(|chunk| chunk.invalid().len()).sum() {
+        return Ok(WINDOWS_1252);
+    }
+    let source = Arc::new(Source { name: path.display().to_string(), text: String::from_utf8_lossy(bytes).into() });
+    let problem = Problem::new(
+        "this character is not UTF-8, though the rest of the file is",
+        "type it again, and save the file as UTF-8",
+    );
+    Err(problem.at(&source, stray.valid_up_to()..stray.valid_up_to() + 1).into())
+}
+
 /// Text with `\n` line ends and composed accents, whatever the encoding.
 pub fn decode(path: &Path, bytes: &[u8]) -> Result<Arc<Source>> {
     let head = &bytes[..bytes.len().min(512)];
@@ -30,8 +45,7 @@ pub fn decode(path: &Path, bytes: &[u8]) -> Result<Arc<Source>> {
         Some((encoding, _)) => encoding,
         None if zeros(1) * 4 > head.len() => UTF_16LE,
         None if zeros(0) * 4 > head.len() => UTF_16BE,
-        None if str::from_utf8(bytes).is_ok() => UTF_8,
-        None => WINDOWS_1252,
+        None => unmarked_encoding(path, bytes)?,
     };
     let (text, _, is_damaged) = encoding.decode(bytes);
     if is_damaged || text.contains('\0') {

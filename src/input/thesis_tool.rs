@@ -137,6 +137,9 @@ pub fn load(folder: &Path, characteristic_count: usize, at_most: bool) -> Result
         ));
     }
     let mechanisms = read("ftms.txt", width, &|_, _| None)?;
+    if mechanisms.is_empty() {
+        return Err(Error::input(format!("{} has no mechanism", find("ftms.txt").display()), "write a line for each"));
+    }
     if mechanisms.len() > limits::MECHANISMS {
         return Err(Error::input(
             format!("ftms.txt passes the limit of {} mechanisms", limits::MECHANISMS),

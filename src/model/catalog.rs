@@ -202,7 +202,10 @@ impl Catalog {
                 1 if !is_fault && text.contains(" is ") => text.replacen(" is ", " is not ", 1),
                 1 => format!("{} {text}", if is_fault { "no" } else { "not" }),
                 set if set == parameter.all_levels() - 1 => text,
-                _ => self.spell(term),
+                set => format!(
+                    "{text}, at level {}",
+                    (0..parameter.levels).filter(|level| set >> level & 1 == 1).join(" or ")
+                ),
             }
         };
         formula.conjuncts().into_iter().map(words).join("; ")

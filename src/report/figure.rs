@@ -108,7 +108,11 @@ impl Bars {
 
     /// Keeps, in their order, the rows that score highest, if there are too many to draw.
     pub fn keeping(mut self, what: &str, score: impl Fn(usize, &Bar) -> f64) -> Self {
-        let (count, limit) = (self.rows.len(), MOST_BARS * 2 / (1 + self.series.len().max(1)));
+        // Long labels wrap, and leave room for fewer rows. A line holds about 44 characters.
+        let (count, lines) =
+            (self.rows.len(), self.rows.iter().map(|row| row.label.chars().count().div_ceil(44)).sum::<usize>());
+        let limit =
+            (MOST_BARS * 2 / (1 + self.series.len().max(1))).min((MOST_BARS * 3 / 2 * count / lines.max(1)).max(5));
         if count > limit {
             let scored = self.rows.into_iter().enumerate().map(|(index, bar)| {
                 (Some(score(index, &bar)).filter(|score| !score.is_nan()).unwrap_or(f64::MIN), index, bar)

@@ -1,6 +1,7 @@
 //! Describes a set of profiles as a few conjunctions that a person can read.
 
 use itertools::Itertools;
+use rayon::prelude::*;
 use serde::Serialize;
 
 use super::coherence::set_of;
@@ -9,7 +10,11 @@ use crate::error::Result;
 use crate::logic::{Diagram, Function, Set};
 use crate::model::application::Application;
 use crate::model::formula::{Formula, Levels, level_range};
-use crate::real::Real;
+use crate::real::{Real, tidy};
+
+/// Conjunctions tried for each condition, and that number × the nodes of the sets.
+const MOST_ATTEMPTS: usize = 12;
+const MOST_WORK: usize = 300_000;
 
 #[derive(Clone, Debug, Serialize)]
 pub struct Condition {
@@ -50,7 +55,8 @@ fn within(application: &Application, allowed: &[Levels]) -> Mixture {
 
 /// One conjunction that matches much of `wanted` and nothing of `forbidden`. It adds the bound with
 /// the best information gain (Quinlan's FOIL) until nothing forbidden is left, then loosens what it can.
-fn grow(application: &Application, wanted: &Function, forbidden: &Function) -> Formula {
+/// The first bound is the best after `passed_over` others, which leads to another conjunction.
+fn grow(application: &Application, wanted: &Function, forbidden: &Function, mut passed_over: usize) -> Formula {
     let parameters = &application.catalog.parameters;
     let mut allowed = parameters.iter().map(|parameter| parameter.all_levels()).collect_vec();
     let mut narrowed = Vec::new();
@@ -74,7 +80,9 @@ fn grow(application: &Application, wanted: &Function, forbidden: &Function) -> F
             .filter(|(index, set)| *set != allowed[*index] && mass(&good[*index], *set) > 0.0);
         let best = scored
             .map(|(index, set)| (mass(&good[index], set) * (before - impurity(index, set)), index, set))
-            .max_by(|a, b| a.0.total_cmp(&b.0));
+            .sorted_by(|a, b| a.0.total_cmp(&b.0))
+            .tail(1 + std::mem::take(&mut passed_over))
+            .next();
         let Some((_, index, set)) = best.filter(|_| before > 0.0) else { break };
         narrowed.push((index, set));
         allowed[index] = set;
@@ -101,7 +109,7 @@ fn grow(application: &Application, wanted: &Function, forbidden: &Function) -> F
     )
 }
 
-/// At most `limit` conditions. Each matches nothing of `forbidden`, and may match profiles of neither set.
+/// At most `limit` conditions, the largest first. Each matches nothing of `forbidden`, and may match profiles of neither set.
 pub fn describe(
     diagram: &mut Diagram,
     application: &Application,
@@ -112,18 +120,31 @@ pub fn describe(
     let weights = uniform_weights(application);
     let (whole, forbidden) = (diagram.function(wanted), diagram.function(forbidden));
     let (total, overlap) = (whole.probability(&weights), whole.overlaps(&weights));
+    let attempts = (MOST_WORK / (whole.node_count() + forbidden.node_count())).clamp(1, MOST_ATTEMPTS);
+    let (mut remaining, mut found) = (wanted, Vec::new());
+    while remaining != Set::EMPTY && found.len() < limit {
+        let left = diagram.function(remaining);
+        let formulas: Vec<_> =
+            (0..attempts).into_par_iter().map(|rank| grow(application, &left, &forbidden, rank)).collect();
+        let sets: Vec<Set> = formulas.iter().map(|formula| set_of(diagram, application, formula)).try_collect()?;
+        let gain = left.overlaps(&weights);
+        let best =
+            sets.iter().map(|set| tidy(-gain(&diagram.function(*set)))).position_min_by(f64::total_cmp).unwrap_or(0);
+        remaining = diagram.without(remaining, sets[best])?;
+        found.push((tidy(overlap(&diagram.function(sets[best]))), sets[best], formulas[best].clone()));
+    }
+
     let (mut remaining, mut left, mut conditions) = (wanted, whole.clone(), Vec::new());
-    while remaining != Set::EMPTY && conditions.len() < limit {
-        let formula = grow(application, &left, &forbidden);
-        let set = set_of(diagram, application, &formula)?;
+    for (_, set, formula) in found.into_iter().sorted_by(|a, b| b.0.total_cmp(&a.0)) {
         let matched = diagram.function(set);
-        conditions.push(Condition {
+        let new_share = Real::share(left.overlaps(&weights)(&matched), total);
+        conditions.extend((new_share.0 > 0.0).then(|| Condition {
             condition: application.catalog.spell(&formula),
             in_words: application.catalog.in_words(&formula),
             share: Real::share(overlap(&matched), total),
-            new_share: Real::share(left.overlaps(&weights)(&matched), total),
+            new_share,
             formula,
-        });
+        }));
         remaining = diagram.without(remaining, set)?;
         left = diagram.function(remaining);
     }

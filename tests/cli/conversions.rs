@@ -85,6 +85,8 @@ fn an_import_counts_what_the_vectors_say_under_either_rule() {
         assert_eq!(folder.read("thesis-tool/catalog.toml"), "mine");
         folder.edit("thesis-tool/ftms.txt", "0 2 0 0 2", "0 2 0 0");
         folder.refuses(&line, &["ftms.txt:2:", "4 values where vmin.txt has 5"]);
+        folder.write("thesis-tool/ftms.txt", "");
+        folder.refuses(&line, &["ftms.txt has no mechanism"]);
     }
 }
 

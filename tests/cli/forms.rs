@@ -51,6 +51,13 @@ fn names_in_any_script_and_quantities_in_any_spelling() {
     assert_eq!(folder.json("measures profile.toml")["system"], expected);
 }
 
+#[test]
+fn a_mix_of_two_encodings_is_refused_at_the_stray_byte() {
+    let folder = Folder::copy_of("tests/format-1");
+    folder.write("catalog.toml", [b"# caf\xe9\n", folder.read("catalog.toml").as_bytes()].concat());
+    folder.refuses("ratio catalog.toml", &["catalog.toml:1:6:", "not UTF-8"]);
+}
+
 /// Rewrites each release's date, given its year, month and day.
 fn with_dates(text: &str, spell: fn(&str, usize, &str) -> String) -> String {
     let row = |line: &str| match line.starts_with("20") {

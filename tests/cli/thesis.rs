@@ -133,4 +133,5 @@ fn sections_5_2_to_5_4_indices() {
 fn the_main_gap_of_the_strict_mechanisms_is_non_determinism() {
     let found = Folder::examples().json("suggest ftm-catalog/strict.toml");
     assert_matches(&found["main_gap"], json!({ "condition": "!DT", "ratio": 3.0 / 56.0, "share": 53.0 / 78.0 }), 1e-12);
+    assert_matches(&found["gaps"][0], json!({ "condition": "!DT & V", "share": 32.0 / 78.0 }), 1e-12);
 }

@@ -8,6 +8,9 @@ use crate::report::figure::Bars;
 use crate::report::section::Cell;
 use crate::report::theme::{Colour, GRID, INK, LINE_HEIGHT, MARGIN, MUTED};
 
+/// Of one label; past them its middle is left out.
+const MOST_LINES: usize = 16;
+
 /// Series differ by shade, which leaves colour to the mechanisms.
 fn shade(colour: Colour, series: usize) -> Colour {
     colour.lightened([0.0, 0.62, 1.0][series.min(2)])
@@ -27,7 +30,7 @@ pub fn draw(canvas: &mut Canvas, bars: &Bars) {
         false,
     );
     let x = |value: f64| scale.share(value).map(|share| left + share * (right - left));
-    let labels = bars.rows.iter().map(|row| pen.wrap(&row.label, label_width, 3)).collect_vec();
+    let labels = bars.rows.iter().map(|row| pen.wrap(&row.label, label_width, MOST_LINES)).collect_vec();
     let heights = bars
         .rows
         .iter()

@@ -42,7 +42,9 @@ pub fn optimization(result: &Optimization) -> Section {
     section.table("", &format!("The cheapest subset for each ratio{unproven}"), &["Cost", ratio, "Mechanisms"], rows);
     let points = || result.front.iter().map(|point| (point.cost, point.ratio.0));
     let series = [Stroke::Steps, Stroke::Marks(0)].map(|stroke| Series::new("", NEUTRAL, stroke, points()));
-    let labels = result.front.iter().skip(1).map(|point| (point.cost, point.ratio.0, members(point))).collect();
+    // A long label would pass by other points, and be taken for theirs.
+    let labels = result.front.iter().skip(1).map(|point| (point.cost, point.ratio.0, members(point)));
+    let labels = labels.filter(|(.., label)| label.chars().count() <= 32).collect();
     let lines = Lines {
         labels,
         ..Lines::new(Axis::new("Cost").including(&[1.0]), Axis::percent(ratio).including(&[0.0]), series)

@@ -82,12 +82,12 @@ pub fn sensitivity(application: &Application, result: &Sensitivity, filter: Opti
     let bars = Bars::new(ratio_axis(), &["alone", "without it"], bars)
         .keeping("mechanisms that would be missed most", |_, bar| distance(bar, 1));
     section.figure("mechanisms", "Ratio with one mechanism alone, and without it", with_reference(bars));
-    result.subsets.iter().for_each(|all| subsets(&mut section, all, filter));
+    result.subsets.iter().for_each(|all| subsets(&mut section, application, all, filter));
     result.elasticities.iter().for_each(|all| elasticities(&mut section, all));
     section
 }
 
-fn subsets(section: &mut Section, subsets: &[Subset], filter: Option<&str>) {
+fn subsets(section: &mut Section, application: &Application, subsets: &[Subset], filter: Option<&str>) {
     let row = |subset: &Subset| {
         vec![
             text(subset.mechanisms.join(", ")),
@@ -109,8 +109,18 @@ fn subsets(section: &mut Section, subsets: &[Subset], filter: Option<&str>) {
         .dedup_by(|a, b| is_crowded && a.ratio == b.ratio && a.unfiltered_ratio == b.unfiltered_ratio)
         .collect_vec();
     let bar = |subset: &&Subset| {
+        let absent = application
+            .mechanisms()
+            .map(|own| &own.name)
+            .filter(|name| !subset.mechanisms.contains(name))
+            .collect_vec();
+        let label = match absent.len() {
+            count if !is_crowded || 2 * count >= subset.mechanisms.len() => subset.mechanisms.join(", "),
+            0 => "all".to_owned(),
+            _ => format!("all but {}", absent.iter().join(", ")),
+        };
         Bar::new(
-            subset.mechanisms.join(", "),
+            label,
             NEUTRAL,
             [subset.ratio].into_iter().chain(subset.unfiltered_ratio).map(|ratio| Cell::Share(ratio.0)).collect_vec(),
         )

@@ -105,6 +105,7 @@ proptest! {
         let (uncovered, covered): (Vec<_>, Vec<_>) = model.profiles().into_iter()
             .filter(|profile| !model.is_trivial(profile))
             .partition(|profile| application.first_choice(profile) == application.none());
+        assert!(found.gaps.is_sorted_by(|a, b| a.share.0 >= b.share.0 - 1e-12));
         for gap in &found.gaps {
             let count = |profiles: &[Vec<u8>]| profiles.iter().filter(|profile| matches(&application, &gap.condition, profile)).count();
             assert_eq!(count(&covered), 0);
