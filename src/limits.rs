@@ -53,6 +53,16 @@ pub fn reserve(bytes: usize, work: &str, alternative: &str) -> Result<()> {
     Err(Error::out_of_reach(message, alternative))
 }
 
+/// The threads that a cap on the address space has room for, if there is a cap. Each thread reserves a stack
+/// and an arena of the allocator, some 100 MB that it never uses, and these may take a quarter of the cap.
+pub fn affordable_threads() -> Option<usize> {
+    #[cfg(any(target_os = "linux", target_os = "macos"))]
+    if let Some(cap) = rustix::process::getrlimit(rustix::process::Resource::As).current {
+        return Some((cap / (400 << 20)) as usize);
+    }
+    None
+}
+
 /// The lesser of the machine's free memory and the container's cap, where Linux tells them.
 fn free_memory() -> Option<usize> {
     let table = std::fs::read_to_string("/proc/meminfo").ok()?;

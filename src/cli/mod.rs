@@ -17,10 +17,12 @@ use std::ffi::OsString;
 use std::process::ExitCode;
 
 use clap::{FromArgMatches, Parser, Subcommand};
+use rayon::{ThreadPool, ThreadPoolBuildError, ThreadPoolBuilder};
 
 #[cfg(test)]
 pub(crate) use self::draft::Draft;
 use crate::error::Result;
+use crate::limits;
 
 /// Deep block diagrams recurse once for each level and each variable.
 const STACK_BYTES: usize = 16 << 20;
@@ -100,6 +102,18 @@ impl Outcome for bool {
     }
 }
 
+/// Where there is no room for other threads, as under a tight cap on memory, this one does the work.
+fn thread_pool(asked: Option<u16>) -> Result<ThreadPool, ThreadPoolBuildError> {
+    let alone = || ThreadPoolBuilder::new().num_threads(1).use_current_thread().build();
+    let wanted = asked.map_or_else(|| std::thread::available_parallelism().map_or(1, usize::from), usize::from);
+    match limits::affordable_threads().unwrap_or(usize::MAX) {
+        0 => alone(),
+        most => {
+            ThreadPoolBuilder::new().num_threads(wanted.min(most)).stack_size(STACK_BYTES).build().or_else(|_| alone())
+        }
+    }
+}
+
 /// Runs the `aftra` command with these arguments, the first being the program's name.
 ///
 /// The exit code is 0 when done, 1 when a condition of `check` fails, and 2 for bad input or usage.
@@ -113,10 +127,7 @@ pub fn run(arguments: impl IntoIterator<Item = impl Into<OsString> + Clone>) -> 
         }
     };
     terminal::watch_progress();
-    let pool =
-        rayon::ThreadPoolBuilder::new().num_threads(cli.threads.map_or(0, usize::from)).stack_size(STACK_BYTES).build();
-    // Where no thread can be started, as under a tight cap on memory, this one does the work.
-    let outcome = match pool.or_else(|_| rayon::ThreadPoolBuilder::new().num_threads(1).use_current_thread().build()) {
+    let outcome = match thread_pool(cli.threads) {
         Ok(pool) => pool.install(|| cli.command.run()),
         Err(_) => cli.command.run(),
     };

@@ -62,9 +62,15 @@ fn a_stiff_chain_too_large_for_elimination_says_that_it_did_not_converge() {
 #[test]
 fn a_cap_on_memory_gives_a_refusal_and_no_crash() {
     let folder = Folder::copy_of("benches/models");
-    let script = "ulimit -v 400000 && exec \"$0\" measures chain-24.toml --threads 2";
-    let output = folder.command("sh").args(["-c", script, crate::support::BINARY]).output().unwrap();
-    let message = crate::support::text(&output.stderr);
-    assert_eq!(output.status.code(), Some(2), "{message}");
-    assert!(message.contains("MB of memory") && message.contains("aftra simulate"), "{message}");
+    let capped = |megabytes: u32, line: &str| {
+        let script = format!("ulimit -v {megabytes}000 && exec \"$0\" {line} --threads 64");
+        let output = folder.command("sh").args(["-c", &script, crate::support::BINARY]).output().unwrap();
+        (output.status.code(), crate::support::text(&output.stderr))
+    };
+    assert_eq!(capped(150, "measures chain-16.toml"), (Some(0), String::new()));
+    for megabytes in [60, 100, 200, 400] {
+        let (code, message) = capped(megabytes, "measures chain-24.toml");
+        assert_eq!(code, Some(2), "{message}");
+        assert!(message.contains("MB of memory") && message.contains("aftra simulate"), "{message}");
+    }
 }

@@ -21,7 +21,10 @@ pub fn escape(text: &str) -> String {
 }
 
 fn each<T: AsRef<str>>(opening: &str, closing: &str, texts: impl IntoIterator<Item = T>) -> String {
-    texts.into_iter().map(|text| format!("<{opening}>{}</{closing}>\n", escape(text.as_ref()))).join("")
+    texts
+        .into_iter()
+        .map(|text| format!("<{opening}>{}</{closing}>\n", escape(text.as_ref()).replace(" %", "&nbsp;%")))
+        .join("")
 }
 
 fn cell(cell: &Cell) -> String {

@@ -5,9 +5,10 @@ use itertools::Itertools;
 use crate::report::section::{Cell, Table};
 
 /// A longer table goes on in another float.
-const ROWS_PER_FLOAT: usize = 36;
-/// About as many characters as the text width holds in small type.
-const LINE_CHARACTERS: f64 = 78.0;
+const LINES_PER_FLOAT: f64 = 38.0;
+/// About as many digits as the text width holds in small type.
+const LINE_DIGITS: f64 = 75.0;
+const NARROWEST_TEXT: f64 = 17.0;
 
 pub fn escape(text: &str) -> String {
     let escaped = |character: char| match character {
@@ -53,53 +54,99 @@ fn field(cell: &Cell) -> String {
     }
 }
 
-pub fn table(table: &Table) -> String {
-    let count = table.columns.len();
-    let longest =
-        |column: usize| table.rows.iter().map(|row| row[column].shown().chars().count()).max().unwrap_or(0) as f64;
-    let natural: f64 =
-        (0..count).map(|column| longest(column).max(table.columns[column].chars().count() as f64) + 3.0).sum();
-    // A table that is too wide gets columns that wrap, each with a share of the line.
-    let word =
-        |column: usize| table.columns[column].split(' ').map(|word| word.chars().count()).max().unwrap_or(0) as f64;
-    let needs = (0..count).map(|column| longest(column).min(26.0).max(word(column)) + 3.0).collect_vec();
-    let (is_wide, total) = (natural > LINE_CHARACTERS, needs.iter().sum::<f64>());
-    let specification = (0..count).map(|column| match table.is_numeric(column) {
-        _ if is_wide => {
-            format!("p{{\\dimexpr{:.3}\\linewidth-2\\tabcolsep}}", (needs[column] / total * 1e3).floor() / 1e3)
+/// About the width of a text, in digits.
+fn width(text: &str) -> f64 {
+    text.chars().map(|character| if character.is_uppercase() { 1.45 } else { 1.0 }).sum()
+}
+
+/// With a place to break after each sign within a long name.
+fn breakable(text: &str) -> String {
+    text.split_inclusive(['_', '.', '+', '/']).map(escape).join("\\allowbreak{}")
+}
+
+/// A column takes its natural width, so that nothing overlaps, unless it is long text, which wraps.
+struct Column {
+    width: f64,
+    wraps: bool,
+    is_numeric: bool,
+}
+
+impl Column {
+    fn new(table: &Table, index: usize) -> Self {
+        // A power of ten takes about two digits more than its `e`.
+        let of_cell = |cell: &Cell| width(&cell.shown()) + if field(cell).contains("\\times10") { 2.0 } else { 0.0 };
+        let cells = table.rows.iter().map(|row| of_cell(&row[index]));
+        let width = cells.chain(heading_lines(&table.columns[index]).map(width)).fold(0.0, f64::max);
+        Self { width, wraps: false, is_numeric: table.is_numeric(index) }
+    }
+
+    fn specification(&self) -> String {
+        match self {
+            Self { wraps: true, width, .. } => format!("p{{{:.1}em}}", width / 2.0),
+            Self { is_numeric: true, .. } => "r".to_owned(),
+            _ => "l".to_owned(),
         }
-        true => "r".to_owned(),
-        false => "l".to_owned(),
-    });
-    let specification = specification.collect::<String>();
-    let align = |(column, text): (usize, String)| match table.is_numeric(column) {
-        _ if !is_wide => text,
-        true => format!("\\raggedleft {text}"),
-        false => format!("\\raggedright {text}"),
+    }
+
+    fn heading(&self, name: &str, is_stacked: bool) -> String {
+        let (side, lines) =
+            (if self.is_numeric { 'r' } else { 'l' }, heading_lines(name).map(|line| escape(line.trim())));
+        match lines.collect_vec() {
+            lines if is_stacked && lines.len() > 1 => {
+                format!("\\begin{{tabular}}[b]{{@{{}}{side}@{{}}}}{}\\end{{tabular}}", lines.join("\\\\"))
+            }
+            _ => escape(name),
+        }
+    }
+}
+
+/// Word by word, if the heading is long.
+fn heading_lines(name: &str) -> impl Iterator<Item = &str> {
+    name.split_inclusive(move |character| name.len() > 10 && matches!(character, ' ' | '.'))
+}
+
+pub fn table(table: &Table) -> String {
+    let mut columns = (0..table.columns.len()).map(|index| Column::new(table, index)).collect_vec();
+    let natural = columns.iter().zip(&table.columns).map(|(column, name)| column.width.max(width(name)) + 2.6);
+    let is_wide = natural.sum::<f64>() > LINE_DIGITS;
+    let total = |columns: &[Column]| columns.iter().map(|column| column.width + 1.5).sum::<f64>();
+    while is_wide && total(&columns) > 1.08 * LINE_DIGITS {
+        let texts = columns.iter_mut().filter(|column| !column.is_numeric && column.width > NARROWEST_TEXT);
+        let Some(widest) = texts.max_by(|a, b| a.width.total_cmp(&b.width)) else { break };
+        (widest.width, widest.wraps) = (0.97 * widest.width, true);
+    }
+    let size = match is_wide {
+        false => "\\small",
+        true if total(&columns) > 1.08 * LINE_DIGITS => "\\scriptsize\\setlength{\\tabcolsep}{3pt}",
+        true => "\\footnotesize\\setlength{\\tabcolsep}{3pt}",
     };
-    let line = |texts: Vec<String>| {
-        format!(
-            "{} {}\n",
-            texts.into_iter().enumerate().map(align).join(" & "),
-            if is_wide { "\\tabularnewline" } else { "\\\\" }
-        )
+
+    let line = |row: &Vec<Cell>| {
+        let entry = |(cell, column): (&Cell, &Column)| match column.wraps {
+            true => format!("\\raggedright {}", breakable(&cell.shown())),
+            false => field(cell),
+        };
+        let heights = row.iter().zip(&columns).filter(|(_, column)| column.wraps);
+        let height =
+            heights.map(|(cell, column)| (1.2 * width(&cell.shown()) / column.width).ceil()).fold(1.0, f64::max);
+        (format!("{} \\tabularnewline\n", row.iter().zip(&columns).map(entry).join(" & ")), height)
     };
-    let size = if total > 1.15 * LINE_CHARACTERS {
-        "\\scriptsize\\setlength{\\tabcolsep}{3pt}"
-    } else if is_wide {
-        "\\footnotesize\\setlength{\\tabcolsep}{4pt}"
-    } else {
-        "\\small"
-    };
-    let header = line(table.columns.iter().map(|name| escape(name)).collect());
-    let float = |(index, rows): (usize, &[Vec<Cell>])| {
-        let body = rows.iter().map(|row| line(row.iter().map(field).collect())).join("");
+    let bodies =
+        table.rows.iter().map(line).coalesce(|(body, used), (row, height)| match used + height <= LINES_PER_FLOAT {
+            true => Ok((body + &row, used + height)),
+            false => Err(((body, used), (row, height))),
+        });
+    let specification = columns.iter().map(Column::specification).join("");
+    let header = columns.iter().zip(&table.columns).map(|(column, name)| column.heading(name, is_wide)).join(" & ");
+    let float = |(index, (body, _)): (usize, (String, f64))| {
         let caption = escape(&table.title) + if index > 0 { " (continued)" } else { "" };
         // LaTeX holds only so many floats at a time.
         let flush = if index % 10 == 9 { "\\clearpage\n" } else { "" };
+        // The box centres a table that is still wider than the text.
         format!(
-            "\\begin{{table}}[htbp]\n\\centering\n\\caption{{{caption}}}\n{size}\n\\begin{{tabular}}{{{specification}}}\n\\hline\n{header}\\hline\n{body}\\hline\n\\end{{tabular}}\n\\end{{table}}\n{flush}"
+            "\\begin{{table}}[htbp]\n\\caption{{{caption}}}\\smallskip\n{size}\\renewcommand{{\\arraystretch}}{{1.15}}\n\\makebox[\\linewidth]{{\\begin{{tabular}}{{{specification}}}\n\
+             \\hline\n{header} \\tabularnewline\n\\hline\n{body}\\hline\n\\end{{tabular}}}}\n\\end{{table}}\n{flush}"
         )
     };
-    table.rows.chunks(if is_wide { ROWS_PER_FLOAT / 2 } else { ROWS_PER_FLOAT }).enumerate().map(float).join("\n")
+    bodies.enumerate().map(float).join("\n")
 }
