@@ -34,11 +34,11 @@ pub fn watch_progress() {
                     .unwrap_or_else(|_| ProgressStyle::default_spinner())
                     .progress_chars("=> "),
             );
+            bar.set_message(label);
             bar.update(|state| {
                 state.set_len(total);
                 state.set_pos(done);
             });
-            bar.set_message(label);
         }
     };
     // Without the thread there is just no bar.
