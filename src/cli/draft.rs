@@ -34,12 +34,21 @@ const SUBSET_MECHANISMS: usize = 10;
 const COMPARED_PROFILES: f64 = 300_000.0;
 const STRATEGY_SECTIONS: usize = 4;
 
+/// An analysis that is out of reach.
+#[derive(Serialize)]
+struct Omission {
+    analysis: String,
+    reason: String,
+    #[serde(skip)]
+    title: String,
+}
+
 /// A report as its analyses are added.
 #[derive(Default)]
 pub struct Draft {
     results: Map<String, Value>,
     seeds: Map<String, Value>,
-    out_of_reach: Vec<Value>,
+    out_of_reach: Vec<Omission>,
     findings: Vec<String>,
     pub sections: Vec<Section>,
 }
@@ -63,9 +72,9 @@ impl Draft {
                 Ok(Some((result, headline)))
             }
             Err(error) if error.kind() == ErrorKind::OutOfReach => {
-                self.out_of_reach.push(json!({ "analysis": key, "reason": error.reason() }));
-                let mut section = Section::new(key, title, "");
-                section.notes.push(format!("Out of reach: {}", error.reason()));
+                let (mut section, reason) = (Section::new(key, title, ""), error.reason());
+                section.notes.push(format!("Out of reach: {reason}"));
+                self.out_of_reach.push(Omission { analysis: key.to_owned(), reason, title: title.to_owned() });
                 self.sections.push(section);
                 Ok(None)
             }
@@ -120,11 +129,10 @@ impl Draft {
     }
 
     fn warnings(&mut self, name: &str, result: check::Check) -> Result<()> {
-        let has_any = !result.warnings.is_empty();
-        has_any
-            .then(|| self.add("check", "Warnings", Ok(result), |result| sections::check::check(name, result)))
-            .transpose()
-            .map(drop)
+        if !result.warnings.is_empty() {
+            self.add("check", "Warnings", Ok(result), |result| sections::check::check(name, result))?;
+        }
+        Ok(())
     }
 
     /// Returns the findings that belong after those on time.
@@ -194,7 +202,9 @@ impl Draft {
     pub fn of_application(loaded: &Loaded<Application>, at: Option<f64>, seed: u64) -> Result<Self> {
         let (application, mut draft) = (&loaded.model, Self::default());
         let advice = draft.coverage(application)?;
-        application.changes.as_ref().map(|_| draft.change(application, seed)).transpose()?;
+        if application.changes.is_some() {
+            draft.change(application, seed)?;
+        }
         draft.findings.extend(advice);
         if !application.scenarios.is_empty() {
             let alone = std::slice::from_ref(application);
@@ -285,12 +295,9 @@ impl Draft {
         let settings = options.iter().map(|(name, value)| format!("Option {name}: {value}"));
         let seeds = self.seeds.iter().map(|(analysis, seed)| format!("Seed of {analysis}: {seed}"));
         let provenance = [format!("aftra {version}")].into_iter().chain(hashes).chain(settings).chain(seeds).collect();
-        let missing = self
-            .sections
-            .iter()
-            .filter(|section| section.headline.is_empty() && section.id != "profiles")
-            .map(|section| &section.title)
-            .join("; ");
+        // The gaps sum up a grid that is too large, so its absence is no finding.
+        let missing =
+            self.out_of_reach.iter().filter(|own| own.analysis != "profiles").map(|own| &own.title).join("; ");
         self.findings.extend(
             (!missing.is_empty()).then(|| format!("Out of reach, each with its reason in the report: {missing}.")),
         );

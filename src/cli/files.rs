@@ -187,7 +187,9 @@ impl Export {
             "prism" => prism::prism(&application, rule::in_full(&application)?)?,
             _ => graphviz::dot(&application, &state_graph::state_graph(&application)?),
         };
-        self.out
-            .map_or_else(|| terminal::print(&text), |path| folder::create(&[(path, text.clone())], self.force, FORCE))
+        match self.out {
+            Some(path) => folder::create(&[(path, text)], self.force, FORCE),
+            None => terminal::print(&text),
+        }
     }
 }

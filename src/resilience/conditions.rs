@@ -131,17 +131,17 @@ pub fn describe(
         let best =
             sets.iter().map(|set| tidy(-gain(&diagram.function(*set)))).position_min_by(f64::total_cmp).unwrap_or(0);
         remaining = diagram.without(remaining, sets[best])?;
-        found.push((tidy(overlap(&diagram.function(sets[best]))), sets[best], formulas[best].clone()));
+        let matched = diagram.function(sets[best]);
+        found.push((overlap(&matched), sets[best], matched, formulas[best].clone()));
     }
 
     let (mut remaining, mut left, mut conditions) = (wanted, whole.clone(), Vec::new());
-    for (_, set, formula) in found.into_iter().sorted_by(|a, b| b.0.total_cmp(&a.0)) {
-        let matched = diagram.function(set);
+    for (mass, set, matched, formula) in found.into_iter().sorted_by(|a, b| tidy(b.0).total_cmp(&tidy(a.0))) {
         let new_share = Real::share(left.overlaps(&weights)(&matched), total);
         conditions.extend((new_share.0 > 0.0).then(|| Condition {
             condition: application.catalog.spell(&formula),
             in_words: application.catalog.in_words(&formula),
-            share: Real::share(overlap(&matched), total),
+            share: Real::share(mass, total),
             new_share,
             formula,
         }));

@@ -240,27 +240,24 @@ impl Shares<'_> {
     /// Whether every figure of every configuration is within the tolerance, when no share is off by more than `error`.
     fn is_vouched(&self, flows: &Flows, error: f64, residual: &mut [f64]) -> bool {
         let (joint, profiles) = (self.stationary.joint, &self.stationary.profiles);
-        let parts = Region::split(&self.regions, residual);
+        let is_within = |(configuration, region, picks, residual): (&usize, &Region, &Vec<bool>, &mut [f64])| {
+            let (mut entering, mut holding) = (0.0, 0.0);
+            for (((state, inside), is_picked), residual) in
+                region.states.iter().zip(&region.inside).zip(picks).zip(residual)
+            {
+                entering += profiles[*state as usize] * (error * f64::from(*is_picked) + residual.abs());
+                holding += profiles[*state as usize] * error * f64::from(*inside);
+            }
+            let (row, staying) = (flows.row(*configuration), flows[(*configuration, *configuration)]);
+            let leaving: f64 = row.iter().enumerate().filter(|(to, _)| to != configuration).map(|(_, flow)| flow).sum();
+            // What wrongly enters a configuration stays no longer than its longest stay.
+            let resident = (entering * region.longest_stay(&joint.space.operator)).min(holding);
+            entering <= TOLERANCE * leaving && resident <= TOLERANCE * if staying > 0.0 { staying } else { leaving }
+        };
         let into_none = flows.column(joint.none()).rows(0, joint.none()).sum();
+        let parts = Region::split(&self.regions, residual);
         error * flows.row(joint.none()).sum() <= TOLERANCE * into_none
-            && (&self.live, &self.regions, &self.picks, parts).into_par_iter().all(
-                |(configuration, region, picks, residual)| {
-                    let (mut entering, mut holding) = (0.0, 0.0);
-                    for (((state, inside), is_picked), residual) in
-                        region.states.iter().zip(&region.inside).zip(picks).zip(residual)
-                    {
-                        entering += profiles[*state as usize] * (error * f64::from(*is_picked) + residual.abs());
-                        holding += profiles[*state as usize] * error * f64::from(*inside);
-                    }
-                    let (row, staying) = (flows.row(*configuration), flows[(*configuration, *configuration)]);
-                    let leaving: f64 =
-                        row.iter().enumerate().filter(|(to, _)| to != configuration).map(|(_, flow)| flow).sum();
-                    // What wrongly enters a configuration stays no longer than its longest stay.
-                    let resident = (entering * region.longest_stay(&joint.space.operator)).min(holding);
-                    entering <= TOLERANCE * leaving
-                        && resident <= TOLERANCE * if staying > 0.0 { staying } else { leaving }
-                },
-            )
+            && (&self.live, &self.regions, &self.picks, parts).into_par_iter().all(is_within)
     }
 }
 

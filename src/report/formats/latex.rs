@@ -8,6 +8,8 @@ use crate::report::section::{Cell, Table};
 const LINES_PER_FLOAT: f64 = 38.0;
 /// About as many digits as the text width holds in small type.
 const LINE_DIGITS: f64 = 75.0;
+/// The same in the next smaller type.
+const FOOTNOTE_DIGITS: f64 = 1.08 * LINE_DIGITS;
 const NARROWEST_TEXT: f64 = 17.0;
 
 pub fn escape(text: &str) -> String {
@@ -110,14 +112,14 @@ pub fn table(table: &Table) -> String {
     let natural = columns.iter().zip(&table.columns).map(|(column, name)| column.width.max(width(name)) + 2.6);
     let is_wide = natural.sum::<f64>() > LINE_DIGITS;
     let total = |columns: &[Column]| columns.iter().map(|column| column.width + 1.5).sum::<f64>();
-    while is_wide && total(&columns) > 1.08 * LINE_DIGITS {
+    while is_wide && total(&columns) > FOOTNOTE_DIGITS {
         let texts = columns.iter_mut().filter(|column| !column.is_numeric && column.width > NARROWEST_TEXT);
         let Some(widest) = texts.max_by(|a, b| a.width.total_cmp(&b.width)) else { break };
         (widest.width, widest.wraps) = (0.97 * widest.width, true);
     }
     let size = match is_wide {
         false => "\\small",
-        true if total(&columns) > 1.08 * LINE_DIGITS => "\\scriptsize\\setlength{\\tabcolsep}{3pt}",
+        true if total(&columns) > FOOTNOTE_DIGITS => "\\scriptsize\\setlength{\\tabcolsep}{3pt}",
         true => "\\footnotesize\\setlength{\\tabcolsep}{3pt}",
     };
 
