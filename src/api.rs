@@ -4,13 +4,14 @@ use std::path::Path;
 
 use crate::dependability::blocks::{Evaluator, SystemReliability};
 use crate::error::Error;
-use crate::input::{self, Kind};
+use crate::input;
+use crate::input::Kind;
 use crate::model::application::{Application, Policy};
 use crate::model::formula::Formula;
 use crate::model::system::System;
-use crate::resilience::coherence::Coherence;
-use crate::resilience::measures::Measures;
-use crate::resilience::ratio::{self, Ratio};
+use crate::resilience::change::measures::Measures;
+use crate::resilience::coverage::ratio::{self, Ratio};
+use crate::resilience::engine::coherence::Coherence;
 
 /// One application with its catalog, read from a profile file or from a catalog alone.
 #[derive(Clone, Debug)]

@@ -44,5 +44,5 @@ pub use dependability::blocks::{Availability, SystemReliability};
 pub use error::{Error, ErrorKind};
 pub use model::application::Policy;
 pub use real::Real;
-pub use resilience::measures::{ConfigurationMeasures, Measures, SystemMeasures};
-pub use resilience::ratio::Ratio;
+pub use resilience::change::measures::{ConfigurationMeasures, Measures, SystemMeasures};
+pub use resilience::coverage::ratio::Ratio;

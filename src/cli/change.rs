@@ -8,15 +8,16 @@ use super::arguments::{Dates, PolicyChoice, Seed, Selection, choice, count, quan
 use super::output::Output;
 use super::terminal;
 use crate::error::{Error, Problem, Result};
-use crate::input::{self, Kind};
+use crate::input;
+use crate::input::Kind;
 use crate::limits;
 use crate::model::application::{Application, Policy};
 use crate::report::sections;
-use crate::resilience::coherence::Coherence;
-use crate::resilience::explain::Verdict;
-use crate::resilience::measures::{self, Method};
-use crate::resilience::simulate::{self, Plan};
-use crate::resilience::{markov, scenario};
+use crate::resilience::change::measures::{self, Method};
+use crate::resilience::change::simulate::{self, Plan};
+use crate::resilience::change::{profile_chain, scenario};
+use crate::resilience::coverage::explain::Verdict;
+use crate::resilience::engine::coherence::Coherence;
 
 /// MTTI, MTRI, MTBI and the unprotected share, exactly
 #[derive(Args)]
@@ -87,8 +88,8 @@ pub struct Markov {
 impl Markov {
     pub fn run(self) -> Result<()> {
         let application = self.selection.load()?;
-        let result = markov::profile_chain(&application, self.after, self.matrix)?;
-        self.output.emit("markov", &result, &[sections::markov::markov(&application, &result)])
+        let result = profile_chain::profile_chain(&application, self.after, self.matrix)?;
+        self.output.emit("markov", &result, &[sections::profile_chain::markov(&application, &result)])
     }
 }
 

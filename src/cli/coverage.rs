@@ -17,8 +17,8 @@ use crate::report::formats::{csv, markdown};
 use crate::report::section::Cell;
 use crate::report::sections::coverage::{self, LIST_COLUMNS, listed_row};
 use crate::report::sections::sensitivity::sensitivity as sensitivity_section;
-use crate::resilience::explain::{self, Listed};
-use crate::resilience::{ratio, sensitivity};
+use crate::resilience::coverage::explain::{self, Listed};
+use crate::resilience::coverage::{ratio, sensitivity};
 
 /// The share of the profiles that some mechanism covers
 #[derive(Args)]

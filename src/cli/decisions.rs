@@ -10,14 +10,16 @@ use super::arguments::{Filter, PolicyChoice, Selection, choice, not_for_systems,
 use super::output::Output;
 use crate::dependability::blocks;
 use crate::error::{Error, Result};
-use crate::input::{self, Input, Kind, Loaded};
+use crate::input;
+use crate::input::{Input, Kind, Loaded};
 use crate::model::sweep;
 use crate::model::units::YEAR;
 use crate::report::sections;
-use crate::resilience::check::{self, Gate};
-use crate::resilience::optimize::{self, Goal, Stop, Weighting};
-use crate::resilience::sweep::Swept;
-use crate::resilience::{acec, diff, suggest};
+use crate::resilience::coverage::diff;
+use crate::resilience::decisions::check::{self, Gate};
+use crate::resilience::decisions::optimize::{self, Goal, Stop, Weighting};
+use crate::resilience::decisions::sweep::Swept;
+use crate::resilience::decisions::{acec, suggest};
 
 /// The largest gaps, and the next steps ranked by gain
 #[derive(Args)]
@@ -107,7 +109,7 @@ impl Sweep {
         match self.policy.load_any(std::slice::from_ref(&self.file), None)? {
             Input::Application(loaded) => {
                 let plan = self.plan(&loaded)?;
-                self.emit(&crate::resilience::sweep::sweep(&loaded.model, &plan, loaded.variants(&plan))?)
+                self.emit(&crate::resilience::decisions::sweep::sweep(&loaded.model, &plan, loaded.variants(&plan))?)
             }
             Input::System(loaded) => {
                 let plan = self.plan(&loaded)?;

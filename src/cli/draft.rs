@@ -19,14 +19,17 @@ use crate::model::units::{number, percent};
 use crate::report::section::{Document, Section};
 use crate::report::sections::sweep::Measured;
 use crate::report::sections::{self, coverage};
-use crate::resilience::check::{self, Gate};
-use crate::resilience::coherence::Coherence;
-use crate::resilience::fragility::Window;
-use crate::resilience::measures::Measures;
-use crate::resilience::optimize::{self, Goal, Stop, Weighting};
-use crate::resilience::simulate::{self, Plan};
-use crate::resilience::sweep::{self, Swept};
-use crate::resilience::{acec, explain, markov, ratio, reliability, scenario, sensitivity, suggest};
+use crate::resilience::change::measures::Measures;
+use crate::resilience::change::simulate::{self, Plan};
+use crate::resilience::change::{profile_chain, scenario};
+use crate::resilience::coverage::{explain, ratio, sensitivity};
+use crate::resilience::decisions::check::{self, Gate};
+use crate::resilience::decisions::optimize::{self, Goal, Stop, Weighting};
+use crate::resilience::decisions::sweep::{self, Swept};
+use crate::resilience::decisions::{acec, suggest};
+use crate::resilience::engine::coherence::Coherence;
+use crate::resilience::failure::fragility::Window;
+use crate::resilience::failure::reliability;
 
 /// A report stays quick: past these sizes it leaves the search, the subsets or the other policies to their commands.
 const SEARCH_WORK: usize = 60_000_000;
@@ -190,9 +193,12 @@ impl Draft {
         self.add("published", "The thesis's method", Measures::published(application, &coherence), |own| {
             sections::measures::published(application, own, preferred.as_ref())
         })?;
-        self.add("markov", "How the profile changes", markov::profile_chain(application, None, false), |chain| {
-            sections::markov::markov(application, chain)
-        })?;
+        self.add(
+            "markov",
+            "How the profile changes",
+            profile_chain::profile_chain(application, None, false),
+            |chain| sections::profile_chain::markov(application, chain),
+        )?;
         self.seeds.insert("simulate".to_owned(), seed.into());
         let result = simulate::simulate(std::slice::from_ref(application), Plan { seed, ..Plan::USUAL });
         self.find("simulate", "Simulation", usize::from(measures.is_none()), result, sections::simulate::simulation)

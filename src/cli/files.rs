@@ -10,10 +10,11 @@ use super::arguments::{Dates, PolicyChoice};
 use super::output::{self, Drawing, Format, Printing};
 use super::terminal;
 use crate::error::{Error, Result};
-use crate::input::{self, thesis_tool};
+use crate::input;
+use crate::input::thesis_tool;
 use crate::model::units::counted;
 use crate::report::{folder, graphviz, model_files, prism, sections};
-use crate::resilience::{fit, rule, state_graph};
+use crate::resilience::change::{fit, optimal_rule, state_graph};
 
 const FORCE: &str = "add --force to replace it, or choose another --out";
 
@@ -184,7 +185,7 @@ impl Export {
     pub fn run(self) -> Result<()> {
         let application = self.policy.load(&self.file)?.model;
         let text = match self.to.as_str() {
-            "prism" => prism::prism(&application, rule::in_full(&application)?)?,
+            "prism" => prism::prism(&application, optimal_rule::in_full(&application)?)?,
             _ => graphviz::dot(&application, &state_graph::state_graph(&application)?),
         };
         match self.out {

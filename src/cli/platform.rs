@@ -12,13 +12,14 @@ use crate::dependability::blocks::{self, Evaluator, SystemReliability};
 use crate::dependability::strategies::{self, Question};
 use crate::dependability::{fmeca, mission};
 use crate::error::Result;
-use crate::input::{self, Input, Kind};
+use crate::input;
+use crate::input::{Input, Kind};
 use crate::limits;
 use crate::model::strategy::Strategy;
 use crate::model::system::System;
 use crate::report::sections;
-use crate::resilience::fragility::Window;
-use crate::resilience::reliability;
+use crate::resilience::failure::fragility::Window;
+use crate::resilience::failure::reliability;
 
 /// MTTF and R(t) of an application, a block diagram or a fault tree
 #[derive(Args)]

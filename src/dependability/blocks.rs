@@ -12,7 +12,7 @@ use crate::markov::transient::Survival;
 use crate::model::sweep::Sweep;
 use crate::model::system::System;
 use crate::real::{Real, spaced};
-use crate::resilience::sweep::{self, Swept};
+use crate::resilience::decisions::sweep::{self, Swept};
 
 pub(crate) const USUAL_CUT_SETS: usize = 20;
 const CURVE_POINTS: usize = 60;

@@ -11,9 +11,10 @@ use proptest::sample::select;
 use super::{Input, Kind, history, load, load_application, parameter_formula, profile_argument, quantity, thesis_tool};
 use crate::dependability::blocks::Evaluator;
 use crate::error::Result;
-use crate::resilience::coherence::Coherence;
-use crate::resilience::measures::Measures;
-use crate::resilience::{acec, scenario};
+use crate::resilience::change::measures::Measures;
+use crate::resilience::change::scenario;
+use crate::resilience::decisions::acec;
+use crate::resilience::engine::coherence::Coherence;
 use crate::testing::{files, seeded};
 
 const CATALOG: &str = include_str!("../../ftm-catalog/three-parameters.toml");

@@ -5,7 +5,7 @@ use itertools::Itertools;
 use super::theme;
 use crate::model::application::Application;
 use crate::model::units::number;
-use crate::resilience::state_graph::{State, StateGraph};
+use crate::resilience::change::state_graph::{State, StateGraph};
 
 fn quoted(text: &str) -> String {
     format!("\"{}\"", text.replace('\\', "\\\\").replace('"', "\\\"").replace('&', "&amp;").replace('\n', "\\n"))

@@ -6,7 +6,7 @@ use crate::model::catalog::Catalog;
 use crate::model::history::History;
 use crate::model::units::{counted, significant};
 use crate::real::Real;
-use crate::resilience::fit::{Fit, FittedParameter, UNOBSERVED};
+use crate::resilience::change::fit::{Fit, FittedParameter, UNOBSERVED};
 
 /// A longer history would make the file unwieldy; `scenario --history` still plays it.
 const LONGEST_SCENARIO: usize = 500;

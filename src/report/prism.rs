@@ -8,7 +8,7 @@ use crate::limits;
 use crate::model::application::{Application, ChangeModel, Configuration, Group, Policy};
 use crate::model::formula::Formula;
 use crate::model::units::number;
-use crate::resilience::rule::Exception;
+use crate::resilience::change::optimal_rule::Exception;
 
 struct Prism<'a>(&'a Application);
 

@@ -2,7 +2,7 @@
 
 use crate::model::units::counted;
 use crate::report::section::{Section, text};
-use crate::resilience::check::Check;
+use crate::resilience::decisions::check::Check;
 
 pub fn check(name: &str, result: &Check) -> Section {
     let mut section = Section::new("check", "Warnings", "The files are valid; these points are worth a second look.");

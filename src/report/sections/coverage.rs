@@ -10,8 +10,8 @@ use crate::model::units::percent;
 use crate::report::figure::{Axis, Bar, Bars, Fill, Grid};
 use crate::report::section::{Cell, Section, optional, text};
 use crate::report::theme::{self, NEUTRAL, PAPER};
-use crate::resilience::explain::{Explanation, Listed, explain};
-use crate::resilience::ratio::Ratio;
+use crate::resilience::coverage::explain::{Explanation, Listed, explain};
+use crate::resilience::coverage::ratio::Ratio;
 
 const GRID_ROWS: usize = 128;
 const GRID_COLUMNS: usize = 31;

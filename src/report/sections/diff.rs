@@ -6,7 +6,7 @@ use crate::model::units::percent;
 use crate::report::figure::{Axis, Bar, Bars};
 use crate::report::section::{Cell, Section, text};
 use crate::report::theme::NEUTRAL;
-use crate::resilience::diff::{Difference, MeasureChange};
+use crate::resilience::coverage::diff::{Difference, MeasureChange};
 
 fn measure_row(change: &MeasureChange) -> (&'static str, [Cell; 3]) {
     let name = match change.name {

@@ -8,7 +8,7 @@ use crate::model::units::{counted, duration};
 use crate::report::figure::{Axis, Bar, Bars};
 use crate::report::section::{Cell, Section, text};
 use crate::report::theme::NEUTRAL;
-use crate::resilience::fit::Fit;
+use crate::resilience::change::fit::Fit;
 
 pub fn fit(catalog: &Catalog, fit: &Fit) -> Section {
     let mut section = Section::new("fit", "Fitted changes", "");

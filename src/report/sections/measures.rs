@@ -3,14 +3,14 @@
 use itertools::Itertools;
 use nalgebra::DMatrix;
 
-use super::markov::state_diagram;
+use super::profile_chain::state_diagram;
 use crate::model::application::{Application, Policy};
 use crate::model::units::{counted, duration, percent};
 use crate::report::figure::{Axis, Bar, Bars};
 use crate::report::section::{Cell, Section, optional, text};
 use crate::report::theme::{self, NEUTRAL};
-use crate::resilience::measures::{ConfigurationMeasures, Measures, SystemMeasures};
-use crate::resilience::rule::Exception;
+use crate::resilience::change::measures::{ConfigurationMeasures, Measures, SystemMeasures};
+use crate::resilience::change::optimal_rule::Exception;
 
 pub const TITLE: &str = "How often and how long unprotected";
 

@@ -4,8 +4,8 @@ use crate::model::units::{percent, significant};
 use crate::report::figure::{Axis, Lines, Series, Stroke};
 use crate::report::section::{Cell, Section, text};
 use crate::report::theme::NEUTRAL;
-use crate::resilience::optimize::{Optimization, Weighting};
-use crate::resilience::sensitivity::Subset;
+use crate::resilience::coverage::sensitivity::Subset;
+use crate::resilience::decisions::optimize::{Optimization, Weighting};
 
 fn members(subset: &Subset) -> String {
     if subset.mechanisms.is_empty() { "nothing".to_owned() } else { subset.mechanisms.join(", ") }

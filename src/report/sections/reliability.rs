@@ -7,8 +7,8 @@ use crate::model::units::{duration, number, probability, rate};
 use crate::report::figure::{Axis, Bar, Bars, Graph, Lines, Series, Stroke};
 use crate::report::section::{Cell, Section, optional, text};
 use crate::report::theme::{self, NEUTRAL, UNPROTECTED};
-use crate::resilience::fragility::Fragility;
-use crate::resilience::reliability::{Exposure, Reliability};
+use crate::resilience::failure::fragility::Fragility;
+use crate::resilience::failure::reliability::{Exposure, Reliability};
 
 pub fn hazard_axis() -> Axis {
     Axis::new("Hazard rate (1/h)")

@@ -8,7 +8,7 @@ use crate::model::units::counted;
 use crate::report::figure::{Fill, Grid};
 use crate::report::section::{Cell, Section, optional, text};
 use crate::report::theme;
-use crate::resilience::acec::Acec;
+use crate::resilience::decisions::acec::Acec;
 
 /// One row of either table.
 struct Risk<'a> {

@@ -7,7 +7,7 @@ use crate::model::units::{counted, duration, percent};
 use crate::report::figure::{Axis, Lane, Lines, Series, Stroke};
 use crate::report::section::{Cell, Section, text};
 use crate::report::theme::{self, INK, MUTED, NEUTRAL};
-use crate::resilience::scenario::{Class, Outcome, Played, Scenarios};
+use crate::resilience::change::scenario::{Class, Outcome, Played, Scenarios};
 
 const DRAWN_SCENARIOS: usize = 12;
 const DRAWN_APPLICATIONS: usize = 8;

@@ -7,8 +7,8 @@ use crate::model::units::percent;
 use crate::report::figure::{Axis, Bar, Bars};
 use crate::report::section::{Cell, Section, optional, text};
 use crate::report::theme::{self, NEUTRAL};
-use crate::resilience::elasticity::Elasticity;
-use crate::resilience::sensitivity::{FixedLevel, Sensitivity, Subset};
+use crate::resilience::coverage::elasticity::Elasticity;
+use crate::resilience::coverage::sensitivity::{FixedLevel, Sensitivity, Subset};
 
 fn ratio_axis() -> Axis {
     Axis::percent("Coherence ratio").including(&[1.0])

@@ -5,7 +5,7 @@ use crate::model::units::{counted, percent};
 use crate::report::figure::{Axis, Lines, Series, Stroke};
 use crate::report::section::{Cell, Section, text};
 use crate::report::theme::NEUTRAL;
-use crate::resilience::simulate::Simulation;
+use crate::resilience::change::simulate::Simulation;
 use crate::statistics::Estimate;
 
 /// The mean and the two ends of its interval.

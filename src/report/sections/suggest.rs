@@ -4,7 +4,7 @@ use crate::model::units::percent;
 use crate::report::figure::{Axis, Bar, Bars};
 use crate::report::section::{Cell, Section, optional, text};
 use crate::report::theme::NEUTRAL;
-use crate::resilience::suggest::{Suggestions, best_in_the_long_run};
+use crate::resilience::decisions::suggest::{Suggestions, best_in_the_long_run};
 
 /// The sentence on the largest gap, then that on the best next step.
 pub fn suggestions(result: &Suggestions) -> Section {

@@ -9,7 +9,7 @@ use crate::model::units::{counted, number};
 use crate::report::figure::{Axis, Fill, Grid, Lines, Series, Stroke};
 use crate::report::section::{Cell, Section, optional};
 use crate::report::theme::NEUTRAL;
-use crate::resilience::sweep::{Figures, Swept};
+use crate::resilience::decisions::sweep::{Figures, Swept};
 
 /// A heat map has at most about this many cells a side; the table has them all.
 const DRAWN_SIDE: usize = 128;

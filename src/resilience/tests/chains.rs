@@ -9,12 +9,14 @@ use super::model::{Changes, Group, INTERVAL, Model, Odds, models, switch_time};
 use crate::error::ErrorKind;
 use crate::model::application::{ChangeModel, Policy};
 use crate::model::formula::Formula;
-use crate::resilience::coherence::Coherence;
-use crate::resilience::distribution::Mixture;
-use crate::resilience::joint::Joint;
-use crate::resilience::measures::Measures;
-use crate::resilience::space::Space;
-use crate::resilience::{first_inconsistency, flows, iteration, policy, sensitivity};
+use crate::resilience::change::measures::Measures;
+use crate::resilience::change::{first_inconsistency, policy};
+use crate::resilience::coverage::sensitivity;
+use crate::resilience::engine::coherence::Coherence;
+use crate::resilience::engine::configuration_chain::Joint;
+use crate::resilience::engine::distribution::Mixture;
+use crate::resilience::engine::state_space::Space;
+use crate::resilience::engine::{flows, iteration};
 use crate::testing::{assert_close, seeded, shown};
 
 fn measures(model: &Model, policy: Policy) -> Measures {

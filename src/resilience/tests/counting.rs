@@ -7,8 +7,10 @@ use super::brute_force::long_run;
 use super::model::{Condition, Model, Odds, condition, models};
 use crate::input::parameter_formula;
 use crate::model::formula::Formula;
-use crate::resilience::{explain, markov, ratio, sensitivity};
-use crate::testing::{self, assert_close, seeded};
+use crate::resilience::change::profile_chain;
+use crate::resilience::coverage::{explain, ratio, sensitivity};
+use crate::testing;
+use crate::testing::{assert_close, seeded};
 
 fn filtered(models: impl Strategy<Value = Model>) -> impl Strategy<Value = (Model, Condition)> {
     models.prop_flat_map(|model| (Just(model.clone()), condition(model.levels)))
@@ -64,7 +66,7 @@ proptest! {
         assert_close(found.long_run_ratio.unwrap(), covered / mass(&shares, &|choice| choice != model.trivial()), 1e-9);
         assert_close(found.next_change_ratio.unwrap(), next_change(model.origin()), 1e-12);
 
-        let [limit, later] = [None, Some(events.into())].map(|after| markov::profile_chain(&application, after, false).unwrap());
+        let [limit, later] = [None, Some(events.into())].map(|after| profile_chain::profile_chain(&application, after, false).unwrap());
         let power = matrix.pow(events);
         for index in 0..profiles.len() {
             assert_close(limit.profiles[index].probability, shares[index], 1e-9);

@@ -10,11 +10,12 @@ use super::model::{Model, Odds, models};
 use crate::input::parameter_formula;
 use crate::model::application::Application;
 use crate::model::formula::Formula;
-use crate::resilience::optimize::{Goal, Stop, Weighting, optimize};
-use crate::resilience::ratio::ratio;
-use crate::resilience::suggest::{Change, suggest};
-use crate::resilience::{diff, sensitivity};
-use crate::testing::{self, assert_close, seeded};
+use crate::resilience::coverage::ratio::ratio;
+use crate::resilience::coverage::{diff, sensitivity};
+use crate::resilience::decisions::optimize::{Goal, Stop, Weighting, optimize};
+use crate::resilience::decisions::suggest::{Change, suggest};
+use crate::testing;
+use crate::testing::{assert_close, seeded};
 
 const UNLIMITED: Goal = Goal { budget: None, target: None, weights: Weighting::Uniform, stop: Stop::After(usize::MAX) };
 

@@ -4,10 +4,11 @@ use proptest::prelude::*;
 
 use super::model::{Odds, models};
 use crate::markov::transient::Transient;
-use crate::resilience::coherence::Coherence;
-use crate::resilience::fragility::Window;
-use crate::resilience::reliability::{FailureChain, Reliability, reliability};
-use crate::testing::{self, assert_close, seeded, shown};
+use crate::resilience::engine::coherence::Coherence;
+use crate::resilience::failure::fragility::Window;
+use crate::resilience::failure::reliability::{FailureChain, Reliability, reliability};
+use crate::testing;
+use crate::testing::{assert_close, seeded, shown};
 
 const RATE: f64 = 1e-4;
 

@@ -8,12 +8,13 @@ use super::model::{Odds, models};
 use crate::input::load_application;
 use crate::model::application::{Application, Policy};
 use crate::model::history::{History, Release};
-use crate::resilience::coherence::Coherence;
-use crate::resilience::fit::fit;
-use crate::resilience::measures::Measures;
-use crate::resilience::simulate::{Plan, simulate};
+use crate::resilience::change::fit::fit;
+use crate::resilience::change::measures::Measures;
+use crate::resilience::change::simulate::{Plan, simulate};
+use crate::resilience::engine::coherence::Coherence;
 use crate::statistics::{Estimate, Random};
-use crate::testing::{self, assert_close, seeded};
+use crate::testing;
+use crate::testing::{assert_close, seeded};
 
 fn monthly() -> Application {
     load_application("profiles/monthly-updates.toml".as_ref()).unwrap().model

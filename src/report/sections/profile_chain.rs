@@ -8,7 +8,7 @@ use crate::model::units::{counted, percent, probability, significant};
 use crate::report::figure::{Axis, Bar, Bars, Fill, Graph, Grid, Lines, Series, Stroke};
 use crate::report::section::{Cell, Section, text};
 use crate::report::theme::{self, Colour, NEUTRAL};
-use crate::resilience::markov::ProfileChain;
+use crate::resilience::change::profile_chain::ProfileChain;
 
 const DRAWN_GROUPS: usize = 12;
 const DRAWN_MATRIX: usize = 128;

@@ -5,10 +5,10 @@ use nalgebra::{DMatrix, DVector};
 use rayon::prelude::*;
 
 use super::coherence::Coherence;
+use super::configuration_chain::{Flows, Joint};
 use super::distribution::Mixture;
 use super::iteration;
-use super::joint::{Flows, Joint};
-use super::space::SIMULATE;
+use super::state_space::SIMULATE;
 use crate::error::{Error, ErrorKind, Result};
 use crate::logic::Set;
 use crate::markov::Chain;

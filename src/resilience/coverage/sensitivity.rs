@@ -4,8 +4,6 @@ use itertools::Itertools;
 use rayon::prelude::*;
 use serde::Serialize;
 
-use super::coherence::Coherence;
-use super::distribution::Mixture;
 use super::elasticity::{self, Elasticity};
 use super::ratio::{Counted, quotient};
 use crate::error::{Error, Result};
@@ -14,6 +12,8 @@ use crate::model::application::Application;
 use crate::model::formula::Formula;
 use crate::progress::Task;
 use crate::real::{Real, tidy};
+use crate::resilience::engine::coherence::Coherence;
+use crate::resilience::engine::distribution::Mixture;
 
 #[derive(Serialize)]
 pub struct Sensitivity {
@@ -112,7 +112,7 @@ pub fn sensitivity(application: &Application, filter: &Formula, with_subsets: bo
 }
 
 /// The ratio with each parameter at each of its levels.
-pub(super) fn ratios_by_level(application: &Application, counted: &Counted, mixture: &Mixture) -> Vec<Vec<Real>> {
+pub(crate) fn ratios_by_level(application: &Application, counted: &Counted, mixture: &Mixture) -> Vec<Vec<Real>> {
     let [covered, scope] = [&counted.covered, &counted.scope].map(|set| mixture.by_level(application, set));
     covered
         .iter()

@@ -3,13 +3,13 @@
 use itertools::Itertools;
 use serde::Serialize;
 
-use super::coherence::Coherence;
-use super::joint::Joint;
 use super::policy;
 use crate::error::{Error, Result};
 use crate::model::application::{Application, Configuration, Event, Policy, apply};
 use crate::model::catalog::Profile;
 use crate::real::Real;
+use crate::resilience::engine::coherence::Coherence;
+use crate::resilience::engine::configuration_chain::Joint;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
 #[serde(rename_all = "lowercase")]

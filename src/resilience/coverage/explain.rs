@@ -4,12 +4,12 @@ use itertools::Itertools;
 use serde::Serialize;
 use serde_json::{Map, Value};
 
-use super::coherence::Coherence;
-use super::markov::named_levels;
 use crate::error::Result;
 use crate::model::application::Application;
 use crate::model::catalog::{Catalog, Mechanism, Profile};
 use crate::model::formula::Formula;
+use crate::resilience::change::profile_chain::named_levels;
+use crate::resilience::engine::coherence::Coherence;
 
 #[derive(Serialize)]
 pub struct Explanation {

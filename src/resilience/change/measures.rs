@@ -2,16 +2,17 @@
 
 use serde::Serialize;
 
-use super::coherence::Coherence;
-use super::iteration::TOLERANCE;
-use super::joint::Flows;
+use super::first_inconsistency;
+use super::optimal_rule::{self, Exception};
 use super::policy::{self, Optimal};
-use super::rule::{self, Exception};
-use super::{first_inconsistency, flows};
 use crate::error::{Result, within_reach};
 use crate::model::application::{Application, Configuration, Policy};
 use crate::model::units::percent;
 use crate::real::Real;
+use crate::resilience::engine::coherence::Coherence;
+use crate::resilience::engine::configuration_chain::Flows;
+use crate::resilience::engine::flows;
+use crate::resilience::engine::iteration::TOLERANCE;
 
 /// Conditions shown for each mechanism of the optimal rule.
 const RULE_CONDITIONS: usize = 4;
@@ -108,7 +109,7 @@ fn switching_into(application: &Application, flows: &Flows, to: Configuration) -
 }
 
 /// E: the probability that an event ends a configuration other than `none`.
-pub(super) fn inconsistencies(flows: &Flows) -> f64 {
+pub(crate) fn inconsistencies(flows: &Flows) -> f64 {
     (0..flows.nrows() - 1).map(|from| leaving(flows, from)).sum::<f64>() + 0.0
 }
 
@@ -209,7 +210,7 @@ impl Measures {
         }
         let rule = optimal
             .filter(|_| with_rule)
-            .map(|optimal| rule::exceptions(application, coherence, &optimal.joint, RULE_CONDITIONS))
+            .map(|optimal| optimal_rule::exceptions(application, coherence, &optimal.joint, RULE_CONDITIONS))
             .transpose()?;
         Ok(Self {
             policy,

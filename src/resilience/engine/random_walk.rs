@@ -5,11 +5,11 @@ use nalgebra::DMatrix;
 use rand::{Rng, RngExt};
 
 use super::coherence::Coherence;
-use super::joint::Joint;
-use super::policy;
+use super::configuration_chain::Joint;
 use crate::error::{Error, Result};
 use crate::logic::Membership;
 use crate::model::application::{Application, ChangeModel, Configuration, Policy};
+use crate::resilience::change::policy;
 use crate::statistics::Random;
 
 /// Profiles × configurations up to which the policy's tables stay in the cache.

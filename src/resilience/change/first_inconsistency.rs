@@ -2,14 +2,14 @@
 
 use itertools::Itertools;
 
-use super::coherence::Coherence;
-use super::distribution::Mixture;
-use super::iteration::{ROUNDING, TOLERANCE, budget, not_converged};
-use super::space::{SIMULATE, Space};
 use crate::error::{ErrorKind, Result};
 use crate::limits;
 use crate::markov::{Chain, Operator, Region, krylov};
 use crate::model::application::{Application, ChangeModel, Policy};
+use crate::resilience::engine::coherence::Coherence;
+use crate::resilience::engine::distribution::Mixture;
+use crate::resilience::engine::iteration::{ROUNDING, TOLERANCE, budget, not_converged};
+use crate::resilience::engine::state_space::{SIMULATE, Space};
 
 /// Members × profiles up to which elimination is also the faster way.
 const SMALL: usize = 300_000;

@@ -138,7 +138,7 @@ impl Space {
     }
 
     /// The probability of each profile.
-    pub(super) fn vector(&self, mixture: &Mixture) -> Vec<f64> {
+    pub(crate) fn vector(&self, mixture: &Mixture) -> Vec<f64> {
         let term = |(share, weights): &(f64, Vec<Vec<f64>>)| {
             let mut vector = Vec::with_capacity(self.len());
             vector.push(*share);
@@ -160,7 +160,7 @@ impl Space {
     }
 
     /// The operator that leads from a profile to the one before it, in the long run.
-    pub(super) fn reversed(&self, long_run: &Mixture) -> Operator {
+    pub(crate) fn reversed(&self, long_run: &Mixture) -> Operator {
         // The uniform model draws each profile afresh, so it is its own reverse.
         self.operator.map(|axis, factor| {
             let shares = self.on_axis(self.order[axis], &long_run.marginal(self.order[axis]));

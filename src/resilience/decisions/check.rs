@@ -5,9 +5,6 @@ use num_traits::Zero;
 use rayon::prelude::*;
 use serde::Serialize;
 
-use super::coherence::Coherence;
-use super::measures::{SystemMeasures, exact_flows};
-use super::ratio::Counted;
 use crate::error::{Result, within_reach};
 use crate::logic::Set;
 use crate::model::application::Application;
@@ -15,6 +12,9 @@ use crate::model::catalog::Profile;
 use crate::model::formula::Formula;
 use crate::model::units::{duration, percent};
 use crate::real::Real;
+use crate::resilience::change::measures::{SystemMeasures, exact_flows};
+use crate::resilience::coverage::ratio::Counted;
+use crate::resilience::engine::coherence::Coherence;
 
 /// From this share of T on, switches delay the events that wait for them.
 const SLOW_SWITCH: f64 = 0.1;

@@ -3,12 +3,12 @@
 use itertools::Itertools;
 use serde::Serialize;
 
-use super::distribution::Mixture;
-use super::explain::{Verdict, active_faults, tolerates_alone};
 use crate::error::{Error, Result};
 use crate::model::application::{Application, apply};
 use crate::model::risk::{Effect, FearedChange, PLANNED, RiskClass, UNFORESEEABLE};
 use crate::model::units::duration;
+use crate::resilience::coverage::explain::{Verdict, active_faults, tolerates_alone};
+use crate::resilience::engine::distribution::Mixture;
 
 #[derive(Serialize)]
 pub struct Acec {

@@ -6,15 +6,15 @@
 use itertools::Itertools;
 use rayon::prelude::*;
 
-use super::coherence::Coherence;
-use super::flows;
-use super::iteration::{ROUNDING, TOLERANCE, budget, combine, not_converged, regions};
-use super::joint::{Flows, Joint, States};
 use super::measures::inconsistencies;
 use crate::error::Result;
 use crate::markov::{Chain, Elimination, Region};
 use crate::model::application::{Application, Configuration, Policy};
 use crate::progress::Task;
+use crate::resilience::engine::coherence::Coherence;
+use crate::resilience::engine::configuration_chain::{Flows, Joint, States};
+use crate::resilience::engine::flows;
+use crate::resilience::engine::iteration::{ROUNDING, TOLERANCE, budget, combine, not_converged, regions};
 
 /// Mechanisms whose future costs differ by less than this are equal, and the order of `use` decides.
 const TIE: f64 = 1e-9;

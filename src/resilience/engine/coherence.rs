@@ -85,7 +85,7 @@ impl Coherence {
     }
 
     /// The profiles that count, sorted by which mechanisms cover them, with the weight of each class.
-    pub(super) fn classes(
+    pub(crate) fn classes(
         &self,
         application: &Application,
         filter: &Formula,

@@ -5,9 +5,6 @@ use std::sync::Arc;
 use itertools::Itertools;
 use serde::Serialize;
 
-use super::coherence::Coherence;
-use super::conditions::{self, Description};
-use super::measures::Measures;
 use super::ratio::Counted;
 use crate::error::{Result, within_reach};
 use crate::logic::Set;
@@ -15,6 +12,9 @@ use crate::model::application::Application;
 use crate::model::catalog::{Catalog, Mechanism};
 use crate::model::formula::Formula;
 use crate::real::Real;
+use crate::resilience::change::measures::Measures;
+use crate::resilience::engine::coherence::Coherence;
+use crate::resilience::engine::conditions::{self, Description};
 
 const CONDITIONS: usize = 10;
 

@@ -4,13 +4,13 @@ use num_bigint::BigUint;
 use num_traits::ToPrimitive;
 use serde::Serialize;
 
-use super::coherence::{Coherence, Coverage};
-use super::distribution::Mixture;
 use crate::error::Result;
 use crate::logic::Function;
 use crate::model::application::Application;
 use crate::model::formula::Formula;
 use crate::real::Real;
+use crate::resilience::engine::coherence::{Coherence, Coverage};
+use crate::resilience::engine::distribution::Mixture;
 
 /// The share of the profiles that is covered.
 #[derive(Clone, Debug, Serialize)]

@@ -3,17 +3,17 @@
 use itertools::Itertools;
 use serde::Serialize;
 
-use super::coherence::Coherence;
-use super::distribution::Mixture;
-pub use super::front::Stop;
-use super::front::{Front, Members, Point, Search};
-use super::sensitivity::Subset;
+pub use super::branch_and_bound::Stop;
+use super::branch_and_bound::{Front, Members, Point, Search};
 use crate::error::{Error, Result, within_reach};
 use crate::model::application::Application;
 use crate::model::formula::Formula;
 use crate::model::units::percent;
 use crate::progress::Task;
 use crate::real::Real;
+use crate::resilience::coverage::sensitivity::Subset;
+use crate::resilience::engine::coherence::Coherence;
+use crate::resilience::engine::distribution::Mixture;
 
 #[derive(Clone, Copy, Default, PartialEq, Serialize)]
 #[serde(rename_all = "kebab-case")]

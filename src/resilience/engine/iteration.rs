@@ -11,9 +11,9 @@
 use itertools::Itertools;
 use rayon::prelude::*;
 
+use super::configuration_chain::{Flows, Joint};
 use super::distribution::Mixture;
-use super::joint::{Flows, Joint};
-use super::space::SIMULATE;
+use super::state_space::SIMULATE;
 use crate::error::{Error, Result};
 use crate::limits;
 use crate::markov::{Chain, Operator, Region, krylov};
@@ -189,7 +189,7 @@ impl<'a> Stationary<'a> {
 }
 
 /// The flows when the configuration follows from the profile alone, as under `preferred`. Nothing is iterated.
-pub(super) fn memoryless_flows(joint: &Joint, long_run: &Mixture) -> Flows {
+pub(crate) fn memoryless_flows(joint: &Joint, long_run: &Mixture) -> Flows {
     let stationary = Stationary::new(joint, long_run);
     stationary.settled_flows(&stationary.chosen_where(|_| true).into_iter().positions(|chosen| chosen).collect_vec())
 }
@@ -261,7 +261,7 @@ impl Shares<'_> {
     }
 }
 
-pub(super) fn flows(joint: &Joint, long_run: &Mixture) -> Result<Flows> {
+pub(crate) fn flows(joint: &Joint, long_run: &Mixture) -> Result<Flows> {
     let stationary = Stationary::new(joint, long_run);
     let candidates = stationary.candidates()?;
     if candidates.len() == 1 {

@@ -5,10 +5,6 @@ use rayon::prelude::*;
 use serde::Serialize;
 use serde_json::{Map, Value};
 
-use super::coherence::Coherence;
-use super::measures::{Measures, SystemMeasures};
-use super::ratio::Counted;
-use super::reliability::FailureChain;
 use crate::error::{Result, within_reach};
 use crate::limits;
 use crate::model::application::Application;
@@ -17,6 +13,10 @@ use crate::model::formula::Formula;
 use crate::model::sweep::Sweep;
 use crate::progress::Task;
 use crate::real::Real;
+use crate::resilience::change::measures::{Measures, SystemMeasures};
+use crate::resilience::coverage::ratio::Counted;
+use crate::resilience::engine::coherence::Coherence;
+use crate::resilience::failure::reliability::FailureChain;
 
 #[derive(Serialize)]
 pub struct Swept<F> {

@@ -4,13 +4,13 @@ use itertools::Itertools;
 use rand::Rng;
 use serde::Serialize;
 
-use super::walker::{Walker, bound};
 use crate::error::{Error, Result};
 use crate::limits;
 use crate::model::application::{Application, Configuration};
 use crate::model::units::{counted, duration, number};
 use crate::progress::Task;
 use crate::real::Real;
+use crate::resilience::engine::random_walk::{Walker, bound};
 use crate::statistics::{Class, Estimate, Histogram, Quotient, Random, run_batches};
 
 #[derive(Clone, Copy, Serialize)]

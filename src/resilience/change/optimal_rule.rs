@@ -4,13 +4,13 @@ use itertools::Itertools;
 use rayon::prelude::*;
 use serde::Serialize;
 
-use super::coherence::Coherence;
-use super::conditions::{self, Description};
-use super::joint::Joint;
 use super::policy;
 use crate::error::{Error, Result};
 use crate::limits;
 use crate::model::application::{Application, Configuration, Policy};
+use crate::resilience::engine::coherence::Coherence;
+use crate::resilience::engine::conditions::{self, Description};
+use crate::resilience::engine::configuration_chain::Joint;
 
 /// Install the mechanism when it is coherent and one of the conditions holds.
 #[derive(Clone, Debug, Serialize)]

@@ -6,13 +6,13 @@
 use itertools::Itertools;
 use serde::Serialize;
 
-use super::explain::active_faults;
-use super::measures::SystemMeasures;
 use super::reliability::Exposure;
 use crate::error::Result;
 use crate::markov::transient::Transient;
 use crate::model::application::{Application, Failures};
 use crate::real::{Real, spaced};
+use crate::resilience::change::measures::SystemMeasures;
+use crate::resilience::coverage::explain::active_faults;
 
 /// By default the window opens after the MTTI and lasts the MTRI.
 #[derive(Clone, Copy, Default)]

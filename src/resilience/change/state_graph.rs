@@ -2,13 +2,13 @@
 
 use itertools::Itertools;
 
-use super::coherence::Coherence;
-use super::joint::{Flows, Joint};
 use super::measures::exact_flows;
 use super::policy;
 use crate::error::Result;
 use crate::model::application::{Application, Configuration};
 use crate::model::units::number;
+use crate::resilience::engine::coherence::Coherence;
+use crate::resilience::engine::configuration_chain::{Flows, Joint};
 
 /// The states themselves are drawn up to this many, and the configurations beyond.
 const DRAWN_STATES: usize = 64;

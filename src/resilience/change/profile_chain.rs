@@ -5,16 +5,17 @@ use nalgebra::DMatrix;
 use serde::Serialize;
 use serde_json::{Map, Value};
 
-use super::coherence::Coherence;
-use super::distribution::Mixture;
-use super::ratio::Counted;
 use crate::error::{Error, Result};
 use crate::limits;
-use crate::markov::{self, Composition, Operator};
+use crate::markov;
+use crate::markov::{Composition, Operator};
 use crate::model::application::{Application, ChangeModel};
 use crate::model::catalog::{Catalog, Profile};
 use crate::model::formula::Formula;
 use crate::model::units::number;
+use crate::resilience::coverage::ratio::Counted;
+use crate::resilience::engine::coherence::Coherence;
+use crate::resilience::engine::distribution::Mixture;
 
 const LIKELIEST: usize = 100;
 const MOST_POWERS: usize = 200;

@@ -5,12 +5,7 @@ use std::collections::{BTreeMap, HashMap};
 use itertools::Itertools;
 use serde::Serialize;
 
-use super::coherence::Coherence;
-use super::explain::active_faults;
 use super::fragility::{self, Fragility, Window};
-use super::joint::Joint;
-use super::measures::SystemMeasures;
-use super::policy;
 use crate::error::{Error, Result, within_reach};
 use crate::markov::Chain;
 use crate::markov::transient::Transient;
@@ -18,6 +13,11 @@ use crate::model::application::{Application, Configuration, Failures, Policy};
 use crate::model::units::YEAR;
 use crate::progress::Task;
 use crate::real::{Real, spaced};
+use crate::resilience::change::measures::SystemMeasures;
+use crate::resilience::change::policy;
+use crate::resilience::coverage::explain::active_faults;
+use crate::resilience::engine::coherence::Coherence;
+use crate::resilience::engine::configuration_chain::Joint;
 
 const LISTED_FAULT_SETS: usize = 255;
 
@@ -111,9 +111,9 @@ impl Exposure {
 
 pub struct FailureChain {
     joint: Joint,
-    pub(super) chain: Chain,
-    pub(super) start: usize,
-    pub(super) failed: usize,
+    pub(crate) chain: Chain,
+    pub(crate) start: usize,
+    pub(crate) failed: usize,
 }
 
 fn failures(application: &Application) -> Result<&Failures> {

@@ -4,14 +4,14 @@ use itertools::Itertools;
 use rayon::prelude::*;
 use serde::Serialize;
 
-use super::coherence::Coherence;
-use super::distribution::Mixture;
-use super::measures::{SystemMeasures, exact_flows};
 use super::ratio::Counted;
 use crate::error::{Error, Result, within_reach};
 use crate::model::application::{Application, ChangeModel, Changes};
 use crate::progress::Task;
 use crate::real::Real;
+use crate::resilience::change::measures::{SystemMeasures, exact_flows};
+use crate::resilience::engine::coherence::Coherence;
+use crate::resilience::engine::distribution::Mixture;
 
 /// The relative step of the central differences, whose error is of the order of its square.
 const STEP: f64 = 1e-3;

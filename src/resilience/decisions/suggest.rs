@@ -4,12 +4,6 @@ use itertools::Itertools;
 use rayon::prelude::*;
 use serde::Serialize;
 
-use super::coherence::{Coherence, set_of};
-use super::conditions::{self, Condition};
-use super::distribution::{Mixture, uniform_weights};
-use super::explain::tolerates_alone;
-use super::ratio::Counted;
-use super::sensitivity::ratios_by_level;
 use crate::error::Result;
 use crate::logic::Function;
 use crate::model::application::Application;
@@ -17,6 +11,12 @@ use crate::model::catalog::{Catalog, Mechanism};
 use crate::model::formula::Formula;
 use crate::progress::Task;
 use crate::real::{Real, tidy};
+use crate::resilience::coverage::explain::tolerates_alone;
+use crate::resilience::coverage::ratio::Counted;
+use crate::resilience::coverage::sensitivity::ratios_by_level;
+use crate::resilience::engine::coherence::{Coherence, set_of};
+use crate::resilience::engine::conditions::{self, Condition};
+use crate::resilience::engine::distribution::{Mixture, uniform_weights};
 
 const GAPS: usize = 6;
 const STEPS_OF_EACH_KIND: usize = 5;

@@ -4,7 +4,7 @@ use itertools::Itertools;
 use nalgebra::DMatrix;
 
 use super::coherence::Coherence;
-use super::space::{SIMULATE, Space};
+use super::state_space::{SIMULATE, Space};
 use crate::error::{Error, Result};
 use crate::limits;
 use crate::markov::Chain;

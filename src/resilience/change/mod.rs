@@ -1,0 +1,11 @@
+//! How often and how long will we be unprotected?
+
+pub mod first_inconsistency;
+pub mod fit;
+pub mod measures;
+pub mod optimal_rule;
+pub mod policy;
+pub mod profile_chain;
+pub mod scenario;
+pub mod simulate;
+pub mod state_graph;

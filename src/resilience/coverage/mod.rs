@@ -1,0 +1,7 @@
+//! What share of cases do we cover?
+
+pub mod diff;
+pub mod elasticity;
+pub mod explain;
+pub mod ratio;
+pub mod sensitivity;

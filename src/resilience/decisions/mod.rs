@@ -1,0 +1,8 @@
+//! What should we change?
+
+pub mod acec;
+pub mod branch_and_bound;
+pub mod check;
+pub mod optimize;
+pub mod suggest;
+pub mod sweep;

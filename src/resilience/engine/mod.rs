@@ -1,0 +1,10 @@
+//! What the analyses stand on: coherent sets, the state space, flows, iteration and random walks.
+
+pub mod coherence;
+pub mod conditions;
+pub mod configuration_chain;
+pub mod distribution;
+pub mod flows;
+pub mod iteration;
+pub mod random_walk;
+pub mod state_space;

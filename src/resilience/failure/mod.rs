@@ -1,0 +1,4 @@
+//! When will the service fail?
+
+pub mod fragility;
+pub mod reliability;
