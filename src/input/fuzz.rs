@@ -8,7 +8,8 @@ use proptest::collection::vec;
 use proptest::prelude::*;
 use proptest::sample::select;
 
-use super::{Input, Kind, history, load, load_application, parameter_formula, profile_argument, quantity, thesis_tool};
+use super::sheets::history;
+use super::{Input, Kind, load, load_application, parameter_formula, profile_argument, quantity, thesis_tool};
 use crate::dependability::blocks::Evaluator;
 use crate::error::Result;
 use crate::resilience::change::measures::Measures;

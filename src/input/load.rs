@@ -5,9 +5,10 @@ use std::sync::Arc;
 
 use toml::de::DeValue;
 
+use super::open_psa::fault_tree;
 use super::text;
-use super::tree::{Node, Reader, Shape, TomlFile, parse_toml};
-use super::{application, catalog, keys, open_psa, system};
+use super::toml::document::{Node, Reader, Shape, TomlFile, parse_toml};
+use super::toml::{application, catalog, keys, system};
 use crate::error::{Error, Problem, Result, Source};
 use crate::fingerprint::Fingerprint;
 use crate::model::application::Application;
@@ -61,7 +62,7 @@ pub fn load(paths: &[PathBuf], top: Option<&str>) -> Result<Input> {
     let (sources, inputs): (Vec<_>, Vec<_>) =
         paths.iter().map(|path| read(path)).collect::<Result<Vec<_>>>()?.into_iter().unzip();
     if sources.iter().all(|source| is_xml(source)) {
-        let model = open_psa::read(&sources, top)?;
+        let model = fault_tree::read(&sources, top)?;
         return Ok(Input::System(Box::new(Loaded { model, sweeps: Vec::new(), inputs, files: Vec::new() })));
     }
     let ([source], [fingerprint]) = (&sources[..], &inputs[..]) else {

@@ -5,7 +5,7 @@ use std::path::Path;
 use itertools::Itertools;
 
 use super::text;
-use super::tree::Reader;
+use super::toml::document::Reader;
 use crate::error::{Error, Result};
 use crate::limits;
 use crate::model::catalog::{Catalog, Mechanism, Parameter, Profile};

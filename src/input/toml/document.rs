@@ -9,9 +9,9 @@ use std::sync::Arc;
 use toml::Spanned;
 use toml::de::{DeTable, DeValue};
 
-use super::quantity::{self, Kind};
-use super::text::Located;
 use crate::error::{Error, Problem, Result, Source};
+use crate::input::quantity::{self, Kind};
+use crate::input::text::Located;
 use crate::limits;
 use crate::model::sweep::Unit;
 

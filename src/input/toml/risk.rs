@@ -2,10 +2,10 @@
 
 use itertools::Itertools;
 
-use super::profile;
-use super::quantity::Kind;
-use super::tree::{Node, Reader, Value};
+use super::document::{Node, Reader, Value};
+use super::levels;
 use crate::error::Problem;
+use crate::input::quantity::Kind;
 use crate::model::application::Application;
 use crate::model::risk::{DETECTABILITIES, Effect, FailureMode, FearedChange, RiskClass, RiskMatrix, Scales};
 
@@ -91,7 +91,7 @@ pub fn feared_change(reader: &mut Reader, application: &Application, table: &Nod
         },
         effect: score(effect)
             .or_else(|| effect.choice(&Effect::NAMES).map(|index| scales.effect_score(Effect::ALL[index]))),
-        set: set.is_given().then(|| profile::read(reader, &application.catalog, set)),
+        set: set.is_given().then(|| levels::read(reader, &application.catalog, set)),
         detectability: score(detectability)
             .unwrap_or_else(|| scales.detectability_score(detectability.choice(&DETECTABILITIES).unwrap_or(0))),
         remedy: table.get("remedy").string(),

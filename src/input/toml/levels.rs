@@ -1,9 +1,9 @@
 //! Levels of parameters, written `"DT, DET=2, !V"` or `{ DT = 1, C = true }`.
 
 use super::catalog::{checked_level, find_parameter};
-use super::text::{self, Located};
-use super::tree::{Node, Reader};
+use super::document::{Node, Reader};
 use crate::error::{Problem, Result};
+use crate::input::text::{self, Located};
 use crate::model::application::{Assignment, apply};
 use crate::model::catalog::{Catalog, Profile};
 

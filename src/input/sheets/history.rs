@@ -4,11 +4,11 @@ use std::path::Path;
 
 use itertools::Itertools;
 
-use super::catalog::checked_level;
 use super::dates::{self, DateOrder};
-use super::sheet::{Row, Sheet};
-use super::text;
+use super::rows::{Row, Sheet};
 use crate::error::{Error, Problem, Result};
+use crate::input::text;
+use crate::input::toml::catalog::checked_level;
 use crate::model::catalog::{Catalog, Parameter};
 use crate::model::history::{History, Release};
 
@@ -37,7 +37,7 @@ pub fn load(path: &Path, catalog: &Catalog, order: Option<DateOrder>) -> Result<
     read(path, &text::read_bytes(path)?, catalog, order)
 }
 
-pub(super) fn read(
+pub(in crate::input) fn read(
     path: &Path,
     bytes: &[u8],
     catalog: &Catalog,

@@ -6,7 +6,7 @@ use itertools::Itertools;
 use nalgebra::DMatrix;
 
 use super::catalog::find_parameter;
-use super::tree::{Node, Reader, Value};
+use super::document::{Node, Reader, Value};
 use crate::limits;
 use crate::model::application::{Application, ChangeModel, Changes, Group};
 use crate::model::units::significant;

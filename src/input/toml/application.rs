@@ -5,8 +5,8 @@ use std::sync::Arc;
 use itertools::Itertools;
 
 use super::catalog::{find_mechanism, find_parameter};
-use super::tree::{Entry, Node, Reader, Value};
-use super::{changes, profile, risk};
+use super::document::{Entry, Node, Reader, Value};
+use super::{changes, levels, risk};
 use crate::error::Problem;
 use crate::model::application::{Application, Event, Failures, Policy, Scenario, apply};
 use crate::model::catalog::Catalog;
@@ -50,7 +50,7 @@ fn initial(reader: &mut Reader, root: &Node, application: &mut Application) {
         );
     }
     let (catalog, problems_before) = (application.catalog.clone(), reader.problems.len());
-    application.initial = apply(&profile::read(reader, &catalog, table.get("profile")), &application.initial);
+    application.initial = apply(&levels::read(reader, &catalog, table.get("profile")), &application.initial);
     let node = table.get("mechanism");
     let Some(name) = node.text() else { return };
     let first_choice = application.configuration_name(application.first_choice(&application.initial));
@@ -125,7 +125,7 @@ fn scenario(reader: &mut Reader, catalog: &Catalog, table: &Node) -> Scenario {
         }
         events.push(Event {
             at: at.max(before),
-            set: profile::read(reader, catalog, item.get("set")),
+            set: levels::read(reader, catalog, item.get("set")),
             label: item.get("name").string(),
         });
     }

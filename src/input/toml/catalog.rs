@@ -5,10 +5,10 @@ use std::ops::Range;
 
 use itertools::Itertools;
 
-use super::formula::{self, Term};
-use super::text::{self, Located};
-use super::tree::{Node, Reader, Value};
+use super::document::{Node, Reader, Value};
 use crate::error::{Problem, Result};
+use crate::input::formula::{self, Term};
+use crate::input::text::{self, Located};
 use crate::limits;
 use crate::logic::{Diagram, Set};
 use crate::model::catalog::{Catalog, Mechanism, Parameter};

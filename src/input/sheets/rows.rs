@@ -7,8 +7,8 @@ use std::sync::Arc;
 
 use calamine::{DataRef, Reader, Xlsx};
 
-use super::text;
 use crate::error::{Error, Problem, Result, Source};
+use crate::input::text;
 use crate::limits;
 
 /// Columns past this one are not the user's table but stray formatting.

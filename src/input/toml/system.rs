@@ -5,11 +5,12 @@ use std::ops::Range;
 
 use itertools::Itertools;
 
-use super::quantity::{self, Kind};
-use super::text::{self, Located};
-use super::tree::{Entry, Node, Reader, Value};
-use super::{mission, risk, structure};
+use super::document::{Entry, Node, Reader, Value};
+use super::{mission, risk};
 use crate::error::Problem;
+use crate::input::nesting;
+use crate::input::quantity::{self, Kind};
+use crate::input::text::{self, Located};
 use crate::limits;
 use crate::model::application::Application;
 use crate::model::law::Law;
@@ -90,7 +91,7 @@ pub fn read(
         .zip(gates)
         .map(|(entry, gate)| system::Node { name: entry.key.to_string(), gate })
         .collect();
-    if let Err((node, problem)) = structure::check(&system.nodes) {
+    if let Err((node, problem)) = nesting::check(&system.nodes) {
         reader.add(&names.entries[node].span, problem);
     }
     system.top = names.find(reader, root.get("top"));

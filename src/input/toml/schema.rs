@@ -2,9 +2,9 @@
 
 use serde_json::{Map, Value, json};
 
+use super::document::Shape;
 use super::keys;
-use super::quantity::Kind;
-use super::tree::Shape;
+use crate::input::quantity::Kind;
 
 /// The schema of `catalog`, `profile` or `system` files, or of any of them.
 pub fn json_schema(kind: Option<&str>) -> Value {

@@ -2,10 +2,10 @@
 
 use itertools::Itertools;
 
-use super::formula::{self, Term};
+use super::document::{Entry, Node, Reader, Value};
 use super::system::{Names, lognormal};
-use super::tree::{Entry, Node, Reader, Value};
 use crate::error::Problem;
+use crate::input::formula::{self, Term};
 use crate::model::formula::Formula;
 use crate::model::law::Law;
 use crate::model::mission::{

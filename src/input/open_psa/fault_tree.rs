@@ -6,10 +6,10 @@ use std::sync::Arc;
 use itertools::Itertools;
 use roxmltree::{Document, ParsingOptions};
 
-use super::quantity::{self, Kind};
-use super::structure;
-use super::system::complement;
 use crate::error::{Error, Problem, Result, Source};
+use crate::input::nesting;
+use crate::input::quantity::{self, Kind};
+use crate::input::toml::system::complement;
 use crate::limits;
 use crate::model::law::Law;
 use crate::model::system::{Gate, Node, Part, System};
@@ -221,7 +221,7 @@ impl<'a> Builder<'a> {
         }
         Error::unless_empty(problems)?;
         system.nodes = self.nodes.iter().map(|(node, _)| node.clone()).collect();
-        structure::check(&system.nodes).map_err(|(node, problem)| self.nodes[node].1.place(problem))?;
+        nesting::check(&system.nodes).map_err(|(node, problem)| self.nodes[node].1.place(problem))?;
         Ok(system)
     }
 

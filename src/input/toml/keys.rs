@@ -1,8 +1,8 @@
 //! Every key of the three kinds of TOML file. Reading, sweeps and the JSON Schemas all follow these tables.
 
-use super::quantity::Kind;
-use super::tree::Shape::{Boolean, Choice, Either, List, Map, Name, Number, Record, Text};
-use super::tree::{Field, Shape};
+use super::document::Field;
+use super::document::Shape::{self, Boolean, Choice, Either, List, Map, Name, Number, Record, Text};
+use crate::input::quantity::Kind;
 use crate::limits;
 use crate::model::application::Policy;
 use crate::model::risk::{DETECTABILITIES, Effect, RiskClass};

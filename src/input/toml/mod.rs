@@ -1,0 +1,12 @@
+//! Catalogs, profile files and system files.
+
+pub mod application;
+pub mod catalog;
+pub mod changes;
+pub mod document;
+pub mod keys;
+pub mod levels;
+pub mod mission;
+pub mod risk;
+pub mod schema;
+pub mod system;
