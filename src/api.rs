@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use crate::dependability::blocks::{Evaluator, SystemReliability};
+use crate::dependability::blocks::evaluation::{Evaluator, SystemReliability};
 use crate::error::Error;
 use crate::input;
 use crate::input::Kind;

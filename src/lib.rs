@@ -40,7 +40,7 @@ mod testing;
 
 pub use api::{Platform, Study};
 pub use cli::run;
-pub use dependability::blocks::{Availability, SystemReliability};
+pub use dependability::blocks::evaluation::{Availability, SystemReliability};
 pub use error::{Error, ErrorKind};
 pub use model::application::Policy;
 pub use real::Real;

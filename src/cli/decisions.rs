@@ -8,7 +8,7 @@ use itertools::Itertools;
 
 use super::arguments::{Filter, PolicyChoice, Selection, choice, not_for_systems, quantity};
 use super::output::Output;
-use crate::dependability::blocks;
+use crate::dependability::blocks::evaluation;
 use crate::error::{Error, Result};
 use crate::input;
 use crate::input::{Input, Kind, Loaded};
@@ -113,7 +113,7 @@ impl Sweep {
             }
             Input::System(loaded) => {
                 let plan = self.plan(&loaded)?;
-                self.emit(&blocks::sweep(&plan, None, loaded.variants(&plan))?)
+                self.emit(&evaluation::sweep(&plan, None, loaded.variants(&plan))?)
             }
         }
     }
@@ -211,7 +211,11 @@ impl Check {
                 not_for_systems([("--coherent", !self.coherent.is_empty())])?;
                 (
                     loaded.model.name.clone(),
-                    check::Check { passed: true, conditions: Vec::new(), warnings: blocks::warnings(&loaded.model) },
+                    check::Check {
+                        passed: true,
+                        conditions: Vec::new(),
+                        warnings: evaluation::warnings(&loaded.model),
+                    },
                 )
             }
         };

@@ -4,9 +4,10 @@ use itertools::Itertools;
 use serde::Serialize;
 use serde_json::{Map, Value, json};
 
-use crate::dependability::blocks::{self, Evaluator};
-use crate::dependability::strategies::{self, Question};
-use crate::dependability::{fmeca, mission};
+use crate::dependability::blocks::evaluation::{self, Evaluator};
+use crate::dependability::fmeca;
+use crate::dependability::mission::availability;
+use crate::dependability::strategies::comparison::{self, Question};
 use crate::error::{Error, ErrorKind, Result};
 use crate::fingerprint::Fingerprint;
 use crate::input::Loaded;
@@ -238,7 +239,7 @@ impl Draft {
         let (system, mut draft) = (&loaded.model, Self::default());
         if system.top.is_some() || system.mission.is_none() && system.failure_modes.is_empty() {
             let result =
-                Evaluator::of_top(system, at).and_then(|evaluator| evaluator.reliability(blocks::USUAL_CUT_SETS));
+                Evaluator::of_top(system, at).and_then(|evaluator| evaluator.reliability(evaluation::USUAL_CUT_SETS));
             draft.find("reliability", "Reliability of the system", 4, result, |result| {
                 sections::blocks::reliability(system, result)
             })?;
@@ -252,7 +253,7 @@ impl Draft {
                 .collect_vec();
             let rates = blocks.iter().map(|block| block.rate).unique_by(|rate| rate.to_bits()).take(STRATEGY_SECTIONS);
             let compare = |rate: f64| {
-                strategies::compare(&Question {
+                comparison::compare(&Question {
                     strategies: strategies.clone(),
                     rate,
                     mission,
@@ -273,7 +274,7 @@ impl Draft {
                 "mission",
                 "Mission availability",
                 2,
-                mission::simulate(system, at, mission::USUAL_RUNS, seed),
+                availability::simulate(system, at, availability::USUAL_RUNS, seed),
                 sections::mission::missions,
             )?;
         }
@@ -282,11 +283,11 @@ impl Draft {
                 sections::risk::fmeca(result, &system.risk_matrix)
             })?;
         }
-        draft.sweeps(&loaded.sweeps, |plan| blocks::sweep(plan, at, loaded.variants(plan)))?;
+        draft.sweeps(&loaded.sweeps, |plan| evaluation::sweep(plan, at, loaded.variants(plan)))?;
         draft
             .warnings(
                 &system.name,
-                check::Check { passed: true, conditions: Vec::new(), warnings: blocks::warnings(system) },
+                check::Check { passed: true, conditions: Vec::new(), warnings: evaluation::warnings(system) },
             )
             .map(|()| draft)
     }

@@ -8,9 +8,10 @@ use serde::Serialize;
 
 use super::arguments::{MissionTime, PolicyChoice, Seed, count, not_for_systems, quantity};
 use super::output::Output;
-use crate::dependability::blocks::{self, Evaluator, SystemReliability};
-use crate::dependability::strategies::{self, Question};
-use crate::dependability::{fmeca, mission};
+use crate::dependability::blocks::evaluation::{self, Evaluator, SystemReliability};
+use crate::dependability::fmeca;
+use crate::dependability::mission::availability;
+use crate::dependability::strategies::comparison::{self, Question};
 use crate::error::Result;
 use crate::input;
 use crate::input::{Input, Kind};
@@ -34,7 +35,7 @@ pub struct Reliability {
     #[arg(long, value_name = "NAME")]
     top: Option<String>,
     /// How many minimal cut sets to list, the most probable first
-    #[arg(long, value_name = "N", default_value_t = blocks::USUAL_CUT_SETS as u16, value_parser = clap::value_parser!(u16).range(0..=10_000))]
+    #[arg(long, value_name = "N", default_value_t = evaluation::USUAL_CUT_SETS as u16, value_parser = clap::value_parser!(u16).range(0..=10_000))]
     cut_sets: u16,
     /// For a profile file, the length of the unprotected window [default: the MTRI]
     #[arg(long, value_name = "DURATION", value_parser = quantity(Kind::Period))]
@@ -144,7 +145,7 @@ impl Strategies {
             .unique_by(Strategy::to_string)
             .collect();
         let latencies = self.latency.as_deref().map(input::parse_latencies).transpose()?;
-        let result = strategies::compare(&Question {
+        let result = comparison::compare(&Question {
             strategies,
             rate: self.rate,
             mission: self.mission,
@@ -162,7 +163,7 @@ pub struct Mission {
     /// A system file
     file: PathBuf,
     /// Missions in each of the three cases
-    #[arg(long, value_name = "N", default_value_t = mission::USUAL_RUNS, value_parser = count(1))]
+    #[arg(long, value_name = "N", default_value_t = availability::USUAL_RUNS, value_parser = count(1))]
     runs: u64,
     #[command(flatten)]
     seed: Seed,
@@ -175,7 +176,7 @@ pub struct Mission {
 impl Mission {
     pub fn run(self) -> Result<()> {
         let result =
-            mission::simulate(&input::load_system(&self.file)?.model, self.time.at, self.runs, self.seed.seed)?;
+            availability::simulate(&input::load_system(&self.file)?.model, self.time.at, self.runs, self.seed.seed)?;
         self.output.emit("mission", &result, &[sections::mission::missions(&result)])
     }
 }

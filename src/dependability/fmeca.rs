@@ -3,7 +3,7 @@
 use itertools::Itertools;
 use serde::Serialize;
 
-use super::blocks::Evaluator;
+use super::blocks::evaluation::Evaluator;
 use crate::error::{Error, Result};
 use crate::model::risk::{FailureMode, RiskClass, band};
 use crate::model::system::System;

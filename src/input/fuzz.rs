@@ -10,7 +10,7 @@ use proptest::sample::select;
 
 use super::sheets::history;
 use super::{Input, Kind, load, load_application, parameter_formula, profile_argument, quantity, thesis_tool};
-use crate::dependability::blocks::Evaluator;
+use crate::dependability::blocks::evaluation::Evaluator;
 use crate::error::Result;
 use crate::resilience::change::measures::Measures;
 use crate::resilience::change::scenario;
@@ -129,7 +129,7 @@ proptest! {
             }
             Some(Input::System(loaded)) => {
                 answered(Evaluator::of_top(&loaded.model, None).and_then(|evaluator| evaluator.at_mission_time()));
-                answered(crate::dependability::mission::simulate(&loaded.model, Some(1e-3), 2, 1));
+                answered(crate::dependability::mission::availability::simulate(&loaded.model, Some(1e-3), 2, 1));
             }
             None => {}
         }

@@ -2,8 +2,8 @@
 
 mod diagram;
 mod function;
-mod joint;
 pub mod order;
+mod several_sets;
 
 pub use diagram::{Diagram, Set};
 pub use function::{Function, Membership, Weights};

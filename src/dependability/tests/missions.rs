@@ -1,8 +1,9 @@
 //! The mission simulation against closed forms and against the block diagrams.
 
 use super::reliability;
-use crate::dependability::mission::{Case, simulate};
-use crate::testing::{self, shown};
+use crate::dependability::mission::availability::{Case, simulate};
+use crate::testing;
+use crate::testing::shown;
 
 const LENGTH: f64 = 100.0;
 

@@ -5,8 +5,9 @@ mod lifetimes;
 mod missions;
 mod strategies;
 
-use super::blocks::{Evaluator, SystemReliability};
-use crate::testing::{self, shown};
+use super::blocks::evaluation::{Evaluator, SystemReliability};
+use crate::testing;
+use crate::testing::shown;
 
 fn reliability(text: &str) -> SystemReliability {
     shown(Evaluator::of_top(&testing::system(text), None).and_then(|evaluator| evaluator.reliability(10_000)))

@@ -3,8 +3,8 @@
 use proptest::prelude::*;
 
 use super::reliability;
-use crate::dependability::latency::{distributed, exponential, pessimistic, worst_latency, zero};
-use crate::dependability::strategies::{Question, compare};
+use crate::dependability::strategies::comparison::{Question, compare};
+use crate::dependability::strategies::latency::{distributed, exponential, pessimistic, worst_latency, zero};
 use crate::markov::Chain;
 use crate::model::strategy::Strategy::{self, Carl, Duplex, Hybrid, InternalDuplex, Modular, SelfPurging};
 use crate::testing::{assert_close, seeded};

@@ -3,7 +3,7 @@
 use itertools::Itertools;
 
 use super::reliability::survival_figures;
-use crate::dependability::blocks::{Availability, SystemReliability};
+use crate::dependability::blocks::evaluation::{Availability, SystemReliability};
 use crate::model::system::{Gate, Link, System, distances};
 use crate::model::units::{duration, probability};
 use crate::real::{Real, spaced};

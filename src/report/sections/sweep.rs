@@ -3,7 +3,7 @@
 use itertools::Itertools;
 
 use super::measures::system_cells;
-use crate::dependability::blocks::SystemReliability;
+use crate::dependability::blocks::evaluation::SystemReliability;
 use crate::model::sweep::{self, Unit};
 use crate::model::units::{counted, number};
 use crate::report::figure::{Axis, Fill, Grid, Lines, Series, Stroke};

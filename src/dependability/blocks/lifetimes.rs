@@ -4,7 +4,7 @@ use std::f64::consts::{SQRT_2, TAU};
 
 use statrs::function::erf::erfc_inv;
 
-use super::strategies::StrategyLaw;
+use crate::dependability::strategies::comparison::StrategyLaw;
 use crate::error::Result;
 use crate::markov::transient::{Survival, Transient};
 use crate::model::law::Law;

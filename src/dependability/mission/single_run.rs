@@ -5,7 +5,7 @@ use std::collections::BinaryHeap;
 
 use rand::RngExt;
 
-use super::circuit::{Circuit, Reading};
+use super::formula_counters::{Circuit, Reading};
 use crate::error::{Error, Result};
 use crate::limits;
 use crate::model::law::Law;

@@ -3,8 +3,8 @@
 use itertools::Itertools;
 use serde::Serialize;
 
-use super::circuit::Circuit;
-use super::sortie::{Setting, Sortie};
+use super::formula_counters::Circuit;
+use super::single_run::{Setting, Sortie};
 use crate::error::{Error, Result};
 use crate::model::formula::Formula;
 use crate::model::mission::{Mission, State, Vulnerability};

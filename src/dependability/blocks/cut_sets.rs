@@ -8,7 +8,7 @@ use std::collections::BinaryHeap;
 
 use itertools::Itertools;
 
-use super::structure::{Module, Structure};
+use super::structure_function::{Module, Structure};
 
 /// Steps through nodes, over all modules, after which the search gives up.
 const MOST_WORK: usize = 100_000_000;

@@ -4,9 +4,10 @@ use itertools::Itertools;
 use rayon::prelude::*;
 use serde::Serialize;
 
-use super::laws::Lifetime;
-use super::structure::{Chances, Structure};
-use super::{cut_sets, quadrature, strategies};
+use super::lifetimes::Lifetime;
+use super::structure_function::{Chances, Structure};
+use super::{cut_sets, quadrature};
+use crate::dependability::strategies::comparison;
 use crate::error::{Error, Result, within_reach};
 use crate::markov::transient::Survival;
 use crate::model::sweep::Sweep;
@@ -220,7 +221,7 @@ impl<'a> Evaluator<'a> {
         }
         let redundancies = self.lifetimes.iter().filter_map(|lifetime| lifetime.part.redundancy.as_ref());
         notes.extend(
-            redundancies.flat_map(|redundancy| strategies::block_notes(redundancy, self.mission_time)).unique(),
+            redundancies.flat_map(|redundancy| comparison::block_notes(redundancy, self.mission_time)).unique(),
         );
         Ok(SystemReliability {
             at_h: self.mission_time,

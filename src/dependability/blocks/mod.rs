@@ -1,0 +1,7 @@
+//! Block diagrams and fault trees.
+
+pub mod cut_sets;
+pub mod evaluation;
+pub mod lifetimes;
+pub mod quadrature;
+pub mod structure_function;

@@ -1,0 +1,4 @@
+//! Redundancy strategies under latent faults.
+
+pub mod comparison;
+pub mod latency;
