@@ -24,6 +24,7 @@ mod api;
 mod cli;
 mod dependability;
 mod error;
+mod export;
 mod fingerprint;
 mod input;
 mod limits;

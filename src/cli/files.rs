@@ -10,10 +10,11 @@ use super::arguments::{Dates, PolicyChoice};
 use super::output::{self, Drawing, Format, Printing};
 use super::terminal;
 use crate::error::{Error, Result};
+use crate::export::{graphviz, prism, toml_files};
 use crate::input;
 use crate::input::thesis_tool;
 use crate::model::units::counted;
-use crate::report::{folder, graphviz, model_files, prism, sections};
+use crate::report::{folder, sections};
 use crate::resilience::change::{fit, optimal_rule, state_graph};
 
 const FORCE: &str = "add --force to replace it, or choose another --out";
@@ -74,7 +75,7 @@ impl Fit {
         result.notes.splice(..0, warnings);
         let shown = [sections::fit::fit(catalog, &result)];
         let file_in = |folder: &Path| {
-            relative(&self.catalog, folder).map(|path| model_files::fitted(catalog, &path, &history, &result))
+            relative(&self.catalog, folder).map(|path| toml_files::fitted(catalog, &path, &history, &result))
         };
         let Some(out) = &self.out else {
             if self.printing.format() != Format::Text {
@@ -131,9 +132,9 @@ impl Import {
         let pinned =
             if pinned.is_empty() { pinned } else { format!("\nPinned, and folded into the formulas: {pinned}.") };
         let comment = format!("Imported by `aftra import`. Levels are shifted to start at 0.\n{rule}{pinned}");
-        let mut files = vec![(out.join("catalog.toml"), model_files::catalog(catalog, &comment))];
+        let mut files = vec![(out.join("catalog.toml"), toml_files::catalog(catalog, &comment))];
         for (initial, number) in imported.components.iter().zip(1..) {
-            let text = model_files::profile(
+            let text = toml_files::profile(
                 catalog,
                 "Imported by `aftra import`. The tool changes one parameter at each event and has no time, so set the interval.",
                 &format!("Component {number}"),

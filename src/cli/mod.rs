@@ -4,7 +4,6 @@ mod arguments;
 mod change;
 mod coverage;
 mod decisions;
-mod draft;
 mod files;
 mod help;
 mod init;
@@ -19,8 +18,6 @@ use std::process::ExitCode;
 use clap::{FromArgMatches, Parser, Subcommand};
 use rayon::{ThreadPool, ThreadPoolBuildError, ThreadPoolBuilder};
 
-#[cfg(test)]
-pub(crate) use self::draft::Draft;
 use crate::error::Result;
 use crate::limits;
 

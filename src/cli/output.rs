@@ -9,10 +9,10 @@ use serde::Serialize;
 use super::arguments::choice;
 use super::terminal;
 use crate::error::{Problem, Result};
-use crate::report::draw::Size;
+use crate::report::figures::layout::Size;
 use crate::report::folder;
 use crate::report::formats::{csv, latex, markdown, text};
-use crate::report::package::{self, FigureOptions};
+use crate::report::rendering::{self, FigureOptions};
 use crate::report::section::{Section, Table};
 
 #[derive(Clone, Copy, PartialEq, ValueEnum)]
@@ -66,7 +66,7 @@ impl Drawing {
 
     /// Writes the tables and figures of one command.
     pub fn write(self, folder: &Path, command: &str, sections: &[Section]) -> Result<()> {
-        let files = package::tables_and_figures(sections, self.options())?.0;
+        let files = rendering::tables_and_figures(sections, self.options())?.0;
         folder::write(folder, command, files).map(|warnings| terminal::warn(&warnings))
     }
 }

@@ -7,12 +7,12 @@ use itertools::Itertools;
 use serde_json::json;
 
 use super::arguments::{MissionTime, PolicyChoice, Seed};
-use super::draft::Draft;
 use super::output::{self, Drawing, Format, Printing};
 use super::terminal;
+use crate::api::report::Draft;
 use crate::error::Result;
 use crate::input::Input;
-use crate::report::{folder, package};
+use crate::report::{folder, rendering};
 
 /// Every analysis that the file has data for, as a page with tables and figures
 #[derive(Args)]
@@ -65,7 +65,7 @@ impl Report {
         let warnings = folder::write(
             &out,
             folder::REPORT,
-            package::report(&document, output::json(&results), self.drawing.options())?,
+            rendering::report(&document, output::json(&results), self.drawing.options())?,
         )?;
         match self.printing.format() {
             Format::Text => {

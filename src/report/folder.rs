@@ -10,7 +10,7 @@ use std::path::{Component, Path};
 
 use serde::{Deserialize, Serialize};
 
-use super::package::File;
+use super::rendering::File;
 use crate::error::{Error, Problem, Result};
 use crate::fingerprint::Fingerprint;
 

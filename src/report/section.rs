@@ -1,6 +1,6 @@
 //! The one model of what an analysis shows: a headline, tables and figures.
 
-use super::figure::{Figure, Plot};
+use super::figures::plot::{Figure, Plot};
 use super::theme::Colour;
 use crate::model::units;
 

@@ -2,7 +2,7 @@
 
 use crate::support::{contents, repository, text};
 
-const LAYERS: [(&str, &[&str]); 8] = [
+const LAYERS: [(&str, &[&str]); 10] = [
     ("model", &[]),
     ("markov", &[]),
     ("logic", &["model::formula"]),
@@ -10,7 +10,9 @@ const LAYERS: [(&str, &[&str]); 8] = [
     ("resilience", &["model", "logic", "markov"]),
     ("dependability", &["model", "logic", "markov", "resilience"]),
     ("report", &["model", "resilience", "dependability"]),
-    ("cli", &["model", "input", "resilience", "dependability", "report"]),
+    ("export", &["model", "resilience", "report::theme"]),
+    ("api", &["model", "input", "resilience", "dependability", "report", "export"]),
+    ("cli", &["model", "input", "resilience", "dependability", "report", "export", "api"]),
 ];
 
 #[test]

@@ -5,7 +5,7 @@ use base64::engine::general_purpose::STANDARD;
 use itertools::Itertools;
 
 use super::PAGE_ROWS;
-use crate::report::figure::Figure;
+use crate::report::figures::plot::Figure;
 use crate::report::section::{Cell, Document, Section, Table};
 
 const STYLE: &str = include_str!("page.css");

@@ -7,7 +7,7 @@ use crate::dependability::blocks::evaluation::{Availability, SystemReliability};
 use crate::model::system::{Gate, Link, System, distances};
 use crate::model::units::{duration, probability};
 use crate::real::{Real, spaced};
-use crate::report::figure::{Axis, Bar, Bars, Block, Graph, Lines, Series, Stroke};
+use crate::report::figures::plot::{Axis, Bar, Bars, Block, Graph, Lines, Series, Stroke};
 use crate::report::section::{Cell, Section, optional, text};
 use crate::report::theme::{self, NEUTRAL};
 

@@ -7,7 +7,7 @@ use itertools::Itertools;
 use crate::model::application::Application;
 use crate::model::catalog::Catalog;
 use crate::model::units::percent;
-use crate::report::figure::{Axis, Bar, Bars, Fill, Grid};
+use crate::report::figures::plot::{Axis, Bar, Bars, Fill, Grid};
 use crate::report::section::{Cell, Section, optional, text};
 use crate::report::theme::{self, NEUTRAL, PAPER};
 use crate::resilience::coverage::explain::{Explanation, Listed, explain};

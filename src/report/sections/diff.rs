@@ -3,7 +3,7 @@
 use itertools::Itertools;
 
 use crate::model::units::percent;
-use crate::report::figure::{Axis, Bar, Bars};
+use crate::report::figures::plot::{Axis, Bar, Bars};
 use crate::report::section::{Cell, Section, text};
 use crate::report::theme::NEUTRAL;
 use crate::resilience::coverage::diff::{Difference, MeasureChange};

@@ -5,7 +5,7 @@ use itertools::Itertools;
 use super::simulate::interval;
 use crate::model::catalog::Catalog;
 use crate::model::units::{counted, duration};
-use crate::report::figure::{Axis, Bar, Bars};
+use crate::report::figures::plot::{Axis, Bar, Bars};
 use crate::report::section::{Cell, Section, text};
 use crate::report::theme::NEUTRAL;
 use crate::resilience::change::fit::Fit;

@@ -6,7 +6,7 @@ use nalgebra::DMatrix;
 use super::profile_chain::state_diagram;
 use crate::model::application::{Application, Policy};
 use crate::model::units::{counted, duration, percent};
-use crate::report::figure::{Axis, Bar, Bars};
+use crate::report::figures::plot::{Axis, Bar, Bars};
 use crate::report::section::{Cell, Section, optional, text};
 use crate::report::theme::{self, NEUTRAL};
 use crate::resilience::change::measures::{ConfigurationMeasures, Measures, SystemMeasures};

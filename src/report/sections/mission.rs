@@ -5,7 +5,7 @@ use itertools::Itertools;
 use super::simulate::interval;
 use crate::dependability::mission::availability::{Case, Missions};
 use crate::model::units::{counted, duration, percent};
-use crate::report::figure::{Axis, Bar, Bars, Lines, Series, Stroke};
+use crate::report::figures::plot::{Axis, Bar, Bars, Lines, Series, Stroke};
 use crate::report::section::{Cell, Section, text};
 use crate::report::theme;
 

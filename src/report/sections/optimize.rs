@@ -1,7 +1,7 @@
 //! The front of cost against coverage.
 
 use crate::model::units::{percent, significant};
-use crate::report::figure::{Axis, Lines, Series, Stroke};
+use crate::report::figures::plot::{Axis, Lines, Series, Stroke};
 use crate::report::section::{Cell, Section, text};
 use crate::report::theme::NEUTRAL;
 use crate::resilience::coverage::sensitivity::Subset;

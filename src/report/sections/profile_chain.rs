@@ -5,7 +5,7 @@ use nalgebra::DMatrix;
 
 use crate::model::application::{Application, ChangeModel, Changes};
 use crate::model::units::{counted, percent, probability, significant};
-use crate::report::figure::{Axis, Bar, Bars, Fill, Graph, Grid, Lines, Series, Stroke};
+use crate::report::figures::plot::{Axis, Bar, Bars, Fill, Graph, Grid, Lines, Series, Stroke};
 use crate::report::section::{Cell, Section, text};
 use crate::report::theme::{self, Colour, NEUTRAL};
 use crate::resilience::change::profile_chain::ProfileChain;

@@ -4,7 +4,7 @@ use itertools::Itertools;
 
 use crate::model::application::Application;
 use crate::model::units::{duration, number, probability, rate};
-use crate::report::figure::{Axis, Bar, Bars, Graph, Lines, Series, Stroke};
+use crate::report::figures::plot::{Axis, Bar, Bars, Graph, Lines, Series, Stroke};
 use crate::report::section::{Cell, Section, optional, text};
 use crate::report::theme::{self, NEUTRAL, UNPROTECTED};
 use crate::resilience::failure::fragility::Fragility;

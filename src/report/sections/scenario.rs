@@ -4,7 +4,7 @@ use itertools::Itertools;
 
 use crate::model::application::Application;
 use crate::model::units::{counted, duration, percent};
-use crate::report::figure::{Axis, Lane, Lines, Series, Stroke};
+use crate::report::figures::plot::{Axis, Lane, Lines, Series, Stroke};
 use crate::report::section::{Cell, Section, text};
 use crate::report::theme::{self, INK, MUTED, NEUTRAL};
 use crate::resilience::change::scenario::{Class, Outcome, Played, Scenarios};

@@ -4,7 +4,7 @@ use itertools::Itertools;
 
 use crate::model::application::Application;
 use crate::model::units::percent;
-use crate::report::figure::{Axis, Bar, Bars};
+use crate::report::figures::plot::{Axis, Bar, Bars};
 use crate::report::section::{Cell, Section, optional, text};
 use crate::report::theme::{self, NEUTRAL};
 use crate::resilience::coverage::elasticity::Elasticity;

@@ -2,7 +2,7 @@
 
 use super::measures::exposure_sentence;
 use crate::model::units::{counted, percent};
-use crate::report::figure::{Axis, Lines, Series, Stroke};
+use crate::report::figures::plot::{Axis, Lines, Series, Stroke};
 use crate::report::section::{Cell, Section, text};
 use crate::report::theme::NEUTRAL;
 use crate::resilience::change::simulate::Simulation;

@@ -4,7 +4,7 @@ use itertools::Itertools;
 
 use crate::dependability::strategies::comparison::{Comparison, Row, Sample};
 use crate::model::units::{duration, number, rate};
-use crate::report::figure::{Axis, Bar, Bars, Lines, Series, Stroke};
+use crate::report::figures::plot::{Axis, Bar, Bars, Lines, Series, Stroke};
 use crate::report::section::{Cell, Section, optional, text};
 use crate::report::theme;
 

@@ -1,7 +1,7 @@
 //! The gaps, and the next steps.
 
 use crate::model::units::percent;
-use crate::report::figure::{Axis, Bar, Bars};
+use crate::report::figures::plot::{Axis, Bar, Bars};
 use crate::report::section::{Cell, Section, optional, text};
 use crate::report::theme::NEUTRAL;
 use crate::resilience::decisions::suggest::{Suggestions, best_in_the_long_run};

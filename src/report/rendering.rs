@@ -2,8 +2,9 @@
 
 use rayon::prelude::*;
 
-use super::draw::{self, Size};
-use super::figure::Figure;
+use super::figures::layout::{self, Size};
+use super::figures::plot::Figure;
+use super::figures::raster;
 use super::formats::{csv, html, markdown};
 use super::section::{Document, Section};
 use crate::error::Result;
@@ -25,10 +26,10 @@ pub fn tables_and_figures(sections: &[Section], options: FigureOptions) -> Resul
     let figures: Vec<_> = sections.iter().flat_map(|section| &section.figures).collect();
     let task = Task::start("drawing", figures.len() as u64);
     let render = |figure: &&Figure| {
-        let svg = draw::svg(figure, options.size)?;
+        let svg = layout::svg(figure, options.size)?;
         let file = |extension: &&str| {
             let bytes =
-                if *extension == "png" { draw::png(&svg, options.dots_per_inch)? } else { svg.clone().into_bytes() };
+                if *extension == "png" { raster::png(&svg, options.dots_per_inch)? } else { svg.clone().into_bytes() };
             Ok((format!("figures/{}.{extension}", figure.id), bytes))
         };
         let files: Vec<File> = options.extensions.iter().map(file).collect::<Result<_>>()?;

@@ -6,7 +6,7 @@ use std::f64::consts::PI;
 use itertools::Itertools;
 
 use super::canvas::{Canvas, Pen, Point};
-use crate::report::figure::Graph;
+use super::plot::Graph;
 use crate::report::theme::{INK, LINE_HEIGHT, MARGIN, MUTED, PAPER};
 
 /// The height of an arc, for each state that it spans.

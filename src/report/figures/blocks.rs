@@ -3,7 +3,7 @@
 use itertools::Itertools;
 
 use super::canvas::{Canvas, Pen, Point, Swatch};
-use crate::report::figure::Block;
+use super::plot::Block;
 use crate::report::theme::{INK, LINE_HEIGHT, MARGIN, MUTED, NEUTRAL, PAPER};
 
 const GAP: f64 = 14.0;

@@ -3,8 +3,8 @@
 use itertools::Itertools;
 
 use super::canvas::{Canvas, Pen, Point, Swatch};
+use super::plot::{Lane, Lines, Series, Stroke};
 use super::scale::Scale;
-use crate::report::figure::{Lane, Lines, Series, Stroke};
 use crate::report::theme::{GRID, INK, LINE_HEIGHT, MARGIN, MUTED, PAPER};
 
 const LANE_HEIGHT: f64 = 22.0;

@@ -3,8 +3,8 @@
 use itertools::Itertools;
 
 use super::canvas::{Canvas, Pen, Swatch};
+use super::plot::Bars;
 use super::scale::Scale;
-use crate::report::figure::Bars;
 use crate::report::section::Cell;
 use crate::report::theme::{Colour, GRID, INK, LINE_HEIGHT, MARGIN, MUTED};
 

@@ -2,9 +2,10 @@
 
 use itertools::Itertools;
 
-use super::{Size, lay_out};
-use crate::cli::Draft;
-use crate::input::{self, Input};
+use super::layout::{Size, lay_out};
+use crate::api::report::Draft;
+use crate::input;
+use crate::input::Input;
 use crate::testing::{files, shown};
 
 fn assert_legible(path: &std::path::Path) {

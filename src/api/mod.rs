@@ -1,5 +1,7 @@
 //! The library's entry points.
 
+pub(crate) mod report;
+
 use std::path::Path;
 
 use crate::dependability::blocks::evaluation::{Evaluator, SystemReliability};

@@ -3,8 +3,8 @@
 use itertools::Itertools;
 
 use super::canvas::{Canvas, Pen, Point};
+use super::plot::Axis;
 use crate::model::units::significant;
-use crate::report::figure::Axis;
 use crate::report::theme::{GRID, LINE_HEIGHT, MUTED};
 
 pub struct Scale {

@@ -3,9 +3,9 @@
 use itertools::Itertools;
 
 use super::canvas::{Canvas, Pen, Point, Swatch};
+use super::plot::{Fill, Grid};
 use super::scale::Scale;
 use crate::model::units::significant;
-use crate::report::figure::{Fill, Grid};
 use crate::report::theme::{self, Colour, GRID, INK, LINE_HEIGHT, MARGIN, MUTED, PAPER};
 
 /// A heat map has this many shades, so that runs of equal cells can be one rectangle.

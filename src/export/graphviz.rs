@@ -2,9 +2,9 @@
 
 use itertools::Itertools;
 
-use super::theme;
 use crate::model::application::Application;
 use crate::model::units::number;
+use crate::report::theme;
 use crate::resilience::change::state_graph::{State, StateGraph};
 
 fn quoted(text: &str) -> String {

@@ -1,22 +1,10 @@
-//! Draws figures as SVG, and rasterises them with the font that is inside the binary.
+//! Lays a figure out under its title, as SVG.
 
-mod bars;
-mod blocks;
-mod canvas;
-mod graph;
-mod grid;
-mod lines;
-mod raster;
-mod scale;
-#[cfg(test)]
-mod tests;
-
-pub use raster::png;
-
-use super::figure::{Figure, Plot};
-use super::theme::{INK, MARGIN, TITLE_SIZE};
+use super::canvas::{Canvas, Pen};
+use super::plot::{Figure, Plot};
+use super::{bars, blocks, graph, grid, lines};
 use crate::error::Result;
-use canvas::{Canvas, Pen};
+use crate::report::theme::{INK, MARGIN, TITLE_SIZE};
 
 /// In pixels, at 96 to the inch.
 #[derive(Clone, Copy)]
@@ -26,7 +14,7 @@ pub struct Size {
     pub height: u32,
 }
 
-fn lay_out(figure: &Figure, size: Size) -> Canvas {
+pub(super) fn lay_out(figure: &Figure, size: Size) -> Canvas {
     let mut canvas = Canvas::new(f64::from(size.width));
     canvas.paragraph(&figure.title, Pen { size: TITLE_SIZE, is_bold: true, ..Pen::new(INK) });
     canvas.bottom += 8.0;

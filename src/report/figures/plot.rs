@@ -2,9 +2,9 @@
 
 use itertools::Itertools;
 
-use super::section::Cell;
-use super::theme::Colour;
 use crate::model::units::fitting_unit;
+use crate::report::section::Cell;
+use crate::report::theme::Colour;
 
 /// Bars beyond this many would be unreadable.
 pub const MOST_BARS: usize = 30;

@@ -1,0 +1,14 @@
+//! What a figure shows, and how each kind is drawn, with the font that is inside the binary.
+
+mod bars;
+mod blocks;
+mod canvas;
+mod graph;
+mod grid;
+pub mod layout;
+mod lines;
+pub mod plot;
+pub mod raster;
+mod scale;
+#[cfg(test)]
+mod tests;
