@@ -151,6 +151,14 @@ fn leading_number(text: &str, kind: Kind) -> Result<(f64, &str), Problem> {
     Ok((value, rest))
 }
 
+/// 1 − p for the decimal that was written: 1 − 0.9999999999999 in binary is wrong in the fourth digit.
+pub fn complement(probability: f64) -> f64 {
+    let written = probability.to_string();
+    let digits = written.strip_prefix("0.").filter(|digits| digits.len() < 19);
+    let exact = digits.and_then(|digits| Some((10_u64.pow(digits.len() as u32), digits.parse::<u64>().ok()?)));
+    exact.map_or(1.0 - probability, |(whole, part)| (whole - part) as f64 / whole as f64)
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;

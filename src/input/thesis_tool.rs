@@ -8,8 +8,9 @@ use super::text;
 use super::toml::document::Reader;
 use crate::error::{Error, Result};
 use crate::limits;
-use crate::model::catalog::{Catalog, Mechanism, Parameter, Profile};
+use crate::model::catalog::{Catalog, Mechanism, Parameter};
 use crate::model::formula::{Formula, level_range};
+use crate::model::profile::Profile;
 
 pub struct Imported {
     pub catalog: Catalog,

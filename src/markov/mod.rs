@@ -3,11 +3,13 @@
 mod chain;
 mod elimination;
 pub mod krylov;
+mod long_run;
 mod operator;
 mod region;
 pub mod transient;
 
-pub use chain::{Chain, phases, power};
+pub use chain::Chain;
 pub use elimination::Elimination;
+pub use long_run::{phases, power};
 pub use operator::{Composition, Operator};
 pub use region::Region;

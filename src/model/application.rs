@@ -6,7 +6,8 @@ use std::sync::Arc;
 use nalgebra::DMatrix;
 use serde::Serialize;
 
-use super::catalog::{Catalog, Mechanism, Profile};
+use super::catalog::{Catalog, Mechanism};
+use super::profile::{Assignment, Profile};
 use super::risk::{FearedChange, Scales};
 use super::units::SECOND;
 use crate::error::{Error, Result};
@@ -68,9 +69,6 @@ pub struct SwitchTimes {
     /// By place in the catalog, with `trivial` and `none` after its mechanisms.
     pub listed: BTreeMap<(usize, usize), f64>,
 }
-
-/// New levels for some parameters.
-pub type Assignment = Vec<(usize, u8)>;
 
 #[derive(Clone, Debug)]
 pub struct Event {
@@ -148,12 +146,6 @@ impl Group {
         let levels: Vec<u8> = (0..self.parameters.len()).map(|position| self.level(value, position)).collect();
         catalog.describe(self.parameters.iter().copied(), &levels)
     }
-}
-
-pub fn apply(assignment: &Assignment, profile: &[u8]) -> Profile {
-    let mut next = profile.to_vec();
-    assignment.iter().for_each(|(parameter, level)| next[*parameter] = *level);
-    next
 }
 
 impl Application {

@@ -6,10 +6,8 @@ use std::ops::Range;
 use itertools::Itertools;
 
 use super::formula::{Formula, Levels, level_range, quoted};
+use super::profile::Profile;
 use super::risk::Effect;
-
-/// A level for each parameter, in the catalog's order.
-pub type Profile = Vec<u8>;
 
 #[derive(Clone, Debug, PartialEq)]
 pub struct Parameter {
@@ -85,6 +83,13 @@ impl Mechanism {
         Formula::all([self.requires.clone(), self.tolerates.clone()])
     }
 
+    /// Whether the mechanism would be adequate if this were the profile's only fault.
+    pub fn tolerates_alone(&self, profile: &[u8], fault: usize) -> bool {
+        let mut alone = vec![0; profile.len()];
+        alone[fault] = profile[fault];
+        self.tolerates.holds(&alone)
+    }
+
     pub fn is_coherent(&self, profile: &[u8]) -> bool {
         self.tolerates.holds(profile) && self.requires.holds(profile)
     }
@@ -109,6 +114,10 @@ impl Catalog {
 
     pub fn is_trivial(&self, profile: &[u8]) -> bool {
         profile[self.faults()].iter().all(|level| *level == 0)
+    }
+
+    pub fn active_faults<'a>(&self, profile: &'a [u8]) -> impl Iterator<Item = usize> + use<'a> {
+        self.faults().filter(|fault| profile[*fault] > 0)
     }
 
     pub fn trivial(&self) -> Formula {

@@ -1,7 +1,7 @@
 //! A release log.
 
 use super::application::{Event, Scenario};
-use super::catalog::Profile;
+use super::profile::Profile;
 
 #[derive(Clone, Debug, PartialEq)]
 pub struct Release {

@@ -6,6 +6,7 @@ pub mod formula;
 pub mod history;
 pub mod law;
 pub mod mission;
+pub mod profile;
 pub mod risk;
 pub mod strategy;
 pub mod sweep;

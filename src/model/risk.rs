@@ -2,7 +2,7 @@
 
 use serde::Serialize;
 
-use super::application::Assignment;
+use super::profile::Assignment;
 use super::units::{MONTH, WEEK, YEAR};
 
 /// What a change does to the application, worst first.

@@ -1,5 +1,6 @@
 //! Results become sections of tables and figures once; every output format renders those.
 
+pub mod cell;
 pub mod figures;
 pub mod folder;
 pub mod formats;

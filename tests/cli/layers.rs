@@ -1,33 +1,132 @@
-//! Imports follow the one-way flow of `docs/architecture.md`.
+//! Imports follow the one-way flow of `docs/architecture.md`, and no files import each other in a circle.
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use itertools::Itertools;
 
 use crate::support::{contents, repository, text};
 
-const LAYERS: [(&str, &[&str]); 10] = [
+/// Each folder, with the others that it may use besides itself. The first row that fits a file applies.
+const LAYERS: [(&str, &[&str]); 22] = [
     ("model", &[]),
     ("markov", &[]),
     ("logic", &["model::formula"]),
+    ("input::toml", &["model", "logic", "input::formula", "input::nesting", "input::quantity", "input::text"]),
+    ("input::sheets", &["model", "input::toml", "input::quantity", "input::text"]),
+    ("input::open_psa", &["model", "input::nesting", "input::quantity", "input::text"]),
     ("input", &["model", "logic"]),
-    ("resilience", &["model", "logic", "markov"]),
+    ("resilience::engine", &["model", "logic", "markov"]),
+    ("resilience::change", &["model", "logic", "markov", "resilience::engine"]),
+    ("resilience::coverage", &["model", "logic", "resilience::engine", "resilience::change"]),
+    ("resilience::failure", &["model", "logic", "markov", "resilience::engine", "resilience::change"]),
+    ("resilience::decisions", &["model", "logic", "markov", "resilience"]),
+    ("dependability::strategies", &["model", "markov"]),
+    ("dependability::mission", &["model"]),
     ("dependability", &["model", "logic", "markov", "resilience"]),
+    ("report::figures", &["model::units", "report::cell", "report::theme", "report::formats::html"]),
+    ("report::formats", &["model::units", "report::cell", "report::section", "report::figures::plot"]),
     ("report", &["model", "resilience", "dependability"]),
     ("export", &["model", "resilience", "report::theme"]),
     ("api", &["model", "input", "resilience", "dependability", "report", "export"]),
     ("cli", &["model", "input", "resilience", "dependability", "report", "export", "api"]),
+    ("resilience", &[]),
 ];
 
+/// `a::{b, c::d}` as `a::b` and `a::c::d`.
+fn leaves(tree: &str) -> Vec<String> {
+    let Some((prefix, rest)) = tree.split_once('{') else {
+        return vec![tree.split(" as ").next().unwrap().trim().trim_end_matches("::self").to_owned()];
+    };
+    let mut depth = 0;
+    let branches = rest.trim_end().strip_suffix('}').unwrap().split(|character| {
+        depth += i32::from(character == '{') - i32::from(character == '}');
+        character == ',' && depth == 0
+    });
+    let branches = branches.map(str::trim).filter(|branch| !branch.is_empty());
+    branches.flat_map(|branch| leaves(&format!("{prefix}{branch}"))).collect()
+}
+
+/// The text of each module outside the tests, by its path in the crate.
+fn modules() -> BTreeMap<String, String> {
+    let files = contents(&repository("src")).into_iter();
+    let is_product = |name: &str| name.ends_with(".rs") && !["test", "fuzz"].iter().any(|word| name.contains(word));
+    let module = |name: &str| name.trim_end_matches(".rs").trim_end_matches("/mod").replace('/', "::");
+    let code = |bytes: &[u8]| text(bytes).split("#[cfg(test)]\nmod tests {").next().unwrap().to_owned();
+    files.filter(|(name, _)| is_product(name)).map(|(name, bytes)| (module(&name), code(&bytes))).collect()
+}
+
+/// The full paths of what a module's `use` statements name within the crate.
+fn imports(module: &str, modules: &BTreeMap<String, String>) -> Vec<String> {
+    let parent = module.rsplit_once("::").map_or(String::new(), |(parent, _)| format!("{parent}::"));
+    let source = modules[module].replace("\npub use ", "\nuse ");
+    let trees = source.split("\nuse ").skip(1).map(|rest| rest.split(';').next().unwrap());
+    let in_full = |leaf: String| match leaf.split_once("::")? {
+        ("crate", rest) => Some(rest.to_owned()),
+        ("super", rest) => Some(format!("{parent}{rest}")),
+        ("self", rest) => Some(format!("{module}::{rest}")),
+        (child, _) => modules.contains_key(&format!("{module}::{child}")).then(|| format!("{module}::{leaf}")),
+    };
+    trees.flat_map(leaves).filter_map(in_full).collect()
+}
+
+/// The file that defines an item, through any re-exports.
+fn home(path: &str, modules: &BTreeMap<String, String>) -> Option<String> {
+    if modules.contains_key(path) {
+        return Some(path.to_owned());
+    }
+    let (parent, name) = path.rsplit_once("::")?;
+    let module = home(parent, modules)?;
+    let passed_on = imports(&module, modules).into_iter().find(|import| import.ends_with(&format!("::{name}")));
+    passed_on.map_or(Some(module), |import| home(&import, modules))
+}
+
+fn is_within(module: &str, folder: &str) -> bool {
+    module == folder || module.starts_with(&format!("{folder}::"))
+}
+
+/// For each file, the other files that it uses.
+fn dependencies() -> BTreeMap<String, BTreeSet<String>> {
+    let modules = modules();
+    let used = |module: &String| {
+        let homes = imports(module, &modules).into_iter().filter_map(|path| home(&path, &modules));
+        (module.clone(), homes.filter(|home| home != module).collect())
+    };
+    modules.keys().map(used).collect()
+}
+
 #[test]
-fn no_layer_uses_one_that_it_must_not() {
-    for (layer, allowed) in LAYERS {
-        let files = contents(&repository(&format!("src/{layer}")));
-        for (name, bytes) in files.iter().filter(|(name, _)| !name.contains("tests") && *name != "fuzz.rs") {
-            let source = text(bytes);
-            for path in source.split("crate::").skip(1) {
-                let is_layer = LAYERS.iter().any(|(other, _)| *other != layer && path.starts_with(other));
-                let is_allowed = allowed.iter().any(|other| path.starts_with(other));
-                assert!(!is_layer || is_allowed, "{layer}/{name} uses {}", path.lines().next().unwrap());
-            }
-            let touches_the_world = ["std::fs", "print!", "println!"].iter().any(|call| source.contains(call));
-            assert!(!touches_the_world || ["input", "report", "cli"].contains(&layer), "{layer}/{name}");
-        }
+fn no_folder_uses_one_that_it_must_not() {
+    let layer_of = |module: &str| LAYERS.iter().find(|(folder, _)| is_within(module, folder));
+    let (modules, mut faults) = (modules(), Vec::new());
+    for module in modules.keys().filter(|module| *module != "lib") {
+        let (own, allowed) = layer_of(module).copied().unwrap_or((module, &[]));
+        let is_allowed = |other: &str| allowed.iter().chain([&own]).any(|folder| is_within(other, folder));
+        let forbidden =
+            imports(module, &modules).into_iter().filter(|other| layer_of(other).is_some() && !is_allowed(other));
+        faults.extend(forbidden.map(|other| format!("{module} uses {other}")));
+    }
+    assert_eq!(faults, [""; 0]);
+}
+
+#[test]
+fn no_files_import_each_other_in_a_circle() {
+    let mut left = dependencies();
+    assert!(left["markov::elimination"].contains("markov::chain"), "re-exports are followed");
+    // A file that uses none of those left, or that none of them uses, is on no circle.
+    let is_free = |module: &String, left: &BTreeMap<String, BTreeSet<String>>| {
+        !left[module].iter().any(|used| left.contains_key(used)) || !left.values().any(|used| used.contains(module))
+    };
+    while let Some(free) = left.keys().find(|module| is_free(module, &left)).cloned() {
+        left.remove(&free);
+    }
+    assert_eq!(left.keys().collect_vec(), Vec::<&String>::new());
+}
+
+#[test]
+fn analyses_read_no_file_and_print_nothing() {
+    for (module, source) in modules() {
+        let touches_the_world = ["std::fs", "print!", "println!"].iter().any(|call| source.contains(call));
+        let may = ["input", "report", "cli", "limits"].iter().any(|folder| is_within(&module, folder));
+        assert!(!touches_the_world || may, "{module}");
     }
 }

@@ -10,7 +10,7 @@ use crate::markov::transient::{Survival, Transient};
 use crate::model::law::Law;
 use crate::model::system::Part;
 use crate::resilience::engine::coherence::Coherence;
-use crate::resilience::failure::reliability::FailureChain;
+use crate::resilience::failure::failure_chain::FailureChain;
 
 /// P(Z > z) for a standard normal Z. The `erfc` of statrs has only ten digits, so it is libm's.
 fn normal_tail(z: f64) -> f64 {

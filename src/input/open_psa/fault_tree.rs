@@ -8,8 +8,7 @@ use roxmltree::{Document, ParsingOptions};
 
 use crate::error::{Error, Problem, Result, Source};
 use crate::input::nesting;
-use crate::input::quantity::{self, Kind};
-use crate::input::toml::system::complement;
+use crate::input::quantity::{self, Kind, complement};
 use crate::limits;
 use crate::model::law::Law;
 use crate::model::system::{Gate, Node, Part, System};

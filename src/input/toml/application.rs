@@ -8,8 +8,9 @@ use super::catalog::{find_mechanism, find_parameter};
 use super::document::{Entry, Node, Reader, Value};
 use super::{changes, levels, risk};
 use crate::error::Problem;
-use crate::model::application::{Application, Event, Failures, Policy, Scenario, apply};
+use crate::model::application::{Application, Event, Failures, Policy, Scenario};
 use crate::model::catalog::Catalog;
+use crate::model::profile::apply;
 
 pub fn read(reader: &mut Reader, root: &Node, catalog: Arc<Catalog>, default_name: &str) -> Application {
     let mut application = Application::of_catalog(catalog.clone());

@@ -4,8 +4,8 @@ use super::catalog::{checked_level, find_parameter};
 use super::document::{Node, Reader};
 use crate::error::{Problem, Result};
 use crate::input::text::{self, Located};
-use crate::model::application::{Assignment, apply};
-use crate::model::catalog::{Catalog, Profile};
+use crate::model::catalog::Catalog;
+use crate::model::profile::{Assignment, Profile, apply};
 
 fn level_of(catalog: &Catalog, name: &str, level: usize) -> Result<(usize, u8), Problem> {
     let index = find_parameter(catalog, &(0..catalog.parameters.len()), name.trim().trim_matches('`'))?;

@@ -2,8 +2,9 @@
 
 use itertools::Itertools;
 
+use super::block_names::Names;
 use super::document::{Entry, Node, Reader, Value};
-use super::system::{Names, lognormal};
+use super::laws::lognormal;
 use crate::error::Problem;
 use crate::input::formula::{self, Term};
 use crate::model::formula::Formula;

@@ -1,14 +1,16 @@
 //! Reads a system file: components, blocks and failure modes.
 
-use std::collections::HashMap;
 use std::ops::Range;
 
 use itertools::Itertools;
 
+use super::block_names::Names;
 use super::document::{Entry, Node, Reader, Value};
+use super::laws::{lognormal, weibull};
 use super::{mission, risk};
 use crate::error::Problem;
 use crate::input::nesting;
+use crate::input::quantity::complement;
 use crate::input::quantity::{self, Kind};
 use crate::input::text::{self, Located};
 use crate::limits;
@@ -16,29 +18,6 @@ use crate::model::application::Application;
 use crate::model::law::Law;
 use crate::model::strategy::{Assumption, Latencies, Redundancy, Strategy};
 use crate::model::system::{self, Gate, Link, Part, System};
-
-/// The names of the components and blocks, with the index of each one's node.
-pub struct Names<'a> {
-    entries: Vec<&'a Entry>,
-    indices: HashMap<&'a str, usize>,
-}
-
-impl Names<'_> {
-    pub fn get(&self, name: &str) -> Option<usize> {
-        self.indices.get(name).copied()
-    }
-
-    /// The index of a name among the first `count`.
-    pub fn among(&self, count: usize, what: &str, name: &str) -> Result<usize, Problem> {
-        self.get(name)
-            .filter(|index| *index < count)
-            .ok_or_else(|| Problem::unknown(what, name, self.entries[..count].iter().map(|entry| &*entry.key)))
-    }
-
-    fn find(&self, reader: &mut Reader, node: &Node) -> Option<usize> {
-        reader.keep(&node.span, self.among(self.entries.len(), "component or block", node.text()?))
-    }
-}
 
 /// `applications` has the loaded profile file, if any, of each component.
 pub fn read(
@@ -56,11 +35,8 @@ pub fn read(
     let components = root.get("components").entries();
     let (strategies, blocks): (Vec<&Entry>, Vec<&Entry>) =
         root.get("blocks").entries().iter().partition(|entry| entry.node.get("strategy").is_given());
-    let mut names = Names {
-        entries: components.iter().chain(strategies.clone()).chain(blocks.clone()).collect(),
-        indices: HashMap::new(),
-    };
-    if let Some(excess) = names.entries.get(limits::PARTS) {
+    let entries = components.iter().chain(strategies.clone()).chain(blocks.clone()).collect_vec();
+    if let Some(excess) = entries.get(limits::PARTS) {
         reader.report(
             &excess.span,
             format!("the system passes the limit of {} components and blocks", limits::PARTS),
@@ -68,15 +44,7 @@ pub fn read(
         );
         return system;
     }
-    for (index, entry) in names.entries.iter().enumerate() {
-        if names.indices.insert(&entry.key, index).is_some() {
-            reader.report(
-                &entry.span,
-                format!("duplicate name `{}`", entry.key),
-                "a name is a component or a block, not both",
-            );
-        }
-    }
+    let names = Names::new(reader, entries);
     system.parts =
         components.iter().zip(applications).map(|(entry, application)| component(reader, entry, application)).collect();
     system
@@ -126,8 +94,6 @@ fn component(reader: &mut Reader, entry: &Entry, application: Option<Box<Applica
             "add [failures] with the rate of each fault to it",
         );
     }
-    let weibull =
-        |law: &Node| Some(Law::Weibull { shape: law.get("shape").number()?, scale: law.get("scale").number()? });
     let laws = (table.get("rate").number().map(|rate| Law::Exponential { rate }).into_iter())
         .chain(table.get("weibull").items().iter().filter_map(weibull))
         .chain(table.get("lognormal").items().iter().filter_map(lognormal));
@@ -138,18 +104,6 @@ fn component(reader: &mut Reader, entry: &Entry, application: Option<Box<Applica
         redundancy: None,
         repair_time: table.get("repair_time").number(),
     }
-}
-
-/// 1 − p for the decimal that was written: 1 − 0.9999999999999 in binary is wrong in the fourth digit.
-pub fn complement(probability: f64) -> f64 {
-    let written = probability.to_string();
-    let digits = written.strip_prefix("0.").filter(|digits| digits.len() < 19);
-    let exact = digits.and_then(|digits| Some((10_u64.pow(digits.len() as u32), digits.parse::<u64>().ok()?)));
-    exact.map_or(1.0 - probability, |(whole, part)| (whole - part) as f64 / whole as f64)
-}
-
-pub fn lognormal(table: &Node) -> Option<Law> {
-    Some(Law::Lognormal { median: table.get("median").number()?, sigma: table.get("sigma").number()? })
 }
 
 fn block(reader: &mut Reader, names: &Names<'_>, entry: &Entry) -> Option<Gate> {

@@ -5,7 +5,7 @@ use itertools::Itertools;
 use super::canvas::{Canvas, Pen, Swatch};
 use super::plot::Bars;
 use super::scale::Scale;
-use crate::report::section::Cell;
+use crate::report::cell::Cell;
 use crate::report::theme::{Colour, GRID, INK, LINE_HEIGHT, MARGIN, MUTED};
 
 /// Of one label; past them its middle is left out.

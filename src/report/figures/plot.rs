@@ -3,7 +3,7 @@
 use itertools::Itertools;
 
 use crate::model::units::fitting_unit;
-use crate::report::section::Cell;
+use crate::report::cell::Cell;
 use crate::report::theme::Colour;
 
 /// Bars beyond this many would be unreadable.

@@ -2,7 +2,8 @@
 
 use itertools::Itertools;
 
-use crate::report::section::{Cell, Table};
+use crate::report::cell::Cell;
+use crate::report::section::Table;
 
 /// A spreadsheet would run text that starts like a formula.
 fn defused(text: &str) -> String {

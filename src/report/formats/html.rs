@@ -5,8 +5,9 @@ use base64::engine::general_purpose::STANDARD;
 use itertools::Itertools;
 
 use super::PAGE_ROWS;
+use crate::report::cell::Cell;
 use crate::report::figures::plot::Figure;
-use crate::report::section::{Cell, Document, Section, Table};
+use crate::report::section::{Document, Section, Table};
 
 const STYLE: &str = include_str!("page.css");
 /// Only sorts tables; the page is whole without it.

@@ -2,7 +2,8 @@
 
 use itertools::Itertools;
 
-use crate::report::section::{Cell, Table};
+use crate::report::cell::Cell;
+use crate::report::section::Table;
 
 /// A longer table goes on in another float.
 const LINES_PER_FLOAT: f64 = 38.0;

@@ -3,7 +3,8 @@
 use itertools::Itertools;
 
 use super::PAGE_ROWS;
-use crate::report::section::{Cell, Document, Section, Table};
+use crate::report::cell::Cell;
+use crate::report::section::{Document, Section, Table};
 
 pub fn escape(text: &str) -> String {
     let mut escaped = String::new();

@@ -3,7 +3,8 @@
 use comfy_table::{CellAlignment, ContentArrangement, ContentLineStyle, LineStyle, TableStyle};
 use itertools::Itertools;
 
-use crate::report::section::{Cell, Section, Table};
+use crate::report::cell::Cell;
+use crate::report::section::{Section, Table};
 
 const WIDTH: u16 = 120;
 const ROWS: usize = 130;

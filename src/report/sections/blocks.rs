@@ -7,8 +7,9 @@ use crate::dependability::blocks::evaluation::{Availability, SystemReliability};
 use crate::model::system::{Gate, Link, System, distances};
 use crate::model::units::{duration, probability};
 use crate::real::{Real, spaced};
+use crate::report::cell::{Cell, optional, text};
 use crate::report::figures::plot::{Axis, Bar, Bars, Block, Graph, Lines, Series, Stroke};
-use crate::report::section::{Cell, Section, optional, text};
+use crate::report::section::Section;
 use crate::report::theme::{self, NEUTRAL};
 
 const DRAWN_DEPTH: usize = 5;

@@ -1,7 +1,8 @@
 //! Warnings, and the conditions of a release gate.
 
 use crate::model::units::counted;
-use crate::report::section::{Section, text};
+use crate::report::cell::text;
+use crate::report::section::Section;
 use crate::resilience::decisions::check::Check;
 
 pub fn check(name: &str, result: &Check) -> Section {

@@ -3,8 +3,9 @@
 use itertools::Itertools;
 
 use crate::model::units::percent;
+use crate::report::cell::{Cell, text};
 use crate::report::figures::plot::{Axis, Bar, Bars};
-use crate::report::section::{Cell, Section, text};
+use crate::report::section::Section;
 use crate::report::theme::NEUTRAL;
 use crate::resilience::coverage::diff::{Difference, MeasureChange};
 

@@ -5,8 +5,9 @@ use itertools::Itertools;
 use super::simulate::interval;
 use crate::model::catalog::Catalog;
 use crate::model::units::{counted, duration};
+use crate::report::cell::{Cell, text};
 use crate::report::figures::plot::{Axis, Bar, Bars};
-use crate::report::section::{Cell, Section, text};
+use crate::report::section::Section;
 use crate::report::theme::NEUTRAL;
 use crate::resilience::change::fit::Fit;
 

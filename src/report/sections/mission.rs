@@ -5,8 +5,9 @@ use itertools::Itertools;
 use super::simulate::interval;
 use crate::dependability::mission::availability::{Case, Missions};
 use crate::model::units::{counted, duration, percent};
+use crate::report::cell::{Cell, text};
 use crate::report::figures::plot::{Axis, Bar, Bars, Lines, Series, Stroke};
-use crate::report::section::{Cell, Section, text};
+use crate::report::section::Section;
 use crate::report::theme;
 
 pub fn missions(result: &Missions) -> Section {

@@ -1,8 +1,9 @@
 //! The front of cost against coverage.
 
 use crate::model::units::{percent, significant};
+use crate::report::cell::{Cell, text};
 use crate::report::figures::plot::{Axis, Lines, Series, Stroke};
-use crate::report::section::{Cell, Section, text};
+use crate::report::section::Section;
 use crate::report::theme::NEUTRAL;
 use crate::resilience::coverage::sensitivity::Subset;
 use crate::resilience::decisions::optimize::{Optimization, Weighting};

@@ -5,8 +5,9 @@ use nalgebra::DMatrix;
 
 use crate::model::application::{Application, ChangeModel, Changes};
 use crate::model::units::{counted, percent, probability, significant};
+use crate::report::cell::{Cell, text};
 use crate::report::figures::plot::{Axis, Bar, Bars, Fill, Graph, Grid, Lines, Series, Stroke};
-use crate::report::section::{Cell, Section, text};
+use crate::report::section::Section;
 use crate::report::theme::{self, Colour, NEUTRAL};
 use crate::resilience::change::profile_chain::ProfileChain;
 

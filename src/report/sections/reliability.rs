@@ -4,11 +4,13 @@ use itertools::Itertools;
 
 use crate::model::application::Application;
 use crate::model::units::{duration, number, probability, rate};
+use crate::report::cell::{Cell, optional, text};
 use crate::report::figures::plot::{Axis, Bar, Bars, Graph, Lines, Series, Stroke};
-use crate::report::section::{Cell, Section, optional, text};
+use crate::report::section::Section;
 use crate::report::theme::{self, NEUTRAL, UNPROTECTED};
+use crate::resilience::failure::fault_rates::FaultRates;
 use crate::resilience::failure::fragility::Fragility;
-use crate::resilience::failure::reliability::{Exposure, Reliability};
+use crate::resilience::failure::reliability::Reliability;
 
 pub fn hazard_axis() -> Axis {
     Axis::new("Hazard rate (1/h)")
@@ -40,7 +42,7 @@ pub fn survival_figures(section: &mut Section, curve: &[(f64, f64, f64, f64)]) {
 fn replica_diagram(application: &Application) -> Option<Graph> {
     let (failures, configuration) = (application.failures.as_ref()?, application.initial_configuration());
     let (chain, first, _) =
-        Exposure::new(application, failures, configuration, &application.initial).frozen(failures.repair_time);
+        FaultRates::new(application, failures, configuration, &application.initial).frozen(failures.repair_time);
     let colour = theme::configuration(application, configuration);
     let nodes = (1..=first)
         .rev()

@@ -5,8 +5,9 @@ use itertools::Itertools;
 use crate::dependability::fmeca::{Fmeca, RATE_CLASSES};
 use crate::model::risk::{RiskClass, RiskMatrix, band};
 use crate::model::units::counted;
+use crate::report::cell::{Cell, optional, text};
 use crate::report::figures::plot::{Fill, Grid};
-use crate::report::section::{Cell, Section, optional, text};
+use crate::report::section::Section;
 use crate::report::theme;
 use crate::resilience::decisions::acec::Acec;
 

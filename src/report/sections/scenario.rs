@@ -4,8 +4,9 @@ use itertools::Itertools;
 
 use crate::model::application::Application;
 use crate::model::units::{counted, duration, percent};
+use crate::report::cell::{Cell, text};
 use crate::report::figures::plot::{Axis, Lane, Lines, Series, Stroke};
-use crate::report::section::{Cell, Section, text};
+use crate::report::section::Section;
 use crate::report::theme::{self, INK, MUTED, NEUTRAL};
 use crate::resilience::change::scenario::{Class, Outcome, Played, Scenarios};
 

@@ -4,8 +4,9 @@ use itertools::Itertools;
 
 use crate::model::application::Application;
 use crate::model::units::percent;
+use crate::report::cell::{Cell, optional, text};
 use crate::report::figures::plot::{Axis, Bar, Bars};
-use crate::report::section::{Cell, Section, optional, text};
+use crate::report::section::Section;
 use crate::report::theme::{self, NEUTRAL};
 use crate::resilience::coverage::elasticity::Elasticity;
 use crate::resilience::coverage::sensitivity::{FixedLevel, Sensitivity, Subset};

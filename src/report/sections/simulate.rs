@@ -2,8 +2,9 @@
 
 use super::measures::exposure_sentence;
 use crate::model::units::{counted, percent};
+use crate::report::cell::{Cell, text};
 use crate::report::figures::plot::{Axis, Lines, Series, Stroke};
-use crate::report::section::{Cell, Section, text};
+use crate::report::section::Section;
 use crate::report::theme::NEUTRAL;
 use crate::resilience::change::simulate::Simulation;
 use crate::statistics::Estimate;

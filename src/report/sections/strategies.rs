@@ -4,8 +4,9 @@ use itertools::Itertools;
 
 use crate::dependability::strategies::comparison::{Comparison, Row, Sample};
 use crate::model::units::{duration, number, rate};
+use crate::report::cell::{Cell, optional, text};
 use crate::report::figures::plot::{Axis, Bar, Bars, Lines, Series, Stroke};
-use crate::report::section::{Cell, Section, optional, text};
+use crate::report::section::Section;
 use crate::report::theme;
 
 const DRAWN_STRATEGIES: usize = 12;

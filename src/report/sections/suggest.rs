@@ -1,8 +1,9 @@
 //! The gaps, and the next steps.
 
 use crate::model::units::percent;
+use crate::report::cell::{Cell, optional, text};
 use crate::report::figures::plot::{Axis, Bar, Bars};
-use crate::report::section::{Cell, Section, optional, text};
+use crate::report::section::Section;
 use crate::report::theme::NEUTRAL;
 use crate::resilience::decisions::suggest::{Suggestions, best_in_the_long_run};
 

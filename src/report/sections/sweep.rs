@@ -6,8 +6,9 @@ use super::measures::system_cells;
 use crate::dependability::blocks::evaluation::SystemReliability;
 use crate::model::sweep::{self, Unit};
 use crate::model::units::{counted, number};
+use crate::report::cell::{Cell, optional};
 use crate::report::figures::plot::{Axis, Fill, Grid, Lines, Series, Stroke};
-use crate::report::section::{Cell, Section, optional};
+use crate::report::section::Section;
 use crate::report::theme::NEUTRAL;
 use crate::resilience::decisions::sweep::{Figures, Swept};
 

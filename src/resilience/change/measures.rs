@@ -11,6 +11,7 @@ use crate::model::units::percent;
 use crate::real::Real;
 use crate::resilience::engine::coherence::Coherence;
 use crate::resilience::engine::configuration_chain::Flows;
+use crate::resilience::engine::configuration_chain::{inconsistencies, leaving, others};
 use crate::resilience::engine::flows;
 use crate::resilience::engine::iteration::TOLERANCE;
 
@@ -95,22 +96,9 @@ pub(crate) struct PolicyMeasures {
     pub system: SystemMeasures,
 }
 
-fn others(flows: &Flows, own: Configuration) -> impl Iterator<Item = Configuration> + use<> {
-    (0..flows.nrows()).filter(move |other| *other != own)
-}
-
-fn leaving(flows: &Flows, from: Configuration) -> f64 {
-    others(flows, from).map(|to| flows[(from, to)]).sum()
-}
-
 /// Σ F(d → c)·t(d, c) over the other configurations d.
 fn switching_into(application: &Application, flows: &Flows, to: Configuration) -> f64 {
     others(flows, to).map(|from| flows[(from, to)] * application.switch_time(from, to)).sum()
-}
-
-/// E: the probability that an event ends a configuration other than `none`.
-pub(crate) fn inconsistencies(flows: &Flows) -> f64 {
-    (0..flows.nrows() - 1).map(|from| leaving(flows, from)).sum::<f64>() + 0.0
 }
 
 impl ConfigurationMeasures {

@@ -6,18 +6,21 @@
 use itertools::Itertools;
 use rayon::prelude::*;
 
-use super::measures::inconsistencies;
 use crate::error::Result;
 use crate::markov::{Chain, Elimination, Region};
 use crate::model::application::{Application, Configuration, Policy};
 use crate::progress::Task;
 use crate::resilience::engine::coherence::Coherence;
-use crate::resilience::engine::configuration_chain::{Flows, Joint, States};
+use crate::resilience::engine::configuration_chain::{Flows, Joint, States, inconsistencies};
 use crate::resilience::engine::flows;
 use crate::resilience::engine::iteration::{ROUNDING, TOLERANCE, budget, combine, not_converged, regions};
+use crate::resilience::engine::random_walk::Walker;
 
 /// Mechanisms whose future costs differ by less than this are equal, and the order of `use` decides.
 const TIE: f64 = 1e-9;
+
+/// Profiles × configurations up to which the policy's tables stay in the cache.
+const TABULATED: f64 = 1e6;
 
 pub struct Optimal {
     pub joint: Joint,
@@ -33,6 +36,21 @@ pub fn joint(application: &Application, coherence: &Coherence, policy: Policy) -
         Policy::Optimal => Ok(optimal(application, coherence)?.joint),
         Policy::Sticky => Joint::sticky(application, coherence),
     }
+}
+
+/// The application under its policy, ready for random events.
+pub fn walker(application: &Application) -> Result<Walker<'_>> {
+    application.changes()?;
+    let coherence = Coherence::new(application)?;
+    let table_size = application.catalog.profile_count() * application.configuration_count() as f64;
+    let tables = match application.policy {
+        Policy::Optimal => Some(joint(application, &coherence, Policy::Optimal).map_err(|error| {
+            error.during("the optimal rule cannot be found").with_fix("simulate with --policy sticky")
+        })?),
+        policy if table_size <= TABULATED => Some(joint(application, &coherence, policy)?),
+        _ => None,
+    };
+    Walker::new(application, &coherence, tables)
 }
 
 pub fn optimal(application: &Application, coherence: &Coherence) -> Result<Optimal> {

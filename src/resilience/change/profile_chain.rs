@@ -10,11 +10,12 @@ use crate::limits;
 use crate::markov;
 use crate::markov::{Composition, Operator};
 use crate::model::application::{Application, ChangeModel};
-use crate::model::catalog::{Catalog, Profile};
+use crate::model::catalog::Catalog;
 use crate::model::formula::Formula;
+use crate::model::profile::Profile;
 use crate::model::units::number;
-use crate::resilience::coverage::ratio::Counted;
 use crate::resilience::engine::coherence::Coherence;
+use crate::resilience::engine::counted::Counted;
 use crate::resilience::engine::distribution::Mixture;
 
 const LIKELIEST: usize = 100;

@@ -5,8 +5,8 @@ use serde::Serialize;
 
 use super::policy;
 use crate::error::{Error, Result};
-use crate::model::application::{Application, Configuration, Event, Policy, apply};
-use crate::model::catalog::Profile;
+use crate::model::application::{Application, Configuration, Event, Policy};
+use crate::model::profile::{Profile, apply};
 use crate::real::Real;
 use crate::resilience::engine::coherence::Coherence;
 use crate::resilience::engine::configuration_chain::Joint;

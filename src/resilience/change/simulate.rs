@@ -4,6 +4,7 @@ use itertools::Itertools;
 use rand::Rng;
 use serde::Serialize;
 
+use super::policy;
 use crate::error::{Error, Result};
 use crate::limits;
 use crate::model::application::{Application, Configuration};
@@ -131,7 +132,7 @@ pub fn simulate(applications: &[Application], plan: Plan) -> Result<Simulation> 
             "lower --runs or --events",
         ));
     }
-    let walkers: Vec<Walker<'_>> = applications.iter().map(Walker::new).try_collect()?;
+    let walkers: Vec<Walker<'_>> = applications.iter().map(policy::walker).try_collect()?;
     let rates: Vec<f64> = applications
         .iter()
         .map(|application| application.changes().map(|changes| 1.0 / changes.interval))

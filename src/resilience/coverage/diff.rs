@@ -5,7 +5,7 @@ use std::sync::Arc;
 use itertools::Itertools;
 use serde::Serialize;
 
-use super::ratio::Counted;
+use super::ratio::Ratio;
 use crate::error::{Result, within_reach};
 use crate::logic::Set;
 use crate::model::application::Application;
@@ -15,6 +15,7 @@ use crate::real::Real;
 use crate::resilience::change::measures::Measures;
 use crate::resilience::engine::coherence::Coherence;
 use crate::resilience::engine::conditions::{self, Description};
+use crate::resilience::engine::counted::Counted;
 
 const CONDITIONS: usize = 10;
 
@@ -47,7 +48,7 @@ pub struct MeasureChange {
 /// Every figure that the application has, by its JSON name.
 fn figures(application: &Application, notes: &mut Vec<String>) -> Result<Vec<(&'static str, Real)>> {
     let coherence = Coherence::new(application)?;
-    let ratio = Counted::new(application, &coherence, &Formula::TRUE)?.ratio(application)?;
+    let ratio = Ratio::new(application, &Counted::new(application, &coherence, &Formula::TRUE)?)?;
     let mut figures = vec![
         ("ratio", Some(ratio.ratio)),
         ("long_run_ratio", ratio.long_run_ratio),

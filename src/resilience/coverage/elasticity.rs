@@ -4,13 +4,13 @@ use itertools::Itertools;
 use rayon::prelude::*;
 use serde::Serialize;
 
-use super::ratio::Counted;
 use crate::error::{Error, Result, within_reach};
 use crate::model::application::{Application, ChangeModel, Changes};
 use crate::progress::Task;
 use crate::real::Real;
 use crate::resilience::change::measures::{SystemMeasures, exact_flows};
 use crate::resilience::engine::coherence::Coherence;
+use crate::resilience::engine::counted::Counted;
 use crate::resilience::engine::distribution::Mixture;
 
 /// The relative step of the central differences, whose error is of the order of its square.

@@ -6,8 +6,9 @@ use serde_json::{Map, Value};
 
 use crate::error::Result;
 use crate::model::application::Application;
-use crate::model::catalog::{Catalog, Mechanism, Profile};
+use crate::model::catalog::{Catalog, Mechanism};
 use crate::model::formula::Formula;
+use crate::model::profile::Profile;
 use crate::resilience::change::profile_chain::named_levels;
 use crate::resilience::engine::coherence::Coherence;
 
@@ -45,7 +46,7 @@ impl Verdict {
             .map(|term| catalog.spell(term));
         let named = |fault: usize| catalog.parameters[fault].at_level(profile[fault]);
         let (tolerated, untolerated): (Vec<usize>, Vec<usize>) =
-            active_faults(catalog, profile).partition(|fault| tolerates_alone(catalog, mechanism, profile, *fault));
+            catalog.active_faults(profile).partition(|fault| mechanism.tolerates_alone(profile, *fault));
         let mut untolerated = untolerated.into_iter().map(named).collect_vec();
         if !adequate && untolerated.is_empty() && !tolerated.is_empty() {
             let involved = mechanism.tolerates.variables();
@@ -72,17 +73,6 @@ impl Verdict {
         });
         if self.coherent { "coherent".to_owned() } else { needs.into_iter().chain(lacks).join("; ") }
     }
-}
-
-pub fn active_faults<'a>(catalog: &Catalog, profile: &'a [u8]) -> impl Iterator<Item = usize> + use<'a> {
-    catalog.faults().filter(|fault| profile[*fault] > 0)
-}
-
-/// Whether the mechanism would be adequate if this were the profile's only fault.
-pub fn tolerates_alone(catalog: &Catalog, mechanism: &Mechanism, profile: &[u8], fault: usize) -> bool {
-    let mut alone = vec![0; catalog.parameters.len()];
-    alone[fault] = profile[fault];
-    mechanism.tolerates.holds(&alone)
 }
 
 pub fn explain(application: &Application, profile: &[u8]) -> Explanation {

@@ -5,7 +5,6 @@ use rayon::prelude::*;
 use serde::Serialize;
 
 use super::elasticity::{self, Elasticity};
-use super::ratio::{Counted, quotient};
 use crate::error::{Error, Result};
 use crate::limits;
 use crate::model::application::Application;
@@ -13,6 +12,7 @@ use crate::model::formula::Formula;
 use crate::progress::Task;
 use crate::real::{Real, tidy};
 use crate::resilience::engine::coherence::Coherence;
+use crate::resilience::engine::counted::{Counted, quotient};
 use crate::resilience::engine::distribution::Mixture;
 
 #[derive(Serialize)]

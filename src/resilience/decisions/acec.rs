@@ -4,10 +4,11 @@ use itertools::Itertools;
 use serde::Serialize;
 
 use crate::error::{Error, Result};
-use crate::model::application::{Application, apply};
+use crate::model::application::Application;
+use crate::model::profile::apply;
 use crate::model::risk::{Effect, FearedChange, PLANNED, RiskClass, UNFORESEEABLE};
 use crate::model::units::duration;
-use crate::resilience::coverage::explain::{Verdict, active_faults, tolerates_alone};
+use crate::resilience::coverage::explain::Verdict;
 use crate::resilience::engine::distribution::Mixture;
 
 #[derive(Serialize)]
@@ -36,9 +37,7 @@ fn effect(application: &Application, profile: &[u8]) -> Effect {
     match application.mechanism(installed) {
         _ if application.holds(installed, profile) || choice != application.none() && is_quick => Effect::None,
         Some(mechanism) if !mechanism.requires.holds(profile) => mechanism.on_incompatible,
-        Some(mechanism)
-            if active_faults(catalog, profile).any(|fault| tolerates_alone(catalog, mechanism, profile, fault)) =>
-        {
+        Some(mechanism) if catalog.active_faults(profile).any(|fault| mechanism.tolerates_alone(profile, fault)) => {
             Effect::Partial
         }
         _ => Effect::NoProtection,

@@ -8,13 +8,13 @@ use serde::Serialize;
 use crate::error::{Result, within_reach};
 use crate::logic::Set;
 use crate::model::application::Application;
-use crate::model::catalog::Profile;
 use crate::model::formula::Formula;
+use crate::model::profile::Profile;
 use crate::model::units::{duration, percent};
 use crate::real::Real;
 use crate::resilience::change::measures::{SystemMeasures, exact_flows};
-use crate::resilience::coverage::ratio::Counted;
 use crate::resilience::engine::coherence::Coherence;
+use crate::resilience::engine::counted::Counted;
 
 /// From this share of T on, switches delay the events that wait for them.
 const SLOW_SWITCH: f64 = 0.1;

@@ -11,11 +11,10 @@ use crate::model::catalog::{Catalog, Mechanism};
 use crate::model::formula::Formula;
 use crate::progress::Task;
 use crate::real::{Real, tidy};
-use crate::resilience::coverage::explain::tolerates_alone;
-use crate::resilience::coverage::ratio::Counted;
 use crate::resilience::coverage::sensitivity::ratios_by_level;
 use crate::resilience::engine::coherence::{Coherence, set_of};
 use crate::resilience::engine::conditions::{self, Condition};
+use crate::resilience::engine::counted::Counted;
 use crate::resilience::engine::distribution::{Mixture, uniform_weights};
 
 const GAPS: usize = 6;
@@ -101,7 +100,7 @@ fn additions(application: &Application) -> Vec<Candidate> {
 fn with_levels(catalog: &Catalog, mechanism: &Mechanism) -> Option<Mechanism> {
     let mut corner = vec![0; catalog.parameters.len()];
     for fault in catalog.faults() {
-        let is_tolerated = |level: &u8| tolerates_alone(catalog, mechanism, &vec![*level; corner.len()], fault);
+        let is_tolerated = |level: &u8| mechanism.tolerates_alone(&vec![*level; corner.len()], fault);
         corner[fault] = (0..catalog.parameters[fault].levels as u8).rfind(is_tolerated)?;
     }
     let highest_levels = Some(corner[catalog.faults()].iter().map(|level| usize::from(*level)).collect());

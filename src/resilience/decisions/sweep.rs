@@ -14,9 +14,10 @@ use crate::model::sweep::Sweep;
 use crate::progress::Task;
 use crate::real::Real;
 use crate::resilience::change::measures::{Measures, SystemMeasures};
-use crate::resilience::coverage::ratio::Counted;
+use crate::resilience::coverage::ratio::Ratio;
 use crate::resilience::engine::coherence::Coherence;
-use crate::resilience::failure::reliability::FailureChain;
+use crate::resilience::engine::counted::Counted;
+use crate::resilience::failure::failure_chain::FailureChain;
 
 #[derive(Serialize)]
 pub struct Swept<F> {
@@ -87,7 +88,7 @@ pub fn sweep(
     run(sweep, model_at, |application, notes| {
         let own = (!has_same_sets(base, application)).then(|| prepare(application)).transpose()?;
         let (coherence, counted) = own.as_ref().unwrap_or(&shared);
-        let ratio = counted.ratio(application)?;
+        let ratio = Ratio::new(application, counted)?;
         let mut figures =
             Figures { ratio: ratio.ratio, long_run_ratio: ratio.long_run_ratio, system: None, mttf_h: None };
         if application.changes.is_some() {

@@ -13,6 +13,19 @@ use crate::model::application::{Application, Configuration};
 /// F(c → d): the long-run probability that an event takes configuration c to d.
 pub type Flows = DMatrix<f64>;
 
+pub fn others(flows: &Flows, own: Configuration) -> impl Iterator<Item = Configuration> + use<> {
+    (0..flows.nrows()).filter(move |other| *other != own)
+}
+
+pub fn leaving(flows: &Flows, from: Configuration) -> f64 {
+    others(flows, from).map(|to| flows[(from, to)]).sum()
+}
+
+/// E: the probability that an event ends a configuration other than `none`.
+pub fn inconsistencies(flows: &Flows) -> f64 {
+    (0..flows.nrows() - 1).map(|from| leaving(flows, from)).sum::<f64>() + 0.0
+}
+
 /// Every policy is the same rule: stay on the profiles that the configuration keeps, else take the choice.
 #[derive(Clone)]
 pub struct Joint {

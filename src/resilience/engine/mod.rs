@@ -3,6 +3,7 @@
 pub mod coherence;
 pub mod conditions;
 pub mod configuration_chain;
+pub mod counted;
 pub mod distribution;
 pub mod flows;
 pub mod iteration;

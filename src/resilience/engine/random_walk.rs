@@ -6,14 +6,10 @@ use rand::{Rng, RngExt};
 
 use super::coherence::Coherence;
 use super::configuration_chain::Joint;
-use crate::error::{Error, Result};
+use crate::error::Result;
 use crate::logic::Membership;
 use crate::model::application::{Application, ChangeModel, Configuration, Policy};
-use crate::resilience::change::policy;
 use crate::statistics::Random;
-
-/// Profiles × configurations up to which the policy's tables stay in the cache.
-const TABULATED: f64 = 1e6;
 
 /// The values that can follow one, each after its cumulative bound.
 type Moves = Vec<(u64, usize)>;
@@ -53,19 +49,15 @@ fn moves(matrix: &DMatrix<f64>, from: usize) -> Moves {
 }
 
 impl<'a> Walker<'a> {
-    pub fn new(application: &'a Application) -> Result<Self> {
-        let (model, coherence) = (&application.changes()?.model, Coherence::new(application)?);
-        let count = application.configuration_count();
-        let response = if application.policy == Policy::Optimal
-            || application.catalog.profile_count() * count as f64 <= TABULATED
-        {
-            let joint = policy::joint(application, &coherence, application.policy).map_err(|error: Error| {
-                error.during("the optimal rule cannot be found").with_fix("simulate with --policy sticky")
-            })?;
-            let offsets = joint.space.offsets(application);
-            Response::Tables(Box::new(joint), offsets)
-        } else {
-            Response::Sets(coherence.functions.iter().map(|set| set.membership()).collect())
+    /// With `tables`, the policy is looked up there; without, it is sticky or preferred and follows from the sets.
+    pub fn new(application: &'a Application, coherence: &Coherence, tables: Option<Joint>) -> Result<Self> {
+        let (model, count) = (&application.changes()?.model, application.configuration_count());
+        let response = match tables {
+            Some(joint) => {
+                let offsets = joint.space.offsets(application);
+                Response::Tables(Box::new(joint), offsets)
+            }
+            None => Response::Sets(coherence.functions.iter().map(|set| set.membership()).collect()),
         };
         let matrices = if let ChangeModel::Independent(matrices) = model { &matrices[..] } else { &[] };
         let changing = matrices.iter().enumerate().filter(|(_, matrix)| !matrix.is_identity(0.0));

@@ -9,7 +9,7 @@ use crate::limits;
 use crate::logic::{Diagram, Function, Set};
 use crate::markov::{Chain, Composition, Operator};
 use crate::model::application::{Application, ChangeModel};
-use crate::model::catalog::Profile;
+use crate::model::profile::Profile;
 use crate::model::units::number;
 
 pub const SIMULATE: &str = "use `aftra simulate`, which has no such limit";

@@ -6,13 +6,12 @@
 use itertools::Itertools;
 use serde::Serialize;
 
-use super::reliability::Exposure;
+use super::fault_rates::FaultRates;
 use crate::error::Result;
 use crate::markov::transient::Transient;
 use crate::model::application::{Application, Failures};
 use crate::real::{Real, spaced};
 use crate::resilience::change::measures::SystemMeasures;
-use crate::resilience::coverage::explain::active_faults;
 
 /// By default the window opens after the MTTI and lasts the MTRI.
 #[derive(Clone, Copy, Default)]
@@ -85,7 +84,7 @@ pub fn fragility(
     notes: &mut Vec<String>,
 ) -> Result<Option<Fragility>> {
     let (configuration, profile) = (application.initial_configuration(), &application.initial);
-    let rate: f64 = active_faults(&application.catalog, profile).map(|fault| failures.rates[fault]).sum();
+    let rate: f64 = application.catalog.active_faults(profile).map(|fault| failures.rates[fault]).sum();
     let usable = |time: &f64| time.is_finite() && *time > 0.0;
     let start = window.start.or(measures.and_then(|measures| measures.mtti_h).map(|mtti| mtti.0).filter(usable));
     let length = window.length.or(measures.map(|measures| measures.mtri_h.0).filter(usable));
@@ -100,7 +99,7 @@ pub fn fragility(
         );
         return Ok(None);
     }
-    let (chain, first, failed) = Exposure::new(application, failures, configuration, profile).frozen(None);
+    let (chain, first, failed) = FaultRates::new(application, failures, configuration, profile).frozen(None);
     let hazards = Hazards { rate, bathtub: &failures.bathtub, protected: Transient::new(chain, first, failed) };
     let wear = failures.bathtub.iter().filter(|(shape, _)| *shape > 1.0).map(|(_, scale)| *scale).fold(0.0, f64::max);
     let horizon = (2.0 * (start + length)).max(wear);

@@ -5,8 +5,9 @@ use proptest::prelude::*;
 use super::model::{Odds, models};
 use crate::markov::transient::Transient;
 use crate::resilience::engine::coherence::Coherence;
+use crate::resilience::failure::failure_chain::FailureChain;
 use crate::resilience::failure::fragility::Window;
-use crate::resilience::failure::reliability::{FailureChain, Reliability, reliability};
+use crate::resilience::failure::reliability::{Reliability, reliability};
 use crate::testing;
 use crate::testing::{assert_close, seeded, shown};
 

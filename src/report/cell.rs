@@ -1,0 +1,64 @@
+//! One value of a table or a figure, which knows how it is shown.
+
+use super::theme::Colour;
+use crate::model::units;
+
+#[derive(Clone, Debug)]
+pub enum Cell {
+    Text(String),
+    /// A cell of the profile grid: its text, the reasons for it, and the colour of its mechanism.
+    Explained(String, Vec<String>, Option<Colour>),
+    Whole(u64),
+    /// One that the user wrote, or a sum of those.
+    Number(f64),
+    /// A computed one with no unit.
+    Factor(f64),
+    Probability(f64),
+    Share(f64),
+    /// Hours.
+    Duration(f64),
+    /// Per hour.
+    Rate(f64),
+    /// Not computed, as opposed to undefined.
+    Blank,
+}
+
+pub fn text(text: impl Into<String>) -> Cell {
+    Cell::Text(text.into())
+}
+
+/// A cell of the given kind, or a blank one.
+pub fn optional(kind: fn(f64) -> Cell, value: Option<impl Into<f64>>) -> Cell {
+    value.map_or(Cell::Blank, |value| kind(value.into()))
+}
+
+impl Cell {
+    /// As people read it.
+    pub fn shown(&self) -> String {
+        match self {
+            Self::Text(text) | Self::Explained(text, ..) => text.clone(),
+            Self::Whole(count) => count.to_string(),
+            Self::Number(value) => units::significant(*value, 9),
+            Self::Factor(value) => units::significant(*value, 3),
+            Self::Probability(value) => units::probability(*value),
+            Self::Share(value) => units::percent(*value),
+            Self::Duration(hours) => units::duration(*hours),
+            Self::Rate(per_hour) => units::rate(*per_hour),
+            Self::Blank => "–".to_owned(),
+        }
+    }
+
+    /// In full precision, in hours and as fractions.
+    pub fn value(&self) -> Option<f64> {
+        match *self {
+            Self::Whole(count) => Some(count as f64),
+            Self::Number(value)
+            | Self::Factor(value)
+            | Self::Probability(value)
+            | Self::Share(value)
+            | Self::Duration(value)
+            | Self::Rate(value) => Some(value + 0.0),
+            _ => None,
+        }
+    }
+}

@@ -1,0 +1,46 @@
+//! The covered and the uncovered profiles, ready to be counted and weighed.
+
+use num_bigint::BigUint;
+use num_traits::ToPrimitive;
+
+use super::coherence::{Coherence, Coverage};
+use super::distribution::Mixture;
+use crate::error::Result;
+use crate::logic::Function;
+use crate::model::application::Application;
+use crate::model::formula::Formula;
+use crate::real::Real;
+
+/// The sets behind the ratio, counted, and ready to be weighed many times.
+pub struct Counted {
+    pub scope: Function,
+    pub covered: Function,
+    pub safe: Function,
+    pub scope_count: BigUint,
+    pub covered_count: BigUint,
+}
+
+pub fn quotient(part: &BigUint, whole: &BigUint) -> Real {
+    Real::share(part.to_f64().unwrap_or(f64::NAN), whole.to_f64().unwrap_or(f64::NAN))
+}
+
+impl Counted {
+    pub fn new(application: &Application, coherence: &Coherence, filter: &Formula) -> Result<Self> {
+        Ok(Self::of(&coherence.coverage(application, filter)?))
+    }
+
+    pub fn of(coverage: &Coverage) -> Self {
+        let [scope, covered, safe] =
+            [coverage.scope, coverage.covered, coverage.safe].map(|set| coverage.diagram.function(set));
+        Self { scope_count: scope.count(), covered_count: covered.count(), scope, covered, safe }
+    }
+
+    pub fn uniform_ratio(&self) -> Real {
+        quotient(&self.covered_count, &self.scope_count)
+    }
+
+    /// The long-run probability of `none`, which no policy changes.
+    pub fn unprotected(&self, application: &Application) -> Result<f64> {
+        Ok(Mixture::long_run(application)?.mean(|weights| self.safe.probability_outside(weights)))
+    }
+}
