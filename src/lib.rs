@@ -31,6 +31,7 @@ mod limits;
 mod logic;
 mod markov;
 mod model;
+mod named;
 mod progress;
 mod real;
 mod report;
@@ -39,7 +40,7 @@ mod statistics;
 #[cfg(test)]
 mod testing;
 
-pub use api::{Platform, Study};
+pub use api::{Platform, Study, results};
 pub use cli::run;
 pub use dependability::blocks::evaluation::{Availability, SystemReliability};
 pub use error::{Error, ErrorKind};

@@ -17,21 +17,25 @@ const TAIL: f64 = 0.025;
 
 /// A mean with its 95 % interval.
 #[derive(Clone, Copy, Debug, Serialize)]
+#[non_exhaustive]
 pub struct Estimate {
+    /// The estimate.
     pub mean: Real,
+    /// The lower end of the interval.
     pub low: Real,
+    /// The upper end of the interval.
     pub high: Real,
 }
 
 impl Estimate {
-    pub const UNDEFINED: Self = Self::new(f64::NAN, f64::NAN, f64::NAN);
+    pub(crate) const UNDEFINED: Self = Self::new(f64::NAN, f64::NAN, f64::NAN);
 
-    pub const fn new(mean: f64, low: f64, high: f64) -> Self {
+    pub(crate) const fn new(mean: f64, low: f64, high: f64) -> Self {
         Self { mean: Real(mean), low: Real(low), high: Real(high) }
     }
 
     /// Clopper and Pearson's exact interval for a proportion.
-    pub fn proportion(successes: u64, trials: u64) -> Self {
+    pub(crate) fn proportion(successes: u64, trials: u64) -> Self {
         let (hits, misses) = (successes as f64, (trials - successes) as f64);
         let bound = |a: f64, b: f64, level: f64, edge: f64| {
             Beta::new(a, b).map_or(edge, |law| bisect(0.0, 1.0, |x| law.cdf(x) >= level))
@@ -127,9 +131,13 @@ pub struct Histogram(Vec<u64>);
 
 /// The share of the runs in `[from, to)`; the last class includes 1.
 #[derive(Clone, Debug, Serialize)]
-pub struct Class {
+#[non_exhaustive]
+pub struct HistogramClass {
+    /// The lower end.
     pub from: f64,
+    /// The upper end.
     pub to: f64,
+    /// The share of the runs.
     pub share: f64,
 }
 
@@ -162,12 +170,12 @@ impl Histogram {
     }
 
     /// Classes of `width` thousandths, which must divide 1000.
-    pub fn classes(&self, width: usize) -> Vec<Class> {
+    pub fn classes(&self, width: usize) -> Vec<HistogramClass> {
         let total = self.0.iter().sum::<u64>() as f64;
         let edge = |index: usize| index as f64 / Self::CLASSES as f64;
         let class = |from: usize| {
             let end = from + width + usize::from(from + width == Self::CLASSES);
-            Class {
+            HistogramClass {
                 from: edge(from),
                 to: edge(from + width),
                 share: self.0[from..end].iter().sum::<u64>() as f64 / total,

@@ -63,7 +63,7 @@ pub fn system(text: &str) -> System {
 impl Estimate {
     /// Within 2.3 times the margin of the 95 % interval, which chance passes once in 150,000 times.
     #[track_caller]
-    pub fn assert_near(&self, exact: f64) {
+    pub(crate) fn assert_near(&self, exact: f64) {
         let [mean, low, high] = [self.mean.0, self.low.0, self.high.0];
         let margin = (high - mean).max(mean - low);
         assert!((mean - exact).abs() <= 2.3 * margin + 1e-12 * exact, "{self:?} is far from {exact}");

@@ -1,6 +1,7 @@
 //! The library's entry points.
 
 pub(crate) mod report;
+pub mod results;
 
 use std::path::Path;
 

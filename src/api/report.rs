@@ -21,7 +21,7 @@ use crate::report::section::{Document, Section};
 use crate::report::sections::sweep::Measured;
 use crate::report::sections::{self, coverage};
 use crate::resilience::change::measures::Measures;
-use crate::resilience::change::simulate::{self, Plan};
+use crate::resilience::change::simulate::{self, SimulationPlan};
 use crate::resilience::change::{profile_chain, scenario};
 use crate::resilience::coverage::{explain, ratio, sensitivity};
 use crate::resilience::decisions::check::{self, Gate};
@@ -201,7 +201,8 @@ impl Draft {
             |chain| sections::profile_chain::markov(application, chain),
         )?;
         self.seeds.insert("simulate".to_owned(), seed.into());
-        let result = simulate::simulate(std::slice::from_ref(application), Plan { seed, ..Plan::USUAL });
+        let result =
+            simulate::simulate(std::slice::from_ref(application), SimulationPlan { seed, ..SimulationPlan::USUAL });
         self.find("simulate", "Simulation", usize::from(measures.is_none()), result, sections::simulate::simulation)
             .map(drop)
     }

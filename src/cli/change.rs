@@ -14,9 +14,9 @@ use crate::limits;
 use crate::model::application::{Application, Policy};
 use crate::report::sections;
 use crate::resilience::change::measures::{self, Method};
-use crate::resilience::change::simulate::{self, Plan};
+use crate::resilience::change::simulate::{self, SimulationPlan};
 use crate::resilience::change::{profile_chain, scenario};
-use crate::resilience::coverage::explain::Verdict;
+use crate::resilience::coverage::explain::MechanismVerdict;
 use crate::resilience::engine::coherence::Coherence;
 
 /// MTTI, MTRI, MTBI and the unprotected share, exactly
@@ -122,7 +122,7 @@ fn start_from(application: &mut Application, name: &str) -> Result<()> {
     let position =
         names().position(|other| other == name).ok_or_else(|| Problem::unknown("mechanism in use", name, names()))?;
     let (catalog, index) = (&application.catalog, application.in_use[position]);
-    let verdict = Verdict::new(catalog, &catalog.mechanisms[index], &application.initial);
+    let verdict = MechanismVerdict::new(catalog, &catalog.mechanisms[index], &application.initial);
     if !verdict.coherent {
         let message = format!(
             "--start {name} is not coherent with the initial profile of `{}`: it {}",
@@ -167,13 +167,13 @@ pub struct Simulate {
     #[arg(required = true, value_name = "FILE")]
     files: Vec<PathBuf>,
     /// Independent runs
-    #[arg(long, value_name = "N", default_value_t = Plan::USUAL.runs, value_parser = count(1))]
+    #[arg(long, value_name = "N", default_value_t = SimulationPlan::USUAL.runs, value_parser = count(1))]
     runs: u64,
     /// Change events in each run
-    #[arg(long, value_name = "N", default_value_t = Plan::USUAL.events, value_parser = count(1))]
+    #[arg(long, value_name = "N", default_value_t = SimulationPlan::USUAL.events, value_parser = count(1))]
     events: u64,
     /// More events at the start of each run, left out of the long-run figures
-    #[arg(long, value_name = "N", default_value_t = Plan::USUAL.warm_up, value_parser = count(0))]
+    #[arg(long, value_name = "N", default_value_t = SimulationPlan::USUAL.warm_up, value_parser = count(0))]
     warm_up: u64,
     #[command(flatten)]
     seed: Seed,
@@ -185,7 +185,7 @@ pub struct Simulate {
 
 impl Simulate {
     pub fn run(self) -> Result<()> {
-        let plan = Plan { runs: self.runs, events: self.events, warm_up: self.warm_up, seed: self.seed.seed };
+        let plan = SimulationPlan { runs: self.runs, events: self.events, warm_up: self.warm_up, seed: self.seed.seed };
         let result = simulate::simulate(&self.policy.load_all(&self.files)?, plan)?;
         self.output.emit("simulate", &result, &[sections::simulate::simulation(&result)])
     }

@@ -17,7 +17,7 @@ use crate::report::cell::Cell;
 use crate::report::formats::{csv, markdown};
 use crate::report::sections::coverage::{self, LIST_COLUMNS, listed_row};
 use crate::report::sections::sensitivity::sensitivity as sensitivity_section;
-use crate::resilience::coverage::explain::{self, Listed};
+use crate::resilience::coverage::explain::{self, ListedProfile};
 use crate::resilience::coverage::{ratio, sensitivity};
 
 /// The share of the profiles that some mechanism covers
@@ -59,7 +59,7 @@ fn write_rows(
     out: &mut dyn Write,
     format: Format,
     catalog: &Catalog,
-    profiles: impl Iterator<Item = Listed>,
+    profiles: impl Iterator<Item = ListedProfile>,
 ) -> std::io::Result<()> {
     let header = LIST_COLUMNS.map(str::to_owned);
     match format {

@@ -71,7 +71,7 @@ impl Fit {
         }
         let catalog = &loaded.model.catalog;
         let (history, warnings) = input::history::load(&self.history, catalog, self.dates.dates)?;
-        let mut result = fit::fit(catalog, &history)?;
+        let mut result = fit::fit(catalog, history.clone())?;
         result.notes.splice(..0, warnings);
         let shown = [sections::fit::fit(catalog, &result)];
         let file_in = |folder: &Path| {

@@ -13,23 +13,37 @@ use crate::real::Real;
 pub const RATE_CLASSES: [(&str, f64); 6] =
     [("A", 1e-5), ("B", 1e-6), ("C", 1e-7), ("D", 1e-8), ("E", 1e-9), ("F", 0.0)];
 
-#[derive(Serialize)]
+/// Failure modes, their effects and their criticality.
+#[derive(Clone, Debug, Serialize)]
+#[non_exhaustive]
 pub struct Fmeca {
-    pub failure_modes: Vec<Row>,
+    /// By falling priority.
+    pub failure_modes: Vec<FmecaRow>,
 }
 
-#[derive(Serialize)]
-pub struct Row {
+/// One failure mode.
+#[derive(Clone, Debug, Serialize)]
+#[non_exhaustive]
+pub struct FmecaRow {
+    /// What fails.
     pub name: String,
+    /// A score from 1 to 10.
     pub frequency: u32,
+    /// A score from 1 to 10.
     pub severity: u32,
+    /// A score from 1 to 10.
     pub detectability: u32,
+    /// The product of the three scores.
     pub priority: u32,
+    /// From frequency and severity.
     pub class: RiskClass,
+    /// As stated, or computed from its block.
     pub rate_per_h: Option<Real>,
+    /// The class of that rate, A to F.
     pub rate_class: Option<&'static str>,
     /// From the user's `rate_classes`.
     pub rate_risk: Option<RiskClass>,
+    /// What is to be done about it.
     pub remedy: Option<String>,
 }
 
@@ -47,11 +61,11 @@ pub fn fmeca(system: &System, at: Option<f64>) -> Result<Fmeca> {
         return Err(Error::input(format!("`{}` has no failure modes", system.name), "add [[failure_modes]] rows"));
     }
     let matrix = &system.risk_matrix;
-    let row = |mode: &FailureMode| -> Result<Row> {
+    let row = |mode: &FailureMode| -> Result<FmecaRow> {
         let rate =
             mode.block.map(|block| block_rate(system, block, at.or(system.mission_time))).transpose()?.or(mode.rate);
         let class = rate.and_then(|rate| RATE_CLASSES.iter().position(|(_, lowest)| rate >= lowest * (1.0 - 1e-9)));
-        Ok(Row {
+        Ok(FmecaRow {
             name: mode.name.clone(),
             frequency: mode.frequency,
             severity: mode.severity,
@@ -66,6 +80,6 @@ pub fn fmeca(system: &System, at: Option<f64>) -> Result<Fmeca> {
             remedy: mode.remedy.clone(),
         })
     };
-    let rows: Vec<Row> = system.failure_modes.iter().map(row).try_collect()?;
+    let rows: Vec<FmecaRow> = system.failure_modes.iter().map(row).try_collect()?;
     Ok(Fmeca { failure_modes: rows.into_iter().sorted_by_key(|row| std::cmp::Reverse(row.priority)).collect() })
 }

@@ -8,7 +8,7 @@ use crate::limits;
 use crate::model::application::{Application, ChangeModel, Configuration, Group, Policy};
 use crate::model::formula::Formula;
 use crate::model::units::number;
-use crate::resilience::change::optimal_rule::Exception;
+use crate::resilience::change::optimal_rule::RuleException;
 
 struct Prism<'a>(&'a Application);
 
@@ -130,7 +130,7 @@ impl Prism<'_> {
 }
 
 /// `exceptions` are all those of the policy to the first choice.
-pub fn prism(application: &Application, exceptions: Vec<Exception>) -> Result<String> {
+pub fn prism(application: &Application, exceptions: Vec<RuleException>) -> Result<String> {
     let (model, interval) = (Prism(application), application.changes()?.interval);
     let (trivial, none, all) = (application.trivial(), application.none(), 0..application.configuration_count());
     let mut lines = vec![
@@ -145,7 +145,7 @@ pub fn prism(application: &Application, exceptions: Vec<Exception>) -> Result<St
     lines.extend(sets.enumerate().map(|(index, set)| {
         format!("formula holds{index} = {}; // {}", model.formula(&set), application.configuration_name(index))
     }));
-    let guard = |exception: Exception| {
+    let guard = |exception: RuleException| {
         let when = Formula::any(exception.when.conditions.into_iter().map(|condition| condition.formula));
         (format!("holds{} & {}", exception.configuration, model.formula(&when)), exception.configuration)
     };

@@ -12,7 +12,7 @@ use super::toml::{application, catalog, system};
 use crate::error::{Error, Problem, Result};
 use crate::limits;
 use crate::model::application::Application;
-use crate::model::sweep::{Axis, Sweep};
+use crate::model::sweep::{Sweep, SweepAxis};
 use crate::model::system::System;
 use crate::real::spaced;
 
@@ -109,7 +109,7 @@ impl Place {
     }
 }
 
-fn parse_axis(text: &str, places: &[Place]) -> Result<Axis, Located> {
+fn parse_axis(text: &str, places: &[Place]) -> Result<SweepAxis, Located> {
     let usage = |part: &str, message: &str| {
         (span_of(text, part), Problem::new(message, "write KEY=FROM:TO:COUNT, KEY=FROM:TO:COUNT:log or KEY=a,b,c"))
     };
@@ -148,10 +148,10 @@ fn parse_axis(text: &str, places: &[Place]) -> Result<Axis, Located> {
     if values.is_empty() {
         return Err(usage(list, "these are not values or a range"));
     }
-    Ok(Axis { key: place.key.clone(), unit: place.kind.unit(), logarithmic, values })
+    Ok(SweepAxis { key: place.key.clone(), unit: place.kind.unit(), logarithmic, values })
 }
 
-fn assemble(name: Option<String>, axes: Vec<Axis>) -> Result<Sweep, Problem> {
+fn assemble(name: Option<String>, axes: Vec<SweepAxis>) -> Result<Sweep, Problem> {
     let sweep = Sweep { name: name.unwrap_or_else(|| axes.iter().map(|axis| &axis.key).join(" and ")), axes };
     if !(1..=2).contains(&sweep.axes.len()) || !sweep.axes.iter().map(|axis| &axis.key).all_unique() {
         return Err(Problem::new("a sweep varies one key, or two different ones", "run several sweeps"));
@@ -202,7 +202,8 @@ impl<M> Loaded<M> {
         M: Rebuild,
     {
         let mut all = self.places();
-        let take = |axis: &Axis| all.iter().position(|place| place.key == axis.key).map(|index| all.swap_remove(index));
+        let take =
+            |axis: &SweepAxis| all.iter().position(|place| place.key == axis.key).map(|index| all.swap_remove(index));
         let places = sweep.axes.iter().filter_map(take).collect_vec();
         move |index| {
             let values = sweep.point(index);

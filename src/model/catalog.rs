@@ -8,6 +8,7 @@ use itertools::Itertools;
 use super::formula::{Formula, Levels, level_range, quoted};
 use super::profile::Profile;
 use super::risk::Effect;
+use crate::named::Named;
 
 #[derive(Clone, Debug, PartialEq)]
 pub struct Parameter {
@@ -171,6 +172,10 @@ impl Catalog {
     /// `DT, !C, DET=2`, for the levels of the given parameters.
     pub fn describe(&self, parameters: impl IntoIterator<Item = usize>, levels: &[u8]) -> String {
         parameters.into_iter().zip(levels).map(|(index, level)| self.parameters[index].at_level(*level)).join(", ")
+    }
+
+    pub fn named_levels(&self, profile: &[u8]) -> Named<u8> {
+        Named(self.parameters.iter().map(|parameter| parameter.name.clone()).zip(profile.iter().copied()).collect())
     }
 
     pub fn describe_profile(&self, profile: &[u8]) -> String {

@@ -24,20 +24,26 @@ pub const DETECTABILITIES: [&str; 3] = ["unforeseeable", "foreseeable", "planned
 pub const UNFORESEEABLE: usize = 0;
 pub const PLANNED: usize = 2;
 
+/// A class of the risk matrix, mildest first.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
 #[serde(rename_all = "lowercase")]
+#[non_exhaustive]
 pub enum RiskClass {
+    /// Needs no attention.
     Negligible,
+    /// Can be lived with.
     Acceptable,
+    /// Should be reduced.
     Undesirable,
+    /// Must be reduced.
     Unacceptable,
 }
 
 impl RiskClass {
-    pub const ALL: [Self; 4] = [Self::Negligible, Self::Acceptable, Self::Undesirable, Self::Unacceptable];
-    pub const NAMES: [&str; 4] = ["negligible", "acceptable", "undesirable", "unacceptable"];
+    pub(crate) const ALL: [Self; 4] = [Self::Negligible, Self::Acceptable, Self::Undesirable, Self::Unacceptable];
+    pub(crate) const NAMES: [&str; 4] = ["negligible", "acceptable", "undesirable", "unacceptable"];
 
-    pub fn name(self) -> &'static str {
+    pub(crate) fn name(self) -> &'static str {
         Self::NAMES[self as usize]
     }
 }

@@ -2,38 +2,54 @@
 
 use serde::Serialize;
 
+use crate::named::Named;
+
+/// The unit of a number in a file.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize)]
+#[non_exhaustive]
 pub enum Unit {
+    /// None.
     #[serde(rename = "")]
     Plain,
+    /// A duration, in hours.
     #[serde(rename = "h")]
     Hours,
+    /// A rate, per hour.
     #[serde(rename = "1/h")]
     PerHour,
 }
 
+/// One key of a sweep.
 #[derive(Clone, Debug, Serialize)]
-pub struct Axis {
+#[non_exhaustive]
+pub struct SweepAxis {
+    /// Its dotted path.
     pub key: String,
+    /// The unit of the values.
     pub unit: Unit,
+    /// Whether the values have a constant ratio.
     pub logarithmic: bool,
+    /// In the order given.
     pub values: Vec<f64>,
 }
 
-/// One or two axes; the first varies slowest.
+/// The keys of a sweep, and their values.
 #[derive(Clone, Debug, Serialize)]
+#[non_exhaustive]
 pub struct Sweep {
+    /// Its title.
     pub name: String,
-    pub axes: Vec<Axis>,
+    /// One or two; the first varies slowest.
+    pub axes: Vec<SweepAxis>,
 }
 
 impl Sweep {
-    pub fn point_count(&self) -> usize {
+    pub(crate) fn point_count(&self) -> usize {
         self.axes.iter().map(|axis| axis.values.len()).product()
     }
 
     /// The value of each key at a point.
-    pub fn point(&self, mut index: usize) -> Vec<f64> {
+    pub(crate) fn point(&self, mut index: usize) -> Vec<f64> {
         let mut values = vec![0.0; self.axes.len()];
         for (value, axis) in values.iter_mut().zip(&self.axes).rev() {
             *value = axis.values[index % axis.values.len()];
@@ -42,8 +58,8 @@ impl Sweep {
         values
     }
 
-    /// The point as a JSON object from key to value.
-    pub fn label(&self, values: &[f64]) -> serde_json::Map<String, serde_json::Value> {
-        self.axes.iter().zip(values).map(|(axis, value)| (axis.key.clone(), (*value).into())).collect()
+    /// The value of each key at a point, by name.
+    pub(crate) fn label(&self, values: &[f64]) -> Named<f64> {
+        Named(self.axes.iter().map(|axis| axis.key.clone()).zip(values.iter().copied()).collect())
     }
 }

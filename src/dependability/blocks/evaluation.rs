@@ -35,14 +35,18 @@ pub struct SystemReliability {
     /// The long-run figures, where every part has a constant rate and a repair time.
     #[serde(flatten)]
     pub repair: Option<Availability>,
+    /// How much each part matters at the mission time.
     #[serde(skip_serializing_if = "Vec::is_empty")]
-    pub(crate) importance: Vec<Importance>,
+    pub importance: Vec<Importance>,
+    /// The most probable minimal cut sets, if the structure has any.
     #[serde(flatten)]
-    pub(crate) cut_sets: Option<CutSets>,
+    pub cut_sets: Option<CutSets>,
+    /// Reliability over the system's life, without repair.
     #[serde(skip_serializing_if = "Vec::is_empty")]
-    pub(crate) curve: Vec<Sample>,
+    pub curve: Vec<ReliabilitySample>,
+    /// Availability from new, under repair.
     #[serde(skip_serializing_if = "Vec::is_empty")]
-    pub(crate) availability_curve: Vec<AvailabilitySample>,
+    pub availability_curve: Vec<AvailabilitySample>,
     /// What was left out or is less certain, in sentences.
     pub notes: Vec<String>,
 }
@@ -63,40 +67,65 @@ pub struct Availability {
     pub mtbf_h: Real,
 }
 
+/// How much one part matters.
 #[derive(Clone, Debug, Serialize)]
-pub(crate) struct Importance {
+#[non_exhaustive]
+pub struct Importance {
+    /// Its name.
     pub name: String,
+    /// Its own probability of having failed.
     pub unreliability: f64,
+    /// The system's unreliability with it failed, less that with it working.
     pub birnbaum: Real,
+    /// The probability that it has failed and is critical, given that the system has failed.
     pub criticality: Real,
 }
 
+/// Minimal cut sets.
 #[derive(Clone, Debug, Serialize)]
-pub(crate) struct CutSets {
+#[non_exhaustive]
+pub struct CutSets {
+    /// The most probable first.
     pub cut_sets: Vec<CutSet>,
     /// Whether these are all the minimal cut sets.
     pub cut_sets_complete: bool,
 }
 
+/// Parts whose failure is enough to fail the system.
 #[derive(Clone, Debug, Serialize)]
-pub(crate) struct CutSet {
+#[non_exhaustive]
+pub struct CutSet {
+    /// Their names.
     pub parts: Vec<String>,
+    /// The probability that all have failed.
     pub probability: f64,
 }
 
+/// A system at one time, without repair.
 #[derive(Clone, Debug, Serialize)]
-pub(crate) struct Sample {
+#[non_exhaustive]
+pub struct ReliabilitySample {
+    /// The time since the start.
     pub at_h: f64,
+    /// The probability of working.
     pub reliability: f64,
+    /// The probability of having failed, with its own digits.
     pub unreliability: f64,
+    /// The density of the time to failure.
     pub density_per_h: Real,
+    /// The failure rate of a system that still works.
     pub hazard_per_h: Real,
 }
 
+/// A repaired system at one time.
 #[derive(Clone, Debug, Serialize)]
-pub(crate) struct AvailabilitySample {
+#[non_exhaustive]
+pub struct AvailabilitySample {
+    /// The time since the start.
     pub at_h: f64,
+    /// The probability of working.
     pub availability: f64,
+    /// The probability of not working, with its own digits.
     pub unavailability: f64,
 }
 
@@ -237,11 +266,11 @@ impl<'a> Evaluator<'a> {
         })
     }
 
-    fn sample(&self, at_h: f64) -> Result<Sample> {
+    fn sample(&self, at_h: f64) -> Result<ReliabilitySample> {
         let survivals = self.survivals(at_h)?;
         let ([reliability, unreliability], birnbaum) = self.structure.importance(&chances(&survivals));
         let density: f64 = birnbaum.iter().zip(survivals).map(|(birnbaum, survival)| birnbaum * survival.density).sum();
-        Ok(Sample {
+        Ok(ReliabilitySample {
             at_h,
             reliability,
             unreliability,

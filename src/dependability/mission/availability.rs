@@ -10,49 +10,72 @@ use crate::model::formula::Formula;
 use crate::model::mission::{Mission, State, Vulnerability};
 use crate::model::system::System;
 use crate::progress::Task;
-use crate::statistics::{Class, Estimate, Histogram, Quotient, Random, run_batches};
+use crate::statistics::{Estimate, Histogram, HistogramClass, Quotient, Random, run_batches};
 
 pub const USUAL_RUNS: u64 = 100_000;
 
-#[derive(Serialize)]
+/// Simulated missions.
+#[derive(Clone, Debug, Serialize)]
+#[non_exhaustive]
 pub struct Missions {
+    /// Missions in each case.
     pub runs: u64,
+    /// The seed of the random numbers.
     pub seed: u64,
+    /// The length of one.
     pub mission_h: f64,
     /// The share of the mission for which the system must be up.
     pub required: f64,
-    pub cases: Vec<Case>,
+    /// With failures only, with shocks, and with regeneration.
+    pub cases: Vec<MissionCase>,
+    /// What was left out or is less certain, in sentences.
     pub notes: Vec<String>,
 }
 
-#[derive(Serialize)]
-pub struct Case {
+/// The missions under one set of assumptions.
+#[derive(Clone, Debug, Serialize)]
+#[non_exhaustive]
+pub struct MissionCase {
+    /// Such as `with shocks`.
     pub name: &'static str,
     /// The mean share of the mission during which the system is up.
     pub availability: Estimate,
     /// The probability of reaching the required share.
     pub success: Estimate,
+    /// The 5 % point of the share of the mission that is up.
     pub p05: f64,
+    /// The median of that share.
     pub median: f64,
+    /// The distribution of that share.
     pub distribution: Vec<UpTime>,
+    /// In the order of the file.
     pub functions: Vec<FunctionShares>,
 }
 
-#[derive(Serialize)]
+/// One class of the share of the mission that is up.
+#[derive(Clone, Debug, Serialize)]
+#[non_exhaustive]
 pub struct UpTime {
+    /// Its ends, and its share of the runs.
     #[serde(flatten)]
-    pub class: Class,
+    pub class: HistogramClass,
     /// The probability of being up for at least `from` of the mission.
     pub at_least: Estimate,
 }
 
-/// The mean share of the mission spent at each level.
-#[derive(Serialize)]
+/// The mean share of the mission that one function spends at each level.
+#[derive(Clone, Debug, Serialize)]
+#[non_exhaustive]
 pub struct FunctionShares {
+    /// Its name.
     pub name: String,
+    /// At full service.
     pub nominal: f64,
+    /// At degraded service.
     pub degraded: f64,
+    /// At backup service.
     pub backup: f64,
+    /// With no service.
     pub down: f64,
 }
 
@@ -65,7 +88,7 @@ struct Tally {
     levels: Vec<f64>,
 }
 
-fn case(name: &'static str, setting: &Setting<'_>, runs: u64, seed: u64, task: &Task) -> Result<Case> {
+fn case(name: &'static str, setting: &Setting<'_>, runs: u64, seed: u64, task: &Task) -> Result<MissionCase> {
     let (circuit, mission) = (setting.circuit, setting.mission);
     let batch = |runs: u64, random: &mut Random| {
         let mut sortie = Sortie::new(setting, random);
@@ -92,7 +115,7 @@ fn case(name: &'static str, setting: &Setting<'_>, runs: u64, seed: u64, task: &
         total.levels.iter_mut().zip(&part.levels).for_each(|(sum, more)| *sum += more);
     })?;
     let mut left = runs;
-    let up_time = |class: Class| {
+    let up_time = |class: HistogramClass| {
         let at_least = Estimate::proportion(left, runs);
         left = left.saturating_sub((class.share * runs as f64).round() as u64);
         UpTime { class, at_least }
@@ -101,7 +124,7 @@ fn case(name: &'static str, setting: &Setting<'_>, runs: u64, seed: u64, task: &
         let [down, backup, degraded, nominal] = sums.map(|sum| sum / runs as f64);
         FunctionShares { name: function.name.clone(), nominal, degraded, backup, down }
     });
-    Ok(Case {
+    Ok(MissionCase {
         name,
         availability: tally.availability.share(),
         success: Estimate::proportion(tally.successes, runs),

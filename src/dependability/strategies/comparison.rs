@@ -24,43 +24,71 @@ pub struct Question {
     pub coverage: Option<f64>,
 }
 
-#[derive(Serialize)]
-pub struct Comparison {
+/// Redundancy strategies side by side.
+#[derive(Clone, Debug, Serialize)]
+#[non_exhaustive]
+pub struct StrategyComparison {
+    /// The failure rate of one unit.
     pub rate_per_h: f64,
+    /// The length of the mission.
     pub mission_h: f64,
+    /// Whether each strategy is taken at its worst latency.
     pub worst_latency: bool,
-    pub strategies: Vec<Row>,
+    /// In the order given.
+    pub strategies: Vec<StrategyRow>,
+    /// The duplex in continuous service.
     pub fleet: Fleet,
+    /// What every figure assumes.
     pub assumptions: &'static str,
+    /// What was left out or is less certain, in sentences.
     pub notes: Vec<String>,
 }
 
-#[derive(Serialize)]
-pub struct Row {
+/// The probability that one strategy fails, under each assumption about latent faults.
+#[derive(Clone, Debug, Serialize)]
+#[non_exhaustive]
+pub struct StrategyRow {
+    /// Such as `TMR`.
     pub name: String,
+    /// Faults show at once.
     pub zero: f64,
+    /// Faults stay hidden for the whole mission.
     pub pessimistic: f64,
+    /// Faults show after an exponential time; absent where there is no such model.
     pub exponential: Option<f64>,
+    /// The bound for any law of latency with the given mean.
     pub distributed: f64,
-    /// The mean latencies at which the last two are taken.
+    /// The mean latency at which `exponential` is taken.
     pub exponential_latency_h: Option<f64>,
+    /// The mean latency at which `distributed` is taken.
     pub distributed_latency_h: Option<f64>,
-    pub curve: Vec<Sample>,
+    /// The last two against the mean latency.
+    pub curve: Vec<LatencySample>,
 }
 
-#[derive(Serialize)]
-pub struct Sample {
+/// The probability that a strategy fails, at one mean latency.
+#[derive(Clone, Debug, Serialize)]
+#[non_exhaustive]
+pub struct LatencySample {
+    /// The mean latency.
     pub latency_h: f64,
+    /// With an exponential latency.
     pub exponential: Option<f64>,
+    /// The bound for any law of latency.
     pub distributed: f64,
 }
 
 /// Unsafe outputs per hour of a duplex in continuous service.
-#[derive(Serialize)]
+#[derive(Clone, Debug, Serialize)]
+#[non_exhaustive]
 pub struct Fleet {
+    /// Faults stay hidden for a whole mission.
     pub pessimistic: f64,
+    /// Faults show after an exponential time.
     pub exponential: f64,
+    /// The bound for any law of latency; needs a coverage.
     pub distributed: Option<f64>,
+    /// The coverage that was given.
     pub coverage: Option<f64>,
 }
 
@@ -89,7 +117,7 @@ fn exposure_note(rate: f64, mission: f64) -> Option<String> {
         .then(|| format!("λT is {}, which is not small: the first-order bounds are rough.", number(rate * mission)))
 }
 
-fn row(question: &Question, strategy: Strategy) -> Result<Row> {
+fn row(question: &Question, strategy: Strategy) -> Result<StrategyRow> {
     let (rate, mission, exposure) = (question.rate, question.mission, question.rate * question.mission);
     let at = |latency: f64| latency::exponential(strategy, rate, mission, latency);
     let latencies = question
@@ -103,14 +131,14 @@ fn row(question: &Question, strategy: Strategy) -> Result<Row> {
     let (exponential, share) =
         (terms.into_iter().sum::<Option<f64>>(), distributed_share(strategy, question.latencies.as_ref(), mission));
     let sample = |latency_h: f64| {
-        Ok(Sample {
+        Ok(LatencySample {
             latency_h,
             exponential: at(latency_h)?,
             distributed: latency::distributed(strategy, exposure, latency_h / mission),
         })
     };
     let has_latency = !matches!(strategy, Strategy::Modular(_));
-    Ok(Row {
+    Ok(StrategyRow {
         name: strategy.to_string(),
         zero: latency::zero(strategy, exposure)[1],
         pessimistic: latency::pessimistic(strategy, exposure)[1],
@@ -122,7 +150,7 @@ fn row(question: &Question, strategy: Strategy) -> Result<Row> {
     })
 }
 
-pub fn compare(question: &Question) -> Result<Comparison> {
+pub fn compare(question: &Question) -> Result<StrategyComparison> {
     let rate = question.rate;
     // 2λ²μ / (μ² + 3λμ + 2λ²), written in x = λ/μ; it peaks at x = 1/√2.
     let surfacing = |x: f64| 2.0 * rate * x / (1.0 + 3.0 * x + 2.0 * x * x);
@@ -139,7 +167,7 @@ pub fn compare(question: &Question) -> Result<Comparison> {
     if question.strategies.iter().any(|strategy| matches!(strategy, Strategy::SelfPurging(6..))) {
         notes.push("For self-purging with more than five units, the distributed bound extends the source's formulas for four and five.".to_owned());
     }
-    Ok(Comparison {
+    Ok(StrategyComparison {
         rate_per_h: rate,
         mission_h: question.mission,
         worst_latency: given.is_none(),

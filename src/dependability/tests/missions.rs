@@ -1,14 +1,14 @@
 //! The mission simulation against closed forms and against the block diagrams.
 
 use super::reliability;
-use crate::dependability::mission::availability::{Case, simulate};
+use crate::dependability::mission::availability::{MissionCase, simulate};
 use crate::testing;
 use crate::testing::shown;
 
 const LENGTH: f64 = 100.0;
 
 /// Failures only, with shocks, and with regeneration.
-fn cases(text: &str) -> [Case; 3] {
+fn cases(text: &str) -> [MissionCase; 3] {
     let system = testing::system(&format!("mission_time = '{LENGTH} h'\n{text}"));
     shown(simulate(&system, None, 40_000, 1)).cases.try_into().ok().unwrap()
 }
@@ -19,7 +19,7 @@ fn mean(at: impl Fn(f64) -> f64) -> f64 {
 }
 
 /// A part `a` that never fails by itself and a spare `b`, with one certain shock on `a`.
-fn struck(part: &str, effect: &str, more: &str) -> [Case; 3] {
+fn struck(part: &str, effect: &str, more: &str) -> [MissionCase; 3] {
     cases(&format!(
         "top = 'a'\n[components]\na = {{ {part} }}\nb = {{ rate = '0.01/h' }}\n\
          [[shocks]]\nprobability = 1\nhits = {{ a = 1 }}\n{effect}\n{more}"

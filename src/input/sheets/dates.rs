@@ -5,9 +5,13 @@ use jiff::civil::{Date, DateTime, Time, date};
 
 use crate::error::Problem;
 
+/// How to read a date such as 01/02/2024.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
 pub enum DateOrder {
+    /// As 1 February.
     DayFirst,
+    /// As 2 January.
     MonthFirst,
 }
 

@@ -11,7 +11,7 @@ use crate::report::cell::{Cell, optional, text};
 use crate::report::figures::plot::{Axis, Bar, Bars, Fill, Grid};
 use crate::report::section::Section;
 use crate::report::theme::{self, NEUTRAL, PAPER};
-use crate::resilience::coverage::explain::{Explanation, Listed, explain};
+use crate::resilience::coverage::explain::{Explanation, ListedProfile, explain};
 use crate::resilience::coverage::ratio::Ratio;
 
 const GRID_ROWS: usize = 128;
@@ -90,7 +90,7 @@ pub fn fits_grid(catalog: &Catalog) -> bool {
         && catalog.combinations(catalog.faults()) - 1.0 <= GRID_COLUMNS as f64
 }
 
-pub fn listed_row(catalog: &Catalog, listed: &Listed) -> Vec<Cell> {
+pub fn listed_row(catalog: &Catalog, listed: &ListedProfile) -> Vec<Cell> {
     vec![
         text(catalog.describe_profile(&listed.levels)),
         text(if listed.covered { listed.mechanisms.join(", ") } else { "none".to_owned() }),
@@ -98,7 +98,7 @@ pub fn listed_row(catalog: &Catalog, listed: &Listed) -> Vec<Cell> {
 }
 
 /// The listed profiles as a characteristics × faults grid, or as rows if that would be too large.
-pub fn profiles(application: &Application, listed: &[Listed]) -> Section {
+pub fn profiles(application: &Application, listed: &[ListedProfile]) -> Section {
     let catalog = &application.catalog;
     let mut section = Section::new(
         "profiles",
@@ -112,7 +112,7 @@ pub fn profiles(application: &Application, listed: &[Listed]) -> Section {
         listed.len(),
         listed.len() - covered
     ));
-    let by_levels: HashMap<(&[u8], &[u8]), &Listed> =
+    let by_levels: HashMap<(&[u8], &[u8]), &ListedProfile> =
         listed.iter().map(|profile| (profile.levels.split_at(catalog.characteristic_count), profile)).collect();
     let rows = by_levels.keys().map(|key| key.0).sorted().dedup().collect_vec();
     let columns = by_levels
@@ -147,7 +147,7 @@ pub fn profiles(application: &Application, listed: &[Listed]) -> Section {
         .map(|row| columns.iter().map(|column| by_levels.get(&(*row, *column)).copied()).collect_vec())
         .collect_vec();
 
-    let explained = |profile: &Option<&Listed>| {
+    let explained = |profile: &Option<&ListedProfile>| {
         let Some(profile) = profile else { return text("") };
         let verdicts = explain(application, &profile.levels)
             .mechanisms
@@ -180,7 +180,7 @@ pub fn profiles(application: &Application, listed: &[Listed]) -> Section {
         return section;
     }
     let uncovered = (theme::GRID.lightened(0.3), "none".to_owned());
-    let painted = |profile: &Option<&Listed>| match profile.map(|profile| profile.mechanisms.first()) {
+    let painted = |profile: &Option<&ListedProfile>| match profile.map(|profile| profile.mechanisms.first()) {
         Some(Some(name)) => (theme::named(application, name), name.clone()),
         Some(None) => (uncovered.0, String::new()),
         None => (PAPER, String::new()),

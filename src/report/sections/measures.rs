@@ -11,7 +11,7 @@ use crate::report::figures::plot::{Axis, Bar, Bars};
 use crate::report::section::Section;
 use crate::report::theme::{self, NEUTRAL};
 use crate::resilience::change::measures::{ConfigurationMeasures, Measures, SystemMeasures};
-use crate::resilience::change::optimal_rule::Exception;
+use crate::resilience::change::optimal_rule::RuleException;
 
 pub const TITLE: &str = "How often and how long unprotected";
 
@@ -167,7 +167,7 @@ pub fn published(application: &Application, published: &Measures, exact: Option<
     section
 }
 
-fn rule_table(section: &mut Section, rule: &[Exception]) {
+fn rule_table(section: &mut Section, rule: &[RuleException]) {
     if rule.is_empty() {
         return section.say("The optimal rule is the first choice itself: the order of `use` cannot be bettered.");
     }

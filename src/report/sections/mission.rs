@@ -3,7 +3,7 @@
 use itertools::Itertools;
 
 use super::simulate::interval;
-use crate::dependability::mission::availability::{Case, Missions};
+use crate::dependability::mission::availability::{MissionCase, Missions};
 use crate::model::units::{counted, duration, percent};
 use crate::report::cell::{Cell, text};
 use crate::report::figures::plot::{Axis, Bar, Bars, Lines, Series, Stroke};
@@ -20,7 +20,7 @@ pub fn missions(result: &Missions) -> Section {
     );
     section.notes = result.notes.clone();
     let cases = &result.cases;
-    let each = |value: fn(&Case) -> f64| {
+    let each = |value: fn(&MissionCase) -> f64| {
         cases
             .iter()
             .map(|case| {
@@ -53,7 +53,7 @@ pub fn missions(result: &Missions) -> Section {
         .concat()
     });
     let columns = [
-        "Case",
+        "MissionCase",
         "Availability",
         "Availability, low",
         "Availability, high",
@@ -72,7 +72,7 @@ pub fn missions(result: &Missions) -> Section {
     section.table(
         "functions",
         "Share of the mission at each level",
-        &["Function", "Case", "Nominal", "Degraded", "Backup", "Down"],
+        &["Function", "MissionCase", "Nominal", "Degraded", "Backup", "Down"],
         rows,
     );
     let classes = cases.iter().flat_map(|case| case.distribution.iter().map(move |own| (case, own)));
@@ -87,7 +87,7 @@ pub fn missions(result: &Missions) -> Section {
     section.data(
         "distribution",
         "Distribution of up-time",
-        &["Case", "From", "To", "Share of the missions", "At least from", "Low", "High"],
+        &["MissionCase", "From", "To", "Share of the missions", "At least from", "Low", "High"],
         rows,
     );
 

@@ -8,14 +8,14 @@ use crate::report::cell::{Cell, text};
 use crate::report::figures::plot::{Axis, Lane, Lines, Series, Stroke};
 use crate::report::section::Section;
 use crate::report::theme::{self, INK, MUTED, NEUTRAL};
-use crate::resilience::change::scenario::{Class, Outcome, Played, Scenarios};
+use crate::resilience::change::scenario::{EventClass, EventOutcome, PlayedScenario, Scenarios};
 
 const DRAWN_SCENARIOS: usize = 12;
 const DRAWN_APPLICATIONS: usize = 8;
 /// With more events than this, their marks would merge into a band.
 const MARKED_EVENTS: usize = 120;
 
-fn timeline(applications: &[Application], played: &Played) -> Lines {
+fn timeline(applications: &[Application], played: &PlayedScenario) -> Lines {
     // The last configuration needs some room to be seen.
     let end = if played.until_h > 0.0 { played.until_h * 1.15 } else { 1.0 };
     let lane = |(index, application): (usize, &Application)| {
@@ -37,15 +37,15 @@ fn timeline(applications: &[Application], played: &Played) -> Lines {
             spans,
         }
     };
-    let point = |event: &Outcome| (event.at_h, event.re);
+    let point = |event: &EventOutcome| (event.at_h, event.re);
     let curve = Series::new(
         "",
         NEUTRAL.lightened(0.4),
         Stroke::Steps,
         played.events.iter().map(point).chain([(end, played.re.0)]),
     );
-    let marks =
-        Class::NAMES.into_iter().enumerate().filter(|_| played.events.len() <= MARKED_EVENTS).map(|(shape, name)| {
+    let marks = EventClass::NAMES.into_iter().enumerate().filter(|_| played.events.len() <= MARKED_EVENTS).map(
+        |(shape, name)| {
             let events = played.events.iter().filter(|event| event.class as usize == shape);
             Series::new(
                 format!("{name} event"),
@@ -53,7 +53,8 @@ fn timeline(applications: &[Application], played: &Played) -> Lines {
                 Stroke::Marks(shape),
                 events.map(point),
             )
-        });
+        },
+    );
     let lines = Lines::over_time(
         Axis::percent("RE(s,t): harmless events so far").including(&[0.0, 1.0]),
         [curve].into_iter().chain(marks),
@@ -91,7 +92,7 @@ pub fn scenarios(applications: &[Application], result: &Scenarios) -> Section {
                 event.name.as_ref().map_or(Cell::Blank, text),
                 shown_if(applications.len() > 1, &event.application),
                 text(if event.set.is_empty() { "no change" } else { &event.set }),
-                text(Class::NAMES[event.class as usize]),
+                text(EventClass::NAMES[event.class as usize]),
                 text(&event.configuration),
                 Cell::Duration(event.switch_h),
                 Cell::Share(event.re),
@@ -101,7 +102,7 @@ pub fn scenarios(applications: &[Application], result: &Scenarios) -> Section {
     section.table(
         "",
         "Events",
-        &["Scenario", "Time", "Event", "Application", "Change", "Class", "Configuration", "Switch", "RE"],
+        &["Scenario", "Time", "Event", "Application", "Change", "EventClass", "Configuration", "Switch", "RE"],
         rows,
     );
     if result.scenarios.len() > 1 {

@@ -2,7 +2,7 @@
 
 use itertools::Itertools;
 
-use crate::dependability::strategies::comparison::{Comparison, Row, Sample};
+use crate::dependability::strategies::comparison::{LatencySample, StrategyComparison, StrategyRow};
 use crate::model::units::{duration, number, rate};
 use crate::report::cell::{Cell, optional, text};
 use crate::report::figures::plot::{Axis, Bar, Bars, Lines, Series, Stroke};
@@ -11,7 +11,7 @@ use crate::report::theme;
 
 const DRAWN_STRATEGIES: usize = 12;
 
-pub fn strategies(id: &str, result: &Comparison) -> Section {
+pub fn strategies(id: &str, result: &StrategyComparison) -> Section {
     let mut section = Section::new(
         id,
         format!("Redundancy strategies at {}", rate(result.rate_per_h)),
@@ -30,7 +30,7 @@ pub fn strategies(id: &str, result: &Comparison) -> Section {
         ));
     }
     section.say(result.assumptions);
-    let row = |own: &Row| {
+    let row = |own: &StrategyRow| {
         let chances = [Some(own.zero), Some(own.pessimistic), own.exponential, Some(own.distributed)]
             .map(|value| optional(Cell::Probability, value));
         [
@@ -93,7 +93,7 @@ pub fn strategies(id: &str, result: &Comparison) -> Section {
         Bars::new(failure(), &["pessimistic", "distributed", "zero"], bars)
             .keeping("first strategies", |index, _| -(index as f64)),
     );
-    type Model = fn(&Sample) -> Option<f64>;
+    type Model = fn(&LatencySample) -> Option<f64>;
     let models: [(&str, &str, Model); 2] = [
         ("exponential", "an exponential latency", |sample| sample.exponential),
         ("distributed", "a latency of any law (first-order bound)", |sample| Some(sample.distributed)),

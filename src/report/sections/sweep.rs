@@ -4,13 +4,13 @@ use itertools::Itertools;
 
 use super::measures::system_cells;
 use crate::dependability::blocks::evaluation::SystemReliability;
-use crate::model::sweep::{self, Unit};
+use crate::model::sweep::{SweepAxis, Unit};
 use crate::model::units::{counted, number};
 use crate::report::cell::{Cell, optional};
 use crate::report::figures::plot::{Axis, Fill, Grid, Lines, Series, Stroke};
 use crate::report::section::Section;
 use crate::report::theme::NEUTRAL;
-use crate::resilience::decisions::sweep::{Figures, Swept};
+use crate::resilience::decisions::sweep::{Swept, SweptMeasures};
 
 /// A heat map has at most about this many cells a side; the table has them all.
 const DRAWN_SIDE: usize = 128;
@@ -22,7 +22,7 @@ pub trait Measured {
     fn cells(&self) -> Vec<(&'static str, Cell)>;
 }
 
-impl Measured for Figures {
+impl Measured for SweptMeasures {
     const DRAWN: &[(&str, &str)] = &[
         ("MTTI", "mtti"),
         ("Unprotected share", "unprotected"),
@@ -55,7 +55,7 @@ impl Measured for SystemReliability {
     }
 }
 
-fn key_cell(axis: &sweep::Axis, value: f64) -> Cell {
+fn key_cell(axis: &SweepAxis, value: f64) -> Cell {
     match axis.unit {
         Unit::Plain => Cell::Number(value),
         Unit::Hours => Cell::Duration(value),
@@ -73,16 +73,15 @@ fn axis_for(name: &str, cells: &[Cell]) -> Axis {
     }
 }
 
-fn key_axis(axis: &sweep::Axis) -> Axis {
+fn key_axis(axis: &SweepAxis) -> Axis {
     axis_for(&axis.key, &axis.values.iter().map(|value| key_cell(axis, *value)).collect_vec())
         .logarithmic(axis.logarithmic)
 }
 
-fn heat_map(rows: &sweep::Axis, columns: &sweep::Axis, values: &[f64], axis: Axis) -> Grid {
-    let kept =
-        |axis: &sweep::Axis| (0..axis.values.len()).step_by(axis.values.len().div_ceil(DRAWN_SIDE)).collect_vec();
+fn heat_map(rows: &SweepAxis, columns: &SweepAxis, values: &[f64], axis: Axis) -> Grid {
+    let kept = |axis: &SweepAxis| (0..axis.values.len()).step_by(axis.values.len().div_ceil(DRAWN_SIDE)).collect_vec();
     let (kept_rows, kept_columns) = (kept(rows).into_iter().rev().collect_vec(), kept(columns));
-    let labels = |axis: &sweep::Axis, kept: &[usize], unit: f64| {
+    let labels = |axis: &SweepAxis, kept: &[usize], unit: f64| {
         kept.iter().map(|index| number(axis.values[*index] / unit)).collect()
     };
     let cells = kept_rows

@@ -1,5 +1,7 @@
 //! Maximum-likelihood change probabilities from a release history.
 
+use std::sync::Arc;
+
 use itertools::Itertools;
 use serde::Serialize;
 
@@ -12,35 +14,56 @@ use crate::statistics::Estimate;
 /// Stands in the profile file for a probability that the history says nothing about.
 pub const UNOBSERVED: f64 = 0.5;
 
-#[derive(Serialize)]
+/// Change probabilities, estimated from a release history.
+#[derive(Clone, Debug, Serialize)]
+#[non_exhaustive]
 pub struct Fit {
+    /// The number of releases.
     pub releases: usize,
+    /// The mean time between two.
     pub interval_h: f64,
+    /// In the catalog's order.
     pub parameters: Vec<FittedParameter>,
+    /// What was assumed, and what the history cannot tell, in sentences.
     pub notes: Vec<String>,
+    #[serde(skip)]
+    pub(crate) catalog: Arc<Catalog>,
+    #[serde(skip)]
+    pub(crate) history: History,
 }
 
-#[derive(Serialize)]
+/// How one parameter changes. A probability with no observation is undefined.
+#[derive(Clone, Debug, Serialize)]
+#[non_exhaustive]
 pub struct FittedParameter {
+    /// Its name.
     pub name: String,
-    /// For two levels.
+    /// For two levels, the probability of going from 0 to 1.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub gain: Option<Real>,
+    /// For two levels, the probability of going from 1 to 0.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub lose: Option<Real>,
     /// For more levels; row: from, column: to.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub matrix: Option<Vec<Vec<Real>>>,
+    /// The evidence for each move.
     pub transitions: Vec<Transition>,
 }
 
-#[derive(Serialize)]
+/// The evidence for one move.
+#[derive(Clone, Debug, Serialize)]
+#[non_exhaustive]
 pub struct Transition {
+    /// The level before.
     pub from: usize,
+    /// The level after.
     pub to: usize,
+    /// The releases that made this move.
     pub count: u64,
     /// The releases that began at `from`.
     pub out_of: u64,
+    /// Its probability.
     #[serde(flatten)]
     pub estimate: Estimate,
 }
@@ -75,7 +98,7 @@ fn fit_parameter(parameter: &Parameter, index: usize, history: &History) -> Fitt
     }
 }
 
-pub fn fit(catalog: &Catalog, history: &History) -> Result<Fit> {
+pub fn fit(catalog: &Arc<Catalog>, history: History) -> Result<Fit> {
     let releases = history.releases.len();
     let interval_h = history.releases[releases - 1].at / (releases - 1) as f64;
     if interval_h == 0.0 {
@@ -88,11 +111,11 @@ pub fn fit(catalog: &Catalog, history: &History) -> Result<Fit> {
         .parameters
         .iter()
         .enumerate()
-        .map(|(index, parameter)| fit_parameter(parameter, index, history))
+        .map(|(index, parameter)| fit_parameter(parameter, index, &history))
         .collect_vec();
     let unobserved = parameters.iter().flat_map(|parameter| {
         let levels = parameter.transitions.iter().filter(|transition| transition.out_of == 0).map(|transition| transition.from).dedup();
         levels.map(|level| format!("No release began with {} at {level}, so its probability of leaving that level is unknown; the profile file has {UNOBSERVED} there.", parameter.name))
     });
-    Ok(Fit { releases, interval_h, notes: unobserved.collect(), parameters })
+    Ok(Fit { releases, interval_h, notes: unobserved.collect(), parameters, catalog: catalog.clone(), history })
 }

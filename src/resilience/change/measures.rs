@@ -3,25 +3,29 @@
 use serde::Serialize;
 
 use super::first_inconsistency;
-use super::optimal_rule::{self, Exception};
+use super::optimal_rule::{self, RuleException};
 use super::policy::{self, Optimal};
 use crate::error::{Result, within_reach};
 use crate::model::application::{Application, Configuration, Policy};
 use crate::model::units::percent;
 use crate::real::Real;
 use crate::resilience::engine::coherence::Coherence;
-use crate::resilience::engine::configuration_chain::Flows;
-use crate::resilience::engine::configuration_chain::{inconsistencies, leaving, others};
+use crate::resilience::engine::configuration_chain::{Flows, inconsistencies, leaving, others};
 use crate::resilience::engine::flows;
 use crate::resilience::engine::iteration::TOLERANCE;
 
 /// Conditions shown for each mechanism of the optimal rule.
 const RULE_CONDITIONS: usize = 4;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
+/// How the measures are computed.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize)]
 #[serde(rename_all = "lowercase")]
-pub(crate) enum Method {
+#[non_exhaustive]
+pub enum Method {
+    /// From the chain on profile and configuration.
+    #[default]
     Exact,
+    /// With each profile drawn afresh from the long-run distribution, under the preferred policy.
     Published,
 }
 
@@ -31,15 +35,18 @@ pub(crate) enum Method {
 pub struct Measures {
     /// The policy under which the measures hold.
     pub policy: Policy,
-    pub(crate) method: Method,
+    /// How they were computed.
+    pub method: Method,
     /// The mechanisms in the order of `use`, then `trivial` and `none`.
     pub configurations: Vec<ConfigurationMeasures>,
     /// The measures of the application as a whole.
     pub system: SystemMeasures,
+    /// Where the optimal policy departs from the first choice, if it was solved.
     #[serde(skip_serializing_if = "Option::is_none")]
-    pub(crate) rule: Option<Vec<Exception>>,
+    pub rule: Option<Vec<RuleException>>,
+    /// The policies side by side, if they were compared.
     #[serde(skip_serializing_if = "Vec::is_empty")]
-    pub(crate) policies: Vec<PolicyMeasures>,
+    pub policies: Vec<PolicyMeasures>,
     /// What was left out or is less certain, in sentences.
     pub notes: Vec<String>,
     #[serde(skip)]
@@ -90,9 +97,13 @@ pub struct SystemMeasures {
     pub first_inconsistency_h: Option<Real>,
 }
 
+/// The measures under one policy.
 #[derive(Clone, Debug, Serialize)]
-pub(crate) struct PolicyMeasures {
+#[non_exhaustive]
+pub struct PolicyMeasures {
+    /// The policy.
     pub policy: Policy,
+    /// The measures of the application as a whole.
     pub system: SystemMeasures,
 }
 

@@ -14,14 +14,17 @@ use crate::resilience::engine::configuration_chain::Joint;
 
 /// Install the mechanism when it is coherent and one of the conditions holds.
 #[derive(Clone, Debug, Serialize)]
-pub struct Exception {
+#[non_exhaustive]
+pub struct RuleException {
+    /// The mechanism's name.
     pub mechanism: String,
     /// The number of reachable profiles on which it replaces the first choice.
     pub profiles: usize,
+    /// The conditions.
     #[serde(flatten)]
     pub when: Description,
     #[serde(skip)]
-    pub configuration: Configuration,
+    pub(crate) configuration: Configuration,
 }
 
 /// At most `limit` conditions for each mechanism; the mechanism with the most profiles comes first.
@@ -30,7 +33,7 @@ pub fn exceptions(
     coherence: &Coherence,
     optimal: &Joint,
     limit: usize,
-) -> Result<Vec<Exception>> {
+) -> Result<Vec<RuleException>> {
     let first = Joint::sticky(application, coherence)?.choice;
     let counts = optimal
         .choice
@@ -50,7 +53,7 @@ pub fn exceptions(
         };
         let forbidden = optimal.space.set(&mut diagram, application, &is_passed_over)?;
         let when = conditions::describe(&mut diagram, application, wanted, forbidden, limit)?;
-        Ok(Exception {
+        Ok(RuleException {
             mechanism: application.configuration_name(configuration).to_owned(),
             profiles,
             when,
@@ -67,7 +70,7 @@ pub fn exceptions(
 }
 
 /// Every exception of the application's policy, with every condition.
-pub fn in_full(application: &Application) -> Result<Vec<Exception>> {
+pub fn in_full(application: &Application) -> Result<Vec<RuleException>> {
     if application.policy != Policy::Optimal {
         return Ok(Vec::new());
     }

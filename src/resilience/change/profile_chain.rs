@@ -3,7 +3,6 @@
 use itertools::Itertools;
 use nalgebra::DMatrix;
 use serde::Serialize;
-use serde_json::{Map, Value};
 
 use crate::error::{Error, Result};
 use crate::limits;
@@ -14,6 +13,7 @@ use crate::model::catalog::Catalog;
 use crate::model::formula::Formula;
 use crate::model::profile::Profile;
 use crate::model::units::number;
+use crate::named::Named;
 use crate::resilience::engine::coherence::Coherence;
 use crate::resilience::engine::counted::Counted;
 use crate::resilience::engine::distribution::Mixture;
@@ -23,43 +23,54 @@ const MOST_POWERS: usize = 200;
 /// Profiles up to which the `single` model is stepped through for `--after`.
 const STEPPED_PROFILES: f64 = 65_536.0;
 
-#[derive(Serialize)]
+/// The distribution of the profile, and how fast it settles.
+#[derive(Clone, Debug, Serialize)]
+#[non_exhaustive]
 pub struct ProfileChain {
     /// The number of events after which `probability` holds; absent for the long run.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub after: Option<u64>,
+    /// Each profile with its probability.
     pub profiles: Vec<ProfileProbability>,
     /// Whether every profile is listed, or only the likeliest.
     pub complete: bool,
+    /// On a small space, how far each power of the matrix is from the next.
     #[serde(skip_serializing_if = "Option::is_none")]
-    pub convergence: Option<Vec<Distance>>,
+    pub convergence: Option<Vec<PowerDistance>>,
+    /// Whether the powers reached their limit.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub converged: Option<bool>,
+    /// If asked for, the transition matrix; row: from, column: to.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub matrix: Option<Vec<Vec<f64>>>,
+    /// What was left out or is less certain, in sentences.
     pub notes: Vec<String>,
     #[serde(skip)]
-    pub transitions: Option<DMatrix<f64>>,
+    pub(crate) transitions: Option<DMatrix<f64>>,
 }
 
-#[derive(Serialize)]
+/// One profile of the chain.
+#[derive(Clone, Debug, Serialize)]
+#[non_exhaustive]
 pub struct ProfileProbability {
-    pub profile: Map<String, Value>,
+    /// The level of each parameter.
+    pub profile: Named<u8>,
+    /// In the long run, or after the given number of events.
     pub probability: f64,
+    /// The probability that the profile after this one is covered or trivial.
     pub next_change_ratio: f64,
     #[serde(skip)]
-    pub levels: Profile,
+    pub(crate) levels: Profile,
 }
 
-#[derive(Serialize)]
-pub struct Distance {
+/// One step of the convergence of the matrix P.
+#[derive(Clone, Debug, Serialize)]
+#[non_exhaustive]
+pub struct PowerDistance {
+    /// The power k.
     pub events: usize,
+    /// The largest entry of |P^(k+1) − P^k|.
     pub distance: f64,
-}
-
-/// `{"DT": 1, …}`.
-pub fn named_levels(catalog: &Catalog, profile: &[u8]) -> Map<String, Value> {
-    catalog.parameters.iter().zip(profile).map(|(parameter, level)| (parameter.name.clone(), (*level).into())).collect()
 }
 
 pub fn profile_chain(application: &Application, after: Option<u64>, with_matrix: bool) -> Result<ProfileChain> {
@@ -100,7 +111,7 @@ pub fn profile_chain(application: &Application, after: Option<u64>, with_matrix:
     let safe = Counted::new(application, &Coherence::new(application)?, &Formula::TRUE)?.safe;
     let row = |(levels, probability): (Profile, f64)| {
         let next_change_ratio = Mixture::next(application, &levels)?.probability(&safe);
-        Ok(ProfileProbability { profile: named_levels(catalog, &levels), probability, next_change_ratio, levels })
+        Ok(ProfileProbability { profile: catalog.named_levels(&levels), probability, next_change_ratio, levels })
     };
     let profiles: Vec<_> = listed.into_iter().map(row).collect::<Result<_>>()?;
     let mut chain = ProfileChain {
@@ -158,11 +169,11 @@ fn limit(application: &Application, values: &[Vec<usize>]) -> Result<DMatrix<f64
     }))
 }
 
-fn convergence(matrix: &DMatrix<f64>, limit: &DMatrix<f64>) -> (Vec<Distance>, bool) {
+fn convergence(matrix: &DMatrix<f64>, limit: &DMatrix<f64>) -> (Vec<PowerDistance>, bool) {
     let (mut power, mut distances) = (matrix.clone(), Vec::new());
     for events in 1..=MOST_POWERS {
         let next = &power * matrix;
-        distances.push(Distance { events, distance: (&next - &power).amax() });
+        distances.push(PowerDistance { events, distance: (&next - &power).amax() });
         if (&power - limit).amax() <= 1e-6 {
             return (distances, true);
         }

@@ -11,57 +11,88 @@ use crate::real::Real;
 use crate::resilience::engine::coherence::Coherence;
 use crate::resilience::engine::configuration_chain::Joint;
 
+/// What an event does to the protection.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
 #[serde(rename_all = "lowercase")]
-pub enum Class {
+#[non_exhaustive]
+pub enum EventClass {
+    /// The configuration stays.
     Harmless,
+    /// A switch restores protection before the next event.
     Transient,
+    /// It ends a stay in `none`.
     Recovery,
+    /// It ends in `none`, or the next event comes before its switch ends.
     Persistent,
 }
 
-impl Class {
-    pub const NAMES: [&str; 4] = ["harmless", "transient", "recovery", "persistent"];
+impl EventClass {
+    pub(crate) const NAMES: [&str; 4] = ["harmless", "transient", "recovery", "persistent"];
 }
 
-#[derive(Serialize)]
+/// Scenarios, played event by event.
+#[derive(Clone, Debug, Serialize)]
+#[non_exhaustive]
 pub struct Scenarios {
-    pub scenarios: Vec<Played>,
+    /// In the order of the files.
+    pub scenarios: Vec<PlayedScenario>,
+    /// What was assumed in reading a history, in sentences.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub notes: Vec<String>,
 }
 
-#[derive(Serialize)]
-pub struct Played {
+/// One scenario.
+#[derive(Clone, Debug, Serialize)]
+#[non_exhaustive]
+pub struct PlayedScenario {
+    /// Its name.
     pub name: String,
     /// RE(s,t) at `until_h`.
     pub re: Real,
+    /// The time up to which it was played.
     pub until_h: f64,
     /// The time up to `until_h` during which some application is in `none` or switching.
     pub unprotected_h: f64,
-    pub starts: Vec<Start>,
-    pub events: Vec<Outcome>,
+    /// One for each application.
+    pub starts: Vec<ScenarioStart>,
+    /// In order of time.
+    pub events: Vec<EventOutcome>,
 }
 
-#[derive(Serialize)]
-pub struct Start {
+/// Where one application starts.
+#[derive(Clone, Debug, Serialize)]
+#[non_exhaustive]
+pub struct ScenarioStart {
+    /// Its name.
     pub application: String,
+    /// A mechanism, `trivial` or `none`.
     pub configuration: String,
 }
 
-#[derive(Serialize)]
-pub struct Outcome {
+/// One event of a scenario.
+#[derive(Clone, Debug, Serialize)]
+#[non_exhaustive]
+pub struct EventOutcome {
+    /// The time since the start.
     pub at_h: f64,
+    /// The application that changes.
     pub application: String,
+    /// The event's label.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub name: Option<String>,
+    /// The levels that it sets.
     pub set: String,
-    pub class: Class,
+    /// What it does to the protection.
+    pub class: EventClass,
+    /// What is installed afterwards.
     pub configuration: String,
+    /// How long the switch takes.
     pub switch_h: f64,
     /// RE after this event.
     pub re: f64,
     /// The application's position among the files.
     #[serde(skip)]
-    pub lane: usize,
+    pub(crate) lane: usize,
 }
 
 /// One application as it goes through a scenario.
@@ -91,7 +122,7 @@ impl Player<'_> {
     }
 
     /// Applies the event, and returns its class for this application alone and the switch time.
-    fn play(&mut self, event: &Event, next_at: Option<f64>) -> Result<(Class, f64)> {
+    fn play(&mut self, event: &Event, next_at: Option<f64>) -> Result<(EventClass, f64)> {
         let (application, before) = (self.application, self.configuration);
         self.profile = apply(&event.set, &self.profile);
         if application.policy == Policy::Preferred || !application.holds(before, &self.profile) {
@@ -99,11 +130,13 @@ impl Player<'_> {
         }
         let switch = application.switch_time(before, self.configuration);
         let class = match self.configuration {
-            after if after == application.none() => Class::Persistent,
-            _ if before == application.none() => Class::Recovery,
-            after if after == before => Class::Harmless,
-            _ if next_at.is_some_and(|next| next - event.at < switch - 4.0 * f64::EPSILON * next) => Class::Persistent,
-            _ => Class::Transient,
+            after if after == application.none() => EventClass::Persistent,
+            _ if before == application.none() => EventClass::Recovery,
+            after if after == before => EventClass::Harmless,
+            _ if next_at.is_some_and(|next| next - event.at < switch - 4.0 * f64::EPSILON * next) => {
+                EventClass::Persistent
+            }
+            _ => EventClass::Transient,
         };
         Ok((class, switch))
     }
@@ -127,10 +160,11 @@ pub fn scenarios(applications: &[Application], until: Option<f64>) -> Result<Sce
             "add [[scenarios]] to the profile file, or give --history",
         ));
     }
-    Ok(Scenarios { scenarios: names.into_iter().map(|name| play(applications, name, until)).try_collect()? })
+    let scenarios = names.into_iter().map(|name| play(applications, name, until)).try_collect()?;
+    Ok(Scenarios { scenarios, notes: Vec::new() })
 }
 
-fn play(applications: &[Application], name: &str, until: Option<f64>) -> Result<Played> {
+fn play(applications: &[Application], name: &str, until: Option<f64>) -> Result<PlayedScenario> {
     let mut queue = Vec::new();
     for (lane, application) in applications.iter().enumerate() {
         let events = application
@@ -151,11 +185,11 @@ fn play(applications: &[Application], name: &str, until: Option<f64>) -> Result<
         rules: Vec::new(),
     };
     let mut players = applications.iter().map(player).collect_vec();
-    let start = |player: &Player<'_>| Start {
+    let start = |player: &Player<'_>| ScenarioStart {
         application: player.application.name.clone(),
         configuration: player.application.configuration_name(player.configuration).to_owned(),
     };
-    let mut played = Played {
+    let mut played = PlayedScenario {
         name: name.to_owned(),
         re: Real::UNDEFINED,
         until_h: until,
@@ -173,14 +207,14 @@ fn play(applications: &[Application], name: &str, until: Option<f64>) -> Result<
         played.unprotected_h += exposure(&players, event.at - now, switching);
         let (mut class, switch_h) = players[lane].play(event, next_at)?;
         (switching, now) = ((switching - (event.at - now)).max(switch_h), event.at);
-        if class == Class::Harmless && players.iter().any(Player::is_unprotected) {
-            class = Class::Persistent;
+        if class == EventClass::Harmless && players.iter().any(Player::is_unprotected) {
+            class = EventClass::Persistent;
         }
-        harmless += usize::from(class == Class::Harmless);
+        harmless += usize::from(class == EventClass::Harmless);
         let (application, (parameters, levels)): (_, (Vec<usize>, Vec<u8>)) =
             (&applications[lane], event.set.iter().copied().unzip());
         played.re = Real(harmless as f64 / (played.events.len() + 1) as f64);
-        played.events.push(Outcome {
+        played.events.push(EventOutcome {
             at_h: event.at,
             application: application.name.clone(),
             name: event.label.clone(),

@@ -12,53 +12,79 @@ use crate::model::units::{counted, duration, number};
 use crate::progress::Task;
 use crate::real::Real;
 use crate::resilience::engine::random_walk::{Walker, bound};
-use crate::statistics::{Class, Estimate, Histogram, Quotient, Random, run_batches};
+use crate::statistics::{Estimate, Histogram, HistogramClass, Quotient, Random, run_batches};
 
-#[derive(Clone, Copy, Serialize)]
-pub struct Plan {
+/// The size and the seed of a simulation.
+#[derive(Clone, Copy, Debug, Serialize)]
+#[non_exhaustive]
+pub struct SimulationPlan {
+    /// Independent runs.
     pub runs: u64,
+    /// Change events in each run.
     pub events: u64,
     /// Events played before those that count towards the long-run figures, to forget the start.
     pub warm_up: u64,
+    /// The seed of the random numbers.
     pub seed: u64,
 }
 
-impl Plan {
-    pub const USUAL: Self = Self { runs: 1000, events: 1000, warm_up: 200, seed: 1 };
+impl SimulationPlan {
+    pub(crate) const USUAL: Self = Self { runs: 1000, events: 1000, warm_up: 200, seed: 1 };
 }
 
-#[derive(Serialize)]
+/// The measures, from random scenarios.
+#[derive(Clone, Debug, Serialize)]
+#[non_exhaustive]
 pub struct Simulation {
+    /// What was run.
     #[serde(flatten)]
-    pub plan: Plan,
-    pub system: Figures,
+    pub plan: SimulationPlan,
+    /// The long-run measures.
+    pub system: SimulatedMeasures,
     /// RE over the first `events` events of each run.
     pub re: Spread,
     /// With several applications, the share of events after which each is protected or trivial.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub all_protected: Option<Estimate>,
+    /// What was left out or is less certain, in sentences.
     pub notes: Vec<String>,
 }
 
-#[derive(Serialize)]
-pub struct Figures {
+/// The measures of the whole application, each with its 95 % interval. Times are in hours.
+#[derive(Clone, Debug, Serialize)]
+#[non_exhaustive]
+pub struct SimulatedMeasures {
+    /// The share of the time with no mechanism.
     pub unprotected: Estimate,
+    /// The mean protected time between two inconsistencies.
     pub mtti_h: Estimate,
+    /// The mean time until protection is back.
     pub mtri_h: Estimate,
+    /// The mean time from one inconsistency to the next.
     pub mtbi_h: Estimate,
+    /// The share of harmless events.
     pub resilience: Estimate,
+    /// The mean time to the first change of configuration.
     pub first_inconsistency_h: Estimate,
 }
 
-#[derive(Serialize)]
+/// How a share differs from run to run.
+#[derive(Clone, Debug, Serialize)]
+#[non_exhaustive]
 pub struct Spread {
+    /// Its mean.
     #[serde(flatten)]
     pub estimate: Estimate,
+    /// Its standard deviation.
     pub deviation: Real,
+    /// Its 5 % point.
     pub p05: f64,
+    /// Its median.
     pub median: f64,
+    /// Its 95 % point.
     pub p95: f64,
-    pub histogram: Vec<Class>,
+    /// The classes that occur.
+    pub histogram: Vec<HistogramClass>,
 }
 
 /// Counts over the events of one stretch of a run.
@@ -124,7 +150,7 @@ struct Tally {
     histogram: Histogram,
 }
 
-pub fn simulate(applications: &[Application], plan: Plan) -> Result<Simulation> {
+pub fn simulate(applications: &[Application], plan: SimulationPlan) -> Result<Simulation> {
     let total = plan.runs as f64 * (plan.events as f64 + plan.warm_up as f64);
     if total > limits::SIMULATED_EVENTS {
         return Err(Error::input(
@@ -194,7 +220,7 @@ pub fn simulate(applications: &[Application], plan: Plan) -> Result<Simulation> 
     Ok(summarise(plan, &tally, applications.len() > 1, relaxation))
 }
 
-fn summarise(plan: Plan, tally: &Tally, is_system: bool, relaxation: f64) -> Simulation {
+fn summarise(plan: SimulationPlan, tally: &Tally, is_system: bool, relaxation: f64) -> Simulation {
     let [unprotected, mtti, mtri, mtbi, resilience, first, re] = &tally.quotients;
     let mut notes = Vec::new();
     let inconsistencies = mtti.total_denominator().round();
@@ -225,7 +251,7 @@ fn summarise(plan: Plan, tally: &Tally, is_system: bool, relaxation: f64) -> Sim
     });
     Simulation {
         plan,
-        system: Figures {
+        system: SimulatedMeasures {
             unprotected: share,
             mtti_h: time(mtti),
             mtri_h: time(mtri),

@@ -19,29 +19,46 @@ use crate::resilience::engine::counted::Counted;
 
 const CONDITIONS: usize = 10;
 
-#[derive(Serialize)]
+/// What a new file gains and loses against an old one.
+#[derive(Clone, Debug, Serialize)]
+#[non_exhaustive]
 pub struct Difference {
-    /// `null` when the two catalogs disagree on what a parameter is.
-    pub lost: Option<Profiles>,
-    pub gained: Option<Profiles>,
+    /// Covered by the old alone; `None` when the catalogs disagree on what a parameter is.
+    pub lost: Option<ProfileSet>,
+    /// Covered by the new alone; `None` in the same case.
+    pub gained: Option<ProfileSet>,
+    /// The mechanisms that only the new one uses.
     pub added: Vec<String>,
+    /// The mechanisms that only the old one uses.
     pub removed: Vec<String>,
+    /// The figures that both have.
     pub measures: Vec<MeasureChange>,
+    /// What was left out or is less certain, in sentences.
     pub notes: Vec<String>,
 }
 
-#[derive(Serialize)]
-pub struct Profiles {
+/// A set of profiles, counted and described.
+#[derive(Clone, Debug, Serialize)]
+#[non_exhaustive]
+pub struct ProfileSet {
+    /// Their number, in decimal.
     pub profiles: String,
+    /// Conditions that match them.
     #[serde(flatten)]
     pub description: Description,
 }
 
-#[derive(Serialize)]
+/// One figure in both files.
+#[derive(Clone, Debug, Serialize)]
+#[non_exhaustive]
 pub struct MeasureChange {
+    /// Its name in JSON, such as `mtti_h`.
     pub name: &'static str,
+    /// In the old file.
     pub old: Real,
+    /// In the new file.
     pub new: Real,
+    /// New minus old.
     pub change: Real,
 }
 
@@ -105,18 +122,18 @@ fn merged(old: &Application, new: &Application) -> Result<Catalog, String> {
     Ok(catalog)
 }
 
-fn lost_and_gained(catalog: Catalog, old_count: usize) -> Result<[Profiles; 2]> {
+fn lost_and_gained(catalog: Catalog, old_count: usize) -> Result<[ProfileSet; 2]> {
     let both = Application::of_catalog(Arc::new(catalog));
     let coherence = Coherence::new(&both)?;
     let (mut diagram, scope) = coherence.scope(&both, &Formula::TRUE)?;
     let (old, new) = coherence.mechanisms().split_at(old_count);
     let (old, new) = (diagram.union(old)?, diagram.union(new)?);
-    let mut only = |first: Set, second: Set| -> Result<Profiles> {
+    let mut only = |first: Set, second: Set| -> Result<ProfileSet> {
         let either = diagram.without(first, second)?;
         let wanted = diagram.and(either, scope)?;
         let forbidden = diagram.without(scope, wanted)?;
         let description = conditions::describe(&mut diagram, &both, wanted, forbidden, CONDITIONS)?;
-        Ok(Profiles { profiles: diagram.function(wanted).count().to_string(), description })
+        Ok(ProfileSet { profiles: diagram.function(wanted).count().to_string(), description })
     };
     Ok([only(old, new)?, only(new, old)?])
 }
@@ -131,7 +148,7 @@ pub fn diff(old: &Application, new: &Application) -> Result<Difference> {
     let [lost, gained] = match merged(old, new) {
         Ok(catalog) => {
             if [old, new].iter().any(|side| side.catalog.parameters.len() < catalog.parameters.len()) {
-                notes.push("The catalogs have different parameters. Profiles are counted over all of them, and a catalog does not tolerate a fault that it does not list; each ratio is over its own catalog's profiles.".to_owned());
+                notes.push("The catalogs have different parameters. ProfileSet are counted over all of them, and a catalog does not tolerate a fault that it does not list; each ratio is over its own catalog's profiles.".to_owned());
             }
             lost_and_gained(catalog, old.in_use.len())?.map(Some)
         }

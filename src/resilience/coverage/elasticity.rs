@@ -19,13 +19,18 @@ const STEP: f64 = 1e-3;
 const MOST_WORK: f64 = 3e6;
 const MOST_PROBABILITIES: usize = 2000;
 
-#[derive(Serialize)]
+/// By how many percent each measure moves when one change probability rises by 1 %.
+#[derive(Clone, Debug, Serialize)]
+#[non_exhaustive]
 pub struct Elasticity {
+    /// The move, such as `DT lose`.
     pub name: String,
+    /// Its probability at one event.
     pub probability: f64,
-    /// Absent when the chain is too large to solve for each probability.
+    /// The elasticity of MTTI; absent when it is out of reach.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub mtti: Option<Real>,
+    /// The elasticity of the long-run unprotected share.
     pub unprotected: Real,
 }
 

@@ -2,32 +2,44 @@
 
 use itertools::Itertools;
 use serde::Serialize;
-use serde_json::{Map, Value};
 
 use crate::error::Result;
 use crate::model::application::Application;
 use crate::model::catalog::{Catalog, Mechanism};
 use crate::model::formula::Formula;
 use crate::model::profile::Profile;
-use crate::resilience::change::profile_chain::named_levels;
+use crate::named::Named;
 use crate::resilience::engine::coherence::Coherence;
 
-#[derive(Serialize)]
+/// Why each mechanism fits one profile, or does not.
+#[derive(Clone, Debug, Serialize)]
+#[non_exhaustive]
 pub struct Explanation {
-    pub profile: Map<String, Value>,
+    /// The level of each parameter.
+    pub profile: Named<u8>,
+    /// Whether the profile has no fault.
     pub trivial: bool,
+    /// Whether it has a fault, and a coherent mechanism.
     pub covered: bool,
+    /// A mechanism, `trivial` or `none`.
     pub first_choice: String,
-    pub mechanisms: Vec<Verdict>,
+    /// In the order of `use`.
+    pub mechanisms: Vec<MechanismVerdict>,
     #[serde(skip)]
-    pub levels: Profile,
+    pub(crate) levels: Profile,
 }
 
-#[derive(Serialize)]
-pub struct Verdict {
+/// How one mechanism stands with one profile.
+#[derive(Clone, Debug, Serialize)]
+#[non_exhaustive]
+pub struct MechanismVerdict {
+    /// The mechanism's name.
     pub name: String,
+    /// Compatible and adequate.
     pub coherent: bool,
+    /// Whether its requirements hold.
     pub compatible: bool,
+    /// Whether it tolerates the faults.
     pub adequate: bool,
     /// The requirements that do not hold.
     pub unmet: Vec<String>,
@@ -35,8 +47,8 @@ pub struct Verdict {
     pub untolerated: Vec<String>,
 }
 
-impl Verdict {
-    pub fn new(catalog: &Catalog, mechanism: &Mechanism, profile: &[u8]) -> Self {
+impl MechanismVerdict {
+    pub(crate) fn new(catalog: &Catalog, mechanism: &Mechanism, profile: &[u8]) -> Self {
         let (compatible, adequate) = (mechanism.requires.holds(profile), mechanism.tolerates.holds(profile));
         let unmet = mechanism
             .requires
@@ -63,7 +75,7 @@ impl Verdict {
     }
 
     /// "needs DT; does not tolerate V", or "coherent".
-    pub fn reason(&self) -> String {
+    pub(crate) fn reason(&self) -> String {
         let needs = (!self.compatible).then(|| format!("needs {}", self.unmet.join(" and ")));
         let lacks = (!self.adequate).then(|| {
             format!(
@@ -78,27 +90,30 @@ impl Verdict {
 pub fn explain(application: &Application, profile: &[u8]) -> Explanation {
     let choice = application.first_choice(profile);
     Explanation {
-        profile: named_levels(&application.catalog, profile),
+        profile: application.catalog.named_levels(profile),
         trivial: choice == application.trivial(),
         covered: choice < application.trivial(),
         first_choice: application.configuration_name(choice).to_owned(),
         mechanisms: application
             .mechanisms()
-            .map(|mechanism| Verdict::new(&application.catalog, mechanism, profile))
+            .map(|mechanism| MechanismVerdict::new(&application.catalog, mechanism, profile))
             .collect(),
         levels: profile.to_vec(),
     }
 }
 
-/// One non-trivial profile of the enumerator.
-#[derive(Serialize)]
-pub struct Listed {
-    pub profile: Map<String, Value>,
+/// One profile that has a fault.
+#[derive(Clone, Debug, Serialize)]
+#[non_exhaustive]
+pub struct ListedProfile {
+    /// The level of each parameter.
+    pub profile: Named<u8>,
+    /// Whether some mechanism is coherent with it.
     pub covered: bool,
     /// The coherent mechanisms, in the order of `use`.
     pub mechanisms: Vec<String>,
     #[serde(skip)]
-    pub levels: Profile,
+    pub(crate) levels: Profile,
 }
 
 /// Streams the non-trivial profiles that pass the filter, in the catalog's order. Branches with
@@ -107,7 +122,7 @@ pub fn list<'a>(
     application: &'a Application,
     filter: &Formula,
     only_uncovered: bool,
-) -> Result<impl Iterator<Item = Listed> + use<'a>> {
+) -> Result<impl Iterator<Item = ListedProfile> + use<'a>> {
     let coherence = Coherence::new(application)?;
     let (mut diagram, mut wanted) = coherence.scope(application, filter)?;
     if only_uncovered {
@@ -139,6 +154,6 @@ pub fn list<'a>(
             .filter(|mechanism| mechanism.is_coherent(&levels))
             .map(|mechanism| mechanism.name.clone())
             .collect_vec();
-        Listed { profile: named_levels(catalog, &levels), covered: !mechanisms.is_empty(), mechanisms, levels }
+        ListedProfile { profile: catalog.named_levels(&levels), covered: !mechanisms.is_empty(), mechanisms, levels }
     }))
 }

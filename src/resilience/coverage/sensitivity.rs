@@ -15,36 +15,59 @@ use crate::resilience::engine::coherence::Coherence;
 use crate::resilience::engine::counted::{Counted, quotient};
 use crate::resilience::engine::distribution::Mixture;
 
-#[derive(Serialize)]
+/// How the ratio moves with each parameter and mechanism.
+#[derive(Clone, Debug, Serialize)]
+#[non_exhaustive]
 pub struct Sensitivity {
+    /// The ratio as it is.
     pub reference: Real,
+    /// Each level of each parameter, characteristics first.
     pub parameters: Vec<FixedLevel>,
+    /// In the order of `use`.
     pub mechanisms: Vec<MechanismShare>,
+    /// If asked for, every subset of the mechanisms, by rising ratio.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub subsets: Option<Vec<Subset>>,
+    /// One for each change probability of the file.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub elasticities: Option<Vec<Elasticity>>,
+    /// What was left out or is less certain, in sentences.
     pub notes: Vec<String>,
 }
 
-#[derive(Serialize)]
+/// The ratio with one parameter fixed.
+#[derive(Clone, Debug, Serialize)]
+#[non_exhaustive]
 pub struct FixedLevel {
+    /// The parameter's name.
     pub name: String,
+    /// Its level.
     pub value: u8,
+    /// The ratio among the profiles with that level.
     pub ratio: Real,
 }
 
-#[derive(Serialize)]
+/// What one mechanism brings.
+#[derive(Clone, Debug, Serialize)]
+#[non_exhaustive]
 pub struct MechanismShare {
+    /// The mechanism's name.
     pub name: String,
+    /// The ratio if it were the only one.
     pub ratio_alone: Real,
+    /// The ratio of all the others.
     pub ratio_without: Real,
 }
 
-#[derive(Clone, Serialize)]
+/// Some of the mechanisms, and what they cover together.
+#[derive(Clone, Debug, Serialize)]
+#[non_exhaustive]
 pub struct Subset {
+    /// In the order of `use`.
     pub mechanisms: Vec<String>,
+    /// The sum of their costs.
     pub cost: f64,
+    /// The ratio with these alone.
     pub ratio: Real,
     /// With a filter, the ratio without it.
     #[serde(skip_serializing_if = "Option::is_none")]
@@ -52,7 +75,7 @@ pub struct Subset {
 }
 
 impl Subset {
-    pub fn new(application: &Application, is_member: impl Fn(usize) -> bool, ratio: Real) -> Self {
+    pub(crate) fn new(application: &Application, is_member: impl Fn(usize) -> bool, ratio: Real) -> Self {
         let members = application
             .mechanisms()
             .enumerate()

@@ -8,25 +8,38 @@ use crate::model::application::Application;
 use crate::model::profile::apply;
 use crate::model::risk::{Effect, FearedChange, PLANNED, RiskClass, UNFORESEEABLE};
 use crate::model::units::duration;
-use crate::resilience::coverage::explain::Verdict;
+use crate::resilience::coverage::explain::MechanismVerdict;
 use crate::resilience::engine::distribution::Mixture;
 
-#[derive(Serialize)]
+/// Changes, their effects and their criticality.
+#[derive(Clone, Debug, Serialize)]
+#[non_exhaustive]
 pub struct Acec {
-    pub rows: Vec<Row>,
+    /// By falling index.
+    pub rows: Vec<AcecRow>,
 }
 
-#[derive(Serialize)]
-pub struct Row {
+/// One feared change.
+#[derive(Clone, Debug, Serialize)]
+#[non_exhaustive]
+pub struct AcecRow {
+    /// What happens.
     pub change: String,
+    /// A score from 1 to 10.
     pub frequency: u32,
+    /// A score from 1 to 10.
     pub effect: u32,
+    /// A score from 1 to 10.
     pub detectability: u32,
+    /// The product of the three scores.
     pub index: u32,
+    /// From frequency and effect.
     pub class: RiskClass,
     /// Whether the row comes from `[changes]` and not from `[[acec]]`.
     pub derived: bool,
+    /// Whether the effect was computed from the levels that change.
     pub effect_derived: bool,
+    /// The mechanism to switch to, or what is missing.
     pub remedy: String,
 }
 
@@ -57,7 +70,7 @@ fn remedy(application: &Application, profile: &[u8]) -> String {
             duration(application.switch_time(installed, choice))
         );
     }
-    let verdicts = catalog.mechanisms.iter().map(|mechanism| Verdict::new(catalog, mechanism, profile));
+    let verdicts = catalog.mechanisms.iter().map(|mechanism| MechanismVerdict::new(catalog, mechanism, profile));
     match verdicts.min_by_key(|verdict| (verdict.unmet.len() + verdict.untolerated.len(), !verdict.adequate)) {
         Some(nearest) if nearest.coherent => format!("Put {} in use", nearest.name),
         Some(nearest) => format!("No mechanism fits; the nearest, {}, {}", nearest.name, nearest.reason()),
@@ -111,7 +124,7 @@ pub fn acec(application: &Application) -> Result<Acec> {
             application.scales.effect_score(effect(application, profile.as_ref().unwrap_or(&application.initial)))
         });
         let found = profile.map(|profile| remedy(application, &profile));
-        Row {
+        AcecRow {
             change: feared.change.clone(),
             frequency: feared.frequency,
             effect: score,

@@ -27,20 +27,31 @@ pub struct Gate {
     pub coherent: Vec<Profile>,
 }
 
-#[derive(Serialize)]
+/// The outcome of a release gate.
+#[derive(Clone, Debug, Serialize)]
+#[non_exhaustive]
 pub struct Check {
+    /// Whether every condition holds.
     pub passed: bool,
-    pub conditions: Vec<Verdict>,
+    /// One for each that was asked.
+    pub conditions: Vec<GateVerdict>,
+    /// What deserves a second look, in sentences.
     pub warnings: Vec<String>,
 }
 
-#[derive(Serialize)]
-pub struct Verdict {
+/// One condition of a release gate.
+#[derive(Clone, Debug, Serialize)]
+#[non_exhaustive]
+pub struct GateVerdict {
     /// The flag without its dashes.
     pub name: &'static str,
+    /// Whether it holds.
     pub passed: bool,
+    /// The bound, in words.
     pub required: String,
+    /// What was found, in words.
     pub found: String,
+    /// What was found, if it is a number.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub value: Option<Real>,
 }
@@ -57,7 +68,7 @@ pub fn check(application: &Application, gate: &Gate) -> Result<Check> {
         let found =
             if !passed && show(value) == show(bound) { format!("{} ({value})", show(value)) } else { show(value) };
         let required = format!("at {} {}", if is_minimum { "least" } else { "most" }, show(bound));
-        conditions.push(Verdict { name, passed, required, found, value: Some(Real(value)) });
+        conditions.push(GateVerdict { name, passed, required, found, value: Some(Real(value)) });
     };
     if let Some((bound, counted)) = gate.min_ratio.zip(counted.as_ref()) {
         compare("min-ratio", counted.uniform_ratio().0, bound, true, percent);
@@ -73,7 +84,7 @@ pub fn check(application: &Application, gate: &Gate) -> Result<Check> {
     conditions.extend(gate.coherent.iter().map(|profile| {
         let choice = application.first_choice(profile);
         let required = format!("a mechanism for {}", application.catalog.describe_profile(profile));
-        Verdict {
+        GateVerdict {
             name: "coherent",
             passed: choice != application.none(),
             required,

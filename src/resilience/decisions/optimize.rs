@@ -15,11 +15,15 @@ use crate::resilience::coverage::sensitivity::Subset;
 use crate::resilience::engine::coherence::Coherence;
 use crate::resilience::engine::distribution::Mixture;
 
-#[derive(Clone, Copy, Default, PartialEq, Serialize)]
+/// How much each profile counts.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize)]
 #[serde(rename_all = "kebab-case")]
+#[non_exhaustive]
 pub enum Weighting {
+    /// All alike.
     #[default]
     Uniform,
+    /// By its long-run share of the time.
     LongRun,
 }
 
@@ -31,14 +35,20 @@ pub struct Goal {
     pub stop: Stop,
 }
 
-#[derive(Serialize)]
+/// The cheapest set of mechanisms for each ratio.
+#[derive(Clone, Debug, Serialize)]
+#[non_exhaustive]
 pub struct Optimization {
+    /// How the profiles were weighed.
     pub weights: Weighting,
+    /// By rising cost from 0.
     pub front: Vec<Subset>,
+    /// False if the search was cut short.
     pub proven: bool,
     /// With a budget or a target, the point that meets it; `null` if none does.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub best: Option<Option<Subset>>,
+    /// What was left out or is less certain, in sentences.
     pub notes: Vec<String>,
 }
 

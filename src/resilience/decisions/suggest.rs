@@ -22,65 +22,98 @@ const STEPS_OF_EACH_KIND: usize = 5;
 /// Candidates of one kind × nodes of the uncovered set.
 const MOST_WORK: usize = 60_000_000;
 
-#[derive(Serialize)]
+/// What is left uncovered, and what to do about it.
+#[derive(Clone, Debug, Serialize)]
+#[non_exhaustive]
 pub struct Suggestions {
+    /// The ratio as it is.
     pub ratio: Real,
     /// The level of a characteristic on which the ratio is lowest.
     pub main_gap: Option<MainGap>,
+    /// Conditions that match no covered profile, the largest first.
     pub gaps: Vec<Condition>,
     /// The share of the uncovered profiles that no gap matches.
     pub other_gaps: f64,
+    /// By falling gain.
     pub steps: Vec<Step>,
+    /// What was left out or is less certain, in sentences.
     pub notes: Vec<String>,
 }
 
-#[derive(Serialize)]
+/// The level of a characteristic on which the ratio is lowest.
+#[derive(Clone, Debug, Serialize)]
+#[non_exhaustive]
 pub struct MainGap {
+    /// In the syntax of a formula.
     pub condition: String,
+    /// With the catalog's descriptions.
     pub in_words: String,
+    /// The ratio at that level.
     pub ratio: Real,
     /// Its share of the uncovered profiles.
     pub share: Real,
 }
 
-#[derive(Clone, Serialize)]
+/// What a step changes.
+#[derive(Clone, Debug, Serialize)]
 #[serde(tag = "kind", rename_all = "kebab-case")]
-pub enum Change {
+#[non_exhaustive]
+pub enum StepKind {
+    /// Put a mechanism of the catalog in use.
+    #[non_exhaustive]
     Add {
+        /// Its name.
         mechanism: String,
     },
-    /// `tolerates` is the highest level of each fault.
+    /// Declare a composite of two mechanisms.
+    #[non_exhaustive]
     Compose {
+        /// Their names.
         parts: Vec<String>,
+        /// The highest level of each fault that it would tolerate.
         tolerates: Vec<usize>,
+        /// Whether the parts are known to work together.
         verified: bool,
     },
-    /// `requires` is what the mechanism would still require.
+    /// Make a mechanism work without one requirement.
+    #[non_exhaustive]
     Drop {
+        /// Its name.
         mechanism: String,
+        /// What it would no longer require.
         requirement: String,
+        /// What it would still require.
         requires: String,
     },
+    /// Keep a characteristic at one level in every release.
+    #[non_exhaustive]
     Guarantee {
+        /// In the syntax of a formula.
         condition: String,
     },
 }
 
-#[derive(Serialize)]
+/// One next step, taken alone.
+#[derive(Clone, Debug, Serialize)]
+#[non_exhaustive]
 pub struct Step {
+    /// What it changes.
     #[serde(flatten)]
-    pub change: Change,
+    pub change: StepKind,
+    /// The same as a sentence.
     pub action: String,
+    /// What it adds to the ratio.
     pub gain: f64,
     /// The ratio after the step.
     pub ratio: Real,
+    /// What it adds to the long-run ratio. Needs `[changes]`.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub long_run_gain: Option<Real>,
 }
 
 /// A step, with the profiles on which it would make some mechanism coherent.
 struct Candidate {
-    change: Change,
+    change: StepKind,
     action: String,
     coherent: Formula,
 }
@@ -89,7 +122,7 @@ fn additions(application: &Application) -> Vec<Candidate> {
     let unused =
         application.catalog.mechanisms.iter().enumerate().filter(|(index, _)| !application.in_use.contains(index));
     let candidate = |(_, mechanism): (usize, &Mechanism)| Candidate {
-        change: Change::Add { mechanism: mechanism.name.clone() },
+        change: StepKind::Add { mechanism: mechanism.name.clone() },
         action: format!("Add {}, which is in the catalog but not in use", mechanism.name),
         coherent: mechanism.coherence(),
     };
@@ -119,7 +152,7 @@ fn compositions(application: &Application) -> Vec<Candidate> {
             .clone()
             .filter(|levels| [a, b].iter().all(|part| part.highest_levels.as_ref() != Some(levels)))?;
         Some(Candidate {
-            change: Change::Compose { parts: vec![a.name.clone(), b.name.clone()], tolerates, verified: false },
+            change: StepKind::Compose { parts: vec![a.name.clone(), b.name.clone()], tolerates, verified: false },
             action: format!("Compose {} with {} (unverified: first show that the two work together)", a.name, b.name),
             coherent: composite.coherence(),
         })
@@ -174,7 +207,7 @@ fn relaxations(application: &Application) -> Vec<Candidate> {
                     mechanism.name,
                     if heirs.is_empty() { heirs } else { format!(", and with it {heirs}") }
                 ),
-                change: Change::Drop {
+                change: StepKind::Drop {
                     mechanism: mechanism.name.clone(),
                     requirement,
                     requires: catalog.spell(&relaxed),
@@ -199,7 +232,8 @@ fn shortlist(mut steps: Vec<Step>) -> impl Iterator<Item = Step> {
     steps.sort_by(|a, b| tidy(b.gain).total_cmp(&tidy(a.gain)));
     let lasting = best_in_the_long_run(&steps).map(|(index, _)| index);
     // Only a guarantee's gain is a difference, in which rounding may be left.
-    let noise = |step: &Step| if matches!(step.change, Change::Guarantee { .. }) { 1e-12 * step.ratio.0 } else { 0.0 };
+    let noise =
+        |step: &Step| if matches!(step.change, StepKind::Guarantee { .. }) { 1e-12 * step.ratio.0 } else { 0.0 };
     let is_kept =
         move |rank: usize, step: &Step| rank < STEPS_OF_EACH_KIND && step.gain > noise(step) || Some(rank) == lasting;
     steps.into_iter().enumerate().filter(move |(rank, step)| is_kept(*rank, step)).map(|(_, step)| step)
@@ -270,7 +304,7 @@ pub fn suggest(application: &Application) -> Result<Suggestions> {
         let formula = Formula::Is(index, 1 << level);
         Step {
             action: format!("Guarantee {} in every release ({})", catalog.spell(&formula), catalog.in_words(&formula)),
-            change: Change::Guarantee { condition: catalog.spell(&formula) },
+            change: StepKind::Guarantee { condition: catalog.spell(&formula) },
             gain: ratios[index][level].0 - ratio.0,
             ratio: ratios[index][level],
             long_run_gain: long_run.as_ref().map(|(ratios, before)| Real(ratios[index][level].0 - before)),

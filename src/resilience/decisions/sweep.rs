@@ -3,7 +3,6 @@
 use itertools::Itertools;
 use rayon::prelude::*;
 use serde::Serialize;
-use serde_json::{Map, Value};
 
 use crate::error::{Result, within_reach};
 use crate::limits;
@@ -11,6 +10,7 @@ use crate::model::application::Application;
 use crate::model::catalog::Mechanism;
 use crate::model::formula::Formula;
 use crate::model::sweep::Sweep;
+use crate::named::Named;
 use crate::progress::Task;
 use crate::real::Real;
 use crate::resilience::change::measures::{Measures, SystemMeasures};
@@ -19,25 +19,39 @@ use crate::resilience::engine::coherence::Coherence;
 use crate::resilience::engine::counted::Counted;
 use crate::resilience::failure::failure_chain::FailureChain;
 
-#[derive(Serialize)]
+/// Figures at each point of a sweep.
+#[derive(Clone, Debug, Serialize)]
+#[non_exhaustive]
 pub struct Swept<F> {
+    /// The keys and their values.
     #[serde(flatten)]
     pub sweep: Sweep,
-    pub points: Vec<Point<F>>,
+    /// The first key varies slowest.
+    pub points: Vec<SweepPoint<F>>,
+    /// What was left out or is less certain, in sentences.
     pub notes: Vec<String>,
 }
 
-#[derive(Serialize)]
-pub struct Point<F> {
-    pub at: Map<String, Value>,
+/// One point of a sweep.
+#[derive(Clone, Debug, Serialize)]
+#[non_exhaustive]
+pub struct SweepPoint<F> {
+    /// The value of each key.
+    pub at: Named<f64>,
+    /// The figures there.
     #[serde(flatten)]
     pub figures: F,
 }
 
-#[derive(Serialize)]
-pub struct Figures {
+/// An application's figures at one point of a sweep.
+#[derive(Clone, Debug, Serialize)]
+#[non_exhaustive]
+pub struct SweptMeasures {
+    /// The coherence ratio.
     pub ratio: Real,
+    /// The same, weighted by long-run time. Needs `[changes]`.
     pub long_run_ratio: Option<Real>,
+    /// The long-run measures, if the file has `[changes]` and they are within reach.
     pub system: Option<SystemMeasures>,
     /// When a key under `[failures]`, `coverage` or `replicas` varies.
     #[serde(skip_serializing_if = "Option::is_none")]
@@ -59,7 +73,7 @@ pub fn run<M, F: Send>(
         let mut notes = Vec::new();
         let figures = evaluate(&model_at(index)?, &mut notes)?;
         task.advance(1);
-        Ok((Point { at: sweep.label(&sweep.point(index)), figures }, notes))
+        Ok((SweepPoint { at: sweep.label(&sweep.point(index)), figures }, notes))
     };
     let (points, notes): (Vec<_>, Vec<_>) =
         (0..count).into_par_iter().map(point).collect::<Result<Vec<_>>>()?.into_iter().unzip();
@@ -76,7 +90,7 @@ pub fn sweep(
     base: &Application,
     sweep: &Sweep,
     model_at: impl Fn(usize) -> Result<Application> + Sync,
-) -> Result<Swept<Figures>> {
+) -> Result<Swept<SweptMeasures>> {
     let prepare = |application: &Application| -> Result<(Coherence, Counted)> {
         let coherence = Coherence::new(application)?;
         Counted::new(application, &coherence, &Formula::TRUE).map(|counted| (coherence, counted))
@@ -90,7 +104,7 @@ pub fn sweep(
         let (coherence, counted) = own.as_ref().unwrap_or(&shared);
         let ratio = Ratio::new(application, counted)?;
         let mut figures =
-            Figures { ratio: ratio.ratio, long_run_ratio: ratio.long_run_ratio, system: None, mttf_h: None };
+            SweptMeasures { ratio: ratio.ratio, long_run_ratio: ratio.long_run_ratio, system: None, mttf_h: None };
         if application.changes.is_some() {
             let measures =
                 within_reach(Measures::exact(application, coherence, application.policy, false), "MTTI", notes)?;

@@ -16,21 +16,27 @@ use crate::real::{Real, tidy};
 const MOST_ATTEMPTS: usize = 12;
 const MOST_WORK: usize = 300_000;
 
+/// A conjunction of levels.
 #[derive(Clone, Debug, Serialize)]
+#[non_exhaustive]
 pub struct Condition {
     /// In the syntax of `--where`.
     pub condition: String,
+    /// With the catalog's descriptions.
     pub in_words: String,
     /// The share of the described profiles that it matches.
     pub share: Real,
     /// The part of that share which no earlier condition matches.
     pub new_share: Real,
     #[serde(skip)]
-    pub formula: Formula,
+    pub(crate) formula: Formula,
 }
 
+/// A set of profiles as a few conditions.
 #[derive(Clone, Debug, Serialize)]
+#[non_exhaustive]
 pub struct Description {
+    /// The largest first. They may overlap.
     pub conditions: Vec<Condition>,
     /// The share of the described profiles that no condition matches.
     pub rest: f64,

@@ -20,20 +20,31 @@ pub struct Window {
     pub length: Option<f64>,
 }
 
-#[derive(Serialize)]
+/// What one unprotected window adds to the risk of the initial configuration, without repair.
+#[derive(Clone, Debug, Serialize)]
+#[non_exhaustive]
 pub struct Fragility {
+    /// The initial configuration.
     pub configuration: String,
+    /// When the window opens.
     pub window_start_h: f64,
+    /// How long it lasts.
     pub window_h: f64,
     /// How much likelier a service that is up at the window's start is to fail within it.
     pub added_probability: Real,
-    pub curve: Vec<Sample>,
+    /// The hazard rates over time.
+    pub curve: Vec<FragilitySample>,
 }
 
-#[derive(Serialize)]
-pub struct Sample {
+/// The hazard rates at one time.
+#[derive(Clone, Debug, Serialize)]
+#[non_exhaustive]
+pub struct FragilitySample {
+    /// The time since the start.
     pub at_h: f64,
+    /// With the mechanism.
     pub protected_per_h: Real,
+    /// Without it.
     pub unprotected_per_h: f64,
     /// For a window that opens at this time.
     pub added_probability: Real,
@@ -110,7 +121,7 @@ pub fn fragility(
         .sorted_by(f64::total_cmp)
         .dedup();
     let sample = |at_h: f64| {
-        Ok(Sample {
+        Ok(FragilitySample {
             at_h,
             protected_per_h: Real(hazards.protected(at_h)?),
             unprotected_per_h: hazards.unprotected(at_h),

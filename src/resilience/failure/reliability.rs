@@ -20,31 +20,50 @@ use crate::resilience::engine::configuration_chain::Joint;
 
 const LISTED_FAULT_SETS: usize = 255;
 
-#[derive(Serialize)]
+/// When the service of a changing application fails. Times are in hours.
+#[derive(Clone, Debug, Serialize)]
+#[non_exhaustive]
 pub struct Reliability {
+    /// The mean time to failure from the initial state.
     pub mttf_h: Real,
+    /// The published estimate: frozen MTTFs, averaged over the long run. It can be far above `mttf_h`.
     pub weighted_mttf_h: Real,
     /// At the mission time, if one is given.
     #[serde(flatten)]
     pub mission: Option<Moment>,
+    /// From the start to about three times the MTTF.
     pub curve: Vec<Moment>,
+    /// The MTTF of each configuration if the profile never changed.
     pub configurations: Vec<FrozenMttf>,
+    /// What one unprotected window adds to the risk.
     pub fragility: Option<Fragility>,
+    /// What was left out or is less certain, in sentences.
     pub notes: Vec<String>,
 }
 
-#[derive(Clone, Copy, Serialize)]
+/// The service at one time.
+#[derive(Clone, Copy, Debug, Serialize)]
+#[non_exhaustive]
 pub struct Moment {
+    /// The time since the start.
     pub at_h: f64,
+    /// The probability of not having failed.
     pub reliability: f64,
+    /// The probability of having failed, with its own digits.
     pub unreliability: f64,
+    /// The failure rate of a service that is still up.
     pub hazard_per_h: Real,
 }
 
-#[derive(Serialize)]
+/// One configuration under faults that never change.
+#[derive(Clone, Debug, Serialize)]
+#[non_exhaustive]
 pub struct FrozenMttf {
+    /// A mechanism, or `none`.
     pub name: String,
+    /// The active faults.
     pub faults: Vec<String>,
+    /// The mean time to failure, with all replicas live.
     pub mttf_h: Real,
 }
 

@@ -13,7 +13,7 @@ use crate::model::formula::Formula;
 use crate::resilience::coverage::ratio::ratio;
 use crate::resilience::coverage::{diff, sensitivity};
 use crate::resilience::decisions::optimize::{Goal, Stop, Weighting, optimize};
-use crate::resilience::decisions::suggest::{Change, suggest};
+use crate::resilience::decisions::suggest::{StepKind, suggest};
 use crate::testing;
 use crate::testing::{assert_close, seeded};
 
@@ -85,16 +85,16 @@ proptest! {
         let (before, found) = (ratio(&application, &Formula::TRUE).unwrap(), suggest(&application).unwrap());
         for step in &found.steps {
             let (changed, filter) = match &step.change {
-                Change::Add { mechanism } => (open(&catalog, Some(mechanism)), "true"),
-                Change::Compose { parts, .. } => {
+                StepKind::Add { mechanism } => (open(&catalog, Some(mechanism)), "true"),
+                StepKind::Compose { parts, .. } => {
                     (open(&format!("{catalog}[[mechanisms]]\nname = 'new'\ncomposes = {parts:?}"), Some("new")), "true")
                 }
-                Change::Drop { mechanism, requires, .. } => {
+                StepKind::Drop { mechanism, requires, .. } => {
                     let old = model.mechanisms[mechanism[1..].parse::<usize>().unwrap()].requires.text();
                     let [old, new] = [&old, requires].map(|text| format!("name = '{mechanism}'\nrequires = '{text}'"));
                     (open(&catalog.replace(&old, &new), None), "true")
                 }
-                Change::Guarantee { condition } => (application.clone(), condition.as_str()),
+                StepKind::Guarantee { condition } => (application.clone(), condition.as_str()),
             };
             let after = ratio(&changed, &parameter_formula(&changed.catalog, "filter", filter).unwrap()).unwrap();
             assert_close(step.ratio, after.ratio.0, 1e-12);

@@ -10,7 +10,7 @@ use crate::model::application::{Application, Policy};
 use crate::model::history::{History, Release};
 use crate::resilience::change::fit::fit;
 use crate::resilience::change::measures::Measures;
-use crate::resilience::change::simulate::{Plan, simulate};
+use crate::resilience::change::simulate::{SimulationPlan, simulate};
 use crate::resilience::engine::coherence::Coherence;
 use crate::statistics::{Estimate, Random};
 use crate::testing;
@@ -21,7 +21,7 @@ fn monthly() -> Application {
 }
 
 /// Each simulated figure with its exact value.
-fn paired(application: &Application, plan: Plan) -> [(Estimate, f64); 6] {
+fn paired(application: &Application, plan: SimulationPlan) -> [(Estimate, f64); 6] {
     let coherence = Coherence::new(application).unwrap();
     let exact = Measures::exact(application, &coherence, application.policy, false).unwrap().system;
     let found = simulate(std::slice::from_ref(application), plan).unwrap().system;
@@ -40,7 +40,7 @@ fn paired(application: &Application, plan: Plan) -> [(Estimate, f64); 6] {
 fn intervals_cover_the_exact_values_at_their_stated_rate() {
     let (application, mut hits) = (monthly(), [0; 6]);
     for seed in 0..300 {
-        let figures = paired(&application, Plan { runs: 100, events: 150, warm_up: 40, seed });
+        let figures = paired(&application, SimulationPlan { runs: 100, events: 150, warm_up: 40, seed });
         for (hits, (estimate, exact)) in hits.iter_mut().zip(figures) {
             *hits += u32::from((estimate.low.0..=estimate.high.0).contains(&exact));
         }
@@ -55,7 +55,7 @@ proptest! {
     #[test]
     fn simulation_agrees_under_every_model_and_policy(model in models(2..=3, 2..=2, 2..=3, Odds::Mixing), policy in 0..3_usize) {
         let application = Application { policy: Policy::ALL[policy], ..model.application() };
-        let figures = paired(&application, Plan { runs: 200, events: 500, warm_up: 100, seed: 1 });
+        let figures = paired(&application, SimulationPlan { runs: 200, events: 500, warm_up: 100, seed: 1 });
         prop_assume!(figures[0].1 > 0.01 && figures[0].1 < 0.99);
         for (estimate, exact) in figures {
             estimate.assert_near(exact);
@@ -78,7 +78,7 @@ fn a_model_too_wide_for_tables_agrees_too() {
     );
     for policy in [Policy::Sticky, Policy::Preferred] {
         let application = Application { policy, ..testing::application(&catalog, &profile) };
-        for (estimate, exact) in paired(&application, Plan { runs: 300, ..Plan::USUAL }) {
+        for (estimate, exact) in paired(&application, SimulationPlan { runs: 300, ..SimulationPlan::USUAL }) {
             estimate.assert_near(exact);
         }
     }
@@ -88,7 +88,7 @@ fn a_model_too_wide_for_tables_agrees_too() {
 fn independent_applications_are_all_protected_with_the_product_of_their_shares() {
     let (first, mut second) = (monthly(), monthly());
     second.changes.as_mut().unwrap().interval = 300.0;
-    let found = simulate(&[first, second], Plan::USUAL).unwrap();
+    let found = simulate(&[first, second], SimulationPlan::USUAL).unwrap();
     // Each is unprotected without determinism (2/3) and with value faults (1/2).
     found.all_protected.unwrap().assert_near((2.0 / 3.0_f64).powi(2));
 }
@@ -104,7 +104,7 @@ fn a_fit_recovers_the_probabilities_of_a_long_history() {
         Release { at: 720.0 * f64::from(index), label: String::new(), profile: profile.clone() }
     };
     let history = History { name: String::new(), releases: (0..100_000).map(release).collect() };
-    let found = fit(&monthly().catalog, &history).unwrap();
+    let found = fit(&monthly().catalog, history).unwrap();
     assert_close(found.interval_h, 720.0, 1e-12);
     for (parameter, [gain, lose]) in found.parameters.iter().zip(truth) {
         assert_close(parameter.gain.unwrap(), gain, 0.04);

@@ -1,0 +1,33 @@
+//! What the analyses return. Each type serializes to the JSON of its command.
+//!
+//! Times are in hours (`_h`), rates per hour (`_per_h`), and shares are fractions.
+
+pub use crate::dependability::blocks::evaluation::{
+    Availability, AvailabilitySample, CutSet, CutSets, Importance, ReliabilitySample, SystemReliability,
+};
+pub use crate::dependability::fmeca::{Fmeca, FmecaRow};
+pub use crate::dependability::mission::availability::{FunctionShares, MissionCase, Missions, UpTime};
+pub use crate::dependability::strategies::comparison::{Fleet, LatencySample, StrategyComparison, StrategyRow};
+pub use crate::model::risk::RiskClass;
+pub use crate::model::sweep::{Sweep, SweepAxis, Unit};
+pub use crate::named::Named;
+pub use crate::resilience::change::fit::{Fit, FittedParameter, Transition};
+pub use crate::resilience::change::measures::{ConfigurationMeasures, Measures, PolicyMeasures, SystemMeasures};
+pub use crate::resilience::change::optimal_rule::RuleException;
+pub use crate::resilience::change::profile_chain::{PowerDistance, ProfileChain, ProfileProbability};
+pub use crate::resilience::change::scenario::{EventClass, EventOutcome, PlayedScenario, ScenarioStart, Scenarios};
+pub use crate::resilience::change::simulate::{SimulatedMeasures, Simulation, SimulationPlan, Spread};
+pub use crate::resilience::coverage::diff::{Difference, MeasureChange, ProfileSet};
+pub use crate::resilience::coverage::elasticity::Elasticity;
+pub use crate::resilience::coverage::explain::{Explanation, ListedProfile, MechanismVerdict};
+pub use crate::resilience::coverage::ratio::Ratio;
+pub use crate::resilience::coverage::sensitivity::{FixedLevel, MechanismShare, Sensitivity, Subset};
+pub use crate::resilience::decisions::acec::{Acec, AcecRow};
+pub use crate::resilience::decisions::check::{Check, GateVerdict};
+pub use crate::resilience::decisions::optimize::Optimization;
+pub use crate::resilience::decisions::suggest::{MainGap, Step, StepKind, Suggestions};
+pub use crate::resilience::decisions::sweep::{SweepPoint, Swept, SweptMeasures};
+pub use crate::resilience::engine::conditions::{Condition, Description};
+pub use crate::resilience::failure::fragility::{Fragility, FragilitySample};
+pub use crate::resilience::failure::reliability::{FrozenMttf, Moment, Reliability};
+pub use crate::statistics::{Estimate, HistogramClass};
