@@ -17,8 +17,9 @@
 //! # Ok::<(), aftra::Error>(())
 //! ```
 //!
-//! The library offers the headline figures: [`Study`] for an application and [`Platform`] for a
-//! system. Every other analysis is a command with JSON output. Results serialize to that same JSON.
+//! [`Study`] has a method for each analysis of an application, [`JointStudy`] for several together, and
+//! [`Platform`] for a system. The command calls these same methods: [`options`] stand for its flags, and
+//! [`results`] serialize to its JSON.
 
 mod api;
 mod cli;
@@ -40,7 +41,12 @@ mod statistics;
 #[cfg(test)]
 mod testing;
 
-pub use api::{Platform, Study, results};
+pub use api::import::Import;
+pub use api::joint_study::JointStudy;
+pub use api::platform::{Platform, compare_strategies};
+pub use api::report::Report;
+pub use api::study::Study;
+pub use api::{options, results};
 pub use cli::run;
 pub use dependability::blocks::evaluation::{Availability, SystemReliability};
 pub use error::{Error, ErrorKind};

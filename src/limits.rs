@@ -28,6 +28,8 @@ pub const SWEEP_POINTS: usize = 250_000;
 pub const HISTORY_ROWS: usize = 1_000_000;
 pub const PARTS: usize = 20_000;
 pub const BLOCK_DEPTH: usize = 2000;
+/// Minimal cut sets that are listed.
+pub const CUT_SETS: usize = 10_000;
 pub const STRATEGY_UNITS: usize = 25;
 /// Runs × events of one simulation.
 pub const SIMULATED_EVENTS: f64 = 1e12;

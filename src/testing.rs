@@ -50,14 +50,11 @@ pub fn shown<T>(result: Result<T>) -> T {
 
 /// `profile` is the text of a profile file without its `catalog` line.
 pub fn application(catalog: &str, profile: &str) -> Application {
-    let profile = format!("catalog = 'catalog.toml'\n{profile}");
-    let (_folder, path) = files(&[("profile.toml", &profile), ("catalog.toml", catalog)]);
-    shown(input::load_application(&path)).model
+    shown(input::application_from_text(catalog, Some(&format!("catalog = ''\n{profile}")))).model
 }
 
 pub fn system(text: &str) -> System {
-    let (_folder, path) = files(&[("system.toml", text)]);
-    shown(input::load_system(&path)).model
+    shown(input::system_from_text(text)).model
 }
 
 impl Estimate {

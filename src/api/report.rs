@@ -1,42 +1,86 @@
-//! Runs every analysis that a file has data for, and gathers the results for a report.
+//! A report, and how results are gathered into one.
+
+use std::fmt;
+use std::path::Path;
 
 use itertools::Itertools;
 use serde::Serialize;
 use serde_json::{Map, Value, json};
 
-use crate::dependability::blocks::evaluation::{self, Evaluator};
-use crate::dependability::fmeca;
-use crate::dependability::mission::availability;
-use crate::dependability::strategies::comparison::{self, Question};
-use crate::error::{Error, ErrorKind, Result};
-use crate::fingerprint::Fingerprint;
+use crate::error::{ErrorKind, Result};
 use crate::input::Loaded;
-use crate::model::application::{Application, Policy};
-use crate::model::formula::Formula;
-use crate::model::strategy::Strategy;
+use crate::model::application::Policy;
 use crate::model::sweep::Sweep;
-use crate::model::system::System;
-use crate::model::units::{number, percent};
+use crate::named::Named;
+use crate::report::folder;
+use crate::report::formats::json;
+use crate::report::rendering::{self, FigureOptions};
 use crate::report::section::{Document, Section};
 use crate::report::sections::sweep::Measured;
-use crate::report::sections::{self, coverage};
-use crate::resilience::change::measures::Measures;
-use crate::resilience::change::simulate::{self, SimulationPlan};
-use crate::resilience::change::{profile_chain, scenario};
-use crate::resilience::coverage::{explain, ratio, sensitivity};
-use crate::resilience::decisions::check::{self, Gate};
-use crate::resilience::decisions::optimize::{self, Goal, Stop, Weighting};
-use crate::resilience::decisions::sweep::{self, Swept};
-use crate::resilience::decisions::{acec, suggest};
-use crate::resilience::engine::coherence::Coherence;
-use crate::resilience::failure::fragility::Window;
-use crate::resilience::failure::reliability;
+use crate::report::sections::{self};
+use crate::resilience::decisions::check::{self};
+use crate::resilience::decisions::sweep::Swept;
 
-/// A report stays quick: past these sizes it leaves the search, the subsets or the other policies to their commands.
-const SEARCH_WORK: usize = 60_000_000;
-const SUBSET_MECHANISMS: usize = 10;
-const COMPARED_PROFILES: f64 = 300_000.0;
-const STRATEGY_SECTIONS: usize = 4;
+/// Every analysis of one file, ready to be written as a page with tables and figures.
+pub struct Report {
+    pub(crate) document: Document,
+    pub(crate) results: Value,
+}
+
+impl Report {
+    /// The name of the application or the system.
+    pub fn title(&self) -> &str {
+        &self.document.title
+    }
+
+    /// The main results, in sentences.
+    pub fn findings(&self) -> &[String] {
+        &self.document.findings
+    }
+
+    /// The content of `results.json`.
+    pub fn to_json(&self) -> String {
+        json::document(&self.results)
+    }
+
+    /// Writes `index.html`, `report.md`, `results.json`, `tables/` and `figures/` into the folder, and returns
+    /// warnings. An earlier report there is replaced; no other file is touched.
+    ///
+    /// # Errors
+    /// Fails if a file that aftra did not write is in the way, or if the folder cannot be written.
+    pub fn write(&self, folder: impl AsRef<Path>, figures: &FigureOptions) -> Result<Vec<String>> {
+        folder::write(folder.as_ref(), folder::REPORT, rendering::report(&self.document, self.to_json(), figures)?)
+    }
+}
+
+impl fmt::Debug for Report {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        out.debug_struct("Report").field("title", &self.title()).finish_non_exhaustive()
+    }
+}
+
+/// What was chosen in place of the files' own. A report records it, since the hashes of its inputs cannot.
+#[derive(Clone, Debug, Default)]
+pub(super) struct Choices {
+    pub policy: Option<Policy>,
+    pub only: Option<Vec<String>>,
+    pub at_h: Option<f64>,
+    pub top: Option<String>,
+}
+
+impl Choices {
+    fn recorded(self, settings: &[(String, f64)]) -> Map<String, Value> {
+        let set = (!settings.is_empty()).then(|| Named(settings.to_vec()));
+        let all = [
+            ("policy", json!(self.policy)),
+            ("only", json!(self.only)),
+            ("set", json!(set)),
+            ("at_h", json!(self.at_h)),
+            ("top", json!(self.top)),
+        ];
+        all.into_iter().filter(|(_, value)| !value.is_null()).map(|(name, value)| (name.to_owned(), value)).collect()
+    }
+}
 
 /// An analysis that is out of reach.
 #[derive(Serialize)]
@@ -49,18 +93,18 @@ struct Omission {
 
 /// A report as its analyses are added.
 #[derive(Default)]
-pub struct Draft {
+pub(super) struct ReportBuilder {
     results: Map<String, Value>,
     seeds: Map<String, Value>,
     out_of_reach: Vec<Omission>,
-    findings: Vec<String>,
+    pub findings: Vec<String>,
     pub sections: Vec<Section>,
 }
 
-impl Draft {
+impl ReportBuilder {
     /// Adds a result under its key in `results.json`, or else a section that says why it is out of reach.
     /// Returns the result with the headline of its section.
-    fn add<T: Serialize>(
+    pub fn add<T: Serialize>(
         &mut self,
         key: &str,
         title: &str,
@@ -87,7 +131,7 @@ impl Draft {
     }
 
     /// Like `add`, and the first `count` sentences of the headline are among the findings.
-    fn find<T: Serialize>(
+    pub fn find<T: Serialize>(
         &mut self,
         key: &str,
         title: &str,
@@ -102,7 +146,7 @@ impl Draft {
     }
 
     /// Adds several results of one kind, as a list under one key.
-    fn add_each<T: Serialize>(
+    pub fn add_each<T: Serialize>(
         &mut self,
         key: &str,
         stem: &str,
@@ -119,7 +163,7 @@ impl Draft {
         Ok(())
     }
 
-    fn sweeps<F: Serialize + Measured>(
+    pub fn sweeps<F: Serialize + Measured>(
         &mut self,
         plans: &[Sweep],
         run: impl Fn(&Sweep) -> Result<Swept<F>>,
@@ -132,169 +176,19 @@ impl Draft {
         )
     }
 
-    fn warnings(&mut self, name: &str, result: check::Check) -> Result<()> {
+    pub fn warnings(&mut self, name: &str, result: check::Check) -> Result<()> {
         if !result.warnings.is_empty() {
             self.add("check", "Warnings", Ok(result), |result| sections::check::check(name, result))?;
         }
         Ok(())
     }
 
-    /// Returns the findings that belong after those on time.
-    fn coverage(&mut self, application: &Application) -> Result<Vec<String>> {
-        let all = &Formula::TRUE;
-        let ratio = self.find("ratio", "Coverage", 1, ratio::ratio(application, all), |result| {
-            coverage::with_mechanisms(coverage::ratio(result, None), application)
-        })?;
-        if let Some(share) = ratio.and_then(|ratio| ratio.long_run_ratio?.get()) {
-            self.findings.push(format!("Weighted by the time spent in each profile, they cover {}.", percent(share)));
-        }
-        let listed = match coverage::fits_grid(&application.catalog) {
-            true => explain::list(application, all, false).map(Iterator::collect::<Vec<_>>),
-            false => Err(Error::out_of_reach(
-                format!("{} profiles are too many for a grid", number(application.catalog.profile_count())),
-                "the gaps below sum them up, and `aftra profiles --where` shows any part",
-            )),
-        };
-        self.add("profiles", "Profile grid", listed, |listed| coverage::profiles(application, listed))?;
-        let advice =
-            self.add("suggest", "What to build next", suggest::suggest(application), sections::suggest::suggestions)?;
-        let result = sensitivity::sensitivity(application, all, application.in_use.len() <= SUBSET_MECHANISMS);
-        self.add("sensitivity", "Sensitivity", result, |result| {
-            sections::sensitivity::sensitivity(application, result, None)
-        })?;
-        let goal = Goal { budget: None, target: None, weights: Weighting::Uniform, stop: Stop::After(SEARCH_WORK) };
-        self.add(
-            "optimize",
-            "Cost against coverage",
-            optimize::optimize(application, all, goal),
-            sections::optimize::optimization,
-        )?;
-        Ok(advice.map(|(_, headline)| headline).unwrap_or_default())
+    pub fn record_seed(&mut self, analysis: &str, seed: u64) {
+        self.seeds.insert(analysis.to_owned(), seed.into());
     }
 
-    fn change(&mut self, application: &Application, seed: u64) -> Result<()> {
-        let coherence = Coherence::new(application)?;
-        let is_small = application.catalog.profile_count() <= COMPARED_PROFILES;
-        let result = Measures::exact(application, &coherence, application.policy, true).and_then(|mut measures| {
-            match is_small {
-                true => measures.compare(application, &coherence)?,
-                false => measures.notes.push(
-                    "On a model this large the policies are not compared here; use `aftra measures --compare`."
-                        .to_owned(),
-                ),
-            }
-            Ok(measures)
-        });
-        let measures = self.find("measures", sections::measures::TITLE, 1, result, |measures| {
-            sections::measures::exact(application, measures)
-        })?;
-        self.sections.extend(measures.as_ref().and_then(sections::measures::policies));
-        let preferred =
-            measures.as_ref().and_then(|_| Measures::exact(application, &coherence, Policy::Preferred, false).ok());
-        self.add("published", "The thesis's method", Measures::published(application, &coherence), |own| {
-            sections::measures::published(application, own, preferred.as_ref())
-        })?;
-        self.add(
-            "markov",
-            "How the profile changes",
-            profile_chain::profile_chain(application, None, false),
-            |chain| sections::profile_chain::markov(application, chain),
-        )?;
-        self.seeds.insert("simulate".to_owned(), seed.into());
-        let result =
-            simulate::simulate(std::slice::from_ref(application), SimulationPlan { seed, ..SimulationPlan::USUAL });
-        self.find("simulate", "Simulation", usize::from(measures.is_none()), result, sections::simulate::simulation)
-            .map(drop)
-    }
-
-    pub fn of_application(loaded: &Loaded<Application>, at: Option<f64>, seed: u64) -> Result<Self> {
-        let (application, mut draft) = (&loaded.model, Self::default());
-        let advice = draft.coverage(application)?;
-        if application.changes.is_some() {
-            draft.change(application, seed)?;
-        }
-        draft.findings.extend(advice);
-        if !application.scenarios.is_empty() {
-            let alone = std::slice::from_ref(application);
-            draft.add("scenario", "Scenarios", scenario::scenarios(alone, None), |result| {
-                sections::scenario::scenarios(alone, result)
-            })?;
-        }
-        if application.failures.is_some() {
-            let result = reliability::reliability(application, at, Window::default());
-            draft.find("reliability", "Failures under change", 1, result, |result| {
-                sections::reliability::reliability(application, result)
-            })?;
-        }
-        if application.changes.is_some() || !application.feared_changes.is_empty() {
-            let count = usize::from(!application.feared_changes.is_empty());
-            draft.find("acec", "ACEC", count, acec::acec(application), |result| {
-                sections::risk::acec(result, &application.scales.matrix)
-            })?;
-        }
-        draft.sweeps(&loaded.sweeps, |plan| sweep::sweep(application, plan, loaded.variants(plan)))?;
-        draft.warnings(&application.name, check::check(application, &Gate::default())?).map(|()| draft)
-    }
-
-    pub fn of_system(loaded: &Loaded<System>, at: Option<f64>, seed: u64) -> Result<Self> {
-        let (system, mut draft) = (&loaded.model, Self::default());
-        if system.top.is_some() || system.mission.is_none() && system.failure_modes.is_empty() {
-            let result =
-                Evaluator::of_top(system, at).and_then(|evaluator| evaluator.reliability(evaluation::USUAL_CUT_SETS));
-            draft.find("reliability", "Reliability of the system", 4, result, |result| {
-                sections::blocks::reliability(system, result)
-            })?;
-        }
-        if let Some(mission) = at.or(system.mission_time) {
-            let blocks = system.parts.iter().filter_map(|part| part.redundancy.as_ref()).collect_vec();
-            let strategies = Strategy::USUAL
-                .into_iter()
-                .chain(blocks.iter().map(|block| block.strategy))
-                .unique_by(Strategy::to_string)
-                .collect_vec();
-            let rates = blocks.iter().map(|block| block.rate).unique_by(|rate| rate.to_bits()).take(STRATEGY_SECTIONS);
-            let compare = |rate: f64| {
-                comparison::compare(&Question {
-                    strategies: strategies.clone(),
-                    rate,
-                    mission,
-                    latencies: None,
-                    coverage: None,
-                })
-            };
-            draft.add_each(
-                "strategies",
-                "strategies",
-                rates.map(|rate| ("Redundancy strategies".to_owned(), compare(rate))).collect(),
-                sections::strategies::strategies,
-            )?;
-        }
-        if system.mission.is_some() {
-            draft.seeds.insert("mission".to_owned(), seed.into());
-            draft.find(
-                "mission",
-                "Mission availability",
-                2,
-                availability::simulate(system, at, availability::USUAL_RUNS, seed),
-                sections::mission::missions,
-            )?;
-        }
-        if !system.failure_modes.is_empty() {
-            draft.find("fmeca", "Failure modes", 1, fmeca::fmeca(system, at), |result| {
-                sections::risk::fmeca(result, &system.risk_matrix)
-            })?;
-        }
-        draft.sweeps(&loaded.sweeps, |plan| evaluation::sweep(plan, at, loaded.variants(plan)))?;
-        draft
-            .warnings(
-                &system.name,
-                check::Check { passed: true, conditions: Vec::new(), warnings: evaluation::warnings(system) },
-            )
-            .map(|()| draft)
-    }
-
-    /// The document, and the content of `results.json`.
-    pub fn finish(mut self, title: String, inputs: &[Fingerprint], options: Map<String, Value>) -> (Document, Value) {
+    pub fn finish<M>(mut self, title: &str, loaded: &Loaded<M>, choices: Choices) -> Report {
+        let (inputs, options) = (&loaded.inputs, choices.recorded(&loaded.settings));
         let version = env!("CARGO_PKG_VERSION");
         let hashes = inputs
             .iter()
@@ -312,7 +206,11 @@ impl Draft {
         let mut results = json!({
             "name": title, "version": version, "inputs": inputs, "options": options, "seeds": self.seeds, "findings": self.findings, "out_of_reach": self.out_of_reach,
         });
-        self.results.into_iter().for_each(|(key, value)| results[key] = value);
-        (Document { title, findings: self.findings, sections: self.sections, provenance }, results)
+        for (key, value) in self.results {
+            results[key] = value;
+        }
+        let document =
+            Document { title: title.to_owned(), findings: self.findings, sections: self.sections, provenance };
+        Report { document, results }
     }
 }

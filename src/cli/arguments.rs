@@ -5,10 +5,14 @@ use std::path::{Path, PathBuf};
 use clap::Args;
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 
+use crate::api::joint_study::JointStudy;
+use crate::api::options::{ReleaseLog, USUAL_SEED};
+use crate::api::platform::Platform;
+use crate::api::study::Study;
 use crate::error::{Problem, Result};
-use crate::input::{self, DateOrder, Kind, Loaded};
-use crate::model::application::{Application, Policy};
-use crate::model::formula::Formula;
+use crate::input::Input;
+use crate::input::{self, DateOrder, Kind};
+use crate::model::application::Policy;
 
 fn explained(problem: Problem) -> String {
     format!("{}; {}", problem.message, problem.fix)
@@ -41,14 +45,12 @@ pub struct Selection {
 }
 
 impl Selection {
-    pub fn load(&self) -> Result<Application> {
-        let application = input::load_application(&self.file)?.model;
-        let only = self
-            .only
-            .as_ref()
-            .map(|names| input::mechanism_names(&application.catalog, "--only", names))
-            .transpose()?;
-        Ok(only.map_or_else(|| application.clone(), |in_use| application.using(in_use)))
+    pub fn open(&self) -> Result<Study> {
+        let study = Study::open(&self.file)?;
+        match &self.only {
+            Some(mechanisms) => study.with_only(mechanisms),
+            None => Ok(study),
+        }
     }
 }
 
@@ -56,19 +58,7 @@ impl Selection {
 pub struct Filter {
     /// Count only the profiles on which this formula holds
     #[arg(long = "where", value_name = "FORMULA")]
-    text: Option<String>,
-}
-
-impl Filter {
-    pub fn formula(&self, application: &Application) -> Result<Formula> {
-        self.text
-            .as_ref()
-            .map_or(Ok(Formula::TRUE), |text| input::parameter_formula(&application.catalog, "--where", text))
-    }
-
-    pub fn text(&self) -> Option<&str> {
-        self.text.as_deref()
-    }
+    pub formula: Option<String>,
 }
 
 #[derive(Args, Clone, Copy)]
@@ -78,29 +68,33 @@ pub struct PolicyChoice {
     pub policy: Option<Policy>,
 }
 
+/// What a file of any kind describes.
+pub enum Subject {
+    Study(Box<Study>),
+    Platform(Box<Platform>),
+}
+
 impl PolicyChoice {
-    pub fn apply(self, application: &mut Application) {
-        application.policy = self.policy.unwrap_or(application.policy);
-    }
-
-    pub fn load(self, path: &Path) -> Result<Loaded<Application>> {
-        let mut loaded = input::load_application(path)?;
-        self.apply(&mut loaded.model);
-        Ok(loaded)
-    }
-
-    pub fn load_all(self, paths: &[PathBuf]) -> Result<Vec<Application>> {
-        paths.iter().map(|path| Ok(self.load(path)?.model)).collect()
-    }
-
-    /// Loads a file of any kind; a system has no policy to set.
-    pub fn load_any(self, paths: &[PathBuf], top: Option<&str>) -> Result<input::Input> {
-        let mut loaded = input::load(paths, top)?;
-        match &mut loaded {
-            input::Input::Application(loaded) => self.apply(&mut loaded.model),
-            input::Input::System(_) => not_for_systems([("--policy", self.policy.is_some())])?,
+    pub fn apply(self, study: Study) -> Study {
+        match self.policy {
+            Some(policy) => study.with_policy(policy),
+            None => study,
         }
-        Ok(loaded)
+    }
+
+    pub fn open_all(self, paths: &[PathBuf]) -> Result<JointStudy> {
+        JointStudy::new(paths.iter().map(|path| Ok(self.apply(Study::open(path)?))).collect::<Result<Vec<_>>>()?)
+    }
+
+    /// Opens a file of any kind; a system has no policy to set.
+    pub fn open_any(self, paths: &[PathBuf], top: Option<&str>) -> Result<Subject> {
+        match input::load(paths, top)? {
+            Input::Application(loaded) => Ok(Subject::Study(Box::new(self.apply(Study::new(*loaded))))),
+            Input::System(loaded) => {
+                not_for_systems([("--policy", self.policy.is_some())])?;
+                Ok(Subject::Platform(Box::new(Platform::new(*loaded, top))))
+            }
+        }
     }
 }
 
@@ -118,7 +112,13 @@ pub fn not_for_systems<const N: usize>(flags: [(&str, bool); N]) -> Result<()> {
 pub struct Dates {
     /// How to read a date such as 01/02/2024, where the history does not show it
     #[arg(long, value_name = "ORDER", value_parser = choice(["day-first", "month-first"], [DateOrder::DayFirst, DateOrder::MonthFirst]))]
-    pub dates: Option<DateOrder>,
+    dates: Option<DateOrder>,
+}
+
+impl Dates {
+    pub fn of(&self, path: &Path) -> ReleaseLog {
+        ReleaseLog { dates: self.dates, ..ReleaseLog::new(path) }
+    }
 }
 
 #[derive(Args, Clone, Copy)]
@@ -131,6 +131,6 @@ pub struct MissionTime {
 #[derive(Args, Clone, Copy)]
 pub struct Seed {
     /// The seed of the random numbers; the same seed gives the same output
-    #[arg(long, default_value_t = 1)]
+    #[arg(long, default_value_t = USUAL_SEED)]
     pub seed: u64,
 }

@@ -7,17 +7,11 @@ use clap::Args;
 use super::arguments::{Dates, PolicyChoice, Seed, Selection, choice, count, quantity};
 use super::output::Output;
 use super::terminal;
-use crate::error::{Error, Problem, Result};
-use crate::input;
+use crate::api::options::{MarkovOptions, MeasuresOptions, Method, ScenarioOptions, SimulateOptions};
+use crate::error::Result;
 use crate::input::Kind;
 use crate::limits;
-use crate::model::application::{Application, Policy};
 use crate::report::sections;
-use crate::resilience::change::measures::{self, Method};
-use crate::resilience::change::simulate::{self, SimulationPlan};
-use crate::resilience::change::{profile_chain, scenario};
-use crate::resilience::coverage::explain::MechanismVerdict;
-use crate::resilience::engine::coherence::Coherence;
 
 /// MTTI, MTRI, MTBI and the unprotected share, exactly
 #[derive(Args)]
@@ -39,32 +33,16 @@ pub struct Measures {
 
 impl Measures {
     pub fn run(self) -> Result<()> {
-        let mut application = self.selection.load()?;
-        self.policy.apply(&mut application);
-        application.changes()?;
-        let coherence = Coherence::new(&application)?;
-        if self.method == Method::Published {
-            if self.compare || self.policy.policy.is_some_and(|policy| policy != Policy::Preferred) {
-                return Err(Error::input(
-                    "--method published is defined under the preferred policy only",
-                    "leave out --policy and --compare, or use --method exact",
-                ));
-            }
-            let result = measures::Measures::published(&application, &coherence)?;
-            return self.output.emit(
-                "measures",
-                &result,
-                &[sections::measures::published(&application, &result, None)],
-            );
-        }
-        let mut result = measures::Measures::exact(&application, &coherence, application.policy, true)?;
-        if self.compare || application.catalog.profile_count() <= limits::LISTED_PROFILES as f64 {
-            result.compare(&application, &coherence)?;
-        }
-        let shown: Vec<_> = [sections::measures::exact(&application, &result)]
-            .into_iter()
-            .chain(sections::measures::policies(&result))
-            .collect();
+        let study = self.policy.apply(self.selection.open()?);
+        let (application, is_exact) = (study.application(), self.method == Method::Exact);
+        let is_small = application.catalog.profile_count() <= limits::LISTED_PROFILES as f64;
+        let result = study
+            .measures_with(&MeasuresOptions { method: self.method, compare: self.compare || is_exact && is_small })?;
+        let mut shown = vec![match is_exact {
+            true => sections::measures::exact(application, &result),
+            false => sections::measures::published(application, &result, None),
+        }];
+        shown.extend(sections::measures::policies(&result));
         self.output.emit("measures", &result, &shown)
     }
 }
@@ -87,9 +65,9 @@ pub struct Markov {
 
 impl Markov {
     pub fn run(self) -> Result<()> {
-        let application = self.selection.load()?;
-        let result = profile_chain::profile_chain(&application, self.after, self.matrix)?;
-        self.output.emit("markov", &result, &[sections::profile_chain::markov(&application, &result)])
+        let study = self.selection.open()?;
+        let result = study.markov(&MarkovOptions { after: self.after, matrix: self.matrix })?;
+        self.output.emit("markov", &result, &[sections::profile_chain::markov(study.application(), &result)])
     }
 }
 
@@ -117,45 +95,13 @@ pub struct Scenario {
     output: Output,
 }
 
-fn start_from(application: &mut Application, name: &str) -> Result<()> {
-    let names = || application.mechanisms().map(|mechanism| mechanism.name.as_str());
-    let position =
-        names().position(|other| other == name).ok_or_else(|| Problem::unknown("mechanism in use", name, names()))?;
-    let (catalog, index) = (&application.catalog, application.in_use[position]);
-    let verdict = MechanismVerdict::new(catalog, &catalog.mechanisms[index], &application.initial);
-    if !verdict.coherent {
-        let message = format!(
-            "--start {name} is not coherent with the initial profile of `{}`: it {}",
-            application.name,
-            verdict.reason()
-        );
-        return Err(Error::input(message, "choose a coherent mechanism; `aftra explain` lists them"));
-    }
-    application.initial_mechanism = Some(index);
-    Ok(())
-}
-
 impl Scenario {
     pub fn run(self) -> Result<()> {
-        let (mut applications, mut warnings) = (self.policy.load_all(&self.files)?, Vec::new());
-        if let Some(path) = &self.history {
-            let [application] = &mut applications[..] else {
-                return Err(Error::input(
-                    "a history describes one application",
-                    "give one file with --history; `aftra fit` turns each history into a file with a scenario",
-                ));
-            };
-            let history;
-            (history, warnings) = input::history::load(path, &application.catalog, self.dates.dates)?;
-            (application.initial, application.initial_mechanism) = (history.releases[0].profile.clone(), None);
-            application.scenarios = vec![history.scenario()];
-        }
-        if let Some(name) = &self.start {
-            applications.iter_mut().try_for_each(|application| start_from(application, name))?;
-        }
-        let result = scenario::scenarios(&applications, self.until)?;
-        terminal::warn(&warnings);
-        self.output.emit("scenario", &result, &[sections::scenario::scenarios(&applications, &result)])
+        let studies = self.policy.open_all(&self.files)?;
+        let history = self.history.map(|path| self.dates.of(&path));
+        let result = studies.scenarios(&ScenarioOptions { start: self.start, history, until_h: self.until })?;
+        terminal::warn(&result.notes);
+        self.output.emit("scenario", &result, &[sections::scenario::scenarios(&studies.applications(), &result)])
     }
 }
 
@@ -167,14 +113,14 @@ pub struct Simulate {
     #[arg(required = true, value_name = "FILE")]
     files: Vec<PathBuf>,
     /// Independent runs
-    #[arg(long, value_name = "N", default_value_t = SimulationPlan::USUAL.runs, value_parser = count(1))]
+    #[arg(long, value_name = "N", default_value_t = SimulateOptions::default().runs, value_parser = count(1))]
     runs: u64,
     /// Change events in each run
-    #[arg(long, value_name = "N", default_value_t = SimulationPlan::USUAL.events, value_parser = count(1))]
+    #[arg(long, value_name = "N", default_value_t = SimulateOptions::default().events, value_parser = count(1))]
     events: u64,
-    /// More events at the start of each run, left out of the long-run figures
-    #[arg(long, value_name = "N", default_value_t = SimulationPlan::USUAL.warm_up, value_parser = count(0))]
-    warm_up: u64,
+    /// More events at the start of each run, left out of the long-run figures [default: 200]
+    #[arg(long, value_name = "N", value_parser = count(0))]
+    warm_up: Option<u64>,
     #[command(flatten)]
     seed: Seed,
     #[command(flatten)]
@@ -185,8 +131,9 @@ pub struct Simulate {
 
 impl Simulate {
     pub fn run(self) -> Result<()> {
-        let plan = SimulationPlan { runs: self.runs, events: self.events, warm_up: self.warm_up, seed: self.seed.seed };
-        let result = simulate::simulate(&self.policy.load_all(&self.files)?, plan)?;
+        let options =
+            SimulateOptions { runs: self.runs, events: self.events, warm_up: self.warm_up, seed: self.seed.seed };
+        let result = self.policy.open_all(&self.files)?.simulate(&options)?;
         self.output.emit("simulate", &result, &[sections::simulate::simulation(&result)])
     }
 }

@@ -9,16 +9,15 @@ use serde_json::json;
 use super::arguments::{Filter, Selection};
 use super::output::{Format, Output};
 use super::terminal;
+use crate::api::options::{ProfilesOptions, SensitivityOptions};
+use crate::api::results::ListedProfile;
 use crate::error::{Error, Result};
-use crate::input;
 use crate::limits;
 use crate::model::catalog::Catalog;
 use crate::report::cell::Cell;
 use crate::report::formats::{csv, markdown};
 use crate::report::sections::coverage::{self, LIST_COLUMNS, listed_row};
 use crate::report::sections::sensitivity::sensitivity as sensitivity_section;
-use crate::resilience::coverage::explain::{self, ListedProfile};
-use crate::resilience::coverage::{ratio, sensitivity};
 
 /// The share of the profiles that some mechanism covers
 #[derive(Args)]
@@ -34,9 +33,9 @@ pub struct Ratio {
 
 impl Ratio {
     pub fn run(self) -> Result<()> {
-        let application = self.selection.load()?;
-        let result = ratio::ratio(&application, &self.filter.formula(&application)?)?;
-        self.output.emit("ratio", &result, &[coverage::ratio(&result, self.filter.text())])
+        let (study, filter) = (self.selection.open()?, self.filter.formula.as_deref());
+        let result = filter.map_or_else(|| study.ratio(), |formula| study.ratio_where(formula))?;
+        self.output.emit("ratio", &result, &[coverage::ratio(&result, filter)])
     }
 }
 
@@ -82,14 +81,16 @@ fn write_rows(
 
 impl Profiles {
     pub fn run(self) -> Result<()> {
-        let application = self.selection.load()?;
-        let mut profiles = explain::list(&application, &self.filter.formula(&application)?, self.uncovered)?;
+        let study = self.selection.open()?;
+        let application = study.application();
+        let mut profiles =
+            study.profiles(&ProfilesOptions { filter: self.filter.formula, uncovered: self.uncovered })?;
         let first = profiles.by_ref().take(limits::LISTED_PROFILES + 1).collect_vec();
         if first.len() <= limits::LISTED_PROFILES {
             return self.output.emit(
                 "profiles",
                 &json!({ "profiles": first }),
-                &[coverage::profiles(&application, &first)],
+                &[coverage::profiles(application, &first)],
             );
         }
         let format = self.output.printing.format();
@@ -115,10 +116,9 @@ pub struct Explain {
 
 impl Explain {
     pub fn run(self) -> Result<()> {
-        let application = self.selection.load()?;
-        let result =
-            explain::explain(&application, &input::profile_argument(&application.catalog, "PROFILE", &self.profile)?);
-        self.output.emit("explain", &result, &[coverage::explanation(&application, &result)])
+        let study = self.selection.open()?;
+        let result = study.explain(&self.profile)?;
+        self.output.emit("explain", &result, &[coverage::explanation(study.application(), &result)])
     }
 }
 
@@ -139,8 +139,10 @@ pub struct Sensitivity {
 
 impl Sensitivity {
     pub fn run(self) -> Result<()> {
-        let application = self.selection.load()?;
-        let result = sensitivity::sensitivity(&application, &self.filter.formula(&application)?, self.subsets)?;
-        self.output.emit("sensitivity", &result, &[sensitivity_section(&application, &result, self.filter.text())])
+        let study = self.selection.open()?;
+        let options = SensitivityOptions { filter: self.filter.formula, subsets: self.subsets };
+        let result = study.sensitivity(&options)?;
+        let section = sensitivity_section(study.application(), &result, options.filter.as_deref());
+        self.output.emit("sensitivity", &result, &[section])
     }
 }

@@ -1,25 +1,21 @@
 //! Commands for "what should we change?", and the release gate.
 
 use std::path::PathBuf;
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
 use clap::Args;
 use itertools::Itertools;
 
+use super::arguments::Subject;
 use super::arguments::{Filter, PolicyChoice, Selection, choice, not_for_systems, quantity};
 use super::output::Output;
-use crate::dependability::blocks::evaluation;
-use crate::error::{Error, Result};
-use crate::input;
-use crate::input::{Input, Kind, Loaded};
-use crate::model::sweep;
+use crate::api::options::{CheckOptions, OptimizeOptions, Weighting};
+use crate::api::results::Swept;
+use crate::api::study::Study;
+use crate::error::Result;
+use crate::input::Kind;
 use crate::model::units::YEAR;
 use crate::report::sections;
-use crate::resilience::coverage::diff;
-use crate::resilience::decisions::check::{self, Gate};
-use crate::resilience::decisions::optimize::{self, Goal, Stop, Weighting};
-use crate::resilience::decisions::sweep::Swept;
-use crate::resilience::decisions::{acec, suggest};
 
 /// The largest gaps, and the next steps ranked by gain
 #[derive(Args)]
@@ -33,7 +29,7 @@ pub struct Suggest {
 
 impl Suggest {
     pub fn run(self) -> Result<()> {
-        let result = suggest::suggest(&self.selection.load()?)?;
+        let result = self.selection.open()?.suggest()?;
         self.output.emit("suggest", &result, &[sections::suggest::suggestions(&result)])
     }
 }
@@ -64,10 +60,13 @@ pub struct Optimize {
 
 impl Optimize {
     pub fn run(self) -> Result<()> {
-        let application = self.selection.load()?;
-        let stop = Stop::At(Instant::now() + Duration::from_secs_f64(self.time_limit.min(YEAR) * 3600.0));
-        let goal = Goal { budget: self.budget, target: self.target, weights: self.weights, stop };
-        let result = optimize::optimize(&application, &self.filter.formula(&application)?, goal)?;
+        let result = self.selection.open()?.optimize(&OptimizeOptions {
+            filter: self.filter.formula,
+            budget: self.budget,
+            target: self.target,
+            weights: self.weights,
+            time_limit: Duration::from_secs_f64(self.time_limit.min(YEAR) * 3600.0),
+        })?;
         self.output.emit("optimize", &result, &[sections::optimize::optimization(&result)])
     }
 }
@@ -90,31 +89,15 @@ pub struct Sweep {
 }
 
 impl Sweep {
-    fn plan<M>(&self, loaded: &Loaded<M>) -> Result<sweep::Sweep> {
-        match (&self.vary[..], &loaded.sweeps[..]) {
-            ([], [saved]) => Ok(saved.clone()),
-            ([], _) => Err(Error::input(
-                "there is nothing to vary",
-                "add --vary KEY=FROM:TO:COUNT; `aftra report` runs every saved sweep",
-            )),
-            _ => loaded.sweep(&self.vary),
-        }
-    }
-
     fn emit<F: serde::Serialize + sections::sweep::Measured>(&self, result: &Swept<F>) -> Result<()> {
         self.output.emit("sweep", result, &[sections::sweep::sweep("sweep", result)])
     }
 
     pub fn run(self) -> Result<()> {
-        match self.policy.load_any(std::slice::from_ref(&self.file), None)? {
-            Input::Application(loaded) => {
-                let plan = self.plan(&loaded)?;
-                self.emit(&crate::resilience::decisions::sweep::sweep(&loaded.model, &plan, loaded.variants(&plan))?)
-            }
-            Input::System(loaded) => {
-                let plan = self.plan(&loaded)?;
-                self.emit(&evaluation::sweep(&plan, None, loaded.variants(&plan))?)
-            }
+        let vary = self.vary.iter().map(String::as_str).collect_vec();
+        match self.policy.open_any(std::slice::from_ref(&self.file), None)? {
+            Subject::Study(study) => self.emit(&study.sweep(&vary)?),
+            Subject::Platform(platform) => self.emit(&platform.sweep(&vary)?),
         }
     }
 }
@@ -133,8 +116,7 @@ pub struct Diff {
 
 impl Diff {
     pub fn run(self) -> Result<()> {
-        let result =
-            diff::diff(&input::load_application(&self.old)?.model, &input::load_application(&self.new)?.model)?;
+        let result = Study::open(&self.old)?.diff(&Study::open(&self.new)?)?;
         self.output.emit("diff", &result, &[sections::diff::difference(&result)])
     }
 }
@@ -151,9 +133,9 @@ pub struct Acec {
 
 impl Acec {
     pub fn run(self) -> Result<()> {
-        let application = self.selection.load()?;
-        let result = acec::acec(&application)?;
-        self.output.emit("acec", &result, &[sections::risk::acec(&result, &application.scales.matrix)])
+        let study = self.selection.open()?;
+        let result = study.acec()?;
+        self.output.emit("acec", &result, &[sections::risk::acec(&result, &study.application().scales.matrix)])
     }
 }
 
@@ -186,37 +168,24 @@ pub struct Check {
 
 impl Check {
     pub fn run(self) -> Result<bool> {
-        let (name, result) = match self.policy.load_any(&self.files, None)? {
-            Input::Application(loaded) => {
-                let coherent = self
-                    .coherent
-                    .iter()
-                    .map(|text| input::profile_argument(&loaded.model.catalog, "--coherent", text))
-                    .try_collect()?;
-                let gate = Gate {
+        let (name, result) = match self.policy.open_any(&self.files, None)? {
+            Subject::Study(study) => {
+                let options = CheckOptions {
                     min_ratio: self.min_ratio,
-                    min_mtti: self.min_mtti,
+                    min_mtti_h: self.min_mtti,
                     max_unprotected: self.max_unprotected,
-                    coherent,
+                    coherent: self.coherent,
                 };
-                (loaded.model.name.clone(), check::check(&loaded.model, &gate)?)
+                (study.name().to_owned(), study.check(&options)?)
             }
-            Input::System(loaded) => {
-                let bounds = [
-                    ("--min-ratio", self.min_ratio),
-                    ("--min-mtti", self.min_mtti),
-                    ("--max-unprotected", self.max_unprotected),
-                ];
-                not_for_systems(bounds.map(|(flag, bound)| (flag, bound.is_some())))?;
-                not_for_systems([("--coherent", !self.coherent.is_empty())])?;
-                (
-                    loaded.model.name.clone(),
-                    check::Check {
-                        passed: true,
-                        conditions: Vec::new(),
-                        warnings: evaluation::warnings(&loaded.model),
-                    },
-                )
+            Subject::Platform(platform) => {
+                not_for_systems([
+                    ("--min-ratio", self.min_ratio.is_some()),
+                    ("--min-mtti", self.min_mtti.is_some()),
+                    ("--max-unprotected", self.max_unprotected.is_some()),
+                    ("--coherent", !self.coherent.is_empty()),
+                ])?;
+                (platform.name().to_owned(), platform.check())
             }
         };
         self.output.emit("check", &result, &[sections::check::check(&name, &result)]).map(|()| result.passed)

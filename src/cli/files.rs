@@ -7,15 +7,14 @@ use itertools::Itertools;
 use serde_json::json;
 
 use super::arguments::{Dates, PolicyChoice};
-use super::output::{self, Drawing, Format, Printing};
+use super::output::{Drawing, Format, Printing};
 use super::terminal;
+use crate::api::import;
+use crate::api::study::Study;
 use crate::error::{Error, Result};
-use crate::export::{graphviz, prism, toml_files};
-use crate::input;
-use crate::input::thesis_tool;
 use crate::model::units::counted;
+use crate::report::formats::json;
 use crate::report::{folder, sections};
-use crate::resilience::change::{fit, optimal_rule, state_graph};
 
 const FORCE: &str = "add --force to replace it, or choose another --out";
 
@@ -62,21 +61,16 @@ pub struct Fit {
 
 impl Fit {
     pub fn run(self) -> Result<()> {
-        let loaded = input::load_application(&self.catalog)?;
-        if loaded.inputs.len() > 1 {
+        let study = Study::open(&self.catalog)?;
+        if !study.is_bare_catalog() {
             return Err(Error::input(
                 format!("{} is a profile file, where --catalog needs a catalog", self.catalog.display()),
                 "give the catalog that it names",
             ));
         }
-        let catalog = &loaded.model.catalog;
-        let (history, warnings) = input::history::load(&self.history, catalog, self.dates.dates)?;
-        let mut result = fit::fit(catalog, history.clone())?;
-        result.notes.splice(..0, warnings);
-        let shown = [sections::fit::fit(catalog, &result)];
-        let file_in = |folder: &Path| {
-            relative(&self.catalog, folder).map(|path| toml_files::fitted(catalog, &path, &history, &result))
-        };
+        let result = study.fit(&self.dates.of(&self.history))?;
+        let shown = [sections::fit::fit(&result.catalog, &result)];
+        let file_in = |folder: &Path| relative(&self.catalog, folder).map(|path| result.profile_file(&path));
         let Some(out) = &self.out else {
             if self.printing.format() != Format::Text {
                 return self.printing.print(&result, &shown);
@@ -84,7 +78,7 @@ impl Fit {
             return terminal::print(&file_in(Path::new(""))?).map(|()| terminal::warn(&result.notes));
         };
         let is_file = out.is_file() || out.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("toml"));
-        let path = if is_file { out.clone() } else { out.join(format!("{}.toml", history.name)) };
+        let path = if is_file { out.clone() } else { out.join(format!("{}.toml", result.history.name)) };
         if [&self.catalog, &self.history].iter().any(|input| input.canonicalize().ok() == path.canonicalize().ok()) {
             return Err(Error::input(format!("{} is one of the inputs", path.display()), "choose another --out"));
         }
@@ -120,45 +114,22 @@ pub struct Import {
 
 impl Import {
     pub fn run(self) -> Result<()> {
-        let imported = thesis_tool::load(&self.folder, self.characteristics, self.at_most)?;
-        let (catalog, out) = (&imported.catalog, self.out.as_ref().unwrap_or(&self.folder));
-        let rule = match self.at_most {
-            true => "Characteristics were read as maximum levels, as annex 2 of the thesis compares them (--at-most).",
-            false => {
-                "Characteristics were read as minimum levels, as in section 2.5.2 of the thesis; --at-most reads them as annex 2 does."
-            }
-        };
-        let pinned = imported.pinned.iter().map(|(name, value)| format!("{name} = {value}")).join(", ");
-        let pinned =
-            if pinned.is_empty() { pinned } else { format!("\nPinned, and folded into the formulas: {pinned}.") };
-        let comment = format!("Imported by `aftra import`. Levels are shifted to start at 0.\n{rule}{pinned}");
-        let mut files = vec![(out.join("catalog.toml"), toml_files::catalog(catalog, &comment))];
-        for (initial, number) in imported.components.iter().zip(1..) {
-            let text = toml_files::profile(
-                catalog,
-                "Imported by `aftra import`. The tool changes one parameter at each event and has no time, so set the interval.",
-                &format!("Component {number}"),
-                "catalog.toml",
-                initial,
-            );
-            files.push((
-                out.join(format!("component-{number}.toml")),
-                text + "\n[changes]\nmodel = \"single\"\ninterval = \"744 h\"\n",
-            ));
-        }
+        let imported = import::Import::thesis_tool(&self.folder, self.characteristics, self.at_most)?;
+        let out = self.out.as_ref().unwrap_or(&self.folder);
+        let files = imported.files.iter().map(|(name, text)| (out.join(name), text.clone())).collect_vec();
         folder::create(&files, self.force, FORCE)?;
         let paths = files.iter().map(|(path, _)| path.display().to_string()).collect_vec();
+        let rule = if self.at_most { "at-most" } else { "at-least" };
         terminal::print(&match self.json {
-            true => output::json(
-                &json!({ "rule": if self.at_most { "at-most" } else { "at-least" }, "files": paths, "notes": imported.warnings }),
-            ),
+            true => json::document(&json!({ "rule": rule, "files": paths, "notes": imported.notes })),
             false => format!(
-                "Imported {}. {rule}{pinned}\n{}",
-                counted(catalog.mechanisms.len(), "mechanism"),
+                "Imported {}. {}\n{}",
+                counted(imported.mechanisms, "mechanism"),
+                imported.reading.join("\n"),
                 paths.iter().map(|path| format!("Wrote {path}\n")).join("")
             ),
         })?;
-        terminal::warn(&imported.warnings);
+        terminal::warn(&imported.notes);
         Ok(())
     }
 }
@@ -184,11 +155,8 @@ pub struct Export {
 
 impl Export {
     pub fn run(self) -> Result<()> {
-        let application = self.policy.load(&self.file)?.model;
-        let text = match self.to.as_str() {
-            "prism" => prism::prism(&application, optimal_rule::in_full(&application)?)?,
-            _ => graphviz::dot(&application, &state_graph::state_graph(&application)?),
-        };
+        let study = self.policy.apply(Study::open(&self.file)?);
+        let text = if self.to == "prism" { study.to_prism()? } else { study.to_graphviz()? };
         match self.out {
             Some(path) => folder::create(&[(path, text)], self.force, FORCE),
             None => terminal::print(&text),

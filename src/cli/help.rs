@@ -6,9 +6,10 @@ use clap::builder::styling::Style;
 use clap::{Args, CommandFactory};
 use itertools::Itertools;
 
-use super::{Cli, output, terminal};
+use super::{Cli, terminal};
 use crate::error::{Error, Result};
 use crate::input;
+use crate::report::formats::json;
 
 const QUESTIONS: [(&str, &[&str]); 7] = [
     ("Where do I start?", &["init", "report", "check"]),
@@ -53,7 +54,7 @@ pub struct Schema {
 
 impl Schema {
     pub fn run(self) -> Result<()> {
-        terminal::print(&output::json(&input::json_schema(self.kind.as_deref())))
+        terminal::print(&json::document(&input::json_schema(self.kind.as_deref())))
     }
 }
 

@@ -9,9 +9,10 @@ use serde::Serialize;
 use super::arguments::choice;
 use super::terminal;
 use crate::error::{Problem, Result};
-use crate::report::figures::layout::Size;
 use crate::report::folder;
+use crate::report::formats::json;
 use crate::report::formats::{csv, latex, markdown, text};
+use crate::report::rendering::FigureFormat::{self, Png, Svg};
 use crate::report::rendering::{self, FigureOptions};
 use crate::report::section::{Section, Table};
 
@@ -42,31 +43,27 @@ pub struct Printing {
 #[command(next_help_heading = "Output")]
 pub struct Drawing {
     /// The kinds of figure file to write
-    #[arg(long, value_name = "KIND", default_value = "both", value_parser = choice(["svg", "png", "both"], [&["svg"][..], &["png"], &["svg", "png"]]))]
-    figures: &'static [&'static str],
+    #[arg(long, value_name = "KIND", default_value = "both", value_parser = choice(["svg", "png", "both"], [&[Svg][..], &[Png], &[Svg, Png]]))]
+    figures: &'static [FigureFormat],
     /// The width of figures, at 96 pixels to the inch
-    #[arg(long, value_name = "PIXELS", default_value_t = 720, value_parser = clap::value_parser!(u32).range(480..=4000))]
+    #[arg(long, value_name = "PIXELS", default_value_t = FigureOptions::default().width)]
     width: u32,
     /// The height of charts; bars and grids are as tall as their rows need
-    #[arg(long, value_name = "PIXELS", default_value_t = 400, value_parser = clap::value_parser!(u32).range(240..=4000))]
+    #[arg(long, value_name = "PIXELS", default_value_t = FigureOptions::default().height)]
     height: u32,
     /// The resolution of PNG files; 192 is twice the SVG's size
-    #[arg(long, default_value_t = 192, value_parser = clap::value_parser!(u32).range(48..=1200))]
+    #[arg(long, default_value_t = FigureOptions::default().dpi)]
     dpi: u32,
 }
 
 impl Drawing {
     pub fn options(self) -> FigureOptions {
-        FigureOptions {
-            extensions: self.figures,
-            size: Size { width: self.width, height: self.height },
-            dots_per_inch: self.dpi,
-        }
+        FigureOptions { formats: self.figures.to_vec(), width: self.width, height: self.height, dpi: self.dpi }
     }
 
     /// Writes the tables and figures of one command.
     pub fn write(self, folder: &Path, command: &str, sections: &[Section]) -> Result<()> {
-        let files = rendering::tables_and_figures(sections, self.options())?.0;
+        let files = rendering::tables_and_figures(sections, &self.options())?.0;
         folder::write(folder, command, files).map(|warnings| terminal::warn(&warnings))
     }
 }
@@ -81,11 +78,6 @@ pub struct Output {
     pub out: Option<PathBuf>,
     #[command(flatten)]
     drawing: Drawing,
-}
-
-pub fn json(result: &impl Serialize) -> String {
-    // Results hold only strings, numbers and maps with string keys, which always serialize.
-    serde_json::to_string_pretty(result).unwrap_or_default() + "\n"
 }
 
 impl Printing {
@@ -104,7 +96,7 @@ impl Printing {
         let shown: Vec<&Table> =
             chosen.map_or_else(|| sections.iter().flat_map(Section::shown_tables).collect(), |table| vec![table]);
         terminal::print(&match (self.format(), chosen) {
-            (Format::Json, _) => json(result),
+            (Format::Json, _) => json::document(result),
             (Format::Csv, _) => shown.first().map(|table| csv::table(table)).unwrap_or_default(),
             (Format::Latex, _) => shown.iter().map(|table| latex::table(table)).join("\n"),
             (Format::Markdown, Some(table)) => markdown::table(table, usize::MAX),

@@ -6,21 +6,18 @@ use clap::Args;
 use itertools::Itertools;
 use serde::Serialize;
 
+use super::arguments::Subject;
 use super::arguments::{MissionTime, PolicyChoice, Seed, count, not_for_systems, quantity};
 use super::output::Output;
-use crate::dependability::blocks::evaluation::{self, Evaluator, SystemReliability};
-use crate::dependability::fmeca;
-use crate::dependability::mission::availability;
-use crate::dependability::strategies::comparison::{self, Question};
+use crate::api::options::{
+    FmecaOptions, MissionOptions, ReliabilityOptions, StrategyOptions, SystemReliabilityOptions,
+};
+use crate::api::platform::{Platform, compare_strategies};
+use crate::api::results::{self, SystemReliability};
 use crate::error::Result;
-use crate::input;
-use crate::input::{Input, Kind};
+use crate::input::Kind;
 use crate::limits;
-use crate::model::strategy::Strategy;
-use crate::model::system::System;
 use crate::report::sections;
-use crate::resilience::failure::fragility::Window;
-use crate::resilience::failure::reliability;
 
 /// MTTF and R(t) of an application, a block diagram or a fault tree
 #[derive(Args)]
@@ -35,7 +32,7 @@ pub struct Reliability {
     #[arg(long, value_name = "NAME")]
     top: Option<String>,
     /// How many minimal cut sets to list, the most probable first
-    #[arg(long, value_name = "N", default_value_t = evaluation::USUAL_CUT_SETS as u16, value_parser = clap::value_parser!(u16).range(0..=10_000))]
+    #[arg(long, value_name = "N", default_value_t = SystemReliabilityOptions::default().cut_sets as u16, value_parser = clap::value_parser!(u16).range(0..=limits::CUT_SETS as i64))]
     cut_sets: u16,
     /// For a profile file, the length of the unprotected window [default: the MTRI]
     #[arg(long, value_name = "DURATION", value_parser = quantity(Kind::Period))]
@@ -54,17 +51,20 @@ struct OfSystem {
     #[serde(flatten)]
     reliability: Option<SystemReliability>,
     #[serde(flatten)]
-    fmeca: Option<fmeca::Fmeca>,
+    fmeca: Option<results::Fmeca>,
 }
 
 impl Reliability {
-    fn of_system(&self, system: &System) -> Result<()> {
+    fn of_platform(&self, platform: &Platform) -> Result<()> {
         not_for_systems([("--window", self.window.is_some()), ("--window-at", self.window_at.is_some())])?;
+        let (system, at_h) = (platform.system(), self.time.at);
         let has_modes = !system.failure_modes.is_empty();
-        let evaluate = || Evaluator::of_top(system, self.time.at)?.reliability(self.cut_sets.into());
+        let options = SystemReliabilityOptions { at_h, cut_sets: self.cut_sets.into() };
         let result = OfSystem {
-            reliability: (system.top.is_some() || !has_modes).then(evaluate).transpose()?,
-            fmeca: has_modes.then(|| fmeca::fmeca(system, self.time.at)).transpose()?,
+            reliability: (system.top.is_some() || !has_modes)
+                .then(|| platform.reliability_with(&options))
+                .transpose()?,
+            fmeca: has_modes.then(|| platform.fmeca(&FmecaOptions { at_h })).transpose()?,
         };
         let diagram = result.reliability.iter().map(|own| sections::blocks::reliability(system, own));
         let shown =
@@ -73,17 +73,13 @@ impl Reliability {
     }
 
     pub fn run(self) -> Result<()> {
-        match self.policy.load_any(&self.files, self.top.as_deref())? {
-            Input::System(loaded) => self.of_system(&loaded.model),
-            Input::Application(loaded) => {
-                let result = reliability::reliability(
-                    &loaded.model,
-                    self.time.at,
-                    Window { start: self.window_at, length: self.window },
-                )?;
-                self.output.emit("reliability", &result, &[sections::reliability::reliability(&loaded.model, &result)])
-            }
-        }
+        let study = match self.policy.open_any(&self.files, self.top.as_deref())? {
+            Subject::Platform(platform) => return self.of_platform(&platform),
+            Subject::Study(study) => study,
+        };
+        let options = ReliabilityOptions { at_h: self.time.at, window_h: self.window, window_at_h: self.window_at };
+        let result = study.reliability(&options)?;
+        self.output.emit("reliability", &result, &[sections::reliability::reliability(study.application(), &result)])
     }
 }
 
@@ -101,9 +97,9 @@ pub struct Fmeca {
 
 impl Fmeca {
     pub fn run(self) -> Result<()> {
-        let system = input::load_system(&self.file)?.model;
-        let result = fmeca::fmeca(&system, self.time.at)?;
-        self.output.emit("fmeca", &result, &[sections::risk::fmeca(&result, &system.risk_matrix)])
+        let platform = Platform::open(&self.file)?;
+        let result = platform.fmeca(&FmecaOptions { at_h: self.time.at })?;
+        self.output.emit("fmeca", &result, &[sections::risk::fmeca(&result, &platform.system().risk_matrix)])
     }
 }
 
@@ -135,21 +131,12 @@ pub struct Strategies {
 
 impl Strategies {
     pub fn run(self) -> Result<()> {
-        let named: Vec<Strategy> = self.only.iter().map(|name| input::parse_strategy(name)).try_collect()?;
-        let sized = self.units.iter().flat_map(|units| {
-            [Strategy::Modular, Strategy::Hybrid, Strategy::SelfPurging].map(|family| family(*units as usize))
-        });
-        let strategies = if named.is_empty() { Strategy::USUAL.to_vec() } else { named }
-            .into_iter()
-            .chain(sized)
-            .unique_by(Strategy::to_string)
-            .collect();
-        let latencies = self.latency.as_deref().map(input::parse_latencies).transpose()?;
-        let result = comparison::compare(&Question {
-            strategies,
-            rate: self.rate,
-            mission: self.mission,
-            latencies,
+        let result = compare_strategies(&StrategyOptions {
+            rate_per_h: self.rate,
+            mission_h: self.mission,
+            latency: self.latency,
+            only: self.only,
+            units: self.units.iter().map(|units| *units as usize).collect(),
             coverage: self.coverage,
         })?;
         self.output.emit("strategies", &result, &[sections::strategies::strategies("strategies", &result)])
@@ -163,7 +150,7 @@ pub struct Mission {
     /// A system file
     file: PathBuf,
     /// Missions in each of the three cases
-    #[arg(long, value_name = "N", default_value_t = availability::USUAL_RUNS, value_parser = count(1))]
+    #[arg(long, value_name = "N", default_value_t = MissionOptions::default().runs, value_parser = count(1))]
     runs: u64,
     #[command(flatten)]
     seed: Seed,
@@ -175,8 +162,8 @@ pub struct Mission {
 
 impl Mission {
     pub fn run(self) -> Result<()> {
-        let result =
-            availability::simulate(&input::load_system(&self.file)?.model, self.time.at, self.runs, self.seed.seed)?;
+        let options = MissionOptions { runs: self.runs, seed: self.seed.seed, at_h: self.time.at };
+        let result = Platform::open(&self.file)?.mission(&options)?;
         self.output.emit("mission", &result, &[sections::mission::missions(&result)])
     }
 }

@@ -4,15 +4,13 @@ use std::path::{Path, PathBuf};
 
 use clap::Args;
 use itertools::Itertools;
-use serde_json::json;
 
+use super::arguments::Subject;
 use super::arguments::{MissionTime, PolicyChoice, Seed};
-use super::output::{self, Drawing, Format, Printing};
+use super::output::{Drawing, Format, Printing};
 use super::terminal;
-use crate::api::report::Draft;
+use crate::api::options::ReportOptions;
 use crate::error::Result;
-use crate::input::Input;
-use crate::report::{folder, rendering};
 
 /// Every analysis that the file has data for, as a page with tables and figures
 #[derive(Args)]
@@ -41,20 +39,10 @@ pub struct Report {
 
 impl Report {
     pub fn run(self) -> Result<()> {
-        let (at, seed) = (self.time.at, self.seed.seed);
-        let options = [("policy", json!(self.policy.policy)), ("at_h", json!(at)), ("top", json!(self.top))];
-        let options = options
-            .into_iter()
-            .filter(|(_, value)| !value.is_null())
-            .map(|(name, value)| (name.to_owned(), value))
-            .collect();
-        let (document, results) = match self.policy.load_any(&self.files, self.top.as_deref())? {
-            Input::Application(loaded) => {
-                Draft::of_application(&loaded, at, seed)?.finish(loaded.model.name.clone(), &loaded.inputs, options)
-            }
-            Input::System(loaded) => {
-                Draft::of_system(&loaded, at, seed)?.finish(loaded.model.name.clone(), &loaded.inputs, options)
-            }
+        let options = ReportOptions { at_h: self.time.at, seed: self.seed.seed };
+        let report = match self.policy.open_any(&self.files, self.top.as_deref())? {
+            Subject::Study(study) => study.report(&options)?,
+            Subject::Platform(platform) => platform.report(&options)?,
         };
         // A file named `...toml` would otherwise choose the folder above.
         let stem = self.files[0]
@@ -62,21 +50,17 @@ impl Report {
             .filter(|stem| !matches!(stem.to_str(), Some("." | "..")))
             .unwrap_or("report".as_ref());
         let out = self.out.unwrap_or_else(|| Path::new("reports").join(stem));
-        let warnings = folder::write(
-            &out,
-            folder::REPORT,
-            rendering::report(&document, output::json(&results), self.drawing.options())?,
-        )?;
+        let warnings = report.write(&out, &self.drawing.options())?;
         match self.printing.format() {
             Format::Text => {
-                let findings = document.findings.iter().map(|finding| format!("- {finding}\n")).join("");
+                let findings = report.findings().iter().map(|finding| format!("- {finding}\n")).join("");
                 terminal::print(&format!(
                     "{}\n\n{findings}\nWrote {}\n",
-                    document.title,
+                    report.title(),
                     out.join("index.html").display()
                 ))?;
             }
-            _ => self.printing.print(&results, &document.sections)?,
+            _ => self.printing.print(&report.results, &report.document.sections)?,
         }
         terminal::warn(&warnings);
         Ok(())

@@ -9,6 +9,7 @@ use super::open_psa::fault_tree;
 use super::text;
 use super::toml::document::{Node, Reader, Shape, TomlFile, parse_toml};
 use super::toml::{application, catalog, keys, system};
+use super::toml::{document, sweep_keys};
 use crate::error::{Error, Problem, Result, Source};
 use crate::fingerprint::Fingerprint;
 use crate::model::application::Application;
@@ -21,6 +22,8 @@ pub struct Loaded<M> {
     pub model: M,
     pub sweeps: Vec<Sweep>,
     pub inputs: Vec<Fingerprint>,
+    /// The numbers that were set in place of the files', by key.
+    pub settings: Vec<(String, f64)>,
     /// The file itself, then its catalog if it has one.
     pub(super) files: Vec<TomlFile>,
 }
@@ -47,28 +50,62 @@ struct Opened {
     fingerprint: Fingerprint,
 }
 
-fn read(path: &Path) -> Result<(Arc<Source>, Fingerprint)> {
-    let bytes = text::read_bytes(path)?;
-    Ok((text::decode(path, &bytes)?, Fingerprint::new(path, &bytes)))
+/// The decoded text of an input, with where it came from.
+struct Text {
+    path: PathBuf,
+    source: Arc<Source>,
+    fingerprint: Fingerprint,
 }
 
-fn is_xml(source: &Source) -> bool {
-    source.text.trim_start().starts_with('<')
+impl Text {
+    fn new(path: &Path, bytes: &[u8]) -> Result<Self> {
+        Ok(Self {
+            path: path.to_owned(),
+            source: text::decode(path, bytes)?,
+            fingerprint: Fingerprint::new(path, bytes),
+        })
+    }
+
+    fn read(path: &Path) -> Result<Self> {
+        Self::new(path, &text::read_bytes(path)?)
+    }
+
+    /// Text that a program gives. Errors cite it by `name`.
+    fn given(name: &str, text: &str) -> Result<Self> {
+        text::check_size(Path::new(name), text.as_bytes())?;
+        Self::new(Path::new(name), text.as_bytes())
+    }
+
+    fn is_xml(&self) -> bool {
+        self.source.text.trim_start().starts_with('<')
+    }
+
+    fn into_catalog(self) -> Result<Loaded<Application>> {
+        let message = format!("{} is not a catalog", self.path.display());
+        match Opened::new(self)? {
+            opened if opened.kind == FileKind::Catalog => opened.application(),
+            _ => Err(Error::input(message, "name a file with [faults] and [[mechanisms]]")),
+        }
+    }
 }
 
 /// Loads one TOML file, or one fault tree that may be spread over several XML files.
 /// `top` names the top block or gate in place of the file's own.
 pub fn load(paths: &[PathBuf], top: Option<&str>) -> Result<Input> {
-    let (sources, inputs): (Vec<_>, Vec<_>) =
-        paths.iter().map(|path| read(path)).collect::<Result<Vec<_>>>()?.into_iter().unzip();
-    if sources.iter().all(|source| is_xml(source)) {
+    of_any_kind(paths.iter().map(|path| Text::read(path)).collect::<Result<_>>()?, top)
+}
+
+fn of_any_kind(texts: Vec<Text>, top: Option<&str>) -> Result<Input> {
+    if !texts.is_empty() && texts.iter().all(Text::is_xml) {
+        let (sources, inputs): (Vec<_>, Vec<_>) = texts.into_iter().map(|text| (text.source, text.fingerprint)).unzip();
         let model = fault_tree::read(&sources, top)?;
-        return Ok(Input::System(Box::new(Loaded { model, sweeps: Vec::new(), inputs, files: Vec::new() })));
+        let loaded = Loaded { model, sweeps: Vec::new(), inputs, settings: Vec::new(), files: Vec::new() };
+        return Ok(Input::System(Box::new(loaded)));
     }
-    let ([source], [fingerprint]) = (&sources[..], &inputs[..]) else {
+    let Ok([text]) = <[Text; 1]>::try_from(texts) else {
         return Err(Error::input("only a fault tree in XML can be spread over several files", "give one TOML file"));
     };
-    let opened = Opened::new(&paths[0], source, fingerprint.clone())?;
+    let opened = Opened::new(text)?;
     match (opened.kind, top) {
         (FileKind::System, _) => opened.system(top).map(|loaded| Input::System(Box::new(loaded))),
         (_, None) => opened.application().map(|loaded| Input::Application(Box::new(loaded))),
@@ -81,26 +118,48 @@ pub fn load_application(path: &Path) -> Result<Loaded<Application>> {
         let message = format!("{} describes a system, where a catalog or a profile file is needed", path.display());
         Error::input(message, "system files go to `reliability`, `fmeca`, `mission`, `sweep` and `report`")
     };
-    let (source, fingerprint) = read(path)?;
-    if is_xml(&source) {
+    let text = Text::read(path)?;
+    if text.is_xml() {
         return Err(wrong_kind());
     }
-    let opened = Opened::new(path, &source, fingerprint)?;
+    let opened = Opened::new(text)?;
     if opened.kind == FileKind::System { Err(wrong_kind()) } else { opened.application() }
 }
 
-pub fn load_system(path: &Path) -> Result<Loaded<System>> {
-    match load(&[path.to_owned()], None)? {
+/// A catalog, and perhaps a profile file, from text. The profile's own `catalog` key is not followed.
+pub fn application_from_text(catalog: &str, profile: Option<&str>) -> Result<Loaded<Application>> {
+    let catalog = Text::given("catalog", catalog)?.into_catalog()?;
+    let Some(profile) = profile else { return Ok(catalog) };
+    let mut opened = Opened::new(Text::given("profile", profile)?)?;
+    if opened.kind != FileKind::Profile {
+        return Err(Error::input("the text of the profile is not a profile file", "give one with [initial]"));
+    }
+    opened.reader.problems.retain(|problem| problem.message != document::missing("catalog"));
+    opened.with_catalog(catalog)
+}
+
+fn only_system(input: Input, name: &Path) -> Result<Loaded<System>> {
+    match input {
         Input::System(loaded) => Ok(*loaded),
         Input::Application(_) => Err(Error::input(
-            format!("{} is a catalog or a profile file, where a system file is needed", path.display()),
+            format!("{} is a catalog or a profile file, where a system file is needed", name.display()),
             "give a file with [components]; `aftra init --list` shows examples",
         )),
     }
 }
 
+pub fn load_system(paths: &[PathBuf], top: Option<&str>) -> Result<Loaded<System>> {
+    let input = load(paths, top)?;
+    only_system(input, &paths[0])
+}
+
+pub fn system_from_text(text: &str) -> Result<Loaded<System>> {
+    only_system(of_any_kind(vec![Text::given("system", text)?], None)?, Path::new("the text"))
+}
+
 impl Opened {
-    fn new(path: &Path, source: &Arc<Source>, fingerprint: Fingerprint) -> Result<Self> {
+    fn new(Text { path, source, fingerprint }: Text) -> Result<Self> {
+        let source = &source;
         let document = parse_toml(source)?;
         let mut reader = Reader::new(source);
         // A newer file may have keys that are unknown here, so nothing else is worth saying.
@@ -130,7 +189,7 @@ impl Opened {
                 .into());
         };
         let root = reader.check(shape, &document);
-        Ok(Self { kind, path: path.to_owned(), reader, root, fingerprint })
+        Ok(Self { kind, path, reader, root, fingerprint })
     }
 
     /// Follows a path in this file. What goes wrong there is added to this file's problems.
@@ -157,21 +216,16 @@ impl Opened {
             let model = Application::of_catalog(Arc::new(catalog::read(&mut self.reader, &self.root, &name)));
             return self.finish(model, Vec::new(), Vec::new());
         }
-        let catalog = self.follow(&self.root.get("catalog").clone(), |path| {
-            let (source, fingerprint) = read(path)?;
-            match Self::new(path, &source, fingerprint)? {
-                opened if opened.kind == FileKind::Catalog => opened.application(),
-                _ => Err(Error::input(
-                    format!("{} is not a catalog", path.display()),
-                    "name a file with [faults] and [[mechanisms]]",
-                )),
-            }
-        });
+        let catalog = self.follow(&self.root.get("catalog").clone(), |path| Text::read(path)?.into_catalog());
         let Some(catalog) = catalog else {
             Error::unless_empty(self.reader.problems)?;
             return Err(Error::input(format!("{} names no catalog", self.path.display()), "add `catalog`"));
         };
-        let model = application::read(&mut self.reader, &self.root, catalog.model.catalog, &name);
+        self.with_catalog(catalog)
+    }
+
+    fn with_catalog(mut self, catalog: Loaded<Application>) -> Result<Loaded<Application>> {
+        let model = application::read(&mut self.reader, &self.root, catalog.model.catalog, &text::stem(&self.path));
         self.finish(model, catalog.inputs, catalog.files)
     }
 
@@ -197,8 +251,7 @@ impl Opened {
     fn finish<M>(mut self, model: M, mut inputs: Vec<Fingerprint>, mut files: Vec<TomlFile>) -> Result<Loaded<M>> {
         inputs.insert(0, self.fingerprint);
         files.insert(0, TomlFile { source: self.reader.source.clone(), root: self.root });
-        let mut loaded = Loaded { model, sweeps: Vec::new(), inputs, files };
-        loaded.sweeps = loaded.saved_sweeps(&mut self.reader);
-        self.reader.finish(loaded)
+        let sweeps = sweep_keys::saved_sweeps(&mut self.reader, &files);
+        self.reader.finish(Loaded { model, sweeps, inputs, settings: Vec::new(), files })
     }
 }

@@ -11,7 +11,7 @@ pub mod thesis_tool;
 mod toml;
 mod variation;
 
-pub use load::{Input, Loaded, load, load_application, load_system};
+pub use load::{Input, Loaded, application_from_text, load, load_application, load_system, system_from_text};
 pub use quantity::{Kind, parse as quantity};
 pub use sheets::dates::DateOrder;
 pub use sheets::history;

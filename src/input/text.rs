@@ -15,11 +15,15 @@ pub fn read_bytes(path: &Path) -> Result<Vec<u8>> {
     std::fs::File::open(path)
         .and_then(|file| file.take(limits::FILE_BYTES + 1).read_to_end(&mut bytes))
         .map_err(|cause| Error::file("read", path, &cause))?;
+    check_size(path, &bytes).map(|()| bytes)
+}
+
+pub fn check_size(path: &Path, bytes: &[u8]) -> Result<()> {
     if bytes.len() as u64 > limits::FILE_BYTES {
         let message = format!("{} is larger than the limit of {} MiB", path.display(), limits::FILE_BYTES >> 20);
         return Err(Error::input(message, "check that it is the right file, or split it"));
     }
-    Ok(bytes)
+    Ok(())
 }
 
 /// UTF-8 or Windows-1252. In a file that is mostly the one and partly the other, some names would be misread.

@@ -1,5 +1,6 @@
 //! Renders sections into the files of a folder.
 
+use itertools::Itertools;
 use rayon::prelude::*;
 
 use super::figures::layout::{self, Size};
@@ -7,32 +8,73 @@ use super::figures::plot::Figure;
 use super::figures::raster;
 use super::formats::{csv, html, markdown};
 use super::section::{Document, Section};
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::progress::Task;
 
 /// A path within the folder, with `/` between its parts, and the content.
 pub type File = (String, Vec<u8>);
 
-#[derive(Clone, Copy)]
+/// A kind of figure file.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum FigureFormat {
+    /// Vectors, with the text as text.
+    Svg,
+    /// Pixels.
+    Png,
+}
+
+/// How figures are drawn. Sizes are in pixels, at 96 to the inch.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
 pub struct FigureOptions {
-    /// `svg`, `png` or both.
-    pub extensions: &'static [&'static str],
-    pub size: Size,
-    pub dots_per_inch: u32,
+    /// The kinds of file to write; at least one.
+    pub formats: Vec<FigureFormat>,
+    /// The width of every figure.
+    pub width: u32,
+    /// The height of charts; bars and grids are as tall as their rows need.
+    pub height: u32,
+    /// The resolution of PNG files; 192 is twice the SVG's size.
+    pub dpi: u32,
+}
+
+impl Default for FigureOptions {
+    fn default() -> Self {
+        Self { formats: vec![FigureFormat::Svg, FigureFormat::Png], width: 720, height: 400, dpi: 192 }
+    }
+}
+
+impl FigureOptions {
+    fn check(&self) -> Result<()> {
+        let ranges =
+            [("width", self.width, 480..=4000), ("height", self.height, 240..=4000), ("dpi", self.dpi, 48..=1200)];
+        if let Some((name, value, range)) = ranges.into_iter().find(|(_, value, range)| !range.contains(value)) {
+            let fix = format!("give --{name} a value from {} to {}", range.start(), range.end());
+            return Err(Error::input(format!("a figure cannot have a {name} of {value}"), fix));
+        }
+        match self.formats.is_empty() {
+            true => Err(Error::input("no kind of figure file is chosen", "put at least one in `formats`")),
+            false => Ok(()),
+        }
+    }
+
+    fn extensions(&self) -> Vec<&'static str> {
+        self.formats.iter().map(|format| ["svg", "png"][*format as usize]).unique().collect()
+    }
 }
 
 /// The tables and figures of the sections, and each figure's SVG.
-pub fn tables_and_figures(sections: &[Section], options: FigureOptions) -> Result<(Vec<File>, Vec<String>)> {
+pub fn tables_and_figures(sections: &[Section], options: &FigureOptions) -> Result<(Vec<File>, Vec<String>)> {
+    options.check()?;
     let figures: Vec<_> = sections.iter().flat_map(|section| &section.figures).collect();
     let task = Task::start("drawing", figures.len() as u64);
     let render = |figure: &&Figure| {
-        let svg = layout::svg(figure, options.size)?;
+        let svg = layout::svg(figure, Size { width: options.width, height: options.height })?;
         let file = |extension: &&str| {
-            let bytes =
-                if *extension == "png" { raster::png(&svg, options.dots_per_inch)? } else { svg.clone().into_bytes() };
+            let bytes = if *extension == "png" { raster::png(&svg, options.dpi)? } else { svg.clone().into_bytes() };
             Ok((format!("figures/{}.{extension}", figure.id), bytes))
         };
-        let files: Vec<File> = options.extensions.iter().map(file).collect::<Result<_>>()?;
+        let files: Vec<File> = options.extensions().iter().map(file).collect::<Result<_>>()?;
         task.advance(1);
         Ok((files, svg))
     };
@@ -45,11 +87,11 @@ pub fn tables_and_figures(sections: &[Section], options: FigureOptions) -> Resul
     Ok((tables.chain(images.into_iter().flatten()).collect(), svgs))
 }
 
-pub fn report(document: &Document, results_json: String, options: FigureOptions) -> Result<Vec<File>> {
+pub fn report(document: &Document, results_json: String, options: &FigureOptions) -> Result<Vec<File>> {
     let (mut files, svgs) = tables_and_figures(&document.sections, options)?;
     let pages = [
-        ("index.html", html::document(document, &svgs, options.extensions)),
-        ("report.md", markdown::document(document, options.extensions[0])),
+        ("index.html", html::document(document, &svgs, &options.extensions())),
+        ("report.md", markdown::document(document, options.extensions()[0])),
         ("results.json", results_json),
     ];
     files.extend(pages.map(|(name, text)| (name.to_owned(), text.into_bytes())));

@@ -28,7 +28,8 @@ const LAYERS: [(&str, &[&str]); 22] = [
     ("report", &["model", "resilience", "dependability"]),
     ("export", &["model", "resilience", "report::theme"]),
     ("api", &["model", "input", "resilience", "dependability", "report", "export"]),
-    ("cli", &["model", "input", "resilience", "dependability", "report", "export", "api"]),
+    // The command runs no analysis but through `api`.
+    ("cli", &["model", "input", "report", "api"]),
     ("resilience", &[]),
 ];
 

@@ -308,11 +308,7 @@ impl Reader {
                     field.is_required && !table.keys().any(|key| key.get_ref() == field.key) && !is_misspelt(field)
                 };
                 for field in fields.iter().filter(is_missing) {
-                    self.report(
-                        span,
-                        format!("`{}` is missing", field.key),
-                        format!("add `{}`: {}", field.key, field.description),
-                    );
+                    self.report(span, missing(field.key), format!("add `{}`: {}", field.key, field.description));
                 }
                 self.table(table, |key| match fields.iter().find(|field| field.key == key) {
                     Some(field) => Ok(&field.shape),
@@ -332,6 +328,11 @@ impl Reader {
         entries.sort_by_key(|entry| entry.span.start);
         Value::Table(entries)
     }
+}
+
+/// The message for a required key that is absent.
+pub fn missing(key: &str) -> String {
+    format!("`{key}` is missing")
 }
 
 pub fn checked_name(text: &str) -> Result<&str, Problem> {

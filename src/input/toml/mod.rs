@@ -11,4 +11,5 @@ pub mod levels;
 pub mod mission;
 pub mod risk;
 pub mod schema;
+pub mod sweep_keys;
 pub mod system;

@@ -3,17 +3,17 @@
 use itertools::Itertools;
 
 use super::layout::{Size, lay_out};
-use crate::api::report::Draft;
-use crate::input;
-use crate::input::Input;
+use crate::options::ReportOptions;
 use crate::testing::{files, shown};
+use crate::{Platform, Study};
 
 fn assert_legible(path: &std::path::Path) {
-    let draft = shown(match shown(input::load(&[path.to_owned()], None)) {
-        Input::Application(loaded) => Draft::of_application(&loaded, None, 1),
-        Input::System(loaded) => Draft::of_system(&loaded, None, 1),
+    let options = ReportOptions::default();
+    let report = shown(match Study::open(path) {
+        Ok(study) => study.report(&options),
+        Err(_) => shown(Platform::open(path)).report(&options),
     });
-    let figures = draft.sections.iter().flat_map(|section| &section.figures).collect_vec();
+    let figures = report.document.sections.iter().flat_map(|section| &section.figures).collect_vec();
     assert!(!figures.is_empty());
     let sizes = [(480, 240), (720, 400), (1400, 900)].map(|(width, height)| Size { width, height });
     let faults = figures.into_iter().cartesian_product(sizes).filter_map(|(figure, size)| {

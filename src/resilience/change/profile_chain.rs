@@ -9,7 +9,6 @@ use crate::limits;
 use crate::markov;
 use crate::markov::{Composition, Operator};
 use crate::model::application::{Application, ChangeModel};
-use crate::model::catalog::Catalog;
 use crate::model::formula::Formula;
 use crate::model::profile::Profile;
 use crate::model::units::number;

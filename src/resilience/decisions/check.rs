@@ -56,6 +56,13 @@ pub struct GateVerdict {
     pub value: Option<Real>,
 }
 
+impl Check {
+    /// The outcome when no condition was asked.
+    pub(crate) fn of_warnings(warnings: Vec<String>) -> Self {
+        Self { passed: true, conditions: Vec::new(), warnings }
+    }
+}
+
 pub fn check(application: &Application, gate: &Gate) -> Result<Check> {
     let coherence = Coherence::new(application)?;
     let counted = (gate.min_ratio.is_some() || gate.max_unprotected.is_some())

@@ -1,0 +1,262 @@
+//! What the analyses can be told. Each field stands for the flag of the same name, and defaults as that does.
+//!
+//! Start from `default()` and set fields, so that later releases can add more:
+//!
+//! ```
+//! let mut options = aftra::options::OptimizeOptions::default();
+//! options.budget = Some(5.0);
+//! let front = aftra::Study::open("ftm-catalog/patterns.toml")?.optimize(&options)?.front;
+//! assert!(front.iter().all(|point| point.cost <= 5.0));
+//! # Ok::<(), aftra::Error>(())
+//! ```
+
+use std::path::PathBuf;
+use std::time::Duration;
+
+use crate::dependability::blocks::evaluation::USUAL_CUT_SETS;
+use crate::dependability::mission::availability::USUAL_RUNS;
+use crate::error::{Error, Result};
+pub use crate::input::DateOrder;
+use crate::input::Kind;
+pub use crate::report::rendering::{FigureFormat, FigureOptions};
+pub use crate::resilience::change::measures::Method;
+use crate::resilience::change::simulate::SimulationPlan;
+pub use crate::resilience::decisions::optimize::Weighting;
+
+/// The seed of every random analysis, unless another is given.
+pub(crate) const USUAL_SEED: u64 = 1;
+
+/// The value of an option, if it is in the range of its kind.
+pub(crate) fn checked(name: &str, value: f64, kind: Kind) -> Result<f64> {
+    kind.check(value).map_err(|problem| Error::from(problem).during(&format!("`{name}`")))
+}
+
+pub(crate) fn checked_if_given(name: &str, value: Option<f64>, kind: Kind) -> Result<Option<f64>> {
+    value.map(|value| checked(name, value, kind)).transpose()
+}
+
+pub(crate) fn checked_count(name: &str, count: u64, least: usize) -> Result<u64> {
+    checked(name, count as f64, Kind::Whole(least, u32::MAX as usize)).map(|_| count)
+}
+
+/// For [`Study::profiles`](crate::Study::profiles).
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct ProfilesOptions {
+    /// Only the profiles on which this formula holds (`--where`).
+    pub filter: Option<String>,
+    /// Only the profiles that no mechanism covers.
+    pub uncovered: bool,
+}
+
+/// For [`Study::sensitivity`](crate::Study::sensitivity).
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct SensitivityOptions {
+    /// Count only the profiles on which this formula holds (`--where`).
+    pub filter: Option<String>,
+    /// Also give the ratio of every subset of the mechanisms.
+    pub subsets: bool,
+}
+
+/// For [`Study::measures_with`](crate::Study::measures_with).
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct MeasuresOptions {
+    /// Exact, or as published.
+    pub method: Method,
+    /// Also solve the other two policies.
+    pub compare: bool,
+}
+
+/// For [`Study::markov`](crate::Study::markov).
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct MarkovOptions {
+    /// The distribution after this many events, in place of the long run.
+    pub after: Option<u64>,
+    /// Also give the transition matrix.
+    pub matrix: bool,
+}
+
+/// A file with a row for each release, and how to read it.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct ReleaseLog {
+    /// A CSV file or a workbook.
+    pub path: PathBuf,
+    /// How to read a date such as 01/02/2024, where the log does not show it.
+    pub dates: Option<DateOrder>,
+}
+
+impl ReleaseLog {
+    /// The log in this file.
+    pub fn new(path: impl Into<PathBuf>) -> Self {
+        Self { path: path.into(), dates: None }
+    }
+}
+
+/// For [`Study::scenarios`](crate::Study::scenarios).
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct ScenarioOptions {
+    /// The mechanism to start from.
+    pub start: Option<String>,
+    /// Replaces the file's scenarios and initial state.
+    pub history: Option<ReleaseLog>,
+    /// The time t of RE(s,t), in hours; by default that of the last event.
+    pub until_h: Option<f64>,
+}
+
+/// For [`Study::simulate`](crate::Study::simulate).
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct SimulateOptions {
+    /// Independent runs.
+    pub runs: u64,
+    /// Change events in each run.
+    pub events: u64,
+    /// More events at the start of each run, left out of the long-run figures.
+    pub warm_up: Option<u64>,
+    /// The same seed gives the same result.
+    pub seed: u64,
+}
+
+impl Default for SimulateOptions {
+    fn default() -> Self {
+        let SimulationPlan { runs, events, .. } = SimulationPlan::USUAL;
+        Self { runs, events, warm_up: None, seed: USUAL_SEED }
+    }
+}
+
+/// For [`Study::optimize`](crate::Study::optimize).
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct OptimizeOptions {
+    /// Count only the profiles on which this formula holds (`--where`).
+    pub filter: Option<String>,
+    /// The most that may be spent.
+    pub budget: Option<f64>,
+    /// The ratio to reach at the least cost.
+    pub target: Option<f64>,
+    /// How much each profile counts.
+    pub weights: Weighting,
+    /// After this long, the best found is returned as unproven.
+    pub time_limit: Duration,
+}
+
+impl Default for OptimizeOptions {
+    fn default() -> Self {
+        let time_limit = Duration::from_secs(60);
+        Self { filter: None, budget: None, target: None, weights: Weighting::default(), time_limit }
+    }
+}
+
+/// The conditions of a release gate, for [`Study::check`](crate::Study::check).
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct CheckOptions {
+    /// The least coherence ratio.
+    pub min_ratio: Option<f64>,
+    /// The least MTTI, in hours.
+    pub min_mtti_h: Option<f64>,
+    /// The largest long-run share of time with no mechanism.
+    pub max_unprotected: Option<f64>,
+    /// Profiles such as `"DT, C"` that must be covered or trivial.
+    pub coherent: Vec<String>,
+}
+
+/// For [`Study::reliability`](crate::Study::reliability). Times are in hours.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct ReliabilityOptions {
+    /// The mission time, in place of the file's.
+    pub at_h: Option<f64>,
+    /// The length of the unprotected window; by default the MTRI.
+    pub window_h: Option<f64>,
+    /// When that window opens; by default after the MTTI.
+    pub window_at_h: Option<f64>,
+}
+
+/// For [`Platform::reliability_with`](crate::Platform::reliability_with).
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct SystemReliabilityOptions {
+    /// The mission time in hours, in place of the file's.
+    pub at_h: Option<f64>,
+    /// How many minimal cut sets to list.
+    pub cut_sets: usize,
+}
+
+impl Default for SystemReliabilityOptions {
+    fn default() -> Self {
+        Self { at_h: None, cut_sets: USUAL_CUT_SETS }
+    }
+}
+
+/// For [`Platform::fmeca`](crate::Platform::fmeca).
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct FmecaOptions {
+    /// The mission time in hours, in place of the file's.
+    pub at_h: Option<f64>,
+}
+
+/// For [`Platform::mission`](crate::Platform::mission).
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct MissionOptions {
+    /// Missions in each of the three cases.
+    pub runs: u64,
+    /// The same seed gives the same result.
+    pub seed: u64,
+    /// The length of a mission in hours, in place of the file's.
+    pub at_h: Option<f64>,
+}
+
+impl Default for MissionOptions {
+    fn default() -> Self {
+        Self { runs: USUAL_RUNS, seed: USUAL_SEED, at_h: None }
+    }
+}
+
+/// For [`compare_strategies`](crate::compare_strategies).
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct StrategyOptions {
+    /// The failure rate of one unit.
+    pub rate_per_h: f64,
+    /// The length of the mission.
+    pub mission_h: f64,
+    /// The mean latency, or weighted ones such as `"1 h@0.9; 5 h@0.1"`; by default the worst.
+    pub latency: Option<String>,
+    /// Names such as `TMR`; by default the usual nine.
+    pub only: Vec<String>,
+    /// Also compare nMR, nH and nMRSP with these numbers of units.
+    pub units: Vec<usize>,
+    /// The duplex's coverage, for its unsafe rate in continuous service.
+    pub coverage: Option<f64>,
+}
+
+impl StrategyOptions {
+    /// The usual strategies, each at its worst latency.
+    pub fn new(rate_per_h: f64, mission_h: f64) -> Self {
+        Self { rate_per_h, mission_h, latency: None, only: Vec::new(), units: Vec::new(), coverage: None }
+    }
+}
+
+/// For [`Study::report`](crate::Study::report) and [`Platform::report`](crate::Platform::report).
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct ReportOptions {
+    /// The mission time in hours, in place of the file's.
+    pub at_h: Option<f64>,
+    /// The seed of the simulations.
+    pub seed: u64,
+}
+
+impl Default for ReportOptions {
+    fn default() -> Self {
+        Self { at_h: None, seed: USUAL_SEED }
+    }
+}

@@ -1,0 +1,57 @@
+//! The analyses in a system's report.
+
+use itertools::Itertools;
+
+use super::report::ReportBuilder;
+use crate::dependability::blocks::evaluation::{self, Evaluator};
+use crate::dependability::fmeca;
+use crate::dependability::mission::availability;
+use crate::dependability::strategies::comparison::{self, Question};
+use crate::error::Result;
+use crate::input::Loaded;
+use crate::model::strategy::Strategy;
+use crate::model::system::System;
+use crate::report::sections;
+use crate::resilience::decisions::check::Check;
+
+const STRATEGY_SECTIONS: usize = 4;
+
+/// For each unit rate among the system's redundant blocks, the usual strategies and those of the blocks.
+fn strategies(report: &mut ReportBuilder, system: &System, mission: f64) -> Result<()> {
+    let blocks = system.parts.iter().filter_map(|part| part.redundancy.as_ref()).collect_vec();
+    let strategies = Strategy::USUAL.into_iter().chain(blocks.iter().map(|block| block.strategy));
+    let strategies = strategies.unique_by(Strategy::to_string).collect_vec();
+    let rates = blocks.iter().map(|block| block.rate).unique_by(|rate| rate.to_bits()).take(STRATEGY_SECTIONS);
+    let compare = |rate: f64| {
+        let question = Question { strategies: strategies.clone(), rate, mission, latencies: None, coverage: None };
+        ("Redundancy strategies".to_owned(), comparison::compare(&question))
+    };
+    report.add_each("strategies", "strategies", rates.map(compare).collect(), sections::strategies::strategies)
+}
+
+/// Runs every analysis that the file has data for.
+pub fn gather(loaded: &Loaded<System>, at: Option<f64>, seed: u64) -> Result<ReportBuilder> {
+    let (system, mut report) = (&loaded.model, ReportBuilder::default());
+    if system.top.is_some() || system.mission.is_none() && system.failure_modes.is_empty() {
+        let result = Evaluator::of_top(system, at).and_then(|top| top.reliability(evaluation::USUAL_CUT_SETS));
+        report.find("reliability", "Reliability of the system", 4, result, |result| {
+            sections::blocks::reliability(system, result)
+        })?;
+    }
+    if let Some(mission) = at.or(system.mission_time) {
+        strategies(&mut report, system, mission)?;
+    }
+    if system.mission.is_some() {
+        report.record_seed("mission", seed);
+        let result = availability::simulate(system, at, availability::USUAL_RUNS, seed);
+        report.find("mission", "Mission availability", 2, result, sections::mission::missions)?;
+    }
+    if !system.failure_modes.is_empty() {
+        report.find("fmeca", "Failure modes", 1, fmeca::fmeca(system, at), |result| {
+            sections::risk::fmeca(result, &system.risk_matrix)
+        })?;
+    }
+    report.sweeps(&loaded.sweeps, |plan| evaluation::sweep(plan, at, loaded.variants(plan)))?;
+    report.warnings(&system.name, Check::of_warnings(evaluation::warnings(system)))?;
+    Ok(report)
+}
