@@ -53,7 +53,7 @@ pub fn missions(result: &Missions) -> Section {
         .concat()
     });
     let columns = [
-        "MissionCase",
+        "Case",
         "Availability",
         "Availability, low",
         "Availability, high",
@@ -72,7 +72,7 @@ pub fn missions(result: &Missions) -> Section {
     section.table(
         "functions",
         "Share of the mission at each level",
-        &["Function", "MissionCase", "Nominal", "Degraded", "Backup", "Down"],
+        &["Function", "Case", "Nominal", "Degraded", "Backup", "Down"],
         rows,
     );
     let classes = cases.iter().flat_map(|case| case.distribution.iter().map(move |own| (case, own)));
@@ -87,7 +87,7 @@ pub fn missions(result: &Missions) -> Section {
     section.data(
         "distribution",
         "Distribution of up-time",
-        &["MissionCase", "From", "To", "Share of the missions", "At least from", "Low", "High"],
+        &["Case", "From", "To", "Share of the missions", "At least from", "Low", "High"],
         rows,
     );
 

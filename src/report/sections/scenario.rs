@@ -102,7 +102,7 @@ pub fn scenarios(applications: &[Application], result: &Scenarios) -> Section {
     section.table(
         "",
         "Events",
-        &["Scenario", "Time", "Event", "Application", "Change", "EventClass", "Configuration", "Switch", "RE"],
+        &["Scenario", "Time", "Event", "Application", "Change", "Class", "Configuration", "Switch", "RE"],
         rows,
     );
     if result.scenarios.len() > 1 {

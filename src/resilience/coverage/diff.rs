@@ -148,7 +148,7 @@ pub fn diff(old: &Application, new: &Application) -> Result<Difference> {
     let [lost, gained] = match merged(old, new) {
         Ok(catalog) => {
             if [old, new].iter().any(|side| side.catalog.parameters.len() < catalog.parameters.len()) {
-                notes.push("The catalogs have different parameters. ProfileSet are counted over all of them, and a catalog does not tolerate a fault that it does not list; each ratio is over its own catalog's profiles.".to_owned());
+                notes.push("The catalogs have different parameters. Profiles are counted over all of them, and a catalog does not tolerate a fault that it does not list; each ratio is over its own catalog's profiles.".to_owned());
             }
             lost_and_gained(catalog, old.in_use.len())?.map(Some)
         }
