@@ -203,7 +203,45 @@ struct Shares<'a> {
     picks: Vec<Vec<bool>>,
 }
 
-impl Shares<'_> {
+impl<'a> Shares<'a> {
+    fn new(stationary: &'a Stationary<'a>, live: Vec<Configuration>) -> Result<Self> {
+        let joint = stationary.joint;
+        let regions = regions(joint, &stationary.reversed, &live, &stationary.support, krylov::WORK_VECTORS + 2)?;
+        // Where the choice is not live, every live configuration holds and any can stand in for it.
+        let stand_in = (0..joint.keeps.len())
+            .map(|configuration| if live.contains(&configuration) { configuration } else { live[0] })
+            .collect_vec();
+        let picks_of = |(configuration, region): (&Configuration, &Region)| {
+            let is_picked = |state: &u32| stand_in[joint.chosen(*state as usize)] == *configuration;
+            region.states.iter().zip(&region.inside).map(|(state, inside)| *inside && is_picked(state)).collect_vec()
+        };
+        let picks = live.par_iter().zip(&regions).map(picks_of).collect();
+        Ok(Self { stationary, live, regions, picks })
+    }
+
+    /// Solves to a first goal that is nearly always enough, then to all that rounding allows, and stops as soon as
+    /// the error bound vouches for the flows. `memory` is τ, and `settled` the rows that are known already.
+    fn solve(&self, memory: f64, settled: &Flows) -> Result<Flows> {
+        let target = self.picks.iter().flatten().map(|is_picked| f64::from(*is_picked)).collect_vec();
+        let (mut shares, mut kept) = (target.clone(), vec![0.0; self.stationary.support.len()]);
+        let amplification = self.live.len() as f64 * (1.0 + 2.0 * memory);
+        for goal in [(3e-9 / amplification).max(ROUNDING), ROUNDING] {
+            let defect = |shares: &[f64], out: &mut [f64]| self.defect(shares, out, &mut kept);
+            let residual = krylov::solve(defect, &target, &mut shares, goal, budget(target.len()));
+            let flows = self.flows(&mut shares) + settled;
+            let mut residuals = vec![0.0; target.len()];
+            self.defect(&shares, &mut residuals, &mut kept);
+            krylov::update(&mut residuals, &target, |value, target| target - value);
+            if self.is_vouched(&flows, amplification * (residual + ROUNDING), &mut residuals) {
+                return Ok(flows);
+            }
+            if residual > goal {
+                break;
+            }
+        }
+        Err(not_converged())
+    }
+
     /// y − Ay.
     fn defect(&self, shares: &[f64], out: &mut [f64], kept: &mut [f64]) {
         krylov::update(out, shares, |_, share| share);
@@ -261,6 +299,12 @@ impl Shares<'_> {
     }
 }
 
+/// The long-run flows, in three steps.
+///
+/// 1. Find the configurations that are still installed in the long run.
+/// 2. Set aside those whose share of their profiles is 1: `none`, which is alone on its profiles, and a
+///    configuration that has no rival.
+/// 3. Solve for the shares of the others.
 pub(crate) fn flows(joint: &Joint, long_run: &Mixture) -> Result<Flows> {
     let stationary = Stationary::new(joint, long_run);
     let candidates = stationary.candidates()?;
@@ -268,52 +312,13 @@ pub(crate) fn flows(joint: &Joint, long_run: &Mixture) -> Result<Flows> {
         return Ok(stationary.settled_flows(&candidates));
     }
     let memory = stationary.memory(&candidates)?;
-    let chosen = stationary.chosen_where(|_| true);
-    let live = candidates.into_iter().filter(|configuration| chosen[*configuration]).collect_vec();
-    // `none` is alone on its profiles, so its share there is 1 and needs no vector.
-    let (settled, live): (Vec<_>, Vec<_>) = live.into_iter().partition(|configuration| *configuration == joint.none());
-    if live.len() <= 1 {
-        return Ok(stationary.settled_flows(&[live, settled].concat()));
+    let is_chosen = stationary.chosen_where(|_| true);
+    let installed = candidates.into_iter().filter(|configuration| is_chosen[*configuration]);
+
+    let (settled, rivals): (Vec<_>, Vec<_>) = installed.partition(|configuration| *configuration == joint.none());
+    if rivals.len() <= 1 {
+        return Ok(stationary.settled_flows(&[rivals, settled].concat()));
     }
     let from_none = stationary.settled_flows(&settled);
-    let regions = regions(joint, &stationary.reversed, &live, &stationary.support, krylov::WORK_VECTORS + 2)?;
-    // Where the choice is not live, every live configuration holds and any can stand in for it.
-    let stand_in = (0..chosen.len())
-        .map(|configuration| if live.contains(&configuration) { configuration } else { live[0] })
-        .collect_vec();
-    let picks_of = |(configuration, region): (&Configuration, &Region)| {
-        region
-            .states
-            .iter()
-            .zip(&region.inside)
-            .map(|(state, inside)| *inside && stand_in[joint.chosen(*state as usize)] == *configuration)
-            .collect_vec()
-    };
-    let picks: Vec<_> = live.par_iter().zip(&regions).map(picks_of).collect();
-    let system = Shares { stationary: &stationary, live, regions, picks };
-
-    let target = system.picks.iter().flatten().map(|is_picked| f64::from(*is_picked)).collect_vec();
-    let (mut shares, mut kept) = (target.clone(), vec![0.0; stationary.support.len()]);
-    let amplification = system.live.len() as f64 * (1.0 + 2.0 * memory);
-    // A first goal that is nearly always enough, then all that rounding allows.
-    for goal in [(3e-9 / amplification).max(ROUNDING), ROUNDING] {
-        let residual = krylov::solve(
-            |shares, out| system.defect(shares, out, &mut kept),
-            &target,
-            &mut shares,
-            goal,
-            budget(target.len()),
-        );
-        let flows = system.flows(&mut shares) + &from_none;
-        let mut residuals = vec![0.0; target.len()];
-        system.defect(&shares, &mut residuals, &mut kept);
-        krylov::update(&mut residuals, &target, |value, target| target - value);
-        if system.is_vouched(&flows, amplification * (residual + ROUNDING), &mut residuals) {
-            return Ok(flows);
-        }
-        if residual > goal {
-            break;
-        }
-    }
-    Err(not_converged())
+    Shares::new(&stationary, rivals)?.solve(memory, &from_none)
 }

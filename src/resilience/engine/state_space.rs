@@ -27,50 +27,58 @@ pub struct Space {
     pub targets: Option<Vec<bool>>,
 }
 
+/// One group as an axis: the values that it can reach from `start`, and its moves among them.
+fn axis(model: &ChangeModel, group: usize, size: usize, start: usize) -> (Vec<usize>, DMatrix<f64>) {
+    let matrix = match model {
+        ChangeModel::Independent(matrices) => matrices[group].clone(),
+        ChangeModel::Uniform => DMatrix::from_element(size, size, 1.0 / size as f64),
+        ChangeModel::Single => DMatrix::from_fn(size, size, |from, to| f64::from(from != to) / (size - 1) as f64),
+    };
+    if matrix.min() > 0.0 {
+        return ((0..size).collect(), matrix);
+    }
+    let reachable = Chain::from_matrix(&matrix).reachable(start);
+    let moves = matrix.select_rows(&reachable).select_columns(&reachable);
+    (reachable, moves)
+}
+
+fn check_size(allowed: &[Vec<usize>], bytes_per_profile: usize) -> Result<()> {
+    let size: f64 = allowed.iter().map(|values| values.len() as f64).product();
+    if size > limits::CHAIN_PROFILES as f64 {
+        return Err(Error::out_of_reach(
+            format!("the chain has {} profiles, past the limit of {}", number(size), limits::CHAIN_PROFILES),
+            SIMULATE,
+        ));
+    }
+    limits::reserve(size as usize * bytes_per_profile, "the chain", SIMULATE)
+}
+
 impl Space {
-    /// Groups on which none of the `sets` depends are left out. The last set is that of the trivial profiles.
+    /// Makes an axis of each group on which one of the `sets` depends; the others stay at their initial value.
+    /// The last set is that of the trivial profiles.
     pub fn new(application: &Application, order: &[usize], sets: &[&Function]) -> Result<Self> {
         let model = application.changes.as_ref().map(|changes| &changes.model);
-        let is_uniform = matches!(model, Some(ChangeModel::Uniform));
-        let mut matters = vec![false; order.len()];
-        sets.iter().for_each(|set| matters.iter_mut().zip(set.support()).for_each(|(any, depends)| *any |= depends));
+        let supports = sets.iter().map(|set| set.support()).collect_vec();
+        let matters = (0..order.len()).map(|group| supports.iter().any(|support| support[group])).collect_vec();
         let starts = application.values(&application.initial);
-        let mut allowed = starts.iter().map(|start| vec![*start]).collect_vec();
-        let mut factor = |group: &usize| {
-            let size = application.groups[*group].size();
-            let matrix = match model.filter(|_| matters[*group]) {
-                None => return DMatrix::identity(1, 1),
-                Some(ChangeModel::Independent(matrices)) => matrices[*group].clone(),
-                Some(ChangeModel::Uniform) => DMatrix::from_element(size, size, 1.0 / size as f64),
-                Some(ChangeModel::Single) => {
-                    DMatrix::from_fn(size, size, |from, to| f64::from(from != to) / (size - 1) as f64)
-                }
-            };
-            if matrix.min() > 0.0 {
-                allowed[*group] = (0..size).collect();
-                return matrix;
+        let (allowed, moves): (Vec<_>, Vec<_>) = (0..order.len())
+            .map(|group| match model.filter(|_| matters[group]) {
+                Some(model) => axis(model, group, application.groups[group].size(), starts[group]),
+                None => (vec![starts[group]], DMatrix::identity(1, 1)),
+            })
+            .unzip();
+        check_size(&allowed, sets.len() + 24)?;
+
+        let factors = order.iter().map(|group| moves[*group].clone()).collect();
+        let (operator, targets) = match model {
+            Some(ChangeModel::Single) => (Operator::new(factors, Composition::Average, 1.0), None),
+            Some(ChangeModel::Uniform) => {
+                let non_trivial = 1.0 - 1.0 / application.catalog.combinations(application.catalog.faults());
+                let targets = sets.last().map(|trivial| trivial.complement().table(&allowed));
+                (Operator::new(factors, Composition::Product, 1.0 / non_trivial), targets)
             }
-            allowed[*group] = Chain::from_matrix(&matrix).reachable(starts[*group]);
-            matrix.select_rows(&allowed[*group]).select_columns(&allowed[*group])
+            _ => (Operator::new(factors, Composition::Product, 1.0), None),
         };
-        let factors = order.iter().map(&mut factor).collect();
-        let size: f64 = allowed.iter().map(|values| values.len() as f64).product();
-        if size > limits::CHAIN_PROFILES as f64 {
-            return Err(Error::out_of_reach(
-                format!("the chain has {} profiles, past the limit of {}", number(size), limits::CHAIN_PROFILES),
-                SIMULATE,
-            ));
-        }
-        limits::reserve(size as usize * (sets.len() + 24), "the chain", SIMULATE)?;
-        let catalog = &application.catalog;
-        let operator = match model {
-            Some(ChangeModel::Single) => Operator::new(factors, Composition::Average, 1.0),
-            _ if is_uniform => {
-                Operator::new(factors, Composition::Product, 1.0 / (1.0 - 1.0 / catalog.combinations(catalog.faults())))
-            }
-            _ => Operator::new(factors, Composition::Product, 1.0),
-        };
-        let targets = sets.last().filter(|_| is_uniform).map(|trivial| trivial.complement().table(&allowed));
         let mut space = Self { order: order.to_vec(), allowed, matters, operator, origin: 0, targets };
         space.origin = space.index(&starts).unwrap_or(0);
         Ok(space)
