@@ -23,9 +23,10 @@ pub use crate::resilience::coverage::explain::{Explanation, ListedProfile, Mecha
 pub use crate::resilience::coverage::ratio::Ratio;
 pub use crate::resilience::coverage::sensitivity::{FixedLevel, MechanismShare, Sensitivity, Subset};
 pub use crate::resilience::decisions::acec::{Acec, AcecRow};
+pub use crate::resilience::decisions::candidates::StepKind;
 pub use crate::resilience::decisions::check::{Check, GateVerdict};
 pub use crate::resilience::decisions::optimize::Optimization;
-pub use crate::resilience::decisions::suggest::{MainGap, Step, StepKind, Suggestions};
+pub use crate::resilience::decisions::suggest::{MainGap, Step, Suggestions};
 pub use crate::resilience::decisions::sweep::{SweepPoint, Swept, SweptMeasures};
 pub use crate::resilience::engine::conditions::{Condition, Description};
 pub use crate::resilience::failure::fragility::{Fragility, FragilitySample};

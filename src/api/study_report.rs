@@ -1,7 +1,5 @@
 //! The analyses in an application's report, and its findings.
 
-use itertools::Itertools;
-
 use super::report::ReportBuilder;
 use crate::error::{Error, Result};
 use crate::input::Loaded;

@@ -2,6 +2,7 @@
 
 pub mod acec;
 pub mod branch_and_bound;
+pub mod candidates;
 pub mod check;
 pub mod optimize;
 pub mod suggest;

@@ -4,10 +4,10 @@ use itertools::Itertools;
 use rayon::prelude::*;
 use serde::Serialize;
 
+use super::candidates::{Candidate, StepKind, additions, compositions, relaxations};
 use crate::error::Result;
 use crate::logic::Function;
 use crate::model::application::Application;
-use crate::model::catalog::{Catalog, Mechanism};
 use crate::model::formula::Formula;
 use crate::progress::Task;
 use crate::real::{Real, tidy};
@@ -54,45 +54,6 @@ pub struct MainGap {
     pub share: Real,
 }
 
-/// What a step changes.
-#[derive(Clone, Debug, Serialize)]
-#[serde(tag = "kind", rename_all = "kebab-case")]
-#[non_exhaustive]
-pub enum StepKind {
-    /// Put a mechanism of the catalog in use.
-    #[non_exhaustive]
-    Add {
-        /// Its name.
-        mechanism: String,
-    },
-    /// Declare a composite of two mechanisms.
-    #[non_exhaustive]
-    Compose {
-        /// Their names.
-        parts: Vec<String>,
-        /// The highest level of each fault that it would tolerate.
-        tolerates: Vec<usize>,
-        /// Whether the parts are known to work together.
-        verified: bool,
-    },
-    /// Make a mechanism work without one requirement.
-    #[non_exhaustive]
-    Drop {
-        /// Its name.
-        mechanism: String,
-        /// What it would no longer require.
-        requirement: String,
-        /// What it would still require.
-        requires: String,
-    },
-    /// Keep a characteristic at one level in every release.
-    #[non_exhaustive]
-    Guarantee {
-        /// In the syntax of a formula.
-        condition: String,
-    },
-}
-
 /// One next step, taken alone.
 #[derive(Clone, Debug, Serialize)]
 #[non_exhaustive]
@@ -109,116 +70,6 @@ pub struct Step {
     /// What it adds to the long-run ratio. Needs `[changes]`.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub long_run_gain: Option<Real>,
-}
-
-/// A step, with the profiles on which it would make some mechanism coherent.
-struct Candidate {
-    change: StepKind,
-    action: String,
-    coherent: Formula,
-}
-
-fn additions(application: &Application) -> Vec<Candidate> {
-    let unused =
-        application.catalog.mechanisms.iter().enumerate().filter(|(index, _)| !application.in_use.contains(index));
-    let candidate = |(_, mechanism): (usize, &Mechanism)| Candidate {
-        change: StepKind::Add { mechanism: mechanism.name.clone() },
-        action: format!("Add {}, which is in the catalog but not in use", mechanism.name),
-        coherent: mechanism.coherence(),
-    };
-    unused.map(candidate).collect()
-}
-
-/// The mechanism with its tolerance as highest levels, if its formula amounts to that.
-fn with_levels(catalog: &Catalog, mechanism: &Mechanism) -> Option<Mechanism> {
-    let mut corner = vec![0; catalog.parameters.len()];
-    for fault in catalog.faults() {
-        let is_tolerated = |level: &u8| mechanism.tolerates_alone(&vec![*level; corner.len()], fault);
-        corner[fault] = (0..catalog.parameters[fault].levels as u8).rfind(is_tolerated)?;
-    }
-    let highest_levels = Some(corner[catalog.faults()].iter().map(|level| usize::from(*level)).collect());
-    mechanism.tolerates.holds(&corner).then(|| Mechanism { highest_levels, ..mechanism.clone() })
-}
-
-fn compositions(application: &Application) -> Vec<Candidate> {
-    const MOST_PARTS: usize = 150;
-    let catalog = &application.catalog;
-    let parts =
-        application.mechanisms().filter_map(|mechanism| with_levels(catalog, mechanism)).take(MOST_PARTS).collect_vec();
-    let candidate = |[a, b]: [&Mechanism; 2]| {
-        let composite = catalog.composite(&[a, b]);
-        let tolerates = composite
-            .highest_levels
-            .clone()
-            .filter(|levels| [a, b].iter().all(|part| part.highest_levels.as_ref() != Some(levels)))?;
-        Some(Candidate {
-            change: StepKind::Compose { parts: vec![a.name.clone(), b.name.clone()], tolerates, verified: false },
-            action: format!("Compose {} with {} (unverified: first show that the two work together)", a.name, b.name),
-            coherent: composite.coherence(),
-        })
-    };
-    parts.iter().array_combinations().filter_map(candidate).collect()
-}
-
-/// What a mechanism requires once `changed` requires `relaxed`; `None` if it does not inherit from it.
-fn inherited(
-    catalog: &Catalog,
-    index: usize,
-    changed: usize,
-    relaxed: &Formula,
-    known: &mut Vec<Option<Option<Formula>>>,
-) -> Option<Formula> {
-    if known[index].is_none() {
-        let parts = &catalog.mechanisms[index].inherits_from;
-        let updated = parts.iter().map(|part| inherited(catalog, *part, changed, relaxed, known)).collect_vec();
-        let requires = parts
-            .iter()
-            .zip(&updated)
-            .map(|(part, updated)| updated.clone().unwrap_or_else(|| catalog.mechanisms[*part].requires.clone()));
-        let all = Formula::all(requires);
-        let own = updated.iter().any(Option::is_some).then(|| Formula::all(all.conjuncts().into_iter().cloned()));
-        known[index] = Some(if index == changed { Some(relaxed.clone()) } else { own });
-    }
-    known[index].clone().flatten()
-}
-
-fn relaxations(application: &Application) -> Vec<Candidate> {
-    let catalog = &application.catalog;
-    let mut candidates = Vec::new();
-    for (changed, mechanism) in
-        catalog.mechanisms.iter().enumerate().filter(|(_, mechanism)| mechanism.inherits_from.is_empty())
-    {
-        let terms = mechanism.requires.conjuncts();
-        for dropped in &terms {
-            let relaxed = Formula::all(terms.iter().filter(|term| *term != dropped).map(|term| (*term).clone()));
-            let mut known = vec![None; catalog.mechanisms.len()];
-            let affected = application
-                .in_use
-                .iter()
-                .filter_map(|index| {
-                    Some((&catalog.mechanisms[*index], inherited(catalog, *index, changed, &relaxed, &mut known)?))
-                })
-                .collect_vec();
-            let heirs = affected.iter().map(|(heir, _)| &heir.name).filter(|name| **name != mechanism.name).join(", ");
-            let requirement = catalog.spell(dropped);
-            candidates.push(Candidate {
-                action: format!(
-                    "Make {} work without {requirement}{}",
-                    mechanism.name,
-                    if heirs.is_empty() { heirs } else { format!(", and with it {heirs}") }
-                ),
-                change: StepKind::Drop {
-                    mechanism: mechanism.name.clone(),
-                    requirement,
-                    requires: catalog.spell(&relaxed),
-                },
-                coherent: Formula::any(
-                    affected.into_iter().map(|(heir, requires)| Formula::all([requires, heir.tolerates.clone()])),
-                ),
-            });
-        }
-    }
-    candidates
 }
 
 /// The step with the largest long-run gain, if any has one; the first among equals.
@@ -239,94 +90,165 @@ fn shortlist(mut steps: Vec<Step>) -> impl Iterator<Item = Step> {
     steps.into_iter().enumerate().filter(move |(rank, step)| is_kept(*rank, step)).map(|(_, step)| step)
 }
 
-pub fn suggest(application: &Application) -> Result<Suggestions> {
-    let _task = Task::start("weighing the next steps", 0);
-    let (catalog, coherence) = (&application.catalog, Coherence::new(application)?);
-    let mut coverage = coherence.coverage(application, &Formula::TRUE)?;
-    let counted = Counted::of(&coverage);
-    let (ratio, uncovered, weights) =
-        (counted.uniform_ratio(), counted.safe.complement(), uniform_weights(application));
-    let long_run = application.changes.is_some().then(|| Mixture::long_run(application)).transpose()?;
-    let (scope, overlap) = (counted.scope.probability(&weights), uncovered.overlaps(&weights));
-    let (mut steps, mut notes) = (Vec::new(), Vec::new());
-    let terms = long_run.as_ref().map_or(&[][..], |mixture| &mixture.0);
-    let long_run_scope = long_run.as_ref().map(|mixture| mixture.probability(&counted.scope));
+/// What every step is weighed against.
+struct Baseline<'a> {
+    application: &'a Application,
+    coherence: &'a Coherence,
+    counted: Counted,
+    uncovered: Function,
+    ratio: Real,
+    /// Needs `[changes]`.
+    long_run: Option<Mixture>,
+}
 
-    for (kind, candidates) in [
-        ("additions", additions(application)),
-        ("compositions", compositions(application)),
-        ("requirements", relaxations(application)),
-    ] {
+/// One level of one characteristic, with the ratio among the profiles that have it.
+#[derive(Clone, Copy)]
+struct LevelRatio {
+    parameter: usize,
+    level: usize,
+    ratio: Real,
+}
+
+impl LevelRatio {
+    fn formula(self) -> Formula {
+        Formula::Is(self.parameter, 1 << self.level)
+    }
+}
+
+impl Baseline<'_> {
+    /// The set of each candidate. If weighing all would take too long, only the largest sets are kept.
+    fn sets(
+        &self,
+        kind: &str,
+        candidates: Vec<Candidate>,
+        notes: &mut Vec<String>,
+    ) -> Result<Vec<(Candidate, Function)>> {
         let build = |candidate: Candidate| {
-            let mut diagram = coherence.diagram.clone();
-            let set = set_of(&mut diagram, application, &candidate.coherent)?;
+            let mut diagram = self.coherence.diagram.clone();
+            let set = set_of(&mut diagram, self.application, &candidate.coherent)?;
             Ok((candidate, diagram.function(set)))
         };
         let mut built: Vec<(Candidate, Function)> = candidates.into_par_iter().map(build).collect::<Result<_>>()?;
-        let affordable = (MOST_WORK / uncovered.node_count() / terms.len().max(1)).max(STEPS_OF_EACH_KIND);
+        let terms = self.long_run.as_ref().map_or(1, |mixture| mixture.0.len());
+        let affordable = (MOST_WORK / self.uncovered.node_count() / terms).max(STEPS_OF_EACH_KIND);
         if built.len() > affordable {
             notes.push(format!(
                 "Of {} {kind}, only the {affordable} that apply to the most profiles were weighed.",
                 built.len()
             ));
+            let weights = uniform_weights(self.application);
             built.sort_by_cached_key(|(_, set)| std::cmp::Reverse(set.probability(&weights).to_bits()));
             built.truncate(affordable);
         }
-        let mut lasting = vec![0.0; built.len()];
-        for (share, weights) in terms {
-            let overlap = uncovered.overlaps(weights);
-            lasting.par_iter_mut().zip(&built).for_each(|(sum, (_, set))| *sum += share * overlap(set));
-        }
-        let step = |((candidate, set), lasting): ((Candidate, Function), f64)| {
-            let gain = overlap(&set) / scope;
-            Step {
-                change: candidate.change,
-                action: candidate.action,
-                gain,
-                ratio: Real::share(ratio.0 + gain, 1.0),
-                long_run_gain: long_run_scope.map(|scope| Real::share(lasting, scope)),
-            }
-        };
-        steps.extend(shortlist(built.into_par_iter().zip(lasting).map(step).collect()));
+        Ok(built)
     }
 
-    let uniform = Mixture::uniform(application);
-    let ratios = ratios_by_level(application, &counted, &uniform);
-    let long_run = long_run.map(|mixture| {
-        (
-            ratios_by_level(application, &counted, &mixture),
-            mixture.probability(&counted.covered) / mixture.probability(&counted.scope),
-        )
-    });
-    let levels = catalog.characteristics().flat_map(|index| (0..ratios[index].len()).map(move |level| (index, level)));
-    let ranked = levels.sorted_by(|a, b| tidy(ratios[b.0][b.1].0).total_cmp(&tidy(ratios[a.0][a.1].0))).collect_vec();
-    let guarantee = |(index, level): (usize, usize)| {
-        let formula = Formula::Is(index, 1 << level);
-        Step {
-            action: format!("Guarantee {} in every release ({})", catalog.spell(&formula), catalog.in_words(&formula)),
-            change: StepKind::Guarantee { condition: catalog.spell(&formula) },
-            gain: ratios[index][level].0 - ratio.0,
-            ratio: ratios[index][level],
-            long_run_gain: long_run.as_ref().map(|(ratios, before)| Real(ratios[index][level].0 - before)),
+    /// What each candidate adds to the ratio: the weight of the uncovered profiles in its set, over that of the scope.
+    fn gains(&self, built: &[(Candidate, Function)], mixture: &Mixture) -> Vec<Real> {
+        let mut covered = vec![0.0; built.len()];
+        for (share, weights) in &mixture.0 {
+            let overlap = self.uncovered.overlaps(weights);
+            covered.par_iter_mut().zip(built).for_each(|(sum, (_, set))| *sum += share * overlap(set));
         }
+        let scope = mixture.probability(&self.counted.scope);
+        covered.into_iter().map(|weight| Real::share(weight, scope)).collect()
+    }
+
+    fn steps(&self, built: Vec<(Candidate, Function)>) -> Vec<Step> {
+        let gains = self.gains(&built, &Mixture::uniform(self.application));
+        let lasting = self.long_run.as_ref().map(|mixture| self.gains(&built, mixture));
+        let step = |(index, (candidate, _)): (usize, (Candidate, Function))| Step {
+            change: candidate.change,
+            action: candidate.action,
+            gain: gains[index].0,
+            ratio: Real::share(self.ratio.0 + gains[index].0, 1.0),
+            long_run_gain: lasting.as_ref().map(|gains| gains[index]),
+        };
+        built.into_iter().enumerate().map(step).collect()
+    }
+
+    /// Every level of every characteristic, by falling ratio.
+    fn ranked_levels(&self) -> Vec<LevelRatio> {
+        let ratios = ratios_by_level(self.application, &self.counted, &Mixture::uniform(self.application));
+        let mut levels = Vec::new();
+        for parameter in self.application.catalog.characteristics() {
+            levels.extend(ratios[parameter].iter().enumerate().map(|(level, ratio)| LevelRatio {
+                parameter,
+                level,
+                ratio: *ratio,
+            }));
+        }
+        levels.sort_by(|a, b| tidy(b.ratio.0).total_cmp(&tidy(a.ratio.0)));
+        levels
+    }
+
+    /// For each characteristic, the step that keeps it at its best level.
+    fn guarantees(&self, ranked: &[LevelRatio]) -> Vec<Step> {
+        let catalog = &self.application.catalog;
+        let long_run = self.long_run.as_ref().map(|mixture| {
+            let before = mixture.probability(&self.counted.covered) / mixture.probability(&self.counted.scope);
+            (ratios_by_level(self.application, &self.counted, mixture), before)
+        });
+        let guarantee = |best: &LevelRatio| {
+            let condition = catalog.spell(&best.formula());
+            Step {
+                action: format!("Guarantee {condition} in every release ({})", catalog.in_words(&best.formula())),
+                change: StepKind::Guarantee { condition },
+                gain: best.ratio.0 - self.ratio.0,
+                ratio: best.ratio,
+                long_run_gain: long_run
+                    .as_ref()
+                    .map(|(ratios, before)| Real(ratios[best.parameter][best.level].0 - before)),
+            }
+        };
+        ranked.iter().unique_by(|level| level.parameter).map(guarantee).collect()
+    }
+
+    /// The level with the lowest ratio, if that is below the whole ratio.
+    fn main_gap(&self, ranked: &[LevelRatio]) -> Option<MainGap> {
+        let lowest = ranked.iter().min_by(|a, b| tidy(a.ratio.0).total_cmp(&tidy(b.ratio.0)))?;
+        (self.ratio.0 > lowest.ratio.0 * (1.0 + 1e-12)).then(|| {
+            let (catalog, uniform) = (&self.application.catalog, Mixture::uniform(self.application));
+            let at_level = uniform.by_level(self.application, &self.uncovered)[lowest.parameter][lowest.level];
+            MainGap {
+                condition: catalog.spell(&lowest.formula()),
+                in_words: catalog.in_words(&lowest.formula()),
+                ratio: lowest.ratio,
+                share: Real::share(at_level, uniform.probability(&self.uncovered)),
+            }
+        })
+    }
+}
+
+/// Weighs each candidate step alone and keeps the best of each kind, then describes what is uncovered.
+pub fn suggest(application: &Application) -> Result<Suggestions> {
+    let _task = Task::start("weighing the next steps", 0);
+    let coherence = Coherence::new(application)?;
+    let mut coverage = coherence.coverage(application, &Formula::TRUE)?;
+    let counted = Counted::of(&coverage);
+    let baseline = Baseline {
+        application,
+        coherence: &coherence,
+        uncovered: counted.safe.complement(),
+        ratio: counted.uniform_ratio(),
+        long_run: application.changes.is_some().then(|| Mixture::long_run(application)).transpose()?,
+        counted,
     };
-    steps.extend(shortlist(ranked.iter().copied().unique_by(|(index, _)| *index).map(guarantee).collect()));
+
+    let (mut steps, mut notes) = (Vec::new(), Vec::new());
+    for (kind, candidates) in [
+        ("additions", additions(application)),
+        ("compositions", compositions(application)),
+        ("requirements", relaxations(application)),
+    ] {
+        steps.extend(shortlist(baseline.steps(baseline.sets(kind, candidates, &mut notes)?)));
+    }
+    let ranked = baseline.ranked_levels();
+    steps.extend(shortlist(baseline.guarantees(&ranked)));
     steps.sort_by(|a, b| tidy(b.gain).total_cmp(&tidy(a.gain)));
 
-    let lowest = ranked.iter().copied().min_by(|a, b| tidy(ratios[a.0][a.1].0).total_cmp(&tidy(ratios[b.0][b.1].0)));
-    let main_gap =
-        lowest.filter(|(index, level)| ratio.0 > ratios[*index][*level].0 * (1.0 + 1e-12)).map(|(index, level)| {
-            let formula = Formula::Is(index, 1 << level);
-            let share =
-                Real::share(uniform.by_level(application, &uncovered)[index][level], uncovered.probability(&weights));
-            MainGap {
-                condition: catalog.spell(&formula),
-                in_words: catalog.in_words(&formula),
-                ratio: ratios[index][level],
-                share,
-            }
-        });
+    let main_gap = baseline.main_gap(&ranked);
     let wanted = coverage.diagram.not(coverage.safe)?;
     let gaps = conditions::describe(&mut coverage.diagram, application, wanted, coverage.covered, GAPS)?;
-    Ok(Suggestions { ratio, main_gap, gaps: gaps.conditions, other_gaps: gaps.rest, steps, notes })
+    Ok(Suggestions { ratio: baseline.ratio, main_gap, gaps: gaps.conditions, other_gaps: gaps.rest, steps, notes })
 }

@@ -32,6 +32,13 @@ pub struct Condition {
     pub(crate) formula: Formula,
 }
 
+impl Condition {
+    pub(crate) fn new(application: &Application, formula: Formula, share: Real, new_share: Real) -> Self {
+        let catalog = &application.catalog;
+        Self { condition: catalog.spell(&formula), in_words: catalog.in_words(&formula), share, new_share, formula }
+    }
+}
+
 /// A set of profiles as a few conditions.
 #[derive(Clone, Debug, Serialize)]
 #[non_exhaustive]
@@ -59,74 +66,100 @@ fn within(application: &Application, allowed: &[Levels]) -> Mixture {
     Mixture::product(weights)
 }
 
-/// One conjunction that matches much of `wanted` and nothing of `forbidden`. It adds the bound with
-/// the best information gain (Quinlan's FOIL) until nothing forbidden is left, then loosens what it can.
-/// The first bound is the best after `passed_over` others, which leads to another conjunction.
-fn grow(application: &Application, wanted: &Function, forbidden: &Function, mut passed_over: usize) -> Formula {
-    let parameters = &application.catalog.parameters;
-    let mut allowed = parameters.iter().map(|parameter| parameter.all_levels()).collect_vec();
-    let mut narrowed = Vec::new();
-    loop {
-        let mixture = within(application, &allowed);
-        let (good, bad) =
-            rayon::join(|| mixture.by_level(application, wanted), || mixture.by_level(application, forbidden));
-        let mass = |levels: &[f64], set: Levels| {
-            levels.iter().enumerate().filter(|(level, _)| set >> level & 1 == 1).map(|(_, mass)| mass).sum::<f64>()
-        };
-        let impurity =
-            |parameter: usize, set: Levels| (mass(&bad[parameter], set) / mass(&good[parameter], set)).ln_1p();
-        let before = impurity(0, allowed[0]);
-        let bounds = parameters.iter().enumerate().flat_map(|(index, parameter)| {
-            (1..parameter.levels).flat_map(move |level| {
-                [level_range(0, level - 1), level_range(level, parameter.levels - 1)].map(|set| (index, set))
-            })
-        });
-        let scored = bounds
-            .map(|(index, set)| (index, set & allowed[index]))
-            .filter(|(index, set)| *set != allowed[*index] && mass(&good[*index], *set) > 0.0);
-        let best = scored
-            .map(|(index, set)| (mass(&good[index], set) * (before - impurity(index, set)), index, set))
-            .sorted_by(|a, b| a.0.total_cmp(&b.0))
-            .tail(1 + std::mem::take(&mut passed_over))
-            .next();
-        let Some((_, index, set)) = best.filter(|_| before > 0.0) else { break };
-        narrowed.push((index, set));
-        allowed[index] = set;
-    }
-    for (index, _) in narrowed.into_iter().unique_by(|(index, _)| *index) {
-        let all = parameters[index].all_levels();
-        // The whole parameter first, then one level at each end at a time.
-        let wider =
-            |set: Levels| [all, (set | set << 1) & all, set | set >> 1].into_iter().filter(move |wider| *wider != set);
-        while let Some(set) = wider(allowed[index]).unique().find(|set| {
-            let mut trial = allowed.clone();
-            trial[index] = *set;
-            within(application, &trial).probability(forbidden) == 0.0
-        }) {
-            allowed[index] = set;
-        }
-    }
-    Formula::all(
-        allowed
-            .into_iter()
-            .enumerate()
-            .filter(|(index, set)| *set != parameters[*index].all_levels())
-            .map(|(index, set)| Formula::Is(index, set)),
-    )
+/// One parameter, held to some of its levels.
+#[derive(Clone, Copy)]
+struct Bound {
+    parameter: usize,
+    levels: Levels,
 }
 
-/// At most `limit` conditions, the largest first. Each matches nothing of `forbidden`, and may match profiles of neither set.
-pub fn describe(
+/// The bounds "at most" and "at least" that would narrow `allowed` and keep something of `wanted`, by rising
+/// information gain (Quinlan's FOIL). There are none once nothing of `forbidden` is left.
+fn ranked_bounds(application: &Application, allowed: &[Levels], wanted: &Function, forbidden: &Function) -> Vec<Bound> {
+    let mixture = within(application, allowed);
+    let (good, bad) =
+        rayon::join(|| mixture.by_level(application, wanted), || mixture.by_level(application, forbidden));
+    let mass = |masses: &[Vec<f64>], bound: Bound| -> f64 {
+        let by_level = masses[bound.parameter].iter().enumerate();
+        by_level.filter(|(level, _)| bound.levels >> level & 1 == 1).map(|(_, mass)| mass).sum()
+    };
+    let impurity = |bound: Bound| (mass(&bad, bound) / mass(&good, bound)).ln_1p();
+    let before = impurity(Bound { parameter: 0, levels: allowed[0] });
+    let mut scored = Vec::new();
+    for (parameter, own) in application.catalog.parameters.iter().enumerate().filter(|_| before > 0.0) {
+        for cut in 1..own.levels {
+            for side in [level_range(0, cut - 1), level_range(cut, own.levels - 1)] {
+                let bound = Bound { parameter, levels: side & allowed[parameter] };
+                if bound.levels != allowed[parameter] && mass(&good, bound) > 0.0 {
+                    scored.push((mass(&good, bound) * (before - impurity(bound)), bound));
+                }
+            }
+        }
+    }
+    scored.into_iter().sorted_by(|a, b| a.0.total_cmp(&b.0)).map(|(_, bound)| bound).collect()
+}
+
+/// Widens one parameter for as long as nothing forbidden comes in: wholly if it can, else by a level at an end.
+fn loosen(application: &Application, allowed: &mut [Levels], parameter: usize, forbidden: &Function) {
+    let all = application.catalog.parameters[parameter].all_levels();
+    loop {
+        let now = allowed[parameter];
+        let is_safe = |levels: &Levels| {
+            let mut trial = allowed.to_vec();
+            trial[parameter] = *levels;
+            within(application, &trial).probability(forbidden) == 0.0
+        };
+        let wider = [all, (now | now << 1) & all, now | now >> 1].into_iter().filter(|levels| *levels != now);
+        match wider.unique().find(is_safe) {
+            Some(levels) => allowed[parameter] = levels,
+            None => return,
+        }
+    }
+}
+
+/// The formula that holds each parameter to its allowed levels.
+pub fn conjunction(application: &Application, allowed: &[Levels]) -> Formula {
+    let parameters = &application.catalog.parameters;
+    let bounded = allowed.iter().enumerate().filter(|(index, levels)| **levels != parameters[*index].all_levels());
+    Formula::all(bounded.map(|(index, levels)| Formula::Is(index, *levels)))
+}
+
+/// One conjunction that matches much of `wanted` and nothing of `forbidden`: add the best bound until nothing
+/// forbidden is left, then loosen what can be. The first bound is the best after `passed_over` others, which leads
+/// to another conjunction.
+fn grow(application: &Application, wanted: &Function, forbidden: &Function, mut passed_over: usize) -> Formula {
+    let mut allowed = application.catalog.parameters.iter().map(|parameter| parameter.all_levels()).collect_vec();
+    let mut narrowed = Vec::new();
+    loop {
+        let ranked = ranked_bounds(application, &allowed, wanted, forbidden);
+        let Some(bound) = ranked.get(ranked.len().saturating_sub(1 + passed_over)) else { break };
+        allowed[bound.parameter] = bound.levels;
+        narrowed.push(bound.parameter);
+        passed_over = 0;
+    }
+    for parameter in narrowed.into_iter().unique() {
+        loosen(application, &mut allowed, parameter, forbidden);
+    }
+    conjunction(application, &allowed)
+}
+
+/// A conjunction with its set.
+struct Match {
+    formula: Formula,
+    set: Set,
+}
+
+/// Covers `wanted` greedily: grow several conjunctions, keep the one that takes most of what is left, and repeat.
+fn cover(
     diagram: &mut Diagram,
     application: &Application,
     wanted: Set,
     forbidden: Set,
     limit: usize,
-) -> Result<Description> {
-    let weights = uniform_weights(application);
-    let (whole, forbidden) = (diagram.function(wanted), diagram.function(forbidden));
-    let (total, overlap) = (whole.probability(&weights), whole.overlaps(&weights));
-    let attempts = (MOST_WORK / (whole.node_count() + forbidden.node_count())).clamp(1, MOST_ATTEMPTS);
+) -> Result<Vec<Match>> {
+    let (weights, forbidden) = (uniform_weights(application), diagram.function(forbidden));
+    let attempts =
+        (MOST_WORK / (diagram.function(wanted).node_count() + forbidden.node_count())).clamp(1, MOST_ATTEMPTS);
     let (mut remaining, mut found) = (wanted, Vec::new());
     while remaining != Set::EMPTY && found.len() < limit {
         let left = diagram.function(remaining);
@@ -137,20 +170,36 @@ pub fn describe(
         let best =
             sets.iter().map(|set| tidy(-gain(&diagram.function(*set)))).position_min_by(f64::total_cmp).unwrap_or(0);
         remaining = diagram.without(remaining, sets[best])?;
-        let matched = diagram.function(sets[best]);
-        found.push((overlap(&matched), sets[best], matched, formulas[best].clone()));
+        found.push(Match { formula: formulas[best].clone(), set: sets[best] });
     }
+    Ok(found)
+}
+
+/// At most `limit` conditions, the largest first. Each matches nothing of `forbidden`, and may match profiles of neither set.
+pub fn describe(
+    diagram: &mut Diagram,
+    application: &Application,
+    wanted: Set,
+    forbidden: Set,
+    limit: usize,
+) -> Result<Description> {
+    let (weights, whole) = (uniform_weights(application), diagram.function(wanted));
+    let (total, overlap) = (whole.probability(&weights), whole.overlaps(&weights));
+    let matches = cover(diagram, application, wanted, forbidden, limit)?;
+    let weighed = matches.into_iter().map(|found| (overlap(&diagram.function(found.set)), found));
+    let largest_first = weighed.sorted_by(|a, b| tidy(b.0).total_cmp(&tidy(a.0))).collect_vec();
 
     let (mut remaining, mut left, mut conditions) = (wanted, whole.clone(), Vec::new());
-    for (mass, set, matched, formula) in found.into_iter().sorted_by(|a, b| tidy(b.0).total_cmp(&tidy(a.0))) {
-        let new_share = Real::share(left.overlaps(&weights)(&matched), total);
-        conditions.extend((new_share.0 > 0.0).then(|| Condition {
-            condition: application.catalog.spell(&formula),
-            in_words: application.catalog.in_words(&formula),
-            share: Real::share(mass, total),
-            new_share,
-            formula,
-        }));
+    for (mass, Match { formula, set }) in largest_first {
+        let new_mass = left.overlaps(&weights)(&diagram.function(set));
+        if new_mass > 0.0 {
+            conditions.push(Condition::new(
+                application,
+                formula,
+                Real::share(mass, total),
+                Real::share(new_mass, total),
+            ));
+        }
         remaining = diagram.without(remaining, set)?;
         left = diagram.function(remaining);
     }

@@ -12,8 +12,9 @@ use crate::model::application::Application;
 use crate::model::formula::Formula;
 use crate::resilience::coverage::ratio::ratio;
 use crate::resilience::coverage::{diff, sensitivity};
+use crate::resilience::decisions::candidates::StepKind;
 use crate::resilience::decisions::optimize::{Goal, Stop, Weighting, optimize};
-use crate::resilience::decisions::suggest::{StepKind, suggest};
+use crate::resilience::decisions::suggest::suggest;
 use crate::testing;
 use crate::testing::{assert_close, seeded};
 
