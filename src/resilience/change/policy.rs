@@ -73,69 +73,99 @@ pub fn optimal(application: &Application, coherence: &Coherence) -> Result<Optim
     Ok(Optimal { flows: flows::of_joint(application, &joint)?, joint, doubt })
 }
 
-/// Iterates w(c) = P·holds(c)·(1 + w(c) − w(choice)), the switches that having c saves, which stays
-/// bounded on every chain. Sets the greedy choice and returns the residual.
-pub fn value_iteration(joint: &mut Joint) -> Result<f64> {
-    // Less than a full step, so that periodic chains settle too.
-    const STEP: f64 = 0.9;
-    let possible = (0..joint.space.len()).map(|profile| joint.space.can_follow(profile)).collect_vec();
-    let holds_somewhere =
-        |configuration: &Configuration| joint.keeps[*configuration].iter().zip(&possible).any(|(a, b)| a & b);
-    let configurations = (0..joint.none()).filter(holds_somewhere).collect_vec();
-    let regions = regions(joint, &joint.space.operator, &configurations, &possible, 2)?;
-    let mut savings = vec![0.0; regions.iter().map(Region::len).sum()];
-    let (mut next, mut best) = (savings.clone(), vec![0.0; possible.len()]);
-    let (mut residual, mut checkpoint) = (0.0, f64::INFINITY);
-    let task = Task::start("choosing the best rule", 0);
-    let find_best = |parts: &[&mut [f64]], best: &mut [f64]| {
-        combine(&regions, parts, best, 0.0, f64::max);
+/// w(c, p): the switches that having configuration c on profile p saves, kept on the region where c holds.
+struct Savings {
+    configurations: Vec<Configuration>,
+    regions: Vec<Region>,
+    /// The regions' vectors, end to end.
+    values: Vec<f64>,
+    /// By profile, the saving of the best configuration that may be installed there.
+    best: Vec<f64>,
+}
+
+impl Savings {
+    fn new(joint: &Joint) -> Result<Self> {
+        let possible = (0..joint.space.len()).map(|profile| joint.space.can_follow(profile)).collect_vec();
+        let holds_somewhere =
+            |configuration: &Configuration| joint.keeps[*configuration].iter().zip(&possible).any(|(a, b)| a & b);
+        let configurations = (0..joint.none()).filter(holds_somewhere).collect_vec();
+        let regions = regions(joint, &joint.space.operator, &configurations, &possible, 2)?;
+        let values = vec![0.0; regions.iter().map(Region::len).sum()];
+        Ok(Self { configurations, regions, values, best: vec![0.0; possible.len()] })
+    }
+
+    fn find_best(&mut self, joint: &Joint) {
+        let parts = Region::split(&self.regions, &mut self.values);
+        combine(&self.regions, &parts, &mut self.best, 0.0, f64::max);
         // On a trivial profile there is no choosing.
-        if let Some(index) = configurations.iter().position(|configuration| *configuration == joint.trivial()) {
-            regions[index]
-                .states
-                .iter()
-                .zip(&*parts[index])
-                .filter(|(state, _)| joint.keeps[joint.trivial()][**state as usize])
-                .for_each(|(state, saving)| best[*state as usize] = *saving);
+        if let Some(index) = self.configurations.iter().position(|configuration| *configuration == joint.trivial()) {
+            for (state, saving) in self.regions[index].states.iter().zip(&*parts[index]) {
+                if joint.keeps[joint.trivial()][*state as usize] {
+                    self.best[*state as usize] = *saving;
+                }
+            }
         }
-    };
-    for sweep in 1..=budget(savings.len()) {
-        let parts = Region::split(&regions, &mut savings);
-        find_best(&parts, &mut best);
-        let improve = |(part, next, region): (&mut [f64], &mut [f64], &Region)| {
+    }
+
+    /// Moves w towards P·holds·(1 + w − best), and returns the largest difference between the two.
+    fn improve(&mut self, scratch: &mut [f64]) -> f64 {
+        // Less than a full step, so that periodic chains settle too.
+        const STEP: f64 = 0.9;
+        let best = &self.best;
+        let improve_one = |(part, next, region): (&mut [f64], &mut [f64], &Region)| {
             for (((next, saving), state), inside) in next.iter_mut().zip(&*part).zip(&region.states).zip(&region.inside)
             {
                 *next = if *inside { 1.0 + saving - best[*state as usize] } else { 0.0 };
             }
             region.step(next);
-            part.iter_mut().zip(next).fold(0.0, |largest: f64, (saving, next)| {
+            let mut largest: f64 = 0.0;
+            for (saving, next) in part.iter_mut().zip(next) {
                 let change = *next - *saving;
                 *saving += STEP * change;
-                largest.max(change.abs())
-            })
+                largest = largest.max(change.abs());
+            }
+            largest
         };
-        residual = (parts, Region::split(&regions, &mut next), &regions)
+        (Region::split(&self.regions, &mut self.values), Region::split(&self.regions, scratch), &self.regions)
             .into_par_iter()
-            .with_min_len(1 + 4096 / possible.len())
-            .map(improve)
-            .reduce(|| 0.0, f64::max);
-        task.advance(1);
-        if residual < 1e-14 || sweep % 100 == 0 && residual > 0.7 * std::mem::replace(&mut checkpoint, residual) {
-            break;
-        }
+            .with_min_len(1 + 4096 / best.len())
+            .map(improve_one)
+            .reduce(|| 0.0, f64::max)
     }
-    let parts = Region::split(&regions, &mut savings);
-    find_best(&parts, &mut best);
-    let trivial = joint.trivial();
-    for ((configuration, region), part) in
-        configurations.iter().zip(&regions).zip(parts).rev().filter(|((configuration, _), _)| **configuration < trivial)
-    {
-        for ((state, inside), saving) in region.states.iter().zip(&region.inside).zip(part) {
-            if *inside && !joint.keeps[trivial][*state as usize] && *saving >= best[*state as usize] - TIE {
-                joint.choice[*state as usize] = *configuration as u16;
+
+    /// Sets the choice on each profile to the best mechanism; the first in `use` among equals.
+    fn choose(&mut self, joint: &mut Joint) {
+        self.find_best(joint);
+        let trivial = joint.trivial();
+        let parts = Region::split(&self.regions, &mut self.values);
+        for ((configuration, region), part) in self.configurations.iter().zip(&self.regions).zip(parts).rev() {
+            for ((state, inside), saving) in region.states.iter().zip(&region.inside).zip(part) {
+                let profile = *state as usize;
+                if *inside && !joint.keeps[trivial][profile] && *saving >= self.best[profile] - TIE {
+                    joint.choice[profile] = *configuration as u16;
+                }
             }
         }
     }
+}
+
+/// Iterates w(c) = P·holds(c)·(1 + w(c) − w(choice)), which stays bounded on every chain, until it settles or
+/// stalls. Sets the greedy choice and returns the residual.
+pub fn value_iteration(joint: &mut Joint) -> Result<f64> {
+    let task = Task::start("choosing the best rule", 0);
+    let mut savings = Savings::new(joint)?;
+    let mut scratch = vec![0.0; savings.values.len()];
+    let (mut residual, mut checkpoint) = (0.0, f64::INFINITY);
+    for sweep in 1..=budget(scratch.len()) {
+        savings.find_best(joint);
+        residual = savings.improve(&mut scratch);
+        task.advance(1);
+        let has_stalled = sweep % 100 == 0 && residual > 0.7 * std::mem::replace(&mut checkpoint, residual);
+        if residual < 1e-14 || has_stalled {
+            break;
+        }
+    }
+    savings.choose(joint);
     Ok(residual)
 }
 
@@ -196,44 +226,41 @@ impl Values {
     }
 }
 
-/// Howard's algorithm for chains with several closed classes. Returns the doubt that rounding leaves.
+/// The mechanisms that are best on a profile: the least gain, then the least bias, each within rounding.
+fn best_mechanisms(joint: &Joint, states: &States, values: &Values, profile: usize) -> Vec<Configuration> {
+    let gain = |mechanism: &Configuration| values.gain[states.number(profile, *mechanism)];
+    let bias = |mechanism: &Configuration| values.bias[states.number(profile, *mechanism)];
+    let mut options = (0..joint.trivial()).filter(|mechanism| joint.keeps[*mechanism][profile]).collect_vec();
+    let least_gain = options.iter().map(gain).fold(f64::INFINITY, f64::min);
+    options.retain(|mechanism| gain(mechanism) <= least_gain * (1.0 + TIE));
+    let least_bias = options.iter().map(bias).fold(f64::INFINITY, f64::min);
+    options.retain(|mechanism| bias(mechanism) <= least_bias + TIE + values.noise);
+    options
+}
+
+/// Howard's algorithm for chains with several closed classes: evaluate the rule, replace each choice that is not
+/// among the best, and stop when none is. Ties then go to the first in `use`. Returns the doubt that rounding leaves.
 pub fn policy_iteration(joint: &mut Joint) -> Result<f64> {
     const MOST_ROUNDS: usize = 100;
     for _ in 0..MOST_ROUNDS {
         let states = joint.states(&vec![true; joint.keeps.len()])?;
         let values = evaluate(joint, &states)?;
-        let (mut is_stable, mut tied, mut doubt) = (true, joint.choice.clone(), 0.0);
-        for (profile, tied) in tied.iter_mut().enumerate() {
+        let (mut is_stable, mut first_of_best, mut doubt) = (true, joint.choice.clone(), 0.0);
+        for (profile, first) in first_of_best.iter_mut().enumerate() {
             if joint.chosen(profile) >= joint.trivial() {
                 continue;
             }
-            let options = (0..joint.trivial())
-                .filter(|mechanism| joint.keeps[*mechanism][profile])
-                .map(|mechanism| (mechanism, states.number(profile, mechanism)))
-                .collect_vec();
-            let least = |of: &[f64], options: &[(Configuration, usize)]| {
-                options.iter().map(|(_, state)| of[*state]).fold(f64::INFINITY, f64::min)
-            };
-            let least_gain = least(&values.gain, &options);
-            let options =
-                options.into_iter().filter(|(_, state)| values.gain[*state] <= least_gain * (1.0 + TIE)).collect_vec();
-            let least_bias = least(&values.bias, &options);
-            let best = options
-                .into_iter()
-                .filter(|(_, state)| values.bias[*state] <= least_bias + TIE + values.noise)
-                .map(|(mechanism, _)| mechanism)
-                .collect_vec();
-            let Some(first) = best.first() else { return Err(not_converged()) };
-            *tied = *first as u16;
+            let best = best_mechanisms(joint, &states, &values, profile);
+            *first = *best.first().ok_or_else(not_converged)? as u16;
             if best.len() > 1 {
                 doubt = values.noise;
             }
             if !best.contains(&joint.chosen(profile)) {
-                (joint.choice[profile], is_stable) = (*tied, false);
+                (joint.choice[profile], is_stable) = (*first, false);
             }
         }
         if is_stable {
-            joint.choice = tied;
+            joint.choice = first_of_best;
             return Ok(doubt);
         }
     }

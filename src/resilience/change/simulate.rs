@@ -96,6 +96,17 @@ struct Counts {
     switching: f64,
 }
 
+impl Counts {
+    fn plus(self, other: Self) -> Self {
+        Self {
+            harmless: self.harmless + other.harmless,
+            unprotected: self.unprotected + other.unprotected,
+            inconsistencies: self.inconsistencies + other.inconsistencies,
+            switching: self.switching + other.switching,
+        }
+    }
+}
+
 /// One run of the system.
 struct Run<'a> {
     walkers: &'a [Walker<'a>],
@@ -143,13 +154,100 @@ impl Run<'_> {
     }
 }
 
+/// The runs so far. Each figure is a quotient of two totals.
 #[derive(Default)]
 struct Tally {
-    /// In the order of the fields of [`Figures`], then RE.
-    quotients: [Quotient; 7],
-    histogram: Histogram,
+    unprotected: Quotient,
+    mtti: Quotient,
+    mtri: Quotient,
+    mtbi: Quotient,
+    resilience: Quotient,
+    first_inconsistency: Quotient,
+    re: Quotient,
+    re_histogram: Histogram,
 }
 
+impl Tally {
+    /// `interval` is the mean time between the events of all the applications.
+    fn add_long_run(&mut self, counts: Counts, events: f64, interval: f64) {
+        let (unprotected, inconsistencies) = (counts.unprotected as f64, counts.inconsistencies as f64);
+        self.unprotected.add(unprotected, events);
+        self.mtti.add(interval * (events - unprotected), inconsistencies);
+        self.mtri.add(interval * unprotected + counts.switching, inconsistencies);
+        self.mtbi.add(interval * events + counts.switching, inconsistencies);
+        self.resilience.add(counts.harmless as f64, events);
+    }
+
+    fn merge(&mut self, other: &Self) {
+        self.unprotected.merge(&other.unprotected);
+        self.mtti.merge(&other.mtti);
+        self.mtri.merge(&other.mtri);
+        self.mtbi.merge(&other.mtbi);
+        self.resilience.merge(&other.resilience);
+        self.first_inconsistency.merge(&other.first_inconsistency);
+        self.re.merge(&other.re);
+        self.re_histogram.merge(&other.re_histogram);
+    }
+}
+
+/// The applications, ready to be run many times. Their events are one Poisson process, in which each has its share.
+struct System<'a> {
+    applications: &'a [Application],
+    walkers: Vec<Walker<'a>>,
+    /// The rate of each application's events.
+    rates: Vec<f64>,
+    /// The mean time between the events of all.
+    interval: f64,
+    turns: Vec<u64>,
+}
+
+impl<'a> System<'a> {
+    fn new(applications: &'a [Application]) -> Result<Self> {
+        let walkers = applications.iter().map(policy::walker).try_collect()?;
+        let rate = |application: &Application| application.changes().map(|changes| 1.0 / changes.interval);
+        let rates: Vec<f64> = applications.iter().map(rate).try_collect()?;
+        let interval = 1.0 / rates.iter().sum::<f64>();
+        let turns = (1..rates.len()).map(|count| bound(rates[..count].iter().sum::<f64>() * interval)).collect();
+        Ok(Self { applications, walkers, rates, interval, turns })
+    }
+
+    fn start(&self) -> Run<'_> {
+        let state = |own: &Application| (own.values(&own.initial), own.initial_configuration());
+        let exposed = self.applications.iter().filter(|own| own.initial_configuration() == own.none()).count();
+        Run {
+            walkers: &self.walkers,
+            turns: &self.turns,
+            states: self.applications.iter().map(state).collect(),
+            exposed,
+            played: 0,
+            first_inconsistency: (exposed > 0).then_some(0),
+        }
+    }
+
+    /// Plays `warm_up + events` events. RE covers the first `events` of them, and the long-run figures the last as
+    /// many, so the run has three stretches, of which the middle one belongs to both or to neither.
+    fn run(&self, plan: SimulationPlan, random: &mut Random, task: &Task, tally: &mut Tally) {
+        let mut run = self.start();
+        let (shorter, longer) = (plan.events.min(plan.warm_up), plan.events.max(plan.warm_up));
+        let [first, middle, last] = [shorter, longer - shorter, shorter].map(|events| run.play(events, random, task));
+        let shared = if plan.events > plan.warm_up { middle } else { Counts::default() };
+
+        let (events, harmless) = (plan.events as f64, first.plus(shared).harmless as f64);
+        tally.add_long_run(shared.plus(last), events, self.interval);
+        tally.re.add(harmless, events);
+        tally.re_histogram.add(harmless / events);
+        let waited = self.interval * run.first_inconsistency.unwrap_or(run.played) as f64;
+        tally.first_inconsistency.add(waited, f64::from(run.first_inconsistency.is_some()));
+    }
+
+    /// The events that the slowest parameter of any application takes to forget where it was.
+    fn relaxation(&self) -> f64 {
+        let of_each = self.walkers.iter().zip(&self.rates);
+        of_each.map(|(walker, rate)| walker.relaxation() / (rate * self.interval)).fold(0.0, f64::max)
+    }
+}
+
+/// Plays independent runs from the initial profiles, and gives each measure as a quotient of totals over the runs.
 pub fn simulate(applications: &[Application], plan: SimulationPlan) -> Result<Simulation> {
     let total = plan.runs as f64 * (plan.events as f64 + plan.warm_up as f64);
     if total > limits::SIMULATED_EVENTS {
@@ -158,70 +256,22 @@ pub fn simulate(applications: &[Application], plan: SimulationPlan) -> Result<Si
             "lower --runs or --events",
         ));
     }
-    let walkers: Vec<Walker<'_>> = applications.iter().map(policy::walker).try_collect()?;
-    let rates: Vec<f64> = applications
-        .iter()
-        .map(|application| application.changes().map(|changes| 1.0 / changes.interval))
-        .try_collect()?;
-    let interval = 1.0 / rates.iter().sum::<f64>();
-    let turns = (1..rates.len()).map(|count| bound(rates[..count].iter().sum::<f64>() * interval)).collect_vec();
-    let starts = applications
-        .iter()
-        .map(|application| (application.values(&application.initial), application.initial_configuration()))
-        .collect_vec();
-    let exposed =
-        applications.iter().filter(|application| application.initial_configuration() == application.none()).count();
+    let system = System::new(applications)?;
     let task = Task::start("simulating", total as u64);
     let batch = |runs: u64, random: &mut Random| {
         let mut tally = Tally::default();
         for _ in 0..runs {
-            let mut run = Run {
-                walkers: &walkers,
-                turns: &turns,
-                states: starts.clone(),
-                exposed,
-                played: 0,
-                first_inconsistency: (exposed > 0).then_some(0),
-            };
-            // RE covers the first `events` events, and the long-run figures the last as many.
-            let (early, late) = (plan.events.min(plan.warm_up), plan.events.max(plan.warm_up));
-            let [first, middle, last] = [early, late - early, early].map(|events| run.play(events, random, &task));
-            let shared = if plan.events > plan.warm_up { middle } else { Counts::default() };
-            let (events, re) = (plan.events as f64, (first.harmless + shared.harmless) as f64);
-            let sum = |count: fn(&Counts) -> u64| (count(&shared) + count(&last)) as f64;
-            let (unprotected, inconsistencies, switching) = (
-                sum(|counts| counts.unprotected),
-                sum(|counts| counts.inconsistencies),
-                shared.switching + last.switching,
-            );
-            let pairs = [
-                (unprotected, events),
-                (interval * (events - unprotected), inconsistencies),
-                (interval * unprotected + switching, inconsistencies),
-                (interval * events + switching, inconsistencies),
-                (sum(|counts| counts.harmless), events),
-                (
-                    interval * run.first_inconsistency.unwrap_or(run.played) as f64,
-                    f64::from(run.first_inconsistency.is_some()),
-                ),
-                (re, events),
-            ];
-            tally.quotients.iter_mut().zip(pairs).for_each(|(quotient, (x, y))| quotient.add(x, y));
-            tally.histogram.add(re / events);
+            system.run(plan, random, &task, &mut tally);
         }
         Ok(tally)
     };
-    let tally = run_batches(plan.runs, plan.seed, batch, |total: &mut Tally, part| {
-        total.quotients.iter_mut().zip(&part.quotients).for_each(|(total, part)| total.merge(part));
-        total.histogram.merge(&part.histogram);
-    })?;
-    let relaxation =
-        walkers.iter().zip(&rates).map(|(walker, rate)| walker.relaxation() / (rate * interval)).fold(0.0, f64::max);
-    Ok(summarise(plan, &tally, applications.len() > 1, relaxation))
+    let tally = run_batches(plan.runs, plan.seed, batch, |total: &mut Tally, part| total.merge(part))?;
+    Ok(summarise(plan, &tally, applications.len() > 1, system.relaxation()))
 }
 
 fn summarise(plan: SimulationPlan, tally: &Tally, is_system: bool, relaxation: f64) -> Simulation {
-    let [unprotected, mtti, mtri, mtbi, resilience, first, re] = &tally.quotients;
+    let Tally { unprotected, mtti, mtri, mtbi, resilience, first_inconsistency: first, re, re_histogram: histogram } =
+        tally;
     let mut notes = Vec::new();
     let inconsistencies = mtti.total_denominator().round();
     // With none seen, up to −ln(0.025) = 3.69 could have been expected.
@@ -245,7 +295,6 @@ fn summarise(plan: SimulationPlan, tally: &Tally, is_system: bool, relaxation: f
         notes.push("One run gives no interval. Raise --runs.".to_owned());
     }
     let share = unprotected.share();
-    let histogram = &tally.histogram;
     let width = [2, 5, 10, 20, 50].into_iter().find(|width| {
         *width as f64 >= (20.0 * (histogram.quantile(0.999) - histogram.quantile(0.001))).max(1e3 / plan.events as f64)
     });
