@@ -72,10 +72,10 @@ pub struct PowerDistance {
     pub distance: f64,
 }
 
+/// Lists the profiles with their probabilities; on a small space, also follows the powers of the matrix.
 pub fn profile_chain(application: &Application, after: Option<u64>, with_matrix: bool) -> Result<ProfileChain> {
     application.changes()?;
-    let catalog = &application.catalog;
-    let count = catalog.profile_count();
+    let count = application.catalog.profile_count();
     let (complete, is_small) =
         (count <= limits::LISTED_PROFILES as f64, count <= limits::PRINTED_MATRIX_PROFILES as f64);
     if with_matrix && !is_small {
@@ -86,33 +86,15 @@ pub fn profile_chain(application: &Application, after: Option<u64>, with_matrix:
         );
         return Err(Error::out_of_reach(message, "use `aftra export --to prism`"));
     }
-    let all = || catalog.enumerate(0..catalog.parameters.len());
-    let mixture =
-        after.map_or_else(|| Mixture::long_run(application).map(Some), |events| Mixture::after(application, events))?;
-    let listed: Vec<(Profile, f64)> = match mixture {
-        Some(mixture) if complete => all()
-            .map(|profile| (mixture.at(&application.values(&profile)), profile))
-            .map(|(share, profile)| (profile, share))
-            .collect(),
-        Some(mixture) => mixture
-            .likeliest(LIKELIEST)
-            .iter()
-            .map(|values| (application.profile(values), mixture.at(values)))
-            .collect(),
-        None => {
-            let rows = stepped(application, after.unwrap_or(0))?
-                .into_iter()
-                .zip(all())
-                .map(|(share, profile)| (profile, share));
-            if complete { rows.collect() } else { rows.sorted_by(|a, b| b.1.total_cmp(&a.1)).take(LIKELIEST).collect() }
-        }
-    };
-    let safe = Counted::new(application, &Coherence::new(application)?, &Formula::TRUE)?.safe;
-    let row = |(levels, probability): (Profile, f64)| {
-        let next_change_ratio = Mixture::next(application, &levels)?.probability(&safe);
-        Ok(ProfileProbability { profile: catalog.named_levels(&levels), probability, next_change_ratio, levels })
-    };
-    let profiles: Vec<_> = listed.into_iter().map(row).collect::<Result<_>>()?;
+    let profiles = with_next_change(application, distribution(application, after, complete)?)?;
+    let mut notes = Vec::new();
+    if !complete {
+        notes.push(format!(
+            "There are {} profiles; only the {} most probable are listed.",
+            number(count),
+            profiles.len()
+        ));
+    }
     let mut chain = ProfileChain {
         after,
         profiles,
@@ -120,32 +102,67 @@ pub fn profile_chain(application: &Application, after: Option<u64>, with_matrix:
         convergence: None,
         converged: None,
         matrix: None,
-        notes: Vec::new(),
+        notes,
         transitions: None,
     };
-    if !complete {
-        chain.notes.push(format!(
-            "There are {} profiles; only the {} most probable are listed.",
-            number(count),
-            chain.profiles.len()
-        ));
-    }
     if is_small {
-        let values = all().map(|profile| application.values(&profile)).collect_vec();
-        let rows: Vec<Vec<f64>> = all()
-            .map(|profile| {
-                Mixture::next(application, &profile).map(|next| values.iter().map(|to| next.at(to)).collect())
-            })
-            .try_collect()?;
+        chain.follow_powers(application, with_matrix)?;
+    }
+    Ok(chain)
+}
+
+/// Every profile if `complete`, else the likeliest, each with its probability after some events or in the long run.
+fn distribution(application: &Application, after: Option<u64>, complete: bool) -> Result<Vec<(Profile, f64)>> {
+    let all = || application.catalog.enumerate(0..application.catalog.parameters.len());
+    let mixture = match after {
+        Some(events) => Mixture::after(application, events)?,
+        None => Some(Mixture::long_run(application)?),
+    };
+    let Some(mixture) = mixture else {
+        let rows = all().zip(stepped(application, after.unwrap_or(0))?);
+        return Ok(if complete {
+            rows.collect()
+        } else {
+            rows.sorted_by(|a, b| b.1.total_cmp(&a.1)).take(LIKELIEST).collect()
+        });
+    };
+    let listed = match complete {
+        true => all().map(|profile| application.values(&profile)).collect(),
+        false => mixture.likeliest(LIKELIEST),
+    };
+    Ok(listed.iter().map(|values| (application.profile(values), mixture.at(values))).collect())
+}
+
+fn with_next_change(application: &Application, listed: Vec<(Profile, f64)>) -> Result<Vec<ProfileProbability>> {
+    let safe = Counted::new(application, &Coherence::new(application)?, &Formula::TRUE)?.safe;
+    let row = |(levels, probability): (Profile, f64)| {
+        let next_change_ratio = Mixture::next(application, &levels)?.probability(&safe);
+        let profile = application.catalog.named_levels(&levels);
+        Ok(ProfileProbability { profile, probability, next_change_ratio, levels })
+    };
+    listed.into_iter().map(row).collect()
+}
+
+impl ProfileChain {
+    /// Builds the matrix on the listed profiles, which must be all of them, and raises it until it settles.
+    fn follow_powers(&mut self, application: &Application, with_matrix: bool) -> Result<()> {
+        let values = self.profiles.iter().map(|own| application.values(&own.levels)).collect_vec();
+        let mut rows = Vec::new();
+        for from in &self.profiles {
+            let next = Mixture::next(application, &from.levels)?;
+            rows.push(values.iter().map(|to| next.at(to)).collect_vec());
+        }
         let matrix = DMatrix::from_fn(rows.len(), rows.len(), |from, to| rows[from][to]);
         let (distances, converged) = convergence(&matrix, &limit(application, &values)?);
         if !converged {
-            chain.notes.push(format!("The powers of the matrix have not converged after {MOST_POWERS} events. The long-run figures are time averages, and are exact all the same."));
+            self.notes.push(format!("The powers of the matrix have not converged after {MOST_POWERS} events. The long-run figures are time averages, and are exact all the same."));
         }
-        (chain.convergence, chain.converged, chain.matrix, chain.transitions) =
-            (Some(distances), Some(converged), with_matrix.then_some(rows), Some(matrix));
+        self.convergence = Some(distances);
+        self.converged = Some(converged);
+        self.matrix = with_matrix.then_some(rows);
+        self.transitions = Some(matrix);
+        Ok(())
     }
-    Ok(chain)
 }
 
 /// The limit of the powers, if there is one; a periodic chain stays far from whatever this returns.
