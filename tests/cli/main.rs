@@ -6,6 +6,7 @@ mod errors;
 mod expected;
 mod forms;
 mod layers;
+mod library;
 mod limits;
 mod manual;
 mod reports;
