@@ -28,7 +28,7 @@ fn the_same_input_gives_the_same_bytes_in_any_folder_on_any_threads() {
 
     // Last digits may differ between processors, so the committed report is compared where figures are rounded.
     let committed = std::fs::read(repository("reports/monthly-updates/report.md")).unwrap();
-    assert!(committed == first["report.md"], "run `cargo run --release -- report {MONTHLY}` and commit the result");
+    assert!(committed == first["report.md"], "run `cargo run -- report {MONTHLY}` and commit the result");
 }
 
 #[test]
