@@ -75,6 +75,8 @@ pub struct Function {
 pub struct Mission {
     /// One for each component, which are the first parts of the system.
     pub components: Vec<Vulnerability>,
+    /// The components in the order of their names. Random numbers are drawn in this order, which no file can change.
+    pub by_name: Vec<usize>,
     pub shocks: Vec<Shock>,
     /// In order of preference.
     pub regenerations: Vec<Regeneration>,

@@ -61,6 +61,15 @@ pub struct System {
     pub mission: Option<Mission>,
 }
 
+impl System {
+    /// The first `count` nodes, sorted by name.
+    pub fn in_name_order(&self, count: usize) -> Vec<usize> {
+        let mut nodes: Vec<usize> = (0..count).collect();
+        nodes.sort_by_key(|node| &self.nodes[*node].name);
+        nodes
+    }
+}
+
 impl Gate {
     pub fn inputs(&self) -> Vec<usize> {
         match self {

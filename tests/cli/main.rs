@@ -5,6 +5,7 @@ mod conversions;
 mod errors;
 mod expected;
 mod forms;
+mod key_order;
 mod layers;
 mod library;
 mod limits;

@@ -4,7 +4,7 @@ use itertools::Itertools;
 use serde::Serialize;
 
 use super::formula_counters::Circuit;
-use super::single_run::{Setting, Sortie};
+use super::single_run::{Run, Setting};
 use crate::error::{Error, Result};
 use crate::model::formula::Formula;
 use crate::model::mission::{Mission, State, Vulnerability};
@@ -91,11 +91,11 @@ struct Tally {
 fn case(name: &'static str, setting: &Setting<'_>, runs: u64, seed: u64, task: &Task) -> Result<MissionCase> {
     let (circuit, mission) = (setting.circuit, setting.mission);
     let batch = |runs: u64, random: &mut Random| {
-        let mut sortie = Sortie::new(setting, random);
+        let mut run = Run::new(setting, random);
         let mut tally = Tally { levels: vec![0.0; 4 * circuit.functions.len()], ..Tally::default() };
         for _ in 0..runs {
-            sortie.run()?;
-            let up = sortie.readings[circuit.up].share(setting.length);
+            run.run()?;
+            let up = run.readings[circuit.up].share(setting.length);
             tally.availability.add(up, 1.0);
             tally.successes += u64::from(up >= mission.required - 1e-12);
             tally.histogram.add(up);
@@ -103,7 +103,7 @@ fn case(name: &'static str, setting: &Setting<'_>, runs: u64, seed: u64, task: &
                 .levels
                 .iter_mut()
                 .zip(circuit.functions.as_flattened())
-                .for_each(|(sum, cell)| *sum += sortie.readings[*cell].share(setting.length));
+                .for_each(|(sum, cell)| *sum += run.readings[*cell].share(setting.length));
         }
         task.advance(runs);
         Ok(tally)
@@ -141,6 +141,7 @@ fn of_diagram(system: &System, top: usize) -> Mission {
     let components = vec![Vulnerability { deteriorated_factor: 1.0, propagates: Vec::new() }; count];
     Mission {
         components,
+        by_name: system.in_name_order(count),
         shocks: Vec::new(),
         regenerations: Vec::new(),
         functions: Vec::new(),

@@ -62,19 +62,24 @@ const NEW: Component = Component {
     last_hit: 0,
 };
 
-pub struct Sortie<'a> {
+pub struct Run<'a> {
     setting: &'a Setting<'a>,
     random: &'a mut Random,
-    /// For each component, the regenerations that apply to it, and those in which it takes over.
-    remedies: Vec<Vec<usize>>,
+    /// For each component, the regenerations that apply to it, each with its position in their list.
+    remedies: Vec<Vec<(usize, usize)>>,
+    /// For each component, the regenerations in which it takes over.
     offers: Vec<Vec<usize>>,
     /// Each law with its component and its probability of striking within the mission, from new.
     risks: Vec<(usize, Law, f64)>,
     components: Vec<Component>,
     spares_used: Vec<u64>,
-    /// (time, kind, component or shock, stamp).
+    /// (time, kind, rank of the component or position of the shock, stamp).
     queue: BinaryHeap<Reverse<(u64, Event, u32, u32)>>,
     struck: Vec<usize>,
+    /// The (regeneration, position in its list) that may start once all the events of this instant are over.
+    waiting: Vec<(usize, usize)>,
+    /// Each component's position in the order of names, which settles ties.
+    ranks: Vec<u32>,
     shock_count: u32,
     now: f64,
     pub readings: Vec<Reading>,
@@ -84,18 +89,24 @@ fn is_working(condition: State) -> bool {
     State::WORKING >> condition as u32 & 1 == 1
 }
 
-impl<'a> Sortie<'a> {
+impl<'a> Run<'a> {
     pub fn new(setting: &'a Setting<'a>, random: &'a mut Random) -> Self {
         let count = setting.parts.len();
         let (mut remedies, mut offers) = (vec![Vec::new(); count], vec![Vec::new(); count]);
         for (index, regeneration) in setting.regenerations.iter().enumerate() {
-            regeneration.parts.iter().for_each(|part| remedies[*part].push(index));
+            for (position, part) in regeneration.parts.iter().enumerate() {
+                remedies[*part].push((index, position));
+            }
             if let Remedy::Reconfigure { donor, .. } = regeneration.remedy {
                 offers[donor].push(index);
             }
         }
-        let laws =
-            setting.parts.iter().enumerate().flat_map(|(index, part)| part.laws.iter().map(move |law| (index, *law)));
+        let by_name = &setting.mission.by_name;
+        let mut ranks = vec![0; count];
+        for (rank, component) in by_name.iter().enumerate() {
+            ranks[*component] = rank as u32;
+        }
+        let laws = by_name.iter().flat_map(|index| setting.parts[*index].laws.iter().map(|law| (*index, *law)));
         Self {
             setting,
             random,
@@ -106,6 +117,8 @@ impl<'a> Sortie<'a> {
             spares_used: vec![0; setting.regenerations.len()],
             queue: BinaryHeap::new(),
             struck: Vec::new(),
+            waiting: Vec::new(),
+            ranks,
             shock_count: 0,
             now: 0.0,
             readings: setting.circuit.initial.clone(),
@@ -124,11 +137,14 @@ impl<'a> Sortie<'a> {
                 self.schedule(law.time_of(-(-draw).ln_1p()), Event::Failure, component);
             }
         }
-        (0..self.components.len()).for_each(|component| self.fail_at_once(component));
+        for component in &self.setting.mission.by_name {
+            self.fail_at_once(*component);
+        }
         (0..self.setting.shocks.len()).for_each(|shock| self.schedule_shock(shock, true));
         for _ in 0..limits::MISSION_EVENTS {
             let Some(Reverse((time, event, index, stamp))) = self.queue.pop() else { return Ok(()) };
-            let index = index as usize;
+            let index =
+                if event == Event::Shock { index as usize } else { self.setting.mission.by_name[index as usize] };
             self.now = f64::from_bits(time);
             match event {
                 Event::Shock => self.shock(index),
@@ -138,6 +154,9 @@ impl<'a> Sortie<'a> {
                     self.damage(index, State::Failed)
                 }
                 _ => {}
+            }
+            if self.queue.peek().is_none_or(|Reverse((next, ..))| *next > time) {
+                self.start_tasks();
             }
         }
         Err(Error::out_of_reach(
@@ -156,8 +175,11 @@ impl<'a> Sortie<'a> {
 
     fn schedule(&mut self, time: f64, event: Event, index: usize) {
         if time < self.setting.length {
-            let stamp = if event == Event::Shock { 0 } else { self.components[index].stamps[event as usize] };
-            self.queue.push(Reverse(((time.max(self.now) + 0.0).to_bits(), event, index as u32, stamp)));
+            let (rank, stamp) = match event {
+                Event::Shock => (index as u32, 0),
+                _ => (self.ranks[index], self.components[index].stamps[event as usize]),
+            };
+            self.queue.push(Reverse(((time.max(self.now) + 0.0).to_bits(), event, rank, stamp)));
         }
     }
 
@@ -278,7 +300,7 @@ impl<'a> Sortie<'a> {
             self.cancel(Event::TaskEnds, component);
         }
         self.show(component);
-        self.start_task(component);
+        self.ask_for_task(component);
     }
 
     /// A component that stops working can no longer stand in for another.
@@ -288,7 +310,7 @@ impl<'a> Sortie<'a> {
         (self.components[other].served_by, self.components[other].task) = (None, None);
         self.cancel(Event::TaskEnds, other);
         self.show(other);
-        self.start_task(other);
+        self.ask_for_task(other);
     }
 
     fn suits(&self, regeneration: usize, component: usize) -> bool {
@@ -300,22 +322,33 @@ impl<'a> Sortie<'a> {
         }
     }
 
-    fn start_task(&mut self, component: usize) {
-        if self.components[component].task.is_some() || self.components[component].served_by.is_some() {
-            return;
+    fn ask_for_task(&mut self, component: usize) {
+        self.waiting.extend(&self.remedies[component]);
+    }
+
+    /// Serves the regenerations in order of preference, and the components of each in the order of its list.
+    fn start_tasks(&mut self) {
+        self.waiting.sort_unstable_by_key(|request| Reverse(*request));
+        while let Some((index, position)) = self.waiting.pop() {
+            let component = self.setting.regenerations[index].parts[position];
+            let is_idle = self.components[component].task.is_none() && self.components[component].served_by.is_none();
+            if is_idle && self.suits(index, component) && self.is_at_hand(index) {
+                self.start_task(index, component);
+            }
         }
-        let is_at_hand = |index: usize| match self.setting.regenerations[index].remedy {
-            Remedy::Replace { spares } => spares.is_none_or(|spares| self.spares_used[index] < spares),
+    }
+
+    fn is_at_hand(&self, regeneration: usize) -> bool {
+        match self.setting.regenerations[regeneration].remedy {
+            Remedy::Replace { spares } => spares.is_none_or(|spares| self.spares_used[regeneration] < spares),
             Remedy::Patch { .. } => true,
             Remedy::Reconfigure { donor, .. } => {
                 self.components[donor].condition == State::Ok && self.components[donor].serves.is_none()
             }
-        };
-        let Some(&index) =
-            self.remedies[component].iter().find(|index| self.suits(**index, component) && is_at_hand(**index))
-        else {
-            return;
-        };
+        }
+    }
+
+    fn start_task(&mut self, index: usize, component: usize) {
         let regeneration = &self.setting.regenerations[index];
         self.spares_used[index] += 1;
         if let Remedy::Reconfigure { donor, .. } = regeneration.remedy {
@@ -342,7 +375,7 @@ impl<'a> Sortie<'a> {
                     setting.regenerations[self.offers[component][offer]]
                         .parts
                         .iter()
-                        .for_each(|waiting| self.start_task(*waiting));
+                        .for_each(|waiting| self.ask_for_task(*waiting));
                 }
             }
             Remedy::Patch { lasts } => {

@@ -1,5 +1,7 @@
 //! Levels of parameters, written `"DT, DET=2, !V"` or `{ DT = 1, C = true }`.
 
+use itertools::Itertools;
+
 use super::catalog::{checked_level, find_parameter};
 use super::document::{Node, Reader};
 use crate::error::{Problem, Result};
@@ -51,6 +53,7 @@ pub fn read(reader: &mut Reader, catalog: &Catalog, node: &Node) -> Assignment {
         let level = |node: &Node| node.whole().unwrap_or(usize::from(node.is_true()));
         entries
             .filter_map(|entry| reader.keep(&entry.span, level_of(catalog, &entry.key, level(&entry.node))))
+            .sorted()
             .collect()
     })
 }

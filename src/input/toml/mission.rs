@@ -65,6 +65,7 @@ pub fn read(reader: &mut Reader, root: &Node, names: &Names<'_>, system: &System
         .unwrap_or_else(every_function);
     Some(Mission {
         components,
+        by_name: system.in_name_order(entries.len()),
         shocks: root.get("shocks").items().iter().filter_map(|table| scope.shock(reader, table)).collect(),
         regenerations: root
             .get("regenerations")
@@ -89,7 +90,7 @@ impl Scope<'_> {
                 .keep(&entry.span, self.names.among(self.component_count, "component", &entry.key))
                 .zip(entry.node.number())
         };
-        table.entries().iter().filter_map(entry).collect()
+        table.entries().iter().sorted_by_key(|entry| &entry.key).filter_map(entry).collect()
     }
 
     /// A name is a component or a block that works, a function that is not down, or `name.state`.
