@@ -7,7 +7,9 @@ pub use crate::dependability::blocks::evaluation::{
 };
 pub use crate::dependability::fmeca::{Fmeca, FmecaRow};
 pub use crate::dependability::mission::availability::{FunctionShares, MissionCase, Missions, UpTime};
-pub use crate::dependability::strategies::comparison::{Fleet, LatencySample, StrategyComparison, StrategyRow};
+pub use crate::dependability::strategies::comparison::{
+    Fleet, LatencySample, StrategyComparison, StrategyOutcome, StrategyRow,
+};
 pub use crate::model::risk::RiskClass;
 pub use crate::model::sweep::{Sweep, SweepAxis, Unit};
 pub use crate::named::Named;

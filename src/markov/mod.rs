@@ -5,6 +5,7 @@ mod elimination;
 pub mod krylov;
 mod long_run;
 mod operator;
+mod poisson;
 mod region;
 pub mod transient;
 
@@ -12,4 +13,5 @@ pub use chain::Chain;
 pub use elimination::Elimination;
 pub use long_run::{phases, power};
 pub use operator::{Composition, Operator};
+pub use poisson::Poisson;
 pub use region::Region;

@@ -9,6 +9,7 @@ use std::sync::{Arc, Mutex, PoisonError};
 
 use nalgebra::{DMatrix, DVector};
 
+use super::Poisson;
 use super::{Chain, Elimination};
 use crate::error::{Error, Result};
 
@@ -246,4 +247,33 @@ impl Projection {
             density: ((after - before) / (2.0 * time) * 2_f64.powi(Self::SQUARINGS)).max(0.0),
         }
     }
+}
+
+/// The probability of being in the absorbing state `end` at one time, with all its digits however small.
+///
+/// It steps the uniformized chain if that is cheaper than squaring its matrix.
+pub fn absorbed_by(chain: Chain, start: usize, end: usize, time: f64) -> Result<f64> {
+    const NEGLIGIBLE: f64 = 1e-280;
+    let leaving: Vec<f64> = (0..chain.len()).map(|state| chain.row(state).map(|(_, rate)| rate).sum()).collect();
+    // A little above the fastest rate, so that no probability of staying is lost to rounding.
+    let rate = 1.02 * leaving.iter().copied().fold(1e-300, f64::max);
+    if rate * time > (chain.len() as f64).powi(2) {
+        return Ok(Transient::with_threshold(chain, start, end, usize::MAX).at(time)?.absorbed);
+    }
+    let steps = Poisson::new(rate * time, NEGLIGIBLE);
+    let mut now: Vec<f64> = (0..chain.len()).map(|state| f64::from(state == start)).collect();
+    let (mut next, mut absorbed) = (now.clone(), Vec::new());
+    for _ in 0..steps.end() {
+        absorbed.push(now[end]);
+        next.fill(0.0);
+        for (state, mass) in now.iter().enumerate().filter(|(_, mass)| **mass > NEGLIGIBLE) {
+            let share = mass / rate;
+            next[state] += share * (rate - leaving[state]);
+            for (target, own) in chain.row(state) {
+                next[target] += share * own;
+            }
+        }
+        std::mem::swap(&mut now, &mut next);
+    }
+    Ok(steps.mean(|count| absorbed[count]).min(1.0))
 }

@@ -190,3 +190,11 @@ fn completions_the_man_page_and_the_schemas_describe_the_product() {
     let expected = json!({ "required": ["catalog"], "additionalProperties": false, "properties": { "policy": { "enum": ["sticky", "preferred", "optimal"] } } });
     assert_matches(&schema, expected, 0.0);
 }
+
+#[test]
+fn strategies_are_ranked_on_losing_the_mission() {
+    let (folder, line) = (Folder::empty(), "strategies --rate 1e-5/h --mission 10h --only duplex,TMR");
+    assert!(folder.output(line).contains("TMR has the lowest bound on losing the mission"));
+    let duplex = json!({ "quantity": "unsafe-output", "mission_loss": -(-2e-4_f64).exp_m1(), "unsafe_output": 5e-9 });
+    assert_matches(&folder.json(line)["strategies"][0], duplex, 1e-9);
+}

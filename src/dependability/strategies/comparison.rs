@@ -44,12 +44,30 @@ pub struct StrategyComparison {
     pub notes: Vec<String>,
 }
 
+/// The event whose probability is given.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
+#[serde(rename_all = "kebab-case")]
+#[non_exhaustive]
+pub enum StrategyOutcome {
+    /// The service stops, or gives a wrong output.
+    MissionLoss,
+    /// A wrong output gets through. A safe stop is not counted.
+    UnsafeOutput,
+}
+
 /// The probability that one strategy fails, under each assumption about latent faults.
 #[derive(Clone, Debug, Serialize)]
 #[non_exhaustive]
 pub struct StrategyRow {
     /// Such as `TMR`.
     pub name: String,
+    /// What `zero`, `pessimistic`, `exponential` and `distributed` are the probability of.
+    pub quantity: StrategyOutcome,
+    /// The probability of losing the mission, by a stop or by a wrong output, for any law of latency.
+    /// This is the figure on which all strategies can be compared.
+    pub mission_loss: f64,
+    /// The same bound for an unsafe output alone. Only the duplexes tell it apart from a stop.
+    pub unsafe_output: Option<f64>,
     /// Faults show at once.
     pub zero: f64,
     /// Faults stay hidden for the whole mission.
@@ -138,12 +156,20 @@ fn row(question: &Question, strategy: Strategy) -> Result<StrategyRow> {
         })
     };
     let has_latency = !matches!(strategy, Strategy::Modular(_));
+    let (is_duplex, distributed) = (
+        matches!(strategy, Strategy::Duplex | Strategy::InternalDuplex),
+        latency::distributed(strategy, exposure, share),
+    );
     Ok(StrategyRow {
         name: strategy.to_string(),
+        quantity: if is_duplex { StrategyOutcome::UnsafeOutput } else { StrategyOutcome::MissionLoss },
+        // A duplex stops at its first fault.
+        mission_loss: if is_duplex { -(-2.0 * exposure).exp_m1() } else { distributed },
+        unsafe_output: is_duplex.then_some(distributed),
         zero: latency::zero(strategy, exposure)[1],
         pessimistic: latency::pessimistic(strategy, exposure)[1],
         exponential,
-        distributed: latency::distributed(strategy, exposure, share),
+        distributed,
         exponential_latency_h: exponential.filter(|_| has_latency).map(|_| mean(&latencies)),
         distributed_latency_h: has_latency.then_some(share * mission),
         curve: spaced(mission * 1e-5, mission * 10.0, 31, true).into_par_iter().map(sample).collect::<Result<_>>()?,
@@ -211,7 +237,7 @@ impl StrategyLaw {
             }
         };
         let chains = latencies.into_iter().map(|(latency, weight)| {
-            (weight, (latency > 0.0).then(|| latency::chain(strategy, rate, latency)).flatten())
+            (weight, (latency > 0.0).then(|| latency::transient(strategy, rate, latency)).flatten())
         });
         Ok(Self { redundancy: redundancy.clone(), chains: chains.collect() })
     }

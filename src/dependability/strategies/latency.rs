@@ -4,7 +4,7 @@ use std::collections::HashMap;
 
 use crate::error::Result;
 use crate::markov::Chain;
-use crate::markov::transient::Transient;
+use crate::markov::transient::{Transient, absorbed_by};
 use crate::model::strategy::Strategy;
 use crate::real::spaced;
 
@@ -110,7 +110,7 @@ fn transitions(strategy: Strategy, state: Units, rate: f64, surfacing: f64) -> V
 }
 
 /// The chain with an exponential latency above zero; `None` where the latency plays no part or the source has no model.
-pub fn chain(strategy: Strategy, rate: f64, latency: f64) -> Option<Transient> {
+fn chain(strategy: Strategy, rate: f64, latency: f64) -> Option<Chain> {
     let (active, sound_spares) = match strategy {
         Strategy::Duplex => (2, 0),
         Strategy::Hybrid(units) => (3, units - 3),
@@ -127,15 +127,19 @@ pub fn chain(strategy: Strategy, rate: f64, latency: f64) -> Option<Transient> {
             (number, rate)
         }));
     }
-    // Always by squaring: these probabilities can be far below what a projection resolves.
-    Some(Transient::with_threshold(chain, 0, 1, usize::MAX))
+    Some(chain)
+}
+
+/// The same chain, for use at many times. Always by squaring: its probabilities can be far below what a projection resolves.
+pub fn transient(strategy: Strategy, rate: f64, latency: f64) -> Option<Transient> {
+    chain(strategy, rate, latency).map(|chain| Transient::with_threshold(chain, 0, 1, usize::MAX))
 }
 
 /// The probability of failure with an exponential latency; `None` where the source has no model.
 pub fn exponential(strategy: Strategy, rate: f64, mission: f64, latency: f64) -> Result<Option<f64>> {
     Ok(match (strategy, (latency > 0.0).then(|| chain(strategy, rate, latency)).flatten()) {
         (Strategy::InternalDuplex | Strategy::Carl, _) => None,
-        (_, Some(chain)) => Some(chain.at(mission)?.absorbed),
+        (_, Some(chain)) => Some(absorbed_by(chain, 0, 1, mission)?),
         (_, None) => Some(zero(strategy, rate * mission)[1]),
     })
 }
@@ -160,4 +164,19 @@ pub fn worst_latency(strategy: Strategy, rate: f64, mission: f64) -> Result<f64>
         *(if other.0 < best.0 { &mut low } else { &mut high }) = other.0;
     }
     Ok(best.0)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn stepping_equals_squaring_on_the_smallest_probabilities() {
+        for (strategy, latency) in
+            [(Strategy::Hybrid(9), 0.1), (Strategy::SelfPurging(15), 2.0), (Strategy::Hybrid(6), 500.0)]
+        {
+            let squared = transient(strategy, 1e-5, latency).unwrap().at(10.0).unwrap().absorbed;
+            crate::testing::assert_close(exponential(strategy, 1e-5, 10.0, latency).unwrap().unwrap(), squared, 1e-9);
+        }
+    }
 }

@@ -11,35 +11,32 @@ use crate::report::theme;
 
 const DRAWN_STRATEGIES: usize = 12;
 
-pub fn strategies(id: &str, result: &StrategyComparison) -> Section {
-    let mut section = Section::new(
-        id,
-        format!("Redundancy strategies at {}", rate(result.rate_per_h)),
-        "A fault stays hidden for a while, so two can surface together and outvote the healthy units. Each figure is the probability that the mission \
-         fails, or for the two duplexes that an output is unsafe: with faults that show at once, at the worst moment, after an exponential latency, \
-         or after a latency of any law (a first-order bound).",
-    );
-    section.notes = result.notes.clone();
-    let latency = if result.worst_latency { "its worst latency" } else { "the given latency" };
-    if let Some(best) = result.strategies.iter().min_by(|a, b| a.distributed.total_cmp(&b.distributed)) {
-        let (mission, unit) = (duration(result.mission_h), rate(result.rate_per_h));
-        section.say(format!(
-            "Over {mission} with units that fail at {unit}, {} has the lowest bound at {latency}: {}.",
-            best.name,
-            number(best.distributed)
-        ));
+fn lowest(result: &StrategyComparison, figure: fn(&StrategyRow) -> Option<f64>) -> Option<(&StrategyRow, f64)> {
+    result.strategies.iter().filter_map(|own| Some((own, figure(own)?))).min_by(|a, b| a.1.total_cmp(&b.1))
+}
+
+fn headline(section: &mut Section, result: &StrategyComparison, latency: &str) {
+    let (mission, unit) = (duration(result.mission_h), rate(result.rate_per_h));
+    if let Some((best, loss)) = lowest(result, |own| Some(own.mission_loss)) {
+        section.say(format!("Over {mission} with units that fail at {unit}, {} has the lowest bound on losing the mission at {latency}: {}.", best.name, number(loss)));
+    }
+    if let Some((duplex, bound)) = lowest(result, |own| own.unsafe_output) {
+        section.say(format!("A duplex stops at its first fault, so it loses the mission with a probability of {}; the bound on an unsafe output is {} for {}.", number(duplex.mission_loss), number(bound), duplex.name));
     }
     section.say(result.assumptions);
-    let row = |own: &StrategyRow| {
-        let chances = [Some(own.zero), Some(own.pessimistic), own.exponential, Some(own.distributed)]
-            .map(|value| optional(Cell::Probability, value));
-        [
-            &[text(&own.name)],
-            &chances[..],
-            &[own.exponential_latency_h, own.distributed_latency_h].map(|value| optional(Cell::Duration, value)),
-        ]
-        .concat()
-    };
+}
+
+/// Under the zero, pessimistic, exponential and distributed assumptions.
+fn own_figures(row: &StrategyRow) -> [Option<f64>; 4] {
+    [Some(row.zero), Some(row.pessimistic), row.exponential, Some(row.distributed)]
+}
+
+fn losses(row: &StrategyRow) -> [Option<f64>; 4] {
+    if row.unsafe_output.is_some() { [Some(row.mission_loss); 4] } else { own_figures(row) }
+}
+
+/// One table for each quantity, so that no column mixes the two.
+fn probabilities(section: &mut Section, result: &StrategyComparison, latency: &str) {
     let columns = [
         "Strategy",
         "Zero",
@@ -49,12 +46,29 @@ pub fn strategies(id: &str, result: &StrategyComparison) -> Section {
         "Latency, exponential",
         "Latency, distributed",
     ];
-    section.table(
-        "",
-        &format!("Probability of failure, each strategy at {latency}"),
-        &columns,
-        result.strategies.iter().map(row),
+    let row = |own: &StrategyRow, figures: [Option<f64>; 4]| {
+        let latencies = [own.exponential_latency_h, own.distributed_latency_h]
+            .map(|hours| optional(Cell::Duration, hours.filter(|_| figures == own_figures(own))));
+        [&[text(&own.name)], &figures.map(|value| optional(Cell::Probability, value))[..], &latencies].concat()
+    };
+    let rows = result.strategies.iter().map(|own| row(own, losses(own)));
+    section.table("", &format!("Probability of losing the mission, each strategy at {latency}"), &columns, rows);
+    let rows = result.strategies.iter().filter(|own| own.unsafe_output.is_some()).map(|own| row(own, own_figures(own)));
+    section.table("unsafe", &format!("Probability of an unsafe output, each duplex at {latency}"), &columns, rows);
+}
+
+pub fn strategies(id: &str, result: &StrategyComparison) -> Section {
+    let mut section = Section::new(
+        id,
+        format!("Redundancy strategies at {}", rate(result.rate_per_h)),
+        "A fault stays hidden for a while, so two can surface together and outvote the healthy units. A mission is lost by a stop or by an unsafe \
+         output; only the duplexes tell the two apart. Each probability is given with faults that show at once, at the worst moment, after an exponential latency, \
+         or after a latency of any law (a first-order bound).",
     );
+    section.notes = result.notes.clone();
+    let latency = if result.worst_latency { "its worst latency" } else { "the given latency" };
+    headline(&mut section, result, latency);
+    probabilities(&mut section, result, latency);
     let fleet = &result.fleet;
     let rates = [
         ("Pessimistic", Some(fleet.pessimistic)),
@@ -74,23 +88,26 @@ pub fn strategies(id: &str, result: &StrategyComparison) -> Section {
             Cell::Duration(sample.latency_h),
             optional(Cell::Probability, sample.exponential),
             Cell::Probability(sample.distributed),
+            text(if own.unsafe_output.is_some() { "unsafe output" } else { "mission loss" }),
         ]
     });
     section.data(
         "latency",
         "Failure against latency",
-        &["Strategy", "Mean latency", "Exponential", "Distributed"],
+        &["Strategy", "Mean latency", "Exponential", "Distributed", "Quantity"],
         rows,
     );
 
-    let failure = || Axis::new("Probability of failure").logarithmic(true);
+    let axis = |what: &str| Axis::new(format!("Probability of {what}")).logarithmic(true);
+    let (loss, unsafe_output) = ("losing the mission", "an unsafe output");
     let bars = result.strategies.iter().enumerate().map(|(index, own)| {
-        Bar::new(&own.name, theme::series(index), [own.pessimistic, own.distributed, own.zero].map(Cell::Probability))
+        let [zero, pessimistic, _, distributed] = losses(own).map(|value| optional(Cell::Probability, value));
+        Bar::new(&own.name, theme::series(index), [pessimistic, distributed, zero])
     });
     section.figure(
         "",
         "Each strategy under three assumptions",
-        Bars::new(failure(), &["pessimistic", "distributed", "zero"], bars)
+        Bars::new(axis(loss), &["pessimistic", "distributed", "zero"], bars)
             .keeping("first strategies", |index, _| -(index as f64)),
     );
     type Model = fn(&LatencySample) -> Option<f64>;
@@ -98,25 +115,26 @@ pub fn strategies(id: &str, result: &StrategyComparison) -> Section {
         ("exponential", "an exponential latency", |sample| sample.exponential),
         ("distributed", "a latency of any law (first-order bound)", |sample| Some(sample.distributed)),
     ];
-    for (suffix, model, value) in models {
+    for ((suffix, model, value), is_unsafe) in models.into_iter().cartesian_product([false, true]) {
+        let alike = result.strategies.iter().enumerate().filter(|(_, own)| own.unsafe_output.is_some() == is_unsafe);
         // Curves often coincide, so every other one is dashed and lets the one below show.
         let series =
-            result.strategies.iter().enumerate().take(DRAWN_STRATEGIES).sorted_by_key(|(index, _)| index % 2 == 0).map(
-                |(index, own)| {
-                    let points = own.curve.iter().filter_map(|sample| Some((sample.latency_h, value(sample)?)));
-                    Series::new(
-                        &own.name,
-                        theme::series(index),
-                        if index % 2 == 0 { Stroke::Dashed } else { Stroke::Solid },
-                        points,
-                    )
-                },
-            );
+            alike.take(DRAWN_STRATEGIES).enumerate().sorted_by_key(|(rank, _)| rank % 2).map(|(rank, (index, own))| {
+                let points = own.curve.iter().filter_map(|sample| Some((sample.latency_h, value(sample)?)));
+                Series::new(
+                    &own.name,
+                    theme::series(index),
+                    if rank % 2 == 1 { Stroke::Dashed } else { Stroke::Solid },
+                    points,
+                )
+            });
+        let (suffix, what) =
+            if is_unsafe { (format!("unsafe-{suffix}"), unsafe_output) } else { (suffix.to_owned(), loss) };
         let latency = Axis::time("Mean latency", [result.mission_h]).logarithmic(true);
         section.figure(
-            suffix,
-            format!("Probability of failure against {model}"),
-            Lines::new(latency, failure(), series),
+            &suffix,
+            format!("Probability of {what} against {model}"),
+            Lines::new(latency, axis(what), series),
         );
     }
     section
