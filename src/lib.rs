@@ -31,6 +31,7 @@ mod input;
 mod limits;
 mod logic;
 mod markov;
+mod memory;
 mod model;
 mod named;
 mod progress;

@@ -1,6 +1,9 @@
 //! Every size limit, checked before the memory is taken. `docs/limits.md` lists them for users.
 
+use std::path::Path;
+
 use crate::error::{Error, Result};
+use crate::memory;
 
 pub const FILE_BYTES: u64 = 16 << 20;
 /// The unpacked size of an xlsx file.
@@ -48,7 +51,7 @@ pub fn reserve(bytes: usize, work: &str, alternative: &str) -> Result<()> {
     let mut probe = Vec::<u8>::new();
     let granted = probe.try_reserve_exact(bytes.saturating_add(HEADROOM)).is_ok();
     drop(std::hint::black_box(probe));
-    if granted && free_memory().is_none_or(|free| bytes < free) {
+    if granted && memory::available(Path::new("/")).is_none_or(|free| bytes < free) {
         return Ok(());
     }
     let message = format!("{work} needs about {} MB of memory, which is more than is available", bytes >> 20);
@@ -63,13 +66,4 @@ pub fn affordable_threads() -> Option<usize> {
         return Some((cap / (400 << 20)) as usize);
     }
     None
-}
-
-/// The lesser of the machine's free memory and the container's cap, where Linux tells them.
-fn free_memory() -> Option<usize> {
-    let table = std::fs::read_to_string("/proc/meminfo").ok()?;
-    let line = table.lines().find_map(|line| line.strip_prefix("MemAvailable:"))?;
-    let kilobytes: usize = line.split_whitespace().next()?.parse().ok()?;
-    let cap = std::fs::read_to_string("/sys/fs/cgroup/memory.max").ok().and_then(|text| text.trim().parse().ok());
-    Some(kilobytes.saturating_mul(1024).min(cap.unwrap_or(usize::MAX)))
 }
