@@ -8,7 +8,7 @@ use crate::model::units::{UNITS, significant};
 
 /// Outside these magnitudes, products of a few figures leave the range of floats.
 const SMALLEST: f64 = 1e-100;
-const LARGEST: f64 = 1e30;
+pub const LARGEST: f64 = 1e30;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Kind {
