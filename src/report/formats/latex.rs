@@ -2,6 +2,7 @@
 
 use itertools::Itertools;
 
+use super::latex_text::escape;
 use crate::report::cell::Cell;
 use crate::report::section::Table;
 
@@ -12,38 +13,6 @@ const LINE_DIGITS: f64 = 75.0;
 /// The same in the next smaller type.
 const FOOTNOTE_DIGITS: f64 = 1.08 * LINE_DIGITS;
 const NARROWEST_TEXT: f64 = 17.0;
-
-pub fn escape(text: &str) -> String {
-    let escaped = |character: char| match character {
-        '&' | '%' | '$' | '#' | '_' | '{' | '}' => format!("\\{character}"),
-        // After a row's end these would be read as its options, and the others would form ligatures.
-        '[' | ']' | '*' | '-' | '\'' => format!("{{{character}}}"),
-        other => match other {
-            '\\' => "\\textbackslash{}",
-            '~' => "\\textasciitilde{}",
-            '^' => "\\textasciicircum{}",
-            '<' => "\\textless{}",
-            '>' => "\\textgreater{}",
-            '|' => "\\textbar{}",
-            '`' => "\\textasciigrave{}",
-            '"' => "\\texttt{\\char34}",
-            '–' => "--",
-            '−' => "$-$",
-            '→' => "$\\to$",
-            '×' => "$\\times$",
-            '≥' => "$\\geq$",
-            '≤' => "$\\leq$",
-            'α' => "$\\alpha$",
-            'β' => "$\\beta$",
-            'γ' => "$\\gamma$",
-            'λ' => "$\\lambda$",
-            'μ' => "$\\mu$",
-            _ => return other.to_string(),
-        }
-        .to_owned(),
-    };
-    text.chars().map(escaped).collect()
-}
 
 fn field(cell: &Cell) -> String {
     let shown = cell.shown();
