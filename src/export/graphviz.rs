@@ -27,7 +27,10 @@ pub fn dot(application: &Application, graph: &StateGraph) -> String {
         .map(|(from, to, probability)| format!("  s{from} -> s{to} [label=\"{}\"];\n", number(*probability)));
     format!(
         "digraph chain {{\n  label={};\n  rankdir=LR;\n  node [shape=box, style=\"rounded,filled\"];\n{}{}}}\n",
-        quoted(&application.name),
+        quoted(&match graph.omitted {
+            0 => application.name.clone(),
+            count => format!("{} (the {count} rarest switches are left out)", application.name),
+        }),
         graph.states.iter().map(node).join(""),
         edges.format("")
     )

@@ -105,3 +105,9 @@ fn the_exported_graph_is_a_stochastic_matrix_and_the_model_has_its_properties() 
     let configurations = column(&folder.json(&format!("measures {MONTHLY}"))["configurations"], "name");
     assert_eq!(model.matches("// \"probability_").count(), configurations.as_array().unwrap().len());
 }
+
+#[test]
+fn a_graph_with_too_many_moves_to_lay_out_shows_the_configurations() {
+    let graph = Folder::examples().output("export profiles/uniform-updates.toml --to dot");
+    assert!(graph.matches("->").count() <= 150 && graph.contains("long run"), "{graph}");
+}

@@ -12,12 +12,16 @@ use crate::resilience::engine::configuration_chain::{Flows, Joint};
 
 /// The states themselves are drawn up to this many, and the configurations beyond.
 const DRAWN_STATES: usize = 64;
+/// Graphviz lays this many labelled edges out in about a second, and ten times as many not in a minute.
+const DRAWN_MOVES: usize = 150;
 
 pub struct StateGraph {
     pub states: Vec<State>,
     pub start: usize,
     /// (from, to, probability at one event), by the states' numbers.
     pub moves: Vec<(usize, usize, f64)>,
+    /// The number of rare moves that are left out.
+    pub omitted: usize,
 }
 
 pub struct State {
@@ -30,7 +34,7 @@ pub struct State {
 fn of_states(application: &Application, joint: &Joint) -> Result<StateGraph> {
     let states = joint.states(&joint.installed())?;
     let (start, parameters) = (states.number(joint.space.origin, joint.start), joint.space.parameters(application));
-    let mut graph = StateGraph { states: Vec::new(), start, moves: Vec::new() };
+    let mut graph = StateGraph { states: Vec::new(), start, moves: Vec::new(), omitted: 0 };
     for number in joint.chain(&states)?.0.reachable(start) {
         let (index, configuration) = states.pairs[number];
         let profile = joint.space.profile(application, index);
@@ -49,7 +53,8 @@ fn of_states(application: &Application, joint: &Joint) -> Result<StateGraph> {
 }
 
 fn of_configurations(application: &Application, flows: &Flows) -> StateGraph {
-    let mut graph = StateGraph { states: Vec::new(), start: application.initial_configuration(), moves: Vec::new() };
+    let mut graph =
+        StateGraph { states: Vec::new(), start: application.initial_configuration(), moves: Vec::new(), omitted: 0 };
     for (from, row) in flows.row_iter().enumerate().filter(|(_, row)| row.sum() > 0.0) {
         graph.states.push(State {
             number: from,
@@ -58,14 +63,24 @@ fn of_configurations(application: &Application, flows: &Flows) -> StateGraph {
         });
         graph.moves.extend(row.iter().positions(|flow| *flow > 0.0).map(|to| (from, to, row[to] / row.sum())));
     }
+    graph.omitted = graph.moves.len().saturating_sub(DRAWN_MOVES);
+    if graph.omitted > 0 {
+        graph.moves.sort_by(|a, b| flows[(b.0, b.1)].total_cmp(&flows[(a.0, a.1)]));
+        graph.moves.truncate(DRAWN_MOVES);
+    }
     graph
 }
 
 pub fn state_graph(application: &Application) -> Result<StateGraph> {
     application.changes()?;
     let coherence = Coherence::new(application)?;
-    match policy::joint(application, &coherence, application.policy) {
-        Ok(joint) if joint.state_count(&joint.installed()) <= DRAWN_STATES => of_states(application, &joint),
-        _ => Ok(of_configurations(application, &exact_flows(application, &coherence, application.policy)?.0)),
+    if let Ok(joint) = policy::joint(application, &coherence, application.policy)
+        && joint.state_count(&joint.installed()) <= DRAWN_STATES
+    {
+        let graph = of_states(application, &joint)?;
+        if graph.moves.len() <= DRAWN_MOVES {
+            return Ok(graph);
+        }
     }
+    Ok(of_configurations(application, &exact_flows(application, &coherence, application.policy)?.0))
 }
