@@ -1,11 +1,13 @@
 //! Writes output without losing anything.
 //!
 //! A manifest in the folder lists what aftra wrote there. Only those files are ever replaced or
-//! removed. A report is built beside the old one and swapped in, so an interruption leaves one whole.
+//! removed. The folder itself stays as it is. New files are first written in full to a folder within it, and then
+//! renamed into place; if that instant is interrupted, the next run finishes it.
 
 use std::collections::BTreeMap;
 use std::fs;
 use std::io::{self, Write};
+use std::path::PathBuf;
 use std::path::{Component, Path};
 
 use serde::{Deserialize, Serialize};
@@ -15,6 +17,9 @@ use crate::error::{Error, Problem, Result};
 use crate::fingerprint::Fingerprint;
 
 const MANIFEST: &str = ".aftra-manifest.json";
+const PARTIAL: &str = ".aftra-partial-";
+/// A partial folder takes this name once every file is in it.
+const READY: &str = ".aftra-ready";
 /// The owner of a report's files. A single analysis goes by its command's name.
 pub const REPORT: &str = "report";
 
@@ -93,6 +98,10 @@ fn plan(folder: &Path, owner: &str, mut files: Vec<File>) -> Result<Plan> {
         }
         manifest.files.insert(name.clone(), Written { by: owner.to_owned(), sha256 });
     }
+    let protected = ["", "figures", "tables", MANIFEST].into_iter().chain(files.iter().map(|(name, _)| name.as_str()));
+    problems.extend(protected.map(|name| folder.join(name)).find(|path| is_read_only(path)).map(|path| {
+        Problem::new(format!("{} is read-only", path.display()), "make it writable, or choose another --out")
+    }));
     Error::unless_empty(problems)?;
     let is_stale = |(name, written): &(String, Written)| {
         !manifest.files.contains_key(name) && present(&folder.join(name)).as_ref() == Some(&written.sha256)
@@ -105,96 +114,119 @@ fn plan(folder: &Path, owner: &str, mut files: Vec<File>) -> Result<Plan> {
     Ok(Plan { files, stale, warnings })
 }
 
+pub fn is_read_only(path: &Path) -> bool {
+    path.metadata().is_ok_and(|metadata| metadata.permissions().readonly())
+}
+
 /// Puts the owner's files in the folder and removes those of its last run that no longer apply. Returns warnings.
 pub fn write(folder: &Path, owner: &str, files: Vec<File>) -> Result<Vec<String>> {
     let failed = |cause: io::Error| Error::file("write", folder, &cause);
     fs::create_dir_all(folder).map_err(failed)?;
-    let folder = folder.canonicalize().map_err(failed)?;
-    let plan = plan(&folder, owner, files)?;
-    // Swapping the folder that the user stands in would leave their shell in the old one.
-    let is_occupied =
-        std::env::current_dir().and_then(|here| here.canonicalize()).is_ok_and(|here| here.starts_with(&folder));
-    let swapped =
-        folder.parent().filter(|_| owner == REPORT && !is_occupied).map(|parent| swap_in(parent, &folder, &plan));
-    if !matches!(swapped, Some(Ok(()))) {
-        move_in(&folder, &plan).map_err(failed)?;
-    }
+    // Held to the end, so that two runs take turns. Not every system can lock a folder.
+    let lock = fs::File::open(folder).and_then(|handle| handle.lock().map(|()| handle));
+    recover(folder, lock.is_ok()).map_err(failed)?;
+    let plan = plan(folder, owner, files)?;
+    stage(folder, &plan).and_then(|()| move_in(folder)).map_err(failed)?;
+    plan.stale.iter().try_for_each(|name| fs::remove_file(folder.join(name))).map_err(failed)?;
     Ok(plan.warnings)
 }
 
-fn stage(parent: &Path, plan: &Plan) -> io::Result<tempfile::TempDir> {
-    let staging = tempfile::Builder::new().prefix(".aftra-partial-").tempdir_in(parent)?;
-    for (name, bytes) in &plan.files {
-        let path = staging.path().join(name);
-        path.parent().map(fs::create_dir_all).transpose()?;
-        fs::write(path, bytes)?;
-    }
-    Ok(staging)
-}
-
-/// Builds the whole new folder, with links to the user's files, and exchanges the two in one step.
-fn swap_in(parent: &Path, folder: &Path, plan: &Plan) -> io::Result<()> {
-    let staging = stage(parent, plan)?;
-    link_others(folder, staging.path(), &plan.stale.iter().map(|name| folder.join(name)).collect::<Vec<_>>())?;
-    exchange(staging.path(), folder)
-}
-
-fn link_others(from: &Path, to: &Path, stale: &[std::path::PathBuf]) -> io::Result<()> {
-    fs::create_dir_all(to)?;
-    for entry in fs::read_dir(from)? {
-        let entry = entry?;
-        let target = to.join(entry.file_name());
-        if entry.file_type()?.is_dir() {
-            link_others(&entry.path(), &target, stale)?;
-        } else if !stale.contains(&entry.path()) && target.symlink_metadata().is_err() {
-            fs::hard_link(entry.path(), target)?;
+/// Finishes a run that was interrupted while renaming, and, if no other run is at work, clears what one left before that.
+fn recover(folder: &Path, is_alone: bool) -> io::Result<()> {
+    for entry in fs::read_dir(folder)?.flatten().filter(|entry| entry.file_type().is_ok_and(|kind| kind.is_dir())) {
+        match entry.file_name().to_string_lossy() {
+            name if name == READY => move_in(folder)?,
+            name if name.starts_with(PARTIAL) && is_alone => fs::remove_dir_all(entry.path())?,
+            _ => {}
         }
     }
-    fs::set_permissions(to, from.metadata()?.permissions())
+    Ok(())
 }
 
-#[cfg(any(target_os = "linux", target_os = "macos"))]
-fn exchange(a: &Path, b: &Path) -> io::Result<()> {
-    use rustix::fs::{CWD, RenameFlags, renameat_with};
-    Ok(renameat_with(CWD, a, CWD, b, RenameFlags::EXCHANGE)?)
-}
-
-#[cfg(not(any(target_os = "linux", target_os = "macos")))]
-fn exchange(_: &Path, _: &Path) -> io::Result<()> {
-    Err(io::ErrorKind::Unsupported.into())
-}
-
-/// Where the folder cannot be exchanged, every file is written first and then each is renamed into place.
-fn move_in(folder: &Path, plan: &Plan) -> io::Result<()> {
-    let staging = stage(folder, plan)?;
-    for (name, _) in &plan.files {
-        let path = folder.join(name);
-        path.parent().map(fs::create_dir_all).transpose()?;
-        fs::rename(staging.path().join(name), path)?;
+/// Gives a new file the mode of the one that it replaces, and its owner and group where that is allowed.
+fn take_attributes(new: &Path, old: &Path) -> io::Result<()> {
+    let Ok(metadata) = old.metadata() else { return Ok(()) };
+    #[cfg(unix)]
+    {
+        use std::os::unix::fs::{MetadataExt, chown};
+        chown(new, Some(metadata.uid()), Some(metadata.gid())).or_else(|_| chown(new, None, Some(metadata.gid()))).ok();
     }
-    plan.stale.iter().try_for_each(|name| fs::remove_file(folder.join(name)))
+    fs::set_permissions(new, metadata.permissions())
+}
+
+/// Writes the files that differ from those in place.
+fn stage(folder: &Path, plan: &Plan) -> io::Result<()> {
+    let staging = tempfile::Builder::new().prefix(PARTIAL).tempdir_in(folder)?;
+    for (name, bytes) in &plan.files {
+        let (new, old) = (staging.path().join(name), folder.join(name));
+        if !fs::read(&old).is_ok_and(|present| present == *bytes) {
+            new.parent().map(fs::create_dir_all).transpose()?;
+            fs::write(&new, bytes)?;
+            take_attributes(&new, &old)?;
+        }
+    }
+    fs::rename(staging.path(), folder.join(READY))
+}
+
+fn move_in(folder: &Path) -> io::Result<()> {
+    move_files(&folder.join(READY), folder)?;
+    fs::remove_dir_all(folder.join(READY))
+}
+
+/// Rescued files go first, then the figures and tables, then the pages that link to them, and last the manifest.
+fn move_files(from: &Path, to: &Path) -> io::Result<()> {
+    fs::create_dir_all(to)?;
+    let mut entries: Vec<_> = fs::read_dir(from)?.collect::<io::Result<_>>()?;
+    entries.sort_by_cached_key(|entry| {
+        let name = entry.file_name().to_string_lossy().into_owned();
+        (!name.contains(".edited-"), !entry.path().is_dir(), name == MANIFEST)
+    });
+    for entry in entries {
+        let target = to.join(entry.file_name());
+        if entry.file_type()?.is_dir() {
+            move_files(&entry.path(), &target)?
+        } else {
+            fs::rename(entry.path(), target)?
+        }
+    }
+    Ok(())
+}
+
+/// Where a chain of symbolic links ends, whether or not a file is there.
+fn destination(path: &Path) -> io::Result<PathBuf> {
+    const MOST_LINKS: usize = 40;
+    let mut path = path.to_owned();
+    for _ in 0..MOST_LINKS {
+        let Ok(target) = fs::read_link(&path) else { return Ok(path) };
+        path = path.parent().unwrap_or(Path::new("")).join(target);
+    }
+    Err(io::Error::other("its symbolic links form a loop"))
+}
+
+fn write_whole(path: &Path, text: &str, may_replace: bool) -> io::Result<()> {
+    // A pipe or a device cannot be replaced.
+    if path.metadata().is_ok_and(|metadata| !metadata.is_file()) {
+        return fs::write(path, text);
+    }
+    let path = destination(path)?;
+    let parent = path.parent().filter(|parent| !parent.as_os_str().is_empty()).unwrap_or(Path::new("."));
+    fs::create_dir_all(parent)?;
+    // Opened like any new file, so that it gets the usual permissions.
+    let mut file = tempfile::Builder::new().prefix(PARTIAL).make_in(parent, |path| fs::File::create_new(path))?;
+    file.write_all(text.as_bytes())?;
+    take_attributes(file.path(), &path)?;
+    if may_replace { file.persist(&path) } else { file.persist_noclobber(&path) }
+        .map(drop)
+        .map_err(|failure| failure.error)
 }
 
 /// Writes files that become the user's own. Unless `force` is set, nothing is written if any of them exists.
-pub fn create(files: &[(std::path::PathBuf, String)], force: bool, fix: &str) -> Result<()> {
+pub fn create(files: &[(PathBuf, String)], force: bool, fix: &str) -> Result<()> {
     let existing = files.iter().filter(|(path, _)| !force && path.symlink_metadata().is_ok());
     Error::unless_empty(
         existing.map(|(path, _)| Problem::new(format!("{} already exists", path.display()), fix)).collect(),
     )?;
-    for (path, text) in files {
-        let written = || -> io::Result<()> {
-            let parent = path.parent().filter(|parent| !parent.as_os_str().is_empty()).unwrap_or(Path::new("."));
-            fs::create_dir_all(parent)?;
-            // Opened like any new file, so that it gets the usual permissions.
-            let mut file = tempfile::Builder::new()
-                .prefix(".aftra-partial-")
-                .make_in(parent, |path| fs::File::create_new(path))?;
-            file.write_all(text.as_bytes())?;
-            if force { file.persist(path) } else { file.persist_noclobber(path) }
-                .map(drop)
-                .map_err(|failure| failure.error)
-        };
-        written().map_err(|cause| Error::file("write", path, &cause))?;
-    }
-    Ok(())
+    files
+        .iter()
+        .try_for_each(|(path, text)| write_whole(path, text, force).map_err(|cause| Error::file("write", path, &cause)))
 }

@@ -126,7 +126,7 @@ fn bad_input_or_an_interruption_leaves_one_whole_report() {
     let mut child = folder.command(BINARY).args(line).arg("out").stdout(Stdio::null()).spawn().unwrap();
     let is_writing = || {
         folder
-            .path("")
+            .path("out")
             .read_dir()
             .unwrap()
             .flatten()
@@ -134,7 +134,10 @@ fn bad_input_or_an_interruption_leaves_one_whole_report() {
     };
     while child.try_wait().unwrap().is_none() && !is_writing() {}
     child.kill().and_then(|()| child.wait()).unwrap();
-    assert!([old, new].contains(&contents(&folder.path("out"))));
+    let page = std::fs::read(folder.path("out/index.html")).unwrap();
+    assert!(page == old["index.html"] || page == new["index.html"]);
+    folder.output(&format!("{} out", line.join(" ")));
+    assert!(contents(&folder.path("out")) == new);
 }
 
 #[test]
@@ -160,4 +163,41 @@ fn what_is_out_of_reach_is_named_and_the_rest_is_written() {
     );
     assert!(["ratio", "suggest", "published", "simulate"].iter().all(|key| found[key].is_object()));
     assert!(folder.read("reports/wide-40/index.html").contains("Out of reach"));
+}
+
+#[test]
+fn a_run_that_stopped_while_renaming_is_finished_by_the_next() {
+    let folder = Folder::examples();
+    folder.output("report ftm-catalog/three-parameters.toml --out other");
+    folder.output(SMALL);
+    let expected = contents(&folder.path("out"));
+    for (name, bytes) in contents(&folder.path("other")) {
+        folder.write(&format!("out/{}{name}", if name.starts_with("tables") { "" } else { ".aftra-ready/" }), bytes);
+    }
+    assert_eq!(text(&folder.run(SMALL).stderr), "");
+    assert!(contents(&folder.path("out")) == expected);
+}
+
+#[cfg(unix)]
+#[test]
+fn the_folder_links_and_modes_are_kept_and_a_read_only_report_is_left_alone() {
+    use std::os::unix::fs::{MetadataExt, PermissionsExt, symlink};
+    let folder = Folder::examples();
+    let metadata = |name: &str| folder.path(name).metadata().unwrap();
+    let set_mode =
+        |name: &str, mode| std::fs::set_permissions(folder.path(name), PermissionsExt::from_mode(mode)).unwrap();
+    folder.output("report ftm-catalog/three-parameters.toml --out out");
+    set_mode("out/index.html", 0o640);
+    let identity = metadata("out").ino();
+    folder.output(SMALL);
+    assert_eq!((metadata("out").ino(), metadata("out/index.html").mode() & 0o777), (identity, 0o640));
+    set_mode("out/index.html", 0o440);
+    folder.refuses(SMALL, &["index.html is read-only"]);
+
+    folder.write("real.pm", "old");
+    set_mode("real.pm", 0o600);
+    symlink("real.pm", folder.path("link.pm")).unwrap();
+    folder.output(&format!("export {MONTHLY} --to prism --out link.pm --force"));
+    assert!(folder.path("link.pm").is_symlink() && folder.read("real.pm").contains("dtmc"));
+    assert_eq!(metadata("real.pm").mode() & 0o777, 0o600);
 }
