@@ -18,6 +18,14 @@ pub(crate) type Result<T, E = Error> = std::result::Result<T, E>;
 pub(crate) struct Source {
     pub name: String,
     pub text: String,
+    /// Says so, if the encoding is only a guess.
+    pub guess: Option<String>,
+}
+
+impl Source {
+    pub fn new(name: impl Into<String>, text: impl Into<String>) -> Arc<Self> {
+        Arc::new(Self { name: name.into(), text: text.into(), guess: None })
+    }
 }
 
 /// The broad cause of an [`Error`].

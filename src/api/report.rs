@@ -196,7 +196,13 @@ impl ReportBuilder {
             .map(|input| format!("{}: SHA-256 {}", input.name, input.sha256));
         let settings = options.iter().map(|(name, value)| format!("Option {name}: {value}"));
         let seeds = self.seeds.iter().map(|(analysis, seed)| format!("Seed of {analysis}: {seed}"));
-        let provenance = [format!("aftra {version}")].into_iter().chain(hashes).chain(settings).chain(seeds).collect();
+        let provenance = [format!("aftra {version}")]
+            .into_iter()
+            .chain(hashes)
+            .chain(loaded.warnings.clone())
+            .chain(settings)
+            .chain(seeds)
+            .collect();
         // The gaps sum up a grid that is too large, so its absence is no finding.
         let missing =
             self.out_of_reach.iter().filter(|own| own.analysis != "profiles").map(|own| &own.title).join("; ");

@@ -22,6 +22,8 @@ pub struct Loaded<M> {
     pub model: M,
     pub sweeps: Vec<Sweep>,
     pub inputs: Vec<Fingerprint>,
+    /// What was assumed or passed over in reading the files, in sentences.
+    pub warnings: Vec<String>,
     /// The numbers that were set in place of the files', by key.
     pub settings: Vec<(String, f64)>,
     /// The file itself, then its catalog if it has one.
@@ -57,8 +59,31 @@ struct Text {
     fingerprint: Fingerprint,
 }
 
+fn spreadsheet(path: &Path) -> Error {
+    let name = path.display();
+    Error::input(
+        format!("{name} is a spreadsheet, where a TOML file is needed"),
+        format!(
+            "`aftra import {name}` turns a table of mechanisms into a catalog, and `aftra fit` a release log into a profile file"
+        ),
+    )
+}
+
+/// Whether several lines are rows of cells, and none is a line of TOML.
+fn is_delimited(text: &str) -> bool {
+    let lines = || text.lines().map(str::trim).filter(|line| !line.starts_with('#')).take(20);
+    let is_toml = |line: &str| {
+        line.starts_with('[')
+            || line.split_once('=').is_some_and(|(key, _)| key != "sep" && !key.contains([',', ';', '\t']))
+    };
+    !lines().any(is_toml) && lines().filter(|line| line.contains([',', ';', '\t'])).count() >= 2
+}
+
 impl Text {
     fn new(path: &Path, bytes: &[u8]) -> Result<Self> {
+        if text::is_workbook(bytes) {
+            return Err(spreadsheet(path));
+        }
         Ok(Self {
             path: path.to_owned(),
             source: text::decode(path, bytes)?,
@@ -99,7 +124,8 @@ fn of_any_kind(texts: Vec<Text>, top: Option<&str>) -> Result<Input> {
     if !texts.is_empty() && texts.iter().all(Text::is_xml) {
         let (sources, inputs): (Vec<_>, Vec<_>) = texts.into_iter().map(|text| (text.source, text.fingerprint)).unzip();
         let model = fault_tree::read(&sources, top)?;
-        let loaded = Loaded { model, sweeps: Vec::new(), inputs, settings: Vec::new(), files: Vec::new() };
+        let warnings = sources.iter().filter_map(|source| source.guess.clone()).collect();
+        let loaded = Loaded { model, sweeps: Vec::new(), inputs, warnings, settings: Vec::new(), files: Vec::new() };
         return Ok(Input::System(Box::new(loaded)));
     }
     let Ok([text]) = <[Text; 1]>::try_from(texts) else {
@@ -160,7 +186,8 @@ pub fn system_from_text(text: &str) -> Result<Loaded<System>> {
 impl Opened {
     fn new(Text { path, source, fingerprint }: Text) -> Result<Self> {
         let source = &source;
-        let document = parse_toml(source)?;
+        let document =
+            parse_toml(source).map_err(|error| if is_delimited(&source.text) { spreadsheet(&path) } else { error })?;
         let mut reader = Reader::new(source);
         // A newer file may have keys that are unknown here, so nothing else is worth saying.
         if let Some(format) = document.get_ref().get("format")
@@ -230,12 +257,13 @@ impl Opened {
     }
 
     fn system(mut self, top: Option<&str>) -> Result<Loaded<System>> {
-        let mut inputs = Vec::new();
+        let (mut inputs, mut warnings) = (Vec::new(), Vec::new());
         let mut applications = Vec::new();
         for entry in self.root.get("components").clone().entries() {
             let loaded = self.follow(entry.node.get("profile"), load_application);
             applications.push(loaded.map(|loaded| {
                 inputs.extend(loaded.inputs);
+                warnings.extend(loaded.warnings);
                 Box::new(loaded.model)
             }));
         }
@@ -245,13 +273,16 @@ impl Opened {
             model.top =
                 Some(names().position(|name| name == top).ok_or_else(|| Problem::unknown("block", top, names()))?);
         }
-        self.finish(model, inputs, Vec::new())
+        let mut loaded = self.finish(model, inputs, Vec::new())?;
+        loaded.warnings.extend(warnings);
+        Ok(loaded)
     }
 
     fn finish<M>(mut self, model: M, mut inputs: Vec<Fingerprint>, mut files: Vec<TomlFile>) -> Result<Loaded<M>> {
         inputs.insert(0, self.fingerprint);
         files.insert(0, TomlFile { source: self.reader.source.clone(), root: self.root });
         let sweeps = sweep_keys::saved_sweeps(&mut self.reader, &files);
-        self.reader.finish(Loaded { model, sweeps, inputs, settings: Vec::new(), files })
+        let warnings = files.iter().filter_map(|file| file.source.guess.clone()).collect();
+        self.reader.finish(Loaded { model, sweeps, inputs, warnings, settings: Vec::new(), files })
     }
 }

@@ -33,7 +33,7 @@ fn unmarked_encoding(path: &Path, bytes: &[u8]) -> Result<&'static Encoding> {
     if valid.count() < bytes.utf8_chunks().map(|chunk| chunk.invalid().len()).sum() {
         return Ok(WINDOWS_1252);
     }
-    let source = Arc::new(Source { name: path.display().to_string(), text: String::from_utf8_lossy(bytes).into() });
+    let source = Source::new(path.display().to_string(), String::from_utf8_lossy(bytes));
     let problem = Problem::new(
         "this character is not UTF-8, though the rest of the file is",
         "type it again, and save the file as UTF-8",
@@ -41,15 +41,46 @@ fn unmarked_encoding(path: &Path, bytes: &[u8]) -> Result<&'static Encoding> {
     Err(problem.at(&source, stray.valid_up_to()..stray.valid_up_to() + 1).into())
 }
 
+/// The encoding that an XML declaration names. Editors leave the declaration as it is when they save in another
+/// encoding, so it is believed only if the bytes are not UTF-8, and it names neither UTF-8 nor UTF-16.
+fn declared_encoding(path: &Path, bytes: &[u8]) -> Result<Option<&'static Encoding>> {
+    let head = String::from_utf8_lossy(&bytes[..bytes.len().min(200)]);
+    let label = || {
+        head.trim_start().strip_prefix("<?xml")?.split("?>").next()?.split_once("encoding")?.1.split(['"', '\'']).nth(1)
+    };
+    let Some(label) = label().filter(|_| str::from_utf8(bytes).is_err()) else { return Ok(None) };
+    let encoding = Encoding::for_label_no_replacement(label.as_bytes()).ok_or_else(|| {
+        Error::input(format!("{} declares the unknown encoding `{label}`", path.display()), "save it as UTF-8")
+    })?;
+    Ok((encoding.output_encoding() != UTF_8).then_some(encoding))
+}
+
+/// Quotes the first word that the guess decides, so that the user can tell whether it is right.
+fn guess_note(path: &Path, text: &str) -> String {
+    let (number, line) = (1..).zip(text.lines()).find(|(_, line)| !line.is_ascii()).unwrap_or((1, ""));
+    let word = line.split([' ', ',', ';', '\t', '"', '\'']).find(|word| !word.is_ascii()).unwrap_or_default();
+    let word: String = word.chars().filter(|character| !character.is_control()).take(40).collect();
+    let name = path.file_name().unwrap_or_default().display();
+    format!(
+        "{name} is not UTF-8, so Windows-1252 was assumed: line {number} reads `{word}`. If that is wrong, save the file as UTF-8."
+    )
+}
+
+/// Whether the bytes start like an xlsx or ods archive, or like an xls file.
+pub fn is_workbook(bytes: &[u8]) -> bool {
+    bytes.starts_with(b"PK\x03\x04") || bytes.starts_with(b"\xd0\xcf\x11\xe0")
+}
+
 /// Text with `\n` line ends and composed accents, whatever the encoding.
 pub fn decode(path: &Path, bytes: &[u8]) -> Result<Arc<Source>> {
     let head = &bytes[..bytes.len().min(512)];
     let zeros = |parity: usize| head.iter().skip(parity).step_by(2).filter(|byte| **byte == 0).count();
+    let declared = declared_encoding(path, bytes)?;
     let encoding = match Encoding::for_bom(bytes) {
         Some((encoding, _)) => encoding,
         None if zeros(1) * 4 > head.len() => UTF_16LE,
         None if zeros(0) * 4 > head.len() => UTF_16BE,
-        None => unmarked_encoding(path, bytes)?,
+        None => declared.map_or_else(|| unmarked_encoding(path, bytes), Ok)?,
     };
     let (text, _, is_damaged) = encoding.decode(bytes);
     if is_damaged || text.contains('\0') {
@@ -65,7 +96,8 @@ pub fn decode(path: &Path, bytes: &[u8]) -> Result<Arc<Source>> {
         }
         None => text,
     };
-    Ok(Arc::new(Source { name: path.display().to_string(), text: composed(&text) }))
+    let guess = (encoding == WINDOWS_1252 && declared.is_none()).then(|| guess_note(path, &text));
+    Ok(Arc::new(Source { name: path.display().to_string(), text: composed(&text), guess }))
 }
 
 pub fn composed(text: &str) -> String {
@@ -78,7 +110,7 @@ pub fn stem(path: &Path) -> String {
 
 /// Parses a command-line argument, and cites it like a one-line file if it is wrong.
 pub fn argument<T>(flag: &str, text: &str, parse: impl FnOnce(&str) -> Result<T, Located>) -> Result<T> {
-    let source = Arc::new(Source { name: flag.to_owned(), text: composed(text) });
+    let source = Source::new(flag, composed(text));
     parse(&source.text).map_err(|(span, problem)| problem.at(&source, span).into())
 }
 

@@ -111,6 +111,7 @@ impl<M: Rebuild> Loaded<M> {
             model,
             sweeps: self.sweeps.clone(),
             inputs: self.inputs.clone(),
+            warnings: self.warnings.clone(),
             settings,
             files: self.files.iter().zip(changed).map(file).collect(),
         })

@@ -116,3 +116,12 @@ fn a_fault_tree_may_be_spread_over_files() {
     folder.write("data.xml", format!("<opsa-mef><model-data>{data}"));
     assert_eq!(folder.json("reliability gates.xml data.xml"), folder.json("reliability tree.xml"));
 }
+
+#[test]
+fn an_encoding_that_is_only_a_guess_is_named() {
+    let folder = Folder::copy_of("tests/format-1");
+    assert!(folder.run("ratio profile.toml").stderr.is_empty());
+    folder.write("catalog.toml", encoding_rs::WINDOWS_1252.encode(&folder.read("catalog.toml")).0);
+    let warning = String::from_utf8(folder.run("ratio profile.toml").stderr).unwrap();
+    assert!(warning.contains("catalog.toml is not UTF-8, so Windows-1252 was assumed"), "{warning}");
+}
