@@ -77,6 +77,16 @@ impl Platform {
         Ok(Self { loaded: self.loaded.with_value(key, value)?, choices: self.choices.clone() })
     }
 
+    /// The system with each `KEY=VALUE`, written as for `--set`: `"mission_time=1 year"`.
+    pub fn with_settings(&self, settings: &[&str]) -> Result<Self> {
+        Ok(Self { loaded: self.loaded.with_settings(settings)?, choices: self.choices.clone() })
+    }
+
+    /// What was assumed or passed over in reading the files, in sentences.
+    pub fn warnings(&self) -> &[String] {
+        &self.loaded.warnings
+    }
+
     /// Reliability at the file's mission time, MTTF and availability. Needs a `top`.
     ///
     /// ```

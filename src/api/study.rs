@@ -108,6 +108,20 @@ impl Study {
         Ok(Self { loaded: self.loaded.with_value(key, value)?, choices: self.choices.clone() })
     }
 
+    /// The study with each `KEY=VALUE`, written as for `--set`: `"changes.interval=2 week"`.
+    pub fn with_settings(&self, settings: &[&str]) -> Result<Self> {
+        Ok(Self { loaded: self.loaded.with_settings(settings)?, choices: self.choices.clone() })
+    }
+
+    /// What was assumed or passed over in reading the files, in sentences.
+    pub fn warnings(&self) -> &[String] {
+        &self.loaded.warnings
+    }
+
+    pub(crate) fn has_key_of(&self, setting: &str) -> bool {
+        self.loaded.has_key_of(setting)
+    }
+
     /// The study under another policy.
     #[must_use]
     pub fn with_policy(&self, policy: Policy) -> Self {

@@ -4,7 +4,9 @@ use std::path::{Path, PathBuf};
 
 use clap::Args;
 use clap::builder::{PossibleValuesParser, TypedValueParser};
+use itertools::Itertools;
 
+use super::terminal;
 use crate::api::joint_study::JointStudy;
 use crate::api::options::{ReleaseLog, USUAL_SEED};
 use crate::api::platform::Platform;
@@ -36,21 +38,95 @@ pub fn choice<T: Copy + Send + Sync + 'static, const N: usize>(
 }
 
 #[derive(Args)]
-pub struct Selection {
-    /// A catalog or a profile file
-    pub file: PathBuf,
+pub struct Settings {
+    /// Another value for a number of the file or its catalog, by its key as for `sweep`; may be repeated
+    #[arg(long, value_name = "KEY=VALUE")]
+    set: Vec<String>,
+}
+
+impl Settings {
+    fn all(&self) -> Vec<&str> {
+        self.set.iter().map(String::as_str).collect()
+    }
+
+    fn apply(&self, platform: &Platform) -> Result<Platform> {
+        terminal::warn(platform.warnings());
+        platform.with_settings(&self.all())
+    }
+
+    pub fn open(&self, path: &Path) -> Result<Platform> {
+        self.apply(&Platform::open(path)?)
+    }
+}
+
+/// What stands in place of the files' own.
+#[derive(Args)]
+pub struct Overrides {
     /// The mechanisms in use, in place of the file's
     #[arg(long, value_name = "A,B")]
     only: Option<String>,
+    #[command(flatten)]
+    settings: Settings,
+}
+
+/// What a file of any kind describes.
+pub enum Subject {
+    Study(Box<Study>),
+    Platform(Box<Platform>),
+}
+
+impl Overrides {
+    /// A setting applies to each study that has its key; one that none has is an error.
+    fn apply(&self, studies: &[Study], policy: PolicyChoice) -> Result<Vec<Study>> {
+        terminal::warn(studies.iter().flat_map(Study::warnings).unique());
+        let changed = |study: &Study| {
+            let mut settings = self.settings.all();
+            settings
+                .retain(|setting| study.has_key_of(setting) || !studies.iter().any(|other| other.has_key_of(setting)));
+            let study = study.with_settings(&settings)?;
+            let study = self.only.as_ref().map(|names| study.with_only(names)).unwrap_or(Ok(study))?;
+            Ok(policy.policy.map(|policy| study.with_policy(policy)).unwrap_or(study))
+        };
+        studies.iter().map(changed).collect()
+    }
+
+    pub fn open_each(&self, paths: &[PathBuf], policy: PolicyChoice) -> Result<Vec<Study>> {
+        self.apply(&paths.iter().map(Study::open).collect::<Result<Vec<_>>>()?, policy)
+    }
+
+    pub fn open_all(&self, paths: &[PathBuf], policy: PolicyChoice) -> Result<JointStudy> {
+        JointStudy::new(self.open_each(paths, policy)?)
+    }
+
+    /// Opens a file of any kind.
+    pub fn open_any(&self, paths: &[PathBuf], top: Option<&str>, policy: PolicyChoice) -> Result<Subject> {
+        match input::load(paths, top)? {
+            Input::Application(loaded) => {
+                Ok(Subject::Study(Box::new(self.apply(&[Study::new(*loaded)], policy)?.remove(0))))
+            }
+            Input::System(loaded) => {
+                not_for_systems([("--policy", policy.policy.is_some()), ("--only", self.only.is_some())])?;
+                Ok(Subject::Platform(Box::new(self.settings.apply(&Platform::new(*loaded, top))?)))
+            }
+        }
+    }
+}
+
+#[derive(Args)]
+pub struct Selection {
+    /// A catalog or a profile file
+    pub file: PathBuf,
+    #[command(flatten)]
+    overrides: Overrides,
 }
 
 impl Selection {
     pub fn open(&self) -> Result<Study> {
-        let study = Study::open(&self.file)?;
-        match &self.only {
-            Some(mechanisms) => study.with_only(mechanisms),
-            None => Ok(study),
-        }
+        self.open_under(PolicyChoice::default())
+    }
+
+    pub fn open_under(&self, policy: PolicyChoice) -> Result<Study> {
+        Ok(self.overrides.open_each(std::slice::from_ref(&self.file), policy)?.remove(0))
     }
 }
 
@@ -61,41 +137,11 @@ pub struct Filter {
     pub formula: Option<String>,
 }
 
-#[derive(Args, Clone, Copy)]
+#[derive(Args, Clone, Copy, Default)]
 pub struct PolicyChoice {
     /// How the configuration is set after each event [default: the file's]
     #[arg(long, value_parser = choice(Policy::NAMES, Policy::ALL))]
     pub policy: Option<Policy>,
-}
-
-/// What a file of any kind describes.
-pub enum Subject {
-    Study(Box<Study>),
-    Platform(Box<Platform>),
-}
-
-impl PolicyChoice {
-    pub fn apply(self, study: Study) -> Study {
-        match self.policy {
-            Some(policy) => study.with_policy(policy),
-            None => study,
-        }
-    }
-
-    pub fn open_all(self, paths: &[PathBuf]) -> Result<JointStudy> {
-        JointStudy::new(paths.iter().map(|path| Ok(self.apply(Study::open(path)?))).collect::<Result<Vec<_>>>()?)
-    }
-
-    /// Opens a file of any kind; a system has no policy to set.
-    pub fn open_any(self, paths: &[PathBuf], top: Option<&str>) -> Result<Subject> {
-        match input::load(paths, top)? {
-            Input::Application(loaded) => Ok(Subject::Study(Box::new(self.apply(Study::new(*loaded))))),
-            Input::System(loaded) => {
-                not_for_systems([("--policy", self.policy.is_some())])?;
-                Ok(Subject::Platform(Box::new(Platform::new(*loaded, top))))
-            }
-        }
-    }
 }
 
 /// Refuses the flags that were given and that only a catalog or a profile file can use.

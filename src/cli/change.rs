@@ -4,6 +4,7 @@ use std::path::PathBuf;
 
 use clap::Args;
 
+use super::arguments::Overrides;
 use super::arguments::{Dates, PolicyChoice, Seed, Selection, choice, count, quantity};
 use super::output::Output;
 use super::terminal;
@@ -33,7 +34,7 @@ pub struct Measures {
 
 impl Measures {
     pub fn run(self) -> Result<()> {
-        let study = self.policy.apply(self.selection.open()?);
+        let study = self.selection.open_under(self.policy)?;
         let (application, is_exact) = (study.application(), self.method == Method::Exact);
         let is_small = application.catalog.profile_count() <= limits::LISTED_PROFILES as f64;
         let result = study
@@ -90,6 +91,8 @@ pub struct Scenario {
     #[arg(long, value_name = "DURATION", value_parser = quantity(Kind::Duration))]
     until: Option<f64>,
     #[command(flatten)]
+    overrides: Overrides,
+    #[command(flatten)]
     policy: PolicyChoice,
     #[command(flatten)]
     output: Output,
@@ -97,7 +100,7 @@ pub struct Scenario {
 
 impl Scenario {
     pub fn run(self) -> Result<()> {
-        let studies = self.policy.open_all(&self.files)?;
+        let studies = self.overrides.open_all(&self.files, self.policy)?;
         let history = self.history.map(|path| self.dates.of(&path));
         let result = studies.scenarios(&ScenarioOptions { start: self.start, history, until_h: self.until })?;
         terminal::warn(&result.notes);
@@ -124,6 +127,8 @@ pub struct Simulate {
     #[command(flatten)]
     seed: Seed,
     #[command(flatten)]
+    overrides: Overrides,
+    #[command(flatten)]
     policy: PolicyChoice,
     #[command(flatten)]
     output: Output,
@@ -133,7 +138,7 @@ impl Simulate {
     pub fn run(self) -> Result<()> {
         let options =
             SimulateOptions { runs: self.runs, events: self.events, warm_up: self.warm_up, seed: self.seed.seed };
-        let result = self.policy.open_all(&self.files)?.simulate(&options)?;
+        let result = self.overrides.open_all(&self.files, self.policy)?.simulate(&options)?;
         self.output.emit("simulate", &result, &[sections::simulate::simulation(&result)])
     }
 }

@@ -6,12 +6,12 @@ use std::time::Duration;
 use clap::Args;
 use itertools::Itertools;
 
+use super::arguments::Overrides;
 use super::arguments::Subject;
 use super::arguments::{Filter, PolicyChoice, Selection, choice, not_for_systems, quantity};
 use super::output::Output;
 use crate::api::options::{CheckOptions, OptimizeOptions, Weighting};
 use crate::api::results::Swept;
-use crate::api::study::Study;
 use crate::error::Result;
 use crate::input::Kind;
 use crate::model::units::YEAR;
@@ -83,6 +83,8 @@ pub struct Sweep {
     #[arg(long, value_name = "KEY=VALUES")]
     vary: Vec<String>,
     #[command(flatten)]
+    overrides: Overrides,
+    #[command(flatten)]
     policy: PolicyChoice,
     #[command(flatten)]
     output: Output,
@@ -95,7 +97,7 @@ impl Sweep {
 
     pub fn run(self) -> Result<()> {
         let vary = self.vary.iter().map(String::as_str).collect_vec();
-        match self.policy.open_any(std::slice::from_ref(&self.file), None)? {
+        match self.overrides.open_any(std::slice::from_ref(&self.file), None, self.policy)? {
             Subject::Study(study) => self.emit(&study.sweep(&vary)?),
             Subject::Platform(platform) => self.emit(&platform.sweep(&vary)?),
         }
@@ -111,12 +113,15 @@ pub struct Diff {
     /// The catalog or profile file as it is
     new: PathBuf,
     #[command(flatten)]
+    overrides: Overrides,
+    #[command(flatten)]
     output: Output,
 }
 
 impl Diff {
     pub fn run(self) -> Result<()> {
-        let result = Study::open(&self.old)?.diff(&Study::open(&self.new)?)?;
+        let studies = self.overrides.open_each(&[self.old, self.new], PolicyChoice::default())?;
+        let result = studies[0].diff(&studies[1])?;
         self.output.emit("diff", &result, &[sections::diff::difference(&result)])
     }
 }
@@ -161,6 +166,8 @@ pub struct Check {
     #[arg(long, value_name = "PROFILE")]
     coherent: Vec<String>,
     #[command(flatten)]
+    overrides: Overrides,
+    #[command(flatten)]
     policy: PolicyChoice,
     #[command(flatten)]
     output: Output,
@@ -168,7 +175,7 @@ pub struct Check {
 
 impl Check {
     pub fn run(self) -> Result<bool> {
-        let (name, result) = match self.policy.open_any(&self.files, None)? {
+        let (name, result) = match self.overrides.open_any(&self.files, None, self.policy)? {
             Subject::Study(study) => {
                 let options = CheckOptions {
                     min_ratio: self.min_ratio,

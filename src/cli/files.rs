@@ -6,6 +6,7 @@ use clap::Args;
 use itertools::Itertools;
 use serde_json::json;
 
+use super::arguments::Selection;
 use super::arguments::{Dates, PolicyChoice};
 use super::output::{Drawing, Format, Printing};
 use super::terminal;
@@ -138,8 +139,8 @@ impl Import {
 #[derive(Args)]
 #[command(after_help = "Example:\n  aftra export profiles/monthly-updates.toml --to prism --out monthly.pm")]
 pub struct Export {
-    /// A profile file with [changes]
-    file: PathBuf,
+    #[command(flatten)]
+    selection: Selection,
     /// A PRISM model with its properties in comments, or a Graphviz graph
     #[arg(long, value_parser = ["prism", "dot"])]
     to: String,
@@ -155,7 +156,7 @@ pub struct Export {
 
 impl Export {
     pub fn run(self) -> Result<()> {
-        let study = self.policy.apply(Study::open(&self.file)?);
+        let study = self.selection.open_under(self.policy)?;
         let text = if self.to == "prism" { study.to_prism()? } else { study.to_graphviz()? };
         match self.out {
             Some(path) => folder::create(&[(path, text)], self.force, FORCE),

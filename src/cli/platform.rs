@@ -6,6 +6,8 @@ use clap::Args;
 use itertools::Itertools;
 use serde::Serialize;
 
+use super::arguments::Overrides;
+use super::arguments::Settings;
 use super::arguments::Subject;
 use super::arguments::{MissionTime, PolicyChoice, Seed, count, not_for_systems, quantity};
 use super::output::Output;
@@ -41,6 +43,8 @@ pub struct Reliability {
     #[arg(long, value_name = "DURATION", value_parser = quantity(Kind::Period))]
     window_at: Option<f64>,
     #[command(flatten)]
+    overrides: Overrides,
+    #[command(flatten)]
     policy: PolicyChoice,
     #[command(flatten)]
     output: Output,
@@ -73,7 +77,7 @@ impl Reliability {
     }
 
     pub fn run(self) -> Result<()> {
-        let study = match self.policy.open_any(&self.files, self.top.as_deref())? {
+        let study = match self.overrides.open_any(&self.files, self.top.as_deref(), self.policy)? {
             Subject::Platform(platform) => return self.of_platform(&platform),
             Subject::Study(study) => study,
         };
@@ -90,6 +94,8 @@ pub struct Fmeca {
     /// A system file with [[failure_modes]]
     file: PathBuf,
     #[command(flatten)]
+    settings: Settings,
+    #[command(flatten)]
     time: MissionTime,
     #[command(flatten)]
     output: Output,
@@ -97,7 +103,7 @@ pub struct Fmeca {
 
 impl Fmeca {
     pub fn run(self) -> Result<()> {
-        let platform = Platform::open(&self.file)?;
+        let platform = self.settings.open(&self.file)?;
         let result = platform.fmeca(&FmecaOptions { at_h: self.time.at })?;
         self.output.emit("fmeca", &result, &[sections::risk::fmeca(&result, &platform.system().risk_matrix)])
     }
@@ -149,6 +155,8 @@ impl Strategies {
 pub struct Mission {
     /// A system file
     file: PathBuf,
+    #[command(flatten)]
+    settings: Settings,
     /// Missions in each of the three cases
     #[arg(long, value_name = "N", default_value_t = MissionOptions::default().runs, value_parser = count(1))]
     runs: u64,
@@ -163,7 +171,7 @@ pub struct Mission {
 impl Mission {
     pub fn run(self) -> Result<()> {
         let options = MissionOptions { runs: self.runs, seed: self.seed.seed, at_h: self.time.at };
-        let result = Platform::open(&self.file)?.mission(&options)?;
+        let result = self.settings.open(&self.file)?.mission(&options)?;
         self.output.emit("mission", &result, &[sections::mission::missions(&result)])
     }
 }

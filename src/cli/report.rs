@@ -5,6 +5,7 @@ use std::path::{Path, PathBuf};
 use clap::Args;
 use itertools::Itertools;
 
+use super::arguments::Overrides;
 use super::arguments::Subject;
 use super::arguments::{MissionTime, PolicyChoice, Seed};
 use super::output::{Drawing, Format, Printing};
@@ -26,6 +27,8 @@ pub struct Report {
     #[arg(long, value_name = "NAME")]
     top: Option<String>,
     #[command(flatten)]
+    overrides: Overrides,
+    #[command(flatten)]
     policy: PolicyChoice,
     #[command(flatten)]
     time: MissionTime,
@@ -40,7 +43,7 @@ pub struct Report {
 impl Report {
     pub fn run(self) -> Result<()> {
         let options = ReportOptions { at_h: self.time.at, seed: self.seed.seed };
-        let report = match self.policy.open_any(&self.files, self.top.as_deref())? {
+        let report = match self.overrides.open_any(&self.files, self.top.as_deref(), self.policy)? {
             Subject::Study(study) => study.report(&options)?,
             Subject::Platform(platform) => platform.report(&options)?,
         };

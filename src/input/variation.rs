@@ -15,7 +15,7 @@ use crate::model::sweep::Sweep;
 use crate::model::system::System;
 
 /// A model that can be read again from changed files; `None` stands for a file that is as it was.
-pub trait Rebuild: Sized + Sync {
+pub trait Rebuild: Clone + Sync {
     fn rebuild(&self, originals: &[TomlFile], changed: &[Option<Node>]) -> Result<Self>;
 }
 
@@ -77,7 +77,8 @@ impl<M: Rebuild> Loaded<M> {
     /// The model with other numbers at some places, and the trees of the files that those change.
     fn varied(&self, places: &[Place], values: &[f64]) -> Result<(M, Vec<Option<Node>>)> {
         let mut changed = vec![None; self.files.len()];
-        for (place, value) in places.iter().zip(values) {
+        // A probability of staying that is set outright comes after those that it would make up for.
+        for (place, value) in places.iter().zip(values).sorted_by_key(|(place, _)| place.is_staying()) {
             place.set(changed[place.file].get_or_insert_with(|| self.files[place.file].root.clone()), *value);
         }
         let model = self.model.rebuild(&self.files, &changed).map_err(|error| {
@@ -99,21 +100,36 @@ impl<M: Rebuild> Loaded<M> {
     pub fn with_value(&self, key: &str, value: f64) -> Result<Self> {
         let place = sweep_keys::find(&sweep_keys::places(&self.files), key)?.clone();
         let value = place.kind.check(value).map_err(|problem| Error::from(problem).during(&place.key))?;
-        let (model, changed) = self.varied(std::slice::from_ref(&place), &[value])?;
-        let file = |(file, root): (&TomlFile, Option<Node>)| TomlFile {
-            source: file.source.clone(),
-            root: root.unwrap_or_else(|| file.root.clone()),
-        };
-        let mut settings = self.settings.clone();
-        settings.retain(|(key, _)| *key != place.key);
-        settings.push((place.key, value));
-        Ok(Self {
-            model,
-            sweeps: self.sweeps.clone(),
-            inputs: self.inputs.clone(),
-            warnings: self.warnings.clone(),
-            settings,
-            files: self.files.iter().zip(changed).map(file).collect(),
-        })
+        self.with_values(&[place], &[value])
+    }
+
+    /// Whether the key of a `KEY=VALUE` is one of this model's.
+    pub fn has_key_of(&self, setting: &str) -> bool {
+        sweep_keys::find(&sweep_keys::places(&self.files), setting.rsplit_once('=').map_or(setting, |(key, _)| key))
+            .is_ok()
+    }
+
+    /// The same files with each `KEY=VALUE` of `--set`. They apply together, so only the outcome need be valid.
+    pub fn with_settings(&self, settings: &[&str]) -> Result<Self> {
+        let all = sweep_keys::places(&self.files);
+        let parse = |setting: &&str| text::argument("--set", setting, |text| sweep_keys::parse_setting(text, &all));
+        let (places, values): (Vec<Place>, Vec<f64>) = settings.iter().map(parse).collect::<Result<_>>()?;
+        if let Some(key) = places.iter().map(|place| &place.key).duplicates().next() {
+            return Err(Error::input(format!("{key} is set twice"), "keep one --set for each key"));
+        }
+        if places.is_empty() { Ok(self.clone()) } else { self.with_values(&places, &values) }
+    }
+
+    fn with_values(&self, places: &[Place], values: &[f64]) -> Result<Self> {
+        let (model, changed) = self.varied(places, values)?;
+        let mut loaded = Self { model, ..self.clone() };
+        for (file, root) in loaded.files.iter_mut().zip(changed) {
+            if let Some(root) = root {
+                file.root = root;
+            }
+        }
+        loaded.settings.retain(|(key, _)| places.iter().all(|place| place.key != *key));
+        loaded.settings.extend(places.iter().map(|place| place.key.clone()).zip(values.iter().copied()));
+        Ok(loaded)
     }
 }

@@ -198,3 +198,19 @@ fn strategies_are_ranked_on_losing_the_mission() {
     let duplex = json!({ "quantity": "unsafe-output", "mission_loss": -(-2e-4_f64).exp_m1(), "unsafe_output": 5e-9 });
     assert_matches(&folder.json(line)["strategies"][0], duplex, 1e-9);
 }
+
+#[test]
+fn set_and_only_equal_editing_the_file_in_every_analysis() {
+    let (given, edited) = (Folder::examples(), Folder::examples());
+    edited.edit(MONTHLY, "lose = 0.2 ", "lose = 0.25 ");
+    edited.edit(MONTHLY, "\"744 h\"", "\"2 week\"");
+    edited.edit(MONTHLY, "[initial]", "use = ['LFR', 'PBR', 'TR']\n[initial]");
+    let flags = "--set changes.parameters.DT.lose=25% --set changes.interval=2week --only LFR,PBR,TR";
+    for line in ANALYSES.iter().filter(|line| line.contains("FILE")).map(|line| line.replace("FILE", MONTHLY)) {
+        assert_eq!(given.json(&format!("{line} {flags}")), edited.json(&line), "{line}");
+    }
+    let bridge = "reliability profiles/systems/bridge.toml";
+    assert_eq!(given.json(&format!("{bridge} --set mission_time=9h")), given.json(&format!("{bridge} --at 9h")));
+    given.refuses(&format!("ratio {MONTHLY} --set changes.interval=3"), &["--set:1:18:", "has no unit"]);
+    given.refuses(&format!("ratio {MONTHLY} --set changes.intervals=3h"), &["did you mean `changes.interval`"]);
+}

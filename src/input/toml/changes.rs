@@ -115,6 +115,8 @@ fn matrix(reader: &mut Reader, node: &Node, size: usize) -> Option<DMatrix<f64>>
     let mut entries = Vec::new();
     for row in rows.iter().filter(|row| matches!(row.value, Value::List(_))) {
         let Some(values) = row.items().iter().map(Node::number).collect::<Option<Vec<f64>>>() else { continue };
+        // A probability of staying that made up for other entries may have fallen below zero.
+        let values = values.into_iter().map(|value| value.max(0.0)).collect_vec();
         let sum: f64 = values.iter().sum();
         if values.len() != size {
             reader.report(&row.span, format!("the row has {} entries where {size} are needed", values.len()), &fix);

@@ -61,6 +61,11 @@ fn descend<'a>(node: &'a mut Node, path: &[usize]) -> &'a mut Node {
 }
 
 impl Place {
+    /// Whether it is on the diagonal of a transition matrix.
+    pub fn is_staying(&self) -> bool {
+        matches!(self.path[..], [.., row, column] if row == column && self.key.contains(".matrix."))
+    }
+
     pub fn set(&self, root: &mut Node, value: f64) {
         let node = descend(root, &self.path);
         let before = node.number().unwrap_or(value);
@@ -71,7 +76,7 @@ impl Place {
             && self.key.ends_with(&format!(".matrix.{row}.{column}"))
         {
             let stay = descend(root, &[above, &[*row, *row]].concat());
-            stay.value = Value::Number((stay.number().unwrap_or(0.0) + before - value).max(0.0), self.kind);
+            stay.value = Value::Number(stay.number().unwrap_or(0.0) + before - value, self.kind);
         }
     }
 }
@@ -88,6 +93,20 @@ pub fn find<'a>(places: &'a [Place], written: &str) -> Result<&'a Place, Problem
         }
         problem
     })
+}
+
+pub fn parse_setting(text: &str, places: &[Place]) -> Result<(Place, f64), Located> {
+    let usage = || {
+        (
+            0..text.len(),
+            Problem::new("a setting needs a key and a value", "write KEY=VALUE, as in changes.interval=2week"),
+        )
+    };
+    let (written, value) = text.rsplit_once('=').ok_or_else(usage)?;
+    let place = find(places, written).map_err(|problem| (span_of(text, written), problem))?;
+    let number = quantity::parse(value.trim_matches(['"', '\'', ' ']), place.kind)
+        .map_err(|problem| (span_of(text, value), problem))?;
+    Ok((place.clone(), number))
 }
 
 pub fn parse_axis(text: &str, places: &[Place]) -> Result<SweepAxis, Located> {
