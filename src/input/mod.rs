@@ -10,6 +10,7 @@ mod text;
 pub mod thesis_tool;
 mod toml;
 mod variation;
+mod xml;
 
 pub use load::{Input, Loaded, application_from_text, load, load_application, load_system, system_from_text};
 pub use quantity::{Kind, parse as quantity};

@@ -4,17 +4,17 @@ use std::collections::HashMap;
 use std::sync::Arc;
 
 use itertools::Itertools;
-use roxmltree::{Document, ParsingOptions};
+use roxmltree::Document;
 
 use crate::error::{Error, Problem, Result, Source};
 use crate::input::nesting;
 use crate::input::quantity::{self, Kind, complement};
+use crate::input::xml;
 use crate::limits;
 use crate::model::law::Law;
 use crate::model::system::{Gate, Node, Part, System};
 use crate::model::units::YEAR;
 
-const MOST_XML_DEPTH: usize = 200;
 const EVENTS: [&str; 3] = ["gate", "basic-event", "house-event"];
 
 #[derive(Clone, Copy)]
@@ -104,35 +104,6 @@ impl<'a> Table<'a> {
     }
 }
 
-fn parse(source: &Arc<Source>) -> Result<Document<'_>> {
-    // The XML parser recurses, so depth is checked first, from the tags alone.
-    let mut depth = 0_usize;
-    for (index, _) in source.text.match_indices('<') {
-        let tag = source.text[index + 1..].split(['>', '<']).next().unwrap_or_default();
-        depth = (depth + usize::from(!tag.starts_with(['/', '!', '?']) && !tag.ends_with('/')))
-            .saturating_sub(usize::from(tag.starts_with('/')));
-        if depth > MOST_XML_DEPTH {
-            let problem = Problem::new(
-                format!("the XML is nested deeper than the limit of {MOST_XML_DEPTH}"),
-                "give inner formulas gates of their own",
-            );
-            return Err(problem.at(source, index..index + 1).into());
-        }
-    }
-    limits::reserve(source.text.len() * 30, &format!("reading {}", source.name), "split the file")?;
-    let text = &source.text;
-    Document::parse_with_options(text, ParsingOptions { allow_dtd: true, ..ParsingOptions::default() }).map_err(
-        |error| {
-            let line: usize = text.split_inclusive('\n').take(error.pos().row as usize - 1).map(str::len).sum();
-            let start =
-                line + text[line..].chars().take(error.pos().col as usize - 1).map(char::len_utf8).sum::<usize>();
-            Problem::new(format!("this is not valid XML: {error}"), "check the tags and the quotes")
-                .at(source, start..start + 1)
-                .into()
-        },
-    )
-}
-
 #[derive(Default)]
 struct Builder<'a> {
     events: Table<'a>,
@@ -143,7 +114,7 @@ struct Builder<'a> {
 }
 
 pub fn read(sources: &[Arc<Source>], top: Option<&str>) -> Result<System> {
-    let documents: Vec<Document<'_>> = sources.iter().map(parse).try_collect()?;
+    let documents: Vec<Document<'_>> = sources.iter().map(xml::parse).try_collect()?;
     let mut builder = Builder::default();
     let mut problems = Vec::new();
     let mut name = None;
