@@ -10,7 +10,6 @@
 //! # Ok::<(), aftra::Error>(())
 //! ```
 
-use std::path::PathBuf;
 use std::time::Duration;
 
 use crate::dependability::blocks::evaluation::USUAL_CUT_SETS;
@@ -18,6 +17,7 @@ use crate::dependability::mission::availability::USUAL_RUNS;
 use crate::error::{Error, Result};
 pub use crate::input::DateOrder;
 use crate::input::Kind;
+pub use crate::input::history::ReleaseLog;
 pub use crate::report::rendering::{FigureFormat, FigureOptions};
 pub use crate::resilience::change::measures::Method;
 use crate::resilience::change::simulate::SimulationPlan;
@@ -77,23 +77,6 @@ pub struct MarkovOptions {
     pub after: Option<u64>,
     /// Also give the transition matrix.
     pub matrix: bool,
-}
-
-/// A file with a row for each release, and how to read it.
-#[derive(Clone, Debug)]
-#[non_exhaustive]
-pub struct ReleaseLog {
-    /// A CSV file or a workbook.
-    pub path: PathBuf,
-    /// How to read a date such as 01/02/2024, where the log does not show it.
-    pub dates: Option<DateOrder>,
-}
-
-impl ReleaseLog {
-    /// The log in this file.
-    pub fn new(path: impl Into<PathBuf>) -> Self {
-        Self { path: path.into(), dates: None }
-    }
 }
 
 /// For [`Study::scenarios`](crate::Study::scenarios).

@@ -36,7 +36,7 @@ pub fn scenarios(mut applications: Vec<Application>, options: &ScenarioOptions) 
             ));
         };
         let history;
-        (history, notes) = input::history::load(&log.path, &application.catalog, log.dates)?;
+        (history, notes) = input::history::load(log, &application.catalog)?;
         (application.initial, application.initial_mechanism) = (history.releases[0].profile.clone(), None);
         application.scenarios = vec![history.scenario()];
     }

@@ -235,7 +235,7 @@ impl Study {
     /// The change probabilities that a release log shows, for the parameters of this study's catalog.
     pub fn fit(&self, log: &ReleaseLog) -> Result<Fit> {
         let catalog = &self.application().catalog;
-        let (history, warnings) = input::history::load(&log.path, catalog, log.dates)?;
+        let (history, warnings) = input::history::load(log, catalog)?;
         let mut result = fit::fit(catalog, history)?;
         result.notes.splice(..0, warnings);
         Ok(result)

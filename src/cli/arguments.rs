@@ -159,11 +159,22 @@ pub struct Dates {
     /// How to read a date such as 01/02/2024, where the history does not show it
     #[arg(long, value_name = "ORDER", value_parser = choice(["day-first", "month-first"], [DateOrder::DayFirst, DateOrder::MonthFirst]))]
     dates: Option<DateOrder>,
+    /// The heading of the history's column of dates, if it is not a usual one
+    #[arg(long, value_name = "HEADING")]
+    date_column: Option<String>,
+    /// The sheet of the workbook, if several hold a history
+    #[arg(long, value_name = "NAME")]
+    sheet: Option<String>,
 }
 
 impl Dates {
     pub fn of(&self, path: &Path) -> ReleaseLog {
-        ReleaseLog { dates: self.dates, ..ReleaseLog::new(path) }
+        ReleaseLog {
+            dates: self.dates,
+            date_column: self.date_column.clone(),
+            sheet: self.sheet.clone(),
+            ..ReleaseLog::new(path)
+        }
     }
 }
 

@@ -82,7 +82,7 @@ pub struct Scenario {
     /// The mechanism to start from
     #[arg(long, value_name = "MECHANISM")]
     start: Option<String>,
-    /// A CSV or xlsx history, which replaces the file's scenarios and initial state
+    /// A release history, which replaces the file's scenarios and initial state
     #[arg(long, value_name = "FILE")]
     history: Option<PathBuf>,
     #[command(flatten)]

@@ -41,7 +41,7 @@ fn relative(target: &Path, folder: &Path) -> Result<String> {
     after_help = "Example:\n  aftra fit profiles/releases.csv --catalog ftm-catalog/three-parameters.toml --out fitted.toml"
 )]
 pub struct Fit {
-    /// A CSV or xlsx file with a row for each release: date, optional version, a column for each parameter
+    /// A CSV file or a workbook with a row for each release: date, optional version, a column for each parameter
     history: PathBuf,
     /// The catalog whose parameters the history gives
     #[arg(long, value_name = "FILE")]

@@ -100,7 +100,7 @@ proptest! {
         let place = usize::from(damage[0]) % workbook.len();
         workbook[place] = damage[1] as u8;
         for bytes in [text.as_bytes(), &workbook] {
-            if let Some((history, _)) = answered(history::read(Path::new("history"), bytes, &catalog, None)) {
+            if let Some((history, _)) = answered(history::read(&history::ReleaseLog::new("history"), bytes, &catalog)) {
                 assert!(history.releases.len() >= 2 && history.releases.is_sorted_by_key(|release| release.at));
             }
         }

@@ -17,6 +17,8 @@ pub struct Release {
 pub struct History {
     pub name: String,
     pub releases: Vec<Release>,
+    /// Whether each parameter has a column.
+    pub logged: Vec<bool>,
 }
 
 impl History {

@@ -114,7 +114,17 @@ fn mistakes_in_a_history_name_their_row_and_column() {
         ("1.2,,,yes", "1.2,,,2", "row 4, column 5 (`V`): `V` has no level 2"),
         ("1.2,,,yes", "1.2,,,maybe", "row 4, column 5 (`V`): `maybe` is not a level"),
         ("2024-03-15", "2024-02-30", "row 4, column 1 (`date`): `2024-02-30` is not a date"),
-        ("2024-03-15", "2023-03-15", "row 4, column 1 (`date`): this date is out of order"),
+        ("2024-03-15", "#REF!", "row 4, column 1 (`date`): `#REF!` is a spreadsheet's error"),
+        ("1.2,,,yes", "1.2,,,=E3", "the formula `=E3` has no stored value"),
+        ("1.2,,,yes", "\"1.2,,,yes", "4:12: this quote is not closed"),
+        (
+            "1.2,,,yes\n2024-04-14,2.0,yes,,\n2024-05-14,2.1",
+            "\"1.2,,,yes\n2024-04-14,2.0,yes,,\n2024-05-14,2.1\"",
+            "quote is not closed",
+        ),
+        ("1.2,,,yes", "1,2,,,yes", "`yes` is in a column with no heading"),
+        (",DT,", ",Determinism,", "did you mean `DT`?"),
+        ("date,", "jour J,", "--date-column"),
         (rest, "", "row 2, column 1 (`date`): a history needs at least two releases"),
     ] {
         let folder = Folder::copy_of("tests/cases");

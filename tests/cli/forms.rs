@@ -70,7 +70,11 @@ fn with_dates(text: &str, spell: fn(&str, usize, &str) -> String) -> String {
 #[test]
 fn histories_as_spreadsheets_and_people_write_them() {
     const MONTHS: [&str; 8] = ["", "Jan", "February", "mars", "avr.", "May", "juin", "JUL"];
-    let forms: [fn(&str) -> String; 15] = [
+    let forms: [fn(&str) -> String; 19] = [
+        |text| text.replace("2024-03", "# 2024-02-20,1.1b,yes,no,yes\n# --- 1 March 2024, \"spring\n2024-03"),
+        |text| text.replace("date,version,DT,C", "Release date,Tag,DT (deterministic),crash"),
+        |text| text.replace("2024-03", "date,version,DT,C,V\n2024-03"),
+        |text| format!("# {text}"),
         |text| text.replace(',', ";"),
         |text| text.replace(',', "\t"),
         |text| text.replace(',', " , "),
@@ -96,6 +100,15 @@ fn histories_as_spreadsheets_and_people_write_them() {
     // The kind of file is known from its content, whatever its name.
     folder.write("history.csv", include_bytes!("../format-1/history.xlsx"));
     assert_eq!(folder.json(FIT), expected);
+    // Each of these has a cover sheet and a hidden copy, and lists the newest release first with its cells merged.
+    for extension in ["xlsx", "xls", "ods"] {
+        let found = folder.json(&FIT.replace("history.csv", &format!("merged.{extension}")));
+        assert_eq!(found["parameters"], expected["parameters"], "{extension}");
+        assert_eq!(found["notes"][0], "The hidden sheet `Old` was not read.");
+    }
+    for name in ["uncomputed.xlsx", "uncomputed.ods"] {
+        folder.refuses(&FIT.replace("history.csv", name), &["row 3, column 3 (`DT`): the formula"]);
+    }
 }
 
 #[test]
@@ -124,4 +137,17 @@ fn an_encoding_that_is_only_a_guess_is_named() {
     folder.write("catalog.toml", encoding_rs::WINDOWS_1252.encode(&folder.read("catalog.toml")).0);
     let warning = String::from_utf8(folder.run("ratio profile.toml").stderr).unwrap();
     assert!(warning.contains("catalog.toml is not UTF-8, so Windows-1252 was assumed"), "{warning}");
+}
+
+#[test]
+fn other_columns_and_rows_out_of_order_are_read_with_a_note() {
+    let folder = Folder::copy_of("tests/cases");
+    let (clean, expected) = (folder.read("history.csv"), folder.json(FIT));
+    let lines: Vec<&str> = clean.lines().collect();
+    let rows: String = [3, 1, 2, 7, 4, 5, 6].map(|row| format!("#{row}01,{},\"a, b\nc\",d\n", lines[row])).concat();
+    folder.write("history.csv", format!("ticket,jour J,version,DT,C,V,notes\n{rows}"));
+    let found = folder.json(&format!("{FIT} --date-column \"Jour J\""));
+    assert_eq!((&found["parameters"], &found["interval_h"]), (&expected["parameters"], &expected["interval_h"]));
+    assert_eq!(found["notes"][0], "These columns were not read: `ticket`, `notes`.");
+    assert!(found["notes"][1].as_str().unwrap().contains("out of order between row 2 (2024-03-15) and row 4"));
 }

@@ -1,182 +1,135 @@
 //! Reads a release history: a row for each release, a column for each parameter.
 
-use std::path::Path;
+use std::path::PathBuf;
 
 use itertools::Itertools;
 
 use super::dates::{self, DateOrder};
-use super::rows::{Row, Sheet};
+use super::history_columns::{self, Columns};
+use super::release_order::ReleaseOrder;
+use super::rows::Row;
+use super::table::Table;
 use crate::error::{Error, Problem, Result};
 use crate::input::text;
-use crate::input::toml::catalog::checked_level;
-use crate::model::catalog::{Catalog, Parameter};
+use crate::model::catalog::Catalog;
 use crate::model::history::{History, Release};
+use crate::model::profile::{Assignment, apply};
 
-#[derive(Clone, Copy, PartialEq)]
-enum Column {
-    Date,
-    Version,
-    Parameter(usize),
-    Blank,
+const MOST_PROBLEMS: usize = 100;
+
+/// A file with a row for each release, and how to read it.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct ReleaseLog {
+    /// A CSV file or a workbook.
+    pub path: PathBuf,
+    /// How to read a date such as 01/02/2024, where the log does not show it.
+    pub dates: Option<DateOrder>,
+    /// The heading of the column of dates, where it is not a usual one.
+    pub date_column: Option<String>,
+    /// The sheet of a workbook, where several hold a log.
+    pub sheet: Option<String>,
 }
 
-/// Without case, spaces or underscores.
-fn folded(text: &str) -> String {
-    text.chars()
-        .filter(|character| !character.is_whitespace() && *character != '_')
-        .flat_map(char::to_lowercase)
-        .collect()
-}
-
-fn is_date_heading(text: &str) -> bool {
-    folded(text) == "date"
+impl ReleaseLog {
+    /// The log in this file.
+    pub fn new(path: impl Into<PathBuf>) -> Self {
+        Self { path: path.into(), dates: None, date_column: None, sheet: None }
+    }
 }
 
 /// The history, and warnings about it.
-pub fn load(path: &Path, catalog: &Catalog, order: Option<DateOrder>) -> Result<(History, Vec<String>)> {
-    read(path, &text::read_bytes(path)?, catalog, order)
+pub fn load(log: &ReleaseLog, catalog: &Catalog) -> Result<(History, Vec<String>)> {
+    read(log, &text::read_bytes(&log.path)?, catalog)
 }
 
-pub(in crate::input) fn read(
-    path: &Path,
-    bytes: &[u8],
-    catalog: &Catalog,
-    order: Option<DateOrder>,
-) -> Result<(History, Vec<String>)> {
-    let sheet = Sheet::read(path, bytes, is_date_heading)?;
-    // A title may say "Date" too, so the header is the row that names the most columns.
-    let named = |row: &Row| {
-        row.cells.iter().filter(|cell| column(catalog, cell).is_ok_and(|column| column != Column::Blank)).count()
-    };
-    let candidates =
-        sheet.rows.iter().enumerate().take(100).filter(|(_, row)| row.cells.iter().any(|cell| is_date_heading(cell)));
-    let Some((position, header)) = candidates.min_by_key(|(_, row)| std::cmp::Reverse(named(row))) else {
-        let problem =
-            Problem::new("the history has no `date` column", "start it with a header such as date,version,DT,C");
-        return Err(match sheet.rows.first() {
-            Some(row) => sheet.locate(row, 0, "", problem).into(),
-            None => Error::input(format!("{} has no row with a `date` column", sheet.name()), problem.fix),
-        });
-    };
+/// Finds the table and its columns, reads each row's date and levels, and plays the rows from the oldest.
+pub(in crate::input) fn read(log: &ReleaseLog, bytes: &[u8], catalog: &Catalog) -> Result<(History, Vec<String>)> {
+    let chosen = log.date_column.as_deref();
+    let table =
+        Table::read(&log.path, bytes, log.sheet.as_deref(), &|row| history_columns::score(catalog, chosen, row))?;
+    let columns = Columns::find(&table, catalog, chosen)?;
+    let rows = releases_of(&table, &columns);
     let mut problems = Vec::new();
-    let mut columns = Vec::new();
-    for (index, heading) in header.cells.iter().enumerate() {
-        let found =
-            column(catalog, heading).and_then(|column| match column != Column::Blank && columns.contains(&column) {
-                true => Err(Problem::new(format!("duplicate column `{heading}`"), "keep one of the two")),
-                false => Ok(column),
-            });
-        columns.push(
-            found.map_err(|problem| problems.push(sheet.locate(header, index, "", problem))).unwrap_or(Column::Version),
-        );
-    }
-    let is_comment =
-        |row: &&Row| row.cell(0).starts_with('#') && row.cells.iter().all(|cell| dates::readings(cell) == [None; 2]);
-    let rows = sheet.rows[position + 1..].iter().filter(|row| !is_comment(row)).collect_vec();
-    let date = columns.iter().position(|column| *column == Column::Date).unwrap_or(0);
     if rows.len() < 2 {
         let problem = Problem::new(
             format!("a history needs at least two releases, and this has {}", rows.len()),
             "add a row for each release",
         );
-        problems.push(sheet.locate(rows.first().unwrap_or(&header), date, header.cell(date), problem));
+        problems.push(table.locate(rows.first().unwrap_or(&table.header()), columns.date, problem));
     }
-    let mut changes = Vec::new();
-    for row in &rows {
-        let mut set = Vec::new();
-        for (index, cell) in row.cells.iter().enumerate().filter(|(_, cell)| !cell.is_empty()) {
-            let outcome = match columns.get(index).unwrap_or(&Column::Blank) {
-                Column::Parameter(parameter) => {
-                    level(&catalog.parameters[*parameter], cell).map(|level| set.push((*parameter, level)))
-                }
-                Column::Blank => Err(Problem::new(
-                    format!("`{cell}` is in a column with no heading"),
-                    "name the column, or remove the cell",
-                )),
-                _ => Ok(()),
-            };
-            if problems.len() < 100 {
-                problems.extend(outcome.err().map(|problem| sheet.locate(row, index, header.cell(index), problem)));
-            }
-        }
-        changes.push(set);
-    }
-    let times = dates::settle(&rows.iter().map(|row| row.cell(date)).collect_vec(), order).and_then(in_one_direction);
-    let times = times
-        .map_err(|(index, problem)| problems.push(sheet.locate(rows[index], date, header.cell(date), problem)))
+    let changes = rows.iter().map(|row| levels_of(&table, &columns, catalog, row, &mut problems)).collect_vec();
+    let times = dates::settle(&rows.iter().map(|row| row.cell(columns.date)).collect_vec(), log.dates)
+        .map_err(|(index, problem)| problems.push(table.locate(rows[index], columns.date, problem)))
         .unwrap_or_default();
     Error::unless_empty(problems)?;
 
-    let mut indices = (0..rows.len()).collect_vec();
-    if times[0] > times[rows.len() - 1] {
-        indices.reverse();
-    }
-    let version = columns.iter().position(|column| *column == Column::Version);
-    let mut profile = vec![0; catalog.parameters.len()];
-    let release = |index: &usize| {
-        changes[*index].iter().for_each(|(parameter, level)| profile[*parameter] = *level);
-        let label = version
-            .map(|column| rows[*index].cell(column))
-            .filter(|label| !label.is_empty())
-            .unwrap_or(rows[*index].cell(date));
-        Release {
-            at: times[*index] - times[indices[0]],
+    let versions = rows.iter().map(|row| columns.version.map_or("", |column| row.cell(column))).collect_vec();
+    let order = ReleaseOrder::new(&times, &versions);
+    let (mut releases, mut profile) = (Vec::new(), vec![0; catalog.parameters.len()]);
+    for &index in &order.oldest_first {
+        profile = apply(&changes[index], &profile);
+        let label = if versions[index].is_empty() { rows[index].cell(columns.date) } else { versions[index] };
+        releases.push(Release {
+            at: times[index] - times[order.oldest_first[0]],
             label: label.replace(char::is_control, " "),
             profile: profile.clone(),
-        }
-    };
-    let history = History { name: text::stem(path), releases: indices.iter().map(release).collect() };
-    let absent =
-        catalog.parameters.iter().enumerate().filter(|(index, _)| !columns.contains(&Column::Parameter(*index)));
-    Ok((
-        history,
-        absent
-            .map(|(_, parameter)| {
-                format!("The history has no column for {}: it is taken as 0 throughout.", parameter.name)
-            })
-            .collect(),
-    ))
+        });
+    }
+    let logged = columns.parameters.iter().map(Option::is_some).collect_vec();
+    let mut notes = table.notes.clone();
+    notes.extend(table.ignored_note(|column| columns.is_ignored(column)));
+    notes.extend(order_notes(&order, &rows, columns.date));
+    let absent = catalog.parameters.iter().zip(&logged).filter(|(_, is_logged)| !**is_logged);
+    notes.extend(absent.map(|(parameter, _)| {
+        format!("The history has no column for {}: it is taken as 0 throughout.", parameter.name)
+    }));
+    Ok((History { name: text::stem(&log.path), releases, logged }, notes))
 }
 
-fn column(catalog: &Catalog, heading: &str) -> Result<Column, Problem> {
-    let key = folded(heading);
-    let alike = catalog.parameters.iter().positions(|parameter| folded(&parameter.name) == key).exactly_one().ok();
-    match (key.as_str(), catalog.parameter(heading).or(alike)) {
-        ("", _) => Ok(Column::Blank),
-        ("date", _) => Ok(Column::Date),
-        (_, Some(index)) => Ok(Column::Parameter(index)),
-        ("version", None) => Ok(Column::Version),
-        _ => Err(Problem::unknown(
-            "column",
-            heading,
-            ["date", "version"].into_iter().chain(catalog.parameters.iter().map(|parameter| parameter.name.as_str())),
-        )),
+/// `#123` is a ticket in a column that is not read, and a build where every version is written so.
+fn releases_of<'a>(table: &'a Table, columns: &Columns) -> Vec<&'a Row> {
+    let unmarked = table.rows(false);
+    match columns.is_ignored(0) || columns.version == Some(0) && unmarked.is_empty() {
+        true => table.rows(true),
+        false => unmarked,
     }
 }
 
-fn level(parameter: &Parameter, cell: &str) -> Result<u8, Problem> {
-    let number = match cell.to_lowercase().as_str() {
-        "yes" | "y" | "true" | "oui" | "vrai" => Some(1),
-        "no" | "n" | "false" | "non" | "faux" => Some(0),
-        // A spreadsheet may write 1 as 1.0 or 1,00.
-        digits => digits
-            .split_once(['.', ','])
-            .filter(|(_, zeros)| matches!(*zeros, "0" | "00"))
-            .map_or(digits, |(whole, _)| whole)
-            .parse()
-            .ok(),
-    };
-    let fix = format!("write yes, no, or a level from 0 to {}; an empty cell means unchanged", parameter.levels - 1);
-    checked_level(parameter, number.ok_or_else(|| Problem::new(format!("`{cell}` is not a level"), fix))?)
+/// The levels that a row states.
+fn levels_of(
+    table: &Table,
+    columns: &Columns,
+    catalog: &Catalog,
+    row: &Row,
+    problems: &mut Vec<Problem>,
+) -> Assignment {
+    // Notes in the last column may hold the separator without shifting any level.
+    let last = table.header().cells.iter().rposition(|heading| !heading.is_empty()).unwrap_or(0);
+    problems.extend((!columns.is_ignored(last)).then(|| table.stray_cell(row)).flatten());
+    let mut set = Assignment::new();
+    for (parameter, column) in columns.parameters.iter().enumerate() {
+        let Some(column) = column.filter(|column| !row.cell(*column).is_empty()) else { continue };
+        match history_columns::level(&catalog.parameters[parameter], row.cell(column)) {
+            Ok(level) => set.push((parameter, level)),
+            Err(problem) => problems.push(table.locate(row, column, problem)),
+        }
+    }
+    problems.truncate(MOST_PROBLEMS);
+    set
 }
 
-/// An empty cell repeats the release before it, so rows in no order have no one meaning.
-fn in_one_direction(times: Vec<f64>) -> Result<Vec<f64>, (usize, Problem)> {
-    let is_rising = times.first() <= times.last();
-    match times.array_windows().position(|[before, after]| before != after && (before < after) != is_rising) {
-        Some(index) => {
-            Err((index + 1, Problem::new("this date is out of order", "sort the rows by date, oldest or newest first")))
-        }
-        None => Ok(times),
-    }
+fn order_notes(order: &ReleaseOrder, rows: &[&Row], date: usize) -> Vec<String> {
+    let cite = |index: usize| format!("row {} ({})", rows[index].number, rows[index].cell(date));
+    let stray = order.stray.map(|index| {
+        format!("The dates are out of order between {} and {}; check them for a typing error. The releases were sorted by date, and an empty cell repeats the release before it in time.", cite(index - 1), cite(index))
+    });
+    let undecided = order.undecided.first().map(|index| {
+        let direction = if order.is_newest_first { "from the bottom up" } else { "from the top down" };
+        format!(
+            "Some releases share a date, as at {}, and no version tells their order; they were taken {direction}.",
+            cite(*index)
+        )
+    });
+    stray.into_iter().chain(undecided).collect()
 }

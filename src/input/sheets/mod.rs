@@ -1,5 +1,10 @@
 //! What teams keep in CSV files and workbooks.
 
 pub mod dates;
+mod delimited;
 pub mod history;
-pub mod rows;
+mod history_columns;
+mod release_order;
+mod rows;
+mod table;
+mod workbook;

@@ -103,7 +103,7 @@ fn a_fit_recovers_the_probabilities_of_a_long_history() {
         }
         Release { at: 720.0 * f64::from(index), label: String::new(), profile: profile.clone() }
     };
-    let history = History { name: String::new(), releases: (0..100_000).map(release).collect() };
+    let history = History { name: String::new(), releases: (0..100_000).map(release).collect(), logged: vec![true; 3] };
     let found = fit(&monthly().catalog, history).unwrap();
     assert_close(found.interval_h, 720.0, 1e-12);
     for (parameter, [gain, lose]) in found.parameters.iter().zip(truth) {

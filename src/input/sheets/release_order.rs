@@ -1,0 +1,84 @@
+//! Puts releases in order: by date, then by version, then as the file runs.
+
+use itertools::Itertools;
+
+/// `v1.10-rc2` as its prefix, its numbers, and then what orders the candidates of one version before the version.
+#[derive(Debug, PartialEq, Eq, PartialOrd, Ord)]
+struct Version<'a> {
+    prefix: &'a str,
+    numbers: Vec<u64>,
+    is_final: bool,
+    suffix: Vec<Result<u64, String>>,
+}
+
+impl<'a> Version<'a> {
+    /// `None` for text that has no order, such as the hash of a commit.
+    fn parse(text: &'a str) -> Option<Self> {
+        let (prefix, rest) = text.split_at(text.find(|own: char| own.is_ascii_digit())?);
+        let (digits, suffix) =
+            rest.split_at(rest.find(|own: char| !own.is_ascii_digit() && own != '.').unwrap_or(rest.len()));
+        if !digits.contains('.') && suffix.starts_with(char::is_alphabetic) {
+            return None;
+        }
+        let suffix = suffix.to_lowercase();
+        let runs = suffix.chars().chunk_by(char::is_ascii_digit);
+        Some(Self {
+            prefix,
+            numbers: digits.split('.').filter_map(|number| number.parse().ok()).collect(),
+            is_final: !["rc", "alpha", "beta", "pre", "dev"].iter().any(|word| suffix.contains(word)),
+            suffix: runs
+                .into_iter()
+                .map(|(_, run)| run.collect::<String>())
+                .map(|run| run.parse().map_err(|_| run))
+                .collect(),
+        })
+    }
+}
+
+pub struct ReleaseOrder {
+    /// Positions in the file, oldest first.
+    pub oldest_first: Vec<usize>,
+    pub is_newest_first: bool,
+    /// The first row that goes against the direction of the file.
+    pub stray: Option<usize>,
+    /// For each set of releases that share a time and that their versions do not order, the first.
+    pub undecided: Vec<usize>,
+}
+
+impl ReleaseOrder {
+    pub fn new(times: &[f64], versions: &[&str]) -> Self {
+        let steps = times.array_windows().map(|[before, after]| after.total_cmp(before) as i64).collect_vec();
+        let is_newest_first = steps.iter().sum::<i64>() < 0;
+        let stray = steps.iter().position(|step| *step == if is_newest_first { 1 } else { -1 }).map(|step| step + 1);
+        let mut oldest_first = (0..times.len()).collect_vec();
+        if is_newest_first {
+            oldest_first.reverse();
+        }
+        oldest_first.sort_by(|a, b| times[*a].total_cmp(&times[*b]));
+        let mut undecided = Vec::new();
+        for tied in oldest_first.chunk_by_mut(|a, b| times[*a] == times[*b]).filter(|tied| tied.len() > 1) {
+            let parsed: Option<Vec<_>> = tied.iter().map(|row| Some((Version::parse(versions[*row])?, *row))).collect();
+            let sorted = parsed.into_iter().flatten().sorted().collect_vec();
+            if sorted.is_empty() || sorted.array_windows().any(|[(a, _), (b, _)]| a == b || a.prefix != b.prefix) {
+                undecided.push(tied[0]);
+            } else {
+                tied.copy_from_slice(&sorted.into_iter().map(|(_, row)| row).collect_vec());
+            }
+        }
+        Self { oldest_first, is_newest_first, stray, undecided }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn versions_order_the_releases_of_one_day() {
+        let order =
+            ReleaseOrder::new(&[9.0, 5.0, 5.0, 5.0, 5.0, 1.0], &["", "v1.10", "v1.9", "v1.10-rc10", "v1.10-rc2", ""]);
+        assert_eq!((order.oldest_first, order.stray, order.undecided), (vec![5, 2, 4, 3, 1, 0], None, vec![]));
+        let order = ReleaseOrder::new(&[9.0, 5.0, 5.0, 1.0], &["", "3f2a1bc", "7c0ffee", ""]);
+        assert_eq!((order.oldest_first, order.undecided), (vec![3, 2, 1, 0], vec![2]));
+    }
+}

@@ -1,0 +1,136 @@
+//! Finds the table in a file: its separator or its sheet, and its header.
+
+use std::cmp::Reverse;
+use std::path::Path;
+
+use itertools::Itertools;
+
+use super::rows::{Row, Sheet};
+use super::{delimited, workbook};
+use crate::error::{Error, Problem, Result};
+use crate::input::text;
+use crate::limits;
+
+/// The header is among this many first rows.
+const SEARCHED_ROWS: usize = 100;
+
+/// How many of the expected headings a row has. A cover sheet may have one by chance.
+pub type Score<'a> = &'a dyn Fn(&Row) -> usize;
+
+pub struct Table {
+    pub sheet: Sheet,
+    header: usize,
+    /// What was assumed or passed over, in sentences.
+    pub notes: Vec<String>,
+}
+
+/// The position and the score of the best header; among equals the first that is no comment.
+fn best_header(sheet: &Sheet, score: Score<'_>) -> (usize, usize) {
+    let scored = sheet.rows.iter().take(SEARCHED_ROWS).map(score).enumerate();
+    scored.min_by_key(|(position, score)| (Reverse(*score), sheet.rows[*position].is_marked())).unwrap_or_default()
+}
+
+fn of_text(path: &Path, bytes: &[u8], score: Score<'_>) -> Result<(Sheet, Vec<String>)> {
+    let source = text::decode(path, bytes)?;
+    let merit = |separator: &char| {
+        delimited::first_lines(&source.text, *separator, 2 * SEARCHED_ROWS)
+            .map(|row| (score(&row), row.cells.len()))
+            .max()
+    };
+    let separator = delimited::SEPARATORS.into_iter().max_by_key(merit).unwrap_or(',');
+    Ok((delimited::read(&source, separator)?, Vec::from_iter(source.guess.clone())))
+}
+
+/// The sheet that is named, or else the only visible one that holds such a table.
+fn of_workbook(file: &str, bytes: &[u8], title: Option<&str>, score: Score<'_>) -> Result<(Sheet, Vec<String>)> {
+    let mut sheets = workbook::read(file, bytes)?;
+    if let Some(title) = title {
+        let position = sheets.iter().position(|sheet| sheet.title == title);
+        let position = position
+            .ok_or_else(|| Problem::unknown("sheet", title, sheets.iter().map(|sheet| sheet.title.as_str())))?;
+        return Ok((sheets.swap_remove(position), Vec::new()));
+    }
+    let merits = sheets.iter().map(|sheet| (best_header(sheet, score).1.min(2), !sheet.is_hidden)).collect_vec();
+    let best = merits.iter().copied().max().unwrap_or_default();
+    let chosen = merits.iter().positions(|merit| *merit == best).collect_vec();
+    if let ([first, second, ..], 2) = (&chosen[..], best.0) {
+        let message = format!(
+            "{file} has such a table on both the sheets `{}` and `{}`",
+            sheets[*first].title, sheets[*second].title
+        );
+        return Err(Error::input(message, "choose one with --sheet NAME"));
+    }
+    let Some(position) = chosen.first() else {
+        return Err(Error::input(format!("{file} has no sheet"), "check that it is the right file"));
+    };
+    let passed_over = sheets.iter().zip(&merits).filter(|(_, merit)| best.1 && **merit == (2, false));
+    let notes = passed_over.map(|(sheet, _)| format!("The hidden sheet `{}` was not read.", sheet.title)).collect();
+    Ok((sheets.swap_remove(*position), notes))
+}
+
+impl Table {
+    /// If no row scores, the first stands as the header, so that the error can point to it.
+    pub fn read(path: &Path, bytes: &[u8], title: Option<&str>, score: Score<'_>) -> Result<Self> {
+        let file = path.display().to_string();
+        limits::reserve(bytes.len() * 60, &format!("reading {file}"), "check that it is the right file")?;
+        let (sheet, notes) = match text::is_workbook(bytes) {
+            true => of_workbook(&file, bytes, title, score)?,
+            false if title.is_some() => {
+                return Err(Error::input(format!("{file} is text, and has no sheets"), "leave out --sheet"));
+            }
+            false => of_text(path, bytes, score)?,
+        };
+        if sheet.rows.is_empty() {
+            return Err(Error::input(format!("{file} is empty"), "write a header, and a row for each entry"));
+        }
+        Ok(Self { header: best_header(&sheet, score).0, sheet, notes })
+    }
+
+    pub fn header(&self) -> &Row {
+        &self.sheet.rows[self.header]
+    }
+
+    /// The rows below the header, without comments and repeated headers. Where the first column may hold numbers of
+    /// tickets or builds, `#123` is one of those, and starts no comment.
+    pub fn rows(&self, may_be_numbered: bool) -> Vec<&Row> {
+        let is_number = |row: &Row| row.cell(0)[1..].parse::<u64>().is_ok() && row.cells.len() > 1;
+        let is_comment = |row: &Row| row.is_marked() && !(may_be_numbered && is_number(row));
+        self.sheet.rows[self.header + 1..]
+            .iter()
+            .filter(|row| !is_comment(row) && row.cells != self.header().cells)
+            .collect()
+    }
+
+    pub fn locate(&self, row: &Row, column: usize, problem: Problem) -> Problem {
+        let heading = if row.number == self.header().number { "" } else { self.header().cell(column) };
+        self.sheet.locate(row, column, heading, problem)
+    }
+
+    /// A cell beyond the last heading means that the row may have shifted.
+    pub fn stray_cell(&self, row: &Row) -> Option<Problem> {
+        let width = self.header().cells.iter().rposition(|heading| !heading.is_empty()).map_or(0, |last| last + 1);
+        let column = (width..row.cells.len()).find(|column| !row.cell(*column).is_empty())?;
+        let message = format!("`{}` is in a column with no heading", row.cell(column));
+        Some(self.locate(
+            row,
+            column,
+            Problem::new(message, "name the column, remove the cell, or put text that holds the separator in quotes"),
+        ))
+    }
+
+    /// Notes the columns that are not read, unless they are empty.
+    pub fn ignored_note(&self, is_ignored: impl Fn(usize) -> bool) -> Option<String> {
+        let has_content =
+            |column: &usize| self.sheet.rows[self.header..].iter().any(|row| !row.cell(*column).is_empty());
+        let name = |column: usize| match self.header().cell(column) {
+            "" => format!("column {}", column + 1),
+            heading => format!("`{}`", heading.replace(char::is_control, " ")),
+        };
+        let names = (0..self.header().cells.len())
+            .filter(|column| is_ignored(*column))
+            .filter(has_content)
+            .map(name)
+            .join(", ");
+        (!names.is_empty()).then(|| format!("These columns were not read: {names}."))
+    }
+}
