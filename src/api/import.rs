@@ -6,7 +6,7 @@ use itertools::Itertools;
 
 use crate::error::Result;
 use crate::export::toml_files;
-use crate::input::thesis_tool;
+use crate::input::{self, thesis_tool};
 use crate::named::Named;
 
 /// A model that was converted, and not yet written anywhere.
@@ -24,6 +24,29 @@ pub struct Import {
 }
 
 impl Import {
+    /// Converts a CSV file or a workbook with a row for each mechanism, from the given sheet if several hold one.
+    ///
+    /// # Errors
+    /// Reports every problem in the table, each with its row, its column and its fix.
+    pub fn mechanisms(path: impl AsRef<Path>, sheet: Option<&str>) -> Result<Self> {
+        let (catalog, notes) = input::mechanisms::load(path.as_ref(), sheet)?;
+        let names = |range: std::ops::Range<usize>| catalog.parameters[range].iter().map(|own| &own.name).join(", ");
+        let characteristics =
+            Some(names(catalog.characteristics())).filter(|names| !names.is_empty()).unwrap_or("none".to_owned());
+        let reading = vec![format!("Characteristics: {characteristics}. Faults: {}.", names(catalog.faults()))];
+        let text = toml_files::catalog(
+            &catalog,
+            "Imported by `aftra import`. Describe each parameter: the findings use your words.",
+        );
+        input::application_from_text(&text, None).map_err(|error| error.during("the table gives no valid catalog"))?;
+        Ok(Self {
+            files: Named(vec![("catalog.toml".to_owned(), text)]),
+            mechanisms: catalog.mechanisms.len(),
+            reading,
+            notes,
+        })
+    }
+
     /// Converts a folder with `vmin.txt`, `vmax.txt`, `ftms.txt` and perhaps `comps.txt`. The first
     /// `characteristics` columns are characteristics, read as minimum levels, or as maximum ones if `at_most`.
     ///

@@ -89,18 +89,21 @@ impl Fit {
     }
 }
 
-/// A catalog and profile files from the text files of the thesis's tool
+/// A catalog from a spreadsheet of mechanisms, or from the files of the thesis's tool
 #[derive(Args)]
-#[command(after_help = "Example:\n  aftra import old-model --characteristics 4 --out imported")]
+#[command(after_help = "Example:\n  aftra import ftm-catalog/mechanisms.csv --out imported")]
 pub struct Import {
-    /// The folder with vmin.txt, vmax.txt, ftms.txt and, optionally, comps.txt
-    #[arg(value_name = "DIR")]
-    folder: PathBuf,
-    /// How many of the first columns are characteristics; the others are faults
+    /// A CSV file or a workbook with a row for each mechanism, or the folder with vmin.txt, vmax.txt and ftms.txt
+    #[arg(value_name = "PATH")]
+    source: PathBuf,
+    /// The sheet of the workbook, if several hold mechanisms
+    #[arg(long, value_name = "NAME", conflicts_with = "characteristics")]
+    sheet: Option<String>,
+    /// For a folder, how many of the first columns are characteristics; the others are faults
     #[arg(long, value_name = "N")]
-    characteristics: usize,
+    characteristics: Option<usize>,
     /// Read a mechanism's characteristics as maximum levels, as annex 2 compares them, and not as minimum levels
-    #[arg(long)]
+    #[arg(long, requires = "characteristics")]
     at_most: bool,
     /// The folder to write into [default: the same one]
     #[arg(long, value_name = "DIR")]
@@ -115,12 +118,27 @@ pub struct Import {
 
 impl Import {
     pub fn run(self) -> Result<()> {
-        let imported = import::Import::thesis_tool(&self.folder, self.characteristics, self.at_most)?;
-        let out = self.out.as_ref().unwrap_or(&self.folder);
+        let (imported, beside) = match self.characteristics {
+            Some(_) if self.source.is_file() => {
+                return Err(Error::input("--characteristics does not apply to a spreadsheet", "leave it out"));
+            }
+            Some(count) => (import::Import::thesis_tool(&self.source, count, self.at_most)?, &*self.source),
+            None if self.source.is_dir() => {
+                return Err(Error::input(
+                    "the thesis tool's files do not say which columns are faults",
+                    "add --characteristics N",
+                ));
+            }
+            None => (
+                import::Import::mechanisms(&self.source, self.sheet.as_deref())?,
+                self.source.parent().unwrap_or(Path::new("")),
+            ),
+        };
+        let out = self.out.as_deref().unwrap_or(beside);
         let files = imported.files.iter().map(|(name, text)| (out.join(name), text.clone())).collect_vec();
         folder::create(&files, self.force, FORCE)?;
         let paths = files.iter().map(|(path, _)| path.display().to_string()).collect_vec();
-        let rule = if self.at_most { "at-most" } else { "at-least" };
+        let rule = self.characteristics.map(|_| if self.at_most { "at-most" } else { "at-least" });
         terminal::print(&match self.json {
             true => json::document(&json!({ "rule": rule, "files": paths, "notes": imported.notes })),
             false => format!(

@@ -34,6 +34,7 @@ const EXAMPLES: &[Example] = examples! {
     "strict", "the thesis's four mechanisms (table 3)", ["ftm-catalog/strict.toml"];
     "extended", "the same with re-execution that does not compare (table 4)", ["ftm-catalog/extended.toml"];
     "relaxed", "the same with fail-silence not required (table 5)", ["ftm-catalog/relaxed.toml"];
+    "spreadsheet", "mechanisms in a table, for `aftra import`", ["ftm-catalog/mechanisms.csv"];
     "bridge", "a repairable network", ["profiles/systems/bridge.toml"];
     "file-service", "a block diagram with every law, an adaptive application and an FMECA",
         ["profiles/systems/file-service.toml", "profiles/monthly-updates.toml", "ftm-catalog/three-parameters.toml"];
@@ -82,6 +83,7 @@ impl Init {
         let written = if missing.is_empty() { &files } else { &missing };
         folder::create(written, false, "init overwrites nothing; choose another folder")?;
         let list = written.iter().map(|(path, _)| format!("Wrote {}\n", path.display())).join("");
-        terminal::print(&format!("{list}\nNext: aftra report {}\n", files[0].0.display()))
+        let next = if files[0].0.extension().is_some_and(|extension| extension == "csv") { "import" } else { "report" };
+        terminal::print(&format!("{list}\nNext: aftra {next} {}\n", files[0].0.display()))
     }
 }

@@ -3,7 +3,9 @@
 use itertools::Itertools;
 
 use crate::model::catalog::Catalog;
+use crate::model::catalog::Mechanism;
 use crate::model::history::History;
+use crate::model::units::UNITS;
 use crate::model::units::{counted, significant};
 use crate::real::Real;
 use crate::resilience::change::fit::{Fit, FittedParameter, UNOBSERVED};
@@ -39,18 +41,39 @@ pub fn catalog(catalog: &Catalog, comment: &str) -> String {
             };
         }
     }
-    for mechanism in &catalog.mechanisms {
-        let tolerates = mechanism
-            .highest_levels
-            .as_ref()
-            .map_or_else(|| string(&catalog.spell(&mechanism.tolerates)), |levels| format!("{levels:?}"));
-        text += &format!(
-            "\n[[mechanisms]]\nname = {}\nrequires = {}\ntolerates = {tolerates}\n",
-            string(&mechanism.name),
-            string(&catalog.spell(&mechanism.requires))
-        );
-    }
-    text
+    text + &catalog.mechanisms.iter().map(|own| mechanism(catalog, own)).join("")
+}
+
+/// A duration in the largest unit of which it is a whole number, or else in hours.
+pub(super) fn duration(hours: f64) -> String {
+    let whole = UNITS[4..].iter().rfind(|unit| hours > 0.0 && (hours / unit.1).fract() == 0.0).unwrap_or(&UNITS[4]);
+    format!("{} {}", hours / whole.1, whole.0)
+}
+
+fn mechanism(catalog: &Catalog, mechanism: &Mechanism) -> String {
+    let faults = &catalog.parameters[catalog.faults()];
+    let tolerates = match &mechanism.highest_levels {
+        None => string(&catalog.spell(&mechanism.tolerates)),
+        Some(levels) if faults.iter().any(|fault| fault.levels > 2) => format!("{levels:?}"),
+        Some(levels) => format!(
+            "[{}]",
+            levels.iter().positions(|level| *level > 0).map(|fault| string(&faults[fault].name)).join(", ")
+        ),
+    };
+    let parts = mechanism.inherits_from.iter().map(|part| string(&catalog.mechanisms[*part].name)).join(", ");
+    let lines = [
+        ("name", Some(string(&mechanism.name))),
+        ("description", (!mechanism.description.is_empty()).then(|| string(&mechanism.description))),
+        ("composes", (!parts.is_empty()).then(|| format!("[{parts}]"))),
+        ("requires", parts.is_empty().then(|| string(&catalog.spell(&mechanism.requires)))),
+        ("tolerates", Some(tolerates)),
+        ("cost", Some(format!("{:?}", mechanism.cost).trim_end_matches(".0").to_owned())),
+        ("development_time", mechanism.development_time.map(|hours| string(&duration(hours)))),
+    ];
+    format!(
+        "\n[[mechanisms]]\n{}",
+        lines.into_iter().filter_map(|(key, value)| Some(format!("{key} = {}\n", value?))).join("")
+    )
 }
 
 /// A profile file up to its initial profile.

@@ -15,7 +15,7 @@ mod xml;
 pub use load::{Input, Loaded, application_from_text, load, load_application, load_system, system_from_text};
 pub use quantity::{Kind, parse as quantity};
 pub use sheets::dates::DateOrder;
-pub use sheets::history;
+pub use sheets::{history, mechanisms};
 
 pub use self::toml::catalog::{mechanism_names, parameter_formula};
 pub use self::toml::levels::profile_argument;

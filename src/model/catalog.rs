@@ -28,6 +28,8 @@ pub struct Mechanism {
     /// The highest tolerated level of each fault, unless `tolerates` was written as a formula.
     pub highest_levels: Option<Vec<usize>>,
     pub cost: f64,
+    /// The hours that it takes to build.
+    pub development_time: Option<f64>,
     /// The replicated fault and the number of replicas.
     pub replicas: Option<(usize, usize)>,
     /// Coverage by fault; 1 for a fault that is absent here.
@@ -45,6 +47,10 @@ pub struct Catalog {
 }
 
 impl Parameter {
+    pub fn new(name: impl Into<String>, levels: usize) -> Self {
+        Self { name: name.into(), description: String::new(), levels }
+    }
+
     pub fn all_levels(&self) -> Levels {
         level_range(0, self.levels - 1)
     }
@@ -163,6 +169,7 @@ impl Catalog {
             tolerates: self.up_to(highest_levels.as_ref().unwrap_or(&nothing)),
             highest_levels,
             cost: 1.0,
+            development_time: None,
             replicas: parts.iter().find_map(|part| part.replicas),
             coverage: parts.iter().flat_map(|part| part.coverage.clone()).collect(),
             on_incompatible: Effect::Failure,

@@ -13,7 +13,10 @@ fn init_offers_every_shipped_file_and_each_example_stands_alone() {
     for line in folder.output("init --list").lines() {
         let name = line.split(' ').next().unwrap();
         let written = folder.output(&format!("init {name} --example {name}"));
-        let (_, file) = written.split_once("Next: aftra report ").unwrap();
+        let Some((_, file)) = written.split_once("Next: aftra report ") else {
+            folder.output(written.split_once("Next: aftra ").unwrap().1);
+            continue;
+        };
         assert_eq!(folder.json(&format!("check {file}"))["passed"], true);
     }
 }
@@ -110,4 +113,38 @@ fn the_exported_graph_is_a_stochastic_matrix_and_the_model_has_its_properties() 
 fn a_graph_with_too_many_moves_to_lay_out_shows_the_configurations() {
     let graph = Folder::examples().output("export profiles/uniform-updates.toml --to dot");
     assert!(graph.matches("->").count() <= 150 && graph.contains("long run"), "{graph}");
+}
+
+#[test]
+fn a_table_of_mechanisms_gives_the_catalog_that_one_would_write() {
+    let folder = Folder::empty();
+    let table = "Owner;Name;Assumptions;Faults;Parts;Cost;Dev time (weeks)\nx;A;DET >= 2, state access;C;;2,5;3\n\
+                 y;B;DT | !SA;V + C;;1;1 month\n;Z;-;V;;;\n;AZ;;;A, Z;4;";
+    folder.write("table.csv", table);
+    let notes = ["These columns were not read: `Owner`.", "No cost is given for Z, so it is 1."];
+    assert_matches(
+        &folder.json("import table.csv --out made")["notes"],
+        json!([notes[0], notes[1], "DET has the 3 levels that its comparisons need; raise `levels` if it has more."]),
+        0.0,
+    );
+    assert!(folder.read("made/catalog.toml").contains("cost = 2.5\ndevelopment_time = \"3 week\""));
+    let written = "[characteristics]\nDET.levels = 3\n'state access' = ''\nDT = ''\nSA = ''\n[faults]\nC = ''\nV = ''\n\
+        [[mechanisms]]\nname = 'A'\nrequires = [2, 1, 0, 0]\ntolerates = ['C']\ncost = 2.5\n\
+        [[mechanisms]]\nname = 'B'\nrequires = 'DT | !SA'\ntolerates = ['C', 'V']\n[[mechanisms]]\nname = 'Z'\ntolerates = ['V']\n\
+        [[mechanisms]]\nname = 'AZ'\ncomposes = ['A', 'Z']\ncost = 4";
+    folder.write("written.toml", written);
+    assert_eq!(
+        folder.json("sensitivity made/catalog.toml --subsets"),
+        folder.json("sensitivity written.toml --subsets")
+    );
+
+    folder.refuses("ratio table.csv", &["is a spreadsheet", "aftra import table.csv"]);
+    for (right, wrong, phrase) in [
+        ("V + C", "V + c", "row 3, column 4 (`Faults`): `c` is written `C`"),
+        ("Cost", "Cots", "did you mean `cost`"),
+        ("(weeks)", "", "has no unit"),
+    ] {
+        folder.write("table.csv", table.replace(right, wrong));
+        folder.refuses("import table.csv", &[phrase]);
+    }
 }

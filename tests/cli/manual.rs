@@ -102,10 +102,6 @@ fn every_key_of_the_schemas_is_in_the_manual() {
 #[test]
 fn the_example_of_each_help_page_works() {
     let folder = Folder::examples();
-    ["vmin", "vmax", "ftms"]
-        .iter()
-        .zip(["0 0 0 0 0", "1 1 1 1 1", "1 0 0 0 1"])
-        .for_each(|(name, row)| folder.write(&format!("old-model/{name}.txt"), row));
     let help = folder.output("--help");
     let commands = help
         .lines()

@@ -4,6 +4,7 @@ pub mod dates;
 mod delimited;
 pub mod history;
 mod history_columns;
+pub mod mechanisms;
 mod release_order;
 mod rows;
 mod table;

@@ -15,7 +15,7 @@ use crate::model::catalog::{Catalog, Mechanism, Parameter};
 use crate::model::formula::{Formula, level_range};
 use crate::model::risk::Effect;
 
-const RESERVED: [&str; 4] = ["trivial", "none", "default", "negligible"];
+pub const RESERVED: [&str; 4] = ["trivial", "none", "default", "negligible"];
 
 /// The index of a parameter that must lie in the range.
 pub fn find_parameter(catalog: &Catalog, range: &Range<usize>, name: &str) -> Result<usize, Problem> {
@@ -203,6 +203,7 @@ fn own_keys(reader: &mut Reader, catalog: &Catalog, table: &Node) -> Mechanism {
         tolerates,
         highest_levels,
         cost: table.get("cost").number().unwrap_or(1.0),
+        development_time: table.get("development_time").number(),
         replicas: replicas.into_iter().next().map(|(fault, count)| (fault, count as usize)),
         coverage,
         on_incompatible: Effect::ALL[table.get("on_incompatible").choice(&Effect::NAMES).unwrap_or(0)],

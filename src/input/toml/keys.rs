@@ -71,6 +71,7 @@ const MECHANISM: Shape = Record(&[
     optional("tolerates", ASSUMPTION, "names, maximum levels, or a formula on the faults"),
     optional("composes", List(&Name), "the parts of a composite"),
     optional("cost", FACTOR, "in any one unit; 1 by default"),
+    optional("development_time", DURATION, "how long it takes to build; `plan` chooses among those that have one"),
     optional("replicas", Map(&Number(Kind::Whole(1, limits::REPLICAS))), "the number of replicas against one fault"),
     optional("coverage", Map(&PROBABILITY), "the probability of surviving each fault; 1 by default"),
     optional("on_incompatible", Choice(&Effect::NAMES), "the effect of a broken requirement; failure by default"),
