@@ -42,6 +42,7 @@ mod statistics;
 #[cfg(test)]
 mod testing;
 
+pub use api::fitting::Refit;
 pub use api::import::Import;
 pub use api::joint_study::JointStudy;
 pub use api::platform::{Platform, compare_strategies};

@@ -1,5 +1,6 @@
 //! The library's entry points. The command calls the same methods.
 
+pub mod fitting;
 pub mod import;
 pub mod joint_study;
 pub mod options;

@@ -15,6 +15,7 @@ use std::time::Duration;
 use crate::dependability::blocks::evaluation::USUAL_CUT_SETS;
 use crate::dependability::mission::availability::USUAL_RUNS;
 use crate::error::{Error, Result};
+pub use crate::export::fitted_file::{FitOptions, StartingRelease};
 pub use crate::input::DateOrder;
 use crate::input::Kind;
 pub use crate::input::history::ReleaseLog;

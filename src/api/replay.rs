@@ -13,16 +13,20 @@ fn start_from(application: &mut Application, name: &str) -> Result<()> {
     let position =
         names().position(|other| other == name).ok_or_else(|| Problem::unknown("mechanism in use", name, names()))?;
     let (catalog, index) = (&application.catalog, application.in_use[position]);
-    let verdict = MechanismVerdict::new(catalog, &catalog.mechanisms[index], &application.initial);
-    if !verdict.coherent {
-        let message = format!(
-            "--start {name} is not coherent with the initial profile of `{}`: it {}",
-            application.name,
-            verdict.reason()
-        );
-        return Err(Error::input(message, "choose a coherent mechanism; `aftra explain` lists them"));
+    for scenario in &application.scenarios {
+        let verdict =
+            MechanismVerdict::new(catalog, &catalog.mechanisms[index], application.start_of(Some(scenario)).0);
+        if !verdict.coherent {
+            let message = format!(
+                "--start {name} is not coherent with the initial profile of `{}`: it {}",
+                scenario.name,
+                verdict.reason()
+            );
+            return Err(Error::input(message, "choose a coherent mechanism; `aftra explain` lists them"));
+        }
     }
-    application.initial_mechanism = Some(index);
+    application.initial_mechanism = catalog.mechanisms[index].is_coherent(&application.initial).then_some(index);
+    application.scenarios.iter_mut().for_each(|scenario| scenario.mechanism = Some(index));
     Ok(())
 }
 
@@ -37,7 +41,8 @@ pub fn scenarios(mut applications: Vec<Application>, options: &ScenarioOptions) 
         };
         let history;
         (history, notes) = input::history::load(log, &application.catalog)?;
-        (application.initial, application.initial_mechanism) = (history.releases[0].profile.clone(), None);
+
+        notes.extend(history.absences(&application.catalog, "it is taken as 0 throughout"));
         application.scenarios = vec![history.scenario()];
     }
     if let Some(name) = &options.start {

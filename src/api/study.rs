@@ -6,22 +6,22 @@ use std::time::{Duration, Instant};
 use itertools::Itertools;
 
 use super::options::{
-    CheckOptions, MarkovOptions, MeasuresOptions, Method, OptimizeOptions, ProfilesOptions, ReleaseLog,
-    ReliabilityOptions, ReportOptions, ScenarioOptions, SensitivityOptions, SimulateOptions, checked_if_given,
+    CheckOptions, MarkovOptions, MeasuresOptions, Method, OptimizeOptions, ProfilesOptions, ReliabilityOptions,
+    ReportOptions, ScenarioOptions, SensitivityOptions, SimulateOptions, checked_if_given,
 };
 use super::replay;
 use super::report::{Choices, Report};
 use super::results::{
-    Acec, Check, Difference, Explanation, Fit, ListedProfile, Measures, Optimization, ProfileChain, Ratio, Reliability,
+    Acec, Check, Difference, Explanation, ListedProfile, Measures, Optimization, ProfileChain, Ratio, Reliability,
     Scenarios, Sensitivity, Simulation, Suggestions, Swept, SweptMeasures,
 };
 use super::study_report;
 use crate::error::{Error, Result};
-use crate::export::{graphviz, prism, toml_files};
+use crate::export::{graphviz, prism};
 use crate::input::{self, Kind, Loaded};
 use crate::model::application::{Application, Policy};
 use crate::model::formula::Formula;
-use crate::resilience::change::{fit, optimal_rule, profile_chain, state_graph};
+use crate::resilience::change::{optimal_rule, profile_chain, state_graph};
 use crate::resilience::coverage::{diff, explain, ratio, sensitivity};
 use crate::resilience::decisions::check::{self, Gate};
 use crate::resilience::decisions::optimize::{self, Goal, Stop};
@@ -51,6 +51,14 @@ impl Study {
 
     pub(crate) fn application(&self) -> &Application {
         &self.loaded.model
+    }
+
+    pub(super) fn loaded(&self) -> &Loaded<Application> {
+        &self.loaded
+    }
+
+    pub(crate) fn shares_catalog_with(&self, other: &Self) -> bool {
+        self.application().catalog == other.application().catalog
     }
 
     pub(crate) fn is_bare_catalog(&self) -> bool {
@@ -184,7 +192,7 @@ impl Study {
     }
 }
 
-/// How often and how long will we be unprotected? These need `[changes]`, but for the scenarios and the fit.
+/// How often and how long will we be unprotected? These need `[changes]`, but for the scenarios.
 impl Study {
     /// The exact long-run measures under the file's policy.
     pub fn measures(&self) -> Result<Measures> {
@@ -230,22 +238,6 @@ impl Study {
     /// The long-run measures from random scenarios, for a model of any size.
     pub fn simulate(&self, options: &SimulateOptions) -> Result<Simulation> {
         replay::simulate(std::slice::from_ref(self.application()), options)
-    }
-
-    /// The change probabilities that a release log shows, for the parameters of this study's catalog.
-    pub fn fit(&self, log: &ReleaseLog) -> Result<Fit> {
-        let catalog = &self.application().catalog;
-        let (history, warnings) = input::history::load(log, catalog)?;
-        let mut result = fit::fit(catalog, history)?;
-        result.notes.splice(..0, warnings);
-        Ok(result)
-    }
-}
-
-impl Fit {
-    /// The text of a profile file with these probabilities, which names its catalog by `catalog_path`.
-    pub fn profile_file(&self, catalog_path: &str) -> String {
-        toml_files::fitted(&self.catalog, catalog_path, &self.history, self)
     }
 }
 

@@ -5,6 +5,7 @@ mod change;
 mod coverage;
 mod decisions;
 mod files;
+mod fit;
 mod help;
 mod init;
 mod output;
@@ -74,7 +75,7 @@ commands! {
     Fmeca: platform::Fmeca,
     Strategies: platform::Strategies,
     Mission: platform::Mission,
-    Fit: files::Fit,
+    Fit: fit::Fit,
     Import: files::Import,
     Export: files::Export,
     Schema: help::Schema,

@@ -1,5 +1,7 @@
 //! Models as files for other tools, and for the user to edit.
 
+pub mod fitted_file;
 pub mod graphviz;
 pub mod prism;
+pub mod refitted_file;
 pub mod toml_files;

@@ -4,20 +4,13 @@ use itertools::Itertools;
 
 use crate::model::catalog::Catalog;
 use crate::model::catalog::Mechanism;
-use crate::model::history::History;
 use crate::model::units::UNITS;
-use crate::model::units::{counted, significant};
-use crate::real::Real;
-use crate::resilience::change::fit::{Fit, FittedParameter, UNOBSERVED};
 
-/// A longer history would make the file unwieldy; `scenario --history` still plays it.
-const LONGEST_SCENARIO: usize = 500;
-
-fn string(text: &str) -> String {
+pub(super) fn string(text: &str) -> String {
     toml::Value::from(text).to_string()
 }
 
-fn key(name: &str) -> String {
+pub(super) fn key(name: &str) -> String {
     if name.chars().all(|character| character.is_ascii_alphanumeric() || "_-".contains(character)) {
         name.to_owned()
     } else {
@@ -84,63 +77,4 @@ pub fn profile(catalog: &Catalog, comment: &str, name: &str, catalog_path: &str,
         string(catalog_path),
         string(&catalog.describe_profile(initial))
     )
-}
-
-fn fitted_parameter(parameter: &FittedParameter) -> String {
-    let mut text = String::new();
-    for transition in &parameter.transitions {
-        let [low, high] = [transition.estimate.low, transition.estimate.high].map(|bound| significant(bound.0, 3));
-        let evidence = match transition.out_of {
-            0 => format!(
-                "never observed, so leaving level {} is set to {UNOBSERVED}; replace it with your own estimate",
-                transition.from
-            ),
-            out_of => format!("{} of {out_of}, 95 % interval {low} to {high}", transition.count),
-        };
-        text += &format!("# {} → {}: {evidence}\n", transition.from, transition.to);
-    }
-    let written = |value: Option<Real>, otherwise: f64| format!("{:?}", value.and_then(Real::get).unwrap_or(otherwise));
-    let body = match &parameter.matrix {
-        None => {
-            format!("gain = {}, lose = {}", written(parameter.gain, UNOBSERVED), written(parameter.lose, UNOBSERVED))
-        }
-        Some(rows) => {
-            let unknown = |from: usize, to: usize| {
-                if from == to { 1.0 - UNOBSERVED } else { UNOBSERVED / (rows.len() - 1) as f64 }
-            };
-            let row = |(from, row): (usize, &Vec<Real>)| {
-                format!(
-                    "[{}]",
-                    row.iter().enumerate().map(|(to, value)| written(Some(*value), unknown(from, to))).join(", ")
-                )
-            };
-            format!("matrix = [{}]", rows.iter().enumerate().map(row).join(", "))
-        }
-    };
-    format!("{text}{} = {{ {body} }}\n", key(&parameter.name))
-}
-
-pub fn fitted(catalog: &Catalog, catalog_path: &str, history: &History, fit: &Fit) -> String {
-    let comment = format!(
-        "Fitted by `aftra fit` to {}. Parameters are taken to change independently.\nThe initial profile is the first release.",
-        counted(fit.releases, "release")
-    );
-    let mut text = profile(catalog, &comment, &history.name, catalog_path, &history.releases[0].profile);
-    text += &format!("\n[changes]\ninterval = \"{} h\"\n\n[changes.parameters]\n", fit.interval_h);
-    text += &fit.parameters.iter().map(fitted_parameter).join("");
-    if fit.releases <= LONGEST_SCENARIO {
-        text += "\n[[scenarios]]\nname = \"Release history\"\nevents = [\n";
-        for event in history.scenario().events {
-            let (parameters, levels): (Vec<usize>, Vec<u8>) = event.set.into_iter().unzip();
-            let name: String = event.label.unwrap_or_default().chars().take(80).collect();
-            text += &format!(
-                "  {{ at = \"{} h\", set = {}, name = {} }},\n",
-                event.at,
-                string(&catalog.describe(parameters, &levels)),
-                string(&name)
-            );
-        }
-        text += "]\n";
-    }
-    text
 }

@@ -30,6 +30,20 @@ pub struct Loaded<M> {
     pub(super) files: Vec<TomlFile>,
 }
 
+impl<M> Loaded<M> {
+    /// The decoded text of the first TOML file.
+    pub fn text(&self) -> &str {
+        self.files.first().map_or("", |file| &file.source.text)
+    }
+}
+
+impl Loaded<Application> {
+    /// Checks another text of the profile file against the same catalog.
+    pub fn check_text(&self, profile: &str) -> Result<()> {
+        application_from_text(self.files.last().map_or("", |file| &file.source.text), Some(profile)).map(drop)
+    }
+}
+
 pub enum Input {
     /// A profile file, or a bare catalog.
     Application(Box<Loaded<Application>>),

@@ -60,6 +60,8 @@ pub struct Changes {
     /// T, the mean time between change events, in hours.
     pub interval: f64,
     pub model: ChangeModel,
+    /// How long the application will live, in hours.
+    pub horizon: Option<f64>,
 }
 
 #[derive(Clone, Debug)]
@@ -80,6 +82,10 @@ pub struct Event {
 #[derive(Clone, Debug)]
 pub struct Scenario {
     pub name: String,
+    /// Where it starts, if not at the initial profile.
+    pub from: Option<Profile>,
+    /// The place in the catalog of the mechanism that was chosen to start with.
+    pub mechanism: Option<usize>,
     pub events: Vec<Event>,
 }
 
@@ -220,6 +226,15 @@ impl Application {
     pub fn initial_configuration(&self) -> Configuration {
         let stated = self.in_use.iter().position(|index| Some(*index) == self.initial_mechanism);
         stated.unwrap_or_else(|| self.first_choice(&self.initial))
+    }
+
+    /// The profile and the configuration at which a scenario starts.
+    pub fn start_of<'a>(&'a self, scenario: Option<&'a Scenario>) -> (&'a Profile, Configuration) {
+        let chosen = self.in_use.iter().position(|index| Some(*index) == scenario.and_then(|own| own.mechanism));
+        match scenario.and_then(|own| own.from.as_ref()) {
+            Some(from) => (from, chosen.unwrap_or_else(|| self.first_choice(from))),
+            None => (&self.initial, chosen.unwrap_or_else(|| self.initial_configuration())),
+        }
     }
 
     /// In hours; zero when the configuration stays.

@@ -17,7 +17,7 @@ pub struct Parameter {
     pub levels: usize,
 }
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq)]
 pub struct Mechanism {
     pub name: String,
     pub description: String,
@@ -37,7 +37,7 @@ pub struct Mechanism {
     pub on_incompatible: Effect,
 }
 
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug, Default, PartialEq)]
 pub struct Catalog {
     pub name: String,
     /// Characteristics, then faults.

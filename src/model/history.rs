@@ -1,6 +1,7 @@
 //! A release log.
 
 use super::application::{Event, Scenario};
+use super::catalog::Catalog;
 use super::profile::Profile;
 
 #[derive(Clone, Debug, PartialEq)]
@@ -22,6 +23,14 @@ pub struct History {
 }
 
 impl History {
+    /// A sentence for each parameter that has no column, ending with the consequence.
+    pub fn absences(&self, catalog: &Catalog, consequence: &str) -> Vec<String> {
+        let absent = catalog.parameters.iter().zip(&self.logged).filter(|(_, is_logged)| !**is_logged);
+        absent
+            .map(|(parameter, _)| format!("The history has no column for {}: {consequence}.", parameter.name))
+            .collect()
+    }
+
     /// One event for each release after the first.
     pub fn scenario(&self) -> Scenario {
         let event = |[before, after]: &[Release; 2]| {
@@ -29,6 +38,11 @@ impl History {
             let set = levels.filter(|(parameter, level)| before.profile[*parameter] != *level).collect();
             Event { at: after.at, set, label: Some(after.label.clone()) }
         };
-        Scenario { name: self.name.clone(), events: self.releases.array_windows().map(event).collect() }
+        Scenario {
+            name: self.name.clone(),
+            from: Some(self.releases[0].profile.clone()),
+            mechanism: None,
+            events: self.releases.array_windows().map(event).collect(),
+        }
     }
 }

@@ -1,5 +1,6 @@
 //! `init`, `fit`, `import` and `export`.
 
+use itertools::Itertools;
 use serde_json::json;
 
 use crate::support::{Folder, MONTHLY, assert_matches, column, contents, repository, text};
@@ -146,5 +147,53 @@ fn a_table_of_mechanisms_gives_the_catalog_that_one_would_write() {
     ] {
         folder.write("table.csv", table.replace(right, wrong));
         folder.refuses("import table.csv", &[phrase]);
+    }
+}
+
+#[test]
+fn fitting_again_keeps_what_the_user_wrote() {
+    let folder = Folder::copy_of("tests/cases");
+    let whole = folder.read("history.csv").replace("no,,\n2024-03", ",,\n2024-03");
+    folder.write("history.csv", whole.split("2024-05").next().unwrap());
+    folder.output("fit history.csv --catalog small.catalog.toml --horizon 2year --out mine.toml");
+    let edits = [
+        ("DT = { gain = 0.5", "# We never had to regain it.\nDT = { gain = 0.125"),
+        (" h\"\nhorizon", " h\"   # roughly monthly\nhorizon"),
+        ("\"1.1\" },", "\"1.1\" },   # the rewrite"),
+        (
+            "[[scenarios]]",
+            "# From the field.\n[failures]\nrates = { C = '1e-4/h' }\n\n[switch_time]\ndefault = '1 s'\n\n[[scenarios]]",
+        ),
+    ];
+    folder.write("history.csv", whole.replace("2.2,,no,", "2.2,,no,yes"));
+    folder.output("fit history.csv --catalog small.catalog.toml --start latest --horizon 2year --out expected.toml");
+    for (old, new) in edits {
+        folder.edit("mine.toml", old, new);
+        folder.edit("expected.toml", old, new);
+    }
+    folder.write("mine.toml", folder.read("mine.toml").replace('\n', "\r\n"));
+    folder.output("fit history.csv --update mine.toml");
+    let lines = |name: &str| folder.read(name).lines().map(str::to_owned).sorted().collect_vec();
+    assert_eq!(lines("mine.toml"), lines("expected.toml"));
+    let once = folder.read("mine.toml");
+    folder.output("fit history.csv --update mine.toml");
+    assert!(folder.read("mine.toml") == once && once.contains("profile = \"DT, C, V\"\r\n"));
+    let events = |line: &str| column(&folder.json(line)["scenarios"][0]["events"], "class");
+    assert_eq!(events("scenario mine.toml"), events("scenario mine.toml --history history.csv"));
+}
+
+#[test]
+fn any_way_of_writing_a_profile_file_can_be_fitted_again() {
+    let folder = Folder::copy_of("tests/cases");
+    folder.output("fit history.csv --catalog small.catalog.toml --update expected.toml");
+    for text in [
+        "",
+        "initial = { profile = { DT = 1 } }\nchanges = { interval = '1 h' }",
+        "initial.profile = 'C'\nchanges.interval = '1 h'\nchanges.parameters.DT.gain = 1\nchanges.parameters.DT.lose = 1",
+        "[initial]\nprofile = 'V, DT'\nmechanism = 'TR'\n[changes]\ninterval = '1 h'\n[changes.parameters.V]\nmatrix = [[1, 0], [0, 1]]",
+    ] {
+        folder.write("mine.toml", format!("catalog = 'small.catalog.toml'\n{text}"));
+        folder.output("fit history.csv --update mine.toml");
+        assert_eq!(folder.json("measures mine.toml"), folder.json("measures expected.toml"), "{text}");
     }
 }

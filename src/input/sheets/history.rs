@@ -80,10 +80,6 @@ pub(in crate::input) fn read(log: &ReleaseLog, bytes: &[u8], catalog: &Catalog) 
     let mut notes = table.notes.clone();
     notes.extend(table.ignored_note(|column| columns.is_ignored(column)));
     notes.extend(order_notes(&order, &rows, columns.date));
-    let absent = catalog.parameters.iter().zip(&logged).filter(|(_, is_logged)| !**is_logged);
-    notes.extend(absent.map(|(parameter, _)| {
-        format!("The history has no column for {}: it is taken as 0 throughout.", parameter.name)
-    }));
     Ok((History { name: text::stem(&log.path), releases, logged }, notes))
 }
 

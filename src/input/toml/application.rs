@@ -130,7 +130,11 @@ fn scenario(reader: &mut Reader, catalog: &Catalog, table: &Node) -> Scenario {
             label: item.get("name").string(),
         });
     }
-    Scenario { name: table.get("name").string().unwrap_or_default(), events }
+    let from = table
+        .get("from")
+        .is_given()
+        .then(|| apply(&levels::read(reader, catalog, table.get("from")), &vec![0; catalog.parameters.len()]));
+    Scenario { name: table.get("name").string().unwrap_or_default(), from, mechanism: None, events }
 }
 
 fn failures(reader: &mut Reader, catalog: &Catalog, table: &Node) -> Failures {

@@ -31,7 +31,11 @@ pub fn read(reader: &mut Reader, table: &Node, application: &mut Application) {
         }
         _ => ChangeModel::Independent(factors(reader, table, application)),
     };
-    application.changes = Some(Changes { interval: table.get("interval").number().unwrap_or(1.0), model });
+    application.changes = Some(Changes {
+        interval: table.get("interval").number().unwrap_or(1.0),
+        model,
+        horizon: table.get("horizon").number(),
+    });
 }
 
 /// Sets the application's groups, and returns the matrix of each.

@@ -88,6 +88,7 @@ pub const CATALOG: Shape = Record(&[
 
 const CHANGES: Shape = Record(&[
     required("interval", PERIOD, "the mean time between change events, such as \"744 h\""),
+    optional("horizon", PERIOD, "how long the application will live; `mission_time` under [failures] by default"),
     optional(
         "model",
         Choice(&["independent", "uniform", "single"]),
@@ -115,6 +116,7 @@ const CHANGES: Shape = Record(&[
 const SCENARIO: Shape = Record(&[
     required("name", Name, "the scenario's name"),
     DESCRIPTION,
+    optional("from", LEVELS, "the profile at which it starts; the initial one by default"),
     required(
         "events",
         List(&Record(&[

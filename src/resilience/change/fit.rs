@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use itertools::Itertools;
+use nalgebra::DMatrix;
 use serde::Serialize;
 
 use crate::error::{Error, Result};
@@ -68,6 +69,31 @@ pub struct Transition {
     pub estimate: Estimate,
 }
 
+impl FittedParameter {
+    /// The counts of the moves; row: from, column: to.
+    pub(crate) fn counts(&self) -> Vec<Vec<u64>> {
+        let moves = self.transitions.chunk_by(|a, b| a.from == b.from);
+        let row = |moves: &[Transition]| {
+            let mut counts = moves.iter().map(|own| own.count).collect_vec();
+            counts.insert(moves[0].from, moves[0].out_of - counts.iter().sum::<u64>());
+            counts
+        };
+        moves.map(row).collect()
+    }
+
+    /// The transition matrix. A level at which no release began keeps its row of `before`, or is left with [`UNOBSERVED`].
+    pub(crate) fn rows(&self, before: Option<&DMatrix<f64>>) -> Vec<Vec<f64>> {
+        let counts = self.counts();
+        let entry = |from: usize, to: usize| match (counts[from].iter().sum::<u64>(), before) {
+            (0, Some(matrix)) => matrix[(from, to)],
+            (0, None) if from == to => 1.0 - UNOBSERVED,
+            (0, None) => UNOBSERVED / (counts.len() - 1) as f64,
+            (total, _) => counts[from][to] as f64 / total as f64,
+        };
+        (0..counts.len()).map(|from| (0..counts.len()).map(|to| entry(from, to)).collect()).collect()
+    }
+}
+
 fn fit_parameter(parameter: &Parameter, index: usize, history: &History) -> FittedParameter {
     let mut counts = vec![vec![0_u64; parameter.levels]; parameter.levels];
     history
@@ -115,7 +141,7 @@ pub fn fit(catalog: &Arc<Catalog>, history: History) -> Result<Fit> {
         .collect_vec();
     let unobserved = parameters.iter().flat_map(|parameter| {
         let levels = parameter.transitions.iter().filter(|transition| transition.out_of == 0).map(|transition| transition.from).dedup();
-        levels.map(|level| format!("No release began with {} at {level}, so its probability of leaving that level is unknown; the profile file has {UNOBSERVED} there.", parameter.name))
+        levels.map(|level| format!("No release began with {} at {level}, so its probability of leaving that level is unknown; the profile file has {UNOBSERVED} there unless you put your own estimate.", parameter.name))
     });
     Ok(Fit { releases, interval_h, notes: unobserved.collect(), parameters, catalog: catalog.clone(), history })
 }

@@ -104,7 +104,13 @@ struct Player<'a> {
     rules: Vec<Joint>,
 }
 
-impl Player<'_> {
+impl<'a> Player<'a> {
+    fn new(application: &'a Application, scenario: &str) -> Self {
+        let (profile, configuration) =
+            application.start_of(application.scenarios.iter().find(|own| own.name == scenario));
+        Self { application, profile: profile.clone(), configuration, rules: Vec::new() }
+    }
+
     fn choose(&mut self) -> Result<Configuration> {
         let application = self.application;
         if application.policy != Policy::Optimal {
@@ -178,13 +184,7 @@ fn play(applications: &[Application], name: &str, until: Option<f64>) -> Result<
     }
     queue.sort_by(|a, b| a.1.at.total_cmp(&b.1.at));
     let until = until.unwrap_or(queue.last().map_or(0.0, |last| last.1.at));
-    let player = |application| Player {
-        application,
-        profile: application.initial.clone(),
-        configuration: application.initial_configuration(),
-        rules: Vec::new(),
-    };
-    let mut players = applications.iter().map(player).collect_vec();
+    let mut players = applications.iter().map(|application| Player::new(application, name)).collect_vec();
     let start = |player: &Player<'_>| ScenarioStart {
         application: player.application.name.clone(),
         configuration: player.application.configuration_name(player.configuration).to_owned(),

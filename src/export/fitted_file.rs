@@ -1,0 +1,106 @@
+//! The profile file of a fit.
+
+use itertools::Itertools;
+
+use super::toml_files::{self, duration, key, string};
+use crate::model::units::{counted, significant};
+use crate::resilience::change::fit::{Fit, FittedParameter, UNOBSERVED};
+
+/// A longer history would make the file unwieldy; `scenario --history` still plays it.
+const LONGEST_SCENARIO: usize = 500;
+pub(super) const SCENARIO: &str = "Release history";
+/// How the two lines at the top of the file start.
+pub(super) const HEADING: [&str; 2] = ["Fitted by `aftra fit` to ", "The initial profile is the "];
+
+/// The release that a fitted file starts from.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum StartingRelease {
+    /// The first of the log.
+    #[default]
+    Oldest,
+    /// Today's, from which a forecast should start.
+    Latest,
+}
+
+/// For [`Fit::profile_file`].
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct FitOptions {
+    /// The release to start from.
+    pub start: StartingRelease,
+    /// How long the application will live, in hours.
+    pub horizon_h: Option<f64>,
+}
+
+/// A line of comment for each move.
+pub(super) fn evidence(parameter: &FittedParameter) -> String {
+    let mut text = String::new();
+    for transition in &parameter.transitions {
+        let [low, high] = [transition.estimate.low, transition.estimate.high].map(|bound| significant(bound.0, 3));
+        let seen = match transition.out_of {
+            0 => format!(
+                "never observed, so leaving level {} is {UNOBSERVED} unless you put your own estimate",
+                transition.from
+            ),
+            out_of => format!("{} of {out_of}, 95 % interval {low} to {high}", transition.count),
+        };
+        text += &format!("# {} → {}: {seen}\n", transition.from, transition.to);
+    }
+    text
+}
+
+pub(super) fn is_evidence(line: &str) -> bool {
+    line.starts_with("# ")
+        && line.contains(" → ")
+        && (line.contains(", 95 % interval ") || line.contains(": never observed, so "))
+}
+
+/// Each key of a parameter's entry, with its value.
+pub(super) fn entry(rows: &[Vec<f64>]) -> Vec<(&'static str, String)> {
+    match rows {
+        [absent, present] => vec![("gain", format!("{:?}", absent[1])), ("lose", format!("{:?}", present[0]))],
+        _ => vec![("matrix", format!("{rows:?}"))],
+    }
+}
+
+pub fn fitted(fit: &Fit, catalog_path: &str, options: &FitOptions) -> String {
+    let (catalog, releases) = (&fit.catalog, &fit.history.releases);
+    let (which, start) = match options.start {
+        StartingRelease::Oldest => ("first", &releases[0]),
+        StartingRelease::Latest => ("latest", &releases[releases.len() - 1]),
+    };
+    let [fitted_to, starts_at] = HEADING;
+    let comment = format!(
+        "{fitted_to}{}. Parameters are taken to change independently.\n{starts_at}{which} release.",
+        counted(fit.releases, "release")
+    );
+    let mut text = toml_files::profile(catalog, &comment, &fit.history.name, catalog_path, &start.profile);
+    text += &format!("\n[changes]\ninterval = \"{} h\"\n", fit.interval_h);
+    text.extend(options.horizon_h.map(|hours| format!("horizon = {}\n", string(&duration(hours)))));
+    text += "\n[changes.parameters]\n";
+    for parameter in &fit.parameters {
+        let body = entry(&parameter.rows(None)).into_iter().map(|(key, value)| format!("{key} = {value}")).join(", ");
+        text += &format!("{}{} = {{ {body} }}\n", evidence(parameter), key(&parameter.name));
+    }
+    if fit.releases <= LONGEST_SCENARIO { text + &scenario(fit, options.start) } else { text }
+}
+
+fn scenario(fit: &Fit, start: StartingRelease) -> String {
+    let mut text = format!("\n[[scenarios]]\nname = \"{SCENARIO}\"\n");
+    if start != StartingRelease::Oldest {
+        text += &format!("from = {}\n", string(&fit.catalog.describe_profile(&fit.history.releases[0].profile)));
+    }
+    text += "events = [\n";
+    for event in fit.history.scenario().events {
+        let (parameters, levels): (Vec<usize>, Vec<u8>) = event.set.into_iter().unzip();
+        let name: String = event.label.unwrap_or_default().chars().take(80).collect();
+        text += &format!(
+            "  {{ at = \"{} h\", set = {}, name = {} }},\n",
+            event.at,
+            string(&fit.catalog.describe(parameters, &levels)),
+            string(&name)
+        );
+    }
+    text + "]\n"
+}
