@@ -203,8 +203,8 @@ fn strategies_are_ranked_on_losing_the_mission() {
 fn set_and_only_equal_editing_the_file_in_every_analysis() {
     let (given, edited) = (Folder::examples(), Folder::examples());
     edited.edit(MONTHLY, "lose = 0.2 ", "lose = 0.25 ");
-    edited.edit(MONTHLY, "\"744 h\"", "\"2 week\"");
-    edited.edit(MONTHLY, "[initial]", "use = ['LFR', 'PBR', 'TR']\n[initial]");
+    edited.edit(MONTHLY, "\"720 h\"  #", "\"2 week\" #");
+    edited.edit(MONTHLY, ", \"LFR+TR\"]", "]");
     let flags = "--set changes.parameters.DT.lose=25% --set changes.interval=2week --only LFR,PBR,TR";
     for line in ANALYSES.iter().filter(|line| line.contains("FILE")).map(|line| line.replace("FILE", MONTHLY)) {
         assert_eq!(given.json(&format!("{line} {flags}")), edited.json(&line), "{line}");

@@ -24,6 +24,18 @@ fn shuffle(value: &mut toml::Value, random: &mut Xoshiro256PlusPlus) {
     }
 }
 
+/// Every table inline, since a table under a heading would have to move behind its neighbours.
+fn entries(table: &toml::Table) -> Vec<String> {
+    fn inline(value: &toml::Value) -> String {
+        match value {
+            toml::Value::Table(table) => format!("{{ {} }}", entries(table).join(", ")),
+            toml::Value::Array(items) => format!("[{}]", items.iter().map(inline).collect::<Vec<_>>().join(", ")),
+            other => other.to_string(),
+        }
+    }
+    table.iter().map(|(key, value)| format!("'{key}' = {}", inline(value))).collect()
+}
+
 /// Lists of parts and of functions follow the file, so they are compared as sets.
 fn sort_lists(value: &mut Value) {
     match value {
@@ -59,7 +71,7 @@ fn shuffled_keys_give_the_same_results() {
         for (name, bytes) in contents(&folder.path("")).into_iter().filter(|(name, _)| name.ends_with(".toml")) {
             let mut document = toml::Value::Table(text(&bytes).parse().unwrap());
             shuffle(&mut document, &mut random);
-            folder.write(&name, toml::to_string(&document).unwrap());
+            folder.write(&name, entries(document.as_table().unwrap()).join("\n"));
         }
         assert_eq!(differences(&results(), &expected, 1e-8, ""), [""; 0]);
     }

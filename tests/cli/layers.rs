@@ -127,7 +127,7 @@ fn no_files_import_each_other_in_a_circle() {
 fn analyses_read_no_file_and_print_nothing() {
     for (module, source) in modules() {
         let touches_the_world = ["std::fs", "print!", "println!"].iter().any(|call| source.contains(call));
-        let may = ["input", "report", "cli", "limits"].iter().any(|folder| is_within(&module, folder));
+        let may = ["input", "report", "cli", "memory"].iter().any(|folder| is_within(&module, folder));
         assert!(!touches_the_world || may, "{module}");
     }
 }

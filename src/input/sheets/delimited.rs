@@ -38,7 +38,10 @@ impl Scanner<'_> {
 
     /// The next row, or the place of a quote that is not closed. In a comment, a quote ends with its line.
     fn row(&mut self) -> Result<Row, usize> {
-        let (mut row, is_comment) = (Row::default(), self.text[self.place..].starts_with('#'));
+        let is_comment = self.text[self.place..]
+            .strip_prefix('#')
+            .is_some_and(|rest| !rest.starts_with(|own: char| own.is_ascii_digit()));
+        let mut row = Row::default();
         loop {
             let rest = self.text[self.place..].trim_start_matches(' ');
             let (start, rest) =
