@@ -10,8 +10,8 @@ pub type Weights = Vec<Vec<f64>>;
 
 #[derive(Clone)]
 pub struct Function {
-    nodes: Nodes,
-    root: Set,
+    pub(super) nodes: Nodes,
+    pub(super) root: Set,
 }
 
 /// A set laid out for testing one assignment after another: each node is its variable, then its children's places.
@@ -33,7 +33,7 @@ impl Membership {
 
 /// Processors take a hundred times longer on subnormal numbers.
 #[inline]
-fn flushed(probability: f64) -> f64 {
+pub(super) fn flushed(probability: f64) -> f64 {
     if probability < 1e-290 { 0.0 } else { probability }
 }
 
@@ -78,11 +78,11 @@ impl Function {
         Self { nodes, root: swapped(self.root) }
     }
 
-    fn inner_nodes(&self) -> impl DoubleEndedIterator<Item = Set> + use<> {
+    pub(super) fn inner_nodes(&self) -> impl DoubleEndedIterator<Item = Set> + use<> {
         (2..self.nodes.len() as u32).map(Set)
     }
 
-    fn variable(&self, node: Set) -> usize {
+    pub(super) fn variable(&self, node: Set) -> usize {
         self.nodes.variables[self.nodes.level(node)]
     }
 
@@ -98,23 +98,35 @@ impl Function {
 
     /// Whether the set holds an assignment whose every (variable, value) is allowed. Each variable must have an allowed value.
     pub fn meets(&self, is_allowed: impl Fn(usize, usize) -> bool) -> bool {
-        let (mut open, mut seen) = (vec![self.root], FxHashSet::default());
-        while let Some(node) = open.pop() {
-            if node == Set::ALL {
-                return true;
-            }
-            if node != Set::EMPTY && seen.insert(node) {
-                open.extend(
-                    self.nodes
-                        .children(node)
-                        .iter()
-                        .enumerate()
-                        .filter(|(value, _)| is_allowed(self.variable(node), *value))
-                        .map(|(_, child)| *child),
-                );
-            }
+        self.witness(is_allowed).is_some()
+    }
+
+    /// Allowed values of some variables that put an assignment in the set, whatever the others are.
+    pub fn witness(&self, is_allowed: impl Fn(usize, usize) -> bool) -> Option<Vec<(usize, usize)>> {
+        let mut path = Vec::new();
+        self.descend(self.root, &is_allowed, &mut FxHashSet::default(), &mut path).then_some(path)
+    }
+
+    fn descend(
+        &self,
+        node: Set,
+        is_allowed: &impl Fn(usize, usize) -> bool,
+        seen: &mut FxHashSet<Set>,
+        path: &mut Vec<(usize, usize)>,
+    ) -> bool {
+        if node.is_terminal() || !seen.insert(node) {
+            return node == Set::ALL;
         }
-        false
+        let variable = self.variable(node);
+        let mut children = self.nodes.children(node).iter().enumerate();
+        let found = children
+            .find(|(value, child)| is_allowed(variable, *value) && self.descend(**child, is_allowed, seen, path));
+        path.extend(found.map(|(value, _)| (variable, value)));
+        found.is_some()
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.root == Set::EMPTY
     }
 
     /// Whether the set depends on each variable.

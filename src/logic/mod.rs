@@ -1,9 +1,12 @@
 //! Sets of assignments as multi-valued decision diagrams, and weighted counting on them.
 
+mod batch;
 mod diagram;
 mod function;
+mod intersection;
 pub mod order;
 mod several_sets;
 
+pub use batch::Batch;
 pub use diagram::{Diagram, Set};
 pub use function::{Function, Membership, Weights};
