@@ -43,6 +43,16 @@ pub(crate) fn tidy(value: f64) -> f64 {
     format!("{value:.11e}").parse::<f64>().unwrap_or(value) + 0.0
 }
 
+/// a − b, or zero where the two differ only by rounding.
+pub(crate) fn difference(a: f64, b: f64) -> f64 {
+    if a == b || (a - b).abs() < 1e-12 * a.abs().max(b.abs()) { 0.0 } else { a - b }
+}
+
+/// The sum of weight × value, without the dust of negative weights.
+pub(crate) fn weighted(weights: &[f64], values: &[f64]) -> f64 {
+    weights.iter().zip(values).map(|(weight, value)| weight * value).sum::<f64>().max(0.0) + 0.0
+}
+
 /// `count` values from `from` to `to`, evenly spaced, or with a constant ratio when `logarithmic`.
 pub(crate) fn spaced(from: f64, to: f64, count: usize, logarithmic: bool) -> Vec<f64> {
     let value = |index: usize| match index as f64 / (count.max(2) - 1) as f64 {

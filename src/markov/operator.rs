@@ -37,6 +37,11 @@ impl Operator {
         Self { factors: self.factors.iter().enumerate().map(|(axis, factor)| change(axis, factor)).collect(), ..*self }
     }
 
+    /// The operator that moves distributions forwards, where this one takes means.
+    pub fn transposed(&self) -> Self {
+        self.map(|_, factor| factor.transpose())
+    }
+
     /// The transitions within a box, given the positions that it keeps on each axis.
     pub fn restricted(&self, kept: &[Vec<usize>]) -> Self {
         self.map(|axis, factor| factor.select_rows(&kept[axis]).select_columns(&kept[axis]))

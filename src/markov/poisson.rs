@@ -34,6 +34,16 @@ impl Poisson {
         self.first + self.weights.len()
     }
 
+    /// P(count > k), for each k from 0 until it is negligible.
+    pub fn tails(&self) -> Vec<f64> {
+        let (mut tails, mut above) = (vec![1.0; self.end() - 1], 0.0);
+        for count in (self.first..self.end() - 1).rev() {
+            above += self.weights[count + 1 - self.first];
+            tails[count] = above;
+        }
+        tails
+    }
+
     /// The mean of a function of the count.
     pub fn mean(&self, mut value: impl FnMut(usize) -> f64) -> f64 {
         self.weights.iter().zip(self.first..).map(|(weight, count)| weight * value(count)).sum()
@@ -50,6 +60,7 @@ mod tests {
         for mean in [0.0, 1e-9, 0.7, 43.0, 1e6] {
             let law = Poisson::new(mean, 1e-25);
             assert_close(law.mean(|count| count as f64), mean, 1e-12);
+            assert_close(law.tails().iter().sum::<f64>(), mean, 1e-10);
             assert_close(law.mean(|count| (count as f64 - mean).powi(2)), mean, 1e-10);
         }
     }

@@ -58,6 +58,15 @@ impl Region {
         self.inside.iter().map(|inside| f64::from(*inside)).collect()
     }
 
+    /// The values on the set of a vector over all the states.
+    pub fn gather(&self, all: &[f64]) -> Vec<f64> {
+        self.states
+            .iter()
+            .zip(&self.inside)
+            .map(|(state, inside)| if *inside { all[*state as usize] } else { 0.0 })
+            .collect()
+    }
+
     /// v ← Pv on the set, for a vector that is zero outside it and stays so.
     pub fn step(&self, vector: &mut [f64]) {
         self.operator.apply(vector);

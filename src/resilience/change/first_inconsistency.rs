@@ -82,7 +82,7 @@ pub fn by_iteration(space: &Space, members: &[bool]) -> Result<f64> {
         SIMULATE,
     )?;
     let origin = (0..space.len()).map(|profile| profile == space.origin).collect();
-    let mut visited = closure(&operator.map(|_, factor| factor.transpose()), members, origin);
+    let mut visited = closure(&operator.transposed(), members, origin);
     visited[space.origin] = members[space.origin];
     let can_leave = closure(operator, members, members.iter().map(|member| !member).collect());
     if visited.iter().zip(can_leave).any(|(visited, can_leave)| *visited && !can_leave) {
