@@ -20,6 +20,8 @@ pub const REPLICAS: usize = 16;
 pub const DIAGRAM_NODES: usize = 30_000_000;
 /// Least common multiple of the periods of the parameters.
 pub const PERIOD: usize = 2520;
+/// Expected change events within a horizon.
+pub const HORIZON_EVENTS: f64 = 50_000.0;
 /// Profiles of a chain that is solved by iteration.
 pub const CHAIN_PROFILES: usize = 1 << 26;
 /// States × profiles of a chain that is solved by elimination.

@@ -12,10 +12,11 @@ use crate::resilience::change::simulate::{self, SimulationPlan};
 use crate::resilience::change::{profile_chain, scenario};
 use crate::resilience::coverage::{explain, ratio, sensitivity};
 use crate::resilience::decisions::check::{self, Gate};
-use crate::resilience::decisions::optimize::{self, Goal, Stop, Weighting};
+use crate::resilience::decisions::optimize::{self, Goal, Stop};
 use crate::resilience::decisions::sweep::{self};
 use crate::resilience::decisions::{acec, suggest};
 use crate::resilience::engine::coherence::Coherence;
+use crate::resilience::engine::weighting::Weighting;
 use crate::resilience::failure::fragility::Window;
 use crate::resilience::failure::reliability;
 

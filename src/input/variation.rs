@@ -36,8 +36,12 @@ impl Rebuild for Application {
         let mut reader = Reader::new(&originals[0].source);
         let model =
             application::read(&mut reader, changed[0].as_ref().unwrap_or(&originals[0].root), catalog, &self.name);
-        // The policy and the mechanisms in use may have been chosen in place of the file's.
-        reader.finish(Self { policy: self.policy, ..model.using(self.in_use.clone()) })
+        // The policy, the horizon and the mechanisms in use may have been chosen in place of the file's.
+        reader.finish(Self {
+            policy: self.policy,
+            chosen_horizon: self.chosen_horizon,
+            ..model.using(self.in_use.clone())
+        })
     }
 }
 

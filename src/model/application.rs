@@ -9,8 +9,9 @@ use serde::Serialize;
 use super::catalog::{Catalog, Mechanism};
 use super::profile::{Assignment, Profile};
 use super::risk::{FearedChange, Scales};
-use super::units::SECOND;
+use super::units::{SECOND, number, span};
 use crate::error::{Error, Result};
+use crate::limits;
 
 /// What is installed: a position in `use`, then `trivial`, then `none`.
 pub type Configuration = usize;
@@ -119,6 +120,10 @@ pub struct Application {
     pub feared_changes: Vec<FearedChange>,
     pub scales: Scales,
     pub failures: Option<Failures>,
+    /// Its weight among several applications.
+    pub criticality: f64,
+    /// A horizon that stands in place of the file's.
+    pub chosen_horizon: Option<f64>,
 }
 
 impl Group {
@@ -154,6 +159,23 @@ impl Group {
     }
 }
 
+impl ChangeModel {
+    /// The moves of one group of this size. Under `single` they are those of the parameter that is chosen to move.
+    pub fn factor(&self, group: usize, size: usize) -> DMatrix<f64> {
+        match self {
+            Self::Independent(matrices) => matrices[group].clone(),
+            Self::Uniform => DMatrix::from_element(size, size, 1.0 / size as f64),
+            Self::Single => DMatrix::from_fn(size, size, |from, to| f64::from(from != to) / (size - 1) as f64),
+        }
+    }
+}
+
+/// Each application's share of the sum of their criticalities.
+pub fn importances(applications: &[Application]) -> Vec<f64> {
+    let total: f64 = applications.iter().map(|own| own.criticality).sum();
+    applications.iter().map(|own| own.criticality / total).collect()
+}
+
 impl Application {
     /// The application of which nothing is known but its catalog, all in use.
     pub fn of_catalog(catalog: Arc<Catalog>) -> Self {
@@ -171,6 +193,8 @@ impl Application {
             feared_changes: Vec::new(),
             scales: Scales::default(),
             failures: None,
+            criticality: 1.0,
+            chosen_horizon: None,
             catalog,
         }
     }
@@ -268,6 +292,37 @@ impl Application {
         let mut profile = self.initial.clone();
         self.groups.iter().zip(values).for_each(|(group, value)| group.assign(*value, &mut profile));
         profile
+    }
+
+    /// How long the application will live, if anything says so and it changes.
+    pub fn stated_horizon(&self) -> Option<f64> {
+        let of_changes = self.changes.as_ref()?.horizon;
+        self.chosen_horizon.or(of_changes).or_else(|| self.failures.as_ref()?.mission_time)
+    }
+
+    /// The horizon of an analysis that needs one.
+    pub fn horizon(&self) -> Result<f64> {
+        let interval = self.changes()?.interval;
+        let horizon = self.stated_horizon().ok_or_else(|| {
+            Error::input(
+                format!("this analysis needs to know how long `{}` will live", self.name),
+                "add a line such as horizon = \"5 year\" under [changes], or give --horizon",
+            )
+        })?;
+        if horizon / interval > limits::HORIZON_EVENTS * (1.0 + 1e-12) {
+            let message = format!(
+                "a horizon of {} holds {} change events, past the limit of {}",
+                span(horizon),
+                number(horizon / interval),
+                limits::HORIZON_EVENTS
+            );
+            let fix = format!(
+                "give --horizon at most {}, or take the long run with `aftra measures` and --weights long-run",
+                span(interval * limits::HORIZON_EVENTS)
+            );
+            return Err(Error::out_of_reach(message, fix));
+        }
+        Ok(horizon)
     }
 
     pub fn changes(&self) -> Result<&Changes> {

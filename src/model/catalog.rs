@@ -8,6 +8,7 @@ use itertools::Itertools;
 use super::formula::{Formula, Levels, level_range, quoted};
 use super::profile::Profile;
 use super::risk::Effect;
+use super::units::listed;
 use crate::named::Named;
 
 #[derive(Clone, Debug, PartialEq)]
@@ -211,24 +212,30 @@ impl Catalog {
         }
     }
 
-    /// The formula in the users' own words: "not deterministic and value".
+    /// The formula in the users' own words. A description may be any phrase, so it is quoted and never inflected.
     pub fn in_words(&self, formula: &Formula) -> String {
         let words = |term: &Formula| {
             let Formula::Is(index, set) = *term else { return self.spell(term) };
             let parameter = &self.parameters[index];
-            let text = if parameter.description.is_empty() { &parameter.name } else { &parameter.description };
-            let is_fault = self.faults().contains(&index);
-            let text = if is_fault && !text.contains("fault") { format!("{text} faults") } else { text.clone() };
-            match set & parameter.all_levels() {
-                1 if !is_fault && text.contains(" is ") => text.replacen(" is ", " is not ", 1),
-                1 => format!("{} {text}", if is_fault { "no" } else { "not" }),
-                set if set == parameter.all_levels() - 1 => text,
-                set => format!(
-                    "{text}, at level {}",
-                    (0..parameter.levels).filter(|level| set >> level & 1 == 1).join(" or ")
-                ),
+            let subject = if parameter.description.is_empty() {
+                parameter.name.clone()
+            } else {
+                format!("“{}”", parameter.description)
+            };
+            let (subject, absent, present) = match self.faults().contains(&index) {
+                true => (format!("the fault {subject}"), "is absent", "is present"),
+                false => (subject, "does not hold", "holds"),
+            };
+            let levels = (0..parameter.levels).filter(|level| set >> level & 1 == 1).collect_vec();
+            match levels[..] {
+                [0] if parameter.levels == 2 => format!("{subject} {absent}"),
+                [1] if parameter.levels == 2 => format!("{subject} {present}"),
+                _ => format!("{subject} is at level {}", listed(&levels, "or")),
             }
         };
-        formula.conjuncts().into_iter().map(words).join("; ")
+        match formula.conjuncts().into_iter().map(words).collect_vec() {
+            terms if terms.is_empty() => "always".to_owned(),
+            terms => listed(&terms, "and"),
+        }
     }
 }

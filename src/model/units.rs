@@ -60,6 +60,11 @@ pub fn percent(share: f64) -> String {
     }
 }
 
+/// A probability for a sentence, which never rounds a doubt away nor dwells on it.
+pub fn chance(probability: f64) -> String {
+    if probability > 0.9995 { "over 99.9 %".to_owned() } else { percent(probability) }
+}
+
 /// Leading nines beyond the first. Within rounding of 1 there are none to show.
 fn nines(share: f64) -> usize {
     match 1.0 - share {
@@ -84,6 +89,27 @@ pub fn duration(hours: f64) -> String {
     if hours.is_finite() { format!("{} {symbol}", number(hours / length)) } else { number(hours) }
 }
 
+/// The unit in which people plan over this long: its name and its length in hours.
+pub fn calendar_unit(hours: f64) -> (&'static str, f64) {
+    let is_whole_years = hours >= YEAR && (hours / YEAR - (hours / YEAR).round()).abs() < 1e-9;
+    match hours {
+        _ if hours >= 2.0 * YEAR || is_whole_years => ("year", YEAR),
+        _ if hours >= MONTH => ("month", MONTH),
+        _ if hours >= 24.0 => ("day", 24.0),
+        _ => ("hour", 1.0),
+    }
+}
+
+/// A stretch of a product's life: "5 years", "18.2 months". Below a day, as any other duration.
+pub fn span(hours: f64) -> String {
+    let (name, length) = calendar_unit(hours);
+    match significant(hours / length, 3) {
+        _ if !(24.0..f64::INFINITY).contains(&hours) => duration(hours),
+        count if count == "1" => format!("1 {name}"),
+        count => format!("{count} {name}s"),
+    }
+}
+
 pub fn rate(per_hour: f64) -> String {
     if per_hour.is_finite() { format!("{}/h", number(per_hour)) } else { number(per_hour) }
 }
@@ -91,6 +117,13 @@ pub fn rate(per_hour: f64) -> String {
 /// "1 event", "3 events".
 pub fn counted(count: usize, noun: &str) -> String {
     format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
+}
+
+/// "a", "a and b", "a, b and c".
+pub fn listed(items: &[impl ToString], conjunction: &str) -> String {
+    let mut items: Vec<String> = items.iter().map(ToString::to_string).collect();
+    let last = items.pop().unwrap_or_default();
+    if items.is_empty() { last } else { format!("{} {conjunction} {last}", items.join(", ")) }
 }
 
 #[cfg(test)]
@@ -108,6 +141,10 @@ mod tests {
         assert_eq!(duration(1538.46), "1538 h");
         assert_eq!(duration(2_555_800.0), "291.8 years");
         assert_eq!(duration(f64::NAN), "undefined");
+        assert_eq!(
+            [8760.0, 13_286.0, 43_800.0, 336.0, 0.5].map(span),
+            ["1 year", "18.2 months", "5 years", "14 days", "30 min"]
+        );
         assert_eq!(rate(1.781e-5), "1.781e-5/h");
     }
 }

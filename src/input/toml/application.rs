@@ -16,6 +16,7 @@ pub fn read(reader: &mut Reader, root: &Node, catalog: Arc<Catalog>, default_nam
     let mut application = Application::of_catalog(catalog.clone());
     application.name = root.get("name").text().unwrap_or(default_name).to_owned();
     application.policy = Policy::ALL[root.get("policy").choice(&Policy::NAMES).unwrap_or(0)];
+    application.criticality = root.get("criticality").number().unwrap_or(1.0);
     if let Value::List(names) = &root.get("use").value {
         reader.distinct("mechanism", names);
         application.in_use =

@@ -177,6 +177,7 @@ pub const PROFILE: Shape = Record(&[
     required("catalog", Text, "the path of the catalog, relative to this file"),
     optional("use", List(&Name), "the mechanisms in use, in order of preference; all by default"),
     optional("policy", Choice(&Policy::NAMES), "sticky by default"),
+    optional("criticality", Number(Kind::Between(1e-6, 1e6)), "its weight among several applications; 1 by default"),
     optional(
         "initial",
         Record(&[

@@ -6,7 +6,8 @@ use crate::report::figures::plot::{Axis, Lines, Series, Stroke};
 use crate::report::section::Section;
 use crate::report::theme::NEUTRAL;
 use crate::resilience::coverage::sensitivity::Subset;
-use crate::resilience::decisions::optimize::{Optimization, Weighting};
+use crate::resilience::decisions::optimize::Optimization;
+use crate::resilience::engine::weighting::Weighting;
 
 fn members(subset: &Subset) -> String {
     if subset.mechanisms.is_empty() { "nothing".to_owned() } else { subset.mechanisms.join(", ") }

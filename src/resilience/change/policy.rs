@@ -85,10 +85,8 @@ struct Savings {
 
 impl Savings {
     fn new(joint: &Joint) -> Result<Self> {
-        let possible = (0..joint.space.len()).map(|profile| joint.space.can_follow(profile)).collect_vec();
-        let holds_somewhere =
-            |configuration: &Configuration| joint.keeps[*configuration].iter().zip(&possible).any(|(a, b)| a & b);
-        let configurations = (0..joint.none()).filter(holds_somewhere).collect_vec();
+        let possible = joint.space.possible();
+        let configurations = joint.holding(0..joint.none(), &possible);
         let regions = regions(joint, &joint.space.operator, &configurations, &possible, 2)?;
         let values = vec![0.0; regions.iter().map(Region::len).sum()];
         Ok(Self { configurations, regions, values, best: vec![0.0; possible.len()] })

@@ -128,10 +128,10 @@ pub fn elasticities(
     // The unprotected share is linear in each group's distribution, so one pass serves every move.
     let long_run = Mixture::long_run(application)?;
     let unsafe_profiles = counted.safe.complement();
-    let conditionals = long_run.0.iter().map(|(_, weights)| unsafe_profiles.conditionals(weights)).collect_vec();
+    let conditionals = long_run.terms.iter().map(|(_, weights)| unsafe_profiles.conditionals(weights)).collect_vec();
     let row = |(index, entry): (usize, &Move)| {
         let unprotected = |varied: &Application| {
-            let terms = Mixture::long_run(varied)?.0.into_iter().zip(&conditionals);
+            let terms = Mixture::long_run(varied)?.terms.into_iter().zip(&conditionals);
             Ok(terms
                 .map(|((share, weights), given)| {
                     share * weights[entry.group].iter().zip(&given[entry.group]).map(|(a, b)| a * b).sum::<f64>()

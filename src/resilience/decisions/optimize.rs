@@ -15,18 +15,7 @@ use crate::real::Real;
 use crate::resilience::coverage::sensitivity::Subset;
 use crate::resilience::engine::coherence::Coherence;
 use crate::resilience::engine::distribution::Mixture;
-
-/// How much each profile counts.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize)]
-#[serde(rename_all = "kebab-case")]
-#[non_exhaustive]
-pub enum Weighting {
-    /// All alike.
-    #[default]
-    Uniform,
-    /// By its long-run share of the time.
-    LongRun,
-}
+use crate::resilience::engine::weighting::Weighting;
 
 #[derive(Clone, Copy)]
 pub struct Goal {
@@ -75,10 +64,7 @@ struct Gain {
 impl<'a> Covering<'a> {
     fn new(application: &'a Application, filter: &'a Formula, goal: Goal) -> Result<Self> {
         let coherence = Coherence::new(application)?;
-        let mixture = match goal.weights {
-            Weighting::Uniform => Mixture::uniform(application),
-            Weighting::LongRun => application.changes().and_then(|_| Mixture::long_run(application))?,
-        };
+        let mixture = goal.weights.mixture(application)?;
         let (diagram, scope) = coherence.scope(application, filter)?;
         let total = mixture.probability(&diagram.function(scope));
         let costs = application.mechanisms().map(|mechanism| mechanism.cost).collect();
@@ -129,7 +115,7 @@ impl<'a> Covering<'a> {
     /// Takes out the best gain for its cost on the profiles that are `left`, and tells how many were weighed anew.
     /// Gains only fall, so a stale one that still leads after being refreshed is the best.
     fn take_best(&self, gains: &mut Vec<Gain>, left: &Function) -> Option<(Gain, usize)> {
-        let overlaps = self.mixture.0.iter().map(|(share, weights)| (share, left.overlaps(weights))).collect_vec();
+        let overlaps = self.mixture.terms.iter().map(|(share, weights)| (share, left.overlaps(weights))).collect_vec();
         let price = |gain: &Gain| self.costs[gain.mechanism] / gain.weight;
         let mut refreshed = Vec::new();
         loop {

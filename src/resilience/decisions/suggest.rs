@@ -129,7 +129,7 @@ impl Baseline<'_> {
             Ok((candidate, diagram.function(set)))
         };
         let mut built: Vec<(Candidate, Function)> = candidates.into_par_iter().map(build).collect::<Result<_>>()?;
-        let terms = self.long_run.as_ref().map_or(1, |mixture| mixture.0.len());
+        let terms = self.long_run.as_ref().map_or(1, |mixture| mixture.terms.len());
         let affordable = (MOST_WORK / self.uncovered.node_count() / terms).max(STEPS_OF_EACH_KIND);
         if built.len() > affordable {
             notes.push(format!(
@@ -146,7 +146,7 @@ impl Baseline<'_> {
     /// What each candidate adds to the ratio: the weight of the uncovered profiles in its set, over that of the scope.
     fn gains(&self, built: &[(Candidate, Function)], mixture: &Mixture) -> Vec<Real> {
         let mut covered = vec![0.0; built.len()];
-        for (share, weights) in &mixture.0 {
+        for (share, weights) in &mixture.terms {
             let overlap = self.uncovered.overlaps(weights);
             covered.par_iter_mut().zip(built).for_each(|(sum, (_, set))| *sum += share * overlap(set));
         }

@@ -84,6 +84,13 @@ impl Coherence {
         Ok(Coverage { covered: diagram.and(safe, scope)?, diagram, scope, safe })
     }
 
+    /// The profiles that have a fault and that no mechanism covers.
+    pub fn unprotected(&self) -> Result<Function> {
+        let mut diagram = self.diagram.clone();
+        let safe = diagram.union(&self.holds)?;
+        Ok(diagram.function(safe).complement())
+    }
+
     /// The profiles that count, sorted by which mechanisms cover them, with the weight of each class.
     pub(crate) fn classes(
         &self,
@@ -92,7 +99,7 @@ impl Coherence {
         mixture: &Mixture,
     ) -> Result<Vec<(Vec<bool>, f64)>> {
         let (diagram, scope) = self.scope(application, filter)?;
-        let classes = diagram.classes(&[&[scope], self.mechanisms()].concat(), &mixture.0)?;
+        let classes = diagram.classes(&[&[scope], self.mechanisms()].concat(), &mixture.terms)?;
         Ok(classes
             .into_iter()
             .filter(|(members, weight)| members[0] && *weight > 0.0)

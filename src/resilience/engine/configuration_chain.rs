@@ -98,6 +98,15 @@ impl Joint {
         installed
     }
 
+    /// Those of the configurations that are kept on one of the profiles.
+    pub fn holding(
+        &self,
+        configurations: impl Iterator<Item = Configuration>,
+        profiles: &[bool],
+    ) -> Vec<Configuration> {
+        configurations.filter(|own| self.keeps[*own].iter().zip(profiles).any(|(a, b)| a & b)).collect()
+    }
+
     pub fn state_count(&self, included: &[bool]) -> usize {
         self.keeps
             .iter()

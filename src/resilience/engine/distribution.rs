@@ -1,15 +1,21 @@
 //! Distributions of the profile, as mixtures of products, which decision diagrams can weigh.
 
+use std::sync::OnceLock;
+
 use itertools::Itertools;
 
 use crate::error::{Error, Result};
 use crate::limits;
+use crate::logic::Batch;
 use crate::logic::{Function, Weights};
 use crate::markov;
 use crate::model::application::{Application, ChangeModel};
 
 /// Each term has its share and a distribution for each group.
-pub struct Mixture(pub Vec<(f64, Weights)>);
+pub struct Mixture {
+    pub terms: Vec<(f64, Weights)>,
+    batch: OnceLock<Batch>,
+}
 
 fn even(size: usize, includes: impl Fn(usize) -> bool) -> Vec<f64> {
     let count = (0..size).filter(|value| includes(*value)).count() as f64;
@@ -21,21 +27,38 @@ pub fn uniform_weights(application: &Application) -> Weights {
 }
 
 impl Mixture {
+    pub fn new(terms: Vec<(f64, Weights)>) -> Self {
+        Self { terms, batch: OnceLock::new() }
+    }
+
+    pub fn batch(&self) -> &Batch {
+        self.batch.get_or_init(|| Batch::new(&self.terms.iter().map(|(_, weights)| weights).collect_vec()))
+    }
+
+    fn total(&self, of_each: Vec<f64>) -> f64 {
+        self.terms.iter().zip(of_each).map(|((share, _), probability)| share * probability).sum::<f64>().min(1.0)
+    }
+
+    /// The probability of the part of the set in which some groups are held to their allowed values.
+    pub fn probability_within(&self, set: &Function, allowed: &[(usize, Vec<bool>)]) -> f64 {
+        self.total(self.batch().probabilities_within(set, allowed))
+    }
+
     pub fn product(weights: Weights) -> Self {
-        Self(vec![(1.0, weights)])
+        Self::new(vec![(1.0, weights)])
     }
 
     pub fn uniform(application: &Application) -> Self {
         Self::product(uniform_weights(application))
     }
 
-    fn certain(application: &Application, profile: &[u8]) -> Weights {
+    pub fn certain(application: &Application, profile: &[u8]) -> Weights {
         application.groups.iter().map(|group| even(group.size(), |value| value == group.value(profile))).collect()
     }
 
     /// Uniform over the non-trivial profiles, split by the first fault that is present.
     /// Only for the models in which each parameter is a group of its own.
-    fn non_trivial(application: &Application) -> Self {
+    pub fn non_trivial(application: &Application) -> Self {
         let catalog = &application.catalog;
         let mut weights = uniform_weights(application);
         let mut share = 1.0 / (1.0 - 1.0 / catalog.combinations(catalog.faults()));
@@ -47,7 +70,7 @@ impl Mixture {
             weights[fault] = even(levels, |level| level == 0);
             term
         };
-        Self(catalog.faults().map(term).collect())
+        Self::new(catalog.faults().map(term).collect())
     }
 
     /// The profile after one event.
@@ -68,7 +91,7 @@ impl Mixture {
                         even(weights[parameter].len(), |level| level != usize::from(profile[parameter]));
                     (1.0 / profile.len() as f64, weights)
                 };
-                Self((0..profile.len()).map(moved).collect())
+                Self::new((0..profile.len()).map(moved).collect())
             }
         })
     }
@@ -113,17 +136,20 @@ impl Mixture {
                 let term = |step: usize| {
                     (1.0 / period as f64, phases.iter().map(|own| own[step % own.len()].clone()).collect())
                 };
-                Ok(Self((0..period).map(term).collect()))
+                Ok(Self::new((0..period).map(term).collect()))
             }
         }
     }
 
     pub fn mean(&self, value: impl Fn(&Weights) -> f64) -> f64 {
-        self.0.iter().map(|(share, weights)| share * value(weights)).sum()
+        self.terms.iter().map(|(share, weights)| share * value(weights)).sum()
     }
 
     pub fn probability(&self, set: &Function) -> f64 {
-        self.mean(|weights| set.probability(weights)).min(1.0)
+        match &self.terms[..] {
+            [(share, weights)] => (share * set.probability(weights)).min(1.0),
+            _ => self.total(self.batch().probabilities(set)),
+        }
     }
 
     /// The probability of one profile, given as the value of each group.
@@ -133,14 +159,14 @@ impl Mixture {
 
     /// The distribution of one group.
     pub fn marginal(&self, group: usize) -> Vec<f64> {
-        (0..self.0[0].1[group].len()).map(|value| self.mean(|weights| weights[group][value])).collect()
+        (0..self.terms[0].1[group].len()).map(|value| self.mean(|weights| weights[group][value])).collect()
     }
 
     /// P(set and parameter = level), for every parameter and level.
     pub fn by_level(&self, application: &Application, set: &Function) -> Vec<Vec<f64>> {
         let mut result =
             application.catalog.parameters.iter().map(|parameter| vec![0.0; parameter.levels]).collect_vec();
-        for (share, weights) in &self.0 {
+        for (share, weights) in &self.terms {
             for ((group, conditionals), weights) in
                 application.groups.iter().zip(set.conditionals(weights)).zip(weights)
             {
@@ -169,7 +195,7 @@ impl Mixture {
             })
         };
         let candidates = self
-            .0
+            .terms
             .iter()
             .flat_map(best_of)
             .sorted_by(|a, b| b.0.total_cmp(&a.0))

@@ -43,7 +43,7 @@ fn sticky_when_uniform(application: &Application, coherence: &Coherence) -> Resu
     let mut steps = DMatrix::zeros(count, count);
     for to in 0..count {
         let chosen = coherence.first_chosen(to)?;
-        for (share, weights) in &mixture.0 {
+        for (share, weights) in &mixture.terms {
             let overlap = chosen.overlaps(weights);
             steps[(application.none(), to)] += share * chosen.probability(weights);
             for (from, holds) in coherence.functions.iter().enumerate() {
@@ -91,7 +91,7 @@ pub fn preferred_by_pairs(
     let count = application.configuration_count();
     let sets = [&[coherence.trivial()], coherence.mechanisms(), &[Set::ALL]].concat();
     let mut by_rank = DMatrix::zeros(count, count);
-    for (share, weights) in Mixture::long_run(application)?.0 {
+    for (share, weights) in Mixture::long_run(application)?.terms {
         let laws = matrices
             .iter()
             .zip(weights)

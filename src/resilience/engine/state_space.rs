@@ -29,11 +29,7 @@ pub struct Space {
 
 /// One group as an axis: the values that it can reach from `start`, and its moves among them.
 fn axis(model: &ChangeModel, group: usize, size: usize, start: usize) -> (Vec<usize>, DMatrix<f64>) {
-    let matrix = match model {
-        ChangeModel::Independent(matrices) => matrices[group].clone(),
-        ChangeModel::Uniform => DMatrix::from_element(size, size, 1.0 / size as f64),
-        ChangeModel::Single => DMatrix::from_fn(size, size, |from, to| f64::from(from != to) / (size - 1) as f64),
-    };
+    let matrix = model.factor(group, size);
     if matrix.min() > 0.0 {
         return ((0..size).collect(), matrix);
     }
@@ -94,6 +90,35 @@ impl Space {
 
     pub fn can_follow(&self, profile: usize) -> bool {
         self.targets.as_ref().is_none_or(|targets| targets[profile])
+    }
+
+    /// Whether an event can lead to each profile.
+    pub fn possible(&self) -> Vec<bool> {
+        self.targets.clone().unwrap_or_else(|| vec![true; self.len()])
+    }
+
+    /// Clears the profiles to which no event leads.
+    pub fn restrict(&self, vector: &mut [f64]) {
+        for (value, is_target) in vector.iter_mut().zip(self.targets.iter().flatten()) {
+            *value *= f64::from(*is_target);
+        }
+    }
+
+    /// From each profile, the mean of a function of the next one.
+    pub fn mean_after(&self, value: impl Fn(usize) -> f64) -> Vec<f64> {
+        let mut vector = (0..self.len()).map(value).collect_vec();
+        self.restrict(&mut vector);
+        self.operator.apply(&mut vector);
+        vector
+    }
+
+    /// The probability of each profile after one event from the origin.
+    pub fn after_first_event(&self) -> Vec<f64> {
+        let mut vector = vec![0.0; self.len()];
+        vector[self.origin] = 1.0;
+        self.operator.transposed().apply(&mut vector);
+        self.restrict(&mut vector);
+        vector
     }
 
     /// The profiles after one event, with their probabilities.
@@ -164,7 +189,7 @@ impl Space {
             sum.iter_mut().zip(more).for_each(|(sum, more)| *sum += more);
             sum
         };
-        mixture.0.iter().map(term).reduce(add).unwrap_or_default()
+        mixture.terms.iter().map(term).reduce(add).unwrap_or_default()
     }
 
     /// The operator that leads from a profile to the one before it, in the long run.

@@ -13,8 +13,9 @@ use crate::model::formula::Formula;
 use crate::resilience::coverage::ratio::ratio;
 use crate::resilience::coverage::{diff, sensitivity};
 use crate::resilience::decisions::candidates::StepKind;
-use crate::resilience::decisions::optimize::{Goal, Stop, Weighting, optimize};
+use crate::resilience::decisions::optimize::{Goal, Stop, optimize};
 use crate::resilience::decisions::suggest::suggest;
+use crate::resilience::engine::weighting::Weighting;
 use crate::testing;
 use crate::testing::{assert_close, seeded};
 

@@ -1,0 +1,58 @@
+//! How much each profile counts: all alike, or by the time spent in it.
+
+use serde::Serialize;
+
+use super::course::{Course, Guarantee};
+use super::distribution::Mixture;
+use crate::error::Result;
+use crate::markov::Chain;
+use crate::model::application::{Application, ChangeModel, Changes};
+
+/// How much each profile counts.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize)]
+#[serde(rename_all = "kebab-case")]
+#[non_exhaustive]
+pub enum Weighting {
+    /// All alike.
+    #[default]
+    Uniform,
+    /// By its long-run share of the time.
+    LongRun,
+    /// By its share of the time from today to the horizon.
+    Horizon,
+}
+
+impl Weighting {
+    /// The weights of advice: those of the horizon, or of the long run if some application has no usable horizon.
+    pub(crate) fn of_time(applications: &[Application]) -> Self {
+        if applications.iter().all(|own| own.horizon().is_ok()) { Self::Horizon } else { Self::LongRun }
+    }
+
+    pub(crate) fn mixture(self, application: &Application) -> Result<Mixture> {
+        match self {
+            Self::Uniform => Ok(Mixture::uniform(application)),
+            Self::LongRun => application.changes().and_then(|_| Mixture::long_run(application)),
+            Self::Horizon => Ok(Course::new(application, None)?.into_mixture()),
+        }
+    }
+
+    /// The shares of the time once a guarantee is kept.
+    pub(crate) fn mixture_under(self, application: &Application, guarantee: Guarantee) -> Result<Mixture> {
+        if self == Self::Horizon {
+            return Ok(Course::new(application, Some(guarantee))?.into_mixture());
+        }
+        let group = application.locate(guarantee.parameter).0;
+        let mut factor = application.changes()?.model.factor(group, application.groups[group].size());
+        guarantee.restrain(application, &mut factor);
+        let mut edited = Application { initial: guarantee.start(application), ..application.clone() };
+        if let Some(Changes { model: ChangeModel::Independent(matrices), .. }) = &mut edited.changes {
+            matrices[group] = factor;
+            return Mixture::long_run(&edited);
+        }
+        // Under the other models a characteristic is a group of its own, and independent of the rest in the long run.
+        let own = Chain::from_matrix(&factor).long_run(usize::from(edited.initial[guarantee.parameter]))?;
+        let mut terms = Mixture::long_run(application)?.terms;
+        terms.iter_mut().for_each(|(_, weights)| weights[group].clone_from(&own));
+        Ok(Mixture::new(terms))
+    }
+}
