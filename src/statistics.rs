@@ -70,6 +70,13 @@ pub struct Quotient {
 }
 
 impl Quotient {
+    /// For the plain mean of one value from each run.
+    pub fn of(values: impl IntoIterator<Item = f64>) -> Self {
+        let mut quotient = Self::default();
+        values.into_iter().for_each(|value| quotient.add(value, 1.0));
+        quotient
+    }
+
     pub fn add(&mut self, x: f64, y: f64) {
         self.merge(&Self { runs: 1.0, means: [x, y], squares: [0.0; 3] });
     }
@@ -191,7 +198,7 @@ pub fn run_batches<T: Send>(
     runs: u64,
     seed: u64,
     batch: impl Fn(u64, &mut Random) -> Result<T> + Sync,
-    merge: impl Fn(&mut T, &T),
+    merge: impl Fn(&mut T, &mut T),
 ) -> Result<T> {
     let batches = runs.clamp(1, 256);
     let mut generator = Random::seed_from_u64(seed);
@@ -204,7 +211,7 @@ pub fn run_batches<T: Send>(
     let mut parts: Vec<T> =
         streams.into_par_iter().map(|(count, mut random)| batch(count, &mut random)).collect::<Result<_>>()?;
     let mut total = parts.remove(0);
-    parts.iter().for_each(|part| merge(&mut total, part));
+    parts.iter_mut().for_each(|part| merge(&mut total, part));
     Ok(total)
 }
 

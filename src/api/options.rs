@@ -22,7 +22,7 @@ pub use crate::input::history::ReleaseLog;
 pub use crate::report::rendering::{FigureFormat, FigureOptions};
 pub use crate::resilience::change::measures::Method;
 use crate::resilience::change::simulate::SimulationPlan;
-pub use crate::resilience::decisions::optimize::Weighting;
+pub use crate::resilience::engine::weighting::Weighting;
 
 /// The seed of every random analysis, unless another is given.
 pub(crate) const USUAL_SEED: u64 = 1;
@@ -58,6 +58,20 @@ pub struct SensitivityOptions {
     pub filter: Option<String>,
     /// Also give the ratio of every subset of the mechanisms.
     pub subsets: bool,
+}
+
+/// For [`Study::forecast`](crate::Study::forecast).
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct ForecastOptions {
+    /// For the figures that must be simulated on a very large model.
+    pub seed: u64,
+}
+
+impl Default for ForecastOptions {
+    fn default() -> Self {
+        Self { seed: USUAL_SEED }
+    }
 }
 
 /// For [`Study::measures_with`](crate::Study::measures_with).

@@ -65,6 +65,7 @@ pub(super) struct Choices {
     pub policy: Option<Policy>,
     pub only: Option<Vec<String>>,
     pub at_h: Option<f64>,
+    pub horizon_h: Option<f64>,
     pub top: Option<String>,
 }
 
@@ -76,6 +77,7 @@ impl Choices {
             ("only", json!(self.only)),
             ("set", json!(set)),
             ("at_h", json!(self.at_h)),
+            ("horizon_h", json!(self.horizon_h)),
             ("top", json!(self.top)),
         ];
         all.into_iter().filter(|(_, value)| !value.is_null()).map(|(name, value)| (name.to_owned(), value)).collect()

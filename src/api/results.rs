@@ -14,6 +14,8 @@ pub use crate::model::risk::RiskClass;
 pub use crate::model::sweep::{Sweep, SweepAxis, Unit};
 pub use crate::named::Named;
 pub use crate::resilience::change::fit::{Fit, FittedParameter, Transition};
+pub use crate::resilience::change::forecast::{Forecast, ForecastPoint};
+pub use crate::resilience::change::forecast_events::SimulatedForecast;
 pub use crate::resilience::change::measures::{ConfigurationMeasures, Measures, PolicyMeasures, SystemMeasures};
 pub use crate::resilience::change::optimal_rule::RuleException;
 pub use crate::resilience::change::profile_chain::{PowerDistance, ProfileChain, ProfileProbability};

@@ -9,8 +9,10 @@ use super::options::{
     CheckOptions, MarkovOptions, MeasuresOptions, Method, OptimizeOptions, ProfilesOptions, ReliabilityOptions,
     ReportOptions, ScenarioOptions, SensitivityOptions, SimulateOptions, checked_if_given,
 };
+use super::options::{ForecastOptions, checked};
 use super::replay;
 use super::report::{Choices, Report};
+use super::results::Forecast;
 use super::results::{
     Acec, Check, Difference, Explanation, ListedProfile, Measures, Optimization, ProfileChain, Ratio, Reliability,
     Scenarios, Sensitivity, Simulation, Suggestions, Swept, SweptMeasures,
@@ -21,6 +23,7 @@ use crate::export::{graphviz, prism};
 use crate::input::{self, Kind, Loaded};
 use crate::model::application::{Application, Policy};
 use crate::model::formula::Formula;
+use crate::resilience::change::forecast;
 use crate::resilience::change::{optimal_rule, profile_chain, state_graph};
 use crate::resilience::coverage::{diff, explain, ratio, sensitivity};
 use crate::resilience::decisions::check::{self, Gate};
@@ -138,6 +141,13 @@ impl Study {
         study
     }
 
+    /// The study with another horizon, in hours.
+    pub fn with_horizon(&self, hours: f64) -> Result<Self> {
+        let (mut study, hours) = (self.clone(), Some(checked("horizon", hours, Kind::Period)?));
+        (study.loaded.model.chosen_horizon, study.choices.horizon_h) = (hours, hours);
+        Ok(study)
+    }
+
     /// The study with these mechanisms in use, in order of preference: `"LFR,PBR"`, as for `--only`.
     pub fn with_only(&self, mechanisms: &str) -> Result<Self> {
         let in_use = input::mechanism_names(&self.application().catalog, "--only", mechanisms)?;
@@ -194,6 +204,18 @@ impl Study {
 
 /// How often and how long will we be unprotected? These need `[changes]`, but for the scenarios.
 impl Study {
+    /// What to expect from the initial profile until the horizon.
+    ///
+    /// ```
+    /// let study = aftra::Study::open("profiles/monthly-updates.toml")?.with_horizon(8760.0)?;
+    /// let forecast = study.forecast(&Default::default())?;
+    /// assert!(forecast.curve[0].unprotected == 0.0 && forecast.unprotected < 1.0 / 3.0);
+    /// # Ok::<(), aftra::Error>(())
+    /// ```
+    pub fn forecast(&self, options: &ForecastOptions) -> Result<Forecast> {
+        forecast::forecast(self.application(), options.seed)
+    }
+
     /// The exact long-run measures under the file's policy.
     pub fn measures(&self) -> Result<Measures> {
         self.measures_with(&MeasuresOptions::default())

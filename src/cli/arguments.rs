@@ -65,6 +65,9 @@ pub struct Overrides {
     /// The mechanisms in use, in place of the file's
     #[arg(long, value_name = "A,B")]
     only: Option<String>,
+    /// How long the application will live, in place of the file's horizon
+    #[arg(long, value_name = "DURATION", value_parser = quantity(Kind::Period))]
+    horizon: Option<f64>,
     #[command(flatten)]
     settings: Settings,
 }
@@ -85,6 +88,7 @@ impl Overrides {
                 .retain(|setting| study.has_key_of(setting) || !studies.iter().any(|other| other.has_key_of(setting)));
             let study = study.with_settings(&settings)?;
             let study = self.only.as_ref().map(|names| study.with_only(names)).unwrap_or(Ok(study))?;
+            let study = self.horizon.map(|hours| study.with_horizon(hours)).unwrap_or(Ok(study))?;
             Ok(policy.policy.map(|policy| study.with_policy(policy)).unwrap_or(study))
         };
         studies.iter().map(changed).collect()
@@ -105,7 +109,11 @@ impl Overrides {
                 Ok(Subject::Study(Box::new(self.apply(&[Study::new(*loaded)], policy)?.remove(0))))
             }
             Input::System(loaded) => {
-                not_for_systems([("--policy", policy.policy.is_some()), ("--only", self.only.is_some())])?;
+                not_for_systems([
+                    ("--policy", policy.policy.is_some()),
+                    ("--only", self.only.is_some()),
+                    ("--horizon", self.horizon.is_some()),
+                ])?;
                 Ok(Subject::Platform(Box::new(self.settings.apply(&Platform::new(*loaded, top))?)))
             }
         }

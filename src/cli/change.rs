@@ -8,11 +8,34 @@ use super::arguments::Overrides;
 use super::arguments::{Dates, PolicyChoice, Seed, Selection, choice, count, quantity};
 use super::output::Output;
 use super::terminal;
+use crate::api::options::ForecastOptions;
 use crate::api::options::{MarkovOptions, MeasuresOptions, Method, ScenarioOptions, SimulateOptions};
 use crate::error::Result;
 use crate::input::Kind;
 use crate::limits;
 use crate::report::sections;
+
+/// How likely and for how long the application will be unprotected, from today
+#[derive(Args)]
+#[command(after_help = "Example:\n  aftra forecast profiles/lane-keeping.toml --horizon \"3 year\"")]
+pub struct Forecast {
+    #[command(flatten)]
+    selection: Selection,
+    #[command(flatten)]
+    policy: PolicyChoice,
+    #[command(flatten)]
+    seed: Seed,
+    #[command(flatten)]
+    output: Output,
+}
+
+impl Forecast {
+    pub fn run(self) -> Result<()> {
+        let study = self.selection.open_under(self.policy)?;
+        let result = study.forecast(&ForecastOptions { seed: self.seed.seed })?;
+        self.output.emit("forecast", &result, &[sections::forecast::forecast(study.application(), &result)])
+    }
+}
 
 /// MTTI, MTRI, MTBI and the unprotected share, exactly
 #[derive(Args)]

@@ -62,6 +62,7 @@ commands! {
     Profiles: coverage::Profiles,
     Explain: coverage::Explain,
     Sensitivity: coverage::Sensitivity,
+    Forecast: change::Forecast,
     Measures: change::Measures,
     Markov: change::Markov,
     Scenario: change::Scenario,

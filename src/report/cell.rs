@@ -17,6 +17,8 @@ pub enum Cell {
     Share(f64),
     /// Hours.
     Duration(f64),
+    /// Hours of a product's life, shown in days, months or years.
+    Span(f64),
     /// Per hour.
     Rate(f64),
     /// Not computed, as opposed to undefined.
@@ -43,6 +45,7 @@ impl Cell {
             Self::Probability(value) => units::probability(*value),
             Self::Share(value) => units::percent(*value),
             Self::Duration(hours) => units::duration(*hours),
+            Self::Span(hours) => units::span(*hours),
             Self::Rate(per_hour) => units::rate(*per_hour),
             Self::Blank => "–".to_owned(),
         }
@@ -57,6 +60,7 @@ impl Cell {
             | Self::Probability(value)
             | Self::Share(value)
             | Self::Duration(value)
+            | Self::Span(value)
             | Self::Rate(value) => Some(value + 0.0),
             _ => None,
         }

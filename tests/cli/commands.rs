@@ -6,7 +6,8 @@ use serde_json::json;
 
 use crate::support::{BINARY, Folder, MONTHLY, assert_matches, column, contents, text};
 
-const ANALYSES: [&str; 20] = [
+const ANALYSES: &[&str] = &[
+    "forecast FILE",
     "ratio FILE",
     "profiles FILE",
     "explain FILE C",
@@ -32,7 +33,7 @@ const ANALYSES: [&str; 20] = [
 #[test]
 fn every_analysis_has_every_format_and_writes_its_own_files() {
     let folder = Folder::examples();
-    for (index, line) in ANALYSES.map(|line| line.replace("FILE", MONTHLY)).iter().enumerate() {
+    for (index, line) in ANALYSES.iter().map(|line| line.replace("FILE", MONTHLY)).enumerate() {
         for (format, mark) in [("text", "──"), ("json", "{"), ("markdown", "|---"), ("latex", "\\begin{tabular}")] {
             let output = folder.output(&format!("{line} --format {format}"));
             assert!(output.contains(mark) && !output.contains("NaN"), "{line} --format {format}\n{output}");

@@ -2,7 +2,7 @@
 
 use itertools::Itertools;
 
-use crate::model::units::fitting_unit;
+use crate::model::units::{calendar_unit, fitting_unit};
 use crate::report::cell::Cell;
 use crate::report::theme::Colour;
 
@@ -49,6 +49,12 @@ impl Axis {
     pub fn time(label: &str, hours: impl IntoIterator<Item = f64>) -> Self {
         let (symbol, unit) = fitting_unit(hours.into_iter().filter(|value| value.is_finite()).fold(0.0, f64::max));
         Self { unit, ..Self::new(format!("{label} ({symbol})")) }
+    }
+
+    /// An axis of hours from today, in the unit in which people plan.
+    pub fn calendar(hours: f64) -> Self {
+        let (name, unit) = calendar_unit(hours);
+        Self { unit, ..Self::new(format!("Time from today ({name}s)")) }.including(&[0.0, hours])
     }
 
     pub fn including(self, values: &[f64]) -> Self {

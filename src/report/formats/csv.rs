@@ -22,7 +22,7 @@ fn field(cell: &Cell) -> String {
 
 fn unit(cell: &Cell) -> &'static str {
     match cell {
-        Cell::Duration(_) => "h",
+        Cell::Duration(_) | Cell::Span(_) => "h",
         Cell::Rate(_) => "1/h",
         _ => "",
     }

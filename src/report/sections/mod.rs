@@ -5,6 +5,7 @@ pub mod check;
 pub mod coverage;
 pub mod diff;
 pub mod fit;
+pub mod forecast;
 pub mod measures;
 pub mod mission;
 pub mod optimize;

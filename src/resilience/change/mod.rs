@@ -2,6 +2,8 @@
 
 pub mod first_inconsistency;
 pub mod fit;
+pub mod forecast;
+pub mod forecast_events;
 pub mod measures;
 pub mod optimal_rule;
 pub mod policy;

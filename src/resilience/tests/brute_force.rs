@@ -110,6 +110,16 @@ impl Model {
     }
 }
 
+/// exp(t(P − I)) and its integral from 0 to t, with t in events: the corners of the exponential of [[P − I, I], [0, 0]].
+pub fn flow(matrix: &DMatrix<f64>, events: f64) -> [DMatrix<f64>; 2] {
+    let (size, identity) = (matrix.nrows(), DMatrix::<f64>::identity(matrix.nrows(), matrix.nrows()));
+    let mut bordered = DMatrix::zeros(2 * size, 2 * size);
+    bordered.view_mut((0, 0), (size, size)).copy_from(&(matrix - &identity));
+    bordered.view_mut((0, size), (size, size)).copy_from(&identity);
+    let whole = (bordered * events).exp();
+    [0, size].map(|column| whole.view((0, column), (size, size)).into_owned())
+}
+
 /// The time average, as the 2^300th power of the chain that rests every other step. Only sums and products occur.
 pub fn long_run(matrix: &DMatrix<f64>, start: usize) -> Vec<f64> {
     let mut power = matrix + DMatrix::identity(matrix.nrows(), matrix.nrows());

@@ -5,5 +5,6 @@ mod chains;
 mod counting;
 mod decisions;
 mod failures;
+mod forecasts;
 mod model;
 mod sampling;

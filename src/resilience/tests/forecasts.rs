@@ -1,0 +1,66 @@
+//! The forecast against the exponential of the whole matrix, and against simulation.
+
+use itertools::Itertools;
+use proptest::prelude::*;
+
+use super::brute_force::flow;
+use super::model::{INTERVAL, Model, Odds, models, switch_time};
+use crate::model::application::{Application, Policy};
+use crate::resilience::change::forecast::{curve_times, forecast};
+use crate::resilience::change::forecast_events::simulate;
+use crate::testing::{assert_close, seeded, shown};
+
+pub fn living(model: &Model, events: f64) -> Application {
+    Application { chosen_horizon: Some(events * INTERVAL), ..model.application() }
+}
+
+/// The matrix exponential has an absolute error, so a tiny figure is held to that.
+#[track_caller]
+pub fn assert_agrees(found: f64, expected: f64) {
+    assert_close(found + 1e-3, expected + 1e-3, 1e-9);
+}
+
+proptest! {
+    #![proptest_config(seeded(60))]
+
+    #[test]
+    fn every_figure_equals_that_of_the_whole_matrix(model in models(1..=3, 1..=2, 1..=3, Odds::Sparse), is_sticky: bool, events in 0.1..40.0_f64) {
+        let choices = model.first_choices();
+        let (states, joint) = model.joint(is_sticky, |profile| choices[profile]);
+        let policy = if is_sticky { Policy::Sticky } else { Policy::Preferred };
+        let found = shown(forecast(&Application { policy, ..living(&model, events) }, 1));
+        let ([at_end, spent], none) = (flow(&joint, events), model.none());
+        let total = |figure: &dyn Fn(usize, usize) -> f64| -> f64 {
+            let pairs = (0..states.len()).cartesian_product(0..states.len());
+            pairs.map(|(from, to)| spent[(0, from)] * joint[(from, to)] * figure(states[from].1, states[to].1)).sum()
+        };
+        assert_agrees(found.unprotected, total(&|from, _| f64::from(from == none)) / events);
+        assert_agrees(found.inconsistencies.unwrap(), total(&|from, to| f64::from(from != none && to != from)));
+        assert_agrees(found.resilience.unwrap(), total(&|from, to| f64::from(from != none && to == from)) / events);
+        assert_agrees(found.switching_h.unwrap(), total(&switch_time));
+        let in_none = states.iter().positions(|state| state.1 == none).map(|state| at_end[(0, state)]).sum();
+        assert_agrees(found.curve.last().unwrap().unprotected, in_none);
+
+        let left = |is_kept: &dyn Fn(usize) -> bool| {
+            let kept = states.iter().positions(|state| is_kept(state.1)).collect_vec();
+            if states[0].1 == none { 1.0 } else { 1.0 - flow(&joint.select_rows(&kept).select_columns(&kept), events)[0].row(0).sum() }
+        };
+        assert_agrees(found.probability_unprotected.unwrap(), left(&|own| own != none));
+        assert_agrees(found.probability_inconsistency.unwrap(), left(&|own| own == states[0].1));
+    }
+}
+
+proptest! {
+    #![proptest_config(seeded(12))]
+
+    #[test]
+    fn simulated_lives_agree_under_every_policy(model in models(2..=3, 2..=2, 2..=3, Odds::Mixing), policy in 0..3_usize) {
+        let application = Application { policy: Policy::ALL[policy], ..living(&model, 4.0) };
+        let (exact, simulated) = (shown(forecast(&application, 1)), shown(simulate(&application, &curve_times(4.0 * INTERVAL), 1)));
+        simulated.curve[20].assert_near(exact.curve[20].probability_unprotected.unwrap());
+        simulated.probability_inconsistency.assert_near(exact.probability_inconsistency.unwrap());
+        simulated.inconsistencies.assert_near(exact.inconsistencies.unwrap());
+        simulated.resilience.assert_near(exact.resilience.unwrap());
+        simulated.switching_h.assert_near(exact.switching_h.unwrap());
+    }
+}
