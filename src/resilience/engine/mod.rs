@@ -7,6 +7,7 @@ pub mod counted;
 pub mod course;
 pub mod distribution;
 pub mod flows;
+pub mod gaps;
 pub mod iteration;
 pub mod joint_operator;
 pub mod random_walk;
