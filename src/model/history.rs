@@ -18,16 +18,16 @@ pub struct Release {
 pub struct History {
     pub name: String,
     pub releases: Vec<Release>,
-    /// Whether each parameter has a column.
+    /// Whether the log gives a level of each parameter at least once.
     pub logged: Vec<bool>,
 }
 
 impl History {
-    /// A sentence for each parameter that has no column, ending with the consequence.
+    /// A sentence for each parameter that is not logged, ending with the consequence.
     pub fn absences(&self, catalog: &Catalog, consequence: &str) -> Vec<String> {
         let absent = catalog.parameters.iter().zip(&self.logged).filter(|(_, is_logged)| !**is_logged);
         absent
-            .map(|(parameter, _)| format!("The history has no column for {}: {consequence}.", parameter.name))
+            .map(|(parameter, _)| format!("The history has no value for {}: {consequence}.", parameter.name))
             .collect()
     }
 

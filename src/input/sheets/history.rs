@@ -76,7 +76,9 @@ pub(in crate::input) fn read(log: &ReleaseLog, bytes: &[u8], catalog: &Catalog) 
             profile: profile.clone(),
         });
     }
-    let logged = columns.parameters.iter().map(Option::is_some).collect_vec();
+    let has_values =
+        |column: &Option<usize>| column.is_some_and(|column| rows.iter().any(|row| !row.cell(column).is_empty()));
+    let logged = columns.parameters.iter().map(has_values).collect_vec();
     let mut notes = table.notes.clone();
     notes.extend(table.ignored_note(|column| columns.is_ignored(column)));
     notes.extend(order_notes(&order, &rows, columns.date));

@@ -63,10 +63,10 @@ impl Row {
         self.cells.get(column).map_or("", String::as_str)
     }
 
-    /// Whether it starts with a `#` that no spreadsheet put there.
+    /// Whether it starts with a `#` that no spreadsheet put there, or with Markdown's fence.
     pub fn is_marked(&self) -> bool {
         let is_ruler = self.cell(0).starts_with("##") && self.cells[1..].iter().all(String::is_empty);
-        self.cell(0).starts_with('#') && !is_error_value(self.cell(0)) || is_ruler
+        self.cell(0).starts_with('#') && !is_error_value(self.cell(0)) || is_ruler || self.cell(0).starts_with("```")
     }
 }
 
