@@ -16,12 +16,15 @@ use crate::dependability::blocks::evaluation::USUAL_CUT_SETS;
 use crate::dependability::mission::availability::USUAL_RUNS;
 use crate::error::{Error, Result};
 pub use crate::export::fitted_file::{FitOptions, StartingRelease};
+use crate::input;
 pub use crate::input::DateOrder;
 use crate::input::Kind;
 pub use crate::input::history::ReleaseLog;
+use crate::model::catalog::Catalog;
 pub use crate::report::rendering::{FigureFormat, FigureOptions};
 pub use crate::resilience::change::measures::Method;
 use crate::resilience::change::simulate::SimulationPlan;
+use crate::resilience::decisions::check::Gate;
 pub use crate::resilience::engine::weighting::Weighting;
 
 /// The seed of every random analysis, unless another is given.
@@ -58,6 +61,8 @@ pub struct SensitivityOptions {
     pub filter: Option<String>,
     /// Also give the ratio of every subset of the mechanisms.
     pub subsets: bool,
+    /// How much each profile counts.
+    pub weights: Weighting,
 }
 
 /// For [`Study::forecast`](crate::Study::forecast).
@@ -127,6 +132,22 @@ impl Default for SimulateOptions {
     }
 }
 
+/// For [`Study::suggest_with`](crate::Study::suggest_with).
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct SuggestOptions {
+    /// By default the ratio counts profiles, and the advice by time takes the horizon, or else the long run.
+    pub weights: Option<Weighting>,
+}
+
+/// For [`Study::diff_with`](crate::Study::diff_with).
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct DiffOptions {
+    /// How much each profile counts.
+    pub weights: Weighting,
+}
+
 /// For [`Study::optimize`](crate::Study::optimize).
 #[derive(Clone, Debug)]
 #[non_exhaustive]
@@ -160,8 +181,30 @@ pub struct CheckOptions {
     pub min_mtti_h: Option<f64>,
     /// The largest long-run share of time with no mechanism.
     pub max_unprotected: Option<f64>,
+    /// The largest long-run share of time with no mechanism or in a switch.
+    pub max_exposed: Option<f64>,
+    /// The largest share of the horizon with no mechanism.
+    pub max_forecast: Option<f64>,
     /// Profiles such as `"DT, C"` that must be covered or trivial.
     pub coherent: Vec<String>,
+}
+
+impl CheckOptions {
+    pub(super) fn gate(&self, catalog: &Catalog) -> Result<Gate> {
+        let share = |name: &str, value: Option<f64>| checked_if_given(name, value, Kind::Probability);
+        Ok(Gate {
+            min_ratio: share("min_ratio", self.min_ratio)?,
+            min_mtti: checked_if_given("min_mtti_h", self.min_mtti_h, Kind::Duration)?,
+            max_unprotected: share("max_unprotected", self.max_unprotected)?,
+            max_exposed: share("max_exposed", self.max_exposed)?,
+            max_forecast: share("max_forecast", self.max_forecast)?,
+            coherent: self
+                .coherent
+                .iter()
+                .map(|text| input::profile_argument(catalog, "--coherent", text))
+                .collect::<Result<_>>()?,
+        })
+    }
 }
 
 /// For [`Study::reliability`](crate::Study::reliability). Times are in hours.

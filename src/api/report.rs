@@ -7,6 +7,7 @@ use itertools::Itertools;
 use serde::Serialize;
 use serde_json::{Map, Value, json};
 
+use crate::error::within_reach;
 use crate::error::{ErrorKind, Result};
 use crate::input::Loaded;
 use crate::model::application::Policy;
@@ -145,6 +146,17 @@ impl ReportBuilder {
             self.findings.extend(headline.into_iter().take(count));
             result
         }))
+    }
+
+    /// Files the result that was added under a key as `by_time` within the one that counts profiles.
+    pub fn nest_by_time(&mut self, key: &str, by_count: Result<impl Serialize>) -> Result<()> {
+        if let Some((by_time, by_count)) = self.results.get_mut(key).zip(within_reach(by_count, key, &mut Vec::new())?)
+        {
+            let mut outer = json!(by_count);
+            outer["by_time"] = by_time.take();
+            *by_time = outer;
+        }
+        Ok(())
     }
 
     /// Adds several results of one kind, as a list under one key.

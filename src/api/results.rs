@@ -27,6 +27,7 @@ pub use crate::resilience::coverage::explain::{Explanation, ListedProfile, Mecha
 pub use crate::resilience::coverage::ratio::Ratio;
 pub use crate::resilience::coverage::sensitivity::{FixedLevel, MechanismShare, Sensitivity, Subset};
 pub use crate::resilience::decisions::acec::{Acec, AcecRow};
+pub use crate::resilience::decisions::advice::{Advice, Gap, TimedStep};
 pub use crate::resilience::decisions::candidates::StepKind;
 pub use crate::resilience::decisions::check::{Check, GateVerdict};
 pub use crate::resilience::decisions::optimize::Optimization;

@@ -3,12 +3,11 @@
 use std::path::Path;
 use std::time::{Duration, Instant};
 
-use itertools::Itertools;
-
 use super::options::{
     CheckOptions, MarkovOptions, MeasuresOptions, Method, OptimizeOptions, ProfilesOptions, ReliabilityOptions,
     ReportOptions, ScenarioOptions, SensitivityOptions, SimulateOptions, checked_if_given,
 };
+use super::options::{DiffOptions, SuggestOptions};
 use super::options::{ForecastOptions, checked};
 use super::replay;
 use super::report::{Choices, Report};
@@ -26,7 +25,7 @@ use crate::model::formula::Formula;
 use crate::resilience::change::forecast;
 use crate::resilience::change::{optimal_rule, profile_chain, state_graph};
 use crate::resilience::coverage::{diff, explain, ratio, sensitivity};
-use crate::resilience::decisions::check::{self, Gate};
+use crate::resilience::decisions::check::{self};
 use crate::resilience::decisions::optimize::{self, Goal, Stop};
 use crate::resilience::decisions::{acec, suggest, sweep};
 use crate::resilience::engine::coherence::Coherence;
@@ -193,12 +192,22 @@ impl Study {
 
     /// Which parameters, mechanisms and change probabilities matter most.
     pub fn sensitivity(&self, options: &SensitivityOptions) -> Result<Sensitivity> {
-        sensitivity::sensitivity(self.application(), &self.formula(options.filter.as_deref())?, options.subsets)
+        sensitivity::sensitivity(
+            self.application(),
+            &self.formula(options.filter.as_deref())?,
+            options.subsets,
+            options.weights,
+        )
     }
 
     /// What `new` gains and loses against this study.
     pub fn diff(&self, new: &Self) -> Result<Difference> {
-        diff::diff(self.application(), new.application())
+        self.diff_with(new, &DiffOptions::default())
+    }
+
+    /// The same under chosen weights.
+    pub fn diff_with(&self, new: &Self, options: &DiffOptions) -> Result<Difference> {
+        diff::diff(self.application(), new.application(), options.weights)
     }
 }
 
@@ -265,9 +274,14 @@ impl Study {
 
 /// What should we change?
 impl Study {
-    /// The largest gaps, and the next steps ranked by gain.
+    /// The largest gaps, and the next steps ranked by gain; with `[changes]`, by time too.
     pub fn suggest(&self) -> Result<Suggestions> {
-        suggest::suggest(self.application())
+        self.suggest_with(&SuggestOptions::default())
+    }
+
+    /// The same under chosen weights.
+    pub fn suggest_with(&self, options: &SuggestOptions) -> Result<Suggestions> {
+        suggest::suggest(self.application(), options.weights)
     }
 
     /// The cheapest set of mechanisms for each ratio.
@@ -296,14 +310,7 @@ impl Study {
 
     /// Warnings about the file, and whether the conditions of a release hold. One that fails is no error.
     pub fn check(&self, options: &CheckOptions) -> Result<Check> {
-        let profile = |text: &String| input::profile_argument(&self.application().catalog, "--coherent", text);
-        let gate = Gate {
-            min_ratio: checked_if_given("min_ratio", options.min_ratio, Kind::Probability)?,
-            min_mtti: checked_if_given("min_mtti_h", options.min_mtti_h, Kind::Duration)?,
-            max_unprotected: checked_if_given("max_unprotected", options.max_unprotected, Kind::Probability)?,
-            coherent: options.coherent.iter().map(profile).try_collect()?,
-        };
-        check::check(self.application(), &gate)
+        check::check(std::slice::from_ref(self.application()), &options.gate(&self.application().catalog)?)
     }
 }
 

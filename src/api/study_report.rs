@@ -7,12 +7,14 @@ use crate::model::application::{Application, Policy};
 use crate::model::formula::Formula;
 use crate::model::units::{number, percent};
 use crate::report::sections::{self, coverage};
+use crate::resilience::change::forecast;
 use crate::resilience::change::measures::Measures;
 use crate::resilience::change::simulate::{self, SimulationPlan};
 use crate::resilience::change::{profile_chain, scenario};
 use crate::resilience::coverage::{explain, ratio, sensitivity};
 use crate::resilience::decisions::check::{self, Gate};
 use crate::resilience::decisions::optimize::{self, Goal, Stop};
+use crate::resilience::decisions::suggest::Suggestions;
 use crate::resilience::decisions::sweep::{self};
 use crate::resilience::decisions::{acec, suggest};
 use crate::resilience::engine::coherence::Coherence;
@@ -25,37 +27,98 @@ const SEARCH_WORK: usize = 60_000_000;
 const SUBSET_MECHANISMS: usize = 10;
 const COMPARED_PROFILES: f64 = 300_000.0;
 
-/// Returns the findings that belong after those on time.
-fn coverage(report: &mut ReportBuilder, application: &Application) -> Result<Vec<String>> {
+/// The coherence ratio and the grid. Returns the sentence on the ratio.
+fn counting(report: &mut ReportBuilder, application: &Application) -> Result<Option<String>> {
     let all = &Formula::TRUE;
-    let ratio = report.find("ratio", "Coverage", 1, ratio::ratio(application, all), |result| {
+    let added = report.add("ratio", "Coverage", ratio::ratio(application, all), |result| {
         coverage::with_mechanisms(coverage::ratio(result, None), application)
     })?;
-    if let Some(share) = ratio.and_then(|ratio| ratio.long_run_ratio?.get()) {
-        report.findings.push(format!("Weighted by the time spent in each profile, they cover {}.", percent(share)));
-    }
     let listed = match coverage::fits_grid(&application.catalog) {
         true => explain::list(application, all, false).map(Iterator::collect::<Vec<_>>),
         false => Err(Error::out_of_reach(
             format!("{} profiles are too many for a grid", number(application.catalog.profile_count())),
-            "the gaps below sum them up, and `aftra profiles --where` shows any part",
+            "the gaps sum them up, and `aftra profiles --where` shows any part",
         )),
     };
     report.add("profiles", "Profile grid", listed, |listed| coverage::profiles(application, listed))?;
-    let advice =
-        report.add("suggest", "What to build next", suggest::suggest(application), sections::suggest::suggestions)?;
-    let result = sensitivity::sensitivity(application, all, application.in_use.len() <= SUBSET_MECHANISMS);
-    report.add("sensitivity", "Sensitivity", result, |result| {
+    Ok(added.map(|(ratio, mut headline)| match ratio.ratio.get().filter(|_| application.changes.is_some()) {
+        Some(share) => format!(
+            "Counting every profile alike, whether or not it occurs, the coherence ratio is {}.",
+            percent(share)
+        ),
+        None => headline.swap_remove(0),
+    }))
+}
+
+/// The sensitivities and the cost front. Under time weights, `results.json` keeps those that count profiles too.
+fn trade_offs(report: &mut ReportBuilder, application: &Application, weights: Weighting) -> Result<()> {
+    let (all, with_subsets) = (&Formula::TRUE, application.in_use.len() <= SUBSET_MECHANISMS);
+    let sensitivity = |weights| sensitivity::sensitivity(application, all, with_subsets, weights);
+    let front = |weights| {
+        optimize::optimize(
+            application,
+            all,
+            Goal { budget: None, target: None, weights, stop: Stop::After(SEARCH_WORK) },
+        )
+    };
+    let both = |weights| (sensitivity(weights), front(weights));
+    let ((shown, best), by_count) =
+        rayon::join(|| both(weights), || (weights != Weighting::Uniform).then(|| both(Weighting::Uniform)));
+    report.add("sensitivity", "Sensitivity", shown, |result| {
         sections::sensitivity::sensitivity(application, result, None)
     })?;
-    let goal = Goal { budget: None, target: None, weights: Weighting::Uniform, stop: Stop::After(SEARCH_WORK) };
-    report.add(
-        "optimize",
-        "Cost against coverage",
-        optimize::optimize(application, all, goal),
-        sections::optimize::optimization,
-    )?;
-    Ok(advice.map(|(_, headline)| headline).unwrap_or_default())
+    report.add("optimize", "Cost against coverage", best, |result| {
+        sections::optimize::optimization(result, application.changes.is_some())
+    })?;
+    if let Some((sensitivity, front)) = by_count {
+        report.nest_by_time("sensitivity", sensitivity)?;
+        report.nest_by_time("optimize", front)?;
+    }
+    Ok(())
+}
+
+/// The findings on time, in order: today, how likely and how long, why, and what to do.
+fn outlook(report: &mut ReportBuilder, application: &Application, seed: u64) -> Result<()> {
+    report.findings.push(sections::forecast::today(application));
+    if application.stated_horizon().is_some() {
+        let added =
+            report.add("forecast", sections::forecast::TITLE, forecast::forecast(application, seed), |result| {
+                sections::forecast::forecast(application, result)
+            })?;
+        if let Some((result, _)) = added {
+            report.findings.push(sections::forecast::outlook(&result));
+            result.simulated.iter().for_each(|_| report.record_seed("forecast", seed));
+        }
+    }
+    let section = |result: &Suggestions| {
+        result.by_time.as_ref().map(|advice| sections::advice::advice("suggest", advice)).unwrap_or_default()
+    };
+    let added = report.add("suggest", sections::advice::TITLE, suggest::suggest(application, None), section)?;
+    if let Some(advice) = added.and_then(|(result, _)| result.by_time) {
+        if advice.weights == Weighting::LongRun {
+            let fix = if application.stated_horizon().is_some() {
+                ""
+            } else {
+                " For a forecast from today, add `horizon` under [changes]."
+            };
+            report.findings.push(format!(
+                "In the long run it is unprotected for {} of the time.{fix}",
+                percent(advice.unprotected)
+            ));
+        }
+        report.findings.extend(sections::advice::cause(&advice).into_iter().chain(sections::advice::remedy(&advice)));
+    }
+    Ok(())
+}
+
+fn failures(report: &mut ReportBuilder, application: &Application, at: Option<f64>) -> Result<()> {
+    if application.failures.is_some() {
+        let result = reliability::reliability(application, at, Window::default());
+        report.find("reliability", "Failures under change", 1, result, |result| {
+            sections::reliability::reliability(application, result)
+        })?;
+    }
+    Ok(())
 }
 
 fn change(report: &mut ReportBuilder, application: &Application, seed: u64) -> Result<()> {
@@ -70,7 +133,7 @@ fn change(report: &mut ReportBuilder, application: &Application, seed: u64) -> R
         }
         Ok(measures)
     });
-    let measures = report.find("measures", sections::measures::TITLE, 1, result, |measures| {
+    let measures = report.find("measures", sections::measures::TITLE, 0, result, |measures| {
         sections::measures::exact(application, measures)
     })?;
     report.sections.extend(measures.as_ref().and_then(sections::measures::policies));
@@ -88,29 +151,37 @@ fn change(report: &mut ReportBuilder, application: &Application, seed: u64) -> R
     report.record_seed("simulate", seed);
     let result =
         simulate::simulate(std::slice::from_ref(application), SimulationPlan { seed, ..SimulationPlan::USUAL });
-    report
-        .find("simulate", "Simulation", usize::from(measures.is_none()), result, sections::simulate::simulation)
-        .map(drop)
+    report.find("simulate", "Simulation", 0, result, sections::simulate::simulation).map(drop)
 }
 
 /// Runs every analysis that the file has data for.
 pub fn gather(loaded: &Loaded<Application>, at: Option<f64>, seed: u64) -> Result<ReportBuilder> {
     let (application, mut report) = (&loaded.model, ReportBuilder::default());
-    let advice = coverage(&mut report, application)?;
     if application.changes.is_some() {
+        outlook(&mut report, application, seed)?;
+        failures(&mut report, application, at)?;
+        trade_offs(&mut report, application, Weighting::of_time(std::slice::from_ref(application)))?;
         change(&mut report, application, seed)?;
+        let ratio = counting(&mut report, application)?;
+        report.findings.extend(ratio);
+    } else {
+        report.findings.extend(application.has_initial.then(|| sections::forecast::today(application)));
+        let ratio = counting(&mut report, application)?;
+        report.findings.extend(ratio);
+        report.find(
+            "suggest",
+            "What to build next",
+            3,
+            suggest::suggest(application, None),
+            sections::suggest::suggestions,
+        )?;
+        trade_offs(&mut report, application, Weighting::Uniform)?;
+        failures(&mut report, application, at)?;
     }
-    report.findings.extend(advice);
     if !application.scenarios.is_empty() {
         let alone = std::slice::from_ref(application);
         report.add("scenario", "Scenarios", scenario::scenarios(alone, None), |result| {
             sections::scenario::scenarios(alone, result)
-        })?;
-    }
-    if application.failures.is_some() {
-        let result = reliability::reliability(application, at, Window::default());
-        report.find("reliability", "Failures under change", 1, result, |result| {
-            sections::reliability::reliability(application, result)
         })?;
     }
     if application.changes.is_some() || !application.feared_changes.is_empty() {
@@ -120,5 +191,7 @@ pub fn gather(loaded: &Loaded<Application>, at: Option<f64>, seed: u64) -> Resul
         })?;
     }
     report.sweeps(&loaded.sweeps, |plan| sweep::sweep(application, plan, loaded.variants(plan)))?;
-    report.warnings(&application.name, check::check(application, &Gate::default())?).map(|()| report)
+    report
+        .warnings(&application.name, check::check(std::slice::from_ref(application), &Gate::default())?)
+        .map(|()| report)
 }

@@ -8,6 +8,7 @@ use itertools::Itertools;
 
 use super::terminal;
 use crate::api::joint_study::JointStudy;
+use crate::api::options::Weighting;
 use crate::api::options::{ReleaseLog, USUAL_SEED};
 use crate::api::platform::Platform;
 use crate::api::study::Study;
@@ -136,6 +137,13 @@ impl Selection {
     pub fn open_under(&self, policy: PolicyChoice) -> Result<Study> {
         Ok(self.overrides.open_each(std::slice::from_ref(&self.file), policy)?.remove(0))
     }
+}
+
+#[derive(Args, Clone, Copy)]
+pub struct Weights {
+    /// Count every profile alike, or by the time spent in it in the long run or within the horizon
+    #[arg(long, value_parser = choice(["uniform", "long-run", "horizon"], [Weighting::Uniform, Weighting::LongRun, Weighting::Horizon]))]
+    pub weights: Option<Weighting>,
 }
 
 #[derive(Args)]

@@ -6,6 +6,7 @@ use clap::Args;
 use itertools::Itertools;
 use serde_json::json;
 
+use super::arguments::Weights;
 use super::arguments::{Filter, Selection};
 use super::output::{Format, Output};
 use super::terminal;
@@ -134,13 +135,20 @@ pub struct Sensitivity {
     #[arg(long)]
     subsets: bool,
     #[command(flatten)]
+    weights: Weights,
+
+    #[command(flatten)]
     output: Output,
 }
 
 impl Sensitivity {
     pub fn run(self) -> Result<()> {
         let study = self.selection.open()?;
-        let options = SensitivityOptions { filter: self.filter.formula, subsets: self.subsets };
+        let options = SensitivityOptions {
+            filter: self.filter.formula,
+            subsets: self.subsets,
+            weights: self.weights.weights.unwrap_or_default(),
+        };
         let result = study.sensitivity(&options)?;
         let section = sensitivity_section(study.application(), &result, options.filter.as_deref());
         self.output.emit("sensitivity", &result, &[section])

@@ -8,29 +8,45 @@ use itertools::Itertools;
 
 use super::arguments::Overrides;
 use super::arguments::Subject;
-use super::arguments::{Filter, PolicyChoice, Selection, choice, not_for_systems, quantity};
+use super::arguments::Weights;
+use super::arguments::{Filter, PolicyChoice, Selection, not_for_systems, quantity};
+use super::output::Format;
 use super::output::Output;
 use crate::api::options::{CheckOptions, OptimizeOptions, Weighting};
+use crate::api::options::{DiffOptions, SuggestOptions};
 use crate::api::results::Swept;
 use crate::error::Result;
 use crate::input::Kind;
 use crate::model::units::YEAR;
 use crate::report::sections;
 
-/// The largest gaps, and the next steps ranked by gain
+/// Why time is spent unprotected, and the next steps ranked by what they save
 #[derive(Args)]
-#[command(after_help = "Example:\n  aftra suggest ftm-catalog/strict.toml")]
+#[command(after_help = "Example:\n  aftra suggest profiles/lane-keeping.toml")]
 pub struct Suggest {
     #[command(flatten)]
     selection: Selection,
+    #[command(flatten)]
+    weights: Weights,
     #[command(flatten)]
     output: Output,
 }
 
 impl Suggest {
     pub fn run(self) -> Result<()> {
-        let result = self.selection.open()?.suggest()?;
-        self.output.emit("suggest", &result, &[sections::suggest::suggestions(&result)])
+        let result = self.selection.open()?.suggest_with(&SuggestOptions { weights: self.weights.weights })?;
+        let by_time = result.by_time.as_ref().map(|advice| sections::advice::advice("suggest-time", advice));
+        let by_ratio = sections::suggest::suggestions(&result);
+        // People get one answer. Programs get every table, that of the ratio first.
+        let is_for_programs = self.output.printing.format() == Format::Csv || self.output.printing.has_table();
+        let shown = match by_time {
+            Some(section) if is_for_programs => vec![by_ratio, section],
+            Some(section) if self.weights.weights != Some(Weighting::Uniform) => {
+                return self.output.emit_first("suggest", &result, &[section, by_ratio]);
+            }
+            _ => vec![by_ratio],
+        };
+        self.output.emit("suggest", &result, &shown)
     }
 }
 
@@ -48,9 +64,8 @@ pub struct Optimize {
     /// The ratio to reach at the least cost, such as 0.9 or 90%
     #[arg(long, value_name = "RATIO", value_parser = quantity(Kind::Probability))]
     target: Option<f64>,
-    /// Count every profile alike, or by the time spent in it
-    #[arg(long, default_value = "uniform", value_parser = choice(["uniform", "long-run"], [Weighting::Uniform, Weighting::LongRun]))]
-    weights: Weighting,
+    #[command(flatten)]
+    weights: Weights,
     /// Then return the best found, marked as unproven
     #[arg(long, value_name = "DURATION", default_value = "60 s", value_parser = quantity(Kind::Duration))]
     time_limit: f64,
@@ -60,14 +75,19 @@ pub struct Optimize {
 
 impl Optimize {
     pub fn run(self) -> Result<()> {
-        let result = self.selection.open()?.optimize(&OptimizeOptions {
+        let study = self.selection.open()?;
+        let result = study.optimize(&OptimizeOptions {
             filter: self.filter.formula,
             budget: self.budget,
             target: self.target,
-            weights: self.weights,
+            weights: self.weights.weights.unwrap_or_default(),
             time_limit: Duration::from_secs_f64(self.time_limit.min(YEAR) * 3600.0),
         })?;
-        self.output.emit("optimize", &result, &[sections::optimize::optimization(&result)])
+        self.output.emit(
+            "optimize",
+            &result,
+            &[sections::optimize::optimization(&result, study.application().changes.is_some())],
+        )
     }
 }
 
@@ -113,6 +133,9 @@ pub struct Diff {
     /// The catalog or profile file as it is
     new: PathBuf,
     #[command(flatten)]
+    weights: Weights,
+
+    #[command(flatten)]
     overrides: Overrides,
     #[command(flatten)]
     output: Output,
@@ -121,7 +144,8 @@ pub struct Diff {
 impl Diff {
     pub fn run(self) -> Result<()> {
         let studies = self.overrides.open_each(&[self.old, self.new], PolicyChoice::default())?;
-        let result = studies[0].diff(&studies[1])?;
+        let result =
+            studies[0].diff_with(&studies[1], &DiffOptions { weights: self.weights.weights.unwrap_or_default() })?;
         self.output.emit("diff", &result, &[sections::diff::difference(&result)])
     }
 }
@@ -147,7 +171,7 @@ impl Acec {
 /// Validate a file, and exit with 1 if a condition for release fails
 #[derive(Args)]
 #[command(
-    after_help = "Example:\n  aftra check profiles/monthly-updates.toml --min-ratio 0.6 --min-mtti \"60 d\" --coherent \"DT, C\""
+    after_help = "Example:\n  aftra check profiles/monthly-updates.toml --max-forecast 35% --min-mtti \"60 d\" --coherent \"DT, C\""
 )]
 pub struct Check {
     /// A file of any kind, or the files of one fault tree
@@ -162,6 +186,12 @@ pub struct Check {
     /// The largest long-run share of time with no mechanism
     #[arg(long, value_name = "SHARE", value_parser = quantity(Kind::Probability))]
     max_unprotected: Option<f64>,
+    /// The largest long-run share of time with no mechanism or in a switch
+    #[arg(long, value_name = "SHARE", value_parser = quantity(Kind::Probability))]
+    max_exposed: Option<f64>,
+    /// The largest share of the horizon with no mechanism
+    #[arg(long, value_name = "SHARE", value_parser = quantity(Kind::Probability))]
+    max_forecast: Option<f64>,
     /// A profile that must be covered or trivial; may be repeated
     #[arg(long, value_name = "PROFILE")]
     coherent: Vec<String>,
@@ -181,6 +211,8 @@ impl Check {
                     min_ratio: self.min_ratio,
                     min_mtti_h: self.min_mtti,
                     max_unprotected: self.max_unprotected,
+                    max_exposed: self.max_exposed,
+                    max_forecast: self.max_forecast,
                     coherent: self.coherent,
                 };
                 (study.name().to_owned(), study.check(&options)?)
@@ -190,6 +222,8 @@ impl Check {
                     ("--min-ratio", self.min_ratio.is_some()),
                     ("--min-mtti", self.min_mtti.is_some()),
                     ("--max-unprotected", self.max_unprotected.is_some()),
+                    ("--max-exposed", self.max_exposed.is_some()),
+                    ("--max-forecast", self.max_forecast.is_some()),
                     ("--coherent", !self.coherent.is_empty()),
                 ])?;
                 (platform.name().to_owned(), platform.check())

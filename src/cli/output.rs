@@ -85,6 +85,10 @@ impl Printing {
         if self.json { Format::Json } else { self.format }
     }
 
+    pub fn has_table(&self) -> bool {
+        self.table.is_some()
+    }
+
     pub fn print(&self, result: &impl Serialize, sections: &[Section]) -> Result<()> {
         let tables = || sections.iter().flat_map(|section| &section.tables);
         let find = |name: &String| {
@@ -119,5 +123,11 @@ impl Output {
     pub fn emit(&self, command: &str, result: &impl Serialize, sections: &[Section]) -> Result<()> {
         self.out.as_ref().map(|folder| self.drawing.write(folder, command, sections)).transpose()?;
         self.printing.print(result, sections)
+    }
+
+    /// Writes the files of every section, and prints the first.
+    pub fn emit_first(&self, command: &str, result: &impl Serialize, sections: &[Section]) -> Result<()> {
+        self.out.as_ref().map(|folder| self.drawing.write(folder, command, sections)).transpose()?;
+        self.printing.print(result, &sections[..1])
     }
 }

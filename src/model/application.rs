@@ -3,6 +3,7 @@
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
+use itertools::Itertools;
 use nalgebra::DMatrix;
 use serde::Serialize;
 
@@ -199,6 +200,11 @@ impl Application {
         }
     }
 
+    /// The first of several applications of one catalog, with every mechanism that any of them uses.
+    pub fn pooled(applications: &[Self]) -> Self {
+        applications[0].using(applications.iter().flat_map(|own| own.in_use.clone()).unique().collect())
+    }
+
     /// The same application with other mechanisms in use.
     pub fn using(&self, in_use: Vec<usize>) -> Self {
         let initial_mechanism = self.initial_mechanism.filter(|mechanism| in_use.contains(mechanism));
@@ -273,6 +279,15 @@ impl Application {
             true => 0.0,
             false => *self.switch_times.listed.get(&(place(from), place(to))).unwrap_or(&self.switch_times.default),
         }
+    }
+
+    /// The longest switch: its time, where it starts and where it ends.
+    pub fn longest_switch(&self) -> (f64, Configuration, Configuration) {
+        let pairs = (0..self.configuration_count()).cartesian_product(0..self.configuration_count());
+        pairs
+            .map(|(from, to)| (self.switch_time(from, to), from, to))
+            .min_by(|a, b| b.0.total_cmp(&a.0))
+            .unwrap_or_default()
     }
 
     /// The group of a parameter, and its position there.

@@ -74,6 +74,8 @@ fn a_gate_exits_with_1_when_a_condition_fails() {
         ("--min-ratio", "0.66", "0.67"),
         ("--min-mtti", "1000h", "1year"),
         ("--max-unprotected", "34%", "33%"),
+        ("--max-exposed", "34%", "33%"),
+        ("--max-forecast", "33%", "25%"),
         ("--coherent", "DT,V", "V"),
     ] {
         let codes =
@@ -214,4 +216,34 @@ fn set_and_only_equal_editing_the_file_in_every_analysis() {
     assert_eq!(given.json(&format!("{bridge} --set mission_time=9h")), given.json(&format!("{bridge} --at 9h")));
     given.refuses(&format!("ratio {MONTHLY} --set changes.interval=3"), &["--set:1:18:", "has no unit"]);
     given.refuses(&format!("ratio {MONTHLY} --set changes.intervals=3h"), &["did you mean `changes.interval`"]);
+}
+
+#[test]
+fn slow_switches_are_exposed_time_and_have_their_own_gate() {
+    let folder = Folder::examples();
+    let changes = "[changes]\ninterval = '1 d'\nparameters.DT = { gain = 0.5, lose = 0.5 }";
+    let text = format!(
+        "catalog = 'ftm-catalog/three-parameters.toml'\nuse = ['LFR']\ninitial.profile = 'DT, C'\nswitch_time.default = '1 d'\n{changes}"
+    );
+    folder.write("slow.toml", text);
+    // Half of the events bring a switch of one interval: (1/2 + 1/2) / (1 + 1/2).
+    assert_matches(
+        &folder.json("measures slow.toml")["system"],
+        json!({ "unprotected": 0.5, "exposed": 2.0 / 3.0 }),
+        1e-12,
+    );
+    let warns = |bound: &str| {
+        folder.json(&format!("check slow.toml --max-unprotected {bound}"))["warnings"]
+            .to_string()
+            .contains("--max-exposed")
+    };
+    assert_eq!(["60%", "70%"].map(warns), [true, false]);
+    assert_eq!(folder.run("check slow.toml --max-exposed 60%").status.code(), Some(1));
+    for line in ["forecast slow.toml", "check slow.toml --max-forecast 5%", "optimize slow.toml --weights horizon"] {
+        folder.refuses(line, &["how long", "--horizon"]);
+        folder.refuses(
+            &format!("{line} --horizon 1000year"),
+            &["past the limit of 50000", "--horizon at most 137 years"],
+        );
+    }
 }

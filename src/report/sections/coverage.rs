@@ -13,11 +13,31 @@ use crate::report::section::Section;
 use crate::report::theme::{self, NEUTRAL, PAPER};
 use crate::resilience::coverage::explain::{Explanation, ListedProfile, explain};
 use crate::resilience::coverage::ratio::Ratio;
+use crate::resilience::engine::weighting::Weighting;
 
 const GRID_ROWS: usize = 128;
 const GRID_COLUMNS: usize = 31;
 const DRAWN_ROWS: usize = 32;
 pub const LIST_COLUMNS: [&str; 2] = ["Profile", "Coherent mechanisms"];
+
+/// Says what a ratio weighs, where the file has `[changes]`.
+pub fn weights_sentence(weights: Weighting) -> &'static str {
+    match weights {
+        Weighting::Uniform => {
+            "This counts every profile alike, also those that never occur; --weights horizon or --weights long-run weighs them by time."
+        }
+        Weighting::LongRun => "Each profile is weighed by its long-run share of the time that has a fault.",
+        Weighting::Horizon => "Each profile is weighed by its share of the time within the horizon that has a fault.",
+    }
+}
+
+pub fn ratio_name(weights: Weighting) -> &'static str {
+    match weights {
+        Weighting::Uniform => "Coherence ratio",
+        Weighting::LongRun => "Long-run ratio",
+        Weighting::Horizon => "Ratio within the horizon",
+    }
+}
 
 pub fn ratio(ratio: &Ratio, filter: Option<&str>) -> Section {
     let mut section = Section::new(
@@ -37,6 +57,9 @@ pub fn ratio(ratio: &Ratio, filter: Option<&str>) -> Section {
         ),
         None => format!("No profile has a fault{scope}, so the ratio is undefined."),
     });
+    if ratio.long_run_ratio.is_some() {
+        section.say("That counts every profile alike, also those that never occur. `aftra forecast`, and --weights on `suggest`, weigh them by time.");
+    }
     let shares = [
         ("Coherence ratio", Some(ratio.ratio)),
         ("Long-run ratio", ratio.long_run_ratio),

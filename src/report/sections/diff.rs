@@ -2,19 +2,22 @@
 
 use itertools::Itertools;
 
+use super::coverage::{ratio_name, weights_sentence};
 use crate::model::units::percent;
 use crate::report::cell::{Cell, text};
 use crate::report::figures::plot::{Axis, Bar, Bars};
 use crate::report::section::Section;
 use crate::report::theme::NEUTRAL;
 use crate::resilience::coverage::diff::{Difference, MeasureChange};
+use crate::resilience::engine::weighting::Weighting;
 
-fn measure_row(change: &MeasureChange) -> (&'static str, [Cell; 3]) {
+fn measure_row(change: &MeasureChange, weights: Weighting) -> (&'static str, [Cell; 3]) {
     let name = match change.name {
-        "ratio" => "Coherence ratio",
+        "ratio" => ratio_name(weights),
+        "horizon_unprotected" => "Unprotected share of the horizon",
         "long_run_ratio" => "Long-run ratio",
         "next_change_ratio" => "Covered or trivial after the next change",
-        "unprotected" => "Unprotected share",
+        "unprotected" => "Long-run unprotected share",
         "resilience" => "Resilience",
         "mtti_h" => "MTTI",
         "mtri_h" => "MTRI",
@@ -32,7 +35,13 @@ pub fn difference(result: &Difference) -> Section {
     let mut section = Section::new("diff", "What changes", "");
     section.notes = result.notes.clone();
     let ratio = &result.measures[0];
-    section.say(format!("The coherence ratio goes from {} to {}.", percent(ratio.old.0), percent(ratio.new.0)));
+    let moved = |change: &MeasureChange| {
+        let name = measure_row(change, result.weights).0.to_lowercase();
+        format!("The {name} goes from {} to {}.", percent(change.old.0), percent(change.new.0))
+    };
+    let by_time = result.measures.iter().rfind(|own| own.name.ends_with("unprotected"));
+    section.headline.extend(by_time.into_iter().chain([ratio]).map(moved));
+    section.headline.extend(by_time.map(|_| weights_sentence(result.weights).to_owned()));
     for (verb, names) in
         [("added", &result.added), ("removed", &result.removed)].into_iter().filter(|(_, names)| !names.is_empty())
     {
@@ -43,10 +52,12 @@ pub fn difference(result: &Difference) -> Section {
         let Some(profiles) = profiles else { continue };
         let noun = if profiles.profiles == "1" { "profile is" } else { "profiles are" };
         section.say(match &profiles.description.conditions[..] {
-            [] => format!("No profile is {verb}."),
+            [] if profiles.profiles == "0" => format!("No profile is {verb}."),
+            [] => format!("{} {noun} {verb}, in which no time is spent.", profiles.profiles),
             [first, others @ ..] => format!(
-                "{} {noun} {verb}, {}where {} ({}).",
+                "{} {noun} {verb}{}, {}where {} ({}).",
                 profiles.profiles,
+                profiles.time_share.map_or(String::new(), |share| format!(" for {} of the time", percent(share))),
                 if others.is_empty() { "" } else { "for instance " },
                 first.condition,
                 first.in_words
@@ -64,7 +75,7 @@ pub fn difference(result: &Difference) -> Section {
                 .then(|| vec![text(verb), text("the rest"), text(""), Cell::Share(profiles.description.rest)]),
         );
     }
-    let rows = result.measures.iter().map(measure_row).collect_vec();
+    let rows = result.measures.iter().map(|own| measure_row(own, result.weights)).unique_by(|row| row.0).collect_vec();
     section.table(
         "",
         "Each measure",

@@ -13,10 +13,10 @@ use crate::report::theme::{self, NEUTRAL};
 use crate::resilience::change::measures::{ConfigurationMeasures, Measures, SystemMeasures};
 use crate::resilience::change::optimal_rule::RuleException;
 
-pub const TITLE: &str = "How often and how long unprotected";
+pub const TITLE: &str = "The long run";
 
 /// The system's measures with their names, in the order of every table.
-pub fn system_cells(system: &SystemMeasures) -> [(&'static str, Cell); 6] {
+pub fn system_cells(system: &SystemMeasures) -> [(&'static str, Cell); 7] {
     [
         ("Unprotected share", Cell::Share(system.unprotected.0)),
         ("MTTI", optional(Cell::Duration, system.mtti_h)),
@@ -24,22 +24,23 @@ pub fn system_cells(system: &SystemMeasures) -> [(&'static str, Cell); 6] {
         ("MTBI", optional(Cell::Duration, system.mtbi_h)),
         ("Resilience", optional(Cell::Share, system.resilience)),
         ("First inconsistency", optional(Cell::Duration, system.first_inconsistency_h)),
+        ("Exposed share", optional(Cell::Share, system.exposed)),
     ]
 }
 
 pub fn exposure_sentence(unprotected: f64, mtti: f64, mtri: f64) -> String {
     match mtti.is_finite() {
         true => format!(
-            "An inconsistency comes after {} of protection on average (MTTI) and lasts {} (MTRI); no mechanism fits for {} of the time.",
+            "In the long run, an inconsistency comes after {} of protection on average (MTTI) and leaves the application exposed for {} (MTRI); no mechanism fits for {} of the time.",
             duration(mtti),
             duration(mtri),
             percent(unprotected)
         ),
         false if unprotected == 0.0 => {
-            "In the long run the configuration never changes and the application is never unprotected.".to_owned()
+            "In the long run the configuration no longer changes, and no time is spent unprotected.".to_owned()
         }
         false => format!(
-            "In the long run the configuration never changes; the application ends up unprotected for good with a probability of {}.",
+            "In the long run the configuration no longer changes; the application ends up unprotected for good with a probability of {}.",
             percent(unprotected)
         ),
     }
@@ -95,13 +96,18 @@ pub fn exact(application: &Application, measures: &Measures) -> Section {
         "measures",
         TITLE,
         "An inconsistency is a change event that the installed configuration does not survive. MTTI is the mean protected time before one, MTRI the \
-         mean time until protection is back, and MTBI their sum. Resilience is the share of events that are harmless. For one configuration, MTRI is \
+         mean time until protection is back, and MTBI their sum. Unprotected means that no mechanism fits, and exposed adds the switches. \
+         Resilience is the share of events that are harmless. For one configuration, MTRI is \
          the mean switch into it, α and β are the rates of the events that keep and end it, and γ = 1/MTRI. These are exact long-run figures of the \
          chain on profile and configuration; they assume that events wait while a switch is under way.",
     );
     section.notes = measures.notes.clone();
     let system = &measures.system;
     section.say(exposure_sentence(system.unprotected.0, system.mtti_h.map_or(f64::NAN, f64::from), system.mtri_h.0));
+    if let Some(exposed) = system.exposed.map(|own| percent(own.0)).filter(|own| *own != percent(system.unprotected.0))
+    {
+        section.say(format!("With the switches counted too, it is exposed for {exposed} of the time."));
+    }
     section.say(format!(
         "Under the {} policy, {} of the change events are harmless.",
         measures.policy.name(),
@@ -226,10 +232,10 @@ pub fn policies(measures: &Measures) -> Option<Section> {
                 [optional(Cell::Duration, own.system.mtti_h), Cell::Duration(own.system.mtri_h.0)],
             )
         });
-        let bars = Bars::new(Axis::default(), &["protected (MTTI)", "unprotected (MTRI)"], bars);
+        let bars = Bars::new(Axis::default(), &["protected (MTTI)", "exposed (MTRI)"], bars);
         section.figure(
             "",
-            "Mean protected and unprotected time under each policy",
+            "Mean protected and exposed time under each policy",
             Bars { axis: Axis::time("Mean time", bars.values()), ..bars }.with_suited_axis(),
         );
     }

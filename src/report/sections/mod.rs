@@ -1,5 +1,6 @@
 //! One file for each analysis, turning its result into a [`Section`](super::section::Section).
 
+pub mod advice;
 pub mod blocks;
 pub mod check;
 pub mod coverage;

@@ -1,5 +1,6 @@
 //! The front of cost against coverage.
 
+use super::coverage::{ratio_name, weights_sentence};
 use crate::model::units::{percent, significant};
 use crate::report::cell::{Cell, text};
 use crate::report::figures::plot::{Axis, Lines, Series, Stroke};
@@ -7,13 +8,13 @@ use crate::report::section::Section;
 use crate::report::theme::NEUTRAL;
 use crate::resilience::coverage::sensitivity::Subset;
 use crate::resilience::decisions::optimize::Optimization;
-use crate::resilience::engine::weighting::Weighting;
 
 fn members(subset: &Subset) -> String {
     if subset.mechanisms.is_empty() { "nothing".to_owned() } else { subset.mechanisms.join(", ") }
 }
 
-pub fn optimization(result: &Optimization) -> Section {
+/// `changes` tells whether the file has `[changes]`.
+pub fn optimization(result: &Optimization, changes: bool) -> Section {
     let mut section = Section::new(
         "optimize",
         "Cost against coverage",
@@ -21,7 +22,7 @@ pub fn optimization(result: &Optimization) -> Section {
          those of the catalog and are taken to add up; a composite does not need its parts.",
     );
     section.notes = result.notes.clone();
-    let ratio = if result.weights == Weighting::LongRun { "Long-run ratio" } else { "Coherence ratio" };
+    let ratio = ratio_name(result.weights);
     let unproven = if result.proven { "" } else { " (unproven)" };
     let describe = |point: &Subset| {
         format!(
@@ -37,6 +38,7 @@ pub fn optimization(result: &Optimization) -> Section {
         (_, Some(last)) => section.say(format!("The highest ratio is {}.", describe(last))),
         _ => {}
     }
+    section.headline.extend(changes.then(|| weights_sentence(result.weights).to_owned()));
     let rows = result
         .front
         .iter()

@@ -3,7 +3,8 @@
 use itertools::Itertools;
 
 use crate::model::application::Application;
-use crate::model::units::{duration, number, probability, rate};
+use crate::model::units::{duration, number, rate};
+use crate::model::units::{percent, span};
 use crate::report::cell::{Cell, optional, text};
 use crate::report::figures::plot::{Axis, Bar, Bars, Graph, Lines, Series, Stroke};
 use crate::report::section::Section;
@@ -120,20 +121,18 @@ pub fn reliability(application: &Application, result: &Reliability) -> Section {
     );
     section.notes = result.notes.clone();
     let (mttf, weighted) = (result.mttf_h.0, result.weighted_mttf_h.0);
-    // The two are compared, so both are given in hours too.
-    let in_hours = |hours: f64| match duration(hours) {
-        years if years.ends_with("years") => format!("{} h ({years})", number(hours)),
-        other => other,
-    };
-    let factor = if (weighted / mttf).is_finite() {
-        format!(", {} times as much", number(weighted / mttf))
-    } else {
-        String::new()
-    };
-    section.say(format!("The MTTF is {}. The thesis's weighted estimate is {}{factor}; it ignores that the profile changes, so do not quote it as the MTTF.", in_hours(mttf), in_hours(weighted)));
-    if let Some(moment) = result.mission {
-        section.say(format!("The reliability at {} is {}.", duration(moment.at_h), probability(moment.reliability)));
-    }
+    section.say(match result.mission {
+        Some(moment) => format!(
+            "The probability that the service fails within the mission time of {} is {}; the MTTF is {}.",
+            span(moment.at_h),
+            percent(moment.unreliability),
+            span(mttf)
+        ),
+        None => format!(
+            "The MTTF of the service is {}. For the probability of a failure, add `mission_time` under [failures].",
+            span(mttf)
+        ),
+    });
     let rows = [
         ("MTTF", Cell::Duration(mttf)),
         ("Weighted estimate of the thesis", Cell::Duration(weighted)),

@@ -68,13 +68,13 @@ pub fn scenarios(applications: &[Application], result: &Scenarios) -> Section {
         "Scenarios",
         "A scenario is a given sequence of change events. An event is harmless if the configuration stays, transient if a switch restores protection, \
          persistent if none can or the next event comes first, and a recovery if it ends a spell with no mechanism. RE(s,t) is the share of harmless \
-         events up to time t. The time unprotected counts spells with no mechanism and switches.",
+         events up to time t. The time exposed counts spells with no mechanism and switches.",
     );
     for (played, number) in result.scenarios.iter().zip(1..=DRAWN_SCENARIOS) {
         let (events, exposed, length) =
             (counted(played.events.len(), "event"), duration(played.unprotected_h), duration(played.until_h));
         section.say(format!(
-            "{}: RE is {} over {events}, with {exposed} unprotected out of {length}.",
+            "{}: RE is {} over {events}, with {exposed} exposed out of {length}.",
             played.name,
             percent(played.re.0)
         ));
@@ -114,7 +114,7 @@ pub fn scenarios(applications: &[Application], result: &Scenarios) -> Section {
                 Cell::Duration(played.until_h),
             ]
         });
-        section.table("totals", "Each scenario", &["Scenario", "RE", "Unprotected", "Length"], rows);
+        section.table("totals", "Each scenario", &["Scenario", "RE", "Exposed", "Length"], rows);
     }
     section
 }

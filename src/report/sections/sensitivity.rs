@@ -2,6 +2,7 @@
 
 use itertools::Itertools;
 
+use super::coverage::{ratio_name, weights_sentence};
 use crate::model::application::Application;
 use crate::model::units::percent;
 use crate::report::cell::{Cell, optional, text};
@@ -10,17 +11,18 @@ use crate::report::section::Section;
 use crate::report::theme::{self, NEUTRAL};
 use crate::resilience::coverage::elasticity::Elasticity;
 use crate::resilience::coverage::sensitivity::{FixedLevel, Sensitivity, Subset};
+use crate::resilience::engine::weighting::Weighting;
 
-fn ratio_axis() -> Axis {
-    Axis::percent("Coherence ratio").including(&[1.0])
+fn ratio_axis(weights: Weighting) -> Axis {
+    Axis::percent(ratio_name(weights))
 }
 
 pub fn sensitivity(application: &Application, result: &Sensitivity, filter: Option<&str>) -> Section {
     let mut section = Section::new(
         "sensitivity",
         "Sensitivity",
-        "The coherence ratio is counted again with one parameter fixed, with one mechanism alone, and without it. An elasticity is the change, in \
-         percent, of a long-run measure when one change probability rises by 1 % and the probability of staying falls to match.",
+        "The ratio is counted again among the profiles with one level of a parameter, with one mechanism alone, and without it. An elasticity is the change, in \
+         percent, of a measure when one change probability rises by 1 % and the probability of staying falls to match.",
     );
     section.notes = result.notes.clone();
     let (catalog, reference) = (&application.catalog, result.reference.0);
@@ -40,6 +42,7 @@ pub fn sensitivity(application: &Application, result: &Sensitivity, filter: Opti
         }
         None => "No profile counts, so the ratio is undefined.".to_owned(),
     });
+    section.headline.extend(application.changes.is_some().then(|| weights_sentence(result.weights).to_owned()));
     let rows = result
         .parameters
         .iter()
@@ -67,10 +70,10 @@ pub fn sensitivity(application: &Application, result: &Sensitivity, filter: Opti
         let bars = result
             .parameters
             .iter()
-            .filter(|level| range.contains(&index(level)))
+            .filter(|level| range.contains(&index(level)) && level.ratio.get().is_some())
             .map(|level| Bar::new(name(level), NEUTRAL, [Cell::Share(level.ratio.0)]));
-        let bars =
-            Bars::new(ratio_axis(), &[], bars).keeping("levels that move the ratio most", |_, bar| distance(bar, 0));
+        let bars = Bars::new(ratio_axis(result.weights), &[], bars)
+            .keeping("levels that move the ratio most", |_, bar| distance(bar, 0));
         section.figure(suffix, format!("Ratio with one {what} fixed"), with_reference(bars));
     }
     let bars = result.mechanisms.iter().map(|own| {
@@ -80,15 +83,21 @@ pub fn sensitivity(application: &Application, result: &Sensitivity, filter: Opti
             [own.ratio_alone, own.ratio_without].map(|ratio| Cell::Share(ratio.0)),
         )
     });
-    let bars = Bars::new(ratio_axis(), &["alone", "without it"], bars)
+    let bars = Bars::new(ratio_axis(result.weights), &["alone", "without it"], bars)
         .keeping("mechanisms that would be missed most", |_, bar| distance(bar, 1));
     section.figure("mechanisms", "Ratio with one mechanism alone, and without it", with_reference(bars));
-    result.subsets.iter().for_each(|all| subsets(&mut section, application, all, filter));
+    result.subsets.iter().for_each(|all| subsets(&mut section, application, all, filter, result.weights));
     result.elasticities.iter().for_each(|all| elasticities(&mut section, all));
     section
 }
 
-fn subsets(section: &mut Section, application: &Application, subsets: &[Subset], filter: Option<&str>) {
+fn subsets(
+    section: &mut Section,
+    application: &Application,
+    subsets: &[Subset],
+    filter: Option<&str>,
+    weights: Weighting,
+) {
     let row = |subset: &Subset| {
         vec![
             text(subset.mechanisms.join(", ")),
@@ -130,7 +139,7 @@ fn subsets(section: &mut Section, application: &Application, subsets: &[Subset],
         .filter(|_| subsets.iter().any(|subset| subset.unfiltered_ratio.is_some()))
         .map(|filter| format!("where {filter}"));
     let series = overlay.as_deref().map_or(Vec::new(), |overlay| vec![overlay, "all profiles"]);
-    let bars = Bars::new(ratio_axis(), &series, drawn.iter().rev().map(bar))
+    let bars = Bars::new(ratio_axis(weights), &series, drawn.iter().rev().map(bar))
         .keeping("best subsets", |index, _| -(index as f64));
     section.figure(
         "subsets",
@@ -144,8 +153,9 @@ fn subsets(section: &mut Section, application: &Application, subsets: &[Subset],
 }
 
 fn elasticities(section: &mut Section, elasticities: &[Elasticity]) {
+    let share = |entry: &Elasticity| entry.horizon_unprotected.unwrap_or(entry.unprotected);
     let size = |entry: &Elasticity| {
-        entry.mtti.into_iter().chain([entry.unprotected]).map(|value| value.0.abs()).fold(0.0, f64::max)
+        entry.mtti.into_iter().chain([share(entry)]).map(|value| value.0.abs()).fold(0.0, f64::max)
     };
     let ranked = elasticities.iter().sorted_by(|a, b| size(b).total_cmp(&size(a))).collect_vec();
     let rows = ranked.iter().map(|entry| {
@@ -154,27 +164,31 @@ fn elasticities(section: &mut Section, elasticities: &[Elasticity]) {
             Cell::Probability(entry.probability),
             optional(Cell::Factor, entry.mtti),
             Cell::Factor(entry.unprotected.0),
+            optional(Cell::Factor, entry.horizon_unprotected),
         ]
     });
     section.table(
         "elasticities",
         "Elasticity to each change probability",
-        &["Change", "Probability", "MTTI", "Unprotected share"],
+        &["Change", "Probability", "MTTI", "Unprotected share", "The same within the horizon"],
         rows,
     );
     let bar = |entry: &&Elasticity| {
         Bar::new(
             &entry.name,
             NEUTRAL,
-            [entry.unprotected].into_iter().chain(entry.mtti).map(|value| Cell::Factor(value.0)).collect_vec(),
+            [share(entry)].into_iter().chain(entry.mtti).map(|value| Cell::Factor(value.0)).collect_vec(),
         )
     };
     let has_mtti = elasticities.iter().any(|entry| entry.mtti.is_some());
-    let series: &[&str] = if has_mtti { &["unprotected share", "MTTI"] } else { &["unprotected share"] };
+    let is_forecast = elasticities.iter().any(|entry| entry.horizon_unprotected.is_some());
+    let names =
+        [if is_forecast { "unprotected share of the horizon" } else { "long-run unprotected share" }, "long-run MTTI"];
+    let series = &names[..1 + usize::from(has_mtti)];
     let bars = Bars::new(
         Axis::new("Change of the measure (%) when the probability rises by 1 %"),
         series,
-        ranked.iter().map(bar),
+        ranked.iter().filter(|entry| size(entry) > 0.0).map(bar),
     );
     section.figure(
         "tornado",

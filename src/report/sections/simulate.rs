@@ -29,7 +29,7 @@ pub fn simulation(result: &Simulation) -> Section {
         true => format!(
             "By simulation: {}",
             exposure_sentence(system.unprotected.mean.0, system.mtti_h.mean.0, system.mtri_h.mean.0)
-                .replacen('A', "a", 1)
+                .replacen('I', "i", 1)
         ),
         false => format!(
             "No inconsistency occurred in the simulation; no mechanism fitted for {} of the time.",

@@ -1,11 +1,22 @@
 //! The gaps, and the next steps.
 
+use super::coverage::weights_sentence;
 use crate::model::units::percent;
 use crate::report::cell::{Cell, optional, text};
 use crate::report::figures::plot::{Axis, Bar, Bars};
 use crate::report::section::Section;
 use crate::report::theme::NEUTRAL;
-use crate::resilience::decisions::suggest::{Suggestions, best_in_the_long_run};
+use crate::resilience::decisions::suggest::Suggestions;
+
+/// A step without its remark in brackets, for a label.
+pub fn short(action: &str) -> String {
+    let without_remark = || {
+        let (start, remark) = action.split_once(" (unverified").or_else(|| action.split_once(" in every release ("))?;
+        let subject = remark.rsplit_once("), for ").map_or(String::new(), |(_, name)| format!(", for {name}"));
+        Some(format!("{start}{}", if action.contains(" (unverified") { " (unverified)" } else { &subject }))
+    };
+    without_remark().unwrap_or_else(|| action.replace(", which is in the catalog but not in use", ""))
+}
 
 /// The sentence on the largest gap, then that on the best next step.
 pub fn suggestions(result: &Suggestions) -> Section {
@@ -17,9 +28,12 @@ pub fn suggestions(result: &Suggestions) -> Section {
          guarantee narrows the profiles that count. The cost of a step is not weighed.",
     );
     section.notes = result.notes.clone();
+    if result.by_time.is_some() {
+        section.say(weights_sentence(result.weights));
+    }
     if let Some(gap) = &result.main_gap {
         section.say(format!(
-            "The main gap is {} ({}): there the ratio is only {}, and it holds {} of the uncovered profiles.",
+            "The main gap is {} ({}): there the ratio is only {}, and it holds {} of what is uncovered.",
             gap.condition,
             gap.in_words,
             percent(gap.ratio.0),
@@ -42,13 +56,6 @@ pub fn suggestions(result: &Suggestions) -> Section {
             step.action,
             percent(result.ratio.0),
             percent(step.ratio.0)
-        ));
-    }
-    if let Some((index @ 1.., gain)) = best_in_the_long_run(&result.steps) {
-        section.say(format!(
-            "Weighted by time, another step is best: {}. That adds {} to the long-run ratio.",
-            result.steps[index].action,
-            percent(gain)
         ));
     }
     let rows = result.steps.iter().map(|step| {
@@ -77,15 +84,7 @@ pub fn suggestions(result: &Suggestions) -> Section {
         bars.map(|(name, share)| Bar::new(name, NEUTRAL, [Cell::Share(share)])),
     );
     section.figure("gaps", "The largest gaps, which may overlap", bars);
-    let bars = result.steps.iter().map(|step| {
-        Bar::new(
-            step.action
-                .rsplit_once(" (unverified")
-                .map_or(step.action.clone(), |(start, _)| format!("{start} (unverified)")),
-            NEUTRAL,
-            [Cell::Share(step.gain)],
-        )
-    });
+    let bars = result.steps.iter().map(|step| Bar::new(short(&step.action), NEUTRAL, [Cell::Share(step.gain)]));
     section.figure("steps", "What each next step would add to the ratio", Bars::new(Axis::percent("Gain"), &[], bars));
     section
 }

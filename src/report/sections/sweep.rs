@@ -24,6 +24,7 @@ pub trait Measured {
 
 impl Measured for SweptMeasures {
     const DRAWN: &[(&str, &str)] = &[
+        ("Unprotected within the horizon", "forecast"),
         ("MTTI", "mtti"),
         ("Unprotected share", "unprotected"),
         ("MTRI", "mtri"),
@@ -41,7 +42,10 @@ impl Measured for SweptMeasures {
         ratios
             .into_iter()
             .chain(self.system.iter().flat_map(system_cells))
-            .chain([("MTTF", optional(Cell::Duration, self.mttf_h))])
+            .chain([
+                ("MTTF", optional(Cell::Duration, self.mttf_h)),
+                ("Unprotected within the horizon", optional(Cell::Share, self.horizon_unprotected)),
+            ])
             .collect()
     }
 }

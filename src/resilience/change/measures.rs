@@ -81,10 +81,13 @@ pub struct ConfigurationMeasures {
 pub struct SystemMeasures {
     /// The long-run probability that no mechanism fits.
     pub unprotected: Real,
+    /// The long-run share of the time with no mechanism or in a switch.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub exposed: Option<Real>,
     /// The mean protected time between two inconsistencies.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub mtti_h: Option<Real>,
-    /// The mean unprotected time of one inconsistency.
+    /// The mean exposed time of one inconsistency.
     pub mtri_h: Real,
     /// The mean time from one inconsistency to the next.
     #[serde(skip_serializing_if = "Option::is_none")]
@@ -138,6 +141,7 @@ impl SystemMeasures {
         let unprotected = flows.row(none).sum();
         Ok(Self {
             unprotected: Real(unprotected.min(1.0)),
+            exposed: Some(Real::share(interval * unprotected + switching, interval + switching)),
             mtti_h: Some(Real(interval * flows.rows(0, none).sum() / rate)),
             mtri_h: Real((interval * unprotected + switching) / rate),
             mtbi_h: Some(Real((interval + switching) / rate)),
@@ -156,6 +160,7 @@ impl SystemMeasures {
         let mtri_h = Real(switching + weighted(none, none.mtti_h));
         Self {
             unprotected: none.probability,
+            exposed: None,
             mtri_h,
             mtti_h: None,
             mtbi_h: None,

@@ -12,10 +12,14 @@ use crate::model::application::Application;
 use crate::model::catalog::{Catalog, Mechanism};
 use crate::model::formula::Formula;
 use crate::real::Real;
+use crate::real::difference;
 use crate::resilience::change::measures::Measures;
 use crate::resilience::engine::coherence::Coherence;
 use crate::resilience::engine::conditions::{self, Description};
 use crate::resilience::engine::counted::Counted;
+use crate::resilience::engine::distribution::Mixture;
+use crate::resilience::engine::gaps;
+use crate::resilience::engine::weighting::Weighting;
 
 const CONDITIONS: usize = 10;
 
@@ -23,6 +27,8 @@ const CONDITIONS: usize = 10;
 #[derive(Clone, Debug, Serialize)]
 #[non_exhaustive]
 pub struct Difference {
+    /// How the profiles were weighed, for the `ratio` and the shares of the conditions.
+    pub weights: Weighting,
     /// Covered by the old alone; `None` when the catalogs disagree on what a parameter is.
     pub lost: Option<ProfileSet>,
     /// Covered by the new alone; `None` in the same case.
@@ -43,6 +49,9 @@ pub struct Difference {
 pub struct ProfileSet {
     /// Their number, in decimal.
     pub profiles: String,
+    /// Under time weights, the share of the time that the new file spends in them.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub time_share: Option<f64>,
     /// Conditions that match them.
     #[serde(flatten)]
     pub description: Description,
@@ -63,11 +72,16 @@ pub struct MeasureChange {
 }
 
 /// Every figure that the application has, by its JSON name.
-fn figures(application: &Application, notes: &mut Vec<String>) -> Result<Vec<(&'static str, Real)>> {
+fn figures(
+    application: &Application,
+    weights: Weighting,
+    notes: &mut Vec<String>,
+) -> Result<Vec<(&'static str, Real)>> {
     let coherence = Coherence::new(application)?;
-    let ratio = Ratio::new(application, &Counted::new(application, &coherence, &Formula::TRUE)?)?;
+    let (counted, mixture) = (Counted::new(application, &coherence, &Formula::TRUE)?, weights.mixture(application)?);
+    let ratio = Ratio::new(application, &counted)?;
     let mut figures = vec![
-        ("ratio", Some(ratio.ratio)),
+        ("ratio", Some(counted.ratio(weights, &mixture))),
         ("long_run_ratio", ratio.long_run_ratio),
         ("next_change_ratio", ratio.next_change_ratio),
     ];
@@ -82,6 +96,10 @@ fn figures(application: &Application, notes: &mut Vec<String>) -> Result<Vec<(&'
             ("mtri_h", Some(system.mtri_h)),
         ]);
         figures.extend([("mtbi_h", system.mtbi_h), ("first_inconsistency_h", system.first_inconsistency_h)]);
+    }
+    if application.horizon().is_ok() {
+        let unprotected = Weighting::Horizon.mixture(application)?.probability(&counted.safe.complement());
+        figures.push(("horizon_unprotected", Some(Real(unprotected))));
     }
     Ok(figures.into_iter().filter_map(|(name, value)| Some((name, value?))).collect())
 }
@@ -122,35 +140,53 @@ fn merged(old: &Application, new: &Application) -> Result<Catalog, String> {
     Ok(catalog)
 }
 
-fn lost_and_gained(catalog: Catalog, old_count: usize) -> Result<[ProfileSet; 2]> {
-    let both = Application::of_catalog(Arc::new(catalog));
-    let coherence = Coherence::new(&both)?;
-    let (mut diagram, scope) = coherence.scope(&both, &Formula::TRUE)?;
+/// `both` uses the old mechanisms and then the new. With time weights, the conditions are those of most time.
+fn lost_and_gained(both: &Application, old_count: usize, mixture: Option<&Mixture>) -> Result<[ProfileSet; 2]> {
+    let coherence = Coherence::new(both)?;
+    let (mut diagram, scope) = coherence.scope(both, &Formula::TRUE)?;
     let (old, new) = coherence.mechanisms().split_at(old_count);
     let (old, new) = (diagram.union(old)?, diagram.union(new)?);
     let mut only = |first: Set, second: Set| -> Result<ProfileSet> {
         let either = diagram.without(first, second)?;
         let wanted = diagram.and(either, scope)?;
         let forbidden = diagram.without(scope, wanted)?;
-        let description = conditions::describe(&mut diagram, &both, wanted, forbidden, CONDITIONS)?;
-        Ok(ProfileSet { profiles: diagram.function(wanted).count().to_string(), description })
+        let set = diagram.function(wanted);
+        let description = match mixture {
+            Some(mixture) => gaps::heaviest(diagram.clone(), both, mixture, &set, &[set.complement()], CONDITIONS)?.0,
+            None => conditions::describe(&mut diagram, both, wanted, forbidden, CONDITIONS)?,
+        };
+        Ok(ProfileSet {
+            profiles: set.count().to_string(),
+            time_share: mixture.map(|own| own.probability(&set)),
+            description,
+        })
     };
     Ok([only(old, new)?, only(new, old)?])
 }
 
-pub fn diff(old: &Application, new: &Application) -> Result<Difference> {
+pub fn diff(old: &Application, new: &Application, weights: Weighting) -> Result<Difference> {
     let mut notes = Vec::new();
-    let (before, after) = (figures(old, &mut notes)?, figures(new, &mut notes)?);
+    let (before, after) = (figures(old, weights, &mut notes)?, figures(new, weights, &mut notes)?);
     let change = |(name, old): (&'static str, Real)| {
         let new = after.iter().find(|(other, _)| *other == name)?.1;
-        Some(MeasureChange { name, old, new, change: Real(if old == new { 0.0 } else { new.0 - old.0 }) })
+        Some(MeasureChange { name, old, new, change: Real(difference(new.0, old.0)) })
     };
     let [lost, gained] = match merged(old, new) {
         Ok(catalog) => {
             if [old, new].iter().any(|side| side.catalog.parameters.len() < catalog.parameters.len()) {
                 notes.push("The catalogs have different parameters. Profiles are counted over all of them, and a catalog does not tolerate a fault that it does not list; each ratio is over its own catalog's profiles.".to_owned());
             }
-            lost_and_gained(catalog, old.in_use.len())?.map(Some)
+            let mut both = Application::of_catalog(Arc::new(catalog));
+            let can_weigh =
+                weights != Weighting::Uniform && both.catalog.parameters.len() == new.catalog.parameters.len();
+            if can_weigh {
+                both =
+                    Application { catalog: both.catalog, in_use: both.in_use, initial_mechanism: None, ..new.clone() };
+            } else if weights != Weighting::Uniform {
+                notes.push("The new file does not say how the parameters that it lacks change, so the conditions count profiles.".to_owned());
+            }
+            let mixture = can_weigh.then(|| weights.mixture(new)).transpose()?;
+            lost_and_gained(&both, old.in_use.len(), mixture.as_ref())?.map(Some)
         }
         Err(note) => {
             notes.push(note);
@@ -164,6 +200,7 @@ pub fn diff(old: &Application, new: &Application) -> Result<Difference> {
             .collect()
     };
     Ok(Difference {
+        weights,
         lost,
         gained,
         added: only_in(new, old),

@@ -12,6 +12,7 @@ use crate::resilience::change::measures::{SystemMeasures, exact_flows};
 use crate::resilience::engine::coherence::Coherence;
 use crate::resilience::engine::counted::Counted;
 use crate::resilience::engine::distribution::Mixture;
+use crate::resilience::engine::weighting::Weighting;
 
 /// The relative step of the central differences, whose error is of the order of its square.
 const STEP: f64 = 1e-3;
@@ -32,6 +33,9 @@ pub struct Elasticity {
     pub mtti: Option<Real>,
     /// The elasticity of the long-run unprotected share.
     pub unprotected: Real,
+    /// Under the weights of the horizon, the elasticity of its unprotected share.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub horizon_unprotected: Option<Real>,
 }
 
 /// One entry off the diagonal of a group's matrix.
@@ -84,6 +88,7 @@ pub fn elasticities(
     application: &Application,
     coherence: &Coherence,
     counted: &Counted,
+    weights: Weighting,
     notes: &mut Vec<String>,
 ) -> Result<Option<Vec<Elasticity>>> {
     let Some(Changes { model: ChangeModel::Independent(matrices), .. }) = &application.changes else { return Ok(None) };
@@ -129,6 +134,7 @@ pub fn elasticities(
     let long_run = Mixture::long_run(application)?;
     let unsafe_profiles = counted.safe.complement();
     let conditionals = long_run.terms.iter().map(|(_, weights)| unsafe_profiles.conditionals(weights)).collect_vec();
+    let within_horizon = |varied: &Application| Ok(Weighting::Horizon.mixture(varied)?.probability(&unsafe_profiles));
     let row = |(index, entry): (usize, &Move)| {
         let unprotected = |varied: &Application| {
             let terms = Mixture::long_run(varied)?.terms.into_iter().zip(&conditionals);
@@ -144,6 +150,9 @@ pub fn elasticities(
             probability: entry.probability,
             mtti,
             unprotected: entry.elasticity(application, unprotected)?,
+            horizon_unprotected: (weights == Weighting::Horizon)
+                .then(|| entry.elasticity(application, within_horizon))
+                .transpose()?,
         })
     };
     moves.par_iter().enumerate().map(row).collect::<Result<_>>().map(Some)

@@ -1,24 +1,31 @@
 //! How the ratio moves when a parameter is fixed, or when mechanisms come and go.
 
 use itertools::Itertools;
+use num_bigint::BigUint;
 use rayon::prelude::*;
 use serde::Serialize;
 
 use super::elasticity::{self, Elasticity};
 use crate::error::{Error, Result};
 use crate::limits;
+use crate::logic::Function;
 use crate::model::application::Application;
+use crate::model::catalog::Mechanism;
 use crate::model::formula::Formula;
 use crate::progress::Task;
+use crate::real::difference;
 use crate::real::{Real, tidy};
 use crate::resilience::engine::coherence::Coherence;
 use crate::resilience::engine::counted::{Counted, quotient};
 use crate::resilience::engine::distribution::Mixture;
+use crate::resilience::engine::weighting::Weighting;
 
 /// How the ratio moves with each parameter and mechanism.
 #[derive(Clone, Debug, Serialize)]
 #[non_exhaustive]
 pub struct Sensitivity {
+    /// How the profiles were weighed.
+    pub weights: Weighting,
     /// The ratio as it is.
     pub reference: Real,
     /// Each level of each parameter, characteristics first.
@@ -92,44 +99,82 @@ impl Subset {
     }
 }
 
-pub fn sensitivity(application: &Application, filter: &Formula, with_subsets: bool) -> Result<Sensitivity> {
-    let coherence = Coherence::new(application)?;
-    let subsets = with_subsets.then(|| subsets(application, &coherence, filter)).transpose()?;
+/// The profiles that count and that one mechanism covers, and those among them that no other does.
+fn own_profiles(
+    application: &Application,
+    coherence: &Coherence,
+    filter: &Formula,
+    index: usize,
+) -> Result<[Function; 2]> {
+    let (mut diagram, scope) = coherence.scope(application, filter)?;
+    let alone = diagram.and(coherence.holds[index], scope)?;
+    Ok([diagram.function(alone), coherence.exclusive(application, filter, index)?])
+}
+
+fn mechanism_shares(
+    application: &Application,
+    coherence: &Coherence,
+    filter: &Formula,
+    weights: Weighting,
+    mixture: &Mixture,
+) -> Result<(Counted, Vec<MechanismShare>)> {
     let task = Task::start("counting", application.in_use.len() as u64);
-    let own_counts = |index: usize| {
-        let (mut diagram, scope) = coherence.scope(application, filter)?;
-        let alone = diagram.and(coherence.holds[index], scope)?;
-        let counts = (diagram.function(alone).count(), coherence.exclusive(application, filter, index)?.count());
-        task.advance(1);
-        Ok(counts)
+    // Uniform weights are counted exactly.
+    let measure = |set: &Function| {
+        if weights == Weighting::Uniform { (set.count(), 0.0) } else { (BigUint::ZERO, mixture.probability(set)) }
     };
-    let (counted, counts) = rayon::join(
-        || Counted::new(application, &coherence, filter),
-        || (0..application.in_use.len()).into_par_iter().map(own_counts).collect::<Result<Vec<_>>>(),
+    let of_one = |index: usize| {
+        own_profiles(application, coherence, filter, index)
+            .map(|sets| sets.each_ref().map(measure))
+            .inspect(|_| task.advance(1))
+    };
+    let (counted, measured) = rayon::join(
+        || Counted::new(application, coherence, filter),
+        || (0..application.in_use.len()).into_par_iter().map(of_one).collect::<Result<Vec<_>>>(),
     );
-    drop(task);
     let counted = counted?;
-    let mechanisms = application.mechanisms().zip(counts?).map(|(mechanism, (alone, exclusive))| MechanismShare {
-        name: mechanism.name.clone(),
-        ratio_alone: quotient(&alone, &counted.scope_count),
-        ratio_without: quotient(&(&counted.covered_count - exclusive), &counted.scope_count),
-    });
+    let [covered, scope] = [&counted.covered, &counted.scope].map(|set| mixture.probability(set));
+    let share = |(mechanism, [alone, exclusive]): (&Mechanism, [(BigUint, f64); 2])| {
+        let [ratio_alone, ratio_without] = match weights {
+            Weighting::Uniform => {
+                [alone.0, &counted.covered_count - exclusive.0].map(|count| quotient(&count, &counted.scope_count))
+            }
+            _ => [alone.1, difference(covered, exclusive.1)].map(|weight| Real::share(weight, scope)),
+        };
+        MechanismShare { name: mechanism.name.clone(), ratio_alone, ratio_without }
+    };
+    let shares = application.mechanisms().zip(measured?).map(share).collect();
+    Ok((counted, shares))
+}
+
+pub fn sensitivity(
+    application: &Application,
+    filter: &Formula,
+    with_subsets: bool,
+    weights: Weighting,
+) -> Result<Sensitivity> {
+    let (mixture, coherence) = (weights.mixture(application)?, Coherence::new(application)?);
+    let subsets = with_subsets.then(|| subsets(application, &coherence, filter, &mixture)).transpose()?;
+    let (counted, mechanisms) = mechanism_shares(application, &coherence, filter, weights, &mixture)?;
+    let mut parameters = Vec::new();
+    for (parameter, ratios) in
+        application.catalog.parameters.iter().zip(ratios_by_level(application, &counted, &mixture))
+    {
+        parameters.extend((0..).zip(ratios).map(|(value, ratio)| FixedLevel {
+            name: parameter.name.clone(),
+            value,
+            ratio,
+        }));
+    }
     let mut notes = Vec::new();
-    let parameters = application.catalog.parameters.iter().zip(ratios_by_level(
-        application,
-        &counted,
-        &Mixture::uniform(application),
-    ));
+    let elasticities = elasticity::elasticities(application, &coherence, &counted, weights, &mut notes)?;
     Ok(Sensitivity {
-        reference: counted.uniform_ratio(),
-        parameters: parameters
-            .flat_map(|(parameter, ratios)| {
-                (0..).zip(ratios).map(|(value, ratio)| FixedLevel { name: parameter.name.clone(), value, ratio })
-            })
-            .collect(),
-        mechanisms: mechanisms.collect(),
+        weights,
+        reference: counted.ratio(weights, &mixture),
+        parameters,
+        mechanisms,
         subsets,
-        elasticities: elasticity::elasticities(application, &coherence, &counted, &mut notes)?,
+        elasticities,
         notes,
     })
 }
@@ -144,7 +189,12 @@ pub(crate) fn ratios_by_level(application: &Application, counted: &Counted, mixt
         .collect()
 }
 
-fn subsets(application: &Application, coherence: &Coherence, filter: &Formula) -> Result<Vec<Subset>> {
+fn subsets(
+    application: &Application,
+    coherence: &Coherence,
+    filter: &Formula,
+    mixture: &Mixture,
+) -> Result<Vec<Subset>> {
     let count = application.in_use.len();
     if count > limits::SUBSET_MECHANISMS {
         let message =
@@ -154,7 +204,7 @@ fn subsets(application: &Application, coherence: &Coherence, filter: &Formula) -
     let ratios = |filter: &Formula| -> Result<Vec<Real>> {
         // The weight of each exact set of covering mechanisms, then of the profiles that a subset covers.
         let mut weights = vec![0.0; 1 << count];
-        for (members, weight) in coherence.classes(application, filter, &Mixture::uniform(application))? {
+        for (members, weight) in coherence.classes(application, filter, mixture)? {
             weights[members.iter().rev().fold(0, |bits, member| bits << 1 | usize::from(*member))] += weight;
         }
         let total = weights.iter().sum();

@@ -5,9 +5,13 @@ use std::collections::BTreeMap;
 use itertools::Itertools;
 use serde::Serialize;
 
+use crate::error::Result;
+use crate::logic::Function;
 use crate::model::application::Application;
 use crate::model::catalog::{Catalog, Mechanism};
 use crate::model::formula::Formula;
+use crate::model::units::listed;
+use crate::resilience::engine::coherence::{Coherence, set_of};
 
 /// What a step changes.
 #[derive(Clone, Debug, Serialize)]
@@ -48,22 +52,76 @@ pub enum StepKind {
     },
 }
 
-/// A step, with the profiles on which it would make some mechanism coherent.
+/// What a step does to the catalog or to `use`.
+#[derive(Clone)]
+enum Edit {
+    /// The mechanism at this place in the catalog comes into use.
+    Use(usize),
+    /// A new mechanism, which is coherent where the formula holds.
+    Declare(Formula),
+    /// Other requirements, by place in the catalog.
+    Relax(BTreeMap<usize, Formula>),
+}
+
+#[derive(Clone)]
 pub struct Candidate {
     pub change: StepKind,
     pub action: String,
-    pub coherent: Formula,
+    /// In the catalog's unit, where the catalog tells.
+    pub cost: Option<f64>,
+    edit: Edit,
 }
 
-pub fn additions(application: &Application) -> Vec<Candidate> {
-    let unused =
-        application.catalog.mechanisms.iter().enumerate().filter(|(index, _)| !application.in_use.contains(index));
-    let candidate = |(_, mechanism): (usize, &Mechanism)| Candidate {
-        change: StepKind::Add { mechanism: mechanism.name.clone() },
-        action: format!("Add {}, which is in the catalog but not in use", mechanism.name),
-        coherent: mechanism.coherence(),
+impl Candidate {
+    /// Where the mechanisms that the step adds or changes would be coherent.
+    pub fn coherent(&self, application: &Application) -> Formula {
+        let mechanisms = &application.catalog.mechanisms;
+        match &self.edit {
+            Edit::Use(added) => mechanisms[*added].coherence(),
+            Edit::Declare(coherence) => coherence.clone(),
+            Edit::Relax(requirements) => Formula::any(application.in_use.iter().filter_map(|index| {
+                Some(Mechanism { requires: requirements.get(index)?.clone(), ..mechanisms[*index].clone() }.coherence())
+            })),
+        }
+    }
+
+    /// The same as a set, in the order of variables of the application's own sets.
+    pub fn set(&self, application: &Application, coherence: &Coherence) -> Result<Function> {
+        let mut diagram = coherence.diagram.clone();
+        set_of(&mut diagram, application, &self.coherent(application)).map(|set| diagram.function(set))
+    }
+}
+
+/// The candidates of each kind, with the name of the kind. The applications share a catalog.
+pub fn by_kind(applications: &[Application]) -> [(&'static str, Vec<Candidate>); 3] {
+    let pooled = Application::pooled(applications);
+    [
+        ("additions", additions(applications)),
+        ("compositions", compositions(&pooled)),
+        ("requirements", relaxations(&pooled)),
+    ]
+}
+
+/// A mechanism that one application uses exists already, and costs the others nothing.
+fn additions(applications: &[Application]) -> Vec<Candidate> {
+    let candidate = |(index, mechanism): (usize, &Mechanism)| {
+        let (users, others): (Vec<_>, Vec<_>) = applications.iter().partition(|own| own.in_use.contains(&index));
+        let action = match (users.first(), others.iter().map(|own| &own.name).collect_vec()) {
+            (_, others) if others.is_empty() => return None,
+            (Some(user), others) => {
+                format!("Add {} to {}; {} has it already", mechanism.name, listed(&others, "and"), user.name)
+            }
+            (None, _) => format!("Add {}, which is in the catalog but not in use", mechanism.name),
+        };
+        let cost = Some(if users.is_empty() { mechanism.cost } else { 0.0 });
+        Some(Candidate {
+            change: StepKind::Add { mechanism: mechanism.name.clone() },
+            action,
+            cost,
+            edit: Edit::Use(index),
+        })
     };
-    unused.map(candidate).collect()
+    applications[0].catalog.mechanisms.iter().enumerate().filter_map(candidate).collect()
 }
 
 /// The mechanism with its tolerance as highest levels, if its formula amounts to that.
@@ -77,13 +135,24 @@ fn with_levels(catalog: &Catalog, mechanism: &Mechanism) -> Option<Mechanism> {
     mechanism.tolerates.holds(&corner).then(|| Mechanism { highest_levels, ..mechanism.clone() })
 }
 
-pub fn compositions(application: &Application) -> Vec<Candidate> {
+fn compositions(application: &Application) -> Vec<Candidate> {
     const MOST_PARTS: usize = 150;
     let catalog = &application.catalog;
     let parts =
         application.mechanisms().filter_map(|mechanism| with_levels(catalog, mechanism)).take(MOST_PARTS).collect_vec();
     let candidate = |[a, b]: [&Mechanism; 2]| {
         let composite = catalog.composite(&[a, b]);
+        // One that the catalog declares is an addition.
+        let is_declared = |own: &Mechanism| {
+            own.inherits_from
+                .iter()
+                .map(|part| &catalog.mechanisms[*part].name)
+                .sorted()
+                .eq([&a.name, &b.name].into_iter().sorted())
+        };
+        if catalog.mechanisms.iter().any(|own| own.tolerates == composite.tolerates && is_declared(own)) {
+            return None;
+        }
         let tolerates = composite
             .highest_levels
             .clone()
@@ -91,7 +160,8 @@ pub fn compositions(application: &Application) -> Vec<Candidate> {
         Some(Candidate {
             change: StepKind::Compose { parts: vec![a.name.clone(), b.name.clone()], tolerates, verified: false },
             action: format!("Compose {} with {} (unverified: first show that the two work together)", a.name, b.name),
-            coherent: composite.coherence(),
+            cost: None,
+            edit: Edit::Declare(composite.coherence()),
         })
     };
     parts.iter().array_combinations().filter_map(candidate).collect()
@@ -130,17 +200,17 @@ fn relaxation(application: &Application, changed: usize, dropped: &Formula) -> C
     let heirs =
         affected.iter().filter(|index| ***index != changed).map(|index| &catalog.mechanisms[**index].name).join(", ");
     let with_heirs = if heirs.is_empty() { heirs } else { format!(", and with it {heirs}") };
-    let coherent =
-        |index: &usize| Formula::all([requirements[index].clone(), catalog.mechanisms[*index].tolerates.clone()]);
+
     let requirement = catalog.spell(dropped);
     Candidate {
-        action: format!("Make {} work without {requirement}{with_heirs}", mechanism.name),
+        action: format!("Make {} work without requiring {requirement}{with_heirs}", mechanism.name),
         change: StepKind::Drop { mechanism: mechanism.name.clone(), requirement, requires: catalog.spell(&relaxed) },
-        coherent: Formula::any(affected.into_iter().map(coherent)),
+        cost: None,
+        edit: Edit::Relax(requirements),
     }
 }
 
-pub fn relaxations(application: &Application) -> Vec<Candidate> {
+fn relaxations(application: &Application) -> Vec<Candidate> {
     let mut candidates = Vec::new();
     for (index, mechanism) in application.catalog.mechanisms.iter().enumerate() {
         if mechanism.inherits_from.is_empty() {

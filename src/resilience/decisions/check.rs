@@ -1,29 +1,32 @@
-//! Warnings about a valid file, and the conditions of a release gate.
+//! The conditions of a release gate.
+
+use std::sync::OnceLock;
 
 use itertools::Itertools;
-use num_traits::Zero;
 use rayon::prelude::*;
 use serde::Serialize;
 
 use crate::error::{Result, within_reach};
-use crate::logic::Set;
+use crate::logic::Function;
 use crate::model::application::Application;
+use crate::model::application::importances;
 use crate::model::formula::Formula;
 use crate::model::profile::Profile;
 use crate::model::units::{duration, percent};
 use crate::real::Real;
+use crate::real::weighted;
 use crate::resilience::change::measures::{SystemMeasures, exact_flows};
 use crate::resilience::engine::coherence::Coherence;
 use crate::resilience::engine::counted::Counted;
-
-/// From this share of T on, switches delay the events that wait for them.
-const SLOW_SWITCH: f64 = 0.1;
+use crate::resilience::engine::weighting::Weighting;
 
 #[derive(Default)]
 pub struct Gate {
     pub min_ratio: Option<f64>,
     pub min_mtti: Option<f64>,
     pub max_unprotected: Option<f64>,
+    pub max_exposed: Option<f64>,
+    pub max_forecast: Option<f64>,
     pub coherent: Vec<Profile>,
 }
 
@@ -63,98 +66,159 @@ impl Check {
     }
 }
 
-pub fn check(application: &Application, gate: &Gate) -> Result<Check> {
-    let coherence = Coherence::new(application)?;
-    let counted = (gate.min_ratio.is_some() || gate.max_unprotected.is_some())
-        .then(|| Counted::new(application, &coherence, &Formula::TRUE))
-        .transpose()?;
-    let mut conditions = Vec::new();
-    // An undefined figure meets no bound. One that equals its bound but for rounding does.
-    let mut compare = |name, value: f64, bound: f64, is_minimum: bool, show: fn(f64) -> String| {
-        let passed = if is_minimum { value >= bound * (1.0 - 1e-12) } else { value <= bound * (1.0 + 1e-12) };
-        let found =
-            if !passed && show(value) == show(bound) { format!("{} ({value})", show(value)) } else { show(value) };
-        let required = format!("at {} {}", if is_minimum { "least" } else { "most" }, show(bound));
-        conditions.push(GateVerdict { name, passed, required, found, value: Some(Real(value)) });
-    };
-    if let Some((bound, counted)) = gate.min_ratio.zip(counted.as_ref()) {
-        compare("min-ratio", counted.uniform_ratio().0, bound, true, percent);
+/// A figure that a gate can bound.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Measure {
+    Ratio,
+    Mtti,
+    Unprotected,
+    Exposed,
+    Forecast,
+}
+
+impl Measure {
+    fn flag(self) -> &'static str {
+        ["min-ratio", "min-mtti", "max-unprotected", "max-exposed", "max-forecast"][self as usize]
     }
-    if let Some(bound) = gate.min_mtti {
-        let system = SystemMeasures::exact(application, &exact_flows(application, &coherence, application.policy)?.0)?;
-        compare("min-mtti", system.mtti_h.unwrap_or(Real::UNDEFINED).0, bound, true, duration);
+
+    pub fn is_minimum(self) -> bool {
+        matches!(self, Self::Ratio | Self::Mtti)
     }
-    if let Some((bound, counted)) = gate.max_unprotected.zip(counted.as_ref()) {
-        application.changes()?;
-        compare("max-unprotected", counted.unprotected(application)?, bound, false, percent);
+
+    pub fn show(self, value: f64) -> String {
+        if self == Self::Mtti { duration(value) } else { percent(value) }
     }
-    conditions.extend(gate.coherent.iter().map(|profile| {
-        let choice = application.first_choice(profile);
-        let required = format!("a mechanism for {}", application.catalog.describe_profile(profile));
-        GateVerdict {
-            name: "coherent",
-            passed: choice != application.none(),
-            required,
-            found: application.configuration_name(choice).to_owned(),
-            value: None,
+
+    /// An undefined figure meets no bound. One that equals its bound but for rounding does.
+    pub fn meets(self, value: f64, bound: f64) -> bool {
+        if self.is_minimum() { value >= bound * (1.0 - 1e-12) } else { value <= bound * (1.0 + 1e-12) }
+    }
+
+    pub fn of(self, application: &Application, sets: &Sets) -> Result<f64> {
+        let system =
+            || SystemMeasures::exact(application, &exact_flows(application, &sets.coherence, application.policy)?.0);
+        let unprotected = |weights: Weighting| Ok(weights.mixture(application)?.probability(sets.unprotected()?));
+        match self {
+            Self::Ratio => Ok(Counted::new(application, &sets.coherence, &Formula::TRUE)?.uniform_ratio().0),
+            Self::Mtti => Ok(system()?.mtti_h.map_or(f64::NAN, f64::from)),
+            Self::Exposed if application.longest_switch().0 > 0.0 => Ok(system()?.exposed.map_or(f64::NAN, f64::from)),
+            Self::Unprotected | Self::Exposed => unprotected(Weighting::LongRun),
+            Self::Forecast => unprotected(Weighting::Horizon),
         }
-    }));
-    Ok(Check {
-        passed: conditions.iter().all(|condition| condition.passed),
-        conditions,
-        warnings: warnings(application, &coherence)?,
+    }
+
+    /// Of several applications: the shortest MTTI, and the mean of any share by criticality.
+    pub fn combined(self, applications: &[Application], values: &[f64]) -> f64 {
+        match self {
+            _ if values.iter().any(|value| value.is_nan()) => f64::NAN,
+            Self::Mtti => values.iter().copied().fold(f64::INFINITY, f64::min),
+            _ => weighted(&importances(applications), values),
+        }
+    }
+
+    fn verdict(self, value: f64, bound: f64) -> GateVerdict {
+        let (passed, shown) = (self.meets(value, bound), self.show(value));
+        let found = if !passed && shown == self.show(bound) { format!("{shown} ({value})") } else { shown };
+        let required = format!("at {} {}", if self.is_minimum() { "least" } else { "most" }, self.show(bound));
+        GateVerdict { name: self.flag(), passed, required, found, value: Some(Real(value)) }
+    }
+}
+
+/// An application's sets, of which the large one is built only if it is needed.
+pub struct Sets {
+    pub coherence: Coherence,
+    unprotected: OnceLock<Result<Function>>,
+}
+
+impl Sets {
+    pub fn new(application: &Application) -> Result<Self> {
+        Ok(Self { coherence: Coherence::new(application)?, unprotected: OnceLock::new() })
+    }
+
+    pub fn unprotected(&self) -> Result<&Function> {
+        self.unprotected.get_or_init(|| self.coherence.unprotected()).as_ref().map_err(Clone::clone)
+    }
+}
+
+impl Gate {
+    pub fn bounds(&self) -> impl Iterator<Item = (Measure, f64)> {
+        let all = [
+            (Measure::Ratio, self.min_ratio),
+            (Measure::Mtti, self.min_mtti),
+            (Measure::Unprotected, self.max_unprotected),
+            (Measure::Exposed, self.max_exposed),
+            (Measure::Forecast, self.max_forecast),
+        ];
+        all.into_iter().filter_map(|(measure, bound)| Some((measure, bound?)))
+    }
+}
+
+fn coherent(applications: &[Application], profile: &Profile) -> GateVerdict {
+    let choices = applications.iter().map(|own| own.configuration_name(own.first_choice(profile))).collect_vec();
+    let required = format!("a mechanism for {}", applications[0].catalog.describe_profile(profile));
+    GateVerdict {
+        name: "coherent",
+        passed: !choices.contains(&"none"),
+        required,
+        found: choices.join(", "),
+        value: None,
+    }
+}
+
+/// Warns if the bound on the unprotected share holds only because it leaves the switches out.
+fn switching_warning(
+    applications: &[Application],
+    sets: &[Sets],
+    unprotected: &[f64],
+    bound: f64,
+) -> Result<Option<String>> {
+    // At worst, every event brings the longest switch.
+    let worst = |(own, share): (&Application, &f64)| {
+        own.changes().map(|changes| {
+            (changes.interval * share + own.longest_switch().0) / (changes.interval + own.longest_switch().0)
+        })
+    };
+    let worst: Vec<f64> = applications.iter().zip(unprotected).map(worst).try_collect()?;
+    if Measure::Exposed.meets(Measure::Exposed.combined(applications, &worst), bound) {
+        return Ok(None);
+    }
+    let exposed =
+        applications.iter().zip(sets).map(|(own, sets)| Measure::Exposed.of(own, sets)).collect::<Result<Vec<_>>>();
+    Ok(match within_reach(exposed, "", &mut Vec::new())?.map(|each| Measure::Exposed.combined(applications, &each)) {
+        Some(share) if Measure::Exposed.meets(share, bound) => None,
+        Some(share) => Some(format!("--max-unprotected holds only because it leaves the switches out. With them, {} of the time is exposed; --max-exposed bounds that.", percent(share))),
+        None => Some("--max-unprotected leaves the switches out, and they may be long enough to break the bound; --max-exposed counts them.".to_owned()),
     })
 }
 
-pub fn warnings(application: &Application, coherence: &Coherence) -> Result<Vec<String>> {
-    let catalog = &application.catalog;
-    let about_mechanism = |index: usize| {
-        let name = application.configuration_name(index);
-        if coherence.diagram.clone().without(coherence.holds[index], coherence.trivial())? == Set::EMPTY {
-            return Ok(Some(format!(
-                "{name} is never coherent with a profile that has a fault; check its `requires` and `tolerates`."
-            )));
+/// The applications share a catalog.
+pub fn check(applications: &[Application], gate: &Gate) -> Result<Check> {
+    let sets: Vec<Sets> = applications.iter().map(Sets::new).try_collect()?;
+    let (mut conditions, mut warnings) = (Vec::new(), Vec::new());
+    for (measure, bound) in gate.bounds() {
+        let each: Vec<f64> =
+            applications.par_iter().zip(&sets).map(|(own, sets)| measure.of(own, sets)).collect::<Result<_>>()?;
+        let verdict = measure.verdict(measure.combined(applications, &each), bound);
+        if verdict.passed {
+            let hidden = applications.iter().zip(&each).filter(|(_, value)| !measure.meets(**value, bound));
+            warnings.extend(hidden.map(|(own, value)| {
+                format!(
+                    "--{} holds for the mean by criticality, but not for {} alone, at {}.",
+                    verdict.name,
+                    own.name,
+                    measure.show(*value)
+                )
+            }));
+            if measure == Measure::Unprotected && gate.max_exposed.is_none() {
+                warnings.extend(switching_warning(applications, &sets, &each, bound)?);
+            }
         }
-        let adds_nothing = coherence.exclusive(application, &Formula::TRUE, index)?.count().is_zero();
-        Ok(adds_nothing.then(|| {
-            format!("{name} adds nothing to the ratio: the other mechanisms cover every profile that it does.")
-        }))
-    };
-    let mut warnings = Vec::new();
-    let found = (0..application.in_use.len()).into_par_iter().map(about_mechanism).collect::<Result<Vec<_>>>();
-    let found = within_reach(found, "The search for needless mechanisms", &mut warnings)?;
-    warnings.extend(found.into_iter().flatten().flatten());
-
-    let required = application.mechanisms().flat_map(|mechanism| mechanism.requires.variables()).collect_vec();
-    for (index, parameter) in catalog.parameters.iter().enumerate() {
-        let alone = (0..catalog.parameters.len()).map(|other| u8::from(other == index)).collect_vec();
-        if catalog.characteristics().contains(&index) && !required.contains(&index) {
-            warnings.push(format!("{} is unused: no mechanism in use requires it.", parameter.name));
-        }
-        if catalog.faults().contains(&index)
-            && !application.mechanisms().any(|mechanism| mechanism.tolerates.holds(&alone))
-        {
-            warnings.push(format!("{} is unused: no mechanism in use tolerates it.", parameter.name));
-        }
-        if catalog.faults().contains(&index)
-            && application.failures.as_ref().is_some_and(|failures| failures.rates[index] == 0.0)
-        {
-            warnings.push(format!("{} has no rate in [failures], so it never fails the service.", parameter.name));
-        }
+        conditions.push(verdict);
     }
-    let pairs = (0..application.configuration_count()).cartesian_product(0..application.configuration_count());
-    let slowest =
-        pairs.map(|(from, to)| (application.switch_time(from, to), from, to)).min_by(|a, b| b.0.total_cmp(&a.0));
-    if let Some(((time, from, to), changes)) = slowest
-        .zip(application.changes.as_ref())
-        .filter(|((time, ..), changes)| *time >= SLOW_SWITCH * changes.interval)
-    {
-        let [from, to] = [from, to].map(|configuration| application.configuration_name(configuration));
-        let (time, interval) = (duration(time), duration(changes.interval));
-        warnings.push(format!("The switch time from {from} to {to}, {time}, is near the interval between changes, {interval}; the measures assume that events wait for a switch."));
+    conditions.extend(gate.coherent.iter().map(|profile| coherent(applications, profile)));
+    for (own, sets) in applications.iter().zip(&sets) {
+        let cited = |warning: String| if applications.len() > 1 { format!("{}: {warning}", own.name) } else { warning };
+        warnings.extend(super::warnings::warnings(own, &sets.coherence)?.into_iter().map(cited));
     }
-    if application.has_initial && application.initial_configuration() == application.none() {
-        warnings.push("No mechanism in use covers the initial profile.".to_owned());
-    }
-    Ok(warnings)
+    Ok(Check { passed: conditions.iter().all(|condition| condition.passed), conditions, warnings })
 }

@@ -1,9 +1,12 @@
 //! What should we change?
 
 pub mod acec;
+pub mod advice;
 pub mod branch_and_bound;
 pub mod candidates;
 pub mod check;
 pub mod optimize;
+pub mod outlook;
 pub mod suggest;
 pub mod sweep;
+pub mod warnings;

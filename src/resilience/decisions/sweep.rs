@@ -17,6 +17,7 @@ use crate::resilience::change::measures::{Measures, SystemMeasures};
 use crate::resilience::coverage::ratio::Ratio;
 use crate::resilience::engine::coherence::Coherence;
 use crate::resilience::engine::counted::Counted;
+use crate::resilience::engine::weighting::Weighting;
 use crate::resilience::failure::failure_chain::FailureChain;
 
 /// Figures at each point of a sweep.
@@ -51,6 +52,9 @@ pub struct SweptMeasures {
     pub ratio: Real,
     /// The same, weighted by long-run time. Needs `[changes]`.
     pub long_run_ratio: Option<Real>,
+    /// The unprotected share of the horizon, if there is one.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub horizon_unprotected: Option<f64>,
     /// The long-run measures, if the file has `[changes]` and they are within reach.
     pub system: Option<SystemMeasures>,
     /// When a key under `[failures]`, `coverage` or `replicas` varies.
@@ -103,8 +107,17 @@ pub fn sweep(
         let own = (!has_same_sets(base, application)).then(|| prepare(application)).transpose()?;
         let (coherence, counted) = own.as_ref().unwrap_or(&shared);
         let ratio = Ratio::new(application, counted)?;
-        let mut figures =
-            SweptMeasures { ratio: ratio.ratio, long_run_ratio: ratio.long_run_ratio, system: None, mttf_h: None };
+        let mut figures = SweptMeasures {
+            ratio: ratio.ratio,
+            long_run_ratio: ratio.long_run_ratio,
+            horizon_unprotected: None,
+            system: None,
+            mttf_h: None,
+        };
+        if application.stated_horizon().is_some() {
+            let mixture = within_reach(Weighting::Horizon.mixture(application), "The forecast", notes)?;
+            figures.horizon_unprotected = mixture.map(|own| own.probability(&counted.safe.complement()));
+        }
         if application.changes.is_some() {
             let measures =
                 within_reach(Measures::exact(application, coherence, application.policy, false), "MTTI", notes)?;

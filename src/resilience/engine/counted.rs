@@ -5,6 +5,7 @@ use num_traits::ToPrimitive;
 
 use super::coherence::{Coherence, Coverage};
 use super::distribution::Mixture;
+use super::weighting::Weighting;
 use crate::error::Result;
 use crate::logic::Function;
 use crate::model::application::Application;
@@ -39,8 +40,13 @@ impl Counted {
         quotient(&self.covered_count, &self.scope_count)
     }
 
-    /// The long-run probability of `none`, which no policy changes.
-    pub fn unprotected(&self, application: &Application) -> Result<f64> {
-        Ok(Mixture::long_run(application)?.mean(|weights| self.safe.probability_outside(weights)))
+    /// P(covered | counted).
+    pub fn weighted_ratio(&self, mixture: &Mixture) -> Real {
+        Real::share(mixture.probability(&self.covered), mixture.probability(&self.scope))
+    }
+
+    /// `mixture` is that of the weights. Uniform ones are counted exactly.
+    pub fn ratio(&self, weights: Weighting, mixture: &Mixture) -> Real {
+        if weights == Weighting::Uniform { self.uniform_ratio() } else { self.weighted_ratio(mixture) }
     }
 }

@@ -142,11 +142,6 @@ impl Course {
         self.batch.probabilities(set)
     }
 
-    /// The cost of [`Self::probabilities`], in steps of a few nanoseconds.
-    pub fn work(&self, set: &Function) -> usize {
-        self.batch.work(set)
-    }
-
     /// The probability of each term at one time.
     pub fn at(&self, time: f64) -> Vec<f64> {
         match &self.clock {

@@ -16,6 +16,7 @@ use crate::resilience::engine::coherence::Coherence;
 use crate::resilience::engine::configuration_chain::Joint;
 use crate::resilience::engine::distribution::Mixture;
 use crate::resilience::engine::state_space::Space;
+use crate::resilience::engine::weighting::Weighting;
 use crate::resilience::engine::{flows, iteration};
 use crate::testing::{assert_close, seeded, shown};
 
@@ -172,7 +173,7 @@ proptest! {
             [flows.rows(0, model.none()).sum() / inconsistencies(&flows), flows.row(model.none()).sum()]
         };
         let (above, below) = (figures(1.0001), figures(1.0 / 1.0001));
-        let found = sensitivity::sensitivity(&model.application(), &Formula::TRUE, false).unwrap().elasticities.unwrap();
+        let found = sensitivity::sensitivity(&model.application(), &Formula::TRUE, false, Weighting::Uniform).unwrap().elasticities.unwrap();
         for (index, found) in [found[0].mtti.unwrap(), found[0].unprotected].into_iter().enumerate() {
             let expected = (above[index] / below[index]).ln() / (2.0 * 1.0001_f64.ln());
             assert_close(found.0 + 10.0, expected + 10.0, 1e-6);

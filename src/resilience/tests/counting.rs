@@ -9,6 +9,7 @@ use crate::input::parameter_formula;
 use crate::model::formula::Formula;
 use crate::resilience::change::profile_chain;
 use crate::resilience::coverage::{explain, ratio, sensitivity};
+use crate::resilience::engine::weighting::Weighting;
 use crate::testing;
 use crate::testing::{assert_close, seeded};
 
@@ -32,7 +33,7 @@ proptest! {
         let uncovered = explain::list(&application, &formula, true).unwrap().count();
         assert_eq!(uncovered as f64, profiles - covered);
 
-        let found = sensitivity::sensitivity(&application, &formula, true).unwrap();
+        let found = sensitivity::sensitivity(&application, &formula, true, Weighting::Uniform).unwrap();
         let number = |name: &String| name[1..].parse::<usize>().unwrap();
         assert_eq!(found.parameters.len(), model.levels.iter().map(|count| usize::from(*count)).sum::<usize>());
         for row in found.parameters {

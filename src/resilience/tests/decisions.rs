@@ -84,7 +84,7 @@ proptest! {
             testing::application(catalog, &format!("use = {names:?}\n{}", model.profile_text()))
         };
         let application = open(&catalog, None);
-        let (before, found) = (ratio(&application, &Formula::TRUE).unwrap(), suggest(&application).unwrap());
+        let (before, found) = (ratio(&application, &Formula::TRUE).unwrap(), suggest(&application, None).unwrap());
         for step in &found.steps {
             let (changed, filter) = match &step.change {
                 StepKind::Add { mechanism } => (open(&catalog, Some(mechanism)), "true"),
@@ -120,7 +120,7 @@ proptest! {
     fn a_difference_names_exactly_the_profiles_lost(model in models(2..=4, 1..=3, 4..=4, Odds::Mixing)) {
         let all = Application::of_catalog(Arc::clone(&model.application().catalog));
         let (old, new) = (all.using(vec![0, 1, 2]), all.using(vec![2, 3]));
-        let lost = diff::diff(&old, &new).unwrap().lost.unwrap();
+        let lost = diff::diff(&old, &new, Weighting::Uniform).unwrap().lost.unwrap();
         let is_lost = |profile: &[u8]| old.first_choice(profile) < old.trivial() && new.first_choice(profile) == new.none();
         assert_eq!(lost.profiles, model.count(&[], is_lost).1.to_string());
         for profile in model.profiles().iter().filter(|profile| !model.is_trivial(profile)) {
@@ -134,6 +134,6 @@ proptest! {
 fn too_many_subsets_point_to_the_search() {
     let mechanisms = (0..17).map(|index| format!("[[mechanisms]]\nname = 'M{index}'\ntolerates = ['C']\n")).join("");
     let application = testing::application(&format!("[faults]\nC = ''\n{mechanisms}"), "");
-    let refusal = sensitivity::sensitivity(&application, &Formula::TRUE, true).err().unwrap();
+    let refusal = sensitivity::sensitivity(&application, &Formula::TRUE, true, Weighting::Uniform).err().unwrap();
     assert!(refusal.to_string().contains("aftra optimize"));
 }

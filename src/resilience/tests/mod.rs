@@ -1,5 +1,6 @@
 //! Every engine against brute force, a closed form or another engine, on random models.
 
+mod advice;
 mod brute_force;
 mod chains;
 mod counting;

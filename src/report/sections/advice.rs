@@ -1,0 +1,140 @@
+//! The causes of the unprotected time, and the next steps.
+
+use super::suggest::short;
+use crate::model::units::{number, percent, span};
+use crate::report::cell::{Cell, optional, text};
+use crate::report::figures::plot::{Axis, Bar, Bars};
+use crate::report::section::Section;
+use crate::report::theme::NEUTRAL;
+use crate::resilience::decisions::advice::{Advice, Gap, TimedStep};
+
+pub const TITLE: &str = "Causes and next steps";
+/// A second gap is named if it adds this share of the unprotected time.
+const NOTABLE: f64 = 0.1;
+
+/// "within 5 years", or "in the long run".
+pub fn period(horizon_h: Option<f64>) -> String {
+    horizon_h.map_or("in the long run".to_owned(), |hours| format!("within {}", span(hours)))
+}
+
+fn label(gap: &Gap) -> String {
+    gap.application
+        .as_ref()
+        .map_or(gap.condition.condition.clone(), |name| format!("{} in {name}", gap.condition.condition))
+}
+
+/// Why time is spent unprotected; `None` if none is.
+pub fn cause(advice: &Advice) -> Option<String> {
+    let (first, period) = (advice.gaps.first()?, period(advice.horizon_h));
+    let whole = if first.condition.share.0 > 1.0 - 1e-12 { "all".to_owned() } else { percent(first.condition.share.0) };
+    if first.condition.condition == "true" {
+        let name = first.application.as_ref().map_or(String::new(), |name| format!(" of {name}"));
+        return Some(format!("No mechanism in use fits any profile{name} that occurs {period}."));
+    }
+    let main = format!(
+        "The main cause is {}: {}. No mechanism in use fits then, which makes {whole} of the unprotected time {period}.",
+        label(first),
+        first.condition.in_words
+    );
+    let next = advice.gaps.get(1).filter(|gap| gap.condition.new_share.0 >= NOTABLE);
+    Some(next.map_or(main.clone(), |gap| {
+        format!("{main} Next comes {}, with {} more.", label(gap), percent(gap.condition.new_share.0))
+    }))
+}
+
+fn price(step: &TimedStep) -> String {
+    step.cost
+        .map_or("at a cost that the catalog does not tell".to_owned(), |cost| format!("for a cost of {}", number(cost)))
+}
+
+/// The best step, and the best whose cost is known if that is another; `None` if there is nothing to save.
+pub fn remedy(advice: &Advice) -> Option<String> {
+    let Some(best) = advice.steps.first() else {
+        return (advice.unprotected > 0.0).then(|| {
+            "No single step from this catalog saves any of it; it takes a new mechanism, or several steps together."
+                .to_owned()
+        });
+    };
+    let (before, after) = (percent(advice.unprotected), percent(best.unprotected));
+    let main = format!(
+        "The best single step: {}. In effect from today, it would take the unprotected time from {before} to {after}, {}.",
+        best.action,
+        price(best)
+    );
+    let priced = advice.steps.iter().find(|step| step.cost.is_some()).filter(|_| best.cost.is_none());
+    Some(priced.map_or(main.clone(), |step| {
+        format!(
+            "{main} The best with a known cost: {}, to {} {}.",
+            short(&step.action),
+            percent(step.unprotected),
+            price(step)
+        )
+    }))
+}
+
+fn gaps(section: &mut Section, advice: &Advice) {
+    let rest = (advice.other_gaps > 0.0).then_some(advice.other_gaps);
+    let rows = advice.gaps.iter().map(|gap| {
+        vec![
+            text(label(gap)),
+            text(&gap.condition.in_words),
+            Cell::Share(gap.condition.share.0),
+            Cell::Share(gap.condition.new_share.0),
+        ]
+    });
+    let rows = rows.chain(rest.map(|share| vec![text("the rest"), text(""), Cell::Share(share), Cell::Share(share)]));
+    let title = format!("Causes of the unprotected time {}", period(advice.horizon_h));
+    section.table("gaps", &title, &["Condition", "In words", "Share", "Not in a row above"], rows);
+    let shares = advice
+        .gaps
+        .iter()
+        .map(|gap| (label(gap), gap.condition.share.0))
+        .chain(rest.map(|share| ("the rest".to_owned(), share)));
+    let bars = shares.map(|(name, share)| Bar::new(name, NEUTRAL, [Cell::Share(share)]));
+    if advice.gaps.len() > 1 {
+        section.figure(
+            "gaps",
+            format!("{title}; they may overlap"),
+            Bars::new(Axis::percent("Share of the unprotected time"), &[], bars),
+        );
+    }
+}
+
+fn steps(section: &mut Section, advice: &Advice) {
+    let title = format!("Unprotected time {} after each step on its own", period(advice.horizon_h));
+    let rows = advice
+        .steps
+        .iter()
+        .map(|step| vec![text(&step.action), optional(Cell::Number, step.cost), Cell::Share(step.unprotected)]);
+    section.table("", &title, &["Step", "Cost", "Unprotected"], rows);
+    let name = |step: &TimedStep| {
+        step.cost.map_or(short(&step.action), |cost| format!("{} (cost {})", short(&step.action), number(cost)))
+    };
+    let bars = advice.steps.iter().take(10).map(|step| Bar::new(name(step), NEUTRAL, [Cell::Share(step.unprotected)]));
+    let reference = Some((advice.unprotected, format!("with no step: {}", percent(advice.unprotected))));
+    section.figure(
+        "steps",
+        title,
+        Bars { reference, ..Bars::new(Axis::percent("Share of the time unprotected"), &[], bars) },
+    );
+}
+
+pub fn advice(id: &str, advice: &Advice) -> Section {
+    let mut section = Section::new(
+        id,
+        TITLE,
+        "A cause is a condition under which no mechanism in use fits, whatever else is true of the profiles that occur. Each step is then \
+         made alone, and the time counted again; the time that it takes to build is left to the plan. A composition is only a proposal, \
+         since two sound mechanisms need not be sound together. A guarantee turns each change that would break it into no change.",
+    );
+    section.notes = advice.notes.clone();
+    section.say(match advice.unprotected {
+        0.0 => format!("No time is spent unprotected {}, so no step has anything to save.", period(advice.horizon_h)),
+        share => format!("No mechanism fits for {} of the time {}.", percent(share), period(advice.horizon_h)),
+    });
+    section.headline.extend(cause(advice).into_iter().chain(remedy(advice)));
+    gaps(&mut section, advice);
+    steps(&mut section, advice);
+    section.tables.reverse();
+    section
+}

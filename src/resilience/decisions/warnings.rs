@@ -1,0 +1,63 @@
+//! What deserves a second look in a valid file.
+
+use itertools::Itertools;
+use num_traits::Zero;
+use rayon::prelude::*;
+
+use crate::error::{Result, within_reach};
+use crate::logic::Set;
+use crate::model::application::Application;
+use crate::model::formula::Formula;
+use crate::model::units::duration;
+use crate::resilience::engine::coherence::Coherence;
+
+/// From this share of T on, switches delay the events that wait for them.
+const SLOW_SWITCH: f64 = 0.1;
+
+pub fn warnings(application: &Application, coherence: &Coherence) -> Result<Vec<String>> {
+    let catalog = &application.catalog;
+    let about_mechanism = |index: usize| {
+        let name = application.configuration_name(index);
+        if coherence.diagram.clone().without(coherence.holds[index], coherence.trivial())? == Set::EMPTY {
+            return Ok(Some(format!(
+                "{name} is never coherent with a profile that has a fault; check its `requires` and `tolerates`."
+            )));
+        }
+        let adds_nothing = coherence.exclusive(application, &Formula::TRUE, index)?.count().is_zero();
+        Ok(adds_nothing.then(|| {
+            format!("{name} adds nothing to the ratio: the other mechanisms cover every profile that it does.")
+        }))
+    };
+    let mut warnings = Vec::new();
+    let found = (0..application.in_use.len()).into_par_iter().map(about_mechanism).collect::<Result<Vec<_>>>();
+    let found = within_reach(found, "The search for needless mechanisms", &mut warnings)?;
+    warnings.extend(found.into_iter().flatten().flatten());
+
+    let required = application.mechanisms().flat_map(|mechanism| mechanism.requires.variables()).collect_vec();
+    for (index, parameter) in catalog.parameters.iter().enumerate() {
+        let alone = (0..catalog.parameters.len()).map(|other| u8::from(other == index)).collect_vec();
+        if catalog.characteristics().contains(&index) && !required.contains(&index) {
+            warnings.push(format!("{} is unused: no mechanism in use requires it.", parameter.name));
+        }
+        if catalog.faults().contains(&index)
+            && !application.mechanisms().any(|mechanism| mechanism.tolerates.holds(&alone))
+        {
+            warnings.push(format!("{} is unused: no mechanism in use tolerates it.", parameter.name));
+        }
+        if catalog.faults().contains(&index)
+            && application.failures.as_ref().is_some_and(|failures| failures.rates[index] == 0.0)
+        {
+            warnings.push(format!("{} has no rate in [failures], so it never fails the service.", parameter.name));
+        }
+    }
+    let (time, from, to) = application.longest_switch();
+    if let Some(changes) = application.changes.as_ref().filter(|changes| time >= SLOW_SWITCH * changes.interval) {
+        let [from, to] = [from, to].map(|configuration| application.configuration_name(configuration));
+        let (time, interval) = (duration(time), duration(changes.interval));
+        warnings.push(format!("The switch time from {from} to {to}, {time}, is near the interval between changes, {interval}; the measures assume that events wait for a switch."));
+    }
+    if application.has_initial && application.initial_configuration() == application.none() {
+        warnings.push("No mechanism in use covers the initial profile.".to_owned());
+    }
+    Ok(warnings)
+}
