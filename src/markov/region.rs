@@ -73,11 +73,28 @@ impl Region {
         vector.iter_mut().zip(&self.inside).for_each(|(value, inside)| *value = if *inside { *value } else { 0.0 });
     }
 
+    /// v ← the mean after one step of the function that is v on the places that are `kept`, and `elsewhere` on all other
+    /// states. `mean_elsewhere` is P·elsewhere over all the states, which many regions can share.
+    pub fn step_or(&self, vector: &mut [f64], kept: &[bool], elsewhere: &[f64], mean_elsewhere: &[f64]) {
+        for ((value, state), is_kept) in vector.iter_mut().zip(&self.states).zip(kept) {
+            *value = (*value - elsewhere[*state as usize]) * f64::from(*is_kept);
+        }
+        self.operator.apply(vector);
+        for ((value, state), inside) in vector.iter_mut().zip(&self.states).zip(&self.inside) {
+            *value = (*value + mean_elsewhere[*state as usize]) * f64::from(*inside);
+        }
+    }
+
     /// A bound on the mean stay in the set under another operator, from the likeliest single step.
     pub fn longest_stay(&self, operator: &Operator) -> f64 {
         let mut staying = self.indicator();
         operator.restricted(&self.kept).apply(&mut staying);
         1.0 / (1.0 - 1e-14 - krylov::largest(&staying)).max(0.0)
+    }
+
+    /// Where each region's part starts in one vector for all.
+    pub fn offsets(regions: &[Self]) -> Vec<usize> {
+        regions.iter().scan(0, |offset, region| Some(std::mem::replace(offset, *offset + region.len()))).collect()
     }
 
     /// Cuts one vector for several regions into each one's part.

@@ -8,7 +8,7 @@ use crate::markov::{Chain, Operator, Region, krylov};
 use crate::model::application::{Application, ChangeModel, Policy};
 use crate::resilience::engine::coherence::Coherence;
 use crate::resilience::engine::distribution::Mixture;
-use crate::resilience::engine::iteration::{ROUNDING, TOLERANCE, budget, not_converged};
+use crate::resilience::engine::regions::{ROUNDING, TOLERANCE, budget, not_converged};
 use crate::resilience::engine::state_space::{SIMULATE, Space};
 
 /// Members × profiles up to which elimination is also the faster way.

@@ -12,7 +12,7 @@ use crate::real::Real;
 use crate::resilience::engine::coherence::Coherence;
 use crate::resilience::engine::configuration_chain::{Flows, inconsistencies, leaving, others};
 use crate::resilience::engine::flows;
-use crate::resilience::engine::iteration::TOLERANCE;
+use crate::resilience::engine::regions::TOLERANCE;
 
 /// Conditions shown for each mechanism of the optimal rule.
 const RULE_CONDITIONS: usize = 4;

@@ -7,7 +7,7 @@ use rayon::prelude::*;
 use super::coherence::Coherence;
 use super::configuration_chain::{Flows, Joint};
 use super::distribution::Mixture;
-use super::iteration;
+use super::iteration::{self, LongRun};
 use super::state_space::SIMULATE;
 use crate::error::{Error, ErrorKind, Result};
 use crate::logic::Set;
@@ -22,7 +22,7 @@ const SMALL_SPACE: f64 = 70_000.0;
 pub fn of_joint(application: &Application, joint: &Joint) -> Result<Flows> {
     let states = joint.state_count(&joint.installed());
     if states > SMALL_CHAIN {
-        match iteration::flows(joint, &Mixture::long_run(application)?) {
+        match LongRun::new(joint, &Mixture::long_run(application)?).map(|own| own.flows) {
             Err(error) if error.kind() == ErrorKind::OutOfReach && joint.check_dense(states).is_ok() => {}
             outcome => return outcome,
         }

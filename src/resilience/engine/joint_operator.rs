@@ -6,7 +6,7 @@ use itertools::Itertools;
 use rayon::prelude::*;
 
 use super::configuration_chain::Joint;
-use super::iteration::{combine, regions};
+use super::regions::{combine, regions};
 use crate::error::Result;
 use crate::markov::{Operator, Region};
 use crate::model::application::Configuration;

@@ -139,14 +139,4 @@ impl<'a> Walker<'a> {
             Response::Sets(sets) => sets[..trivial].iter().position(|set| set.contains(values)).unwrap_or(self.none),
         }
     }
-
-    /// The slowest group's number of events to forget where it was, roughly.
-    pub fn relaxation(&self) -> f64 {
-        let ChangeModel::Independent(matrices) = self.model else { return self.application.groups.len() as f64 };
-        let changing = matrices.iter().filter(|matrix| !matrix.is_identity(0.0));
-        let fastest_exit = |matrix: &DMatrix<f64>| {
-            (0..matrix.nrows()).map(|from| moves(matrix, from).last().map_or(0, |last| last.0)).max().unwrap_or(0)
-        };
-        changing.map(|matrix| 2_f64.powi(64) / fastest_exit(matrix).max(1) as f64).fold(0.0, f64::max)
-    }
 }

@@ -135,6 +135,12 @@ impl Space {
         })
     }
 
+    /// The axis of a group and the position there of one of its values, if the group matters and can reach it.
+    pub fn position(&self, group: usize, value: usize) -> Option<(usize, usize)> {
+        let axis = self.order.iter().position(|own| *own == group).filter(|_| self.matters[group])?;
+        Some((axis, self.allowed[group].binary_search(&value).ok()?))
+    }
+
     /// For each group and each reachable value, what it adds to the number of a profile.
     pub fn offsets(&self, application: &Application) -> Vec<Vec<usize>> {
         let mut offsets = application.groups.iter().map(|group| vec![0; group.size()]).collect_vec();
