@@ -1,24 +1,23 @@
 //! The optimal policy: which coherent mechanism to install so that inconsistencies are rarest.
 //!
 //! This is an average-cost decision process in which leaving any configuration but `none` costs 1.
-//! Value iteration serves chains that mix; policy iteration by elimination serves stiff ones.
+//! Value iteration serves chains that mix fast, and policy iteration with Krylov solves the slow ones. Policy iteration
+//! by elimination serves small chains that are too stiff for either.
 
 use itertools::Itertools;
-use rayon::prelude::*;
 
+use super::savings::{TIE, iterate};
 use crate::error::Result;
-use crate::markov::{Chain, Elimination, Region};
+use crate::markov::{Chain, Elimination};
 use crate::model::application::{Application, Configuration, Policy};
-use crate::progress::Task;
 use crate::resilience::engine::coherence::Coherence;
 use crate::resilience::engine::configuration_chain::{Flows, Joint, States, inconsistencies};
 use crate::resilience::engine::flows;
-use crate::resilience::engine::iteration::{ROUNDING, TOLERANCE, budget, combine, not_converged, regions};
 use crate::resilience::engine::random_walk::Walker;
+use crate::resilience::engine::regions::{ROUNDING, TOLERANCE, not_converged};
 
-/// Mechanisms whose future costs differ by less than this are equal, and the order of `use` decides.
-const TIE: f64 = 1e-9;
-
+/// The residual below which an iteration has found the best rule.
+const SETTLED: f64 = 1e-10;
 /// Profiles × configurations up to which the policy's tables stay in the cache.
 const TABULATED: f64 = 1e6;
 
@@ -56,115 +55,19 @@ pub fn walker(application: &Application) -> Result<Walker<'_>> {
 pub fn optimal(application: &Application, coherence: &Coherence) -> Result<Optimal> {
     application.changes()?;
     let mut joint = Joint::sticky(application, coherence)?;
-    let residual = value_iteration(&mut joint)? + ROUNDING;
-    let is_dense = joint.check_dense(joint.state_count(&vec![true; joint.keeps.len()])).is_ok();
-    if residual < 1e-12 || !is_dense {
+    let residual = iterate(&mut joint)? + ROUNDING;
+    let states = joint.state_count(&vec![true; joint.keeps.len()]);
+    if residual < SETTLED {
         let flows = flows::of_joint(application, &joint)?;
         // A rule that is greedy for values with this residual loses at most twice the residual.
         let rate = inconsistencies(&flows);
-        if 2.0 * residual <= TOLERANCE * rate || rate == 0.0 && !is_dense {
-            return Ok(Optimal { joint, flows, doubt: 0.0 });
+        if 2.0 * residual <= TOLERANCE * rate || states > flows::SMALL_CHAIN {
+            return Ok(Optimal { joint, flows, doubt: if rate > 0.0 { 2.0 * residual / rate } else { 0.0 } });
         }
     }
-    if !is_dense {
-        return Err(not_converged());
-    }
+    joint.check_dense(states).map_err(|_| not_converged())?;
     let doubt = policy_iteration(&mut joint)?;
     Ok(Optimal { flows: flows::of_joint(application, &joint)?, joint, doubt })
-}
-
-/// w(c, p): the switches that having configuration c on profile p saves, kept on the region where c holds.
-struct Savings {
-    configurations: Vec<Configuration>,
-    regions: Vec<Region>,
-    /// The regions' vectors, end to end.
-    values: Vec<f64>,
-    /// By profile, the saving of the best configuration that may be installed there.
-    best: Vec<f64>,
-}
-
-impl Savings {
-    fn new(joint: &Joint) -> Result<Self> {
-        let possible = joint.space.possible();
-        let configurations = joint.holding(0..joint.none(), &possible);
-        let regions = regions(joint, &joint.space.operator, &configurations, &possible, 2)?;
-        let values = vec![0.0; regions.iter().map(Region::len).sum()];
-        Ok(Self { configurations, regions, values, best: vec![0.0; possible.len()] })
-    }
-
-    fn find_best(&mut self, joint: &Joint) {
-        let parts = Region::split(&self.regions, &mut self.values);
-        combine(&self.regions, &parts, &mut self.best, 0.0, f64::max);
-        // On a trivial profile there is no choosing.
-        if let Some(index) = self.configurations.iter().position(|configuration| *configuration == joint.trivial()) {
-            for (state, saving) in self.regions[index].states.iter().zip(&*parts[index]) {
-                if joint.keeps[joint.trivial()][*state as usize] {
-                    self.best[*state as usize] = *saving;
-                }
-            }
-        }
-    }
-
-    /// Moves w towards P·holds·(1 + w − best), and returns the largest difference between the two.
-    fn improve(&mut self, scratch: &mut [f64]) -> f64 {
-        // Less than a full step, so that periodic chains settle too.
-        const STEP: f64 = 0.9;
-        let best = &self.best;
-        let improve_one = |(part, next, region): (&mut [f64], &mut [f64], &Region)| {
-            for (((next, saving), state), inside) in next.iter_mut().zip(&*part).zip(&region.states).zip(&region.inside)
-            {
-                *next = if *inside { 1.0 + saving - best[*state as usize] } else { 0.0 };
-            }
-            region.step(next);
-            let mut largest: f64 = 0.0;
-            for (saving, next) in part.iter_mut().zip(next) {
-                let change = *next - *saving;
-                *saving += STEP * change;
-                largest = largest.max(change.abs());
-            }
-            largest
-        };
-        (Region::split(&self.regions, &mut self.values), Region::split(&self.regions, scratch), &self.regions)
-            .into_par_iter()
-            .with_min_len(1 + 4096 / best.len())
-            .map(improve_one)
-            .reduce(|| 0.0, f64::max)
-    }
-
-    /// Sets the choice on each profile to the best mechanism; the first in `use` among equals.
-    fn choose(&mut self, joint: &mut Joint) {
-        self.find_best(joint);
-        let trivial = joint.trivial();
-        let parts = Region::split(&self.regions, &mut self.values);
-        for ((configuration, region), part) in self.configurations.iter().zip(&self.regions).zip(parts).rev() {
-            for ((state, inside), saving) in region.states.iter().zip(&region.inside).zip(part) {
-                let profile = *state as usize;
-                if *inside && !joint.keeps[trivial][profile] && *saving >= self.best[profile] - TIE {
-                    joint.choice[profile] = *configuration as u16;
-                }
-            }
-        }
-    }
-}
-
-/// Iterates w(c) = P·holds(c)·(1 + w(c) − w(choice)), which stays bounded on every chain, until it settles or
-/// stalls. Sets the greedy choice and returns the residual.
-pub fn value_iteration(joint: &mut Joint) -> Result<f64> {
-    let task = Task::start("choosing the best rule", 0);
-    let mut savings = Savings::new(joint)?;
-    let mut scratch = vec![0.0; savings.values.len()];
-    let (mut residual, mut checkpoint) = (0.0, f64::INFINITY);
-    for sweep in 1..=budget(scratch.len()) {
-        savings.find_best(joint);
-        residual = savings.improve(&mut scratch);
-        task.advance(1);
-        let has_stalled = sweep % 100 == 0 && residual > 0.7 * std::mem::replace(&mut checkpoint, residual);
-        if residual < 1e-14 || has_stalled {
-            break;
-        }
-    }
-    savings.choose(joint);
-    Ok(residual)
 }
 
 /// The gain and the bias of each state under one rule.

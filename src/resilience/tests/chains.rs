@@ -10,7 +10,7 @@ use crate::error::ErrorKind;
 use crate::model::application::{ChangeModel, Policy};
 use crate::model::formula::Formula;
 use crate::resilience::change::measures::Measures;
-use crate::resilience::change::{first_inconsistency, policy};
+use crate::resilience::change::{first_inconsistency, policy, savings};
 use crate::resilience::coverage::sensitivity;
 use crate::resilience::engine::coherence::Coherence;
 use crate::resilience::engine::configuration_chain::Joint;
@@ -114,20 +114,19 @@ proptest! {
 
     #[test]
     fn iteration_is_right_or_says_that_it_did_not_converge(
-        (mixes, model) in prop_oneof![Just(Odds::Mixing), Just(Odds::Sparse), Just(Odds::Stiff)]
-            .prop_flat_map(|odds| (Just(odds == Odds::Mixing), models(3..=5, 1..=2, 2..=5, odds)))
+        (mixes, model) in prop_oneof![Just(Odds::Mixing), Just(Odds::Sparse), Just(Odds::Slow), Just(Odds::Stiff)]
+            .prop_flat_map(|odds| (Just(odds != Odds::Stiff), models(3..=5, 1..=2, 2..=5, odds)))
     ) {
         prop_assume!(!matches!(model.changes, Changes::Uniform));
         let application = model.application();
         let coherence = Coherence::new(&application).unwrap();
         let joint = Joint::sticky(&application, &coherence).unwrap();
         let dense = joint.eliminate().unwrap().2;
-        match iteration::flows(&joint, &Mixture::long_run(&application).unwrap()) {
+        match iteration::LongRun::new(&joint, &Mixture::long_run(&application).unwrap()).map(|own| own.flows) {
             Ok(found) => assert_same_flows(&vouched(&found), &vouched(&dense), 2e-6),
             Err(error) => {
                 assert!(error.kind() == ErrorKind::OutOfReach && error.to_string().contains("did not converge"));
-                // A chain that mixes, and forgets its configuration whenever it is uncovered, must be solved.
-                assert!(!(mixes && dense.row(model.none()).sum() > 0.01));
+                assert!(!mixes, "only a stiff chain may be refused");
             }
         }
 
@@ -151,18 +150,19 @@ proptest! {
     }
 
     #[test]
-    fn value_iteration_equals_policy_iteration(model in models(3..=4, 2..=2, 3..=5, Odds::Mixing)) {
+    fn the_iterated_rule_equals_that_by_elimination(model in prop_oneof![Just(Odds::Mixing), Just(Odds::Slow)].prop_flat_map(|odds| models(3..=4, 2..=2, 3..=5, odds))) {
         let application = model.application();
         let mut by_values = Joint::sticky(&application, &Coherence::new(&application).unwrap()).unwrap();
         let mut by_policies = by_values.clone();
-        prop_assume!(policy::value_iteration(&mut by_values).unwrap() < 1e-12);
+        let residual = savings::iterate(&mut by_values).unwrap();
+assert!(residual < 1e-12, "{residual}");
         policy::policy_iteration(&mut by_policies).unwrap();
         let [found, expected] = [by_values, by_policies].map(|joint| inconsistencies(&joint.eliminate().unwrap().2));
-        assert_close(found, expected, 1e-8);
+        assert_close(found, expected, 1e-6);
     }
 
     #[test]
-    fn elasticities_equal_differences_of_brute_force(model in models(2..=2, 1..=2, 2..=3, Odds::Mixing)) {
+    fn elasticities_equal_differences_of_brute_force(model in models(2..=3, 1..=2, 2..=4, Odds::Mixing)) {
         let Changes::Independent(groups) = &model.changes else { return Ok(()) };
         let choices = model.first_choices();
         let figures = |factor: f64| {

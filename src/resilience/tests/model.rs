@@ -56,6 +56,8 @@ pub enum Odds {
     Mixing,
     /// Many are zero, which makes absorbing, reducible and periodic chains.
     Sparse,
+    /// From 0.001 to 0.05, as a release log gives them, and some zero.
+    Slow,
     /// Some are as small as 1e-12 too.
     Stiff,
 }
@@ -112,6 +114,8 @@ pub fn condition(levels: Vec<u8>) -> impl Strategy<Value = Condition> {
 fn matrix(size: usize, odds: Odds) -> impl Strategy<Value = Vec<Vec<f64>>> {
     let weight = (0..6, 0.1..1.0_f64).prop_map(move |(kind, weight)| match (odds, kind) {
         (Odds::Sparse, 0 | 1) | (Odds::Stiff, 0) => 0.0,
+        (Odds::Slow, 0) => 0.0,
+        (Odds::Slow, _) => 0.05 * weight * weight,
         (Odds::Stiff, 1 | 2) => weight * 1e-11,
         _ => weight,
     });
