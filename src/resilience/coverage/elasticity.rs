@@ -4,20 +4,26 @@ use itertools::Itertools;
 use rayon::prelude::*;
 use serde::Serialize;
 
-use crate::error::{Error, Result, within_reach};
+use crate::error::{Result, within_reach};
 use crate::model::application::{Application, ChangeModel, Changes};
 use crate::progress::Task;
 use crate::real::Real;
 use crate::resilience::change::measures::{SystemMeasures, exact_flows};
+use crate::resilience::change::policy;
+use crate::resilience::engine::adjoint;
 use crate::resilience::engine::coherence::Coherence;
+use crate::resilience::engine::configuration_chain::{Joint, inconsistencies};
 use crate::resilience::engine::counted::Counted;
 use crate::resilience::engine::distribution::Mixture;
+use crate::resilience::engine::iteration::LongRun;
 use crate::resilience::engine::weighting::Weighting;
 
 /// The relative step of the central differences, whose error is of the order of its square.
 const STEP: f64 = 1e-3;
 /// Profiles × probabilities up to which the chain is solved again for each.
-const MOST_WORK: f64 = 3e6;
+const MOST_WORK: f64 = 3e5;
+/// The same product, above which the adjoint is tried first.
+const ADJOINT_WORK: f64 = 1e4;
 const MOST_PROBABILITIES: usize = 2000;
 
 /// By how many percent each measure moves when one change probability rises by 1 %.
@@ -110,32 +116,13 @@ pub fn elasticities(
             .push(format!("Elasticities are left out: there are more than {MOST_PROBABILITIES} change probabilities."));
         return Ok(None);
     }
-    let task = Task::start("elasticities", moves.len() as u64);
-    let mtti = |varied: &Application| {
-        Ok(SystemMeasures::exact(varied, &exact_flows(varied, coherence, application.policy)?.0)?
-            .mtti_h
-            .map_or(f64::NAN, |mtti| mtti.0))
-    };
-    let changing: f64 =
-        matrices.iter().filter(|matrix| !matrix.is_identity(0.0)).map(|matrix| matrix.nrows() as f64).product();
-    let mttis = match changing * moves.len() as f64 <= MOST_WORK {
-        true => moves
-            .par_iter()
-            .map(|entry| entry.elasticity(application, mtti).inspect(|_| task.advance(1)))
-            .collect::<Result<Vec<_>>>(),
-        false => Err(Error::out_of_reach(
-            "the chain is too large to solve for each probability",
-            "vary one with `aftra sweep`",
-        )),
-    };
-    let mttis = within_reach(mttis, "The elasticity of MTTI", notes)?;
-
+    let _task = Task::start("elasticities", 0);
     // The unprotected share is linear in each group's distribution, so one pass serves every move.
     let long_run = Mixture::long_run(application)?;
     let unsafe_profiles = counted.safe.complement();
     let conditionals = long_run.terms.iter().map(|(_, weights)| unsafe_profiles.conditionals(weights)).collect_vec();
     let within_horizon = |varied: &Application| Ok(Weighting::Horizon.mixture(varied)?.probability(&unsafe_profiles));
-    let row = |(index, entry): (usize, &Move)| {
+    let row = |entry: &Move| {
         let unprotected = |varied: &Application| {
             let terms = Mixture::long_run(varied)?.terms.into_iter().zip(&conditionals);
             Ok(terms
@@ -144,16 +131,57 @@ pub fn elasticities(
                 })
                 .sum())
         };
-        let mtti = mttis.as_ref().map(|values| values[index]);
+
         Ok(Elasticity {
             name: entry.name(application),
             probability: entry.probability,
-            mtti,
+            mtti: None,
             unprotected: entry.elasticity(application, unprotected)?,
             horizon_unprotected: (weights == Weighting::Horizon)
                 .then(|| entry.elasticity(application, within_horizon))
                 .transpose()?,
         })
     };
-    moves.par_iter().enumerate().map(row).collect::<Result<_>>().map(Some)
+    let mut rows: Vec<Elasticity> = moves.par_iter().map(row).collect::<Result<_>>()?;
+    let mttis = within_reach(of_mtti(application, coherence, &moves, &rows), "The elasticity of MTTI", notes)?;
+    rows.iter_mut().zip(mttis.into_iter().flatten()).for_each(|(row, mtti)| row.mtti = Some(mtti));
+    Ok(Some(rows))
+}
+
+/// By the adjoint; by solving the chain again for each move if it is small, or if the adjoint does not apply.
+fn of_mtti(application: &Application, coherence: &Coherence, moves: &[Move], rows: &[Elasticity]) -> Result<Vec<Real>> {
+    let joint = policy::joint(application, coherence, application.policy)
+        .map_err(|error| error.with_fix("vary one probability with `aftra sweep`"))?;
+    let work = (joint.space.len() * moves.len()) as f64;
+    if work > ADJOINT_WORK {
+        let found = by_adjoint(application, &joint, moves, rows);
+        if found.is_ok() || work > MOST_WORK {
+            return found;
+        }
+    }
+    let mtti = |varied: &Application| {
+        let system = SystemMeasures::exact(varied, &exact_flows(varied, coherence, application.policy)?.0)?;
+        Ok(system.mtti_h.map_or(f64::NAN, f64::from))
+    };
+    moves.par_iter().map(|entry| entry.elasticity(application, mtti)).collect()
+}
+
+/// MTTI = T(1 − u)/E, so its elasticity is −u/(1 − u) times that of the unprotected share u, less that of E.
+/// An optimal rule may be held fixed: at an optimum, changing it has no effect of the first order.
+fn by_adjoint(application: &Application, joint: &Joint, moves: &[Move], rows: &[Elasticity]) -> Result<Vec<Real>> {
+    let long_run = LongRun::new(joint, &Mixture::long_run(application)?)?;
+    let (rate, unprotected) = (inconsistencies(&long_run.flows), long_run.flows.row(joint.none()).sum());
+    if rate == 0.0 {
+        return Ok(vec![Real::UNDEFINED; moves.len()]);
+    }
+    let slopes = adjoint::slopes(joint, &long_run)?;
+    let elasticity = |(entry, row): (&Move, &Elasticity)| {
+        let places = joint.space.position(entry.group, entry.from).zip(joint.space.position(entry.group, entry.to));
+        let slope = places.map_or(0.0, |((axis, from), (_, to))| slopes[axis][(from, to)] - slopes[axis][(from, from)]);
+        let value = -unprotected / (1.0 - unprotected) * row.unprotected.get().unwrap_or(0.0)
+            - entry.probability * slope / rate;
+        // Below this, it is the error of the iteration.
+        entry.step().map_or(Real::UNDEFINED, |_| Real(if value.abs() < 1e-6 { 0.0 } else { value }))
+    };
+    Ok(moves.iter().zip(rows).map(elasticity).collect())
 }
