@@ -59,5 +59,6 @@ pub fn simulate(applications: &[Application], options: &SimulateOptions) -> Resu
         warm_up: checked_count("warm_up", options.warm_up.unwrap_or(SimulationPlan::USUAL.warm_up), 0)?,
         seed: options.seed,
     };
+    let plan = if options.warm_up.is_some() { plan } else { plan.warmed_up(applications, simulate::WARM_UP_EVENTS)? };
     simulate::simulate(applications, plan)
 }

@@ -144,7 +144,7 @@ pub struct Simulate {
     /// Change events in each run
     #[arg(long, value_name = "N", default_value_t = SimulateOptions::default().events, value_parser = count(1))]
     events: u64,
-    /// More events at the start of each run, left out of the long-run figures [default: 200]
+    /// More events at the start of each run, left out of the long-run figures [default: enough to forget the start]
     #[arg(long, value_name = "N", value_parser = count(0))]
     warm_up: Option<u64>,
     #[command(flatten)]

@@ -4,7 +4,7 @@ use itertools::Itertools;
 use rand::Rng;
 use serde::Serialize;
 
-use super::policy;
+use super::{memory, policy};
 use crate::error::{Error, Result};
 use crate::limits;
 use crate::model::application::{Application, Configuration};
@@ -13,6 +13,11 @@ use crate::progress::Task;
 use crate::real::Real;
 use crate::resilience::engine::random_walk::{Walker, bound};
 use crate::statistics::{Estimate, Histogram, HistogramClass, Quotient, Random, run_batches};
+
+/// After this many times the longest memory, e⁻¹⁰ of the start is left.
+const MEMORIES: f64 = 10.0;
+/// The events of warm-up, over all runs, that a default may spend: some ten seconds.
+pub const WARM_UP_EVENTS: f64 = 2e8;
 
 /// The size and the seed of a simulation.
 #[derive(Clone, Copy, Debug, Serialize)]
@@ -194,8 +199,6 @@ impl Tally {
 struct System<'a> {
     applications: &'a [Application],
     walkers: Vec<Walker<'a>>,
-    /// The rate of each application's events.
-    rates: Vec<f64>,
     /// The mean time between the events of all.
     interval: f64,
     turns: Vec<u64>,
@@ -208,7 +211,7 @@ impl<'a> System<'a> {
         let rates: Vec<f64> = applications.iter().map(rate).try_collect()?;
         let interval = 1.0 / rates.iter().sum::<f64>();
         let turns = (1..rates.len()).map(|count| bound(rates[..count].iter().sum::<f64>() * interval)).collect();
-        Ok(Self { applications, walkers, rates, interval, turns })
+        Ok(Self { applications, walkers, interval, turns })
     }
 
     fn start(&self) -> Run<'_> {
@@ -239,11 +242,22 @@ impl<'a> System<'a> {
         let waited = self.interval * run.first_inconsistency.unwrap_or(run.played) as f64;
         tally.first_inconsistency.add(waited, f64::from(run.first_inconsistency.is_some()));
     }
+}
 
-    /// The events that the slowest parameter of any application takes to forget where it was.
-    fn relaxation(&self) -> f64 {
-        let of_each = self.walkers.iter().zip(&self.rates);
-        of_each.map(|(walker, rate)| walker.relaxation() / (rate * self.interval)).fold(0.0, f64::max)
+/// The warm-up after which the start no longer shows, in events of all the applications together.
+fn needed_warm_up(applications: &[Application]) -> Result<f64> {
+    let intervals: Vec<f64> =
+        applications.iter().map(|own| own.changes().map(|changes| changes.interval)).try_collect()?;
+    let memories: Vec<f64> = applications.iter().map(memory::events).try_collect()?;
+    let longest = memories.iter().zip(&intervals).map(|(events, interval)| events * interval).fold(0.0, f64::max);
+    Ok((MEMORIES * longest * intervals.iter().map(|interval| 1.0 / interval).sum::<f64>()).round())
+}
+
+impl SimulationPlan {
+    /// The plan with the warm-up that the applications need, as far as `affordable` events in all allow.
+    pub(crate) fn warmed_up(self, applications: &[Application], affordable: f64) -> Result<Self> {
+        let warm_up = needed_warm_up(applications)?.min(affordable / self.runs as f64) as u64;
+        Ok(Self { warm_up: warm_up.max(Self::USUAL.warm_up), ..self })
     }
 }
 
@@ -266,10 +280,10 @@ pub fn simulate(applications: &[Application], plan: SimulationPlan) -> Result<Si
         Ok(tally)
     };
     let tally = run_batches(plan.runs, plan.seed, batch, |total: &mut Tally, part| total.merge(part))?;
-    Ok(summarise(plan, &tally, applications.len() > 1, system.relaxation()))
+    Ok(summarise(plan, &tally, applications.len() > 1, needed_warm_up(applications)?))
 }
 
-fn summarise(plan: SimulationPlan, tally: &Tally, is_system: bool, relaxation: f64) -> Simulation {
+fn summarise(plan: SimulationPlan, tally: &Tally, is_system: bool, needed_warm_up: f64) -> Simulation {
     let Tally { unprotected, mtti, mtri, mtbi, resilience, first_inconsistency: first, re, re_histogram: histogram } =
         tally;
     let mut notes = Vec::new();
@@ -288,8 +302,8 @@ fn summarise(plan: SimulationPlan, tally: &Tally, is_system: bool, relaxation: f
         let least = duration(first.total_numerator() / plan.runs as f64);
         notes.push(format!("{} ended before any inconsistency, so the mean time to the first is only known to pass {least}. Raise --events.", counted(censored, "run")));
     }
-    if 5.0 * relaxation > plan.warm_up as f64 {
-        notes.push(format!("The slowest parameter takes about {} events to forget its start, so the long-run figures may be biased. Raise --warm-up to five times that.", number(relaxation.ceil())));
+    if needed_warm_up > 2.0 * plan.warm_up as f64 {
+        notes.push(format!("The intervals of the long-run figures do not hold: this model needs a warm-up of about {} events to forget its start, and had {}. Raise --warm-up, or use `aftra measures`.", number(needed_warm_up), plan.warm_up));
     }
     if plan.runs == 1 {
         notes.push("One run gives no interval. Raise --runs.".to_owned());

@@ -112,3 +112,22 @@ fn a_fit_recovers_the_probabilities_of_a_long_history() {
         parameter.transitions.iter().zip([gain, lose]).for_each(|(own, truth)| own.estimate.assert_near(truth));
     }
 }
+
+#[test]
+fn the_default_warm_up_keeps_the_intervals_true_on_a_slow_model() {
+    let catalog = "characteristics = { DT = '', HW = '' }\nfaults.C = ''\n\
+                   mechanisms = [{ name = 'A', requires = 'DT', tolerates = ['C'] }, { name = 'B', requires = 'HW', tolerates = ['C'] }]";
+    let profile = "initial.profile = 'DT, HW, C'\n[changes]\ninterval = '1 h'\n\
+                   parameters = { DT = { gain = 0.003, lose = 0.002 }, HW = { gain = 0.3, lose = 0.004 } }";
+    let application = testing::application(catalog, profile);
+    let covers = |plan: SimulationPlan| {
+        let is_hit = |seed: &u64| {
+            let (estimate, exact) = paired(&application, SimulationPlan { seed: *seed, ..plan })[2];
+            (estimate.low.0..=estimate.high.0).contains(&exact)
+        };
+        (0..60).filter(is_hit).count()
+    };
+    let cold = SimulationPlan { runs: 300, events: 300, warm_up: 0, seed: 0 };
+    let warm = cold.warmed_up(std::slice::from_ref(&application), f64::INFINITY).unwrap();
+    assert!(warm.warm_up == 5000 && covers(warm) >= 52 && covers(cold) < 45, "{} {}", covers(warm), covers(cold));
+}
