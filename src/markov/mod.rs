@@ -7,7 +7,9 @@ mod long_run;
 mod operator;
 mod panels;
 mod poisson;
+pub mod projection;
 mod region;
+mod squaring;
 pub mod transient;
 
 pub use chain::Chain;
@@ -17,3 +19,4 @@ pub use operator::{Composition, Operator};
 pub use panels::Panels;
 pub use poisson::Poisson;
 pub use region::Region;
+pub use squaring::Squaring;
