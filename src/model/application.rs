@@ -269,16 +269,22 @@ impl Application {
 
     /// In hours; zero when the configuration stays.
     pub fn switch_time(&self, from: Configuration, to: Configuration) -> f64 {
+        if from == to { 0.0 } else { self.listed_switch_time(from, to) }
+    }
+
+    /// The time to each configuration, with the default for itself, so that configurations that switch alike have equal rows.
+    pub fn switch_times_from(&self, from: Configuration) -> Vec<f64> {
+        (0..self.configuration_count()).map(|to| self.listed_switch_time(from, to)).collect()
+    }
+
+    fn listed_switch_time(&self, from: Configuration, to: Configuration) -> f64 {
         let place = |configuration: Configuration| {
             self.in_use
                 .get(configuration)
                 .copied()
                 .unwrap_or_else(|| self.catalog.mechanisms.len() + configuration - self.trivial())
         };
-        match from == to {
-            true => 0.0,
-            false => *self.switch_times.listed.get(&(place(from), place(to))).unwrap_or(&self.switch_times.default),
-        }
+        *self.switch_times.listed.get(&(place(from), place(to))).unwrap_or(&self.switch_times.default)
     }
 
     /// The longest switch: its time, where it starts and where it ends.

@@ -177,7 +177,11 @@ impl<'a> Evaluator<'a> {
 
     pub fn mttf(&self, notes: &mut Vec<String>) -> Result<Real> {
         let named = |test: fn(&Lifetime<'a>) -> bool| {
-            self.lifetimes.iter().position(test).map(|index| &self.system.nodes[self.structure.parts[index]].name)
+            self.lifetimes
+                .iter()
+                .positions(test)
+                .map(|index| &self.system.nodes[self.structure.parts[index]].name)
+                .min()
         };
         let obstacle = match (named(Lifetime::is_constant), named(Lifetime::is_bound)) {
             (Some(name), _) => format!("{name} has a constant probability and no law of lifetime"),

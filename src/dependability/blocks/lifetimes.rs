@@ -9,6 +9,7 @@ use crate::error::Result;
 use crate::markov::transient::{Survival, Transient};
 use crate::model::law::Law;
 use crate::model::system::Part;
+use crate::model::units::YEAR;
 use crate::resilience::engine::coherence::Coherence;
 use crate::resilience::failure::failure_chain::FailureChain;
 
@@ -85,7 +86,9 @@ impl<'a> Lifetime<'a> {
     pub fn new(part: &'a Part, mission_time: Option<f64>) -> Result<Self> {
         let solve = |application| {
             let chain = FailureChain::new(application, &Coherence::new(application)?)?;
-            chain.mttf().map(|mttf| (chain.into_transient(), mttf.is_finite()))
+            let mttf = chain.mttf()?;
+            let typical = Some(mttf).filter(|own| own.is_finite()).or(mission_time).unwrap_or(YEAR);
+            chain.transient(typical / 100.0, 10.0 * typical).map(|transient| (transient, mttf.is_finite()))
         };
         let strategy =
             part.redundancy.as_ref().map(|redundancy| StrategyLaw::new(redundancy, mission_time)).transpose()?;

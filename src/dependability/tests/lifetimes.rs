@@ -100,6 +100,7 @@ fn competing_laws_add_their_hazards() {
 fn an_application_as_a_block_keeps_the_mttf_of_its_chain() {
     let path = std::path::absolute("profiles/monthly-updates.toml").unwrap();
     let application = crate::input::load_application(&path).unwrap().model;
-    let alone = crate::resilience::failure::reliability::reliability(&application, None, Default::default()).unwrap();
+    let alone =
+        crate::resilience::failure::reliability::reliability(&application, None, Default::default(), 1).unwrap();
     assert_close(of_part(&format!("profile = '{}'", path.display())).mttf_h, alone.mttf_h.0, 1e-8);
 }

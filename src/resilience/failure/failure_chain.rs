@@ -1,124 +1,105 @@
-//! One continuous-time chain of changes, switches, faults and repairs.
+//! One continuous-time chain of changes, switches, faults and repairs, solved in the way that suits its size.
 
-use std::collections::BTreeMap;
+use std::sync::Arc;
 
-use itertools::Itertools;
-
-use super::fault_rates::FaultRates;
-use crate::error::{Error, Result};
-use crate::markov::Chain;
-use crate::markov::transient::Transient;
-use crate::model::application::{Application, Configuration, Failures, Policy};
-use crate::resilience::change::policy;
+use super::explicit_chain::ExplicitChain;
+use super::failure_operator::FailureOperator;
+use super::hazards::Hazards;
+use crate::error::{ErrorKind, Result};
+use crate::markov::transient::{SQUARING_STATES, Transient};
+use crate::model::application::{Application, Configuration};
+use crate::resilience::engine::closed_classes::{Moves, StateSet};
 use crate::resilience::engine::coherence::Coherence;
-use crate::resilience::engine::configuration_chain::Joint;
 
-pub struct FailureChain {
-    pub joint: Joint,
-    pub(crate) chain: Chain,
-    pub(crate) start: usize,
-    pub(crate) failed: usize,
+/// Whether the service fails in the end.
+#[derive(Clone, Copy, PartialEq)]
+enum Fate {
+    Never,
+    Perhaps,
+    Surely,
 }
 
-pub fn failures(application: &Application) -> Result<&Failures> {
-    application.failures.as_ref().ok_or_else(|| {
-        Error::input(
-            format!("`{}` has no fault rates", application.name),
-            "add [failures] to a profile file, with a line such as rates = { C = \"1e-4/h\" }",
-        )
+pub struct FailureChain {
+    pub hazards: Arc<Hazards>,
+    /// For a chain too large to build.
+    large: Option<(Arc<FailureOperator>, Fate)>,
+}
+
+/// The states from which the next event can start a switch that a fault may strike.
+fn may_fail_on_leaving(hazards: &Hazards, from: Configuration) -> Vec<f64> {
+    let (joint, times) = (&hazards.joint, hazards.application.switch_times_from(from));
+    joint.space.mean_after(|profile| {
+        f64::from(!joint.keeps[from][profile] && times[joint.chosen(profile)] * hazards.bare(profile) > 0.0)
     })
+}
+
+/// The service surely fails if every reachable state leads to one in which it can.
+fn fate(hazards: &Hazards, moves: &Moves<'_>, reachable: &StateSet) -> Fate {
+    let joint = &hazards.joint;
+    let mut safe = moves.avoiding(reachable, &reachable.filter(|own, profile| hazards.at(own, profile).can_fail()));
+    for own in safe.configurations() {
+        let leaving = may_fail_on_leaving(hazards, own);
+        safe = moves.avoiding(&safe, &safe.filter(|other, profile| other == own && leaving[profile] > 0.0));
+    }
+    let can_fail_at_once = || {
+        hazards.at(joint.start, joint.space.origin).can_fail()
+            || may_fail_on_leaving(hazards, joint.start)[joint.space.origin] > 0.0
+    };
+    match safe.is_empty() {
+        true => Fate::Surely,
+        false if reachable.without(&safe).is_empty() && !can_fail_at_once() => Fate::Never,
+        false => Fate::Perhaps,
+    }
 }
 
 impl FailureChain {
     pub fn new(application: &Application, coherence: &Coherence) -> Result<Self> {
-        let failures = failures(application)?;
-        let policy = if application.changes.is_some() { application.policy } else { Policy::Sticky };
-        let joint = policy::joint(application, coherence, policy)?;
-        let (installed, space) = (joint.installed(), &joint.space);
-        let too_large = |error: Error| error.with_fix("let fewer parameters change");
-        let states = joint.states(&installed).map_err(too_large)?;
-        let profiles = (0..space.len()).map(|index| space.profile(application, index)).collect_vec();
-        let exposures = states
-            .pairs
-            .iter()
-            .map(|(profile, configuration)| FaultRates::new(application, failures, *configuration, &profiles[*profile]))
-            .collect_vec();
+        Self::with_threshold(application, coherence, SQUARING_STATES)
+    }
 
-        // A switch is known by where it leads and how long it takes, wherever it came from.
-        let mut switches = BTreeMap::new();
-        for (from, profile) in installed.iter().positions(|installed| *installed).cartesian_product(0..space.len()) {
-            let (to, time) = (joint.chosen(profile), application.switch_time(from, joint.next(from, profile)));
-            if time > 0.0 {
-                switches.insert((to, time.to_bits(), profile), 0);
+    /// The chain is built if it has at most this many states.
+    pub fn with_threshold(application: &Application, coherence: &Coherence, states: usize) -> Result<Self> {
+        let hazards = Arc::new(Hazards::new(application, coherence)?);
+        if hazards.state_count() <= states {
+            return Ok(Self { hazards, large: None });
+        }
+        let moves = Moves::new(&hazards.joint)?;
+        let reachable = moves.reachable();
+        let large = (Arc::new(FailureOperator::new(hazards.clone(), &reachable)?), fate(&hazards, &moves, &reachable));
+        Ok(Self { hazards, large: Some(large) })
+    }
+
+    /// An iteration's outcome; or, if there is none or it did not converge, that of the built chain if it fits.
+    fn or_explicit<T>(
+        &self,
+        iterated: Option<Result<T>>,
+        explicit: impl FnOnce(ExplicitChain) -> Result<T>,
+    ) -> Result<T> {
+        let fits = self.hazards.joint.check_dense(self.hazards.state_count()).is_ok();
+        match iterated {
+            Some(Err(error)) if error.kind() == ErrorKind::OutOfReach && fits => {
+                explicit(ExplicitChain::new(&self.hazards)?)
             }
+            Some(outcome) => outcome,
+            None => explicit(ExplicitChain::new(&self.hazards)?),
         }
-        switches.values_mut().zip(0..).for_each(|(number, index)| *number = index);
-        // For elimination: switches, then each configuration's own states, then those that switches lead to.
-        let levels = exposures
-            .iter()
-            .enumerate()
-            .flat_map(|(pair, exposure)| (1..=exposure.replicas).map(move |live| (pair, live)));
-        let order = levels.sorted_by_key(|(pair, live)| {
-            let (profile, configuration) = states.pairs[*pair];
-            (joint.chosen(profile) == configuration && *live == exposures[*pair].replicas, configuration, *live)
-        });
-        let order = order.collect_vec();
-        let mut numbers = exposures.iter().map(|exposure| vec![0; exposure.replicas]).collect_vec();
-        order.iter().zip(switches.len()..).for_each(|((pair, live), number)| numbers[*pair][live - 1] = number);
-        let failed = switches.len() + order.len();
-        joint.check_dense(order.len()).map_err(too_large)?;
-        let whole = |profile: usize, configuration: Configuration| {
-            numbers[states.number(profile, configuration)].last().copied().unwrap_or(failed)
-        };
-
-        let mut chain = Chain::default();
-        for (to, time, profile) in switches.keys() {
-            let unprotected = FaultRates::new(application, failures, application.none(), &profiles[*profile]).direct;
-            chain.push_state([(whole(*profile, *to), 1.0 / f64::from_bits(*time)), (failed, unprotected)]);
-        }
-        let event_rate = application.changes.as_ref().map_or(0.0, |changes| 1.0 / changes.interval);
-        let arrivals = |from: Configuration| {
-            let arrival = |profile: usize| {
-                let to = joint.next(from, profile);
-                switches
-                    .get(&(to, application.switch_time(from, to).to_bits(), profile))
-                    .copied()
-                    .unwrap_or_else(|| whole(profile, to))
-            };
-            if installed[from] { (0..space.len()).map(arrival).collect_vec() } else { Vec::new() }
-        };
-        let arrivals = (0..installed.len()).map(arrivals).collect_vec();
-        for (pair, live) in order {
-            let (profile, configuration) = states.pairs[pair];
-            let target = |next: usize| {
-                if joint.keeps[configuration][next] {
-                    numbers[states.number(next, configuration)][live - 1]
-                } else {
-                    arrivals[configuration][next]
-                }
-            };
-            let mut row = space
-                .row(profile)
-                .into_iter()
-                .map(|(next, probability)| (target(next), probability * event_rate))
-                .collect_vec();
-            row.extend(exposures[pair].transitions(
-                live,
-                failures.repair_time,
-                |count| numbers[pair][count - 1],
-                failed,
-            ));
-            chain.try_push_state(row.into_iter())?;
-        }
-        chain.push_state([]);
-        Ok(Self { start: whole(space.origin, joint.start), joint, chain, failed })
     }
 
     pub fn mttf(&self) -> Result<f64> {
-        self.chain.mean_time(self.start, self.failed)
+        let iterated = self
+            .large
+            .as_ref()
+            .map(|(operator, fate)| if *fate == Fate::Surely { operator.mttf() } else { Ok(f64::INFINITY) });
+        self.or_explicit(iterated, |own| own.chain.mean_time(own.start, own.failed))
     }
 
-    pub fn into_transient(self) -> Transient {
-        Transient::new(self.chain, self.start, self.failed)
+    /// R(t) at any time; `from` to `to` are the times that will be asked for most.
+    pub fn transient(&self, from: f64, to: f64) -> Result<Transient> {
+        let prepared = |mut transient: Transient| transient.announce(from, to).map(|()| transient);
+        let iterated = self.large.as_ref().map(|(operator, fate)| match fate {
+            Fate::Never => Ok(Transient::never()),
+            _ => prepared(Transient::projected(operator.clone(), operator.initial_rate())),
+        });
+        self.or_explicit(iterated, |own| prepared(Transient::new(own.chain, own.start, own.failed)))
     }
 }

@@ -5,7 +5,7 @@ use crate::markov::Chain;
 use crate::model::application::{Application, Configuration, Failures};
 
 /// What the active faults do to one configuration.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, PartialEq)]
 pub struct FaultRates {
     pub replicas: usize,
     /// The rate at which each live replica is lost and the loss is survived, if another is left.
@@ -35,27 +35,58 @@ impl FaultRates {
         exposure
     }
 
-    /// The transitions with this many replicas live, given the state of each count and the failed one.
+    /// The numbers of live replicas with which the service is up. Level 0 is the fewest, and the last level is all.
+    pub fn levels(self) -> usize {
+        self.replicas
+    }
+
+    /// The live replicas at a level.
+    pub fn live(self, level: usize) -> usize {
+        self.replicas - (self.levels() - 1 - level)
+    }
+
+    /// Equal for equal rates.
+    pub fn key(self) -> [u64; 5] {
+        [
+            self.replicas as u64,
+            self.levels() as u64,
+            self.loss.to_bits(),
+            self.uncovered.to_bits(),
+            self.direct.to_bits(),
+        ]
+    }
+
+    pub fn can_fail(self) -> bool {
+        self.direct + self.loss + self.uncovered > 0.0
+    }
+
+    /// The rate at which the service fails from a level.
+    pub fn failing(self, level: usize) -> f64 {
+        self.direct + self.live(level) as f64 * (self.uncovered + if level == 0 { self.loss } else { 0.0 })
+    }
+
+    /// The transitions from a level, given the state of each level and the failed one.
     pub fn transitions(
         self,
-        live: usize,
+        level: usize,
         repair_time: Option<f64>,
         state: impl Fn(usize) -> usize,
         failed: usize,
     ) -> [(usize, f64); 3] {
         [
-            (failed, self.direct + live as f64 * self.uncovered),
-            (if live > 1 { state(live - 1) } else { failed }, live as f64 * self.loss),
-            (state(self.replicas.min(live + 1)), repair_time.map_or(0.0, f64::recip)),
+            (failed, self.failing(level)),
+            (state(level.saturating_sub(1)), self.live(level) as f64 * self.loss),
+            (state((level + 1).min(self.levels() - 1)), repair_time.map_or(0.0, f64::recip)),
         ]
     }
 
-    /// The chain when the profile never changes, with its first and its failed state.
+    /// The chain of the levels when the profile never changes, with its first and its failed state.
     pub fn frozen(self, repair_time: Option<f64>) -> (Chain, usize, usize) {
         let mut chain = Chain::default();
+        (0..self.levels())
+            .for_each(|level| chain.push_state(self.transitions(level, repair_time, |own| own, self.levels())));
         chain.push_state([]);
-        (1..=self.replicas).for_each(|live| chain.push_state(self.transitions(live, repair_time, |count| count, 0)));
-        (chain, self.replicas, 0)
+        (chain, self.levels() - 1, self.levels())
     }
 
     pub fn mttf(self, repair_time: Option<f64>) -> Result<f64> {

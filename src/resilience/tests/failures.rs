@@ -1,11 +1,16 @@
 //! The failure chain against closed forms, and the two transient methods against each other.
 
+use itertools::Itertools;
 use proptest::prelude::*;
 
+use super::model::Model;
 use super::model::{Odds, models};
 use crate::markov::transient::Transient;
+use crate::model::application::{Application, Policy};
 use crate::resilience::engine::coherence::Coherence;
+use crate::resilience::failure::explicit_chain::ExplicitChain;
 use crate::resilience::failure::failure_chain::FailureChain;
+use crate::resilience::failure::failure_runs;
 use crate::resilience::failure::fragility::Window;
 use crate::resilience::failure::reliability::{Reliability, reliability};
 use crate::testing;
@@ -18,7 +23,7 @@ fn duplex(more: &str, at: f64, window: Window) -> Reliability {
     let catalog = "[characteristics]\nDT = ''\n[faults]\nC = ''\n\
         [[mechanisms]]\nname = 'duplex'\nrequires = 'DT'\ntolerates = ['C']\nreplicas = { C = 2 }";
     let profile = format!("[initial]\nprofile = 'DT, C'\n[failures]\nrates = {{ C = '{RATE}/h' }}\n{more}");
-    shown(reliability(&testing::application(catalog, &profile), Some(at), window))
+    shown(reliability(&testing::application(catalog, &profile), Some(at), window, 1))
 }
 
 #[test]
@@ -65,23 +70,50 @@ fn losing_the_assumption_for_good_gives_a_first_step_closed_form() {
     assert_close(duplex(changes, 1.0, Window::default()).mttf_h, both, 1e-12);
 }
 
+/// M0 has three replicas if it tolerates the first fault, and M1 a coverage.
+fn failing(model: &Model, switch: &str, policy: usize) -> Application {
+    let [first, second] = [0, 1].map(|fault| format!("P{}", model.characteristic_count + fault));
+    let catalog = model.catalog_text().replace("name = 'M0'", &format!("name = 'M0'\nreplicas = {{ {first} = 3 }}"));
+    let catalog = catalog.replace("name = 'M1'", &format!("name = 'M1'\ncoverage = {{ {second} = 0.9 }}"));
+    let failures = format!("[failures]\nrates = {{ {first} = '1e-4/h', {second} = '3e-6/h' }}\nrepair_time = '100 h'");
+    Application {
+        policy: Policy::ALL[policy],
+        ..testing::application(&catalog, &(model.profile_text().replace("30 min", switch) + &failures))
+    }
+}
+
 proptest! {
-    #![proptest_config(seeded(20))]
+    #![proptest_config(seeded(30))]
 
     #[test]
-    fn projection_equals_squaring(model in models(2..=2, 2..=2, 2..=3, Odds::Sparse), switch in prop_oneof![Just("30 min"), Just("5 ms")]) {
-        let catalog = model.catalog_text().replace("name = 'M0'", "name = 'M0'\nreplicas = { P2 = 2 }");
-        prop_assume!(model.mechanisms[0].tolerates[0] > 0);
-        let failures = "[failures]\nrates = { P2 = '1e-4/h', P3 = '3e-6/h' }\nrepair_time = '10 h'";
-        let application = testing::application(&catalog, &(model.profile_text().replace("30 min", switch) + failures));
-        let FailureChain { chain, start, failed, .. } = FailureChain::new(&application, &Coherence::new(&application).unwrap()).unwrap();
+    fn the_operator_and_projection_equal_elimination_and_squaring(
+        model in prop_oneof![Just(Odds::Sparse), Just(Odds::Slow)].prop_flat_map(|odds| models(2..=2, 2..=2, 2..=3, odds)),
+        switch in prop_oneof![Just("30 min"), Just("5 ms"), Just("0 s")],
+        policy in 0..3_usize,
+    ) {
+        let application = failing(&model, switch, policy);
+        let large = shown(FailureChain::with_threshold(&application, &Coherence::new(&application).unwrap(), 0));
+        let ExplicitChain { chain, start, failed } = shown(ExplicitChain::new(&large.hazards));
+        assert_close(shown(large.mttf()), shown(chain.mean_time(start, failed)), 1e-6);
         let [projection, squaring] = [0, usize::MAX].map(|states| Transient::with_threshold(chain.clone(), start, failed, states));
-        for time in [10.0, 3e3, 1e5] {
-            let (found, expected) = (shown(projection.at(time)), squaring.at(time).unwrap());
+        let iterated = shown(large.transient(100.0, 1e5));
+        for (time, transient) in [100.0, 3e3, 1e5].into_iter().cartesian_product([&projection, &iterated]) {
+            let (found, expected) = (shown(transient.at(time)), squaring.at(time).unwrap());
             assert_close(found.absorbed, expected.absorbed, 1e-6);
             // The density is a difference of F, so its error goes with F / t.
             let floor = 0.01 * expected.absorbed / time;
             assert_close(found.density + floor, expected.density + floor, 1e-4);
         }
+    }
+}
+
+proptest! {
+    #![proptest_config(seeded(4))]
+
+    #[test]
+    fn simulated_missions_agree_with_the_chain(model in models(2..=2, 2..=2, 2..=3, Odds::Mixing), policy in 0..3_usize) {
+        let application = failing(&model, "90 h", policy);
+        let exact = shown(reliability(&application, Some(1500.0), Window::default(), 1)).mission.unwrap().unreliability;
+        shown(failure_runs::simulate(&application, 1500.0, 1)).unreliability.assert_near(exact);
     }
 }

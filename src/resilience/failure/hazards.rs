@@ -1,0 +1,107 @@
+//! The states of the failure chain, and the rates of failure in each.
+
+use itertools::Itertools;
+use rustc_hash::FxHashMap;
+
+use super::fault_rates::FaultRates;
+use crate::error::{Error, Result};
+use crate::model::application::{Application, Configuration, Failures, Policy};
+use crate::model::formula::Formula;
+use crate::resilience::change::policy;
+use crate::resilience::engine::coherence::{Coherence, set_of};
+use crate::resilience::engine::configuration_chain::Joint;
+
+pub fn failures(application: &Application) -> Result<&Failures> {
+    application.failures.as_ref().ok_or_else(|| {
+        Error::input(
+            format!("`{}` has no fault rates", application.name),
+            "add [failures] to a profile file, with a line such as rates = { C = \"1e-4/h\" }",
+        )
+    })
+}
+
+/// A state is a profile, a configuration and a number of live replicas; or a profile and the switch under way on it.
+pub struct Hazards {
+    pub application: Application,
+    pub joint: Joint,
+    /// The configurations that are ever installed.
+    pub installed: Vec<Configuration>,
+    /// The rate of change events.
+    pub event_rate: f64,
+    pub repair_time: Option<f64>,
+    /// For each profile, the number of its set of active faults.
+    pub fault_sets: Vec<u32>,
+    /// By configuration, then by set of faults; empty for a configuration that is never installed, but for `none`.
+    pub rates: Vec<Vec<FaultRates>>,
+}
+
+/// The profiles of the chain on which a formula holds.
+fn members(application: &Application, coherence: &Coherence, joint: &Joint, formula: &Formula) -> Result<Vec<bool>> {
+    let mut diagram = coherence.diagram.clone();
+    set_of(&mut diagram, application, formula).map(|set| joint.space.members(&diagram.function(set)))
+}
+
+/// Numbers the sets of active faults by refining on one fault after another. Returns each profile's number, and a
+/// profile for each number.
+fn fault_sets(application: &Application, coherence: &Coherence, joint: &Joint) -> Result<(Vec<u32>, Vec<usize>)> {
+    let (mut numbers, mut examples) = (vec![0; joint.space.len()], vec![0]);
+    for fault in application.catalog.faults() {
+        let (absent, mut refined) =
+            (members(application, coherence, joint, &Formula::Is(fault, 1))?, FxHashMap::default());
+        examples.clear();
+        for (profile, (number, is_absent)) in numbers.iter_mut().zip(absent).enumerate() {
+            *number = *refined.entry((*number, is_absent)).or_insert_with(|| {
+                examples.push(profile);
+                examples.len() as u32 - 1
+            });
+        }
+    }
+    Ok((numbers, examples))
+}
+
+impl Hazards {
+    pub fn new(application: &Application, coherence: &Coherence) -> Result<Self> {
+        let failures = failures(application)?;
+        let policy = if application.changes.is_some() { application.policy } else { Policy::Sticky };
+        let joint = policy::joint(application, coherence, policy)?;
+        let installed = joint.installed().into_iter().positions(|installed| installed).collect_vec();
+        let (fault_sets, examples) = fault_sets(application, coherence, &joint)?;
+        let examples = examples.into_iter().map(|profile| joint.space.profile(application, profile)).collect_vec();
+        let rates_of = |own: Configuration| match installed.contains(&own) || own == joint.none() {
+            true => examples.iter().map(|profile| FaultRates::new(application, failures, own, profile)).collect(),
+            false => Vec::new(),
+        };
+        Ok(Self {
+            application: application.clone(),
+            rates: (0..joint.keeps.len()).map(rates_of).collect(),
+            event_rate: application.changes.as_ref().map_or(0.0, |changes| 1.0 / changes.interval),
+            repair_time: failures.repair_time,
+            joint,
+            installed,
+            fault_sets,
+        })
+    }
+
+    pub fn at(&self, configuration: Configuration, profile: usize) -> FaultRates {
+        self.rates[configuration][self.fault_sets[profile] as usize]
+    }
+
+    /// The rate of failure with no mechanism, which is also that during a switch.
+    pub fn bare(&self, profile: usize) -> f64 {
+        self.at(self.joint.none(), profile).direct
+    }
+
+    /// The numbers of live replicas with which a configuration serves.
+    pub fn levels(&self, configuration: Configuration) -> usize {
+        self.rates[configuration][0].levels()
+    }
+
+    /// An upper bound on the number of states.
+    pub fn state_count(&self) -> usize {
+        let serving = self
+            .installed
+            .iter()
+            .map(|own| self.levels(*own) * self.joint.keeps[*own].iter().filter(|keeps| **keeps).count());
+        serving.sum::<usize>() + self.joint.space.len() * usize::from(self.application.longest_switch().0 > 0.0)
+    }
+}
