@@ -1,8 +1,9 @@
-"""Seeded models of any size: `generate.py application|vote|mission SIZE FOLDER [--seed N]`."""
+"""Seeded models of any size: `generate.py application|slow|vote|mission SIZE FOLDER [--seed N]`."""
 
 import argparse
 import json
 import random
+import re
 from pathlib import Path
 
 
@@ -34,6 +35,22 @@ def application(size: int, folder: Path, seed: int = 1) -> Path:
     return write(folder / f"{stem}.toml", profile)
 
 
+def slow(size: int, folder: Path, seed: int = 1) -> Path:
+    """The same as a release log gives it: probabilities from 0.001 to 0.05, and one parameter in five with a move at 0."""
+    draw = random.Random(-seed)
+    path = application(size, folder, seed)
+
+    def moves(_: re.Match[str]) -> str:
+        pair = [round(0.001 * 50 ** draw.random(), 4) for _ in range(2)]
+        if draw.random() < 0.2:
+            pair[draw.randrange(2)] = 0
+        return f"gain = {pair[0]}, lose = {pair[1]}"
+
+    text = re.sub(r"gain = [\d.]+, lose = [\d.]+", moves, path.read_text())
+    text = text.replace("1e-4/h", "1e-5/h").replace("[failures]", '[failures]\nmission_time = "5 year"')
+    return write(folder / f"slow-{size}.toml", text.splitlines())
+
+
 def voting_system(size: int, seed: int) -> list[str]:
     draw = random.Random(seed)
     names = [f"c{index}" for index in range(size)]
@@ -63,7 +80,7 @@ def write(path: Path, lines: list[str]) -> Path:
 
 
 if __name__ == "__main__":
-    kinds = {"application": application, "vote": vote, "mission": mission}
+    kinds = {"application": application, "slow": slow, "vote": vote, "mission": mission}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("kind", choices=kinds)
     parser.add_argument("size", type=int)

@@ -119,7 +119,7 @@ pub struct SimulateOptions {
     pub runs: u64,
     /// Change events in each run.
     pub events: u64,
-    /// More events at the start of each run, left out of the long-run figures.
+    /// More events at the start of each run, left out of the long-run figures; by default enough to forget the start.
     pub warm_up: Option<u64>,
     /// The same seed gives the same result.
     pub seed: u64,
@@ -217,6 +217,8 @@ pub struct ReliabilityOptions {
     pub window_h: Option<f64>,
     /// When that window opens; by default after the MTTI.
     pub window_at_h: Option<f64>,
+    /// For a model that must be simulated; 1 by default.
+    pub seed: Option<u64>,
 }
 
 /// For [`Platform::reliability_with`](crate::Platform::reliability_with).

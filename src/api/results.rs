@@ -34,6 +34,7 @@ pub use crate::resilience::decisions::optimize::Optimization;
 pub use crate::resilience::decisions::suggest::{MainGap, Step, Suggestions};
 pub use crate::resilience::decisions::sweep::{SweepPoint, Swept, SweptMeasures};
 pub use crate::resilience::engine::conditions::{Condition, Description};
+pub use crate::resilience::failure::failure_runs::SimulatedReliability;
 pub use crate::resilience::failure::fragility::{Fragility, FragilitySample};
 pub use crate::resilience::failure::reliability::{FrozenMttf, Moment, Reliability};
 pub use crate::statistics::{Estimate, HistogramClass};

@@ -3,6 +3,7 @@
 use std::path::Path;
 use std::time::{Duration, Instant};
 
+use super::options::USUAL_SEED;
 use super::options::{
     CheckOptions, MarkovOptions, MeasuresOptions, Method, OptimizeOptions, ProfilesOptions, ReliabilityOptions,
     ReportOptions, ScenarioOptions, SensitivityOptions, SimulateOptions, checked_if_given,
@@ -322,7 +323,12 @@ impl Study {
             start: checked_if_given("window_at_h", options.window_at_h, Kind::Period)?,
             length: checked_if_given("window_h", options.window_h, Kind::Period)?,
         };
-        reliability::reliability(self.application(), checked_if_given("at_h", options.at_h, Kind::Period)?, window)
+        reliability::reliability(
+            self.application(),
+            checked_if_given("at_h", options.at_h, Kind::Period)?,
+            window,
+            options.seed.unwrap_or(USUAL_SEED),
+        )
     }
 
     /// Every analysis that the file has data for. One that is out of reach is named in the report, and is no error.

@@ -111,9 +111,10 @@ fn outlook(report: &mut ReportBuilder, application: &Application, seed: u64) -> 
     Ok(())
 }
 
-fn failures(report: &mut ReportBuilder, application: &Application, at: Option<f64>) -> Result<()> {
+fn failures(report: &mut ReportBuilder, application: &Application, at: Option<f64>, seed: u64) -> Result<()> {
     if application.failures.is_some() {
-        let result = reliability::reliability(application, at, Window::default());
+        let result = reliability::reliability(application, at, Window::default(), seed);
+        result.iter().filter(|own| own.simulated.is_some()).for_each(|_| report.record_seed("reliability", seed));
         report.find("reliability", "Failures under change", 1, result, |result| {
             sections::reliability::reliability(application, result)
         })?;
@@ -149,8 +150,10 @@ fn change(report: &mut ReportBuilder, application: &Application, seed: u64) -> R
         |chain| sections::profile_chain::markov(application, chain),
     )?;
     report.record_seed("simulate", seed);
-    let result =
-        simulate::simulate(std::slice::from_ref(application), SimulationPlan { seed, ..SimulationPlan::USUAL });
+    let alone = std::slice::from_ref(application);
+    let result = SimulationPlan { seed, ..SimulationPlan::USUAL }
+        .warmed_up(alone, simulate::WARM_UP_EVENTS / 10.0)
+        .and_then(|plan| simulate::simulate(alone, plan));
     report.find("simulate", "Simulation", 0, result, sections::simulate::simulation).map(drop)
 }
 
@@ -159,7 +162,7 @@ pub fn gather(loaded: &Loaded<Application>, at: Option<f64>, seed: u64) -> Resul
     let (application, mut report) = (&loaded.model, ReportBuilder::default());
     if application.changes.is_some() {
         outlook(&mut report, application, seed)?;
-        failures(&mut report, application, at)?;
+        failures(&mut report, application, at, seed)?;
         trade_offs(&mut report, application, Weighting::of_time(std::slice::from_ref(application)))?;
         change(&mut report, application, seed)?;
         let ratio = counting(&mut report, application)?;
@@ -176,7 +179,7 @@ pub fn gather(loaded: &Loaded<Application>, at: Option<f64>, seed: u64) -> Resul
             sections::suggest::suggestions,
         )?;
         trade_offs(&mut report, application, Weighting::Uniform)?;
-        failures(&mut report, application, at)?;
+        failures(&mut report, application, at, seed)?;
     }
     if !application.scenarios.is_empty() {
         let alone = std::slice::from_ref(application);

@@ -43,6 +43,8 @@ pub struct Reliability {
     #[arg(long, value_name = "DURATION", value_parser = quantity(Kind::Period))]
     window_at: Option<f64>,
     #[command(flatten)]
+    seed: Seed,
+    #[command(flatten)]
     overrides: Overrides,
     #[command(flatten)]
     policy: PolicyChoice,
@@ -81,7 +83,12 @@ impl Reliability {
             Subject::Platform(platform) => return self.of_platform(&platform),
             Subject::Study(study) => study,
         };
-        let options = ReliabilityOptions { at_h: self.time.at, window_h: self.window, window_at_h: self.window_at };
+        let options = ReliabilityOptions {
+            at_h: self.time.at,
+            window_h: self.window,
+            window_at_h: self.window_at,
+            seed: Some(self.seed.seed),
+        };
         let result = study.reliability(&options)?;
         self.output.emit("reliability", &result, &[sections::reliability::reliability(study.application(), &result)])
     }

@@ -2,6 +2,7 @@
 
 use itertools::Itertools;
 
+use super::simulate::interval;
 use crate::model::application::Application;
 use crate::model::units::{duration, number, rate};
 use crate::model::units::{percent, span};
@@ -9,9 +10,11 @@ use crate::report::cell::{Cell, optional, text};
 use crate::report::figures::plot::{Axis, Bar, Bars, Graph, Lines, Series, Stroke};
 use crate::report::section::Section;
 use crate::report::theme::{self, NEUTRAL, UNPROTECTED};
+use crate::resilience::failure::failure_runs::SimulatedReliability;
 use crate::resilience::failure::fault_rates::FaultRates;
 use crate::resilience::failure::fragility::Fragility;
 use crate::resilience::failure::reliability::Reliability;
+use crate::statistics::Estimate;
 
 pub fn hazard_axis() -> Axis {
     Axis::new("Hazard rate (1/h)")
@@ -42,16 +45,17 @@ pub fn survival_figures(section: &mut Section, curve: &[(f64, f64, f64, f64)]) {
 /// The replicas of the initial configuration, while the profile stays as it is.
 fn replica_diagram(application: &Application) -> Option<Graph> {
     let (failures, configuration) = (application.failures.as_ref()?, application.initial_configuration());
-    let (chain, first, _) =
-        FaultRates::new(application, failures, configuration, &application.initial).frozen(failures.repair_time);
+    let rates = FaultRates::new(application, failures, configuration, &application.initial);
+    let (chain, first, failed) = rates.frozen(failures.repair_time);
     let colour = theme::configuration(application, configuration);
-    let nodes = (1..=first)
+    let nodes = (0..=first)
         .rev()
-        .map(|live| (format!("{live} live"), String::new(), colour))
+        .map(|level| (format!("{} live", rates.live(level)), String::new(), colour))
         .chain([("failed".to_owned(), String::new(), UNPROTECTED)])
         .collect_vec();
+    let place = |state: usize| if state == failed { failed } else { first - state };
     let moves = (0..=first)
-        .flat_map(|from| chain.row(from).map(move |(to, rate)| ((first - from, first - to), rate)))
+        .flat_map(|from| chain.row(from).map(move |(to, rate)| ((place(from), place(to)), rate)))
         .into_grouping_map()
         .sum();
     let edges =
@@ -120,28 +124,33 @@ pub fn reliability(application: &Application, result: &Reliability) -> Section {
          strong configuration can hide a common unprotected one: only the MTTF is a mean time to failure. The fragility figures leave out repair.",
     );
     section.notes = result.notes.clone();
-    let (mttf, weighted) = (result.mttf_h.0, result.weighted_mttf_h.0);
-    section.say(match result.mission {
-        Some(moment) => format!(
+    let mttf = result.mttf_h.0;
+    section.say(match (result.mission, &result.simulated) {
+(_, Some(SimulatedReliability { at_h, unreliability: Estimate { mean, low, high }, .. })) => format!("By simulation, the probability that the service fails within the mission time of {} is {} (95 % interval of sampling: {} to {}).", span(*at_h), percent(mean.0), percent(low.0), percent(high.0)),
+(Some(moment), _) => format!(
             "The probability that the service fails within the mission time of {} is {}; the MTTF is {}.",
             span(moment.at_h),
             percent(moment.unreliability),
             span(mttf)
         ),
-        None => format!(
-            "The MTTF of the service is {}. For the probability of a failure, add `mission_time` under [failures].",
+        (None, _) => format!("The MTTF of the service is {}. For the probability of a failure, add `mission_time` under [failures].",
             span(mttf)
         ),
     });
     let rows = [
-        ("MTTF", Cell::Duration(mttf)),
-        ("Weighted estimate of the thesis", Cell::Duration(weighted)),
+        ("MTTF", optional(Cell::Duration, result.mttf_h.get())),
+        ("Weighted estimate of the thesis", optional(Cell::Duration, result.weighted_mttf_h.get())),
         ("Mission time", optional(Cell::Duration, result.mission.map(|moment| moment.at_h))),
         ("Reliability", optional(Cell::Probability, result.mission.map(|moment| moment.reliability))),
         ("Unreliability", optional(Cell::Probability, result.mission.map(|moment| moment.unreliability))),
         ("Hazard rate", optional(Cell::Rate, result.mission.map(|moment| moment.hazard_per_h))),
     ];
-    section.summary("", "From the initial state", rows);
+    let simulated = result.simulated.iter().flat_map(|own| {
+        ["Unreliability, simulated", "Its low end", "Its high end"]
+            .into_iter()
+            .zip(interval(Cell::Probability, own.unreliability))
+    });
+    section.summary("", "From the initial state", rows.into_iter().chain(simulated));
     let rows = result
         .configurations
         .iter()

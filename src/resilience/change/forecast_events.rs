@@ -22,6 +22,8 @@ use crate::statistics::{Estimate, Quotient, Random, run_batches};
 
 /// Events × entries of the vectors, which is about half a minute.
 const MOST_WORK: f64 = 1e10;
+/// No steps are taken for counts of events that are this much less likely than the likeliest.
+const UNLIKELY: f64 = 1e-13;
 const RUNS: f64 = 10_000.0;
 /// Over a long horizon there are fewer runs, down to a hundredth, so as to play about this many events.
 const SIMULATED_EVENTS: f64 = 2e7;
@@ -42,7 +44,7 @@ pub struct EventMeans {
 impl EventMeans {
     pub fn new(application: &Application, coherence: &Coherence, horizon: f64) -> Result<Self> {
         let interval = application.changes()?.interval;
-        let events = Poisson::new(horizon / interval, NEGLIGIBLE).tails().len();
+        let events = Poisson::new(horizon / interval, UNLIKELY).tails().len();
         let joint = policy::joint(application, coherence, application.policy)?;
         let check_work = |entries: usize| match (events * entries) as f64 > MOST_WORK {
             true => {

@@ -1,6 +1,10 @@
 //! When will the service fail?
 
+pub mod explicit_chain;
 pub mod failure_chain;
+pub mod failure_operator;
+pub mod failure_runs;
 pub mod fault_rates;
 pub mod fragility;
+pub mod hazards;
 pub mod reliability;
