@@ -4,8 +4,8 @@ use std::sync::Arc;
 
 use itertools::Itertools;
 
-use super::catalog::{find_mechanism, find_parameter};
 use super::document::{Entry, Node, Reader, Value};
+use super::lookup::{find_mechanism, find_parameter};
 use super::{changes, levels, risk};
 use crate::error::Problem;
 use crate::model::application::{Application, Event, Failures, Policy, Scenario};

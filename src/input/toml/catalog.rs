@@ -5,7 +5,9 @@ use std::ops::Range;
 
 use itertools::Itertools;
 
+use super::composites;
 use super::document::{Node, Reader, Value};
+use super::lookup::{find_mechanism, find_parameter};
 use crate::error::{Problem, Result};
 use crate::input::formula::{self, Term};
 use crate::input::text::{self, Located};
@@ -16,29 +18,6 @@ use crate::model::formula::{Formula, level_range};
 use crate::model::risk::Effect;
 
 pub const RESERVED: [&str; 4] = ["trivial", "none", "default", "negligible"];
-
-/// The index of a parameter that must lie in the range.
-pub fn find_parameter(catalog: &Catalog, range: &Range<usize>, name: &str) -> Result<usize, Problem> {
-    let names = catalog.parameters[range.clone()].iter().map(|parameter| parameter.name.as_str());
-    match catalog.parameter(name) {
-        Some(index) if range.contains(&index) => Ok(index),
-        Some(index) if catalog.faults().contains(&index) => Err(Problem::new(
-            format!("`{name}` is a fault, and only characteristics can stand here"),
-            "name faults in `tolerates`",
-        )),
-        Some(_) => Err(Problem::new(
-            format!("`{name}` is a characteristic, and only faults can stand here"),
-            "name characteristics in `requires`",
-        )),
-        None => Err(Problem::unknown("parameter", name, names)),
-    }
-}
-
-pub fn find_mechanism(catalog: &Catalog, name: &str) -> Result<usize, Problem> {
-    catalog.mechanism(name).ok_or_else(|| {
-        Problem::unknown("mechanism", name, catalog.mechanisms.iter().map(|mechanism| mechanism.name.as_str()))
-    })
-}
 
 fn parse_formula(catalog: &Catalog, range: &Range<usize>, text: &str) -> Result<Formula, Located> {
     formula::parse(text, |name| {
@@ -134,9 +113,7 @@ pub fn read(reader: &mut Reader, root: &Node, default_name: &str) -> Catalog {
     }
     reader.distinct("mechanism", tables.iter().map(|table| table.get("name")));
     catalog.mechanisms = tables.iter().map(|table| own_keys(reader, &catalog, table)).collect();
-    let mut composer = Composer { reader, catalog, tables, is_done: vec![false; tables.len()], path: Vec::new() };
-    (0..tables.len()).for_each(|index| composer.compose(index));
-    composer.catalog
+    composites::compose(reader, catalog, tables)
 }
 
 /// A mechanism with the keys that it states itself.
@@ -304,93 +281,4 @@ fn with_level(diagram: &mut Diagram, formula: &Formula, fault: usize, level: usi
     diagram.formula(formula, &|diagram, variable, set| {
         diagram.literal(variable, |value| set >> if variable == fault { level } else { value } & 1 == 1)
     })
-}
-
-/// Fills in what composites inherit, parts first.
-struct Composer<'a> {
-    reader: &'a mut Reader,
-    catalog: Catalog,
-    tables: &'a [Node],
-    is_done: Vec<bool>,
-    path: Vec<usize>,
-}
-
-impl Composer<'_> {
-    fn compose(&mut self, index: usize) {
-        let (table, list) = (&self.tables[index], self.tables[index].get("composes"));
-        if self.is_done[index] || !matches!(list.value, Value::List(_)) {
-            return;
-        }
-        if list.items().is_empty() {
-            self.reader.report(&list.span, "`composes` is empty", "name the parts, or remove the key");
-        }
-        self.reader.distinct("part", list.items());
-        self.path.push(index);
-        let mut parts = Vec::new();
-        for item in list.items() {
-            let Some(part) =
-                item.text().and_then(|name| self.reader.keep(&item.span, find_mechanism(&self.catalog, name)))
-            else {
-                continue;
-            };
-            if let Some(start) = self.path.iter().position(|other| *other == part) {
-                let cycle = self.path[start..]
-                    .iter()
-                    .chain([&part])
-                    .map(|index| &self.catalog.mechanisms[*index].name)
-                    .join(" → ");
-                self.reader.report(
-                    &item.span,
-                    format!("the composites form a cycle: {cycle}"),
-                    "a composite cannot be one of its own parts",
-                );
-                continue;
-            }
-            self.compose(part);
-            parts.push(self.catalog.mechanisms[part].clone());
-        }
-        self.path.pop();
-        self.is_done[index] = true;
-        self.inherit(index, table, &parts);
-    }
-
-    fn inherit(&mut self, index: usize, table: &Node, parts: &[Mechanism]) {
-        let mut composite = self.catalog.mechanisms[index].clone();
-        let inherited = self.catalog.composite(&parts.iter().collect_vec());
-        let mut must_state = |key: &str, reason: &str| {
-            self.reader.report(
-                &table.get("composes").span,
-                format!("`{}` must state `{key}`: {reason}", composite.name),
-                format!("add `{key}` to the composite"),
-            );
-        };
-        if !table.get("tolerates").is_given() && inherited.highest_levels.is_none() {
-            must_state("tolerates", "one of its parts gives a formula");
-        }
-        if !table.get("replicas").is_given() && !parts.iter().filter_map(|part| part.replicas).all_equal() {
-            must_state("replicas", "its parts disagree");
-        }
-        if !table.get("coverage").is_given()
-            && parts
-                .iter()
-                .flat_map(|part| &part.coverage)
-                .any(|(fault, coverage)| inherited.coverage[fault] != *coverage)
-        {
-            must_state("coverage", "its parts disagree");
-        }
-        if !table.get("requires").is_given() {
-            composite.requires = inherited.requires;
-            composite.inherits_from = parts.iter().filter_map(|part| self.catalog.mechanism(&part.name)).collect();
-        }
-        if !table.get("tolerates").is_given() {
-            (composite.tolerates, composite.highest_levels) = (inherited.tolerates, inherited.highest_levels);
-        }
-        if !table.get("replicas").is_given() {
-            composite.replicas = inherited.replicas;
-        }
-        if !table.get("coverage").is_given() {
-            composite.coverage = inherited.coverage;
-        }
-        self.catalog.mechanisms[index] = composite;
-    }
 }

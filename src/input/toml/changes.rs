@@ -5,8 +5,8 @@ use std::ops::Range;
 use itertools::Itertools;
 use nalgebra::DMatrix;
 
-use super::catalog::find_parameter;
 use super::document::{Node, Reader, Value};
+use super::lookup::find_parameter;
 use crate::limits;
 use crate::model::application::{Application, ChangeModel, Changes, Group};
 use crate::model::units::significant;

@@ -2,8 +2,9 @@
 
 use itertools::Itertools;
 
-use super::catalog::{checked_level, find_parameter};
+use super::catalog::checked_level;
 use super::document::{Node, Reader};
+use super::lookup::find_parameter;
 use crate::error::{Problem, Result};
 use crate::input::text::{self, Located};
 use crate::model::catalog::Catalog;
