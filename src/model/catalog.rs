@@ -33,6 +33,8 @@ pub struct Mechanism {
     pub development_time: Option<f64>,
     /// The replicated fault and the number of replicas.
     pub replicas: Option<(usize, usize)>,
+    /// The fewest live replicas that give the service, if that is stated.
+    pub quorum: Option<usize>,
     /// Coverage by fault; 1 for a fault that is absent here.
     pub coverage: BTreeMap<usize, f64>,
     pub on_incompatible: Effect,
@@ -87,6 +89,21 @@ impl Parameter {
 }
 
 impl Mechanism {
+    /// How many replicas must be live, and how many there are.
+    pub fn redundancy(&self) -> Option<(usize, usize)> {
+        self.replicas.map(|(_, count)| (self.quorum.unwrap_or(1), count))
+    }
+
+    /// A warning if there are enough replicas to vote, and nothing says whether they do.
+    pub fn unstated_quorum(&self) -> Option<String> {
+        let (_, count) = self.replicas.filter(|(_, count)| *count > 2 && self.quorum.is_none())?;
+        Some(format!(
+            "{} has {count} replicas and no `quorum`, so 1 of {count} is taken to be enough. If they vote, add quorum = {}; if not, quorum = 1.",
+            self.name,
+            count / 2 + 1
+        ))
+    }
+
     pub fn coherence(&self) -> Formula {
         Formula::all([self.requires.clone(), self.tolerates.clone()])
     }
@@ -172,6 +189,7 @@ impl Catalog {
             cost: 1.0,
             development_time: None,
             replicas: parts.iter().find_map(|part| part.replicas),
+            quorum: parts.iter().find(|part| part.replicas.is_some()).and_then(|part| part.quorum),
             coverage: parts.iter().flat_map(|part| part.coverage.clone()).collect(),
             on_incompatible: Effect::Failure,
         }

@@ -113,7 +113,9 @@ pub fn read(reader: &mut Reader, root: &Node, default_name: &str) -> Catalog {
     }
     reader.distinct("mechanism", tables.iter().map(|table| table.get("name")));
     catalog.mechanisms = tables.iter().map(|table| own_keys(reader, &catalog, table)).collect();
-    composites::compose(reader, catalog, tables)
+    let catalog = composites::compose(reader, catalog, tables);
+    catalog.mechanisms.iter().zip(tables).for_each(|(mechanism, table)| check_quorum(reader, mechanism, table));
+    catalog
 }
 
 /// A mechanism with the keys that it states itself.
@@ -182,8 +184,26 @@ fn own_keys(reader: &mut Reader, catalog: &Catalog, table: &Node) -> Mechanism {
         cost: table.get("cost").number().unwrap_or(1.0),
         development_time: table.get("development_time").number(),
         replicas: replicas.into_iter().next().map(|(fault, count)| (fault, count as usize)),
+        quorum: table.get("quorum").whole(),
         coverage,
         on_incompatible: Effect::ALL[table.get("on_incompatible").choice(&Effect::NAMES).unwrap_or(0)],
+    }
+}
+
+fn check_quorum(reader: &mut Reader, mechanism: &Mechanism, table: &Node) {
+    let (span, name) = (&table.get("quorum").span, &mechanism.name);
+    match (table.get("quorum").whole(), mechanism.replicas) {
+        (Some(quorum), Some((_, count))) if quorum > count => reader.report(
+            span,
+            format!("the quorum of {quorum} is above the number of replicas of `{name}`, {count}"),
+            "lower it, or raise `replicas`, which counts all the units",
+        ),
+        (Some(quorum @ 2..), None) if !table.get("replicas").is_given() => reader.report(
+            span,
+            format!("`{name}` has a quorum of {quorum} but no replicas"),
+            format!("add them, as in replicas = {{ C = {} }}", 2 * quorum - 1),
+        ),
+        _ => {}
     }
 }
 

@@ -77,6 +77,10 @@ impl Composer<'_> {
         if !table.get("replicas").is_given() && !parts.iter().filter_map(|part| part.replicas).all_equal() {
             must_state("replicas", "its parts disagree");
         }
+        let is_stated = table.get("replicas").is_given() || table.get("quorum").is_given();
+        if !is_stated && !parts.iter().filter_map(Mechanism::redundancy).map(|(quorum, _)| quorum).all_equal() {
+            must_state("quorum", "its parts disagree");
+        }
         if !table.get("coverage").is_given()
             && parts
                 .iter()
@@ -94,6 +98,7 @@ impl Composer<'_> {
         }
         if !table.get("replicas").is_given() {
             composite.replicas = inherited.replicas;
+            composite.quorum = composite.quorum.or(inherited.quorum);
         }
         if !table.get("coverage").is_given() {
             composite.coverage = inherited.coverage;

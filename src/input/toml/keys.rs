@@ -73,6 +73,11 @@ const MECHANISM: Shape = Record(&[
     optional("cost", FACTOR, "in any one unit; 1 by default"),
     optional("development_time", DURATION, "how long it takes to build; `plan` chooses among those that have one"),
     optional("replicas", Map(&Number(Kind::Whole(1, limits::REPLICAS))), "the number of replicas against one fault"),
+    optional(
+        "quorum",
+        Number(Kind::Whole(1, limits::REPLICAS)),
+        "the fewest live replicas that give the service; 1 by default",
+    ),
     optional("coverage", Map(&PROBABILITY), "the probability of surviving each fault; 1 by default"),
     optional("on_incompatible", Choice(&Effect::NAMES), "the effect of a broken requirement; failure by default"),
 ]);

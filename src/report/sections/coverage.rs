@@ -5,7 +5,7 @@ use std::collections::HashMap;
 use itertools::Itertools;
 
 use crate::model::application::Application;
-use crate::model::catalog::Catalog;
+use crate::model::catalog::{Catalog, Mechanism};
 use crate::model::units::percent;
 use crate::report::cell::{Cell, optional, text};
 use crate::report::figures::plot::{Axis, Bar, Bars, Fill, Grid};
@@ -81,6 +81,11 @@ pub fn ratio(ratio: &Ratio, filter: Option<&str>) -> Section {
     section
 }
 
+/// "2 of 3": how many replicas must be live.
+pub fn replicas(mechanism: &Mechanism) -> Cell {
+    mechanism.redundancy().map_or(Cell::Blank, |(quorum, count)| text(format!("{quorum} of {count}")))
+}
+
 /// Adds the assumptions on which every figure of a report rests.
 pub fn with_mechanisms(mut section: Section, application: &Application) -> Section {
     let catalog = &application.catalog;
@@ -95,6 +100,7 @@ pub fn with_mechanisms(mut section: Section, application: &Application) -> Secti
             text(&own.name),
             text(catalog.spell(&own.requires)),
             text(catalog.spell(&own.tolerates)),
+            replicas(own),
             Cell::Number(own.cost),
             described(&own.description),
         ]
@@ -102,7 +108,7 @@ pub fn with_mechanisms(mut section: Section, application: &Application) -> Secti
     section.table(
         "mechanisms",
         "Mechanisms in use, in order of preference",
-        &["Mechanism", "Requires", "Adequate when", "Cost", "Description"],
+        &["Mechanism", "Requires", "Adequate when", "Replicas", "Cost", "Description"],
         rows,
     );
     section

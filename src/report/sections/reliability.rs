@@ -151,14 +151,16 @@ pub fn reliability(application: &Application, result: &Reliability) -> Section {
             .zip(interval(Cell::Probability, own.unreliability))
     });
     section.summary("", "From the initial state", rows.into_iter().chain(simulated));
-    let rows = result
-        .configurations
-        .iter()
-        .map(|own| vec![text(&own.name), text(own.faults.join(", ")), Cell::Duration(own.mttf_h.0)]);
+    let replicas = |name: &str| {
+        application.mechanisms().find(|own| own.name == name).map_or(Cell::Blank, super::coverage::replicas)
+    };
+    let rows = result.configurations.iter().map(|own| {
+        vec![text(&own.name), replicas(&own.name), text(own.faults.join(", ")), Cell::Duration(own.mttf_h.0)]
+    });
     section.table(
         "configurations",
         "MTTF if the profile never changed",
-        &["Configuration", "Active faults", "MTTF"],
+        &["Configuration", "Replicas", "Active faults", "MTTF"],
         rows,
     );
     let rows = result.curve.iter().map(|own| {
@@ -198,10 +200,8 @@ pub fn reliability(application: &Application, result: &Reliability) -> Section {
         "MTTF of each configuration and set of faults, if the profile never changed",
         bars,
     );
-    let title = format!(
-        "Replicas of {} on the initial profile",
-        application.configuration_name(application.initial_configuration())
-    );
+    let installed = application.configuration_name(application.initial_configuration());
+    let title = format!("Replicas of {installed} on the initial profile; {} must be live", replicas(installed).shown());
     section.figure("replicas", title, Vec::from_iter(replica_diagram(application)));
     result.fragility.iter().for_each(|own| fragility(&mut section, application, own));
     section

@@ -100,8 +100,9 @@ pub fn sweep(
         Counted::new(application, &coherence, &Formula::TRUE).map(|counted| (coherence, counted))
     };
     let shared = prepare(base)?;
-    let is_about_failures =
-        |key: &str| key.starts_with("failures.") || key.contains(".coverage.") || key.contains(".replicas.");
+    let is_about_failures = |key: &str| {
+        key.starts_with("failures.") || [".coverage.", ".replicas.", ".quorum"].iter().any(|part| key.contains(part))
+    };
     let with_mttf = base.failures.is_some() && sweep.axes.iter().any(|axis| is_about_failures(&axis.key));
     run(sweep, model_at, |application, notes| {
         let own = (!has_same_sets(base, application)).then(|| prepare(application)).transpose()?;

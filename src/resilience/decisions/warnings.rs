@@ -50,6 +50,7 @@ pub fn warnings(application: &Application, coherence: &Coherence) -> Result<Vec<
             warnings.push(format!("{} has no rate in [failures], so it never fails the service.", parameter.name));
         }
     }
+    warnings.extend(application.mechanisms().filter_map(|mechanism| mechanism.unstated_quorum()));
     let (time, from, to) = application.longest_switch();
     if let Some(changes) = application.changes.as_ref().filter(|changes| time >= SLOW_SWITCH * changes.interval) {
         let [from, to] = [from, to].map(|configuration| application.configuration_name(configuration));

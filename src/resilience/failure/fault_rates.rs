@@ -8,7 +8,8 @@ use crate::model::application::{Application, Configuration, Failures};
 #[derive(Clone, Copy, PartialEq)]
 pub struct FaultRates {
     pub replicas: usize,
-    /// The rate at which each live replica is lost and the loss is survived, if another is left.
+    quorum: usize,
+    /// The rate at which each live replica is lost and the loss is survived, if a quorum is left.
     loss: f64,
     /// The rate, for each live replica, of a strike that is not survived.
     uncovered: f64,
@@ -20,8 +21,8 @@ impl FaultRates {
     pub fn new(application: &Application, failures: &Failures, configuration: Configuration, profile: &[u8]) -> Self {
         let mechanism = application.mechanism(configuration);
         let replicas = mechanism.and_then(|mechanism| mechanism.replicas);
-        let mut exposure =
-            Self { replicas: replicas.map_or(1, |(_, count)| count), loss: 0.0, uncovered: 0.0, direct: 0.0 };
+        let (quorum, count) = mechanism.and_then(|mechanism| mechanism.redundancy()).unwrap_or((1, 1));
+        let mut exposure = Self { replicas: count, quorum, loss: 0.0, uncovered: 0.0, direct: 0.0 };
         for fault in application.catalog.active_faults(profile) {
             let (rate, coverage) = (
                 failures.rates[fault],
@@ -37,12 +38,12 @@ impl FaultRates {
 
     /// The numbers of live replicas with which the service is up. Level 0 is the fewest, and the last level is all.
     pub fn levels(self) -> usize {
-        self.replicas
+        self.replicas - self.quorum + 1
     }
 
     /// The live replicas at a level.
     pub fn live(self, level: usize) -> usize {
-        self.replicas - (self.levels() - 1 - level)
+        self.quorum + level
     }
 
     /// Equal for equal rates.

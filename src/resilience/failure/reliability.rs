@@ -203,6 +203,7 @@ pub fn reliability(application: &Application, at: Option<f64>, window: Window, s
     let task = Task::start("solving the failure chain", 0);
     let failures = failures(application)?;
     let (at, mut notes) = (at.or(failures.mission_time), Vec::new());
+    notes.extend(application.mechanisms().filter_map(|mechanism| mechanism.unstated_quorum()));
     let configurations = frozen_mttfs(application, failures, &mut notes)?;
     let mut result = Reliability {
         mttf_h: Real::UNDEFINED,

@@ -46,6 +46,17 @@ fn a_repaired_duplex_has_the_textbook_mttf_however_stiff() {
 }
 
 #[test]
+fn two_of_three_has_the_textbook_mttf_and_a_composite_inherits_the_quorum() {
+    let catalog = "[faults]\nC = ''\n[[mechanisms]]\nname = 'guarded'\ncomposes = ['TMR']\n\
+                   [[mechanisms]]\nname = 'TMR'\ntolerates = ['C']\nreplicas = { C = 3 }\nquorum = 2";
+    let profile = format!("[initial]\nprofile = 'C'\n[failures]\nrates = {{ C = '{RATE}/h' }}\nrepair_time = '10 h'");
+    let solve =
+        |catalog: &str| shown(reliability(&testing::application(catalog, &profile), None, Window::default(), 1));
+    assert_close(solve(catalog).mttf_h, (5.0 * RATE + 0.1) / (6.0 * RATE * RATE), 1e-12);
+    assert!(solve(&catalog.replace("quorum = 2", "")).notes[0].contains("1 of 3 is taken to be enough"));
+}
+
+#[test]
 fn an_unrepaired_duplex_has_the_corrected_hazard_rate_of_annex_3() {
     for at in [1e-6, 100.0, 20_000.0] {
         let (found, lost) = (duplex("", at, Window::default()).mission.unwrap(), -(-RATE * at).exp_m1());
@@ -70,10 +81,11 @@ fn losing_the_assumption_for_good_gives_a_first_step_closed_form() {
     assert_close(duplex(changes, 1.0, Window::default()).mttf_h, both, 1e-12);
 }
 
-/// M0 has three replicas if it tolerates the first fault, and M1 a coverage.
+/// M0 needs two of four replicas if it tolerates the first fault, and M1 a coverage.
 fn failing(model: &Model, switch: &str, policy: usize) -> Application {
     let [first, second] = [0, 1].map(|fault| format!("P{}", model.characteristic_count + fault));
-    let catalog = model.catalog_text().replace("name = 'M0'", &format!("name = 'M0'\nreplicas = {{ {first} = 3 }}"));
+    let catalog =
+        model.catalog_text().replace("name = 'M0'", &format!("name = 'M0'\nreplicas = {{ {first} = 4 }}\nquorum = 2"));
     let catalog = catalog.replace("name = 'M1'", &format!("name = 'M1'\ncoverage = {{ {second} = 0.9 }}"));
     let failures = format!("[failures]\nrates = {{ {first} = '1e-4/h', {second} = '3e-6/h' }}\nrepair_time = '100 h'");
     Application {
