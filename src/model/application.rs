@@ -97,6 +97,8 @@ pub struct Failures {
     pub rates: Vec<f64>,
     pub repair_time: Option<f64>,
     pub mission_time: Option<f64>,
+    /// The share of changes that reach the field unchecked.
+    pub unchecked: f64,
     /// Weibull terms (shape, scale) added to the rate in the fragility figure.
     pub bathtub: Vec<(f64, f64)>,
 }

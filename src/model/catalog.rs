@@ -104,6 +104,11 @@ impl Mechanism {
         ))
     }
 
+    /// Where running it fails the service, if anywhere.
+    pub fn fatal(&self) -> Option<Formula> {
+        (self.on_incompatible == Effect::Failure).then(|| self.requires.clone().negated())
+    }
+
     pub fn coherence(&self) -> Formula {
         Formula::all([self.requires.clone(), self.tolerates.clone()])
     }

@@ -155,6 +155,7 @@ fn failures(reader: &mut Reader, catalog: &Catalog, table: &Node) -> Failures {
         rates,
         repair_time: table.get("repair_time").number(),
         mission_time: table.get("mission_time").number(),
+        unchecked: table.get("unchecked").number().unwrap_or(0.0),
         bathtub,
     }
 }

@@ -172,6 +172,7 @@ const FAILURES: Shape = Record(&[
     required("rates", Map(&RATE), "the rate of each fault while it is in the profile"),
     optional("repair_time", PERIOD, "the mean time to repair one replica; no repair if left out"),
     optional("mission_time", PERIOD, "the time at which R(t) is given"),
+    optional("unchecked", PROBABILITY, "the share of changes that reach the field unchecked; 0 by default"),
     optional("bathtub", List(&WEIBULL), "Weibull terms added to the rate in the fragility figure"),
 ]);
 

@@ -137,6 +137,12 @@ pub fn reliability(application: &Application, result: &Reliability) -> Section {
             span(mttf)
         ),
     });
+    if let Some(share) = application.failures.as_ref().map(|own| own.unchecked).filter(|share| *share > 0.0) {
+        section.say(format!(
+            "That counts {} of the changes as unchecked: one that breaks a requirement of the installed mechanism fails the service, if its `on_incompatible` is failure.",
+            percent(share)
+        ));
+    }
     let rows = [
         ("MTTF", optional(Cell::Duration, result.mttf_h.get())),
         ("Weighted estimate of the thesis", optional(Cell::Duration, result.weighted_mttf_h.get())),

@@ -83,8 +83,11 @@ impl<'a> Numbering<'a> {
             .at(own, profile)
             .transitions(level, hazards.repair_time, |level| self.numbers[pair][level], self.failed())
             .to_vec();
+        // The first transition is the one to the failed state.
         for (next, probability) in hazards.joint.space.row(profile) {
-            row.push((self.after_event(own, level, next), probability * hazards.event_rate));
+            let (rate, breaking) = (probability * hazards.event_rate, hazards.breaking(own, next));
+            row.push((self.after_event(own, level, next), rate * (1.0 - breaking)));
+            row[0].1 += rate * breaking;
         }
         row
     }

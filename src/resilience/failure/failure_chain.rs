@@ -25,11 +25,14 @@ pub struct FailureChain {
     large: Option<(Arc<FailureOperator>, Fate)>,
 }
 
-/// The states from which the next event can start a switch that a fault may strike.
+/// The states from which the next event can fail the service, or start a switch that a fault may strike.
 fn may_fail_on_leaving(hazards: &Hazards, from: Configuration) -> Vec<f64> {
     let (joint, times) = (&hazards.joint, hazards.application.switch_times_from(from));
     joint.space.mean_after(|profile| {
-        f64::from(!joint.keeps[from][profile] && times[joint.chosen(profile)] * hazards.bare(profile) > 0.0)
+        f64::from(
+            !joint.keeps[from][profile]
+                && times[joint.chosen(profile)] * hazards.bare(profile) + hazards.breaking(from, profile) > 0.0,
+        )
     })
 }
 

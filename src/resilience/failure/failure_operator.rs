@@ -32,8 +32,9 @@ struct Block {
 }
 
 /// What follows when an event ends a configuration; most configurations share one.
-#[derive(PartialEq)]
 struct Exit {
+    /// The first configuration that has it.
+    from: Configuration,
     /// The time of the switch to each configuration.
     times: Vec<f64>,
 }
@@ -111,8 +112,10 @@ impl FailureOperator {
             })?;
         let (mut blocks, mut exits, mut offset) = (Vec::new(), Vec::new(), 0);
         for (configuration, region) in configurations.into_iter().zip(regions) {
-            let exit = Exit { times: hazards.application.switch_times_from(configuration) };
-            let position = exits.iter().position(|other| *other == exit).unwrap_or(exits.len());
+            let exit = Exit { from: configuration, times: hazards.application.switch_times_from(configuration) };
+            let is_alike =
+                |other: &Exit| other.times == exit.times && hazards.fatal[other.from] == hazards.fatal[configuration];
+            let position = exits.iter().position(is_alike).unwrap_or(exits.len());
             exits.extend((position == exits.len()).then_some(exit));
             let kept = region.states.iter().map(|state| reachable.contains(configuration, *state as usize)).collect();
             let fault_sets = region.states.iter().map(|state| hazards.fault_sets[*state as usize]).collect();
@@ -177,7 +180,15 @@ impl FailureOperator {
     /// The rate at which the service fails from each state.
     fn failing(&self) -> Vec<f64> {
         let hazards = &self.hazards;
-        self.vector(|own, level, profile| hazards.at(own, profile).failing(level), |profile| hazards.bare(profile))
+        let by_change = |own: Configuration| match hazards.fatal[own].is_empty() {
+            true => Vec::new(),
+            false => hazards.joint.space.mean_after(|profile| hazards.event_rate * hazards.breaking(own, profile)),
+        };
+        let by_change = (0..hazards.fatal.len()).map(by_change).collect_vec();
+        let serving = |own: Configuration, level: usize, profile: usize| {
+            hazards.at(own, profile).failing(level) + by_change[own].get(profile).unwrap_or(&0.0)
+        };
+        self.vector(serving, |profile| hazards.bare(profile))
     }
 
     pub fn initial_rate(&self) -> f64 {
@@ -257,7 +268,10 @@ impl<'a> Shifted<'a> {
     /// With the value of each exit in place, replaces the blocks' values by their mean after an event.
     fn step(&mut self, values: &mut [f64], then: impl Fn(&Block, &[f64], &mut [f64]) + Sync) {
         let operator = self.operator;
-        self.arrivals.par_iter_mut().for_each(|[arrival, mean]| {
+        self.arrivals.par_iter_mut().zip(&operator.exits).for_each(|([arrival, mean], exit)| {
+            for (profile, value) in arrival.iter_mut().enumerate().take(operator.hazards.fatal[exit.from].len()) {
+                *value *= 1.0 - operator.hazards.breaking(exit.from, profile);
+            }
             mean.copy_from_slice(arrival);
             operator.hazards.joint.space.operator.apply(mean);
         });

@@ -14,6 +14,7 @@ use super::hazards::failures;
 use crate::error::{Error, Result};
 use crate::markov::Squaring;
 use crate::model::application::{Application, Configuration, Failures};
+use crate::model::catalog::Mechanism;
 use crate::progress::Task;
 use crate::resilience::change::policy;
 use crate::resilience::engine::random_walk::Walker;
@@ -100,6 +101,13 @@ fn play(
         }
         service.serve(rates, now - since);
         if next != configuration {
+            if application
+                .mechanism(configuration)
+                .and_then(Mechanism::fatal)
+                .is_some_and(|fatal| fatal.holds(&profile))
+            {
+                service.install(rates, service.failed_with(failures.unchecked));
+            }
             let switch =
                 (-walker.switch_time(configuration, next) * (1.0 - random.random::<f64>()).ln()).min(mission - now);
             service.install(

@@ -6,6 +6,7 @@ use rustc_hash::FxHashMap;
 use super::fault_rates::FaultRates;
 use crate::error::{Error, Result};
 use crate::model::application::{Application, Configuration, Failures, Policy};
+use crate::model::catalog::Mechanism;
 use crate::model::formula::Formula;
 use crate::resilience::change::policy;
 use crate::resilience::engine::coherence::{Coherence, set_of};
@@ -33,6 +34,9 @@ pub struct Hazards {
     pub fault_sets: Vec<u32>,
     /// By configuration, then by set of faults; empty for a configuration that is never installed, but for `none`.
     pub rates: Vec<Vec<FaultRates>>,
+    unchecked: f64,
+    /// By configuration, the profiles to which an unchecked change fails the service; empty if there is none.
+    pub fatal: Vec<Vec<bool>>,
 }
 
 /// The profiles of the chain on which a formula holds.
@@ -71,7 +75,15 @@ impl Hazards {
             true => examples.iter().map(|profile| FaultRates::new(application, failures, own, profile)).collect(),
             false => Vec::new(),
         };
+        let fatal_for = |own: Configuration| {
+            let at_risk = application.mechanism(own).filter(|_| failures.unchecked > 0.0 && installed.contains(&own));
+            at_risk
+                .and_then(Mechanism::fatal)
+                .map_or(Ok(Vec::new()), |fatal| members(application, coherence, &joint, &fatal))
+        };
         Ok(Self {
+            unchecked: failures.unchecked,
+            fatal: (0..joint.keeps.len()).map(fatal_for).try_collect()?,
             application: application.clone(),
             rates: (0..joint.keeps.len()).map(rates_of).collect(),
             event_rate: application.changes.as_ref().map_or(0.0, |changes| 1.0 / changes.interval),
@@ -84,6 +96,11 @@ impl Hazards {
 
     pub fn at(&self, configuration: Configuration, profile: usize) -> FaultRates {
         self.rates[configuration][self.fault_sets[profile] as usize]
+    }
+
+    /// The probability that an event which leads to the profile fails the service at once.
+    pub fn breaking(&self, configuration: Configuration, profile: usize) -> f64 {
+        if self.fatal[configuration].get(profile) == Some(&true) { self.unchecked } else { 0.0 }
     }
 
     /// The rate of failure with no mechanism, which is also that during a switch.

@@ -81,13 +81,25 @@ fn losing_the_assumption_for_good_gives_a_first_step_closed_form() {
     assert_close(duplex(changes, 1.0, Window::default()).mttf_h, both, 1e-12);
 }
 
+#[test]
+fn an_unchecked_change_fails_the_service_in_place_of_leaving_it_bare() {
+    let more = "unchecked = 0.3\n[changes]\ninterval = '100 h'\n[changes.parameters]\nDT = { gain = 0, lose = 0.2 }";
+    let (loss, bare) = (0.2 / 100.0, 0.7 / RATE);
+    let alone = (1.0 + loss * bare) / (RATE + loss);
+    let both = (1.0 + 2.0 * RATE * alone + loss * bare) / (2.0 * RATE + loss);
+    assert_close(duplex(more, 1.0, Window::default()).mttf_h, both, 1e-12);
+}
+
 /// M0 needs two of four replicas if it tolerates the first fault, and M1 a coverage.
 fn failing(model: &Model, switch: &str, policy: usize) -> Application {
     let [first, second] = [0, 1].map(|fault| format!("P{}", model.characteristic_count + fault));
     let catalog =
         model.catalog_text().replace("name = 'M0'", &format!("name = 'M0'\nreplicas = {{ {first} = 4 }}\nquorum = 2"));
     let catalog = catalog.replace("name = 'M1'", &format!("name = 'M1'\ncoverage = {{ {second} = 0.9 }}"));
-    let failures = format!("[failures]\nrates = {{ {first} = '1e-4/h', {second} = '3e-6/h' }}\nrepair_time = '100 h'");
+    let unchecked = f64::from(model.initial[0]) / 20.0;
+    let failures = format!(
+        "[failures]\nrates = {{ {first} = '1e-4/h', {second} = '3e-6/h' }}\nrepair_time = '100 h'\nunchecked = {unchecked}"
+    );
     Application {
         policy: Policy::ALL[policy],
         ..testing::application(&catalog, &(model.profile_text().replace("30 min", switch) + &failures))
