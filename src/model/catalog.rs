@@ -8,7 +8,7 @@ use itertools::Itertools;
 use super::formula::{Formula, Levels, level_range, quoted};
 use super::profile::Profile;
 use super::risk::Effect;
-use super::units::listed;
+use super::units::{listed, significant};
 use crate::named::Named;
 
 #[derive(Clone, Debug, PartialEq)]
@@ -16,6 +16,8 @@ pub struct Parameter {
     pub name: String,
     pub description: String,
     pub levels: usize,
+    /// For a resource, what each level provides; otherwise empty.
+    pub amounts: Vec<f64>,
 }
 
 #[derive(Clone, Debug, PartialEq)]
@@ -25,6 +27,10 @@ pub struct Mechanism {
     pub requires: Formula,
     /// The parts from which `requires` is inherited, as places in the catalog.
     pub inherits_from: Vec<usize>,
+    /// The amount of each resource that it takes.
+    pub needs: BTreeMap<usize, f64>,
+    /// Where the resources provide that much.
+    pub affordable: Formula,
     pub tolerates: Formula,
     /// The highest tolerated level of each fault, unless `tolerates` was written as a formula.
     pub highest_levels: Option<Vec<usize>>,
@@ -49,9 +55,14 @@ pub struct Catalog {
     pub mechanisms: Vec<Mechanism>,
 }
 
+/// Whether an amount meets a need; 0.3 meets 0.1 + 0.2.
+pub fn suffices(amount: f64, need: f64) -> bool {
+    need <= amount * (1.0 + 1e-12)
+}
+
 impl Parameter {
     pub fn new(name: impl Into<String>, levels: usize) -> Self {
-        Self { name: name.into(), description: String::new(), levels }
+        Self { name: name.into(), description: String::new(), levels, amounts: Vec::new() }
     }
 
     pub fn all_levels(&self) -> Levels {
@@ -64,6 +75,27 @@ impl Parameter {
             (2, 0) => format!("!{}", self.name),
             (2, _) => self.name.clone(),
             _ => format!("{}={level}", self.name),
+        }
+    }
+
+    /// The same for people, with the amount of a resource: `CPU=1 (60)`.
+    pub fn shown_at(&self, level: u8) -> String {
+        match self.amounts.get(usize::from(level)) {
+            Some(amount) => format!("{}={level} ({})", self.name, significant(*amount, 9)),
+            None => self.at_level(level),
+        }
+    }
+
+    /// What a resource provides at some levels: "at least 60".
+    fn provides(&self, set: Levels) -> String {
+        let levels = (0..self.levels).filter(|level| set >> level & 1 == 1).collect_vec();
+        let amounts = levels.iter().map(|level| significant(self.amounts[*level], 9)).collect_vec();
+        match levels[..] {
+            [low, .., _] if set & self.all_levels() == level_range(low, self.levels - 1) => {
+                format!("at least {}", amounts[0])
+            }
+            [.., high] if set & self.all_levels() == level_range(0, high) => format!("at most {}", amounts[high]),
+            _ => listed(&amounts, "or"),
         }
     }
 
@@ -106,11 +138,20 @@ impl Mechanism {
 
     /// Where running it fails the service, if anywhere.
     pub fn fatal(&self) -> Option<Formula> {
-        (self.on_incompatible == Effect::Failure).then(|| self.requires.clone().negated())
+        (self.on_incompatible == Effect::Failure).then(|| self.compatibility().negated())
     }
 
     pub fn coherence(&self) -> Formula {
-        Formula::all([self.requires.clone(), self.tolerates.clone()])
+        Formula::all([self.compatibility(), self.tolerates.clone()])
+    }
+
+    /// Its requirements and its needs.
+    pub fn compatibility(&self) -> Formula {
+        Formula::all([self.requires.clone(), self.affordable.clone()])
+    }
+
+    pub fn is_compatible(&self, profile: &[u8]) -> bool {
+        self.requires.holds(profile) && self.affordable.holds(profile)
     }
 
     /// Whether the mechanism would be adequate if this were the profile's only fault.
@@ -121,7 +162,7 @@ impl Mechanism {
     }
 
     pub fn is_coherent(&self, profile: &[u8]) -> bool {
-        self.tolerates.holds(profile) && self.requires.holds(profile)
+        self.tolerates.holds(profile) && self.is_compatible(profile)
     }
 }
 
@@ -176,6 +217,16 @@ impl Catalog {
         Formula::all(limited.map(|(fault, level)| Formula::Is(fault, level_range(0, *level))))
     }
 
+    /// The profiles whose resources meet the needs.
+    pub fn affording(&self, needs: &BTreeMap<usize, f64>) -> Formula {
+        let enough = |(resource, need): (&usize, &f64)| {
+            let amounts = &self.parameters[*resource].amounts;
+            let lowest = amounts.partition_point(|amount| !suffices(*amount, *need));
+            (lowest > 0).then(|| Formula::Is(*resource, level_range(lowest, amounts.len() - 1)))
+        };
+        Formula::all(needs.iter().filter_map(enough))
+    }
+
     /// What a composite of the parts inherits. If a part's tolerance is a formula, `highest_levels`
     /// is `None` and the composite tolerates nothing.
     pub fn composite(&self, parts: &[&Mechanism]) -> Mechanism {
@@ -184,7 +235,13 @@ impl Catalog {
             Some(all.iter().zip(part.highest_levels.as_ref()?).map(|(a, b)| *a.max(b)).collect_vec())
         });
         let requires = Formula::all(parts.iter().map(|part| part.requires.clone()));
+        let mut needs = BTreeMap::new();
+        for (resource, need) in parts.iter().flat_map(|part| &part.needs) {
+            *needs.entry(*resource).or_default() += need;
+        }
         Mechanism {
+            affordable: self.affording(&needs),
+            needs,
             name: parts.iter().map(|part| &part.name).join("+"),
             description: String::new(),
             requires: Formula::all(requires.conjuncts().into_iter().cloned()),
@@ -211,6 +268,23 @@ impl Catalog {
 
     pub fn describe_profile(&self, profile: &[u8]) -> String {
         self.describe(0..self.parameters.len(), profile)
+    }
+
+    /// The levels of some parameters of a profile, for people.
+    pub fn show(&self, parameters: impl IntoIterator<Item = usize>, profile: &[u8]) -> String {
+        parameters.into_iter().map(|index| self.parameters[index].shown_at(profile[index])).join(", ")
+    }
+
+    /// "Provide at least 60 of CPU", if the formula bounds a resource.
+    pub fn provision(&self, formula: &Formula) -> Option<String> {
+        let Formula::Is(index, set) = *formula else { return None };
+        let resource = Some(&self.parameters[index]).filter(|own| !own.amounts.is_empty())?;
+        Some(format!(
+            "Provide {} of {} in every release ({})",
+            resource.provides(set),
+            resource.name,
+            self.spell(formula)
+        ))
     }
 
     /// The formula in the syntax that the files use.
@@ -240,6 +314,9 @@ impl Catalog {
         let words = |term: &Formula| {
             let Formula::Is(index, set) = *term else { return self.spell(term) };
             let parameter = &self.parameters[index];
+            if !parameter.amounts.is_empty() {
+                return format!("there is {} of {}", parameter.provides(set), parameter.name);
+            }
             let subject = if parameter.description.is_empty() {
                 parameter.name.clone()
             } else {

@@ -8,6 +8,7 @@ use itertools::Itertools;
 use super::composites;
 use super::document::{Node, Reader, Value};
 use super::lookup::{find_mechanism, find_parameter};
+use super::resources;
 use crate::error::{Problem, Result};
 use crate::input::formula::{self, Term};
 use crate::input::text::{self, Located};
@@ -89,10 +90,12 @@ pub fn read(reader: &mut Reader, root: &Node, default_name: &str) -> Catalog {
             }
             let description =
                 entry.node.string().or_else(|| entry.node.get("description").string()).unwrap_or_default();
+            let amounts = resources::amounts(reader, &entry.node, key == "faults");
             catalog.parameters.push(Parameter {
                 name: entry.key.to_string(),
                 description,
-                levels: entry.node.get("levels").whole().unwrap_or(2),
+                levels: entry.node.get("levels").whole().unwrap_or(amounts.len().max(2)),
+                amounts,
             });
         }
     }
@@ -174,8 +177,11 @@ fn own_keys(reader: &mut Reader, catalog: &Catalog, table: &Node) -> Mechanism {
             "keep the fault that takes a replica away; give the others a `coverage`",
         );
     }
+    let needs = resources::needs(reader, catalog, table.get("needs"));
     Mechanism {
         name,
+        affordable: catalog.affording(&needs),
+        needs,
         description: table.get("description").string().unwrap_or_default(),
         requires,
         inherits_from: Vec::new(),

@@ -103,6 +103,9 @@ impl Composer<'_> {
         if !table.get("coverage").is_given() {
             composite.coverage = inherited.coverage;
         }
+        if !table.get("needs").is_given() {
+            (composite.needs, composite.affordable) = (inherited.needs, inherited.affordable);
+        }
         self.catalog.mechanisms[index] = composite;
     }
 }

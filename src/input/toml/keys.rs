@@ -61,6 +61,7 @@ const PARAMETERS: Shape = Map(&Either(&[
     Record(&[
         DESCRIPTION,
         optional("levels", Number(Kind::Whole(2, limits::LEVELS)), "the number of levels; 2 by default"),
+        optional("amounts", List(&FACTOR), "for a resource, what each level provides, rising"),
     ]),
 ]));
 
@@ -69,6 +70,11 @@ const MECHANISM: Shape = Record(&[
     DESCRIPTION,
     optional("requires", ASSUMPTION, "a formula, names, or minimum levels of the characteristics"),
     optional("tolerates", ASSUMPTION, "names, maximum levels, or a formula on the faults"),
+    optional(
+        "needs",
+        Map(&FACTOR),
+        "the amount of each resource that it takes; a composite's is the sum of its parts'",
+    ),
     optional("composes", List(&Name), "the parts of a composite"),
     optional("cost", FACTOR, "in any one unit; 1 by default"),
     optional("development_time", DURATION, "how long it takes to build; `plan` chooses among those that have one"),

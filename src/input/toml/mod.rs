@@ -11,6 +11,7 @@ mod laws;
 pub mod levels;
 mod lookup;
 pub mod mission;
+mod resources;
 pub mod risk;
 pub mod schema;
 pub mod sweep_keys;

@@ -6,7 +6,7 @@ use itertools::Itertools;
 
 use crate::model::application::Application;
 use crate::model::catalog::{Catalog, Mechanism};
-use crate::model::units::percent;
+use crate::model::units::{percent, significant};
 use crate::report::cell::{Cell, optional, text};
 use crate::report::figures::plot::{Axis, Bar, Bars, Fill, Grid};
 use crate::report::section::Section;
@@ -92,13 +92,24 @@ pub fn with_mechanisms(mut section: Section, application: &Application) -> Secti
     let described = |description: &str| if description.is_empty() { Cell::Blank } else { text(description) };
     let rows = catalog.parameters.iter().enumerate().map(|(index, own)| {
         let kind = if catalog.faults().contains(&index) { "fault" } else { "characteristic" };
-        vec![text(&own.name), text(kind), Cell::Whole(own.levels as u64), described(&own.description)]
+        let amounts = own.amounts.iter().map(|amount| significant(*amount, 9)).join(", ");
+        vec![
+            text(&own.name),
+            text(kind),
+            Cell::Whole(own.levels as u64),
+            described(&amounts),
+            described(&own.description),
+        ]
     });
-    section.table("parameters", "Parameters", &["Parameter", "Kind", "Levels", "Description"], rows);
+    section.table("parameters", "Parameters", &["Parameter", "Kind", "Levels", "Amounts", "Description"], rows);
+    let need = |(resource, need): (&usize, &f64)| {
+        format!("{} of {}", significant(*need, 9), catalog.parameters[*resource].name)
+    };
     let rows = application.mechanisms().map(|own| {
         vec![
             text(&own.name),
             text(catalog.spell(&own.requires)),
+            described(&own.needs.iter().map(need).join(", ")),
             text(catalog.spell(&own.tolerates)),
             replicas(own),
             Cell::Number(own.cost),
@@ -108,7 +119,7 @@ pub fn with_mechanisms(mut section: Section, application: &Application) -> Secti
     section.table(
         "mechanisms",
         "Mechanisms in use, in order of preference",
-        &["Mechanism", "Requires", "Adequate when", "Replicas", "Cost", "Description"],
+        &["Mechanism", "Requires", "Needs", "Adequate when", "Replicas", "Cost", "Description"],
         rows,
     );
     section
@@ -158,7 +169,7 @@ pub fn profiles(application: &Application, listed: &[ListedProfile]) -> Section 
         .iter()
         .map(
             |levels| {
-                if levels.is_empty() { "any".to_owned() } else { catalog.describe(catalog.characteristics(), levels) }
+                if levels.is_empty() { "any".to_owned() } else { catalog.show(catalog.characteristics(), levels) }
             },
         )
         .collect_vec();
@@ -238,7 +249,7 @@ pub fn profiles(application: &Application, listed: &[ListedProfile]) -> Section 
 
 pub fn explanation(application: &Application, explanation: &Explanation) -> Section {
     let mut section = Section::new("explain", "One profile", "");
-    let profile = application.catalog.describe_profile(&explanation.levels);
+    let profile = application.catalog.show(0..explanation.levels.len(), &explanation.levels);
     section.say(match (explanation.trivial, explanation.covered) {
         (true, _) => format!("{profile} is trivial: it has no fault, so it needs no mechanism."),
         (_, true) => format!("{profile} is covered; the first choice is {}.", explanation.first_choice),

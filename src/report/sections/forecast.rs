@@ -16,9 +16,9 @@ pub const TITLE: &str = "Forecast";
 /// Whether the initial profile is protected, and if not, which mechanism comes nearest.
 pub fn today(application: &Application) -> String {
     let (catalog, configuration) = (&application.catalog, application.initial_configuration());
-    let present = (0..catalog.parameters.len()).filter(|index| application.initial[*index] > 0);
-    let levels: Vec<u8> = present.clone().map(|index| application.initial[index]).collect();
-    let profile = match catalog.describe(present, &levels) {
+    let present = (0..catalog.parameters.len())
+        .filter(|index| application.initial[*index] > 0 || !catalog.parameters[*index].amounts.is_empty());
+    let profile = match catalog.show(present, &application.initial) {
         listed if listed.is_empty() || listed.chars().count() > 80 => "Today, at the initial profile,".to_owned(),
         listed => format!("Today, at the initial profile ({listed}),"),
     };

@@ -27,7 +27,7 @@ pub fn sensitivity(application: &Application, result: &Sensitivity, filter: Opti
     section.notes = result.notes.clone();
     let (catalog, reference) = (&application.catalog, result.reference.0);
     let index = |level: &FixedLevel| catalog.parameter(&level.name).unwrap_or(0);
-    let name = |level: &FixedLevel| catalog.parameters[index(level)].at_level(level.value);
+    let name = |level: &FixedLevel| catalog.parameters[index(level)].shown_at(level.value);
     let defined = result.parameters.iter().filter(|level| level.ratio.get().is_some());
     section.say(match defined.minmax_by(|a, b| a.ratio.0.total_cmp(&b.ratio.0)).into_option() {
         Some((low, high)) => {

@@ -131,6 +131,7 @@ fn merged(old: &Application, new: &Application) -> Result<Catalog, String> {
             catalog.faults().filter(|fault| !numbers.contains(fault)).map(|fault| Formula::Is(fault, 1)).collect_vec();
         catalog.mechanisms.extend(side.mechanisms().map(|mechanism| Mechanism {
             requires: mechanism.requires.renumbered(&numbers),
+            affordable: mechanism.affordable.renumbered(&numbers),
             tolerates: Formula::all(
                 [mechanism.tolerates.renumbered(&numbers)].into_iter().chain(unknown_faults.clone()),
             ),

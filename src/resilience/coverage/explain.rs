@@ -5,9 +5,10 @@ use serde::Serialize;
 
 use crate::error::Result;
 use crate::model::application::Application;
-use crate::model::catalog::{Catalog, Mechanism};
+use crate::model::catalog::{Catalog, Mechanism, suffices};
 use crate::model::formula::Formula;
 use crate::model::profile::Profile;
+use crate::model::units::significant;
 use crate::named::Named;
 use crate::resilience::engine::coherence::Coherence;
 
@@ -41,7 +42,7 @@ pub struct MechanismVerdict {
     pub compatible: bool,
     /// Whether it tolerates the faults.
     pub adequate: bool,
-    /// The requirements that do not hold.
+    /// The requirements that do not hold, and the needs that are not met.
     pub unmet: Vec<String>,
     /// The faults that stand in the way.
     pub untolerated: Vec<String>,
@@ -49,13 +50,20 @@ pub struct MechanismVerdict {
 
 impl MechanismVerdict {
     pub(crate) fn new(catalog: &Catalog, mechanism: &Mechanism, profile: &[u8]) -> Self {
-        let (compatible, adequate) = (mechanism.requires.holds(profile), mechanism.tolerates.holds(profile));
+        let (compatible, adequate) = (mechanism.is_compatible(profile), mechanism.tolerates.holds(profile));
         let unmet = mechanism
             .requires
             .conjuncts()
             .into_iter()
             .filter(|term| !term.holds(profile))
             .map(|term| catalog.spell(term));
+        let short = mechanism.needs.iter().filter_map(|(index, need)| {
+            let resource = &catalog.parameters[*index];
+            let amount = resource.amounts[usize::from(profile[*index])];
+            let shown = |amount: f64| significant(amount, 9);
+            (!suffices(amount, *need))
+                .then(|| format!("{} of {}, and there is {}", shown(*need), resource.name, shown(amount)))
+        });
         let named = |fault: usize| catalog.parameters[fault].at_level(profile[fault]);
         let (tolerated, untolerated): (Vec<usize>, Vec<usize>) =
             catalog.active_faults(profile).partition(|fault| mechanism.tolerates_alone(profile, *fault));
@@ -69,7 +77,7 @@ impl MechanismVerdict {
             coherent: compatible && adequate,
             compatible,
             adequate,
-            unmet: unmet.collect(),
+            unmet: unmet.chain(short).collect(),
             untolerated,
         }
     }

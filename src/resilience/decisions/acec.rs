@@ -49,7 +49,7 @@ fn effect(application: &Application, profile: &[u8]) -> Effect {
     let is_quick = application.switch_time(installed, choice) <= application.switch_times.negligible * (1.0 + 1e-12);
     match application.mechanism(installed) {
         _ if application.holds(installed, profile) || choice != application.none() && is_quick => Effect::None,
-        Some(mechanism) if !mechanism.requires.holds(profile) => mechanism.on_incompatible,
+        Some(mechanism) if !mechanism.is_compatible(profile) => mechanism.on_incompatible,
         Some(mechanism) if catalog.active_faults(profile).any(|fault| mechanism.tolerates_alone(profile, fault)) => {
             Effect::Partial
         }

@@ -65,7 +65,7 @@ impl<'a> Outlook<'a> {
             true => format!("Guarantee {condition} in every release ({words})"),
             false => format!("Bring about {condition} now, and guarantee it in every release ({words})"),
         };
-        (StepKind::Guarantee { condition }, action)
+        (StepKind::Guarantee { condition }, catalog.provision(&formula).unwrap_or(action))
     }
 }
 

@@ -219,7 +219,9 @@ impl Baseline<'_> {
             });
             let condition = catalog.spell(&best.formula());
             Ok(Step {
-                action: format!("Guarantee {condition} in every release ({})", catalog.in_words(&best.formula())),
+                action: catalog.provision(&best.formula()).unwrap_or_else(|| {
+                    format!("Guarantee {condition} in every release ({})", catalog.in_words(&best.formula()))
+                }),
                 change: StepKind::Guarantee { condition },
                 gain: difference(best.ratio.0, self.ratio.0),
                 ratio: best.ratio,

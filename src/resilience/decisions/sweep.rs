@@ -85,7 +85,7 @@ pub fn run<M, F: Send>(
 }
 
 fn has_same_sets(a: &Application, b: &Application) -> bool {
-    let is_same = |(a, b): (&Mechanism, &Mechanism)| a.requires == b.requires && a.tolerates == b.tolerates;
+    let is_same = |(a, b): (&Mechanism, &Mechanism)| a.coherence() == b.coherence();
     std::sync::Arc::ptr_eq(&a.catalog, &b.catalog)
         || a.groups == b.groups && a.mechanisms().zip(b.mechanisms()).all(is_same)
 }

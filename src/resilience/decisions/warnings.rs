@@ -20,7 +20,7 @@ pub fn warnings(application: &Application, coherence: &Coherence) -> Result<Vec<
         let name = application.configuration_name(index);
         if coherence.diagram.clone().without(coherence.holds[index], coherence.trivial())? == Set::EMPTY {
             return Ok(Some(format!(
-                "{name} is never coherent with a profile that has a fault; check its `requires` and `tolerates`."
+                "{name} is never coherent with a profile that has a fault; check its `requires`, `needs` and `tolerates`."
             )));
         }
         let adds_nothing = coherence.exclusive(application, &Formula::TRUE, index)?.count().is_zero();
@@ -33,7 +33,10 @@ pub fn warnings(application: &Application, coherence: &Coherence) -> Result<Vec<
     let found = within_reach(found, "The search for needless mechanisms", &mut warnings)?;
     warnings.extend(found.into_iter().flatten().flatten());
 
-    let required = application.mechanisms().flat_map(|mechanism| mechanism.requires.variables()).collect_vec();
+    let required = application
+        .mechanisms()
+        .flat_map(|mechanism| mechanism.requires.variables().into_iter().chain(mechanism.needs.keys().copied()))
+        .collect_vec();
     for (index, parameter) in catalog.parameters.iter().enumerate() {
         let alone = (0..catalog.parameters.len()).map(|other| u8::from(other == index)).collect_vec();
         if catalog.characteristics().contains(&index) && !required.contains(&index) {

@@ -48,7 +48,7 @@ fn variable_order(application: &Application) -> Vec<usize> {
     faults.sort_by_key(|group| std::cmp::Reverse(excluded.get(group).copied()));
     let terms = application
         .mechanisms()
-        .map(|mechanism| named(&mechanism.requires).into_iter().filter(|group| !has_fault(group)).collect_vec());
+        .map(|mechanism| named(&mechanism.compatibility()).into_iter().filter(|group| !has_fault(group)).collect_vec());
     [faults, order::narrow(&characteristics, &terms.collect_vec())].concat()
 }
 
