@@ -16,6 +16,7 @@ pub const LEVELS: usize = 16;
 pub const MECHANISMS: usize = 1000;
 /// Joint levels of one group of parameters.
 pub const GROUP_VALUES: usize = 1024;
+pub const STACK_MEMBERS: usize = 8;
 pub const REPLICAS: usize = 16;
 pub const DIAGRAM_NODES: usize = 30_000_000;
 /// Least common multiple of the periods of the parameters.

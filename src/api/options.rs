@@ -10,7 +10,7 @@
 //! # Ok::<(), aftra::Error>(())
 //! ```
 
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 use crate::dependability::blocks::evaluation::USUAL_CUT_SETS;
 use crate::dependability::mission::availability::USUAL_RUNS;
@@ -25,6 +25,7 @@ pub use crate::report::rendering::{FigureFormat, FigureOptions};
 pub use crate::resilience::change::measures::Method;
 use crate::resilience::change::simulate::SimulationPlan;
 use crate::resilience::decisions::check::Gate;
+use crate::resilience::decisions::optimize::{Goal, Stop};
 pub use crate::resilience::engine::weighting::Weighting;
 
 /// The seed of every random analysis, unless another is given.
@@ -168,6 +169,18 @@ impl Default for OptimizeOptions {
     fn default() -> Self {
         let time_limit = Duration::from_secs(60);
         Self { filter: None, budget: None, target: None, weights: Weighting::default(), time_limit }
+    }
+}
+
+impl OptimizeOptions {
+    pub(super) fn goal(&self) -> Result<Goal> {
+        const LONGEST_SEARCH: Duration = Duration::from_hours(365 * 24);
+        Ok(Goal {
+            budget: checked_if_given("budget", self.budget, Kind::NonNegative)?,
+            target: checked_if_given("target", self.target, Kind::Probability)?,
+            weights: self.weights,
+            stop: Stop::At(Instant::now() + self.time_limit.min(LONGEST_SEARCH)),
+        })
     }
 }
 

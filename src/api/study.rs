@@ -153,11 +153,11 @@ impl Study {
         let in_use = input::mechanism_names(&self.application().catalog, "--only", mechanisms)?;
         let mut study = self.clone();
         study.loaded.model = self.application().using(in_use);
-        study.choices.only = Some(study.application().mechanisms().map(|mechanism| mechanism.name.clone()).collect());
+        study.choices.only = Some(study.application().declared().map(|mechanism| mechanism.name.clone()).collect());
         Ok(study)
     }
 
-    fn formula(&self, filter: Option<&str>) -> Result<Formula> {
+    pub(super) fn formula(&self, filter: Option<&str>) -> Result<Formula> {
         filter.map_or(Ok(Formula::TRUE), |text| input::parameter_formula(&self.application().catalog, "--where", text))
     }
 }
@@ -287,14 +287,11 @@ impl Study {
 
     /// The cheapest set of mechanisms for each ratio.
     pub fn optimize(&self, options: &OptimizeOptions) -> Result<Optimization> {
-        const LONGEST_SEARCH: Duration = Duration::from_hours(365 * 24);
-        let goal = Goal {
-            budget: checked_if_given("budget", options.budget, Kind::NonNegative)?,
-            target: checked_if_given("target", options.target, Kind::Probability)?,
-            weights: options.weights,
-            stop: Stop::At(Instant::now() + options.time_limit.min(LONGEST_SEARCH)),
-        };
-        optimize::optimize(self.application(), &self.formula(options.filter.as_deref())?, goal)
+        optimize::optimize(
+            std::slice::from_ref(self.application()),
+            &self.formula(options.filter.as_deref())?,
+            options.goal()?,
+        )
     }
 
     /// The ratio and the measures as one or two keys vary, each written as for `--vary`:

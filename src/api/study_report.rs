@@ -52,11 +52,11 @@ fn counting(report: &mut ReportBuilder, application: &Application) -> Result<Opt
 
 /// The sensitivities and the cost front. Under time weights, `results.json` keeps those that count profiles too.
 fn trade_offs(report: &mut ReportBuilder, application: &Application, weights: Weighting) -> Result<()> {
-    let (all, with_subsets) = (&Formula::TRUE, application.in_use.len() <= SUBSET_MECHANISMS);
+    let (all, with_subsets) = (&Formula::TRUE, application.declared().count() <= SUBSET_MECHANISMS);
     let sensitivity = |weights| sensitivity::sensitivity(application, all, with_subsets, weights);
     let front = |weights| {
         optimize::optimize(
-            application,
+            std::slice::from_ref(application),
             all,
             Goal { budget: None, target: None, weights, stop: Stop::After(SEARCH_WORK) },
         )

@@ -107,7 +107,7 @@ pub struct Failures {
 pub struct Application {
     pub name: String,
     pub catalog: Arc<Catalog>,
-    /// Places in the catalog, in order of preference.
+    /// Places in the catalog, in order of preference: declared mechanisms, then the composites that stacks make of them.
     pub in_use: Vec<usize>,
     pub policy: Policy,
     /// False for a bare catalog, whose `initial` is then all zeros.
@@ -207,14 +207,32 @@ impl Application {
         applications[0].using(applications.iter().flat_map(|own| own.in_use.clone()).unique().collect())
     }
 
-    /// The same application with other mechanisms in use.
-    pub fn using(&self, in_use: Vec<usize>) -> Self {
+    /// The same application with other declared mechanisms in use, and with their stacked composites.
+    pub fn using(&self, mut in_use: Vec<usize>) -> Self {
+        let (all, declared) = (&self.catalog.mechanisms, self.catalog.declared().len());
+        in_use.retain(|index| *index < declared);
+        let has_parts = |index: &usize| all[*index].inherits_from.iter().all(|part| in_use.contains(part));
+        in_use.extend((declared..all.len()).filter(has_parts).collect_vec());
         let initial_mechanism = self.initial_mechanism.filter(|mechanism| in_use.contains(mechanism));
         Self { in_use, initial_mechanism, ..self.clone() }
     }
 
     pub fn mechanisms(&self) -> impl Iterator<Item = &Mechanism> {
         self.in_use.iter().map(|index| &self.catalog.mechanisms[*index])
+    }
+
+    /// The mechanisms in use among which one chooses. They are the first configurations.
+    pub fn declared(&self) -> impl Iterator<Item = &Mechanism> {
+        self.mechanisms().take_while(|mechanism| !mechanism.is_stacked)
+    }
+
+    /// For each mechanism in use, the declared ones that it takes, as configurations: itself, or its parts.
+    pub fn ingredients(&self) -> Vec<Vec<Configuration>> {
+        let of = |(own, mechanism): (Configuration, &Mechanism)| match mechanism.is_stacked {
+            true => self.in_use.iter().positions(|place| mechanism.inherits_from.contains(place)).collect(),
+            false => vec![own],
+        };
+        self.mechanisms().enumerate().map(of).collect()
     }
 
     pub fn mechanism(&self, configuration: Configuration) -> Option<&Mechanism> {

@@ -35,6 +35,10 @@ pub struct Mechanism {
     /// The highest tolerated level of each fault, unless `tolerates` was written as a formula.
     pub highest_levels: Option<Vec<usize>>,
     pub cost: f64,
+    /// Whether it is a declared composite that states no cost.
+    pub is_unpriced: bool,
+    /// Whether a stack made it, from the parts in `inherits_from`.
+    pub is_stacked: bool,
     /// The hours that it takes to build.
     pub development_time: Option<f64>,
     /// The replicated fault and the number of replicas.
@@ -52,6 +56,7 @@ pub struct Catalog {
     /// Characteristics, then faults.
     pub parameters: Vec<Parameter>,
     pub characteristic_count: usize,
+    /// The declared ones, then the composites of the stacks in order of preference.
     pub mechanisms: Vec<Mechanism>,
 }
 
@@ -128,12 +133,17 @@ impl Mechanism {
 
     /// A warning if there are enough replicas to vote, and nothing says whether they do.
     pub fn unstated_quorum(&self) -> Option<String> {
-        let (_, count) = self.replicas.filter(|(_, count)| *count > 2 && self.quorum.is_none())?;
+        let (_, count) = self.replicas.filter(|(_, count)| *count > 2 && self.quorum.is_none() && !self.is_stacked)?;
         Some(format!(
             "{} has {count} replicas and no `quorum`, so 1 of {count} is taken to be enough. If they vote, add quorum = {}; if not, quorum = 1.",
             self.name,
             count / 2 + 1
         ))
+    }
+
+    /// A warning if it is a composite whose cost is 1 only for want of one.
+    pub fn unstated_cost(&self) -> Option<String> {
+        self.is_unpriced.then(|| format!("The composite {} states no `cost`, so it costs 1, and not the sum of its parts. Add its cost, or put its parts in [[stacks]].", self.name))
     }
 
     /// Where running it fails the service, if anywhere.
@@ -181,6 +191,32 @@ impl Catalog {
 
     pub fn mechanism(&self, name: &str) -> Option<usize> {
         self.mechanisms.iter().position(|mechanism| mechanism.name == name)
+    }
+
+    pub fn declared(&self) -> &[Mechanism] {
+        &self.mechanisms[..self.mechanisms.partition_point(|mechanism| !mechanism.is_stacked)]
+    }
+
+    /// Whether a mechanism is worth naming for a profile. Of a stack's composites, those are that tolerate its faults
+    /// and that would not without any one part.
+    pub fn is_relevant(&self, mechanism: &Mechanism, profile: &[u8]) -> bool {
+        let tolerates = |part: &usize, fault: usize| self.mechanisms[*part].tolerates_alone(profile, fault);
+        let parts = &mechanism.inherits_from;
+        let is_needed = |part: &usize| {
+            self.active_faults(profile).any(|fault| parts.iter().all(|other| other == part || !tolerates(other, fault)))
+        };
+        !mechanism.is_stacked || mechanism.tolerates.holds(profile) && parts.iter().all(is_needed)
+    }
+
+    /// The mechanism with its tolerance as highest levels, if its formula amounts to that.
+    pub fn with_levels(&self, mechanism: &Mechanism) -> Option<Mechanism> {
+        let mut corner = vec![0; self.parameters.len()];
+        for fault in self.faults() {
+            let is_tolerated = |level: &u8| mechanism.tolerates_alone(&vec![*level; corner.len()], fault);
+            corner[fault] = (0..self.parameters[fault].levels as u8).rfind(is_tolerated)?;
+        }
+        let highest_levels = Some(corner[self.faults()].iter().map(|level| usize::from(*level)).collect());
+        mechanism.tolerates.holds(&corner).then(|| Mechanism { highest_levels, ..mechanism.clone() })
     }
 
     pub fn is_trivial(&self, profile: &[u8]) -> bool {
@@ -249,6 +285,8 @@ impl Catalog {
             tolerates: self.up_to(highest_levels.as_ref().unwrap_or(&nothing)),
             highest_levels,
             cost: 1.0,
+            is_unpriced: false,
+            is_stacked: false,
             development_time: None,
             replicas: parts.iter().find_map(|part| part.replicas),
             quorum: parts.iter().find(|part| part.replicas.is_some()).and_then(|part| part.quorum),

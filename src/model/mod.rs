@@ -8,6 +8,7 @@ pub mod law;
 pub mod mission;
 pub mod profile;
 pub mod risk;
+pub mod stack;
 pub mod strategy;
 pub mod sweep;
 pub mod system;

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use itertools::Itertools;
 
 use super::document::{Entry, Node, Reader, Value};
-use super::lookup::{find_mechanism, find_parameter};
+use super::lookup::{declared, find_mechanism, find_parameter};
 use super::{changes, levels, risk};
 use crate::error::Problem;
 use crate::model::application::{Application, Event, Failures, Policy, Scenario};
@@ -19,8 +19,9 @@ pub fn read(reader: &mut Reader, root: &Node, catalog: Arc<Catalog>, default_nam
     application.criticality = root.get("criticality").number().unwrap_or(1.0);
     if let Value::List(names) = &root.get("use").value {
         reader.distinct("mechanism", names);
-        application.in_use =
-            names.iter().filter_map(|name| reader.keep(&name.span, find_mechanism(&catalog, name.text()?))).collect();
+        let find = |name: &str| find_mechanism(&catalog, name).and_then(|index| declared(&catalog, index));
+        application =
+            application.using(names.iter().filter_map(|name| reader.keep(&name.span, find(name.text()?))).collect());
     }
     initial(reader, root, &mut application);
     changes::read(reader, root.get("changes"), &mut application);
@@ -61,7 +62,11 @@ fn initial(reader: &mut Reader, root: &Node, application: &mut Application) {
     }
     let Some(index) = reader.keep(&node.span, find_mechanism(&catalog, name)) else { return };
     if !application.in_use.contains(&index) {
-        reader.report(&node.span, format!("`{name}` is not in use"), "add it to `use`, or choose another mechanism");
+        reader.report(
+            &node.span,
+            format!("`{name}` is not in use"),
+            "add it or its parts to `use`, or choose another mechanism",
+        );
     } else if problems_before == reader.problems.len() && !catalog.mechanisms[index].is_coherent(&application.initial) {
         let mechanism = &catalog.mechanisms[index];
         let coherence = mechanism.coherence();

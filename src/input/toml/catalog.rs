@@ -7,8 +7,9 @@ use itertools::Itertools;
 
 use super::composites;
 use super::document::{Node, Reader, Value};
-use super::lookup::{find_mechanism, find_parameter};
+use super::lookup::{declared, find_mechanism, find_parameter};
 use super::resources;
+use super::stacks;
 use crate::error::{Problem, Result};
 use crate::input::formula::{self, Term};
 use crate::input::text::{self, Located};
@@ -48,6 +49,7 @@ pub fn mechanism_names(catalog: &Catalog, flag: &str, text: &str) -> Result<Vec<
                 || find_mechanism(catalog, pieces[next].trim()).map(|index| (next + 1, index)).map_err(locate),
                 Ok,
             )?;
+            declared(catalog, index).map_err(locate)?;
             if found.contains(&index) {
                 return Err(locate(Problem::new(
                     format!("duplicate mechanism `{}`", pieces[next].trim()),
@@ -116,8 +118,10 @@ pub fn read(reader: &mut Reader, root: &Node, default_name: &str) -> Catalog {
     }
     reader.distinct("mechanism", tables.iter().map(|table| table.get("name")));
     catalog.mechanisms = tables.iter().map(|table| own_keys(reader, &catalog, table)).collect();
-    let catalog = composites::compose(reader, catalog, tables);
+    let mut catalog = composites::compose(reader, catalog, tables);
     catalog.mechanisms.iter().zip(tables).for_each(|(mechanism, table)| check_quorum(reader, mechanism, table));
+    let stacked = stacks::read(reader, &catalog, root.get("stacks"));
+    catalog.mechanisms.extend(stacked);
     catalog
 }
 
@@ -188,6 +192,8 @@ fn own_keys(reader: &mut Reader, catalog: &Catalog, table: &Node) -> Mechanism {
         tolerates,
         highest_levels,
         cost: table.get("cost").number().unwrap_or(1.0),
+        is_unpriced: table.get("composes").is_given() && !table.get("cost").is_given(),
+        is_stacked: false,
         development_time: table.get("development_time").number(),
         replicas: replicas.into_iter().next().map(|(fault, count)| (fault, count as usize)),
         quorum: table.get("quorum").whole(),

@@ -95,6 +95,11 @@ pub const CATALOG: Shape = Record(&[
     optional("characteristics", PARAMETERS, "what a mechanism may require of the application"),
     required("faults", PARAMETERS, "a [faults] table of fault types, such as C = \"crash\""),
     optional("mechanisms", List(&MECHANISM), "the fault-tolerance mechanisms"),
+    optional(
+        "stacks",
+        List(&Record(&[required("of", List(&Name), "2 to 8 mechanisms"), DESCRIPTION])),
+        "mechanisms that were shown to work side by side; each set of them is a composite",
+    ),
 ]);
 
 const CHANGES: Shape = Record(&[

@@ -4,6 +4,7 @@ use std::ops::Range;
 
 use crate::error::Problem;
 use crate::model::catalog::Catalog;
+use crate::model::units::listed;
 
 /// The index of a parameter that must lie in the range.
 pub fn find_parameter(catalog: &Catalog, range: &Range<usize>, name: &str) -> Result<usize, Problem> {
@@ -26,4 +27,17 @@ pub fn find_mechanism(catalog: &Catalog, name: &str) -> Result<usize, Problem> {
     catalog.mechanism(name).ok_or_else(|| {
         Problem::unknown("mechanism", name, catalog.mechanisms.iter().map(|mechanism| mechanism.name.as_str()))
     })
+}
+
+/// Refuses a composite of a stack where mechanisms are chosen.
+pub fn declared(catalog: &Catalog, index: usize) -> Result<usize, Problem> {
+    let mechanism = &catalog.mechanisms[index];
+    let parts = mechanism.inherits_from.iter().map(|part| &catalog.mechanisms[*part].name).collect::<Vec<_>>();
+    match mechanism.is_stacked {
+        true => Err(Problem::new(
+            format!("`{}` comes from a stack, and is in use whenever its parts are", mechanism.name),
+            format!("name {} instead", listed(&parts, "and")),
+        )),
+        false => Ok(index),
+    }
 }

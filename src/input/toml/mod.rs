@@ -14,5 +14,6 @@ pub mod mission;
 mod resources;
 pub mod risk;
 pub mod schema;
+mod stacks;
 pub mod sweep_keys;
 pub mod system;

@@ -11,7 +11,7 @@ use crate::report::cell::{Cell, optional, text};
 use crate::report::figures::plot::{Axis, Bar, Bars, Fill, Grid};
 use crate::report::section::Section;
 use crate::report::theme::{self, NEUTRAL, PAPER};
-use crate::resilience::coverage::explain::{Explanation, ListedProfile, explain};
+use crate::resilience::coverage::explain::{Explanation, ListedProfile, relevant_verdicts};
 use crate::resilience::coverage::ratio::Ratio;
 use crate::resilience::engine::weighting::Weighting;
 
@@ -105,7 +105,7 @@ pub fn with_mechanisms(mut section: Section, application: &Application) -> Secti
     let need = |(resource, need): (&usize, &f64)| {
         format!("{} of {}", significant(*need, 9), catalog.parameters[*resource].name)
     };
-    let rows = application.mechanisms().map(|own| {
+    let rows = application.declared().map(|own| {
         vec![
             text(&own.name),
             text(catalog.spell(&own.requires)),
@@ -122,6 +122,13 @@ pub fn with_mechanisms(mut section: Section, application: &Application) -> Secti
         &["Mechanism", "Requires", "Needs", "Adequate when", "Replicas", "Cost", "Description"],
         rows,
     );
+    let stacked = application.mechanisms().filter(|own| own.is_stacked).collect_vec();
+    let is_largest = |own: &&&Mechanism| {
+        let contains = |other: &&Mechanism| own.inherits_from.iter().all(|part| other.inherits_from.contains(part));
+        stacked.iter().filter(|other| contains(other)).count() == 1
+    };
+    let rows = stacked.iter().filter(is_largest).map(|own| vec![text(&own.name)]);
+    section.table("stacks", "Stacks in use; any two or more members of one may run side by side", &["Stack"], rows);
     section
 }
 
@@ -130,11 +137,19 @@ pub fn fits_grid(catalog: &Catalog) -> bool {
         && catalog.combinations(catalog.faults()) - 1.0 <= GRID_COLUMNS as f64
 }
 
+fn coherent(catalog: &Catalog, listed: &ListedProfile) -> String {
+    let is_shown = |(position, name): &(usize, &String)| {
+        *position == 0
+            || catalog.mechanism(name).is_some_and(|own| catalog.is_relevant(&catalog.mechanisms[own], &listed.levels))
+    };
+    match listed.covered {
+        true => listed.mechanisms.iter().enumerate().filter(is_shown).map(|(_, name)| name).join(", "),
+        false => "none".to_owned(),
+    }
+}
+
 pub fn listed_row(catalog: &Catalog, listed: &ListedProfile) -> Vec<Cell> {
-    vec![
-        text(catalog.describe_profile(&listed.levels)),
-        text(if listed.covered { listed.mechanisms.join(", ") } else { "none".to_owned() }),
-    ]
+    vec![text(catalog.describe_profile(&listed.levels)), text(coherent(catalog, listed))]
 }
 
 /// The listed profiles as a characteristics × faults grid, or as rows if that would be too large.
@@ -189,8 +204,7 @@ pub fn profiles(application: &Application, listed: &[ListedProfile]) -> Section 
 
     let explained = |profile: &Option<&ListedProfile>| {
         let Some(profile) = profile else { return text("") };
-        let verdicts = explain(application, &profile.levels)
-            .mechanisms
+        let verdicts = relevant_verdicts(application, &profile.levels)
             .into_iter()
             .sorted_by_key(|verdict| verdict.unmet.len() + verdict.untolerated.len());
         let mut reasons = verdicts.map(|verdict| format!("{}: {}", verdict.name, verdict.reason())).collect_vec();
@@ -198,7 +212,7 @@ pub fn profiles(application: &Application, listed: &[ListedProfile]) -> Section 
             let rest = reasons.split_off(8).len();
             reasons.push(format!("and {rest} more, which `aftra explain` lists"));
         }
-        let shown = if profile.covered { profile.mechanisms.join(", ") } else { "none".to_owned() };
+        let shown = coherent(catalog, profile);
         Cell::Explained(shown, reasons, profile.mechanisms.first().map(|name| theme::named(application, name)))
     };
     let table_rows = row_names
@@ -255,7 +269,9 @@ pub fn explanation(application: &Application, explanation: &Explanation) -> Sect
         (_, true) => format!("{profile} is covered; the first choice is {}.", explanation.first_choice),
         _ => format!("{profile} is not covered."),
     });
-    let rows = explanation.mechanisms.iter().map(|verdict| vec![text(&verdict.name), text(verdict.reason())]);
+    let rows = relevant_verdicts(application, &explanation.levels)
+        .into_iter()
+        .map(|verdict| vec![text(&verdict.name), text(verdict.reason())]);
     section.table("", "Each mechanism in use", &["Mechanism", "Verdict"], rows);
     section
 }

@@ -9,7 +9,7 @@ use crate::report::section::Section;
 use crate::report::theme::{self, NEUTRAL};
 use crate::resilience::change::forecast::Forecast;
 use crate::resilience::change::forecast_events::SimulatedForecast;
-use crate::resilience::coverage::explain::explain;
+use crate::resilience::coverage::explain::relevant_verdicts;
 
 pub const TITLE: &str = "Forecast";
 
@@ -28,7 +28,7 @@ pub fn today(application: &Application) -> String {
     if configuration == application.trivial() {
         return format!("{profile} there is no fault to tolerate, so no mechanism is needed.");
     }
-    let verdicts = explain(application, &application.initial).mechanisms;
+    let verdicts = relevant_verdicts(application, &application.initial);
     match verdicts.into_iter().min_by_key(|own| own.unmet.len() + own.untolerated.len()) {
         Some(nearest) => format!(
             "{profile} the application is unprotected: the nearest mechanism, {}, {}.",

@@ -46,7 +46,16 @@ pub fn exposure_sentence(unprotected: f64, mtti: f64, mtri: f64) -> String {
     }
 }
 
-fn configuration_table(section: &mut Section, measures: &Measures) {
+/// All but the composites of stacks that are never installed.
+fn shown<'a>(application: &'a Application, measures: &'a Measures) -> impl Iterator<Item = usize> + 'a {
+    let is_idle = |own: usize| {
+        application.mechanism(own).is_some_and(|own| own.is_stacked)
+            && measures.configurations[own].probability.0 == 0.0
+    };
+    (0..application.configuration_count()).filter(move |own| !is_idle(*own))
+}
+
+fn configuration_table(section: &mut Section, application: &Application, measures: &Measures) {
     let row = |own: &ConfigurationMeasures| {
         let times = [own.mtti_h, own.mtri_h, own.mtbi_h].map(|time| Cell::Duration(time.0));
         [
@@ -60,7 +69,7 @@ fn configuration_table(section: &mut Section, measures: &Measures) {
         "",
         "Each configuration",
         &["Configuration", "Probability", "MTTI", "MTRI", "MTBI", "α", "β", "γ"],
-        measures.configurations.iter().map(row),
+        shown(application, measures).map(|own| row(&measures.configurations[own])),
     );
     section.summary("system", "The application as a whole", system_cells(&measures.system));
 }
@@ -113,7 +122,7 @@ pub fn exact(application: &Application, measures: &Measures) -> Section {
         measures.policy.name(),
         percent(system.resilience.map_or(f64::NAN, f64::from))
     ));
-    configuration_table(&mut section, measures);
+    configuration_table(&mut section, application, measures);
     let shares = by_configuration(application, Axis::percent("Share of the time"), &[], &[measures], |own| {
         Cell::Share(own.probability.0)
     });
@@ -150,7 +159,7 @@ pub fn published(application: &Application, published: &Measures, exact: Option<
         percent(system.unprotected.0),
         duration(system.mtri_h.0)
     ));
-    configuration_table(&mut section, published);
+    configuration_table(&mut section, application, published);
     let Some(exact) = exact else {
         section.figure(
             "mtti",
@@ -159,10 +168,8 @@ pub fn published(application: &Application, published: &Measures, exact: Option<
         );
         return section;
     };
-    let rows = exact
-        .configurations
-        .iter()
-        .zip(&published.configurations)
+    let rows = shown(application, exact)
+        .map(|own| (&exact.configurations[own], &published.configurations[own]))
         .map(|(a, b)| vec![text(&a.name), Cell::Duration(a.mtti_h.0), Cell::Duration(b.mtti_h.0)]);
     section.table("comparison", "MTTI under the preferred policy", &["Configuration", "Exact", "Published"], rows);
     section.figure(

@@ -19,7 +19,7 @@ pub fn optimization(result: &Optimization, changes: bool) -> Section {
         "optimize",
         "Cost against coverage",
         "Each point is a subset of the mechanisms in use that covers more than any cheaper subset, and as much as any of the same cost. Costs are \
-         those of the catalog and are taken to add up; a composite does not need its parts.",
+         those of the catalog and are taken to add up; a declared composite does not need its parts, and those of a stack come with theirs.",
     );
     section.notes = result.notes.clone();
     let ratio = ratio_name(result.weights);

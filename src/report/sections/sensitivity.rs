@@ -119,11 +119,8 @@ fn subsets(
         .dedup_by(|a, b| is_crowded && a.ratio == b.ratio && a.unfiltered_ratio == b.unfiltered_ratio)
         .collect_vec();
     let bar = |subset: &&Subset| {
-        let absent = application
-            .mechanisms()
-            .map(|own| &own.name)
-            .filter(|name| !subset.mechanisms.contains(name))
-            .collect_vec();
+        let absent =
+            application.declared().map(|own| &own.name).filter(|name| !subset.mechanisms.contains(name)).collect_vec();
         let label = match absent.len() {
             count if !is_crowded || 2 * count >= subset.mechanisms.len() => subset.mechanisms.join(", "),
             0 => "all".to_owned(),

@@ -131,6 +131,7 @@ fn merged(old: &Application, new: &Application) -> Result<Catalog, String> {
             catalog.faults().filter(|fault| !numbers.contains(fault)).map(|fault| Formula::Is(fault, 1)).collect_vec();
         catalog.mechanisms.extend(side.mechanisms().map(|mechanism| Mechanism {
             requires: mechanism.requires.renumbered(&numbers),
+            is_stacked: false,
             affordable: mechanism.affordable.renumbered(&numbers),
             tolerates: Formula::all(
                 [mechanism.tolerates.renumbered(&numbers)].into_iter().chain(unknown_faults.clone()),
@@ -195,9 +196,9 @@ pub fn diff(old: &Application, new: &Application, weights: Weighting) -> Result<
         }
     };
     let only_in = |a: &Application, b: &Application| {
-        a.mechanisms()
+        a.declared()
             .map(|mechanism| mechanism.name.clone())
-            .filter(|name| b.mechanisms().all(|other| other.name != *name))
+            .filter(|name| b.declared().all(|other| other.name != *name))
             .collect()
     };
     Ok(Difference {

@@ -165,3 +165,10 @@ pub fn list<'a>(
         ListedProfile { profile: catalog.named_levels(&levels), covered: !mechanisms.is_empty(), mechanisms, levels }
     }))
 }
+
+/// The verdicts that people are shown: those of a stack's composites only where they are relevant.
+pub fn relevant_verdicts(application: &Application, profile: &[u8]) -> Vec<MechanismVerdict> {
+    let catalog = &application.catalog;
+    let relevant = application.mechanisms().filter(|mechanism| catalog.is_relevant(mechanism, profile));
+    relevant.map(|mechanism| MechanismVerdict::new(catalog, mechanism, profile)).collect()
+}

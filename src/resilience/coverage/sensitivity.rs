@@ -15,7 +15,7 @@ use crate::model::formula::Formula;
 use crate::progress::Task;
 use crate::real::difference;
 use crate::real::{Real, tidy};
-use crate::resilience::engine::coherence::Coherence;
+use crate::resilience::engine::coherence::{Class, Coherence, Members};
 use crate::resilience::engine::counted::{Counted, quotient};
 use crate::resilience::engine::distribution::Mixture;
 use crate::resilience::engine::weighting::Weighting;
@@ -84,7 +84,7 @@ pub struct Subset {
 impl Subset {
     pub(crate) fn new(application: &Application, is_member: impl Fn(usize) -> bool, ratio: Real) -> Self {
         let members = application
-            .mechanisms()
+            .declared()
             .enumerate()
             .filter(|(index, _)| is_member(*index))
             .map(|(_, mechanism)| mechanism)
@@ -118,7 +118,7 @@ fn mechanism_shares(
     weights: Weighting,
     mixture: &Mixture,
 ) -> Result<(Counted, Vec<MechanismShare>)> {
-    let task = Task::start("counting", application.in_use.len() as u64);
+    let task = Task::start("counting", application.declared().count() as u64);
     // Uniform weights are counted exactly.
     let measure = |set: &Function| {
         if weights == Weighting::Uniform { (set.count(), 0.0) } else { (BigUint::ZERO, mixture.probability(set)) }
@@ -130,7 +130,7 @@ fn mechanism_shares(
     };
     let (counted, measured) = rayon::join(
         || Counted::new(application, coherence, filter),
-        || (0..application.in_use.len()).into_par_iter().map(of_one).collect::<Result<Vec<_>>>(),
+        || (0..application.declared().count()).into_par_iter().map(of_one).collect::<Result<Vec<_>>>(),
     );
     let counted = counted?;
     let [covered, scope] = [&counted.covered, &counted.scope].map(|set| mixture.probability(set));
@@ -143,7 +143,7 @@ fn mechanism_shares(
         };
         MechanismShare { name: mechanism.name.clone(), ratio_alone, ratio_without }
     };
-    let shares = application.mechanisms().zip(measured?).map(share).collect();
+    let shares = application.declared().zip(measured?).map(share).collect();
     Ok((counted, shares))
 }
 
@@ -195,20 +195,25 @@ fn subsets(
     filter: &Formula,
     mixture: &Mixture,
 ) -> Result<Vec<Subset>> {
-    let count = application.in_use.len();
+    let count = application.declared().count();
     if count > limits::SUBSET_MECHANISMS {
         let message =
             format!("--subsets takes at most {} mechanisms, and {count} are in use", limits::SUBSET_MECHANISMS);
         return Err(Error::out_of_reach(message, "choose some with --only, or use `aftra optimize`"));
     }
     let ratios = |filter: &Formula| -> Result<Vec<Real>> {
-        // The weight of each exact set of covering mechanisms, then of the profiles that a subset covers.
-        let mut weights = vec![0.0; 1 << count];
-        for (members, weight) in coherence.classes(application, filter, mixture)? {
-            weights[members.iter().rev().fold(0, |bits, member| bits << 1 | usize::from(*member))] += weight;
-        }
+        // The weight of each exact set of mechanisms that cover alone, then of the profiles that a subset covers.
+        let (classes, mut weights) = (coherence.classes(application, filter, mixture)?, vec![0.0; 1 << count]);
+        classes.iter().for_each(|class| weights[class.alone as usize] += class.weight);
+        let mut covered = covered_by_subsets(&weights);
+        let stacked = classes.iter().filter(|class| !class.together.is_empty()).collect_vec();
+        covered.par_iter_mut().enumerate().for_each(|(subset, weight)| {
+            let is_added =
+                |class: &&&Class| class.alone & subset as Members == 0 && class.is_covered_by(subset as Members);
+            *weight += stacked.iter().filter(is_added).map(|class| class.weight).sum::<f64>();
+        });
         let total = weights.iter().sum();
-        Ok(covered_by_subsets(&weights).into_iter().map(|weight| Real::share(weight, total)).collect())
+        Ok(covered.into_iter().map(|weight| Real::share(weight, total)).collect())
     };
     let unfiltered = (*filter != Formula::TRUE).then(|| ratios(&Formula::TRUE)).transpose()?;
     let subset = |(bits, ratio): (usize, Real)| Subset {

@@ -1,17 +1,17 @@
 //! Branch and bound for the front of cost against covered weight.
 //!
 //! Coverage is submodular: a mechanism never adds more later than it would now. So a fractional
-//! knapsack on the present gains bounds every completion, at every cost at once.
+//! knapsack on the present gains bounds every completion, at every cost at once. Mechanisms of a stack that cover
+//! profiles only together are each credited with an equal part of them, which keeps the bound.
 
 use std::time::Instant;
 
 use itertools::Itertools;
 
+use crate::resilience::engine::coherence::{Class, Members};
+
 /// Costs and weights closer than this, relatively, are equal.
 const SLACK: f64 = 1e-12;
-
-/// A set of mechanisms, by bit.
-pub type Members = u128;
 
 #[derive(Clone, Debug)]
 pub struct Point<M> {
@@ -59,6 +59,34 @@ impl Stop {
     }
 }
 
+/// A class that is not covered yet.
+#[derive(Clone, Copy)]
+struct Uncovered<'a> {
+    /// The mechanisms that would each cover it.
+    alone: Members,
+    /// Its class, if sets of mechanisms can cover it too.
+    stacked: Option<&'a Class>,
+    weight: f64,
+}
+
+impl Uncovered<'_> {
+    /// What each set still lacks, if the open mechanisms can complete it.
+    fn lacking(&self, chosen: Members, open: Members) -> impl Iterator<Item = Members> {
+        let sets = self.stacked.map_or(&[][..], |class| &class.together);
+        sets.iter().map(move |set| set & !chosen).filter(move |rest| rest & !open == 0)
+    }
+
+    fn is_within_reach(&self, chosen: Members, open: Members) -> bool {
+        self.alone & open != 0 || self.lacking(chosen, open).next().is_some()
+    }
+
+    /// The same once these mechanisms are chosen, when some sets lack only one more.
+    fn given(self, chosen: Members) -> Self {
+        let last = self.lacking(chosen, Members::MAX).filter(|rest| rest.count_ones() == 1);
+        Self { alone: last.fold(self.alone, |alone, rest| alone | rest), ..self }
+    }
+}
+
 pub struct Search<'a> {
     costs: &'a [f64],
     budget: f64,
@@ -78,8 +106,7 @@ fn bits(mut members: Members) -> impl Iterator<Item = usize> {
 }
 
 impl<'a> Search<'a> {
-    /// `classes` gives the weight of the profiles that each set of mechanisms covers.
-    pub fn run(costs: &'a [f64], classes: &[(Members, f64)], budget: f64, stop: Stop) -> Self {
+    pub fn run(costs: &'a [f64], classes: &[Class], budget: f64, stop: Stop) -> Self {
         let is_grain = |grain: &f64| {
             costs.iter().all(|cost| (cost / grain - (cost / grain).round()).abs() < 1e-9 && cost / grain < 1e6)
         };
@@ -93,26 +120,42 @@ impl<'a> Search<'a> {
             front: Front(vec![nothing.clone()]),
             is_complete: true,
         };
-        search.branch(&nothing, classes.to_vec(), Members::MAX);
+        let uncovered = classes.iter().map(|class| Uncovered {
+            alone: class.alone,
+            stacked: Some(class).filter(|own| !own.together.is_empty()),
+            weight: class.weight,
+        });
+        search.branch(&nothing, uncovered.collect(), Members::MAX);
         search
     }
 
-    /// `classes` are those that the point leaves uncovered; `open` are the mechanisms not yet ruled on.
-    fn branch(&mut self, point: &Point<Members>, mut classes: Vec<(Members, f64)>, mut open: Members) {
-        let mut gains = vec![0.0; self.costs.len()];
-        for (members, weight) in &classes {
-            bits(members & open).for_each(|index| gains[index] += weight);
+    /// What each open mechanism would add now, and the most with which it can be credited later.
+    fn gains(&self, chosen: Members, classes: &[Uncovered<'_>], open: Members) -> [Vec<f64>; 2] {
+        let (mut gains, mut credits) = (vec![0.0; self.costs.len()], vec![0.0; self.costs.len()]);
+        for class in classes {
+            bits(class.alone & open).for_each(|index| gains[index] += class.weight);
+            let lacking = class.lacking(chosen, open).filter(|rest| rest & class.alone == 0);
+            let (involved, fewest) =
+                lacking.fold((0, u32::MAX), |(all, fewest), rest| (all | rest, fewest.min(rest.count_ones())));
+            bits(involved).for_each(|index| credits[index] += class.weight / f64::from(fewest));
         }
+        credits.iter_mut().zip(&gains).for_each(|(credit, gain)| *credit += gain);
+        [gains, credits]
+    }
+
+    /// `classes` are those that the point leaves uncovered; `open` are the mechanisms not yet ruled on.
+    fn branch(&mut self, point: &Point<Members>, mut classes: Vec<Uncovered<'_>>, mut open: Members) {
+        let [gains, credits] = self.gains(point.members, &classes, open);
         // Best gain for its cost first, so the first dive is the greedy solution.
         let useful =
-            (0..gains.len()).filter(|index| gains[*index] > 0.0 && point.cost + self.costs[*index] <= self.budget);
+            (0..gains.len()).filter(|index| credits[*index] > 0.0 && point.cost + self.costs[*index] <= self.budget);
         let candidates = useful
-            .sorted_by(|a, b| (self.costs[*a] / gains[*a]).total_cmp(&(self.costs[*b] / gains[*b])))
+            .sorted_by(|a, b| (self.costs[*a] / credits[*a]).total_cmp(&(self.costs[*b] / credits[*b])))
             .collect_vec();
         open = candidates.iter().fold(0, |open, index| open | 1 << index);
         for (rank, &index) in candidates.iter().enumerate() {
-            classes.retain(|(members, _)| members & open != 0);
-            if !self.can_improve(point, classes.iter().map(|(_, weight)| weight).sum(), &candidates[rank..], &gains) {
+            classes.retain(|class| class.is_within_reach(point.members, open));
+            if !self.can_improve(point, classes.iter().map(|class| class.weight).sum(), &candidates[rank..], &credits) {
                 return;
             }
             // The greedy dive always finishes, so that there is something to return.
@@ -127,15 +170,10 @@ impl<'a> Search<'a> {
                 members: point.members | 1 << index,
             };
             self.front.offer(next.clone());
-            self.branch(
-                &next,
-                classes
-                    .iter()
-                    .copied()
-                    .filter(|(members, _)| members >> index & 1 == 0 && members & open != 0)
-                    .collect(),
-                open,
-            );
+            let left = classes
+                .iter()
+                .filter(|class| class.alone >> index & 1 == 0 && class.is_within_reach(next.members, open));
+            self.branch(&next, left.map(|class| class.given(next.members)).collect(), open);
         }
     }
 

@@ -55,7 +55,7 @@ pub enum StepKind {
 /// What a step does to the catalog or to `use`.
 #[derive(Clone)]
 enum Edit {
-    /// The mechanism at this place in the catalog comes into use.
+    /// The mechanism at this place in the catalog comes into use, with the composites that it completes.
     Use(usize),
     /// A new mechanism, which is coherent where the formula holds.
     Declare(Formula),
@@ -77,7 +77,15 @@ impl Candidate {
     pub fn coherent(&self, application: &Application) -> Formula {
         let mechanisms = &application.catalog.mechanisms;
         match &self.edit {
-            Edit::Use(added) => mechanisms[*added].coherence(),
+            Edit::Use(added) => {
+                let after = application.using([&application.in_use[..], &[*added]].concat()).in_use;
+                Formula::any(
+                    after
+                        .iter()
+                        .filter(|own| !application.in_use.contains(own))
+                        .map(|own| mechanisms[*own].coherence()),
+                )
+            }
             Edit::Declare(coherence) => coherence.clone(),
             Edit::Relax(requirements) => Formula::any(application.in_use.iter().filter_map(|index| {
                 Some(Mechanism { requires: requirements.get(index)?.clone(), ..mechanisms[*index].clone() }.coherence())
@@ -121,28 +129,17 @@ fn additions(applications: &[Application]) -> Vec<Candidate> {
             edit: Edit::Use(index),
         })
     };
-    applications[0].catalog.mechanisms.iter().enumerate().filter_map(candidate).collect()
-}
-
-/// The mechanism with its tolerance as highest levels, if its formula amounts to that.
-fn with_levels(catalog: &Catalog, mechanism: &Mechanism) -> Option<Mechanism> {
-    let mut corner = vec![0; catalog.parameters.len()];
-    for fault in catalog.faults() {
-        let is_tolerated = |level: &u8| mechanism.tolerates_alone(&vec![*level; corner.len()], fault);
-        corner[fault] = (0..catalog.parameters[fault].levels as u8).rfind(is_tolerated)?;
-    }
-    let highest_levels = Some(corner[catalog.faults()].iter().map(|level| usize::from(*level)).collect());
-    mechanism.tolerates.holds(&corner).then(|| Mechanism { highest_levels, ..mechanism.clone() })
+    applications[0].catalog.declared().iter().enumerate().filter_map(candidate).collect()
 }
 
 fn compositions(application: &Application) -> Vec<Candidate> {
     const MOST_PARTS: usize = 150;
     let catalog = &application.catalog;
     let parts =
-        application.mechanisms().filter_map(|mechanism| with_levels(catalog, mechanism)).take(MOST_PARTS).collect_vec();
+        application.declared().filter_map(|mechanism| catalog.with_levels(mechanism)).take(MOST_PARTS).collect_vec();
     let candidate = |[a, b]: [&Mechanism; 2]| {
         let composite = catalog.composite(&[a, b]);
-        // One that the catalog declares is an addition.
+        // One that the catalog declares is an addition, and one of a stack is in use already.
         let is_declared = |own: &Mechanism| {
             own.inherits_from
                 .iter()
@@ -197,8 +194,11 @@ fn relaxation(application: &Application, changed: usize, dropped: &Formula) -> C
     let requirements = inherited(catalog, changed, &relaxed);
     let affected = application.in_use.iter().filter(|index| requirements.contains_key(index)).collect_vec();
 
-    let heirs =
-        affected.iter().filter(|index| ***index != changed).map(|index| &catalog.mechanisms[**index].name).join(", ");
+    let heirs = affected
+        .iter()
+        .filter(|index| ***index != changed && !catalog.mechanisms[***index].is_stacked)
+        .map(|index| &catalog.mechanisms[**index].name)
+        .join(", ");
     let with_heirs = if heirs.is_empty() { heirs } else { format!(", and with it {heirs}") };
 
     let requirement = catalog.spell(dropped);

@@ -29,7 +29,7 @@ pub fn warnings(application: &Application, coherence: &Coherence) -> Result<Vec<
         }))
     };
     let mut warnings = Vec::new();
-    let found = (0..application.in_use.len()).into_par_iter().map(about_mechanism).collect::<Result<Vec<_>>>();
+    let found = (0..application.declared().count()).into_par_iter().map(about_mechanism).collect::<Result<Vec<_>>>();
     let found = within_reach(found, "The search for needless mechanisms", &mut warnings)?;
     warnings.extend(found.into_iter().flatten().flatten());
 
@@ -54,6 +54,7 @@ pub fn warnings(application: &Application, coherence: &Coherence) -> Result<Vec<
         }
     }
     warnings.extend(application.mechanisms().filter_map(|mechanism| mechanism.unstated_quorum()));
+    warnings.extend(application.declared().filter_map(|mechanism| mechanism.unstated_cost()));
     let (time, from, to) = application.longest_switch();
     if let Some(changes) = application.changes.as_ref().filter(|changes| time >= SLOW_SWITCH * changes.interval) {
         let [from, to] = [from, to].map(|configuration| application.configuration_name(configuration));

@@ -1,6 +1,6 @@
 //! The sets of profiles on which each configuration holds. A diagram's variables are the application's groups.
 
-use itertools::Itertools;
+use itertools::{Either, Itertools};
 
 use super::distribution::Mixture;
 use crate::error::Result;
@@ -27,6 +27,36 @@ pub struct Coverage {
     pub safe: Set,
 }
 
+/// A set of declared mechanisms, by bit.
+pub type Members = u128;
+
+/// Profiles that the same choices of mechanisms cover.
+pub struct Class {
+    /// The mechanisms that cover them alone.
+    pub alone: Members,
+    /// The least sets that cover them only together, in a stack.
+    pub together: Vec<Members>,
+    pub weight: f64,
+}
+
+impl Class {
+    fn new(covering: impl Iterator<Item = Members>, weight: f64) -> Self {
+        let mut class = Self { alone: 0, together: Vec::new(), weight };
+        for members in covering.sorted_by_key(|members| members.count_ones()) {
+            match members.count_ones() {
+                1 => class.alone |= members,
+                _ if !class.is_covered_by(members) => class.together.push(members),
+                _ => {}
+            }
+        }
+        class
+    }
+
+    pub fn is_covered_by(&self, chosen: Members) -> bool {
+        self.alone & chosen != 0 || self.together.iter().any(|members| members & !chosen == 0)
+    }
+}
+
 /// The profiles on which the formula holds.
 pub fn set_of(diagram: &mut Diagram, application: &Application, formula: &Formula) -> Result<Set> {
     diagram.formula(formula, &|diagram, parameter, levels| {
@@ -44,10 +74,10 @@ fn variable_order(application: &Application) -> Vec<usize> {
     let named = |formula: &Formula| {
         formula.variables().into_iter().map(|parameter| application.locate(parameter).0).unique().collect_vec()
     };
-    let excluded = application.mechanisms().flat_map(|mechanism| named(&mechanism.tolerates)).counts();
+    let excluded = application.declared().flat_map(|mechanism| named(&mechanism.tolerates)).counts();
     faults.sort_by_key(|group| std::cmp::Reverse(excluded.get(group).copied()));
     let terms = application
-        .mechanisms()
+        .declared()
         .map(|mechanism| named(&mechanism.compatibility()).into_iter().filter(|group| !has_fault(group)).collect_vec());
     [faults, order::narrow(&characteristics, &terms.collect_vec())].concat()
 }
@@ -91,19 +121,18 @@ impl Coherence {
         Ok(diagram.function(safe).complement())
     }
 
-    /// The profiles that count, sorted by which mechanisms cover them, with the weight of each class.
-    pub(crate) fn classes(
-        &self,
-        application: &Application,
-        filter: &Formula,
-        mixture: &Mixture,
-    ) -> Result<Vec<(Vec<bool>, f64)>> {
+    /// The profiles that count, sorted by the choices of declared mechanisms that cover them. There must be no more
+    /// of those than `Members` has bits.
+    pub fn classes(&self, application: &Application, filter: &Formula, mixture: &Mixture) -> Result<Vec<Class>> {
         let (diagram, scope) = self.scope(application, filter)?;
+        let as_bits = |ingredients: Vec<usize>| ingredients.into_iter().fold(0, |bits, own| bits | 1 << own);
+        let choices: Vec<Members> = application.ingredients().into_iter().map(as_bits).collect();
         let classes = diagram.classes(&[&[scope], self.mechanisms()].concat(), &mixture.terms)?;
-        Ok(classes
-            .into_iter()
-            .filter(|(members, weight)| members[0] && *weight > 0.0)
-            .map(|(members, weight)| (members[1..].to_vec(), weight))
+        let counting = classes.into_iter().filter(|(holds, weight)| holds[0] && *weight > 0.0);
+        Ok(counting
+            .map(|(holds, weight)| {
+                Class::new(holds[1..].iter().positions(|holds| *holds).map(|own| choices[own]), weight)
+            })
             .collect())
     }
 
@@ -114,12 +143,15 @@ impl Coherence {
         diagram.without(within, taken).map(|set| diagram.function(set))
     }
 
-    /// The profiles that count and that only this mechanism covers.
+    /// The profiles that count and that would be lost without one declared mechanism.
     pub fn exclusive(&self, application: &Application, filter: &Formula, mechanism: Configuration) -> Result<Function> {
         let (mut diagram, scope) = self.scope(application, filter)?;
-        let own = diagram.and(self.holds[mechanism], scope)?;
-        let others = self.mechanisms().iter().enumerate().filter(|(index, _)| *index != mechanism).map(|(_, set)| *set);
-        Self::outside(&mut diagram, own, others)
+        let (taking, others): (Vec<Set>, Vec<Set>) =
+            self.mechanisms().iter().zip(application.ingredients()).partition_map(|(set, ingredients)| {
+                if ingredients.contains(&mechanism) { Either::Left(*set) } else { Either::Right(*set) }
+            });
+        let own = diagram.union(&taking).and_then(|own| diagram.and(own, scope))?;
+        Self::outside(&mut diagram, own, others.into_iter())
     }
 
     /// The profiles whose first choice is the configuration.

@@ -99,7 +99,10 @@ fn frozen_mttfs(application: &Application, failures: &Failures, notes: &mut Vec<
     let mut rows = Vec::new();
     for (configuration, faults) in (0..application.trivial()).chain([application.none()]).cartesian_product(&sets) {
         let profile = (0..catalog.parameters.len()).map(|index| u8::from(faults.contains(&index))).collect_vec();
-        if application.mechanism(configuration).is_none_or(|mechanism| mechanism.tolerates.holds(&profile)) {
+        if application
+            .mechanism(configuration)
+            .is_none_or(|own| own.tolerates.holds(&profile) && catalog.is_relevant(own, &profile))
+        {
             rows.push(FrozenMttf {
                 name: application.configuration_name(configuration).to_owned(),
                 faults: faults.iter().map(|fault| catalog.parameters[*fault].name.clone()).collect(),

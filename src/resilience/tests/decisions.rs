@@ -50,7 +50,7 @@ proptest! {
             false => (Weighting::Uniform, vec![1.0; model.profiles().len()]),
         };
         let (application, expected) = (model.application(), exhaustive_front(&model, &shares));
-        let found = optimize(&application, &Formula::TRUE, Goal { weights, target: Some(0.5), ..UNLIMITED }).unwrap();
+        let found = optimize(std::slice::from_ref(&application), &Formula::TRUE, Goal { weights, target: Some(0.5), ..UNLIMITED }).unwrap();
         assert!(found.proven);
         assert_eq!(found.front.iter().map(|point| point.cost).collect_vec(), expected.iter().map(|point| point.0).collect_vec());
         found.front.iter().zip(&expected).for_each(|(found, expected)| assert_close(found.ratio, expected.1, 1e-9));
@@ -58,14 +58,14 @@ proptest! {
         assert_eq!(found.best.unwrap().map(|best| best.cost), cheapest);
 
         let budget = f64::from(budget);
-        let best = optimize(&application, &Formula::TRUE, Goal { weights, budget: Some(budget), ..UNLIMITED }).unwrap().best;
+        let best = optimize(std::slice::from_ref(&application), &Formula::TRUE, Goal { weights, budget: Some(budget), ..UNLIMITED }).unwrap().best;
         assert_close(best.unwrap().unwrap().ratio, expected.iter().rfind(|point| point.0 <= budget).unwrap().1, 1e-9);
     }
 
     #[test]
     fn a_search_cut_short_is_true_as_far_as_it_goes(model in models(4..=5, 2..=3, 8..=9, Odds::Mixing)) {
         let application = model.application();
-        let found = optimize(&application, &Formula::TRUE, Goal { stop: Stop::After(1), ..UNLIMITED }).unwrap();
+        let found = optimize(std::slice::from_ref(&application), &Formula::TRUE, Goal { stop: Stop::After(1), ..UNLIMITED }).unwrap();
         for point in &found.front {
             let members = point.mechanisms.iter().map(|name| name[1..].parse().unwrap()).collect_vec();
             assert_close(point.ratio, model.ratio(&members, |_| true), 1e-12);

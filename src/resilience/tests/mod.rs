@@ -9,3 +9,4 @@ mod failures;
 mod forecasts;
 mod model;
 mod sampling;
+mod stacks;
