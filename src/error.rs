@@ -172,7 +172,10 @@ impl Error {
 
     /// The first problem and its fix as a sentence, for a note in a report.
     pub(crate) fn reason(&self) -> String {
-        self.problems.first().map_or_else(String::new, |first| format!("{}; {}.", first.message, first.fix))
+        self.problems.first().map_or_else(String::new, |first| match &first.fix[..] {
+            "" => format!("{}.", first.message),
+            fix => format!("{}; {fix}.", first.message),
+        })
     }
 }
 

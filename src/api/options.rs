@@ -110,6 +110,8 @@ pub struct ScenarioOptions {
     pub history: Option<ReleaseLog>,
     /// The time t of RE(s,t), in hours; by default that of the last event.
     pub until_h: Option<f64>,
+    /// Pools common to all the applications, each written as `"CPU=100"`.
+    pub share: Vec<String>,
 }
 
 /// For [`Study::simulate`](crate::Study::simulate).
@@ -122,6 +124,8 @@ pub struct SimulateOptions {
     pub events: u64,
     /// More events at the start of each run, left out of the long-run figures; by default enough to forget the start.
     pub warm_up: Option<u64>,
+    /// Pools common to all the applications, each written as `"CPU=100"`.
+    pub share: Vec<String>,
     /// The same seed gives the same result.
     pub seed: u64,
 }
@@ -129,7 +133,7 @@ pub struct SimulateOptions {
 impl Default for SimulateOptions {
     fn default() -> Self {
         let SimulationPlan { runs, events, .. } = SimulationPlan::USUAL;
-        Self { runs, events, warm_up: None, seed: USUAL_SEED }
+        Self { runs, events, warm_up: None, share: Vec::new(), seed: USUAL_SEED }
     }
 }
 

@@ -49,7 +49,10 @@ pub fn scenarios(mut applications: Vec<Application>, options: &ScenarioOptions) 
         applications.iter_mut().try_for_each(|application| start_from(application, name))?;
     }
     let until = checked_if_given("until_h", options.until_h, Kind::Duration)?;
-    Ok(Scenarios { notes, ..scenario::scenarios(&applications, until)? })
+    Ok(Scenarios {
+        notes,
+        ..scenario::scenarios(&applications, &input::shared_resources(&applications, &options.share)?, until)?
+    })
 }
 
 pub fn simulate(applications: &[Application], options: &SimulateOptions) -> Result<Simulation> {
@@ -60,5 +63,5 @@ pub fn simulate(applications: &[Application], options: &SimulateOptions) -> Resu
         seed: options.seed,
     };
     let plan = if options.warm_up.is_some() { plan } else { plan.warmed_up(applications, simulate::WARM_UP_EVENTS)? };
-    simulate::simulate(applications, plan)
+    simulate::simulate(applications, &input::shared_resources(applications, &options.share)?, plan)
 }

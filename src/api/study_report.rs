@@ -153,7 +153,7 @@ fn change(report: &mut ReportBuilder, application: &Application, seed: u64) -> R
     let alone = std::slice::from_ref(application);
     let result = SimulationPlan { seed, ..SimulationPlan::USUAL }
         .warmed_up(alone, simulate::WARM_UP_EVENTS / 10.0)
-        .and_then(|plan| simulate::simulate(alone, plan));
+        .and_then(|plan| simulate::simulate(alone, &[], plan));
     report.find("simulate", "Simulation", 0, result, sections::simulate::simulation).map(drop)
 }
 
@@ -183,7 +183,7 @@ pub fn gather(loaded: &Loaded<Application>, at: Option<f64>, seed: u64) -> Resul
     }
     if !application.scenarios.is_empty() {
         let alone = std::slice::from_ref(application);
-        report.add("scenario", "Scenarios", scenario::scenarios(alone, None), |result| {
+        report.add("scenario", "Scenarios", scenario::scenarios(alone, &[], None), |result| {
             sections::scenario::scenarios(alone, result)
         })?;
     }

@@ -207,3 +207,10 @@ pub struct Seed {
     #[arg(long, default_value_t = USUAL_SEED)]
     pub seed: u64,
 }
+
+#[derive(Args)]
+pub struct Pools {
+    /// A pool of a resource, from which all the applications' mechanisms take their needs; may be repeated
+    #[arg(long, value_name = "RESOURCE=AMOUNT")]
+    pub share: Vec<String>,
+}

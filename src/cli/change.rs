@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use clap::Args;
 
 use super::arguments::Overrides;
-use super::arguments::{Dates, PolicyChoice, Seed, Selection, choice, count, quantity};
+use super::arguments::{Dates, PolicyChoice, Pools, Seed, Selection, choice, count, quantity};
 use super::output::Output;
 use super::terminal;
 use crate::api::options::ForecastOptions;
@@ -114,6 +114,8 @@ pub struct Scenario {
     #[arg(long, value_name = "DURATION", value_parser = quantity(Kind::Duration))]
     until: Option<f64>,
     #[command(flatten)]
+    pools: Pools,
+    #[command(flatten)]
     overrides: Overrides,
     #[command(flatten)]
     policy: PolicyChoice,
@@ -125,7 +127,12 @@ impl Scenario {
     pub fn run(self) -> Result<()> {
         let studies = self.overrides.open_all(&self.files, self.policy)?;
         let history = self.history.map(|path| self.dates.of(&path));
-        let result = studies.scenarios(&ScenarioOptions { start: self.start, history, until_h: self.until })?;
+        let result = studies.scenarios(&ScenarioOptions {
+            start: self.start,
+            history,
+            until_h: self.until,
+            share: self.pools.share,
+        })?;
         terminal::warn(&result.notes);
         self.output.emit("scenario", &result, &[sections::scenario::scenarios(&studies.applications(), &result)])
     }
@@ -148,6 +155,8 @@ pub struct Simulate {
     #[arg(long, value_name = "N", value_parser = count(0))]
     warm_up: Option<u64>,
     #[command(flatten)]
+    pools: Pools,
+    #[command(flatten)]
     seed: Seed,
     #[command(flatten)]
     overrides: Overrides,
@@ -159,8 +168,13 @@ pub struct Simulate {
 
 impl Simulate {
     pub fn run(self) -> Result<()> {
-        let options =
-            SimulateOptions { runs: self.runs, events: self.events, warm_up: self.warm_up, seed: self.seed.seed };
+        let options = SimulateOptions {
+            runs: self.runs,
+            events: self.events,
+            warm_up: self.warm_up,
+            share: self.pools.share,
+            seed: self.seed.seed,
+        };
         let result = self.overrides.open_all(&self.files, self.policy)?.simulate(&options)?;
         self.output.emit("simulate", &result, &[sections::simulate::simulation(&result)])
     }

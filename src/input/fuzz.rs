@@ -124,7 +124,7 @@ proptest! {
             Some(Input::Application(loaded)) => {
                 let application = &loaded.model;
                 answered(Measures::exact(application, &Coherence::new(application).unwrap(), application.policy, false));
-                answered(scenario::scenarios(std::slice::from_ref(application), None));
+                answered(scenario::scenarios(std::slice::from_ref(application), &[], None));
                 answered(acec::acec(application));
             }
             Some(Input::System(loaded)) => {

@@ -19,6 +19,7 @@ pub use sheets::{history, mechanisms};
 
 pub use self::toml::catalog::{mechanism_names, parameter_formula};
 pub use self::toml::levels::profile_argument;
+pub use self::toml::resources::shared_resources;
 pub use self::toml::schema::json_schema;
 pub use self::toml::system::{parse_latencies, parse_strategy};
 

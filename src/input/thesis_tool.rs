@@ -117,6 +117,7 @@ pub fn load(folder: &Path, characteristic_count: usize, at_most: bool) -> Result
     let (free, pinned): (Vec<usize>, Vec<usize>) =
         (0..lowest.len()).partition(|column| lowest[*column] < highest[*column]);
     let parameter = |column: &usize| Parameter {
+        amounts: Vec::new(),
         description: format!("column {}, values {} to {}", column + 1, lowest[*column], highest[*column]),
         ..Parameter::new(name(*column), (highest[*column] - lowest[*column] + 1) as usize)
     };

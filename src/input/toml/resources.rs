@@ -5,8 +5,11 @@ use std::collections::BTreeMap;
 use itertools::Itertools;
 
 use super::document::{Node, Reader, Value};
-use crate::error::Problem;
+use crate::error::{Error, Problem, Result};
+use crate::input::quantity::{self, Kind};
+use crate::input::text;
 use crate::limits;
+use crate::model::application::Application;
 use crate::model::catalog::Catalog;
 
 /// The amounts of one parameter; none if it is no resource, or if they are wrong.
@@ -52,4 +55,26 @@ pub fn needs(reader: &mut Reader, catalog: &Catalog, table: &Node) -> BTreeMap<u
     entries
         .filter_map(|entry| Some((reader.keep(&entry.span, find_resource(catalog, &entry.key))?, entry.node.number()?)))
         .collect()
+}
+
+/// Each `RESOURCE=AMOUNT` of `--share`. Some application must have the resource.
+pub fn shared_resources(applications: &[Application], arguments: &[String]) -> Result<Vec<(String, f64)>> {
+    let parse = |argument: &str| {
+        let usage =
+            || (0..argument.len(), Problem::new("a pool needs a resource and an amount", "write it as CPU=100"));
+        let (name, amount) = argument.rsplit_once('=').ok_or_else(usage)?;
+        if let Some(Err(problem)) =
+            applications.iter().map(|own| find_resource(&own.catalog, name.trim())).reduce(Result::or)
+        {
+            return Err((text::span_of(argument, name), problem));
+        }
+        let amount =
+            quantity::parse(amount, Kind::NonNegative).map_err(|problem| (text::span_of(argument, amount), problem))?;
+        Ok((name.trim().to_owned(), amount))
+    };
+    let shared: Vec<_> = arguments.iter().map(|argument| text::argument("--share", argument, parse)).try_collect()?;
+    match shared.iter().map(|(name, _)| name).duplicates().next() {
+        Some(name) => Err(Error::input(format!("{name} is shared twice"), "keep one --share for each resource")),
+        None => Ok(shared),
+    }
 }

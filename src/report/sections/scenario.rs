@@ -19,8 +19,10 @@ fn timeline(applications: &[Application], played: &PlayedScenario) -> Lines {
     // The last configuration needs some room to be seen.
     let end = if played.until_h > 0.0 { played.until_h * 1.15 } else { 1.0 };
     let lane = |(index, application): (usize, &Application)| {
-        let changes =
-            played.events.iter().filter(|event| event.lane == index).map(|event| (event.at_h, &event.configuration));
+        let changes = played.events.iter().filter_map(|event| {
+            let restored = event.restored.iter().find(|own| own.lane == index).map(|own| &own.configuration);
+            Some((event.at_h, restored.or((event.lane == index).then_some(&event.configuration))?))
+        });
         let starts = [(0.0, &played.starts[index].configuration)]
             .into_iter()
             .chain(changes)
@@ -94,6 +96,14 @@ pub fn scenarios(applications: &[Application], result: &Scenarios) -> Section {
                 text(if event.set.is_empty() { "no change" } else { &event.set }),
                 text(EventClass::NAMES[event.class as usize]),
                 text(&event.configuration),
+                shown_if(
+                    !event.restored.is_empty(),
+                    &event
+                        .restored
+                        .iter()
+                        .map(|own| format!("{} to {}", own.configuration, own.application))
+                        .join(", "),
+                ),
                 Cell::Duration(event.switch_h),
                 Cell::Share(event.re),
             ]
@@ -102,7 +112,18 @@ pub fn scenarios(applications: &[Application], result: &Scenarios) -> Section {
     section.table(
         "",
         "Events",
-        &["Scenario", "Time", "Event", "Application", "Change", "Class", "Configuration", "Switch", "RE"],
+        &[
+            "Scenario",
+            "Time",
+            "Event",
+            "Application",
+            "Change",
+            "Class",
+            "Configuration",
+            "Also restores",
+            "Switch",
+            "RE",
+        ],
         rows,
     );
     if result.scenarios.len() > 1 {

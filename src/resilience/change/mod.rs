@@ -8,6 +8,7 @@ pub mod measures;
 pub mod memory;
 pub mod optimal_rule;
 pub mod policy;
+pub mod pool;
 pub mod profile_chain;
 pub mod savings;
 pub mod scenario;

@@ -4,6 +4,7 @@ use itertools::Itertools;
 use serde::Serialize;
 
 use super::policy;
+use super::pool::{Claimants, Lane, Pool, Shared};
 use crate::error::{Error, Result};
 use crate::model::application::{Application, Configuration, Event, Policy};
 use crate::model::profile::{Profile, apply};
@@ -59,7 +60,7 @@ pub struct PlayedScenario {
     pub events: Vec<EventOutcome>,
 }
 
-/// Where one application starts.
+/// What one application starts with, or starts again with.
 #[derive(Clone, Debug, Serialize)]
 #[non_exhaustive]
 pub struct ScenarioStart {
@@ -67,6 +68,8 @@ pub struct ScenarioStart {
     pub application: String,
     /// A mechanism, `trivial` or `none`.
     pub configuration: String,
+    #[serde(skip)]
+    pub(crate) lane: usize,
 }
 
 /// One event of a scenario.
@@ -88,6 +91,9 @@ pub struct EventOutcome {
     pub configuration: String,
     /// How long the switch takes.
     pub switch_h: f64,
+    /// The other applications that it takes out of `none`, by freeing a shared resource.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub restored: Vec<ScenarioStart>,
     /// RE after this event.
     pub re: f64,
     /// The application's position among the files.
@@ -99,18 +105,11 @@ pub struct EventOutcome {
 struct Player<'a> {
     application: &'a Application,
     profile: Profile,
-    configuration: Configuration,
     /// The optimal rules found so far. A scenario can lead where the change model never would.
     rules: Vec<Joint>,
 }
 
 impl<'a> Player<'a> {
-    fn new(application: &'a Application, scenario: &str) -> Self {
-        let (profile, configuration) =
-            application.start_of(application.scenarios.iter().find(|own| own.name == scenario));
-        Self { application, profile: profile.clone(), configuration, rules: Vec::new() }
-    }
-
     fn choose(&mut self) -> Result<Configuration> {
         let application = self.application;
         if application.policy != Policy::Optimal {
@@ -126,34 +125,99 @@ impl<'a> Player<'a> {
         self.rules.push(rule);
         Ok(choice)
     }
+}
 
-    /// Applies the event, and returns its class for this application alone and the switch time.
-    fn play(&mut self, event: &Event, next_at: Option<f64>) -> Result<(EventClass, f64)> {
-        let (application, before) = (self.application, self.configuration);
-        self.profile = apply(&event.set, &self.profile);
-        if application.policy == Policy::Preferred || !application.holds(before, &self.profile) {
-            self.configuration = self.choose()?;
-        }
-        let switch = application.switch_time(before, self.configuration);
-        let class = match self.configuration {
+impl Claimants for Vec<Player<'_>> {
+    fn wanted(&mut self, lane: Lane, installed: Configuration) -> Result<Configuration> {
+        let player = &mut self[lane];
+        let is_kept =
+            player.application.policy != Policy::Preferred && player.application.holds(installed, &player.profile);
+        if is_kept { Ok(installed) } else { player.choose() }
+    }
+
+    fn profile(&self, lane: Lane) -> Profile {
+        self[lane].profile.clone()
+    }
+}
+
+/// All the applications as they go through a scenario.
+struct Stage<'a> {
+    players: Vec<Player<'a>>,
+    pool: &'a Pool<'a>,
+    installed: Vec<Configuration>,
+    /// The time of the last event.
+    now: f64,
+    /// How long the switches then under way had left to run.
+    switching: f64,
+}
+
+impl<'a> Stage<'a> {
+    fn new(applications: &'a [Application], pool: &'a Pool<'a>, scenario: &str) -> Self {
+        let start = |application: &'a Application| {
+            let (profile, wanted) = application.start_of(application.scenarios.iter().find(|own| own.name == scenario));
+            (Player { application, profile: profile.clone(), rules: Vec::new() }, wanted)
+        };
+        let (players, wanted): (Vec<_>, Vec<_>) = applications.iter().map(start).unzip();
+        Self { installed: pool.start(&wanted, &players), players, pool, now: 0.0, switching: 0.0 }
+    }
+
+    fn state_of(&self, lane: Lane) -> ScenarioStart {
+        let application = self.players[lane].application;
+        let configuration = application.configuration_name(self.installed[lane]).to_owned();
+        ScenarioStart { application: application.name.clone(), configuration, lane }
+    }
+
+    fn is_unprotected(&self) -> bool {
+        self.players.iter().zip(&self.installed).any(|(player, own)| *own == player.application.none())
+    }
+
+    /// Lets time pass, and returns how much of it is exposed.
+    fn wait_until(&mut self, time: f64) -> f64 {
+        let elapsed = (time - self.now).max(0.0);
+        let exposed = if self.is_unprotected() { elapsed } else { self.switching.min(elapsed) };
+        (self.now, self.switching) = (time, self.switching - elapsed);
+        exposed
+    }
+
+    /// Applies an event of one application, whose next one comes at `next_at`. RE is left to fill in.
+    fn play(&mut self, lane: Lane, event: &Event, next_at: Option<f64>) -> Result<EventOutcome> {
+        let (application, before) = (self.players[lane].application, self.installed[lane]);
+        self.players[lane].profile = apply(&event.set, &self.players[lane].profile);
+        let restored = self.pool.respond(&mut self.installed, lane, &mut self.players)?;
+        let switch_h = application.switch_time(before, self.installed[lane]);
+        let class = match self.installed[lane] {
             after if after == application.none() => EventClass::Persistent,
             _ if before == application.none() => EventClass::Recovery,
+            after if after == before && self.is_unprotected() => EventClass::Persistent,
             after if after == before => EventClass::Harmless,
-            _ if next_at.is_some_and(|next| next - event.at < switch - 4.0 * f64::EPSILON * next) => {
+            _ if next_at.is_some_and(|next| next - event.at < switch_h - 4.0 * f64::EPSILON * next) => {
                 EventClass::Persistent
             }
             _ => EventClass::Transient,
         };
-        Ok((class, switch))
-    }
-
-    fn is_unprotected(&self) -> bool {
-        self.configuration == self.application.none()
+        let recovery = |other: &Lane| {
+            let own = self.players[*other].application;
+            own.switch_time(own.none(), self.installed[*other])
+        };
+        self.switching = restored.iter().map(recovery).fold(self.switching.max(switch_h), f64::max);
+        let (parameters, levels): (Vec<usize>, Vec<u8>) = event.set.iter().copied().unzip();
+        Ok(EventOutcome {
+            at_h: event.at,
+            application: application.name.clone(),
+            name: event.label.clone(),
+            set: application.catalog.describe(parameters, &levels),
+            class,
+            configuration: application.configuration_name(self.installed[lane]).to_owned(),
+            switch_h,
+            restored: restored.into_iter().map(|other| self.state_of(other)).collect(),
+            re: f64::NAN,
+            lane,
+        })
     }
 }
 
 /// Several applications are one system: their scenarios of the same name are merged by time.
-pub fn scenarios(applications: &[Application], until: Option<f64>) -> Result<Scenarios> {
+pub fn scenarios(applications: &[Application], shared: &[Shared], until: Option<f64>) -> Result<Scenarios> {
     let names = applications
         .iter()
         .flat_map(|application| &application.scenarios)
@@ -166,11 +230,12 @@ pub fn scenarios(applications: &[Application], until: Option<f64>) -> Result<Sce
             "add [[scenarios]] to the profile file, or give --history",
         ));
     }
-    let scenarios = names.into_iter().map(|name| play(applications, name, until)).try_collect()?;
+    let pool = Pool::new(applications, shared);
+    let scenarios = names.into_iter().map(|name| play(applications, &pool, name, until)).try_collect()?;
     Ok(Scenarios { scenarios, notes: Vec::new() })
 }
 
-fn play(applications: &[Application], name: &str, until: Option<f64>) -> Result<PlayedScenario> {
+fn play(applications: &[Application], pool: &Pool<'_>, name: &str, until: Option<f64>) -> Result<PlayedScenario> {
     let mut queue = Vec::new();
     for (lane, application) in applications.iter().enumerate() {
         let events = application
@@ -184,48 +249,23 @@ fn play(applications: &[Application], name: &str, until: Option<f64>) -> Result<
     }
     queue.sort_by(|a, b| a.1.at.total_cmp(&b.1.at));
     let until = until.unwrap_or(queue.last().map_or(0.0, |last| last.1.at));
-    let mut players = applications.iter().map(|application| Player::new(application, name)).collect_vec();
-    let start = |player: &Player<'_>| ScenarioStart {
-        application: player.application.name.clone(),
-        configuration: player.application.configuration_name(player.configuration).to_owned(),
-    };
+    let mut stage = Stage::new(applications, pool, name);
     let mut played = PlayedScenario {
         name: name.to_owned(),
         re: Real::UNDEFINED,
         until_h: until,
         unprotected_h: 0.0,
-        starts: players.iter().map(start).collect(),
+        starts: (0..applications.len()).map(|lane| stage.state_of(lane)).collect(),
         events: Vec::new(),
     };
-
-    // The time of the last event, and how long the switches then under way had left to run.
-    let (mut now, mut switching, mut harmless) = (0.0, 0.0_f64, 0);
-    let exposure = |players: &[Player<'_>], elapsed: f64, switching: f64| {
-        if players.iter().any(Player::is_unprotected) { elapsed } else { switching.min(elapsed) }
-    };
+    let mut harmless = 0;
     for (lane, event, next_at) in queue.into_iter().take_while(|(_, event, _)| event.at <= until * (1.0 + 1e-12)) {
-        played.unprotected_h += exposure(&players, event.at - now, switching);
-        let (mut class, switch_h) = players[lane].play(event, next_at)?;
-        (switching, now) = ((switching - (event.at - now)).max(switch_h), event.at);
-        if class == EventClass::Harmless && players.iter().any(Player::is_unprotected) {
-            class = EventClass::Persistent;
-        }
-        harmless += usize::from(class == EventClass::Harmless);
-        let (application, (parameters, levels)): (_, (Vec<usize>, Vec<u8>)) =
-            (&applications[lane], event.set.iter().copied().unzip());
+        played.unprotected_h += stage.wait_until(event.at);
+        let outcome = stage.play(lane, event, next_at)?;
+        harmless += usize::from(outcome.class == EventClass::Harmless);
         played.re = Real(harmless as f64 / (played.events.len() + 1) as f64);
-        played.events.push(EventOutcome {
-            at_h: event.at,
-            application: application.name.clone(),
-            name: event.label.clone(),
-            set: application.catalog.describe(parameters, &levels),
-            class,
-            configuration: application.configuration_name(players[lane].configuration).to_owned(),
-            switch_h,
-            re: played.re.0,
-            lane,
-        });
+        played.events.push(EventOutcome { re: played.re.0, ..outcome });
     }
-    played.unprotected_h += exposure(&players, (until - now).max(0.0), switching);
+    played.unprotected_h += stage.wait_until(until);
     Ok(played)
 }

@@ -4,6 +4,7 @@ use itertools::Itertools;
 use rand::Rng;
 use serde::Serialize;
 
+use super::pool::{Claimants, Lane, Pool, Shared};
 use super::{memory, policy};
 use crate::error::{Error, Result};
 use crate::limits;
@@ -117,14 +118,45 @@ struct Run<'a> {
     walkers: &'a [Walker<'a>],
     /// The cumulative bound of each application's share of the events.
     turns: &'a [u64],
-    states: Vec<(Vec<usize>, Configuration)>,
+    pool: &'a Pool<'a>,
+    applications: &'a [Application],
+    /// For each application, the value of each group.
+    values: Vec<Vec<usize>>,
+    installed: Vec<Configuration>,
     /// The number of applications in `none`.
     exposed: usize,
     played: u64,
     first_inconsistency: Option<u64>,
 }
 
+/// A run as the pool sees it.
+struct Claims<'a> {
+    applications: &'a [Application],
+    walkers: &'a [Walker<'a>],
+    values: &'a [Vec<usize>],
+}
+
+impl Claimants for Claims<'_> {
+    fn wanted(&mut self, lane: Lane, installed: Configuration) -> Result<Configuration> {
+        Ok(self.walkers[lane].respond(&self.values[lane], installed))
+    }
+
+    fn profile(&self, lane: Lane) -> Vec<u8> {
+        self.applications[lane].profile(&self.values[lane])
+    }
+}
+
 impl Run<'_> {
+    /// Responds to an event within the pool, and counts the recoveries of the other applications.
+    #[inline(never)]
+    fn share(&mut self, lane: Lane, counts: &mut Counts) {
+        let mut claims = Claims { applications: self.applications, walkers: self.walkers, values: &self.values };
+        for other in self.pool.respond(&mut self.installed, lane, &mut claims).unwrap_or_default() {
+            self.exposed -= 1;
+            counts.switching += self.walkers[other].switch_time(self.walkers[other].none(), self.installed[other]);
+        }
+    }
+
     fn play(&mut self, events: u64, stream: &mut Random, task: &Task) -> Counts {
         // A local generator stays in registers.
         let (mut counts, mut generator) = (Counts::default(), stream.clone());
@@ -136,11 +168,13 @@ impl Run<'_> {
                 let word = random.next_u64();
                 self.turns.partition_point(|bound| *bound <= word)
             };
-            let (walker, (values, configuration)) = (&self.walkers[lane], &mut self.states[lane]);
-            walker.change(values, random);
-            let (before, after, none) = (*configuration, walker.respond(values, *configuration), walker.none());
-            let was_protected = self.exposed == 0;
-            *configuration = after;
+            let (walker, before, was_protected) = (&self.walkers[lane], self.installed[lane], self.exposed == 0);
+            walker.change(&mut self.values[lane], random);
+            match self.pool.is_empty() {
+                true => self.installed[lane] = walker.respond(&self.values[lane], before),
+                false => self.share(lane, &mut counts),
+            }
+            let (after, none) = (self.installed[lane], walker.none());
             self.exposed = self.exposed + usize::from(after == none) - usize::from(before == none);
             counts.harmless += u64::from(was_protected & (after == before));
             counts.inconsistencies += u64::from(was_protected & (after != before));
@@ -199,28 +233,37 @@ impl Tally {
 struct System<'a> {
     applications: &'a [Application],
     walkers: Vec<Walker<'a>>,
+    pool: Pool<'a>,
     /// The mean time between the events of all.
     interval: f64,
     turns: Vec<u64>,
 }
 
 impl<'a> System<'a> {
-    fn new(applications: &'a [Application]) -> Result<Self> {
+    fn new(applications: &'a [Application], shared: &[Shared]) -> Result<Self> {
         let walkers = applications.iter().map(policy::walker).try_collect()?;
         let rate = |application: &Application| application.changes().map(|changes| 1.0 / changes.interval);
         let rates: Vec<f64> = applications.iter().map(rate).try_collect()?;
         let interval = 1.0 / rates.iter().sum::<f64>();
         let turns = (1..rates.len()).map(|count| bound(rates[..count].iter().sum::<f64>() * interval)).collect();
-        Ok(Self { applications, walkers, interval, turns })
+        Ok(Self { applications, walkers, pool: Pool::new(applications, shared), interval, turns })
     }
 
     fn start(&self) -> Run<'_> {
-        let state = |own: &Application| (own.values(&own.initial), own.initial_configuration());
-        let exposed = self.applications.iter().filter(|own| own.initial_configuration() == own.none()).count();
+        let values = self.applications.iter().map(|own| own.values(&own.initial)).collect_vec();
+        let wanted = self.applications.iter().map(Application::initial_configuration).collect_vec();
+        let installed = self
+            .pool
+            .start(&wanted, &Claims { applications: self.applications, walkers: &self.walkers, values: &values });
+        let exposed =
+            self.applications.iter().zip(&installed).filter(|(own, installed)| **installed == own.none()).count();
         Run {
             walkers: &self.walkers,
             turns: &self.turns,
-            states: self.applications.iter().map(state).collect(),
+            pool: &self.pool,
+            applications: self.applications,
+            values,
+            installed,
             exposed,
             played: 0,
             first_inconsistency: (exposed > 0).then_some(0),
@@ -262,7 +305,7 @@ impl SimulationPlan {
 }
 
 /// Plays independent runs from the initial profiles, and gives each measure as a quotient of totals over the runs.
-pub fn simulate(applications: &[Application], plan: SimulationPlan) -> Result<Simulation> {
+pub fn simulate(applications: &[Application], shared: &[Shared], plan: SimulationPlan) -> Result<Simulation> {
     let total = plan.runs as f64 * (plan.events as f64 + plan.warm_up as f64);
     if total > limits::SIMULATED_EVENTS {
         return Err(Error::input(
@@ -270,7 +313,7 @@ pub fn simulate(applications: &[Application], plan: SimulationPlan) -> Result<Si
             "lower --runs or --events",
         ));
     }
-    let system = System::new(applications)?;
+    let system = System::new(applications, shared)?;
     let task = Task::start("simulating", total as u64);
     let batch = |runs: u64, random: &mut Random| {
         let mut tally = Tally::default();

@@ -24,7 +24,7 @@ fn monthly() -> Application {
 fn paired(application: &Application, plan: SimulationPlan) -> [(Estimate, f64); 6] {
     let coherence = Coherence::new(application).unwrap();
     let exact = Measures::exact(application, &coherence, application.policy, false).unwrap().system;
-    let found = simulate(std::slice::from_ref(application), plan).unwrap().system;
+    let found = simulate(std::slice::from_ref(application), &[], plan).unwrap().system;
     [
         (found.unprotected, exact.unprotected),
         (found.resilience, exact.resilience.unwrap()),
@@ -88,7 +88,7 @@ fn a_model_too_wide_for_tables_agrees_too() {
 fn independent_applications_are_all_protected_with_the_product_of_their_shares() {
     let (first, mut second) = (monthly(), monthly());
     second.changes.as_mut().unwrap().interval = 300.0;
-    let found = simulate(&[first, second], SimulationPlan::USUAL).unwrap();
+    let found = simulate(&[first, second], &[], SimulationPlan::USUAL).unwrap();
     // Each is unprotected without determinism (2/3) and with value faults (1/2).
     found.all_protected.unwrap().assert_near((2.0 / 3.0_f64).powi(2));
 }
@@ -130,4 +130,41 @@ fn the_default_warm_up_keeps_the_intervals_true_on_a_slow_model() {
     let cold = SimulationPlan { runs: 300, events: 300, warm_up: 0, seed: 0 };
     let warm = cold.warmed_up(std::slice::from_ref(&application), f64::INFINITY).unwrap();
     assert!(warm.warm_up == 5000 && covers(warm) >= 52 && covers(cold) < 45, "{} {}", covers(warm), covers(cold));
+}
+
+/// Each of two applications needs 60 of CPU whenever it has its fault, which is half of the time.
+fn rivals() -> [Application; 2] {
+    let catalog = "[characteristics]\nCPU = { amounts = [0, 60] }\n[faults]\nC = ''\n\
+                   [[mechanisms]]\nname = 'M'\ntolerates = ['C']\nneeds = { CPU = 60 }";
+    [("first", 1, "[]"), ("second", 2, "[{ at = '5 h', set = '!C' }]")].map(|(name, criticality, events)| {
+        let changes = "[changes]\ninterval = '1 d'\nparameters.C = { gain = 0.3, lose = 0.3 }";
+        let scenario = format!("[[scenarios]]\nname = 'relief'\nevents = {events}");
+        crate::testing::application(
+            catalog,
+            &format!(
+                "name = '{name}'\npolicy = 'preferred'\ncriticality = {criticality}\n[initial]\nprofile = 'CPU, C'\n{changes}\n{scenario}"
+            ),
+        )
+    })
+}
+
+#[test]
+fn a_pool_serves_the_most_critical_first_and_the_other_once_it_is_freed() {
+    let played = crate::resilience::change::scenario::scenarios(&rivals(), &[("CPU".to_owned(), 100.0)], Some(9.0))
+        .unwrap()
+        .scenarios
+        .remove(0);
+    assert_eq!([&played.starts[0].configuration, &played.starts[1].configuration], ["none", "M"]);
+    let restored = &played.events[0].restored[0];
+    assert_eq!((&restored.application[..], &restored.configuration[..], played.unprotected_h), ("first", "M", 5.0));
+}
+
+#[test]
+fn with_room_for_one_somebody_is_unprotected_exactly_while_both_have_the_fault() {
+    let unprotected = |amount: f64| {
+        simulate(&rivals(), &[("CPU".to_owned(), amount)], SimulationPlan::USUAL).unwrap().system.unprotected
+    };
+    unprotected(100.0).assert_near(0.25);
+    unprotected(59.0).assert_near(0.75);
+    assert_eq!(unprotected(120.0).mean.0, 0.0);
 }
