@@ -1,13 +1,26 @@
 //! Several applications as one system.
 
-use super::options::{ScenarioOptions, SimulateOptions};
-use super::replay;
-use super::results::{Scenarios, Simulation};
+use itertools::Itertools;
+
+use super::options::{
+    CheckOptions, ForecastOptions, OptimizeOptions, ReportOptions, ScenarioOptions, SimulateOptions, SuggestOptions,
+    Weighting, checked_if_given,
+};
+use super::report::{Choices, Report};
+use super::results::{Check, JointForecast, JointSuggestions, Optimization, Scenarios, Simulation};
 use super::study::Study;
+use super::{joint_report, replay};
 use crate::error::{Error, Result};
+use crate::input::Kind;
 use crate::model::application::Application;
+use crate::model::units::{listed, span};
+use crate::resilience::change::joint_forecast::joint_forecast;
+use crate::resilience::decisions::{advice, check, optimize};
 
 /// Several applications that change independently, and make one system.
+///
+/// But for scenarios and simulations, they must share a catalog. Each counts by its `criticality`, the horizon is
+/// the first one's, and a mechanism that is built once serves all.
 #[derive(Clone, Debug)]
 pub struct JointStudy(Vec<Study>);
 
@@ -31,6 +44,76 @@ impl JointStudy {
 
     pub(crate) fn applications(&self) -> Vec<Application> {
         self.0.iter().map(|study| study.application().clone()).collect()
+    }
+
+    /// Their names, or their number if those are long.
+    pub fn name(&self) -> String {
+        let names = listed(&self.0.iter().map(Study::name).collect_vec(), "and");
+        if names.chars().count() <= 70 || self.0.len() == 1 { names } else { format!("{} applications", self.0.len()) }
+    }
+
+    /// What is passed over in taking the files together, in sentences.
+    pub fn warnings(&self) -> Vec<String> {
+        let Some(horizon) = self.0[0].application().stated_horizon() else { return Vec::new() };
+        let others = self.0.iter().filter(|own| own.application().stated_horizon().is_some_and(|own| own != horizon));
+        others
+            .map(|own| format!("The horizon is the first file's, {}, and not that of {}.", span(horizon), own.name()))
+            .collect()
+    }
+
+    /// The applications under the first one's horizon, if they share a catalog and can be told apart.
+    pub(crate) fn aligned(&self) -> Result<Vec<Application>> {
+        let first = &self.0[0];
+        if let Some(other) = self.0.iter().find(|own| !own.shares_catalog_with(first)) {
+            return Err(Error::input(
+                format!("`{}` and `{}` have different catalogs", first.name(), other.name()),
+                "name the same `catalog` in every file, or analyse them one at a time",
+            ));
+        }
+        if let Some(name) = self.0.iter().map(Study::name).duplicates().next() {
+            return Err(Error::input(
+                format!("two applications are called `{name}`"),
+                "give each file once, with a `name` of its own",
+            ));
+        }
+        let chosen_horizon = first.application().stated_horizon();
+        Ok(self.0.iter().map(|own| Application { chosen_horizon, ..own.application().clone() }).collect())
+    }
+
+    /// What to expect of each application until the horizon, and of all together.
+    pub fn forecast(&self, options: &ForecastOptions) -> Result<JointForecast> {
+        joint_forecast(&self.aligned()?, options.seed)
+    }
+
+    /// The causes of their unprotected time, and the next steps. Each application needs `[changes]`.
+    pub fn suggest(&self, options: &SuggestOptions) -> Result<JointSuggestions> {
+        if options.weights == Some(Weighting::Uniform) {
+            return Err(Error::input(
+                "several applications are weighed by time",
+                "leave out --weights, or give one file",
+            ));
+        }
+        advice::advise(&self.aligned()?, options.weights).map(|by_time| JointSuggestions { by_time })
+    }
+
+    /// The cheapest set for each ratio, among the mechanisms that any of them uses. The ratio is their covered weight
+    /// over their weight that has a fault, each summed by criticality.
+    pub fn optimize(&self, options: &OptimizeOptions) -> Result<Optimization> {
+        optimize::optimize(&self.aligned()?, &self.0[0].formula(options.filter.as_deref())?, options.goal()?)
+    }
+
+    /// The conditions of a release, on the mean of each share by criticality and on the shortest MTTI.
+    pub fn check(&self, options: &CheckOptions) -> Result<Check> {
+        check::check(&self.aligned()?, &options.gate(&self.0[0].application().catalog)?)
+    }
+
+    /// The analyses of all the applications together.
+    pub fn report(&self, options: &ReportOptions) -> Result<Report> {
+        let at_h = checked_if_given("at_h", options.at_h, Kind::Period)?;
+        let mut builder = joint_report::gather(&self.aligned()?, at_h, options.seed)?;
+        builder.findings.extend(self.warnings());
+        let files = self.0.iter().map(Study::loaded).collect_vec();
+        Ok(builder.finish(&self.name(), &files, Choices { at_h, ..self.0[0].choices.clone() }))
     }
 
     /// Plays the applications' scenarios, merging those of the same name by time.

@@ -2,6 +2,7 @@
 
 pub mod fitting;
 pub mod import;
+mod joint_report;
 pub mod joint_study;
 pub mod options;
 pub mod platform;

@@ -135,7 +135,7 @@ impl Platform {
     pub fn report(&self, options: &ReportOptions) -> Result<Report> {
         let at_h = mission_time(options.at_h)?;
         let builder = platform_report::gather(&self.loaded, at_h, options.seed)?;
-        Ok(builder.finish(self.name(), &self.loaded, Choices { at_h, ..self.choices.clone() }))
+        Ok(builder.finish(self.name(), &[&self.loaded], Choices { at_h, ..self.choices.clone() }))
     }
 }
 

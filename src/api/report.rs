@@ -201,8 +201,14 @@ impl ReportBuilder {
         self.seeds.insert(analysis.to_owned(), seed.into());
     }
 
-    pub fn finish<M>(mut self, title: &str, loaded: &Loaded<M>, choices: Choices) -> Report {
-        let (inputs, options) = (&loaded.inputs, choices.recorded(&loaded.settings));
+    pub fn finish<M>(mut self, title: &str, files: &[&Loaded<M>], choices: Choices) -> Report {
+        let mut inputs = files.iter().flat_map(|own| &own.inputs).collect_vec();
+        if files.len() > 1 {
+            inputs = inputs.into_iter().unique_by(|input| &input.sha256).collect();
+        }
+        let settings =
+            files.iter().flat_map(|own| own.settings.clone()).unique_by(|(key, _)| key.clone()).collect_vec();
+        let options = choices.recorded(&settings);
         let version = env!("CARGO_PKG_VERSION");
         let hashes = inputs
             .iter()
@@ -213,7 +219,7 @@ impl ReportBuilder {
         let provenance = [format!("aftra {version}")]
             .into_iter()
             .chain(hashes)
-            .chain(loaded.warnings.clone())
+            .chain(files.iter().flat_map(|own| own.warnings.clone()).unique())
             .chain(settings)
             .chain(seeds)
             .collect();

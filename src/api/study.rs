@@ -1,7 +1,6 @@
 //! One application, with a method for each analysis.
 
 use std::path::Path;
-use std::time::{Duration, Instant};
 
 use super::options::USUAL_SEED;
 use super::options::{
@@ -27,7 +26,7 @@ use crate::resilience::change::forecast;
 use crate::resilience::change::{optimal_rule, profile_chain, state_graph};
 use crate::resilience::coverage::{diff, explain, ratio, sensitivity};
 use crate::resilience::decisions::check::{self};
-use crate::resilience::decisions::optimize::{self, Goal, Stop};
+use crate::resilience::decisions::optimize::{self};
 use crate::resilience::decisions::{acec, suggest, sweep};
 use crate::resilience::engine::coherence::Coherence;
 use crate::resilience::failure::fragility::Window;
@@ -43,7 +42,7 @@ use crate::resilience::failure::reliability;
 #[derive(Clone, Debug)]
 pub struct Study {
     loaded: Loaded<Application>,
-    choices: Choices,
+    pub(super) choices: Choices,
 }
 
 /// Reading a study, and making variants of it.
@@ -332,7 +331,7 @@ impl Study {
     pub fn report(&self, options: &ReportOptions) -> Result<Report> {
         let at_h = checked_if_given("at_h", options.at_h, Kind::Period)?;
         let builder = study_report::gather(&self.loaded, at_h, options.seed)?;
-        Ok(builder.finish(self.name(), &self.loaded, Choices { at_h, ..self.choices.clone() }))
+        Ok(builder.finish(self.name(), &[&self.loaded], Choices { at_h, ..self.choices.clone() }))
     }
 
     /// The chain on profile and configuration in the language of PRISM and Storm, with its properties in comments.

@@ -23,7 +23,7 @@ use crate::resilience::failure::fragility::Window;
 use crate::resilience::failure::reliability;
 
 /// A report stays quick: past these sizes it leaves the search, the subsets or the other policies to their commands.
-const SEARCH_WORK: usize = 60_000_000;
+pub const SEARCH_WORK: usize = 60_000_000;
 const SUBSET_MECHANISMS: usize = 10;
 const COMPARED_PROFILES: f64 = 300_000.0;
 

@@ -103,6 +103,14 @@ impl Overrides {
         JointStudy::new(self.open_each(paths, policy)?)
     }
 
+    /// The applications that several profile files describe; `None` for one file, or for those of a fault tree.
+    pub fn open_several(&self, paths: &[PathBuf], policy: PolicyChoice) -> Result<Option<JointStudy>> {
+        if paths.len() == 1 || input::is_xml(&paths[0])? {
+            return Ok(None);
+        }
+        self.open_all(paths, policy).inspect(|joint| terminal::warn(&joint.warnings())).map(Some)
+    }
+
     /// Opens a file of any kind.
     pub fn open_any(&self, paths: &[PathBuf], top: Option<&str>, policy: PolicyChoice) -> Result<Subject> {
         match input::load(paths, top)? {
@@ -136,6 +144,21 @@ impl Selection {
 
     pub fn open_under(&self, policy: PolicyChoice) -> Result<Study> {
         Ok(self.overrides.open_each(std::slice::from_ref(&self.file), policy)?.remove(0))
+    }
+}
+
+#[derive(Args)]
+pub struct Applications {
+    /// A catalog or a profile file; or several profile files of one catalog, which count by their criticality
+    #[arg(required = true, value_name = "FILE")]
+    pub files: Vec<PathBuf>,
+    #[command(flatten)]
+    overrides: Overrides,
+}
+
+impl Applications {
+    pub fn open(&self, policy: PolicyChoice) -> Result<JointStudy> {
+        self.overrides.open_all(&self.files, policy).inspect(|joint| terminal::warn(&joint.warnings()))
     }
 }
 

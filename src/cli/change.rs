@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use clap::Args;
 
 use super::arguments::Overrides;
-use super::arguments::{Dates, PolicyChoice, Pools, Seed, Selection, choice, count, quantity};
+use super::arguments::{Applications, Dates, PolicyChoice, Pools, Seed, Selection, choice, count, quantity};
 use super::output::Output;
 use super::terminal;
 use crate::api::options::ForecastOptions;
@@ -20,7 +20,7 @@ use crate::report::sections;
 #[command(after_help = "Example:\n  aftra forecast profiles/lane-keeping.toml --horizon \"3 year\"")]
 pub struct Forecast {
     #[command(flatten)]
-    selection: Selection,
+    applications: Applications,
     #[command(flatten)]
     policy: PolicyChoice,
     #[command(flatten)]
@@ -31,8 +31,16 @@ pub struct Forecast {
 
 impl Forecast {
     pub fn run(self) -> Result<()> {
-        let study = self.selection.open_under(self.policy)?;
-        let result = study.forecast(&ForecastOptions { seed: self.seed.seed })?;
+        let (joint, options) = (self.applications.open(self.policy)?, ForecastOptions { seed: self.seed.seed });
+        let [study] = joint.studies() else {
+            let result = joint.forecast(&options)?;
+            return self.output.emit(
+                "forecast",
+                &result,
+                &[sections::applications::forecast(&joint.applications(), &result)],
+            );
+        };
+        let result = study.forecast(&options)?;
         self.output.emit("forecast", &result, &[sections::forecast::forecast(study.application(), &result)])
     }
 }

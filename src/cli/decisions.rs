@@ -9,12 +9,12 @@ use itertools::Itertools;
 use super::arguments::Overrides;
 use super::arguments::Subject;
 use super::arguments::Weights;
-use super::arguments::{Filter, PolicyChoice, Selection, not_for_systems, quantity};
+use super::arguments::{Applications, Filter, PolicyChoice, Selection, not_for_systems, quantity};
 use super::output::Format;
 use super::output::Output;
 use crate::api::options::{CheckOptions, OptimizeOptions, Weighting};
 use crate::api::options::{DiffOptions, SuggestOptions};
-use crate::api::results::Swept;
+use crate::api::results::{self, Swept};
 use crate::error::Result;
 use crate::input::Kind;
 use crate::model::units::YEAR;
@@ -25,7 +25,7 @@ use crate::report::sections;
 #[command(after_help = "Example:\n  aftra suggest profiles/lane-keeping.toml")]
 pub struct Suggest {
     #[command(flatten)]
-    selection: Selection,
+    applications: Applications,
     #[command(flatten)]
     weights: Weights,
     #[command(flatten)]
@@ -34,7 +34,13 @@ pub struct Suggest {
 
 impl Suggest {
     pub fn run(self) -> Result<()> {
-        let result = self.selection.open()?.suggest_with(&SuggestOptions { weights: self.weights.weights })?;
+        let joint = self.applications.open(PolicyChoice::default())?;
+        let options = SuggestOptions { weights: self.weights.weights };
+        let [study] = joint.studies() else {
+            let result = joint.suggest(&options)?;
+            return self.output.emit("suggest", &result, &[sections::advice::advice("suggest-time", &result.by_time)]);
+        };
+        let result = study.suggest_with(&options)?;
         let by_time = result.by_time.as_ref().map(|advice| sections::advice::advice("suggest-time", advice));
         let by_ratio = sections::suggest::suggestions(&result);
         // People get one answer. Programs get every table, that of the ratio first.
@@ -55,7 +61,7 @@ impl Suggest {
 #[command(after_help = "Example:\n  aftra optimize ftm-catalog/patterns.toml --target 0.5")]
 pub struct Optimize {
     #[command(flatten)]
-    selection: Selection,
+    applications: Applications,
     #[command(flatten)]
     filter: Filter,
     /// The most that may be spent
@@ -75,8 +81,8 @@ pub struct Optimize {
 
 impl Optimize {
     pub fn run(self) -> Result<()> {
-        let study = self.selection.open()?;
-        let result = study.optimize(&OptimizeOptions {
+        let joint = self.applications.open(PolicyChoice::default())?;
+        let result = joint.optimize(&OptimizeOptions {
             filter: self.filter.formula,
             budget: self.budget,
             target: self.target,
@@ -86,7 +92,7 @@ impl Optimize {
         self.output.emit(
             "optimize",
             &result,
-            &[sections::optimize::optimization(&result, study.application().changes.is_some())],
+            &[sections::optimize::optimization(&result, joint.applications().iter().all(|own| own.changes.is_some()))],
         )
     }
 }
@@ -174,7 +180,7 @@ impl Acec {
     after_help = "Example:\n  aftra check profiles/monthly-updates.toml --max-forecast 35% --min-mtti \"60 d\" --coherent \"DT, C\""
 )]
 pub struct Check {
-    /// A file of any kind, or the files of one fault tree
+    /// A file of any kind, several profile files of one catalog, or the files of one fault tree
     #[arg(required = true, value_name = "FILE")]
     files: Vec<PathBuf>,
     /// The least coherence ratio, such as 0.9 or 90%
@@ -205,18 +211,25 @@ pub struct Check {
 
 impl Check {
     pub fn run(self) -> Result<bool> {
-        let (name, result) = match self.overrides.open_any(&self.files, None, self.policy)? {
-            Subject::Study(study) => {
-                let options = CheckOptions {
-                    min_ratio: self.min_ratio,
-                    min_mtti_h: self.min_mtti,
-                    max_unprotected: self.max_unprotected,
-                    max_exposed: self.max_exposed,
-                    max_forecast: self.max_forecast,
-                    coherent: self.coherent,
-                };
-                (study.name().to_owned(), study.check(&options)?)
-            }
+        let (name, result) = self.verdict()?;
+        self.output.emit("check", &result, &[sections::check::check(&name, &result)]).map(|()| result.passed)
+    }
+
+    /// The name of what was checked, and the outcome.
+    fn verdict(&self) -> Result<(String, results::Check)> {
+        let options = CheckOptions {
+            min_ratio: self.min_ratio,
+            min_mtti_h: self.min_mtti,
+            max_unprotected: self.max_unprotected,
+            max_exposed: self.max_exposed,
+            max_forecast: self.max_forecast,
+            coherent: self.coherent.clone(),
+        };
+        if let Some(joint) = self.overrides.open_several(&self.files, self.policy)? {
+            return Ok((format!("The set of {} applications", self.files.len()), joint.check(&options)?));
+        }
+        Ok(match self.overrides.open_any(&self.files, None, self.policy)? {
+            Subject::Study(study) => (study.name().to_owned(), study.check(&options)?),
             Subject::Platform(platform) => {
                 not_for_systems([
                     ("--min-ratio", self.min_ratio.is_some()),
@@ -228,7 +241,6 @@ impl Check {
                 ])?;
                 (platform.name().to_owned(), platform.check())
             }
-        };
-        self.output.emit("check", &result, &[sections::check::check(&name, &result)]).map(|()| result.passed)
+        })
     }
 }

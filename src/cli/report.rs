@@ -17,7 +17,7 @@ use crate::error::Result;
 #[derive(Args)]
 #[command(after_help = "Example:\n  aftra report profiles/monthly-updates.toml --out my-report")]
 pub struct Report {
-    /// A file of any kind, or the files of one fault tree
+    /// A file of any kind, several profile files of one catalog, or the files of one fault tree
     #[arg(required = true, value_name = "FILE")]
     files: Vec<PathBuf>,
     /// The folder to write [default: reports/<the file's name>]
@@ -41,17 +41,27 @@ pub struct Report {
 }
 
 impl Report {
-    pub fn run(self) -> Result<()> {
+    /// The report, and the name of its usual folder.
+    fn gather(&self) -> Result<(crate::Report, String)> {
         let options = ReportOptions { at_h: self.time.at, seed: self.seed.seed };
+        // A file named `...toml` would otherwise choose the folder above.
+        let stem =
+            self.files[0].file_stem().map(|stem| stem.to_string_lossy()).filter(|stem| !matches!(&**stem, "." | ".."));
+        let stem = stem.map_or("report".to_owned(), String::from);
+        if self.top.is_none()
+            && let Some(joint) = self.overrides.open_several(&self.files, self.policy)?
+        {
+            return Ok((joint.report(&options)?, format!("{stem}-and-{}-more", self.files.len() - 1)));
+        }
         let report = match self.overrides.open_any(&self.files, self.top.as_deref(), self.policy)? {
             Subject::Study(study) => study.report(&options)?,
             Subject::Platform(platform) => platform.report(&options)?,
         };
-        // A file named `...toml` would otherwise choose the folder above.
-        let stem = self.files[0]
-            .file_stem()
-            .filter(|stem| !matches!(stem.to_str(), Some("." | "..")))
-            .unwrap_or("report".as_ref());
+        Ok((report, stem))
+    }
+
+    pub fn run(self) -> Result<()> {
+        let (report, stem) = self.gather()?;
         let out = self.out.unwrap_or_else(|| Path::new("reports").join(stem));
         let warnings = report.write(&out, &self.drawing.options())?;
         match self.printing.format() {

@@ -143,7 +143,10 @@ fn of_any_kind(texts: Vec<Text>, top: Option<&str>) -> Result<Input> {
         return Ok(Input::System(Box::new(loaded)));
     }
     let Ok([text]) = <[Text; 1]>::try_from(texts) else {
-        return Err(Error::input("only a fault tree in XML can be spread over several files", "give one TOML file"));
+        return Err(Error::input(
+            "only a fault tree in XML can be spread over several files",
+            "give this command one TOML file",
+        ));
     };
     let opened = Opened::new(text)?;
     match (opened.kind, top) {
@@ -151,6 +154,10 @@ fn of_any_kind(texts: Vec<Text>, top: Option<&str>) -> Result<Input> {
         (_, None) => opened.application().map(|loaded| Input::Application(Box::new(loaded))),
         (_, Some(_)) => Err(Error::input("--top applies to system files and fault trees", "leave it out")),
     }
+}
+
+pub fn is_xml(path: &Path) -> Result<bool> {
+    Ok(Text::read(path)?.is_xml())
 }
 
 pub fn load_application(path: &Path) -> Result<Loaded<Application>> {

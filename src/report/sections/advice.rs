@@ -130,6 +130,11 @@ pub fn advice(id: &str, advice: &Advice) -> Section {
     section.notes = advice.notes.clone();
     section.say(match advice.unprotected {
         0.0 => format!("No time is spent unprotected {}, so no step has anything to save.", period(advice.horizon_h)),
+        share if advice.application_count > 1 => format!(
+            "Weighed by criticality, no mechanism fits for {} of the applications' time {}.",
+            percent(share),
+            period(advice.horizon_h)
+        ),
         share => format!("No mechanism fits for {} of the time {}.", percent(share), period(advice.horizon_h)),
     });
     section.headline.extend(cause(advice).into_iter().chain(remedy(advice)));

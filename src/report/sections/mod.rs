@@ -1,6 +1,7 @@
 //! One file for each analysis, turning its result into a [`Section`](super::section::Section).
 
 pub mod advice;
+pub mod applications;
 pub mod blocks;
 pub mod check;
 pub mod coverage;

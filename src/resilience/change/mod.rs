@@ -4,6 +4,7 @@ pub mod first_inconsistency;
 pub mod fit;
 pub mod forecast;
 pub mod forecast_events;
+pub mod joint_forecast;
 pub mod measures;
 pub mod memory;
 pub mod optimal_rule;

@@ -31,6 +31,9 @@ pub struct Advice {
     /// The horizon, if it applies.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub horizon_h: Option<f64>,
+    /// How many applications it is about.
+    #[serde(skip)]
+    pub(crate) application_count: usize,
     /// The share of the time that is unprotected, with no step taken.
     pub unprotected: f64,
     /// The heaviest first; each later one adds the most to those before it.
@@ -230,5 +233,14 @@ pub fn advise(applications: &[Application], weights: Option<Weighting>) -> Resul
     steps.retain(|step| difference(unprotected, step.unprotected) > 0.0);
     steps.sort_by(|a, b| tidy(a.unprotected).total_cmp(&tidy(b.unprotected)).then(by_cost(a.cost, b.cost)));
     let horizon_h = applications[0].stated_horizon().filter(|_| weights == Weighting::Horizon);
-    Ok(Advice { weights, horizon_h, unprotected, gaps, other_gaps, steps, notes })
+    Ok(Advice {
+        application_count: applications.len(),
+        weights,
+        horizon_h,
+        unprotected,
+        gaps,
+        other_gaps,
+        steps,
+        notes,
+    })
 }

@@ -216,9 +216,16 @@ pub fn check(applications: &[Application], gate: &Gate) -> Result<Check> {
         conditions.push(verdict);
     }
     conditions.extend(gate.coherent.iter().map(|profile| coherent(applications, profile)));
-    for (own, sets) in applications.iter().zip(&sets) {
-        let cited = |warning: String| if applications.len() > 1 { format!("{}: {warning}", own.name) } else { warning };
-        warnings.extend(super::warnings::warnings(own, &sets.coherence)?.into_iter().map(cited));
+    let of_file = |(own, sets): (&Application, &Sets)| super::warnings::warnings(own, &sets.coherence);
+    let of_files: Vec<Vec<String>> = applications.iter().zip(&sets).map(of_file).try_collect()?;
+    for warning in of_files.iter().flatten().unique() {
+        let names =
+            of_files.iter().positions(|own| own.contains(warning)).map(|own| &applications[own].name).collect_vec();
+        warnings.push(if names.len() == applications.len() {
+            warning.clone()
+        } else {
+            format!("{}: {warning}", names.iter().join(", "))
+        });
     }
     Ok(Check { passed: conditions.iter().all(|condition| condition.passed), conditions, warnings })
 }

@@ -50,6 +50,14 @@ pub struct Suggestions {
     pub notes: Vec<String>,
 }
 
+/// What to do about the unprotected time of several applications.
+#[derive(Clone, Debug, Serialize)]
+#[non_exhaustive]
+pub struct JointSuggestions {
+    /// The gaps and the steps, by the mean of their unprotected times.
+    pub by_time: Advice,
+}
+
 /// The level of a characteristic on which the ratio is lowest.
 #[derive(Clone, Debug, Serialize)]
 #[non_exhaustive]

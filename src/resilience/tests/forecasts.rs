@@ -64,3 +64,21 @@ proptest! {
         simulated.switching_h.assert_near(exact.switching_h.unwrap());
     }
 }
+
+#[test]
+fn two_applications_that_lose_protection_for_good_have_closed_forms() {
+    let catalog =
+        "[characteristics]\nDT = ''\n[faults]\nC = ''\n[[mechanisms]]\nname = 'M'\nrequires = 'DT'\ntolerates = ['C']";
+    let losing = |(criticality, interval): (u32, u32)| {
+        let changes =
+            format!("interval = '{interval} h'\nhorizon = '5000 h'\nparameters.DT = {{ gain = 0, lose = 0.01 }}");
+        crate::testing::application(
+            catalog,
+            &format!("criticality = {criticality}\n[initial]\nprofile = 'DT, C'\n[changes]\n{changes}"),
+        )
+    };
+    let found = shown(crate::resilience::change::joint_forecast::joint_forecast(&[(1, 10), (3, 400)].map(losing), 1));
+    let share = |rate: f64| 1.0 + (-rate * 5000.0).exp_m1() / (rate * 5000.0);
+    assert_agrees(found.unprotected, 0.25 * share(1e-3) + 0.75 * share(2.5e-5));
+    assert_agrees(found.any_unprotected, share(1e-3 + 2.5e-5));
+}
