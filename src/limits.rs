@@ -33,6 +33,8 @@ pub const SUBSET_MECHANISMS: usize = 16;
 pub const SWEEP_POINTS: usize = 250_000;
 pub const HISTORY_ROWS: usize = 1_000_000;
 pub const PARTS: usize = 20_000;
+/// Parts of one module whose chain with repair is solved whatever its structure.
+pub const REPAIRED_PARTS: usize = 22;
 pub const BLOCK_DEPTH: usize = 2000;
 /// Minimal cut sets that are listed.
 pub const CUT_SETS: usize = 10_000;

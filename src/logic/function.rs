@@ -23,9 +23,14 @@ pub struct Membership {
 impl Membership {
     #[inline(always)]
     pub fn contains(&self, values: &[usize]) -> bool {
+        self.contains_with(|variable| values[variable])
+    }
+
+    #[inline(always)]
+    pub fn contains_with(&self, value_of: impl Fn(usize) -> usize) -> bool {
         let mut place = self.root;
         while place > 1 {
-            place = self.words[place + 1 + values[self.words[place] as usize]] as usize;
+            place = self.words[place + 1 + value_of(self.words[place] as usize)] as usize;
         }
         place == 1
     }

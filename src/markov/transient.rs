@@ -151,6 +151,31 @@ impl Transient {
         matches!(self.0, Method::Projection(_))
     }
 
+    /// Outside the announced times too, with no more solutions: before them as a power of the time, and after them at the
+    /// hazard rate that they end with.
+    pub fn extrapolated(&self, time: f64) -> Result<Survival> {
+        match &self.0 {
+            Method::Projection(Projected { announced: Some((times, projection)), .. }) if time > *times.end() => {
+                let last = projection.at(*times.end());
+                let kept = (-(last.density / last.surviving).max(0.0) * (time - times.end())).exp();
+                Ok(Survival {
+                    surviving: last.surviving * kept,
+                    absorbed: 1.0 - last.surviving * kept,
+                    density: last.density * kept,
+                })
+            }
+            Method::Projection(Projected { announced: Some((times, projection)), .. })
+                if 0.0 < time && time < *times.start() =>
+            {
+                let first = projection.at(*times.start());
+                let power = (first.density * times.start() / first.absorbed).max(1.0);
+                let absorbed = first.absorbed * (time / times.start()).powf(power);
+                Ok(Survival { surviving: 1.0 - absorbed, absorbed, density: power * absorbed / time })
+            }
+            _ => self.at(time),
+        }
+    }
+
     pub fn at(&self, time: f64) -> Result<Survival> {
         match &self.0 {
             Method::Never => Ok(Survival { surviving: 1.0, absorbed: 0.0, density: 0.0 }),

@@ -71,6 +71,21 @@ impl System {
 }
 
 impl Gate {
+    /// The same gate among nodes that have other numbers.
+    pub fn renumbered(&self, number: impl Fn(usize) -> usize) -> Self {
+        let all = |inputs: &[usize]| inputs.iter().map(|input| number(*input)).collect();
+        match self {
+            Self::Part(part) => Self::Part(number(*part)),
+            Self::AtLeast(needed, inputs) => Self::AtLeast(*needed, all(inputs)),
+            Self::Not(input) => Self::Not(number(*input)),
+            Self::Xor(inputs) => Self::Xor(all(inputs)),
+            Self::Network { junctions, links } => Self::Network {
+                junctions: junctions.clone(),
+                links: links.iter().map(|link| Link { node: number(link.node), ..*link }).collect(),
+            },
+        }
+    }
+
     pub fn inputs(&self) -> Vec<usize> {
         match self {
             Self::Part(_) => Vec::new(),

@@ -1,0 +1,131 @@
+//! The chain of many repaired parts, whose state is the set of those that are down. It is never built.
+//!
+//! Repairs are quick, so the chain keeps returning to a root: the state in which no repair is under way. Gauss–Seidel
+//! sweeps find what happens until that return, and the root is then solved outright, with no subtraction, so a failure
+//! may be as rare as it likes. Each set of parts that are down for good has its own root.
+
+use crate::error::{Error, Result};
+use crate::limits;
+use crate::markov::projection::Resolvent;
+use crate::progress::Task;
+
+/// Visits to states for one solution: some seconds.
+const MOST_VISITS: usize = 150_000_000;
+const MOST_SWEEPS: usize = 5000;
+
+/// Until the chain is back at the root: what it gains, what it loses, and the probability that it never is.
+type Excursion = [f64; 3];
+
+pub struct Cube {
+    /// For each part, the rate at which it fails and that at which it is repaired. The repaired parts come first.
+    rates: Vec<[f64; 2]>,
+    repaired: usize,
+    /// By state, in which bit i is set while part i is down.
+    is_up: Vec<bool>,
+    /// By state: the sum of the rates of all its moves.
+    leaving: Vec<f64>,
+    /// By state: the rate at which the module fails.
+    failing: Vec<f64>,
+}
+
+fn unsettled() -> Error {
+    Error::out_of_reach("the repairs are too slow for the iteration to reach six digits", "")
+}
+
+impl Cube {
+    pub fn new(rates: Vec<[f64; 2]>, is_up: Vec<bool>) -> Result<Self> {
+        limits::reserve(is_up.len() * 100, "the chain of repairs", "")?;
+        let total = |state: usize, counts: &dyn Fn(usize) -> bool| -> f64 {
+            let moves = rates.iter().enumerate().filter(|(part, _)| is_up[state] && counts(state ^ 1 << part));
+            moves.map(|(part, own)| own[state >> part & 1]).sum()
+        };
+        Ok(Self {
+            repaired: rates.partition_point(|[_, repair]| *repair > 0.0),
+            leaving: (0..is_up.len()).map(|state| total(state, &|_| true)).collect(),
+            failing: (0..is_up.len()).map(|state| total(state, &|next| !is_up[next])).collect(),
+            rates,
+            is_up,
+        })
+    }
+
+    /// The sum of rate × excursion over the moves of the repaired parts.
+    #[inline(always)]
+    fn after_moves(&self, state: usize, mut sums: Excursion, excursions: &[Excursion]) -> Excursion {
+        for (part, own) in self.rates[..self.repaired].iter().enumerate() {
+            let (rate, next) = (own[state >> part & 1], &excursions[state ^ 1 << part]);
+            sums = [sums[0] + rate * next[0], sums[1] + rate * next[1], sums[2] + rate * next[2]];
+        }
+        sums
+    }
+
+    /// The excursions from each state of the class that starts at `root`, given what each state adds per hour.
+    /// They rise from zero to their limit, at a rate that tells how far there is to go.
+    fn excursions(&self, root: usize, shift: f64, sources: &[Excursion], tolerance: f64) -> Result<Vec<Excursion>> {
+        let (mut excursions, mut before) = (vec![[0.0; 3]; sources.len()], f64::INFINITY);
+        for _ in 0..MOST_SWEEPS.min(MOST_VISITS / sources.len()) {
+            let mut change = 0.0_f64;
+            for state in (1..sources.len()).chain((1..sources.len()).rev()).filter(|state| self.is_up[root + state]) {
+                let stay = 1.0 / (shift + self.leaving[root + state]);
+                let now = self.after_moves(state, sources[state], &excursions).map(|sum| sum * stay);
+                for (now, old) in now.iter().zip(std::mem::replace(&mut excursions[state], now)) {
+                    if now - old > change * now {
+                        change = (now - old) / now;
+                    }
+                }
+            }
+            let ratio = change / std::mem::replace(&mut before, change);
+            if change < 1e-14 || ratio > 0.0 && change * ratio.max(0.01) <= tolerance * (1.0 - ratio) {
+                return Ok(excursions);
+            }
+        }
+        Err(unsettled())
+    }
+
+    /// Solves (shift − Q)x = gains, one class at a time, from that with the most parts down for good.
+    fn gathered(&self, shift: f64, gains: &[f64], tolerance: f64) -> Result<Vec<f64>> {
+        let _task = Task::start("solving the chain of repairs", 0);
+        let mut values = vec![0.0; gains.len()];
+        for root in (0..gains.len()).step_by(1 << self.repaired).rev().filter(|root| self.is_up[*root]) {
+            let source = |state: usize| {
+                let (mut gain, mut lost) = (gains[state], shift + self.failing[state]);
+                for (part, [rate, _]) in self.rates.iter().enumerate().skip(self.repaired) {
+                    if state >> part & 1 == 0 && self.is_up[state | 1 << part] {
+                        (gain, lost) = (gain + rate * values[state | 1 << part], lost + rate);
+                    }
+                }
+                [gain.max(0.0), (-gain).max(0.0), lost]
+            };
+            let sources: Vec<Excursion> = (root..root + (1 << self.repaired)).map(source).collect();
+            let excursions = self.excursions(root, shift, &sources, tolerance)?;
+            let [gain, loss, lost] = self.after_moves(0, sources[0], &excursions);
+            let at_root = (gain - loss) / lost;
+            for (state, [gain, loss, lost]) in (root..).zip(excursions).filter(|(state, _)| self.is_up[*state]) {
+                values[state] = gain - loss + (1.0 - lost) * at_root;
+            }
+        }
+        Ok(values)
+    }
+
+    /// The module must be sure to fail in the end.
+    pub fn mttf(&self) -> Result<f64> {
+        Ok(self.gathered(0.0, &vec![1.0; self.is_up.len()], 1e-9)?[0])
+    }
+
+    pub fn initial_rate(&self) -> f64 {
+        self.failing[0]
+    }
+}
+
+impl Resolvent for Cube {
+    fn start(&self) -> usize {
+        0
+    }
+
+    fn first(&self, mean: f64) -> Result<Vec<f64>> {
+        self.gathered(1.0 / mean, &self.failing, 1e-10)
+    }
+
+    fn solve(&self, mean: f64, vector: &[f64], _: &[f64], tolerance: f64) -> Result<Vec<f64>> {
+        Ok(self.gathered(1.0 / mean, vector, tolerance)?.into_iter().map(|value| value / mean).collect())
+    }
+}

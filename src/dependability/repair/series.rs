@@ -1,0 +1,122 @@
+//! A system as a series of modules that share no part. Its first failure is the first of theirs.
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use itertools::Itertools;
+
+use crate::dependability::blocks::lifetimes::Lifetime;
+use crate::dependability::blocks::structure_function::Structure;
+use crate::error::Result;
+use crate::logic::Membership;
+use crate::markov::transient::Survival;
+use crate::model::system::{Gate, Node, Part, System};
+
+pub struct Module<'a> {
+    pub name: String,
+    /// One for each part.
+    pub lifetimes: Vec<&'a Lifetime<'a>>,
+    structure: Structure,
+    /// Where each of the structure's own modules has failed.
+    failed: Vec<Membership>,
+    node_count: usize,
+}
+
+/// The nodes whose failure is that of the top, with nested series opened up.
+fn members(system: &System, top: usize) -> Vec<usize> {
+    let (mut members, mut seen, mut open) = (Vec::new(), BTreeSet::new(), vec![top]);
+    while let Some(node) = open.pop() {
+        match &system.nodes[node].gate {
+            _ if !seen.insert(node) => {}
+            Gate::AtLeast(1, inputs) => open.extend(inputs.iter().rev()),
+            _ => members.push(node),
+        }
+    }
+    members
+}
+
+/// Members of the series that share nodes, and all the nodes below them.
+#[derive(Default)]
+struct Group {
+    members: Vec<usize>,
+    nodes: Vec<usize>,
+}
+
+/// Walks down from each member in turn, and takes over any group that it meets.
+fn groups(system: &System, top: usize) -> Vec<Group> {
+    let (mut groups, mut owners) = (BTreeMap::<usize, Group>::new(), vec![None; system.nodes.len()]);
+    for (number, member) in members(system, top).into_iter().enumerate() {
+        let (mut group, mut open) = (Group::default(), vec![member]);
+        while let Some(node) = open.pop() {
+            match owners[node].replace(number) {
+                None => {
+                    group.nodes.push(node);
+                    open.extend(system.nodes[node].gate.inputs());
+                }
+                Some(owner) => {
+                    let met = groups.remove(&owner).unwrap_or_default();
+                    met.nodes.iter().for_each(|node| owners[*node] = Some(number));
+                    group.members.extend(met.members);
+                    group.nodes.extend(met.nodes);
+                }
+            }
+        }
+        group.members.push(member);
+        groups.insert(number, group);
+    }
+    groups.into_values().collect()
+}
+
+impl<'a> Module<'a> {
+    /// The group as a system of its own. Parts have the lowest numbers there too.
+    fn new(system: &System, group: Group, lifetime: &impl Fn(usize) -> &'a Lifetime<'a>) -> Result<Self> {
+        let old = group.nodes.into_iter().sorted().collect_vec();
+        let number = |node: usize| old.partition_point(|other| *other < node);
+        let node = |gate: Gate| Node { name: String::new(), gate };
+        let top = Gate::AtLeast(1, group.members.iter().map(|member| number(*member)).collect());
+        let nodes = old.iter().map(|own| system.nodes[*own].gate.renumbered(number)).chain([top]).map(node).collect();
+        let parts = &old[..number(system.parts.len())];
+        let alone = System { parts: vec![Part::default(); parts.len()], nodes, ..System::default() };
+        let structure = Structure::new(&alone, old.len())?;
+        Ok(Self {
+            name: group.members.iter().map(|member| &system.nodes[*member].name).join(" or "),
+            lifetimes: parts.iter().map(|part| lifetime(*part)).collect(),
+            failed: structure.modules.iter().map(|module| module.failed.membership()).collect(),
+            structure,
+            node_count: alone.nodes.len(),
+        })
+    }
+
+    /// A part alone fails the system before its repair can help.
+    pub fn gains_by_repair(&self) -> bool {
+        self.lifetimes.len() > 1 && self.lifetimes.iter().any(|own| own.part.repair_time.is_some())
+    }
+
+    /// The module at a time, if nothing is repaired. The density is left out.
+    pub fn unrepaired(&self, time: f64) -> Result<Survival> {
+        let chances: Vec<_> =
+            self.lifetimes.iter().map(|own| own.at(time).map(|own| [own.surviving, own.absorbed])).try_collect()?;
+        let [surviving, absorbed] = self.structure.chances(&chances);
+        Ok(Survival { surviving, absorbed, density: 0.0 })
+    }
+
+    /// Whether each part is down, with none yet; and after the parts, room for `has_failed` to work in.
+    pub fn all_up(&self) -> Vec<bool> {
+        vec![false; self.node_count]
+    }
+
+    pub fn has_failed(&self, is_down: &mut [bool]) -> bool {
+        for (module, failed) in self.structure.modules.iter().zip(&self.failed) {
+            is_down[module.node] = failed.contains_with(|variable| usize::from(is_down[module.variables[variable]]));
+        }
+        is_down[self.node_count - 1]
+    }
+}
+
+/// `lifetime` gives that of a part by its node.
+pub fn modules<'a>(
+    system: &System,
+    top: usize,
+    lifetime: impl Fn(usize) -> &'a Lifetime<'a>,
+) -> Result<Vec<Module<'a>>> {
+    groups(system, top).into_iter().map(|group| Module::new(system, group, &lifetime)).collect()
+}
