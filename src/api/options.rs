@@ -246,11 +246,13 @@ pub struct SystemReliabilityOptions {
     pub at_h: Option<f64>,
     /// How many minimal cut sets to list.
     pub cut_sets: usize,
+    /// For repaired parts that must be simulated.
+    pub seed: u64,
 }
 
 impl Default for SystemReliabilityOptions {
     fn default() -> Self {
-        Self { at_h: None, cut_sets: USUAL_CUT_SETS }
+        Self { at_h: None, cut_sets: USUAL_CUT_SETS, seed: USUAL_SEED }
     }
 }
 

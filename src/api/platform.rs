@@ -5,8 +5,8 @@ use std::path::Path;
 use itertools::Itertools;
 
 use super::options::{
-    FmecaOptions, MissionOptions, ReportOptions, StrategyOptions, SystemReliabilityOptions, checked, checked_count,
-    checked_if_given,
+    FmecaOptions, MissionOptions, ReportOptions, StrategyOptions, SystemReliabilityOptions, USUAL_SEED, checked,
+    checked_count, checked_if_given,
 };
 use super::platform_report;
 use super::report::{Choices, Report};
@@ -95,18 +95,23 @@ impl Platform {
     /// # Ok::<(), aftra::Error>(())
     /// ```
     pub fn reliability(&self) -> Result<SystemReliability> {
-        Evaluator::of_top(self.system(), None)?.headline()
+        self.headline(None)
     }
 
     /// The same figures for a mission of this many hours.
     pub fn reliability_at(&self, hours: f64) -> Result<SystemReliability> {
-        Evaluator::of_top(self.system(), mission_time(Some(hours))?)?.headline()
+        self.headline(mission_time(Some(hours))?)
+    }
+
+    fn headline(&self, at_h: Option<f64>) -> Result<SystemReliability> {
+        let top = Evaluator::of_top(self.system(), at_h)?;
+        top.add_repair(top.headline()?, Some(USUAL_SEED))
     }
 
     /// The same figures with the curves, the importance of each part and the minimal cut sets.
     pub fn reliability_with(&self, options: &SystemReliabilityOptions) -> Result<SystemReliability> {
         checked("cut_sets", options.cut_sets as f64, Kind::Whole(0, limits::CUT_SETS))?;
-        Evaluator::of_top(self.system(), mission_time(options.at_h)?)?.reliability(options.cut_sets)
+        Evaluator::of_top(self.system(), mission_time(options.at_h)?)?.reliability(options.cut_sets, options.seed)
     }
 
     /// Failure modes ranked by priority. Needs `[[failure_modes]]`.

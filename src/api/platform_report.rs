@@ -33,8 +33,11 @@ fn strategies(report: &mut ReportBuilder, system: &System, mission: f64) -> Resu
 pub fn gather(loaded: &Loaded<System>, at: Option<f64>, seed: u64) -> Result<ReportBuilder> {
     let (system, mut report) = (&loaded.model, ReportBuilder::default());
     if system.top.is_some() || system.mission.is_none() && system.failure_modes.is_empty() {
-        let result = Evaluator::of_top(system, at).and_then(|top| top.reliability(evaluation::USUAL_CUT_SETS));
-        report.find("reliability", "Reliability of the system", 4, result, |result| {
+        let result = Evaluator::of_top(system, at).and_then(|top| top.reliability(evaluation::USUAL_CUT_SETS, seed));
+        if result.as_ref().is_ok_and(|own| own.with_repair.as_ref().is_some_and(|own| own.simulated.is_some())) {
+            report.record_seed("reliability", seed);
+        }
+        report.find("reliability", "Reliability of the system", 5, result, |result| {
             sections::blocks::reliability(system, result)
         })?;
     }

@@ -7,6 +7,7 @@ pub use crate::dependability::blocks::evaluation::{
 };
 pub use crate::dependability::fmeca::{Fmeca, FmecaRow};
 pub use crate::dependability::mission::availability::{FunctionShares, MissionCase, Missions, UpTime};
+pub use crate::dependability::repair::first_failure::{ModuleRisk, RepairedSample, SimulatedRepair, WithRepair};
 pub use crate::dependability::strategies::comparison::{
     Fleet, LatencySample, StrategyComparison, StrategyOutcome, StrategyRow,
 };

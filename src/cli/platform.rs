@@ -65,7 +65,7 @@ impl Reliability {
         not_for_systems([("--window", self.window.is_some()), ("--window-at", self.window_at.is_some())])?;
         let (system, at_h) = (platform.system(), self.time.at);
         let has_modes = !system.failure_modes.is_empty();
-        let options = SystemReliabilityOptions { at_h, cut_sets: self.cut_sets.into() };
+        let options = SystemReliabilityOptions { at_h, cut_sets: self.cut_sets.into(), seed: self.seed.seed };
         let result = OfSystem {
             reliability: (system.top.is_some() || !has_modes)
                 .then(|| platform.reliability_with(&options))

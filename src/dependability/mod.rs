@@ -3,6 +3,7 @@
 pub mod blocks;
 pub mod fmeca;
 pub mod mission;
+pub mod repair;
 pub mod strategies;
 
 #[cfg(test)]

@@ -7,8 +7,10 @@ use serde::Serialize;
 use super::lifetimes::Lifetime;
 use super::structure_function::{Chances, Structure};
 use super::{cut_sets, quadrature};
+use crate::dependability::repair::first_failure::{self, Question, WithRepair};
 use crate::dependability::strategies::comparison;
 use crate::error::{Error, Result, within_reach};
+use crate::limits;
 use crate::markov::transient::Survival;
 use crate::model::sweep::Sweep;
 use crate::model::system::System;
@@ -32,6 +34,9 @@ pub struct SystemReliability {
     pub unreliability: Real,
     /// The mean time to failure without repair; undefined if a part has no law of lifetime.
     pub mttf_h: Real,
+    /// The first failure while parts are repaired, if some part has a repair time.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub with_repair: Option<WithRepair>,
     /// The long-run figures, where every part has a constant rate and a repair time.
     #[serde(flatten)]
     pub repair: Option<Availability>,
@@ -132,6 +137,7 @@ pub struct AvailabilitySample {
 /// One top of a system, ready to be evaluated at any time.
 pub(crate) struct Evaluator<'a> {
     system: &'a System,
+    top: usize,
     structure: Structure,
     /// One for each of the structure's parts.
     lifetimes: Vec<Lifetime<'a>>,
@@ -149,7 +155,13 @@ impl<'a> Evaluator<'a> {
             Lifetime::new(&system.parts[*part], mission_time)
                 .map_err(|error| error.during(&format!("in `{}`", system.nodes[*part].name)))
         };
-        Ok(Self { lifetimes: structure.parts.iter().map(lifetime).try_collect()?, system, structure, mission_time })
+        Ok(Self {
+            lifetimes: structure.parts.iter().map(lifetime).try_collect()?,
+            system,
+            top,
+            structure,
+            mission_time,
+        })
     }
 
     pub fn of_top(system: &'a System, at: Option<f64>) -> Result<Self> {
@@ -261,6 +273,7 @@ impl<'a> Evaluator<'a> {
             reliability,
             unreliability,
             mttf_h: self.mttf(&mut notes)?,
+            with_repair: None,
             repair,
             importance: Vec::new(),
             cut_sets: None,
@@ -268,6 +281,21 @@ impl<'a> Evaluator<'a> {
             availability_curve: Vec::new(),
             notes,
         })
+    }
+
+    /// Adds the figures with repair to the others. With no seed, only those that are exact and quick are given.
+    pub fn add_repair(&self, mut result: SystemReliability, seed: Option<u64>) -> Result<SystemReliability> {
+        const QUICK_PARTS: usize = 12;
+        if self.structure.is_coherent && self.lifetimes.iter().any(|lifetime| lifetime.part.repair_time.is_some()) {
+            let most_parts = if seed.is_some() { limits::REPAIRED_PARTS } else { QUICK_PARTS };
+            let question =
+                Question { mission_time: self.mission_time, unrepaired_mttf: result.mttf_h.0, most_parts, seed };
+            let lifetime = |part: usize| &self.lifetimes[self.structure.parts.partition_point(|own| *own < part)];
+            let found = first_failure::with_repair(self.system, self.top, lifetime, question, &mut result.notes);
+            let found = found.map_err(|error| error.with_fix("`aftra reliability` simulates it"));
+            result.with_repair = within_reach(found, "The reliability with repair", &mut result.notes)?;
+        }
+        Ok(result)
     }
 
     fn sample(&self, at_h: f64) -> Result<ReliabilitySample> {
@@ -299,8 +327,8 @@ impl<'a> Evaluator<'a> {
         Ok(early.into_iter().chain(spaced(horizon / count as f64, horizon, count, false)).collect())
     }
 
-    pub fn reliability(&self, cut_set_limit: usize) -> Result<SystemReliability> {
-        let mut result = self.headline()?;
+    pub fn reliability(&self, cut_set_limit: usize, seed: u64) -> Result<SystemReliability> {
+        let mut result = self.add_repair(self.headline()?, Some(seed))?;
         let nodes: usize = self.structure.modules.iter().map(|module| module.failed.node_count()).sum();
         let count = (CURVE_WORK / nodes).clamp(10, CURVE_POINTS);
         let curve = self
@@ -363,7 +391,8 @@ pub(crate) fn sweep(
     system_at: impl Fn(usize) -> Result<System> + Sync,
 ) -> Result<Swept<SystemReliability>> {
     sweep::run(plan, system_at, |system, notes| {
-        let mut result = Evaluator::of_top(system, at)?.headline()?;
+        let top = Evaluator::of_top(system, at)?;
+        let mut result = top.add_repair(top.headline()?, None)?;
         notes.append(&mut result.notes);
         Ok(result)
     })

@@ -65,7 +65,7 @@ impl Law {
 }
 
 /// The first of two independent risks.
-fn competing(a: Survival, b: Survival) -> Survival {
+pub fn competing(a: Survival, b: Survival) -> Survival {
     Survival {
         surviving: a.surviving * b.surviving,
         absorbed: (a.absorbed + a.surviving * b.absorbed).min(1.0),

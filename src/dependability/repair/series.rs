@@ -67,14 +67,16 @@ fn groups(system: &System, top: usize) -> Vec<Group> {
 }
 
 impl<'a> Module<'a> {
-    /// The group as a system of its own. Parts have the lowest numbers there too.
+    /// The group as a system of its own. Parts have the lowest numbers there too, in the order of the walk, so that
+    /// seeded runs do not depend on the order of the file's keys.
     fn new(system: &System, group: Group, lifetime: &impl Fn(usize) -> &'a Lifetime<'a>) -> Result<Self> {
-        let old = group.nodes.into_iter().sorted().collect_vec();
-        let number = |node: usize| old.partition_point(|other| *other < node);
+        let (parts, gates): (Vec<usize>, Vec<usize>) = group.nodes.iter().partition(|node| **node < system.parts.len());
+        let old = parts.iter().copied().chain(gates.into_iter().sorted()).collect_vec();
+        let numbers: BTreeMap<usize, usize> = old.iter().copied().zip(0..).collect();
+        let number = |node: usize| numbers[&node];
         let node = |gate: Gate| Node { name: String::new(), gate };
         let top = Gate::AtLeast(1, group.members.iter().map(|member| number(*member)).collect());
         let nodes = old.iter().map(|own| system.nodes[*own].gate.renumbered(number)).chain([top]).map(node).collect();
-        let parts = &old[..number(system.parts.len())];
         let alone = System { parts: vec![Part::default(); parts.len()], nodes, ..System::default() };
         let structure = Structure::new(&alone, old.len())?;
         Ok(Self {

@@ -3,6 +3,7 @@
 mod diagrams;
 mod lifetimes;
 mod missions;
+mod repairs;
 mod strategies;
 
 use super::blocks::evaluation::{Evaluator, SystemReliability};
@@ -10,5 +11,5 @@ use crate::testing;
 use crate::testing::shown;
 
 fn reliability(text: &str) -> SystemReliability {
-    shown(Evaluator::of_top(&testing::system(text), None).and_then(|evaluator| evaluator.reliability(10_000)))
+    shown(Evaluator::of_top(&testing::system(text), None).and_then(|evaluator| evaluator.reliability(10_000, 1)))
 }

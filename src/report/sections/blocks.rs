@@ -3,7 +3,8 @@
 use itertools::Itertools;
 
 use super::reliability::survival_figures;
-use crate::dependability::blocks::evaluation::{Availability, SystemReliability};
+use super::repair;
+use crate::dependability::blocks::evaluation::{Availability, Importance, SystemReliability};
 use crate::model::system::{Gate, Link, System, distances};
 use crate::model::units::{duration, probability};
 use crate::real::{Real, spaced};
@@ -16,6 +17,8 @@ const DRAWN_DEPTH: usize = 5;
 /// Blocks copied for the diagram; a shared block is drawn wherever it is used.
 const DRAWN_BLOCKS: usize = 2000;
 const DRAWN_CURVES: usize = 8;
+/// The tables and figures that leave repair out.
+const UNREPAIRED: [&str; 6] = ["importance", "cut-sets", "survival", "hazard", "density", "curve"];
 
 pub fn cells(result: &SystemReliability) -> Vec<(&'static str, Cell)> {
     let repair =
@@ -29,6 +32,11 @@ pub fn cells(result: &SystemReliability) -> Vec<(&'static str, Cell)> {
         ("MUT", repair(Cell::Duration, |own| own.mut_h)),
         ("MDT", repair(Cell::Duration, |own| own.mdt_h)),
         ("MTBF", repair(Cell::Duration, |own| own.mtbf_h)),
+        (
+            "Unreliability with repair",
+            optional(Cell::Probability, result.with_repair.as_ref().and_then(|own| own.unreliability.get())),
+        ),
+        ("MTTF with repair", optional(Cell::Duration, result.with_repair.as_ref().and_then(|own| own.mttf_h.get()))),
     ]
 }
 
@@ -183,21 +191,38 @@ fn curves(section: &mut Section, system: &System, result: &SystemReliability) {
     );
 }
 
-pub fn reliability(system: &System, result: &SystemReliability) -> Section {
-    let mut section = Section::new(
-        "reliability",
-        "Reliability of the system",
-        "Parts fail independently, and a name used twice is the same part. Reliability and MTTF are without repair; availability assumes that each \
-         part has its own repairer. Birnbaum's importance is how much the system's unreliability moves with the part's; criticality is the share of \
-         the system's unreliability that a perfect part would remove. A minimal cut set is a least set of parts whose failure fails the system.",
-    );
-    section.notes = result.notes.clone();
+fn unrepaired_headline(section: &mut Section, result: &SystemReliability, most_critical: Option<&Importance>) {
     if let Some(unreliability) = result.unreliability.get() {
         let when = result.at_h.map_or(String::new(), |time| format!(" within {}", duration(time)));
         section.say(format!("The probability of failure{when} is {}.", probability(unreliability)));
     }
     if let Some(mttf) = result.mttf_h.get() {
         section.say(format!("Without repair, the MTTF is {}.", duration(mttf)));
+    }
+    if let Some(first) = most_critical.filter(|first| first.criticality.0 > 0.0) {
+        section.say(format!(
+            "The most critical part is {}, with a criticality of {}.",
+            first.name,
+            probability(first.criticality.0)
+        ));
+    }
+}
+
+pub fn reliability(system: &System, result: &SystemReliability) -> Section {
+    let mut section = Section::new(
+        "reliability",
+        "Reliability of the system",
+        "Parts fail independently, and a name used twice is the same part. A figure is without repair unless it says otherwise. With repair, each \
+         part has its own repairer, and comes back as good as new after an exponential time. Birnbaum's importance is how much the system's unreliability moves with the part's; criticality is the share of \
+         the system's unreliability that a perfect part would remove. A minimal cut set is a least set of parts whose failure fails the system.",
+    );
+    section.notes = result.notes.clone();
+    let size = |value: Real| value.get().unwrap_or(f64::MIN);
+    let ranked =
+        result.importance.iter().sorted_by(|a, b| size(b.criticality).total_cmp(&size(a.criticality))).collect_vec();
+    match &result.with_repair {
+        Some(repaired) => repair::headline(&mut section, result, repaired),
+        None => unrepaired_headline(&mut section, result, ranked.first().copied()),
     }
     if let Some(repair) = &result.repair {
         section.say(format!(
@@ -207,17 +232,14 @@ pub fn reliability(system: &System, result: &SystemReliability) -> Section {
             duration(repair.mdt_h.0)
         ));
     }
-    let size = |value: Real| value.get().unwrap_or(f64::MIN);
-    let ranked =
-        result.importance.iter().sorted_by(|a, b| size(b.criticality).total_cmp(&size(a.criticality))).collect_vec();
-    if let Some(first) = ranked.first().filter(|first| first.criticality.0 > 0.0) {
-        section.say(format!(
-            "The most critical part is {}, with a criticality of {}.",
-            first.name,
-            probability(first.criticality.0)
-        ));
-    }
-    section.summary("", "The system", cells(result));
+    let title = if result.with_repair.is_some() {
+        "The system; reliability, unreliability and MTTF leave repair out unless they name it"
+    } else {
+        "The system"
+    };
+    section.summary("", title, cells(result));
+    result.with_repair.iter().for_each(|own| repair::details(&mut section, own));
+    let (first_table, first_figure) = (section.tables.len(), section.figures.len());
     let rows = ranked.iter().map(|own| {
         vec![
             text(&own.name),
@@ -250,5 +272,14 @@ pub fn reliability(system: &System, result: &SystemReliability) -> Section {
     let bars = Bars::new(Axis::new("Importance"), &["criticality", "Birnbaum"], bars)
         .keeping("most critical parts", |index, _| -(index as f64));
     section.figure("importance", "Importance of each part", bars.with_suited_axis());
+    if result.with_repair.is_some() {
+        let ignores_repair = |id: &str| UNREPAIRED.iter().any(|suffix| id.ends_with(suffix));
+        let tables = section.tables[first_table..].iter_mut().map(|own| (&own.id, &mut own.title));
+        let figures = section.figures[first_figure..].iter_mut().map(|own| (&own.id, &mut own.title));
+        tables
+            .chain(figures)
+            .filter(|(id, _)| ignores_repair(id))
+            .for_each(|(_, title)| *title += ", if nothing were repaired");
+    }
     section
 }

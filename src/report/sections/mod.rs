@@ -13,6 +13,7 @@ pub mod mission;
 pub mod optimize;
 pub mod profile_chain;
 pub mod reliability;
+mod repair;
 pub mod risk;
 pub mod scenario;
 pub mod sensitivity;

@@ -51,8 +51,13 @@ impl Measured for SweptMeasures {
 }
 
 impl Measured for SystemReliability {
-    const DRAWN: &[(&str, &str)] =
-        &[("Unreliability", "unreliability"), ("MTTF", "mttf"), ("Unavailability", "unavailability")];
+    const DRAWN: &[(&str, &str)] = &[
+        ("Unreliability with repair", "repaired-unreliability"),
+        ("MTTF with repair", "repaired-mttf"),
+        ("Unreliability", "unreliability"),
+        ("MTTF", "mttf"),
+        ("Unavailability", "unavailability"),
+    ];
 
     fn cells(&self) -> Vec<(&'static str, Cell)> {
         super::blocks::cells(self)

@@ -1,0 +1,258 @@
+//! Reliability and MTTF with repair: exact for each module of the series that allows it, and simulated for the rest.
+
+use itertools::Itertools;
+use rayon::prelude::*;
+use serde::Serialize;
+
+use super::chain::RepairChain;
+use super::runs::{Simulator, Tabulated};
+use super::series::{self, Module};
+use crate::dependability::blocks::lifetimes::{Lifetime, competing};
+use crate::dependability::blocks::quadrature;
+use crate::error::{ErrorKind, Result, within_reach};
+use crate::markov::transient::{Survival, Transient};
+use crate::model::system::System;
+use crate::real::{Real, spaced};
+use crate::statistics::{Estimate, Quotient};
+
+const NEW: Survival = Survival { surviving: 1.0, absorbed: 0.0, density: 0.0 };
+
+/// The first failure of a system whose parts are repaired independently. Times are in hours.
+#[derive(Clone, Debug, Serialize)]
+#[non_exhaustive]
+pub struct WithRepair {
+    /// The mean time to the first failure.
+    pub mttf_h: Real,
+    /// The probability of no failure within the mission time; undefined with no mission time.
+    pub reliability: Real,
+    /// The probability of a failure by then, with its own digits.
+    pub unreliability: Real,
+    /// The independent parts and blocks that are in series, the likeliest to fail within the mission time first.
+    pub modules: Vec<ModuleRisk>,
+    /// Over the mission, or with no mission time to three times the MTTF.
+    pub curve: Vec<RepairedSample>,
+    /// The intervals, if some module had to be simulated.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub simulated: Option<SimulatedRepair>,
+}
+
+/// One member of the series.
+#[derive(Clone, Debug, Serialize)]
+#[non_exhaustive]
+pub struct ModuleRisk {
+    /// Its name; several are joined by "or" if they share parts or were simulated together.
+    pub name: String,
+    /// The probability that it fails within the mission time.
+    pub unreliability: f64,
+}
+
+/// A repaired system at one time.
+#[derive(Clone, Copy, Debug, Serialize)]
+#[non_exhaustive]
+pub struct RepairedSample {
+    /// The time since the start.
+    pub at_h: f64,
+    /// The probability of no failure so far.
+    pub reliability: f64,
+    /// The probability of one, with its own digits.
+    pub unreliability: f64,
+}
+
+/// The figures with repair, each with its 95 % interval of sampling.
+#[derive(Clone, Debug, Serialize)]
+#[non_exhaustive]
+pub struct SimulatedRepair {
+    /// The seed of the random numbers.
+    pub seed: u64,
+    /// The number of missions that were played.
+    pub runs: u64,
+    /// The probability of a failure within the mission time.
+    pub unreliability: Estimate,
+    /// The mean time to the first failure.
+    pub mttf_h: Estimate,
+}
+
+/// What is asked of a system.
+#[derive(Clone, Copy)]
+pub struct Question {
+    pub mission_time: Option<f64>,
+    /// The MTTF without repair. With repair it is no shorter, and is infinite or undefined where this is.
+    pub unrepaired_mttf: f64,
+    /// The most parts of a module whose whole chain is solved.
+    pub most_parts: usize,
+    /// `None` to refuse what would have to be simulated.
+    pub seed: Option<u64>,
+}
+
+/// A module that is solved exactly, with its chain if repair matters to it.
+struct Exact<'a> {
+    module: &'a Module<'a>,
+    chain: Option<RepairChain>,
+}
+
+/// Exact modules, ready for a range of times.
+struct Prepared<'a>(Vec<(&'a Module<'a>, Option<Transient>)>);
+
+impl<'a> Prepared<'a> {
+    fn new(exact: &[Exact<'a>], from: f64, to: f64) -> Result<Self> {
+        let prepare =
+            |own: &Exact<'a>| Ok((own.module, own.chain.as_ref().map(|chain| chain.transient(from, to)).transpose()?));
+        exact.par_iter().map(prepare).collect::<Result<_>>().map(Self)
+    }
+
+    /// For an integral over all times: those that carry it lie around the shortest life among the modules.
+    fn for_life(exact: &[Exact<'a>], shortest: f64) -> Result<Self> {
+        let plain = Self(exact.iter().filter(|own| own.chain.is_none()).map(|own| (own.module, None)).collect());
+        let longest = exact.iter().filter_map(|own| own.chain.as_ref()).map(|chain| chain.mttf).fold(1e200, f64::min);
+        let mut typical = shortest;
+        while typical < longest && plain.at(typical)?.surviving > 0.3 {
+            typical *= 2.0;
+        }
+        Self::new(exact, typical.min(longest) / 1000.0, 10.0 * typical.min(longest))
+    }
+
+    fn each_at(&self, time: f64) -> Result<Vec<Survival>> {
+        self.0
+            .iter()
+            .map(|(module, own)| own.as_ref().map_or_else(|| module.unrepaired(time), |own| own.extrapolated(time)))
+            .collect()
+    }
+
+    fn at(&self, time: f64) -> Result<Survival> {
+        Ok(self.each_at(time)?.into_iter().fold(NEW, competing))
+    }
+}
+
+fn curve_times(end: f64) -> Vec<f64> {
+    [vec![0.0], spaced(end / 10.0, end, 37, false)].concat()
+}
+
+fn sample(at_h: f64, survival: Survival) -> RepairedSample {
+    RepairedSample { at_h, reliability: survival.surviving, unreliability: survival.absorbed }
+}
+
+/// The share of simulated times that are before a time.
+fn observed(times: &[f64], time: f64) -> Survival {
+    with_risk(times.iter().filter(|own| **own < time).count() as f64 / times.len().max(1) as f64)
+}
+
+fn with_risk(absorbed: f64) -> Survival {
+    Survival { surviving: 1.0 - absorbed, absorbed, density: 0.0 }
+}
+
+struct Solver<'a> {
+    exact: Vec<Exact<'a>>,
+    hard: Vec<&'a Module<'a>>,
+    question: Question,
+    result: WithRepair,
+}
+
+impl<'a> Solver<'a> {
+    fn new(modules: &'a [Module<'a>], question: Question, notes: &mut Vec<String>) -> Result<Self> {
+        let solve = |module: &Module<'_>| {
+            module.gains_by_repair().then(|| RepairChain::new(module, question.most_parts)).transpose()
+        };
+        let (mut exact, mut hard) = (Vec::new(), Vec::new());
+        for (module, chain) in modules.iter().zip(modules.par_iter().map(solve).collect::<Vec<_>>()) {
+            match chain {
+                Ok(chain) => exact.push(Exact { module, chain }),
+                Err(error) if error.kind() == ErrorKind::OutOfReach && question.seed.is_some() => {
+                    notes.extend(
+                        (hard.len() < 3)
+                            .then(|| format!("With repair, {} is simulated: {}", module.name, error.reason())),
+                    );
+                    hard.push(module);
+                }
+                Err(error) => return Err(error),
+            }
+        }
+        let (unrepaired, undefined) = (question.unrepaired_mttf, Estimate::UNDEFINED);
+        let simulated = question.seed.filter(|_| !hard.is_empty());
+        let result = WithRepair {
+            mttf_h: if unrepaired.is_finite() && unrepaired > 0.0 { Real::UNDEFINED } else { Real(unrepaired) },
+            reliability: Real::UNDEFINED,
+            unreliability: Real::UNDEFINED,
+            modules: Vec::new(),
+            curve: Vec::new(),
+            simulated: simulated.map(|seed| SimulatedRepair {
+                seed,
+                runs: 0,
+                unreliability: undefined,
+                mttf_h: undefined,
+            }),
+        };
+        Ok(Self { exact, hard, question, result })
+    }
+
+    /// The curve up to a time. Returns the exact modules then, and the simulated times of the others.
+    fn follow(&mut self, end: f64) -> Result<(Vec<Survival>, Vec<f64>)> {
+        let prepared = Prepared::new(&self.exact, end / 10.0, end)?;
+        let times = match &self.result.simulated {
+            Some(simulated) => Simulator::new(&self.hard)?.missions(end, simulated.seed)?,
+            None => Vec::new(),
+        };
+        let point = |at_h: f64| Ok(sample(at_h, competing(prepared.at(at_h)?, observed(&times, at_h))));
+        self.result.curve = curve_times(end).into_iter().map(point).collect::<Result<_>>()?;
+        Ok((prepared.each_at(end)?, times))
+    }
+
+    fn mission(&mut self, length: f64) -> Result<()> {
+        let (each, times) = self.follow(length)?;
+        let last = self.result.curve[self.result.curve.len() - 1];
+        (self.result.reliability, self.result.unreliability) = (Real(last.reliability), Real(last.unreliability));
+        let risk = |name: String, own: &Survival| ModuleRisk { name, unreliability: own.absorbed };
+        self.result.modules = self.exact.iter().zip(&each).map(|(own, at)| risk(own.module.name.clone(), at)).collect();
+        if let Some(simulated) = &mut self.result.simulated {
+            let failed =
+                Estimate::proportion(times.iter().filter(|own| **own < length).count() as u64, times.len() as u64);
+            let others = each.into_iter().fold(NEW, competing);
+            let [mean, low, high] =
+                [failed.mean, failed.low, failed.high].map(|own| competing(others, with_risk(own.0)).absorbed);
+            (simulated.runs, simulated.unreliability) = (times.len() as u64, Estimate::new(mean, low, high));
+            self.result
+                .modules
+                .push(risk(self.hard.iter().map(|own| &own.name).join(" or "), &with_risk(failed.mean.0)));
+        }
+        self.result.modules.sort_by(|a, b| b.unreliability.total_cmp(&a.unreliability).then(a.name.cmp(&b.name)));
+        Ok(())
+    }
+
+    fn life(&mut self) -> Result<()> {
+        if let ([Exact { chain: Some(only), .. }], []) = (&self.exact[..], &self.hard[..]) {
+            self.result.mttf_h = Real(only.mttf);
+            return Ok(());
+        }
+        let prepared = Prepared::for_life(&self.exact, self.question.unrepaired_mttf)?;
+        self.result.mttf_h = match &mut self.result.simulated {
+            None => Real(quadrature::mean_lifetime(|time| Ok(prepared.at(time)?.surviving))?),
+            Some(simulated) => {
+                let lives =
+                    Simulator::new(&self.hard)?.lives(&Tabulated::new(|time| prepared.at(time))?, simulated.seed)?;
+                simulated.mttf_h = Quotient::of(lives).estimate();
+                simulated.mttf_h.mean
+            }
+        };
+        Ok(())
+    }
+}
+
+/// `lifetime` gives that of a part by its node. The structure must be coherent, and work while no part is down.
+pub fn with_repair<'a>(
+    system: &System,
+    top: usize,
+    lifetime: impl Fn(usize) -> &'a Lifetime<'a>,
+    question: Question,
+    notes: &mut Vec<String>,
+) -> Result<WithRepair> {
+    let modules = series::modules(system, top, lifetime)?;
+    let mut solver = Solver::new(&modules, question, notes)?;
+    if question.unrepaired_mttf.is_finite() && question.unrepaired_mttf > 0.0 {
+        within_reach(solver.life(), "The MTTF with repair", notes)?;
+    }
+    match (question.mission_time, solver.result.mttf_h.0) {
+        (Some(length), _) => drop(within_reach(solver.mission(length), "The reliability with repair", notes)?),
+        (None, mttf) if mttf.is_normal() => drop(within_reach(solver.follow(3.0 * mttf), "R(t) with repair", notes)?),
+        _ => {}
+    }
+    Ok(solver.result)
+}

@@ -1,0 +1,76 @@
+//! First failures with repair, against birth-and-death chains and against each other.
+
+use itertools::Itertools;
+use proptest::prelude::*;
+
+use super::reliability;
+use crate::dependability::repair::first_failure::WithRepair;
+use crate::markov::Chain;
+use crate::markov::transient::Transient;
+use crate::testing::{assert_close, seeded};
+
+const MISSION: f64 = 2000.0;
+
+/// `needed` of the parts in series with one more, which fails at `common`.
+fn voting(parts: &[String], needed: usize, common: f64) -> WithRepair {
+    let components = parts.iter().enumerate().map(|(index, own)| format!("c{index} = {{ {own} }}\n")).join("");
+    let names = (0..parts.len()).map(|index| format!("c{index}")).collect_vec();
+    let top = if common > 0.0 { "all" } else { "vote" };
+    let blocks = format!("vote = {{ k = {needed}, of = {names:?} }}\nall = {{ series = ['vote', 'common'] }}");
+    let text = format!(
+        "mission_time = '{MISSION} h'\ntop = '{top}'\n[components]\n{components}common = {{ rate = '{common}/h' }}\n[blocks]\n{blocks}"
+    );
+    reliability(&text).with_repair.unwrap()
+}
+
+/// The MTTF and the unreliability from the numbers of repaired and of unrepaired parts that are down.
+fn by_counting([repaired, others]: [usize; 2], needed: usize, [rate, repair, common]: [f64; 3]) -> [f64; 2] {
+    let is_up = |own: &(usize, usize)| repaired + others - own.0 - own.1 >= needed;
+    let states = (0..=repaired).cartesian_product(0..=others).filter(is_up).collect_vec();
+    let number = |state: (usize, usize)| states.iter().position(|own| *own == state).unwrap_or(states.len());
+    let mut chain = Chain::default();
+    for &(down, lost) in &states {
+        chain.push_state([
+            (number((down + 1, lost)), (repaired - down) as f64 * rate),
+            (number((down, lost + 1)), (others - lost) as f64 * rate / 10.0),
+            (number((down.saturating_sub(1), lost)), down as f64 * repair),
+            (states.len(), common),
+        ]);
+    }
+    chain.push_state([]);
+    [chain.mean_time(0, states.len()).unwrap(), Transient::new(chain, 0, states.len()).at(MISSION).unwrap().absorbed]
+}
+
+proptest! {
+    #![proptest_config(seeded(10))]
+
+    #[test]
+    fn chains_of_every_size_equal_the_chain_of_the_counts(
+        repaired in 2..=10_usize, others in 0..=3_usize, spare in 1..=12_usize, repair_time in prop_oneof![Just(0.5), Just(40.0)], common in prop_oneof![Just(0.0), Just(1e-9)],
+    ) {
+        let needed = (repaired + others).saturating_sub(spare).max(1);
+        let parts = [vec![format!("rate = '1e-3/h', repair_time = '{repair_time} h'"); repaired], vec!["rate = '1e-4/h'".to_owned(); others]];
+        let (found, [mttf, unreliability]) = (voting(&parts.concat(), needed, common), by_counting([repaired, others], needed, [1e-3, 1.0 / repair_time, common]));
+        assert!(found.simulated.is_none());
+        assert_close(found.mttf_h, mttf, 1e-6);
+        assert_close(found.unreliability, unreliability, 1e-6);
+    }
+}
+
+#[test]
+fn a_weibull_law_of_shape_one_is_simulated_to_the_exponential_figures() {
+    let parts = vec!["weibull = { shape = 1, scale = '1000 h' }, repair_time = '100 h'".to_owned(); 3];
+    let (found, [mttf, unreliability]) =
+        (voting(&parts, 2, 2e-4).simulated.unwrap(), by_counting([3, 0], 2, [1e-3, 0.01, 2e-4]));
+    found.mttf_h.assert_near(mttf);
+    found.unreliability.assert_near(unreliability);
+}
+
+#[test]
+fn members_of_a_series_that_share_a_part_are_one_module() {
+    let parts = ["a", "b", "c"].map(|name| format!("{name} = {{ rate = '1e-3/h', repair_time = '10 h' }}\n")).join("");
+    let blocks =
+        "ab.parallel = ['a', 'b']\nbc.parallel = ['b', 'c']\nac.parallel = ['a', 'c']\nall.series = ['ab', 'bc', 'ac']";
+    let found = reliability(&format!("top = 'all'\n[components]\n{parts}[blocks]\n{blocks}")).with_repair.unwrap();
+    assert_close(found.mttf_h, (5e-3 + 0.1) / 6e-6, 1e-12);
+}
