@@ -133,7 +133,8 @@ impl Fit {
         };
         let Some(out) = self.out.as_ref().or(self.update.as_ref()) else {
             return match self.printing.format() {
-                Format::Text => terminal::print(&file_in(Path::new(""))?).map(|()| terminal::warn(&result.notes)),
+                Format::Text => terminal::print(&file_in(Path::new(""))?)
+                    .map(|()| terminal::warn(result.notes.iter().chain(&result.warnings))),
                 _ => self.show(&result),
             };
         };

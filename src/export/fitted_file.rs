@@ -56,12 +56,14 @@ pub(super) fn is_evidence(line: &str) -> bool {
         && (line.contains(", 95 % interval ") || line.contains(": never observed, so "))
 }
 
-/// Each key of a parameter's entry, with its value.
-pub(super) fn entry(rows: &[Vec<f64>]) -> Vec<(&'static str, String)> {
-    match rows {
+/// Each key of a parameter's entry, with its value. One that the log does not have has no counts.
+pub(super) fn entry(rows: &[Vec<f64>], counts: Option<Vec<Vec<u64>>>) -> Vec<(&'static str, String)> {
+    let mut entry = match rows {
         [absent, present] => vec![("gain", format!("{:?}", absent[1])), ("lose", format!("{:?}", present[0]))],
         _ => vec![("matrix", format!("{rows:?}"))],
-    }
+    };
+    entry.extend(counts.map(|counts| ("counts", format!("{counts:?}"))));
+    entry
 }
 
 pub fn fitted(fit: &Fit, catalog_path: &str, options: &FitOptions) -> String {
@@ -79,8 +81,11 @@ pub fn fitted(fit: &Fit, catalog_path: &str, options: &FitOptions) -> String {
     text += &format!("\n[changes]\ninterval = \"{} h\"\n", fit.interval_h);
     text.extend(options.horizon_h.map(|hours| format!("horizon = {}\n", string(&duration(hours)))));
     text += "\n[changes.parameters]\n";
-    for parameter in &fit.parameters {
-        let body = entry(&parameter.rows(None)).into_iter().map(|(key, value)| format!("{key} = {value}")).join(", ");
+    for (parameter, is_logged) in fit.parameters.iter().zip(&fit.history.logged) {
+        let body = entry(&parameter.rows(None), is_logged.then(|| parameter.counts()))
+            .into_iter()
+            .map(|(key, value)| format!("{key} = {value}"))
+            .join(", ");
         text += &format!("{}{} = {{ {body} }}\n", evidence(parameter), key(&parameter.name));
     }
     if fit.releases <= LONGEST_SCENARIO { text + &scenario(fit, options.start) } else { text }

@@ -104,8 +104,10 @@ impl Refit<'_> {
         rows: &[Vec<f64>],
         has_lines: bool,
     ) -> Result<()> {
-        let (entry, fitted) =
-            (table(entries, &parameter.name, toml_edit::value(InlineTable::new()))?, fitted_file::entry(rows));
+        let (entry, fitted) = (
+            table(entries, &parameter.name, toml_edit::value(InlineTable::new()))?,
+            fitted_file::entry(rows, Some(parameter.counts())),
+        );
         if rows.len() == 2 {
             entry.remove("matrix");
         }

@@ -9,10 +9,11 @@ use super::open_psa::fault_tree;
 use super::text;
 use super::toml::document::{Node, Reader, Shape, TomlFile, parse_toml};
 use super::toml::{application, catalog, keys, system};
-use super::toml::{document, sweep_keys};
+use super::toml::{document, ranges, sweep_keys};
 use crate::error::{Error, Problem, Result, Source};
 use crate::fingerprint::Fingerprint;
 use crate::model::application::Application;
+use crate::model::evidence::Uncertain;
 use crate::model::sweep::Sweep;
 use crate::model::system::System;
 
@@ -21,6 +22,7 @@ use crate::model::system::System;
 pub struct Loaded<M> {
     pub model: M,
     pub sweeps: Vec<Sweep>,
+    pub uncertain: Vec<Uncertain>,
     pub inputs: Vec<Fingerprint>,
     /// What was assumed or passed over in reading the files, in sentences.
     pub warnings: Vec<String>,
@@ -139,7 +141,15 @@ fn of_any_kind(texts: Vec<Text>, top: Option<&str>) -> Result<Input> {
         let (sources, inputs): (Vec<_>, Vec<_>) = texts.into_iter().map(|text| (text.source, text.fingerprint)).unzip();
         let model = fault_tree::read(&sources, top)?;
         let warnings = sources.iter().filter_map(|source| source.guess.clone()).collect();
-        let loaded = Loaded { model, sweeps: Vec::new(), inputs, warnings, settings: Vec::new(), files: Vec::new() };
+        let loaded = Loaded {
+            model,
+            sweeps: Vec::new(),
+            uncertain: Vec::new(),
+            inputs,
+            warnings,
+            settings: Vec::new(),
+            files: Vec::new(),
+        };
         return Ok(Input::System(Box::new(loaded)));
     }
     let Ok([text]) = <[Text; 1]>::try_from(texts) else {
@@ -303,7 +313,8 @@ impl Opened {
         inputs.insert(0, self.fingerprint);
         files.insert(0, TomlFile { source: self.reader.source.clone(), root: self.root });
         let sweeps = sweep_keys::saved_sweeps(&mut self.reader, &files);
+        let uncertain = ranges::ranges(&mut self.reader, &files);
         let warnings = files.iter().filter_map(|file| file.source.guess.clone()).collect();
-        self.reader.finish(Loaded { model, sweeps, inputs, warnings, settings: Vec::new(), files })
+        self.reader.finish(Loaded { model, sweeps, uncertain, inputs, warnings, settings: Vec::new(), files })
     }
 }

@@ -100,6 +100,17 @@ impl<M: Rebuild> Loaded<M> {
         move |index| Ok(self.varied(&places, &sweep.point(index))?.0)
     }
 
+    /// A function from a value for each uncertain number to the model that has them.
+    pub fn drawn(&self) -> impl Fn(&[f64]) -> Result<M> + Sync + '_ {
+        let all = sweep_keys::places(&self.files);
+        let places =
+            self.uncertain.iter().filter_map(|own| sweep_keys::find(&all, &own.key).ok()).cloned().collect_vec();
+        move |values| {
+            places.iter().zip(values).try_for_each(|(place, value)| place.kind.check(*value).map(drop))?;
+            if places.is_empty() { Ok(self.model.clone()) } else { Ok(self.varied(&places, values)?.0) }
+        }
+    }
+
     /// The same files with another number at one key: hours for a duration, per hour for a rate.
     pub fn with_value(&self, key: &str, value: f64) -> Result<Self> {
         let place = sweep_keys::find(&sweep_keys::places(&self.files), key)?.clone();
@@ -132,6 +143,8 @@ impl<M: Rebuild> Loaded<M> {
                 file.root = root;
             }
         }
+        // A number that is set is no longer uncertain.
+        loaded.uncertain.retain(|own| places.iter().all(|place| place.key != own.key));
         loaded.settings.retain(|(key, _)| places.iter().all(|place| place.key != *key));
         loaded.settings.extend(places.iter().map(|place| place.key.clone()).zip(values.iter().copied()));
         Ok(loaded)

@@ -64,6 +64,18 @@ pub struct Changes {
     pub model: ChangeModel,
     /// How long the application will live, in hours.
     pub horizon: Option<f64>,
+    /// The groups whose moves were counted.
+    pub counts: Vec<Counts>,
+}
+
+/// The moves of one group that were seen.
+#[derive(Clone, Debug)]
+pub struct Counts {
+    pub group: usize,
+    /// The dotted key of the group's table.
+    pub key: String,
+    /// Row: from, column: to.
+    pub moves: DMatrix<f64>,
 }
 
 #[derive(Clone, Debug)]

@@ -2,6 +2,7 @@
 
 pub mod application;
 pub mod catalog;
+pub mod evidence;
 pub mod formula;
 pub mod history;
 pub mod law;

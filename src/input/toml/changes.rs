@@ -8,7 +8,7 @@ use nalgebra::DMatrix;
 use super::document::{Node, Reader, Value};
 use super::lookup::find_parameter;
 use crate::limits;
-use crate::model::application::{Application, ChangeModel, Changes, Group};
+use crate::model::application::{Application, ChangeModel, Changes, Counts, Group};
 use crate::model::units::significant;
 
 pub fn read(reader: &mut Reader, table: &Node, application: &mut Application) {
@@ -35,6 +35,7 @@ pub fn read(reader: &mut Reader, table: &Node, application: &mut Application) {
         interval: table.get("interval").number().unwrap_or(1.0),
         model,
         horizon: table.get("horizon").number(),
+        counts: all_counts(reader, table, application),
     });
 }
 
@@ -86,7 +87,7 @@ fn factors(reader: &mut Reader, table: &Node, application: &mut Application) -> 
 
 fn lone_matrix(reader: &mut Reader, name: &str, table: &Node, levels: usize) -> Option<DMatrix<f64>> {
     if table.get("matrix").is_given() {
-        reader.companions(table, "matrix", &[], &[]);
+        reader.companions(table, "matrix", &[], &["counts"]);
         return matrix(reader, table.get("matrix"), levels);
     }
     if matches!(table.value, Value::Invalid) {
@@ -134,5 +135,37 @@ fn matrix(reader: &mut Reader, node: &Node, size: usize) -> Option<DMatrix<f64>>
             entries.extend(values.iter().map(|value| value / sum));
         }
     }
+    (entries.len() == size * size).then(|| DMatrix::from_row_slice(size, size, &entries))
+}
+
+/// The `counts` of each parameter and group, in the order of the groups.
+fn all_counts(reader: &mut Reader, table: &Node, application: &Application) -> Vec<Counts> {
+    let lone = table
+        .get("parameters")
+        .entries()
+        .iter()
+        .map(|own| (format!("changes.parameters.{}", own.key), vec![&*own.key], &own.node));
+    let grouped = table.get("groups").items().iter().enumerate().map(|(index, own)| {
+        (format!("changes.groups.{index}"), own.get("parameters").items().iter().filter_map(Node::text).collect(), own)
+    });
+    let mut all = Vec::new();
+    for (key, names, own) in lone.chain(grouped) {
+        let members = names.iter().filter_map(|name| application.catalog.parameter(name)).collect_vec();
+        let Some(group) = application.groups.iter().position(|group| group.parameters == members) else { continue };
+        let moves = counts(reader, own.get("counts"), &names.join(", "), application.groups[group].size());
+        all.extend(moves.map(|moves| Counts { group, key, moves }));
+    }
+    all.sort_by_key(|own| own.group);
+    all
+}
+
+fn counts(reader: &mut Reader, node: &Node, name: &str, size: usize) -> Option<DMatrix<f64>> {
+    let Value::List(rows) = &node.value else { return None };
+    if rows.len() != size || rows.iter().any(|row| matches!(&row.value, Value::List(own) if own.len() != size)) {
+        let fix = format!("write {size} rows of {size} counts, stays included; row: from, column: to");
+        reader.report(&node.span, format!("the counts do not fit the {size} levels of `{name}`"), fix);
+        return None;
+    }
+    let entries = rows.iter().flat_map(Node::items).filter_map(Node::number).collect_vec();
     (entries.len() == size * size).then(|| DMatrix::from_row_slice(size, size, &entries))
 }

@@ -27,6 +27,11 @@ const SCORE: Shape = Number(Kind::SCORE);
 const FACTOR: Shape = Number(Kind::NonNegative);
 const LEVEL: Shape = Number(Kind::Whole(0, limits::LEVELS - 1));
 const MATRIX: Shape = List(&List(&PROBABILITY));
+const COUNTS: Field = optional(
+    "counts",
+    List(&List(&Number(Kind::Whole(0, limits::HISTORY_ROWS)))),
+    "the moves that were seen, for `uncertainty`; row: from, column: to",
+);
 const LEVELS: Shape = Either(&[Text, Map(&Either(&[LEVEL, Boolean]))]);
 const ASSUMPTION: Shape = Either(&[Text, List(&Either(&[Name, LEVEL]))]);
 const CLASSES: Shape = List(&List(&Choice(&RiskClass::NAMES)));
@@ -43,6 +48,12 @@ const SWEEPS: Field = optional(
         required("vary", Either(&[Text, List(&Text)]), "one or two \"KEY=VALUES\", as for `aftra sweep --vary`"),
     ])),
     "sweeps that go into the report",
+);
+
+const UNCERTAINTY: Field = optional(
+    "uncertainty",
+    Map(&List(&Either(&[FACTOR, Text]))),
+    "for any key that `sweep` takes, in quotes: its 5 % and 95 % points",
 );
 
 const RISK_MATRIX: Field = optional(
@@ -116,6 +127,7 @@ const CHANGES: Shape = Record(&[
             optional("gain", PROBABILITY, "the probability of going from 0 to 1 at an event"),
             optional("lose", PROBABILITY, "the probability of going from 1 to 0 at an event"),
             optional("matrix", MATRIX, "row: from, column: to"),
+            COUNTS,
         ])),
         "how each parameter changes; one that is not listed never does",
     ),
@@ -124,6 +136,7 @@ const CHANGES: Shape = Record(&[
         List(&Record(&[
             required("parameters", List(&Name), "the parameters; the first is the most significant digit"),
             required("matrix", MATRIX, "the transition matrix of their joint levels"),
+            COUNTS,
         ])),
         "parameters that move together",
     ),
@@ -215,6 +228,7 @@ pub const PROFILE: Shape = Record(&[
     optional("scales", SCALES, "other scores for ACEC"),
     RISK_MATRIX,
     SWEEPS,
+    UNCERTAINTY,
 ]);
 
 const COMPONENT: Shape = Record(&[
@@ -321,4 +335,5 @@ pub const SYSTEM: Shape = Record(&[
     optional("shocks", List(&SHOCK), "what damages components during a mission"),
     optional("regenerations", List(&REGENERATION), "what restores them, in order of preference"),
     SWEEPS,
+    UNCERTAINTY,
 ]);

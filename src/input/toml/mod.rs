@@ -11,6 +11,7 @@ mod laws;
 pub mod levels;
 pub mod lookup;
 pub mod mission;
+pub mod ranges;
 pub mod resources;
 pub mod risk;
 pub mod schema;

@@ -13,7 +13,7 @@ use crate::resilience::change::fit::Fit;
 
 pub fn fit(catalog: &Catalog, fit: &Fit) -> Section {
     let mut section = Section::new("fit", "Fitted changes", "");
-    section.notes = fit.notes.clone();
+    section.notes = [&fit.notes[..], &fit.warnings].concat();
     section.say(format!(
         "Over {}, the mean interval is {}.",
         counted(fit.releases, "release"),

@@ -8,6 +8,7 @@ use serde::Serialize;
 
 use crate::error::{Error, Result};
 use crate::model::catalog::{Catalog, Parameter};
+use crate::model::evidence::never_left;
 use crate::model::history::History;
 use crate::real::Real;
 use crate::statistics::Estimate;
@@ -27,6 +28,8 @@ pub struct Fit {
     pub parameters: Vec<FittedParameter>,
     /// What was assumed, and what the history cannot tell, in sentences.
     pub notes: Vec<String>,
+    /// About levels that are permanent only because no release left them.
+    pub warnings: Vec<String>,
     #[serde(skip)]
     pub(crate) catalog: Arc<Catalog>,
     #[serde(skip)]
@@ -143,5 +146,21 @@ pub fn fit(catalog: &Arc<Catalog>, history: History) -> Result<Fit> {
         let levels = parameter.transitions.iter().filter(|transition| transition.out_of == 0).map(|transition| transition.from).dedup();
         levels.map(|level| format!("No release began with {} at {level}, so its probability of leaving that level is unknown; the profile file has {UNOBSERVED} there unless you put your own estimate.", parameter.name))
     });
-    Ok(Fit { releases, interval_h, notes: unobserved.collect(), parameters, catalog: catalog.clone(), history })
+    let mut permanent = Vec::new();
+    for (index, fitted) in parameters.iter().enumerate().filter(|(index, _)| history.logged[*index]) {
+        for (level, row) in fitted.counts().into_iter().enumerate() {
+            if row[level] > 0 && row[level] == row.iter().sum::<u64>() {
+                permanent.push((catalog.parameters[index].at_level(level as u8), row[level]));
+            }
+        }
+    }
+    Ok(Fit {
+        warnings: Vec::from_iter(never_left(&permanent)),
+        releases,
+        interval_h,
+        notes: unobserved.collect(),
+        parameters,
+        catalog: catalog.clone(),
+        history,
+    })
 }

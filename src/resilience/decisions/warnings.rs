@@ -6,7 +6,9 @@ use rayon::prelude::*;
 
 use crate::error::{Result, within_reach};
 use crate::logic::Set;
+use crate::markov::Chain;
 use crate::model::application::Application;
+use crate::model::evidence::never_left;
 use crate::model::formula::Formula;
 use crate::model::units::duration;
 use crate::resilience::engine::coherence::Coherence;
@@ -65,4 +67,19 @@ pub fn warnings(application: &Application, coherence: &Coherence) -> Result<Vec<
         warnings.push("No mechanism in use covers the initial profile.".to_owned());
     }
     Ok(warnings)
+}
+
+/// A warning about the levels that the application can reach, and that are permanent because no move was seen.
+pub fn permanent_levels(application: &Application) -> Option<String> {
+    let (changes, mut permanent) = (application.changes.as_ref()?, Vec::new());
+    for counts in &changes.counts {
+        let group = &application.groups[counts.group];
+        let matrix = changes.model.factor(counts.group, group.size());
+        for level in Chain::from_matrix(&matrix).reachable(group.value(&application.initial)) {
+            if matrix[(level, level)] == 1.0 && counts.moves.row(level).sum() == counts.moves[(level, level)] {
+                permanent.push((group.describe(&application.catalog, level), counts.moves[(level, level)] as u64));
+            }
+        }
+    }
+    never_left(&permanent)
 }
