@@ -31,6 +31,8 @@ pub const PRINTED_MATRIX_PROFILES: usize = 256;
 pub const LISTED_PROFILES: usize = 4096;
 pub const SUBSET_MECHANISMS: usize = 16;
 pub const SWEEP_POINTS: usize = 250_000;
+/// Models drawn for one interval.
+pub const DRAWS: usize = 1_000_000;
 pub const HISTORY_ROWS: usize = 1_000_000;
 pub const PARTS: usize = 20_000;
 /// Parts of one module whose chain with repair is solved whatever its structure.
