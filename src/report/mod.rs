@@ -8,3 +8,4 @@ pub mod rendering;
 pub mod section;
 pub mod sections;
 pub mod theme;
+pub mod wording;

@@ -173,6 +173,15 @@ impl Series {
     }
 }
 
+/// The area between two curves.
+#[derive(Clone, Debug)]
+pub struct Band {
+    pub name: String,
+    pub colour: Colour,
+    /// (x, low, high).
+    pub points: Vec<(f64, f64, f64)>,
+}
+
 /// A strip above a chart that shows which configuration is installed when.
 #[derive(Clone, Debug)]
 pub struct Lane {
@@ -186,7 +195,13 @@ pub struct Lines {
     pub x: Axis,
     pub y: Axis,
     pub series: Vec<Series>,
+    /// Drawn under the series.
+    pub band: Option<Band>,
     pub lanes: Vec<Lane>,
+    /// Tasks, one to a row under the chart: (from, to, name, colour).
+    pub schedule: Vec<(f64, f64, String, Colour)>,
+    /// A vertical line with its name.
+    pub marker: Option<(f64, String)>,
     /// Drawn above and to the left of their point, where there is room.
     pub labels: Vec<(f64, f64, String)>,
 }
@@ -203,7 +218,8 @@ impl Lines {
     }
 
     pub fn points(&self) -> impl Iterator<Item = (f64, f64)> {
-        self.series.iter().flat_map(|series| series.points.iter().copied())
+        let edges = self.band.iter().flat_map(|band| &band.points).flat_map(|(x, low, high)| [(*x, *low), (*x, *high)]);
+        self.series.iter().flat_map(|series| series.points.iter().copied()).chain(edges)
     }
 
     pub fn with_suited_axis(self) -> Self {
