@@ -15,6 +15,7 @@ use crate::resilience::change::scenario;
 use crate::resilience::coverage::ratio;
 use crate::resilience::decisions::advice;
 use crate::resilience::decisions::check::{self, Gate};
+use crate::resilience::decisions::draws::Beliefs;
 use crate::resilience::decisions::optimize::{self, Goal, Stop};
 use crate::resilience::decisions::suggest::JointSuggestions;
 use crate::resilience::engine::coherence::Coherence;
@@ -56,8 +57,8 @@ fn outlook(report: &mut ReportBuilder, applications: &[Application], seed: u64) 
 }
 
 /// The applications share a catalog and a horizon.
-pub fn gather(applications: &[Application], at: Option<f64>, seed: u64) -> Result<ReportBuilder> {
-    let (mut report, all) = (ReportBuilder::default(), &Formula::TRUE);
+pub fn gather(beliefs: &Beliefs<'_>, at: Option<f64>, seed: u64) -> Result<ReportBuilder> {
+    let (mut report, applications, all) = (ReportBuilder::default(), beliefs.stated, &Formula::TRUE);
     let all_change = applications.iter().all(|own| own.changes.is_some());
     if all_change {
         outlook(&mut report, applications, seed)?;
@@ -104,5 +105,5 @@ pub fn gather(applications: &[Application], at: Option<f64>, seed: u64) -> Resul
             sections::scenario::scenarios(applications, result)
         })?;
     }
-    report.warnings("Each file", check::check(applications, &Gate::default())?).map(|()| report)
+    report.warnings("Each file", check::check(beliefs, &Gate::default())?).map(|()| report)
 }

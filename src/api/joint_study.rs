@@ -2,19 +2,23 @@
 
 use itertools::Itertools;
 
+use super::options::UncertaintyOptions;
 use super::options::{
     CheckOptions, ForecastOptions, OptimizeOptions, ReportOptions, ScenarioOptions, SimulateOptions, SuggestOptions,
     Weighting, checked_if_given,
 };
+use super::priors;
 use super::report::{Choices, Report};
+use super::results::Uncertainty;
 use super::results::{Check, JointForecast, JointSuggestions, Optimization, Scenarios, Simulation};
 use super::study::Study;
 use super::{joint_report, replay};
 use crate::error::{Error, Result};
-use crate::input::Kind;
+use crate::input::{Kind, Loaded};
 use crate::model::application::Application;
 use crate::model::units::{listed, span};
 use crate::resilience::change::joint_forecast::joint_forecast;
+use crate::resilience::decisions::uncertainty;
 use crate::resilience::decisions::{advice, check, optimize};
 
 /// Several applications that change independently, and make one system.
@@ -80,6 +84,17 @@ impl JointStudy {
         Ok(self.0.iter().map(|own| Application { chosen_horizon, ..own.application().clone() }).collect())
     }
 
+    fn files(&self) -> Vec<&Loaded<Application>> {
+        self.0.iter().map(Study::loaded).collect()
+    }
+
+    /// How sure their mean shares and the best step are. Some file needs `counts` or `[uncertainty]`.
+    pub fn uncertainty(&self, options: &UncertaintyOptions) -> Result<Uncertainty> {
+        let applications = self.aligned()?;
+        applications.iter().try_for_each(|own| own.changes().map(drop))?;
+        uncertainty::uncertainty(&priors::beliefs(&applications, &self.files()), options.sampling()?, options.scope()?)
+    }
+
     /// What to expect of each application until the horizon, and of all together.
     pub fn forecast(&self, options: &ForecastOptions) -> Result<JointForecast> {
         joint_forecast(&self.aligned()?, options.seed)
@@ -104,16 +119,18 @@ impl JointStudy {
 
     /// The conditions of a release, on the mean of each share by criticality and on the shortest MTTI.
     pub fn check(&self, options: &CheckOptions) -> Result<Check> {
-        check::check(&self.aligned()?, &options.gate(&self.0[0].application().catalog)?)
+        check::check(
+            &priors::beliefs(&self.aligned()?, &self.files()),
+            &options.gate(&self.0[0].application().catalog)?,
+        )
     }
 
     /// The analyses of all the applications together.
     pub fn report(&self, options: &ReportOptions) -> Result<Report> {
         let at_h = checked_if_given("at_h", options.at_h, Kind::Period)?;
-        let mut builder = joint_report::gather(&self.aligned()?, at_h, options.seed)?;
+        let mut builder = joint_report::gather(&priors::beliefs(&self.aligned()?, &self.files()), at_h, options.seed)?;
         builder.findings.extend(self.warnings());
-        let files = self.0.iter().map(Study::loaded).collect_vec();
-        Ok(builder.finish(&self.name(), &files, Choices { at_h, ..self.0[0].choices.clone() }))
+        Ok(builder.finish(&self.name(), &self.files(), Choices { at_h, ..self.0[0].choices.clone() }))
     }
 
     /// Plays the applications' scenarios, merging those of the same name by time.

@@ -7,6 +7,7 @@ pub mod joint_study;
 pub mod options;
 pub mod platform;
 mod platform_report;
+mod priors;
 mod replay;
 pub mod report;
 pub mod results;

@@ -20,12 +20,15 @@ use crate::input;
 pub use crate::input::DateOrder;
 use crate::input::Kind;
 pub use crate::input::history::ReleaseLog;
+use crate::limits;
 use crate::model::catalog::Catalog;
 pub use crate::report::rendering::{FigureFormat, FigureOptions};
 pub use crate::resilience::change::measures::Method;
 use crate::resilience::change::simulate::SimulationPlan;
 use crate::resilience::decisions::check::Gate;
+use crate::resilience::decisions::draws::Sampling;
 use crate::resilience::decisions::optimize::{Goal, Stop};
+use crate::resilience::decisions::uncertainty::Scope;
 pub use crate::resilience::engine::weighting::Weighting;
 
 /// The seed of every random analysis, unless another is given.
@@ -70,7 +73,7 @@ pub struct SensitivityOptions {
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct ForecastOptions {
-    /// For the figures that must be simulated on a very large model.
+    /// For the band of an uncertain model, and for the figures that must be simulated on a very large one.
     pub seed: u64,
 }
 
@@ -188,6 +191,35 @@ impl OptimizeOptions {
     }
 }
 
+/// For [`Study::uncertainty`](crate::Study::uncertainty) and [`Platform::uncertainty`](crate::Platform::uncertainty).
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct UncertaintyOptions {
+    /// The number of models to draw.
+    pub draws: u64,
+    /// The same seed gives the same result.
+    pub seed: u64,
+    /// The mission time in hours, in place of the file's.
+    pub at_h: Option<f64>,
+}
+
+impl Default for UncertaintyOptions {
+    fn default() -> Self {
+        Self { draws: Sampling::USUAL_DRAWS, seed: USUAL_SEED, at_h: None }
+    }
+}
+
+impl UncertaintyOptions {
+    pub(super) fn sampling(&self) -> Result<Sampling> {
+        checked("draws", self.draws as f64, Kind::Whole(1, limits::DRAWS))?;
+        Ok(Sampling { draws: self.draws, seed: self.seed })
+    }
+
+    pub(super) fn scope(&self) -> Result<Scope> {
+        Ok(Scope { mission_time: checked_if_given("at_h", self.at_h, Kind::Period)?, ..Scope::WHOLE })
+    }
+}
+
 /// The conditions of a release gate, for [`Study::check`](crate::Study::check).
 #[derive(Clone, Debug, Default)]
 #[non_exhaustive]
@@ -204,12 +236,17 @@ pub struct CheckOptions {
     pub max_forecast: Option<f64>,
     /// Profiles such as `"DT, C"` that must be covered or trivial.
     pub coherent: Vec<String>,
+    /// The share of the draws in which each bound must hold; by default the stated values are taken as certain.
+    pub confidence: Option<f64>,
+    /// The draws for `confidence`.
+    pub draws: UncertaintyOptions,
 }
 
 impl CheckOptions {
     pub(super) fn gate(&self, catalog: &Catalog) -> Result<Gate> {
         let share = |name: &str, value: Option<f64>| checked_if_given(name, value, Kind::Probability);
         Ok(Gate {
+            confidence: share("confidence", self.confidence)?.zip(Some(self.draws.sampling()?)),
             min_ratio: share("min_ratio", self.min_ratio)?,
             min_mtti: checked_if_given("min_mtti_h", self.min_mtti_h, Kind::Duration)?,
             max_unprotected: share("max_unprotected", self.max_unprotected)?,

@@ -4,17 +4,21 @@ use std::path::Path;
 
 use itertools::Itertools;
 
+use super::options::UncertaintyOptions;
 use super::options::{
     FmecaOptions, MissionOptions, ReportOptions, StrategyOptions, SystemReliabilityOptions, USUAL_SEED, checked,
     checked_count, checked_if_given,
 };
 use super::platform_report;
+use super::priors;
 use super::report::{Choices, Report};
+use super::results::Uncertainty;
 use super::results::{Check, Fmeca, Missions, StrategyComparison, Swept, SystemReliability};
 use crate::dependability::blocks::evaluation::{self, Evaluator};
 use crate::dependability::fmeca;
 use crate::dependability::mission::availability;
 use crate::dependability::strategies::comparison::{self, Question};
+use crate::dependability::uncertainty;
 use crate::error::Result;
 use crate::input::{self, Kind, Loaded};
 use crate::limits;
@@ -129,6 +133,16 @@ impl Platform {
     pub fn sweep(&self, vary: &[&str]) -> Result<Swept<SystemReliability>> {
         let plan = self.loaded.sweep(vary)?;
         evaluation::sweep(&plan, None, self.loaded.variants(&plan))
+    }
+
+    /// How sure the figures of [`Self::reliability`] are. Needs `[uncertainty]`, or deviates in a fault tree.
+    pub fn uncertainty(&self, options: &UncertaintyOptions) -> Result<Uncertainty> {
+        uncertainty::uncertainty(
+            self.system(),
+            &priors::prior(&self.loaded),
+            mission_time(options.at_h)?,
+            options.sampling()?,
+        )
     }
 
     /// Warnings about the file.

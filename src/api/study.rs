@@ -3,15 +3,18 @@
 use std::path::Path;
 
 use super::options::USUAL_SEED;
+use super::options::UncertaintyOptions;
 use super::options::{
     CheckOptions, MarkovOptions, MeasuresOptions, Method, OptimizeOptions, ProfilesOptions, ReliabilityOptions,
     ReportOptions, ScenarioOptions, SensitivityOptions, SimulateOptions, checked_if_given,
 };
 use super::options::{DiffOptions, SuggestOptions};
 use super::options::{ForecastOptions, checked};
+use super::priors;
 use super::replay;
 use super::report::{Choices, Report};
 use super::results::Forecast;
+use super::results::Uncertainty;
 use super::results::{
     Acec, Check, Difference, Explanation, ListedProfile, Measures, Optimization, ProfileChain, Ratio, Reliability,
     Scenarios, Sensitivity, Simulation, Suggestions, Swept, SweptMeasures,
@@ -26,7 +29,9 @@ use crate::resilience::change::forecast;
 use crate::resilience::change::{optimal_rule, profile_chain, state_graph};
 use crate::resilience::coverage::{diff, explain, ratio, sensitivity};
 use crate::resilience::decisions::check::{self};
+use crate::resilience::decisions::draws::Sampling;
 use crate::resilience::decisions::optimize::{self};
+use crate::resilience::decisions::uncertainty::{self, Scope};
 use crate::resilience::decisions::{acec, suggest, sweep};
 use crate::resilience::engine::coherence::Coherence;
 use crate::resilience::failure::fragility::Window;
@@ -222,7 +227,13 @@ impl Study {
     /// # Ok::<(), aftra::Error>(())
     /// ```
     pub fn forecast(&self, options: &ForecastOptions) -> Result<Forecast> {
-        forecast::forecast(self.application(), options.seed)
+        let (mut result, beliefs) =
+            (forecast::forecast(self.application(), options.seed)?, priors::beliefs_of(&self.loaded));
+        if !beliefs.is_certain() {
+            let sampling = Sampling { draws: Sampling::USUAL_DRAWS, seed: options.seed };
+            uncertainty::uncertainty(&beliefs, sampling, Scope::SHARES)?.put_band_on(&mut result);
+        }
+        Ok(result)
     }
 
     /// The exact long-run measures under the file's policy.
@@ -300,6 +311,11 @@ impl Study {
         sweep::sweep(self.application(), &plan, self.loaded.variants(&plan))
     }
 
+    /// How sure the figures and the best step are. Needs `counts` or `[uncertainty]`.
+    pub fn uncertainty(&self, options: &UncertaintyOptions) -> Result<Uncertainty> {
+        uncertainty::uncertainty(&priors::beliefs_of(&self.loaded), options.sampling()?, options.scope()?)
+    }
+
     /// Feared changes ranked by frequency, effect and detectability.
     pub fn acec(&self) -> Result<Acec> {
         acec::acec(self.application())
@@ -307,7 +323,7 @@ impl Study {
 
     /// Warnings about the file, and whether the conditions of a release hold. One that fails is no error.
     pub fn check(&self, options: &CheckOptions) -> Result<Check> {
-        check::check(std::slice::from_ref(self.application()), &options.gate(&self.application().catalog)?)
+        check::check(&priors::beliefs_of(&self.loaded), &options.gate(&self.application().catalog)?)
     }
 }
 

@@ -1,5 +1,6 @@
 //! The analyses in an application's report, and its findings.
 
+use super::priors;
 use super::report::ReportBuilder;
 use crate::error::{Error, Result};
 use crate::input::Loaded;
@@ -86,7 +87,7 @@ fn outlook(report: &mut ReportBuilder, application: &Application, seed: u64) -> 
                 sections::forecast::forecast(application, result)
             })?;
         if let Some((result, _)) = added {
-            report.findings.push(sections::forecast::outlook(&result));
+            report.findings.push(sections::forecast::outlook(&result, None));
             result.simulated.iter().for_each(|_| report.record_seed("forecast", seed));
         }
     }
@@ -194,7 +195,5 @@ pub fn gather(loaded: &Loaded<Application>, at: Option<f64>, seed: u64) -> Resul
         })?;
     }
     report.sweeps(&loaded.sweeps, |plan| sweep::sweep(application, plan, loaded.variants(plan)))?;
-    report
-        .warnings(&application.name, check::check(std::slice::from_ref(application), &Gate::default())?)
-        .map(|()| report)
+    report.warnings(&application.name, check::check(&priors::beliefs_of(loaded), &Gate::default())?).map(|()| report)
 }

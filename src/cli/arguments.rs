@@ -8,6 +8,7 @@ use itertools::Itertools;
 
 use super::terminal;
 use crate::api::joint_study::JointStudy;
+use crate::api::options::UncertaintyOptions;
 use crate::api::options::Weighting;
 use crate::api::options::{ReleaseLog, USUAL_SEED};
 use crate::api::platform::Platform;
@@ -236,4 +237,19 @@ pub struct Pools {
     /// A pool of a resource, from which all the applications' mechanisms take their needs; may be repeated
     #[arg(long, value_name = "RESOURCE=AMOUNT")]
     pub share: Vec<String>,
+}
+
+#[derive(Args, Clone, Copy)]
+pub struct Draws {
+    /// The number of models to draw from the counts and the ranges
+    #[arg(long, value_name = "N", default_value_t = UncertaintyOptions::default().draws, value_parser = count(1))]
+    draws: u64,
+    #[command(flatten)]
+    seed: Seed,
+}
+
+impl Draws {
+    pub fn options(self, at_h: Option<f64>) -> UncertaintyOptions {
+        UncertaintyOptions { draws: self.draws, seed: self.seed.seed, at_h }
+    }
 }

@@ -9,7 +9,7 @@ use itertools::Itertools;
 use super::arguments::Overrides;
 use super::arguments::Subject;
 use super::arguments::Weights;
-use super::arguments::{Applications, Filter, PolicyChoice, Selection, not_for_systems, quantity};
+use super::arguments::{Applications, Draws, Filter, PolicyChoice, Selection, not_for_systems, quantity};
 use super::output::Format;
 use super::output::Output;
 use crate::api::options::{CheckOptions, OptimizeOptions, Weighting};
@@ -201,6 +201,11 @@ pub struct Check {
     /// A profile that must be covered or trivial; may be repeated
     #[arg(long, value_name = "PROFILE")]
     coherent: Vec<String>,
+    /// Pass a bound only if it holds in this share of the draws from the counts and the ranges, such as 0.95
+    #[arg(long, value_name = "SHARE", value_parser = quantity(Kind::Probability))]
+    confidence: Option<f64>,
+    #[command(flatten)]
+    draws: Draws,
     #[command(flatten)]
     overrides: Overrides,
     #[command(flatten)]
@@ -224,6 +229,8 @@ impl Check {
             max_exposed: self.max_exposed,
             max_forecast: self.max_forecast,
             coherent: self.coherent.clone(),
+            confidence: self.confidence,
+            draws: self.draws.options(None),
         };
         if let Some(joint) = self.overrides.open_several(&self.files, self.policy)? {
             return Ok((format!("The set of {} applications", self.files.len()), joint.check(&options)?));
@@ -238,6 +245,7 @@ impl Check {
                     ("--max-exposed", self.max_exposed.is_some()),
                     ("--max-forecast", self.max_forecast.is_some()),
                     ("--coherent", !self.coherent.is_empty()),
+                    ("--confidence", self.confidence.is_some()),
                 ])?;
                 (platform.name().to_owned(), platform.check())
             }

@@ -11,6 +11,7 @@ mod init;
 mod output;
 mod platform;
 mod report;
+mod roadmap;
 mod terminal;
 
 use std::ffi::OsString;
@@ -68,6 +69,7 @@ commands! {
     Scenario: change::Scenario,
     Simulate: change::Simulate,
     Suggest: decisions::Suggest,
+    Uncertainty: roadmap::Uncertainty,
     Optimize: decisions::Optimize,
     Sweep: decisions::Sweep,
     Diff: decisions::Diff,

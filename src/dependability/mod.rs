@@ -5,6 +5,7 @@ pub mod fmeca;
 pub mod mission;
 pub mod repair;
 pub mod strategies;
+pub mod uncertainty;
 
 #[cfg(test)]
 mod tests;

@@ -16,6 +16,7 @@ pub use load::{Input, Loaded, application_from_text, is_xml, load, load_applicat
 pub use quantity::{Kind, parse as quantity};
 pub use sheets::dates::DateOrder;
 pub use sheets::{history, mechanisms};
+pub use variation::Rebuild;
 
 pub use self::toml::catalog::{mechanism_names, parameter_formula};
 pub use self::toml::levels::profile_argument;

@@ -251,6 +251,13 @@ impl Application {
         self.in_use.get(configuration).map(|index| &self.catalog.mechanisms[*index])
     }
 
+    /// Whether a variant of the application has the same mechanisms, coherent on the same profiles.
+    pub fn has_same_sets(&self, other: &Self) -> bool {
+        Arc::ptr_eq(&self.catalog, &other.catalog)
+            || self.groups == other.groups
+                && self.mechanisms().map(Mechanism::coherence).eq(other.mechanisms().map(Mechanism::coherence))
+    }
+
     pub fn trivial(&self) -> Configuration {
         self.in_use.len()
     }

@@ -1,5 +1,7 @@
 //! Reliability, MTTF, availability, importance and cut sets of a block diagram or a fault tree.
 
+use std::sync::Arc;
+
 use itertools::Itertools;
 use rayon::prelude::*;
 use serde::Serialize;
@@ -138,7 +140,7 @@ pub struct AvailabilitySample {
 pub(crate) struct Evaluator<'a> {
     system: &'a System,
     top: usize,
-    structure: Structure,
+    structure: Arc<Structure>,
     /// One for each of the structure's parts.
     lifetimes: Vec<Lifetime<'a>>,
     mission_time: Option<f64>,
@@ -150,7 +152,15 @@ fn chances(survivals: &[Survival]) -> Vec<Chances> {
 
 impl<'a> Evaluator<'a> {
     pub fn new(system: &'a System, top: usize, mission_time: Option<f64>) -> Result<Self> {
-        let structure = Structure::new(system, top)?;
+        Self::on(Arc::new(Structure::new(system, top)?), system, top, mission_time)
+    }
+
+    /// The same structure with the parts of a variant of the system.
+    pub fn varied<'b>(&self, system: &'b System, at: Option<f64>) -> Result<Evaluator<'b>> {
+        Evaluator::on(self.structure.clone(), system, self.top, at.or(system.mission_time))
+    }
+
+    fn on(structure: Arc<Structure>, system: &'a System, top: usize, mission_time: Option<f64>) -> Result<Self> {
         let lifetime = |part: &usize| {
             Lifetime::new(&system.parts[*part], mission_time)
                 .map_err(|error| error.during(&format!("in `{}`", system.nodes[*part].name)))

@@ -10,6 +10,7 @@ use crate::report::theme::{self, NEUTRAL};
 use crate::resilience::change::forecast::Forecast;
 use crate::resilience::change::forecast_events::SimulatedForecast;
 use crate::resilience::coverage::explain::relevant_verdicts;
+use crate::resilience::decisions::spread::Uncertainty;
 
 pub const TITLE: &str = "Forecast";
 
@@ -40,17 +41,26 @@ pub fn today(application: &Application) -> String {
 }
 
 /// How likely and for how long the application will be unprotected.
-pub fn outlook(result: &Forecast) -> String {
+pub fn outlook(result: &Forecast, uncertainty: Option<&Uncertainty>) -> String {
     let horizon = span(result.horizon_h);
+    let interval = result.unprotected_interval.map(|[low, high]| format!("{} to {}", percent(low), percent(high)));
     if result.unprotected == 0.0 {
-        return format!("Within {horizon}, none of the changes in the model leaves it unprotected.");
+        return match interval.filter(|_| result.unprotected_interval.is_some_and(|[_, high]| high > 0.0)) {
+            Some(interval) => format!(
+                "Within {horizon}, no change that the file states leaves it unprotected, but the evidence allows {interval} of the time (90 % interval)."
+            ),
+            None => format!("Within {horizon}, none of the changes in the model leaves it unprotected."),
+        };
     }
-    let time = format!("{} on average, {} of the time", span(result.unprotected_h), percent(result.unprotected));
+    let interval = interval.map_or(String::new(), |interval| format!(" (90 % interval: {interval})"));
+    let time =
+        format!("{} on average, {} of the time{interval}", span(result.unprotected_h), percent(result.unprotected));
     let simulated =
         result.simulated.as_ref().map(|own| format!("{} (simulated)", chance(own.probability_unprotected.mean.0)));
     match result.probability_unprotected.map(chance).or(simulated).filter(|_| result.configuration != "none") {
         Some(chance) => format!(
-            "Within {horizon}, the probability of being unprotected at some point is {chance}. It is unprotected for {time}."
+            "Within {horizon}, the probability of being unprotected at some point is {chance}{}. It is unprotected for {time}.",
+            super::uncertainty::bracket(uncertainty, "probability_unprotected")
         ),
         None => format!("Within {horizon}, it is unprotected for {time}."),
     }
@@ -77,9 +87,18 @@ fn curve(section: &mut Section, result: &Forecast) {
         result.curve[index].probability_unprotected.or(result.simulated.as_ref().map(|own| own.curve[index].mean.0))
     };
     let rows = result.curve.iter().enumerate().map(|(index, own)| {
-        vec![Cell::Span(own.at_h), Cell::Share(own.unprotected), optional(Cell::Share, by_then(index))]
+        let [low, high] = [0, 1].map(|end| optional(Cell::Share, own.unprotected_interval.map(|ends| ends[end])));
+        vec![Cell::Span(own.at_h), Cell::Share(own.unprotected), optional(Cell::Share, by_then(index)), low, high]
     });
-    section.data("curve", "The forecast over time", &["Time", "Unprotected then", "Unprotected by then"], rows);
+    section.data(
+        "curve",
+        "The forecast over time",
+        &["Time", "Unprotected then", "Unprotected by then", "Then, 5 % point", "Then, 95 % point"],
+        rows,
+    );
+    let band = super::uncertainty::band(
+        result.curve.iter().filter_map(|own| own.unprotected_interval.map(|[low, high]| (own.at_h, low, high))),
+    );
     let mut series = vec![Series::new(
         "unprotected at that time",
         NEUTRAL,
@@ -93,7 +112,7 @@ fn curve(section: &mut Section, result: &Forecast) {
     section.figure(
         "",
         "Probability of being unprotected",
-        Lines::new(Axis::calendar(result.horizon_h), probability_axis(), series),
+        Lines { band, ..Lines::new(Axis::calendar(result.horizon_h), probability_axis(), series) },
     );
 }
 
@@ -107,7 +126,7 @@ pub fn forecast(application: &Application, result: &Forecast) -> Section {
     );
     section.notes = result.notes.clone();
     section.say(today(application));
-    section.say(outlook(result));
+    section.say(outlook(result, None));
     if let Some((count, switching)) =
         result.inconsistencies.zip(result.switching_h).filter(|(_, switching)| *switching > 0.0)
     {

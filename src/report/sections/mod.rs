@@ -21,3 +21,4 @@ pub mod simulate;
 pub mod strategies;
 pub mod suggest;
 pub mod sweep;
+pub mod uncertainty;

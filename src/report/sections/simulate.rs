@@ -43,6 +43,7 @@ pub fn simulation(result: &Simulation) -> Section {
         percent(re.p05),
         percent(re.p95)
     ));
+    section.say("The intervals cover sampling only: they take the change probabilities as exact. `aftra uncertainty` says how sure those are.");
     let rows = [
         ("Unprotected share", interval(Cell::Share, system.unprotected)),
         ("MTTI", interval(Cell::Duration, system.mtti_h)),
@@ -56,7 +57,7 @@ pub fn simulation(result: &Simulation) -> Section {
     );
     section.table(
         "",
-        "Estimates with 95 % intervals",
+        "Estimates with 95 % intervals of sampling",
         &["Measure", "Mean", "Low", "High"],
         rows.map(|(name, cells)| [&[text(name)], &cells[..]].concat()),
     );

@@ -28,6 +28,9 @@ pub struct Forecast {
     pub unprotected_h: f64,
     /// The same as a share of the horizon.
     pub unprotected: f64,
+    /// The 5 % and 95 % points of that share, if the file has `counts` or `[uncertainty]`.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub unprotected_interval: Option<[f64; 2]>,
     /// The probability of being unprotected at some time.
     pub probability_unprotected: Option<f64>,
     /// The probability that the configuration changes; 1 if it starts unprotected.
@@ -55,6 +58,9 @@ pub struct ForecastPoint {
     pub at_h: f64,
     /// The probability of being unprotected then.
     pub unprotected: f64,
+    /// Its 5 % and 95 % points, if the file has `counts` or `[uncertainty]`.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub unprotected_interval: Option<[f64; 2]>,
     /// The probability of having been unprotected by then.
     pub probability_unprotected: Option<f64>,
 }
@@ -116,6 +122,7 @@ pub fn forecast(application: &Application, seed: u64) -> Result<Forecast> {
     let point = |at_h: f64| ForecastPoint {
         at_h,
         unprotected: unprotected.at(at_h),
+        unprotected_interval: None,
         probability_unprotected: first_by(|own| &own.first_unprotected, at_h),
     };
     let events = horizon / application.changes()?.interval;
@@ -125,6 +132,7 @@ pub fn forecast(application: &Application, seed: u64) -> Result<Forecast> {
         horizon_h: horizon,
         unprotected_h: unprotected.share() * horizon,
         unprotected: unprotected.share(),
+        unprotected_interval: None,
         probability_unprotected: first_by(|own| &own.first_unprotected, horizon),
         probability_inconsistency: first_by(|own| &own.first_inconsistency, horizon),
         inconsistencies: total(|own| &own.inconsistency),

@@ -97,6 +97,17 @@ impl EventMeans {
     }
 }
 
+/// The probability of being unprotected at some time within the horizon, and no other figure.
+pub fn probability_unprotected(application: &Application, coherence: &Coherence) -> Result<f64> {
+    let joint = Joint::sticky(application, coherence)?;
+    if joint.start == joint.none() {
+        return Ok(1.0);
+    }
+    let tails = Poisson::new(application.horizon()? / application.changes()?.interval, UNLIKELY).tails();
+    let protected = joint.keeps[joint.none()].iter().map(|none| !none).collect();
+    Ok(weighted(&tails, &first_exits(&joint, protected, tails.len())).min(1.0))
+}
+
 /// For each event, the probability that it is the first to lead out of a set of profiles.
 fn first_exits(joint: &Joint, mut members: Vec<bool>, events: usize) -> Vec<f64> {
     let space = &joint.space;

@@ -6,6 +6,7 @@ use itertools::Itertools;
 use rayon::prelude::*;
 use serde::Serialize;
 
+use super::draws::{Beliefs, Sampling};
 use crate::error::{Result, within_reach};
 use crate::logic::Function;
 use crate::model::application::Application;
@@ -28,6 +29,8 @@ pub struct Gate {
     pub max_exposed: Option<f64>,
     pub max_forecast: Option<f64>,
     pub coherent: Vec<Profile>,
+    /// The share of the draws in which each bound must hold.
+    pub confidence: Option<(f64, Sampling)>,
 }
 
 /// The outcome of a release gate.
@@ -57,6 +60,9 @@ pub struct GateVerdict {
     /// What was found, if it is a number.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub value: Option<Real>,
+    /// With a confidence, the share of the draws in which it holds.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub confidence: Option<f64>,
 }
 
 impl Check {
@@ -120,7 +126,7 @@ impl Measure {
         let (passed, shown) = (self.meets(value, bound), self.show(value));
         let found = if !passed && shown == self.show(bound) { format!("{shown} ({value})") } else { shown };
         let required = format!("at {} {}", if self.is_minimum() { "least" } else { "most" }, self.show(bound));
-        GateVerdict { name: self.flag(), passed, required, found, value: Some(Real(value)) }
+        GateVerdict { name: self.flag(), passed, required, found, value: Some(Real(value)), confidence: None }
     }
 }
 
@@ -162,6 +168,7 @@ fn coherent(applications: &[Application], profile: &Profile) -> GateVerdict {
         required,
         found: choices.join(", "),
         value: None,
+        confidence: None,
     }
 }
 
@@ -191,16 +198,53 @@ fn switching_warning(
     })
 }
 
+/// The verdict once the bound must hold in a share of the draws. A draw that is out of reach counts against it.
+fn confident(
+    beliefs: &Beliefs<'_>,
+    sets: &[Sets],
+    (measure, bound): (Measure, f64),
+    (needed, sampling): (f64, Sampling),
+    stated: GateVerdict,
+) -> GateVerdict {
+    let holds = sampling.map(|_, random| -> Result<bool> {
+        let drawn = beliefs.draw(random, &mut Vec::new())?;
+        let value = |((own, stated), sets): ((&Application, &Application), &Sets)| match stated.has_same_sets(own) {
+            true => measure.of(own, sets),
+            false => measure.of(own, &Sets::new(own)?),
+        };
+        let each: Vec<f64> = drawn.iter().zip(beliefs.stated).zip(sets).map(value).try_collect()?;
+        Ok(measure.meets(measure.combined(&drawn, &each), bound))
+    });
+    let share = holds.iter().filter(|own| matches!(own, Ok(true))).count() as f64 / holds.len() as f64;
+    let failed = match holds.iter().filter(|own| own.is_err()).count() {
+        0 => String::new(),
+        count => format!(", {count} of which were out of reach"),
+    };
+    GateVerdict {
+        passed: share >= needed * (1.0 - 1e-12),
+        required: format!("{}, in {} of the draws", stated.required, percent(needed)),
+        found: format!("{} as stated; holds in {} of {} draws{failed}", stated.found, percent(share), holds.len()),
+        confidence: Some(share),
+        ..stated
+    }
+}
+
 /// The applications share a catalog.
-pub fn check(applications: &[Application], gate: &Gate) -> Result<Check> {
+pub fn check(beliefs: &Beliefs<'_>, gate: &Gate) -> Result<Check> {
+    let applications = beliefs.stated;
+    gate.confidence.map(|_| beliefs.check()).transpose()?;
     let sets: Vec<Sets> = applications.iter().map(Sets::new).try_collect()?;
     let (mut conditions, mut warnings) = (Vec::new(), Vec::new());
     for (measure, bound) in gate.bounds() {
         let each: Vec<f64> =
             applications.par_iter().zip(&sets).map(|(own, sets)| measure.of(own, sets)).collect::<Result<_>>()?;
-        let verdict = measure.verdict(measure.combined(applications, &each), bound);
+        let mut verdict = measure.verdict(measure.combined(applications, &each), bound);
+        if let Some(confidence) = gate.confidence {
+            verdict = confident(beliefs, &sets, (measure, bound), confidence, verdict);
+        }
         if verdict.passed {
-            let hidden = applications.iter().zip(&each).filter(|(_, value)| !measure.meets(**value, bound));
+            let hidden =
+                applications.iter().zip(&each).filter(|(_, value)| each.len() > 1 && !measure.meets(**value, bound));
             warnings.extend(hidden.map(|(own, value)| {
                 format!(
                     "--{} holds for the mean by criticality, but not for {} alone, at {}.",
@@ -216,7 +260,10 @@ pub fn check(applications: &[Application], gate: &Gate) -> Result<Check> {
         conditions.push(verdict);
     }
     conditions.extend(gate.coherent.iter().map(|profile| coherent(applications, profile)));
-    let of_file = |(own, sets): (&Application, &Sets)| super::warnings::warnings(own, &sets.coherence);
+    let of_file = |(own, sets): (&Application, &Sets)| {
+        let permanent = super::warnings::permanent_levels(own).filter(|_| gate.confidence.is_none());
+        super::warnings::warnings(own, &sets.coherence).map(|found| found.into_iter().chain(permanent).collect())
+    };
     let of_files: Vec<Vec<String>> = applications.iter().zip(&sets).map(of_file).try_collect()?;
     for warning in of_files.iter().flatten().unique() {
         let names =

@@ -7,7 +7,6 @@ use serde::Serialize;
 use crate::error::{Result, within_reach};
 use crate::limits;
 use crate::model::application::Application;
-use crate::model::catalog::Mechanism;
 use crate::model::formula::Formula;
 use crate::model::sweep::Sweep;
 use crate::named::Named;
@@ -84,12 +83,6 @@ pub fn run<M, F: Send>(
     Ok(Swept { sweep: sweep.clone(), points, notes: notes.into_iter().flatten().unique().take(10).collect() })
 }
 
-fn has_same_sets(a: &Application, b: &Application) -> bool {
-    let is_same = |(a, b): (&Mechanism, &Mechanism)| a.coherence() == b.coherence();
-    std::sync::Arc::ptr_eq(&a.catalog, &b.catalog)
-        || a.groups == b.groups && a.mechanisms().zip(b.mechanisms()).all(is_same)
-}
-
 pub fn sweep(
     base: &Application,
     sweep: &Sweep,
@@ -105,7 +98,7 @@ pub fn sweep(
     };
     let with_mttf = base.failures.is_some() && sweep.axes.iter().any(|axis| is_about_failures(&axis.key));
     run(sweep, model_at, |application, notes| {
-        let own = (!has_same_sets(base, application)).then(|| prepare(application)).transpose()?;
+        let own = (!base.has_same_sets(application)).then(|| prepare(application)).transpose()?;
         let (coherence, counted) = own.as_ref().unwrap_or(&shared);
         let ratio = Ratio::new(application, counted)?;
         let mut figures = SweptMeasures {

@@ -96,6 +96,10 @@ impl FailureChain {
         self.or_explicit(iterated, |own| own.chain.mean_time(own.start, own.failed))
     }
 
+    pub fn unreliability(&self, time: f64) -> Result<f64> {
+        Ok(self.transient(time, time)?.at(time)?.absorbed)
+    }
+
     /// R(t) at any time; `from` to `to` are the times that will be asked for most.
     pub fn transient(&self, from: f64, to: f64) -> Result<Transient> {
         let prepared = |mut transient: Transient| transient.announce(from, to).map(|()| transient);

@@ -10,3 +10,4 @@ mod forecasts;
 mod model;
 mod sampling;
 mod stacks;
+mod uncertainty;

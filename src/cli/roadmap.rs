@@ -1,0 +1,46 @@
+//! Commands for "how sure are we, and what do we build by when?".
+
+use std::path::PathBuf;
+
+use clap::Args;
+
+use super::arguments::{Draws, MissionTime, Overrides, PolicyChoice, Subject};
+use super::output::Output;
+use crate::error::Result;
+use crate::report::sections;
+
+/// An interval for each figure, what drives it, and how often each step is the best
+#[derive(Args)]
+#[command(after_help = "Example:\n  aftra uncertainty profiles/lane-keeping.toml --draws 100 --seed 7")]
+pub struct Uncertainty {
+    /// A profile or system file with `counts` or [uncertainty], several profile files, or a fault tree with deviates
+    #[arg(required = true, value_name = "FILE")]
+    files: Vec<PathBuf>,
+    #[command(flatten)]
+    draws: Draws,
+    /// The block or gate to take as the top
+    #[arg(long, value_name = "NAME")]
+    top: Option<String>,
+    #[command(flatten)]
+    time: MissionTime,
+    #[command(flatten)]
+    overrides: Overrides,
+    #[command(flatten)]
+    policy: PolicyChoice,
+    #[command(flatten)]
+    output: Output,
+}
+
+impl Uncertainty {
+    pub fn run(self) -> Result<()> {
+        let options = self.draws.options(self.time.at);
+        let result = match self.overrides.open_several(&self.files, self.policy)? {
+            Some(joint) => joint.uncertainty(&options)?,
+            None => match self.overrides.open_any(&self.files, self.top.as_deref(), self.policy)? {
+                Subject::Study(study) => study.uncertainty(&options)?,
+                Subject::Platform(platform) => platform.uncertainty(&options)?,
+            },
+        };
+        self.output.emit("uncertainty", &result, &[sections::uncertainty::uncertainty(&result, true)])
+    }
+}

@@ -1,0 +1,81 @@
+//! Intervals against the quantiles of their laws, and against the truth behind drawn histories.
+
+use rand::{RngExt, SeedableRng};
+use statrs::distribution::{Beta, ContinuousCDF};
+
+use crate::Study;
+use crate::options::{CheckOptions, UncertaintyOptions};
+use crate::results::{Quantiles, Uncertainty};
+use crate::statistics::Random;
+use crate::testing::{assert_close, shown};
+
+const CATALOG: &str =
+    "[characteristics]\nDT = ''\n[faults]\nC = ''\n[[mechanisms]]\nname = 'M'\nrequires = 'DT'\ntolerates = ['C']";
+
+fn study(more: &str) -> Study {
+    shown(Study::from_text(&format!("[initial]\nprofile = 'DT, C'\n[changes]\ninterval = '100 h'\n{more}"), CATALOG))
+}
+
+fn drawn(study: &Study, draws: u64) -> Uncertainty {
+    shown(study.uncertainty(&UncertaintyOptions { draws, ..UncertaintyOptions::default() }))
+}
+
+fn ends(own: &Quantiles) -> [f64; 3] {
+    [own.low.0, own.median.0, own.high.0]
+}
+
+#[test]
+fn counts_give_the_quantiles_of_betas_law() {
+    // With DT the only parameter that moves, MTTI is the interval over the probability of losing it.
+    let found = drawn(&study("parameters.DT = { gain = 0.3, lose = 0.2, counts = [[7, 3], [3, 12]] }"), 4000);
+    let law = Beta::new(3.5, 12.5).unwrap();
+    for (mtti, level) in ends(found.figures.get("mtti_h").unwrap()).into_iter().zip([0.95, 0.5, 0.05]) {
+        assert!((law.cdf(100.0 / mtti) - level).abs() < 0.025, "{mtti} at {level}");
+    }
+    assert!(found.drivers.iter().all(|own| (own.correlation.0 > 0.0) == own.key.ends_with("lose")));
+    // Guaranteeing DT and not requiring it both leave nothing, so they tie in every draw.
+    assert_eq!(found.steps.iter().map(|own| own.probability_best).collect::<Vec<_>>(), [0.5, 0.5]);
+}
+
+#[test]
+fn a_range_gives_its_own_ends_back() {
+    let lose =
+        study("parameters.DT = { gain = 0.3, lose = 0.2 }\n[uncertainty]\n'changes.parameters.DT.lose' = [0.1, 0.5]");
+    let interval =
+        study("parameters.DT = { gain = 0.3, lose = 0.2 }\n[uncertainty]\n'changes.interval' = ['10 h', '40 h']");
+    for (study, expected) in [(lose, [200.0, 400.0, 1000.0]), (interval, [50.0, 100.0, 200.0])] {
+        let found = ends(drawn(&study, 4000).figures.get("mtti_h").unwrap());
+        found.into_iter().zip(expected).for_each(|(found, expected)| assert_close(found, expected, 0.05));
+    }
+}
+
+#[test]
+fn a_quiet_log_passes_the_gate_as_stated_but_not_with_confidence() {
+    let study = study("parameters.DT = { gain = 0.5, lose = 0, counts = [[0, 0], [0, 11]] }");
+    let check = |confidence| {
+        shown(study.check(&CheckOptions { max_unprotected: Some(0.05), confidence, ..CheckOptions::default() }))
+    };
+    assert!(check(None).passed && check(None).warnings[0].contains("DT (11 releases)"));
+    assert!(!check(Some(0.95)).passed && check(Some(0.95)).warnings.is_empty());
+}
+
+#[test]
+fn the_interval_covers_the_truth_nine_times_in_ten() {
+    const HISTORIES: usize = 200;
+    let mut random = Random::seed_from_u64(7);
+    let covers = |_: &usize| {
+        // Jeffreys's prior is the arcsine law.
+        let leaving = [(); 2].map(|()| (random.random::<f64>() * std::f64::consts::FRAC_PI_2).sin().powi(2));
+        let (mut counts, mut level) = ([[0; 2]; 2], 1);
+        for _ in 0..30 {
+            let next = level ^ usize::from(random.random::<f64>() < leaving[level]);
+            counts[level][next] += 1;
+            level = next;
+        }
+        let found = drawn(&study(&format!("parameters.DT = {{ gain = 0.5, lose = 0.5, counts = {counts:?} }}")), 100);
+        let [low, _, high] = ends(found.figures.get("unprotected").unwrap());
+        (low..=high).contains(&(leaving[1] / (leaving[0] + leaving[1])))
+    };
+    let covered = (0..HISTORIES).filter(covers).count();
+    assert!((167..=191).contains(&covered), "{covered} of {HISTORIES}");
+}
