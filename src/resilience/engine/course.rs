@@ -137,6 +137,10 @@ impl Course {
         Ok(Self { horizon, batch: Batch::new(&terms.iter().collect_vec()), terms, clock })
     }
 
+    pub fn term_count(&self) -> usize {
+        self.terms.len()
+    }
+
     /// The probability of a set under each term. The methods below give the terms' weights.
     pub fn probabilities(&self, set: &Function) -> Vec<f64> {
         self.batch.probabilities(set)
