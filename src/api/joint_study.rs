@@ -2,6 +2,7 @@
 
 use itertools::Itertools;
 
+use super::options::PlanOptions;
 use super::options::UncertaintyOptions;
 use super::options::{
     CheckOptions, ForecastOptions, OptimizeOptions, ReportOptions, ScenarioOptions, SimulateOptions, SuggestOptions,
@@ -9,6 +10,7 @@ use super::options::{
 };
 use super::priors;
 use super::report::{Choices, Report};
+use super::results::Plan;
 use super::results::Uncertainty;
 use super::results::{Check, JointForecast, JointSuggestions, Optimization, Scenarios, Simulation};
 use super::study::Study;
@@ -18,6 +20,7 @@ use crate::input::{Kind, Loaded};
 use crate::model::application::Application;
 use crate::model::units::{listed, span};
 use crate::resilience::change::joint_forecast::joint_forecast;
+use crate::resilience::decisions::plan;
 use crate::resilience::decisions::uncertainty;
 use crate::resilience::decisions::{advice, check, optimize};
 
@@ -86,6 +89,11 @@ impl JointStudy {
 
     fn files(&self) -> Vec<&Loaded<Application>> {
         self.0.iter().map(Study::loaded).collect()
+    }
+
+    /// What to build and in which order, among the mechanisms that have a `development_time` and that none uses.
+    pub fn plan(&self, options: &PlanOptions) -> Result<Plan> {
+        plan::plan(&self.aligned()?, options.terms()?)
     }
 
     /// How sure their mean shares and the best step are. Some file needs `counts` or `[uncertainty]`.

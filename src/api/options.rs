@@ -28,6 +28,7 @@ use crate::resilience::change::simulate::SimulationPlan;
 use crate::resilience::decisions::check::Gate;
 use crate::resilience::decisions::draws::Sampling;
 use crate::resilience::decisions::optimize::{Goal, Stop};
+use crate::resilience::decisions::plan::Terms;
 use crate::resilience::decisions::uncertainty::Scope;
 pub use crate::resilience::engine::weighting::Weighting;
 
@@ -217,6 +218,31 @@ impl UncertaintyOptions {
 
     pub(super) fn scope(&self) -> Result<Scope> {
         Ok(Scope { mission_time: checked_if_given("at_h", self.at_h, Kind::Period)?, ..Scope::WHOLE })
+    }
+}
+
+/// For [`Study::plan`](crate::Study::plan).
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct PlanOptions {
+    /// The most that the plan may cost.
+    pub budget: Option<f64>,
+    /// Lives in which to simulate building only when caught.
+    pub runs: u64,
+    /// The same seed gives the same result.
+    pub seed: u64,
+}
+
+impl Default for PlanOptions {
+    fn default() -> Self {
+        Self { budget: None, runs: Terms::USUAL.runs, seed: USUAL_SEED }
+    }
+}
+
+impl PlanOptions {
+    pub(super) fn terms(&self) -> Result<Terms> {
+        let budget = checked_if_given("budget", self.budget, Kind::NonNegative)?;
+        Ok(Terms { budget, runs: checked_count("runs", self.runs, 1)?, seed: self.seed, ..Terms::USUAL })
     }
 }
 

@@ -33,6 +33,8 @@ pub use crate::resilience::decisions::advice::{Advice, Gap, TimedStep};
 pub use crate::resilience::decisions::candidates::StepKind;
 pub use crate::resilience::decisions::check::{Check, GateVerdict};
 pub use crate::resilience::decisions::optimize::Optimization;
+pub use crate::resilience::decisions::plan::{Plan, PlanOption, PlanPoint, PlanStep};
+pub use crate::resilience::decisions::reactive::Reactive;
 pub use crate::resilience::decisions::spread::{Driver, Quantiles, StepChance, TimedQuantiles, Uncertainty};
 pub use crate::resilience::decisions::suggest::JointSuggestions;
 pub use crate::resilience::decisions::suggest::{MainGap, Step, Suggestions};

@@ -2,6 +2,7 @@
 
 use std::path::Path;
 
+use super::options::PlanOptions;
 use super::options::USUAL_SEED;
 use super::options::UncertaintyOptions;
 use super::options::{
@@ -14,6 +15,7 @@ use super::priors;
 use super::replay;
 use super::report::{Choices, Report};
 use super::results::Forecast;
+use super::results::Plan;
 use super::results::Uncertainty;
 use super::results::{
     Acec, Check, Difference, Explanation, ListedProfile, Measures, Optimization, ProfileChain, Ratio, Reliability,
@@ -31,6 +33,7 @@ use crate::resilience::coverage::{diff, explain, ratio, sensitivity};
 use crate::resilience::decisions::check::{self};
 use crate::resilience::decisions::draws::Sampling;
 use crate::resilience::decisions::optimize::{self};
+use crate::resilience::decisions::plan;
 use crate::resilience::decisions::uncertainty::{self, Scope};
 use crate::resilience::decisions::{acec, suggest, sweep};
 use crate::resilience::engine::coherence::Coherence;
@@ -309,6 +312,11 @@ impl Study {
     pub fn sweep(&self, vary: &[&str]) -> Result<Swept<SweptMeasures>> {
         let plan = self.loaded.sweep(vary)?;
         sweep::sweep(self.application(), &plan, self.loaded.variants(&plan))
+    }
+
+    /// What to build and in which order, among the mechanisms that have a `development_time` and are not in use.
+    pub fn plan(&self, options: &PlanOptions) -> Result<Plan> {
+        plan::plan(std::slice::from_ref(self.application()), options.terms()?)
     }
 
     /// How sure the figures and the best step are. Needs `counts` or `[uncertainty]`.

@@ -69,6 +69,7 @@ commands! {
     Scenario: change::Scenario,
     Simulate: change::Simulate,
     Suggest: decisions::Suggest,
+    Plan: roadmap::Plan,
     Uncertainty: roadmap::Uncertainty,
     Optimize: decisions::Optimize,
     Sweep: decisions::Sweep,

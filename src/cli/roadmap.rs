@@ -4,9 +4,11 @@ use std::path::PathBuf;
 
 use clap::Args;
 
-use super::arguments::{Draws, MissionTime, Overrides, PolicyChoice, Subject};
+use super::arguments::{Applications, Draws, MissionTime, Overrides, PolicyChoice, Seed, Subject, count, quantity};
 use super::output::Output;
+use crate::api::options::PlanOptions;
 use crate::error::Result;
+use crate::input::Kind;
 use crate::report::sections;
 
 /// An interval for each figure, what drives it, and how often each step is the best
@@ -42,5 +44,31 @@ impl Uncertainty {
             },
         };
         self.output.emit("uncertainty", &result, &[sections::uncertainty::uncertainty(&result, true)])
+    }
+}
+
+/// What to build and in which order, for the least unprotected time within the horizon
+#[derive(Args)]
+#[command(after_help = "Example:\n  aftra plan profiles/lane-keeping.toml --budget 15")]
+pub struct Plan {
+    #[command(flatten)]
+    applications: Applications,
+    /// The most that the plan may cost
+    #[arg(long, value_name = "COST", value_parser = quantity(Kind::NonNegative))]
+    budget: Option<f64>,
+    /// Lives in which to simulate building only when caught
+    #[arg(long, value_name = "N", default_value_t = PlanOptions::default().runs, value_parser = count(1))]
+    runs: u64,
+    #[command(flatten)]
+    seed: Seed,
+    #[command(flatten)]
+    output: Output,
+}
+
+impl Plan {
+    pub fn run(self) -> Result<()> {
+        let joint = self.applications.open(PolicyChoice::default())?;
+        let result = joint.plan(&PlanOptions { budget: self.budget, runs: self.runs, seed: self.seed.seed })?;
+        self.output.emit("plan", &result, &[sections::plan::plan(joint.studies()[0].application(), &result)])
     }
 }

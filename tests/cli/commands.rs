@@ -18,6 +18,8 @@ const ANALYSES: &[&str] = &[
     "scenario FILE",
     "simulate FILE --runs 50",
     "suggest FILE",
+    "plan profiles/lane-keeping.toml --runs 50",
+    "uncertainty profiles/lane-keeping.toml --draws 4",
     "optimize FILE",
     "sweep FILE",
     "diff ftm-catalog/strict.toml ftm-catalog/relaxed.toml",

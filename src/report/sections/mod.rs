@@ -11,6 +11,7 @@ pub mod forecast;
 pub mod measures;
 pub mod mission;
 pub mod optimize;
+pub mod plan;
 pub mod profile_chain;
 pub mod reliability;
 mod repair;

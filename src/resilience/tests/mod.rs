@@ -8,6 +8,7 @@ mod decisions;
 mod failures;
 mod forecasts;
 mod model;
+mod plans;
 mod sampling;
 mod stacks;
 mod uncertainty;

@@ -1,0 +1,104 @@
+//! The plan: what to build by when, beside building nothing and building only when caught.
+
+use itertools::Itertools;
+
+use super::forecast::probability_axis;
+use crate::model::application::Application;
+use crate::model::units::{number, percent, significant, span};
+use crate::report::cell::{Cell, text};
+use crate::report::figures::plot::{Axis, Lines, Series, Stroke};
+use crate::report::section::Section;
+use crate::report::theme::{self, INK, NEUTRAL};
+use crate::resilience::decisions::plan::{Plan, PlanStep};
+
+pub const TITLE: &str = "What to build by when";
+
+fn headline(plan: &Plan) -> String {
+    let (horizon, baseline) = (span(plan.horizon_h), percent(plan.baseline));
+    if plan.baseline == 0.0 {
+        return format!(
+            "With the stated probabilities no time is unprotected within {horizon}, so there is nothing to build."
+        );
+    }
+    if plan.steps.is_empty() {
+        return format!(
+            "No candidate that can be ready and paid for within {horizon} lowers the unprotected time from {baseline}."
+        );
+    }
+    let step = |(index, own): (usize, &PlanStep)| {
+        format!("{} ({}{})", own.mechanism, if index == 0 { "ready in " } else { "" }, span(own.ready_h))
+    };
+    format!(
+        "Build {}: unprotected time falls from {baseline} to {}, for a cost of {}{}.",
+        plan.steps.iter().enumerate().map(step).join(", then "),
+        percent(plan.unprotected),
+        number(plan.cost),
+        if plan.proven { "" } else { " (unproven)" }
+    )
+}
+
+fn marginal(plan: &Plan, step: &PlanStep) -> String {
+    let (with, without) = (percent(plan.unprotected), percent(step.unprotected_without));
+    let effect = if with == without { format!("still {without}") } else { without };
+    format!(
+        "{} buys almost nothing for its cost of {}: without it, the plan gives {effect}.",
+        step.mechanism,
+        number(step.cost)
+    )
+}
+
+fn curve(section: &mut Section, application: &Application, plan: &Plan) {
+    let rows = plan
+        .curve
+        .iter()
+        .map(|own| vec![Cell::Span(own.at_h), Cell::Share(own.unprotected), Cell::Share(own.baseline)]);
+    section.data("curve", "Probability of being unprotected", &["Time", "With the plan", "Building nothing"], rows);
+    let series = [
+        Series::new("with the plan", NEUTRAL, Stroke::Solid, plan.curve.iter().map(|own| (own.at_h, own.unprotected))),
+        Series::new("building nothing", INK, Stroke::Dashed, plan.curve.iter().map(|own| (own.at_h, own.baseline))),
+    ];
+    let starts = [0.0].into_iter().chain(plan.steps.iter().map(|own| own.ready_h));
+    let task = |(own, from): (&PlanStep, f64)| {
+        (from, own.ready_h, own.mechanism.clone(), theme::named(application, &own.mechanism))
+    };
+    let lines = Lines::new(Axis::calendar(plan.horizon_h), probability_axis(), series);
+    let schedule = plan.steps.iter().zip(starts).map(task).collect();
+    section.figure("", "Probability of being unprotected, and the schedule", Lines { schedule, ..lines });
+}
+
+/// `application` is any of those for which the plan is made.
+pub fn plan(application: &Application, plan: &Plan) -> Section {
+    let mut section = Section::new(
+        "plan",
+        TITLE,
+        "The candidates are the mechanisms that have a development time and are not in use. One team builds one at a time, from today, and \
+         each is in use from the day that it is ready. The plan has the least unprotected time within the horizon, and among equals the \
+         least cost. To wait is to start, whenever no mechanism fits and the team is idle, the quickest candidate that would; that is simulated.",
+    );
+    section.notes = plan.notes.clone();
+    section.say(headline(plan));
+    if plan.baseline > 0.0 {
+        let (unprotected, cost) =
+            (percent(plan.reactive.unprotected.mean.0), significant(plan.reactive.cost.mean.0, 3));
+        section.say(format!("Waiting until each is needed gives {unprotected}, for a mean cost of {cost}."));
+    }
+    section.headline.extend(plan.steps.iter().filter(|own| own.marginal).map(|own| marginal(plan, own)));
+    let rows = plan.steps.iter().map(|own| {
+        vec![
+            text(&own.mechanism),
+            Cell::Span(own.ready_h),
+            Cell::Number(own.cost),
+            Cell::Share(own.unprotected_without),
+        ]
+    });
+    section.table("", "The plan", &["Build", "Ready in", "Cost", "Unprotected without it"], rows);
+    let rows = plan.front.iter().map(|own| {
+        let names = if own.mechanisms.is_empty() { "nothing".to_owned() } else { own.mechanisms.join(", ") };
+        vec![Cell::Number(own.cost), Cell::Share(own.unprotected), text(names)]
+    });
+    section.table("front", "The best plan for each cost", &["Cost", "Unprotected", "Build, in this order"], rows);
+    if !plan.steps.is_empty() {
+        curve(&mut section, application, plan);
+    }
+    section
+}

@@ -1,0 +1,160 @@
+//! What to build, and in which order, for the least unprotected time within the horizon.
+
+use itertools::Itertools;
+use serde::Serialize;
+
+use super::best_order::{self, Order};
+use super::reactive::{Reactive, reactive};
+use super::roadmap::Roadmap;
+use crate::error::Result;
+use crate::model::application::Application;
+use crate::real::difference;
+use crate::resilience::change::forecast::curve_times;
+
+/// A step buys almost nothing if its share of the plan's saving is below this much of its share of the plan's cost.
+const POOR_VALUE: f64 = 0.1;
+
+#[derive(Clone, Copy)]
+pub struct Terms {
+    pub budget: Option<f64>,
+    pub runs: u64,
+    pub seed: u64,
+    /// For the sets of one size, in steps of a few nanoseconds.
+    pub layer_work: usize,
+}
+
+impl Terms {
+    pub const USUAL: Self = Self { budget: None, runs: 10_000, seed: 1, layer_work: 2_000_000_000 };
+}
+
+/// A roadmap for one team. Shares are of the horizon; with several applications, their mean by criticality.
+#[derive(Clone, Debug, Serialize)]
+#[non_exhaustive]
+pub struct Plan {
+    /// How long the applications will live, in hours.
+    pub horizon_h: f64,
+    /// What to build, in order.
+    pub steps: Vec<PlanStep>,
+    /// The sum of the steps' costs.
+    pub cost: f64,
+    /// The unprotected share with the plan.
+    pub unprotected: f64,
+    /// The unprotected share if nothing is built.
+    pub baseline: f64,
+    /// False if there were too many sets of candidates to try all.
+    pub proven: bool,
+    /// The best plan for each cost, by rising cost.
+    pub front: Vec<PlanOption>,
+    /// What comes of building only when caught.
+    pub reactive: Reactive,
+    /// From today to the horizon. The time at which a step is ready occurs twice: before it and after.
+    pub curve: Vec<PlanPoint>,
+    /// What was left out or is less certain, in sentences.
+    pub notes: Vec<String>,
+}
+
+/// One mechanism to build.
+#[derive(Clone, Debug, Serialize)]
+#[non_exhaustive]
+pub struct PlanStep {
+    /// Its name.
+    pub mechanism: String,
+    /// When it comes into use, in hours from today.
+    pub ready_h: f64,
+    /// Its cost.
+    pub cost: f64,
+    /// The unprotected share if it is dropped from the plan, and the later steps move up.
+    pub unprotected_without: f64,
+    /// Whether it buys almost nothing for its cost.
+    pub marginal: bool,
+}
+
+/// The best plan for one cost.
+#[derive(Clone, Debug, Serialize)]
+#[non_exhaustive]
+pub struct PlanOption {
+    /// Its cost.
+    pub cost: f64,
+    /// Its unprotected share.
+    pub unprotected: f64,
+    /// In the order in which they are built.
+    pub mechanisms: Vec<String>,
+}
+
+/// The probability of being unprotected at one time.
+#[derive(Clone, Copy, Debug, Serialize)]
+#[non_exhaustive]
+pub struct PlanPoint {
+    /// The time from today, in hours.
+    pub at_h: f64,
+    /// With the plan.
+    pub unprotected: f64,
+    /// If nothing is built.
+    pub baseline: f64,
+}
+
+fn steps(roadmap: &Roadmap, best: &Order, [baseline, unprotected]: [f64; 2]) -> Result<Vec<PlanStep>> {
+    let (mut steps, mut ready_h) = (Vec::new(), 0.0);
+    for &candidate in &best.candidates {
+        let (mechanism, others) = (
+            &roadmap.candidates[candidate],
+            best.candidates.iter().copied().filter(|own| *own != candidate).collect_vec(),
+        );
+        let unprotected_without = roadmap.share(&others)?;
+        let marginal = difference(unprotected_without, unprotected) / (baseline - unprotected)
+            < POOR_VALUE * mechanism.cost / best.cost;
+        ready_h += roadmap.duration(candidate);
+        steps.push(PlanStep {
+            mechanism: mechanism.name.clone(),
+            ready_h,
+            cost: mechanism.cost,
+            unprotected_without,
+            marginal,
+        });
+    }
+    Ok(steps)
+}
+
+fn curve(roadmap: &Roadmap, order: &[usize]) -> Result<Vec<PlanPoint>> {
+    let (stages, times, mut points) = (roadmap.stages(order)?, curve_times(roadmap.horizon), Vec::new());
+    for (index, (from, stage)) in stages.iter().enumerate() {
+        let to = stages.get(index + 1).map_or(roadmap.horizon, |next| next.0);
+        let within = times.iter().copied().filter(|time| from < time && *time < to);
+        let point = |at_h: f64| PlanPoint {
+            at_h,
+            unprotected: roadmap.at(stage, at_h),
+            baseline: roadmap.at(&stages[0].1, at_h),
+        };
+        points.extend([*from].into_iter().chain(within).chain([to]).map(point));
+    }
+    Ok(points)
+}
+
+/// The applications share a catalog and a horizon.
+pub fn plan(applications: &[Application], terms: Terms) -> Result<Plan> {
+    let roadmap = Roadmap::new(applications)?;
+    let (front, proven) = best_order::front(&roadmap, terms.budget.unwrap_or(f64::INFINITY), terms.layer_work)?;
+    let option = |own: &Order| PlanOption {
+        cost: own.cost,
+        unprotected: (own.hours / roadmap.horizon).min(1.0),
+        mechanisms: own.candidates.iter().map(|own| roadmap.candidates[*own].name.clone()).collect(),
+    };
+    let best = &front[front.len() - 1];
+    let (baseline, unprotected) = (roadmap.share(&[])?, option(best).unprotected);
+    let mut notes = roadmap.candidates.iter().filter_map(|own| own.unstated_cost()).collect_vec();
+    notes.extend((!proven).then(|| {
+        format!("The {} candidates make too many sets to try all. The plan's figures are exact, but a better plan may exist: it is unproven.", roadmap.candidates.len())
+    }));
+    Ok(Plan {
+        horizon_h: roadmap.horizon,
+        steps: steps(&roadmap, best, [baseline, unprotected])?,
+        cost: best.cost,
+        unprotected,
+        baseline,
+        proven,
+        front: front.iter().map(option).collect(),
+        reactive: reactive(&roadmap, terms.runs, terms.seed)?,
+        curve: curve(&roadmap, &best.candidates)?,
+        notes,
+    })
+}
