@@ -20,6 +20,7 @@ pub fn seeded(cases: u32) -> Config {
         failure_persistence: None,
         max_global_rejects: u32::MAX,
         max_shrink_iters: 200,
+        max_shrink_time: 5000,
         ..given
     }
 }
