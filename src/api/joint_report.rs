@@ -2,11 +2,14 @@
 
 use rayon::prelude::*;
 
+use super::decision_report;
+use super::options::ReportOptions;
 use super::report::ReportBuilder;
 use super::study_report::SEARCH_WORK;
 use crate::error::Result;
 use crate::model::application::Application;
 use crate::model::formula::Formula;
+use crate::model::units::percent;
 use crate::named::Named;
 use crate::report::sections::{self, applications as side_by_side, coverage};
 use crate::resilience::change::joint_forecast::joint_forecast;
@@ -17,6 +20,7 @@ use crate::resilience::decisions::advice;
 use crate::resilience::decisions::check::{self, Gate};
 use crate::resilience::decisions::draws::Beliefs;
 use crate::resilience::decisions::optimize::{self, Goal, Stop};
+use crate::resilience::decisions::spread::Uncertainty;
 use crate::resilience::decisions::suggest::JointSuggestions;
 use crate::resilience::engine::coherence::Coherence;
 use crate::resilience::engine::weighting::Weighting;
@@ -37,31 +41,44 @@ fn of_each<T: Send>(
     applications.par_iter().filter(|own| applies(own)).map(named).collect::<Result<_>>().map(Named)
 }
 
-fn outlook(report: &mut ReportBuilder, applications: &[Application], seed: u64) -> Result<()> {
+fn outlook(
+    report: &mut ReportBuilder,
+    applications: &[Application],
+    drawn: Option<&Uncertainty>,
+    seed: u64,
+) -> Result<()> {
     report.findings.push(side_by_side::today(applications));
     if applications[0].stated_horizon().is_some() {
         let added =
             report.add("forecast", sections::forecast::TITLE, joint_forecast(applications, seed), |result| {
                 side_by_side::forecast(applications, result)
             })?;
-        report.findings.extend(added.map(|(result, _)| side_by_side::outlook(&result)));
+        if let Some((result, _)) = added {
+            report.findings.push(side_by_side::outlook(&result, drawn));
+            decision_report::feature_forecast(report, result.horizon_h, result.unprotected, drawn);
+            report.feature("of the time with at least one unprotected", percent(result.any_unprotected), None);
+        }
     }
     let advice = advice::advise(applications, None).map(|by_time| JointSuggestions { by_time });
     let added = report.add("suggest", sections::advice::TITLE, advice, |result| {
         sections::advice::advice("suggest", &result.by_time)
     })?;
     if let Some((result, headline)) = added {
-        report.findings.extend(headline.into_iter().skip(usize::from(result.by_time.weights == Weighting::Horizon)));
+        report.findings.extend(headline.into_iter().take(usize::from(result.by_time.weights != Weighting::Horizon)));
+        decision_report::advice(report, &result.by_time, drawn);
     }
-    Ok(())
+    decision_report::plan(report, applications, seed)
 }
 
 /// The applications share a catalog and a horizon.
-pub fn gather(beliefs: &Beliefs<'_>, at: Option<f64>, seed: u64) -> Result<ReportBuilder> {
+pub fn gather(beliefs: &Beliefs<'_>, options: &ReportOptions) -> Result<ReportBuilder> {
+    let (at, seed) = (options.at_h, options.seed);
     let (mut report, applications, all) = (ReportBuilder::default(), beliefs.stated, &Formula::TRUE);
     let all_change = applications.iter().all(|own| own.changes.is_some());
     if all_change {
-        outlook(&mut report, applications, seed)?;
+        let uncertainty = decision_report::draw(beliefs, options);
+        outlook(&mut report, applications, uncertainty.as_ref().and_then(|own| own.as_ref().ok()), seed)?;
+        decision_report::uncertainty(&mut report, uncertainty, true)?;
     } else {
         report
             .findings

@@ -136,7 +136,7 @@ impl JointStudy {
     /// The analyses of all the applications together.
     pub fn report(&self, options: &ReportOptions) -> Result<Report> {
         let at_h = checked_if_given("at_h", options.at_h, Kind::Period)?;
-        let mut builder = joint_report::gather(&priors::beliefs(&self.aligned()?, &self.files()), at_h, options.seed)?;
+        let mut builder = joint_report::gather(&priors::beliefs(&self.aligned()?, &self.files()), options)?;
         builder.findings.extend(self.warnings());
         Ok(builder.finish(&self.name(), &self.files(), Choices { at_h, ..self.0[0].choices.clone() }))
     }

@@ -1,5 +1,6 @@
 //! The library's entry points. The command calls the same methods.
 
+mod decision_report;
 pub mod fitting;
 pub mod import;
 mod joint_report;

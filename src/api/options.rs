@@ -378,10 +378,12 @@ pub struct ReportOptions {
     pub at_h: Option<f64>,
     /// The seed of the simulations.
     pub seed: u64,
+    /// Draw fewer models for the intervals, and solve no chain for them, as `--watch` does.
+    pub quick: bool,
 }
 
 impl Default for ReportOptions {
     fn default() -> Self {
-        Self { at_h: None, seed: USUAL_SEED }
+        Self { at_h: None, seed: USUAL_SEED, quick: false }
     }
 }

@@ -3,16 +3,21 @@
 use itertools::Itertools;
 
 use super::report::ReportBuilder;
-use crate::dependability::blocks::evaluation::{self, Evaluator};
+use super::{decision_report, priors};
+use crate::dependability::blocks::evaluation::{self, Evaluator, SystemReliability};
 use crate::dependability::fmeca;
 use crate::dependability::mission::availability;
 use crate::dependability::strategies::comparison::{self, Question};
+use crate::dependability::uncertainty;
 use crate::error::Result;
 use crate::input::Loaded;
 use crate::model::strategy::Strategy;
 use crate::model::system::System;
+use crate::model::units::{probability, span};
 use crate::report::sections;
 use crate::resilience::decisions::check::Check;
+use crate::resilience::decisions::draws::Sampling;
+use crate::resilience::decisions::spread::Uncertainty;
 
 const STRATEGY_SECTIONS: usize = 4;
 
@@ -29,6 +34,27 @@ fn strategies(report: &mut ReportBuilder, system: &System, mission: f64) -> Resu
     report.add_each("strategies", "strategies", rates.map(compare).collect(), sections::strategies::strategies)
 }
 
+fn feature(report: &mut ReportBuilder, result: &SystemReliability, drawn: Option<&Uncertainty>) {
+    let (figures, names, suffix) = match &result.with_repair {
+        Some(own) => {
+            ([own.unreliability, own.mttf_h], ["unreliability_with_repair", "mttf_with_repair_h"], ", with repair")
+        }
+        None => ([result.unreliability, result.mttf_h], ["unreliability", "mttf_h"], ""),
+    };
+    let within = result.at_h.map_or(String::new(), |time| format!(" within {}", span(time)));
+    let labels = [format!("chance of a failure{within}{suffix}"), format!("mean time to the first failure{suffix}")];
+    for ((figure, name), label) in
+        figures.into_iter().zip(names).zip(labels).filter(|((own, _), _)| own.get().is_some())
+    {
+        report.feature(
+            label,
+            sections::uncertainty::figure(name).1(figure.0).shown(),
+            sections::uncertainty::interval(drawn, name),
+        );
+    }
+    result.repair.iter().for_each(|own| report.feature("availability", probability(own.availability.0), None));
+}
+
 /// Runs every analysis that the file has data for.
 pub fn gather(loaded: &Loaded<System>, at: Option<f64>, seed: u64) -> Result<ReportBuilder> {
     let (system, mut report) = (&loaded.model, ReportBuilder::default());
@@ -37,9 +63,14 @@ pub fn gather(loaded: &Loaded<System>, at: Option<f64>, seed: u64) -> Result<Rep
         if result.as_ref().is_ok_and(|own| own.with_repair.as_ref().is_some_and(|own| own.simulated.is_some())) {
             report.record_seed("reliability", seed);
         }
-        report.find("reliability", "Reliability of the system", 5, result, |result| {
+        let found = report.find("reliability", "Reliability of the system", 5, result, |result| {
             sections::blocks::reliability(system, result)
         })?;
+        let sampling = Sampling { draws: Sampling::USUAL_DRAWS, seed };
+        let drawn = (!loaded.uncertain.is_empty())
+            .then(|| uncertainty::uncertainty(system, &priors::prior(loaded), at, sampling));
+        found.iter().for_each(|result| feature(&mut report, result, drawn.as_ref().and_then(|own| own.as_ref().ok())));
+        decision_report::uncertainty(&mut report, drawn, false)?;
     }
     if let Some(mission) = at.or(system.mission_time) {
         strategies(&mut report, system, mission)?;

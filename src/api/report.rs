@@ -16,7 +16,7 @@ use crate::named::Named;
 use crate::report::folder;
 use crate::report::formats::json;
 use crate::report::rendering::{self, FigureOptions};
-use crate::report::section::{Document, Section};
+use crate::report::section::{Document, KeyFigure, Section};
 use crate::report::sections::sweep::Measured;
 use crate::report::sections::{self};
 use crate::resilience::decisions::check::{self};
@@ -101,6 +101,7 @@ pub(super) struct ReportBuilder {
     seeds: Map<String, Value>,
     out_of_reach: Vec<Omission>,
     pub findings: Vec<String>,
+    key_figures: Vec<KeyFigure>,
     pub sections: Vec<Section>,
 }
 
@@ -197,6 +198,10 @@ impl ReportBuilder {
         Ok(())
     }
 
+    pub fn feature(&mut self, label: impl Into<String>, value: String, interval: Option<String>) {
+        self.key_figures.push(KeyFigure { label: label.into(), value, interval });
+    }
+
     pub fn record_seed(&mut self, analysis: &str, seed: u64) {
         self.seeds.insert(analysis.to_owned(), seed.into());
     }
@@ -235,8 +240,13 @@ impl ReportBuilder {
         for (key, value) in self.results {
             results[key] = value;
         }
-        let document =
-            Document { title: title.to_owned(), findings: self.findings, sections: self.sections, provenance };
+        let document = Document {
+            title: title.to_owned(),
+            key_figures: self.key_figures,
+            findings: self.findings,
+            sections: self.sections,
+            provenance,
+        };
         Report { document, results }
     }
 }

@@ -354,7 +354,7 @@ impl Study {
     /// Every analysis that the file has data for. One that is out of reach is named in the report, and is no error.
     pub fn report(&self, options: &ReportOptions) -> Result<Report> {
         let at_h = checked_if_given("at_h", options.at_h, Kind::Period)?;
-        let builder = study_report::gather(&self.loaded, at_h, options.seed)?;
+        let builder = study_report::gather(&self.loaded, options)?;
         Ok(builder.finish(self.name(), &[&self.loaded], Choices { at_h, ..self.choices.clone() }))
     }
 

@@ -1,12 +1,16 @@
 //! The analyses in an application's report, and its findings.
 
+use super::decision_report;
+use super::options::ReportOptions;
 use super::priors;
 use super::report::ReportBuilder;
-use crate::error::{Error, Result};
+use crate::error::{Error, Result, within_reach};
 use crate::input::Loaded;
 use crate::model::application::{Application, Policy};
 use crate::model::formula::Formula;
-use crate::model::units::{number, percent};
+use crate::model::units::{chance, number, percent, span};
+use crate::report::section::Section;
+use crate::report::sections::uncertainty::{bracket, interval};
 use crate::report::sections::{self, coverage};
 use crate::resilience::change::forecast;
 use crate::resilience::change::measures::Measures;
@@ -15,6 +19,7 @@ use crate::resilience::change::{profile_chain, scenario};
 use crate::resilience::coverage::{explain, ratio, sensitivity};
 use crate::resilience::decisions::check::{self, Gate};
 use crate::resilience::decisions::optimize::{self, Goal, Stop};
+use crate::resilience::decisions::spread::Uncertainty;
 use crate::resilience::decisions::suggest::Suggestions;
 use crate::resilience::decisions::sweep::{self};
 use crate::resilience::decisions::{acec, suggest};
@@ -42,6 +47,9 @@ fn counting(report: &mut ReportBuilder, application: &Application) -> Result<Opt
         )),
     };
     report.add("profiles", "Profile grid", listed, |listed| coverage::profiles(application, listed))?;
+    if let Some((ratio, _)) = added.as_ref().filter(|_| application.changes.is_none()) {
+        report.feature("of the profiles that have a fault are covered", percent(ratio.ratio.0), None);
+    }
     Ok(added.map(|(ratio, mut headline)| match ratio.ratio.get().filter(|_| application.changes.is_some()) {
         Some(share) => format!(
             "Counting every profile alike, whether or not it occurs, the coherence ratio is {}.",
@@ -79,16 +87,29 @@ fn trade_offs(report: &mut ReportBuilder, application: &Application, weights: We
 }
 
 /// The findings on time, in order: today, how likely and how long, why, and what to do.
-fn outlook(report: &mut ReportBuilder, application: &Application, seed: u64) -> Result<()> {
+fn outlook(
+    report: &mut ReportBuilder,
+    application: &Application,
+    drawn: Option<&Uncertainty>,
+    seed: u64,
+) -> Result<()> {
     report.findings.push(sections::forecast::today(application));
     if application.stated_horizon().is_some() {
-        let added =
-            report.add("forecast", sections::forecast::TITLE, forecast::forecast(application, seed), |result| {
-                sections::forecast::forecast(application, result)
-            })?;
+        let mut result = forecast::forecast(application, seed);
+        drawn.zip(result.as_mut().ok()).into_iter().for_each(|(drawn, result)| drawn.put_band_on(result));
+        let added = report
+            .add("forecast", sections::forecast::TITLE, result, |own| sections::forecast::forecast(application, own))?;
         if let Some((result, _)) = added {
-            report.findings.push(sections::forecast::outlook(&result, None));
+            report.findings.push(sections::forecast::outlook(&result, drawn));
             result.simulated.iter().for_each(|_| report.record_seed("forecast", seed));
+            decision_report::feature_forecast(report, result.horizon_h, result.unprotected, drawn);
+            if let Some(probability) = result.probability_unprotected.filter(|_| result.configuration != "none") {
+                report.feature(
+                    "chance of being unprotected at some point",
+                    chance(probability),
+                    interval(drawn, "probability_unprotected"),
+                );
+            }
         }
     }
     let section = |result: &Suggestions| {
@@ -97,30 +118,58 @@ fn outlook(report: &mut ReportBuilder, application: &Application, seed: u64) -> 
     let added = report.add("suggest", sections::advice::TITLE, suggest::suggest(application, None), section)?;
     if let Some(advice) = added.and_then(|(result, _)| result.by_time) {
         if advice.weights == Weighting::LongRun {
-            let fix = if application.stated_horizon().is_some() {
-                ""
-            } else {
-                " For a forecast from today, add `horizon` under [changes]."
-            };
-            report.findings.push(format!(
-                "In the long run it is unprotected for {} of the time.{fix}",
-                percent(advice.unprotected)
-            ));
+            let (share, range) = (percent(advice.unprotected), bracket(drawn, "unprotected"));
+            let fix = application
+                .stated_horizon()
+                .map_or(" For a forecast from today, add `horizon` under [changes].", |_| "");
+            report.findings.push(format!("In the long run it is unprotected for {share} of the time{range}.{fix}"));
+            report.feature("of the time unprotected, in the long run", share, interval(drawn, "unprotected"));
         }
-        report.findings.extend(sections::advice::cause(&advice).into_iter().chain(sections::advice::remedy(&advice)));
+        decision_report::advice(report, &advice, drawn);
     }
-    Ok(())
+    decision_report::plan(report, std::slice::from_ref(application), seed)
 }
 
-fn failures(report: &mut ReportBuilder, application: &Application, at: Option<f64>, seed: u64) -> Result<()> {
-    if application.failures.is_some() {
-        let result = reliability::reliability(application, at, Window::default(), seed);
-        result.iter().filter(|own| own.simulated.is_some()).for_each(|_| report.record_seed("reliability", seed));
-        report.find("reliability", "Failures under change", 1, result, |result| {
-            sections::reliability::reliability(application, result)
-        })?;
+/// Returns the published estimate of the MTTF, and the MTTF itself.
+fn failures(
+    report: &mut ReportBuilder,
+    application: &Application,
+    options: &ReportOptions,
+    drawn: Option<&Uncertainty>,
+) -> Result<Option<[f64; 2]>> {
+    if application.failures.is_none() {
+        return Ok(None);
     }
-    Ok(())
+    let result = reliability::reliability(application, options.at_h, Window::default(), options.seed);
+    let added = report.add("reliability", "Failures under change", result, |own| {
+        sections::reliability::reliability(application, own)
+    })?;
+    let Some((result, _)) = added else { return Ok(None) };
+    result.simulated.iter().for_each(|_| report.record_seed("reliability", options.seed));
+    report.findings.push(sections::reliability::headline(&result, drawn));
+    if let Some(moment) = result.mission {
+        report.feature(
+            format!("chance of a failure within {}", span(moment.at_h)),
+            percent(moment.unreliability),
+            interval(drawn, "unreliability"),
+        );
+    }
+    Ok(result.weighted_mttf_h.get().map(|weighted| [weighted, result.mttf_h.0]))
+}
+
+/// The appendix on the published methods.
+fn published(report: &mut ReportBuilder, application: &Application, mttfs: Option<[f64; 2]>) -> Result<()> {
+    let coherence = Coherence::new(application)?;
+    let preferred =
+        within_reach(Measures::exact(application, &coherence, Policy::Preferred, false), "", &mut Vec::new())?;
+    let title = "Appendix: the published methods";
+    let section = |own: &Measures| {
+        let mut section =
+            Section { title: title.to_owned(), ..sections::measures::published(application, own, preferred.as_ref()) };
+        section.headline.extend(mttfs.map(sections::reliability::published_estimate));
+        section
+    };
+    report.add("published", title, Measures::published(application, &coherence), section).map(drop)
 }
 
 fn change(report: &mut ReportBuilder, application: &Application, seed: u64) -> Result<()> {
@@ -139,11 +188,6 @@ fn change(report: &mut ReportBuilder, application: &Application, seed: u64) -> R
         sections::measures::exact(application, measures)
     })?;
     report.sections.extend(measures.as_ref().and_then(sections::measures::policies));
-    let preferred =
-        measures.as_ref().and_then(|_| Measures::exact(application, &coherence, Policy::Preferred, false).ok());
-    report.add("published", "The thesis's method", Measures::published(application, &coherence), |own| {
-        sections::measures::published(application, own, preferred.as_ref())
-    })?;
     report.add(
         "markov",
         "How the profile changes",
@@ -159,11 +203,15 @@ fn change(report: &mut ReportBuilder, application: &Application, seed: u64) -> R
 }
 
 /// Runs every analysis that the file has data for.
-pub fn gather(loaded: &Loaded<Application>, at: Option<f64>, seed: u64) -> Result<ReportBuilder> {
-    let (application, mut report) = (&loaded.model, ReportBuilder::default());
+pub fn gather(loaded: &Loaded<Application>, options: &ReportOptions) -> Result<ReportBuilder> {
+    let (application, mut report, seed) = (&loaded.model, ReportBuilder::default(), options.seed);
+    let uncertainty = decision_report::draw(&priors::beliefs_of(loaded), options);
+    let drawn = uncertainty.as_ref().and_then(|own| own.as_ref().ok());
+    let mttfs;
     if application.changes.is_some() {
-        outlook(&mut report, application, seed)?;
-        failures(&mut report, application, at, seed)?;
+        outlook(&mut report, application, drawn, seed)?;
+        mttfs = failures(&mut report, application, options, drawn)?;
+        decision_report::uncertainty(&mut report, uncertainty, false)?;
         trade_offs(&mut report, application, Weighting::of_time(std::slice::from_ref(application)))?;
         change(&mut report, application, seed)?;
         let ratio = counting(&mut report, application)?;
@@ -180,7 +228,8 @@ pub fn gather(loaded: &Loaded<Application>, at: Option<f64>, seed: u64) -> Resul
             sections::suggest::suggestions,
         )?;
         trade_offs(&mut report, application, Weighting::Uniform)?;
-        failures(&mut report, application, at, seed)?;
+        mttfs = failures(&mut report, application, options, drawn)?;
+        decision_report::uncertainty(&mut report, uncertainty, false)?;
     }
     if !application.scenarios.is_empty() {
         let alone = std::slice::from_ref(application);
@@ -195,5 +244,9 @@ pub fn gather(loaded: &Loaded<Application>, at: Option<f64>, seed: u64) -> Resul
         })?;
     }
     report.sweeps(&loaded.sweeps, |plan| sweep::sweep(application, plan, loaded.variants(plan)))?;
-    report.warnings(&application.name, check::check(&priors::beliefs_of(loaded), &Gate::default())?).map(|()| report)
+    report.warnings(&application.name, check::check(&priors::beliefs_of(loaded), &Gate::default())?)?;
+    if application.changes.is_some() {
+        published(&mut report, application, mttfs)?;
+    }
+    Ok(report)
 }

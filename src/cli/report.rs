@@ -43,7 +43,7 @@ pub struct Report {
 impl Report {
     /// The report, and the name of its usual folder.
     fn gather(&self) -> Result<(crate::Report, String)> {
-        let options = ReportOptions { at_h: self.time.at, seed: self.seed.seed };
+        let options = ReportOptions { at_h: self.time.at, seed: self.seed.seed, quick: false };
         // A file named `...toml` would otherwise choose the folder above.
         let stem =
             self.files[0].file_stem().map(|stem| stem.to_string_lossy()).filter(|stem| !matches!(&**stem, "." | ".."));

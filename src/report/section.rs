@@ -117,11 +117,35 @@ impl Section {
     }
 }
 
+#[derive(Clone, Debug, PartialEq)]
+pub struct KeyFigure {
+    pub label: String,
+    pub value: String,
+    /// "7 % to 60 %": its 90 % interval.
+    pub interval: Option<String>,
+}
+
 /// A whole report.
 pub struct Document {
     pub title: String,
+    /// The few figures that the summary shows large.
+    pub key_figures: Vec<KeyFigure>,
     pub findings: Vec<String>,
     pub sections: Vec<Section>,
     /// The version, the inputs' hashes and the seeds.
     pub provenance: Vec<String>,
+}
+
+impl Document {
+    /// The figures of the summary: the forecast, the plan or the steps, and the causes; or what a report has in their place.
+    pub fn summary_figures(&self) -> Vec<&Figure> {
+        const CHOICES: [&[&str]; 3] = [
+            &["forecast", "reliability-repaired", "reliability-survival", "mission"],
+            &["plan", "suggest-steps", "optimize", "reliability-importance"],
+            &["suggest-gaps"],
+        ];
+        let find =
+            |id: &&str| self.sections.iter().flat_map(|section| &section.figures).find(|figure| figure.id == *id);
+        CHOICES.iter().filter_map(|ids| ids.iter().find_map(find)).collect()
+    }
 }

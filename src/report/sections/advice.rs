@@ -48,11 +48,13 @@ fn price(step: &TimedStep) -> String {
 }
 
 /// The best step, and the best whose cost is known if that is another; `None` if there is nothing to save.
-pub fn remedy(advice: &Advice) -> Option<String> {
+pub fn remedy(advice: &Advice, confidence: Option<String>) -> Option<String> {
     let Some(best) = advice.steps.first() else {
-        return (advice.unprotected > 0.0).then(|| {
-            "No single step from this catalog saves any of it; it takes a new mechanism, or several steps together."
-                .to_owned()
+        return confidence.filter(|_| advice.unprotected == 0.0).or_else(|| {
+            (advice.unprotected > 0.0).then(|| {
+                "No single step from this catalog saves any of it; it takes a new mechanism, or several steps together."
+                    .to_owned()
+            })
         });
     };
     let (before, after) = (percent(advice.unprotected), percent(best.unprotected));
@@ -61,6 +63,7 @@ pub fn remedy(advice: &Advice) -> Option<String> {
         best.action,
         price(best)
     );
+    let main = confidence.map_or(main.clone(), |sentence| format!("{main} {sentence}"));
     let priced = advice.steps.iter().find(|step| step.cost.is_some()).filter(|_| best.cost.is_none());
     Some(priced.map_or(main.clone(), |step| {
         format!(
@@ -137,7 +140,7 @@ pub fn advice(id: &str, advice: &Advice) -> Section {
         ),
         share => format!("No mechanism fits for {} of the time {}.", percent(share), period(advice.horizon_h)),
     });
-    section.headline.extend(cause(advice).into_iter().chain(remedy(advice)));
+    section.headline.extend(cause(advice).into_iter().chain(remedy(advice, None)));
     gaps(&mut section, advice);
     steps(&mut section, advice);
     section.tables.reverse();

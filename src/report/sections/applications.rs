@@ -14,6 +14,7 @@ use crate::report::theme::{self, INK, NEUTRAL};
 use crate::resilience::change::forecast::Forecast;
 use crate::resilience::change::joint_forecast::JointForecast;
 use crate::resilience::change::measures::SystemMeasures;
+use crate::resilience::decisions::spread::Uncertainty;
 use crate::resilience::failure::reliability::Reliability;
 
 const DRAWN_APPLICATIONS: usize = 8;
@@ -29,12 +30,13 @@ pub fn today(applications: &[Application]) -> String {
     }
 }
 
-pub fn outlook(result: &JointForecast) -> String {
+pub fn outlook(result: &JointForecast, drawn: Option<&Uncertainty>) -> String {
     let horizon = span(result.horizon_h);
     match result.applications.iter().min_by(|a, b| b.unprotected.total_cmp(&a.unprotected)) {
         Some(worst) if worst.unprotected > 0.0 => format!(
-            "Within {horizon}, they are unprotected for {} of the time, weighed by criticality, and at least one is for {}. {} fares worst, at {}.",
+            "Within {horizon}, they are unprotected for {} of the time, weighed by criticality{}, and at least one is for {}. {} fares worst, at {}.",
             percent(result.unprotected),
+            super::uncertainty::bracket(drawn, "horizon_unprotected"),
             percent(result.any_unprotected),
             worst.name,
             percent(worst.unprotected)
@@ -82,7 +84,7 @@ pub fn forecast(applications: &[Application], result: &JointForecast) -> Section
     let cited = |own: &Forecast| own.notes.iter().map(|note| format!("{}: {note}", own.name)).collect_vec();
     section.notes = result.applications.iter().flat_map(cited).collect();
     section.say(today(applications));
-    section.say(outlook(result));
+    section.say(outlook(result, None));
     let rows = applications.iter().zip(&result.applications).map(|(application, own)| {
         vec![
             text(&own.name),

@@ -148,14 +148,15 @@ pub fn exact(application: &Application, measures: &Measures) -> Section {
 pub fn published(application: &Application, published: &Measures, exact: Option<&Measures>) -> Section {
     let mut section = Section::new(
         "published",
-        "The thesis's method",
-        "The thesis (table 9) always installs the first choice and draws each next profile afresh from the long-run distribution. That forgets that a \
+        "The published methods",
+        "The model comes from William Excoffon, “Résilience des systèmes informatiques adaptatifs : modélisation, analyse et quantification”, \
+         INP Toulouse, 2018 (HAL tel-04206509). Its method (table 9) always installs the first choice and draws each next profile afresh from the long-run distribution. That forgets that a \
          profile resembles the one before it, so its MTTIs differ from those of the chain itself. Its system MTRI weights each configuration by \
-         time, where the exact one is a mean per inconsistency. Use it to compare with the thesis, and the exact figures for decisions.",
+         time, where the exact one is a mean per inconsistency. Use it to compare with that source, and the exact figures for decisions.",
     );
     let system = &published.system;
     section.say(format!(
-        "By the thesis's method, no mechanism fits for {} of the time and the system MTRI is {}.",
+        "By the published method, no mechanism fits for {} of the time and the system MTRI is {}.",
         percent(system.unprotected.0),
         duration(system.mtri_h.0)
     ));
@@ -163,7 +164,7 @@ pub fn published(application: &Application, published: &Measures, exact: Option<
     let Some(exact) = exact else {
         section.figure(
             "mtti",
-            "Mean stay in each configuration, by the thesis's method",
+            "Mean stay in each configuration, by the published method",
             mtti_bars(application, &[], &[published]),
         );
         return section;

@@ -3,6 +3,7 @@
 use itertools::Itertools;
 
 use super::simulate::interval;
+use super::uncertainty::bracket;
 use crate::model::application::Application;
 use crate::model::units::{duration, number, rate};
 use crate::model::units::{percent, span};
@@ -10,6 +11,7 @@ use crate::report::cell::{Cell, optional, text};
 use crate::report::figures::plot::{Axis, Bar, Bars, Graph, Lines, Series, Stroke};
 use crate::report::section::Section;
 use crate::report::theme::{self, NEUTRAL, UNPROTECTED};
+use crate::resilience::decisions::spread::Uncertainty;
 use crate::resilience::failure::failure_runs::SimulatedReliability;
 use crate::resilience::failure::fault_rates::FaultRates;
 use crate::resilience::failure::fragility::Fragility;
@@ -115,28 +117,47 @@ fn fragility(section: &mut Section, application: &Application, fragility: &Fragi
     section.data("fragility", "Fragility", &["Time", "Protected", "Unprotected", "Added probability"], rows);
 }
 
+/// How likely a failure is, with the intervals that the draws give.
+pub fn headline(result: &Reliability, drawn: Option<&Uncertainty>) -> String {
+    let mttf = span(result.mttf_h.0) + &bracket(drawn, "mttf_h");
+    match (result.mission, &result.simulated) {
+        (_, Some(SimulatedReliability { at_h, unreliability: Estimate { mean, low, high }, .. })) => format!(
+            "By simulation, the probability that the service fails within the mission time of {} is {} (95 % interval of sampling: {} to {}).",
+            span(*at_h),
+            percent(mean.0),
+            percent(low.0),
+            percent(high.0)
+        ),
+        (Some(moment), _) => format!(
+            "The probability that the service fails within the mission time of {} is {}{}; the MTTF is {mttf}.",
+            span(moment.at_h),
+            percent(moment.unreliability),
+            bracket(drawn, "unreliability")
+        ),
+        (None, _) => format!(
+            "The MTTF of the service is {mttf}. For the probability of a failure, add `mission_time` under [failures]."
+        ),
+    }
+}
+
+pub fn published_estimate([weighted, mttf]: [f64; 2]) -> String {
+    format!(
+        "The published estimate of the MTTF is {}, where the MTTF is {}. It averages the MTTFs of configurations that never change, so a rare strong one can hide a common unprotected one.",
+        span(weighted),
+        span(mttf)
+    )
+}
+
 pub fn reliability(application: &Application, result: &Reliability) -> Section {
     let mut section = Section::new(
         "reliability",
         "Failures under change",
         "One chain follows change events, switches, faults and repairs together, all with exponential times. With no mechanism and during a switch, \
-         any active fault fails the service. The thesis's weighted estimate averages the MTTFs of configurations that never change, so a rare \
-         strong configuration can hide a common unprotected one: only the MTTF is a mean time to failure. The fragility figures leave out repair.",
+         any active fault fails the service. The fragility figures leave out repair.",
     );
     section.notes = result.notes.clone();
     let mttf = result.mttf_h.0;
-    section.say(match (result.mission, &result.simulated) {
-(_, Some(SimulatedReliability { at_h, unreliability: Estimate { mean, low, high }, .. })) => format!("By simulation, the probability that the service fails within the mission time of {} is {} (95 % interval of sampling: {} to {}).", span(*at_h), percent(mean.0), percent(low.0), percent(high.0)),
-(Some(moment), _) => format!(
-            "The probability that the service fails within the mission time of {} is {}; the MTTF is {}.",
-            span(moment.at_h),
-            percent(moment.unreliability),
-            span(mttf)
-        ),
-        (None, _) => format!("The MTTF of the service is {}. For the probability of a failure, add `mission_time` under [failures].",
-            span(mttf)
-        ),
-    });
+    section.say(headline(result, None));
     if let Some(share) = application.failures.as_ref().map(|own| own.unchecked).filter(|share| *share > 0.0) {
         section.say(format!(
             "That counts {} of the changes as unchecked: one that breaks a requirement of the installed mechanism fails the service, if its `on_incompatible` is failure.",
@@ -145,7 +166,6 @@ pub fn reliability(application: &Application, result: &Reliability) -> Section {
     }
     let rows = [
         ("MTTF", optional(Cell::Duration, result.mttf_h.get())),
-        ("Weighted estimate of the thesis", optional(Cell::Duration, result.weighted_mttf_h.get())),
         ("Mission time", optional(Cell::Duration, result.mission.map(|moment| moment.at_h))),
         ("Reliability", optional(Cell::Probability, result.mission.map(|moment| moment.reliability))),
         ("Unreliability", optional(Cell::Probability, result.mission.map(|moment| moment.unreliability))),

@@ -116,7 +116,7 @@ pub fn acec(result: &Acec, matrix: &RiskMatrix) -> Section {
         "Changes, effects and criticality (ACEC)",
         "Each feared change is scored from 1 to 10 for frequency, effect and detectability, and the index is their product. The scores rank; they are \
          not probabilities. Derived rows and effects come from the change model and the initial state: this derivation is aftra's extension of the \
-         thesis's method, and assumes the worst effect of a broken requirement unless the catalog says otherwise.",
+         published method, and assumes the worst effect of a broken requirement unless the catalog says otherwise.",
     );
     let risks = result.rows.iter().map(|row| {
         let source = if row.derived {
