@@ -22,7 +22,7 @@ use crate::input::Kind;
 pub use crate::input::history::ReleaseLog;
 use crate::limits;
 use crate::model::catalog::Catalog;
-pub use crate::report::rendering::{FigureFormat, FigureOptions};
+pub use crate::report::rendering::{FigureFormat, FigureOptions, FigureStyle};
 pub use crate::resilience::change::measures::Method;
 use crate::resilience::change::simulate::SimulationPlan;
 use crate::resilience::decisions::check::Gate;

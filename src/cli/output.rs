@@ -9,11 +9,12 @@ use serde::Serialize;
 use super::arguments::choice;
 use super::terminal;
 use crate::error::{Problem, Result};
+use crate::input::{self, Kind};
 use crate::report::folder;
 use crate::report::formats::json;
 use crate::report::formats::{csv, latex, markdown, text};
-use crate::report::rendering::FigureFormat::{self, Png, Svg};
-use crate::report::rendering::{self, FigureOptions};
+use crate::report::rendering::FigureFormat::{self, Pdf, Png, Svg};
+use crate::report::rendering::{self, FigureOptions, FigureStyle};
 use crate::report::section::{Section, Table};
 
 #[derive(Clone, Copy, PartialEq, ValueEnum)]
@@ -39,30 +40,53 @@ pub struct Printing {
     table: Option<String>,
 }
 
-#[derive(Args, Clone, Copy)]
+#[derive(Args, Clone)]
 #[command(next_help_heading = "Output")]
 pub struct Drawing {
-    /// The kinds of figure file to write
-    #[arg(long, value_name = "KIND", default_value = "both", value_parser = choice(["svg", "png", "both"], [&[Svg][..], &[Png], &[Svg, Png]]))]
-    figures: &'static [FigureFormat],
-    /// The width of figures, at 96 pixels to the inch
-    #[arg(long, value_name = "PIXELS", default_value_t = FigureOptions::default().width)]
+    /// The kinds of figure file to write, separated by commas; `both` is svg,png [default: both]
+    #[arg(long, value_name = "KIND", value_delimiter = ',', value_parser = choice(["svg", "png", "pdf", "both", "all"], [&[Svg][..], &[Png], &[Pdf], &[Svg, Png], &[Svg, Png, Pdf]]))]
+    pub figures: Vec<&'static [FigureFormat]>,
+    /// The width of figures, such as 3.5in, 88mm or 252pt; a bare number is pixels, at 96 to the inch
+    #[arg(long, value_name = "LENGTH", default_value_t = FigureOptions::default().width, value_parser = pixels)]
     width: u32,
-    /// The height of charts; bars and grids are as tall as their rows need
-    #[arg(long, value_name = "PIXELS", default_value_t = FigureOptions::default().height)]
-    height: u32,
+    /// The height of charts; bars and grids are as tall as their rows need [default: 400, or less if narrow]
+    #[arg(long, value_name = "LENGTH", value_parser = pixels)]
+    height: Option<u32>,
+    /// `print` drops the title, and tells series apart in greyscale
+    #[arg(long, default_value = "screen", value_parser = choice(["screen", "print"], [FigureStyle::Screen, FigureStyle::Print]))]
+    style: FigureStyle,
     /// The resolution of PNG files; 192 is twice the SVG's size
     #[arg(long, default_value_t = FigureOptions::default().dpi)]
     dpi: u32,
 }
 
+/// A length, to the nearest pixel.
+fn pixels(text: &str) -> Result<u32, String> {
+    const UNITS: [(&str, f64); 6] =
+        [("in", 96.0), ("cm", 96.0 / 2.54), ("mm", 96.0 / 25.4), ("pt", 96.0 / 72.0), ("px", 1.0), ("", 1.0)];
+    let text = text.trim().to_lowercase();
+    let length = UNITS
+        .iter()
+        .find_map(|(unit, size)| Some(input::quantity(text.strip_suffix(unit)?, Kind::NonNegative).ok()? * size));
+    length
+        .map(|own| own.round() as u32)
+        .ok_or_else(|| "write a length such as 3.5in, 88mm, 8.8cm, 252pt or 720".to_owned())
+}
+
 impl Drawing {
-    pub fn options(self) -> FigureOptions {
-        FigureOptions { formats: self.figures.to_vec(), width: self.width, height: self.height, dpi: self.dpi }
+    pub fn options(&self) -> FigureOptions {
+        let usual = FigureOptions::default();
+        FigureOptions {
+            formats: if self.figures.is_empty() { usual.formats } else { self.figures.concat() },
+            width: self.width,
+            height: self.height.unwrap_or(if self.width < 480 { self.width * 3 / 4 } else { usual.height }),
+            dpi: self.dpi,
+            style: self.style,
+        }
     }
 
     /// Writes the tables and figures of one command.
-    pub fn write(self, folder: &Path, command: &str, sections: &[Section]) -> Result<()> {
+    pub fn write(&self, folder: &Path, command: &str, sections: &[Section]) -> Result<()> {
         let files = rendering::tables_and_figures(sections, &self.options())?.0;
         folder::write(folder, command, files).map(|warnings| terminal::warn(&warnings))
     }

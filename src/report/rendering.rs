@@ -5,7 +5,7 @@ use rayon::prelude::*;
 
 use super::figures::layout::{self, Size};
 use super::figures::plot::Figure;
-use super::figures::raster;
+use super::figures::{pdf, raster};
 use super::formats::{csv, html, markdown};
 use super::section::{Document, Section};
 use crate::error::{Error, Result};
@@ -22,6 +22,19 @@ pub enum FigureFormat {
     Svg,
     /// Pixels.
     Png,
+    /// Vectors, with the font embedded.
+    Pdf,
+}
+
+/// What figures are made for.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum FigureStyle {
+    /// With a title.
+    #[default]
+    Screen,
+    /// With no title, since the caption has it, and with series that differ in greyscale too.
+    Print,
 }
 
 /// How figures are drawn. Sizes are in pixels, at 96 to the inch.
@@ -36,20 +49,33 @@ pub struct FigureOptions {
     pub height: u32,
     /// The resolution of PNG files; 192 is twice the SVG's size.
     pub dpi: u32,
+    /// For a screen or for a paper.
+    pub style: FigureStyle,
 }
 
 impl Default for FigureOptions {
     fn default() -> Self {
-        Self { formats: vec![FigureFormat::Svg, FigureFormat::Png], width: 720, height: 400, dpi: 192 }
+        Self {
+            formats: vec![FigureFormat::Svg, FigureFormat::Png],
+            width: 720,
+            height: 400,
+            dpi: 192,
+            style: FigureStyle::Screen,
+        }
     }
 }
 
 impl FigureOptions {
     fn check(&self) -> Result<()> {
         let ranges =
-            [("width", self.width, 480..=4000), ("height", self.height, 240..=4000), ("dpi", self.dpi, 48..=1200)];
+            [("width", self.width, 288..=4000), ("height", self.height, 180..=4000), ("dpi", self.dpi, 48..=1200)];
         if let Some((name, value, range)) = ranges.into_iter().find(|(_, value, range)| !range.contains(value)) {
-            let fix = format!("give --{name} a value from {} to {}", range.start(), range.end());
+            let fix = format!(
+                "give --{name} a value from {} to {}{}",
+                range.start(),
+                range.end(),
+                if name == "dpi" { "" } else { " pixels, at 96 to the inch" }
+            );
             return Err(Error::input(format!("a figure cannot have a {name} of {value}"), fix));
         }
         match self.formats.is_empty() {
@@ -59,7 +85,7 @@ impl FigureOptions {
     }
 
     fn extensions(&self) -> Vec<&'static str> {
-        self.formats.iter().map(|format| ["svg", "png"][*format as usize]).unique().collect()
+        self.formats.iter().map(|format| ["svg", "png", "pdf"][*format as usize]).unique().collect()
     }
 }
 
@@ -69,9 +95,16 @@ pub fn tables_and_figures(sections: &[Section], options: &FigureOptions) -> Resu
     let figures: Vec<_> = sections.iter().flat_map(|section| &section.figures).collect();
     let task = Task::start("drawing", figures.len() as u64);
     let render = |figure: &&Figure| {
-        let svg = layout::svg(figure, Size { width: options.width, height: options.height })?;
+        let size =
+            Size { width: options.width, height: options.height, is_for_print: options.style == FigureStyle::Print };
+        let canvas = layout::lay_out(figure, size);
+        let svg = canvas.svg(&figure.description())?;
         let file = |extension: &&str| {
-            let bytes = if *extension == "png" { raster::png(&svg, options.dpi)? } else { svg.clone().into_bytes() };
+            let bytes = match *extension {
+                "png" => raster::png(&svg, options.dpi)?,
+                "pdf" => pdf::pdf(&canvas, &figure.title, None)?,
+                _ => svg.clone().into_bytes(),
+            };
             Ok((format!("figures/{}.{extension}", figure.id), bytes))
         };
         let files: Vec<File> = options.extensions().iter().map(file).collect::<Result<_>>()?;

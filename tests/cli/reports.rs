@@ -201,3 +201,12 @@ fn the_folder_links_and_modes_are_kept_and_a_read_only_report_is_left_alone() {
     assert!(folder.path("link.pm").is_symlink() && folder.read("real.pm").contains("dtmc"));
     assert_eq!(metadata("real.pm").mode() & 0o777, 0o600);
 }
+
+#[test]
+fn a_figure_for_a_column_is_a_pdf_of_that_width_with_its_font_and_no_title() {
+    let folder = Folder::examples();
+    folder.output("forecast profiles/lane-keeping.toml --out paper --figures pdf,svg --width 3.5in --style print");
+    let pdf = String::from_utf8_lossy(&std::fs::read(folder.path("paper/figures/forecast.pdf")).unwrap()).into_owned();
+    assert!(pdf.contains("/MediaBox [0 0 252 ") && pdf.contains("/FontFile2") && !pdf.contains("Bold"));
+    assert!(folder.read("paper/figures/forecast.svg").contains("its 90 % interval"));
+}

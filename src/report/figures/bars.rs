@@ -18,32 +18,49 @@ fn shade(colour: Colour, series: usize) -> Colour {
 
 pub fn draw(canvas: &mut Canvas, bars: &Bars) {
     let pen = Pen::new(INK);
-    let label_width = pen.widest(bars.rows.iter().map(|row| &row.label)).min(0.42 * canvas.width);
+    let widest = pen.widest(bars.rows.iter().map(|row| &row.label));
+    // In a narrow figure, long names go above their bars.
+    let is_stacked = canvas.is_narrow() && widest > 0.3 * canvas.width;
+    let label_width = if is_stacked { canvas.width - 2.0 * MARGIN } else { widest.min(0.42 * canvas.width) };
     let value_width = pen.widest(bars.rows.iter().flat_map(|row| &row.values).map(Cell::shown));
-    let (left, right, top) = (MARGIN + label_width + 12.0, canvas.right() - value_width - 14.0, canvas.bottom);
+    let (left, right, top) = (
+        MARGIN + if is_stacked { 0.0 } else { label_width + 12.0 },
+        canvas.right() - value_width - 14.0,
+        canvas.bottom,
+    );
     let ends = bars.rows.iter().filter_map(|row| row.interval).flat_map(|(low, high)| [low, high]);
-    let origin = (!bars.axis.logarithmic).then_some(0.0);
+    let origin = (!bars.axis.logarithmic).then_some(bars.origin);
     let scale = Scale::new(
         &bars.axis,
         bars.values().chain(ends).chain(bars.reference.iter().map(|line| line.0)).chain(origin),
-        (right - left) / 60.0,
+        (right - left) / if canvas.is_narrow() { 40.0 } else { 60.0 },
         false,
     );
-    let x = |value: f64| scale.share(value).map(|share| left + share * (right - left));
+    let x = |value: f64| scale.share(value).map(|share| left + share.clamp(0.0, 1.0) * (right - left));
     let labels = bars.rows.iter().map(|row| pen.wrap(&row.label, label_width, MOST_LINES)).collect_vec();
     let heights = bars
         .rows
         .iter()
         .zip(&labels)
-        .map(|(row, lines)| LINE_HEIGHT * lines.len().max(row.values.len()) as f64 + 7.0)
+        .map(|(row, lines)| {
+            LINE_HEIGHT
+                * if is_stacked { lines.len() + row.values.len() } else { lines.len().max(row.values.len()) } as f64
+                + 7.0
+        })
         .collect_vec();
     let bottom = top + heights.iter().sum::<f64>() + 2.0;
     canvas.bottom = bottom;
     scale.draw_horizontal(canvas, &bars.axis.label, (left, right), top);
 
     let mut y = top;
-    for ((row, lines), height) in bars.rows.iter().zip(&labels).zip(heights) {
-        canvas.lines((left - 10.0, y + height / 2.0), lines, pen.right());
+    for ((row, lines), mut height) in bars.rows.iter().zip(&labels).zip(heights) {
+        if is_stacked {
+            let taken = LINE_HEIGHT * lines.len() as f64;
+            canvas.lines((left + 3.0, y + 2.0 + taken / 2.0), lines, pen);
+            (y, height) = (y + taken, height - taken);
+        } else {
+            canvas.lines((left - 10.0, y + height / 2.0), lines, pen.right());
+        }
         for (series, cell) in row.values.iter().enumerate() {
             let middle = y + height / 2.0 + LINE_HEIGHT * (series as f64 - (row.values.len() - 1) as f64 / 2.0);
             canvas.text(
@@ -51,7 +68,7 @@ pub fn draw(canvas: &mut Canvas, bars: &Bars) {
                 &cell.shown(),
                 Pen::new(if series == 0 { INK } else { MUTED }).right(),
             );
-            match (cell.value().and_then(x), x(0.0)) {
+            match (cell.value().and_then(x), x(bars.origin)) {
                 (Some(end), Some(start)) if end != start => canvas.frame(
                     [start.min(end), middle - 6.0, start.max(end), middle + 6.0],
                     shade(row.colour, series),
@@ -71,7 +88,7 @@ pub fn draw(canvas: &mut Canvas, bars: &Bars) {
         }
         y += height;
     }
-    if let Some(zero) = x(0.0) {
+    if let Some(zero) = x(bars.origin) {
         canvas.line((zero, top), (zero, bottom), MUTED);
     }
     let colour = bars.rows.iter().map(|row| row.colour).all_equal_value().unwrap_or(MUTED);
@@ -83,7 +100,7 @@ pub fn draw(canvas: &mut Canvas, bars: &Bars) {
         .collect_vec();
     if let Some((at, name)) = bars.reference.as_ref().and_then(|(value, name)| Some((x(*value)?, name))) {
         canvas.dashes(&[(at, top), (at, bottom)], INK, 1.4);
-        legend.push((Swatch::Dashes(INK), name.clone()));
+        legend.push((Swatch::Dashes(INK, 0), name.clone()));
     }
     canvas.legend(&legend);
     if let Some(footnote) = &bars.footnote {

@@ -18,7 +18,7 @@ const ZOOM: f64 = 10.0;
 /// Plotters divides font sizes by this.
 const FONT_FACTOR: f64 = 1.24;
 
-static FONTS: LazyLock<[Option<FontRef<'static>>; 2]> =
+pub(super) static FONTS: LazyLock<[Option<FontRef<'static>>; 2]> =
     LazyLock::new(|| [dejavu::sans::regular(), dejavu::sans::bold()].map(|bytes| FontRef::try_from_slice(bytes).ok()));
 
 pub type Point = (f64, f64);
@@ -106,7 +106,7 @@ impl Pen {
     }
 }
 
-enum Shape {
+pub(super) enum Shape {
     Rectangle([f64; 4], Colour),
     Path(Vec<Point>, Colour, f64),
     Polygon(Vec<Point>, Colour),
@@ -118,7 +118,9 @@ pub struct Canvas {
     pub width: f64,
     /// Where the next element goes.
     pub bottom: f64,
-    shapes: Vec<Shape>,
+    /// Whether series must be told apart without colour.
+    pub is_for_print: bool,
+    pub(super) shapes: Vec<Shape>,
 }
 
 /// How an entry of a legend is shown.
@@ -127,7 +129,8 @@ pub enum Swatch {
     /// Fill and outline.
     Box(Colour, Colour),
     Line(Colour),
-    Dashes(Colour),
+    /// With the number of its pattern.
+    Dashes(Colour, usize),
     Mark(Colour, usize),
 }
 
@@ -137,7 +140,7 @@ fn overlap(a: [f64; 4], b: [f64; 4]) -> bool {
 
 impl Canvas {
     pub fn new(width: f64) -> Self {
-        Self { width, bottom: MARGIN, shapes: Vec::new() }
+        Self { width, bottom: MARGIN, is_for_print: false, shapes: Vec::new() }
     }
 
     pub fn right(&self) -> f64 {
@@ -168,23 +171,61 @@ impl Canvas {
     }
 
     pub fn dashes(&mut self, points: &[Point], colour: Colour, width: f64) {
-        const DASH: f64 = 5.0;
-        let mut travelled = 0.0;
-        let mut dash = Vec::new();
+        self.patterned(points, colour, width, 0);
+    }
+
+    /// A broken line: dashes, dots, dash-dot, long dashes, dash-dot-dot or sparse dots.
+    pub fn patterned(&mut self, points: &[Point], colour: Colour, width: f64, pattern: usize) {
+        const PATTERNS: [&[f64]; 6] = [
+            &[5.0, 3.5],
+            &[1.8, 2.4],
+            &[8.0, 2.5, 1.8, 2.5],
+            &[11.0, 4.0],
+            &[7.0, 2.2, 1.8, 2.2, 1.8, 2.2],
+            &[1.8, 6.0],
+        ];
+        let mut lengths = PATTERNS[pattern % PATTERNS.len()].iter().copied().cycle();
+        let (mut left, mut is_down) = (lengths.next().unwrap_or(1.0), true);
+        let mut dash = Vec::from_iter(points.first().copied());
         for [from, to] in points.array_windows() {
-            let length = (to.0 - from.0).hypot(to.1 - from.1);
-            let steps = length.ceil().max(1.0);
-            for step in 0..=steps as usize {
-                let share = step as f64 / steps;
-                if (travelled + share * length) % (1.7 * DASH) < DASH {
-                    dash.push((from.0 + share * (to.0 - from.0), from.1 + share * (to.1 - from.1)));
-                } else if !dash.is_empty() {
-                    self.path(std::mem::take(&mut dash), colour, width);
+            let (length, mut done) = ((to.0 - from.0).hypot(to.1 - from.1), 0.0);
+            while done + left < length {
+                done += left;
+                let end = (from.0 + done / length * (to.0 - from.0), from.1 + done / length * (to.1 - from.1));
+                dash.push(end);
+                let finished = std::mem::replace(&mut dash, vec![end]);
+                if is_down {
+                    self.path(finished, colour, width);
                 }
+                (left, is_down) = (lengths.next().unwrap_or(1.0), !is_down);
             }
-            travelled += length;
+            left -= length - done;
+            dash.push(*to);
         }
-        self.path(dash, colour, width);
+        if is_down {
+            self.path(dash, colour, width);
+        }
+    }
+
+    pub fn height(&self) -> f64 {
+        (self.bottom + MARGIN).ceil()
+    }
+
+    /// Whether it is about as wide as a column of a paper.
+    pub fn is_narrow(&self) -> bool {
+        self.width < 460.0
+    }
+
+    /// Copies another sheet onto this one, with its corner at a point.
+    pub fn place(&mut self, other: &Self, (left, top): Point) {
+        let moved = |(x, y): &Point| (x + left, y + top);
+        self.shapes.extend(other.shapes.iter().map(|shape| match shape {
+            Shape::Rectangle([a, b, c, d], colour) => Shape::Rectangle([a + left, b + top, c + left, d + top], *colour),
+            Shape::Path(points, colour, width) => Shape::Path(points.iter().map(moved).collect(), *colour, *width),
+            Shape::Polygon(points, colour) => Shape::Polygon(points.iter().map(moved).collect(), *colour),
+            Shape::Disc(centre, radius, colour) => Shape::Disc(moved(centre), *radius, *colour),
+            Shape::Text(at, text, pen) => Shape::Text(moved(at), text.clone(), *pen),
+        }));
     }
 
     pub fn polygon(&mut self, points: Vec<Point>, colour: Colour) {
@@ -249,7 +290,7 @@ impl Canvas {
 
     /// Wrapped text across the sheet.
     pub fn paragraph(&mut self, text: &str, pen: Pen) {
-        for line in pen.wrap(text, self.width - 2.0 * MARGIN, 3) {
+        for line in pen.wrap(text, self.width - 2.0 * MARGIN, 6) {
             self.text((MARGIN + pen.anchor * (self.width - 2.0 * MARGIN), self.bottom + 0.65 * pen.size), &line, pen);
             self.bottom += 1.35 * pen.size;
         }
@@ -258,7 +299,9 @@ impl Canvas {
     /// One line, centred under a range of x.
     pub fn caption(&mut self, text: &str, (left, right): Point) {
         let pen = Pen::new(INK).centred();
-        for line in pen.wrap(text, right - left, 2) {
+        // A long label takes the whole width.
+        let (left, right) = if pen.width(text) > right - left { (MARGIN, self.right()) } else { (left, right) };
+        for line in pen.wrap(text, right - left, 3) {
             self.text(((left + right) / 2.0, self.bottom + LINE_HEIGHT / 2.0), &line, pen);
             self.bottom += LINE_HEIGHT;
         }
@@ -275,7 +318,7 @@ impl Canvas {
             match *swatch {
                 Swatch::Box(fill, outline) => self.frame([x + 6.0, y - 5.0, x + 22.0, y + 5.0], fill, outline),
                 Swatch::Line(colour) => self.path(vec![(x, y), (x + 22.0, y)], colour, 2.0),
-                Swatch::Dashes(colour) => self.dashes(&[(x, y), (x + 22.0, y)], colour, 1.8),
+                Swatch::Dashes(colour, pattern) => self.patterned(&[(x - 2.0, y), (x + 24.0, y)], colour, 1.8, pattern),
                 Swatch::Mark(colour, shape) => self.mark((x + 15.0, y), colour, shape),
             }
             self.text((x + 28.0, y), &label, pen);
@@ -284,7 +327,7 @@ impl Canvas {
     }
 
     pub fn svg(&self, description: &str) -> Result<String> {
-        let height = (self.bottom + MARGIN).ceil();
+        let height = self.height();
         let zoom = |(x, y): Point| ((x * ZOOM).round() as i32, (y * ZOOM).round() as i32);
         let paint = |colour: &Colour| {
             let [red, green, blue] = colour.channels();

@@ -1,9 +1,8 @@
-//! Lays a figure out under its title, as SVG.
+//! Lays a figure out under its title.
 
 use super::canvas::{Canvas, Pen};
 use super::plot::{Figure, Plot};
 use super::{bars, blocks, graph, grid, lines};
-use crate::error::Result;
 use crate::report::theme::{INK, MARGIN, TITLE_SIZE};
 
 /// In pixels, at 96 to the inch.
@@ -12,13 +11,21 @@ pub struct Size {
     pub width: u32,
     /// Of charts with two axes. Bars, grids and diagrams are as tall as their rows need.
     pub height: u32,
+    /// With no title, and with series that differ in grey too.
+    pub is_for_print: bool,
 }
 
-pub(super) fn lay_out(figure: &Figure, size: Size) -> Canvas {
+pub fn lay_out(figure: &Figure, size: Size) -> Canvas {
     let mut canvas = Canvas::new(f64::from(size.width));
-    canvas.paragraph(&figure.title, Pen { size: TITLE_SIZE, is_bold: true, ..Pen::new(INK) });
-    canvas.bottom += 8.0;
-    let height = f64::from(size.height) - 2.0 * MARGIN - 90.0;
+    canvas.is_for_print = size.is_for_print;
+    if size.is_for_print {
+        canvas.bottom = 4.0;
+    } else {
+        let size = if canvas.is_narrow() { TITLE_SIZE - 2.0 } else { TITLE_SIZE };
+        canvas.paragraph(&figure.title, Pen { size, is_bold: true, ..Pen::new(INK) });
+        canvas.bottom += 8.0;
+    }
+    let height = f64::from(size.height) - 2.0 * MARGIN - if size.is_for_print { 60.0 } else { 90.0 };
     match &figure.plot {
         Plot::Bars(bars) => bars::draw(&mut canvas, bars),
         Plot::Lines(lines) => lines::draw(&mut canvas, lines, height),
@@ -27,8 +34,4 @@ pub(super) fn lay_out(figure: &Figure, size: Size) -> Canvas {
         Plot::Blocks(block) => blocks::draw(&mut canvas, block),
     }
     canvas
-}
-
-pub fn svg(figure: &Figure, size: Size) -> Result<String> {
-    lay_out(figure, size).svg(&figure.description())
 }

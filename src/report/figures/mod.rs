@@ -2,11 +2,12 @@
 
 mod bars;
 mod blocks;
-mod canvas;
+pub mod canvas;
 mod graph;
 mod grid;
 pub mod layout;
 mod lines;
+pub mod pdf;
 pub mod plot;
 pub mod raster;
 mod scale;

@@ -34,6 +34,8 @@ pub struct Axis {
     pub logarithmic: bool,
     /// Values that the axis must include.
     pub includes: Vec<f64>,
+    /// The two ends, in the unit that is shown, if the user chose them.
+    pub range: Option<[f64; 2]>,
 }
 
 impl Axis {
@@ -99,6 +101,8 @@ pub struct Bars {
     pub series: Vec<String>,
     pub rows: Vec<Bar>,
     pub reference: Option<(f64, String)>,
+    /// Where the bars start.
+    pub origin: f64,
     pub footnote: Option<String>,
 }
 
@@ -202,7 +206,7 @@ pub struct Lines {
     pub schedule: Vec<(f64, f64, String, Colour)>,
     /// A vertical line with its name.
     pub marker: Option<(f64, String)>,
-    /// Drawn above and to the left of their point, where there is room.
+    /// Drawn beside their point, where there is room.
     pub labels: Vec<(f64, f64, String)>,
 }
 

@@ -26,6 +26,11 @@ impl Scale {
             .map(|value| scale.position(value))
             .filter(|position| position.is_finite());
         let (mut low, mut high) = positions.minmax().into_option().unwrap_or((0.0, 1.0));
+        let chosen = axis
+            .range
+            .map(|ends| ends.map(|end| scale.position(end * axis.unit)))
+            .filter(|ends| ends.iter().all(|end| end.is_finite()));
+        [low, high] = chosen.unwrap_or([low, high]);
         if high - low <= 1e-11 * high.abs().max(low.abs()) {
             let half = if axis.logarithmic || low == 0.0 { 1.0 } else { 0.1 * low.abs() };
             (low, high) = (if low == 0.0 && !axis.logarithmic { 0.0 } else { low - half }, high + half);
@@ -38,7 +43,7 @@ impl Scale {
             .find(|step| *step >= rough * 0.999)
             .unwrap_or(power);
         let step = if axis.logarithmic { rough.ceil() } else { step };
-        if !is_tight || axis.logarithmic && high - low < 2.0 {
+        if chosen.is_none() && (!is_tight || axis.logarithmic && high - low < 2.0) {
             (low, high) = ((low / step + 1e-9).floor() * step, (high / step - 1e-9).ceil() * step);
         }
         let ticks =

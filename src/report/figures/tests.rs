@@ -15,7 +15,11 @@ fn assert_legible(path: &std::path::Path) {
     });
     let figures = report.document.sections.iter().flat_map(|section| &section.figures).collect_vec();
     assert!(!figures.is_empty());
-    let sizes = [(480, 240), (720, 400), (1400, 900)].map(|(width, height)| Size { width, height });
+    let sizes = [(336, 270), (480, 240), (720, 400), (1400, 900)].map(|(width, height)| Size {
+        width,
+        height,
+        is_for_print: width < 400,
+    });
     let faults = figures.into_iter().cartesian_product(sizes).filter_map(|(figure, size)| {
         let texts = lay_out(figure, size).misplaced_texts();
         (!texts.is_empty()).then(|| format!("{} at {}: {texts:?}", figure.id, size.width))

@@ -55,12 +55,14 @@ pub fn document(document: &Document, extension: &str) -> String {
         parts.extend(paragraphs(&section.headline));
         parts.extend((!section.meaning.is_empty()).then(|| escape(section.meaning) + "\n"));
         parts.extend(section.notes.iter().map(|note| format!("> {}\n", escape(note))));
-        parts.extend(
-            section
-                .figures
-                .iter()
-                .map(|figure| format!("![{}](figures/{}.{extension})\n", escape(&figure.title), figure.id)),
-        );
+        parts.extend(section.figures.iter().map(|figure| {
+            format!(
+                "{}[{}](figures/{}.{extension})\n",
+                if extension == "pdf" { "" } else { "!" },
+                escape(&figure.title),
+                figure.id
+            )
+        }));
         parts.extend(section.shown_tables().map(|own| table(own, PAGE_ROWS)));
     }
     parts.extend(["## Provenance\n".to_owned(), list(&document.provenance)]);

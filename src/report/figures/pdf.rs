@@ -1,0 +1,164 @@
+//! A sheet as a one-page PDF: vectors, with the glyphs that it uses embedded, and its text searchable.
+
+use std::collections::BTreeMap;
+
+use ab_glyph::Font;
+use pdf_writer::types::{CidFontType, FontFlags, LineJoinStyle, SystemInfo, UnicodeCmap};
+use pdf_writer::{Content, Finish, Name, Pdf, Rect, Ref, Str, TextStr};
+use subsetter::GlyphRemapper;
+
+use super::canvas::{Canvas, FONTS, Pen, Point, Shape};
+use crate::error::{Error, Result};
+use crate::report::theme::{Colour, PAPER};
+
+const POINTS_PER_PIXEL: f64 = 72.0 / 96.0;
+/// From the middle of a line of text down to its baseline, in ems.
+const BASELINE: f64 = 0.3;
+const FONT_NAMES: [Name<'_>; 2] = [Name(b"AFTRAR+DejaVuSans"), Name(b"AFTRAB+DejaVuSans-Bold")];
+const IDENTITY: SystemInfo<'_> = SystemInfo { registry: Str(b"Adobe"), ordering: Str(b"Identity"), supplement: 0 };
+
+/// The glyphs of one font that the page uses.
+#[derive(Default)]
+struct Glyphs {
+    numbers: GlyphRemapper,
+    /// By new number: the character, and its width in ems.
+    used: BTreeMap<u16, (char, f64)>,
+}
+
+struct Page {
+    content: Content,
+    fonts: [Glyphs; 2],
+}
+
+impl Page {
+    fn paint(&mut self, colour: Colour) {
+        let [red, green, blue] = colour.channels().map(|channel| f32::from(channel) / 255.0);
+        self.content.set_fill_rgb(red, green, blue).set_stroke_rgb(red, green, blue);
+    }
+
+    fn trace(&mut self, points: impl IntoIterator<Item = Point>, colour: Colour) -> &mut Content {
+        self.paint(colour);
+        for (index, (x, y)) in points.into_iter().enumerate() {
+            let [x, y] = [x, y].map(|own| (own * 100.0).round() as f32 / 100.0);
+            if index == 0 {
+                self.content.move_to(x, y)
+            } else {
+                self.content.line_to(x, y)
+            };
+        }
+        &mut self.content
+    }
+
+    fn text(&mut self, (x, y): Point, text: &str, pen: Pen) {
+        let (weight, mut codes) = (usize::from(pen.is_bold), Vec::new());
+        for character in text.chars() {
+            let glyph = FONTS[weight].as_ref().map_or(0, |font| font.glyph_id(character).0);
+            let number = self.fonts[weight].numbers.remap(glyph);
+            self.fonts[weight]
+                .used
+                .insert(number, (character, pen.width(character.encode_utf8(&mut [0; 4])) / pen.size));
+            codes.extend(number.to_be_bytes());
+        }
+        let (before, below) = (pen.anchor * pen.width(text), BASELINE * pen.size);
+        let matrix = if pen.is_upright {
+            [0.0, -1.0, -1.0, 0.0, x + below, y + before]
+        } else {
+            [1.0, 0.0, 0.0, -1.0, x - before, y + below]
+        };
+        self.paint(pen.colour);
+        // The size is in points and the matrix scales back, so that tools read the size as it is printed.
+        let scaled =
+            std::array::from_fn(|index| (matrix[index] / if index < 4 { POINTS_PER_PIXEL } else { 1.0 }) as f32);
+        self.content.begin_text().set_font(FONT_NAMES[weight], (pen.size * POINTS_PER_PIXEL) as f32);
+        self.content.set_text_matrix(scaled).show(Str(&codes)).end_text();
+    }
+
+    fn draw(&mut self, shape: &Shape) {
+        match shape {
+            Shape::Path(points, ..) | Shape::Polygon(points, _) if points.is_empty() => {}
+            Shape::Rectangle([left, top, right, bottom], colour) => {
+                self.trace([(*left, *top), (*right, *top), (*right, *bottom), (*left, *bottom)], *colour)
+                    .fill_nonzero();
+            }
+            Shape::Path(points, colour, width) => {
+                self.content.set_line_width(*width as f32);
+                self.trace(points.iter().copied(), *colour).stroke();
+            }
+            Shape::Polygon(points, colour) => {
+                self.trace(points.iter().copied(), *colour).fill_nonzero();
+            }
+            Shape::Disc((x, y), radius, colour) => {
+                let angles = (0..32).map(|step| f64::from(step) * std::f64::consts::TAU / 32.0);
+                self.trace(angles.map(|angle| (x + radius * libm::cos(angle), y + radius * libm::sin(angle))), *colour)
+                    .fill_nonzero();
+            }
+            Shape::Text(at, text, pen) => self.text(*at, text, *pen),
+        }
+    }
+}
+
+/// Writes a font as five objects from number `first` on.
+fn embed(pdf: &mut Pdf, first: i32, weight: usize, glyphs: &Glyphs) -> Result<()> {
+    let [font, descendant, descriptor, file, characters] = std::array::from_fn(|index| Ref::new(first + index as i32));
+    let (name, whole) = (FONT_NAMES[weight], if weight == 0 { dejavu::sans::regular() } else { dejavu::sans::bold() });
+    pdf.type0_font(font)
+        .base_font(name)
+        .encoding_predefined(Name(b"Identity-H"))
+        .descendant_font(descendant)
+        .to_unicode(characters);
+    let mut inner = pdf.cid_font(descendant);
+    inner.subtype(CidFontType::Type2).base_font(name).system_info(IDENTITY).font_descriptor(descriptor);
+    inner.cid_to_gid_map_predefined(Name(b"Identity"));
+    let width = |number: u16| glyphs.used.get(&number).map_or(1000.0, |(_, ems)| (1000.0 * ems) as f32);
+    inner.widths().consecutive(0, (0..glyphs.numbers.num_gids()).map(width));
+    inner.finish();
+    // DejaVu Sans's own metrics, in thousandths of an em.
+    pdf.font_descriptor(descriptor)
+        .name(name)
+        .flags(FontFlags::SYMBOLIC)
+        .bbox(Rect::new(-1069.0, -463.0, 1975.0, 1232.0))
+        .italic_angle(0.0)
+        .ascent(928.0)
+        .descent(-236.0)
+        .cap_height(729.0)
+        .stem_v(95.0)
+        .font_file2(file);
+    let subset = subsetter::subset(whole, 0, &glyphs.numbers)
+        .map_err(|cause| Error::input(format!("cannot embed the font: {cause}"), "use --figures svg"))?;
+    pdf.stream(file, &subset).pair(Name(b"Length1"), subset.len() as i32);
+    let mut map = UnicodeCmap::new(Name(b"Custom"), IDENTITY);
+    glyphs.used.iter().for_each(|(number, (character, _))| map.pair(*number, *character));
+    pdf.cmap(characters, &map.finish());
+    Ok(())
+}
+
+/// The sheet on a page of its own size, or else shrunk as needed onto `paper`, a width and a height in pixels.
+pub fn pdf(canvas: &Canvas, title: &str, paper: Option<Point>) -> Result<Vec<u8>> {
+    let (width, height) = paper.unwrap_or((canvas.width, canvas.height()));
+    let zoom = (width / canvas.width).min(height / canvas.height()).min(1.0);
+    let mut page = Page { content: Content::new(), fonts: Default::default() };
+    let placed = [zoom, 0.0, 0.0, -zoom, (width - zoom * canvas.width) / 2.0, height];
+    page.content.transform(placed.map(|own| (own * POINTS_PER_PIXEL) as f32)).set_line_join(LineJoinStyle::RoundJoin);
+    page.draw(&Shape::Rectangle([0.0, 0.0, canvas.width, canvas.height()], PAPER));
+    canvas.shapes.iter().for_each(|shape| page.draw(shape));
+
+    let (mut pdf, [catalog, pages, only, contents, information]) = (Pdf::new(), [1, 2, 3, 4, 5].map(Ref::new));
+    let weights =
+        || (0..2).filter(|weight| !page.fonts[*weight].used.is_empty()).map(|weight| (weight, 6 + 5 * weight as i32));
+    pdf.set_version(1, 5);
+    pdf.catalog(catalog).pages(pages);
+    pdf.pages(pages).kids([only]).count(1);
+    pdf.document_info(information).title(TextStr(title));
+    let mut sheet = pdf.page(only);
+    sheet.parent(pages).contents(contents).media_box(Rect::new(
+        0.0,
+        0.0,
+        (width * POINTS_PER_PIXEL) as f32,
+        (height * POINTS_PER_PIXEL) as f32,
+    ));
+    sheet.resources().fonts().pairs(weights().map(|(weight, first)| (FONT_NAMES[weight], Ref::new(first))));
+    sheet.finish();
+    weights().try_for_each(|(weight, first)| embed(&mut pdf, first, weight, &page.fonts[weight]))?;
+    pdf.stream(contents, &page.content.finish());
+    Ok(pdf.finish())
+}
