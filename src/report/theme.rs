@@ -29,8 +29,10 @@ const SERIES: [u32; 12] = [
 /// Viridis, from low to high.
 const RAMP: [u32; 5] = [0x440154, 0x3b528b, 0x21918c, 0x5ec962, 0xfde725];
 
+/// Past the palette, its colours come again lighter and then darker.
 pub fn series(index: usize) -> Colour {
-    Colour(SERIES[index % SERIES.len()])
+    let colour = Colour(SERIES[index % SERIES.len()]);
+    [colour, colour.lightened(0.55), colour.mixed(INK, 0.5)][index / SERIES.len() % 3]
 }
 
 /// By place in the catalog, so that a mechanism keeps its colour whatever is in use.

@@ -121,6 +121,7 @@ fn curves(section: &mut Section, system: &System, result: &SystemReliability) {
     survival_figures(
         section,
         &curve.iter().map(|own| (own.at_h, own.reliability, own.unreliability, own.hazard_per_h.0)).collect_vec(),
+        result.at_h,
     );
     let density = Series::new("", NEUTRAL, Stroke::Solid, curve.iter().map(|own| (own.at_h, own.density_per_h.0)));
     section.figure(

@@ -31,13 +31,20 @@ fn measure_row(change: &MeasureChange, weights: Weighting) -> (&'static str, [Ce
     )
 }
 
-pub fn difference(result: &Difference) -> Section {
+/// `names` are those of the old file and of the new.
+pub fn difference(result: &Difference, names: &[String]) -> Section {
     let mut section = Section::new("diff", "What changes", "");
     section.notes = result.notes.clone();
     let ratio = &result.measures[0];
     let moved = |change: &MeasureChange| {
         let name = measure_row(change, result.weights).0.to_lowercase();
-        format!("The {name} goes from {} to {}.", percent(change.old.0), percent(change.new.0))
+        format!(
+            "The {name} goes from {} in {} to {} in {}.",
+            percent(change.old.0),
+            names[0],
+            percent(change.new.0),
+            names[1]
+        )
     };
     let by_time = result.measures.iter().rfind(|own| own.name.ends_with("unprotected"));
     section.headline.extend(by_time.into_iter().chain([ratio]).map(moved));
@@ -78,7 +85,7 @@ pub fn difference(result: &Difference) -> Section {
     let rows = result.measures.iter().map(|own| measure_row(own, result.weights)).unique_by(|row| row.0).collect_vec();
     section.table(
         "",
-        "Each measure",
+        &format!("Each measure, from {} (old) to {} (new)", names[0], names[1]),
         &["Measure", "Old", "New", "Change"],
         rows.iter().map(|(name, cells)| [&[text(*name)], &cells[..]].concat()),
     );
@@ -87,6 +94,7 @@ pub fn difference(result: &Difference) -> Section {
         .iter()
         .filter(|(_, cells)| matches!(cells[0], Cell::Share(_)))
         .map(|(name, cells)| Bar::new(*name, NEUTRAL, &cells[..2]));
-    section.figure("", "Old and new", Bars::new(Axis::percent("Share").including(&[1.0]), &["old", "new"], bars));
+    let bars = Bars::new(Axis::percent("Share").including(&[1.0]), &[&names[0], &names[1]], bars);
+    section.figure("", format!("From {} to {}", names[0], names[1]), bars);
     section
 }

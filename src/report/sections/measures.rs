@@ -5,15 +5,18 @@ use nalgebra::DMatrix;
 
 use super::profile_chain::state_diagram;
 use crate::model::application::{Application, Policy};
-use crate::model::units::{counted, duration, percent};
+use crate::model::units::{counted, duration, percent, significant};
 use crate::report::cell::{Cell, optional, text};
-use crate::report::figures::plot::{Axis, Bar, Bars};
+use crate::report::figures::plot::{Axis, Bar, Bars, Fill, Grid};
 use crate::report::section::Section;
 use crate::report::theme::{self, NEUTRAL};
 use crate::resilience::change::measures::{ConfigurationMeasures, Measures, SystemMeasures};
 use crate::resilience::change::optimal_rule::RuleException;
 
 pub const TITLE: &str = "The long run";
+/// With more configurations, arcs cross and names break.
+const DRAWN_STATES: usize = 4;
+const MAPPED_STATES: usize = 24;
 
 /// The system's measures with their names, in the order of every table.
 pub fn system_cells(system: &SystemMeasures) -> [(&'static str, Cell); 7] {
@@ -100,6 +103,31 @@ fn mtti_bars(application: &Application, series: &[&str], results: &[&Measures]) 
     by_configuration(application, axis, series, results, |own| Cell::Duration(own.mtti_h.0)).with_suited_axis()
 }
 
+/// The probability of each switch as a map, where arcs would cross. Staying is left out, since it would hide the rest.
+fn switch_map(application: &Application, occurring: &[usize], steps: &DMatrix<f64>) -> Grid {
+    let names = occurring.iter().map(|own| application.configuration_name(*own).to_owned()).collect_vec();
+    let largest = (0..names.len()).permutations(2).map(|pair| steps[(pair[0], pair[1])]).fold(0.0, f64::max);
+    let cell = |from: usize, to: usize| match steps[(from, to)] {
+        _ if from == to => (theme::GRID, String::new()),
+        0.0 => (theme::PAPER, String::new()),
+        share if share < 0.001 => (NEUTRAL.lightened(0.95), "<0.1".to_owned()),
+        share => (NEUTRAL.lightened(0.9 - 0.9 * share / largest), significant(100.0 * share, 2)),
+    };
+    let cells = (0..names.len()).map(|from| (0..names.len()).map(|to| cell(from, to)).collect()).collect();
+    let legend = vec![
+        (NEUTRAL, percent(largest)),
+        (NEUTRAL.lightened(0.9), "seldom".to_owned()),
+        (theme::GRID, "it stays".to_owned()),
+    ];
+    Grid {
+        row_title: "From".to_owned(),
+        column_title: "To, with the probability (%)".to_owned(),
+        rows: names.clone(),
+        columns: names,
+        fill: Fill::Named(cells, legend),
+    }
+}
+
 pub fn exact(application: &Application, measures: &Measures) -> Section {
     let mut section = Section::new(
         "measures",
@@ -134,13 +162,15 @@ pub fn exact(application: &Application, measures: &Measures) -> Section {
     });
     let states = occurring
         .iter()
-        .map(|index| (application.configuration_name(*index).to_owned(), theme::configuration(application, *index)))
-        .collect();
-    section.figure(
-        "switches",
-        "Where one event takes each configuration, in the long run",
-        Vec::from_iter(state_diagram(String::new(), states, &steps)),
-    );
+        .map(|index| (application.configuration_name(*index).to_owned(), theme::configuration(application, *index)));
+    let title = "Where one event takes each configuration, in the long run";
+    match state_diagram(String::new(), states.collect(), &steps).filter(|graph| graph.nodes.len() <= DRAWN_STATES) {
+        Some(graph) => section.figure("switches", title, vec![graph]),
+        None if occurring.len() <= MAPPED_STATES => {
+            section.figure("switches", title, switch_map(application, &occurring, &steps))
+        }
+        None => {}
+    }
     section
 }
 

@@ -13,6 +13,19 @@ fn members(subset: &Subset) -> String {
     if subset.mechanisms.is_empty() { "nothing".to_owned() } else { subset.mechanisms.join(", ") }
 }
 
+/// "+ TMR − PBR": how a point differs from the one before it.
+fn change(before: &Subset, point: &Subset) -> String {
+    let only = |sign: &'static str, a: &Subset, b: &Subset| {
+        a.mechanisms
+            .iter()
+            .filter(|name| !b.mechanisms.contains(name))
+            .map(|name| format!("{sign} {name}"))
+            .collect::<Vec<_>>()
+    };
+    let difference = [only("+", point, before), only("−", before, point)].concat().join(" ");
+    if members(point).len() <= difference.len() { members(point) } else { difference }
+}
+
 /// `changes` tells whether the file has `[changes]`.
 pub fn optimization(result: &Optimization, changes: bool) -> Section {
     let mut section = Section::new(
@@ -46,12 +59,19 @@ pub fn optimization(result: &Optimization, changes: bool) -> Section {
     section.table("", &format!("The cheapest subset for each ratio{unproven}"), &["Cost", ratio, "Mechanisms"], rows);
     let points = || result.front.iter().map(|point| (point.cost, point.ratio.0));
     let series = [Stroke::Steps, Stroke::Marks(0)].map(|stroke| Series::new("", NEUTRAL, stroke, points()));
-    // A long label would pass by other points, and be taken for theirs.
-    let labels = result.front.iter().skip(1).map(|point| (point.cost, point.ratio.0, members(point)));
-    let labels = labels.filter(|(.., label)| label.chars().count() <= 32).collect();
+    let labels = result
+        .front
+        .array_windows()
+        .map(|[before, point]| (point.cost, point.ratio.0, change(before, point)))
+        .collect();
     let lines = Lines {
         labels,
-        ..Lines::new(Axis::new("Cost").including(&[1.0]), Axis::percent(ratio).including(&[0.0]), series)
+        ..Lines::new(
+            Axis::new("Cost; + and − are against the point before")
+                .including(&[1.0, 1.25 * result.front.last().map_or(0.0, |last| last.cost)]),
+            Axis::percent(ratio).including(&[0.0]),
+            series,
+        )
     };
     section.figure("", format!("Best ratio for each cost{unproven}"), lines);
     section

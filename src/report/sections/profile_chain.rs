@@ -11,7 +11,6 @@ use crate::report::section::Section;
 use crate::report::theme::{self, Colour, NEUTRAL};
 use crate::resilience::change::profile_chain::ProfileChain;
 
-const DRAWN_GROUPS: usize = 12;
 const DRAWN_MATRIX: usize = 128;
 
 /// The state diagram of a transition matrix; `None` if it has too many states to read.
@@ -49,9 +48,9 @@ fn parameter_diagrams(section: &mut Section, application: &Application) {
             matrix,
         )
     });
-    let diagrams = diagrams.take(DRAWN_GROUPS).collect_vec();
+    let diagrams = diagrams.collect_vec();
     let part = if diagrams.len() < changing.len() {
-        format!(" ({} of {})", diagrams.len(), changing.len())
+        format!(" (but for {}, with too many levels to draw)", changing.len() - diagrams.len())
     } else {
         String::new()
     };

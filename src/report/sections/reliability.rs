@@ -23,7 +23,13 @@ pub fn hazard_axis() -> Axis {
 }
 
 /// R(t) and the hazard rate, from (time, reliability, unreliability, hazard rate).
-pub fn survival_figures(section: &mut Section, curve: &[(f64, f64, f64, f64)]) {
+pub fn survival_figures(section: &mut Section, curve: &[(f64, f64, f64, f64)], mission: Option<f64>) {
+    let marked = |lines: Lines| Lines {
+        marker: mission
+            .filter(|at| lines.points().any(|point| point.0 > *at))
+            .map(|at| (at, format!("mission: {}", span(at)))),
+        ..lines
+    };
     let reliability = Series::new("", NEUTRAL, Stroke::Solid, curve.iter().map(|point| (point.0, point.1)));
     // Near 1 throughout, the curve would be a flat line; the complement shows what happens.
     if curve.iter().all(|point| point.1 > 0.99) {
@@ -31,17 +37,22 @@ pub fn survival_figures(section: &mut Section, curve: &[(f64, f64, f64, f64)]) {
         section.figure(
             "survival",
             "Probability of having failed",
-            Lines::over_time(Axis::new("1 − R(t)").including(&[0.0]), [failed]),
+            marked(Lines::over_time(Axis::new("1 − R(t)").including(&[0.0]), [failed])),
         );
     } else {
         section.figure(
             "survival",
             "Reliability",
-            Lines::over_time(Axis::new("R(t)").including(&[0.0, 1.0]), [reliability]),
+            marked(Lines::over_time(Axis::new("R(t)").including(&[0.0, 1.0]), [reliability])),
         );
     }
     let hazard = Series::new("", NEUTRAL, Stroke::Solid, curve.iter().map(|point| (point.0, point.3)));
-    section.figure("hazard", "Hazard rate", Lines::over_time(hazard_axis().including(&[0.0]), [hazard]));
+    let mut lines = Lines::over_time(hazard_axis().including(&[0.0]), [hazard]);
+    // The hazard moves most at first, which a life of many missions would squeeze against the axis.
+    if lines.points().any(|point| point.0 > 8.0 * mission.unwrap_or(0.0)) {
+        lines.x = lines.x.including(&[]).logarithmic(true);
+    }
+    section.figure("hazard", "Hazard rate", marked(lines));
 }
 
 /// The replicas of the initial configuration, while the profile stays as it is.
@@ -206,6 +217,7 @@ pub fn reliability(application: &Application, result: &Reliability) -> Section {
             .iter()
             .map(|own| (own.at_h, own.reliability, own.unreliability, own.hazard_per_h.0))
             .collect_vec(),
+        result.mission.map(|own| own.at_h),
     );
     let bars = result.configurations.iter().map(|own| {
         Bar::new(

@@ -3,7 +3,7 @@
 use itertools::Itertools;
 
 use crate::model::application::Application;
-use crate::model::units::{counted, duration, percent};
+use crate::model::units::{calendar_unit, counted, percent, span};
 use crate::report::cell::{Cell, text};
 use crate::report::figures::plot::{Axis, Lane, Lines, Series, Stroke};
 use crate::report::section::Section;
@@ -61,6 +61,9 @@ fn timeline(applications: &[Application], played: &PlayedScenario) -> Lines {
         Axis::percent("RE(s,t): harmless events so far").including(&[0.0, 1.0]),
         [curve].into_iter().chain(marks),
     );
+    let (unit_name, unit) = calendar_unit(played.until_h);
+    let x = Axis { label: format!("Time since the start ({unit_name}s)"), unit, ..lines.x.clone() };
+    let lines = if played.until_h >= 48.0 { Lines { x, ..lines } } else { lines };
     Lines { lanes: applications.iter().enumerate().take(DRAWN_APPLICATIONS).map(lane).collect(), ..lines }
 }
 
@@ -74,7 +77,7 @@ pub fn scenarios(applications: &[Application], result: &Scenarios) -> Section {
     );
     for (played, number) in result.scenarios.iter().zip(1..=DRAWN_SCENARIOS) {
         let (events, exposed, length) =
-            (counted(played.events.len(), "event"), duration(played.unprotected_h), duration(played.until_h));
+            (counted(played.events.len(), "event"), span(played.unprotected_h), span(played.until_h));
         section.say(format!(
             "{}: RE is {} over {events}, with {exposed} exposed out of {length}.",
             played.name,
@@ -90,7 +93,7 @@ pub fn scenarios(applications: &[Application], result: &Scenarios) -> Section {
         |(played, event)| {
             vec![
                 shown_if(result.scenarios.len() > 1, &played.name),
-                Cell::Duration(event.at_h),
+                Cell::Span(event.at_h),
                 event.name.as_ref().map_or(Cell::Blank, text),
                 shown_if(applications.len() > 1, &event.application),
                 text(if event.set.is_empty() { "no change" } else { &event.set }),

@@ -72,7 +72,7 @@ pub fn sensitivity(application: &Application, result: &Sensitivity, filter: Opti
             .iter()
             .filter(|level| range.contains(&index(level)) && level.ratio.get().is_some())
             .map(|level| Bar::new(name(level), NEUTRAL, [Cell::Share(level.ratio.0)]));
-        let bars = Bars::new(ratio_axis(result.weights), &[], bars)
+        let bars = Bars { origin: reference, ..Bars::new(ratio_axis(result.weights), &[], bars) }
             .keeping("levels that move the ratio most", |_, bar| distance(bar, 0));
         section.figure(suffix, format!("Ratio with one {what} fixed"), with_reference(bars));
     }
