@@ -8,7 +8,7 @@ use serde::Serialize;
 use serde_json::{Map, Value, json};
 
 use crate::error::within_reach;
-use crate::error::{ErrorKind, Result};
+use crate::error::{Error, ErrorKind, Problem, Result};
 use crate::input::Loaded;
 use crate::model::application::Policy;
 use crate::model::sweep::Sweep;
@@ -16,7 +16,7 @@ use crate::named::Named;
 use crate::report::folder;
 use crate::report::formats::json;
 use crate::report::rendering::{self, FigureOptions};
-use crate::report::section::{Document, KeyFigure, Section};
+use crate::report::section::{self, Document, KeyFigure, Section};
 use crate::report::sections::sweep::Measured;
 use crate::report::sections::{self};
 use crate::resilience::decisions::check::{self};
@@ -26,6 +26,7 @@ use crate::resilience::decisions::sweep::Swept;
 pub struct Report {
     pub(crate) document: Document,
     pub(crate) results: Value,
+    warnings: Vec<String>,
 }
 
 impl Report {
@@ -44,13 +45,19 @@ impl Report {
         json::document(&self.results)
     }
 
-    /// Writes `index.html`, `report.md`, `results.json`, `tables/` and `figures/` into the folder, and returns
+    /// Writes `index.html`, `summary.pdf`, `report.md`, `results.json`, `tables/` and `figures/` into the folder, and returns
     /// warnings. An earlier report there is replaced; no other file is touched.
     ///
     /// # Errors
     /// Fails if a file that aftra did not write is in the way, or if the folder cannot be written.
     pub fn write(&self, folder: impl AsRef<Path>, figures: &FigureOptions) -> Result<Vec<String>> {
-        folder::write(folder.as_ref(), folder::REPORT, rendering::report(&self.document, self.to_json(), figures)?)
+        self.write_page(folder.as_ref(), figures, false)
+    }
+
+    /// A live page reloads itself when the report is written again.
+    pub(crate) fn write_page(&self, folder: &Path, figures: &FigureOptions, is_live: bool) -> Result<Vec<String>> {
+        let files = rendering::report(&self.document, self.to_json(), figures, is_live)?;
+        Ok([self.warnings.clone(), folder::write(folder, folder::REPORT, files)?].concat())
     }
 }
 
@@ -228,6 +235,18 @@ impl ReportBuilder {
             .chain(settings)
             .chain(seeds)
             .collect();
+        let unused = section::apply_settings(&mut self.sections, &files[0].figures);
+        // A command names some figures otherwise than a report does.
+        let is_of_command = |name: &str| {
+            ["sweep", "compare", "diff", "suggest-time", "uncertainty"].iter().any(|own| name.starts_with(own))
+        };
+        let ids = || self.sections.iter().flat_map(|section| &section.figures).map(|figure| figure.id.as_str());
+        let misnamed = unused
+            .into_iter()
+            .filter(|own| !is_of_command(&own.figure))
+            .map(|own| Problem::unknown("figure", &own.figure, ids()));
+        let warnings =
+            misnamed.map(|problem| format!("[figures] sets nothing: {}", Error::from(problem).reason())).collect();
         // The gaps sum up a grid that is too large, so its absence is no finding.
         let missing =
             self.out_of_reach.iter().filter(|own| own.analysis != "profiles").map(|own| &own.title).join("; ");
@@ -247,6 +266,6 @@ impl ReportBuilder {
             sections: self.sections,
             provenance,
         };
-        Report { document, results }
+        Report { document, results, warnings }
     }
 }

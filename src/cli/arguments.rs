@@ -253,3 +253,11 @@ impl Draws {
         UncertaintyOptions { draws: self.draws, seed: self.seed.seed, at_h }
     }
 }
+
+/// The names of the studies; or their paths, if that is the only way to tell them apart.
+pub fn distinct_names(studies: &[Study], paths: &[PathBuf]) -> Vec<String> {
+    match studies.iter().map(Study::name).all_unique() {
+        true => studies.iter().map(|own| own.name().to_owned()).collect(),
+        false => paths.iter().map(|path| path.display().to_string()).collect(),
+    }
+}

@@ -34,14 +34,18 @@ impl Forecast {
         let (joint, options) = (self.applications.open(self.policy)?, ForecastOptions { seed: self.seed.seed });
         let [study] = joint.studies() else {
             let result = joint.forecast(&options)?;
-            return self.output.emit(
+            return self.output.of(&self.applications.files).emit(
                 "forecast",
                 &result,
                 &[sections::applications::forecast(&joint.applications(), &result)],
             );
         };
         let result = study.forecast(&options)?;
-        self.output.emit("forecast", &result, &[sections::forecast::forecast(study.application(), &result)])
+        self.output.of(&self.applications.files).emit(
+            "forecast",
+            &result,
+            &[sections::forecast::forecast(study.application(), &result)],
+        )
     }
 }
 
@@ -75,7 +79,7 @@ impl Measures {
             false => sections::measures::published(application, &result, None),
         }];
         shown.extend(sections::measures::policies(&result));
-        self.output.emit("measures", &result, &shown)
+        self.output.of_one(&self.selection.file).emit("measures", &result, &shown)
     }
 }
 
@@ -99,7 +103,11 @@ impl Markov {
     pub fn run(self) -> Result<()> {
         let study = self.selection.open()?;
         let result = study.markov(&MarkovOptions { after: self.after, matrix: self.matrix })?;
-        self.output.emit("markov", &result, &[sections::profile_chain::markov(study.application(), &result)])
+        self.output.of_one(&self.selection.file).emit(
+            "markov",
+            &result,
+            &[sections::profile_chain::markov(study.application(), &result)],
+        )
     }
 }
 
@@ -142,7 +150,11 @@ impl Scenario {
             share: self.pools.share,
         })?;
         terminal::warn(&result.notes);
-        self.output.emit("scenario", &result, &[sections::scenario::scenarios(&studies.applications(), &result)])
+        self.output.of(&self.files).emit(
+            "scenario",
+            &result,
+            &[sections::scenario::scenarios(&studies.applications(), &result)],
+        )
     }
 }
 
@@ -184,6 +196,6 @@ impl Simulate {
             seed: self.seed.seed,
         };
         let result = self.overrides.open_all(&self.files, self.policy)?.simulate(&options)?;
-        self.output.emit("simulate", &result, &[sections::simulate::simulation(&result)])
+        self.output.of(&self.files).emit("simulate", &result, &[sections::simulate::simulation(&result)])
     }
 }

@@ -36,7 +36,7 @@ impl Ratio {
     pub fn run(self) -> Result<()> {
         let (study, filter) = (self.selection.open()?, self.filter.formula.as_deref());
         let result = filter.map_or_else(|| study.ratio(), |formula| study.ratio_where(formula))?;
-        self.output.emit("ratio", &result, &[coverage::ratio(&result, filter)])
+        self.output.of_one(&self.selection.file).emit("ratio", &result, &[coverage::ratio(&result, filter)])
     }
 }
 
@@ -88,7 +88,7 @@ impl Profiles {
             study.profiles(&ProfilesOptions { filter: self.filter.formula, uncovered: self.uncovered })?;
         let first = profiles.by_ref().take(limits::LISTED_PROFILES + 1).collect_vec();
         if first.len() <= limits::LISTED_PROFILES {
-            return self.output.emit(
+            return self.output.of_one(&self.selection.file).emit(
                 "profiles",
                 &json!({ "profiles": first }),
                 &[coverage::profiles(application, &first)],
@@ -119,7 +119,11 @@ impl Explain {
     pub fn run(self) -> Result<()> {
         let study = self.selection.open()?;
         let result = study.explain(&self.profile)?;
-        self.output.emit("explain", &result, &[coverage::explanation(study.application(), &result)])
+        self.output.of_one(&self.selection.file).emit(
+            "explain",
+            &result,
+            &[coverage::explanation(study.application(), &result)],
+        )
     }
 }
 
@@ -151,6 +155,6 @@ impl Sensitivity {
         };
         let result = study.sensitivity(&options)?;
         let section = sensitivity_section(study.application(), &result, options.filter.as_deref());
-        self.output.emit("sensitivity", &result, &[section])
+        self.output.of_one(&self.selection.file).emit("sensitivity", &result, &[section])
     }
 }

@@ -9,6 +9,7 @@ use itertools::Itertools;
 use super::arguments::Overrides;
 use super::arguments::Subject;
 use super::arguments::Weights;
+use super::arguments::distinct_names;
 use super::arguments::{Applications, Draws, Filter, PolicyChoice, Selection, not_for_systems, quantity};
 use super::output::Format;
 use super::output::Output;
@@ -38,7 +39,11 @@ impl Suggest {
         let options = SuggestOptions { weights: self.weights.weights };
         let [study] = joint.studies() else {
             let result = joint.suggest(&options)?;
-            return self.output.emit("suggest", &result, &[sections::advice::advice("suggest-time", &result.by_time)]);
+            return self.output.of(&self.applications.files).emit(
+                "suggest",
+                &result,
+                &[sections::advice::advice("suggest-time", &result.by_time)],
+            );
         };
         let result = study.suggest_with(&options)?;
         let by_time = result.by_time.as_ref().map(|advice| sections::advice::advice("suggest-time", advice));
@@ -48,11 +53,11 @@ impl Suggest {
         let shown = match by_time {
             Some(section) if is_for_programs => vec![by_ratio, section],
             Some(section) if self.weights.weights != Some(Weighting::Uniform) => {
-                return self.output.emit_first("suggest", &result, &[section, by_ratio]);
+                return self.output.of(&self.applications.files).emit_some("suggest", &result, &[section, by_ratio], 1);
             }
             _ => vec![by_ratio],
         };
-        self.output.emit("suggest", &result, &shown)
+        self.output.of(&self.applications.files).emit("suggest", &result, &shown)
     }
 }
 
@@ -89,7 +94,7 @@ impl Optimize {
             weights: self.weights.weights.unwrap_or_default(),
             time_limit: Duration::from_secs_f64(self.time_limit.min(YEAR) * 3600.0),
         })?;
-        self.output.emit(
+        self.output.of(&self.applications.files).emit(
             "optimize",
             &result,
             &[sections::optimize::optimization(&result, joint.applications().iter().all(|own| own.changes.is_some()))],
@@ -118,7 +123,7 @@ pub struct Sweep {
 
 impl Sweep {
     fn emit<F: serde::Serialize + sections::sweep::Measured>(&self, result: &Swept<F>) -> Result<()> {
-        self.output.emit("sweep", result, &[sections::sweep::sweep("sweep", result)])
+        self.output.of_one(&self.file).emit("sweep", result, &[sections::sweep::sweep("sweep", result)])
     }
 
     pub fn run(self) -> Result<()> {
@@ -149,10 +154,15 @@ pub struct Diff {
 
 impl Diff {
     pub fn run(self) -> Result<()> {
-        let studies = self.overrides.open_each(&[self.old, self.new], PolicyChoice::default())?;
+        let paths = [self.old, self.new];
+        let studies = self.overrides.open_each(&paths, PolicyChoice::default())?;
         let result =
             studies[0].diff_with(&studies[1], &DiffOptions { weights: self.weights.weights.unwrap_or_default() })?;
-        self.output.emit("diff", &result, &[sections::diff::difference(&result)])
+        self.output.of(&paths).emit(
+            "diff",
+            &result,
+            &[sections::diff::difference(&result, &distinct_names(&studies, &paths))],
+        )
     }
 }
 
@@ -170,7 +180,11 @@ impl Acec {
     pub fn run(self) -> Result<()> {
         let study = self.selection.open()?;
         let result = study.acec()?;
-        self.output.emit("acec", &result, &[sections::risk::acec(&result, &study.application().scales.matrix)])
+        self.output.of_one(&self.selection.file).emit(
+            "acec",
+            &result,
+            &[sections::risk::acec(&result, &study.application().scales.matrix)],
+        )
     }
 }
 
@@ -217,7 +231,10 @@ pub struct Check {
 impl Check {
     pub fn run(self) -> Result<bool> {
         let (name, result) = self.verdict()?;
-        self.output.emit("check", &result, &[sections::check::check(&name, &result)]).map(|()| result.passed)
+        self.output
+            .of(&self.files)
+            .emit("check", &result, &[sections::check::check(&name, &result)])
+            .map(|()| result.passed)
     }
 
     /// The name of what was checked, and the outcome.

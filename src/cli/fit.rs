@@ -84,7 +84,7 @@ impl Fit {
     }
 
     fn show(&self, result: &results::Fit) -> Result<()> {
-        self.printing.print(result, &[sections::fit::fit(&result.catalog, result)])
+        self.printing.print(&result.history.name, result, &[sections::fit::fit(&result.catalog, result)])
     }
 
     fn update(&self, path: &Path) -> Result<()> {

@@ -10,12 +10,13 @@ use super::arguments::choice;
 use super::terminal;
 use crate::error::{Problem, Result};
 use crate::input::{self, Kind};
+use crate::model::units::listed;
 use crate::report::folder;
 use crate::report::formats::json;
 use crate::report::formats::{csv, latex, markdown, text};
 use crate::report::rendering::FigureFormat::{self, Pdf, Png, Svg};
 use crate::report::rendering::{self, FigureOptions, FigureStyle};
-use crate::report::section::{Section, Table};
+use crate::report::section::{self, Section, Table};
 
 #[derive(Clone, Copy, PartialEq, ValueEnum)]
 pub enum Format {
@@ -38,6 +39,9 @@ pub struct Printing {
     /// Print only this table [default: all, but only the first as CSV]
     #[arg(long, value_name = "NAME", conflicts_with = "json")]
     table: Option<String>,
+    /// Print only these columns, in this order
+    #[arg(long, value_name = "A,B", value_delimiter = ',', conflicts_with = "json")]
+    columns: Vec<String>,
 }
 
 #[derive(Args, Clone)]
@@ -113,7 +117,40 @@ impl Printing {
         self.table.is_some()
     }
 
-    pub fn print(&self, result: &impl Serialize, sections: &[Section]) -> Result<()> {
+    /// The sections with only the chosen columns. A table that lacks one of them is left out.
+    fn with_columns(&self, sections: &[Section]) -> Result<Vec<Section>> {
+        let is_chosen = |table: &&Table| self.table.as_ref().is_none_or(|name| *name == table.id);
+        let known = sections
+            .iter()
+            .flat_map(|own| &own.tables)
+            .filter(is_chosen)
+            .flat_map(|own| &own.columns)
+            .unique()
+            .collect_vec();
+        if let Some(name) =
+            self.columns.iter().find(|name| !known.iter().any(|own| own.eq_ignore_ascii_case(name.trim())))
+        {
+            return Err(Problem::unknown("column", name, known.iter().map(|own| own.as_str())).into());
+        }
+        let narrowed = |own: &Section| Section {
+            tables: own.tables.iter().filter_map(|table| table.with_columns(&self.columns)).collect(),
+            ..own.clone()
+        };
+        let sections = sections.iter().map(narrowed).collect_vec();
+        match sections.iter().all(|own| own.tables.is_empty()) {
+            true => Err(Problem::new("no one table has all these columns", "choose them from one table").into()),
+            false => Ok(sections),
+        }
+    }
+
+    /// `subject` names what was analysed, for captions.
+    pub fn print(&self, subject: &str, result: &impl Serialize, sections: &[Section]) -> Result<()> {
+        let narrowed = (!self.columns.is_empty()).then(|| self.with_columns(sections)).transpose()?;
+        let sections = narrowed.as_deref().unwrap_or(sections);
+        let latex = |table: &&Table| {
+            let section = sections.iter().find(|own| own.tables.iter().any(|other| other.id == table.id));
+            latex::table(table, &section.map_or(table.title.clone(), |own| own.caption(table, subject)))
+        };
         let tables = || sections.iter().flat_map(|section| &section.tables);
         let find = |name: &String| {
             tables()
@@ -126,7 +163,7 @@ impl Printing {
         terminal::print(&match (self.format(), chosen) {
             (Format::Json, _) => json::document(result),
             (Format::Csv, _) => shown.first().map(|table| csv::table(table)).unwrap_or_default(),
-            (Format::Latex, _) => shown.iter().map(|table| latex::table(table)).join("\n"),
+            (Format::Latex, _) => shown.iter().map(latex).join("\n"),
             (Format::Markdown, Some(table)) => markdown::table(table, usize::MAX),
             (Format::Markdown, None) => sections.iter().map(markdown::section).join("\n"),
             (Format::Text, Some(table)) => text::table(table),
@@ -143,15 +180,43 @@ impl Printing {
     }
 }
 
+/// The output of an analysis of some files.
+pub struct Emitter<'a> {
+    output: &'a Output,
+    files: &'a [PathBuf],
+}
+
 impl Output {
-    pub fn emit(&self, command: &str, result: &impl Serialize, sections: &[Section]) -> Result<()> {
-        self.out.as_ref().map(|folder| self.drawing.write(folder, command, sections)).transpose()?;
-        self.printing.print(result, sections)
+    pub fn of<'a>(&'a self, files: &'a [PathBuf]) -> Emitter<'a> {
+        Emitter { output: self, files }
     }
 
-    /// Writes the files of every section, and prints the first.
-    pub fn emit_first(&self, command: &str, result: &impl Serialize, sections: &[Section]) -> Result<()> {
-        self.out.as_ref().map(|folder| self.drawing.write(folder, command, sections)).transpose()?;
-        self.printing.print(result, &sections[..1])
+    pub fn of_one<'a>(&'a self, file: &'a PathBuf) -> Emitter<'a> {
+        self.of(std::slice::from_ref(file))
+    }
+}
+
+impl Emitter<'_> {
+    pub fn emit(&self, command: &str, result: &impl Serialize, sections: &[Section]) -> Result<()> {
+        self.emit_some(command, result, sections, sections.len())
+    }
+
+    /// Writes the files of every section, as the first file's `[figures]` sets them, and prints the first few.
+    pub fn emit_some(
+        &self,
+        command: &str,
+        result: &impl Serialize,
+        sections: &[Section],
+        printed: usize,
+    ) -> Result<()> {
+        let Output { printing, out, drawing } = self.output;
+        let files = self.files.iter().filter(|_| out.is_some() || printing.format() == Format::Latex);
+        let (names, settings): (Vec<_>, Vec<_>) = files.map(|path| input::presentation(path)).unzip();
+        if let Some(folder) = out {
+            let mut sections = sections.to_vec();
+            section::apply_settings(&mut sections, settings.first().map_or(&[], |own| own));
+            drawing.write(folder, command, &sections)?;
+        }
+        printing.print(&listed(&names, "and"), result, &sections[..printed])
     }
 }

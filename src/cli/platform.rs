@@ -75,7 +75,7 @@ impl Reliability {
         let diagram = result.reliability.iter().map(|own| sections::blocks::reliability(system, own));
         let shown =
             diagram.chain(result.fmeca.iter().map(|own| sections::risk::fmeca(own, &system.risk_matrix))).collect_vec();
-        self.output.emit("reliability", &result, &shown)
+        self.output.of(&self.files).emit("reliability", &result, &shown)
     }
 
     pub fn run(self) -> Result<()> {
@@ -90,7 +90,11 @@ impl Reliability {
             seed: Some(self.seed.seed),
         };
         let result = study.reliability(&options)?;
-        self.output.emit("reliability", &result, &[sections::reliability::reliability(study.application(), &result)])
+        self.output.of(&self.files).emit(
+            "reliability",
+            &result,
+            &[sections::reliability::reliability(study.application(), &result)],
+        )
     }
 }
 
@@ -112,7 +116,11 @@ impl Fmeca {
     pub fn run(self) -> Result<()> {
         let platform = self.settings.open(&self.file)?;
         let result = platform.fmeca(&FmecaOptions { at_h: self.time.at })?;
-        self.output.emit("fmeca", &result, &[sections::risk::fmeca(&result, &platform.system().risk_matrix)])
+        self.output.of_one(&self.file).emit(
+            "fmeca",
+            &result,
+            &[sections::risk::fmeca(&result, &platform.system().risk_matrix)],
+        )
     }
 }
 
@@ -152,7 +160,7 @@ impl Strategies {
             units: self.units.iter().map(|units| *units as usize).collect(),
             coverage: self.coverage,
         })?;
-        self.output.emit("strategies", &result, &[sections::strategies::strategies("strategies", &result)])
+        self.output.of(&[]).emit("strategies", &result, &[sections::strategies::strategies("strategies", &result)])
     }
 }
 
@@ -179,6 +187,6 @@ impl Mission {
     pub fn run(self) -> Result<()> {
         let options = MissionOptions { runs: self.runs, seed: self.seed.seed, at_h: self.time.at };
         let result = self.settings.open(&self.file)?.mission(&options)?;
-        self.output.emit("mission", &result, &[sections::mission::missions(&result)])
+        self.output.of_one(&self.file).emit("mission", &result, &[sections::mission::missions(&result)])
     }
 }

@@ -73,7 +73,7 @@ impl Report {
                     out.join("index.html").display()
                 ))?;
             }
-            _ => self.printing.print(&report.results, &report.document.sections)?,
+            _ => self.printing.print(report.title(), &report.results, &report.document.sections)?,
         }
         terminal::warn(&warnings);
         Ok(())

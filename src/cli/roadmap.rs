@@ -43,7 +43,7 @@ impl Uncertainty {
                 Subject::Platform(platform) => platform.uncertainty(&options)?,
             },
         };
-        self.output.emit("uncertainty", &result, &[sections::uncertainty::uncertainty(&result, true)])
+        self.output.of(&self.files).emit("uncertainty", &result, &[sections::uncertainty::uncertainty(&result, true)])
     }
 }
 
@@ -69,6 +69,10 @@ impl Plan {
     pub fn run(self) -> Result<()> {
         let joint = self.applications.open(PolicyChoice::default())?;
         let result = joint.plan(&PlanOptions { budget: self.budget, runs: self.runs, seed: self.seed.seed })?;
-        self.output.emit("plan", &result, &[sections::plan::plan(joint.studies()[0].application(), &result)])
+        self.output.of(&self.applications.files).emit(
+            "plan",
+            &result,
+            &[sections::plan::plan(joint.studies()[0].application(), &result)],
+        )
     }
 }

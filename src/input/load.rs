@@ -9,11 +9,12 @@ use super::open_psa::fault_tree;
 use super::text;
 use super::toml::document::{Node, Reader, Shape, TomlFile, parse_toml};
 use super::toml::{application, catalog, keys, system};
-use super::toml::{document, ranges, sweep_keys};
+use super::toml::{document, figures, ranges, sweep_keys};
 use crate::error::{Error, Problem, Result, Source};
 use crate::fingerprint::Fingerprint;
 use crate::model::application::Application;
 use crate::model::evidence::Uncertain;
+use crate::model::presentation::FigureSettings;
 use crate::model::sweep::Sweep;
 use crate::model::system::System;
 
@@ -23,6 +24,7 @@ pub struct Loaded<M> {
     pub model: M,
     pub sweeps: Vec<Sweep>,
     pub uncertain: Vec<Uncertain>,
+    pub figures: Vec<FigureSettings>,
     pub inputs: Vec<Fingerprint>,
     /// What was assumed or passed over in reading the files, in sentences.
     pub warnings: Vec<String>,
@@ -145,6 +147,7 @@ fn of_any_kind(texts: Vec<Text>, top: Option<&str>) -> Result<Input> {
             model,
             sweeps: Vec::new(),
             uncertain: Vec::new(),
+            figures: Vec::new(),
             inputs,
             warnings,
             settings: Vec::new(),
@@ -163,6 +166,18 @@ fn of_any_kind(texts: Vec<Text>, top: Option<&str>) -> Result<Input> {
         (FileKind::System, _) => opened.system(top).map(|loaded| Input::System(Box::new(loaded))),
         (_, None) => opened.application().map(|loaded| Input::Application(Box::new(loaded))),
         (_, Some(_)) => Err(Error::input("--top applies to system files and fault trees", "leave it out")),
+    }
+}
+
+/// The name and the figure settings of a TOML file, without the rest. Its mistakes are for `load` to report.
+pub fn presentation(path: &Path) -> (String, Vec<FigureSettings>) {
+    // A pipe cannot be read twice.
+    match Some(path).filter(|path| path.is_file()).and_then(|path| Opened::new(Text::read(path).ok()?).ok()) {
+        Some(mut own) => (
+            own.root.get("name").string().unwrap_or_else(|| text::stem(path)),
+            figures::read(&mut own.reader, own.root.get("figures")),
+        ),
+        None => (text::stem(path), Vec::new()),
     }
 }
 
@@ -313,8 +328,9 @@ impl Opened {
         inputs.insert(0, self.fingerprint);
         files.insert(0, TomlFile { source: self.reader.source.clone(), root: self.root });
         let sweeps = sweep_keys::saved_sweeps(&mut self.reader, &files);
+        let figures = figures::read(&mut self.reader, files[0].root.get("figures"));
         let uncertain = ranges::ranges(&mut self.reader, &files);
         let warnings = files.iter().filter_map(|file| file.source.guess.clone()).collect();
-        self.reader.finish(Loaded { model, sweeps, uncertain, inputs, warnings, settings: Vec::new(), files })
+        self.reader.finish(Loaded { model, sweeps, uncertain, figures, inputs, warnings, settings: Vec::new(), files })
     }
 }

@@ -12,7 +12,9 @@ mod toml;
 mod variation;
 mod xml;
 
-pub use load::{Input, Loaded, application_from_text, is_xml, load, load_application, load_system, system_from_text};
+pub use load::{
+    Input, Loaded, application_from_text, is_xml, load, load_application, load_system, presentation, system_from_text,
+};
 pub use quantity::{Kind, parse as quantity};
 pub use sheets::dates::DateOrder;
 pub use sheets::{history, mechanisms};

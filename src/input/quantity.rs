@@ -68,7 +68,7 @@ impl Kind {
             _ if !value.is_finite() => Err(self.refuse("this is not a finite number".to_owned())),
             _ if !is_in_range && value < 0.0 => Err(self.refuse("a negative value is out of range".to_owned())),
             _ if !is_in_range => Err(self.refuse(format!("{shown} is out of range"))),
-            _ if value != 0.0 && !(SMALLEST..=LARGEST).contains(&value) => Err(Problem::new(
+            _ if value != 0.0 && !(SMALLEST..=LARGEST).contains(&value.abs()) => Err(Problem::new(
                 format!("{shown} is past the limits of {SMALLEST:e} and {LARGEST:e}"),
                 "check the exponent and the unit",
             )),

@@ -7,6 +7,7 @@ pub mod formula;
 pub mod history;
 pub mod law;
 pub mod mission;
+pub mod presentation;
 pub mod profile;
 pub mod risk;
 pub mod stack;

@@ -2,6 +2,7 @@
 
 use super::cell::{Cell, text};
 use super::figures::plot::{Figure, Plot};
+use crate::model::presentation::FigureSettings;
 use crate::model::units;
 
 #[derive(Clone, Debug)]
@@ -18,6 +19,14 @@ pub struct Table {
 impl Table {
     pub fn is_numeric(&self, column: usize) -> bool {
         self.rows.iter().any(|row| row[column].value().is_some())
+    }
+
+    /// The table with only these columns, in their order; `None` if it lacks one.
+    pub fn with_columns(&self, names: &[String]) -> Option<Self> {
+        let place = |name: &String| self.columns.iter().position(|own| own.eq_ignore_ascii_case(name.trim()));
+        let places: Vec<usize> = names.iter().map(place).collect::<Option<_>>()?;
+        let rows = self.rows.iter().map(|row| places.iter().map(|place| row[*place].clone()).collect()).collect();
+        Some(Self { columns: places.iter().map(|place| self.columns[*place].clone()).collect(), rows, ..self.clone() })
     }
 
     /// At most `limit` rows, and a sentence about the rest.
@@ -40,6 +49,8 @@ pub struct Section {
     /// What the measure means and what it assumes.
     pub meaning: &'static str,
     pub notes: Vec<String>,
+    /// Sentences in place of figures that would show nothing.
+    pub remarks: Vec<String>,
     /// The main table comes first.
     pub tables: Vec<Table>,
     pub figures: Vec<Figure>,
@@ -104,12 +115,31 @@ impl Section {
         self.tables[before..].iter_mut().for_each(|table| table.is_data_only = true);
     }
 
-    /// Adds a figure, unless it has nothing to show.
+    /// Adds a figure, unless it has nothing to show. One that a sentence can say is replaced by that sentence.
     pub fn figure(&mut self, suffix: &str, title: impl Into<String>, plot: impl Into<Plot>) {
-        let plot = plot.into();
-        if !plot.is_empty() {
-            self.figures.push(Figure { id: self.name(suffix), title: title.into(), plot });
+        let (title, mut plot) = (title.into(), plot.into());
+        match plot.prune() {
+            Some(sentence) => self.remarks.push(format!("{title}: {sentence}.")),
+            None if plot.is_empty() => {}
+            None => self.figures.push(Figure { id: self.name(suffix), title, plot }),
         }
+    }
+
+    /// What a table shows and of what, with the abbreviations in it spelt out, for a reader who has nothing else.
+    pub fn caption(&self, table: &Table, subject: &str) -> String {
+        const TERMS: [(&str, &str); 5] = [
+            ("MTTI", "mean time to an inconsistency"),
+            ("MTRI", "mean time until protection is restored"),
+            ("MTBI", "mean time between inconsistencies"),
+            ("MTTF", "mean time to failure"),
+            ("RE", "share of harmless change events"),
+        ];
+        let texts =
+            table.columns.iter().cloned().chain(table.rows.iter().map(|row| row[0].shown())).collect::<Vec<_>>();
+        let used = TERMS.iter().filter(|(term, _)| texts.iter().any(|text| text.split(' ').any(|word| word == *term)));
+        let terms: String = used.map(|(term, meaning)| format!(" {term}: {meaning}.")).collect();
+        let of = if subject.is_empty() { String::new() } else { format!(", for {subject}") };
+        format!("{}{of}. {}.{terms}", self.title, table.title)
     }
 
     pub fn shown_tables(&self) -> impl Iterator<Item = &Table> {
@@ -148,4 +178,14 @@ impl Document {
             |id: &&str| self.sections.iter().flat_map(|section| &section.figures).find(|figure| figure.id == *id);
         CHOICES.iter().filter_map(|ids| ids.iter().find_map(find)).collect()
     }
+}
+
+/// Applies each of the settings to its figure, and returns those that have none.
+pub fn apply_settings<'a>(sections: &mut [Section], settings: &'a [FigureSettings]) -> Vec<&'a FigureSettings> {
+    let is_unused = |own: &&FigureSettings| {
+        let figure =
+            sections.iter_mut().flat_map(|section| &mut section.figures).find(|figure| figure.id == own.figure);
+        figure.map(|figure| figure.apply(own)).is_none()
+    };
+    settings.iter().filter(is_unused).collect()
 }

@@ -210,3 +210,24 @@ fn a_figure_for_a_column_is_a_pdf_of_that_width_with_its_font_and_no_title() {
     assert!(pdf.contains("/MediaBox [0 0 252 ") && pdf.contains("/FontFile2") && !pdf.contains("Bold"));
     assert!(folder.read("paper/figures/forecast.svg").contains("its 90 % interval"));
 }
+
+#[test]
+fn the_file_sets_a_figure_and_latex_tables_stand_alone() {
+    let folder = Folder::examples();
+    let settings = "\n[figures.forecast]\ntitle = 'Our outlook'\ny_label = 'Risk'\nx_range = [0, 0.5]\n";
+    folder.write("profiles/lane-keeping.toml", folder.read("profiles/lane-keeping.toml") + settings);
+    folder.output("forecast profiles/lane-keeping.toml --out paper --figures svg");
+    let svg = folder.read("paper/figures/forecast.svg");
+    assert!(["Our outlook", "Risk", "\n0.4\n"].iter().all(|text| svg.contains(text)), "{svg}");
+
+    let latex = folder
+        .output("measures profiles/lane-keeping.toml --format latex --table measures --columns mtti,Configuration");
+    let expected = [
+        "\\label{tab:measures}",
+        "for Lane keeping",
+        "MTTI: mean time to an inconsistency",
+        "MTTI & Configuration \\tabularnewline",
+    ];
+    assert!(expected.iter().all(|text| latex.contains(text)), "{latex}");
+    folder.refuses("measures profiles/lane-keeping.toml --columns MTTX", &["unknown column `MTTX`"]);
+}

@@ -56,6 +56,19 @@ const UNCERTAINTY: Field = optional(
     "for any key that `sweep` takes, in quotes: its 5 % and 95 % points",
 );
 
+const RANGE: Shape = List(&Number(Kind::Between(-1e30, 1e30)));
+const FIGURES: Field = optional(
+    "figures",
+    Map(&Record(&[
+        optional("title", Text, "the figure's title"),
+        optional("x_label", Text, "the label of the horizontal axis"),
+        optional("y_label", Text, "the label of the vertical axis"),
+        optional("x_range", RANGE, "the two ends of the horizontal axis, in the unit that it shows"),
+        optional("y_range", RANGE, "the two ends of the vertical axis, in the unit that it shows"),
+    ])),
+    "how a figure looks, by the name of its files",
+);
+
 const RISK_MATRIX: Field = optional(
     "risk_matrix",
     Record(&[
@@ -111,6 +124,7 @@ pub const CATALOG: Shape = Record(&[
         List(&Record(&[required("of", List(&Name), "2 to 8 mechanisms"), DESCRIPTION])),
         "mechanisms that were shown to work side by side; each set of them is a composite",
     ),
+    FIGURES,
 ]);
 
 const CHANGES: Shape = Record(&[
@@ -229,6 +243,7 @@ pub const PROFILE: Shape = Record(&[
     RISK_MATRIX,
     SWEEPS,
     UNCERTAINTY,
+    FIGURES,
 ]);
 
 const COMPONENT: Shape = Record(&[
@@ -336,4 +351,5 @@ pub const SYSTEM: Shape = Record(&[
     optional("regenerations", List(&REGENERATION), "what restores them, in order of preference"),
     SWEEPS,
     UNCERTAINTY,
+    FIGURES,
 ]);

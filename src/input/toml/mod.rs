@@ -6,6 +6,7 @@ pub mod catalog;
 pub mod changes;
 mod composites;
 pub mod document;
+pub mod figures;
 pub mod keys;
 mod laws;
 pub mod levels;

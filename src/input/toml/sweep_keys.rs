@@ -30,8 +30,8 @@ pub fn places(files: &[TomlFile]) -> Vec<Place> {
 
 fn collect_places(node: &Node, key: &str, file: usize, path: &mut Vec<usize>, places: &mut Vec<Place>) {
     let children: Vec<(String, &Node)> = match &node.value {
-        // These say how well the other numbers are known.
-        Value::Table(_) if key == "uncertainty" => return,
+        // These are no numbers of the model.
+        Value::Table(_) if key == "uncertainty" || key == "figures" => return,
         Value::List(_) if key.starts_with("changes.") && key.ends_with(".counts") => return,
         Value::Number(_, kind) if key != "format" => {
             return places.push(Place { key: key.to_owned(), kind: *kind, file, path: path.clone() });

@@ -2,6 +2,7 @@
 
 use itertools::Itertools;
 
+use crate::model::presentation::FigureSettings;
 use crate::model::units::{calendar_unit, fitting_unit};
 use crate::report::cell::Cell;
 use crate::report::theme::Colour;
@@ -285,7 +286,53 @@ macro_rules! plots {
 }
 plots!(Bars(Bars), Lines(Lines), Grid(Grid), Graphs(Vec<Graph>), Blocks(Block));
 
+impl Bars {
+    /// Takes out the rows that are all zero, undefined or infinite, and says which. Beside a reference, zero is a result.
+    fn take_blank_rows(&mut self) -> Option<String> {
+        let counts_zero = self.reference.is_some();
+        let is_drawn = |value: f64| value.is_finite() && (value != 0.0 || counts_zero);
+        let is_blank = |row: &mut Bar| {
+            !row.values.iter().filter_map(Cell::value).any(is_drawn)
+                && !row.interval.is_some_and(|(_, high)| high > 0.0)
+        };
+        let blank = self.rows.extract_if(.., is_blank).collect_vec();
+        let values = blank
+            .iter()
+            .flat_map(|row| &row.values)
+            .filter(|cell| cell.value().is_some())
+            .map(Cell::shown)
+            .unique()
+            .join(" or ");
+        let names = if blank.len() > 4 {
+            format!("{} rows", blank.len())
+        } else {
+            blank.iter().map(|row| &row.label).join("; ")
+        };
+        (!values.is_empty()).then(|| format!("{values} for {names}"))
+    }
+}
+
 impl Plot {
+    /// Leaves out what shows nothing. If that is everything, returns what there is to say instead.
+    pub fn prune(&mut self) -> Option<String> {
+        match self {
+            Self::Bars(bars) => {
+                let blank = bars.take_blank_rows()?;
+                bars.footnote = Some(bars.footnote.iter().cloned().chain([format!("Not drawn: {blank}.")]).join(" "));
+                bars.rows.is_empty().then_some(blank)
+            }
+            Self::Lines(lines) if lines.lanes.is_empty() => {
+                let (low, high) =
+                    lines.points().map(|point| point.1).filter(|own| own.is_finite()).minmax().into_option()?;
+                let is_flat = high - low <= 1e-6 * high.abs() && lines.points().count() > 1;
+                is_flat.then(|| {
+                    format!("{} is {} throughout", lines.y.label, crate::model::units::number(high / lines.y.unit))
+                })
+            }
+            _ => None,
+        }
+    }
+
     pub fn is_empty(&self) -> bool {
         let fits = |axis: &Axis, value: f64| value.is_finite() && (value > 0.0 || !axis.logarithmic);
         match self {
@@ -302,6 +349,26 @@ impl Plot {
 }
 
 impl Figure {
+    pub fn apply(&mut self, settings: &FigureSettings) {
+        let set = |label: &mut String, axis: usize| settings.labels[axis].iter().for_each(|own| label.clone_from(own));
+        let set_axis = |own: &mut Axis, axis: usize| {
+            set(&mut own.label, axis);
+            own.range = settings.ranges[axis].or(own.range);
+        };
+        settings.title.iter().for_each(|title| self.title.clone_from(title));
+        match &mut self.plot {
+            Plot::Bars(bars) => set_axis(&mut bars.axis, 0),
+            Plot::Lines(lines) => {
+                [&mut lines.x, &mut lines.y].into_iter().zip(0..).for_each(|(own, axis)| set_axis(own, axis))
+            }
+            Plot::Grid(grid) => [&mut grid.column_title, &mut grid.row_title]
+                .into_iter()
+                .zip(0..)
+                .for_each(|(own, axis)| set(own, axis)),
+            Plot::Graphs(_) | Plot::Blocks(_) => {}
+        }
+    }
+
     /// The figure in words, for readers who cannot see it.
     pub fn description(&self) -> String {
         let few = |mut items: Box<dyn Iterator<Item = String> + '_>| {

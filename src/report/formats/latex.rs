@@ -77,7 +77,7 @@ fn heading_lines(name: &str) -> impl Iterator<Item = &str> {
     name.split_inclusive(move |character| name.len() > 10 && matches!(character, ' ' | '.'))
 }
 
-pub fn table(table: &Table) -> String {
+pub fn table(table: &Table, caption: &str) -> String {
     let mut columns = (0..table.columns.len()).map(|index| Column::new(table, index)).collect_vec();
     let natural = columns.iter().zip(&table.columns).map(|(column, name)| column.width.max(width(name)) + 2.6);
     let is_wide = natural.sum::<f64>() > LINE_DIGITS;
@@ -111,12 +111,13 @@ pub fn table(table: &Table) -> String {
     let specification = columns.iter().map(Column::specification).join("");
     let header = columns.iter().zip(&table.columns).map(|(column, name)| column.heading(name, is_wide)).join(" & ");
     let float = |(index, (body, _)): (usize, (String, f64))| {
-        let caption = escape(&table.title) + if index > 0 { " (continued)" } else { "" };
+        let caption = escape(caption) + if index > 0 { " (continued)" } else { "" };
+        let label = if index > 0 { String::new() } else { format!("\\label{{tab:{}}}", table.id) };
         // LaTeX holds only so many floats at a time.
         let flush = if index % 10 == 9 { "\\clearpage\n" } else { "" };
         // The box centres a table that is still wider than the text.
         format!(
-            "\\begin{{table}}[htbp]\n\\caption{{{caption}}}\\smallskip\n{size}\\renewcommand{{\\arraystretch}}{{1.15}}\n\\makebox[\\linewidth]{{\\begin{{tabular}}{{{specification}}}\n\
+            "\\begin{{table}}[htbp]\n\\caption{{{caption}}}{label}\\smallskip\n{size}\\renewcommand{{\\arraystretch}}{{1.15}}\n\\makebox[\\linewidth]{{\\begin{{tabular}}{{{specification}}}\n\
              \\hline\n{header} \\tabularnewline\n\\hline\n{body}\\hline\n\\end{{tabular}}}}\n\\end{{table}}\n{flush}"
         )
     };

@@ -63,6 +63,7 @@ pub fn document(document: &Document, extension: &str) -> String {
                 figure.id
             )
         }));
+        parts.extend(paragraphs(&section.remarks));
         parts.extend(section.shown_tables().map(|own| table(own, PAGE_ROWS)));
     }
     parts.extend(["## Provenance\n".to_owned(), list(&document.provenance)]);
