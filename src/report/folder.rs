@@ -12,6 +12,7 @@ use std::path::{Component, Path};
 
 use serde::{Deserialize, Serialize};
 
+use super::formats::html::VERSION_FILE;
 use super::rendering::File;
 use crate::error::{Error, Problem, Result};
 use crate::fingerprint::Fingerprint;
@@ -173,13 +174,14 @@ fn move_in(folder: &Path) -> io::Result<()> {
     fs::remove_dir_all(folder.join(READY))
 }
 
-/// Rescued files go first, then the figures and tables, then the pages that link to them, and last the manifest.
+/// Rescued files go first, then the figures and tables, then the pages that link to them, then what
+/// makes a live page reload, and last the manifest.
 fn move_files(from: &Path, to: &Path) -> io::Result<()> {
     fs::create_dir_all(to)?;
     let mut entries: Vec<_> = fs::read_dir(from)?.collect::<io::Result<_>>()?;
     entries.sort_by_cached_key(|entry| {
         let name = entry.file_name().to_string_lossy().into_owned();
-        (!name.contains(".edited-"), !entry.path().is_dir(), name == MANIFEST)
+        (!name.contains(".edited-"), !entry.path().is_dir(), name == MANIFEST, name == VERSION_FILE)
     });
     for entry in entries {
         let target = to.join(entry.file_name());

@@ -7,5 +7,6 @@ pub mod formats;
 pub mod rendering;
 pub mod section;
 pub mod sections;
+mod summary;
 pub mod theme;
 pub mod wording;

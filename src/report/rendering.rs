@@ -8,6 +8,7 @@ use super::figures::plot::Figure;
 use super::figures::{pdf, raster};
 use super::formats::{csv, html, markdown};
 use super::section::{Document, Section};
+use super::summary::summary_pdf;
 use crate::error::{Error, Result};
 use crate::progress::Task;
 
@@ -120,10 +121,21 @@ pub fn tables_and_figures(sections: &[Section], options: &FigureOptions) -> Resu
     Ok((tables.chain(images.into_iter().flatten()).collect(), svgs))
 }
 
-pub fn report(document: &Document, results_json: String, options: &FigureOptions) -> Result<Vec<File>> {
+pub fn report(document: &Document, results_json: String, options: &FigureOptions, is_live: bool) -> Result<Vec<File>> {
     let (mut files, svgs) = tables_and_figures(&document.sections, options)?;
+    let small = |figure: &Figure| {
+        layout::lay_out(figure, Size { width: 440, height: 270, is_for_print: false }).svg(&figure.description())
+    };
+    let summary: Vec<String> = document.summary_figures().into_iter().map(small).try_collect()?;
+    let mut page = html::document(document, &summary, &svgs, &options.extensions());
+    if is_live {
+        let version;
+        (page, version) = html::live(&page);
+        files.push((html::VERSION_FILE.to_owned(), version.into_bytes()));
+    }
+    files.push(("summary.pdf".to_owned(), summary_pdf(document)?));
     let pages = [
-        ("index.html", html::document(document, &svgs, &options.extensions())),
+        ("index.html", page),
         ("report.md", markdown::document(document, options.extensions()[0])),
         ("results.json", results_json),
     ];

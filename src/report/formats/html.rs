@@ -5,15 +5,21 @@ use base64::engine::general_purpose::STANDARD;
 use itertools::Itertools;
 
 use super::PAGE_ROWS;
+use crate::fingerprint::Fingerprint;
 use crate::report::cell::Cell;
 use crate::report::figures::plot::Figure;
-use crate::report::section::{Document, Section, Table};
+use crate::report::section::{Document, KeyFigure, Section, Table};
 
 const STYLE: &str = include_str!("page.css");
 /// Only sorts tables; the page is whole without it.
 const SCRIPT: &str = include_str!("sort.js");
 /// The profile grid is shown whole up to this many rows.
 const GRID_ROWS: usize = 128;
+/// A longer table is folded.
+const FOLDED_ROWS: usize = 12;
+const RELOAD: &str = include_str!("reload.js");
+/// What a live page loads again and again, to learn whether it is out of date.
+pub const VERSION_FILE: &str = "version.js";
 
 pub fn escape(text: &str) -> String {
     let text =
@@ -65,8 +71,14 @@ fn table(table: &Table) -> String {
     };
     let (title, header) = (escape(&table.title), table.columns.iter().enumerate().map(heading).join(""));
     let body = rows.iter().map(|row| format!("<tr>{}</tr>\n", row.iter().map(cell).join(""))).join("");
+    let (opening, closing) = match table.rows.len() > FOLDED_ROWS {
+        true => {
+            (format!("<details class=\"fold\"><summary>{title} ({} rows)</summary>", table.rows.len()), "</details>\n")
+        }
+        false => (format!("<h3>{title}</h3>"), ""),
+    };
     format!(
-        "<h3>{title}</h3>\n<div class=\"scroll\" tabindex=\"0\"><table aria-label=\"{title}\">\n<thead><tr>{header}</tr></thead>\n<tbody>\n{body}</tbody></table></div>\n{}<p class=\"files\">{}</p>\n",
+        "{opening}\n<div class=\"scroll\" tabindex=\"0\"><table aria-label=\"{title}\">\n<thead><tr>{header}</tr></thead>\n<tbody>\n{body}</tbody></table></div>\n{}<p class=\"files\">{}</p>\n{closing}",
         each("p class=\"rest\"", "p", rest),
         download(&format!("tables/{}.csv", table.id), "CSV"),
     )
@@ -96,6 +108,7 @@ fn section<'a>(section: &Section, svgs: &mut impl Iterator<Item = &'a String>, e
         each("p class=\"meaning\"", "p", Some(section.meaning).filter(|meaning| !meaning.is_empty())),
         each("p class=\"note\"", "p", &section.notes),
         section.figures.iter().zip(svgs).map(|(own, svg)| figure(own, svg, extensions)).join(""),
+        each("p class=\"rest\"", "p", &section.remarks),
         section.shown_tables().map(table).join(""),
         if data.is_empty() { data } else { format!("<p class=\"files\">{data}</p>\n") },
         "</section>\n".to_owned(),
@@ -103,20 +116,55 @@ fn section<'a>(section: &Section, svgs: &mut impl Iterator<Item = &'a String>, e
     .concat()
 }
 
+fn key_figure(figure: &KeyFigure) -> String {
+    let interval = figure.interval.iter().map(|own| format!("90 % interval: {own}"));
+    format!(
+        "<li>{}{}{}</li>\n",
+        each("strong", "strong", [&figure.value]),
+        each("span", "span", [&figure.label]),
+        each("small", "small", interval)
+    )
+}
+
+/// The first screen. `svgs` are the document's summary figures.
+fn summary(document: &Document, svgs: &[String]) -> String {
+    let image = |(figure, svg): (&Figure, &String)| {
+        format!(
+            "<img alt=\"{}\" src=\"data:image/svg+xml;base64,{}\">\n",
+            escape(&figure.description()),
+            STANDARD.encode(svg)
+        )
+    };
+    format!(
+        "<section id=\"summary\">\n<h1>{}</h1>\n<ul class=\"key\">\n{}</ul>\n<div class=\"glance\">\n{}</div>\n\
+         <section class=\"findings\">\n<h2>Findings</h2>\n<ul>\n{}</ul>\n</section>\n<p class=\"files\">{}</p>\n</section>\n",
+        escape(&document.title),
+        document.key_figures.iter().map(key_figure).join(""),
+        document.summary_figures().into_iter().zip(svgs).map(image).join(""),
+        each("li", "li", &document.findings),
+        download("summary.pdf", "This summary as one page (PDF)"),
+    )
+}
+
 /// `svgs` are the figures in the document's order; `extensions` are those of the figure files.
-pub fn document(document: &Document, svgs: &[String], extensions: &[&str]) -> String {
+pub fn document(document: &Document, summary_svgs: &[String], svgs: &[String], extensions: &[&str]) -> String {
     let (title, mut svgs) = (escape(&document.title), svgs.iter());
-    let contents = document
-        .sections
-        .iter()
-        .map(|section| format!("<li><a href=\"#{}\">{}</a></li>\n", section.id, escape(&section.title)))
-        .join("");
+    let entry = |section: &Section| format!("<li><a href=\"#{}\">{}</a></li>\n", section.id, escape(&section.title));
+    let (summary, contents) = (summary(document, summary_svgs), document.sections.iter().map(entry).join(""));
     let sections = document.sections.iter().map(|own| section(own, &mut svgs, extensions)).join("");
-    let (findings, provenance) = (each("li", "li", &document.findings), each("li", "li", &document.provenance));
+    let provenance = each("li", "li", &document.provenance);
     format!(
         "<!doctype html>\n<html lang=\"en\">\n<head>\n<meta charset=\"utf-8\">\n<meta name=\"viewport\" content=\"width=device-width, initial-scale=1\">\n\
-         <title>{title}</title>\n<link rel=\"icon\" href=\"data:,\">\n<style>\n{STYLE}</style>\n</head>\n<body>\n<main>\n<h1>{title}</h1>\n\
-         <section class=\"findings\">\n<h2>Findings</h2>\n<ul>\n{findings}</ul>\n</section>\n<nav>\n<h2>Contents</h2>\n<ol>\n{contents}</ol>\n</nav>\n\
+         <title>{title}</title>\n<link rel=\"icon\" href=\"data:,\">\n<style>\n{STYLE}</style>\n</head>\n<body>\n\
+         <nav aria-label=\"Contents\">\n<ol>\n<li><a href=\"#summary\">Summary</a></li>\n{contents}</ol>\n</nav>\n<main>\n{summary}\
          {sections}<footer>\n<h2>Provenance</h2>\n<ul>\n{provenance}</ul>\n</footer>\n</main>\n<script>\n{SCRIPT}</script>\n</body>\n</html>\n"
     )
+}
+
+/// The page with a script that reloads it, and the content of the file that tells the script when to.
+pub fn live(page: &str) -> (String, String) {
+    let version = Fingerprint::hash(page.as_bytes());
+    let script =
+        format!("<script data-version=\"{version}\" data-source=\"{VERSION_FILE}\">\n{RELOAD}</script>\n</body>");
+    (page.replacen("</body>", &script, 1), format!("document.documentElement.dataset.latest = \"{version}\";\n"))
 }
