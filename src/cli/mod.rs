@@ -13,6 +13,7 @@ mod platform;
 mod report;
 mod roadmap;
 mod terminal;
+mod watch;
 
 use std::ffi::OsString;
 use std::process::ExitCode;

@@ -10,6 +10,8 @@ use super::arguments::Subject;
 use super::arguments::{MissionTime, PolicyChoice, Seed};
 use super::output::{Drawing, Format, Printing};
 use super::terminal;
+use super::watch::{self, Snapshot};
+use crate::api::options::FigureFormat;
 use crate::api::options::ReportOptions;
 use crate::error::Result;
 
@@ -26,6 +28,9 @@ pub struct Report {
     /// The block or gate to take as the top
     #[arg(long, value_name = "NAME")]
     top: Option<String>,
+    /// Write the report again whenever a file is saved; the open page reloads itself. Figures are SVG by default
+    #[arg(long, conflicts_with_all = ["json", "format"])]
+    watch: bool,
     #[command(flatten)]
     overrides: Overrides,
     #[command(flatten)]
@@ -43,7 +48,7 @@ pub struct Report {
 impl Report {
     /// The report, and the name of its usual folder.
     fn gather(&self) -> Result<(crate::Report, String)> {
-        let options = ReportOptions { at_h: self.time.at, seed: self.seed.seed, quick: false };
+        let options = ReportOptions { at_h: self.time.at, seed: self.seed.seed, quick: self.watch };
         // A file named `...toml` would otherwise choose the folder above.
         let stem =
             self.files[0].file_stem().map(|stem| stem.to_string_lossy()).filter(|stem| !matches!(&**stem, "." | ".."));
@@ -60,22 +65,61 @@ impl Report {
         Ok((report, stem))
     }
 
-    pub fn run(self) -> Result<()> {
-        let (report, stem) = self.gather()?;
-        let out = self.out.unwrap_or_else(|| Path::new("reports").join(stem));
-        let warnings = report.write(&out, &self.drawing.options())?;
-        match self.printing.format() {
-            Format::Text => {
-                let findings = report.findings().iter().map(|finding| format!("- {finding}\n")).join("");
-                terminal::print(&format!(
-                    "{}\n\n{findings}\nWrote {}\n",
-                    report.title(),
-                    out.join("index.html").display()
-                ))?;
-            }
-            _ => self.printing.print(report.title(), &report.results, &report.document.sections)?,
+    /// Writes the report, and returns it with the path of its page.
+    fn write(&self) -> Result<(crate::Report, PathBuf)> {
+        let ((report, stem), mut figures) = (self.gather()?, self.drawing.options());
+        let out = self.out.clone().unwrap_or_else(|| Path::new("reports").join(stem));
+        if self.watch && self.drawing.figures.is_empty() {
+            figures.formats = vec![FigureFormat::Svg];
         }
-        terminal::warn(&warnings);
-        Ok(())
+        terminal::warn(&report.write_page(&out, &figures, self.watch)?);
+        Ok((report, out.join("index.html")))
+    }
+
+    fn print_findings(report: &crate::Report, page: &Path) -> Result<()> {
+        let findings = report.findings().iter().map(|finding| format!("- {finding}\n")).join("");
+        terminal::print(&format!("{}\n\n{findings}\nWrote {}\n", report.title(), page.display()))
+    }
+
+    /// Runs until it is interrupted. A wrong edit shows its error, and leaves the last good report.
+    fn keep_writing(&self) -> Result<()> {
+        let mut shown = None;
+        loop {
+            let snapshot = Snapshot::new(&self.files);
+            match (self.write(), &shown) {
+                (Ok((report, page)), None) => {
+                    Self::print_findings(&report, &page)?;
+                    terminal::print(
+                        "Watching for saves; Ctrl-C stops. Run without --watch for every interval and kind of figure.\n",
+                    )?;
+                    shown = Some(report.document.key_figures);
+                }
+                (Ok((report, page)), Some(before)) => {
+                    terminal::print(&format!(
+                        "Wrote {}\n{}",
+                        page.display(),
+                        watch::moved(before, &report.document.key_figures)
+                    ))?;
+                    shown = Some(report.document.key_figures);
+                }
+                (Err(error), None) if !self.files.iter().all(|path| path.is_file()) => return Err(error),
+                (Err(error), _) => terminal::complain(&format!(
+                    "{}\nThe report stays as it was, until the next save.",
+                    error.to_string().trim_end()
+                )),
+            }
+            snapshot.wait_for_save();
+        }
+    }
+
+    pub fn run(self) -> Result<()> {
+        if self.watch {
+            return self.keep_writing();
+        }
+        let (report, page) = self.write()?;
+        match self.printing.format() {
+            Format::Text => Self::print_findings(&report, &page),
+            _ => self.printing.print(report.title(), &report.results, &report.document.sections),
+        }
     }
 }

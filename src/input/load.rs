@@ -181,6 +181,23 @@ pub fn presentation(path: &Path) -> (String, Vec<FigureSettings>) {
     }
 }
 
+/// The file with those that it names: its catalog, or its components' profile files with theirs.
+pub fn named_files(path: &Path) -> Vec<PathBuf> {
+    let named = |path: &Path| {
+        let Ok(Opened { root, .. }) = Text::read(path).and_then(Opened::new) else { return Vec::new() };
+        let nodes =
+            root.get("components").entries().iter().map(|own| own.node.get("profile")).chain([root.get("catalog")]);
+        nodes.filter_map(|node| Some(beside(path, node.text()?))).collect()
+    };
+    let direct: Vec<PathBuf> = named(path);
+    [vec![path.to_owned()], direct.iter().flat_map(|own| named(own)).collect(), direct].concat()
+}
+
+/// Where a path that is written in a file leads.
+fn beside(file: &Path, written: &str) -> PathBuf {
+    file.parent().unwrap_or(Path::new("")).join(written.trim().replace('\\', "/"))
+}
+
 pub fn is_xml(path: &Path) -> Result<bool> {
     Ok(Text::read(path)?.is_xml())
 }
@@ -267,7 +284,7 @@ impl Opened {
 
     /// Follows a path in this file. What goes wrong there is added to this file's problems.
     fn follow<T>(&mut self, node: &Node, load: impl FnOnce(&Path) -> Result<T>) -> Option<T> {
-        let path = self.path.parent().unwrap_or(Path::new("")).join(node.text()?.trim().replace('\\', "/"));
+        let path = beside(&self.path, node.text()?);
         let problems = match load(&path) {
             Ok(loaded) => return Some(loaded),
             Err(error) => error.into_problems(),

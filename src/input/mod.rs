@@ -13,7 +13,8 @@ mod variation;
 mod xml;
 
 pub use load::{
-    Input, Loaded, application_from_text, is_xml, load, load_application, load_system, presentation, system_from_text,
+    Input, Loaded, application_from_text, is_xml, load, load_application, load_system, named_files, presentation,
+    system_from_text,
 };
 pub use quantity::{Kind, parse as quantity};
 pub use sheets::dates::DateOrder;

@@ -231,3 +231,35 @@ fn the_file_sets_a_figure_and_latex_tables_stand_alone() {
     assert!(expected.iter().all(|text| latex.contains(text)), "{latex}");
     folder.refuses("measures profiles/lane-keeping.toml --columns MTTX", &["unknown column `MTTX`"]);
 }
+
+#[test]
+fn watching_follows_a_replaced_catalog_and_outlasts_a_wrong_edit() {
+    use std::io::BufRead;
+    let (folder, catalog) = (Folder::examples(), "ftm-catalog/three-parameters.toml");
+    let (reader, writer) = std::io::pipe().unwrap();
+    let mut command = folder.command(env!("CARGO_BIN_EXE_aftra"));
+    let mut child = command
+        .args(["report", "profiles/monthly-updates.toml", "--watch", "--out", "live"])
+        .stdout(writer.try_clone().unwrap())
+        .stderr(writer)
+        .spawn()
+        .unwrap();
+    drop(command);
+    let mut lines = std::io::BufReader::new(reader).lines().map_while(Result::ok);
+    let mut sees = |phrase: &str| lines.any(|line| line.contains(phrase));
+    let replace = |text: &str| {
+        folder.write("saved", text);
+        std::fs::rename(folder.path("saved"), folder.path(catalog)).unwrap();
+    };
+    let started = sees("Watching");
+    let (good, page) = (folder.read(catalog), folder.read("live/index.html"));
+    replace(&format!("{good}\n[[mechanisms]]\nname = "));
+    let is_kept = sees("stays as it was") && folder.read("live/index.html") == page;
+    replace(&good.replace("DT = ", "X = ''\nDT = "));
+    let is_rewritten = sees("Wrote") && folder.read("live/index.html") != page;
+    child.kill().and_then(|()| child.wait()).unwrap();
+    assert!(started && is_kept && is_rewritten && page.contains("location.reload"));
+
+    folder.output("report profiles/monthly-updates.toml --out live --figures svg");
+    assert!(!folder.read("live/index.html").contains("reload") && !folder.path("live/version.js").exists());
+}
