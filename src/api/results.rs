@@ -32,6 +32,7 @@ pub use crate::resilience::decisions::acec::{Acec, AcecRow};
 pub use crate::resilience::decisions::advice::{Advice, Gap, TimedStep};
 pub use crate::resilience::decisions::candidates::StepKind;
 pub use crate::resilience::decisions::check::{Check, GateVerdict};
+pub use crate::resilience::decisions::comparison::{ComparedModel, Comparison};
 pub use crate::resilience::decisions::optimize::Optimization;
 pub use crate::resilience::decisions::plan::{Plan, PlanOption, PlanPoint, PlanStep};
 pub use crate::resilience::decisions::reactive::Reactive;

@@ -4,6 +4,7 @@ pub mod advice;
 pub mod applications;
 pub mod blocks;
 pub mod check;
+pub mod comparison;
 pub mod coverage;
 pub mod diff;
 pub mod fit;

@@ -6,6 +6,7 @@ mod best_order;
 pub mod branch_and_bound;
 pub mod candidates;
 pub mod check;
+pub mod comparison;
 pub mod draws;
 pub mod optimize;
 pub mod outlook;
