@@ -3,6 +3,7 @@
 use itertools::Itertools;
 
 use super::options::PlanOptions;
+use super::options::USUAL_SEED;
 use super::options::UncertaintyOptions;
 use super::options::{
     CheckOptions, ForecastOptions, OptimizeOptions, ReportOptions, ScenarioOptions, SimulateOptions, SuggestOptions,
@@ -13,6 +14,7 @@ use super::report::{Choices, Report};
 use super::results::Plan;
 use super::results::Uncertainty;
 use super::results::{Check, JointForecast, JointSuggestions, Optimization, Scenarios, Simulation};
+use super::results::{Comparison, Swept, SweptMeasures};
 use super::study::Study;
 use super::{joint_report, replay};
 use crate::error::{Error, Result};
@@ -20,13 +22,14 @@ use crate::input::{Kind, Loaded};
 use crate::model::application::Application;
 use crate::model::units::{listed, span};
 use crate::resilience::change::joint_forecast::joint_forecast;
+use crate::resilience::decisions::comparison;
 use crate::resilience::decisions::plan;
 use crate::resilience::decisions::uncertainty;
 use crate::resilience::decisions::{advice, check, optimize};
 
 /// Several applications that change independently, and make one system.
 ///
-/// But for scenarios and simulations, they must share a catalog. Each counts by its `criticality`, the horizon is
+/// But for scenarios, simulations, comparisons and sweeps, they must share a catalog. Each counts by its `criticality`, the horizon is
 /// the first one's, and a mechanism that is built once serves all.
 #[derive(Clone, Debug)]
 pub struct JointStudy(Vec<Study>);
@@ -94,6 +97,17 @@ impl JointStudy {
     /// What to build and in which order, among the mechanisms that have a `development_time` and that none uses.
     pub fn plan(&self, options: &PlanOptions) -> Result<Plan> {
         plan::plan(&self.aligned()?, options.terms()?)
+    }
+
+    /// Each study by itself, side by side. They need not share a catalog.
+    pub fn compare(&self) -> Result<Comparison> {
+        comparison::compare(&self.applications(), USUAL_SEED)
+    }
+
+    /// The same sweep of each study, as one with a first key `model`. They need not share a catalog.
+    pub fn sweep(&self, vary: &[&str]) -> Result<Swept<SweptMeasures>> {
+        let each = self.0.iter().map(|own| Ok((own.name().to_owned(), own.sweep(vary)?)));
+        Swept::joined(each.collect::<Result<_>>()?)
     }
 
     /// How sure their mean shares and the best step are. Some file needs `counts` or `[uncertainty]`.

@@ -140,6 +140,11 @@ impl Study {
         self.loaded.has_key_of(setting)
     }
 
+    pub(crate) fn renamed(mut self, name: String) -> Self {
+        self.loaded.model.name = name;
+        self
+    }
+
     /// The study under another policy.
     #[must_use]
     pub fn with_policy(&self, policy: Policy) -> Self {

@@ -104,6 +104,13 @@ impl Overrides {
         JointStudy::new(self.open_each(paths, policy)?)
     }
 
+    /// Files that are to be shown side by side, under names that tell them apart.
+    pub fn open_apart(&self, paths: &[PathBuf], policy: PolicyChoice) -> Result<JointStudy> {
+        let studies = self.open_each(paths, policy)?;
+        let names = distinct_names(&studies, paths);
+        JointStudy::new(studies.into_iter().zip(names).map(|(study, name)| study.renamed(name)))
+    }
+
     /// The applications that several profile files describe; `None` for one file, or for those of a fault tree.
     pub fn open_several(&self, paths: &[PathBuf], policy: PolicyChoice) -> Result<Option<JointStudy>> {
         if paths.len() == 1 || input::is_xml(&paths[0])? {

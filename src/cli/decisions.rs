@@ -4,18 +4,16 @@ use std::path::PathBuf;
 use std::time::Duration;
 
 use clap::Args;
-use itertools::Itertools;
 
 use super::arguments::Overrides;
 use super::arguments::Subject;
 use super::arguments::Weights;
-use super::arguments::distinct_names;
 use super::arguments::{Applications, Draws, Filter, PolicyChoice, Selection, not_for_systems, quantity};
 use super::output::Format;
 use super::output::Output;
+use crate::api::options::SuggestOptions;
 use crate::api::options::{CheckOptions, OptimizeOptions, Weighting};
-use crate::api::options::{DiffOptions, SuggestOptions};
-use crate::api::results::{self, Swept};
+use crate::api::results::{self};
 use crate::error::Result;
 use crate::input::Kind;
 use crate::model::units::YEAR;
@@ -98,70 +96,6 @@ impl Optimize {
             "optimize",
             &result,
             &[sections::optimize::optimization(&result, joint.applications().iter().all(|own| own.changes.is_some()))],
-        )
-    }
-}
-
-/// The measures as one or two numbers of the file vary
-#[derive(Args)]
-#[command(
-    after_help = "Example:\n  aftra sweep profiles/monthly-updates.toml --vary changes.parameters.DT.lose=0:0.5:26 --out sweep"
-)]
-pub struct Sweep {
-    /// A profile file, a catalog or a system file
-    file: PathBuf,
-    /// A dotted key with FROM:TO:COUNT, FROM:TO:COUNT:log or a,b,c; once or twice [default: the file's only saved sweep]
-    #[arg(long, value_name = "KEY=VALUES")]
-    vary: Vec<String>,
-    #[command(flatten)]
-    overrides: Overrides,
-    #[command(flatten)]
-    policy: PolicyChoice,
-    #[command(flatten)]
-    output: Output,
-}
-
-impl Sweep {
-    fn emit<F: serde::Serialize + sections::sweep::Measured>(&self, result: &Swept<F>) -> Result<()> {
-        self.output.of_one(&self.file).emit("sweep", result, &[sections::sweep::sweep("sweep", result)])
-    }
-
-    pub fn run(self) -> Result<()> {
-        let vary = self.vary.iter().map(String::as_str).collect_vec();
-        match self.overrides.open_any(std::slice::from_ref(&self.file), None, self.policy)? {
-            Subject::Study(study) => self.emit(&study.sweep(&vary)?),
-            Subject::Platform(platform) => self.emit(&platform.sweep(&vary)?),
-        }
-    }
-}
-
-/// The profiles lost and gained between two files, and the change in each measure
-#[derive(Args)]
-#[command(after_help = "Example:\n  aftra diff ftm-catalog/strict.toml ftm-catalog/relaxed.toml")]
-pub struct Diff {
-    /// The catalog or profile file as it was
-    old: PathBuf,
-    /// The catalog or profile file as it is
-    new: PathBuf,
-    #[command(flatten)]
-    weights: Weights,
-
-    #[command(flatten)]
-    overrides: Overrides,
-    #[command(flatten)]
-    output: Output,
-}
-
-impl Diff {
-    pub fn run(self) -> Result<()> {
-        let paths = [self.old, self.new];
-        let studies = self.overrides.open_each(&paths, PolicyChoice::default())?;
-        let result =
-            studies[0].diff_with(&studies[1], &DiffOptions { weights: self.weights.weights.unwrap_or_default() })?;
-        self.output.of(&paths).emit(
-            "diff",
-            &result,
-            &[sections::diff::difference(&result, &distinct_names(&studies, &paths))],
         )
     }
 }

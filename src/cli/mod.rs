@@ -13,6 +13,7 @@ mod platform;
 mod report;
 mod roadmap;
 mod terminal;
+mod variants;
 mod watch;
 
 use std::ffi::OsString;
@@ -73,8 +74,9 @@ commands! {
     Plan: roadmap::Plan,
     Uncertainty: roadmap::Uncertainty,
     Optimize: decisions::Optimize,
-    Sweep: decisions::Sweep,
-    Diff: decisions::Diff,
+    Sweep: variants::Sweep,
+    Diff: variants::Diff,
+    Compare: variants::Compare,
     Acec: decisions::Acec,
     Reliability: platform::Reliability,
     Fmeca: platform::Fmeca,

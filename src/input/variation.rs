@@ -10,16 +10,25 @@ use super::toml::document::{Node, Reader, TomlFile};
 use super::toml::sweep_keys::{self, Place};
 use super::toml::{application, catalog, system};
 use crate::error::{Error, Result};
-use crate::model::application::Application;
+use crate::model::application::{Application, Policy};
 use crate::model::sweep::Sweep;
 use crate::model::system::System;
 
 /// A model that can be read again from changed files; `None` stands for a file that is as it was.
 pub trait Rebuild: Clone + Sync {
     fn rebuild(&self, originals: &[TomlFile], changed: &[Option<Node>]) -> Result<Self>;
+
+    /// The model under the policy of this name, if it has a policy.
+    fn under(self, _policy: &str) -> Self {
+        self
+    }
 }
 
 impl Rebuild for Application {
+    fn under(self, name: &str) -> Self {
+        Self { policy: Policy::ALL.into_iter().find(|own| own.name() == name).unwrap_or(self.policy), ..self }
+    }
+
     fn rebuild(&self, originals: &[TomlFile], changed: &[Option<Node>]) -> Result<Self> {
         let last = originals.len() - 1;
         let catalog = match &changed[last] {
@@ -97,7 +106,15 @@ impl<M: Rebuild> Loaded<M> {
     pub fn variants<'a>(&'a self, sweep: &'a Sweep) -> impl Fn(usize) -> Result<M> + Sync + 'a {
         let all = sweep_keys::places(&self.files);
         let places = sweep.axes.iter().filter_map(|axis| sweep_keys::find(&all, &axis.key).ok()).cloned().collect_vec();
-        move |index| Ok(self.varied(&places, &sweep.point(index))?.0)
+        move |index| {
+            let point = sweep.axes.iter().zip(sweep.point(index)).collect_vec();
+            let numbers =
+                point.iter().filter(|(axis, _)| axis.labels.is_empty()).map(|(_, value)| *value).collect_vec();
+            Ok(point
+                .iter()
+                .filter_map(|(axis, value)| axis.label(*value))
+                .fold(self.varied(&places, &numbers)?.0, M::under))
+        }
     }
 
     /// A function from a value for each uncertain number to the model that has them.

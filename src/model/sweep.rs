@@ -31,6 +31,28 @@ pub struct SweepAxis {
     pub logarithmic: bool,
     /// In the order given.
     pub values: Vec<f64>,
+    /// For `policy` and `model`, the name of each value; the values are then positions here.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub labels: Vec<String>,
+}
+
+impl SweepAxis {
+    pub(crate) const POLICY: &str = "policy";
+
+    pub(crate) fn of_names(key: &str, labels: Vec<String>) -> Self {
+        Self {
+            key: key.to_owned(),
+            unit: Unit::Plain,
+            logarithmic: false,
+            values: (0..labels.len()).map(|own| own as f64).collect(),
+            labels,
+        }
+    }
+
+    /// The name of a value, on an axis of names.
+    pub(crate) fn label(&self, value: f64) -> Option<&str> {
+        self.labels.get(value as usize).map(String::as_str)
+    }
 }
 
 /// The keys of a sweep, and their values.
@@ -39,7 +61,7 @@ pub struct SweepAxis {
 pub struct Sweep {
     /// Its title.
     pub name: String,
-    /// One or two; the first varies slowest.
+    /// One or two, after `model` if there are several; the first varies slowest.
     pub axes: Vec<SweepAxis>,
 }
 

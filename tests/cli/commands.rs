@@ -23,6 +23,8 @@ const ANALYSES: &[&str] = &[
     "optimize FILE",
     "sweep FILE",
     "diff ftm-catalog/strict.toml ftm-catalog/relaxed.toml",
+    "compare FILE ftm-catalog/relaxed.toml",
+    "sweep FILE profiles/lane-keeping.toml --vary policy=sticky,preferred --vary changes.parameters.DT.lose=0.1,0.2",
     "acec FILE",
     "check FILE --min-ratio 0.5",
     "reliability FILE",
@@ -248,4 +250,21 @@ fn slow_switches_are_exposed_time_and_have_their_own_gate() {
             &["past the limit of 50000", "--horizon at most 137 years"],
         );
     }
+}
+
+#[test]
+fn compared_and_swept_files_have_the_figures_that_each_has_alone() {
+    let (folder, lane) = (Folder::examples(), "profiles/lane-keeping.toml");
+    let compared = folder.json(&format!("compare {MONTHLY} {lane}"));
+    assert_eq!(compared["models"][1]["ratio"], folder.json(&format!("ratio {lane}"))["ratio"]);
+
+    let swept = folder.json(&format!(
+        "sweep {MONTHLY} {lane} --vary changes.parameters.DT.lose=0.2,0.1 --vary policy=sticky,preferred"
+    ));
+    let last = &swept["points"][7];
+    assert_eq!((&last["at"]["policy"], &last["at"]["model"]), (&"preferred".into(), &compared["models"][1]["name"]));
+    assert_eq!(
+        last["system"]["mtti_h"],
+        folder.json(&format!("measures {lane} --policy preferred"))["system"]["mtti_h"]
+    );
 }

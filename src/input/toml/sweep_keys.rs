@@ -7,6 +7,7 @@ use crate::error::Problem;
 use crate::input::quantity::{self, Kind};
 use crate::input::text::{self, Located, span_of};
 use crate::limits;
+use crate::model::application::Policy;
 use crate::model::sweep::{Sweep, SweepAxis};
 use crate::real::spaced;
 
@@ -117,6 +118,18 @@ pub fn parse_axis(text: &str, places: &[Place]) -> Result<SweepAxis, Located> {
         (span_of(text, part), Problem::new(message, "write KEY=FROM:TO:COUNT, KEY=FROM:TO:COUNT:log or KEY=a,b,c"))
     };
     let (written, list) = text.rsplit_once('=').ok_or_else(|| usage(text, "a sweep needs a key and values"))?;
+    if written.trim() == SweepAxis::POLICY && places.iter().any(|place| place.key == "changes.interval") {
+        let known = |(_, name): (_, &str)| match Policy::NAMES.contains(&name) {
+            true => Ok(name.to_owned()),
+            false => Err((span_of(text, name), Problem::unknown("policy", name, Policy::NAMES))),
+        };
+        let names: Vec<String> = text::parts(list, |character| character == ',').map(known).try_collect()?;
+        return if names.is_empty() {
+            Err(usage(text, "no policy is named"))
+        } else {
+            Ok(SweepAxis::of_names(SweepAxis::POLICY, names))
+        };
+    }
     let place = find(places, written).map_err(|problem| (span_of(text, written), problem))?;
     let number = |part: &str, kind: Kind| quantity::parse(part, kind).map_err(|problem| (span_of(text, part), problem));
     let (values, logarithmic) = match list.split(':').map(str::trim).collect_vec()[..] {
@@ -141,7 +154,7 @@ pub fn parse_axis(text: &str, places: &[Place]) -> Result<SweepAxis, Located> {
     if values.is_empty() {
         return Err(usage(list, "these are not values or a range"));
     }
-    Ok(SweepAxis { key: place.key.clone(), unit: place.kind.unit(), logarithmic, values })
+    Ok(SweepAxis { key: place.key.clone(), unit: place.kind.unit(), logarithmic, values, labels: Vec::new() })
 }
 
 pub fn assemble(name: Option<String>, axes: Vec<SweepAxis>) -> Result<Sweep, Problem> {

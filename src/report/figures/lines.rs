@@ -69,6 +69,11 @@ pub fn draw(canvas: &mut Canvas, lines: &Lines, height: f64) {
     }
 
     lines.schedule.iter().for_each(|task| draw_task(canvas, task, &x, (left, right)));
+    if !lines.legend_title.is_empty() {
+        canvas.bottom += 6.0;
+        canvas.paragraph(&lines.legend_title, muted);
+        canvas.bottom -= 6.0;
+    }
     let swatch = |(series, pattern): &(Series, Option<usize>)| match (series.stroke, pattern) {
         (Stroke::Marks(shape), _) => Swatch::Mark(series.colour, shape),
         (_, Some(pattern)) => Swatch::Dashes(series.colour, *pattern),

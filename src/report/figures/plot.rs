@@ -205,6 +205,8 @@ pub struct Lines {
     pub lanes: Vec<Lane>,
     /// Tasks, one to a row under the chart: (from, to, name, colour).
     pub schedule: Vec<(f64, f64, String, Colour)>,
+    /// What the names of the series are values of.
+    pub legend_title: String,
     /// A vertical line with its name.
     pub marker: Option<(f64, String)>,
     /// Drawn beside their point, where there is room.

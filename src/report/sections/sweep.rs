@@ -1,15 +1,17 @@
-//! Sweeps: curves for one key, heat maps for two.
+//! Sweeps: a curve, a family of curves or a heat map.
 
 use itertools::Itertools;
 
 use super::measures::system_cells;
 use crate::dependability::blocks::evaluation::SystemReliability;
-use crate::model::sweep::{SweepAxis, Unit};
-use crate::model::units::{counted, number};
-use crate::report::cell::{Cell, optional};
-use crate::report::figures::plot::{Axis, Fill, Grid, Lines, Series, Stroke};
+use crate::model::catalog::Catalog;
+use crate::model::sweep::{Sweep, SweepAxis, Unit};
+use crate::model::units::{counted, significant};
+use crate::report::cell::{Cell, optional, text};
+use crate::report::figures::plot::{Axis, Bar, Bars, Fill, Grid, Lines, Series, Stroke};
 use crate::report::section::Section;
-use crate::report::theme::NEUTRAL;
+use crate::report::theme::{self, NEUTRAL};
+use crate::report::wording::key_in_words;
 use crate::resilience::decisions::sweep::{Swept, SweptMeasures};
 
 /// A heat map has at most about this many cells a side; the table has them all.
@@ -66,6 +68,7 @@ impl Measured for SystemReliability {
 
 fn key_cell(axis: &SweepAxis, value: f64) -> Cell {
     match axis.unit {
+        _ if !axis.labels.is_empty() => text(axis.label(value).unwrap_or_default()),
         Unit::Plain => Cell::Number(value),
         Unit::Hours => Cell::Duration(value),
         Unit::PerHour => Cell::Rate(value),
@@ -82,22 +85,24 @@ fn axis_for(name: &str, cells: &[Cell]) -> Axis {
     }
 }
 
-fn key_axis(axis: &SweepAxis) -> Axis {
-    axis_for(&axis.key, &axis.values.iter().map(|value| key_cell(axis, *value)).collect_vec())
+fn key_axis(axis: &SweepAxis, catalog: Option<&Catalog>) -> Axis {
+    axis_for(&key_in_words(&axis.key, catalog), &axis.values.iter().map(|value| key_cell(axis, *value)).collect_vec())
         .logarithmic(axis.logarithmic)
 }
 
-fn heat_map(rows: &SweepAxis, columns: &SweepAxis, values: &[f64], axis: Axis) -> Grid {
+fn heat_map(rows: &SweepAxis, columns: &SweepAxis, values: &[f64], axis: Axis, catalog: Option<&Catalog>) -> Grid {
     let kept = |axis: &SweepAxis| (0..axis.values.len()).step_by(axis.values.len().div_ceil(DRAWN_SIDE)).collect_vec();
     let (kept_rows, kept_columns) = (kept(rows).into_iter().rev().collect_vec(), kept(columns));
     let labels = |axis: &SweepAxis, kept: &[usize], unit: f64| {
-        kept.iter().map(|index| number(axis.values[*index] / unit)).collect()
+        kept.iter()
+            .map(|index| axis.labels.get(*index).cloned().unwrap_or_else(|| significant(axis.values[*index] / unit, 3)))
+            .collect()
     };
     let cells = kept_rows
         .iter()
         .map(|row| kept_columns.iter().map(|column| values[row * columns.values.len() + column]).collect())
         .collect();
-    let (vertical, horizontal) = (key_axis(rows), key_axis(columns));
+    let (vertical, horizontal) = (key_axis(rows, catalog), key_axis(columns, catalog));
     Grid {
         rows: labels(rows, &kept_rows, vertical.unit),
         columns: labels(columns, &kept_columns, horizontal.unit),
@@ -107,7 +112,61 @@ fn heat_map(rows: &SweepAxis, columns: &SweepAxis, values: &[f64], axis: Axis) -
     }
 }
 
+/// How two keys are drawn.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Plotting {
+    Curves,
+    Map,
+}
+
+/// A second key with up to this many values gives a family of curves.
+const FEW_VALUES: usize = 6;
+const DRAWN_CURVES: usize = 12;
+
+/// The values at a point of all the keys but one: "optimal", "0.3".
+fn variant(sweep: &Sweep, index: usize, along: Option<usize>, catalog: Option<&Catalog>) -> String {
+    let others = sweep.axes.iter().zip(sweep.point(index)).enumerate().filter(|(axis, _)| Some(*axis) != along);
+    let shown = |(_, (axis, value)): (usize, (&SweepAxis, f64))| match (axis.label(value), sweep.axes.len()) {
+        (Some(label), _) => label.to_owned(),
+        (None, 2) => key_cell(axis, value).shown(),
+        (None, _) => format!("{} {}", key_in_words(&axis.key, catalog).to_lowercase(), key_cell(axis, value).shown()),
+    };
+    others.map(shown).join(", ")
+}
+
+/// Along the key at `along`, with one curve for each combination of the other keys.
+fn curves(sweep: &Sweep, along: usize, values: &[f64], axis: Axis, catalog: Option<&Catalog>) -> Lines {
+    let (count, stride) =
+        (sweep.axes[along].values.len(), sweep.axes[along + 1..].iter().map(|own| own.values.len()).product::<usize>());
+    let starts = (0..values.len()).filter(|index| (index / stride).is_multiple_of(count)).collect_vec();
+    let mut series = Vec::new();
+    for (number, start) in starts.iter().step_by(starts.len().div_ceil(DRAWN_CURVES)).enumerate() {
+        let points = sweep.axes[along].values.iter().copied().zip(values[*start..].iter().copied().step_by(stride));
+        let colour = if starts.len() == 1 { NEUTRAL } else { theme::series(number) };
+        let curve = Series::new(
+            variant(sweep, *start, Some(along), catalog),
+            colour,
+            Stroke::Solid,
+            points.sorted_by(|a, b| a.0.total_cmp(&b.0)),
+        );
+        series.extend((count <= 15 && starts.len() == 1).then(|| Series { stroke: Stroke::Marks(0), ..curve.clone() }));
+        series.push(curve);
+    }
+    let legend_title = match &sweep.axes[..] {
+        [_, second] if along == 0 && second.labels.is_empty() => key_in_words(&second.key, catalog) + ":",
+        _ => String::new(),
+    };
+    Lines { legend_title, ..Lines::new(key_axis(&sweep.axes[along], catalog), axis, series) }
+}
+
 pub fn sweep<F: Measured>(id: &str, result: &Swept<F>) -> Section {
+    plotted(id, result, None)
+}
+
+pub fn plotted<F: Measured>(id: &str, result: &Swept<F>, plotting: Option<Plotting>) -> Section {
+    let catalog = result.catalog.as_deref();
+    let along = result.sweep.axes.iter().position(|axis| axis.labels.is_empty());
+    let is_unnamed = result.sweep.axes.iter().any(|axis| result.sweep.name.contains(&axis.key));
     let (sweep, points) = (&result.sweep, &result.points);
     let meaning = "The model is solved again, exactly, at each value of the keys; everything else stays as in the file. A measure that does not move has no figure.";
     let mut section = Section::new(id, format!("Sweep: {}", sweep.name), meaning);
@@ -139,23 +198,20 @@ pub fn sweep<F: Measured>(id: &str, result: &Swept<F>) -> Section {
             ));
         }
         let axis = axis_for(name, &cells).suited_to(values.iter().copied());
-        match &sweep.axes[..] {
-            [rows, columns] => {
-                section.figure(suffix, format!("{name}: {}", sweep.name), heat_map(rows, columns, &values, axis))
+        let title = if is_unnamed { (*name).to_owned() } else { format!("{name}: {}", sweep.name) };
+        let is_map = |second: &SweepAxis| {
+            plotting.map_or(along == Some(0) && second.values.len() > FEW_VALUES, |own| own == Plotting::Map)
+        };
+        match (&sweep.axes[..], along) {
+            ([rows, columns], _) if is_map(columns) => {
+                section.figure(suffix, title, heat_map(rows, columns, &values, axis, catalog))
             }
-            axes => {
-                let curve =
-                    axes[0].values.iter().copied().zip(values).sorted_by(|a, b| a.0.total_cmp(&b.0)).collect_vec();
-                let strokes = [Stroke::Solid].into_iter().chain((curve.len() <= 15).then_some(Stroke::Marks(0)));
-                section.figure(
-                    suffix,
-                    format!("{name}: {}", sweep.name),
-                    Lines::new(
-                        key_axis(&axes[0]),
-                        axis,
-                        strokes.map(|stroke| Series::new("", NEUTRAL, stroke, curve.clone())),
-                    ),
-                );
+            (_, Some(along)) => section.figure(suffix, title, curves(sweep, along, &values, axis, catalog)),
+            (_, None) => {
+                let bar = |(index, cell): (usize, &Cell)| {
+                    Bar::new(variant(sweep, index, None, catalog), NEUTRAL, [cell.clone()])
+                };
+                section.figure(suffix, title, Bars::new(axis, &[], cells.iter().enumerate().map(bar)));
             }
         }
     }

@@ -1,14 +1,18 @@
 //! The ratio and the measures at each point of a sweep.
 
+use std::sync::Arc;
+
 use itertools::Itertools;
 use rayon::prelude::*;
 use serde::Serialize;
 
+use crate::error::Error;
 use crate::error::{Result, within_reach};
 use crate::limits;
 use crate::model::application::Application;
+use crate::model::catalog::Catalog;
 use crate::model::formula::Formula;
-use crate::model::sweep::Sweep;
+use crate::model::sweep::{Sweep, SweepAxis};
 use crate::named::Named;
 use crate::progress::Task;
 use crate::real::Real;
@@ -30,14 +34,54 @@ pub struct Swept<F> {
     pub points: Vec<SweepPoint<F>>,
     /// What was left out or is less certain, in sentences.
     pub notes: Vec<String>,
+    /// For the words of the keys.
+    #[serde(skip)]
+    pub(crate) catalog: Option<Arc<Catalog>>,
+}
+
+impl<F> SweepPoint<F> {
+    fn new(sweep: &Sweep, index: usize, figures: F) -> Self {
+        let values = sweep.point(index);
+        let shown = |(axis, value): (&SweepAxis, &f64)| {
+            (axis.key.clone(), axis.label(*value).map_or((*value).into(), Into::into))
+        };
+        Self { shown: Named(sweep.axes.iter().zip(&values).map(shown).collect()), at: sweep.label(&values), figures }
+    }
+}
+
+impl<F> Swept<F> {
+    /// The same sweep of several models, each with its name, as one whose first key is `model`.
+    pub(crate) fn joined(each: Vec<(String, Self)>) -> Result<Self> {
+        let (first, names) = (&each[0].1, each.iter().map(|(name, _)| name.clone()).collect());
+        let is_same = |own: &Sweep| {
+            own.axes.iter().map(|axis| (&axis.key, &axis.values, &axis.labels)).eq(first
+                .sweep
+                .axes
+                .iter()
+                .map(|axis| (&axis.key, &axis.values, &axis.labels)))
+        };
+        if !each.iter().all(|(_, own)| is_same(&own.sweep)) {
+            return Err(Error::input("the files have different saved sweeps", "give --vary"));
+        }
+        let (mut sweep, catalog) = (first.sweep.clone(), first.catalog.clone());
+        sweep.axes.insert(0, SweepAxis::of_names("model", names));
+        let notes =
+            each.iter().flat_map(|(name, own)| own.notes.iter().map(move |note| format!("{name}: {note}"))).collect();
+        let figures = each.into_iter().flat_map(|(_, own)| own.points).map(|point| point.figures);
+        let points = figures.enumerate().map(|(index, own)| SweepPoint::new(&sweep, index, own)).collect();
+        Ok(Self { sweep, points, notes, catalog })
+    }
 }
 
 /// One point of a sweep.
 #[derive(Clone, Debug, Serialize)]
 #[non_exhaustive]
 pub struct SweepPoint<F> {
-    /// The value of each key.
+    /// The value of each key; for `policy` and `model`, a position among the axis's labels, and in JSON the label.
+    #[serde(skip)]
     pub at: Named<f64>,
+    #[serde(rename = "at")]
+    shown: Named<serde_json::Value>,
     /// The figures there.
     #[serde(flatten)]
     pub figures: F,
@@ -76,11 +120,16 @@ pub fn run<M, F: Send>(
         let mut notes = Vec::new();
         let figures = evaluate(&model_at(index)?, &mut notes)?;
         task.advance(1);
-        Ok((SweepPoint { at: sweep.label(&sweep.point(index)), figures }, notes))
+        Ok((SweepPoint::new(sweep, index, figures), notes))
     };
     let (points, notes): (Vec<_>, Vec<_>) =
         (0..count).into_par_iter().map(point).collect::<Result<Vec<_>>>()?.into_iter().unzip();
-    Ok(Swept { sweep: sweep.clone(), points, notes: notes.into_iter().flatten().unique().take(10).collect() })
+    Ok(Swept {
+        sweep: sweep.clone(),
+        catalog: None,
+        points,
+        notes: notes.into_iter().flatten().unique().take(10).collect(),
+    })
 }
 
 pub fn sweep(
@@ -97,7 +146,7 @@ pub fn sweep(
         key.starts_with("failures.") || [".coverage.", ".replicas.", ".quorum"].iter().any(|part| key.contains(part))
     };
     let with_mttf = base.failures.is_some() && sweep.axes.iter().any(|axis| is_about_failures(&axis.key));
-    run(sweep, model_at, |application, notes| {
+    let swept = run(sweep, model_at, |application, notes| {
         let own = (!base.has_same_sets(application)).then(|| prepare(application)).transpose()?;
         let (coherence, counted) = own.as_ref().unwrap_or(&shared);
         let ratio = Ratio::new(application, counted)?;
@@ -126,5 +175,6 @@ pub fn sweep(
                     .map(Real);
         }
         Ok(figures)
-    })
+    })?;
+    Ok(Swept { catalog: Some(base.catalog.clone()), ..swept })
 }
