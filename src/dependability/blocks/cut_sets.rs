@@ -30,7 +30,7 @@ pub fn most_probable(structure: &Structure, unreliabilities: &[f64], limit: usiz
         known
             .insert(module.node, lightest(sets.iter().flat_map(|variables| expand(variables, &choices, limit)), limit));
     }
-    known.into_values().next()
+    known.remove(&structure.top())
 }
 
 fn lightest(sets: impl Iterator<Item = CutSet>, limit: usize) -> Vec<CutSet> {

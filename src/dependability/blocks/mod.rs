@@ -4,4 +4,5 @@ pub mod cut_sets;
 pub mod evaluation;
 pub mod lifetimes;
 pub mod quadrature;
+mod simplification;
 pub mod structure_function;

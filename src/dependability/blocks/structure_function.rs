@@ -8,6 +8,7 @@ use itertools::Itertools;
 use rayon::prelude::*;
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::simplification;
 use crate::error::Result;
 use crate::limits;
 use crate::logic::{Diagram, Function, Set, Weights};
@@ -29,14 +30,15 @@ pub struct Structure {
     pub parts: Vec<usize>,
     /// Whether no failure can ever mend the system.
     pub is_coherent: bool,
-    node_count: usize,
+    /// Of the simplified gates, which the modules' nodes and variables number.
+    pub node_count: usize,
 }
 
 /// The probabilities of working and of having failed. Each keeps its own digits.
 pub type Chances = [f64; 2];
 
 struct Graph<'a> {
-    system: &'a System,
+    gates: &'a [Gate],
     inputs: Vec<Vec<usize>>,
     /// The times of the first arrival, of leaving after it, and of the last arrival in a depth-first walk.
     visits: Vec<[usize; 3]>,
@@ -50,11 +52,11 @@ struct Graph<'a> {
 
 impl<'a> Graph<'a> {
     /// Finds the modules in linear time (Dutuit and Rauzy).
-    fn new(system: &'a System, top: usize) -> Self {
-        let count = system.nodes.len();
-        let inputs = system.nodes.iter().map(|node| in_order(&node.gate)).collect();
+    fn new(gates: &'a [Gate], top: usize) -> Self {
+        let count = gates.len();
+        let inputs = gates.iter().map(in_order).collect();
         let mut graph = Self {
-            system,
+            gates,
             inputs,
             visits: vec![[0; 3]; count],
             finished: Vec::new(),
@@ -93,7 +95,7 @@ impl<'a> Graph<'a> {
     }
 
     fn is_variable(&self, node: usize, root: usize) -> bool {
-        matches!(self.system.nodes[node].gate, Gate::Part(_)) || self.is_module[node] && node != root
+        matches!(self.gates[node], Gate::Part(_)) || self.is_module[node] && node != root
     }
 
     /// The variables of a module in depth-first order, with each gate's inputs arranged by one of several rules.
@@ -107,7 +109,7 @@ impl<'a> Graph<'a> {
         let mut inputs = self.inputs[node].clone();
         let weight = |input: &usize| self.weights[*input].to_bits();
         match rule {
-            _ if matches!(self.system.nodes[node].gate, Gate::Network { .. }) => {}
+            _ if matches!(self.gates[node], Gate::Network { .. }) => {}
             0 => inputs.sort_by_key(|input| Reverse(weight(input))),
             1 => inputs.sort_by_key(|input| (self.is_variable(*input, root), Reverse(self.parents[*input]))),
             2 => inputs.sort_by_key(weight),
@@ -116,22 +118,51 @@ impl<'a> Graph<'a> {
         inputs.into_iter().for_each(|input| self.order(input, root, rule, seen, variables));
     }
 
+    /// Like `order`, but a new variable goes right after the last one that was met, new or not (Fujii, Ootomo and Hori).
+    /// So what a second train has of its own lies beside the hazards that it shares with the first.
+    fn interleave(
+        &self,
+        node: usize,
+        root: usize,
+        is_light_first: bool,
+        seen: &mut FxHashSet<usize>,
+        variables: &mut Vec<usize>,
+        next: &mut usize,
+    ) {
+        let is_new = seen.insert(node);
+        if self.is_variable(node, root) {
+            if is_new {
+                variables.insert(*next, node);
+            }
+            *next = 1 + variables.iter().position(|own| *own == node).unwrap_or(0);
+        } else if is_new {
+            let mut inputs = self.inputs[node].clone();
+            let weight = |input: &usize| self.weights[*input] as i64 * if is_light_first { 1 } else { -1 };
+            if !matches!(self.gates[node], Gate::Network { .. }) {
+                inputs.sort_by_key(|input| (!(self.is_variable(*input, root) && seen.contains(input)), weight(input)));
+            }
+            inputs.into_iter().for_each(|input| self.interleave(input, root, is_light_first, seen, variables, next));
+        }
+    }
+
     /// No rule is best on every tree, and a bad order costs a hundred times more than a good one.
     /// So the orders race, each resuming under a rising limit on its nodes.
-    fn module(&self, root: usize) -> Result<Module> {
+    fn module(&self, root: usize, most_nodes: usize) -> Result<Module> {
         let order = |rule: usize| {
             let mut variables = Vec::new();
-            self.order(root, root, rule, &mut FxHashSet::default(), &mut variables);
+            match rule {
+                4 | 5 => self.interleave(root, root, rule == 5, &mut FxHashSet::default(), &mut variables, &mut 0),
+                _ => self.order(root, root, rule, &mut FxHashSet::default(), &mut variables),
+            }
             variables
         };
         let mut attempts =
-            (0..4).map(order).unique().map(|variables| Attempt::new(self, root, variables)).collect_vec();
-        let mut limit = if attempts.len() == 1 { limits::DIAGRAM_NODES } else { 20_000 };
+            (0..6).map(order).unique().map(|variables| Attempt::new(self, root, variables)).collect_vec();
+        let mut limit = if attempts.len() == 1 { most_nodes } else { 20_000 };
         loop {
-            let outcomes: Vec<Result<Set>> = attempts.par_iter_mut().map(|attempt| attempt.run(limit)).collect();
-            if let Some(index) =
-                outcomes.iter().position(Result::is_ok).or((limit >= limits::DIAGRAM_NODES).then_some(0))
-            {
+            let outcomes: Vec<Result<Set>> =
+                attempts.par_iter_mut().map(|attempt| attempt.run(limit.min(most_nodes))).collect();
+            if let Some(index) = outcomes.iter().position(Result::is_ok).or((limit >= most_nodes).then_some(0)) {
                 let Attempt { diagram, variables, .. } = attempts.swap_remove(index);
                 drop(attempts);
                 return outcomes[index].clone().map(|set| Module {
@@ -142,7 +173,9 @@ impl<'a> Graph<'a> {
             }
             // As the stakes rise, only the orders that have built the most gates go on.
             attempts.sort_by_key(|attempt| Reverse(attempt.sets.len()));
-            attempts.truncate(if limit < 300_000 {
+            attempts.truncate(if limit < 60_000 {
+                6
+            } else if limit < 300_000 {
                 4
             } else if limit < 8_000_000 {
                 2
@@ -206,7 +239,7 @@ impl<'a> Attempt<'a> {
         }
         let graph = self.graph;
         let inputs: Vec<Set> = graph.inputs[node].iter().map(|input| self.failed(*input)).try_collect()?;
-        let set = match &graph.system.nodes[node].gate {
+        let set = match &graph.gates[node] {
             Gate::AtLeast(needed, _) => self.diagram.at_least(*needed, &inputs)?,
             Gate::Not(_) => self.diagram.not(inputs[0])?,
             Gate::Xor(_) | Gate::Part(_) => {
@@ -248,20 +281,31 @@ impl Module {
 
 impl Structure {
     pub fn new(system: &System, top: usize) -> Result<Self> {
+        Self::within(system, top, limits::DIAGRAM_NODES)
+    }
+
+    /// Gives up if a module's diagram needs more than this many nodes.
+    pub fn within(system: &System, top: usize, most_nodes: usize) -> Result<Self> {
         let _task = Task::start("building the decision diagram", 0);
-        let graph = Graph::new(system, top);
-        let gates = || graph.finished.iter().map(|node| &system.nodes[*node].gate);
+        let written = system.nodes.iter().map(|node| node.gate.clone()).collect_vec();
+        let (gates, root) = simplification::simplified(&written, top, system.parts.len());
+        let graph = Graph::new(&gates, root);
+        let modules = graph.finished.iter().filter(|node| graph.is_module[**node]);
         Ok(Self {
-            modules: graph
-                .finished
-                .iter()
-                .filter(|node| graph.is_module[**node])
-                .map(|node| graph.module(*node))
-                .try_collect()?,
-            parts: graph.finished.iter().copied().filter(|node| *node < system.parts.len()).sorted().collect(),
-            is_coherent: !gates().any(|gate| matches!(gate, Gate::Not(_) | Gate::Xor(_))),
-            node_count: system.nodes.len(),
+            modules: modules.map(|node| graph.module(*node, most_nodes)).try_collect()?,
+            parts: simplification::below(&written, top)
+                .into_iter()
+                .filter(|node| *node < system.parts.len())
+                .sorted()
+                .collect(),
+            is_coherent: !graph.finished.iter().any(|node| matches!(gates[*node], Gate::Not(_) | Gate::Xor(_))),
+            node_count: gates.len(),
         })
+    }
+
+    /// The node of the top module.
+    pub fn top(&self) -> usize {
+        self.modules[self.modules.len() - 1].node
     }
 
     /// The chances of every part and inner module, given those of `self.parts`.

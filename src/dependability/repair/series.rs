@@ -18,7 +18,6 @@ pub struct Module<'a> {
     structure: Structure,
     /// Where each of the structure's own modules has failed.
     failed: Vec<Membership>,
-    node_count: usize,
 }
 
 /// The nodes whose failure is that of the top, with nested series opened up.
@@ -84,7 +83,6 @@ impl<'a> Module<'a> {
             lifetimes: parts.iter().map(|part| lifetime(*part)).collect(),
             failed: structure.modules.iter().map(|module| module.failed.membership()).collect(),
             structure,
-            node_count: alone.nodes.len(),
         })
     }
 
@@ -103,14 +101,14 @@ impl<'a> Module<'a> {
 
     /// Whether each part is down, with none yet; and after the parts, room for `has_failed` to work in.
     pub fn all_up(&self) -> Vec<bool> {
-        vec![false; self.node_count]
+        vec![false; self.structure.node_count]
     }
 
     pub fn has_failed(&self, is_down: &mut [bool]) -> bool {
         for (module, failed) in self.structure.modules.iter().zip(&self.failed) {
             is_down[module.node] = failed.contains_with(|variable| usize::from(is_down[module.variables[variable]]));
         }
-        is_down[self.node_count - 1]
+        is_down[self.structure.top()]
     }
 }
 
