@@ -9,6 +9,12 @@ pub enum Deviate {
     Lognormal(f64, f64),
     /// The logarithm of its odds is normal.
     LogitNormal(f64, f64),
+    Normal(f64, f64),
+    /// With this shape and scale.
+    Gamma(f64, f64),
+    Beta(f64, f64),
+    /// Uniform within each (from, to), with its weight.
+    Histogram(Vec<[f64; 3]>),
 }
 
 /// A number of a file, with its law.

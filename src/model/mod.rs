@@ -3,6 +3,7 @@
 pub mod application;
 pub mod catalog;
 pub mod evidence;
+pub mod expression;
 pub mod formula;
 pub mod history;
 pub mod law;

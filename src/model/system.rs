@@ -1,6 +1,9 @@
 //! A platform: parts, and the blocks or gates that say when it fails.
 
+use std::sync::Arc;
+
 use super::application::Application;
+use super::expression::{Expression, Term};
 use super::law::Law;
 use super::mission::Mission;
 use super::risk::{FailureMode, RiskMatrix};
@@ -13,6 +16,10 @@ pub struct Part {
     pub laws: Vec<Law>,
     /// (reliability, unreliability) that time does not change. Both are kept for their digits.
     pub constant: Option<(f64, f64)>,
+    /// Its probability of being down at each time, where that is no law of a lifetime.
+    pub unavailability: Option<Expression>,
+    /// Whether the file gives it no probability.
+    pub is_unquantified: bool,
     pub application: Option<Box<Application>>,
     pub redundancy: Option<Redundancy>,
     pub repair_time: Option<f64>,
@@ -56,12 +63,37 @@ pub struct System {
     /// Free of cycles. Node `i` is part `i`, for each part.
     pub nodes: Vec<Node>,
     pub top: Option<usize>,
+    /// The gates of a fault tree that no other uses, if there are several and none was chosen.
+    pub tops: Vec<usize>,
+    /// A fault tree's terms, and the one that is each part's probability, if it has one.
+    pub terms: Arc<(Vec<Term>, Vec<Option<usize>>)>,
     pub failure_modes: Vec<FailureMode>,
     pub risk_matrix: RiskMatrix,
     pub mission: Option<Mission>,
 }
 
 impl System {
+    /// A fault tree with its parts worked out for these values of its deviates. A probability is held within 0 and 1.
+    pub fn with_deviates(&self, values: &[f64], complement: fn(f64) -> f64) -> Self {
+        let mut folded = Vec::new();
+        self.terms.0.iter().for_each(|term| folded.push(term.folded(&folded, values)));
+        let terms = Arc::new(folded);
+        let part = |root: &Option<usize>| {
+            let Some(root) = *root else {
+                return Part { is_unquantified: true, constant: Some((0.5, 0.5)), ..Part::default() };
+            };
+            let expression = Expression { terms: terms.clone(), root };
+            match (terms[root].number().map(|own| own.clamp(0.0, 1.0)), expression.law()) {
+                (Some(probability), _) => {
+                    Part { constant: Some((complement(probability), probability)), ..Part::default() }
+                }
+                (_, Some(law)) => Part { laws: vec![law], ..Part::default() },
+                _ => Part { unavailability: Some(expression), ..Part::default() },
+            }
+        };
+        Self { parts: self.terms.1.iter().map(part).collect(), ..self.clone() }
+    }
+
     /// The first `count` nodes, sorted by name.
     pub fn in_name_order(&self, count: usize) -> Vec<usize> {
         let mut nodes: Vec<usize> = (0..count).collect();
@@ -99,7 +131,10 @@ impl Gate {
 impl Part {
     /// The failure rate, if it is constant and the only way in which the part fails.
     pub fn constant_rate(&self) -> Option<f64> {
-        let is_plain = self.constant.is_none() && self.application.is_none() && self.redundancy.is_none();
+        let is_plain = self.constant.is_none()
+            && self.unavailability.is_none()
+            && self.application.is_none()
+            && self.redundancy.is_none();
         let rate = |law: &Law| if let Law::Exponential { rate } = law { Some(*rate) } else { None };
         self.laws.iter().map(rate).sum::<Option<f64>>().filter(|_| is_plain)
     }

@@ -5,7 +5,7 @@ use std::f64::consts::{SQRT_2, TAU};
 use statrs::function::erf::erfc_inv;
 
 use crate::dependability::strategies::comparison::StrategyLaw;
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::markov::transient::{Survival, Transient};
 use crate::model::law::Law;
 use crate::model::system::Part;
@@ -96,6 +96,19 @@ impl<'a> Lifetime<'a> {
     }
 
     pub fn at(&self, time: f64) -> Result<Survival> {
+        if let Some(expression) = &self.part.unavailability {
+            let absorbed = expression.at(time);
+            if !(-1e-12..=1.0 + 1e-12).contains(&absorbed) {
+                let message =
+                    format!("the expression of a basic event gives {absorbed} at {time} h, which is no probability");
+                return Err(Error::input(message, "correct the expression, or give another --at"));
+            }
+            return Ok(Survival {
+                surviving: (1.0 - absorbed).clamp(0.0, 1.0),
+                absorbed: absorbed.clamp(0.0, 1.0),
+                density: f64::NAN,
+            });
+        }
         let (surviving, absorbed) = self.part.constant.unwrap_or((1.0, 0.0));
         let application = self.application.as_ref().map(|(transient, _)| transient.at(time)).transpose()?;
         let strategy = self.strategy.as_ref().map(|law| law.at(time)).transpose()?;
@@ -104,7 +117,10 @@ impl<'a> Lifetime<'a> {
     }
 
     pub fn is_constant(&self) -> bool {
-        self.part.laws.is_empty() && self.application.is_none() && self.strategy.is_none()
+        self.part.laws.is_empty()
+            && self.part.unavailability.is_none()
+            && self.application.is_none()
+            && self.strategy.is_none()
     }
 
     /// Whether its figure is a first-order bound for one mission, and no law of a lifetime.

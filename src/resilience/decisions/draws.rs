@@ -48,6 +48,21 @@ impl Deviate {
         match self {
             Self::Lognormal(mean, deviation) => normal(mean, deviation).exp(),
             Self::LogitNormal(mean, deviation) => 1.0 / (1.0 + (-normal(mean, deviation)).exp()),
+            Self::Normal(mean, deviation) => normal(mean, deviation),
+            Self::Gamma(shape, scale) => scale * gamma(*shape, random),
+            Self::Beta(first, second) => {
+                let part = gamma(*first, random);
+                part / (part + gamma(*second, random))
+            }
+            Self::Histogram(bins) => {
+                let mut left = random.random::<f64>() * bins.iter().map(|bin| bin[2]).sum::<f64>();
+                let is_reached = |bin: &&[f64; 3]| {
+                    left -= bin[2];
+                    left < 0.0
+                };
+                let [from, to, _] = bins.iter().find(is_reached).unwrap_or(&bins[bins.len() - 1]);
+                from + (to - from) * random.random::<f64>()
+            }
         }
     }
 }
