@@ -12,9 +12,11 @@ use super::options::{
 use super::platform_report;
 use super::priors;
 use super::report::{Choices, Report};
+use super::results::TopGates;
 use super::results::Uncertainty;
 use super::results::{Check, Fmeca, Missions, StrategyComparison, Swept, SystemReliability};
 use crate::dependability::blocks::evaluation::{self, Evaluator};
+use crate::dependability::blocks::top_gates;
 use crate::dependability::fmeca;
 use crate::dependability::mission::availability;
 use crate::dependability::strategies::comparison::{self, Question};
@@ -116,6 +118,11 @@ impl Platform {
     pub fn reliability_with(&self, options: &SystemReliabilityOptions) -> Result<SystemReliability> {
         checked("cut_sets", options.cut_sets as f64, Kind::Whole(0, limits::CUT_SETS))?;
         Evaluator::of_top(self.system(), mission_time(options.at_h)?)?.reliability(options.cut_sets, options.seed)
+    }
+
+    /// The probability of each top gate, for a fault tree that has several and of which none was chosen.
+    pub fn top_gates(&self, options: &SystemReliabilityOptions) -> Result<TopGates> {
+        top_gates::top_gates(self.system(), mission_time(options.at_h)?)
     }
 
     /// Failure modes ranked by priority. Needs `[[failure_modes]]`.

@@ -5,6 +5,7 @@ use itertools::Itertools;
 use super::report::ReportBuilder;
 use super::{decision_report, priors};
 use crate::dependability::blocks::evaluation::{self, Evaluator, SystemReliability};
+use crate::dependability::blocks::top_gates;
 use crate::dependability::fmeca;
 use crate::dependability::mission::availability;
 use crate::dependability::strategies::comparison::{self, Question};
@@ -58,7 +59,9 @@ fn feature(report: &mut ReportBuilder, result: &SystemReliability, drawn: Option
 /// Runs every analysis that the file has data for.
 pub fn gather(loaded: &Loaded<System>, at: Option<f64>, seed: u64) -> Result<ReportBuilder> {
     let (system, mut report) = (&loaded.model, ReportBuilder::default());
-    if system.top.is_some() || system.mission.is_none() && system.failure_modes.is_empty() {
+    if !system.tops.is_empty() {
+        report.find("reliability", "Top gates", 2, top_gates::top_gates(system, at), sections::blocks::top_gates)?;
+    } else if system.top.is_some() || system.mission.is_none() && system.failure_modes.is_empty() {
         let result = Evaluator::of_top(system, at).and_then(|top| top.reliability(evaluation::USUAL_CUT_SETS, seed));
         if result.as_ref().is_ok_and(|own| own.with_repair.as_ref().is_some_and(|own| own.simulated.is_some())) {
             report.record_seed("reliability", seed);

@@ -66,6 +66,10 @@ impl Reliability {
         let (system, at_h) = (platform.system(), self.time.at);
         let has_modes = !system.failure_modes.is_empty();
         let options = SystemReliabilityOptions { at_h, cut_sets: self.cut_sets.into(), seed: self.seed.seed };
+        if !system.tops.is_empty() {
+            let result = platform.top_gates(&options)?;
+            return self.output.of(&self.files).emit("reliability", &result, &[sections::blocks::top_gates(&result)]);
+        }
         let result = OfSystem {
             reliability: (system.top.is_some() || !has_modes)
                 .then(|| platform.reliability_with(&options))

@@ -141,12 +141,12 @@ pub fn load(paths: &[PathBuf], top: Option<&str>) -> Result<Input> {
 fn of_any_kind(texts: Vec<Text>, top: Option<&str>) -> Result<Input> {
     if !texts.is_empty() && texts.iter().all(Text::is_xml) {
         let (sources, inputs): (Vec<_>, Vec<_>) = texts.into_iter().map(|text| (text.source, text.fingerprint)).unzip();
-        let model = fault_tree::read(&sources, top)?;
-        let warnings = sources.iter().filter_map(|source| source.guess.clone()).collect();
+        let fault_tree::FaultTree { system: model, deviates: uncertain, notes } = fault_tree::read(&sources, top)?;
+        let warnings = sources.iter().filter_map(|source| source.guess.clone()).chain(notes).collect();
         let loaded = Loaded {
             model,
             sweeps: Vec::new(),
-            uncertain: Vec::new(),
+            uncertain,
             figures: Vec::new(),
             inputs,
             warnings,
@@ -250,7 +250,14 @@ impl Opened {
     fn new(Text { path, source, fingerprint }: Text) -> Result<Self> {
         let source = &source;
         let document =
-            parse_toml(source).map_err(|error| if is_delimited(&source.text) { spreadsheet(&path) } else { error })?;
+            parse_toml(source).map_err(|error| match &source.text {
+            text if text.lines().any(|line| line.trim_start().starts_with("toplevel ")) => Error::input(
+                format!("{} is a fault tree in the Galileo format, which is not supported", path.display()),
+                "write its static gates in Open-PSA XML, or as [blocks] in a system file; dynamic gates have no equivalent here",
+            ),
+            text if is_delimited(text) => spreadsheet(&path),
+            _ => error,
+        })?;
         let mut reader = Reader::new(source);
         // A newer file may have keys that are unknown here, so nothing else is worth saying.
         if let Some(format) = document.get_ref().get("format")

@@ -18,6 +18,11 @@ use crate::model::system::System;
 pub trait Rebuild: Clone + Sync {
     fn rebuild(&self, originals: &[TomlFile], changed: &[Option<Node>]) -> Result<Self>;
 
+    /// The model at other values of its deviates, which only a fault tree has.
+    fn at_deviates(&self, _values: &[f64]) -> Self {
+        self.clone()
+    }
+
     /// The model under the policy of this name, if it has a policy.
     fn under(self, _policy: &str) -> Self {
         self
@@ -55,6 +60,10 @@ impl Rebuild for Application {
 }
 
 impl Rebuild for System {
+    fn at_deviates(&self, values: &[f64]) -> Self {
+        self.with_deviates(values, |probability| 1.0 - probability)
+    }
+
     fn rebuild(&self, originals: &[TomlFile], changed: &[Option<Node>]) -> Result<Self> {
         let mut reader = Reader::new(&originals[0].source);
         let applications = self.parts.iter().map(|part| part.application.clone()).collect();
@@ -124,7 +133,7 @@ impl<M: Rebuild> Loaded<M> {
             self.uncertain.iter().filter_map(|own| sweep_keys::find(&all, &own.key).ok()).cloned().collect_vec();
         move |values| {
             places.iter().zip(values).try_for_each(|(place, value)| place.kind.check(*value).map(drop))?;
-            if places.is_empty() { Ok(self.model.clone()) } else { Ok(self.varied(&places, values)?.0) }
+            if places.is_empty() { Ok(self.model.at_deviates(values)) } else { Ok(self.varied(&places, values)?.0) }
         }
     }
 

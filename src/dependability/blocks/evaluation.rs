@@ -16,6 +16,7 @@ use crate::limits;
 use crate::markov::transient::Survival;
 use crate::model::sweep::Sweep;
 use crate::model::system::System;
+use crate::model::units::counted;
 use crate::real::{Real, spaced};
 use crate::resilience::decisions::sweep::{self, Swept};
 
@@ -104,7 +105,7 @@ pub struct CutSets {
 pub struct CutSet {
     /// Their names.
     pub parts: Vec<String>,
-    /// The probability that all have failed.
+    /// The probability that all have failed; NaN, and `null` in JSON, if some event of the tree has none.
     pub probability: f64,
 }
 
@@ -160,7 +161,7 @@ impl<'a> Evaluator<'a> {
         Evaluator::on(self.structure.clone(), system, self.top, at.or(system.mission_time))
     }
 
-    fn on(structure: Arc<Structure>, system: &'a System, top: usize, mission_time: Option<f64>) -> Result<Self> {
+    pub fn on(structure: Arc<Structure>, system: &'a System, top: usize, mission_time: Option<f64>) -> Result<Self> {
         let lifetime = |part: &usize| {
             Lifetime::new(&system.parts[*part], mission_time)
                 .map_err(|error| error.during(&format!("in `{}`", system.nodes[*part].name)))
@@ -176,12 +177,22 @@ impl<'a> Evaluator<'a> {
 
     pub fn of_top(system: &'a System, at: Option<f64>) -> Result<Self> {
         let top = system.top.ok_or_else(|| {
+            if !system.tops.is_empty() {
+                let names = system.tops.iter().take(20).map(|node| &system.nodes[*node].name).join(", ");
+                return Error::input(format!("the tree has several top gates: {names}"), "choose one with --top NAME");
+            }
             Error::input(
                 format!("`{}` has no `top`", system.name),
                 "add top = \"…\" above the first table, naming the block that stands for the system",
             )
         })?;
         Self::new(system, top, at.or(system.mission_time))
+    }
+
+    /// The names of the parts that have no probability.
+    fn unquantified(&self) -> Vec<&str> {
+        let parts = self.structure.parts.iter().filter(|part| self.system.parts[**part].is_unquantified);
+        parts.map(|part| self.system.nodes[*part].name.as_str()).collect()
     }
 
     fn survivals(&self, time: f64) -> Result<Vec<Survival>> {
@@ -194,7 +205,10 @@ impl<'a> Evaluator<'a> {
     }
 
     pub fn at_mission_time(&self) -> Result<Option<Chances>> {
-        self.time().map(|time| Ok(self.structure.chances(&chances(&self.survivals(time)?)))).transpose()
+        self.time()
+            .filter(|_| self.unquantified().is_empty())
+            .map(|time| Ok(self.structure.chances(&chances(&self.survivals(time)?))))
+            .transpose()
     }
 
     pub fn mttf(&self, notes: &mut Vec<String>) -> Result<Real> {
@@ -208,6 +222,9 @@ impl<'a> Evaluator<'a> {
         let obstacle = match (named(Lifetime::is_constant), named(Lifetime::is_bound)) {
             (Some(name), _) => format!("{name} has a constant probability and no law of lifetime"),
             (_, Some(name)) => format!("{name} has a first-order bound, which is no law of lifetime"),
+            _ if let Some(name) = named(|own| own.part.unavailability.is_some()) => {
+                format!("{name} has an unavailability, which is no law of lifetime")
+            }
             _ if !self.structure.is_coherent => "with `not` or `xor` the top event can clear again".to_owned(),
             _ => {
                 let in_the_end = self
@@ -260,6 +277,13 @@ impl<'a> Evaluator<'a> {
     /// The figures that are single numbers.
     pub fn headline(&self) -> Result<SystemReliability> {
         let mut notes = Vec::new();
+        let unquantified = self.unquantified();
+        notes.extend(unquantified.first().map(|name| {
+            format!(
+                "There is no probability for {}, such as {name}, so only the cut sets are given, the smallest first.",
+                counted(unquantified.len(), "basic event")
+            )
+        }));
         let [reliability, unreliability] =
             self.at_mission_time()?.map_or([Real::UNDEFINED; 2], |chances| chances.map(Real));
         if self.time().is_none() {
@@ -282,7 +306,7 @@ impl<'a> Evaluator<'a> {
             at_h: self.mission_time,
             reliability,
             unreliability,
-            mttf_h: self.mttf(&mut notes)?,
+            mttf_h: if unquantified.is_empty() { self.mttf(&mut notes)? } else { Real::UNDEFINED },
             with_repair: None,
             repair,
             importance: Vec::new(),
@@ -324,7 +348,9 @@ impl<'a> Evaluator<'a> {
     /// Times that show the system's whole life, or else its mission.
     fn curve_times(&self, mttf: Real, count: usize) -> Result<Vec<f64>> {
         let Some(mttf) = mttf.get().filter(|mttf| mttf.is_finite() && *mttf > 0.0) else {
-            let horizon = self.mission_time.filter(|_| !self.lifetimes.iter().all(Lifetime::is_constant));
+            let horizon = self
+                .mission_time
+                .filter(|_| !self.lifetimes.iter().all(Lifetime::is_constant) && self.unquantified().is_empty());
             return Ok(horizon.map_or(Vec::new(), |horizon| spaced(horizon / count as f64, horizon, count, false)));
         };
         let mut horizon = 3.0 * mttf;
@@ -355,7 +381,8 @@ impl<'a> Evaluator<'a> {
                 spaced(0.0, 6.0 * slowest, count + 1, false).into_par_iter().map(sample).collect();
         }
         let Some(time) = self.time() else { return Ok(result) };
-        let parts = chances(&self.survivals(time)?);
+        let is_quantified = self.unquantified().is_empty();
+        let parts = if is_quantified { chances(&self.survivals(time)?) } else { vec![[0.5; 2]; self.lifetimes.len()] };
         let unreliabilities = parts.iter().map(|[_, down]| *down).collect_vec();
         let name = |part: &usize| self.system.nodes[*part].name.clone();
         let wants_cut_sets = self.structure.is_coherent && cut_set_limit > 0;
@@ -364,6 +391,7 @@ impl<'a> Evaluator<'a> {
             || wants_cut_sets.then(|| cut_sets::most_probable(&self.structure, &unreliabilities, cut_set_limit + 1)),
         );
         result.importance = itertools::izip!(&self.structure.parts, &unreliabilities, birnbaum)
+            .filter(|_| is_quantified)
             .map(|(part, own, birnbaum)| Importance {
                 name: name(part),
                 unreliability: *own,
@@ -377,7 +405,7 @@ impl<'a> Evaluator<'a> {
                     |part: &usize| self.structure.parts.binary_search(part).map_or(0.0, |index| unreliabilities[index]);
                 let listed = sets.iter().take(cut_set_limit).map(|(_, parts)| CutSet {
                     parts: parts.iter().sorted().map(name).collect(),
-                    probability: parts.iter().map(probability).product(),
+                    probability: if is_quantified { parts.iter().map(probability).product() } else { f64::NAN },
                 });
                 result.cut_sets =
                     Some(CutSets { cut_sets: listed.collect(), cut_sets_complete: sets.len() <= cut_set_limit });

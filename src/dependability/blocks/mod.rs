@@ -6,3 +6,4 @@ pub mod lifetimes;
 pub mod quadrature;
 mod simplification;
 pub mod structure_function;
+pub mod top_gates;

@@ -3,6 +3,7 @@
 mod diagrams;
 mod lifetimes;
 mod missions;
+mod open_psa;
 mod repairs;
 mod strategies;
 

@@ -1,3 +1,6 @@
 //! Fault trees in the Open-PSA model exchange format.
 
+mod arithmetic;
+mod common_cause;
+mod element;
 pub mod fault_tree;

@@ -5,6 +5,7 @@ use itertools::Itertools;
 use super::reliability::survival_figures;
 use super::repair;
 use crate::dependability::blocks::evaluation::{Availability, Importance, SystemReliability};
+use crate::dependability::blocks::top_gates::TopGates;
 use crate::model::system::{Gate, Link, System, distances};
 use crate::model::units::{duration, probability};
 use crate::real::{Real, spaced};
@@ -259,10 +260,19 @@ pub fn reliability(system: &System, result: &SystemReliability) -> Section {
             }
         };
         let rows = found.cut_sets.iter().map(|own| {
-            vec![text(parts(&own.parts)), Cell::Whole(own.parts.len() as u64), Cell::Probability(own.probability)]
+            vec![
+                text(parts(&own.parts)),
+                Cell::Whole(own.parts.len() as u64),
+                optional(Cell::Probability, Real(own.probability).get()),
+            ]
         });
-        let title =
-            if found.cut_sets_complete { "Every minimal cut set" } else { "The most probable minimal cut sets" };
+        let title = if found.cut_sets_complete {
+            "Every minimal cut set"
+        } else if result.unreliability.get().is_none() {
+            "The smallest minimal cut sets"
+        } else {
+            "The most probable minimal cut sets"
+        };
         section.table("cut-sets", title, &["Parts", "Order", "Probability"], rows);
     }
     structure_figures(&mut section, system);
@@ -282,5 +292,25 @@ pub fn reliability(system: &System, result: &SystemReliability) -> Section {
             .filter(|(id, _)| ignores_repair(id))
             .for_each(|(_, title)| *title += ", if nothing were repaired");
     }
+    section
+}
+
+pub fn top_gates(result: &TopGates) -> Section {
+    let mut section =
+        Section::new("reliability", "Top gates", "Each gate that no other uses is solved exactly, by itself.");
+    section.notes = result.notes.clone();
+    let when = result.at_h.map_or(String::new(), |time| format!(" at {}", duration(time)));
+    section.say(format!("The tree has {} top gates; --top NAME gives one in full.", result.tops.len()));
+    let solved = result.tops.iter().filter(|own| own.unreliability.get().is_some());
+    if let Some(first) = solved.min_by(|a, b| b.unreliability.0.total_cmp(&a.unreliability.0)) {
+        section.say(format!(
+            "Of those that were solved, the likeliest{when} is {}, with a probability of {}.",
+            first.name,
+            probability(first.unreliability.0)
+        ));
+    }
+    let rows =
+        result.tops.iter().map(|own| vec![text(&own.name), optional(Cell::Probability, own.unreliability.get())]);
+    section.table("", &format!("Each top gate{when}"), &["Gate", "Probability"], rows);
     section
 }
