@@ -104,3 +104,10 @@ fn an_application_as_a_block_keeps_the_mttf_of_its_chain() {
         crate::resilience::failure::reliability::reliability(&application, None, Default::default(), 1).unwrap();
     assert_close(of_part(&format!("profile = '{}'", path.display())).mttf_h, alone.mttf_h.0, 1e-8);
 }
+
+#[test]
+fn a_beta_factor_puts_its_share_of_the_rate_in_series_with_the_pair() {
+    let text = "top = 'pair'\ncomponents = { a.rate = '1e-3/h', b.rate = '1e-3/h' }\nblocks.pair.parallel = ['a', 'b']\n\
+                [[common_causes]]\nname = 'fire'\nof = ['a', 'b']\nbeta = 0.1";
+    assert_close(super::reliability(text).mttf_h, 2.0 / 1e-3 - 1.0 / 1.9e-3, 1e-8);
+}

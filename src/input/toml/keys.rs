@@ -336,6 +336,16 @@ pub const SYSTEM: Shape = Record(&[
     optional("top", Name, "the block or component that stands for the system"),
     optional("components", Map(&COMPONENT), "the physical parts"),
     optional("blocks", Map(&BLOCK), "the block diagram"),
+    optional(
+        "common_causes",
+        List(&Record(&[
+            required("name", Name, "the name of the event that fails them all"),
+            DESCRIPTION,
+            required("of", List(&Name), "two or more components with the same constant rate, or the same probability"),
+            required("beta", PROBABILITY, "the share of each one's failures that strikes them all"),
+        ])),
+        "components that can fail together, by the beta-factor model",
+    ),
     optional("failure_modes", List(&FAILURE_MODE), "the FMECA table"),
     RISK_MATRIX,
     optional(

@@ -4,6 +4,7 @@ pub mod application;
 mod block_names;
 pub mod catalog;
 pub mod changes;
+mod common_causes;
 mod composites;
 pub mod document;
 pub mod figures;

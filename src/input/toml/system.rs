@@ -7,7 +7,7 @@ use itertools::Itertools;
 use super::block_names::Names;
 use super::document::{Entry, Node, Reader, Value};
 use super::laws::{lognormal, weibull};
-use super::{mission, risk};
+use super::{common_causes, mission, risk};
 use crate::error::Problem;
 use crate::input::nesting;
 use crate::input::quantity::complement;
@@ -68,6 +68,7 @@ pub fn read(
         system.failure_modes.push(risk::failure_mode(reader, table, block));
     }
     system.mission = mission::read(reader, root, &names, &system);
+    common_causes::read(reader, root.get("common_causes"), &names, &mut system);
     system
 }
 
@@ -98,6 +99,8 @@ fn component(reader: &mut Reader, entry: &Entry, application: Option<Box<Applica
         .chain(table.get("weibull").items().iter().filter_map(weibull))
         .chain(table.get("lognormal").items().iter().filter_map(lognormal));
     Part {
+        unavailability: None,
+        is_unquantified: false,
         laws: laws.collect(),
         constant: reliability.map(|up| (up, complement(up))).or(unreliability.map(|down| (complement(down), down))),
         application,
