@@ -45,7 +45,7 @@ mod testing;
 pub use api::fitting::Refit;
 pub use api::import::Import;
 pub use api::joint_study::JointStudy;
-pub use api::platform::{Platform, compare_strategies};
+pub use api::platform::{Platform, compare_strategies, inject_carl};
 pub use api::report::Report;
 pub use api::study::Study;
 pub use api::{options, results};

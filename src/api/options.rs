@@ -387,3 +387,13 @@ impl Default for ReportOptions {
         Self { at_h: None, seed: USUAL_SEED, quick: false }
     }
 }
+
+/// For [`inject_carl`](crate::inject_carl): two points on which the source can be read either way.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct InjectOptions {
+    /// A primary emits only if its monitor agreed.
+    pub gated: bool,
+    /// The read-back port keeps the last cycle's value.
+    pub stale: bool,
+}

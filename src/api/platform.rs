@@ -4,6 +4,7 @@ use std::path::Path;
 
 use itertools::Itertools;
 
+use super::options::InjectOptions;
 use super::options::UncertaintyOptions;
 use super::options::{
     FmecaOptions, MissionOptions, ReportOptions, StrategyOptions, SystemReliabilityOptions, USUAL_SEED, checked,
@@ -12,11 +13,14 @@ use super::options::{
 use super::platform_report;
 use super::priors;
 use super::report::{Choices, Report};
+use super::results::Injection;
 use super::results::TopGates;
 use super::results::Uncertainty;
 use super::results::{Check, Fmeca, Missions, StrategyComparison, Swept, SystemReliability};
 use crate::dependability::blocks::evaluation::{self, Evaluator};
 use crate::dependability::blocks::top_gates;
+use crate::dependability::carl::claims;
+use crate::dependability::carl::protocol::Protocol;
 use crate::dependability::fmeca;
 use crate::dependability::mission::availability;
 use crate::dependability::strategies::comparison::{self, Question};
@@ -184,5 +188,16 @@ pub fn compare_strategies(options: &StrategyOptions) -> Result<StrategyCompariso
         mission: checked("mission_h", options.mission_h, Kind::Period)?,
         latencies: options.latency.as_deref().map(input::parse_latencies).transpose()?,
         coverage: checked_if_given("coverage", options.coverage, Kind::Probability)?,
+    })
+}
+
+/// Checks the published claims about CARL's protocol on every state that single and double faults can reach.
+pub fn inject_carl(options: &InjectOptions) -> Injection {
+    claims::inject(Protocol {
+        is_gated: options.gated,
+        is_stale: options.stale,
+        reads_back: true,
+        filters_transients: true,
+        reconfigures: true,
     })
 }

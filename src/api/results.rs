@@ -6,6 +6,7 @@ pub use crate::dependability::blocks::evaluation::{
     Availability, AvailabilitySample, CutSet, CutSets, Importance, ReliabilitySample, SystemReliability,
 };
 pub use crate::dependability::blocks::top_gates::{TopGate, TopGates};
+pub use crate::dependability::carl::claims::{Claim, Injection};
 pub use crate::dependability::fmeca::{Fmeca, FmecaRow};
 pub use crate::dependability::mission::availability::{FunctionShares, MissionCase, Missions, UpTime};
 pub use crate::dependability::repair::first_failure::{ModuleRisk, RepairedSample, SimulatedRepair, WithRepair};

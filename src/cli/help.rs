@@ -16,7 +16,7 @@ const QUESTIONS: [(&str, &[&str]); 7] = [
     ("What share of cases do we cover?", &["ratio", "profiles", "explain", "sensitivity"]),
     ("How often and how long will we be unprotected?", &["forecast", "measures", "markov", "scenario", "simulate"]),
     ("What should we change?", &["suggest", "plan", "uncertainty", "optimize", "sweep", "diff", "compare", "acec"]),
-    ("When will the service fail?", &["reliability", "fmeca", "strategies", "mission"]),
+    ("When will the service fail?", &["reliability", "fmeca", "strategies", "mission", "inject"]),
     ("How do I get data in and out?", &["fit", "import", "export"]),
     ("How do I set up my shell and editor?", &["completions", "man", "schema"]),
 ];

@@ -82,6 +82,7 @@ commands! {
     Fmeca: platform::Fmeca,
     Strategies: platform::Strategies,
     Mission: platform::Mission,
+    Inject: platform::Inject,
     Fit: fit::Fit,
     Import: files::Import,
     Export: files::Export,

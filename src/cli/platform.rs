@@ -12,9 +12,9 @@ use super::arguments::Subject;
 use super::arguments::{MissionTime, PolicyChoice, Seed, count, not_for_systems, quantity};
 use super::output::Output;
 use crate::api::options::{
-    FmecaOptions, MissionOptions, ReliabilityOptions, StrategyOptions, SystemReliabilityOptions,
+    FmecaOptions, InjectOptions, MissionOptions, ReliabilityOptions, StrategyOptions, SystemReliabilityOptions,
 };
-use crate::api::platform::{Platform, compare_strategies};
+use crate::api::platform::{Platform, compare_strategies, inject_carl};
 use crate::api::results::{self, SystemReliability};
 use crate::error::Result;
 use crate::input::Kind;
@@ -192,5 +192,29 @@ impl Mission {
         let options = MissionOptions { runs: self.runs, seed: self.seed.seed, at_h: self.time.at };
         let result = self.settings.open(&self.file)?.mission(&options)?;
         self.output.of_one(&self.file).emit("mission", &result, &[sections::mission::missions(&result)])
+    }
+}
+
+/// Check the claims about CARL's protocol under every single and double fault
+#[derive(Args)]
+#[command(after_help = "Example:\n  aftra inject CARL --stale")]
+pub struct Inject {
+    /// The protocol to check
+    #[arg(value_parser = ["CARL"], ignore_case = true)]
+    protocol: String,
+    /// A primary emits only if its monitor agreed
+    #[arg(long)]
+    gated: bool,
+    /// The read-back port keeps the last cycle's value
+    #[arg(long)]
+    stale: bool,
+    #[command(flatten)]
+    output: Output,
+}
+
+impl Inject {
+    pub fn run(self) -> Result<()> {
+        let result = inject_carl(&InjectOptions { gated: self.gated, stale: self.stale });
+        self.output.of(&[]).emit("inject", &result, &[sections::injection::injection(&result)])
     }
 }

@@ -1,6 +1,7 @@
 //! Analyses of the platform under the application: block diagrams, fault trees, strategies and missions.
 
 pub mod blocks;
+pub mod carl;
 pub mod fmeca;
 pub mod mission;
 pub mod repair;

@@ -26,6 +26,7 @@ const ANALYSES: &[&str] = &[
     "compare FILE ftm-catalog/relaxed.toml",
     "sweep FILE profiles/lane-keeping.toml --vary policy=sticky,preferred --vary changes.parameters.DT.lose=0.1,0.2",
     "acec FILE",
+    "inject CARL",
     "check FILE --min-ratio 0.5",
     "reliability FILE",
     "reliability profiles/systems/bridge.toml",

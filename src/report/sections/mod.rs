@@ -9,6 +9,7 @@ pub mod coverage;
 pub mod diff;
 pub mod fit;
 pub mod forecast;
+pub mod injection;
 pub mod measures;
 pub mod mission;
 pub mod optimize;
