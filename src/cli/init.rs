@@ -27,6 +27,9 @@ const EXAMPLES: &[Example] = examples! {
     "monthly-updates", "the thesis's worked example, with a release history",
         ["profiles/monthly-updates.toml", "ftm-catalog/three-parameters.toml", "profiles/releases.csv"];
     "lane-keeping", "a vehicle function updated over the air", ["profiles/lane-keeping.toml", "ftm-catalog/patterns.toml"];
+    "payments", "three services with a resource, a stack, a quorum and repaired hardware",
+        ["profiles/payments/ledger.toml", "profiles/payments/gateway.toml", "profiles/payments/scoring.toml",
+         "profiles/payments/hardware.toml", "ftm-catalog/services.toml"];
     "steering-column", "feared changes ranked by ACEC", ["profiles/steering-column.toml", "ftm-catalog/assertions.toml"];
     "four-profiles", "the smallest chain", ["profiles/four-profiles.toml", "ftm-catalog/two-parameters.toml"];
     "uniform-updates", "every profile equally likely after an update", ["profiles/uniform-updates.toml", "ftm-catalog/strict.toml"];

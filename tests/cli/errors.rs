@@ -171,3 +171,29 @@ fn wrong_usage() {
         folder.refuses(&line.replace("FILE", MONTHLY), &[phrase]);
     }
 }
+
+#[test]
+fn mistakes_in_quorums_resources_stacks_counts_and_ranges() {
+    let (catalog, gateway, ledger) =
+        ("ftm-catalog/services.toml", "profiles/payments/gateway.toml", "profiles/payments/ledger.toml");
+    let mistakes = [
+        (catalog, "quorum = 2", "quorum = 4", "above the number of replicas"),
+        (catalog, "[30, 80, 220]", "[30, 30, 220]", "do not rise"),
+        (catalog, "{ CPU = 45 }", "{ DT = 45 }", "`DT` is not a resource"),
+        (catalog, "of = [\"Standby\", ", "of = [\"Stanby\", ", "did you mean `Standby`?"),
+        (gateway, "use = [\"Standby\"]", "use = [\"Standby+Rerun\"]", "name Standby and Rerun instead"),
+        (gateway, "[[3, 2], [2, 28]]", "[[3, 2]]", "do not fit the 2 levels"),
+        (ledger, "[0.01, 0.08]", "[0.08, 0.01]", "reversed"),
+        (ledger, "[0.01, 0.08]", "[0, 0.08]", "cannot end at 0"),
+        ("profiles/payments/hardware.toml", "of = [\"switch1\"", "of = [\"node1\"", "the same constant rate"),
+    ];
+    for (file, right, wrong, phrase) in mistakes {
+        let folder = Folder::examples();
+        let line = folder.edit(file, right, wrong);
+        folder.refuses(&format!("check {file}"), &[&format!(".toml:{line}:"), phrase, "help: "]);
+    }
+    let folder = Folder::examples();
+    folder.refuses(&format!("forecast {ledger} {MONTHLY}"), &["different catalogs"]);
+    folder.refuses(&format!("plan {MONTHLY}"), &["no candidate", "development_time"]);
+    folder.refuses(&format!("scenario {ledger} --share DT=3"), &["`DT` is not a resource"]);
+}
