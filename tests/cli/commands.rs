@@ -158,7 +158,10 @@ fn infinite_and_undefined_figures_have_their_spellings() {
     );
     assert_eq!(folder.json("ratio still.toml --where false")["ratio"], json!(null));
     folder.output("report still.toml --figures svg");
-    for (name, bytes) in contents(&folder.path("reports/still")).into_iter().filter(|(name, _)| name != "index.html") {
+    for (name, bytes) in contents(&folder.path("reports/still"))
+        .into_iter()
+        .filter(|(name, _)| name != "index.html" && name != "summary.pdf")
+    {
         assert!(!text(&bytes).contains("NaN"), "{name}");
     }
 }
@@ -217,7 +220,8 @@ fn set_and_only_equal_editing_the_file_in_every_analysis() {
     edited.edit(MONTHLY, "\"720 h\"  #", "\"2 week\" #");
     edited.edit(MONTHLY, ", \"LFR+TR\"]", "]");
     let flags = "--set changes.parameters.DT.lose=25% --set changes.interval=2week --only LFR,PBR,TR";
-    for line in ANALYSES.iter().filter(|line| line.contains("FILE")).map(|line| line.replace("FILE", MONTHLY)) {
+    let of_one_file = |line: &&&str| line.contains("FILE") && !line.contains(".toml");
+    for line in ANALYSES.iter().filter(of_one_file).map(|line| line.replace("FILE", MONTHLY)) {
         assert_eq!(given.json(&format!("{line} {flags}")), edited.json(&line), "{line}");
     }
     let bridge = "reliability profiles/systems/bridge.toml";

@@ -60,7 +60,7 @@ fn a_transition_that_was_never_observed_is_null_and_flagged() {
     assert_matches(&folder.json(line)["parameters"][0], json!({ "name": "DT", "gain": null, "lose": 0 }), 0.0);
     let output = folder.run(line);
     assert!(
-        text(&output.stdout).contains("DT = { gain = 0.5, lose = 0.0 }")
+        text(&output.stdout).contains("DT = { gain = 0.5, lose = 0.0, counts = [[0, 0], [0, 1]] }")
             && text(&output.stdout).contains("never observed")
     );
     assert!(text(&output.stderr).contains("warning: No release began with DT at 0"));
@@ -171,6 +171,7 @@ fn fitting_again_keeps_what_the_user_wrote() {
         folder.edit("mine.toml", old, new);
         folder.edit("expected.toml", old, new);
     }
+    folder.edit("expected.toml", "name = \"expected\"", "name = \"mine\"");
     folder.write("mine.toml", folder.read("mine.toml").replace('\n', "\r\n"));
     folder.output("fit history.csv --update mine.toml");
     let lines = |name: &str| folder.read(name).lines().map(str::to_owned).sorted().collect_vec();

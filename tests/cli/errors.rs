@@ -95,8 +95,8 @@ fn mistakes_in_a_fault_tree() {
     check(
         "tree.xml",
         &[
-            ("<model-data>", "<define-CCF-group name=\"pumps\"/><model-data>", "`define-CCF-group` is not supported"),
-            ("<float value=\"0.001\"/>", "<Weibull/>", "`Weibull` is not supported"),
+            ("<model-data>", "<define-CCF-group name=\"pumps\"/><model-data>", "the group has no `members`"),
+            ("<float value=\"0.001\"/>", "<Weibull/>", "`Weibull` cannot take 0 arguments"),
             ("value=\"0.001\"", "value=\"2\"", "out of range"),
             ("<basic-event name=\"sensor-3\"/>", "<basic-event name=\"sensor-4\"/>", "`sensor-4`"),
             ("min=\"2\"", "min=\"4\"", "`no-cooling`"),

@@ -23,7 +23,10 @@ const LAYERS: [(&str, &[&str]); 22] = [
     ("dependability::strategies", &["model", "markov"]),
     ("dependability::mission", &["model"]),
     ("dependability", &["model", "logic", "markov", "resilience"]),
-    ("report::figures", &["model::units", "report::cell", "report::theme", "report::formats::html"]),
+    (
+        "report::figures",
+        &["model::units", "model::presentation", "report::cell", "report::theme", "report::formats::html"],
+    ),
     ("report::formats", &["model::units", "report::cell", "report::section", "report::figures::plot"]),
     ("report", &["model", "resilience", "dependability"]),
     ("export", &["model", "resilience", "report::theme"]),

@@ -66,7 +66,7 @@ fn every_link_leads_to_a_file_and_a_heading() {
             let slug = |line: &str| {
                 line.trim_start_matches(['#', ' '])
                     .to_lowercase()
-                    .replace([',', '`', ':', '(', ')'], "")
+                    .replace([',', '`', ':', '(', ')', '\''], "")
                     .replace(' ', "-")
             };
             assert!(
