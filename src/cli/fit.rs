@@ -121,8 +121,8 @@ impl Fit {
         }
         let result = study.fit(&self.dates.of(&self.history))?;
         let start = self.start.or(self.update.as_ref().map(|_| StartingRelease::Latest));
-        let options = FitOptions { start: start.unwrap_or_default(), horizon_h: self.horizon };
-        let file_in = |folder: &Path| {
+        let file_in = |folder: &Path, name: Option<String>| {
+            let options = FitOptions { start: start.unwrap_or_default(), horizon_h: self.horizon, name };
             let releases = &result.history.releases;
             if start.is_none() && releases[0].profile != releases[releases.len() - 1].profile {
                 terminal::complain(
@@ -133,7 +133,7 @@ impl Fit {
         };
         let Some(out) = self.out.as_ref().or(self.update.as_ref()) else {
             return match self.printing.format() {
-                Format::Text => terminal::print(&file_in(Path::new(""))?)
+                Format::Text => terminal::print(&file_in(Path::new(""), None)?)
                     .map(|()| terminal::warn(result.notes.iter().chain(&result.warnings))),
                 _ => self.show(&result),
             };
@@ -146,7 +146,8 @@ impl Fit {
             return Err(Error::input(format!("{} is one of the inputs", path.display()), "choose another --out"));
         }
         let fix = "use --update in place of --out to keep what you added to it, or add --force to replace it";
-        folder::create(&[(path.clone(), file_in(path.parent().unwrap_or(Path::new("")))?)], self.force, fix)?;
+        let name = path.file_stem().map(|stem| stem.to_string_lossy().into_owned());
+        folder::create(&[(path.clone(), file_in(path.parent().unwrap_or(Path::new("")), name)?)], self.force, fix)?;
         (!is_file)
             .then(|| self.drawing.write(out, "fit", &[sections::fit::fit(&result.catalog, &result)]))
             .transpose()?;

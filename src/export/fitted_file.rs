@@ -31,6 +31,8 @@ pub struct FitOptions {
     pub start: StartingRelease,
     /// How long the application will live, in hours.
     pub horizon_h: Option<f64>,
+    /// What to call the application, in place of the history's name.
+    pub name: Option<String>,
 }
 
 /// A line of comment for each move.
@@ -77,7 +79,8 @@ pub fn fitted(fit: &Fit, catalog_path: &str, options: &FitOptions) -> String {
         "{fitted_to}{}. Parameters are taken to change independently.\n{starts_at}{which} release.",
         counted(fit.releases, "release")
     );
-    let mut text = toml_files::profile(catalog, &comment, &fit.history.name, catalog_path, &start.profile);
+    let name = options.name.as_ref().unwrap_or(&fit.history.name);
+    let mut text = toml_files::profile(catalog, &comment, name, catalog_path, &start.profile);
     text += &format!("\n[changes]\ninterval = \"{} h\"\n", fit.interval_h);
     text.extend(options.horizon_h.map(|hours| format!("horizon = {}\n", string(&duration(hours)))));
     text += "\n[changes.parameters]\n";

@@ -170,7 +170,7 @@ pub fn refitted(
     fit: &Fit,
     horizon_h: Option<f64>,
 ) -> Result<(String, Vec<String>)> {
-    let fresh = fitted_file::fitted(fit, "", &FitOptions { start: StartingRelease::Latest, horizon_h });
+    let fresh = fitted_file::fitted(fit, "", &FitOptions { start: StartingRelease::Latest, horizon_h, name: None });
     let renewed = |line: &str| {
         let is_alike =
             |(start, _): &(&&str, &str)| line.strip_prefix("# ").is_some_and(|rest| rest.starts_with(**start));
