@@ -4,6 +4,7 @@ use super::options::ReportOptions;
 use super::report::ReportBuilder;
 use crate::error::Result;
 use crate::model::application::Application;
+use crate::model::catalog::Catalog;
 use crate::model::units::{number, percent, span};
 use crate::report::sections;
 use crate::resilience::decisions::advice::Advice;
@@ -61,14 +62,19 @@ pub fn feature_forecast(report: &mut ReportBuilder, horizon: f64, share: f64, dr
 }
 
 /// `with_curve` is false if the forecast has the band.
-pub fn uncertainty(report: &mut ReportBuilder, drawn: Option<Result<Uncertainty>>, with_curve: bool) -> Result<()> {
+pub fn uncertainty(
+    report: &mut ReportBuilder,
+    drawn: Option<Result<Uncertainty>>,
+    catalog: Option<&Catalog>,
+    with_curve: bool,
+) -> Result<()> {
     let Some(result) = drawn else { return Ok(()) };
     let added = report.add("uncertainty", sections::uncertainty::TITLE, result, |own| {
-        sections::uncertainty::uncertainty(own, with_curve)
+        sections::uncertainty::uncertainty(own, catalog, with_curve)
     })?;
     if let Some((result, _)) = added {
         report.record_seed("uncertainty", result.seed);
-        report.findings.extend(sections::uncertainty::driver(&result));
+        report.findings.extend(sections::uncertainty::driver(&result, catalog));
     }
     Ok(())
 }

@@ -78,7 +78,7 @@ pub fn gather(beliefs: &Beliefs<'_>, options: &ReportOptions) -> Result<ReportBu
     if all_change {
         let uncertainty = decision_report::draw(beliefs, options);
         outlook(&mut report, applications, uncertainty.as_ref().and_then(|own| own.as_ref().ok()), seed)?;
-        decision_report::uncertainty(&mut report, uncertainty, true)?;
+        decision_report::uncertainty(&mut report, uncertainty, Some(&applications[0].catalog), true)?;
     } else {
         report
             .findings

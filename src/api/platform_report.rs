@@ -73,7 +73,7 @@ pub fn gather(loaded: &Loaded<System>, at: Option<f64>, seed: u64) -> Result<Rep
         let drawn = (!loaded.uncertain.is_empty())
             .then(|| uncertainty::uncertainty(system, &priors::prior(loaded), at, sampling));
         found.iter().for_each(|result| feature(&mut report, result, drawn.as_ref().and_then(|own| own.as_ref().ok())));
-        decision_report::uncertainty(&mut report, drawn, false)?;
+        decision_report::uncertainty(&mut report, drawn, None, false)?;
     }
     if let Some(mission) = at.or(system.mission_time) {
         strategies(&mut report, system, mission)?;

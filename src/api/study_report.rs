@@ -211,7 +211,7 @@ pub fn gather(loaded: &Loaded<Application>, options: &ReportOptions) -> Result<R
     if application.changes.is_some() {
         outlook(&mut report, application, drawn, seed)?;
         mttfs = failures(&mut report, application, options, drawn)?;
-        decision_report::uncertainty(&mut report, uncertainty, false)?;
+        decision_report::uncertainty(&mut report, uncertainty, Some(&application.catalog), false)?;
         trade_offs(&mut report, application, Weighting::of_time(std::slice::from_ref(application)))?;
         change(&mut report, application, seed)?;
         let ratio = counting(&mut report, application)?;
@@ -229,7 +229,7 @@ pub fn gather(loaded: &Loaded<Application>, options: &ReportOptions) -> Result<R
         )?;
         trade_offs(&mut report, application, Weighting::Uniform)?;
         mttfs = failures(&mut report, application, options, drawn)?;
-        decision_report::uncertainty(&mut report, uncertainty, false)?;
+        decision_report::uncertainty(&mut report, uncertainty, Some(&application.catalog), false)?;
     }
     if !application.scenarios.is_empty() {
         let alone = std::slice::from_ref(application);

@@ -7,6 +7,7 @@ use clap::Args;
 use super::arguments::{Applications, Draws, MissionTime, Overrides, PolicyChoice, Seed, Subject, count, quantity};
 use super::output::Output;
 use crate::api::options::PlanOptions;
+use crate::api::study::Study;
 use crate::error::Result;
 use crate::input::Kind;
 use crate::report::sections;
@@ -36,14 +37,16 @@ pub struct Uncertainty {
 impl Uncertainty {
     pub fn run(self) -> Result<()> {
         let options = self.draws.options(self.time.at);
-        let result = match self.overrides.open_several(&self.files, self.policy)? {
-            Some(joint) => joint.uncertainty(&options)?,
+        let catalog = |study: &Study| Some(study.application().catalog.clone());
+        let (result, catalog) = match self.overrides.open_several(&self.files, self.policy)? {
+            Some(joint) => (joint.uncertainty(&options)?, catalog(&joint.studies()[0])),
             None => match self.overrides.open_any(&self.files, self.top.as_deref(), self.policy)? {
-                Subject::Study(study) => study.uncertainty(&options)?,
-                Subject::Platform(platform) => platform.uncertainty(&options)?,
+                Subject::Study(study) => (study.uncertainty(&options)?, catalog(&study)),
+                Subject::Platform(platform) => (platform.uncertainty(&options)?, None),
             },
         };
-        self.output.of(&self.files).emit("uncertainty", &result, &[sections::uncertainty::uncertainty(&result, true)])
+        let section = sections::uncertainty::uncertainty(&result, catalog.as_deref(), true);
+        self.output.of(&self.files).emit("uncertainty", &result, &[section])
     }
 }
 

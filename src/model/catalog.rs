@@ -313,16 +313,11 @@ impl Catalog {
         parameters.into_iter().map(|index| self.parameters[index].shown_at(profile[index])).join(", ")
     }
 
-    /// "Provide at least 60 of CPU", if the formula bounds a resource.
+    /// "Provide at least 60 of CPU in every release", if the formula bounds a resource.
     pub fn provision(&self, formula: &Formula) -> Option<String> {
         let Formula::Is(index, set) = *formula else { return None };
         let resource = Some(&self.parameters[index]).filter(|own| !own.amounts.is_empty())?;
-        Some(format!(
-            "Provide {} of {} in every release ({})",
-            resource.provides(set),
-            resource.name,
-            self.spell(formula)
-        ))
+        Some(format!("Provide {} of {} in every release", resource.provides(set), resource.name))
     }
 
     /// The formula in the syntax that the files use.

@@ -102,7 +102,8 @@ pub fn calendar_unit(hours: f64) -> (&'static str, f64) {
 
 /// A stretch of a product's life: "5 years", "18.2 months". Below a day, as any other duration.
 pub fn span(hours: f64) -> String {
-    let (name, length) = calendar_unit(hours);
+    let is_whole_weeks = (MONTH..3.0 * MONTH).contains(&hours) && (hours / WEEK - (hours / WEEK).round()).abs() < 1e-9;
+    let (name, length) = if is_whole_weeks { ("week", WEEK) } else { calendar_unit(hours) };
     match significant(hours / length, 3) {
         _ if !(24.0..f64::INFINITY).contains(&hours) => duration(hours),
         count if count == "1" => format!("1 {name}"),
@@ -142,8 +143,8 @@ mod tests {
         assert_eq!(duration(2_555_800.0), "291.8 years");
         assert_eq!(duration(f64::NAN), "undefined");
         assert_eq!(
-            [8760.0, 13_286.0, 43_800.0, 336.0, 0.5].map(span),
-            ["1 year", "18.2 months", "5 years", "14 days", "30 min"]
+            [8760.0, 13_286.0, 43_800.0, 1008.0, 336.0, 0.5].map(span),
+            ["1 year", "18.2 months", "5 years", "6 weeks", "14 days", "30 min"]
         );
         assert_eq!(rate(1.781e-5), "1.781e-5/h");
     }

@@ -15,6 +15,8 @@ pub enum Cell {
     Factor(f64),
     Probability(f64),
     Share(f64),
+    /// The probability of something unwanted, whose nines are of no interest.
+    Chance(f64),
     /// Hours.
     Duration(f64),
     /// Hours of a product's life, shown in days, months or years.
@@ -44,6 +46,7 @@ impl Cell {
             Self::Factor(value) => units::significant(*value, 3),
             Self::Probability(value) => units::probability(*value),
             Self::Share(value) => units::percent(*value),
+            Self::Chance(value) => units::chance(*value),
             Self::Duration(hours) => units::duration(*hours),
             Self::Span(hours) => units::span(*hours),
             Self::Rate(per_hour) => units::rate(*per_hour),
@@ -59,6 +62,7 @@ impl Cell {
             | Self::Factor(value)
             | Self::Probability(value)
             | Self::Share(value)
+            | Self::Chance(value)
             | Self::Duration(value)
             | Self::Span(value)
             | Self::Rate(value) => Some(value + 0.0),

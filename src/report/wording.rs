@@ -49,3 +49,13 @@ pub fn key_in_words(key: &str, catalog: Option<&Catalog>) -> String {
         _ => key.to_owned(),
     }
 }
+
+/// "the probability of losing “deterministic”", or the key itself if it has no words.
+pub fn key_in_sentence(key: &str, catalog: Option<&Catalog>) -> String {
+    let words = key_in_words(key, catalog);
+    if words.starts_with(key.rsplit(": ").next().unwrap_or(key)) {
+        return words;
+    }
+    let (first, others) = words.split_at(words.ceil_char_boundary(1));
+    format!("the {}{others}", first.to_lowercase())
+}

@@ -82,7 +82,9 @@ pub fn draw(canvas: &mut Canvas, lines: &Lines, height: f64) {
     let named =
         styled.iter().filter(|(own, _)| !own.name.is_empty() && own.points.iter().any(|point| place(*point).is_some()));
     let band = lines.band.iter().map(|band| (Swatch::Box(band.colour, band.colour), band.name.clone()));
-    canvas.legend(&named.map(|own| (swatch(own), own.0.name.clone())).chain(band).collect_vec());
+    // The band belongs to the first line, and follows it.
+    let mut entries = named.map(|own| (swatch(own), own.0.name.clone()));
+    canvas.legend(&entries.next().into_iter().chain(band).chain(entries).collect_vec());
     let spans =
         lines.lanes.iter().flat_map(|lane| &lane.spans).unique_by(|span| (&span.2, span.3.0)).take(MOST_LANE_ENTRIES);
     canvas.legend(&spans.map(|(_, _, name, colour)| (Swatch::Box(*colour, *colour), name.clone())).collect_vec());

@@ -3,6 +3,7 @@
 use itertools::Itertools;
 
 use crate::model::presentation::FigureSettings;
+use crate::model::units::listed;
 use crate::model::units::{calendar_unit, fitting_unit};
 use crate::report::cell::Cell;
 use crate::report::theme::Colour;
@@ -308,7 +309,7 @@ impl Bars {
         let names = if blank.len() > 4 {
             format!("{} rows", blank.len())
         } else {
-            blank.iter().map(|row| &row.label).join("; ")
+            listed(&blank.iter().map(|row| &row.label).collect_vec(), "and")
         };
         (!values.is_empty()).then(|| format!("{values} for {names}"))
     }

@@ -92,7 +92,7 @@ pub fn forecast(applications: &[Application], result: &JointForecast) -> Section
             text(&own.configuration),
             Cell::Share(own.unprotected),
             optional(
-                Cell::Share,
+                Cell::Chance,
                 own.probability_unprotected.or(own.simulated.as_ref().map(|own| own.probability_unprotected.mean.0)),
             ),
             optional(

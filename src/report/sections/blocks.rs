@@ -235,7 +235,7 @@ pub fn reliability(system: &System, result: &SystemReliability) -> Section {
         ));
     }
     let title = if result.with_repair.is_some() {
-        "The system; reliability, unreliability and MTTF leave repair out unless they name it"
+        "The system; its first failure is without repair unless stated"
     } else {
         "The system"
     };

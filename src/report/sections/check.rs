@@ -12,9 +12,9 @@ pub fn check(name: &str, result: &Check) -> Section {
     let warnings =
         if result.warnings.is_empty() { "no warning".to_owned() } else { counted(result.warnings.len(), "warning") };
     section.say(match (result.conditions.len(), failed) {
-        (0, _) => format!("{name} is valid, with {warnings}."),
-        (_, 0) => format!("{name} passes every condition, with {warnings}."),
-        (count, _) => format!("{name} fails {failed} of {}.", counted(count, "condition")),
+        (0, _) => format!("“{name}” is valid, with {warnings}."),
+        (_, 0) => format!("“{name}” passes every condition, with {warnings}."),
+        (count, _) => format!("“{name}” fails {failed} of {}.", counted(count, "condition")),
     });
     let rows = result.conditions.iter().map(|own| {
         vec![text(own.name), text(&own.required), text(&own.found), text(if own.passed { "pass" } else { "FAIL" })]

@@ -9,7 +9,7 @@ use crate::report::section::Section;
 use crate::report::theme::{self, NEUTRAL};
 use crate::resilience::change::forecast::Forecast;
 use crate::resilience::change::forecast_events::SimulatedForecast;
-use crate::resilience::coverage::explain::relevant_verdicts;
+use crate::resilience::coverage::explain::{MechanismVerdict, relevant_verdicts};
 use crate::resilience::decisions::spread::Uncertainty;
 
 pub const TITLE: &str = "Forecast";
@@ -30,7 +30,7 @@ pub fn today(application: &Application) -> String {
         return format!("{profile} there is no fault to tolerate, so no mechanism is needed.");
     }
     let verdicts = relevant_verdicts(application, &application.initial);
-    match verdicts.into_iter().min_by_key(|own| own.unmet.len() + own.untolerated.len()) {
+    match verdicts.into_iter().min_by_key(MechanismVerdict::distance) {
         Some(nearest) => format!(
             "{profile} the application is unprotected: the nearest mechanism, {}, {}.",
             nearest.name,
@@ -68,8 +68,8 @@ pub fn outlook(result: &Forecast, uncertainty: Option<&Uncertainty>) -> String {
 
 fn simulated_table(section: &mut Section, simulated: &SimulatedForecast) {
     let rows = [
-        ("Probability of being unprotected at some point", interval(Cell::Share, simulated.probability_unprotected)),
-        ("Probability of an inconsistency", interval(Cell::Share, simulated.probability_inconsistency)),
+        ("Probability of being unprotected at some point", interval(Cell::Chance, simulated.probability_unprotected)),
+        ("Probability of an inconsistency", interval(Cell::Chance, simulated.probability_inconsistency)),
         ("Inconsistencies", interval(Cell::Factor, simulated.inconsistencies)),
         ("Harmless events", interval(Cell::Share, simulated.resilience)),
         ("Time switching", interval(Cell::Duration, simulated.switching_h)),
@@ -88,7 +88,7 @@ fn curve(section: &mut Section, result: &Forecast) {
     };
     let rows = result.curve.iter().enumerate().map(|(index, own)| {
         let [low, high] = [0, 1].map(|end| optional(Cell::Share, own.unprotected_interval.map(|ends| ends[end])));
-        vec![Cell::Span(own.at_h), Cell::Share(own.unprotected), optional(Cell::Share, by_then(index)), low, high]
+        vec![Cell::Span(own.at_h), Cell::Share(own.unprotected), optional(Cell::Chance, by_then(index)), low, high]
     });
     section.data(
         "curve",
@@ -140,8 +140,11 @@ pub fn forecast(application: &Application, result: &Forecast) -> Section {
         ("Horizon", Cell::Span(result.horizon_h)),
         ("Time unprotected", Cell::Span(result.unprotected_h)),
         ("Share of the time unprotected", Cell::Share(result.unprotected)),
-        ("Probability of being unprotected at some point", optional(Cell::Share, result.probability_unprotected)),
-        ("Probability of an inconsistency", optional(Cell::Share, result.probability_inconsistency)),
+        ("Probability of being unprotected at some point", optional(Cell::Chance, result.probability_unprotected)),
+        (
+            "Probability of an inconsistency",
+            optional(Cell::Chance, result.probability_inconsistency.filter(|_| result.configuration != "none")),
+        ),
         ("Inconsistencies", optional(Cell::Factor, result.inconsistencies)),
         ("Harmless events", optional(Cell::Share, result.resilience)),
         ("Time switching", optional(Cell::Duration, result.switching_h)),

@@ -257,7 +257,11 @@ pub fn policies(measures: &Measures) -> Option<Section> {
             .map(|mtti| format!("{} under {}", duration(mtti.0), policy.name()))
     };
     if measures.policies.len() > 1 {
-        section.say(format!("MTTI is {}.", Policy::ALL.into_iter().filter_map(mtti).join(", ")));
+        let shown = measures.policies.iter().map(|own| own.system.mtti_h.map(|mtti| duration(mtti.0)));
+        section.say(match shown.dedup().exactly_one() {
+            Ok(Some(same)) => format!("MTTI is {same} under each policy."),
+            _ => format!("MTTI is {}.", Policy::ALL.into_iter().filter_map(mtti).join(", ")),
+        });
         let columns = ["Policy"].into_iter().chain(system_cells(&measures.system).map(|cell| cell.0)).collect_vec();
         let rows = measures.policies.iter().map(|own| {
             [text(own.policy.name())].into_iter().chain(system_cells(&own.system).map(|cell| cell.1)).collect()

@@ -67,10 +67,11 @@ fn ranking(section: &mut Section, names: [&str; 3], more: &[&str], risks: &[Risk
     let unacceptable = if unacceptable == 0 { "none".to_owned() } else { unacceptable.to_string() };
     section.say(risks.first().map_or("There is nothing to rank.".to_owned(), |first| {
         format!(
-            "The most critical of {} is \"{}\", at {}; the unacceptable class holds {unacceptable}.",
+            "The most critical of {} is \"{}\", at {}. By frequency and {} alone, the unacceptable class holds {unacceptable}.",
             counted(risks.len(), &names[0].to_lowercase()),
             first.name,
-            product(first)
+            product(first),
+            names[1].to_lowercase()
         )
     }));
     let rows = risks.iter().zip(1..).map(|(risk, rank)| {

@@ -30,6 +30,9 @@ pub fn sensitivity(application: &Application, result: &Sensitivity, filter: Opti
     let name = |level: &FixedLevel| catalog.parameters[index(level)].shown_at(level.value);
     let defined = result.parameters.iter().filter(|level| level.ratio.get().is_some());
     section.say(match defined.minmax_by(|a, b| a.ratio.0.total_cmp(&b.ratio.0)).into_option() {
+        Some((low, high)) if percent(low.ratio.0) == percent(high.ratio.0) => {
+            format!("The ratio stays at {} whichever parameter is fixed.", percent(reference))
+        }
         Some((low, high)) => {
             format!(
                 "The ratio of {} falls to {} with {} and rises to {} with {}.",

@@ -1,12 +1,13 @@
 //! How sure the figures are, what drives them, and how often each step is the best.
 
 use super::suggest::short;
+use crate::model::catalog::Catalog;
 use crate::model::units::{chance, counted, significant};
 use crate::report::cell::{Cell, optional, text};
 use crate::report::figures::plot::{Axis, Band, Bar, Bars, Lines, Series, Stroke};
 use crate::report::section::Section;
 use crate::report::theme::NEUTRAL;
-use crate::report::wording::key_in_words;
+use crate::report::wording::{key_in_sentence, key_in_words};
 use crate::resilience::decisions::spread::{Driver, Quantiles, Uncertainty};
 
 pub const TITLE: &str = "How sure we are";
@@ -17,8 +18,8 @@ pub fn figure(name: &str) -> (&'static str, fn(f64) -> Cell) {
     match name {
         "horizon_unprotected" => ("unprotected share of the horizon", Cell::Share),
         "unprotected" => ("long-run unprotected share", Cell::Share),
-        "probability_unprotected" => ("probability of being unprotected at some point", Cell::Share),
-        "mtti_h" => ("MTTI", Cell::Span),
+        "probability_unprotected" => ("probability of being unprotected at some point", Cell::Chance),
+        "mtti_h" => ("MTTI", Cell::Duration),
         "mttf_h" => ("MTTF", Cell::Span),
         "mttf_with_repair_h" => ("MTTF with repair", Cell::Span),
         "unreliability" => ("probability of a failure within the mission", Cell::Share),
@@ -69,14 +70,14 @@ pub fn confidence(result: &Uncertainty, recommended: Option<&str>) -> Option<Str
 }
 
 /// What to find out next, if something stands out from the noise of the draws.
-pub fn driver(result: &Uncertainty) -> Option<String> {
+pub fn driver(result: &Uncertainty, catalog: Option<&Catalog>) -> Option<String> {
     let (first, driven) = (result.drivers.first()?, result.driven.as_ref()?);
     let draws = result.figures.get(driven)?.draws as f64;
     (first.correlation.0.abs() > 3.0 / draws.sqrt()).then(|| {
         format!(
-            "To narrow the {}, find out more about {} first (rank correlation {}).",
+            "To narrow the {}, first find out more about {} (rank correlation {}).",
             figure(driven).0,
-            first.key,
+            key_in_sentence(&first.key, catalog),
             significant(first.correlation.0, 2)
         )
     })
@@ -93,7 +94,7 @@ fn sentence(name: &str, own: &Quantiles) -> String {
     }
 }
 
-fn drivers(section: &mut Section, result: &Uncertainty) {
+fn drivers(section: &mut Section, result: &Uncertainty, catalog: Option<&Catalog>) {
     let Some(driven) = result.driven.as_ref().map(|name| figure(name).0) else { return };
     let varying = || result.drivers.iter().filter(|own| own.correlation.get().is_some());
     let title = format!("What drives the {driven}");
@@ -104,7 +105,7 @@ fn drivers(section: &mut Section, result: &Uncertainty) {
         varying().map(|own| vec![text(&own.key), Cell::Factor(own.correlation.0)]),
     );
     let bar = |own: &Driver| {
-        Bar::new(key_in_words(&own.key, None), NEUTRAL, [Cell::Factor((own.correlation.0 * 100.0).round() / 100.0)])
+        Bar::new(key_in_words(&own.key, catalog), NEUTRAL, [Cell::Factor((own.correlation.0 * 100.0).round() / 100.0)])
     };
     if varying().count() > 1 {
         section.figure(
@@ -116,7 +117,7 @@ fn drivers(section: &mut Section, result: &Uncertainty) {
 }
 
 /// `with_curve` is false where the forecast shows the band.
-pub fn uncertainty(result: &Uncertainty, with_curve: bool) -> Section {
+pub fn uncertainty(result: &Uncertainty, catalog: Option<&Catalog>, with_curve: bool) -> Section {
     let mut section = Section::new(
         "uncertainty",
         TITLE,
@@ -128,7 +129,7 @@ pub fn uncertainty(result: &Uncertainty, with_curve: bool) -> Section {
     let leading =
         result.figures.iter().enumerate().filter(|(index, (name, _))| *index == 0 || *name == "unreliability");
     section.headline.extend(leading.map(|(_, (name, own))| sentence(name, own)));
-    section.headline.extend(confidence(result, None).into_iter().chain(driver(result)));
+    section.headline.extend(confidence(result, None).into_iter().chain(driver(result, catalog)));
     let rows = result.figures.iter().map(|(name, own)| {
         let (words, kind) = figure(name);
         let cells = [own.point, own.low, own.median, own.high].map(|value| optional(kind, value.get()));
@@ -136,7 +137,7 @@ pub fn uncertainty(result: &Uncertainty, with_curve: bool) -> Section {
     });
     let title = format!("Over {} with seed {}", counted(result.draws as usize, "draw"), result.seed);
     section.table("", &title, &["Figure", "As stated", "5 %", "Median", "95 %"], rows);
-    drivers(&mut section, result);
+    drivers(&mut section, result, catalog);
     let rows = result.steps.iter().map(|own| vec![text(&own.action), Cell::Share(own.probability_best)]);
     section.table("steps", "How often each step is the best", &["Step", "Share of the draws"], rows);
     if result.steps.len() > 1 {

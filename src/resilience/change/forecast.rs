@@ -99,6 +99,9 @@ pub fn forecast(application: &Application, seed: u64) -> Result<Forecast> {
     let (horizon, coherence) = (application.horizon()?, Coherence::new(application)?);
     let (unprotected, times) = (UnprotectedCourse::new(application, &coherence)?, curve_times(horizon));
     let mut notes = Vec::new();
+    if application.chosen_horizon.or(application.changes()?.horizon).is_none() {
+        notes.push("The file has no `horizon` under [changes], so the mission time stands in for it.".to_owned());
+    }
     let means = within_reach(EventMeans::new(application, &coherence, horizon), "", &mut Vec::new())?;
     let simulated = match means {
         Some(_) => None,

@@ -337,9 +337,15 @@ fn summarise(plan: SimulationPlan, tally: &Tally, is_system: bool, needed_warm_u
         0.0 => Estimate::UNDEFINED,
         total => Estimate::new(f64::INFINITY, total / 3.69, f64::INFINITY),
     };
-    if inconsistencies < 30.0 {
-        notes.push(format!("Only {inconsistencies} inconsistencies occurred, so the intervals of the times are rough. Raise --events, or use `aftra measures`."));
-    }
+    let how_few = match inconsistencies as usize {
+        0 => Some("No inconsistency occurred, so the times are only bounds".to_owned()),
+        1 => Some("Only 1 inconsistency occurred, so the intervals of the times are rough".to_owned()),
+        count @ 2..30 => {
+            Some(format!("Only {count} inconsistencies occurred, so the intervals of the times are rough"))
+        }
+        _ => None,
+    };
+    notes.extend(how_few.map(|text| format!("{text}. Raise --events, or use `aftra measures`.")));
     let censored = (plan.runs as f64 - first.total_denominator()).round() as usize;
     if censored > 0 {
         let least = duration(first.total_numerator() / plan.runs as f64);

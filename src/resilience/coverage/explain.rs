@@ -166,6 +166,13 @@ pub fn list<'a>(
     }))
 }
 
+impl MechanismVerdict {
+    /// How far the mechanism is from fitting. Among equals, one that tolerates the faults is the nearer.
+    pub(crate) fn distance(&self) -> (usize, bool) {
+        (self.unmet.len() + self.untolerated.len(), !self.adequate)
+    }
+}
+
 /// The verdicts that people are shown: those of a stack's composites only where they are relevant.
 pub fn relevant_verdicts(application: &Application, profile: &[u8]) -> Vec<MechanismVerdict> {
     let catalog = &application.catalog;

@@ -5,6 +5,7 @@ use serde::Serialize;
 
 use crate::error::{Error, Result};
 use crate::model::application::Application;
+use crate::model::catalog::Mechanism;
 use crate::model::profile::apply;
 use crate::model::risk::{Effect, FearedChange, PLANNED, RiskClass, UNFORESEEABLE};
 use crate::model::units::duration;
@@ -57,6 +58,16 @@ fn effect(application: &Application, profile: &[u8]) -> Effect {
     }
 }
 
+/// A composite of a stack costs what its missing parts do.
+fn cost_to_use(application: &Application, mechanism: &Mechanism) -> f64 {
+    let missing = mechanism.inherits_from.iter().filter(|part| !application.in_use.contains(part));
+    if mechanism.is_stacked {
+        missing.map(|part| application.catalog.mechanisms[*part].cost).sum()
+    } else {
+        mechanism.cost
+    }
+}
+
 fn remedy(application: &Application, profile: &[u8]) -> String {
     let (catalog, installed, choice) =
         (&application.catalog, application.initial_configuration(), application.first_choice(profile));
@@ -70,8 +81,12 @@ fn remedy(application: &Application, profile: &[u8]) -> String {
             duration(application.switch_time(installed, choice))
         );
     }
-    let verdicts = catalog.mechanisms.iter().map(|mechanism| MechanismVerdict::new(catalog, mechanism, profile));
-    match verdicts.min_by_key(|verdict| (verdict.unmet.len() + verdict.untolerated.len(), !verdict.adequate)) {
+    let by_cost =
+        catalog.mechanisms.iter().sorted_by(|a, b| cost_to_use(application, a).total_cmp(&cost_to_use(application, b)));
+    match by_cost
+        .map(|mechanism| MechanismVerdict::new(catalog, mechanism, profile))
+        .min_by_key(MechanismVerdict::distance)
+    {
         Some(nearest) if nearest.coherent => format!("Put {} in use", nearest.name),
         Some(nearest) => format!("No mechanism fits; the nearest, {}, {}", nearest.name, nearest.reason()),
         None => "The catalog has no mechanism".to_owned(),

@@ -47,7 +47,10 @@ pub fn warnings(application: &Application, coherence: &Coherence) -> Result<Vec<
         if catalog.faults().contains(&index)
             && !application.mechanisms().any(|mechanism| mechanism.tolerates.holds(&alone))
         {
-            warnings.push(format!("{} is unused: no mechanism in use tolerates it.", parameter.name));
+            warnings.push(format!(
+                "No mechanism in use tolerates {}, so the application is unprotected whenever it is present.",
+                parameter.name
+            ));
         }
         if catalog.faults().contains(&index)
             && application.failures.as_ref().is_some_and(|failures| failures.rates[index] == 0.0)
