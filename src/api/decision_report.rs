@@ -74,6 +74,7 @@ pub fn uncertainty(
     })?;
     if let Some((result, _)) = added {
         report.record_seed("uncertainty", result.seed);
+        report.findings.extend(result.caveats.iter().cloned());
         report.findings.extend(sections::uncertainty::driver(&result, catalog));
     }
     Ok(())

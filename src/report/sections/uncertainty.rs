@@ -1,5 +1,7 @@
 //! How sure the figures are, what drives them, and how often each step is the best.
 
+use itertools::Itertools;
+
 use super::suggest::short;
 use crate::model::catalog::Catalog;
 use crate::model::units::{chance, counted, significant};
@@ -8,7 +10,7 @@ use crate::report::figures::plot::{Axis, Band, Bar, Bars, Lines, Series, Stroke}
 use crate::report::section::Section;
 use crate::report::theme::NEUTRAL;
 use crate::report::wording::{key_in_sentence, key_in_words};
-use crate::resilience::decisions::spread::{Driver, Quantiles, Uncertainty};
+use crate::resilience::decisions::spread::{Driver, Quantiles, StepChance, Uncertainty};
 
 pub const TITLE: &str = "How sure we are";
 const DRAWN_ROWS: usize = 8;
@@ -50,22 +52,26 @@ pub fn band(points: impl Iterator<Item = (f64, f64, f64)>) -> Option<Band> {
     })
 }
 
-/// How often the step that is best with the stated values is so in the draws.
+/// "the best in 80 %", or "the best, or tied for it, in 80 %".
+fn how_often(step: Option<&StepChance>, qualifier: &str) -> String {
+    let (shared, unbeaten) = step.map_or((0.0, 0.0), |own| (own.probability_best, own.probability_unbeaten));
+    let ties = if chance(shared) == chance(unbeaten) { "" } else { ", or tied for it," };
+    format!("the best{ties} in {qualifier}{}", chance(unbeaten))
+}
+
+/// How often the step that is best with the stated values is so in the draws. A tie counts for each step in it.
 pub fn confidence(result: &Uncertainty, recommended: Option<&str>) -> Option<String> {
-    let first = result.steps.first()?;
-    let share =
-        |action: &str| result.steps.iter().find(|own| own.action == action).map_or(0.0, |own| own.probability_best);
-    let rival = format!("{}, in {}", short(&first.action), chance(first.probability_best));
-    Some(match recommended {
-        Some(action) if share(action) >= first.probability_best => {
-            format!("That step is the best in {} of {}.", chance(share(action)), counted(result.draws as usize, "draw"))
+    let first = result.steps.iter().min_by(|a, b| b.probability_unbeaten.total_cmp(&a.probability_unbeaten))?;
+    let draws = counted(result.draws as usize, "draw");
+    let rival = format!("{}, which is {}", short(&first.action), how_often(Some(first), ""));
+    let Some(action) = recommended else {
+        return Some(format!("The surest step: {rival} of {draws}."));
+    };
+    Some(match result.steps.iter().find(|own| own.action == action) {
+        Some(own) if own.probability_unbeaten >= first.probability_unbeaten => {
+            format!("That step is {} of {draws}.", how_often(Some(own), ""))
         }
-        Some(action) => format!(
-            "That step is the best in only {} of {}; most often the best is: {rival}.",
-            chance(share(action)),
-            counted(result.draws as usize, "draw")
-        ),
-        None => format!("The step that is most often the best: {rival} of the draws."),
+        own => format!("That step is {} of {draws}. The surest: {rival}.", how_often(own, "only ")),
     })
 }
 
@@ -116,6 +122,25 @@ fn drivers(section: &mut Section, result: &Uncertainty, catalog: Option<&Catalog
     }
 }
 
+fn steps(section: &mut Section, result: &Uncertainty) {
+    let title = "How often each step is the best";
+    let ranked = result.steps.iter().sorted_by(|a, b| b.probability_unbeaten.total_cmp(&a.probability_unbeaten));
+    let rows = ranked
+        .clone()
+        .map(|own| vec![text(&own.action), Cell::Share(own.probability_unbeaten), Cell::Share(own.probability_best)]);
+    section.table("steps", title, &["Step", "Best or tied", "With ties shared"], rows);
+    if result.steps.len() > 1 {
+        let bars = ranked
+            .take(DRAWN_ROWS)
+            .map(|own| Bar::new(short(&own.action), NEUTRAL, [Cell::Share(own.probability_unbeaten)]));
+        section.figure(
+            "steps",
+            format!("{title}, or tied for it"),
+            Bars::new(Axis::percent("Share of the draws"), &[], bars),
+        );
+    }
+}
+
 /// `with_curve` is false where the forecast shows the band.
 pub fn uncertainty(result: &Uncertainty, catalog: Option<&Catalog>, with_curve: bool) -> Section {
     let mut section = Section::new(
@@ -138,20 +163,7 @@ pub fn uncertainty(result: &Uncertainty, catalog: Option<&Catalog>, with_curve: 
     let title = format!("Over {} with seed {}", counted(result.draws as usize, "draw"), result.seed);
     section.table("", &title, &["Figure", "As stated", "5 %", "Median", "95 %"], rows);
     drivers(&mut section, result, catalog);
-    let rows = result.steps.iter().map(|own| vec![text(&own.action), Cell::Share(own.probability_best)]);
-    section.table("steps", "How often each step is the best", &["Step", "Share of the draws"], rows);
-    if result.steps.len() > 1 {
-        let bars = result
-            .steps
-            .iter()
-            .take(DRAWN_ROWS)
-            .map(|own| Bar::new(short(&own.action), NEUTRAL, [Cell::Share(own.probability_best)]));
-        section.figure(
-            "steps",
-            "How often each step is the best",
-            Bars::new(Axis::percent("Share of the draws"), &[], bars),
-        );
-    }
+    steps(&mut section, result);
     if let Some(last) = result.curve.last().filter(|_| with_curve) {
         let stated = Series::new(
             "as stated",

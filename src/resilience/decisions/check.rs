@@ -261,8 +261,11 @@ pub fn check(beliefs: &Beliefs<'_>, gate: &Gate) -> Result<Check> {
     }
     conditions.extend(gate.coherent.iter().map(|profile| coherent(applications, profile)));
     let of_file = |(own, sets): (&Application, &Sets)| {
-        let permanent = super::warnings::permanent_levels(own).filter(|_| gate.confidence.is_none());
-        super::warnings::warnings(own, &sets.coherence).map(|found| found.into_iter().chain(permanent).collect())
+        let on_counts = match gate.confidence {
+            None => super::warnings::permanent_levels(own),
+            Some(_) => super::warnings::overruled_estimates(own),
+        };
+        super::warnings::warnings(own, &sets.coherence).map(|found| found.into_iter().chain(on_counts).collect())
     };
     let of_files: Vec<Vec<String>> = applications.iter().zip(&sets).map(of_file).try_collect()?;
     for warning in of_files.iter().flatten().unique() {

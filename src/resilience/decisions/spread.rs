@@ -37,6 +37,9 @@ pub struct Uncertainty {
     pub curve: Vec<TimedQuantiles>,
     /// What was left out or is less certain, in sentences.
     pub notes: Vec<String>,
+    /// Those of the notes that must go wherever an interval does.
+    #[serde(skip)]
+    pub(crate) caveats: Vec<String>,
 }
 
 /// One figure over the draws.
@@ -84,6 +87,8 @@ pub struct StepChance {
     pub action: String,
     /// The share of the draws in which it saves the most. Ties share a draw.
     pub probability_best: f64,
+    /// The share of the draws in which no other step saves more. Ties each count the whole draw.
+    pub probability_unbeaten: f64,
 }
 
 /// What one model gives.
@@ -107,7 +112,18 @@ impl Uncertainty {
         for (point, own) in forecast.curve.iter_mut().zip(&self.curve) {
             point.unprotected_interval = Some(ends(&own.quantiles));
         }
-        forecast.notes.extend(self.notes.iter().filter(|note| note.contains("could not be evaluated")).cloned());
+        forecast.notes.extend(self.caveats.iter().cloned());
+    }
+
+    pub(crate) fn add_caveat(&mut self, caveat: String) {
+        self.notes.push(caveat.clone());
+        self.caveats.push(caveat);
+    }
+
+    /// Whether some figure, as stated, lies outside its interval by more than rounding.
+    pub(crate) fn leaves_out_a_point(&self) -> bool {
+        let is_below = |low: Real, high: Real| low.0 < 0.999 * high.0;
+        self.figures.iter().any(|(_, own)| is_below(own.point, own.low) || is_below(own.high, own.point))
     }
 }
 
@@ -158,15 +174,19 @@ fn drivers(keys: Vec<String>, outcomes: &[Outcome], target: &str) -> Vec<Driver>
 }
 
 fn chances(outcomes: &[Outcome]) -> Vec<StepChance> {
-    let mut wins = BTreeMap::<&String, f64>::new();
+    let mut tied_with = BTreeMap::<&String, Vec<usize>>::new();
     for outcome in outcomes {
-        outcome.best.iter().for_each(|action| *wins.entry(action).or_default() += 1.0 / outcome.best.len() as f64);
+        for action in &outcome.best {
+            tied_with.entry(action).or_default().push(outcome.best.len());
+        }
     }
-    let chance = |(action, wins): (&String, f64)| StepChance {
+    let draws = outcomes.len() as f64;
+    let chance = |(action, ties): (&String, Vec<usize>)| StepChance {
         action: action.clone(),
-        probability_best: (wins / outcomes.len() as f64).min(1.0),
+        probability_best: (ties.iter().map(|count| 1.0 / *count as f64).sum::<f64>() / draws).min(1.0),
+        probability_unbeaten: ties.len() as f64 / draws,
     };
-    wins.into_iter().map(chance).sorted_by(|a, b| b.probability_best.total_cmp(&a.probability_best)).collect()
+    tied_with.into_iter().map(chance).sorted_by(|a, b| b.probability_best.total_cmp(&a.probability_best)).collect()
 }
 
 /// `stated` is the outcome with the files' own values. Fails if no draw is a valid model.
@@ -178,17 +198,19 @@ pub fn summarise(
     mut notes: Vec<String>,
 ) -> Result<Uncertainty> {
     let (outcomes, errors): (Vec<Outcome>, Vec<_>) = drawn.into_iter().partition_result();
+    let mut caveats = Vec::new();
     if let Some(first) = errors.first() {
         if outcomes.is_empty() {
             return Err(first.clone().during("in every draw"));
         }
-        notes.push(format!(
+        caveats.push(format!(
             "{} of the {} draws could not be evaluated, and the intervals leave them out. The first: {}",
             errors.len(),
             sampling.draws,
             first.reason()
         ));
     }
+    notes.extend(caveats.iter().cloned());
     let mut figures = Vec::new();
     for (name, point) in &stated.figures {
         let missed = outcomes.iter().filter(|own| own.figures.contains(&(*name, None))).count();
@@ -214,5 +236,6 @@ pub fn summarise(
         steps: chances(&outcomes),
         curve: stated.curve.iter().enumerate().map(at_time).collect(),
         notes,
+        caveats,
     })
 }

@@ -7,6 +7,7 @@ use super::candidates;
 use super::draws::{Beliefs, Sampling};
 use super::outlook::Outlook;
 use super::spread::{Outcome, Uncertainty, summarise};
+use super::warnings;
 use crate::error::{Result, within_reach};
 use crate::logic::Function;
 use crate::model::application::Application;
@@ -208,5 +209,23 @@ pub fn uncertainty(beliefs: &Beliefs<'_>, sampling: Sampling, scope: Scope) -> R
         };
         own.as_ref().unwrap_or(&shared).evaluate(&applications, (index < chains).then_some(scope), inputs)
     });
-    summarise(sampling, beliefs.keys(), &stated, drawn, notes)
+    let mut result = summarise(sampling, beliefs.keys(), &stated, drawn, notes)?;
+    add_caveats(&mut result, beliefs.stated);
+    Ok(result)
+}
+
+/// Says where the stated values and the draws part ways.
+fn add_caveats(result: &mut Uncertainty, applications: &[Application]) {
+    for caveat in applications.iter().filter_map(warnings::overruled_estimates).unique() {
+        result.add_caveat(caveat);
+    }
+    if result.leaves_out_a_point() {
+        let reason = match applications.iter().any(|own| warnings::permanent_levels(own).is_some()) {
+            true => {
+                "The stated values take moves that were never seen as impossible, and the draws do not, so rely on the intervals."
+            }
+            false => "The stated values are not typical of the counts and the ranges.",
+        };
+        result.add_caveat(format!("Some figures lie outside their own intervals. {reason}"));
+    }
 }

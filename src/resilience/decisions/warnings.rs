@@ -1,16 +1,18 @@
 //! What deserves a second look in a valid file.
 
 use itertools::Itertools;
+use nalgebra::DMatrix;
 use num_traits::Zero;
 use rayon::prelude::*;
 
 use crate::error::{Result, within_reach};
 use crate::logic::Set;
 use crate::markov::Chain;
-use crate::model::application::Application;
+use crate::model::application::{Application, Counts};
 use crate::model::evidence::never_left;
 use crate::model::formula::Formula;
-use crate::model::units::duration;
+use crate::model::units::{duration, listed};
+use crate::resilience::change::fit::UNOBSERVED;
 use crate::resilience::engine::coherence::Coherence;
 
 /// From this share of T on, switches delay the events that wait for them.
@@ -85,4 +87,30 @@ pub fn permanent_levels(application: &Application) -> Option<String> {
         }
     }
     never_left(&permanent)
+}
+
+/// Whether the stated moves from one level are, but for rounding, what `fit` makes of the counts.
+fn follows_counts(stated: &DMatrix<f64>, counts: &Counts, level: usize) -> bool {
+    let total = counts.moves.row(level).sum();
+    let is_near = |stated: f64, fitted: f64| (stated - fitted).abs() <= 1e-3 + 0.1 * fitted.min(1.0 - fitted);
+    match total {
+        0.0 => is_near(stated[(level, level)], 1.0 - UNOBSERVED),
+        _ => (0..stated.ncols()).all(|to| is_near(stated[(level, to)], counts.moves[(level, to)] / total)),
+    }
+}
+
+/// A warning about probabilities that were edited beside their counts, since the draws do not see the edit.
+pub fn overruled_estimates(application: &Application) -> Option<String> {
+    let changes = application.changes.as_ref()?;
+    let is_overruled = |counts: &&Counts| {
+        let stated = changes.model.factor(counts.group, application.groups[counts.group].size());
+        !(0..stated.nrows()).all(|level| follows_counts(&stated, counts, level))
+    };
+    let keys = changes.counts.iter().filter(is_overruled).map(|counts| format!("`{}`", counts.key)).collect_vec();
+    (!keys.is_empty()).then(|| {
+        format!(
+            "The probabilities of {} are not those of the `counts` beside them. Intervals and confidences follow the counts alone; to have them follow your estimate, replace the counts by ranges under [uncertainty].",
+            listed(&keys, "and")
+        )
+    })
 }

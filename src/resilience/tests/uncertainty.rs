@@ -35,6 +35,7 @@ fn counts_give_the_quantiles_of_betas_law() {
     assert!(found.drivers.iter().all(|own| (own.correlation.0 > 0.0) == own.key.ends_with("lose")));
     // Guaranteeing DT and not requiring it both leave nothing, so they tie in every draw.
     assert_eq!(found.steps.iter().map(|own| own.probability_best).collect::<Vec<_>>(), [0.5, 0.5]);
+    assert!(found.steps.iter().all(|own| own.probability_unbeaten == 1.0));
 }
 
 #[test]
@@ -78,4 +79,24 @@ fn the_interval_covers_the_truth_nine_times_in_ten() {
     };
     let covered = (0..HISTORIES).filter(covers).count();
     assert!((167..=191).contains(&covered), "{covered} of {HISTORIES}");
+}
+
+#[test]
+fn an_estimate_that_the_draws_ignore_is_flagged() {
+    let flags = |moves: &str| {
+        let study = study(&format!("parameters.DT = {{ {moves} }}"));
+        let options = CheckOptions { max_unprotected: Some(0.9), confidence: Some(0.5), ..CheckOptions::default() };
+        [shown(study.check(&options)).warnings, drawn(&study, 10).notes]
+            .map(|all| all.concat().contains("`changes.parameters.DT`"))
+    };
+    assert_eq!(flags("gain = 0.3, lose = 0.09, counts = [[7, 3], [1, 10]]"), [false; 2]);
+    assert_eq!(flags("gain = 0.3, lose = 0.9, counts = [[7, 3], [1, 10]]"), [true; 2]);
+    assert_eq!(flags("gain = 0.01, lose = 0, counts = [[0, 0], [0, 10]]"), [true; 2]);
+}
+
+#[test]
+fn a_figure_outside_its_interval_is_explained() {
+    let notes = |moves: &str| drawn(&study(&format!("parameters.DT = {{ {moves} }}")), 200).notes.concat();
+    assert!(notes("gain = 0.5, lose = 0, counts = [[0, 0], [0, 11]]").contains("never seen as impossible"));
+    assert_eq!(notes("gain = 0.3, lose = 0.2, counts = [[7, 3], [3, 12]]"), "");
 }
