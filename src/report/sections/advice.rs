@@ -58,10 +58,15 @@ pub fn remedy(advice: &Advice, confidence: Option<String>) -> Option<String> {
         });
     };
     let (before, after) = (percent(advice.unprotected), percent(best.unprotected));
+    let wait = best.development_time_h.filter(|hours| *hours > 0.0);
     let main = format!(
-        "The best single step: {}. In effect from today, it would take the unprotected time from {before} to {after}, {}.",
+        "The best single step: {}. If it were in effect today, the unprotected time would fall from {before} to {after}, {}{}.",
         best.action,
-        price(best)
+        price(best),
+        wait.map_or(String::new(), |hours| format!(
+            "; but it takes {} to build, which only the plan counts",
+            span(hours)
+        ))
     );
     let main = confidence.map_or(main.clone(), |sentence| format!("{main} {sentence}"));
     let priced = advice.steps.iter().find(|step| step.cost.is_some()).filter(|_| best.cost.is_none());
@@ -132,7 +137,10 @@ pub fn advice(id: &str, advice: &Advice) -> Section {
     );
     section.notes = advice.notes.clone();
     section.say(match advice.unprotected {
-        0.0 => format!("No time is spent unprotected {}, so no step has anything to save.", period(advice.horizon_h)),
+        0.0 => format!(
+            "With the stated probabilities no time is unprotected {}, so no step has anything to save.",
+            period(advice.horizon_h)
+        ),
         share if advice.application_count > 1 => format!(
             "Weighed by criticality, no mechanism fits for {} of the applications' time {}.",
             percent(share),

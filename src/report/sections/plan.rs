@@ -41,7 +41,7 @@ fn marginal(plan: &Plan, step: &PlanStep) -> String {
     let (with, without) = (percent(plan.unprotected), percent(step.unprotected_without));
     let effect = if with == without { format!("still {without}") } else { without };
     format!(
-        "{} buys almost nothing for its cost of {}: without it, the plan gives {effect}.",
+        "Beside the other steps, {} buys almost nothing for its cost of {}: without it, the plan gives {effect}.",
         step.mechanism,
         number(step.cost)
     )
@@ -82,6 +82,12 @@ pub fn plan(application: &Application, plan: &Plan) -> Section {
             (percent(plan.reactive.unprotected.mean.0), significant(plan.reactive.cost.mean.0, 3));
         section.say(format!("Waiting until each is needed gives {unprotected}, for a mean cost of {cost}."));
     }
+    section.headline.extend(plan.unprotected_if_shared.map(|share| {
+        format!(
+            "If each application also used what the others have already, at no cost, the plan would give {}.",
+            percent(share)
+        )
+    }));
     section.headline.extend(plan.steps.iter().filter(|own| own.marginal).map(|own| marginal(plan, own)));
     let rows = plan.steps.iter().map(|own| {
         vec![

@@ -72,6 +72,9 @@ pub struct TimedStep {
     pub action: String,
     /// In the catalog's unit; `None` where the catalog does not tell.
     pub cost: Option<f64>,
+    /// How long it takes to build, in hours, where the catalog tells. `unprotected` leaves that wait out.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub development_time_h: Option<f64>,
     /// The share of the time that is unprotected once the files are edited so.
     pub unprotected: f64,
 }
@@ -139,6 +142,7 @@ fn best_of_kind(
             application: None,
             action: candidate.action,
             cost: candidate.cost,
+            development_time_h: candidate.development_time,
             unprotected,
         })
     };
@@ -155,7 +159,7 @@ pub fn guarantee_step(outlooks: &[Outlook<'_>], lane: usize, guarantee: Guarante
     let (change, action) = outlooks[lane].describe(guarantee);
     let application = (outlooks.len() > 1).then(|| outlooks[lane].application.name.clone());
     let action = application.as_ref().map_or(action.clone(), |name| format!("{action}, for {name}"));
-    TimedStep { change, application, action, cost: None, unprotected: f64::NAN }
+    TimedStep { change, application, action, cost: None, development_time_h: None, unprotected: f64::NAN }
 }
 
 /// The best guarantee of each characteristic of each application, and of those the best few.
@@ -221,6 +225,9 @@ pub fn advise(applications: &[Application], weights: Option<Weighting>) -> Resul
     let too_long = applications.iter().filter(|own| own.stated_horizon().is_some()).find_map(|own| own.horizon().err());
     notes.extend(too_long.map(|error| format!("The long run stands in for the horizon: {}", error.reason())));
     let unprotected = weighted_mean(&outlooks, |_, own| Ok(own.share))?;
+    if unprotected == 0.0 {
+        notes.extend(applications.iter().filter_map(super::warnings::permanent_levels).unique());
+    }
     let (gaps, other_gaps) = heaviest_gaps(&outlooks, unprotected, &mut notes)?;
 
     let mut steps = Vec::new();

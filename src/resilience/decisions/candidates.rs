@@ -69,6 +69,7 @@ pub struct Candidate {
     pub action: String,
     /// In the catalog's unit, where the catalog tells.
     pub cost: Option<f64>,
+    pub development_time: Option<f64>,
     edit: Edit,
 }
 
@@ -126,6 +127,7 @@ fn additions(applications: &[Application]) -> Vec<Candidate> {
             change: StepKind::Add { mechanism: mechanism.name.clone() },
             action,
             cost,
+            development_time: mechanism.development_time.filter(|_| users.is_empty()),
             edit: Edit::Use(index),
         })
     };
@@ -158,6 +160,7 @@ fn compositions(application: &Application) -> Vec<Candidate> {
             change: StepKind::Compose { parts: vec![a.name.clone(), b.name.clone()], tolerates, verified: false },
             action: format!("Compose {} with {} (unverified: first show that the two work together)", a.name, b.name),
             cost: None,
+            development_time: None,
             edit: Edit::Declare(composite.coherence()),
         })
     };
@@ -206,6 +209,7 @@ fn relaxation(application: &Application, changed: usize, dropped: &Formula) -> C
         action: format!("Make {} work without requiring {requirement}{with_heirs}", mechanism.name),
         change: StepKind::Drop { mechanism: mechanism.name.clone(), requirement, requires: catalog.spell(&relaxed) },
         cost: None,
+        development_time: None,
         edit: Edit::Relax(requirements),
     }
 }

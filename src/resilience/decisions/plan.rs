@@ -41,6 +41,9 @@ pub struct Plan {
     pub unprotected: f64,
     /// The unprotected share if nothing is built.
     pub baseline: f64,
+    /// The share with the plan if each application also used every mechanism that another has, where that is lower.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub unprotected_if_shared: Option<f64>,
     /// False if there were too many sets of candidates to try all.
     pub proven: bool,
     /// The best plan for each cost, by rising cost.
@@ -130,6 +133,16 @@ fn curve(roadmap: &Roadmap, order: &[usize]) -> Result<Vec<PlanPoint>> {
     Ok(points)
 }
 
+/// What the same order gives once every application uses what any has; `None` if they all do already.
+fn share_if_shared(applications: &[Application], order: &Order) -> Result<Option<f64>> {
+    let pooled = Application::pooled(applications).in_use;
+    if applications.iter().all(|own| own.in_use.len() == pooled.len()) {
+        return Ok(None);
+    }
+    let sharing = applications.iter().map(|own| own.using(pooled.clone())).collect_vec();
+    Roadmap::new(&sharing)?.share(&order.candidates).map(Some)
+}
+
 /// The applications share a catalog and a horizon.
 pub fn plan(applications: &[Application], terms: Terms) -> Result<Plan> {
     let roadmap = Roadmap::new(applications)?;
@@ -142,6 +155,9 @@ pub fn plan(applications: &[Application], terms: Terms) -> Result<Plan> {
     let best = &front[front.len() - 1];
     let (baseline, unprotected) = (roadmap.share(&[])?, option(best).unprotected);
     let mut notes = roadmap.candidates.iter().filter_map(|own| own.unstated_cost()).collect_vec();
+    if baseline == 0.0 {
+        notes.extend(applications.iter().filter_map(super::warnings::permanent_levels).unique());
+    }
     notes.extend((!proven).then(|| {
         format!("The {} candidates make too many sets to try all. The plan's figures are exact, but a better plan may exist: it is unproven.", roadmap.candidates.len())
     }));
@@ -151,6 +167,7 @@ pub fn plan(applications: &[Application], terms: Terms) -> Result<Plan> {
         cost: best.cost,
         unprotected,
         baseline,
+        unprotected_if_shared: share_if_shared(applications, best)?.filter(|own| difference(unprotected, *own) > 0.0),
         proven,
         front: front.iter().map(option).collect(),
         reactive: reactive(&roadmap, terms.runs, terms.seed)?,

@@ -65,3 +65,17 @@ fn waiting_costs_one_development_time_after_a_loss_for_good() {
     found.reactive.unprotected.assert_near(lost_until(1.0) - lost_until(0.7));
     found.reactive.cost.assert_near(-4.0 * (-1.0_f64).exp_m1());
 }
+
+#[test]
+fn a_plan_says_what_sharing_a_mechanism_would_add() {
+    let catalog = "[faults]\nC = ''\n[[mechanisms]]\nname = 'old'\ntolerates = ['C']\n\
+                   [[mechanisms]]\nname = 'new'\ntolerates = ['C']\ndevelopment_time = '300 h'";
+    let using = |names: &str| {
+        let changes = "[changes]\ninterval = '100 h'\nhorizon = '1000 h'";
+        testing::application(catalog, &format!("use = [{names}]\n[initial]\nprofile = 'C'\n{changes}"))
+    };
+    let found = shown(plan(&[using("'old'"), using("")], Terms { runs: 2, ..Terms::USUAL }));
+    // One of the two waits for three tenths of the horizon, unless it takes what the other has.
+    assert_close(found.unprotected, 0.15, 1e-9);
+    assert_eq!(found.unprotected_if_shared, Some(0.0));
+}
