@@ -7,7 +7,7 @@ use rayon::prelude::*;
 use serde::Serialize;
 
 use super::draws::{Beliefs, Sampling};
-use crate::error::{Result, within_reach};
+use crate::error::{Error, Result, within_reach};
 use crate::logic::Function;
 use crate::model::application::Application;
 use crate::model::application::importances;
@@ -199,6 +199,7 @@ fn switching_warning(
 }
 
 /// The verdict once the bound must hold in a share of the draws. A draw that is out of reach counts against it.
+/// Asking for more than an even chance never lets through what fails as stated.
 fn confident(
     beliefs: &Beliefs<'_>,
     sets: &[Sets],
@@ -220,10 +221,16 @@ fn confident(
         0 => String::new(),
         count => format!(", {count} of which were out of reach"),
     };
+    let breach = if stated.passed { "" } else { ", which breaks it" };
     GateVerdict {
-        passed: share >= needed * (1.0 - 1e-12),
+        passed: share >= needed * (1.0 - 1e-12) && (stated.passed || needed <= 0.5),
         required: format!("{}, in {} of the draws", stated.required, percent(needed)),
-        found: format!("{} as stated; holds in {} of {} draws{failed}", stated.found, percent(share), holds.len()),
+        found: format!(
+            "{} as stated{breach}; holds in {} of {} draws{failed}",
+            stated.found,
+            percent(share),
+            holds.len()
+        ),
         confidence: Some(share),
         ..stated
     }
@@ -232,7 +239,12 @@ fn confident(
 /// The applications share a catalog.
 pub fn check(beliefs: &Beliefs<'_>, gate: &Gate) -> Result<Check> {
     let applications = beliefs.stated;
-    gate.confidence.map(|_| beliefs.check()).transpose()?;
+    if gate.confidence.is_some() {
+        beliefs.check()?;
+        if gate.bounds().next().is_none() {
+            return Err(Error::input("a confidence needs a bound to hold", "add one, such as --max-forecast 10%"));
+        }
+    }
     let sets: Vec<Sets> = applications.iter().map(Sets::new).try_collect()?;
     let (mut conditions, mut warnings) = (Vec::new(), Vec::new());
     for (measure, bound) in gate.bounds() {

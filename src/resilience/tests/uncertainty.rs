@@ -100,3 +100,13 @@ fn a_figure_outside_its_interval_is_explained() {
     assert!(notes("gain = 0.5, lose = 0, counts = [[0, 0], [0, 11]]").contains("never seen as impossible"));
     assert_eq!(notes("gain = 0.3, lose = 0.2, counts = [[7, 3], [3, 12]]"), "");
 }
+
+#[test]
+fn confidence_does_not_pass_what_fails_as_stated() {
+    // The counts allow a third or so, and the edited probability gives three quarters.
+    let study = study("parameters.DT = { gain = 0.3, lose = 0.9, counts = [[70, 30], [15, 85]] }");
+    let options = CheckOptions { max_unprotected: Some(0.6), confidence: Some(0.9), ..CheckOptions::default() };
+    let found = shown(study.check(&options));
+    assert_eq!((found.passed, found.conditions[0].confidence), (false, Some(1.0)));
+    assert!(study.check(&CheckOptions { max_unprotected: None, ..options }).is_err());
+}
