@@ -9,7 +9,7 @@ use crate::report::cell::{Cell, text};
 use crate::report::figures::plot::{Axis, Lines, Series, Stroke};
 use crate::report::section::Section;
 use crate::report::theme::{self, INK, NEUTRAL};
-use crate::resilience::decisions::plan::{Plan, PlanStep};
+use crate::resilience::decisions::plan::{Plan, PlanOption, PlanStep};
 
 pub const TITLE: &str = "What to build by when";
 
@@ -21,8 +21,9 @@ fn headline(plan: &Plan) -> String {
         );
     }
     if plan.steps.is_empty() {
+        let paid = plan.budget.map_or(String::new(), |budget| format!(" and a budget of {}", number(budget)));
         return format!(
-            "No candidate that can be ready and paid for within {horizon} lowers the unprotected time from {baseline}."
+            "Nothing that can be built within {horizon}{paid} lowers the unprotected time from {baseline}."
         );
     }
     let step = |(index, own): (usize, &PlanStep)| {
@@ -34,6 +35,29 @@ fn headline(plan: &Plan) -> String {
         percent(plan.unprotected),
         number(plan.cost),
         if plan.proven { "" } else { " (unproven)" }
+    )
+}
+
+fn waiting(plan: &Plan) -> String {
+    let (share, cost) = (plan.reactive.unprotected, plan.reactive.cost.mean.0);
+    // Half as wide again as the 95 % interval, so that chance seldom makes one look better.
+    let is_alike = (share.mean.0 - plan.unprotected).abs() <= 0.75 * (share.high.0 - share.low.0);
+    let three_digits = format!("{cost:.2e}").parse().unwrap_or(cost);
+    format!(
+        "Waiting until each is needed gives {}{}, for a mean cost of {}{}.",
+        percent(share.mean.0),
+        if is_alike { ", the same but for sampling" } else { "" },
+        significant(three_digits, 3),
+        plan.budget.map_or(String::new(), |budget| format!("; it ignores the budget of {}", number(budget)))
+    )
+}
+
+fn sharing(best: &PlanOption) -> String {
+    let built = if best.mechanisms.is_empty() { "nothing".to_owned() } else { best.mechanisms.join(", then ") };
+    format!(
+        "If each application also used what the others have already, building {built} would give {}, for a cost of {}.",
+        percent(best.unprotected),
+        number(best.cost)
     )
 }
 
@@ -77,17 +101,8 @@ pub fn plan(application: &Application, plan: &Plan) -> Section {
     );
     section.notes = plan.notes.clone();
     section.say(headline(plan));
-    if plan.baseline > 0.0 {
-        let (unprotected, cost) =
-            (percent(plan.reactive.unprotected.mean.0), significant(plan.reactive.cost.mean.0, 3));
-        section.say(format!("Waiting until each is needed gives {unprotected}, for a mean cost of {cost}."));
-    }
-    section.headline.extend(plan.unprotected_if_shared.map(|share| {
-        format!(
-            "If each application also used what the others have already, at no cost, the plan would give {}.",
-            percent(share)
-        )
-    }));
+    section.headline.extend((plan.baseline > 0.0).then(|| waiting(plan)));
+    section.headline.extend(plan.if_shared.as_ref().map(sharing));
     section.headline.extend(plan.steps.iter().filter(|own| own.marginal).map(|own| marginal(plan, own)));
     let rows = plan.steps.iter().map(|own| {
         vec![

@@ -33,6 +33,9 @@ impl Terms {
 pub struct Plan {
     /// How long the applications will live, in hours.
     pub horizon_h: f64,
+    /// The most that the plan may cost.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub budget: Option<f64>,
     /// What to build, in order.
     pub steps: Vec<PlanStep>,
     /// The sum of the steps' costs.
@@ -41,9 +44,9 @@ pub struct Plan {
     pub unprotected: f64,
     /// The unprotected share if nothing is built.
     pub baseline: f64,
-    /// The share with the plan if each application also used every mechanism that another has, where that is lower.
+    /// The best plan if each application also used every mechanism that another has, where that is better.
     #[serde(skip_serializing_if = "Option::is_none")]
-    pub unprotected_if_shared: Option<f64>,
+    pub if_shared: Option<PlanOption>,
     /// False if there were too many sets of candidates to try all.
     pub proven: bool,
     /// The best plan for each cost, by rising cost.
@@ -133,27 +136,31 @@ fn curve(roadmap: &Roadmap, order: &[usize]) -> Result<Vec<PlanPoint>> {
     Ok(points)
 }
 
-/// What the same order gives once every application uses what any has; `None` if they all do already.
-fn share_if_shared(applications: &[Application], order: &Order) -> Result<Option<f64>> {
+fn option(roadmap: &Roadmap, order: &Order) -> PlanOption {
+    PlanOption {
+        cost: order.cost,
+        unprotected: (order.hours / roadmap.horizon).min(1.0),
+        mechanisms: order.candidates.iter().map(|own| roadmap.candidates[*own].name.clone()).collect(),
+    }
+}
+
+/// The best plan once every application uses what any has; `None` if they all do already.
+fn best_if_shared(applications: &[Application], terms: Terms) -> Result<Option<PlanOption>> {
     let pooled = Application::pooled(applications).in_use;
     if applications.iter().all(|own| own.in_use.len() == pooled.len()) {
         return Ok(None);
     }
-    let sharing = applications.iter().map(|own| own.using(pooled.clone())).collect_vec();
-    Roadmap::new(&sharing)?.share(&order.candidates).map(Some)
+    let roadmap = Roadmap::new(&applications.iter().map(|own| own.using(pooled.clone())).collect_vec())?;
+    let (front, _) = best_order::front(&roadmap, terms.budget.unwrap_or(f64::INFINITY), terms.layer_work)?;
+    Ok(front.last().map(|best| option(&roadmap, best)))
 }
 
 /// The applications share a catalog and a horizon.
 pub fn plan(applications: &[Application], terms: Terms) -> Result<Plan> {
     let roadmap = Roadmap::new(applications)?;
     let (front, proven) = best_order::front(&roadmap, terms.budget.unwrap_or(f64::INFINITY), terms.layer_work)?;
-    let option = |own: &Order| PlanOption {
-        cost: own.cost,
-        unprotected: (own.hours / roadmap.horizon).min(1.0),
-        mechanisms: own.candidates.iter().map(|own| roadmap.candidates[*own].name.clone()).collect(),
-    };
     let best = &front[front.len() - 1];
-    let (baseline, unprotected) = (roadmap.share(&[])?, option(best).unprotected);
+    let (baseline, unprotected) = (roadmap.share(&[])?, option(&roadmap, best).unprotected);
     let mut notes = roadmap.candidates.iter().filter_map(|own| own.unstated_cost()).collect_vec();
     if baseline == 0.0 {
         notes.extend(applications.iter().filter_map(super::warnings::permanent_levels).unique());
@@ -163,13 +170,14 @@ pub fn plan(applications: &[Application], terms: Terms) -> Result<Plan> {
     }));
     Ok(Plan {
         horizon_h: roadmap.horizon,
+        budget: terms.budget,
         steps: steps(&roadmap, best, [baseline, unprotected])?,
         cost: best.cost,
         unprotected,
         baseline,
-        unprotected_if_shared: share_if_shared(applications, best)?.filter(|own| difference(unprotected, *own) > 0.0),
+        if_shared: best_if_shared(applications, terms)?.filter(|own| difference(unprotected, own.unprotected) > 0.0),
         proven,
-        front: front.iter().map(option).collect(),
+        front: front.iter().map(|own| option(&roadmap, own)).collect(),
         reactive: reactive(&roadmap, terms.runs, terms.seed)?,
         curve: curve(&roadmap, &best.candidates)?,
         notes,

@@ -77,5 +77,5 @@ fn a_plan_says_what_sharing_a_mechanism_would_add() {
     let found = shown(plan(&[using("'old'"), using("")], Terms { runs: 2, ..Terms::USUAL }));
     // One of the two waits for three tenths of the horizon, unless it takes what the other has.
     assert_close(found.unprotected, 0.15, 1e-9);
-    assert_eq!(found.unprotected_if_shared, Some(0.0));
+    assert_eq!(found.if_shared.map(|own| (own.unprotected, own.cost)), Some((0.0, 0.0)));
 }
