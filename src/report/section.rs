@@ -119,6 +119,7 @@ impl Section {
     pub fn figure(&mut self, suffix: &str, title: impl Into<String>, plot: impl Into<Plot>) {
         let (title, mut plot) = (title.into(), plot.into());
         match plot.prune() {
+            Some(sentence) if sentence.starts_with(&title) => self.remarks.push(format!("{sentence}.")),
             Some(sentence) => self.remarks.push(format!("{title}: {sentence}.")),
             None if plot.is_empty() => {}
             None => self.figures.push(Figure { id: self.name(suffix), title, plot }),

@@ -5,6 +5,7 @@ use itertools::Itertools;
 use crate::model::presentation::FigureSettings;
 use crate::model::units::listed;
 use crate::model::units::{calendar_unit, fitting_unit};
+use crate::real::difference;
 use crate::report::cell::Cell;
 use crate::report::theme::Colour;
 
@@ -290,9 +291,16 @@ macro_rules! plots {
 plots!(Bars(Bars), Lines(Lines), Grid(Grid), Graphs(Vec<Graph>), Blocks(Block));
 
 impl Bars {
+    fn are_at_reference(&self) -> bool {
+        let mut finite = self.values().filter(|value| value.is_finite());
+        let starts_finite = self.values().next().is_some_and(f64::is_finite);
+        starts_finite
+            && self.reference.as_ref().is_some_and(|(at, _)| finite.all(|value| difference(value, *at) == 0.0))
+    }
+
     /// Takes out the rows that are all zero, undefined or infinite, and says which. Beside a reference, zero is a result.
     fn take_blank_rows(&mut self) -> Option<String> {
-        let counts_zero = self.reference.is_some();
+        let counts_zero = self.reference.as_ref().is_some_and(|(value, _)| *value != 0.0);
         let is_drawn = |value: f64| value.is_finite() && (value != 0.0 || counts_zero);
         let is_blank = |row: &mut Bar| {
             !row.values.iter().filter_map(Cell::value).any(is_drawn)
@@ -319,6 +327,9 @@ impl Plot {
     /// Leaves out what shows nothing. If that is everything, returns what there is to say instead.
     pub fn prune(&mut self) -> Option<String> {
         match self {
+            Self::Bars(bars) if bars.are_at_reference() => {
+                Some(format!("{} in every row", bars.rows.first()?.values.first()?.shown()))
+            }
             Self::Bars(bars) => {
                 let blank = bars.take_blank_rows()?;
                 bars.footnote = Some(bars.footnote.iter().cloned().chain([format!("Not drawn: {blank}.")]).join(" "));
@@ -345,7 +356,7 @@ impl Plot {
                 !values.iter().flatten().any(|value| fits(axis, *value))
             }
             Self::Grid(grid) => grid.rows.is_empty() || grid.columns.is_empty(),
-            Self::Graphs(graphs) => graphs.is_empty(),
+            Self::Graphs(graphs) => graphs.iter().all(|graph| graph.edges.is_empty()),
             Self::Blocks(_) => false,
         }
     }

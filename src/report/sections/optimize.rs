@@ -48,6 +48,7 @@ pub fn optimization(result: &Optimization, changes: bool) -> Section {
     match (&result.best, result.front.last()) {
         (Some(Some(best)), _) => section.say(format!("The best choice reaches {}.", describe(best))),
         (Some(None), Some(last)) => section.say(format!("The target is not reached. The most is {}.", describe(last))),
+        (_, Some(last)) if last.ratio.0 == 0.0 => section.say("No subset covers any profile that counts.".to_owned()),
         (_, Some(last)) => section.say(format!("The highest ratio is {}.", describe(last))),
         _ => {}
     }

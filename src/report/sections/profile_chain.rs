@@ -11,7 +11,7 @@ use crate::report::section::Section;
 use crate::report::theme::{self, Colour, NEUTRAL};
 use crate::resilience::change::profile_chain::ProfileChain;
 
-const DRAWN_MATRIX: usize = 128;
+const DRAWN_MATRIX: usize = 32;
 
 /// The state diagram of a transition matrix; `None` if it has too many states to read.
 pub fn state_diagram(caption: String, states: Vec<(String, Colour)>, matrix: &DMatrix<f64>) -> Option<Graph> {
@@ -32,7 +32,7 @@ pub fn state_diagram(caption: String, states: Vec<(String, Colour)>, matrix: &DM
 }
 
 fn parameter_diagrams(section: &mut Section, application: &Application) {
-    let Some(Changes { model: ChangeModel::Independent(matrices), .. }) = &application.changes else { return };
+    let Some(Changes { model: ChangeModel::Independent(matrices), counts, .. }) = &application.changes else { return };
     let catalog = &application.catalog;
     let changing = application.groups.iter().zip(matrices).filter(|(_, matrix)| !matrix.is_identity(0.0)).collect_vec();
     let diagrams = changing.iter().filter_map(|(group, matrix)| {
@@ -42,11 +42,15 @@ fn parameter_diagrams(section: &mut Section, application: &Application) {
             .map(|index| &catalog.parameters[*index].description)
             .filter(|description| !description.is_empty())
             .join("; ");
-        state_diagram(
-            caption,
-            (0..group.size()).map(|value| (group.describe(catalog, value), NEUTRAL)).collect(),
-            matrix,
-        )
+        let states = (0..group.size()).map(|value| (group.describe(catalog, value), NEUTRAL)).collect();
+        let mut graph = state_diagram(caption, states, matrix)?;
+        // A level at which no release began has no measured moves.
+        for own in counts.iter().filter(|own| application.groups[own.group].parameters == group.parameters) {
+            for level in own.moves.row_iter().positions(|row| row.sum() == 0.0) {
+                graph.nodes[level].1 = "no data".to_owned();
+            }
+        }
+        Some(graph)
     });
     let diagrams = diagrams.collect_vec();
     let part = if diagrams.len() < changing.len() {
@@ -110,7 +114,7 @@ pub fn markov(application: &Application, chain: &ProfileChain) -> Section {
     section.table("", &format!("Profiles {when}, likeliest first"), &columns, ranked.iter().map(row));
 
     parameter_diagrams(&mut section, application);
-    let bars = ranked.iter().map(|index| {
+    let bars = ranked.iter().filter(|index| chain.profiles[**index].probability > 0.0).map(|index| {
         let label = format!("{} ({})", brief(*index), application.configuration_name(choices[*index]));
         Bar::new(
             label,

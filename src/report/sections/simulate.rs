@@ -76,6 +76,8 @@ pub fn simulation(result: &Simulation) -> Section {
         Axis::percent("Share of the runs").including(&[0.0]),
         [Series::new("", NEUTRAL, Stroke::Solid, outline)],
     );
-    section.figure("re", format!("Spread of RE over {runs} of {events}"), lines);
+    if re.histogram.iter().filter(|class| class.share > 0.0).count() > 1 {
+        section.figure("re", format!("Spread of RE over {runs} of {events}"), lines);
+    }
     section
 }
