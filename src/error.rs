@@ -68,6 +68,9 @@ impl Problem {
             .map(|other| (strsim::damerau_levenshtein(&lower, &other.to_lowercase()), *other))
             .min_by_key(|(distance, _)| *distance)
             .filter(|(distance, _)| *distance <= (name.chars().count() + 1) / 3);
+        // A dotted key may be given by its end alone.
+        let ending = known.iter().find(|other| other.ends_with(&format!(".{name}")));
+        let nearest = ending.map(|other| (0, *other)).or(nearest);
         let list = match known.len() {
             0 => "there is none to choose from here".to_owned(),
             1..=30 => format!("use one of: {}", known.join(", ")),

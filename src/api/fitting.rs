@@ -21,7 +21,9 @@ pub struct Refit {
 impl Study {
     /// The change probabilities that a release log shows, for the parameters of this study's catalog.
     pub fn fit(&self, log: &ReleaseLog) -> Result<Fit> {
-        self.fit_noting(log, "it is taken as 0 throughout")
+        let mut result = self.fit_noting(log, "it is taken as 0 throughout")?;
+        result.warnings.extend(self.application().assumed_built());
+        Ok(result)
     }
 
     /// `absent` says what becomes of a parameter that has no column.

@@ -94,6 +94,7 @@ fn outlook(
     seed: u64,
 ) -> Result<()> {
     report.findings.push(sections::forecast::today(application));
+    report.findings.extend(application.assumed_built());
     if application.stated_horizon().is_some() {
         let mut result = forecast::forecast(application, seed);
         drawn.zip(result.as_mut().ok()).into_iter().for_each(|(drawn, result)| drawn.put_band_on(result));
@@ -150,7 +151,7 @@ fn failures(
     if let Some(moment) = result.mission {
         report.feature(
             format!("chance of a failure within {}", span(moment.at_h)),
-            percent(moment.unreliability),
+            chance(moment.unreliability),
             interval(drawn, "unreliability"),
         );
     }

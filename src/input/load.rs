@@ -158,7 +158,7 @@ fn of_any_kind(texts: Vec<Text>, top: Option<&str>) -> Result<Input> {
     let Ok([text]) = <[Text; 1]>::try_from(texts) else {
         return Err(Error::input(
             "only a fault tree in XML can be spread over several files",
-            "give this command one TOML file",
+            "give this command one TOML file; `aftra report` takes several applications together",
         ));
     };
     let opened = Opened::new(text)?;

@@ -10,7 +10,7 @@ use serde::Serialize;
 use super::catalog::{Catalog, Mechanism};
 use super::profile::{Assignment, Profile};
 use super::risk::{FearedChange, Scales};
-use super::units::{SECOND, number, span};
+use super::units::{SECOND, listed, number, span};
 use crate::error::{Error, Result};
 use crate::limits;
 
@@ -352,6 +352,18 @@ impl Application {
         let mut profile = self.initial.clone();
         self.groups.iter().zip(values).for_each(|(group, value)| group.assign(*value, &mut profile));
         profile
+    }
+
+    /// A warning if no `use` leaves out the mechanisms that have yet to be built, as far as one can tell.
+    pub fn assumed_built(&self) -> Option<String> {
+        let declared = self.catalog.declared();
+        let timed = declared.iter().filter(|own| own.development_time.is_some()).map(|own| &own.name).collect_vec();
+        (self.declared().count() == declared.len() && !timed.is_empty()).then(|| {
+            format!(
+                "Every mechanism counts as built, even with a development time ({}). If some is not, list the others under `use`.",
+                listed(&timed, "and")
+            )
+        })
     }
 
     /// How long the application will live, if anything says so and it changes.

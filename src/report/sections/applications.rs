@@ -5,7 +5,7 @@ use itertools::Itertools;
 use super::forecast::{TITLE, probability_axis};
 use super::measures::{self, system_cells};
 use crate::model::application::Application;
-use crate::model::units::{listed, percent, span};
+use crate::model::units::{chance, listed, percent, span};
 use crate::named::Named;
 use crate::report::cell::{Cell, optional, text};
 use crate::report::figures::plot::{Axis, Bar, Bars, Lines, Series, Stroke};
@@ -34,7 +34,7 @@ pub fn outlook(result: &JointForecast, drawn: Option<&Uncertainty>) -> String {
     let horizon = span(result.horizon_h);
     match result.applications.iter().min_by(|a, b| b.unprotected.total_cmp(&a.unprotected)) {
         Some(worst) if worst.unprotected > 0.0 => format!(
-            "Within {horizon}, they are unprotected for {} of the time, weighed by criticality{}, and at least one is for {}. {} fares worst, at {}.",
+            "Within {horizon}, they are unprotected for {} of the time, weighed by criticality{}, and at least one is unprotected for {} of it. {} fares worst, at {}.",
             percent(result.unprotected),
             super::uncertainty::bracket(drawn, "horizon_unprotected"),
             percent(result.any_unprotected),
@@ -140,7 +140,7 @@ pub fn failures(results: &Named<Reliability>) -> Section {
     if let Some((name, (at_h, risk))) = risks.iter().min_by(|a, b| b.1.1.total_cmp(&a.1.1)) {
         section.say(format!(
             "The service most likely to fail within its mission time is {name}: {} within {}.",
-            percent(*risk),
+            chance(*risk),
             span(*at_h)
         ));
     }
@@ -149,7 +149,7 @@ pub fn failures(results: &Named<Reliability>) -> Section {
         vec![
             text(name),
             optional(Cell::Span, at_h),
-            optional(Cell::Share, risk),
+            optional(Cell::Chance, risk),
             optional(Cell::Span, own.mttf_h.get()),
         ]
     });
@@ -166,7 +166,7 @@ pub fn failures(results: &Named<Reliability>) -> Section {
     if risks.len() > 1 {
         let bars = risks
             .iter()
-            .map(|(name, (at_h, risk))| Bar::new(format!("{name}, {}", span(*at_h)), NEUTRAL, [Cell::Share(*risk)]));
+            .map(|(name, (at_h, risk))| Bar::new(format!("{name}, {}", span(*at_h)), NEUTRAL, [Cell::Chance(*risk)]));
         section.figure(
             "",
             "Probability of a failure within the mission time",

@@ -5,8 +5,7 @@ use itertools::Itertools;
 use super::simulate::interval;
 use super::uncertainty::bracket;
 use crate::model::application::Application;
-use crate::model::units::{duration, number, rate};
-use crate::model::units::{percent, span};
+use crate::model::units::{chance, duration, number, percent, rate, span};
 use crate::report::cell::{Cell, optional, text};
 use crate::report::figures::plot::{Axis, Bar, Bars, Graph, Lines, Series, Stroke};
 use crate::report::section::Section;
@@ -79,13 +78,19 @@ fn replica_diagram(application: &Application) -> Option<Graph> {
 fn fragility(section: &mut Section, application: &Application, fragility: &Fragility) {
     let (start, length, colour) =
         (fragility.window_start_h, fragility.window_h, theme::named(application, &fragility.configuration));
-    section.say(format!(
-        "An unprotected window of {} after {} under {} adds {} to the probability of failure.",
+    let window = format!(
+        "an unprotected window of {} after {} under {}",
         duration(length),
         duration(start),
-        fragility.configuration,
-        number(fragility.added_probability.0)
-    ));
+        fragility.configuration
+    );
+    section.say(match fragility.added_probability.0 {
+        added if added < 0.0 => format!(
+            "If nothing were repaired, {window} would lower the probability of failure by {}: unrepaired replicas that need a quorum come to fail sooner than one unit.",
+            number(-added)
+        ),
+        added => format!("If nothing were repaired, {window} would add {} to the probability of failure.", number(added)),
+    });
     let curve = &fragility.curve;
     let lived = curve.iter().flat_map(|sample| {
         let [protected, bare] =
@@ -142,7 +147,7 @@ pub fn headline(result: &Reliability, drawn: Option<&Uncertainty>) -> String {
         (Some(moment), _) => format!(
             "The probability that the service fails within the mission time of {} is {}{}; the MTTF is {mttf}.",
             span(moment.at_h),
-            percent(moment.unreliability),
+            chance(moment.unreliability),
             bracket(drawn, "unreliability")
         ),
         (None, _) => format!(

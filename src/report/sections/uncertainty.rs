@@ -24,8 +24,8 @@ pub fn figure(name: &str) -> (&'static str, fn(f64) -> Cell) {
         "mtti_h" => ("MTTI", Cell::Duration),
         "mttf_h" => ("MTTF", Cell::Span),
         "mttf_with_repair_h" => ("MTTF with repair", Cell::Span),
-        "unreliability" => ("probability of a failure within the mission", Cell::Share),
-        "unreliability_with_repair" => ("probability of a failure within the mission, with repair", Cell::Share),
+        "unreliability" => ("probability of a failure within the mission", Cell::Chance),
+        "unreliability_with_repair" => ("probability of a failure within the mission, with repair", Cell::Chance),
         _ => ("unavailability", Cell::Probability),
     }
 }

@@ -98,7 +98,7 @@ impl UnprotectedCourse {
 pub fn forecast(application: &Application, seed: u64) -> Result<Forecast> {
     let (horizon, coherence) = (application.horizon()?, Coherence::new(application)?);
     let (unprotected, times) = (UnprotectedCourse::new(application, &coherence)?, curve_times(horizon));
-    let mut notes = Vec::new();
+    let mut notes = Vec::from_iter(application.assumed_built());
     if application.chosen_horizon.or(application.changes()?.horizon).is_none() {
         notes.push("The file has no `horizon` under [changes], so the mission time stands in for it.".to_owned());
     }

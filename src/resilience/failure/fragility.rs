@@ -100,7 +100,7 @@ pub fn fragility(
     let start = window.start.or(measures.and_then(|measures| measures.mtti_h).map(|mtti| mtti.0).filter(usable));
     let length = window.length.or(measures.map(|measures| measures.mtri_h.0).filter(usable));
     let (Some(start), Some(length)) = (start, length) else {
-        notes.push("There is no fragility figure: no typical unprotected window is known. Set one with --window-at and --window.".to_owned());
+        notes.push("There is no fragility figure: no typical unprotected window is known. `aftra reliability` takes one, with --window-at and --window.".to_owned());
         return Ok(None);
     };
     if application.mechanism(configuration).is_none() || rate == 0.0 {
