@@ -1,6 +1,10 @@
 //! A set of states kept in the smallest box around it, so that its vectors are short.
 
-use super::{Operator, krylov};
+use itertools::izip;
+use rayon::prelude::*;
+
+use super::Operator;
+use super::krylov::{self, CHUNK};
 
 pub struct Region {
     /// The positions that the box keeps on each axis.
@@ -76,13 +80,27 @@ impl Region {
     /// v ← the mean after one step of the function that is v on the places that are `kept`, and `elsewhere` on all other
     /// states. `mean_elsewhere` is P·elsewhere over all the states, which many regions can share.
     pub fn step_or(&self, vector: &mut [f64], kept: &[bool], elsewhere: &[f64], mean_elsewhere: &[f64]) {
-        for ((value, state), is_kept) in vector.iter_mut().zip(&self.states).zip(kept) {
-            *value = (*value - elsewhere[*state as usize]) * f64::from(*is_kept);
-        }
+        self.add_where(vector, -1.0, elsewhere, kept);
         self.operator.apply(vector);
-        for ((value, state), inside) in vector.iter_mut().zip(&self.states).zip(&self.inside) {
-            *value = (*value + mean_elsewhere[*state as usize]) * f64::from(*inside);
-        }
+        self.add_where(vector, 1.0, mean_elsewhere, &self.inside);
+    }
+
+    /// v ← v + factor·all at the places that are marked, and 0 at the others. `all` is over all the states.
+    fn add_where(&self, vector: &mut [f64], factor: f64, all: &[f64], marked: &[bool]) {
+        let is_whole = self.len() == all.len();
+        vector.par_chunks_mut(CHUNK).enumerate().for_each(|(index, values)| {
+            let (first, add) = (
+                index * CHUNK,
+                |value: f64, other: f64, is_marked: bool| if is_marked { value + factor * other } else { 0.0 },
+            );
+            if is_whole {
+                izip!(values, &all[first..], &marked[first..])
+                    .for_each(|(value, other, is_marked)| *value = add(*value, *other, *is_marked));
+            } else {
+                izip!(values, &self.states[first..], &marked[first..])
+                    .for_each(|(value, state, is_marked)| *value = add(*value, all[*state as usize], *is_marked));
+            }
+        });
     }
 
     /// A bound on the mean stay in the set under another operator, from the likeliest single step.

@@ -7,6 +7,7 @@ use super::configuration_chain::Joint;
 use super::state_space::SIMULATE;
 use crate::error::{Error, Result};
 use crate::limits;
+pub use crate::markov::krylov::CHUNK;
 use crate::markov::{Operator, Region};
 use crate::model::application::Configuration;
 
@@ -14,7 +15,6 @@ use crate::model::application::Configuration;
 pub const TOLERANCE: f64 = 1e-6;
 /// The rounding in one residual, whose terms are at most 1.
 pub const ROUNDING: f64 = 1e-15;
-pub const CHUNK: usize = 1 << 14;
 
 pub fn not_converged() -> Error {
     Error::out_of_reach(

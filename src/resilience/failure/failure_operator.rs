@@ -80,10 +80,20 @@ impl Block {
     fn gather(&self, dwell: &[f64], factor: f64, values: &mut [f64]) {
         let (length, levels) = (self.region.len(), self.levels);
         if levels == 1 {
-            return values
-                .iter_mut()
-                .zip(&self.fault_sets)
-                .for_each(|(value, set)| *value *= factor * dwell[*set as usize]);
+            let gains = dwell.iter().map(|hours| factor * hours).collect_vec();
+            return values.par_chunks_mut(CHUNK).zip(self.fault_sets.par_chunks(CHUNK)).for_each(|(values, sets)| {
+                values.iter_mut().zip(sets).for_each(|(value, set)| *value *= gains[*set as usize]);
+            });
+        }
+        if levels == 2 {
+            let (lower, upper) = values.split_at_mut(length);
+            let chunks = (lower.par_chunks_mut(CHUNK), upper.par_chunks_mut(CHUNK), self.fault_sets.par_chunks(CHUNK));
+            return chunks.into_par_iter().for_each(|(lower, upper, sets)| {
+                for (lower, upper, set) in itertools::izip!(lower, upper, sets) {
+                    let [a, b, c, d] = dwell.as_chunks::<4>().0[*set as usize];
+                    (*lower, *upper) = (factor * (a * *lower + b * *upper), factor * (c * *lower + d * *upper));
+                }
+            });
         }
         let mut rates = vec![0.0; levels];
         for (place, set) in self.fault_sets.iter().enumerate() {
@@ -248,6 +258,8 @@ impl<'a> Shifted<'a> {
         };
         let completion = |exit: usize| {
             (0..count)
+                .into_par_iter()
+                .with_min_len(CHUNK)
                 .map(|profile| 1.0 / (1.0 + operator.switch_time(exit, profile) * (shift + hazards.bare(profile))))
                 .collect()
         };
@@ -272,7 +284,7 @@ impl<'a> Shifted<'a> {
             for (profile, value) in arrival.iter_mut().enumerate().take(operator.hazards.fatal[exit.from].len()) {
                 *value *= 1.0 - operator.hazards.breaking(exit.from, profile);
             }
-            mean.copy_from_slice(arrival);
+            krylov::update(mean, arrival, |_, value| value);
             operator.hazards.joint.space.operator.apply(mean);
         });
         (operator.split(values), &operator.blocks, &self.dwell).into_par_iter().for_each(|(part, block, dwell)| {
@@ -286,8 +298,11 @@ impl<'a> Shifted<'a> {
     /// b: what is gained until the next event, and during the switch that it brings.
     fn before_next_event(&mut self, gains: &[f64]) -> Vec<f64> {
         for exit in 0..self.arrivals.len() {
-            self.arrivals[exit][0] =
-                (0..self.operator.homes.len()).map(|profile| self.during_switch(exit, profile, gains)).collect();
+            self.arrivals[exit][0] = (0..self.operator.homes.len())
+                .into_par_iter()
+                .with_min_len(CHUNK)
+                .map(|profile| self.during_switch(exit, profile, gains))
+                .collect();
         }
         let (mut values, event_rate) = (vec![0.0; self.operator.serving], self.operator.hazards.event_rate);
         self.step(&mut values, |block, dwell, part| {
@@ -316,11 +331,14 @@ impl<'a> Shifted<'a> {
     fn with_switches(&self, mut values: Vec<f64>, gains: &[f64]) -> Vec<f64> {
         values.reserve_exact(self.operator.whole - values.len());
         for exit in self.operator.switches.iter().positions(Option::is_some) {
-            for (profile, home) in self.operator.homes.iter().enumerate() {
-                values.push(home.map_or(0.0, |home| {
+            let on_profile = |(profile, home): (usize, &Option<u32>)| {
+                home.map_or(0.0, |home| {
                     self.during_switch(exit, profile, gains) + self.completion[exit][profile] * values[home as usize]
-                }));
-            }
+                })
+            };
+            let switches: Vec<f64> =
+                self.operator.homes.par_iter().with_min_len(CHUNK).enumerate().map(on_profile).collect();
+            values.extend(switches);
         }
         values
     }
