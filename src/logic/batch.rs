@@ -56,6 +56,24 @@ impl Batch {
         self.chunks.iter().flat_map(weigh).take(self.count).collect()
     }
 
+    /// The same once one variable has another distribution in each.
+    pub fn probabilities_with<'a>(
+        &self,
+        set: &Function,
+        variable: usize,
+        replaced: impl Fn(usize) -> &'a [f64],
+    ) -> Vec<f64> {
+        let (mut values, mut edited) = (Vec::with_capacity(set.node_count()), Vec::new());
+        let weigh = |(index, chunk): (usize, &Vec<Lanes>)| {
+            edited.clone_from(chunk);
+            for (value, slot) in edited[self.offsets[variable]..self.offsets[variable + 1]].iter_mut().enumerate() {
+                *slot = std::array::from_fn(|lane| replaced(index * LANES + lane)[value]);
+            }
+            self.pass(set, &edited, &mut values)
+        };
+        self.chunks.iter().enumerate().flat_map(weigh).take(self.count).collect()
+    }
+
     fn pass(&self, set: &Function, chunk: &[Lanes], values: &mut Vec<Lanes>) -> Lanes {
         values.clear();
         values.extend([[0.0; LANES], [1.0; LANES]]);

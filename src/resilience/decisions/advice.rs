@@ -164,18 +164,16 @@ pub fn guarantee_step(outlooks: &[Outlook<'_>], lane: usize, guarantee: Guarante
 
 /// The best guarantee of each characteristic of each application, and of those the best few.
 fn best_guarantees(outlooks: &[Outlook<'_>], weights: Weighting) -> Result<Vec<TimedStep>> {
-    let all = outlooks
-        .iter()
-        .enumerate()
-        .flat_map(|(lane, own)| own.guarantees().into_iter().map(move |guarantee| (lane, guarantee)))
-        .collect_vec();
-    let weigh = |(lane, guarantee): (usize, Guarantee)| {
-        let share =
-            weights.mixture_under(outlooks[lane].application, guarantee)?.probability(&outlooks[lane].unprotected);
-        let unprotected = weighted_mean(outlooks, |index, own| Ok(if index == lane { share } else { own.share }))?;
-        Ok(((lane, guarantee.parameter), TimedStep { unprotected, ..guarantee_step(outlooks, lane, guarantee) }))
-    };
-    let weighed: Vec<_> = all.into_par_iter().map(weigh).collect::<Result<_>>()?;
+    let mut weighed = Vec::new();
+    for (lane, outlook) in outlooks.iter().enumerate() {
+        let guarantees = outlook.guarantees();
+        let shares = weights.shares_under(outlook.application, &guarantees, &outlook.unprotected)?;
+        for (guarantee, share) in guarantees.into_iter().zip(shares) {
+            let unprotected = weighted_mean(outlooks, |index, own| Ok(if index == lane { share } else { own.share }))?;
+            let step = TimedStep { unprotected, ..guarantee_step(outlooks, lane, guarantee) };
+            weighed.push(((lane, guarantee.parameter), step));
+        }
+    }
     let ranked = weighed.into_iter().sorted_by(|a, b| tidy(a.1.unprotected).total_cmp(&tidy(b.1.unprotected)));
     Ok(ranked.unique_by(|(subject, _)| *subject).map(|(_, step)| step).take(STEPS_OF_EACH_KIND).collect())
 }

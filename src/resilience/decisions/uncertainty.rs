@@ -15,7 +15,7 @@ use crate::real::{difference, weighted};
 use crate::resilience::change::forecast::curve_times;
 use crate::resilience::change::forecast_events;
 use crate::resilience::change::measures::{SystemMeasures, exact_flows};
-use crate::resilience::engine::course::{Course, Guarantee};
+use crate::resilience::engine::course::Course;
 use crate::resilience::engine::weighting::Weighting;
 use crate::resilience::failure::failure_chain::FailureChain;
 
@@ -44,7 +44,8 @@ impl Scope {
 enum Effect {
     /// The profiles that stay unprotected.
     Leaves(Vec<Function>),
-    Keeps(usize, Guarantee),
+    /// In this application, the guarantee at this place of its list.
+    Keeps(usize, usize),
 }
 
 /// The sets of the applications and of the steps.
@@ -94,9 +95,10 @@ impl<'a> Weigher<'a> {
             }
         }
         for (lane, own) in self.outlooks.iter().enumerate() {
-            let step =
-                |guarantee| (guarantee_step(&self.outlooks, lane, guarantee).action, Effect::Keeps(lane, guarantee));
-            steps.extend(own.guarantees().into_iter().map(step));
+            let step = |(place, guarantee)| {
+                (guarantee_step(&self.outlooks, lane, guarantee).action, Effect::Keeps(lane, place))
+            };
+            steps.extend(own.guarantees().into_iter().enumerate().map(step));
         }
         Ok(steps)
     }
@@ -125,14 +127,20 @@ impl<'a> Weigher<'a> {
         let mixtures = if mixtures.is_empty() { long_run } else { mixtures };
 
         let shares = (0..applications.len()).map(|lane| mixtures[lane].probability(set(lane))).collect_vec();
+        if self.steps.is_empty() {
+            return Ok(());
+        }
+        let guaranteed = |(lane, own): (usize, &Application)| {
+            self.weights.shares_under(own, &self.outlooks[lane].guarantees(), set(lane))
+        };
+        let guaranteed: Vec<Vec<f64>> = applications.iter().enumerate().map(guaranteed).try_collect()?;
         let left_by = |(_, effect): &(String, Effect)| match effect {
-            Effect::Leaves(sets) => Ok(self.mean(|lane| mixtures[lane].probability(&sets[lane]))),
-            Effect::Keeps(kept, guarantee) => {
-                let share = self.weights.mixture_under(&applications[*kept], *guarantee)?.probability(set(*kept));
-                Ok(self.mean(|lane| if lane == *kept { share } else { shares[lane] }))
+            Effect::Leaves(sets) => self.mean(|lane| mixtures[lane].probability(&sets[lane])),
+            Effect::Keeps(kept, place) => {
+                self.mean(|lane| if lane == *kept { guaranteed[lane][*place] } else { shares[lane] })
             }
         };
-        let left: Vec<f64> = self.steps.iter().map(left_by).collect::<Result<_>>()?;
+        let left = self.steps.iter().map(left_by).collect_vec();
         let least = left.iter().copied().fold(f64::INFINITY, f64::min);
         if difference(self.mean(|lane| shares[lane]), least) > 0.0 {
             let best = left.iter().positions(|own| difference(*own, least) == 0.0);

@@ -57,6 +57,8 @@ enum Clock {
 
 pub struct Course {
     pub horizon: f64,
+    /// No more than this many events are likely enough to count.
+    events: usize,
     terms: Vec<Weights>,
     batch: Batch,
     clock: Clock,
@@ -134,7 +136,7 @@ impl Course {
                 (weights, Clock::Events { interval, terms })
             }
         };
-        Ok(Self { horizon, batch: Batch::new(&terms.iter().collect_vec()), terms, clock })
+        Ok(Self { horizon, events, batch: Batch::new(&terms.iter().collect_vec()), terms, clock })
     }
 
     pub fn term_count(&self) -> usize {
@@ -169,10 +171,33 @@ impl Course {
         }
     }
 
+    /// Each term's share of the horizon.
+    pub fn shares(&self) -> Vec<f64> {
+        self.hours_until(self.horizon).into_iter().map(|hours| hours / self.horizon).collect()
+    }
+
+    /// The probability of a set under each term once a guarantee is kept. That moves one group only, so the others are
+    /// reused; `None` where they cannot be, since the groups are tied or the terms end before that group settles.
+    pub fn probabilities_under(
+        &self,
+        application: &Application,
+        guarantee: Guarantee,
+        set: &Function,
+    ) -> Option<Vec<f64>> {
+        let ChangeModel::Independent(matrices) = &application.changes.as_ref()?.model else { return None };
+        let group = application.locate(guarantee.parameter).0;
+        let mut factor = matrices[group].clone();
+        guarantee.restrain(application, &mut factor);
+        let first = application.groups[group].value(&guarantee.start(application));
+        let start = (0..factor.nrows()).map(|value| f64::from(value == first)).collect();
+        let steps = after_each_event(&[factor], vec![start], self.events);
+        let at = |term: usize| &steps[term.min(steps.len() - 1)][0][..];
+        (steps.len() <= self.terms.len()).then(|| self.batch.probabilities_with(set, group, at))
+    }
+
     /// Each profile by its share of the horizon.
     pub fn into_mixture(self) -> Mixture {
-        let shares = self.hours_until(self.horizon).into_iter().map(|hours| hours / self.horizon);
-        Mixture::new(shares.zip(self.terms).filter(|(share, _)| *share > 0.0).collect())
+        Mixture::new(self.shares().into_iter().zip(self.terms).filter(|(share, _)| *share > 0.0).collect())
     }
 }
 

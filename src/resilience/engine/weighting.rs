@@ -1,12 +1,15 @@
 //! How much each profile counts: all alike, or by the time spent in it.
 
+use rayon::prelude::*;
 use serde::Serialize;
 
 use super::course::{Course, Guarantee};
 use super::distribution::Mixture;
 use crate::error::Result;
+use crate::logic::Function;
 use crate::markov::Chain;
 use crate::model::application::{Application, ChangeModel, Changes};
+use crate::real::weighted;
 
 /// How much each profile counts.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize)]
@@ -34,6 +37,25 @@ impl Weighting {
             Self::LongRun => application.changes().and_then(|_| Mixture::long_run(application)),
             Self::Horizon => Ok(Course::new(application, None)?.into_mixture()),
         }
+    }
+
+    /// The share of the time in a set, once each of the guarantees is kept on its own.
+    pub(crate) fn shares_under(
+        self,
+        application: &Application,
+        guarantees: &[Guarantee],
+        set: &Function,
+    ) -> Result<Vec<f64>> {
+        let course = (self == Self::Horizon).then(|| Course::new(application, None)).transpose()?;
+        let shares = course.as_ref().map_or(Vec::new(), Course::shares);
+        let under = |guarantee: &Guarantee| match course
+            .as_ref()
+            .and_then(|own| own.probabilities_under(application, *guarantee, set))
+        {
+            Some(by_term) => Ok(weighted(&shares, &by_term).min(1.0)),
+            None => Ok(self.mixture_under(application, *guarantee)?.probability(set)),
+        };
+        guarantees.par_iter().map(under).collect()
     }
 
     /// The shares of the time once a guarantee is kept.
