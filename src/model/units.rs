@@ -102,7 +102,8 @@ pub fn calendar_unit(hours: f64) -> (&'static str, f64) {
 
 /// A stretch of a product's life: "5 years", "18.2 months". Below a day, as any other duration.
 pub fn span(hours: f64) -> String {
-    let is_whole_weeks = (MONTH..3.0 * MONTH).contains(&hours) && (hours / WEEK - (hours / WEEK).round()).abs() < 1e-9;
+    let is_whole_weeks =
+        (3.0 * WEEK..3.0 * MONTH).contains(&hours) && (hours / WEEK - (hours / WEEK).round()).abs() < 1e-9;
     let (name, length) = if is_whole_weeks { ("week", WEEK) } else { calendar_unit(hours) };
     match significant(hours / length, 3) {
         _ if !(24.0..f64::INFINITY).contains(&hours) => duration(hours),

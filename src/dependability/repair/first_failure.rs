@@ -17,6 +17,9 @@ use crate::statistics::{Estimate, Quotient};
 
 const NEW: Survival = Survival { surviving: 1.0, absorbed: 0.0, density: 0.0 };
 
+/// No affordable number of missions would show a failure that is less likely than this.
+const UNSEEN: f64 = 1e-8;
+
 /// The first failure of a system whose parts are repaired independently. Times are in hours.
 #[derive(Clone, Debug, Serialize)]
 #[non_exhaustive]
@@ -132,8 +135,8 @@ fn sample(at_h: f64, survival: Survival) -> RepairedSample {
 }
 
 /// The share of simulated times that are before a time.
-fn observed(times: &[f64], time: f64) -> Survival {
-    with_risk(times.iter().filter(|own| **own < time).count() as f64 / times.len().max(1) as f64)
+fn observed(times: &[f64], time: f64) -> f64 {
+    times.iter().filter(|own| **own < time).count() as f64 / times.len().max(1) as f64
 }
 
 fn with_risk(absorbed: f64) -> Survival {
@@ -184,15 +187,28 @@ impl<'a> Solver<'a> {
         Ok(Self { exact, hard, question, result })
     }
 
+    /// The probability that a simulated module fails by a time if nothing is repaired, which repair can only lower.
+    fn ceiling(&self, time: f64) -> Result<f64> {
+        let each: Vec<Survival> = self.hard.iter().map(|module| module.unrepaired(time)).try_collect()?;
+        Ok(each.into_iter().fold(NEW, competing).absorbed)
+    }
+
     /// The curve up to a time. Returns the exact modules then, and the simulated times of the others.
     fn follow(&mut self, end: f64) -> Result<(Vec<Survival>, Vec<f64>)> {
         let prepared = Prepared::new(&self.exact, end / 10.0, end)?;
         let times = match &self.result.simulated {
-            Some(simulated) => Simulator::new(&self.hard)?.missions(end, simulated.seed)?,
-            None => Vec::new(),
+            Some(simulated) if self.ceiling(end)? > UNSEEN => {
+                Simulator::new(&self.hard)?.missions(end, simulated.seed)?
+            }
+            _ => Vec::new(),
         };
-        let point = |at_h: f64| Ok(sample(at_h, competing(prepared.at(at_h)?, observed(&times, at_h))));
-        self.result.curve = curve_times(end).into_iter().map(point).collect::<Result<_>>()?;
+        let point = |at_h: f64| {
+            let seen = observed(&times, at_h);
+            let risk = if seen > 0.0 { seen.min(self.ceiling(at_h)?) } else { 0.0 };
+            Ok(sample(at_h, competing(prepared.at(at_h)?, with_risk(risk))))
+        };
+        let curve = curve_times(end).into_iter().map(point).collect::<Result<_>>()?;
+        self.result.curve = curve;
         Ok((prepared.each_at(end)?, times))
     }
 
@@ -202,16 +218,17 @@ impl<'a> Solver<'a> {
         (self.result.reliability, self.result.unreliability) = (Real(last.reliability), Real(last.unreliability));
         let risk = |name: String, own: &Survival| ModuleRisk { name, unreliability: own.absorbed };
         self.result.modules = self.exact.iter().zip(&each).map(|(own, at)| risk(own.module.name.clone(), at)).collect();
+        let ceiling = self.ceiling(length)?;
         if let Some(simulated) = &mut self.result.simulated {
-            let failed =
-                Estimate::proportion(times.iter().filter(|own| **own < length).count() as u64, times.len() as u64);
+            let seen = Estimate::proportion(
+                times.iter().filter(|own| **own < length).count() as u64,
+                times.len().max(1) as u64,
+            );
+            let failed = [seen.mean, seen.low, seen.high].map(|own| with_risk(own.0.min(ceiling)));
             let others = each.into_iter().fold(NEW, competing);
-            let [mean, low, high] =
-                [failed.mean, failed.low, failed.high].map(|own| competing(others, with_risk(own.0)).absorbed);
+            let [mean, low, high] = failed.map(|own| competing(others, own).absorbed);
             (simulated.runs, simulated.unreliability) = (times.len() as u64, Estimate::new(mean, low, high));
-            self.result
-                .modules
-                .push(risk(self.hard.iter().map(|own| &own.name).join(" or "), &with_risk(failed.mean.0)));
+            self.result.modules.push(risk(self.hard.iter().map(|own| &own.name).join(" or "), &failed[0]));
         }
         self.result.modules.sort_by(|a, b| b.unreliability.total_cmp(&a.unreliability).then(a.name.cmp(&b.name)));
         Ok(())

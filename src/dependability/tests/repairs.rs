@@ -74,3 +74,10 @@ fn members_of_a_series_that_share_a_part_are_one_module() {
     let found = reliability(&format!("top = 'all'\n[components]\n{parts}[blocks]\n{blocks}")).with_repair.unwrap();
     assert_close(found.mttf_h, (5e-3 + 0.1) / 6e-6, 1e-12);
 }
+
+#[test]
+fn a_simulated_bound_is_no_worse_than_without_repair() {
+    let parts = vec!["weibull = { shape = 1, scale = '1e9 h' }, repair_time = '1 h'".to_owned(); 2];
+    let either = -(-MISSION / 1e9).exp_m1();
+    assert_close(voting(&parts, 1, 0.0).simulated.unwrap().unreliability.high, either * either, 1e-9);
+}

@@ -12,7 +12,9 @@ use crate::statistics::Estimate;
 /// A figure, with its interval if it was simulated.
 fn stated(show: fn(f64) -> String, value: f64, estimate: Option<Estimate>) -> String {
     match estimate {
-        Some(own) if value == 0.0 => format!("below {} (no simulated mission failed)", show(own.high.0)),
+        Some(own) if value == 0.0 => {
+            format!("at most {}, which is too small for the simulation to show", show(own.high.0))
+        }
         Some(own) => format!("{} (simulated; 95 % interval {} to {})", show(value), show(own.low.0), show(own.high.0)),
         None => show(value),
     }
