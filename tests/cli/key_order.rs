@@ -60,6 +60,9 @@ fn shuffled_keys_give_the_same_results() {
     let mut lines = of_application.map(|command| format!("{command} profile.toml")).to_vec();
     lines
         .extend(["reliability system.toml", "fmeca system.toml", "mission mission.toml --runs 2000"].map(String::from));
+    let of_roadmap = ["forecast", "plan --runs 50", "uncertainty --draws 10", "reliability"];
+    lines.extend(of_roadmap.map(|command| format!("{command} roadmap/front.toml")));
+    lines.push("reliability roadmap/system.toml".to_owned());
     let folder = Folder::copy_of("tests/format-1");
     let results = || {
         let mut all = Value::from_iter(lines.iter().map(|line| folder.json(line)));
