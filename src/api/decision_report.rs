@@ -5,7 +5,7 @@ use super::report::ReportBuilder;
 use crate::error::Result;
 use crate::model::application::Application;
 use crate::model::catalog::Catalog;
-use crate::model::units::{number, percent, span};
+use crate::model::units::{number, percent, percent_range, span};
 use crate::report::sections;
 use crate::resilience::decisions::advice::Advice;
 use crate::resilience::decisions::draws::{Beliefs, Sampling};
@@ -15,14 +15,18 @@ use crate::resilience::decisions::spread::Uncertainty;
 use crate::resilience::decisions::uncertainty::{self, Scope};
 
 /// A report stays quick, so it spends less on these than their commands do.
-const CHAIN_WORK: f64 = 1.6e5;
+const CHAIN_WORK: f64 = 5e5;
 const FEWEST_CHAINS: u64 = 100;
 const LAYER_WORK: usize = 100_000_000;
 const REACTIVE_EVENTS: f64 = 5e5;
 
+fn draws(options: &ReportOptions) -> u64 {
+    if options.quick { 200 } else { Sampling::USUAL_DRAWS }
+}
+
 /// `None` if nothing is marked as uncertain.
 pub fn draw(beliefs: &Beliefs<'_>, options: &ReportOptions) -> Option<Result<Uncertainty>> {
-    let sampling = Sampling { draws: if options.quick { 200 } else { Sampling::USUAL_DRAWS }, seed: options.seed };
+    let sampling = Sampling { draws: draws(options), seed: options.seed };
     let chain_work = if options.quick { 0.0 } else { CHAIN_WORK };
     let scope = Scope { chain_work, fewest_chains: FEWEST_CHAINS, mission_time: options.at_h, ..Scope::WHOLE };
     (!beliefs.is_certain()).then(|| uncertainty::uncertainty(beliefs, sampling, scope))
@@ -36,21 +40,23 @@ pub fn advice(report: &mut ReportBuilder, advice: &Advice, drawn: Option<&Uncert
     report.findings.extend(sections::advice::remedy(advice, confidence));
 }
 
-pub fn plan(report: &mut ReportBuilder, applications: &[Application], seed: u64) -> Result<()> {
+pub fn plan(report: &mut ReportBuilder, beliefs: &Beliefs<'_>, options: &ReportOptions) -> Result<()> {
+    let (applications, seed) = (beliefs.stated, options.seed);
     let Ok(horizon) = applications[0].horizon() else { return Ok(()) };
     if roadmap::candidates(applications).is_empty() {
         return Ok(());
     }
     let events: f64 = applications.iter().filter_map(|own| Some(horizon / own.changes.as_ref()?.interval)).sum();
     let runs = ((REACTIVE_EVENTS / events) as u64).clamp(100, Terms::USUAL.runs);
-    let result = plan::plan(applications, Terms { runs, seed, layer_work: LAYER_WORK, ..Terms::USUAL });
+    let result =
+        plan::plan_with_interval(beliefs, Terms { runs, seed, layer_work: LAYER_WORK, ..Terms::USUAL }, draws(options));
     report.record_seed("plan", seed);
     let added = report.add("plan", sections::plan::TITLE, result, |own| sections::plan::plan(&applications[0], own))?;
     if let Some((plan, headline)) = added.filter(|(own, _)| own.baseline > 0.0) {
         report.findings.push(headline.join(" "));
         if !plan.steps.is_empty() {
             let label = format!("unprotected with the plan, for a cost of {}", number(plan.cost));
-            report.feature(label, percent(plan.unprotected), None);
+            report.feature(label, percent(plan.unprotected), plan.unprotected_interval.map(percent_range));
         }
     }
     Ok(())

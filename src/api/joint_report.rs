@@ -67,7 +67,7 @@ fn outlook(
         report.findings.extend(headline.into_iter().take(usize::from(result.by_time.weights != Weighting::Horizon)));
         decision_report::advice(report, &result.by_time, drawn);
     }
-    decision_report::plan(report, applications, seed)
+    Ok(())
 }
 
 /// The applications share a catalog and a horizon.
@@ -78,6 +78,7 @@ pub fn gather(beliefs: &Beliefs<'_>, options: &ReportOptions) -> Result<ReportBu
     if all_change {
         let uncertainty = decision_report::draw(beliefs, options);
         outlook(&mut report, applications, uncertainty.as_ref().and_then(|own| own.as_ref().ok()), seed)?;
+        decision_report::plan(&mut report, beliefs, options)?;
         decision_report::uncertainty(&mut report, uncertainty, Some(&applications[0].catalog), true)?;
     } else {
         report

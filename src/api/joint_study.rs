@@ -23,6 +23,7 @@ use crate::model::application::Application;
 use crate::model::units::{listed, span};
 use crate::resilience::change::joint_forecast::joint_forecast;
 use crate::resilience::decisions::comparison;
+use crate::resilience::decisions::draws::Sampling;
 use crate::resilience::decisions::plan;
 use crate::resilience::decisions::uncertainty;
 use crate::resilience::decisions::{advice, check, optimize};
@@ -96,7 +97,11 @@ impl JointStudy {
 
     /// What to build and in which order, among the mechanisms that have a `development_time` and that none uses.
     pub fn plan(&self, options: &PlanOptions) -> Result<Plan> {
-        plan::plan(&self.aligned()?, options.terms()?)
+        plan::plan_with_interval(
+            &priors::beliefs(&self.aligned()?, &self.files()),
+            options.terms()?,
+            Sampling::USUAL_DRAWS,
+        )
     }
 
     /// Each study by itself, side by side. They need not share a catalog.

@@ -128,7 +128,7 @@ fn outlook(
         }
         decision_report::advice(report, &advice, drawn);
     }
-    decision_report::plan(report, std::slice::from_ref(application), seed)
+    Ok(())
 }
 
 /// Returns the published estimate of the MTTF, and the MTTF itself.
@@ -206,11 +206,13 @@ fn change(report: &mut ReportBuilder, application: &Application, seed: u64) -> R
 /// Runs every analysis that the file has data for.
 pub fn gather(loaded: &Loaded<Application>, options: &ReportOptions) -> Result<ReportBuilder> {
     let (application, mut report, seed) = (&loaded.model, ReportBuilder::default(), options.seed);
-    let uncertainty = decision_report::draw(&priors::beliefs_of(loaded), options);
+    let beliefs = priors::beliefs_of(loaded);
+    let uncertainty = decision_report::draw(&beliefs, options);
     let drawn = uncertainty.as_ref().and_then(|own| own.as_ref().ok());
     let mttfs;
     if application.changes.is_some() {
         outlook(&mut report, application, drawn, seed)?;
+        decision_report::plan(&mut report, &beliefs, options)?;
         mttfs = failures(&mut report, application, options, drawn)?;
         decision_report::uncertainty(&mut report, uncertainty, Some(&application.catalog), false)?;
         trade_offs(&mut report, application, Weighting::of_time(std::slice::from_ref(application)))?;
@@ -245,7 +247,7 @@ pub fn gather(loaded: &Loaded<Application>, options: &ReportOptions) -> Result<R
         })?;
     }
     report.sweeps(&loaded.sweeps, |plan| sweep::sweep(application, plan, loaded.variants(plan)))?;
-    report.warnings(&application.name, check::check(&priors::beliefs_of(loaded), &Gate::default())?)?;
+    report.warnings(&application.name, check::check(&beliefs, &Gate::default())?)?;
     if application.changes.is_some() {
         published(&mut report, application, mttfs)?;
     }

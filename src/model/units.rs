@@ -60,6 +60,11 @@ pub fn percent(share: f64) -> String {
     }
 }
 
+/// "7 % to 60 %".
+pub fn percent_range([low, high]: [f64; 2]) -> String {
+    format!("{} to {}", percent(low), percent(high))
+}
+
 /// A probability for a sentence, which never rounds a doubt away nor dwells on it.
 pub fn chance(probability: f64) -> String {
     if probability > 0.9995 { "over 99.9 %".to_owned() } else { percent(probability) }

@@ -2,7 +2,7 @@
 
 use super::simulate::interval;
 use crate::model::application::Application;
-use crate::model::units::{chance, percent, significant, span};
+use crate::model::units::{chance, percent, percent_range, significant, span};
 use crate::report::cell::{Cell, optional, text};
 use crate::report::figures::plot::{Axis, Lines, Series, Stroke};
 use crate::report::section::Section;
@@ -43,7 +43,7 @@ pub fn today(application: &Application) -> String {
 /// How likely and for how long the application will be unprotected.
 pub fn outlook(result: &Forecast, uncertainty: Option<&Uncertainty>) -> String {
     let horizon = span(result.horizon_h);
-    let interval = result.unprotected_interval.map(|[low, high]| format!("{} to {}", percent(low), percent(high)));
+    let interval = result.unprotected_interval.map(percent_range);
     if result.unprotected == 0.0 {
         return match interval.filter(|_| result.unprotected_interval.is_some_and(|[_, high]| high > 0.0)) {
             Some(interval) => format!(

@@ -4,7 +4,7 @@ use itertools::Itertools;
 
 use super::forecast::probability_axis;
 use crate::model::application::Application;
-use crate::model::units::{number, percent, significant, span};
+use crate::model::units::{listed, number, percent, percent_range, significant, span};
 use crate::report::cell::{Cell, text};
 use crate::report::figures::plot::{Axis, Lines, Series, Stroke};
 use crate::report::section::Section;
@@ -61,14 +61,21 @@ fn sharing(best: &PlanOption) -> String {
     )
 }
 
-fn marginal(plan: &Plan, step: &PlanStep) -> String {
-    let (with, without) = (percent(plan.unprotected), percent(step.unprotected_without));
-    let effect = if with == without { format!("still {without}") } else { without };
-    format!(
-        "Beside the other steps, {} buys almost nothing for its cost of {}: without it, the plan gives {effect}.",
-        step.mechanism,
-        number(step.cost)
-    )
+fn marginal(plan: &Plan) -> Option<String> {
+    let steps = plan.steps.iter().filter(|own| own.marginal).collect_vec();
+    let without = listed(&steps.iter().map(|own| percent(own.unprotected_without)).dedup().collect_vec(), "or");
+    let effect = if without == percent(plan.unprotected) { format!("still {without}") } else { without };
+    let costs = listed(&steps.iter().map(|own| number(own.cost)).collect_vec(), "and");
+    let names = listed(&steps.iter().map(|own| &own.mechanism).collect_vec(), "and");
+    match steps.len() {
+        0 => None,
+        1 => Some(format!(
+            "Beside the other steps, {names} buys almost nothing for its cost of {costs}: without it, the plan gives {effect}."
+        )),
+        _ => Some(format!(
+            "Beside the other steps, each of {names} buys almost nothing for its cost ({costs}): without one, the plan gives {effect}."
+        )),
+    }
 }
 
 fn curve(section: &mut Section, application: &Application, plan: &Plan) {
@@ -102,8 +109,12 @@ pub fn plan(application: &Application, plan: &Plan) -> Section {
     section.notes = plan.notes.clone();
     section.say(headline(plan));
     section.headline.extend((plan.baseline > 0.0).then(|| waiting(plan)));
-    section.headline.extend(plan.if_shared.as_ref().map(sharing));
-    section.headline.extend(plan.steps.iter().filter(|own| own.marginal).map(|own| marginal(plan, own)));
+    section
+        .headline
+        .extend(plan.unprotected_interval.map(|own| format!("The plan's 90 % interval is {}.", percent_range(own))));
+    let is_notable = |own: &&PlanOption| own.unprotected < 0.9 * plan.unprotected || own.cost < plan.cost;
+    section.headline.extend(plan.if_shared.as_ref().filter(is_notable).map(sharing));
+    section.headline.extend(marginal(plan));
     let rows = plan.steps.iter().map(|own| {
         vec![
             text(&own.mechanism),

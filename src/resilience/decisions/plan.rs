@@ -4,8 +4,10 @@ use itertools::Itertools;
 use serde::Serialize;
 
 use super::best_order::{self, Order};
+use super::draws::{Beliefs, Sampling};
 use super::reactive::{Reactive, reactive};
 use super::roadmap::Roadmap;
+use super::spread::{Quantiles, failed_draws};
 use crate::error::Result;
 use crate::model::application::Application;
 use crate::real::difference;
@@ -42,6 +44,9 @@ pub struct Plan {
     pub cost: f64,
     /// The unprotected share with the plan.
     pub unprotected: f64,
+    /// Its 5 % and 95 % points over the draws, if the files have `counts` or ranges.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub unprotected_interval: Option<[f64; 2]>,
     /// The unprotected share if nothing is built.
     pub baseline: f64,
     /// The best plan if each application also used every mechanism that another has, where that is better.
@@ -174,6 +179,7 @@ pub fn plan(applications: &[Application], terms: Terms) -> Result<Plan> {
         steps: steps(&roadmap, best, [baseline, unprotected])?,
         cost: best.cost,
         unprotected,
+        unprotected_interval: None,
         baseline,
         if_shared: best_if_shared(applications, terms)?.filter(|own| difference(unprotected, own.unprotected) > 0.0),
         proven,
@@ -182,4 +188,29 @@ pub fn plan(applications: &[Application], terms: Terms) -> Result<Plan> {
         curve: curve(&roadmap, &best.candidates)?,
         notes,
     })
+}
+
+/// The plan for the stated values, and how the same plan fares in models that are drawn from the beliefs.
+pub fn plan_with_interval(beliefs: &Beliefs<'_>, terms: Terms, draws: u64) -> Result<Plan> {
+    let mut found = plan(beliefs.stated, terms)?;
+    if beliefs.is_certain() || found.steps.is_empty() {
+        return Ok(found);
+    }
+    let roadmap = Roadmap::new(beliefs.stated)?;
+    let place = |step: &PlanStep| roadmap.candidates.iter().position(|own| own.name == step.mechanism);
+    let order = found.steps.iter().filter_map(place).collect_vec();
+    let stages = roadmap.stages(&order)?;
+    let shares = Sampling { draws, seed: terms.seed }.map(|_, random| {
+        let drawn = beliefs.draw(random, &mut Vec::new())?;
+        match beliefs.stated.iter().zip(&drawn).all(|(stated, drawn)| stated.has_same_sets(drawn)) {
+            true => Roadmap::share_of_drawn(&stages, &order, &drawn),
+            false => Roadmap::new(&drawn)?.share(&order),
+        }
+    });
+    let (shares, errors): (Vec<f64>, Vec<_>) = shares.into_iter().partition_result();
+    let spread = Quantiles::new(None, shares.into_iter());
+    found.unprotected_interval = spread.low.get().zip(spread.high.get()).map(Into::into);
+    found.notes.extend(errors.first().map(|first| failed_draws(errors.len(), draws, first)));
+    found.notes.extend(beliefs.stated.iter().filter_map(super::warnings::overruled_estimates).unique());
+    Ok(found)
 }

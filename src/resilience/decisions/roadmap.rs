@@ -43,6 +43,11 @@ pub fn candidates(applications: &[Application]) -> Vec<usize> {
     applications[0].catalog.declared().iter().positions(|own| own.development_time.is_some()).filter(is_new).collect()
 }
 
+/// The hours spent in each term between two times, from those until each.
+fn between(from: &[f64], to: &[f64]) -> Vec<f64> {
+    to.iter().zip(from).map(|(to, from)| to - from).collect()
+}
+
 impl Lane {
     fn new(own: &Application, importance: f64, candidates: &[usize]) -> Result<Self> {
         let application = own.using([&own.in_use[..], candidates].concat());
@@ -133,7 +138,7 @@ impl Roadmap {
 
     /// The unprotected hours of a stage between two such times.
     pub fn hours(&self, stage: &Stage, from: &[f64], to: &[f64]) -> f64 {
-        weighted(&to.iter().zip(from).map(|(to, from)| to - from).collect_vec(), &stage.by_term)
+        weighted(&between(from, to), &stage.by_term)
     }
 
     /// The probability of being unprotected in a stage, at one time.
@@ -169,5 +174,25 @@ impl Roadmap {
         let hours: f64 =
             stages.iter().zip(edges.array_windows()).map(|((_, stage), [from, to])| self.hours(stage, from, to)).sum();
         Ok((hours / self.horizon).min(1.0))
+    }
+
+    /// The same for applications that differ from these in their numbers only, so that the stages keep their sets.
+    pub fn share_of_drawn(stages: &[(f64, Stage)], order: &[usize], drawn: &[Application]) -> Result<f64> {
+        let (places, horizon) = (candidates(drawn), drawn[0].horizon()?);
+        let mut edges = vec![0.0];
+        for candidate in order {
+            let duration = drawn[0].catalog.mechanisms[places[*candidate]].development_time.unwrap_or(0.0);
+            edges.push((edges[edges.len() - 1] + duration).min(horizon));
+        }
+        edges.push(horizon);
+        let mut hours = 0.0;
+        for (lane, (application, importance)) in drawn.iter().zip(importances(drawn)).enumerate() {
+            let course = Course::new(application, None)?;
+            let until = edges.iter().map(|time| course.hours_until(*time)).collect_vec();
+            for ((_, stage), [from, to]) in stages.iter().zip(until.array_windows()) {
+                hours += importance * weighted(&between(from, to), &course.probabilities(&stage.sets[lane]));
+            }
+        }
+        Ok((hours / horizon).min(1.0))
     }
 }

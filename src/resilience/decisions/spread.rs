@@ -6,7 +6,7 @@ use itertools::Itertools;
 use serde::Serialize;
 
 use super::draws::Sampling;
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::named::Named;
 use crate::real::Real;
 use crate::resilience::change::forecast::Forecast;
@@ -135,7 +135,7 @@ impl Outcome {
 
 impl Quantiles {
     /// By the nearest rank, which takes infinite values as they are.
-    fn new(point: Option<f64>, values: impl Iterator<Item = f64>) -> Self {
+    pub(crate) fn new(point: Option<f64>, values: impl Iterator<Item = f64>) -> Self {
         let sorted = values.sorted_by(f64::total_cmp).collect_vec();
         let at =
             |level: f64| sorted.get((level * sorted.len() as f64) as usize).map_or(Real::UNDEFINED, |own| Real(*own));
@@ -189,6 +189,13 @@ fn chances(outcomes: &[Outcome]) -> Vec<StepChance> {
     tied_with.into_iter().map(chance).sorted_by(|a, b| b.probability_best.total_cmp(&a.probability_best)).collect()
 }
 
+pub fn failed_draws(count: usize, draws: u64, first: &Error) -> String {
+    format!(
+        "{count} of the {draws} draws could not be evaluated, and the intervals leave them out. The first: {}",
+        first.reason()
+    )
+}
+
 /// `stated` is the outcome with the files' own values. Fails if no draw is a valid model.
 pub fn summarise(
     sampling: Sampling,
@@ -203,12 +210,7 @@ pub fn summarise(
         if outcomes.is_empty() {
             return Err(first.clone().during("in every draw"));
         }
-        caveats.push(format!(
-            "{} of the {} draws could not be evaluated, and the intervals leave them out. The first: {}",
-            errors.len(),
-            sampling.draws,
-            first.reason()
-        ));
+        caveats.push(failed_draws(errors.len(), sampling.draws, first));
     }
     notes.extend(caveats.iter().cloned());
     let mut figures = Vec::new();

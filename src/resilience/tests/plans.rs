@@ -4,7 +4,9 @@ use itertools::Itertools;
 use proptest::prelude::*;
 
 use super::model::{INTERVAL, Odds, models};
+use crate::Study;
 use crate::model::application::Application;
+use crate::options::PlanOptions;
 use crate::resilience::change::forecast::UnprotectedCourse;
 use crate::resilience::decisions::plan::{Terms, plan};
 use crate::resilience::engine::coherence::Coherence;
@@ -78,4 +80,20 @@ fn a_plan_says_what_sharing_a_mechanism_would_add() {
     // One of the two waits for three tenths of the horizon, unless it takes what the other has.
     assert_close(found.unprotected, 0.15, 1e-9);
     assert_eq!(found.if_shared.map(|own| (own.unprotected, own.cost)), Some((0.0, 0.0)));
+}
+
+#[test]
+fn the_interval_of_a_plan_is_the_same_plan_at_the_ends_of_a_range() {
+    let catalog = "[characteristics]\nDT = ''\n[faults]\nC = ''\n[[mechanisms]]\nname = 'old'\nrequires = 'DT'\ntolerates = ['C']\n\
+                   [[mechanisms]]\nname = 'new'\ntolerates = ['C']\ndevelopment_time = '300 h'";
+    let planned = |lose: f64, more: &str| {
+        let changes =
+            format!("interval = '100 h'\nhorizon = '1000 h'\nparameters.DT = {{ gain = 0.2, lose = {lose} }}");
+        let profile = format!("use = ['old']\n[initial]\nprofile = 'DT, C'\n[changes]\n{changes}\n{more}");
+        shown(shown(Study::from_text(&profile, catalog)).plan(&PlanOptions { runs: 2, ..PlanOptions::default() }))
+    };
+    let found = planned(0.15, "[uncertainty]\n'changes.parameters.DT.lose' = [0.1, 0.2]").unprotected_interval.unwrap();
+    for (end, lose) in found.into_iter().zip([0.1, 0.2]) {
+        assert_close(end, planned(lose, "").unprotected, 0.04);
+    }
 }
