@@ -21,6 +21,8 @@ def layout_faults(page: Page, width: int) -> Iterator[str]:
     page.locator("nav a").last.click()
     if page.evaluate("scrollY") == 0:
         yield "the contents list leads nowhere"
+    for fold in page.locator("details:has(table) > summary").all():
+        fold.click()
     for cell in page.locator("td.why").all()[:2]:
         cell.locator("summary").click()
         if not cell.locator("li").first.is_visible():

@@ -4,7 +4,6 @@ use base64::Engine;
 use base64::engine::general_purpose::STANDARD;
 use itertools::Itertools;
 
-use super::PAGE_ROWS;
 use crate::fingerprint::Fingerprint;
 use crate::report::cell::Cell;
 use crate::report::figures::plot::Figure;
@@ -13,8 +12,12 @@ use crate::report::section::{Document, KeyFigure, Section, Table};
 const STYLE: &str = include_str!("page.css");
 /// Only sorts tables; the page is whole without it.
 const SCRIPT: &str = include_str!("sort.js");
+/// The rows of a table that a page holds, folded or not.
+const PAGE_ROWS: usize = 40;
 /// The profile grid is shown whole up to this many rows.
 const GRID_ROWS: usize = 128;
+/// In a larger grid the reasons are tooltips, since cells that open make a page slow to load.
+const OPENING_CELLS: usize = 600;
 /// A longer table is folded.
 const FOLDED_ROWS: usize = 12;
 const RELOAD: &str = include_str!("reload.js");
@@ -34,12 +37,18 @@ fn each<T: AsRef<str>>(opening: &str, closing: &str, texts: impl IntoIterator<It
         .join("")
 }
 
-fn cell(cell: &Cell) -> String {
+fn cell(cell: &Cell, is_crowded: bool) -> String {
     let shown = escape(&cell.shown());
     match (cell, cell.value()) {
         (Cell::Explained(_, reasons, colour), _) => {
             let style = colour
                 .map_or(String::new(), |colour| format!(" style=\"background:#{:06x}\"", colour.lightened(0.72).0));
+            if is_crowded {
+                return format!(
+                    "<td{style} title=\"{}\">{shown}</td>",
+                    reasons.iter().map(|own| escape(own)).join("&#10;")
+                );
+            }
             format!(
                 "<td class=\"why\"{style}><details><summary>{shown}</summary><ul>{}</ul></details></td>",
                 each("li", "li", reasons)
@@ -70,7 +79,9 @@ fn table(table: &Table) -> String {
         )
     };
     let (title, header) = (escape(&table.title), table.columns.iter().enumerate().map(heading).join(""));
-    let body = rows.iter().map(|row| format!("<tr>{}</tr>\n", row.iter().map(cell).join(""))).join("");
+    let is_crowded = rows.len() * table.columns.len() > OPENING_CELLS;
+    let body =
+        rows.iter().map(|row| format!("<tr>{}</tr>\n", row.iter().map(|own| cell(own, is_crowded)).join(""))).join("");
     let (opening, closing) = match table.rows.len() > FOLDED_ROWS {
         true => {
             (format!("<details class=\"fold\"><summary>{title} ({} rows)</summary>", table.rows.len()), "</details>\n")

@@ -2,9 +2,12 @@
 
 use itertools::Itertools;
 
-use super::PAGE_ROWS;
 use crate::report::cell::Cell;
 use crate::report::section::{Document, Section, Table};
+
+/// Markdown cannot fold a table, so a report shows only its start, unless little more would show it whole.
+const SHOWN_ROWS: usize = 12;
+const WHOLE_ROWS: usize = 24;
 
 pub fn escape(text: &str) -> String {
     let mut escaped = String::new();
@@ -64,7 +67,11 @@ pub fn document(document: &Document, extension: &str) -> String {
             )
         }));
         parts.extend(paragraphs(&section.remarks));
-        parts.extend(section.shown_tables().map(|own| table(own, PAGE_ROWS)));
+        parts.extend(
+            section
+                .shown_tables()
+                .map(|own| table(own, if own.rows.len() > WHOLE_ROWS { SHOWN_ROWS } else { WHOLE_ROWS })),
+        );
     }
     parts.extend(["## Provenance\n".to_owned(), list(&document.provenance)]);
     parts.join("\n")

@@ -7,6 +7,3 @@ pub mod latex;
 mod latex_text;
 pub mod markdown;
 pub mod text;
-
-/// Rows of a table on a page of the report.
-const PAGE_ROWS: usize = 40;
