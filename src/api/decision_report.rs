@@ -3,7 +3,6 @@
 use super::options::ReportOptions;
 use super::report::ReportBuilder;
 use crate::error::Result;
-use crate::model::application::Application;
 use crate::model::catalog::Catalog;
 use crate::model::units::{number, percent, percent_range, span};
 use crate::report::sections;

@@ -115,6 +115,7 @@ pub fn gather(beliefs: &Beliefs<'_>, options: &ReportOptions) -> Result<ReportBu
     let pooled = Application { changes: None, ..Application::pooled(applications) };
     report.add("ratio", "Coverage", ratio::ratio(&pooled, all), |result| {
         let mut section = coverage::with_mechanisms(coverage::ratio(result, None), &pooled);
+        section.figures.clear();
         section.say("That is with every mechanism that any of the applications uses.");
         section
     })?;

@@ -67,7 +67,7 @@ pub fn percent_range([low, high]: [f64; 2]) -> String {
 
 /// A probability for a sentence, which never rounds a doubt away nor dwells on it.
 pub fn chance(probability: f64) -> String {
-    if probability > 0.9995 { "over 99.9 %".to_owned() } else { percent(probability) }
+    if probability > 0.999 { "over 99.9 %".to_owned() } else { percent(probability) }
 }
 
 /// Leading nines beyond the first. Within rounding of 1 there are none to show.

@@ -310,8 +310,9 @@ impl Canvas {
     pub fn legend(&mut self, entries: &[(Swatch, String)]) {
         let (pen, mut x) = (Pen::new(INK), f64::INFINITY);
         for (swatch, label) in entries {
-            let label = pen.wrap(label, self.width - 2.0 * MARGIN - 30.0, 1).concat();
-            if x + 28.0 + pen.width(&label) > self.right() {
+            let lines = pen.wrap(label, self.width - 2.0 * MARGIN - 30.0, 3);
+            let width = if lines.len() > 1 { self.width } else { pen.widest(&lines) };
+            if x + 28.0 + width > self.right() {
                 (x, self.bottom) = (MARGIN, self.bottom + LINE_HEIGHT + if x.is_finite() { 3.0 } else { 8.0 });
             }
             let y = self.bottom - LINE_HEIGHT / 2.0;
@@ -321,8 +322,11 @@ impl Canvas {
                 Swatch::Dashes(colour, pattern) => self.patterned(&[(x - 2.0, y), (x + 24.0, y)], colour, 1.8, pattern),
                 Swatch::Mark(colour, shape) => self.mark((x + 15.0, y), colour, shape),
             }
-            self.text((x + 28.0, y), &label, pen);
-            x += 42.0 + pen.width(&label);
+            for (index, line) in lines.iter().enumerate() {
+                self.text((x + 28.0, y + index as f64 * LINE_HEIGHT), line, pen);
+            }
+            self.bottom += lines.len().saturating_sub(1) as f64 * LINE_HEIGHT;
+            x += 42.0 + width;
         }
     }
 

@@ -52,9 +52,12 @@ pub fn draw(canvas: &mut Canvas, lines: &Lines, height: f64) {
         .iter()
         .for_each(|(share, text)| canvas.text((left - 7.0, bottom - share * height), text, muted.right()));
     if let Some((at, name)) = lines.marker.as_ref().and_then(|(at, name)| Some((x(*at)?, name))) {
+        // The name goes to the end of the marker that is further from the lines.
+        let nearest = lines.points().filter_map(place).min_by(|a, b| (a.0 - at).abs().total_cmp(&(b.0 - at).abs()));
+        let level = if nearest.is_some_and(|own| own.1 < (top + bottom) / 2.0) { bottom - 10.0 } else { top + 8.0 };
         canvas.dashes(&[(at, top), (at, bottom)], MUTED, 1.0);
         let (offset, pen) = if at < (left + right) / 2.0 { (4.0, muted) } else { (-4.0, muted.right()) };
-        canvas.text_if_room((at + offset, top + 8.0), name, pen, (left, right));
+        canvas.text_if_room((at + offset, level), name, pen, (left, right));
     }
     let (styled, frame) = (styled(&lines.series, canvas.is_for_print), [left, top, right, bottom]);
     styled.iter().for_each(|(series, pattern)| draw_series(canvas, series, *pattern, frame, &place));

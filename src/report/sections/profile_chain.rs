@@ -78,10 +78,10 @@ pub fn markov(application: &Application, chain: &ProfileChain) -> Section {
     let when = chain
         .after
         .map_or("in the long run".to_owned(), |events| format!("after {}", counted(events as usize, "event")));
-    // Beyond a dozen parameters a whole profile is too long to read, so it is told by how it differs from the likeliest.
+    // Beyond eight parameters a whole profile is too long to read, so it is told by how it differs from the likeliest.
     let (likeliest, is_long) = (
         &chain.profiles[ranked[0]],
-        application.catalog.parameters.len() > 12 || names[ranked[0]].chars().count() > 110,
+        application.catalog.parameters.len() > 8 || names[ranked[0]].chars().count() > 110,
     );
     let brief = |index: usize| {
         let differing = chain.profiles[index]

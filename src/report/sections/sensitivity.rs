@@ -115,12 +115,13 @@ fn subsets(
         &["Mechanisms", "Cost", "Ratio", "Ratio over all profiles"],
         subsets.iter().rev().map(row),
     );
-    // Subsets with the same ratio would fill the figure, so only the cheapest of each is drawn when they are many.
+    // Subsets with much the same ratio would fill the figure, so only the cheapest of each percent is drawn when they are many.
     let is_crowded = subsets.len() > 20;
-    let drawn = subsets
-        .iter()
-        .dedup_by(|a, b| is_crowded && a.ratio == b.ratio && a.unfiltered_ratio == b.unfiltered_ratio)
-        .collect_vec();
+    let rounded = |subset: &Subset| {
+        [Some(subset.ratio), subset.unfiltered_ratio].map(|own| own.map(|ratio| (100.0 * ratio.0) as u32))
+    };
+    let alike = subsets.chunk_by(|a, b| is_crowded && rounded(a) == rounded(b));
+    let drawn = alike.filter_map(|all| all.iter().min_by(|a, b| a.cost.total_cmp(&b.cost))).collect_vec();
     let bar = |subset: &&Subset| {
         let absent =
             application.declared().map(|own| &own.name).filter(|name| !subset.mechanisms.contains(name)).collect_vec();
@@ -144,7 +145,7 @@ fn subsets(
     section.figure(
         "subsets",
         if is_crowded {
-            "Cheapest subset of mechanisms for each ratio"
+            "Cheapest subset of mechanisms for each percent of the ratio"
         } else {
             "Ratio of each subset of the mechanisms"
         },
