@@ -1,20 +1,22 @@
-"""Seeded models of any size: `generate.py application|slow|vote|mission SIZE FOLDER [--seed N]`."""
+"""Seeded models of any size: `generate.py KIND SIZE FOLDER [--seed N]`."""
 
 import argparse
+import itertools
 import json
 import random
 import re
+from collections.abc import Callable
 from pathlib import Path
 
 
-def application(size: int, folder: Path, seed: int = 1) -> Path:
-    """A profile file and its catalog, with `size` parameters and two mechanisms for every three."""
+def application(size: int, folder: Path, seed: int = 1, mechanisms: int = 0) -> Path:
+    """A profile file and its catalog, with `size` parameters and by default two mechanisms for every three."""
     draw = random.Random(seed)
     faults = [f"F{index}" for index in range(max(2, size // 4))]
     characteristics = [f"A{index}" for index in range(size - len(faults))]
     catalog = ["format = 1", "[characteristics]", *(f'{name} = ""' for name in characteristics)]
     catalog += ["[faults]", *(f'{name} = ""' for name in faults)]
-    for index in range(max(2, size * 2 // 3)):
+    for index in range(mechanisms or max(2, size * 2 // 3)):
         first, second, *others = draw.sample(characteristics, min(draw.randint(2, 4), len(characteristics)))
         requires = " & ".join([f"({first} {draw.choice('&|')} {second})", *others])
         tolerates = sorted(draw.sample(faults, draw.randint((len(faults) + 1) // 2, max(1, len(faults) - 1))))
@@ -36,7 +38,7 @@ def application(size: int, folder: Path, seed: int = 1) -> Path:
 
 
 def slow(size: int, folder: Path, seed: int = 1) -> Path:
-    """The same as a release log gives it: probabilities from 0.001 to 0.05, and one parameter in five with a move at 0."""
+    """The same as a log gives it: probabilities from 0.001 to 0.05, and one parameter in five with a move at 0."""
     draw = random.Random(-seed)
     path = application(size, folder, seed)
 
@@ -49,6 +51,49 @@ def slow(size: int, folder: Path, seed: int = 1) -> Path:
     text = re.sub(r"gain = [\d.]+, lose = [\d.]+", moves, path.read_text())
     text = text.replace("1e-4/h", "1e-5/h").replace("[failures]", '[failures]\nmission_time = "5 year"')
     return write(folder / f"slow-{size}.toml", text.splitlines())
+
+
+def roadmap(size: int, folder: Path, seed: int = 1) -> Path:
+    """An application of 16 parameters that uses two mechanisms, with `size` more to build."""
+    draw, own = random.Random(seed), folder / f"roadmap-{size}"
+    path = application(16, own, seed, mechanisms=size + 2)
+    catalog = path.with_suffix(".catalog.toml")
+    timed = re.sub(
+        r"cost = \d+", lambda cost: f'{cost[0]}\ndevelopment_time = "{draw.randint(2, 20)} week"', catalog.read_text()
+    )
+    write(catalog, timed.splitlines())
+    return write(path, ['use = ["M0", "M1"]', *with_horizon(path)])
+
+
+def services(count: int, folder: Path, seed: int = 1) -> Path:
+    """A folder with `count` applications of 12 parameters and one catalog, each with its own changes and counts."""
+    own = folder / f"services-{count}"
+    for index in range(count):
+        path = application(12, folder / "scratch", seed + index)
+
+        def counted(moves: re.Match[str]) -> str:
+            gains, losses = (max(1, round(20 * float(moves[group]))) for group in (1, 2))
+            counts = [[20 - gains, gains], [losses, 20 - losses]]
+            return f"gain = {gains / 20}, lose = {losses / 20}, counts = {counts}"
+
+        text = re.sub(r"gain = ([\d.]+), lose = ([\d.]+)", counted, "\n".join(with_horizon(path)))
+        write(own / f"service-{index}.toml", [f"criticality = {1 + index % 3}", text])
+    application(12, own, seed).unlink()
+    return own
+
+
+def stack(size: int, folder: Path, seed: int = 1) -> Path:
+    """An application of 24 parameters, whose first `size` mechanisms tolerate one fault each and form a stack."""
+    path = application(24, folder / f"stack-{size}", seed)
+    catalog, faults = path.with_suffix(".catalog.toml"), itertools.cycle(range(6))
+    text = re.sub(r"replicas = .*", "", catalog.read_text())
+    text = re.sub(r"tolerates = .*", lambda _: f'tolerates = ["F{next(faults)}"]', text, count=size)
+    write(catalog, [text, "[[stacks]]", f"of = {json.dumps([f'M{index}' for index in range(size)])}"])
+    return write(path, with_horizon(path))
+
+
+def with_horizon(path: Path) -> list[str]:
+    return path.read_text().replace("[changes]", '[changes]\nhorizon = "5 year"').splitlines()
 
 
 def voting_system(size: int, seed: int) -> list[str]:
@@ -80,7 +125,8 @@ def write(path: Path, lines: list[str]) -> Path:
 
 
 if __name__ == "__main__":
-    kinds = {"application": application, "slow": slow, "vote": vote, "mission": mission}
+    generators = (application, slow, roadmap, services, stack, vote, mission)
+    kinds: dict[str, Callable[[int, Path, int], Path]] = {generator.__name__: generator for generator in generators}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("kind", choices=kinds)
     parser.add_argument("size", type=int)

@@ -1,4 +1,4 @@
-"""What an expert would use in place of aftra: `peers.py cudd|storm|numpy|cpsat FILE` prints a result and its time.
+"""What an expert would use in place of aftra: `peers.py cudd|storm|numpy|scipy|cpsat FILE` gives a result and time.
 
 It reads only the models that generate.py writes, and runs their formulas as Python.
 """
@@ -90,6 +90,19 @@ def masks(names: list[str], texts: list[str]) -> list[Any]:
     return [eval(t.replace("!", "~"), {}, bits) for t in texts]
 
 
+def factors(application: Table, names: list[str]) -> list[Any]:
+    """The transition matrix of each run of four parameters."""
+    import numpy as np
+
+    blocks = []
+    for first in range(0, len(names), 4):
+        block = np.ones((1, 1))
+        for law in (application["changes"]["parameters"][name] for name in names[first : first + 4]):
+            block = np.kron([[1 - law["gain"], law["gain"]], [law["lose"], 1 - law["lose"]]], block)
+        blocks.append(block)
+    return blocks
+
+
 def numpy(path: str) -> Table:
     """The same figure by matrix-free iteration, as an expert would script it."""
     import numpy as np
@@ -102,12 +115,7 @@ def numpy(path: str) -> Table:
     pi = np.ones(1)
     for w in laws:
         pi = np.kron(np.array([w["lose"], w["gain"]]) / (w["lose"] + w["gain"]), pi)
-    blocks = []
-    for i in range(0, len(laws), 4):
-        block = np.ones((1, 1))
-        for w in laws[i : i + 4]:
-            block = np.kron([[1 - w["gain"], w["gain"]], [w["lose"], 1 - w["lose"]]], block)
-        blocks.append(block)
+    blocks = factors(application, names)
 
     def step(v: Any) -> Any:
         for block in blocks:
@@ -127,6 +135,61 @@ def numpy(path: str) -> Table:
         if abs(total.sum() - old) < 1e-12:
             return {"resilience": total.sum(), "seconds": time.perf_counter() - start}
         old = total.sum()
+
+
+def scipy(path: str) -> Table:
+    """The MTTF under change, by matrix-free BiCGSTAB from one change event to the next. Only F0 has replicas."""
+    import numpy as np
+    from scipy.sparse.linalg import LinearOperator, bicgstab
+
+    def number(text: str) -> float:
+        return float(text.replace("/", " ").split()[0])
+
+    application, catalog, characteristics, faults, coherent = load(path)
+    start, names, failures = time.perf_counter(), characteristics + faults, application["failures"]
+    holds = masks(names, [*coherent, " & ".join(f"!{fault}" for fault in faults)])
+    rate = {f: number(failures["rates"][f]) * active for f, active in zip(faults, masks(names, faults), strict=True)}
+    bare, event = sum(rate.values()), 1 / number(application["changes"]["interval"])
+    repair, switch = 1 / number(failures["repair_time"]), 1 / number(application["switch_time"]["default"])
+    choice = np.where(holds[-1], len(holds) - 1, np.vstack(holds).argmax(0))
+    choice[~np.any(holds, 0)] = len(holds)
+    holds.append(choice == len(holds))
+
+    # A row for each configuration and number of live replicas.
+    rows, mechanisms = [], catalog["mechanisms"] + [{}, {}]
+    for index, mechanism in enumerate(mechanisms):
+        copies = mechanism.get("replicas", {}).get("F0", 1)
+        coverage = {f: mechanism.get("coverage", {}).get(f, 1) if mechanism else 0 for f in faults}
+        for live in range(1, copies + 1):
+            failing = sum(rate[f] * (1 - coverage[f]) * (live if f == "F0" else 1) for f in faults)
+            losing = live * rate["F0"] * coverage["F0"] * (copies > 1)
+            rows.append((index, holds[index], failing, losing, repair * (live < copies)))
+    owner, inside, fail, loss, mend = map(np.array, zip(*rows, strict=True))
+    whole, every = np.searchsorted(owner, choice, "right") - 1, np.arange(len(choice))
+    has_lower, mend = np.r_[False, owner[1:] == owner[:-1]][:, None], mend[:, None]
+    leaving, blocks = event + fail + loss + mend, factors(application, names)
+
+    def step(values: Any) -> Any:
+        for block in blocks:
+            values = block @ values.reshape(len(rows), -1, len(block)).transpose(0, 2, 1)
+        return values.reshape(inside.shape)
+
+    def spread(values: Any) -> Any:
+        hours = np.zeros(inside.shape)
+        hours[inside] = values
+        return hours
+
+    def defect(values: Any) -> Any:
+        hours = spread(values)
+        after = step(np.where(inside, hours, hours[whole, every] * switch / (switch + bare)))
+        moved = loss * has_lower * np.roll(hours, 1, 0) + mend * np.roll(hours, -1, 0) + event * after
+        return (hours - moved / leaving)[inside]
+
+    gains = ((1 + event * step(~inside / (switch + bare))) / leaving)[inside]
+    solution, failed = bicgstab(LinearOperator((len(gains),) * 2, defect), gains, rtol=1e-9, maxiter=5000)
+    assert not failed
+    first = sum(1 << names.index(name) for name in application["initial"]["profile"].split(", "))
+    return {"mttf_h": float(spread(solution)[whole[first], first]), "seconds": time.perf_counter() - start}
 
 
 def cpsat(path: str) -> Table:
