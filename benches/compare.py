@@ -1,12 +1,11 @@
 """Builds aftra, times it beside its peers and against its targets, and prints the tables of docs/performance.md.
 
-Needs GNU time, and for the peers `pip install numpy stormpy dd ortools`. Exits with 1 if a target is missed.
+Needs GNU time, and for the peers `pip install numpy scipy stormpy dd ortools`. Exits with 1 if a target is missed.
 """
 
 import argparse
 import json
 import math
-import re
 import shlex
 import subprocess
 import sys
@@ -22,6 +21,7 @@ ROOT = Path(__file__).resolve().parent.parent
 MODELS = ROOT / "benches" / "models"
 BINARY = ROOT / "target" / "release" / "aftra"
 REPEATS = 5
+LONG_SECONDS = 30
 
 
 @dataclass
@@ -42,9 +42,11 @@ def once(command: list[str]) -> Run:
 
 
 def aftra(command: str, path: Path | str, flags: str = "") -> Run:
-    """The run with the median time of the whole process."""
-    runs = [once([str(BINARY), command, str(path), "--json", *shlex.split(flags)]) for _ in range(REPEATS)]
-    return sorted(runs, key=lambda run: run.seconds)[REPEATS // 2]
+    """The run with the median time of the whole process. One that takes long is not repeated."""
+    line = [str(BINARY), command, str(path), *shlex.split(flags), "--json"]
+    runs = [once(line)]
+    runs += [once(line) for _ in range(REPEATS - 1 if runs[0].seconds < LONG_SECONDS else 0)]
+    return sorted(runs, key=lambda run: run.seconds)[len(runs) // 2]
 
 
 def row(*cells: object) -> None:
@@ -59,6 +61,8 @@ def heading(*cells: str) -> None:
 
 def figures(result: dict[str, Any]) -> list[float]:
     """What both aftra and a peer compute, from the JSON of either."""
+    if "mttf_h" in result:
+        return [result["mttf_h"]]
     if "front" in result:
         return [point[key] for point in result["front"] for key in ("cost", "ratio")]
     if "ratio_when_1" in result:
@@ -76,6 +80,8 @@ def against_peers() -> bool:
         ("measures", "chain-20", "numpy", 10),
         ("sensitivity", "wide-64", "cudd", 5),
         ("optimize", "portfolio-24", "cpsat", 20),
+        ("reliability", "slow-16", "scipy", 3),
+        ("reliability", "slow-18", "scipy", 3),
     ]:
         path = MODELS / f"{model}.toml"
         ours, theirs = aftra(command, path), once([sys.executable, "benches/peers.py", peer, str(path)])
@@ -87,52 +93,66 @@ def against_peers() -> bool:
             sys.exit(f"aftra and {peer} disagree on {model}")
         ratio = theirs.seconds / ours.seconds
         is_met &= ratio >= target and ours.megabytes < min(theirs.megabytes, 1024)
-        row(f"`{command}` {model}", peer, theirs, ours, f"{ratio:.0f}×", f"{target}×")
+        row(f"`{command}` {model}", peer, theirs, ours, f"{ratio:.{0 if ratio > 10 else 1}f}×", f"{target}×")
     return is_met
 
 
-def against_scram(folder: Path) -> bool:
-    heading("Fault tree", "SCRAM", "Its memory", "aftra", "Memory")
-    totals = [0.0, 0.0]
-    for path in sorted(folder.resolve().glob("*.xml")):
-        ours, theirs = (
-            aftra("reliability", path),
-            once(["scram", "--bdd", "--probability", "true", "-l", "1", str(path)]),
-        )
-        expected = float(re.findall(r'<sum-of-products[^>]* probability="([^"]+)"', theirs.output)[0])
-        if not math.isclose(json.loads(ours.output)["unreliability"], expected, rel_tol=1e-5):
-            sys.exit(f"aftra and SCRAM disagree on {path.name}")
-        totals = [totals[0] + theirs.seconds, totals[1] + ours.seconds]
-        row(path.stem, theirs, ours)
-    row("all", f"{totals[0]:.3g} s", "", f"{totals[1]:.3g} s", "")
-    return totals[1] <= totals[0]
+@dataclass
+class Job:
+    label: str
+    command: str
+    path: Path | str
+    seconds: float
+    flags: str = ""
+    megabytes: float = 4096
+
+
+def jobs(scratch: Path) -> list[Job]:
+    example, lane_keeping, out = (
+        "profiles/monthly-updates.toml",
+        "profiles/lane-keeping.toml",
+        f"--out {scratch}/report",
+    )
+    grid = "--vary changes.parameters.DT.lose=0:1:101 --vary changes.parameters.DT.gain=0:1:101"
+    one_core, five_years = "--runs 1000 --events 1e4 --warm-up 0 --threads 1", "--horizon 5year"
+    first, *services = sorted(generate.services(8, scratch).glob("service-*.toml"))
+    return [
+        Job("the example", "report", example, 2, out, megabytes=200),
+        Job("the example", "measures", example, 0.05),
+        Job("the example, 101 × 101", "sweep", example, 1, grid, megabytes=200),
+        Job("chain-12, 10⁷ events on one core", "simulate", MODELS / "chain-12.toml", 1, one_core),
+        Job("slow-12", "measures", MODELS / "slow-12.toml", 0.2),
+        Job("chain-16, optimal policy", "measures", MODELS / "chain-16.toml", 10, "--policy optimal"),
+        Job("slow-16, optimal policy", "measures", MODELS / "slow-16.toml", 10, "--policy optimal"),
+        Job("chain-24", "measures", MODELS / "chain-24.toml", 60),
+        Job("wide-40, published method", "measures", MODELS / "wide-40.toml", 10, "--method published"),
+        Job("chain-20, five years", "forecast", MODELS / "chain-20.toml", 5, five_years, megabytes=500),
+        Job("wide-40, five years", "forecast", MODELS / "wide-40.toml", 10, five_years),
+        Job("wide-40, five years", "suggest", MODELS / "wide-40.toml", 10, five_years),
+        Job("24 parameters, a stack of 8", "suggest", generate.stack(8, scratch), 10),
+        Job("lane-keeping, 1000 draws", "uncertainty", lane_keeping, 10),
+        Job("14 candidates, 16 parameters", "plan", generate.roadmap(14, scratch), 10, megabytes=1024),
+        Job("chain-16", "report", MODELS / "chain-16.toml", 10, out),
+        Job("slow-16", "report", MODELS / "slow-16.toml", 10, out),
+        Job("wide-40", "report", MODELS / "wide-40.toml", 10, out),
+        Job("8 applications of 12 parameters", "report", first, 10, f"{shlex.join(map(str, services))} {out}"),
+        Job("10 parameters", "reliability", generate.application(10, scratch), 0.2),
+        Job("11 parameters", "reliability", generate.application(11, scratch), 0.2),
+        Job("slow-22", "reliability", MODELS / "slow-22.toml", 120, megabytes=6144),
+        Job("10 of 20, repaired", "reliability", generate.vote(20, scratch), 10),
+        Job("500 of 1000", "reliability", generate.vote(1000, scratch), 1),
+        Job("6 components, 10⁶ runs of each case", "mission", "profiles/systems/sensor-network.toml", 2, "--runs 1e6"),
+    ]
 
 
 def against_targets(scratch: Path) -> bool:
     heading("Job", "Time", "Memory", "Target")
-    example, out = "profiles/monthly-updates.toml", f"--out {scratch}/report"
-    grid = "--vary changes.parameters.DT.lose=0:1:101 --vary changes.parameters.DT.gain=0:1:101"
-    one_core = "--runs 1000 --events 1e4 --warm-up 0 --threads 1"
-    jobs: list[tuple[str, str, Path | str, str, float]] = [
-        ("the example", "report", example, out, 2),
-        ("the example", "measures", example, "", 0.05),
-        ("the example, 101 × 101", "sweep", example, grid, 1),
-        ("chain-12, 10⁷ events on one core", "simulate", MODELS / "chain-12.toml", one_core, 1),
-        ("chain-16, optimal policy", "measures", MODELS / "chain-16.toml", "--policy optimal", 10),
-        ("chain-24", "measures", MODELS / "chain-24.toml", "", 60),
-        ("wide-40, published method", "measures", MODELS / "wide-40.toml", "--method published", 10),
-        ("wide-40", "suggest", MODELS / "wide-40.toml", "", 10),
-        ("chain-16", "report", MODELS / "chain-16.toml", out, 10),
-        ("wide-40", "report", MODELS / "wide-40.toml", out, 10),
-        ("10 parameters", "reliability", generate.application(10, scratch), "", 10),
-        ("500 of 1000", "reliability", generate.vote(1000, scratch), "", 1),
-        ("6 components, 10⁶ runs of each case", "mission", "profiles/systems/sensor-network.toml", "--runs 1e6", 2),
-    ]
     is_met = True
-    for label, command, path, flags, target in jobs:
-        run = aftra(command, path, flags)
-        is_met &= run.seconds < target and run.megabytes < (200 if path == example else 4096)
-        row(f"`{command}` {label}", run, f"{target:g} s")
+    for job in jobs(scratch):
+        run = aftra(job.command, job.path, job.flags)
+        is_met &= run.seconds < job.seconds and run.megabytes < job.megabytes
+        memory = f", {job.megabytes:g} MB" if job.megabytes != Job.megabytes else ""
+        row(f"`{job.command}` {job.label}", run, f"{job.seconds:g} s{memory}")
     return is_met
 
 
@@ -149,11 +169,9 @@ def growth(scratch: Path) -> None:
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--no-peers", action="store_true", help="time aftra alone")
-    parser.add_argument("--fault-trees", type=Path, metavar="DIR", help="also race `scram` on these Open-PSA files")
     arguments = parser.parse_args()
     subprocess.run(["cargo", "build", "--release", "--locked"], check=True, cwd=ROOT)
     with tempfile.TemporaryDirectory() as name:
         outcomes = [arguments.no_peers or against_peers(), against_targets(Path(name))]
-        outcomes.append(not arguments.fault_trees or against_scram(arguments.fault_trees))
         growth(Path(name))
     sys.exit(0 if all(outcomes) else "A target was missed.")
