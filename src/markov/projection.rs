@@ -19,6 +19,9 @@ const SETTLED: f64 = 1e-7;
 /// One h serves times within this factor of each other.
 const STRETCH: f64 = 12.0;
 
+/// One space serves a probability that grows by up to this factor.
+const MOST_GROWTH: f64 = 3e3;
+
 /// What has become of a chain at one time.
 #[derive(Clone, Copy, Debug)]
 pub struct Survival {
@@ -41,8 +44,11 @@ pub trait Resolvent: Send + Sync {
     fn solve(&self, mean: f64, vector: &[f64], scale: &[f64], tolerance: f64) -> Result<Vec<f64>>;
 }
 
-#[derive(Clone)]
-pub struct Projection {
+/// Pieces for neighbouring ranges of times, each with the time at which it ends. One nearly always serves.
+pub struct Projection(Vec<(f64, Piece)>);
+
+/// The chain on one space.
+struct Piece {
     /// The h of the first vector.
     shift: f64,
     /// (I − shift·Q)⁻¹ on the space, bordered by the absorbing state.
@@ -106,7 +112,7 @@ impl Basis {
     }
 
     /// With H the coordinates and D the h of each step over the first's, (I − shift·Q)⁻¹ = H·(H − (H − I)·D⁻¹)⁻¹.
-    fn projection(&self, shift: f64, start: usize) -> Projection {
+    fn projection(&self, shift: f64, start: usize) -> Piece {
         let size = self.steps.len();
         let coordinates = DMatrix::from_fn(size, size, |row, step| self.steps[step].1.get(row).copied().unwrap_or(0.0));
         let pencil = coordinates.map_with_location(|row, step, value| {
@@ -118,7 +124,7 @@ impl Basis {
         let entry = |index: usize, _| {
             if index < size { self.length * self.scale[start] * self.vectors[index][start] } else { 0.0 }
         };
-        Projection { shift, resolvent, readout: DVector::from_fn(size + 1, entry) }
+        Piece { shift, resolvent, readout: DVector::from_fn(size + 1, entry) }
     }
 }
 
@@ -127,8 +133,29 @@ fn unsettled() -> Error {
 }
 
 impl Projection {
-    /// For the times from `from` to `to`, which should be within a factor of 10,000.
+    /// For the times from `from` to `to`, which should be within a factor of 10,000. Where the probability grows by
+    /// many powers of ten, rounding spoils a space that serves them all, so the range is halved.
     pub fn new(chain: &dyn Resolvent, from: f64, to: f64) -> Result<Self> {
+        match Piece::new(chain, from, to)? {
+            Some(piece) => Ok(Self(vec![(to, piece)])),
+            None if to > 2.0 * from => {
+                let middle = from.sqrt() * to.sqrt();
+                let (mut early, late) = (Self::new(chain, from, middle)?, Self::new(chain, middle, to)?);
+                early.0.extend(late.0);
+                Ok(early)
+            }
+            None => Err(unsettled()),
+        }
+    }
+
+    pub fn at(&self, time: f64) -> Survival {
+        self.0[self.0.partition_point(|(end, _)| *end < time).min(self.0.len() - 1)].1.at(time)
+    }
+}
+
+impl Piece {
+    /// `None` if the probabilities grow too much, or do not settle.
+    fn new(chain: &dyn Resolvent, from: f64, to: f64) -> Result<Option<Self>> {
         let _task = Task::start("following R(t)", 0);
         let edges = spaced(from, to, (to / from).log(STRETCH).ceil().max(1.0) as usize + 1, true);
         let stretch = |&[from, to]: &[f64; 2]| Stretch {
@@ -143,6 +170,9 @@ impl Projection {
         if !first[start].is_normal() {
             return Err(unsettled());
         }
+        if stretches.len() > 1 && chain.first(to)?[start] > MOST_GROWTH * first[start] {
+            return Ok(None);
+        }
         let mut basis = Basis::new(first, start);
         for _ in 0..MOST_VECTORS {
             let aim = stretches.iter().position_max_by(|a, b| a.error.total_cmp(&b.error)).unwrap_or(0);
@@ -154,15 +184,38 @@ impl Projection {
             for (index, own) in stretches.iter_mut().enumerate() {
                 own.observe(&projection, index == aim);
             }
-            let is_finite = stretches.iter().all(|own| own.absorbed.iter().all(|value| value.is_finite()));
-            if stretches.iter().all(|own| own.error <= SETTLED) || is_exact && is_finite {
-                return Ok(projection);
+            if stretches.iter().all(|own| own.error <= SETTLED) {
+                return Ok(Some(projection));
             }
+            // No further solution can show that a complete space has settled, so it is tested instead.
             if is_exact {
-                break;
+                let is_smooth = stretches.iter().flat_map(|own| own.times).all(|time| projection.is_smooth_at(time));
+                return Ok((is_smooth && projection.agrees_with(chain, &edges)?).then_some(projection));
             }
         }
-        Err(unsettled())
+        Ok(None)
+    }
+
+    /// Whether F at a time is the same when it is reached by other steps, as it is unless rounding swamps it.
+    fn is_smooth_at(&self, time: f64) -> bool {
+        let [_, now, after] = self.absorbed(time);
+        (self.absorbed(time * (1.0 + 2_f64.powi(-Self::SQUARINGS)))[1] - after).abs() <= 0.1 * SETTLED * now
+    }
+
+    /// Whether absorption within an exponential time of each mean is as likely as the chain itself says. With R the
+    /// resolvent and s its h, (I − hQ)⁻¹ = R·(R − (R − I)·h/s)⁻¹.
+    fn agrees_with(&self, chain: &dyn Resolvent, means: &[f64]) -> Result<bool> {
+        let (resolvent, size) = (&self.resolvent, self.resolvent.nrows());
+        let absorbing = DVector::from_fn(size, |index, _| f64::from(index == size - 1));
+        for mean in means {
+            let pencil = resolvent - (resolvent - DMatrix::identity(size, size)) * (mean / self.shift);
+            let found = pencil.lu().solve(&absorbing).map(|own| self.readout.dot(&(resolvent * own)));
+            let expected = chain.first(*mean)?[chain.start()];
+            if !found.is_some_and(|own| (own - expected).abs() <= 0.3 * SETTLED * expected) {
+                return Ok(false);
+            }
+        }
+        Ok(true)
     }
 
     const SQUARINGS: i32 = 12;
@@ -185,7 +238,7 @@ impl Projection {
         [&before, &now, &(&step * &now)].map(|vector| self.readout.dot(vector))
     }
 
-    pub fn at(&self, time: f64) -> Survival {
+    fn at(&self, time: f64) -> Survival {
         let [before, now, after] = self.absorbed(time);
         // What is left below this is the projection's error.
         let absorbed = if now > 1.0 - SETTLED { 1.0 } else { now.max(0.0) };
@@ -199,7 +252,7 @@ impl Projection {
 
 impl Stretch {
     /// Only a step that was aimed here can show that the error has fallen, and one such step alone may be luck.
-    fn observe(&mut self, projection: &Projection, was_aimed: bool) {
+    fn observe(&mut self, projection: &Piece, was_aimed: bool) {
         let now = self.times.map(|time| projection.absorbed(time)[1]);
         let changes = now.iter().zip(self.absorbed).map(|(now, before)| ((now - before) / now).abs().min(1.0));
         let change = changes.fold(0.0, f64::max);

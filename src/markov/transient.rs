@@ -152,12 +152,12 @@ impl Transient {
     }
 
     /// Outside the announced times too, with no more solutions: before them as a power of the time, and after them at the
-    /// hazard rate that they end with.
-    pub fn extrapolated(&self, time: f64) -> Result<Survival> {
+    /// hazard rate that they end with. That is mostly rounding once little survives, so it is kept to `least_hazard` or more.
+    pub fn extrapolated(&self, time: f64, least_hazard: f64) -> Result<Survival> {
         match &self.0 {
             Method::Projection(Projected { announced: Some((times, projection)), .. }) if time > *times.end() => {
                 let last = projection.at(*times.end());
-                let kept = (-(last.density / last.surviving).max(0.0) * (time - times.end())).exp();
+                let kept = (-(last.density / last.surviving).max(least_hazard) * (time - times.end())).exp();
                 Ok(Survival {
                     surviving: last.surviving * kept,
                     absorbed: 1.0 - last.surviving * kept,

@@ -94,12 +94,19 @@ struct Exact<'a> {
 }
 
 /// Exact modules, ready for a range of times.
-struct Prepared<'a>(Vec<(&'a Module<'a>, Option<Transient>)>);
+struct Prepared<'a>(Vec<(&'a Module<'a>, Option<Repaired>)>);
+
+struct Repaired {
+    transient: Transient,
+    /// No state is better than the first, so in the end the hazard rate is at least 1/MTTF.
+    mttf: f64,
+}
 
 impl<'a> Prepared<'a> {
     fn new(exact: &[Exact<'a>], from: f64, to: f64) -> Result<Self> {
-        let prepare =
-            |own: &Exact<'a>| Ok((own.module, own.chain.as_ref().map(|chain| chain.transient(from, to)).transpose()?));
+        let repaired =
+            |chain: &RepairChain| chain.transient(from, to).map(|transient| Repaired { transient, mttf: chain.mttf });
+        let prepare = |own: &Exact<'a>| Ok((own.module, own.chain.as_ref().map(repaired).transpose()?));
         exact.par_iter().map(prepare).collect::<Result<_>>().map(Self)
     }
 
@@ -117,7 +124,10 @@ impl<'a> Prepared<'a> {
     fn each_at(&self, time: f64) -> Result<Vec<Survival>> {
         self.0
             .iter()
-            .map(|(module, own)| own.as_ref().map_or_else(|| module.unrepaired(time), |own| own.extrapolated(time)))
+            .map(|(module, own)| {
+                own.as_ref()
+                    .map_or_else(|| module.unrepaired(time), |own| own.transient.extrapolated(time, 1.0 / own.mttf))
+            })
             .collect()
     }
 

@@ -81,3 +81,15 @@ fn a_simulated_bound_is_no_worse_than_without_repair() {
     let either = -(-MISSION / 1e9).exp_m1();
     assert_close(voting(&parts, 1, 0.0).simulated.unwrap().unreliability.high, either * either, 1e-9);
 }
+
+#[test]
+fn a_risk_that_grows_by_ten_powers_of_ten_keeps_its_digits() {
+    for (repaired, others, hours) in [(4, 3, 0.5), (8, 2, 0.01)] {
+        let parts = [
+            vec![format!("rate = '1e-3/h', repair_time = '{hours} h'"); repaired],
+            vec!["rate = '1e-4/h'".to_owned(); others],
+        ];
+        let [mttf, _] = by_counting([repaired, others], repaired, [1e-3, 1.0 / hours, 1e-9]);
+        assert_close(voting(&parts.concat(), repaired, 1e-9).mttf_h, mttf, 1e-6);
+    }
+}

@@ -120,8 +120,8 @@ proptest! {
         let ExplicitChain { chain, start, failed } = shown(ExplicitChain::new(&large.hazards));
         assert_close(shown(large.mttf()), shown(chain.mean_time(start, failed)), 1e-6);
         let [projection, squaring] = [0, usize::MAX].map(|states| Transient::with_threshold(chain.clone(), start, failed, states));
-        let iterated = shown(large.transient(100.0, 1e5));
-        for (time, transient) in [100.0, 3e3, 1e5].into_iter().cartesian_product([&projection, &iterated]) {
+        let iterated = shown(large.transient(10.0, 1e5));
+        for (time, transient) in [10.0, 70.0, 3e3, 2e4, 1e5].into_iter().cartesian_product([&projection, &iterated]) {
             let (found, expected) = (shown(transient.at(time)), squaring.at(time).unwrap());
             assert_close(found.absorbed, expected.absorbed, 1e-6);
             // The density is a difference of F, so its error goes with F / t.
