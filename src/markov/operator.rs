@@ -61,6 +61,11 @@ impl Operator {
         self.composition == Composition::Product && self.factors.iter().all(|factor| factor.min() > 0.0)
     }
 
+    /// The least probability of any move on one axis.
+    pub fn rarest_move(&self) -> f64 {
+        self.factors.iter().flatten().copied().filter(|own| *own > 0.0).fold(1.0, f64::min)
+    }
+
     /// The transitions out of one state.
     pub fn row(&self, state: usize) -> Vec<(usize, f64)> {
         let mut row = Vec::new();

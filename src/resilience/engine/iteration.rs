@@ -24,6 +24,9 @@ use crate::model::application::Configuration;
 /// Events over which τ is bounded.
 const MOST_MEMORY_EVENTS: usize = 12;
 
+/// Two rarer moves make a mode too slow for any residual to show, so only the bound can vouch for such a chain.
+const RAREST_CORRECTED: f64 = 1e-7;
+
 /// One closed class, with the distribution of its profiles.
 struct Class<'a> {
     joint: &'a Joint,
@@ -240,6 +243,9 @@ impl<'a> Shares<'a> {
             krylov::update(&mut residuals, &target, |value, target| target - value);
             if self.is_vouched(&flows, amplification * (residual + ROUNDING), &mut residuals) {
                 return Ok((flows, shares));
+            }
+            if self.class.joint.space.operator.rarest_move() < RAREST_CORRECTED {
+                continue;
             }
             self.add_rounding(&mut residuals, &mut shares);
             let (mut error, wanted) = (vec![0.0; target.len()], 1e-3 * krylov::largest(&residuals));
