@@ -1,5 +1,7 @@
 //! The causes of the unprotected time, and the next steps.
 
+use itertools::Itertools;
+
 use super::suggest::short;
 use crate::model::units::{number, percent, span};
 use crate::report::cell::{Cell, optional, text};
@@ -97,6 +99,7 @@ fn gaps(section: &mut Section, advice: &Advice) {
         .gaps
         .iter()
         .map(|gap| (label(gap), gap.condition.share.0))
+        .sorted_by(|(_, first), (_, second)| second.total_cmp(first))
         .chain(rest.map(|share| ("the rest".to_owned(), share)));
     let bars = shares.map(|(name, share)| Bar::new(name, NEUTRAL, [Cell::Share(share)]));
     if advice.gaps.len() > 1 {
