@@ -18,7 +18,10 @@ const MOST_VECTORS: usize = 100;
 const SETTLED: f64 = 1e-7;
 /// One h serves times within this factor of each other.
 const STRETCH: f64 = 12.0;
-
+/// The middle of those times over h. A shorter h makes each solution cheaper, and the latest time slower to settle.
+const STEPS: f64 = 8.0;
+/// One solution is not believed to leave less than this share of the error.
+const FASTEST_SETTLING: f64 = 0.05;
 /// One space serves a probability that grows by up to this factor.
 const MOST_GROWTH: f64 = 3e3;
 
@@ -159,7 +162,7 @@ impl Piece {
         let _task = Task::start("following R(t)", 0);
         let edges = spaced(from, to, (to / from).log(STRETCH).ceil().max(1.0) as usize + 1, true);
         let stretch = |&[from, to]: &[f64; 2]| Stretch {
-            mean: (from * to).sqrt() / 4.0,
+            mean: (from * to).sqrt() / STEPS,
             times: [from, (from * to).sqrt(), to],
             absorbed: [f64::NAN; 3],
             error: 1.0,
@@ -254,9 +257,14 @@ impl Stretch {
     /// Only a step that was aimed here can show that the error has fallen, and one such step alone may be luck.
     fn observe(&mut self, projection: &Piece, was_aimed: bool) {
         let now = self.times.map(|time| projection.absorbed(time)[1]);
+        // A spurious growing mode overflows at one size of the space and is gone at the next, so it tells nothing.
+        if !now.iter().all(|own| own.abs() < 2.0) {
+            self.error = self.error.max(2.0 * SETTLED);
+            return;
+        }
         let changes = now.iter().zip(self.absorbed).map(|(now, before)| ((now - before) / now).abs().min(1.0));
         let change = changes.fold(0.0, f64::max);
-        self.error = change.max(self.error * if was_aimed { 0.02 } else { 1.0 });
+        self.error = change.max(self.error * if was_aimed { FASTEST_SETTLING } else { 1.0 });
         self.absorbed = now;
     }
 }
