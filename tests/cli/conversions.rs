@@ -142,6 +142,8 @@ fn a_table_of_mechanisms_gives_the_catalog_that_one_would_write() {
     folder.refuses("ratio table.csv", &["is a spreadsheet", "aftra import table.csv"]);
     for (right, wrong, phrase) in [
         ("V + C", "V + c", "row 3, column 4 (`Faults`): `c` is written `C`"),
+        ("V + C", "V + C.", "`C.` is written `C`"),
+        ("V + C", "V + Ｃ", "`Ｃ` is written `C`"),
         ("Cost", "Cots", "did you mean `cost`"),
         ("(weeks)", "", "has no unit"),
     ] {

@@ -66,6 +66,16 @@ fn items(cell: &str) -> impl Iterator<Item = &str> {
         .filter(|item| !is_blank(item))
 }
 
+/// A name without what a slip of typing changes: its case, a final full stop, and full-width letters.
+fn spelling_aside(name: &str) -> String {
+    const FULL_WIDTH_OFFSET: u32 = 'Ａ' as u32 - 'A' as u32;
+    let narrow = |sign: char| match sign {
+        '！'..='～' => char::from_u32(sign as u32 - FULL_WIDTH_OFFSET).unwrap_or(sign),
+        _ => sign,
+    };
+    name.chars().map(narrow).collect::<String>().trim_end_matches(['.', '。']).to_lowercase()
+}
+
 /// The parameters of one kind, in the order in which they are first named.
 #[derive(Default)]
 struct Names(RefCell<Vec<Parameter>>);
@@ -73,7 +83,7 @@ struct Names(RefCell<Vec<Parameter>>);
 impl Names {
     fn index(&self, name: &str) -> Result<usize, Problem> {
         let (name, mut known) = (checked_name(name)?, self.0.borrow_mut());
-        match known.iter().position(|own| own.name.to_lowercase() == name.to_lowercase()) {
+        match known.iter().position(|own| spelling_aside(&own.name) == spelling_aside(name)) {
             Some(index) if known[index].name == name => Ok(index),
             Some(index) => {
                 Err(Problem::new(format!("`{name}` is written `{}` above", known[index].name), "spell it one way"))
