@@ -1,6 +1,6 @@
 //! Seeded parallel runs and 95 % confidence intervals, for every simulation and fit.
 
-use rand::SeedableRng;
+use rand::{RngExt, SeedableRng};
 use rand_xoshiro::Xoshiro256PlusPlus;
 use rayon::prelude::*;
 use serde::Serialize;
@@ -11,6 +11,11 @@ use crate::real::Real;
 
 /// A generator whose stream is the same on every platform and in every release.
 pub type Random = Xoshiro256PlusPlus;
+
+/// A draw from the exponential law of mean 1.
+pub fn exponential(random: &mut Random) -> f64 {
+    -(1.0 - random.random::<f64>()).ln()
+}
 
 /// The probability outside the interval on each side.
 const TAIL: f64 = 0.025;

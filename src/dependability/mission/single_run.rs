@@ -11,7 +11,7 @@ use crate::limits;
 use crate::model::law::Law;
 use crate::model::mission::{Arrival, Mission, Regeneration, Remedy, Shock, State};
 use crate::model::system::Part;
-use crate::statistics::Random;
+use crate::statistics::{Random, exponential};
 
 /// What a case of the mission includes, with tables for speed.
 pub struct Setting<'a> {
@@ -169,10 +169,6 @@ impl<'a> Run<'a> {
         self.random.random()
     }
 
-    fn exponential(&mut self) -> f64 {
-        -(1.0 - self.uniform()).ln()
-    }
-
     fn schedule(&mut self, time: f64, event: Event, index: usize) {
         if time < self.setting.length {
             let (rank, stamp) = match event {
@@ -198,7 +194,7 @@ impl<'a> Run<'a> {
         let time = match self.setting.shocks[shock].arrival {
             Arrival::Once(probability) if is_first => self.uniform() / probability * self.setting.length,
             Arrival::Once(_) => f64::INFINITY,
-            Arrival::Rate(rate) => self.now + self.exponential() / rate,
+            Arrival::Rate(rate) => self.now + exponential(self.random) / rate,
         };
         self.schedule(time, Event::Shock, shock);
     }
@@ -222,7 +218,7 @@ impl<'a> Run<'a> {
         let factor = self.duty(component).1
             * if is_deteriorated { self.setting.mission.components[component].deteriorated_factor } else { 1.0 };
         for law in &self.setting.parts[component].laws {
-            let hazard = law.cumulative_hazard(self.now - born) + self.exponential() / factor;
+            let hazard = law.cumulative_hazard(self.now - born) + exponential(self.random) / factor;
             self.schedule(born + law.time_of(hazard), Event::Failure, component);
         }
     }
@@ -358,7 +354,7 @@ impl<'a> Run<'a> {
         let duration = if let Law::Fixed { duration } = regeneration.time {
             duration
         } else {
-            regeneration.time.time_of(self.exponential())
+            regeneration.time.time_of(exponential(self.random))
         };
         self.schedule(self.now + duration, Event::TaskEnds, component);
     }

@@ -6,7 +6,7 @@ use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
 use itertools::Itertools;
-use rand::{RngExt, SeedableRng};
+use rand::SeedableRng;
 
 use super::series::Module;
 use crate::dependability::blocks::lifetimes::Lifetime;
@@ -15,7 +15,7 @@ use crate::markov::transient::Survival;
 use crate::model::law::Law;
 use crate::model::units::YEAR;
 use crate::progress::Task;
-use crate::statistics::{Random, run_batches};
+use crate::statistics::{Random, exponential, run_batches};
 
 /// For the runs behind one figure, in steps of a few nanoseconds.
 const WORK: usize = 150_000_000;
@@ -24,10 +24,6 @@ const EVENT_WORK: usize = 25;
 const PILOT_RUNS: usize = 16;
 const FEWEST_RUNS: usize = 100;
 const MOST_RUNS: usize = 1_000_000;
-
-fn exponential(random: &mut Random) -> f64 {
-    -(1.0 - random.random::<f64>()).ln()
-}
 
 /// A law that is known only by its survival: (time, cumulative hazard) at times a factor of 2^¼ apart.
 pub struct Tabulated(Vec<(f64, f64)>);

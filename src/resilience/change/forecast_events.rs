@@ -4,7 +4,6 @@
 //! Σ P(more than k events by t) × (the mean at event k + 1). On a chain too large for that, they are simulated.
 
 use itertools::Itertools;
-use rand::RngExt;
 use serde::Serialize;
 
 use super::policy;
@@ -18,7 +17,7 @@ use crate::resilience::engine::configuration_chain::Joint;
 use crate::resilience::engine::course::NEGLIGIBLE;
 use crate::resilience::engine::joint_operator::Forward;
 use crate::resilience::engine::random_walk::Walker;
-use crate::statistics::{Estimate, Quotient, Random, run_batches};
+use crate::statistics::{Estimate, Quotient, Random, exponential, run_batches};
 
 /// Events × entries of the vectors, which is about half a minute.
 const MOST_WORK: f64 = 1e10;
@@ -165,7 +164,7 @@ impl Life {
             if configuration == walker.none() {
                 life.first_unprotected.get_or_insert(now);
             }
-            now -= interval * (1.0 - random.random::<f64>()).ln();
+            now += interval * exponential(random);
             if now > horizon {
                 return life;
             }

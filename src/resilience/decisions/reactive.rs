@@ -1,7 +1,6 @@
 //! The alternative to a plan: build a mechanism only when caught without one.
 
 use itertools::Itertools;
-use rand::RngExt;
 use serde::Serialize;
 
 use super::roadmap::{Lane, Roadmap};
@@ -10,7 +9,7 @@ use crate::logic::Membership;
 use crate::progress::Task;
 use crate::resilience::engine::coherence::Members;
 use crate::resilience::engine::random_walk::Walker;
-use crate::statistics::{Estimate, Quotient, Random, run_batches};
+use crate::statistics::{Estimate, Quotient, Random, exponential, run_batches};
 
 /// Building only when caught, by simulation. Each figure has its 95 % interval of sampling.
 #[derive(Clone, Debug, Serialize)]
@@ -39,7 +38,7 @@ impl Player<'_> {
     }
 
     fn wait(&self, random: &mut Random) -> f64 {
-        -self.interval * (1.0 - random.random::<f64>()).ln()
+        self.interval * exponential(random)
     }
 }
 

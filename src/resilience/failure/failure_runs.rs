@@ -6,7 +6,6 @@
 use std::collections::HashMap;
 
 use itertools::Itertools;
-use rand::RngExt;
 use serde::Serialize;
 
 use super::fault_rates::FaultRates;
@@ -18,7 +17,7 @@ use crate::model::catalog::Mechanism;
 use crate::progress::Task;
 use crate::resilience::change::policy;
 use crate::resilience::engine::random_walk::Walker;
-use crate::statistics::{Estimate, Quotient, Random, run_batches};
+use crate::statistics::{Estimate, Quotient, Random, exponential, run_batches};
 
 const RUNS: f64 = 100_000.0;
 /// Over a long mission there are fewer runs, so as to play about this many events.
@@ -88,7 +87,7 @@ fn play(
     let (mut rates, mut since, mut now) = (rates_of(configuration, &application.initial), 0.0, 0.0);
     service.install(rates, 0.0);
     loop {
-        now -= interval * (1.0 - random.random::<f64>()).ln();
+        now += interval * exponential(random);
         if now >= mission {
             service.serve(rates, (mission - since).max(0.0));
             return service.failed();
@@ -108,8 +107,7 @@ fn play(
             {
                 service.install(rates, service.failed_with(failures.unchecked));
             }
-            let switch =
-                (-walker.switch_time(configuration, next) * (1.0 - random.random::<f64>()).ln()).min(mission - now);
+            let switch = (walker.switch_time(configuration, next) * exponential(random)).min(mission - now);
             service.install(
                 next_rates,
                 service.failed_with(-(-rates_of(walker.none(), &profile).direct * switch).exp_m1()),
