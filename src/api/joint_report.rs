@@ -5,7 +5,6 @@ use rayon::prelude::*;
 use super::decision_report;
 use super::options::ReportOptions;
 use super::report::ReportBuilder;
-use super::study_report::SEARCH_WORK;
 use crate::error::Result;
 use crate::model::application::Application;
 use crate::model::formula::Formula;
@@ -19,7 +18,7 @@ use crate::resilience::coverage::ratio;
 use crate::resilience::decisions::advice;
 use crate::resilience::decisions::check::{self, Gate};
 use crate::resilience::decisions::draws::Beliefs;
-use crate::resilience::decisions::optimize::{self, Goal, Stop};
+use crate::resilience::decisions::optimize::{self, Goal};
 use crate::resilience::decisions::spread::Uncertainty;
 use crate::resilience::decisions::suggest::JointSuggestions;
 use crate::resilience::engine::coherence::Coherence;
@@ -95,11 +94,7 @@ pub fn gather(beliefs: &Beliefs<'_>, options: &ReportOptions) -> Result<ReportBu
         report.find("reliability", "Failures under change", 1, results, side_by_side::failures)?;
     }
     let weights = if all_change { Weighting::of_time(applications) } else { Weighting::Uniform };
-    let front = optimize::optimize(
-        applications,
-        all,
-        Goal { budget: None, target: None, weights, stop: Stop::After(SEARCH_WORK) },
-    );
+    let front = optimize::optimize(applications, all, Goal::quick_front(weights));
     report.add("optimize", "Cost against coverage", front, |result| {
         sections::optimize::optimization(result, all_change)
     })?;

@@ -18,7 +18,7 @@ use crate::resilience::change::simulate::{self, SimulationPlan};
 use crate::resilience::change::{profile_chain, scenario};
 use crate::resilience::coverage::{explain, ratio, sensitivity};
 use crate::resilience::decisions::check::{self, Gate};
-use crate::resilience::decisions::optimize::{self, Goal, Stop};
+use crate::resilience::decisions::optimize::{self, Goal};
 use crate::resilience::decisions::spread::Uncertainty;
 use crate::resilience::decisions::suggest::Suggestions;
 use crate::resilience::decisions::sweep::{self};
@@ -28,8 +28,7 @@ use crate::resilience::engine::weighting::Weighting;
 use crate::resilience::failure::fragility::Window;
 use crate::resilience::failure::reliability;
 
-/// A report stays quick: past these sizes it leaves the search, the subsets or the other policies to their commands.
-pub const SEARCH_WORK: usize = 60_000_000;
+/// A report stays quick: past these sizes it leaves the subsets or the other policies to their commands.
 const SUBSET_MECHANISMS: usize = 10;
 const COMPARED_PROFILES: f64 = 300_000.0;
 
@@ -63,13 +62,7 @@ fn counting(report: &mut ReportBuilder, application: &Application) -> Result<Opt
 fn trade_offs(report: &mut ReportBuilder, application: &Application, weights: Weighting) -> Result<()> {
     let (all, with_subsets) = (&Formula::TRUE, application.declared().count() <= SUBSET_MECHANISMS);
     let sensitivity = |weights| sensitivity::sensitivity(application, all, with_subsets, weights);
-    let front = |weights| {
-        optimize::optimize(
-            std::slice::from_ref(application),
-            all,
-            Goal { budget: None, target: None, weights, stop: Stop::After(SEARCH_WORK) },
-        )
-    };
+    let front = |weights| optimize::optimize(std::slice::from_ref(application), all, Goal::quick_front(weights));
     let both = |weights| (sensitivity(weights), front(weights));
     let ((shown, best), by_count) =
         rayon::join(|| both(weights), || (weights != Weighting::Uniform).then(|| both(Weighting::Uniform)));

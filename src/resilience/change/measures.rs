@@ -150,6 +150,11 @@ impl SystemMeasures {
         })
     }
 
+    /// The same from the chain under the application's own policy.
+    pub(crate) fn solve(application: &Application, coherence: &Coherence) -> Result<Self> {
+        Self::exact(application, &exact_flows(application, coherence, application.policy)?.0)
+    }
+
     fn published(configurations: &[ConfigurationMeasures]) -> Self {
         let weighted = |configuration: &ConfigurationMeasures, time: Real| {
             Real(configuration.probability.0 * time.0).get().unwrap_or(0.0)

@@ -8,7 +8,7 @@ use crate::error::{Result, within_reach};
 use crate::model::application::{Application, ChangeModel, Changes};
 use crate::progress::Task;
 use crate::real::Real;
-use crate::resilience::change::measures::{SystemMeasures, exact_flows};
+use crate::resilience::change::measures::SystemMeasures;
 use crate::resilience::change::policy;
 use crate::resilience::engine::adjoint;
 use crate::resilience::engine::coherence::Coherence;
@@ -160,7 +160,7 @@ fn of_mtti(application: &Application, coherence: &Coherence, moves: &[Move], row
         }
     }
     let mtti = |varied: &Application| {
-        let system = SystemMeasures::exact(varied, &exact_flows(varied, coherence, application.policy)?.0)?;
+        let system = SystemMeasures::solve(varied, coherence)?;
         Ok(system.mtti_h.map_or(f64::NAN, f64::from))
     };
     moves.par_iter().map(|entry| entry.elasticity(application, mtti)).collect()

@@ -16,7 +16,7 @@ use crate::model::profile::Profile;
 use crate::model::units::{duration, percent};
 use crate::real::Real;
 use crate::real::weighted;
-use crate::resilience::change::measures::{SystemMeasures, exact_flows};
+use crate::resilience::change::measures::SystemMeasures;
 use crate::resilience::engine::coherence::Coherence;
 use crate::resilience::engine::counted::Counted;
 use crate::resilience::engine::weighting::Weighting;
@@ -101,8 +101,7 @@ impl Measure {
     }
 
     pub fn of(self, application: &Application, sets: &Sets) -> Result<f64> {
-        let system =
-            || SystemMeasures::exact(application, &exact_flows(application, &sets.coherence, application.policy)?.0);
+        let system = || SystemMeasures::solve(application, &sets.coherence);
         let unprotected = |weights: Weighting| Ok(weights.mixture(application)?.probability(sets.unprotected()?));
         match self {
             Self::Ratio => Ok(Counted::new(application, &sets.coherence, &Formula::TRUE)?.uniform_ratio().0),

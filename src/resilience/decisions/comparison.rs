@@ -3,7 +3,7 @@
 use rayon::prelude::*;
 use serde::Serialize;
 
-use super::optimize::{self, Goal, Stop};
+use super::optimize::{self, Goal};
 use crate::error::{Result, within_reach};
 use crate::model::application::Application;
 use crate::model::formula::Formula;
@@ -13,8 +13,6 @@ use crate::resilience::coverage::ratio::{self, Ratio};
 use crate::resilience::coverage::sensitivity::Subset;
 use crate::resilience::engine::coherence::Coherence;
 use crate::resilience::engine::weighting::Weighting;
-
-const SEARCH_WORK: usize = 60_000_000;
 
 /// Models side by side.
 #[derive(Clone, Debug, Serialize)]
@@ -49,8 +47,7 @@ pub struct ComparedModel {
 
 fn model(application: &Application, seed: u64) -> Result<(ComparedModel, Vec<String>)> {
     let (all, mut notes) = (&Formula::TRUE, Vec::new());
-    let goal = Goal { budget: None, target: None, weights: Weighting::Uniform, stop: Stop::After(SEARCH_WORK) };
-    let best = optimize::optimize(std::slice::from_ref(application), all, goal)?;
+    let best = optimize::optimize(std::slice::from_ref(application), all, Goal::quick_front(Weighting::Uniform))?;
     let long_run =
         || Ok(Measures::exact(application, &Coherence::new(application)?, application.policy, false)?.system);
     let system = within_reach(application.changes.as_ref().map(|_| long_run()).transpose(), "MTTI", &mut notes)?;

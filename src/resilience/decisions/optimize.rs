@@ -25,6 +25,14 @@ pub struct Goal {
     pub stop: Stop,
 }
 
+impl Goal {
+    /// The whole front, as one part of a report or a comparison. Counting work and not time keeps it repeatable.
+    pub fn quick_front(weights: Weighting) -> Self {
+        const SEARCH_WORK: usize = 60_000_000;
+        Self { budget: None, target: None, weights, stop: Stop::After(SEARCH_WORK) }
+    }
+}
+
 /// The cheapest set of mechanisms for each ratio.
 #[derive(Clone, Debug, Serialize)]
 #[non_exhaustive]

@@ -14,7 +14,7 @@ use crate::model::application::Application;
 use crate::real::{difference, weighted};
 use crate::resilience::change::forecast::curve_times;
 use crate::resilience::change::forecast_events;
-use crate::resilience::change::measures::{SystemMeasures, exact_flows};
+use crate::resilience::change::measures::SystemMeasures;
 use crate::resilience::engine::course::Course;
 use crate::resilience::engine::weighting::Weighting;
 use crate::resilience::failure::failure_chain::FailureChain;
@@ -159,8 +159,7 @@ impl<'a> Weigher<'a> {
             add("probability_unprotected", forecast_events::probability_unprotected(application, coherence))?;
         }
         if application.changes.is_some() {
-            let system = exact_flows(application, coherence, application.policy)
-                .and_then(|own| SystemMeasures::exact(application, &own.0));
+            let system = SystemMeasures::solve(application, coherence);
             add("mtti_h", system.map(|own| own.mtti_h.map_or(f64::NAN, f64::from)))?;
         }
         if let Some(failures) = &application.failures {
