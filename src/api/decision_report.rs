@@ -47,8 +47,7 @@ pub fn plan(report: &mut ReportBuilder, beliefs: &Beliefs<'_>, options: &ReportO
     }
     let events: f64 = applications.iter().filter_map(|own| Some(horizon / own.changes.as_ref()?.interval)).sum();
     let runs = ((REACTIVE_EVENTS / events) as u64).clamp(100, Terms::USUAL.runs);
-    let result =
-        plan::plan_with_interval(beliefs, Terms { runs, seed, layer_work: LAYER_WORK, ..Terms::USUAL }, draws(options));
+    let result = plan::plan(beliefs, Terms { runs, seed, layer_work: LAYER_WORK, ..Terms::USUAL }, draws(options));
     report.record_seed("plan", seed);
     let added = report.add("plan", sections::plan::TITLE, result, |own| sections::plan::plan(&applications[0], own))?;
     if let Some((plan, headline)) = added.filter(|(own, _)| own.baseline > 0.0) {

@@ -97,11 +97,7 @@ impl JointStudy {
 
     /// What to build and in which order, among the mechanisms that have a `development_time` and that none uses.
     pub fn plan(&self, options: &PlanOptions) -> Result<Plan> {
-        plan::plan_with_interval(
-            &priors::beliefs(&self.aligned()?, &self.files()),
-            options.terms()?,
-            Sampling::USUAL_DRAWS,
-        )
+        plan::plan(&priors::beliefs(&self.aligned()?, &self.files()), options.terms()?, Sampling::USUAL_DRAWS)
     }
 
     /// Each study by itself, side by side. They need not share a catalog.

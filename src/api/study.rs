@@ -321,7 +321,7 @@ impl Study {
 
     /// What to build and in which order, among the mechanisms that have a `development_time` and are not in use.
     pub fn plan(&self, options: &PlanOptions) -> Result<Plan> {
-        plan::plan_with_interval(&priors::beliefs_of(&self.loaded), options.terms()?, Sampling::USUAL_DRAWS)
+        plan::plan(&priors::beliefs_of(&self.loaded), options.terms()?, Sampling::USUAL_DRAWS)
     }
 
     /// How sure the figures and the best step are. Needs `counts` or `[uncertainty]`.

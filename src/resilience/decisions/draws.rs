@@ -136,6 +136,11 @@ impl Beliefs<'_> {
         self.keys().is_empty()
     }
 
+    /// Whether a draw leaves every set of profiles as stated. Only a range on a need or an amount changes one.
+    pub fn have_same_sets(&self, drawn: &[Application]) -> bool {
+        self.stated.iter().zip(drawn).all(|(stated, drawn)| stated.has_same_sets(drawn))
+    }
+
     /// Refuses applications of which nothing is uncertain.
     pub fn check(&self) -> Result<()> {
         let fix = "add `counts` under [changes.parameters], as `aftra fit` writes them, or [uncertainty] with a line such as \"changes.parameters.DT.lose\" = [0.1, 0.6]";

@@ -160,8 +160,35 @@ fn best_if_shared(applications: &[Application], terms: Terms) -> Result<Option<P
     Ok(front.last().map(|best| option(&roadmap, best)))
 }
 
-/// The applications share a catalog and a horizon.
-pub fn plan(applications: &[Application], terms: Terms) -> Result<Plan> {
+/// The 5 % and 95 % points of the unprotected share under one order, over models that are drawn from the beliefs.
+fn interval(
+    beliefs: &Beliefs<'_>,
+    roadmap: &Roadmap,
+    order: &[usize],
+    sampling: Sampling,
+    notes: &mut Vec<String>,
+) -> Result<Option<[f64; 2]>> {
+    if beliefs.is_certain() || order.is_empty() {
+        return Ok(None);
+    }
+    let stages = roadmap.stages(order)?;
+    let shares = sampling.map(|_, random| {
+        let drawn = beliefs.draw(random, &mut Vec::new())?;
+        match beliefs.have_same_sets(&drawn) {
+            true => Roadmap::share_of_drawn(&stages, order, &drawn),
+            false => Roadmap::new(&drawn)?.share(order),
+        }
+    });
+    let (shares, errors): (Vec<f64>, Vec<_>) = shares.into_iter().partition_result();
+    notes.extend(errors.first().map(|first| failed_draws(errors.len(), sampling.draws, first)));
+    notes.extend(beliefs.stated.iter().filter_map(super::warnings::overruled_estimates).unique());
+    let spread = Quantiles::new(None, shares.into_iter());
+    Ok(spread.low.get().zip(spread.high.get()).map(Into::into))
+}
+
+/// The best plan for the stated values, with its interval. The applications share a catalog and a horizon.
+pub fn plan(beliefs: &Beliefs<'_>, terms: Terms, draws: u64) -> Result<Plan> {
+    let (applications, sampling) = (beliefs.stated, Sampling { draws, seed: terms.seed });
     let roadmap = Roadmap::new(applications)?;
     let (front, proven) = best_order::front(&roadmap, terms.budget.unwrap_or(f64::INFINITY), terms.layer_work)?;
     let best = &front[front.len() - 1];
@@ -179,38 +206,13 @@ pub fn plan(applications: &[Application], terms: Terms) -> Result<Plan> {
         steps: steps(&roadmap, best, [baseline, unprotected])?,
         cost: best.cost,
         unprotected,
-        unprotected_interval: None,
         baseline,
         if_shared: best_if_shared(applications, terms)?.filter(|own| difference(unprotected, own.unprotected) > 0.0),
         proven,
         front: front.iter().map(|own| option(&roadmap, own)).collect(),
         reactive: reactive(&roadmap, terms.runs, terms.seed)?,
         curve: curve(&roadmap, &best.candidates)?,
+        unprotected_interval: interval(beliefs, &roadmap, &best.candidates, sampling, &mut notes)?,
         notes,
     })
-}
-
-/// The plan for the stated values, and how the same plan fares in models that are drawn from the beliefs.
-pub fn plan_with_interval(beliefs: &Beliefs<'_>, terms: Terms, draws: u64) -> Result<Plan> {
-    let mut found = plan(beliefs.stated, terms)?;
-    if beliefs.is_certain() || found.steps.is_empty() {
-        return Ok(found);
-    }
-    let roadmap = Roadmap::new(beliefs.stated)?;
-    let place = |step: &PlanStep| roadmap.candidates.iter().position(|own| own.name == step.mechanism);
-    let order = found.steps.iter().filter_map(place).collect_vec();
-    let stages = roadmap.stages(&order)?;
-    let shares = Sampling { draws, seed: terms.seed }.map(|_, random| {
-        let drawn = beliefs.draw(random, &mut Vec::new())?;
-        match beliefs.stated.iter().zip(&drawn).all(|(stated, drawn)| stated.has_same_sets(drawn)) {
-            true => Roadmap::share_of_drawn(&stages, &order, &drawn),
-            false => Roadmap::new(&drawn)?.share(&order),
-        }
-    });
-    let (shares, errors): (Vec<f64>, Vec<_>) = shares.into_iter().partition_result();
-    let spread = Quantiles::new(None, shares.into_iter());
-    found.unprotected_interval = spread.low.get().zip(spread.high.get()).map(Into::into);
-    found.notes.extend(errors.first().map(|first| failed_draws(errors.len(), draws, first)));
-    found.notes.extend(beliefs.stated.iter().filter_map(super::warnings::overruled_estimates).unique());
-    Ok(found)
 }

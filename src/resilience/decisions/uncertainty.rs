@@ -209,8 +209,7 @@ pub fn uncertainty(beliefs: &Beliefs<'_>, sampling: Sampling, scope: Scope) -> R
     let drawn = sampling.map(|index, random| {
         let mut inputs = Vec::new();
         let applications = beliefs.draw(random, &mut inputs)?;
-        // Only a range on a need or an amount changes the sets.
-        let own = match beliefs.stated.iter().zip(&applications).all(|(stated, drawn)| stated.has_same_sets(drawn)) {
+        let own = match beliefs.have_same_sets(&applications) {
             true => None,
             false => Some(Weigher::new(&applications, weighings, &mut Vec::new())?),
         };

@@ -5,12 +5,19 @@ use proptest::prelude::*;
 
 use super::model::{INTERVAL, Odds, models};
 use crate::Study;
+use crate::error::Result;
 use crate::model::application::Application;
 use crate::options::PlanOptions;
 use crate::resilience::change::forecast::UnprotectedCourse;
-use crate::resilience::decisions::plan::{Terms, plan};
+use crate::resilience::decisions::draws::Beliefs;
+use crate::resilience::decisions::plan::{self, Plan, Terms};
 use crate::resilience::engine::coherence::Coherence;
 use crate::testing::{self, assert_close, seeded, shown};
+
+/// The plan of applications in which nothing is uncertain.
+fn plan(stated: &[Application], terms: Terms) -> Result<Plan> {
+    plan::plan(&Beliefs { stated, priors: Vec::new() }, terms, 0)
+}
 
 const HORIZON: f64 = 9.0 * INTERVAL;
 
