@@ -96,6 +96,11 @@ impl UnprotectedCourse {
 
 /// The unprotected time is a weighted count, on any number of parameters. The other figures follow the events.
 pub fn forecast(application: &Application, seed: u64) -> Result<Forecast> {
+    forecast_with_course(application, seed).map(|(forecast, _)| forecast)
+}
+
+/// The same, with what gives the probability of being unprotected at any other time.
+pub fn forecast_with_course(application: &Application, seed: u64) -> Result<(Forecast, UnprotectedCourse)> {
     let (horizon, coherence) = (application.horizon()?, Coherence::new(application)?);
     let (unprotected, times) = (UnprotectedCourse::new(application, &coherence)?, curve_times(horizon));
     let mut notes = Vec::from_iter(application.assumed_built());
@@ -129,7 +134,7 @@ pub fn forecast(application: &Application, seed: u64) -> Result<Forecast> {
         probability_unprotected: first_by(|own| &own.first_unprotected, at_h),
     };
     let events = horizon / application.changes()?.interval;
-    Ok(Forecast {
+    let forecast = Forecast {
         name: application.name.clone(),
         configuration: application.configuration_name(application.initial_configuration()).to_owned(),
         horizon_h: horizon,
@@ -144,5 +149,6 @@ pub fn forecast(application: &Application, seed: u64) -> Result<Forecast> {
         curve: times.into_iter().map(point).collect_vec(),
         simulated,
         notes,
-    })
+    };
+    Ok((forecast, unprotected))
 }

@@ -1,15 +1,13 @@
 //! The forecast of several applications that change independently.
 
 use itertools::Itertools;
-use rayon::prelude::*;
 use serde::Serialize;
 
-use super::forecast::{Forecast, UnprotectedCourse, forecast};
+use super::forecast::{Forecast, UnprotectedCourse, forecast_with_course};
 use crate::error::Result;
 use crate::markov::Panels;
 use crate::model::application::{Application, importances};
 use crate::real::weighted;
-use crate::resilience::engine::coherence::Coherence;
 
 /// What to expect of several applications within the first one's horizon.
 #[derive(Clone, Debug, Serialize)]
@@ -45,9 +43,7 @@ fn any(probabilities: impl IntoIterator<Item = f64>) -> f64 {
 }
 
 /// Each probability is a sum of exponentials in time, none faster than twice its rate of events. So is their product.
-fn any_within(applications: &[Application], horizon: f64) -> Result<f64> {
-    let course = |own: &Application| UnprotectedCourse::new(own, &Coherence::new(own)?);
-    let courses: Vec<UnprotectedCourse> = applications.par_iter().map(course).collect::<Result<_>>()?;
+fn any_within(applications: &[Application], courses: &[UnprotectedCourse], horizon: f64) -> Result<f64> {
     let fastest: f64 = applications.iter().map(|own| Ok(2.0 / own.changes()?.interval)).sum::<Result<f64>>()?;
     let panels = Panels::new(1.0 / fastest, horizon);
     let values = panels.times().into_iter().map(|time| any(courses.iter().map(|own| own.at(time)))).collect_vec();
@@ -57,7 +53,8 @@ fn any_within(applications: &[Application], horizon: f64) -> Result<f64> {
 /// The applications have the same horizon.
 pub fn joint_forecast(applications: &[Application], seed: u64) -> Result<JointForecast> {
     let (horizon_h, weights) = (applications[0].horizon()?, importances(applications));
-    let each: Vec<Forecast> = applications.iter().map(|own| forecast(own, seed)).try_collect()?;
+    let (each, courses): (Vec<Forecast>, Vec<_>) =
+        applications.iter().map(|own| forecast_with_course(own, seed)).try_collect()?;
     let point = |index: usize| {
         let own = each.iter().map(|own| own.curve[index].unprotected).collect_vec();
         JointForecastPoint {
@@ -69,7 +66,7 @@ pub fn joint_forecast(applications: &[Application], seed: u64) -> Result<JointFo
     Ok(JointForecast {
         horizon_h,
         unprotected: weighted(&weights, &each.iter().map(|own| own.unprotected).collect_vec()).min(1.0),
-        any_unprotected: any_within(applications, horizon_h)?,
+        any_unprotected: any_within(applications, &courses, horizon_h)?,
         curve: (0..each[0].curve.len()).map(point).collect(),
         applications: each,
     })
