@@ -138,8 +138,8 @@ fn matrix(reader: &mut Reader, node: &Node, size: usize) -> Option<DMatrix<f64>>
     (entries.len() == size * size).then(|| DMatrix::from_row_slice(size, size, &entries))
 }
 
-/// The `counts` of each parameter and group, in the order of the groups.
-fn all_counts(reader: &mut Reader, table: &Node, application: &Application) -> Vec<Counts> {
+/// The table of each parameter and group under `[changes]`, after its dotted key and the names of its parameters.
+pub fn tables(table: &Node) -> impl Iterator<Item = (String, Vec<&str>, &Node)> {
     let lone = table
         .get("parameters")
         .entries()
@@ -148,8 +148,13 @@ fn all_counts(reader: &mut Reader, table: &Node, application: &Application) -> V
     let grouped = table.get("groups").items().iter().enumerate().map(|(index, own)| {
         (format!("changes.groups.{index}"), own.get("parameters").items().iter().filter_map(Node::text).collect(), own)
     });
+    lone.chain(grouped)
+}
+
+/// The `counts` of each parameter and group, in the order of the groups.
+fn all_counts(reader: &mut Reader, table: &Node, application: &Application) -> Vec<Counts> {
     let mut all = Vec::new();
-    for (key, names, own) in lone.chain(grouped) {
+    for (key, names, own) in tables(table) {
         let members = names.iter().filter_map(|name| application.catalog.parameter(name)).collect_vec();
         let Some(group) = application.groups.iter().position(|group| group.parameters == members) else { continue };
         let moves = counts(reader, own.get("counts"), &names.join(", "), application.groups[group].size());

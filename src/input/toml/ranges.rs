@@ -2,6 +2,7 @@
 
 use itertools::Itertools;
 
+use super::changes;
 use super::document::{Entry, Node, Reader, TomlFile, Value};
 use super::sweep_keys::{self, Place};
 use crate::error::Problem;
@@ -28,12 +29,8 @@ fn end(node: &Node, kind: Kind) -> Option<Result<f64, Problem>> {
 
 /// Whether the number is a change probability whose table has `counts`.
 fn has_counts(root: &Node, key: &str) -> bool {
-    let changes = root.get("changes");
-    let lone =
-        changes.get("parameters").entries().iter().map(|own| (format!("changes.parameters.{}.", own.key), &own.node));
-    let grouped =
-        changes.get("groups").items().iter().enumerate().map(|(index, own)| (format!("changes.groups.{index}."), own));
-    lone.chain(grouped).any(|(prefix, table)| key.starts_with(&prefix) && table.get("counts").is_given())
+    changes::tables(root.get("changes"))
+        .any(|(own, _, table)| key.starts_with(&format!("{own}.")) && table.get("counts").is_given())
 }
 
 fn range(reader: &mut Reader, root: &Node, places: &[Place], entry: &Entry) -> Option<Uncertain> {
