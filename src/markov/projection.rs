@@ -34,6 +34,16 @@ pub struct Survival {
     pub density: f64,
 }
 
+impl Survival {
+    /// With nothing absorbed, and nothing on its way.
+    pub const INTACT: Self = Self { surviving: 1.0, absorbed: 0.0, density: 0.0 };
+}
+
+/// The times of a curve from 0 to `end`. All but the first are within a factor of ten, which one h serves.
+pub fn times_until(end: f64) -> Vec<f64> {
+    [vec![0.0], spaced(end / 10.0, end, 37, false)].concat()
+}
+
 /// An absorbing chain, known by its linear systems. Vectors have an entry for each state but the absorbing one.
 pub trait Resolvent: Send + Sync {
     /// The entry of the initial state.

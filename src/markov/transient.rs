@@ -83,7 +83,7 @@ struct Projected {
 impl Projected {
     fn at(&self, time: f64) -> Result<Survival> {
         if time == 0.0 {
-            return Ok(Survival { surviving: 1.0, absorbed: 0.0, density: self.initial_rate });
+            return Ok(Survival { density: self.initial_rate, ..Survival::INTACT });
         }
         if let Some((_, projection)) = self.announced.as_ref().filter(|(times, _)| times.contains(&time)) {
             return Ok(projection.at(time));
@@ -178,7 +178,7 @@ impl Transient {
 
     pub fn at(&self, time: f64) -> Result<Survival> {
         match &self.0 {
-            Method::Never => Ok(Survival { surviving: 1.0, absorbed: 0.0, density: 0.0 }),
+            Method::Never => Ok(Survival::INTACT),
             Method::Projection(projected) => projected.at(time),
             Method::Squaring(alive, squaring) => {
                 let count = alive.states.len();

@@ -10,12 +10,11 @@ use super::series::{self, Module};
 use crate::dependability::blocks::lifetimes::{Lifetime, competing};
 use crate::dependability::blocks::quadrature;
 use crate::error::{ErrorKind, Result, within_reach};
+use crate::markov::projection::times_until;
 use crate::markov::transient::{Survival, Transient};
 use crate::model::system::System;
-use crate::real::{Real, spaced};
+use crate::real::Real;
 use crate::statistics::{Estimate, Quotient};
-
-const NEW: Survival = Survival { surviving: 1.0, absorbed: 0.0, density: 0.0 };
 
 /// No affordable number of missions would show a failure that is less likely than this.
 const UNSEEN: f64 = 1e-8;
@@ -132,12 +131,8 @@ impl<'a> Prepared<'a> {
     }
 
     fn at(&self, time: f64) -> Result<Survival> {
-        Ok(self.each_at(time)?.into_iter().fold(NEW, competing))
+        Ok(self.each_at(time)?.into_iter().fold(Survival::INTACT, competing))
     }
-}
-
-fn curve_times(end: f64) -> Vec<f64> {
-    [vec![0.0], spaced(end / 10.0, end, 37, false)].concat()
 }
 
 fn sample(at_h: f64, survival: Survival) -> RepairedSample {
@@ -200,7 +195,7 @@ impl<'a> Solver<'a> {
     /// The probability that a simulated module fails by a time if nothing is repaired, which repair can only lower.
     fn ceiling(&self, time: f64) -> Result<f64> {
         let each: Vec<Survival> = self.hard.iter().map(|module| module.unrepaired(time)).try_collect()?;
-        Ok(each.into_iter().fold(NEW, competing).absorbed)
+        Ok(each.into_iter().fold(Survival::INTACT, competing).absorbed)
     }
 
     /// The curve up to a time. Returns the exact modules then, and the simulated times of the others.
@@ -217,7 +212,7 @@ impl<'a> Solver<'a> {
             let risk = if seen > 0.0 { seen.min(self.ceiling(at_h)?) } else { 0.0 };
             Ok(sample(at_h, competing(prepared.at(at_h)?, with_risk(risk))))
         };
-        let curve = curve_times(end).into_iter().map(point).collect::<Result<_>>()?;
+        let curve = times_until(end).into_iter().map(point).collect::<Result<_>>()?;
         self.result.curve = curve;
         Ok((prepared.each_at(end)?, times))
     }
@@ -235,7 +230,7 @@ impl<'a> Solver<'a> {
                 times.len().max(1) as u64,
             );
             let failed = [seen.mean, seen.low, seen.high].map(|own| with_risk(own.0.min(ceiling)));
-            let others = each.into_iter().fold(NEW, competing);
+            let others = each.into_iter().fold(Survival::INTACT, competing);
             let [mean, low, high] = failed.map(|own| competing(others, own).absorbed);
             (simulated.runs, simulated.unreliability) = (times.len() as u64, Estimate::new(mean, low, high));
             self.result.modules.push(risk(self.hard.iter().map(|own| &own.name).join(" or "), &failed[0]));

@@ -10,6 +10,7 @@ use super::fragility::{self, Fragility, Window};
 use super::hazards::{Hazards, failures};
 use crate::error::ErrorKind;
 use crate::error::{Result, within_reach};
+use crate::markov::projection::times_until;
 use crate::markov::transient::Transient;
 use crate::model::application::Configuration;
 use crate::model::application::{Application, Failures};
@@ -155,7 +156,7 @@ fn weighted_mttf(hazards: &Hazards) -> Result<(Real, Option<SystemMeasures>)> {
 /// as much as the MTTF, so there they show the mission.
 fn curve_times(chain: &FailureChain, mttf: f64, at: Option<f64>) -> Vec<f64> {
     if let Some(at) = at.filter(|_| chain.hazards.state_count() > WHOLE_LIFE_STATES) {
-        return [vec![0.0], spaced(at / 10.0, at, 37, false)].concat();
+        return times_until(at);
     }
     let end = if mttf.is_finite() { 3.0 * mttf } else { at.unwrap_or(0.0).max(10.0 * YEAR) };
     let early = spaced(end / 1000.0, end / 50.0, 13, true).into_iter().take(12);
