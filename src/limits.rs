@@ -5,6 +5,7 @@ use std::path::Path;
 use crate::error::{Error, Result};
 use crate::memory;
 
+pub const SOURCE_FILE_BYTES: u64 = 16 << 20;
 pub const FILE_BYTES: u64 = 16 << 20;
 /// The unpacked size of an xlsx file.
 pub const WORKBOOK_BYTES: u64 = 256 << 20;
@@ -16,8 +17,11 @@ pub const LEVELS: usize = 16;
 pub const MECHANISMS: usize = 1000;
 /// Joint levels of one group of parameters.
 pub const GROUP_VALUES: usize = 1024;
+/// Joint levels of a group whose moves are learned from a log.
+pub const LEARNED_GROUP_VALUES: usize = 16;
 pub const STACK_MEMBERS: usize = 8;
 pub const REPLICAS: usize = 16;
+pub const TEAMS: usize = 100;
 pub const DIAGRAM_NODES: usize = 30_000_000;
 /// Least common multiple of the periods of the parameters.
 pub const PERIOD: usize = 2520;

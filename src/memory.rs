@@ -26,6 +26,9 @@ impl Controller {
         let room_in = |level: &Path| {
             let folder = root.join(self.mount).join(level);
             let cap: usize = std::fs::read_to_string(folder.join(self.cap)).ok()?.trim().parse().ok()?;
+            // Version 1 shows the least cap of the groups above here, even where a container cannot see those.
+            let cap =
+                field(&folder.join("memory.stat"), "hierarchical_memory_limit").map_or(cap, |above| above.min(cap));
             let held: usize = self.held.iter().filter_map(|name| field(&folder.join("memory.stat"), name)).sum();
             Some(cap.saturating_sub(held))
         };
@@ -73,5 +76,7 @@ mod tests {
             ("sys/fs/cgroup/memory/memory.limit_in_bytes", "3000\n"),
         ];
         assert_eq!(available_with(&contained), Some(3000));
+        let capped_above = ("sys/fs/cgroup/memory/memory.stat", "hierarchical_memory_limit 2000\ntotal_rss 500\n");
+        assert_eq!(available_with(&[contained[0], contained[1], capped_above]), Some(1500));
     }
 }

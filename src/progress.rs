@@ -1,6 +1,7 @@
 //! How far long work has come. Analyses only count here; the command line does the drawing.
 
-use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
+use std::sync::atomic::AtomicU64;
+use std::sync::atomic::Ordering::Relaxed;
 use std::sync::{Arc, Mutex, PoisonError, Weak};
 
 static CURRENT: Mutex<Weak<Task>> = Mutex::new(Weak::new());

@@ -2,6 +2,9 @@
 
 use serde::{Serialize, Serializer};
 
+/// Numbers that differ by less than this fraction differ only by rounding.
+pub(crate) const RELATIVE_ROUNDING: f64 = 1e-12;
+
 /// A figure in a result: x/0 is infinite (`"inf"` in JSON) and 0/0 is undefined (`null`).
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Real(pub(crate) f64);
@@ -45,7 +48,7 @@ pub(crate) fn tidy(value: f64) -> f64 {
 
 /// a − b, or zero where the two differ only by rounding.
 pub(crate) fn difference(a: f64, b: f64) -> f64 {
-    if a == b || (a - b).abs() < 1e-12 * a.abs().max(b.abs()) { 0.0 } else { a - b }
+    if a == b || (a - b).abs() < RELATIVE_ROUNDING * a.abs().max(b.abs()) { 0.0 } else { a - b }
 }
 
 /// The sum of weight × value, without the dust of negative weights.
