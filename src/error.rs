@@ -98,7 +98,8 @@ impl Problem {
         };
         let before = &source.text[..span.start];
         let line_start = before.rfind('\n').map_or(0, |index| index + 1);
-        let (line, column) = (before.matches('\n').count() + 1, before[line_start..].chars().count() + 1);
+        let line = before.matches('\n').count() + 1;
+        let column = before[line_start..].chars().count() + 1;
         writeln!(out, "error: {}:{line}:{column}: {}", source.name, printable(&self.message))?;
         let text = source.text[line_start..].lines().next().unwrap_or_default();
         if text.len() <= LONGEST_QUOTED_LINE && !text.trim().is_empty() && !text.contains(is_hidden) {
@@ -126,6 +127,16 @@ fn is_hidden(character: char) -> bool {
 /// Keeps a file's control characters away from the terminal.
 fn printable(text: &str) -> String {
     text.replace(is_hidden, "\u{fffd}")
+}
+
+/// The error behind a note.
+#[derive(Clone, Debug)]
+pub struct Cause(pub Error);
+
+impl PartialEq for Cause {
+    fn eq(&self, other: &Self) -> bool {
+        self.0.reason() == other.0.reason()
+    }
 }
 
 impl Error {
@@ -167,6 +178,11 @@ impl Error {
         self
     }
 
+    pub(crate) fn with_problems(mut self, edit: impl FnMut(Problem) -> Problem) -> Self {
+        self.problems = self.problems.into_iter().map(edit).collect();
+        self
+    }
+
     /// Replaces the fix, where the caller knows a better one.
     pub(crate) fn with_fix(mut self, fix: &str) -> Self {
         self.problems.iter_mut().for_each(|problem| fix.clone_into(&mut problem.fix));
@@ -204,14 +220,3 @@ impl fmt::Display for Error {
 }
 
 impl std::error::Error for Error {}
-
-/// Turns "out of reach" into `None` and a note, so that the rest of a result survives.
-pub(crate) fn within_reach<T>(result: Result<T>, what: &str, notes: &mut Vec<String>) -> Result<Option<T>> {
-    match result {
-        Err(error) if error.kind == ErrorKind::OutOfReach => {
-            notes.push(format!("{what} is out of reach: {}", error.reason()));
-            Ok(None)
-        }
-        other => other.map(Some),
-    }
-}

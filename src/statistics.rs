@@ -1,16 +1,25 @@
-//! Seeded parallel runs and 95 % confidence intervals, for every simulation and fit.
+//! Seeded streams, parallel runs, quantiles and 95 % confidence intervals, for every simulation and fit.
 
 use rand::{RngExt, SeedableRng};
 use rand_xoshiro::Xoshiro256PlusPlus;
-use rayon::prelude::*;
 use serde::Serialize;
 use statrs::distribution::{Beta, ContinuousCDF, StudentsT};
 
 use crate::error::Result;
+use crate::parallel::InParallel;
 use crate::real::Real;
 
 /// A generator whose stream is the same on every platform and in every release.
 pub type Random = Xoshiro256PlusPlus;
+
+/// Streams of random numbers that never overlap, the same for the same seed.
+pub fn streams(seed: u64) -> impl Iterator<Item = Random> {
+    let mut generator = Random::seed_from_u64(seed);
+    std::iter::repeat_with(move || {
+        generator.jump();
+        generator.clone()
+    })
+}
 
 /// A draw from the exponential law of mean 1.
 pub fn exponential(random: &mut Random) -> f64 {
@@ -19,6 +28,14 @@ pub fn exponential(random: &mut Random) -> f64 {
 
 /// The probability outside the interval on each side.
 const TAIL: f64 = 0.025;
+/// Enough to narrow a range to the last digit, even of a value near zero.
+const HALVINGS: usize = 80;
+/// Beyond this, Student's law is as good as normal.
+const MOST_DEGREES_OF_FREEDOM: f64 = 1e6;
+/// Above Student's 97.5 % point for one degree of freedom, which is 12.7.
+const STUDENT_BOUND: f64 = 20.0;
+/// The results for a seed depend on this number.
+const MOST_BATCHES: u64 = 256;
 
 /// A mean with its 95 % interval.
 #[derive(Clone, Copy, Debug, Serialize)]
@@ -41,7 +58,8 @@ impl Estimate {
 
     /// Clopper and Pearson's exact interval for a proportion.
     pub(crate) fn proportion(successes: u64, trials: u64) -> Self {
-        let (hits, misses) = (successes as f64, (trials - successes) as f64);
+        let hits = successes as f64;
+        let misses = (trials - successes) as f64;
         let bound = |a: f64, b: f64, level: f64, edge: f64| {
             Beta::new(a, b).map_or(edge, |law| bisect(0.0, 1.0, |x| law.cdf(x) >= level))
         };
@@ -56,11 +74,20 @@ impl Estimate {
     }
 }
 
+/// The value at a level from 0 to 1, by the nearest rank, which takes infinite values as they are.
+pub fn quantile(sorted: &[f64], level: f64) -> Option<f64> {
+    sorted.get((level * sorted.len() as f64) as usize).copied()
+}
+
 /// The least value in a range at which a rising condition holds.
-fn bisect(mut low: f64, mut high: f64, reached: impl Fn(f64) -> bool) -> f64 {
-    for _ in 0..80 {
+pub fn bisect(mut low: f64, mut high: f64, reached: impl Fn(f64) -> bool) -> f64 {
+    for _ in 0..HALVINGS {
         let middle = (low + high) / 2.0;
-        *(if reached(middle) { &mut high } else { &mut low }) = middle;
+        if reached(middle) {
+            high = middle;
+        } else {
+            low = middle;
+        }
     }
     high
 }
@@ -69,21 +96,26 @@ fn bisect(mut low: f64, mut high: f64, reached: impl Fn(f64) -> bool) -> f64 {
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Quotient {
     runs: f64,
-    means: [f64; 2],
-    /// Centred sums of x², xy and y².
-    squares: [f64; 3],
+    mean_x: f64,
+    mean_y: f64,
+    /// The centred sums of x², xy and y².
+    xx: f64,
+    xy: f64,
+    yy: f64,
 }
 
 impl Quotient {
     /// For the plain mean of one value from each run.
     pub fn of(values: impl IntoIterator<Item = f64>) -> Self {
         let mut quotient = Self::default();
-        values.into_iter().for_each(|value| quotient.add(value, 1.0));
+        for value in values {
+            quotient.add(value, 1.0);
+        }
         quotient
     }
 
     pub fn add(&mut self, x: f64, y: f64) {
-        self.merge(&Self { runs: 1.0, means: [x, y], squares: [0.0; 3] });
+        self.merge(&Self { runs: 1.0, mean_x: x, mean_y: y, ..Self::default() });
     }
 
     /// Chan's update of centred moments.
@@ -92,34 +124,36 @@ impl Quotient {
             return;
         }
         let share = other.runs / (self.runs + other.runs);
-        let [x, y] = [0, 1].map(|index| other.means[index] - self.means[index]);
-        for (index, product) in [x * x, x * y, y * y].into_iter().enumerate() {
-            self.squares[index] += other.squares[index] + product * self.runs * share;
-        }
-        self.means = [self.means[0] + x * share, self.means[1] + y * share];
+        let x = other.mean_x - self.mean_x;
+        let y = other.mean_y - self.mean_y;
+        self.xx += other.xx + x * x * self.runs * share;
+        self.xy += other.xy + x * y * self.runs * share;
+        self.yy += other.yy + y * y * self.runs * share;
+        self.mean_x += x * share;
+        self.mean_y += y * share;
         self.runs += other.runs;
     }
 
     pub fn total_denominator(&self) -> f64 {
-        self.means[1] * self.runs
+        self.mean_y * self.runs
     }
 
     pub fn total_numerator(&self) -> f64 {
-        self.means[0] * self.runs
+        self.mean_x * self.runs
     }
 
     /// The standard deviation of x − ratio·y over the runs, in units of the ratio.
     pub fn deviation(&self) -> f64 {
-        let ratio = self.means[0] / self.means[1];
-        let [xx, xy, yy] = self.squares;
-        ((xx - 2.0 * ratio * xy + ratio * ratio * yy).max(0.0) / (self.runs - 1.0)).sqrt() / self.means[1]
+        let ratio = self.mean_x / self.mean_y;
+        let Self { xx, xy, yy, .. } = *self;
+        ((xx - 2.0 * ratio * xy + ratio * ratio * yy).max(0.0) / (self.runs - 1.0)).sqrt() / self.mean_y
     }
 
     /// Student's interval by the delta method; undefined with a single run.
     pub fn estimate(&self) -> Estimate {
-        let mean = self.means[0] / self.means[1];
-        let quantile = StudentsT::new(0.0, 1.0, (self.runs - 1.0).min(1e6))
-            .map_or(f64::NAN, |law| bisect(0.0, 20.0, |x| law.cdf(x) >= 1.0 - TAIL));
+        let mean = self.mean_x / self.mean_y;
+        let quantile = StudentsT::new(0.0, 1.0, (self.runs - 1.0).min(MOST_DEGREES_OF_FREEDOM))
+            .map_or(f64::NAN, |law| bisect(0.0, STUDENT_BOUND, |x| law.cdf(x) >= 1.0 - TAIL));
         let margin = quantile * self.deviation() / self.runs.sqrt();
         Estimate::new(mean, (mean - margin).clamp(0.0, f64::INFINITY), mean + margin)
     }
@@ -161,13 +195,17 @@ impl Default for Histogram {
 
 impl Histogram {
     const CLASSES: usize = 1000;
+    /// Keeps a share that is rounded to just below an edge in the class that begins there.
+    const SLACK: f64 = 1e-9;
 
     pub fn add(&mut self, share: f64) {
-        self.0[((share * Self::CLASSES as f64 + 1e-9) as usize).min(Self::CLASSES)] += 1;
+        self.0[((share * Self::CLASSES as f64 + Self::SLACK) as usize).min(Self::CLASSES)] += 1;
     }
 
     pub fn merge(&mut self, other: &Self) {
-        self.0.iter_mut().zip(&other.0).for_each(|(count, more)| *count += more);
+        for (count, more) in self.0.iter_mut().zip(&other.0) {
+            *count += more;
+        }
     }
 
     /// The quantile, rounded down to a thousandth.
@@ -205,18 +243,14 @@ pub fn run_batches<T: Send>(
     batch: impl Fn(u64, &mut Random) -> Result<T> + Sync,
     merge: impl Fn(&mut T, &mut T),
 ) -> Result<T> {
-    let batches = runs.clamp(1, 256);
-    let mut generator = Random::seed_from_u64(seed);
-    let streams: Vec<(u64, Random)> = (0..batches)
-        .map(|index| {
-            generator.jump();
-            (runs / batches + u64::from(index < runs % batches), generator.clone())
-        })
-        .collect();
-    let mut parts: Vec<T> =
-        streams.into_par_iter().map(|(count, mut random)| batch(count, &mut random)).collect::<Result<_>>()?;
+    let batches = runs.clamp(1, MOST_BATCHES);
+    let sizes = (0..batches).map(|number| runs / batches + u64::from(number < runs % batches));
+    let streams: Vec<(u64, Random)> = sizes.zip(streams(seed)).collect();
+    let mut parts: Vec<T> = streams.into_iter().try_map_in_parallel(|(count, mut random)| batch(count, &mut random))?;
     let mut total = parts.remove(0);
-    parts.iter_mut().for_each(|part| merge(&mut total, part));
+    for part in &mut parts {
+        merge(&mut total, part);
+    }
     Ok(total)
 }
 
@@ -234,8 +268,7 @@ mod tests {
 
     #[test]
     fn a_plain_mean_gets_students_interval() {
-        let mut quotient = Quotient::default();
-        [1.0, 2.0, 3.0, 4.0, 5.0].into_iter().for_each(|x| quotient.add(x, 1.0));
+        let quotient = Quotient::of([1.0, 2.0, 3.0, 4.0, 5.0]);
         let margin = 2.776_445_1 * (2.5_f64 / 5.0).sqrt();
         assert!((quotient.estimate().high.0 - 3.0 - margin).abs() < 1e-6);
     }

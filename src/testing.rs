@@ -36,8 +36,11 @@ pub fn assert_close(found: impl Into<f64>, expected: f64, tolerance: f64) {
 /// A new folder with the files, and the path of the first.
 pub fn files(files: &[(&str, &str)]) -> (TempDir, PathBuf) {
     let folder = TempDir::new().unwrap();
-    files.iter().for_each(|(name, text)| std::fs::write(folder.path().join(name), text).unwrap());
-    let first = folder.path().join(files[0].0);
+    for (name, text) in files {
+        std::fs::write(folder.path().join(name), text).unwrap();
+    }
+    let (first_name, _) = files[0];
+    let first = folder.path().join(first_name);
     (folder, first)
 }
 
@@ -51,7 +54,7 @@ pub fn shown<T>(result: Result<T>) -> T {
 
 /// `profile` is the text of a profile file without its `catalog` line.
 pub fn application(catalog: &str, profile: &str) -> Application {
-    shown(input::application_from_text(catalog, Some(&format!("catalog = ''\n{profile}")))).model
+    shown(input::application_from_text(catalog, Some(&format!("catalog = ''\n{profile}")), None)).model
 }
 
 pub fn system(text: &str) -> System {
