@@ -1,0 +1,289 @@
+//! What an analysis left out or is less sure of, as values. `report::notes` words them.
+
+use crate::error::{Cause, ErrorKind, Result};
+use crate::system_note::SystemNote;
+
+/// Shares are fractions, and times are hours.
+#[derive(Clone, Debug, PartialEq)]
+pub enum Note {
+    /// What was assumed in reading a file, which its reader has put in words.
+    Reading(String),
+    /// A note that holds for these applications or models only.
+    About {
+        names: Vec<String>,
+        note: Box<Note>,
+    },
+    UnderPolicy {
+        policy: &'static str,
+        note: Box<Note>,
+    },
+    OutOfReach {
+        what: String,
+        cause: Cause,
+    },
+    System(SystemNote),
+
+    // The files
+    /// Of several models, this one does not write the key of a sweep.
+    KeyHeld {
+        key: String,
+    },
+    AssumedBuilt {
+        timed: Vec<String>,
+    },
+    UnstatedQuorum {
+        mechanism: String,
+        replicas: usize,
+    },
+    UnstatedCost {
+        composite: String,
+    },
+    /// A formula in `tolerates` leaves `faults` out. If levels can say what it means, `by_name` has them as it
+    /// reads, and then without those faults if any other is left.
+    UnnamedFaults {
+        mechanism: String,
+        faults: Vec<String>,
+        by_name: Option<(String, Option<String>)>,
+    },
+    NeverCoherent {
+        mechanism: String,
+    },
+    AddsNothing {
+        mechanism: String,
+    },
+    UnusedCharacteristic {
+        name: String,
+    },
+    UntoleratedFault {
+        name: String,
+    },
+    FaultWithoutRate {
+        name: String,
+    },
+    SlowSwitch {
+        from: String,
+        to: String,
+        time: f64,
+        interval: f64,
+    },
+    InitiallyUnprotected,
+    /// Scenarios that start from today, in a file that plans nothing.
+    ScenariosNotPlanned {
+        names: Vec<String>,
+    },
+
+    // Counts and logs
+    UnobservedLevel {
+        parameter: String,
+        level: String,
+        stand_in: f64,
+    },
+    /// Each level, with the number of releases that stayed there.
+    PermanentLevels(Vec<(String, u64)>),
+    OverruledEstimates {
+        keys: Vec<String>,
+    },
+    NewestRowLeftOut {
+        newest: String,
+        judged: String,
+    },
+    NoFaultNamed,
+    /// `plausible` has the 1 % and 99 % points of the simulated lives.
+    Misfit {
+        logged: f64,
+        plausible: [f64; 2],
+    },
+
+    // Coverage
+    TooManyProbabilities {
+        most: usize,
+    },
+    UnmatchedParameter {
+        name: String,
+    },
+    DifferentParametersInDiff,
+    UnweighedParameters,
+    TodaysMechanismsInDiff,
+
+    // Change
+    MissionTimeAsHorizon,
+    SampledPlanned {
+        interval: [f64; 2],
+    },
+    StickyOncePlanned,
+    /// The names of the planned changes that an analysis of chance alone does not follow.
+    LeavesOutPlanned {
+        names: Vec<String>,
+    },
+    SimulatedForecast {
+        runs: u64,
+    },
+    DoubtfulRule {
+        doubt: f64,
+    },
+    PoliciesNotCompared,
+    LikeliestProfilesOnly {
+        profiles: f64,
+        listed: usize,
+    },
+    UnconvergedPowers {
+        events: usize,
+    },
+    FewInconsistencies {
+        count: usize,
+    },
+    CensoredRuns {
+        runs: usize,
+        least_wait: f64,
+    },
+    ShortWarmUp {
+        needed: f64,
+        played: u64,
+    },
+    SingleRun,
+
+    // Failures
+    SmallestFaultSetsOnly {
+        listed: usize,
+    },
+    InfiniteMttf,
+    FewDigitsOfReliability,
+    SimulatedInstead {
+        cause: Cause,
+    },
+    NoTypicalWindow,
+    NoFragileMechanism,
+
+    // Decisions
+    ShortlistedByProfiles {
+        kind: &'static str,
+        candidates: usize,
+        weighed: usize,
+    },
+    ShortlistedByTime {
+        kind: &'static str,
+        candidates: usize,
+        weighed: usize,
+    },
+    ShortlistedForDraws {
+        kind: &'static str,
+        candidates: usize,
+        weighed: usize,
+    },
+    UnprovenGap,
+    /// The unprotected share without a stack, and with it and the `unused` mechanisms in use from today.
+    StackWouldHelp {
+        members: Vec<String>,
+        unused: Vec<String>,
+        before: f64,
+        after: f64,
+    },
+    LongRunAsHorizon {
+        cause: Cause,
+    },
+    UnprovenFront,
+    LeftOutOfFront {
+        mechanisms: Vec<String>,
+    },
+    FrontAsIfBuilt {
+        has_prerequisites: bool,
+    },
+    TargetMissed {
+        target: f64,
+        best: f64,
+    },
+    UnprovenPlan {
+        candidates: usize,
+    },
+    /// Candidates whose prerequisites are never in use.
+    BlockedCandidates {
+        blocked: Vec<String>,
+        /// The prerequisites that are never in use and have no development time.
+        missing: Vec<String>,
+    },
+    /// The plan's figures rest on draws of the number of events between planned changes.
+    SampledPlan,
+    DifferentParametersInComparison,
+    DifferentHorizons,
+    DifferentCostUnits,
+
+    // The gate
+    /// `exposed` is `None` if it is out of reach.
+    SwitchesLeftOut {
+        exposed: Option<f64>,
+    },
+    HiddenByMean {
+        flag: &'static str,
+        application: String,
+        shown: String,
+    },
+    FaultlessProfile {
+        todays_faults: String,
+    },
+
+    // Draws
+    FailedDraws {
+        failed: usize,
+        draws: u64,
+        first: Cause,
+    },
+    FigureMissed {
+        figure: &'static str,
+        draws: usize,
+    },
+    FewerDraws {
+        draws: u64,
+    },
+    FewerPlanDraws {
+        draws: u64,
+    },
+    FewerChains {
+        figure: &'static str,
+        draws: u64,
+    },
+    NoChains {
+        figures: Vec<&'static str>,
+    },
+    OutsideIntervals {
+        has_permanent_levels: bool,
+    },
+}
+
+impl From<SystemNote> for Note {
+    fn from(note: SystemNote) -> Self {
+        Self::System(note)
+    }
+}
+
+impl Note {
+    pub fn about(self, name: &str) -> Self {
+        Self::About { names: vec![name.to_owned()], note: Box::new(self) }
+    }
+}
+
+/// The notes in their order, each once.
+pub fn distinct(notes: impl IntoIterator<Item = Note>) -> Vec<Note> {
+    let mut kept = Vec::new();
+    for note in notes {
+        if !kept.contains(&note) {
+            kept.push(note);
+        }
+    }
+    kept
+}
+
+/// Turns "out of reach" into `None` and a note, so that the rest of a result survives.
+pub fn noting_reach<T>(result: Result<T>, what: &str, notes: &mut Vec<Note>) -> Result<Option<T>> {
+    match result {
+        Err(error) if error.kind() == ErrorKind::OutOfReach => {
+            notes.push(Note::OutOfReach { what: what.to_owned(), cause: Cause(error) });
+            Ok(None)
+        }
+        other => other.map(Some),
+    }
+}
+
+/// The same with no note, where something else stands in.
+pub fn if_within_reach<T>(result: Result<T>) -> Result<Option<T>> {
+    noting_reach(result, "", &mut Vec::new())
+}
