@@ -1,0 +1,173 @@
+//! The words of each note.
+
+use itertools::Itertools;
+
+use super::system_notes::system_sentence;
+use crate::model::formula::quoted;
+use crate::model::spelling::string;
+use crate::model::units::{counted, duration, listed, listed_first, number, percent, percent_range};
+use crate::note::Note;
+
+pub fn sentence(note: &Note) -> String {
+    match note {
+        Note::Reading(sentence) => sentence.clone(),
+        Note::About { names, note } => format!("{}: {}", names.join(", "), sentence(note)),
+        Note::UnderPolicy { policy, note } => format!("Under the {policy} policy: {}", sentence(note)),
+        Note::OutOfReach { what, cause } => format!("{what} is out of reach: {}", cause.0.reason()),
+        Note::System(note) => system_sentence(note),
+
+        Note::KeyHeld { key } => format!("{key} does not vary here, since this file does not write it and another does."),
+Note::AssumedBuilt { timed } => format!("Every mechanism counts as built, even with a development time ({}). If some is not, list the others under `use`.", listed(timed, "and")),
+        Note::UnstatedQuorum { mechanism, replicas } => format!("{mechanism} has {replicas} replicas and no `quorum`, so 1 of {replicas} is taken to be enough. If they vote, add quorum = {}; if not, quorum = 1.", replicas / 2 + 1),
+        Note::UnstatedCost { composite } => format!("The composite {composite} states no `cost`, so it costs 1, and not the sum of its parts. Add its cost, or put its parts in [[stacks]]."),
+        Note::UnnamedFaults { mechanism, faults, by_name } => unnamed_faults(mechanism, faults, by_name.as_ref()),
+        Note::NeverCoherent { mechanism } => format!("{mechanism} is never coherent with a profile that has a fault; check its `requires`, `needs` and `tolerates`."),
+        Note::AddsNothing { mechanism } => format!("{mechanism} adds nothing to the coherence ratio: the other mechanisms cover every profile that it does."),
+        Note::UnusedCharacteristic { name } => format!("{name} is unused: no mechanism in use requires it."),
+        Note::UntoleratedFault { name } => format!("No mechanism in use tolerates {name}, so the application is unprotected whenever it is present."),
+        Note::FaultWithoutRate { name } => format!("{name} has no rate in [failures], so it never fails the service."),
+        Note::SlowSwitch { from, to, time, interval } => format!("The switch time from {from} to {to}, {}, is near the interval between changes, {}; the measures assume that events wait for a switch.", duration(*time), duration(*interval)),
+        Note::InitiallyUnprotected => "No mechanism in use covers the initial profile.".into(),
+        Note::ScenariosNotPlanned { names } => format!("Forecasts, plans and gates follow no scenario, so they leave out {}. Write the changes that are decided as [[planned]].", listed_first(&names.iter().map(|name| format!("\"{name}\"")).collect_vec())),
+
+        Note::UnobservedLevel { parameter, level, stand_in } => format!("No release began with {parameter} at {level}, so its probability of leaving that level is unknown; the profile file has {stand_in} there unless you put your own estimate."),
+        Note::PermanentLevels(levels) => permanent_levels(levels),
+        Note::OverruledEstimates { keys } => overruled_estimates(keys),
+        Note::NewestRowLeftOut { newest, judged } => format!("The newest row of the log, {newest}, is left out as an older branch, so the latest release that is judged is {judged}."),
+        Note::NoFaultNamed => "Neither the log nor [initial] names a fault, so the application counts as needing no mechanism. Add the faults that it must tolerate to `profile` under [initial].".into(),
+        Note::Misfit { logged, plausible } => misfit(*logged, *plausible),
+
+        Note::TooManyProbabilities { most } => format!("Elasticities are left out: there are more than {most} change probabilities."),
+        Note::UnmatchedParameter { name } => format!("{name} has another kind or number of levels in the two catalogs, so their profiles cannot be matched."),
+        Note::DifferentParametersInDiff => "The catalogs have different parameters. Profiles are counted over all of them, and a catalog does not tolerate a fault that it does not list; each ratio is over its own catalog's profiles.".into(),
+        Note::UnweighedParameters => "The new file does not say how the parameters that it lacks change, so the conditions count profiles.".into(),
+        Note::TodaysMechanismsInDiff => "What is lost, gained, added and removed goes by the mechanisms in use today, before any planned change adds or retires one.".into(),
+
+        Note::MissionTimeAsHorizon => "The file has no `horizon` under [changes], so the mission time stands in for it.".into(),
+        Note::SampledPlanned { interval } => format!("So many levels are set by planned changes that the unprotected time is simulated: {} is its 95 % interval of sampling.", percent_range(*interval)),
+        Note::StickyOncePlanned => "The optimal rule knows nothing of planned changes, so the forecast keeps to `sticky` from the first one on. The unprotected time is the same under every policy.".into(),
+        Note::LeavesOutPlanned { names } => leaves_out_planned(names),
+        Note::SimulatedForecast { runs } => format!("The chain is too large to step through, so all but the unprotected time comes from {runs} simulated lives."),
+        Note::DoubtfulRule { doubt } => format!("The measures are exact for this rule, but on so stiff a chain another rule might switch up to {} less often.", percent(doubt.min(1.0))),
+        Note::PoliciesNotCompared => "On a model this large the policies are not compared here; use `aftra measures --compare`.".into(),
+        Note::LikeliestProfilesOnly { profiles, listed } => format!("There are {} profiles; only the {listed} most probable are listed.", number(*profiles)),
+        Note::UnconvergedPowers { events } => format!("The powers of the matrix have not converged after {events} events. The long-run figures are time averages, and are exact all the same."),
+        Note::FewInconsistencies { count } => few_inconsistencies(*count),
+        Note::CensoredRuns { runs, least_wait } => format!("{} ended before any inconsistency, so the mean time to the first is only known to pass {}. Raise --events.", counted(*runs, "run"), duration(*least_wait)),
+        Note::ShortWarmUp { needed, played } => format!("The intervals of the long-run figures do not hold: this model needs a warm-up of about {} events to forget its start, and had {played}. Raise --warm-up, or use `aftra measures`.", number(*needed)),
+        Note::SingleRun => "One run gives no interval. Raise --runs.".into(),
+
+        Note::SmallestFaultSetsOnly { listed } => format!("MTTFs by configuration are listed for the {listed} smallest sets of faults only."),
+        Note::InfiniteMttf => "The MTTF is infinite because the service can reach a state in which nothing fails it; it may still fail before then, as R(t) shows.".into(),
+        Note::FewDigitsOfReliability => "On a chain this large, R(t) is known to within about 1e-7, so one this small has fewer than six digits, as has the hazard rate.".into(),
+        Note::SimulatedInstead { cause } => format!("The exact solution is out of reach: {}", cause.0.clone().with_fix("the changes were simulated instead").reason()),
+        Note::NoTypicalWindow => "There is no fragility figure: no typical unprotected window is known. `aftra reliability` takes one, with --window-at and --window.".into(),
+        Note::NoFragileMechanism => "There is no fragility figure: it needs an initial profile with a mechanism and a fault that has a rate.".into(),
+
+        Note::ShortlistedByProfiles { kind, candidates, weighed } => format!("Of {candidates} {kind}, only the {weighed} that apply to the most profiles were weighed."),
+        Note::ShortlistedByTime { kind, candidates, weighed } => format!("Of {candidates} {kind}, only the {weighed} that would apply for the longest were weighed."),
+        Note::ShortlistedForDraws { kind, candidates, weighed } => format!("Of {candidates} {kind}, only the {weighed} that would apply for the longest compete for the best step."),
+        Note::StackWouldHelp { members, unused, before, after } => stack_would_help(members, unused, *before, *after),
+        Note::UnprovenGap => "The search for the heaviest gap was cut short. Each share is exact, but a heavier gap may exist.".into(),
+        Note::LongRunAsHorizon { cause } => format!("The long run stands in for the horizon: {}", cause.0.reason()),
+        Note::UnprovenFront => "The search was cut short. Each point's cost and ratio are exact, but a better subset may exist: the front is unproven.".into(),
+        Note::LeftOutOfFront { mechanisms } => format!("This leaves out what is not in use: {}. `aftra optimize --all` takes in every mechanism.", listed_first(mechanisms)),
+        Note::FrontAsIfBuilt { has_prerequisites } => format!("A mechanism that is not in use counts as if it were built already{}; `aftra plan` allows for the time to build it.", if *has_prerequisites { ", and comes with those of its `after` that are not in use either" } else { "" }),
+        Note::TargetMissed { target, best } => format!("No subset found reaches {}; the most is {}.", percent(*target), percent(*best)),
+        Note::UnprovenPlan { candidates } => format!("The {candidates} candidates make too many plans to try all. The figures are those of the plan shown, but a better plan may exist: it is unproven. `aftra plan` searches ten times as far as a report without --full, and with a --budget it has fewer plans to try."),
+        Note::BlockedCandidates { blocked, missing } if missing.is_empty() => format!("Work on {} can never start, since what `after` names is not in use in time and cannot be built. Change `after`, or the planned change that adds or retires what it names.", listed(blocked, "and")),
+        Note::BlockedCandidates { blocked, missing } => format!("Work on {} can never start, since what `after` names is not in use and cannot be built. In the catalog, add a line such as development_time = \"3 month\" to {}; or, if {} already, add {} to `use`.", listed(blocked, "and"), listed(missing, "and"), if missing.len() == 1 { "it exists" } else { "they exist" }, if missing.len() == 1 { "it" } else { "them" }),
+        Note::SampledPlan => "So many levels are set by planned changes that the plan's figures are simulated. `aftra forecast` shows the size of the sampling error.".to_owned(),
+        Note::DifferentParametersInComparison => "The catalogs have different parameters, so each coherence ratio is a share of other profiles.".into(),
+        Note::DifferentHorizons => "The horizons differ; --horizon gives all the same one.".into(),
+        Note::DifferentCostUnits => "The catalogs do not state the same `cost_unit`, so their costs may not be comparable.".into(),
+
+        Note::SwitchesLeftOut { exposed: Some(share) } => format!("--max-unprotected holds only because it leaves the switches out. With them, {} of the time is exposed; --max-exposed bounds that.", percent(*share)),
+        Note::SwitchesLeftOut { exposed: None } => "--max-unprotected leaves the switches out, and they may be long enough to break the bound; --max-exposed counts them.".into(),
+        Note::HiddenByMean { flag, application, shown } => format!("--{flag} holds for the mean by criticality, but not for {application} alone, at {shown}."),
+        Note::FaultlessProfile { todays_faults } => format!("--coherent passes only because its profile names no fault, so that no mechanism is needed. Today's profile has {todays_faults}; name the faults too, or use --protected."),
+
+        Note::FailedDraws { failed, draws, first } => format!("{failed} of the {draws} draws could not be evaluated, and the intervals leave them out. The first: {}", first.0.reason()),
+        Note::FigureMissed { figure, draws } => format!("`{figure}` was out of reach in {draws} draws, which its interval leaves out."),
+        Note::FewerDraws { draws } => format!("To keep this report quick, its intervals rest on {draws} draws; --full takes them all."),
+        Note::FewerPlanDraws { draws } => format!("On a model this large, the plan's interval rests on the first {draws} draws; `aftra report --full` takes them all, but may need minutes."),
+        Note::FewerChains { figure, draws } => format!("For {figure}, the interval rests on the first {draws} draws; --full takes them all."),
+        Note::NoChains { figures } => format!("On a model this large there is no interval for {}; --full gives one where the chain can be solved.", listed(figures, "or")),
+        Note::OutsideIntervals { has_permanent_levels: true } => "Some figures lie outside their own intervals. The stated values take moves that were never seen as impossible, and the draws do not, so rely on the intervals.".into(),
+        Note::OutsideIntervals { has_permanent_levels: false } => "Some figures lie outside their own intervals. The stated values are not typical of the counts and the ranges.".into(),
+    }
+}
+
+fn unnamed_faults(mechanism: &str, faults: &[String], by_name: Option<&(String, Option<String>)>) -> String {
+    let them = if faults.len() == 1 { "it" } else { "them" };
+    let fix = match by_name {
+        Some((read, None)) => {
+            format!("It reads as tolerates = {read}. Write that, without any fault that is not meant.")
+        }
+        Some((read, Some(named_only))) => {
+            format!("It reads as tolerates = {read}. Write that if it is meant, or else tolerates = {named_only}.")
+        }
+        None => format!(
+            "If that is not meant, put the formula in parentheses and add \"{}\".",
+            faults.iter().map(|fault| format!("& !{}", quoted(fault))).join(" ")
+        ),
+    };
+    format!(
+        "The formula in `tolerates` of {mechanism} leaves out {}, and so tolerates {them} at any level. {fix}",
+        listed(faults, "and")
+    )
+}
+
+fn leaves_out_planned(names: &[String]) -> String {
+    let (changes, them) = match names {
+        [name] => (format!("the planned change \"{name}\""), "it"),
+        _ => (format!("the {} planned changes", names.len()), "them"),
+    };
+    format!(
+        "Only figures over the horizon follow {changes}; the others leave {them} out. `aftra forecast` shows the effect."
+    )
+}
+
+fn permanent_levels(levels: &[(String, u64)]) -> String {
+    let each = levels.iter().map(|(level, stays)| format!("{level} ({})", counted(*stays as usize, "release")));
+    format!(
+        "No move was ever seen from {}, so the model takes that as permanent, which the counts cannot show. `aftra uncertainty` and `check --confidence 0.95` allow for moves that were never seen.",
+        listed(&each.collect_vec(), "or")
+    )
+}
+
+fn stack_would_help(members: &[String], unused: &[String], before: f64, after: f64) -> String {
+    let with_unused =
+        if unused.is_empty() { String::new() } else { format!("with {} put in use, ", listed(unused, "and")) };
+    format!(
+        "Nothing that can be built helps alone, but {} side by side would: {with_unused}the unprotected time would fall from {} to {} if they ran so from today. Once you have shown that they work together, add this to the catalog:\n[[stacks]]\nof = [{}]",
+        listed(members, "and"),
+        percent(before),
+        percent(after),
+        members.iter().map(|member| string(member)).join(", ")
+    )
+}
+
+fn overruled_estimates(keys: &[String]) -> String {
+    format!(
+        "The probabilities of {} are not those of the `counts` beside them. Intervals and confidences follow the counts alone; to have them follow your estimate, replace the counts by ranges under [uncertainty].",
+        listed(&keys.iter().map(|key| format!("`{key}`")).collect_vec(), "and")
+    )
+}
+
+fn misfit(logged: f64, [low, high]: [f64; 2]) -> String {
+    let range = if low == high { percent(low) } else { percent_range([low, high]) };
+    format!(
+        "The model does not describe this log: the log was unprotected for {} of the time, where 98 simulated lives in 100 give {range}. Either a stated move contradicts the log, or the application changes otherwise than it did; rely on the forecast only if you know which.",
+        percent(logged)
+    )
+}
+
+fn few_inconsistencies(count: usize) -> String {
+    let finding = match count {
+        0 => "No inconsistency occurred, so the times are only bounds".to_owned(),
+        1 => "Only 1 inconsistency occurred, so the intervals of the times are rough".to_owned(),
+        _ => format!("Only {count} inconsistencies occurred, so the intervals of the times are rough"),
+    };
+    format!("{finding}. Raise --events, or use `aftra measures`.")
+}
