@@ -1,105 +1,172 @@
 //! Many product distributions side by side, so that one pass over a set weighs it under several.
 
-use super::function::{Function, Weights, flushed};
+use std::ops::Range;
 
-const LANES: usize = 8;
-type Lanes = [f64; LANES];
+use fearless_simd::{Level, dispatch};
+use itertools::Itertools;
 
-#[derive(Clone)]
+use super::bundles::{self, Bundle, product};
+use super::function::{Function, Weights};
+
+/// Distributions that are weighed together, by vector instructions.
+const BUNDLE_WIDTH: usize = 8;
+
+/// The distributions are all over the same variables.
+#[derive(Clone, Default)]
 pub struct Batch {
     /// Where each variable's values start in a chunk, and where the last one's end.
     offsets: Vec<usize>,
-    /// For each run of `LANES` distributions, the probability of each value of each variable.
-    chunks: Vec<Vec<Lanes>>,
+    /// End to end, a *chunk* for each `BUNDLE_WIDTH` distributions: the probability of each value of each variable.
+    bundles: Vec<Bundle<BUNDLE_WIDTH>>,
     count: usize,
 }
 
+impl FromIterator<Weights> for Batch {
+    fn from_iter<I: IntoIterator<Item = Weights>>(distributions: I) -> Self {
+        let mut batch = Self::default();
+        for weights in distributions {
+            batch.push(&weights);
+        }
+        batch
+    }
+}
+
 impl Batch {
-    /// There must be at least one distribution.
-    pub fn new(distributions: &[&Weights]) -> Self {
-        let mut offsets = vec![0];
-        distributions[0].iter().for_each(|values| offsets.push(offsets[offsets.len() - 1] + values.len()));
-        let mut chunks = vec![vec![[0.0; LANES]; offsets[offsets.len() - 1]]; distributions.len().div_ceil(LANES)];
-        for (index, weights) in distributions.iter().enumerate() {
-            for (slot, weight) in chunks[index / LANES].iter_mut().zip(weights.iter().flatten()) {
-                slot[index % LANES] = *weight;
+    pub fn len(&self) -> usize {
+        self.count
+    }
+
+    fn chunk_length(&self) -> usize {
+        self.offsets.last().copied().unwrap_or(0)
+    }
+
+    fn chunks(&self) -> impl Iterator<Item = &[Bundle<BUNDLE_WIDTH>]> {
+        let length = self.chunk_length();
+        (0..self.count.div_ceil(BUNDLE_WIDTH)).map(move |chunk| &self.bundles[chunk * length..][..length])
+    }
+
+    /// Where a variable's values are in a chunk.
+    fn slots(&self, variable: usize) -> Range<usize> {
+        self.offsets[variable]..self.offsets[variable + 1]
+    }
+
+    /// The chunk of the distribution at a position, and its place in each bundle there.
+    fn place(&self, position: usize) -> (&[Bundle<BUNDLE_WIDTH>], usize) {
+        debug_assert!(position < self.count);
+        let length = self.chunk_length();
+        (&self.bundles[position / BUNDLE_WIDTH * length..][..length], position % BUNDLE_WIDTH)
+    }
+
+    /// The same for one more distribution, which is all 0.
+    fn add_place(&mut self) -> (&mut [Bundle<BUNDLE_WIDTH>], usize) {
+        let first = self.count / BUNDLE_WIDTH * self.chunk_length();
+        let member = self.count % BUNDLE_WIDTH;
+        self.bundles.resize(first + self.chunk_length(), [0.0; BUNDLE_WIDTH]);
+        self.count += 1;
+        (&mut self.bundles[first..], member)
+    }
+
+    pub fn push(&mut self, weights: &Weights) {
+        if self.count == 0 {
+            self.offsets = bundles::offsets(weights);
+        }
+        let (mut chunk, member) = self.add_place();
+        for values in weights {
+            for (slot, weight) in chunk.split_off_mut(..values.len()).into_iter().flatten().zip(values) {
+                slot[member] = *weight;
             }
         }
-        Self { offsets, chunks, count: distributions.len() }
+    }
+
+    /// Adds the distribution at a position of another batch.
+    pub fn push_from(&mut self, other: &Self, position: usize) {
+        if self.count == 0 {
+            self.offsets.clone_from(&other.offsets);
+        }
+        let (source, source_member) = other.place(position);
+        let (chunk, member) = self.add_place();
+        for (slot, weights) in chunk.iter_mut().zip(source) {
+            slot[member] = weights[source_member];
+        }
+    }
+
+    pub fn truncate(&mut self, count: usize) {
+        self.count = self.count.min(count);
+    }
+
+    /// The probability of each value of one variable, in the distribution at a position.
+    pub fn marginal(&self, position: usize, variable: usize) -> impl Iterator<Item = f64> + Clone {
+        let (chunk, member) = self.place(position);
+        chunk[self.slots(variable)].iter().map(move |bundle| bundle[member])
+    }
+
+    /// Writes the distribution at a position over another, which spares its allocations.
+    pub fn copy_to(&self, position: usize, weights: &mut Weights) {
+        weights.resize(self.offsets.len() - 1, Vec::new());
+        for (variable, values) in weights.iter_mut().enumerate() {
+            values.clear();
+            values.extend(self.marginal(position, variable));
+        }
+    }
+
+    pub fn distribution(&self, position: usize) -> Weights {
+        let mut weights = Weights::new();
+        self.copy_to(position, &mut weights);
+        weights
+    }
+
+    pub fn distributions(&self) -> impl Iterator<Item = Weights> {
+        (0..self.count).map(|position| self.distribution(position))
     }
 
     /// The cost of weighing a set, in steps of a few nanoseconds.
     pub fn work(&self, set: &Function) -> usize {
-        self.chunks.len() * (set.node_count() + self.chunks[0].len())
+        self.count.div_ceil(BUNDLE_WIDTH) * (set.node_count() + self.chunk_length())
     }
 
     /// The probability of the set under each distribution.
     pub fn probabilities(&self, set: &Function) -> Vec<f64> {
-        let mut values = Vec::with_capacity(set.node_count());
-        self.chunks.iter().flat_map(|chunk| self.pass(set, chunk, &mut values)).take(self.count).collect()
+        self.probabilities_within(set, &[])
     }
 
     /// The same for the part of the set in which some variables are held to their allowed values: the probability
     /// of those values, times that of the set given them.
     pub fn probabilities_within(&self, set: &Function, allowed: &[(usize, Vec<bool>)]) -> Vec<f64> {
-        let (mut values, mut given) = (Vec::with_capacity(set.node_count()), Vec::new());
-        let weigh = |chunk: &Vec<Lanes>| {
-            given.clone_from(chunk);
-            let mut scale = [1.0; LANES];
-            for (variable, is_allowed) in allowed {
-                let mass = condition(&mut given[self.offsets[*variable]..self.offsets[variable + 1]], is_allowed);
-                scale = std::array::from_fn(|lane| flushed(scale[lane] * mass[lane]));
-            }
-            let inside = self.pass(set, &given, &mut values);
-            std::array::from_fn::<f64, LANES, _>(|lane| scale[lane] * inside[lane])
-        };
-        self.chunks.iter().flat_map(weigh).take(self.count).collect()
-    }
-
-    /// The same once one variable has another distribution in each.
-    pub fn probabilities_with<'a>(
-        &self,
-        set: &Function,
-        variable: usize,
-        replaced: impl Fn(usize) -> &'a [f64],
-    ) -> Vec<f64> {
-        let (mut values, mut edited) = (Vec::with_capacity(set.node_count()), Vec::new());
-        let weigh = |(index, chunk): (usize, &Vec<Lanes>)| {
-            edited.clone_from(chunk);
-            for (value, slot) in edited[self.offsets[variable]..self.offsets[variable + 1]].iter_mut().enumerate() {
-                *slot = std::array::from_fn(|lane| replaced(index * LANES + lane)[value]);
-            }
-            self.pass(set, &edited, &mut values)
-        };
-        self.chunks.iter().enumerate().flat_map(weigh).take(self.count).collect()
-    }
-
-    fn pass(&self, set: &Function, chunk: &[Lanes], values: &mut Vec<Lanes>) -> Lanes {
-        values.clear();
-        values.extend([[0.0; LANES], [1.0; LANES]]);
-        for node in set.inner_nodes() {
-            let mut sum = [0.0; LANES];
-            for (child, weight) in set.nodes.children(node).iter().zip(&chunk[self.offsets[set.variable(node)]..]) {
-                let below = &values[child.index()];
-                for lane in 0..LANES {
-                    sum[lane] += weight[lane] * below[lane];
+        let mut probabilities = Vec::with_capacity(self.count.next_multiple_of(BUNDLE_WIDTH));
+        let mut below = vec![[0.0; BUNDLE_WIDTH]; set.node_count()];
+        let mut given = Vec::new();
+        for mut chunk in self.chunks() {
+            let mut scale = [1.0; BUNDLE_WIDTH];
+            if !allowed.is_empty() {
+                chunk.clone_into(&mut given);
+                for (variable, is_allowed) in allowed {
+                    scale = bundles::flushed(product(scale, condition(&mut given[self.slots(*variable)], is_allowed)));
                 }
+                chunk = &given;
             }
-            values.push(sum.map(flushed));
+            dispatch!(Level::new(), _ => bundles::backward(set, &self.offsets, chunk, &mut below));
+            probabilities.extend(product(scale, below[set.root.index()]));
         }
-        values[set.root.index()]
+        probabilities.truncate(self.count);
+        probabilities
+    }
+
+    /// In place of each probability of a value, that of the set given the value.
+    pub fn conditionals(&self, set: &Function) -> Self {
+        let of_chunk = |chunk| dispatch!(Level::new(), _ => bundles::conditionals(set, &self.offsets, chunk));
+        Self { offsets: self.offsets.clone(), bundles: self.chunks().map(of_chunk).concat(), count: self.count }
     }
 }
 
 /// Conditions one variable on its allowed values, and returns their probability.
-fn condition(slots: &mut [Lanes], is_allowed: &[bool]) -> Lanes {
-    let mut mass = [0.0; LANES];
+fn condition(slots: &mut [Bundle<BUNDLE_WIDTH>], is_allowed: &[bool]) -> Bundle<BUNDLE_WIDTH> {
+    let mut mass = [0.0; BUNDLE_WIDTH];
     for (slot, is_allowed) in slots.iter_mut().zip(is_allowed) {
-        *slot = if *is_allowed { *slot } else { [0.0; LANES] };
-        mass = std::array::from_fn(|lane| mass[lane] + slot[lane]);
+        *slot = if *is_allowed { *slot } else { [0.0; BUNDLE_WIDTH] };
+        bundles::add(&mut mass, *slot);
     }
     for slot in slots {
-        *slot = std::array::from_fn(|lane| if mass[lane] > 0.0 { slot[lane] / mass[lane] } else { 0.0 });
+        *slot = std::array::from_fn(|member| if mass[member] > 0.0 { slot[member] / mass[member] } else { 0.0 });
     }
     mass
 }
