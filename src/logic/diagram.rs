@@ -1,10 +1,11 @@
-//! Reduced ordered decision diagrams whose variables have any number of values.
+//! Reduced ordered decision diagrams whose variables have any number of values (Bryant 1986, for binary ones).
 //!
 //! OxiDD is not used because its variables are binary, and because it reserves a gigabyte of
 //! stack and its whole node capacity at the start, which aborts under a cap on memory.
 
 use itertools::Itertools;
 
+use super::stack::with_room_for;
 use crate::error::{Error, Result};
 use crate::limits;
 use crate::model::formula::{Formula, Levels};
@@ -16,13 +17,15 @@ pub struct Set(pub(super) u32);
 impl Set {
     pub const EMPTY: Self = Self(0);
     pub const ALL: Self = Self(1);
+    /// The number of the first node after these two terminals.
+    pub(super) const FIRST_INNER: u32 = 2;
 
     pub(super) fn index(self) -> usize {
         self.0 as usize
     }
 
     pub(super) fn is_terminal(self) -> bool {
-        self.0 < 2
+        self.0 < Self::FIRST_INNER
     }
 }
 
@@ -95,6 +98,15 @@ enum Operation {
     Without,
 }
 
+/// The result of an operation on two sets.
+#[derive(Clone, Copy, Default)]
+struct Cached {
+    /// The first operand, with the operation in its top bits.
+    key: u32,
+    second: Set,
+    result: Set,
+}
+
 /// Running out of nodes, kept small because every step of the recursion returns it.
 struct Full;
 
@@ -105,14 +117,28 @@ pub struct Diagram {
     levels: Vec<usize>,
     /// Open addressing on (level, children); `EMPTY` marks a free slot.
     unique: Vec<Set>,
-    /// Direct-mapped results: first operand with the operation in its top bits, second operand, result.
-    cache: Vec<[u32; 3]>,
+    /// Direct-mapped: a new result replaces the one in its slot.
+    cache: Vec<Cached>,
     node_limit: usize,
     refusal: Option<Error>,
 }
 
 const FEWER: &str = "use fewer mechanisms or parts, or, on a profile file, `aftra simulate`";
 
+/// The first lengths of the two tables, which are powers of two.
+const FIRST_UNIQUE_SLOTS: usize = 256;
+const FIRST_CACHE_SLOTS: usize = 128;
+/// Once they have grown, the unique table has this many slots for each of the cache.
+const SLOTS_PER_CACHED: usize = 4;
+/// For each slot of the unique table: itself, a quarter of a cache entry, half a node, and the passes over a result.
+const SLOT_BYTES: usize = 24;
+/// This many children of wide nodes count as one more node.
+const CHILDREN_PER_NODE: usize = 4;
+/// No node's number reaches this bit, so an operation fits above it.
+const OPERATION_SHIFT: u32 = 30;
+const _: () = assert!(limits::DIAGRAM_NODES <= 1 << OPERATION_SHIFT);
+
+/// Multiplicative hashing by 2⁶⁴ over the golden ratio, which mixes the high bits best.
 #[inline]
 fn mix(state: u64, value: u32) -> u64 {
     (state.rotate_left(26) ^ u64::from(value)).wrapping_mul(0x9e37_79b9_7f4a_7c15)
@@ -121,7 +147,13 @@ fn mix(state: u64, value: u32) -> u64 {
 /// The slot of a hash in a table whose length is a power of two.
 #[inline]
 fn slot(hash: u64, length: usize) -> usize {
+    debug_assert!(length.is_power_of_two());
     (hash >> 32) as usize & (length - 1)
+}
+
+#[inline]
+fn operation_hash(key: u32, second: Set) -> u64 {
+    mix(mix(0, key), second.0)
 }
 
 #[inline]
@@ -133,13 +165,15 @@ impl Diagram {
     /// `arities` gives each variable's number of values, and `order` the variables from the top.
     pub fn new(arities: &[usize], order: Vec<usize>) -> Self {
         let mut levels = vec![0; order.len()];
-        order.iter().enumerate().for_each(|(level, variable)| levels[*variable] = level);
+        for (level, variable) in order.iter().enumerate() {
+            levels[*variable] = level;
+        }
         let by_level = order.iter().map(|variable| arities[*variable]).collect();
         Self {
             nodes: Nodes::new(order, by_level),
             levels,
-            unique: vec![Set::EMPTY; 256],
-            cache: vec![[0; 3]; 128],
+            unique: vec![Set::EMPTY; FIRST_UNIQUE_SLOTS],
+            cache: vec![Cached::default(); FIRST_CACHE_SLOTS],
             node_limit: limits::DIAGRAM_NODES,
             refusal: None,
         }
@@ -167,16 +201,20 @@ impl Diagram {
         self.make(self.levels[variable], children).map_err(|full| self.refuse(full))
     }
 
+    fn combine(&mut self, operation: Operation, a: Set, b: Set) -> Result<Set> {
+        with_room_for(self.nodes.arities.len(), || self.apply(operation, a, b)).map_err(|full| self.refuse(full))
+    }
+
     pub fn and(&mut self, a: Set, b: Set) -> Result<Set> {
-        self.apply(Operation::And, a, b).map_err(|full| self.refuse(full))
+        self.combine(Operation::And, a, b)
     }
 
     pub fn or(&mut self, a: Set, b: Set) -> Result<Set> {
-        self.apply(Operation::Or, a, b).map_err(|full| self.refuse(full))
+        self.combine(Operation::Or, a, b)
     }
 
     pub fn without(&mut self, a: Set, b: Set) -> Result<Set> {
-        self.apply(Operation::Without, a, b).map_err(|full| self.refuse(full))
+        self.combine(Operation::Without, a, b)
     }
 
     pub fn not(&mut self, set: Set) -> Result<Set> {
@@ -184,7 +222,8 @@ impl Diagram {
     }
 
     pub fn xor(&mut self, a: Set, b: Set) -> Result<Set> {
-        let (left, right) = (self.without(a, b)?, self.without(b, a)?);
+        let left = self.without(a, b)?;
+        let right = self.without(b, a)?;
         self.or(left, right)
     }
 
@@ -228,7 +267,8 @@ impl Diagram {
             [only] => Ok(*only),
             _ => {
                 let (left, right) = sets.split_at(sets.len() / 2);
-                let (left, right) = (self.union(left)?, self.union(right)?);
+                let left = self.union(left)?;
+                let right = self.union(right)?;
                 self.or(left, right)
             }
         }
@@ -242,7 +282,8 @@ impl Diagram {
     }
 
     fn apply(&mut self, operation: Operation, a: Set, b: Set) -> Result<Set, Full> {
-        let (low, high) = (a.min(b), a.max(b));
+        let low = a.min(b);
+        let high = a.max(b);
         let (a, b) = match operation {
             Operation::And if low == Set::EMPTY => return Ok(low),
             Operation::And if low == Set::ALL || a == b => return Ok(high),
@@ -253,13 +294,14 @@ impl Diagram {
             Operation::Without => (a, b),
             _ => (low, high),
         };
-        let key = a.0 | (operation as u32) << 30;
-        let hash = mix(mix(0, key), b.0);
-        let [first, second, result] = self.cache[slot(hash, self.cache.len())];
-        if (first, second) == (key, b.0) {
-            return Ok(Set(result));
+        let key = a.0 | (operation as u32) << OPERATION_SHIFT;
+        let hash = operation_hash(key, b);
+        let cached = self.cache[slot(hash, self.cache.len())];
+        if cached.key == key && cached.second == b {
+            return Ok(cached.result);
         }
-        let (left, right) = (self.nodes.nodes[a.index()], self.nodes.nodes[b.index()]);
+        let left = self.nodes.nodes[a.index()];
+        let right = self.nodes.nodes[b.index()];
         let top = left.level.min(right.level);
         let level = top as usize;
         let result = if self.nodes.arities[level] == 2 {
@@ -276,7 +318,7 @@ impl Diagram {
             self.make(level, &children)?
         };
         let place = slot(hash, self.cache.len());
-        self.cache[place] = [key, b.0, result.0];
+        self.cache[place] = Cached { key, second: b, result };
         Ok(result)
     }
 
@@ -285,10 +327,11 @@ impl Diagram {
         if children.iter().all(|child| *child == children[0]) {
             return Ok(children[0]);
         }
-        let load = self.nodes.len() + self.nodes.wide.len() / 4;
+        let load = self.nodes.len() + self.nodes.wide.len() / CHILDREN_PER_NODE;
         if load >= self.node_limit {
             return Err(Full);
         }
+        // At most half full, so that probes stay short.
         if load * 2 > self.unique.len() {
             self.grow()?;
         }
@@ -300,6 +343,8 @@ impl Diagram {
                 return Ok(self.unique[place]);
             }
             let is_same = match *children {
+                // A node is younger than its children. Knowing that spares most reads of a node, which miss the cache.
+                [low, high] if found <= low.max(high) => false,
                 [low, high] => self.nodes.nodes[found.index()] == Node { level: level as u32, edges: [low, high] },
                 _ => self.nodes.level(found) == level && self.nodes.children(found) == children,
             };
@@ -313,21 +358,21 @@ impl Diagram {
     #[cold]
     fn grow(&mut self) -> Result<(), Full> {
         let length = self.unique.len() * 2;
-        // For each slot: itself, a quarter of a cache entry, half a node, and the passes over a result.
-        if let Err(error) = limits::reserve(length * 24, "the decision diagram", FEWER) {
+        if let Err(error) = limits::reserve(length * SLOT_BYTES, "the decision diagram", FEWER) {
             self.refusal = Some(error);
             return Err(Full);
         }
         self.unique = vec![Set::EMPTY; length];
-        for set in (2..self.nodes.len() as u32).map(Set) {
+        for set in (Set::FIRST_INNER..self.nodes.len() as u32).map(Set) {
             let mut place = slot(node_hash(self.nodes.level(set), self.nodes.children(set)), length);
             while self.unique[place] != Set::EMPTY {
                 place = (place + 1) & (length - 1);
             }
             self.unique[place] = set;
         }
-        for entry in std::mem::replace(&mut self.cache, vec![[0; 3]; length / 4]) {
-            self.cache[slot(mix(mix(0, entry[0]), entry[1]), length / 4)] = entry;
+        let cache_length = length / SLOTS_PER_CACHED;
+        for cached in std::mem::replace(&mut self.cache, vec![Cached::default(); cache_length]) {
+            self.cache[slot(operation_hash(cached.key, cached.second), cache_length)] = cached;
         }
         Ok(())
     }

@@ -4,6 +4,7 @@ use num_bigint::BigUint;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::diagram::{Diagram, Nodes, Set};
+use super::stack::with_room_for;
 
 /// A product distribution: for each variable, the probability of each value.
 pub type Weights = Vec<Vec<f64>>;
@@ -29,17 +30,20 @@ impl Membership {
     #[inline(always)]
     pub fn contains_with(&self, value_of: impl Fn(usize) -> usize) -> bool {
         let mut place = self.root;
-        while place > 1 {
+        while place > Set::ALL.index() {
             place = self.words[place + 1 + value_of(self.words[place] as usize)] as usize;
         }
-        place == 1
+        place == Set::ALL.index()
     }
 }
+
+/// Smaller probabilities count as 0, since a product with one would soon be subnormal.
+const LEAST_PROBABILITY: f64 = 1e-290;
 
 /// Processors take a hundred times longer on subnormal numbers.
 #[inline]
 pub(super) fn flushed(probability: f64) -> f64 {
-    if probability < 1e-290 { 0.0 } else { probability }
+    if probability < LEAST_PROBABILITY { 0.0 } else { probability }
 }
 
 impl Diagram {
@@ -47,15 +51,19 @@ impl Diagram {
         // Marked with `ALL` from the top down, then renumbered from the bottom up.
         let mut copies = vec![Set::EMPTY; set.index().max(1) + 1];
         copies[set.index()] = Set::ALL;
-        for node in (2..=set.0).rev().map(Set) {
+        for node in (Set::FIRST_INNER..=set.0).rev().map(Set) {
             if copies[node.index()] == Set::ALL {
-                self.nodes.children(node).iter().for_each(|child| copies[child.index()] = Set::ALL);
+                for child in self.nodes.children(node) {
+                    copies[child.index()] = Set::ALL;
+                }
             }
         }
-        (copies[0], copies[1]) = (Set::EMPTY, Set::ALL);
+        for terminal in [Set::EMPTY, Set::ALL] {
+            copies[terminal.index()] = terminal;
+        }
         let mut nodes = Nodes::new(self.nodes.variables.clone(), self.nodes.arities.clone());
         let mut children = Vec::new();
-        for node in (2..=set.0).map(Set) {
+        for node in (Set::FIRST_INNER..=set.0).map(Set) {
             if copies[node.index()] == Set::ALL {
                 children.clear();
                 children.extend(self.nodes.children(node).iter().map(|child| copies[child.index()]));
@@ -84,7 +92,7 @@ impl Function {
     }
 
     pub(super) fn inner_nodes(&self) -> impl DoubleEndedIterator<Item = Set> + use<> {
-        (2..self.nodes.len() as u32).map(Set)
+        (Set::FIRST_INNER..self.nodes.len() as u32).map(Set)
     }
 
     pub(super) fn variable(&self, node: Set) -> usize {
@@ -92,7 +100,8 @@ impl Function {
     }
 
     pub fn membership(&self) -> Membership {
-        let (mut places, mut words) = (vec![0, 1], vec![0; 2]);
+        let mut places = vec![0, 1];
+        let mut words = vec![0; 2];
         for node in self.inner_nodes() {
             places.push(words.len() as u32);
             words.push(self.variable(node) as u32);
@@ -101,7 +110,8 @@ impl Function {
         Membership { root: places[self.root.index()] as usize, words }
     }
 
-    /// Whether the set holds an assignment whose every (variable, value) is allowed. Each variable must have an allowed value.
+    /// Whether the set holds an assignment whose every (variable, value) is allowed. Each variable must have an allowed
+    /// value.
     pub fn meets(&self, is_allowed: impl Fn(usize, usize) -> bool) -> bool {
         self.witness(is_allowed).is_some()
     }
@@ -137,7 +147,9 @@ impl Function {
     /// Whether the set depends on each variable.
     pub fn support(&self) -> Vec<bool> {
         let mut support = vec![false; self.nodes.variables.len()];
-        self.inner_nodes().for_each(|node| support[self.variable(node)] = true);
+        for node in self.inner_nodes() {
+            support[self.variable(node)] = true;
+        }
         support
     }
 
@@ -230,43 +242,20 @@ impl Function {
         value
     }
 
-    /// P(set | variable = value) for every variable and value, from one pass each way.
-    /// No term is subtracted, so an impossible case is exactly zero.
-    pub fn conditionals(&self, weights: &Weights) -> Weights {
-        let (below, above) = (self.backward(weights, true), self.forward(weights));
-        let depth = self.nodes.variables.len();
-        let mut result: Weights = weights.iter().map(|values| vec![0.0; values.len()]).collect();
-        // Paths that skip the levels from one index up to another.
-        let mut skips = vec![vec![0.0; depth + 1]; depth + 1];
-        skips[0][self.nodes.level(self.root)] = below[self.root.index()];
-        for node in self.inner_nodes() {
-            let (level, variable) = (self.nodes.level(node), self.variable(node));
-            for (value, child) in self.nodes.children(node).iter().enumerate() {
-                let through = above[node.index()] * below[child.index()];
-                result[variable][value] += through;
-                skips[level + 1][self.nodes.level(*child)] += through * weights[variable][value];
-            }
-        }
-        let mut open = vec![0.0; depth + 1];
-        for (level, variable) in self.nodes.variables.iter().enumerate() {
-            open.iter_mut().zip(&skips[level]).for_each(|(sum, more)| *sum += more);
-            let skipped: f64 = open[level + 1..].iter().sum();
-            result[*variable].iter_mut().for_each(|value| *value += skipped);
-        }
-        result
-    }
-
     /// For binary variables, P(set | 1) − P(set | 0): Birnbaum's importance.
     pub fn slopes(&self, weights: &Weights) -> Vec<f64> {
         let sides = [self.backward(weights, false), self.backward(weights, true)];
         let above = self.forward(weights);
         let mut known = FxHashMap::default();
         let mut slopes = vec![0.0; weights.len()];
-        for node in self.inner_nodes().filter(|node| above[node.index()] > 0.0) {
-            let children = self.nodes.children(node);
-            slopes[self.variable(node)] +=
-                above[node.index()] * self.difference([children[0], children[1]], weights, &sides, &mut known);
-        }
+        // Around the loop, since a new stack costs far more than a node does.
+        with_room_for(self.nodes.arities.len(), || {
+            for node in self.inner_nodes().filter(|node| above[node.index()] > 0.0) {
+                let children = self.nodes.children(node);
+                let difference = self.difference([children[0], children[1]], weights, &sides, &mut known);
+                slopes[self.variable(node)] += above[node.index()] * difference;
+            }
+        });
         slopes
     }
 
@@ -278,16 +267,23 @@ impl Function {
         sides: &[Vec<f64>; 2],
         known: &mut FxHashMap<[Set; 2], f64>,
     ) -> f64 {
+        /// Bounds the memory. Past it, the plain difference has to do.
         const MOST_PAIRS: usize = 2_000_000;
-        let [outside, inside] = sides.each_ref().map(|side| pair.map(|node| side[node.index()]));
-        let [less, more] = if inside[1] < outside[0] { inside } else { [outside[1], outside[0]] };
-        if pair[0] == pair[1] || (more - less).abs() >= 1e-6 * more || known.len() > MOST_PAIRS {
+        /// A difference of at least this share of its terms keeps ten digits.
+        const SAFE_DIFFERENCE: f64 = 1e-6;
+        let [low, high] = pair;
+        let [[low_outside, high_outside], [low_inside, high_inside]] =
+            sides.each_ref().map(|side| pair.map(|node| side[node.index()]));
+        // The complements differ by as much, so the smaller two are subtracted.
+        let [less, more] =
+            if high_inside < low_outside { [low_inside, high_inside] } else { [high_outside, low_outside] };
+        if low == high || (more - less).abs() >= SAFE_DIFFERENCE * more || known.len() > MOST_PAIRS {
             return more - less;
         }
         if let Some(value) = known.get(&pair) {
             return *value;
         }
-        let level = self.nodes.level(pair[0]).min(self.nodes.level(pair[1]));
+        let level = self.nodes.level(low).min(self.nodes.level(high));
         let terms = weights[self.nodes.variables[level]].iter().enumerate();
         let value = terms
             .map(|(value, weight)| {

@@ -16,27 +16,28 @@ struct Intersection<'a> {
 
 impl Intersection<'_> {
     fn of(&mut self, pair: [Set; 2]) -> Result<Set> {
-        if pair[0] == Set::EMPTY || pair[1] == self.excluded {
+        let [left, right] = pair;
+        if left == Set::EMPTY || right == self.excluded {
             return Ok(Set::EMPTY);
         }
-        if pair[0].is_terminal() && pair[1].is_terminal() {
+        if left.is_terminal() && right.is_terminal() {
             return Ok(Set::ALL);
         }
         if let Some(set) = self.known.get(&pair) {
             return Ok(*set);
         }
-        let [first, second] = self.sides.map(|side| &side.nodes);
-        let level = first.level(pair[0]).min(second.level(pair[1]));
+        let [left_nodes, right_nodes] = self.sides.map(|side| &side.nodes);
+        let level = left_nodes.level(left).min(right_nodes.level(right));
         let mut given =
-            |value: usize| self.of([first.given(pair[0], level, value), second.given(pair[1], level, value)]);
-        let set = match first.arities[level] {
+            |value: usize| self.of([left_nodes.given(left, level, value), right_nodes.given(right, level, value)]);
+        let set = match left_nodes.arities[level] {
             2 => {
                 let children = [given(0)?, given(1)?];
-                self.result.branch(first.variables[level], &children)?
+                self.result.branch(left_nodes.variables[level], &children)?
             }
             arity => {
                 let children = (0..arity).map(given).collect::<Result<Vec<_>>>()?;
-                self.result.branch(first.variables[level], &children)?
+                self.result.branch(left_nodes.variables[level], &children)?
             }
         };
         self.known.insert(pair, set);

@@ -1,50 +1,83 @@
 //! Choosing an order of variables.
 
-/// Orders the variables so that few terms are partly decided at any level: a diagram's width
-/// grows about twofold with each such term. `terms` lists the variables of each term.
-pub fn narrow(variables: &[usize], terms: &[Vec<usize>]) -> Vec<usize> {
-    let size = variables.iter().max().map_or(0, |last| last + 1);
-    let mut terms_of = vec![Vec::new(); size];
-    for (index, term) in terms.iter().enumerate().filter(|(_, term)| term.len() > 1) {
-        term.iter().for_each(|variable| terms_of[*variable].push(index));
-    }
-    // The effect on the number of open terms of placing, or taking back, one variable.
-    let step = |placed: &mut [usize], variable: usize, forward: bool| -> i32 {
+/// The factor by which each open term is taken to widen a level. It would be 2 if no terms overlapped.
+const WIDENING: f64 = 1.3;
+/// Sifting stops after this many passes even if the order still changes.
+const MOST_PASSES: usize = 8;
+
+/// A term is *open* at a level if some of its variables are above it and some are not.
+struct Terms<'a> {
+    /// The variables of each term.
+    variables: &'a [Vec<usize>],
+    /// By variable, the terms that it shares with others.
+    of_variable: Vec<Vec<usize>>,
+}
+
+impl Terms<'_> {
+    /// Places one variable, or takes it back, and returns the effect on the number of open terms. `placed` counts the
+    /// variables of each term that are placed.
+    fn step(&self, placed: &mut [usize], variable: usize, forward: bool) -> i32 {
         let change = |term: &usize| {
-            let is_open = |count: usize| i32::from(count > 0 && count < terms[*term].len());
+            let is_open = |count: usize| i32::from(count > 0 && count < self.variables[*term].len());
             let before = placed[*term];
             placed[*term] = if forward { before + 1 } else { before - 1 };
             is_open(placed[*term]) - is_open(before)
         };
-        terms_of[variable].iter().map(change).sum()
-    };
-    let width = |open: i32| 1.3_f64.powi(open);
+        self.of_variable[variable].iter().map(change).sum()
+    }
 
-    // Sifting: each variable in turn moves to the place where the total width is least.
+    /// The width after each prefix of the `others`, without the variable and with it.
+    fn widths(&self, others: &[usize], variable: usize) -> Vec<(f64, f64)> {
+        let mut placed = vec![0; self.variables.len()];
+        let mut open = 0;
+        let mut widths = Vec::with_capacity(others.len() + 1);
+        for position in 0..=others.len() {
+            widths.push((WIDENING.powi(open), WIDENING.powi(open + self.step(&mut placed, variable, true))));
+            self.step(&mut placed, variable, false);
+            open += others.get(position).map_or(0, |next| self.step(&mut placed, *next, true));
+        }
+        widths
+    }
+
+    /// The position among the `others` at which the variable makes the total width least.
+    fn best_position(&self, others: &[usize], variable: usize) -> usize {
+        let widths = self.widths(others, variable);
+        let mut total: f64 = widths.iter().map(|(_, with)| with).sum();
+        let mut least = f64::INFINITY;
+        let mut best = 0;
+        for (position, (without, with)) in widths.into_iter().enumerate() {
+            total += without;
+            if total < least {
+                least = total;
+                best = position;
+            }
+            total -= with;
+        }
+        best
+    }
+}
+
+/// Orders the variables so that few terms are open at any level, since a diagram's width grows by a factor with each.
+/// `terms` lists the variables of each term.
+///
+/// This is sifting (Rudell 1993) on estimated widths: each variable in turn moves to its best position.
+pub fn narrow(variables: &[usize], terms: &[Vec<usize>]) -> Vec<usize> {
+    let size = variables.iter().max().map_or(0, |last| last + 1);
+    let mut of_variable = vec![Vec::new(); size];
+    for (term, members) in terms.iter().enumerate().filter(|(_, members)| members.len() > 1) {
+        for variable in members {
+            of_variable[*variable].push(term);
+        }
+    }
+    let terms = Terms { variables: terms, of_variable };
+
     let mut order = variables.to_vec();
-    order.sort_by_key(|variable| std::cmp::Reverse(terms_of[*variable].len()));
-    for _ in 0..8 {
+    order.sort_by_key(|variable| std::cmp::Reverse(terms.of_variable[*variable].len()));
+    for _ in 0..MOST_PASSES {
         let before = order.clone();
         for &variable in &before {
             order.retain(|other| *other != variable);
-            // Widths after each prefix of the others, without the variable and with it.
-            let (mut placed, mut open) = (vec![0; terms.len()], 0);
-            let mut widths = Vec::with_capacity(order.len() + 1);
-            for position in 0..=order.len() {
-                widths.push((width(open), width(open + step(&mut placed, variable, true))));
-                step(&mut placed, variable, false);
-                open += order.get(position).map_or(0, |next| step(&mut placed, *next, true));
-            }
-            let mut total: f64 = widths.iter().map(|(_, with)| with).sum();
-            let mut best = (f64::INFINITY, 0);
-            for (position, (without, with)) in widths.into_iter().enumerate() {
-                total += without;
-                if total < best.0 {
-                    best = (total, position);
-                }
-                total -= with;
-            }
-            order.insert(best.1, variable);
+            order.insert(terms.best_position(&order, variable), variable);
         }
         if order == before {
             break;

@@ -12,6 +12,11 @@ use crate::limits;
 const MOST_TUPLE_NODES: usize = 24_000_000;
 /// Pairs of tuples held at one level.
 const MOST_PAIRS: usize = 3_000_000;
+/// What a tuple takes besides its nodes, counted in nodes: its vector and its slot in the table.
+const TUPLE_OVERHEAD: usize = 16;
+/// The memory for a node of a tuple and for a pair of tuples, with room for their tables to grow.
+const TUPLE_NODE_BYTES: usize = 6;
+const PAIR_BYTES: usize = 160;
 const FEWER: &str = "use fewer mechanisms";
 
 /// The distinct tuples of nodes at each level, and where each value of the level's variable takes them.
@@ -27,11 +32,11 @@ impl Diagram {
     fn layers(&self, sets: &[Set], simplify: impl Fn(&mut [Set])) -> Result<Layers> {
         let mut layers = Layers { steps: Vec::new(), last: vec![sets.to_vec()] };
         for (level, arity) in self.nodes.arities.iter().enumerate() {
-            let size = layers.last.len() * (sets.len() + 16);
+            let size = layers.last.len() * (sets.len() + TUPLE_OVERHEAD);
             if size > MOST_TUPLE_NODES / 2 {
                 return Err(Error::out_of_reach("the profiles fall into too many classes", FEWER));
             }
-            limits::reserve(size * arity * 6, "sorting the profiles into classes", FEWER)?;
+            limits::reserve(size * arity * TUPLE_NODE_BYTES, "sorting the profiles into classes", FEWER)?;
             let mut numbers: FxHashMap<Vec<Set>, u32> = FxHashMap::default();
             let mut steps = Vec::with_capacity(layers.last.len() * arity);
             for tuple in &layers.last {
@@ -43,7 +48,9 @@ impl Diagram {
                 }
             }
             layers.last = vec![Vec::new(); numbers.len()];
-            numbers.into_iter().for_each(|(tuple, number)| layers.last[number as usize] = tuple);
+            for (tuple, number) in numbers {
+                layers.last[number as usize] = tuple;
+            }
             layers.steps.push(steps);
         }
         Ok(layers)
@@ -63,14 +70,15 @@ impl Diagram {
             for (steps, variable) in layers.steps.iter().zip(self.order()) {
                 let mut next = vec![0.0; steps.iter().max().map_or(0, |last| *last as usize + 1)];
                 for (targets, mass) in steps.chunks(weights[*variable].len()).zip(&masses) {
-                    targets
-                        .iter()
-                        .zip(&weights[*variable])
-                        .for_each(|(target, weight)| next[*target as usize] += mass * weight);
+                    for (target, weight) in targets.iter().zip(&weights[*variable]) {
+                        next[*target as usize] += mass * weight;
+                    }
                 }
                 masses = next;
             }
-            totals.iter_mut().zip(masses).for_each(|(total, mass)| *total += mass);
+            for (total, mass) in totals.iter_mut().zip(masses) {
+                *total += mass;
+            }
         }
         let members = layers.last.iter().map(|tuple| tuple.iter().map(|set| *set == Set::ALL).collect());
         Ok(members.zip(totals).collect())
@@ -78,7 +86,8 @@ impl Diagram {
 
     /// For two assignments whose values have the given joint law for each variable: the probability
     /// that set i is the first to hold one and set j the first to hold the other. The last set must be `ALL`.
-    pub fn first_of_pairs(&self, sets: &[Set], joint: &[DMatrix<f64>]) -> Result<DMatrix<f64>> {
+    pub fn first_of_pairs(&self, sets: &[Set], laws: &[DMatrix<f64>]) -> Result<DMatrix<f64>> {
+        debug_assert_eq!(sets.last(), Some(&Set::ALL));
         let first = |tuple: &[Set]| tuple.iter().position(|set| *set == Set::ALL).unwrap_or(sets.len() - 1);
         let layers = self.layers(sets, |tuple| {
             let decided = first(tuple);
@@ -87,11 +96,11 @@ impl Diagram {
         let layers = merge_equivalent(layers, first);
         let mut pairs = vec![((0, 0), 1.0)];
         for (steps, variable) in layers.iter().zip(self.order()) {
-            let law = &joint[*variable];
-            limits::reserve(pairs.len() * 160, "following pairs of profiles", FEWER)?;
+            let law = &laws[*variable];
+            limits::reserve(pairs.len() * PAIR_BYTES, "following pairs of profiles", FEWER)?;
             let mut next: FxHashMap<(u32, u32), f64> = FxHashMap::default();
-            for ((a, b), mass) in pairs {
-                let [from, to] = [a, b].map(|tuple| &steps[tuple as usize * law.nrows()..][..law.nrows()]);
+            for ((one, other), mass) in pairs {
+                let [from, to] = [one, other].map(|tuple| &steps[tuple as usize * law.nrows()..][..law.nrows()]);
                 for (column, target) in law.column_iter().zip(to) {
                     for (weight, source) in column.iter().zip(from).filter(|(weight, _)| **weight > 0.0) {
                         *next.entry((*source, *target)).or_default() += mass * weight;
@@ -107,7 +116,9 @@ impl Diagram {
             pairs = next.into_iter().collect();
         }
         let mut result = DMatrix::zeros(sets.len(), sets.len());
-        pairs.into_iter().for_each(|((a, b), mass)| result[(a as usize, b as usize)] += mass);
+        for ((one, other), mass) in pairs {
+            result[(one as usize, other as usize)] += mass;
+        }
         Ok(result)
     }
 }
