@@ -6,10 +6,14 @@ use nalgebra::DMatrix;
 use crate::error::Result;
 use crate::limits;
 
+/// A target and a rate.
+const TRANSITION_BYTES: usize = size_of::<u32>() + size_of::<f64>();
+
 /// Probabilities or rates between states. Staying put is never stored, so one type serves
 /// discrete time (times are then numbers of steps) and continuous time.
 #[derive(Clone, Default)]
 pub struct Chain {
+    /// Where each state's transitions end in `targets` and `rates`.
     ends: Vec<usize>,
     targets: Vec<u32>,
     rates: Vec<f64>,
@@ -18,7 +22,9 @@ pub struct Chain {
 impl Chain {
     pub fn from_matrix(matrix: &DMatrix<f64>) -> Self {
         let mut chain = Self::default();
-        matrix.row_iter().for_each(|row| chain.push_state(row.iter().copied().enumerate()));
+        for row in matrix.row_iter() {
+            chain.push_state(row.iter().copied().enumerate());
+        }
         chain
     }
 
@@ -27,7 +33,7 @@ impl Chain {
         if self.rates.len() + transitions.len() > self.rates.capacity() {
             let more = self.rates.len() / 2 + transitions.len();
             limits::reserve(
-                (self.rates.len() + more) * 12,
+                (self.rates.len() + more) * TRANSITION_BYTES,
                 "the chain",
                 "let fewer parameters change, or use `aftra simulate`",
             )?;
@@ -65,11 +71,14 @@ impl Chain {
 
     /// Splits the states that `starts` can reach into transient ones and closed classes, each in rising order.
     pub fn structure(&self, starts: impl IntoIterator<Item = usize>) -> (Vec<usize>, Vec<Vec<usize>>) {
-        // Tarjan's algorithm, with its own stack of (state, next transition, depth in `open`).
+        // Strongly connected components (Tarjan 1972). In place of recursion, `path` is a stack of
+        // (state, next transition, depth in `open`).
         const UNSEEN: usize = usize::MAX;
         const CLOSED: usize = usize::MAX - 1;
         let mut lowest = vec![UNSEEN; self.len()];
-        let (mut open, mut transient, mut classes) = (Vec::new(), Vec::new(), Vec::new());
+        let mut open = Vec::new();
+        let mut transient = Vec::new();
+        let mut classes = Vec::new();
         for start in starts {
             let mut path = Vec::new();
             let mut entering = (lowest[start] == UNSEEN).then_some(start);
@@ -96,7 +105,9 @@ impl Chain {
                     let mut class = open.split_off(*depth);
                     class.sort_unstable();
                     let leaks = class.iter().any(|state| self.row(*state).any(|(target, _)| lowest[target] == CLOSED));
-                    class.iter().for_each(|state| lowest[*state] = CLOSED);
+                    for state in &class {
+                        lowest[*state] = CLOSED;
+                    }
                     if leaks { transient.extend(class) } else { classes.push(class) }
                 }
                 path.pop();

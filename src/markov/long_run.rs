@@ -6,6 +6,9 @@ use super::{Chain, Elimination};
 use crate::error::{Error, Result};
 use crate::limits;
 
+/// Far above any period that is accepted, and low enough that a common multiple cannot overflow.
+const PERIOD_CEILING: usize = 1 << 30;
+
 impl Chain {
     /// The stationary distribution of a closed class: the time in each state between visits to the last.
     pub fn stationary(&self, class: &[usize]) -> Result<Vec<f64>> {
@@ -35,13 +38,17 @@ impl Chain {
         } else {
             let from = transient.iter().map(|state| f64::from(*state == start)).collect();
             for (state, time) in transient.iter().zip(Elimination::new(self, &transient, 0.0)?.occupancy(from)) {
-                self.row(*state).for_each(|(target, rate)| entered[target] += time * rate);
+                for (target, rate) in self.row(*state) {
+                    entered[target] += time * rate;
+                }
             }
         }
         let mut distribution = vec![0.0; self.len()];
         for class in classes {
             let weight: f64 = class.iter().map(|state| entered[*state]).sum();
-            class.iter().zip(self.stationary(&class)?).for_each(|(state, share)| distribution[*state] = weight * share);
+            for (state, share) in class.iter().zip(self.stationary(&class)?) {
+                distribution[*state] = weight * share;
+            }
         }
         Ok(distribution)
     }
@@ -61,7 +68,8 @@ impl Chain {
 fn period(matrix: &DMatrix<f64>, class: &[usize]) -> usize {
     let mut depths = vec![None; matrix.nrows()];
     depths[class[0]] = Some(0_usize);
-    let (mut queue, mut period) = (std::collections::VecDeque::from([(class[0], 0_usize)]), 0);
+    let mut queue = std::collections::VecDeque::from([(class[0], 0_usize)]);
+    let mut period = 0;
     while let Some((state, depth)) = queue.pop_front() {
         for target in class.iter().copied().filter(|target| matrix[(state, *target)] > 0.0) {
             match depths[target] {
@@ -101,12 +109,11 @@ pub fn phases(matrix: &DMatrix<f64>, start: usize) -> Result<Vec<Vec<f64>>> {
     if matrix.diagonal().min() > 0.0 {
         return Ok(vec![chain.long_run(start)?]);
     }
-    let period = chain
-        .structure([start])
-        .1
+    let (_, classes) = chain.structure([start]);
+    let period = classes
         .iter()
         .map(|class| period(matrix, class))
-        .fold(1, |all, one| num_integer::lcm(all, one).min(1 << 30));
+        .fold(1, |all, one| num_integer::lcm(all, one).min(PERIOD_CEILING));
     if period > limits::PERIOD {
         return Err(Error::out_of_reach(
             format!("the changes repeat with a period above {}", limits::PERIOD),

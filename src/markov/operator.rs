@@ -2,14 +2,21 @@
 //!
 //! Applying it costs n·2^n for n binary axes, where the matrix has 4^n entries.
 
+use std::sync::OnceLock;
+
 use fearless_simd::{Level, dispatch};
 use nalgebra::DMatrix;
-use rayon::prelude::*;
+
+use crate::parallel::InParallel;
 
 /// Vectors up to this length stay in the cache while all their factors are applied.
 const CACHED: usize = 1 << 15;
 /// The last axes are merged up to this size, so that the other passes have long contiguous runs.
 const INNERMOST: usize = 8;
+/// The other axes are merged up to this size, the largest for which [`mix_runs`] is compiled.
+const OUTER: usize = 4;
+/// Entries that are mixed side by side, so that vector instructions apply.
+const BUNDLE_WIDTH: usize = 8;
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Composition {
@@ -25,16 +32,19 @@ pub struct Operator {
     factors: Vec<DMatrix<f64>>,
     composition: Composition,
     scale: f64,
+    /// The factors as they are applied. On a small chain, finding them costs more than a step.
+    merged: OnceLock<Vec<DMatrix<f64>>>,
 }
 
 impl Operator {
     pub fn new(factors: Vec<DMatrix<f64>>, composition: Composition, scale: f64) -> Self {
-        Self { factors, composition, scale }
+        Self { factors, composition, scale, merged: OnceLock::new() }
     }
 
     /// The same operator with each factor replaced.
     pub fn map(&self, mut change: impl FnMut(usize, &DMatrix<f64>) -> DMatrix<f64>) -> Self {
-        Self { factors: self.factors.iter().enumerate().map(|(axis, factor)| change(axis, factor)).collect(), ..*self }
+        let factors = self.factors.iter().enumerate().map(|(axis, factor)| change(axis, factor)).collect();
+        Self::new(factors, self.composition, self.scale)
     }
 
     /// The operator that moves distributions forwards, where this one takes means.
@@ -63,7 +73,7 @@ impl Operator {
 
     /// The least probability of any move on one axis.
     pub fn rarest_move(&self) -> f64 {
-        self.factors.iter().flatten().copied().filter(|own| *own > 0.0).fold(1.0, f64::min)
+        self.factors.iter().flatten().copied().filter(|probability| *probability > 0.0).fold(1.0, f64::min)
     }
 
     /// The transitions out of one state.
@@ -95,10 +105,19 @@ impl Operator {
         row
     }
 
+    /// The most, over the states, of the probability that a step leaves the state. 1 unless the axes move together.
+    pub fn likeliest_leaving(&self) -> f64 {
+        if self.composition != Composition::Product || self.scale != 1.0 {
+            return 1.0;
+        }
+        1.0 - self.factors.iter().map(|factor| factor.diagonal().min()).product::<f64>()
+    }
+
     /// Replaces a function of the state by its mean after one step: v ← Pv.
     pub fn apply(&self, vector: &mut [f64]) {
+        debug_assert_eq!(vector.len(), self.len());
         match self.composition {
-            Composition::Product => apply_product(&self.merged_factors(), vector),
+            Composition::Product => apply_product(self.merged.get_or_init(|| self.merged_factors()), vector),
             Composition::Average => self.apply_average(vector),
         }
     }
@@ -107,7 +126,7 @@ impl Operator {
     fn merged_factors(&self) -> Vec<DMatrix<f64>> {
         let mut merged = vec![DMatrix::from_element(1, 1, self.scale)];
         for factor in self.factors.iter().rev() {
-            let largest = if merged.len() == 1 { INNERMOST } else { 4 };
+            let largest = if merged.len() == 1 { INNERMOST } else { OUTER };
             match merged.last_mut() {
                 Some(last) if last.nrows() * factor.nrows() <= largest.max(last.nrows()).max(factor.nrows()) => {
                     *last = factor.kronecker(last)
@@ -140,7 +159,9 @@ fn add_mixed(factor: &DMatrix<f64>, values: &[f64], sums: &mut [f64]) {
     let stride = values.len() / factor.nrows();
     for (run, weights) in values.chunks_exact(stride).zip(factor.as_slice().chunks_exact(factor.nrows())) {
         for (sums, weight) in sums.chunks_exact_mut(stride).zip(weights).filter(|(_, weight)| **weight != 0.0) {
-            sums.iter_mut().zip(run).for_each(|(sum, value)| *sum += weight * value);
+            for (sum, value) in sums.iter_mut().zip(run) {
+                *sum += weight * value;
+            }
         }
     }
 }
@@ -153,7 +174,7 @@ fn apply_product(factors: &[DMatrix<f64>], vector: &mut [f64]) {
     dispatch!(Level::new(), _ => apply_in_turn(now, vector));
     if is_large {
         let stride = vector.len() / factors[0].nrows();
-        vector.par_chunks_exact_mut(stride).for_each(|run| apply_product(&factors[1..], run));
+        vector.chunks_exact_mut(stride).for_each_in_parallel(|run| apply_product(&factors[1..], run));
     }
 }
 
@@ -179,35 +200,34 @@ fn apply_in_turn(factors: &[DMatrix<f64>], vector: &mut [f64]) {
     }
 }
 
-/// In each block, mixes its `N` runs in place, several lanes at a time.
+/// In each block, mixes its `N` runs in place, a bundle of entries at a time.
 #[inline(always)]
 fn mix_runs<const N: usize>(factor: &DMatrix<f64>, block: usize, vector: &mut [f64]) {
-    const LANES: usize = 8;
     let weights: [[f64; N]; N] = std::array::from_fn(|row| std::array::from_fn(|column| factor[(row, column)]));
     let stride = block / N;
     for block in vector.chunks_exact_mut(block) {
-        let whole = stride - stride % LANES;
-        for offset in (0..whole).step_by(LANES) {
-            mix_lanes::<N, LANES>(&weights, stride, &mut block[offset..]);
+        let whole = stride - stride % BUNDLE_WIDTH;
+        for offset in (0..whole).step_by(BUNDLE_WIDTH) {
+            mix_bundle::<N, BUNDLE_WIDTH>(&weights, stride, &mut block[offset..]);
         }
         for offset in whole..stride {
-            mix_lanes::<N, 1>(&weights, stride, &mut block[offset..]);
+            mix_bundle::<N, 1>(&weights, stride, &mut block[offset..]);
         }
     }
 }
 
 #[inline(always)]
-fn mix_lanes<const N: usize, const LANES: usize>(weights: &[[f64; N]; N], stride: usize, block: &mut [f64]) {
-    let mut runs = [[0.0; LANES]; N];
+fn mix_bundle<const N: usize, const WIDTH: usize>(weights: &[[f64; N]; N], stride: usize, block: &mut [f64]) {
+    let mut runs = [[0.0; WIDTH]; N];
     for (index, run) in runs.iter_mut().enumerate() {
-        run.copy_from_slice(&block[index * stride..][..LANES]);
+        run.copy_from_slice(&block[index * stride..][..WIDTH]);
     }
     for (index, row) in weights.iter().enumerate() {
-        block[index * stride..][..LANES].copy_from_slice(&combination(row, &runs));
+        block[index * stride..][..WIDTH].copy_from_slice(&combination(row, &runs));
     }
 }
 
-/// Mixes each run of neighbours; the lanes are the rows of the factor.
+/// Mixes each run of neighbours; the members of the bundle are the rows of the factor.
 #[inline(always)]
 fn mix_neighbours(factor: &DMatrix<f64>, vector: &mut [f64]) {
     let columns: [[f64; INNERMOST]; INNERMOST] =
@@ -219,14 +239,14 @@ fn mix_neighbours(factor: &DMatrix<f64>, vector: &mut [f64]) {
 
 /// Σ weights[i]·runs[i].
 #[inline(always)]
-fn combination<const N: usize, const LANES: usize>(weights: &[f64; N], runs: &[[f64; LANES]; N]) -> [f64; LANES] {
+fn combination<const N: usize, const WIDTH: usize>(weights: &[f64; N], runs: &[[f64; WIDTH]; N]) -> [f64; WIDTH] {
     let mut sums = runs[0];
     for sum in &mut sums {
         *sum *= weights[0];
     }
     for index in 1..N {
-        for lane in 0..LANES {
-            sums[lane] += weights[index] * runs[index][lane];
+        for member in 0..WIDTH {
+            sums[member] += weights[index] * runs[index][member];
         }
     }
     sums

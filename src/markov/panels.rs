@@ -5,7 +5,10 @@
 
 use std::f64::consts::PI;
 
+/// Chebyshev's points on each panel: enough for twelve digits.
 const POINTS: usize = 24;
+/// The length of the first panel, in units of the shortest time constant.
+const FIRST_PANEL: f64 = 4.0;
 
 pub struct Panels {
     edges: Vec<f64>,
@@ -30,7 +33,7 @@ impl Panels {
     /// `fastest` is about the shortest time constant of the function.
     pub fn new(fastest: f64, end: f64) -> Self {
         let doubling =
-            std::iter::successors(Some(4.0 * fastest), |edge| Some(2.0 * edge)).take_while(|edge| *edge < end);
+            std::iter::successors(Some(FIRST_PANEL * fastest), |edge| Some(2.0 * edge)).take_while(|edge| *edge < end);
         let of_point = |point: usize| {
             std::array::from_fn(|degree| {
                 (degree as f64 * angle(point)).cos() * if degree == 0 { 1.0 } else { 2.0 } / POINTS as f64
@@ -58,22 +61,26 @@ impl Panels {
     }
 
     fn fill(&self, weights: &mut [f64], panel: usize, polynomials: &[f64; POINTS], scale: f64) {
-        for (weight, own) in weights[panel * POINTS..].iter_mut().zip(&self.coefficients) {
-            *weight = scale * own.iter().zip(polynomials).map(|(a, b)| a * b).sum::<f64>();
+        for (weight, coefficients) in weights[panel * POINTS..].iter_mut().zip(&self.coefficients) {
+            let terms = coefficients.iter().zip(polynomials).map(|(coefficient, polynomial)| coefficient * polynomial);
+            *weight = scale * terms.sum::<f64>();
         }
     }
 
     /// The weight of each of [`Self::times`] in the value at a time.
     pub fn at(&self, time: f64) -> Vec<f64> {
-        let (mut weights, (panel, angle)) = (vec![0.0; (self.edges.len() - 1) * POINTS], self.locate(time));
+        let mut weights = vec![0.0; (self.edges.len() - 1) * POINTS];
+        let (panel, angle) = self.locate(time);
         self.fill(&mut weights, panel, &std::array::from_fn(|degree| (degree as f64 * angle).cos()), 1.0);
         weights
     }
 
     /// The weight of each in the integral from 0 to a time. Up to the end, all are positive.
     pub fn until(&self, time: f64) -> Vec<f64> {
-        let (mut weights, (last, angle)) = (vec![0.0; (self.edges.len() - 1) * POINTS], self.locate(time));
-        let (whole, part) = (integrals(0.0), integrals(angle));
+        let mut weights = vec![0.0; (self.edges.len() - 1) * POINTS];
+        let (last, angle) = self.locate(time);
+        let whole = integrals(0.0);
+        let part = integrals(angle);
         for panel in 0..=last {
             let half = (self.edges[panel + 1] - self.edges[panel]) / 2.0;
             self.fill(&mut weights, panel, if panel == last { &part } else { &whole }, half);

@@ -10,10 +10,12 @@ pub struct Poisson {
 
 impl Poisson {
     /// Works outwards from the likeliest count until a weight is below `negligible` times its own, and then scales
-    /// the weights to sum to 1 (Fox and Glynn). No factorial is formed, so any mean will do.
+    /// the weights to sum to 1 (Fox and Glynn 1988). No factorial is formed, so any mean will do.
     pub fn new(mean: f64, negligible: f64) -> Self {
         let mode = mean as usize;
-        let (mut weights, mut weight, mut first) = (vec![1.0], 1.0, mode);
+        let mut weights = vec![1.0];
+        let mut weight = 1.0;
+        let mut first = mode;
         while first > 0 && weight > negligible {
             weight *= first as f64 / mean;
             weights.push(weight);
@@ -36,7 +38,8 @@ impl Poisson {
 
     /// P(count > k), for each k from 0 until it is negligible.
     pub fn tails(&self) -> Vec<f64> {
-        let (mut tails, mut above) = (vec![1.0; self.end() - 1], 0.0);
+        let mut tails = vec![1.0; self.end() - 1];
+        let mut above = 0.0;
         for count in (self.first..self.end() - 1).rev() {
             above += self.weights[count + 1 - self.first];
             tails[count] = above;

@@ -1,10 +1,13 @@
 //! A set of states kept in the smallest box around it, so that its vectors are short.
 
 use itertools::izip;
-use rayon::prelude::*;
 
 use super::Operator;
 use super::krylov::{self, CHUNK};
+use crate::parallel::InParallel;
+
+/// The most that rounding takes from a probability of staying, so that a bound on a stay is never too short.
+const STAYING_ROUNDING: f64 = 1e-14;
 
 pub struct Region {
     /// The positions that the box keeps on each axis.
@@ -19,14 +22,17 @@ pub struct Region {
 impl Region {
     /// The positions on each axis at which the set has a member.
     pub fn bounds(operator: &Operator, members: &[bool]) -> Vec<Vec<usize>> {
+        debug_assert_eq!(members.len(), operator.len());
         let mut folded = members.to_vec();
         let on_axis = |size: usize| {
             let length = folded.len() / size;
             let kept = (0..size).filter(|position| folded[position * length..][..length].contains(&true)).collect();
             let (first, others) = folded.split_at_mut(length);
-            others
-                .chunks_exact(length)
-                .for_each(|run| first.iter_mut().zip(run).for_each(|(any, member)| *any |= member));
+            for run in others.chunks_exact(length) {
+                for (any, member) in first.iter_mut().zip(run) {
+                    *any |= member;
+                }
+            }
             folded.truncate(length);
             kept
         };
@@ -74,11 +80,13 @@ impl Region {
     /// v ← Pv on the set, for a vector that is zero outside it and stays so.
     pub fn step(&self, vector: &mut [f64]) {
         self.operator.apply(vector);
-        vector.iter_mut().zip(&self.inside).for_each(|(value, inside)| *value = if *inside { *value } else { 0.0 });
+        for (value, inside) in vector.iter_mut().zip(&self.inside) {
+            *value = if *inside { *value } else { 0.0 };
+        }
     }
 
-    /// v ← the mean after one step of the function that is v on the places that are `kept`, and `elsewhere` on all other
-    /// states. `mean_elsewhere` is P·elsewhere over all the states, which many regions can share.
+    /// v ← the mean after one step of the function that is v on the places that are `kept`, and `elsewhere` on all
+    /// other states. `mean_elsewhere` is P·elsewhere over all the states, which many regions can share.
     pub fn step_or(&self, vector: &mut [f64], kept: &[bool], elsewhere: &[f64], mean_elsewhere: &[f64]) {
         self.add_where(vector, -1.0, elsewhere, kept);
         self.operator.apply(vector);
@@ -88,17 +96,17 @@ impl Region {
     /// v ← v + factor·all at the places that are marked, and 0 at the others. `all` is over all the states.
     fn add_where(&self, vector: &mut [f64], factor: f64, all: &[f64], marked: &[bool]) {
         let is_whole = self.len() == all.len();
-        vector.par_chunks_mut(CHUNK).enumerate().for_each(|(index, values)| {
-            let (first, add) = (
-                index * CHUNK,
-                |value: f64, other: f64, is_marked: bool| if is_marked { value + factor * other } else { 0.0 },
-            );
+        vector.chunks_mut(CHUNK).enumerate().for_each_in_parallel(|(chunk, values)| {
+            let first = chunk * CHUNK;
+            let add = |value: f64, other: f64, is_marked: bool| if is_marked { value + factor * other } else { 0.0 };
             if is_whole {
-                izip!(values, &all[first..], &marked[first..])
-                    .for_each(|(value, other, is_marked)| *value = add(*value, *other, *is_marked));
+                for (value, other, is_marked) in izip!(values, &all[first..], &marked[first..]) {
+                    *value = add(*value, *other, *is_marked);
+                }
             } else {
-                izip!(values, &self.states[first..], &marked[first..])
-                    .for_each(|(value, state, is_marked)| *value = add(*value, all[*state as usize], *is_marked));
+                for (value, state, is_marked) in izip!(values, &self.states[first..], &marked[first..]) {
+                    *value = add(*value, all[*state as usize], *is_marked);
+                }
             }
         });
     }
@@ -107,7 +115,7 @@ impl Region {
     pub fn longest_stay(&self, operator: &Operator) -> f64 {
         let mut staying = self.indicator();
         operator.restricted(&self.kept).apply(&mut staying);
-        1.0 / (1.0 - 1e-14 - krylov::largest(&staying)).max(0.0)
+        1.0 / (1.0 - STAYING_ROUNDING - krylov::largest(&staying)).max(0.0)
     }
 
     /// Where each region's part starts in one vector for all.

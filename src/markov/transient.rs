@@ -6,7 +6,8 @@ use std::ops::RangeInclusive;
 use std::sync::{Arc, Mutex, PoisonError};
 
 pub use super::projection::Survival;
-use super::projection::{Projection, Resolvent};
+use super::projection::{Precision, Projection, Resolvent};
+use super::squaring::LEAST_RATE;
 use super::{Chain, Elimination, Poisson, Squaring};
 use crate::error::Result;
 
@@ -14,6 +15,11 @@ use crate::error::Result;
 pub const SQUARING_STATES: usize = 300;
 /// Times that were not announced share a projection within this factor.
 const BAND: f64 = 100.0;
+/// Announced times are widened by these factors, so that rounding cannot put an end of their range outside it.
+const SLIGHTLY_EARLIER: f64 = 0.999;
+const SLIGHTLY_LATER: f64 = 1.001;
+/// A projection goes back and forth among a few values of h.
+const KEPT_ELIMINATIONS: usize = 4;
 
 /// The states that an explicit chain can reach before it is absorbed.
 struct Alive {
@@ -45,13 +51,13 @@ impl Alive {
     fn gathered(&self, mean: f64, vector: Vec<f64>) -> Result<Vec<f64>> {
         // Not locked while it is built: the builder may be handed other work that comes here.
         let lock = || self.eliminations.lock().unwrap_or_else(PoisonError::into_inner);
-        let known = lock().iter().find(|(key, _)| *key == mean.to_bits()).map(|(_, own)| own.clone());
+        let known = lock().iter().find(|(key, _)| *key == mean.to_bits()).map(|(_, elimination)| elimination.clone());
         if let Some(elimination) = known {
             return Ok(elimination.gathered(vector));
         }
         let elimination = Arc::new(Elimination::new(&self.chain, &self.states, 1.0 / mean)?);
         let mut all = lock();
-        all.truncate(3);
+        all.truncate(KEPT_ELIMINATIONS - 1);
         all.insert(0, (mean.to_bits(), elimination.clone()));
         Ok(elimination.gathered(vector))
     }
@@ -62,7 +68,7 @@ impl Resolvent for Alive {
         self.start
     }
 
-    fn first(&self, mean: f64) -> Result<Vec<f64>> {
+    fn first(&self, mean: f64, _: f64) -> Result<Vec<f64>> {
         self.gathered(mean, self.exits.clone())
     }
 
@@ -94,7 +100,7 @@ impl Projected {
         let known = lock().get(&band).cloned();
         let projection = match known {
             Some(projection) => projection,
-            None => Arc::new(Projection::new(&*self.chain, BAND.powi(band), BAND.powi(band + 1))?),
+            None => Arc::new(Projection::new(&*self.chain, BAND.powi(band), BAND.powi(band + 1), Precision::FULL)?),
         };
         lock().insert(band, projection.clone());
         Ok(projection.at(time))
@@ -140,8 +146,11 @@ impl Transient {
 
     /// Prepares for the times of a range, which is cheaper than meeting them one by one.
     pub fn announce(&mut self, from: f64, to: f64) -> Result<()> {
-        if let Method::Projection(own) = &mut self.0 {
-            own.announced = Some((0.999 * from..=1.001 * to, Projection::new(&*own.chain, from, to)?));
+        if let Method::Projection(projected) = &mut self.0 {
+            projected.announced = Some((
+                SLIGHTLY_EARLIER * from..=SLIGHTLY_LATER * to,
+                Projection::new(&*projected.chain, from, to, Precision::FULL)?,
+            ));
         }
         Ok(())
     }
@@ -151,8 +160,9 @@ impl Transient {
         matches!(self.0, Method::Projection(_))
     }
 
-    /// Outside the announced times too, with no more solutions: before them as a power of the time, and after them at the
-    /// hazard rate that they end with. That is mostly rounding once little survives, so it is kept to `least_hazard` or more.
+    /// Outside the announced times too, with no more solutions: before them as a power of the time, and after them at
+    /// the hazard rate that they end with. That is mostly rounding once little survives, so it is kept to
+    /// `least_hazard` or more.
     pub fn extrapolated(&self, time: f64, least_hazard: f64) -> Result<Survival> {
         match &self.0 {
             Method::Projection(Projected { announced: Some((times, projection)), .. }) if time > *times.end() => {
@@ -196,26 +206,29 @@ impl Transient {
 
 /// The probability of being in the absorbing state `end` at one time, with all its digits however small.
 ///
-/// It steps the uniformized chain if that is cheaper than squaring its matrix.
+/// It steps the uniformized chain (Jensen 1953) if that is cheaper than squaring its matrix.
 pub fn absorbed_by(chain: Chain, start: usize, end: usize, time: f64) -> Result<f64> {
+    /// Probabilities below this are dropped before they become subnormal, and so slow.
     const NEGLIGIBLE: f64 = 1e-280;
+    /// Steps come a little faster than the fastest rate, so that no probability of staying is lost to rounding.
+    const RATE_MARGIN: f64 = 1.02;
     let leaving: Vec<f64> = (0..chain.len()).map(|state| chain.row(state).map(|(_, rate)| rate).sum()).collect();
-    // A little above the fastest rate, so that no probability of staying is lost to rounding.
-    let rate = 1.02 * leaving.iter().copied().fold(1e-300, f64::max);
-    if rate * time > (chain.len() as f64).powi(2) {
+    let step_rate = RATE_MARGIN * leaving.iter().copied().fold(LEAST_RATE, f64::max);
+    if step_rate * time > (chain.len() as f64).powi(2) {
         return Ok(Transient::with_threshold(chain, start, end, usize::MAX).at(time)?.absorbed);
     }
-    let steps = Poisson::new(rate * time, NEGLIGIBLE);
+    let steps = Poisson::new(step_rate * time, NEGLIGIBLE);
     let mut now: Vec<f64> = (0..chain.len()).map(|state| f64::from(state == start)).collect();
-    let (mut next, mut absorbed) = (now.clone(), Vec::new());
+    let mut next = now.clone();
+    let mut absorbed = Vec::new();
     for _ in 0..steps.end() {
         absorbed.push(now[end]);
         next.fill(0.0);
         for (state, mass) in now.iter().enumerate().filter(|(_, mass)| **mass > NEGLIGIBLE) {
-            let share = mass / rate;
-            next[state] += share * (rate - leaving[state]);
-            for (target, own) in chain.row(state) {
-                next[target] += share * own;
+            let share = mass / step_rate;
+            next[state] += share * (step_rate - leaving[state]);
+            for (target, rate) in chain.row(state) {
+                next[target] += share * rate;
             }
         }
         std::mem::swap(&mut now, &mut next);
