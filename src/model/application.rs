@@ -4,15 +4,23 @@ use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use itertools::Itertools;
-use nalgebra::DMatrix;
 use serde::Serialize;
 
+use super::allowance::Allowance;
 use super::catalog::{Catalog, Mechanism};
-use super::profile::{Assignment, Profile};
+use super::changes::Changes;
+use super::group::Group;
+use super::learned::{Learning, Log};
+use super::planned::{PlanSettings, PlannedChange, Roadmap};
+use super::profile::{Profile, apply};
 use super::risk::{FearedChange, Scales};
-use super::units::{SECOND, listed, number, span};
+use super::scenario::Scenario;
+use super::units::{SECOND, number, span};
 use crate::error::{Error, Result};
 use crate::limits;
+use crate::memo::Memo;
+use crate::note::Note;
+use crate::real::RELATIVE_ROUNDING;
 
 /// What is installed: a position in `use`, then `trivial`, then `none`.
 pub type Configuration = usize;
@@ -40,44 +48,6 @@ impl Policy {
     }
 }
 
-/// Parameters that move together. Their joint value has the first as its most significant digit.
-#[derive(Clone, Debug, PartialEq)]
-pub struct Group {
-    pub parameters: Vec<usize>,
-    pub levels: Vec<usize>,
-}
-
-#[derive(Clone, Debug)]
-pub enum ChangeModel {
-    /// One transition matrix for each group; the chain is their Kronecker product.
-    Independent(Vec<DMatrix<f64>>),
-    /// The next profile is uniform over the non-trivial ones.
-    Uniform,
-    /// One parameter moves to another of its levels.
-    Single,
-}
-
-#[derive(Clone, Debug)]
-pub struct Changes {
-    /// T, the mean time between change events, in hours.
-    pub interval: f64,
-    pub model: ChangeModel,
-    /// How long the application will live, in hours.
-    pub horizon: Option<f64>,
-    /// The groups whose moves were counted.
-    pub counts: Vec<Counts>,
-}
-
-/// The moves of one group that were seen.
-#[derive(Clone, Debug)]
-pub struct Counts {
-    pub group: usize,
-    /// The dotted key of the group's table.
-    pub key: String,
-    /// Row: from, column: to.
-    pub moves: DMatrix<f64>,
-}
-
 #[derive(Clone, Debug)]
 pub struct SwitchTimes {
     pub default: f64,
@@ -86,21 +56,11 @@ pub struct SwitchTimes {
     pub listed: BTreeMap<(usize, usize), f64>,
 }
 
-#[derive(Clone, Debug)]
-pub struct Event {
-    pub at: f64,
-    pub set: Assignment,
-    pub label: Option<String>,
-}
-
-#[derive(Clone, Debug)]
-pub struct Scenario {
-    pub name: String,
-    /// Where it starts, if not at the initial profile.
-    pub from: Option<Profile>,
-    /// The place in the catalog of the mechanism that was chosen to start with.
-    pub mechanism: Option<usize>,
-    pub events: Vec<Event>,
+impl SwitchTimes {
+    /// In hours, between two places.
+    pub fn between(&self, from: usize, to: usize) -> f64 {
+        *self.listed.get(&(from, to)).unwrap_or(&self.default)
+    }
 }
 
 #[derive(Clone, Debug)]
@@ -121,6 +81,12 @@ pub struct Application {
     pub catalog: Arc<Catalog>,
     /// Places in the catalog, in order of preference: declared mechanisms, then the composites that stacks make of them.
     pub in_use: Vec<usize>,
+    /// The same as the file gave it, before anything was chosen in its place.
+    pub in_use_as_read: Vec<usize>,
+    /// Whether the file, or a choice in its place, says which mechanisms are in use.
+    pub states_use: bool,
+    pub roadmap: Roadmap,
+    pub plan_settings: PlanSettings,
     pub policy: Policy,
     /// False for a bare catalog, whose `initial` is then all zeros.
     pub has_initial: bool,
@@ -139,56 +105,24 @@ pub struct Application {
     pub criticality: f64,
     /// A horizon that stands in place of the file's.
     pub chosen_horizon: Option<f64>,
-}
-
-impl Group {
-    pub fn new(catalog: &Catalog, parameters: Vec<usize>) -> Self {
-        Self { levels: parameters.iter().map(|index| catalog.parameters[*index].levels).collect(), parameters }
-    }
-
-    pub fn size(&self) -> usize {
-        self.levels.iter().fold(1, |size, levels| size.saturating_mul(*levels))
-    }
-
-    pub fn value(&self, profile: &[u8]) -> usize {
-        self.parameters
-            .iter()
-            .zip(&self.levels)
-            .fold(0, |value, (index, levels)| value * levels + usize::from(profile[*index]))
-    }
-
-    /// The level of the parameter at `position` in the group.
-    pub fn level(&self, value: usize, position: usize) -> u8 {
-        (value / self.levels[position + 1..].iter().product::<usize>() % self.levels[position]) as u8
-    }
-
-    pub fn assign(&self, value: usize, profile: &mut [u8]) {
-        for (position, parameter) in self.parameters.iter().enumerate() {
-            profile[*parameter] = self.level(value, position);
-        }
-    }
-
-    pub fn describe(&self, catalog: &Catalog, value: usize) -> String {
-        let levels: Vec<u8> = (0..self.parameters.len()).map(|position| self.level(value, position)).collect();
-        catalog.describe(self.parameters.iter().copied(), &levels)
-    }
-}
-
-impl ChangeModel {
-    /// The moves of one group of this size. Under `single` they are those of the parameter that is chosen to move.
-    pub fn factor(&self, group: usize, size: usize) -> DMatrix<f64> {
-        match self {
-            Self::Independent(matrices) => matrices[group].clone(),
-            Self::Uniform => DMatrix::from_element(size, size, 1.0 / size as f64),
-            Self::Single => DMatrix::from_fn(size, size, |from, to| f64::from(from != to) / (size - 1) as f64),
-        }
-    }
+    pub allowance: Allowance,
+    /// Holds its decision diagrams, so that a report builds them once.
+    pub memo: Memo,
 }
 
 /// Each application's share of the sum of their criticalities.
 pub fn importances(applications: &[Application]) -> Vec<f64> {
-    let total: f64 = applications.iter().map(|own| own.criticality).sum();
-    applications.iter().map(|own| own.criticality / total).collect()
+    let total: f64 = applications.iter().map(|application| application.criticality).sum();
+    applications.iter().map(|application| application.criticality / total).collect()
+}
+
+/// The note of each application whose planned changes are left out, with its name if there are several.
+pub fn planned_left_out(applications: &[Application]) -> Vec<Note> {
+    let note_of = |application: &Application| {
+        let note = application.leaves_out_planned()?;
+        Some(if applications.len() > 1 { note.about(&application.name) } else { note })
+    };
+    applications.iter().filter_map(note_of).collect()
 }
 
 impl Application {
@@ -197,6 +131,10 @@ impl Application {
         Self {
             name: catalog.name.clone(),
             in_use: (0..catalog.mechanisms.len()).collect(),
+            in_use_as_read: (0..catalog.mechanisms.len()).collect(),
+            states_use: false,
+            roadmap: Roadmap::default(),
+            plan_settings: PlanSettings::default(),
             policy: Policy::default(),
             has_initial: false,
             initial: vec![0; catalog.parameters.len()],
@@ -210,23 +148,67 @@ impl Application {
             failures: None,
             criticality: 1.0,
             chosen_horizon: None,
+            allowance: Allowance::UNLIMITED,
+            memo: Memo::default(),
             catalog,
         }
     }
 
     /// The first of several applications of one catalog, with every mechanism that any of them uses.
     pub fn pooled(applications: &[Self]) -> Self {
-        applications[0].using(applications.iter().flat_map(|own| own.in_use.clone()).unique().collect())
+        applications[0].using(applications.iter().flat_map(|application| application.in_use.clone()).unique().collect())
     }
 
     /// The same application with other declared mechanisms in use, and with their stacked composites.
     pub fn using(&self, mut in_use: Vec<usize>) -> Self {
-        let (all, declared) = (&self.catalog.mechanisms, self.catalog.declared().len());
+        let all = &self.catalog.mechanisms;
+        let declared = self.catalog.declared().len();
         in_use.retain(|index| *index < declared);
         let has_parts = |index: &usize| all[*index].inherits_from.iter().all(|part| in_use.contains(part));
         in_use.extend((declared..all.len()).filter(has_parts).collect_vec());
         let initial_mechanism = self.initial_mechanism.filter(|mechanism| in_use.contains(mechanism));
         Self { in_use, initial_mechanism, ..self.clone() }
+    }
+
+    /// The same without the mechanisms that a planned change has yet to add.
+    pub fn without_awaited(&self) -> Self {
+        self.using(self.in_use.iter().copied().filter(|place| !self.roadmap.awaits(*place)).collect())
+    }
+
+    /// The same after each planned change to come that adds or retires a mechanism, whatever the horizon.
+    pub fn later_lineups(&self) -> Vec<Self> {
+        let mut in_use = self.in_use.clone();
+        let coming = self.roadmap.within(f64::INFINITY).into_iter().map(|(_, entry)| entry);
+        let after = |entry: &PlannedChange| {
+            entry.apply_to_use(&mut in_use);
+            self.using(in_use.clone())
+        };
+        coming.filter(|entry| !entry.add.is_empty() || !entry.retire.is_empty()).map(after).collect()
+    }
+
+    /// The same on a later day, with what the planned changes before it added, retired and hold.
+    pub fn as_of(&self, today: Option<f64>) -> Self {
+        let roadmap = Roadmap { today, ..self.roadmap.clone() };
+        let is_newly_past = |entry: &&PlannedChange| self.roadmap.time_of(entry) >= 0.0;
+        let mut in_use = self.in_use.clone();
+        for entry in roadmap.past().into_iter().filter(is_newly_past) {
+            entry.apply_to_use(&mut in_use);
+        }
+        let initial = apply(&roadmap.held_today(), &self.initial);
+        let still_fits = |place: &usize| self.catalog.mechanisms[*place].is_coherent(&initial);
+        let initial_mechanism = self.initial_mechanism.filter(still_fits);
+        Self { roadmap, initial, initial_mechanism, ..self.clone() }.using(in_use).without_awaited()
+    }
+
+    /// The place in the catalog of a configuration, with `trivial` and `none` after the mechanisms.
+    pub fn place_of(&self, configuration: Configuration) -> usize {
+        let after_mechanisms = || self.catalog.mechanisms.len() + configuration - self.trivial();
+        self.in_use.get(configuration).copied().unwrap_or_else(after_mechanisms)
+    }
+
+    /// The configuration at such a place; `none` for a mechanism that is not in use.
+    pub fn configuration_at(&self, place: usize) -> Configuration {
+        (0..self.none()).find(|configuration| self.place_of(*configuration) == place).unwrap_or(self.none())
     }
 
     pub fn mechanisms(&self) -> impl Iterator<Item = &Mechanism> {
@@ -240,9 +222,12 @@ impl Application {
 
     /// For each mechanism in use, the declared ones that it takes, as configurations: itself, or its parts.
     pub fn ingredients(&self) -> Vec<Vec<Configuration>> {
-        let of = |(own, mechanism): (Configuration, &Mechanism)| match mechanism.is_stacked {
-            true => self.in_use.iter().positions(|place| mechanism.inherits_from.contains(place)).collect(),
-            false => vec![own],
+        let of = |(configuration, mechanism): (Configuration, &Mechanism)| {
+            if mechanism.is_stacked {
+                self.in_use.iter().positions(|place| mechanism.inherits_from.contains(place)).collect()
+            } else {
+                vec![configuration]
+            }
         };
         self.mechanisms().enumerate().map(of).collect()
     }
@@ -253,9 +238,12 @@ impl Application {
 
     /// Whether a variant of the application has the same mechanisms, coherent on the same profiles.
     pub fn has_same_sets(&self, other: &Self) -> bool {
-        Arc::ptr_eq(&self.catalog, &other.catalog)
-            || self.groups == other.groups
-                && self.mechanisms().map(Mechanism::coherence).eq(other.mechanisms().map(Mechanism::coherence))
+        let has_same_formulas =
+            || self.mechanisms().map(Mechanism::coherence).eq(other.mechanisms().map(Mechanism::coherence));
+        self.groups == other.groups
+            && self.in_use == other.in_use
+            && (Arc::ptr_eq(&self.catalog, &other.catalog)
+                || self.catalog.faults() == other.catalog.faults() && has_same_formulas())
     }
 
     pub fn trivial(&self) -> Configuration {
@@ -286,10 +274,21 @@ impl Application {
     }
 
     pub fn first_choice(&self, profile: &[u8]) -> Configuration {
-        match self.catalog.is_trivial(profile) {
-            true => self.trivial(),
-            false => self.mechanisms().position(|mechanism| mechanism.is_coherent(profile)).unwrap_or(self.none()),
+        if self.catalog.is_trivial(profile) {
+            self.trivial()
+        } else {
+            self.mechanisms().position(|mechanism| mechanism.is_coherent(profile)).unwrap_or(self.none())
         }
+    }
+
+    /// The faults, and the characteristics that some mechanism in use requires or needs.
+    pub fn relevant_parameters(&self) -> Vec<usize> {
+        let required = self.mechanisms().flat_map(|mechanism| mechanism.compatibility().variables());
+        required.chain(self.catalog.faults()).unique().collect()
+    }
+
+    pub fn is_unprotected(&self, profile: &[u8]) -> bool {
+        self.first_choice(profile) == self.none()
     }
 
     pub fn initial_configuration(&self) -> Configuration {
@@ -299,8 +298,9 @@ impl Application {
 
     /// The profile and the configuration at which a scenario starts.
     pub fn start_of<'a>(&'a self, scenario: Option<&'a Scenario>) -> (&'a Profile, Configuration) {
-        let chosen = self.in_use.iter().position(|index| Some(*index) == scenario.and_then(|own| own.mechanism));
-        match scenario.and_then(|own| own.from.as_ref()) {
+        let chosen =
+            self.in_use.iter().position(|index| Some(*index) == scenario.and_then(|scenario| scenario.mechanism));
+        match scenario.and_then(|scenario| scenario.from.as_ref()) {
             Some(from) => (from, chosen.unwrap_or_else(|| self.first_choice(from))),
             None => (&self.initial, chosen.unwrap_or_else(|| self.initial_configuration())),
         }
@@ -317,13 +317,7 @@ impl Application {
     }
 
     fn listed_switch_time(&self, from: Configuration, to: Configuration) -> f64 {
-        let place = |configuration: Configuration| {
-            self.in_use
-                .get(configuration)
-                .copied()
-                .unwrap_or_else(|| self.catalog.mechanisms.len() + configuration - self.trivial())
-        };
-        *self.switch_times.listed.get(&(place(from), place(to))).unwrap_or(&self.switch_times.default)
+        self.switch_times.between(self.place_of(from), self.place_of(to))
     }
 
     /// The longest switch: its time, where it starts and where it ends.
@@ -331,7 +325,7 @@ impl Application {
         let pairs = (0..self.configuration_count()).cartesian_product(0..self.configuration_count());
         pairs
             .map(|(from, to)| (self.switch_time(from, to), from, to))
-            .min_by(|a, b| b.0.total_cmp(&a.0))
+            .min_by(|(time, ..), (other_time, ..)| other_time.total_cmp(time))
             .unwrap_or_default()
     }
 
@@ -343,6 +337,18 @@ impl Application {
         self.groups.iter().enumerate().find_map(found).unwrap_or_default()
     }
 
+    /// The dotted key of a move of one parameter. That of a group has none, and goes by its levels.
+    pub fn move_key(&self, group: usize, from: usize, to: usize) -> String {
+        let group = &self.groups[group];
+        let [parameter] = group.parameters[..] else { return group.describe_move(&self.catalog, from, to) };
+        let table = format!("changes.parameters.{}", self.catalog.parameters[parameter].name);
+        if group.size() == 2 {
+            format!("{table}.{}", ["gain", "lose"][from])
+        } else {
+            format!("{table}.matrix.{from}.{to}")
+        }
+    }
+
     /// The joint value of each group.
     pub fn values(&self, profile: &[u8]) -> Vec<usize> {
         self.groups.iter().map(|group| group.value(profile)).collect()
@@ -350,20 +356,31 @@ impl Application {
 
     pub fn profile(&self, values: &[usize]) -> Profile {
         let mut profile = self.initial.clone();
-        self.groups.iter().zip(values).for_each(|(group, value)| group.assign(*value, &mut profile));
+        for (group, value) in self.groups.iter().zip(values) {
+            group.assign(*value, &mut profile);
+        }
         profile
     }
 
     /// A warning if no `use` leaves out the mechanisms that have yet to be built, as far as one can tell.
-    pub fn assumed_built(&self) -> Option<String> {
+    pub fn assumed_built(&self) -> Option<Note> {
         let declared = self.catalog.declared();
-        let timed = declared.iter().filter(|own| own.development_time.is_some()).map(|own| &own.name).collect_vec();
-        (self.declared().count() == declared.len() && !timed.is_empty()).then(|| {
-            format!(
-                "Every mechanism counts as built, even with a development time ({}). If some is not, list the others under `use`.",
-                listed(&timed, "and")
-            )
-        })
+        let is_assumed = |place: &&usize| {
+            declared.get(**place).is_some_and(|mechanism| mechanism.development_time.is_some())
+                && !self.roadmap.decides(**place)
+        };
+        let timed = self.in_use.iter().filter(is_assumed).map(|place| declared[*place].name.clone()).collect_vec();
+        (!self.states_use && !timed.is_empty()).then_some(Note::AssumedBuilt { timed })
+    }
+
+    /// A note for an analysis of chance alone, if some planned change is yet to come or still holds a level.
+    pub fn leaves_out_planned(&self) -> Option<Note> {
+        let held = self.roadmap.held_today();
+        let matters =
+            |(time, entry): &(f64, &PlannedChange)| *time >= 0.0 || entry.hold.iter().any(|level| held.contains(level));
+        let entries = self.roadmap.in_order().into_iter().filter(matters);
+        let names = entries.map(|(_, entry)| entry.name.clone()).collect_vec();
+        (!names.is_empty()).then_some(Note::LeavesOutPlanned { names })
     }
 
     /// How long the application will live, if anything says so and it changes.
@@ -381,7 +398,7 @@ impl Application {
                 "add a line such as horizon = \"5 year\" under [changes], or give --horizon",
             )
         })?;
-        if horizon / interval > limits::HORIZON_EVENTS * (1.0 + 1e-12) {
+        if horizon / interval > limits::HORIZON_EVENTS * (1.0 + RELATIVE_ROUNDING) {
             let message = format!(
                 "a horizon of {} holds {} change events, past the limit of {}",
                 span(horizon),
@@ -395,6 +412,21 @@ impl Application {
             return Err(Error::out_of_reach(message, fix));
         }
         Ok(horizon)
+    }
+
+    /// What was learned, if the file names a log.
+    pub fn learning(&self) -> Option<&Learning> {
+        self.changes.as_ref()?.learning.as_ref()
+    }
+
+    /// Today's profile by the log, whatever the file states of the logged parameters.
+    pub fn released_profile(&self) -> Profile {
+        self.log()
+            .map_or_else(|| self.initial.clone(), |log| log.history.completed(log.history.latest(), &self.initial))
+    }
+
+    pub fn log(&self) -> Option<&Log> {
+        self.learning().map(|learning| &*learning.learned.log)
     }
 
     pub fn changes(&self) -> Result<&Changes> {
