@@ -8,14 +8,21 @@ use itertools::Itertools;
 use super::formula::{Formula, Levels, level_range, quoted};
 use super::profile::Profile;
 use super::risk::Effect;
+use super::spelling::{key, string};
 use super::units::{listed, significant};
 use crate::named::Named;
+use crate::note::Note;
+use crate::real::RELATIVE_ROUNDING;
 
 #[derive(Clone, Debug, PartialEq)]
 pub struct Parameter {
     pub name: String,
+    /// A short name, for figures and narrow tables.
+    pub label: Option<String>,
     pub description: String,
     pub levels: usize,
+    /// The name of each level; empty if they only have numbers.
+    pub level_names: Vec<String>,
     /// For a resource, what each level provides; otherwise empty.
     pub amounts: Vec<f64>,
 }
@@ -23,6 +30,8 @@ pub struct Parameter {
 #[derive(Clone, Debug, PartialEq)]
 pub struct Mechanism {
     pub name: String,
+    /// A short name, for figures and narrow tables.
+    pub label: Option<String>,
     pub description: String,
     pub requires: Formula,
     /// The parts from which `requires` is inherited, as places in the catalog.
@@ -41,6 +50,8 @@ pub struct Mechanism {
     pub is_stacked: bool,
     /// The hours that it takes to build.
     pub development_time: Option<f64>,
+    /// The mechanisms that must be in use before work on it starts, as places in the catalog.
+    pub after: Vec<usize>,
     /// The replicated fault and the number of replicas.
     pub replicas: Option<(usize, usize)>,
     /// The fewest live replicas that give the service, if that is stated.
@@ -53,6 +64,8 @@ pub struct Mechanism {
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Catalog {
     pub name: String,
+    /// The unit of the mechanisms' costs, such as "k€".
+    pub cost_unit: Option<String>,
     /// Characteristics, then faults.
     pub parameters: Vec<Parameter>,
     pub characteristic_count: usize,
@@ -62,31 +75,48 @@ pub struct Catalog {
 
 /// Whether an amount meets a need; 0.3 meets 0.1 + 0.2.
 pub fn suffices(amount: f64, need: f64) -> bool {
-    need <= amount * (1.0 + 1e-12)
+    need <= amount * (1.0 + RELATIVE_ROUNDING)
 }
 
 impl Parameter {
     pub fn new(name: impl Into<String>, levels: usize) -> Self {
-        Self { name: name.into(), description: String::new(), levels, amounts: Vec::new() }
+        Self {
+            name: name.into(),
+            label: None,
+            description: String::new(),
+            levels,
+            level_names: Vec::new(),
+            amounts: Vec::new(),
+        }
     }
 
     pub fn all_levels(&self) -> Levels {
         level_range(0, self.levels - 1)
     }
 
-    /// The level as a profile spells it: `DT`, `!DT` or `DET=2`.
+    /// The name of a level, or else its number.
+    pub fn level_name(&self, level: usize) -> String {
+        self.level_names.get(level).cloned().unwrap_or_else(|| level.to_string())
+    }
+
+    /// Whether it is only absent or present, so that its own name says its level.
+    pub fn is_boolean(&self) -> bool {
+        self.levels == 2 && self.level_names.is_empty()
+    }
+
+    /// The level as a profile spells it: `DT`, `!DT`, `DET=2` or `STATE=full`.
     pub fn at_level(&self, level: u8) -> String {
-        match (self.levels, level) {
-            (2, 0) => format!("!{}", self.name),
-            (2, _) => self.name.clone(),
-            _ => format!("{}={level}", self.name),
+        match (self.is_boolean(), level) {
+            (true, 0) => format!("!{}", self.name),
+            (true, _) => self.name.clone(),
+            (false, _) => format!("{}={}", self.name, self.level_name(level.into())),
         }
     }
 
     /// The same for people, with the amount of a resource: `CPU=1 (60)`.
     pub fn shown_at(&self, level: u8) -> String {
         match self.amounts.get(usize::from(level)) {
-            Some(amount) => format!("{}={level} ({})", self.name, significant(*amount, 9)),
+            Some(amount) => format!("{}={} ({})", self.name, self.level_name(level.into()), significant(*amount, 9)),
             None => self.at_level(level),
         }
     }
@@ -106,21 +136,23 @@ impl Parameter {
 
     /// The set of levels as a formula spells it.
     fn among(&self, set: Levels) -> String {
-        let (name, all) = (quoted(&self.name), self.all_levels());
+        let name = quoted(&self.name);
+        let all = self.all_levels();
         let set = set & all;
-        let (low, high) = (set.trailing_zeros() as usize, set.checked_ilog2().unwrap_or(0) as usize);
+        let low = set.trailing_zeros() as usize;
+        let high = set.checked_ilog2().unwrap_or(0) as usize;
+        let compared = |sign: &str, level: usize| format!("{name} {sign} {}", quoted(&self.level_name(level)));
+        let is_named = !self.level_names.is_empty();
         match set {
             0 => "false".to_owned(),
-            1 => format!("!{name}"),
             _ if set == all => "true".to_owned(),
-            _ if set == all - 1 => name,
-            _ if set == level_range(low, self.levels - 1) => format!("{name} >= {low}"),
-            _ if set == level_range(0, high) => format!("{name} <= {high}"),
-            _ if low == high => format!("{name} == {low}"),
-            _ => (0..self.levels)
-                .filter(|level| set >> level & 1 == 0)
-                .map(|level| format!("{name} != {level}"))
-                .join(" & "),
+            _ if is_named && low == high => compared("==", low),
+            1 => format!("!{name}"),
+            _ if !is_named && set == all - 1 => name,
+            _ if set == level_range(low, self.levels - 1) => compared(">=", low),
+            _ if set == level_range(0, high) => compared("<=", high),
+            _ if low == high => compared("==", low),
+            _ => (0..self.levels).filter(|level| set >> level & 1 == 0).map(|level| compared("!=", level)).join(" & "),
         }
     }
 }
@@ -132,18 +164,15 @@ impl Mechanism {
     }
 
     /// A warning if there are enough replicas to vote, and nothing says whether they do.
-    pub fn unstated_quorum(&self) -> Option<String> {
-        let (_, count) = self.replicas.filter(|(_, count)| *count > 2 && self.quorum.is_none() && !self.is_stacked)?;
-        Some(format!(
-            "{} has {count} replicas and no `quorum`, so 1 of {count} is taken to be enough. If they vote, add quorum = {}; if not, quorum = 1.",
-            self.name,
-            count / 2 + 1
-        ))
+    pub fn unstated_quorum(&self) -> Option<Note> {
+        let (_, replicas) =
+            self.replicas.filter(|(_, count)| *count > 2 && self.quorum.is_none() && !self.is_stacked)?;
+        Some(Note::UnstatedQuorum { mechanism: self.name.clone(), replicas })
     }
 
     /// A warning if it is a composite whose cost is 1 only for want of one.
-    pub fn unstated_cost(&self) -> Option<String> {
-        self.is_unpriced.then(|| format!("The composite {} states no `cost`, so it costs 1, and not the sum of its parts. Add its cost, or put its parts in [[stacks]].", self.name))
+    pub fn unstated_cost(&self) -> Option<Note> {
+        self.is_unpriced.then(|| Note::UnstatedCost { composite: self.name.clone() })
     }
 
     /// Where running it fails the service, if anywhere.
@@ -191,6 +220,14 @@ impl Catalog {
 
     pub fn mechanism(&self, name: &str) -> Option<usize> {
         self.mechanisms.iter().position(|mechanism| mechanism.name == name)
+    }
+
+    /// The name of every parameter and mechanism, with its label or else with itself.
+    pub fn shown_names(&self) -> Vec<(String, String)> {
+        let parameters = self.parameters.iter().map(|parameter| (&parameter.name, &parameter.label));
+        let mechanisms = self.mechanisms.iter().map(|mechanism| (&mechanism.name, &mechanism.label));
+        let shown = |(name, label): (&String, &Option<String>)| (name.clone(), label.as_ref().unwrap_or(name).clone());
+        parameters.chain(mechanisms).map(shown).collect()
     }
 
     pub fn declared(&self) -> &[Mechanism] {
@@ -279,6 +316,10 @@ impl Catalog {
             affordable: self.affording(&needs),
             needs,
             name: parts.iter().map(|part| &part.name).join("+"),
+            label: parts
+                .iter()
+                .any(|part| part.label.is_some())
+                .then(|| parts.iter().map(|part| part.label.as_ref().unwrap_or(&part.name)).join("+")),
             description: String::new(),
             requires: Formula::all(requires.conjuncts().into_iter().cloned()),
             inherits_from: Vec::new(),
@@ -288,6 +329,7 @@ impl Catalog {
             is_unpriced: false,
             is_stacked: false,
             development_time: None,
+            after: Vec::new(),
             replicas: parts.iter().find_map(|part| part.replicas),
             quorum: parts.iter().find(|part| part.replicas.is_some()).and_then(|part| part.quorum),
             coverage: parts.iter().flat_map(|part| part.coverage.clone()).collect(),
@@ -316,8 +358,21 @@ impl Catalog {
     /// "Provide at least 60 of CPU in every release", if the formula bounds a resource.
     pub fn provision(&self, formula: &Formula) -> Option<String> {
         let Formula::Is(index, set) = *formula else { return None };
-        let resource = Some(&self.parameters[index]).filter(|own| !own.amounts.is_empty())?;
+        let resource = Some(&self.parameters[index]).filter(|parameter| !parameter.amounts.is_empty())?;
         Some(format!("Provide {} of {} in every release", resource.provides(set), resource.name))
+    }
+
+    /// A level for each parameter of the range as the files write it by name: `{ STATE = "full", DT = 1 }`.
+    pub fn spell_levels(&self, parameters: Range<usize>, levels: &[usize]) -> String {
+        let stated = self.parameters[parameters].iter().zip(levels).filter(|(_, level)| **level > 0);
+        let entries = stated.map(|(parameter, level)| {
+            let value = parameter.level_names.get(*level).map_or(level.to_string(), |name| string(name));
+            format!("{} = {value}", key(&parameter.name))
+        });
+        match entries.collect_vec() {
+            entries if entries.is_empty() => "{}".to_owned(),
+            entries => format!("{{ {} }}", entries.join(", ")),
+        }
     }
 
     /// The formula in the syntax that the files use.
@@ -355,15 +410,17 @@ impl Catalog {
             } else {
                 format!("“{}”", parameter.description)
             };
-            let (subject, absent, present) = match self.faults().contains(&index) {
-                true => (format!("the fault {subject}"), "is absent", "is present"),
-                false => (subject, "does not hold", "holds"),
+            let (subject, absent, present) = if self.faults().contains(&index) {
+                (format!("the fault {subject}"), "is absent", "is present")
+            } else {
+                (subject, "does not hold", "holds")
             };
             let levels = (0..parameter.levels).filter(|level| set >> level & 1 == 1).collect_vec();
+            let names = levels.iter().map(|level| parameter.level_name(*level)).collect_vec();
             match levels[..] {
-                [0] if parameter.levels == 2 => format!("{subject} {absent}"),
-                [1] if parameter.levels == 2 => format!("{subject} {present}"),
-                _ => format!("{subject} is at level {}", listed(&levels, "or")),
+                [0] if parameter.is_boolean() => format!("{subject} {absent}"),
+                [1] if parameter.is_boolean() => format!("{subject} {present}"),
+                _ => format!("{subject} is at level {}", listed(&names, "or")),
             }
         };
         match formula.conjuncts().into_iter().map(words).collect_vec() {

@@ -100,8 +100,5 @@ pub const KEYWORDS: [&str; 6] = ["true", "false", "not", "and", "or", "atleast"]
 
 /// A name as a formula spells it.
 pub fn quoted(name: &str) -> String {
-    match name.chars().all(is_name_character) && !KEYWORDS.contains(&name) {
-        true => name.to_owned(),
-        false => format!("`{name}`"),
-    }
+    if name.chars().all(is_name_character) && !KEYWORDS.contains(&name) { name.to_owned() } else { format!("`{name}`") }
 }

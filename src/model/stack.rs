@@ -45,6 +45,6 @@ pub fn composites(catalog: &Catalog, stacks: &[Vec<Member>]) -> Vec<Mechanism> {
     distinct
         .sorted_by_cached_key(rank)
         .map(|set| composite(catalog, &set))
-        .filter(|own| catalog.mechanism(&own.name).is_none())
+        .filter(|stacked| catalog.mechanism(&stacked.name).is_none())
         .collect()
 }

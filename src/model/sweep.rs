@@ -31,7 +31,7 @@ pub struct SweepAxis {
     pub logarithmic: bool,
     /// In the order given.
     pub values: Vec<f64>,
-    /// For `policy` and `model`, the name of each value; the values are then positions here.
+    /// For a key that takes text, and for `model`, the text of each value; the values are then positions here.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub labels: Vec<String>,
 }
@@ -44,7 +44,7 @@ impl SweepAxis {
             key: key.to_owned(),
             unit: Unit::Plain,
             logarithmic: false,
-            values: (0..labels.len()).map(|own| own as f64).collect(),
+            values: (0..labels.len()).map(|position| position as f64).collect(),
             labels,
         }
     }
@@ -78,6 +78,19 @@ impl Sweep {
             index /= axis.values.len();
         }
         values
+    }
+
+    /// The first point that differs from this one only in keys that do not matter.
+    pub(crate) fn first_alike(&self, index: usize, matters: impl Fn(&str) -> bool) -> usize {
+        let mut first = 0;
+        let mut stride = 1;
+        for axis in self.axes.iter().rev() {
+            if matters(&axis.key) {
+                first += index / stride % axis.values.len() * stride;
+            }
+            stride *= axis.values.len();
+        }
+        first
     }
 
     /// The value of each key at a point, by name.

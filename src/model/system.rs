@@ -73,17 +73,20 @@ pub struct System {
 }
 
 impl System {
-    /// A fault tree with its parts worked out for these values of its deviates. A probability is held within 0 and 1.
-    pub fn with_deviates(&self, values: &[f64], complement: fn(f64) -> f64) -> Self {
+    /// A fault tree with its parts worked out for these draws of its deviates, or else for their means.
+    pub fn with_deviates(&self, draws: Option<&[f64]>, complement: fn(f64) -> f64) -> Self {
+        let (stated, roots) = &*self.terms;
         let mut folded = Vec::new();
-        self.terms.0.iter().for_each(|term| folded.push(term.folded(&folded, values)));
+        for term in stated {
+            folded.push(term.folded(&folded, draws));
+        }
         let terms = Arc::new(folded);
         let part = |root: &Option<usize>| {
             let Some(root) = *root else {
                 return Part { is_unquantified: true, constant: Some((0.5, 0.5)), ..Part::default() };
             };
             let expression = Expression { terms: terms.clone(), root };
-            match (terms[root].number().map(|own| own.clamp(0.0, 1.0)), expression.law()) {
+            match (terms[root].number().map(|number| number.clamp(0.0, 1.0)), expression.law()) {
                 (Some(probability), _) => {
                     Part { constant: Some((complement(probability), probability)), ..Part::default() }
                 }
@@ -91,7 +94,7 @@ impl System {
                 _ => Part { unavailability: Some(expression), ..Part::default() },
             }
         };
-        Self { parts: self.terms.1.iter().map(part).collect(), ..self.clone() }
+        Self { parts: roots.iter().map(part).collect(), ..self.clone() }
     }
 
     /// The first `count` nodes, sorted by name.

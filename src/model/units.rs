@@ -1,6 +1,12 @@
 //! Units of time, and how figures read in a sentence. Durations are hours and rates are per hour.
 
+use jiff::SignedDuration;
+use jiff::civil::Date;
+
+const UNIX_EPOCH: Date = Date::constant(1970, 1, 1);
+
 pub const SECOND: f64 = 1.0 / 3600.0;
+pub const DAY: f64 = 24.0;
 pub const WEEK: f64 = 168.0;
 pub const MONTH: f64 = 730.0;
 pub const YEAR: f64 = 8760.0;
@@ -12,7 +18,7 @@ pub const UNITS: [(&str, f64, &[&str]); 9] = [
     ("s", SECOND, &["sec", "second", "seconde"]),
     ("min", 1.0 / 60.0, &["minute"]),
     ("h", 1.0, &["hr", "hour", "heure"]),
-    ("d", 24.0, &["day", "jour"]),
+    ("d", DAY, &["day", "jour"]),
     ("week", WEEK, &["wk", "semaine"]),
     ("month", MONTH, &["mois"]),
     ("year", YEAR, &["yr", "an", "année"]),
@@ -21,18 +27,15 @@ pub const UNITS: [(&str, f64, &[&str]); 9] = [
 /// A number to `digits` significant digits, in scientific notation when it is very small or large.
 pub fn significant(value: f64, digits: usize) -> String {
     if !value.is_finite() {
-        return if value.is_nan() {
-            "undefined"
-        } else if value > 0.0 {
-            "infinite"
-        } else {
-            "-infinite"
-        }
-        .to_owned();
+        let word = match value {
+            f64::INFINITY => "infinite",
+            f64::NEG_INFINITY => "-infinite",
+            _ => "undefined",
+        };
+        return word.to_owned();
     }
-    let trimmed = |text: &str| match text.contains('.') {
-        true => text.trim_end_matches('0').trim_end_matches('.').to_owned(),
-        false => text.to_owned(),
+    let trimmed = |text: &str| {
+        if text.contains('.') { text.trim_end_matches('0').trim_end_matches('.').to_owned() } else { text.to_owned() }
     };
     let scientific = format!("{:.*e}", digits - 1, value + 0.0);
     let (mantissa, exponent) = scientific.split_once('e').unwrap_or((&scientific, "0"));
@@ -54,10 +57,7 @@ pub fn probability(value: f64) -> String {
 
 /// A share as a percentage, with enough digits to tell it from 100 %.
 pub fn percent(share: f64) -> String {
-    match share.is_finite() {
-        true => format!("{} %", significant(share * 100.0, 3 + nines(share))),
-        false => number(share),
-    }
+    if share.is_finite() { format!("{} %", significant(share * 100.0, 3 + nines(share))) } else { number(share) }
 }
 
 /// "7 % to 60 %".
@@ -80,41 +80,85 @@ fn nines(share: f64) -> usize {
 
 /// The unit that suits a duration: its symbol and its length in hours.
 pub fn fitting_unit(hours: f64) -> (&'static str, f64) {
-    let index = match hours.abs() {
-        0.0 => 4,
-        length if length >= 10.0 * YEAR => 8,
-        length if length >= 1.0 => 4,
-        length => UNITS[..4].iter().rposition(|unit| length >= unit.1 * (1.0 - 1e-9)).unwrap_or(0),
-    };
-    (if index == 8 { "years" } else { UNITS[index].0 }, UNITS[index].1)
+    /// A duration that falls short of a unit by this fraction still takes it.
+    const SLACK: f64 = 1e-9;
+    let length = hours.abs();
+    if length >= 10.0 * YEAR {
+        return ("years", YEAR);
+    }
+    if length >= 1.0 || length == 0.0 {
+        return ("h", 1.0);
+    }
+    let mut below_an_hour = UNITS.iter().filter(|(_, unit, _)| *unit < 1.0);
+    let (symbol, unit, _) = below_an_hour.rfind(|(_, unit, _)| length >= unit * (1.0 - SLACK)).unwrap_or(&UNITS[0]);
+    (symbol, *unit)
 }
 
 pub fn duration(hours: f64) -> String {
-    let (symbol, length) = fitting_unit(hours);
+    duration_like(hours, hours)
+}
+
+/// A duration in the unit that suits another.
+pub fn duration_like(hours: f64, typical: f64) -> String {
+    let (symbol, length) = fitting_unit(typical);
     if hours.is_finite() { format!("{} {symbol}", number(hours / length)) } else { number(hours) }
+}
+
+/// Whether a duration is a whole number of a unit, but for rounding.
+fn is_whole(hours: f64, unit: f64) -> bool {
+    (hours / unit - (hours / unit).round()).abs() < 1e-9
 }
 
 /// The unit in which people plan over this long: its name and its length in hours.
 pub fn calendar_unit(hours: f64) -> (&'static str, f64) {
-    let is_whole_years = hours >= YEAR && (hours / YEAR - (hours / YEAR).round()).abs() < 1e-9;
+    let is_whole_years = hours >= YEAR && is_whole(hours, YEAR);
     match hours {
         _ if hours >= 2.0 * YEAR || is_whole_years => ("year", YEAR),
         _ if hours >= MONTH => ("month", MONTH),
-        _ if hours >= 24.0 => ("day", 24.0),
+        _ if hours >= DAY => ("day", DAY),
         _ => ("hour", 1.0),
     }
 }
 
 /// A stretch of a product's life: "5 years", "18.2 months". Below a day, as any other duration.
 pub fn span(hours: f64) -> String {
-    let is_whole_weeks =
-        (3.0 * WEEK..3.0 * MONTH).contains(&hours) && (hours / WEEK - (hours / WEEK).round()).abs() < 1e-9;
-    let (name, length) = if is_whole_weeks { ("week", WEEK) } else { calendar_unit(hours) };
+    span_like(hours, hours)
+}
+
+/// A span in the unit that suits another.
+pub fn span_like(hours: f64, typical: f64) -> String {
+    let is_whole_weeks = (3.0 * WEEK..3.0 * MONTH).contains(&typical) && is_whole(typical, WEEK);
+    let (name, length) = if is_whole_weeks { ("week", WEEK) } else { calendar_unit(typical) };
     match significant(hours / length, 3) {
-        _ if !(24.0..f64::INFINITY).contains(&hours) => duration(hours),
+        _ if typical < DAY || !hours.is_finite() => duration_like(hours, typical),
         count if count == "1" => format!("1 {name}"),
         count => format!("{count} {name}s"),
     }
+}
+
+/// The start of the day, in hours since 1970.
+pub fn hours_of_date(date: Date) -> f64 {
+    date.duration_since(UNIX_EPOCH).as_secs_f64() / 3600.0
+}
+
+/// "2024-01-15", from hours since 1970.
+pub fn date(hours: f64) -> String {
+    let days = (hours / DAY).floor().clamp(-1e7, 1e7) as i64;
+    UNIX_EPOCH.saturating_add(SignedDuration::from_hours(24 * days)).to_string()
+}
+
+/// A rate of change as a file could state it: "3/year", "1/25 years".
+pub fn pace(per_hour: f64) -> String {
+    match per_hour * YEAR {
+        0.0 => "never".to_owned(),
+        yearly if yearly > 0.95 || yearly.is_nan() => format!("{}/year", significant(yearly, 2)),
+        yearly => format!("1/{} years", significant(format!("{:.1e}", 1.0 / yearly).parse().unwrap_or(0.0), 2)),
+    }
+}
+
+/// A rate of change by the year, however rare: "3/year", "0.04/year".
+pub fn yearly(per_hour: f64) -> String {
+    if per_hour > 0.0 { format!("{}/year", significant(per_hour * YEAR, 2)) } else { pace(per_hour) }
 }
 
 pub fn rate(per_hour: f64) -> String {
@@ -131,6 +175,16 @@ pub fn listed(items: &[impl ToString], conjunction: &str) -> String {
     let mut items: Vec<String> = items.iter().map(ToString::to_string).collect();
     let last = items.pop().unwrap_or_default();
     if items.is_empty() { last } else { format!("{} {conjunction} {last}", items.join(", ")) }
+}
+
+/// "a, b, c and 7 more", for a list that may be long.
+pub fn listed_first(items: &[impl ToString]) -> String {
+    const SHOWN: usize = 3;
+    if items.len() <= SHOWN + 1 {
+        return listed(items, "and");
+    }
+    let first: Vec<String> = items[..SHOWN].iter().map(ToString::to_string).collect();
+    format!("{} and {} more", first.join(", "), items.len() - SHOWN)
 }
 
 #[cfg(test)]
