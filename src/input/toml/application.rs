@@ -2,33 +2,55 @@
 
 use std::sync::Arc;
 
-use itertools::Itertools;
-
 use super::document::{Entry, Node, Reader, Value};
-use super::lookup::{declared, find_mechanism, find_parameter};
-use super::{changes, levels, risk};
+use super::learning::Knowledge;
+use super::lookup::{declared_places, find_parameter};
+use super::{changes, initial, levels, planned, risk};
 use crate::error::Problem;
-use crate::model::application::{Application, Event, Failures, Policy, Scenario};
+use crate::model::application::{Application, Failures, Policy};
 use crate::model::catalog::Catalog;
+use crate::model::learned::Log;
+use crate::model::planned::PlanSettings;
 use crate::model::profile::apply;
+use crate::model::scenario::{Event, Scenario};
 
-pub fn read(reader: &mut Reader, root: &Node, catalog: Arc<Catalog>, default_name: &str) -> Application {
+pub fn read(
+    reader: &mut Reader,
+    root: &Node,
+    catalog: Arc<Catalog>,
+    default_name: &str,
+    knowledge: &Knowledge,
+) -> Application {
     let mut application = Application::of_catalog(catalog.clone());
     application.name = root.get("name").text().unwrap_or(default_name).to_owned();
     application.policy = Policy::ALL[root.get("policy").choice(&Policy::NAMES).unwrap_or(0)];
     application.criticality = root.get("criticality").number().unwrap_or(1.0);
-    if let Value::List(names) = &root.get("use").value {
-        reader.distinct("mechanism", names);
-        let find = |name: &str| find_mechanism(&catalog, name).and_then(|index| declared(&catalog, index));
-        application =
-            application.using(names.iter().filter_map(|name| reader.keep(&name.span, find(name.text()?))).collect());
+    let plan = root.get("plan");
+    application.plan_settings = PlanSettings {
+        teams: plan.get("teams").number().map_or(1, |teams| teams as usize),
+        budget: plan.get("budget").number(),
+        target: plan.get("target").number(),
+    };
+    if let Value::List(_) = root.get("use").value {
+        application = application.using(declared_places(reader, &catalog, root.get("use")));
+        application.states_use = true;
     }
-    initial(reader, root, &mut application);
-    changes::read(reader, root.get("changes"), &mut application);
-    root.get("switch_time").entries().iter().for_each(|entry| switch_times(reader, entry, &mut application));
+    let mut notes = initial::read(reader, root, &mut application, knowledge.log.as_deref());
+    changes::read(reader, root.get("changes"), &mut application, knowledge);
+    notes.extend(planned::read(reader, root, &mut application, knowledge.log.as_deref()));
+    application.in_use_as_read = application.in_use.clone();
+    if let Some(changes) = &mut application.changes {
+        changes.notes.extend_from_slice(&notes);
+    }
+    for entry in root.get("switch_time").entries() {
+        switch_times(reader, entry, &mut application);
+    }
     let scenarios = root.get("scenarios").items();
     reader.distinct("scenario", scenarios.iter().map(|table| table.get("name")));
     application.scenarios = scenarios.iter().map(|table| scenario(reader, &catalog, table)).collect();
+    if let Some(log) = &knowledge.log {
+        application.scenarios.insert(0, logged_scenario(log, &application));
+    }
     application.failures = root.get("failures").is_given().then(|| failures(reader, &catalog, root.get("failures")));
     application.scales = risk::scales(reader, root);
     application.feared_changes =
@@ -36,54 +58,21 @@ pub fn read(reader: &mut Reader, root: &Node, catalog: Arc<Catalog>, default_nam
     application
 }
 
-fn initial(reader: &mut Reader, root: &Node, application: &mut Application) {
-    let table = root.get("initial");
-    application.has_initial = table.is_given();
-    let derived = root.get("acec").items().iter().map(|row| row.get("set"));
-    let dependent = ["changes", "scenarios", "failures"]
-        .map(|key| root.get(key))
-        .into_iter()
-        .chain(derived)
-        .find(|node| node.is_given());
-    if let Some(node) = dependent.filter(|_| !table.is_given()) {
-        reader.report(
-            &node.span,
-            "this needs an initial profile, and `[initial]` is missing",
-            "add [initial] with a line such as profile = \"DT, C\"",
-        );
+fn logged_scenario(log: &Log, application: &Application) -> Scenario {
+    let history = &log.history;
+    let is_taken = application.scenarios.iter().any(|scenario| scenario.name == history.name);
+    Scenario {
+        name: if is_taken { format!("{} (the log)", history.name) } else { history.name.clone() },
+        from: Some(history.completed(&history.releases[0], &application.initial)),
+        mechanism: None,
+        date: Some(history.first_date),
+        events: log.events.clone(),
     }
-    let (catalog, problems_before) = (application.catalog.clone(), reader.problems.len());
-    application.initial = apply(&levels::read(reader, &catalog, table.get("profile")), &application.initial);
-    let node = table.get("mechanism");
-    let Some(name) = node.text() else { return };
-    let first_choice = application.configuration_name(application.first_choice(&application.initial));
-    if matches!(name, "trivial" | "none") && name == first_choice {
-        return;
-    }
-    let Some(index) = reader.keep(&node.span, find_mechanism(&catalog, name)) else { return };
-    if !application.in_use.contains(&index) {
-        reader.report(
-            &node.span,
-            format!("`{name}` is not in use"),
-            "add it or its parts to `use`, or choose another mechanism",
-        );
-    } else if problems_before == reader.problems.len() && !catalog.mechanisms[index].is_coherent(&application.initial) {
-        let mechanism = &catalog.mechanisms[index];
-        let coherence = mechanism.coherence();
-        let unmet = coherence
-            .conjuncts()
-            .into_iter()
-            .filter(|term| !term.holds(&application.initial))
-            .map(|term| catalog.spell(term))
-            .join(" and ");
-        let fix = format!("change the profile, or remove this line to start from `{first_choice}`");
-        reader.report(&node.span, format!("`{name}` is not coherent with the initial profile: it needs {unmet}"), fix);
-    }
-    application.initial_mechanism = Some(index);
 }
 
 fn switch_times(reader: &mut Reader, entry: &Entry, application: &mut Application) {
-    let (catalog, times) = (&application.catalog, &mut application.switch_times);
+    let catalog = &application.catalog;
+    let times = &mut application.switch_times;
     let names = || catalog.mechanisms.iter().map(|mechanism| mechanism.name.as_str()).chain(["trivial", "none"]);
     let place = |name: &str| {
         names()
@@ -140,7 +129,13 @@ fn scenario(reader: &mut Reader, catalog: &Catalog, table: &Node) -> Scenario {
         .get("from")
         .is_given()
         .then(|| apply(&levels::read(reader, catalog, table.get("from")), &vec![0; catalog.parameters.len()]));
-    Scenario { name: table.get("name").string().unwrap_or_default(), from, mechanism: None, events }
+    Scenario {
+        name: table.get("name").string().unwrap_or_default(),
+        from,
+        mechanism: None,
+        date: None,
+        events: events.into(),
+    }
 }
 
 fn failures(reader: &mut Reader, catalog: &Catalog, table: &Node) -> Failures {
