@@ -1,35 +1,43 @@
-//! Levels of parameters, written `"DT, DET=2, !V"` or `{ DT = 1, C = true }`.
+//! Levels of parameters, written `"DT, DET=2, STATE=full, !V"` or `{ DT = 1, STATE = "full", C = true }`.
 
 use itertools::Itertools;
 
-use super::catalog::checked_level;
-use super::document::{Node, Reader};
+use super::document::{Node, Reader, Value};
 use super::lookup::find_parameter;
 use crate::error::{Problem, Result};
+use crate::input::level_names;
 use crate::input::text::{self, Located};
 use crate::model::catalog::Catalog;
 use crate::model::profile::{Assignment, Profile, apply};
 
-fn level_of(catalog: &Catalog, name: &str, level: usize) -> Result<(usize, u8), Problem> {
+/// The number of levels that a parameter's `levels` gives, as a number or as names.
+pub fn stated_level_count(parameter: &Node) -> Option<usize> {
+    match &parameter.get("levels").value {
+        Value::List(names) => Some(names.len()),
+        _ => parameter.get("levels").whole(),
+    }
+}
+
+/// A level in a table, as text. `when_true` is the level that `true` stands for.
+pub fn written_level(node: &Node, when_true: usize) -> String {
+    node.string().unwrap_or_else(|| node.whole().unwrap_or(if node.is_true() { when_true } else { 0 }).to_string())
+}
+
+fn level_of(catalog: &Catalog, name: &str, level: &str) -> Result<(usize, u8), Problem> {
     let index = find_parameter(catalog, &(0..catalog.parameters.len()), name.trim().trim_matches('`'))?;
-    Ok((index, checked_level(&catalog.parameters[index], level)?))
+    Ok((index, level_names::level_of(&catalog.parameters[index], level.trim().trim_matches('`'))?))
 }
 
 fn parse_item(catalog: &Catalog, item: &str) -> Result<(usize, u8), Problem> {
     match (item.strip_prefix('!').or_else(|| item.strip_prefix("not ")), item.rsplit_once('=')) {
-        _ if catalog.parameter(item).is_some() => level_of(catalog, item, 1),
-        (Some(name), _) => level_of(catalog, name, 0),
-        (None, Some((name, level))) => {
-            let level = level.trim().parse().map_err(|_| {
-                Problem::new(format!("`{}` is not a level", level.trim()), "write a whole number, as in DET=2")
-            })?;
-            level_of(catalog, name.strip_suffix('=').unwrap_or(name), level)
-        }
+        _ if catalog.parameter(item).is_some() => level_of(catalog, item, "1"),
+        (Some(name), _) => level_of(catalog, name, "0"),
+        (None, Some((name, level))) => level_of(catalog, name.strip_suffix('=').unwrap_or(name), level),
         (None, None) if item.contains(['&', '|']) => Err(Problem::new(
             "a profile is a list of levels, not a formula",
             "separate them with commas, as in \"DT, DET=2, !V\"",
         )),
-        (None, None) => level_of(catalog, item, 1),
+        (None, None) => level_of(catalog, item, "1"),
     }
 }
 
@@ -51,9 +59,9 @@ pub fn parse(catalog: &Catalog, text: &str) -> Result<Assignment, Located> {
 pub fn read(reader: &mut Reader, catalog: &Catalog, node: &Node) -> Assignment {
     reader.parse(node, |text| parse(catalog, text)).unwrap_or_else(|| {
         let entries = node.entries().iter();
-        let level = |node: &Node| node.whole().unwrap_or(usize::from(node.is_true()));
+
         entries
-            .filter_map(|entry| reader.keep(&entry.span, level_of(catalog, &entry.key, level(&entry.node))))
+            .filter_map(|entry| reader.keep(&entry.span, level_of(catalog, &entry.key, &written_level(&entry.node, 1))))
             .sorted()
             .collect()
     })
