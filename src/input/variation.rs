@@ -1,88 +1,67 @@
-//! A model read again with other numbers at some keys of its files.
+//! Variants of a loaded model: with settings, at the points of a sweep, or at drawn values.
 
-use std::sync::Arc;
+use std::borrow::Cow;
 
 use itertools::Itertools;
 
-use super::load::Loaded;
-use super::text::{self};
-use super::toml::document::{Node, Reader, TomlFile};
-use super::toml::sweep_keys::{self, Place};
-use super::toml::{application, catalog, system};
-use crate::error::{Error, Result};
-use crate::model::application::{Application, Policy};
-use crate::model::sweep::Sweep;
-use crate::model::system::System;
+use super::load::{self, Loaded};
+use super::rebuilding::{CATALOG_FILE, Edited, Rebuild, overlap};
+use super::text;
+use super::toml::document::{TomlFile, Value, missing};
+use super::toml::places::{self, Place};
+use super::toml::settings::{self, Setting};
+use super::toml::{editing, sweep_keys};
+use crate::error::{Error, Problem, Result};
+use crate::model::evidence::{Deviate, Uncertain};
+use crate::model::sweep::{Sweep, SweepAxis, Unit};
 
-/// A model that can be read again from changed files; `None` stands for a file that is as it was.
-pub trait Rebuild: Clone + Sync {
-    fn rebuild(&self, originals: &[TomlFile], changed: &[Option<Node>]) -> Result<Self>;
-
-    /// The model at other values of its deviates, which only a fault tree has.
-    fn at_deviates(&self, _values: &[f64]) -> Self {
-        self.clone()
-    }
-
-    /// The model under the policy of this name, if it has a policy.
-    fn under(self, _policy: &str) -> Self {
-        self
-    }
-}
-
-impl Rebuild for Application {
-    fn under(self, name: &str) -> Self {
-        Self { policy: Policy::ALL.into_iter().find(|own| own.name() == name).unwrap_or(self.policy), ..self }
-    }
-
-    fn rebuild(&self, originals: &[TomlFile], changed: &[Option<Node>]) -> Result<Self> {
-        let last = originals.len() - 1;
-        let catalog = match &changed[last] {
-            None => self.catalog.clone(),
-            Some(root) => {
-                let mut reader = Reader::new(&originals[last].source);
-                let catalog = catalog::read(&mut reader, root, &self.catalog.name);
-                Arc::new(reader.finish(catalog)?)
-            }
-        };
-        if last == 0 {
-            return Ok(Self::of_catalog(catalog).using(self.in_use.clone()));
-        }
-        let mut reader = Reader::new(&originals[0].source);
-        let model =
-            application::read(&mut reader, changed[0].as_ref().unwrap_or(&originals[0].root), catalog, &self.name);
-        // The policy, the horizon and the mechanisms in use may have been chosen in place of the file's.
-        reader.finish(Self {
-            policy: self.policy,
-            chosen_horizon: self.chosen_horizon,
-            ..model.using(self.in_use.clone())
-        })
-    }
-}
-
-impl Rebuild for System {
-    fn at_deviates(&self, values: &[f64]) -> Self {
-        self.with_deviates(values, |probability| 1.0 - probability)
-    }
-
-    fn rebuild(&self, originals: &[TomlFile], changed: &[Option<Node>]) -> Result<Self> {
-        let mut reader = Reader::new(&originals[0].source);
-        let applications = self.parts.iter().map(|part| part.application.clone()).collect();
-        let model =
-            system::read(&mut reader, changed[0].as_ref().unwrap_or(&originals[0].root), applications, &self.name);
-        reader.finish(Self { top: self.top, ..model })
-    }
+/// How a model's files have a key. Among several models, a setting applies to those that have it most.
+#[derive(Clone, Copy, PartialEq, PartialOrd, Eq, Ord)]
+pub enum Presence {
+    Unknown,
+    Allowed,
+    /// Written, or learned from a log.
+    Stated,
 }
 
 impl<M: Rebuild> Loaded<M> {
-    /// The keys that a sweep can vary.
-    pub fn keys(&self) -> Vec<String> {
-        sweep_keys::places(&self.files).into_iter().map(|place| place.key).collect()
+    fn is_stated(&self, place: &Place) -> bool {
+        let is_learned = ["changes.parameters.", "changes.interval", "changes.typical"]
+            .iter()
+            .any(|start| place.key.starts_with(start));
+        place.is_written || self.log.is_some() && is_learned
+    }
+
+    /// The keys of the numbers that the files write, or that a log stands in for.
+    pub fn number_keys(&self) -> Vec<String> {
+        let numbers =
+            places::all(&self.files).into_iter().filter(|place| !place.kinds.is_empty() && self.is_stated(place));
+        numbers.sorted_by_key(|place| !place.is_written).map(|place| place.key).collect()
+    }
+
+    /// Every key that a setting or a sweep can take.
+    pub fn all_keys(&self) -> Vec<String> {
+        places::all(&self.files).into_iter().map(|place| place.key).collect()
+    }
+
+    /// Of the key of a `KEY=VALUE`. Every profile file has a policy, written or not.
+    pub fn presence_of(&self, setting: &str) -> Presence {
+        match setting.match_indices('=').find_map(|(at, _)| places::look_up(&self.files, &setting[..at])) {
+            None => Presence::Unknown,
+            Some(place) if self.is_stated(&place) || place.key == SweepAxis::POLICY => Presence::Stated,
+            Some(_) => Presence::Allowed,
+        }
+    }
+
+    /// The values that one `--vary` argument describes.
+    pub fn axis(&self, argument: &str) -> Result<SweepAxis> {
+        text::argument("--vary", argument, |text| sweep_keys::parse_axis(text, &self.files))
     }
 
     /// The sweep that `--vary` arguments describe; with none, the file's only saved sweep.
-    pub fn sweep(&self, arguments: &[impl AsRef<str>]) -> Result<Sweep> {
+    pub fn sweep(&self, arguments: &[&str]) -> Result<Sweep> {
         if arguments.is_empty() {
-            let fix = "add --vary KEY=FROM:TO:COUNT; `aftra report` runs every saved sweep";
+            let fix = "add --vary KEY=FROM:TO:COUNT; --keys lists the keys, and `aftra report` runs every saved sweep";
             return self
                 .sweeps
                 .iter()
@@ -90,89 +69,162 @@ impl<M: Rebuild> Loaded<M> {
                 .exactly_one()
                 .map_err(|_| Error::input("there is nothing to vary", fix));
         }
-        let places = sweep_keys::places(&self.files);
-        let parse = |argument: &str| text::argument("--vary", argument, |text| sweep_keys::parse_axis(text, &places));
-        let axes = arguments.iter().map(AsRef::as_ref).map(parse).try_collect()?;
-        sweep_keys::assemble(None, axes).map_err(Error::from)
+        sweep_of(arguments.iter().map(|argument| self.axis(argument)).try_collect()?)
     }
 
-    /// The model with other numbers at some places, and the trees of the files that those change.
-    fn varied(&self, places: &[Place], values: &[f64]) -> Result<(M, Vec<Option<Node>>)> {
-        let mut changed = vec![None; self.files.len()];
-        // A probability of staying that is set outright comes after those that it would make up for.
-        for (place, value) in places.iter().zip(values).sorted_by_key(|(place, _)| place.is_staying()) {
-            place.set(changed[place.file].get_or_insert_with(|| self.files[place.file].root.clone()), *value);
+    fn unedited(&self) -> Edited<'_> {
+        Edited {
+            files: self.files.iter().map(Cow::Borrowed).collect(),
+            inputs: Cow::Borrowed(&self.inputs),
+            log: self.log.clone(),
+            keys: Vec::new(),
+            warnings: Vec::new(),
         }
-        let model = self.model.rebuild(&self.files, &changed).map_err(|error| {
-            let settings =
-                places.iter().zip(values).map(|(place, value)| format!("{} = {value}", place.key)).join(", ");
-            error.during(&format!("with {settings}"))
-        })?;
-        Ok((model, changed))
     }
 
-    /// A function from the index of a point to the model there.
-    pub fn variants<'a>(&'a self, sweep: &'a Sweep) -> impl Fn(usize) -> Result<M> + Sync + 'a {
-        let all = sweep_keys::places(&self.files);
-        let places = sweep.axes.iter().filter_map(|axis| sweep_keys::find(&all, &axis.key).ok()).cloned().collect_vec();
-        move |index| {
-            let point = sweep.axes.iter().zip(sweep.point(index)).collect_vec();
-            let numbers =
-                point.iter().filter(|(axis, _)| axis.labels.is_empty()).map(|(_, value)| *value).collect_vec();
-            Ok(point
-                .iter()
-                .filter_map(|(axis, value)| axis.label(*value))
-                .fold(self.varied(&places, &numbers)?.0, M::under))
+    /// The files, with the catalog that one of the settings names in place of the file's.
+    fn with_catalog_of(&self, settings: &[&Setting]) -> Result<Edited<'_>> {
+        let mut edited = self.unedited();
+        if let Some(Setting { value: Value::Text(path), .. }) =
+            settings.iter().find(|setting| setting.place.key == "catalog")
+        {
+            let mut catalog = load::load_catalog(&self.path_of(path)?)?;
+            edited.files[CATALOG_FILE] = Cow::Owned(catalog.files.remove(0));
+            edited.inputs.to_mut()[CATALOG_FILE] = catalog.inputs.remove(0);
+            edited.warnings = catalog.warnings;
         }
+        Ok(edited)
+    }
+
+    /// The model with some settings, and its files then. They apply together, so only the outcome need be valid.
+    fn varied(&self, settings: &[&Setting]) -> Result<(M, Edited<'_>)> {
+        let build = || {
+            let mut edited = self.with_catalog_of(settings)?;
+            if settings.iter().any(|setting| setting.place.key == "catalog") {
+                // What was set in the old catalog is set in the new one, where its keys lie elsewhere.
+                let earlier = self.settings.iter().filter(|setting| setting.place.file == CATALOG_FILE);
+                let moved =
+                    |setting: &Setting| Ok::<_, Problem>(setting.at(places::find(&edited.files, &setting.place.key)?));
+                let all: Vec<Setting> = earlier.chain(settings.iter().copied()).map(moved).try_collect()?;
+                apply(&mut edited, &all.iter().collect_vec())?;
+            } else {
+                apply(&mut edited, settings)?;
+            }
+            Ok((M::rebuild(self, &mut edited)?, edited))
+        };
+        build().map_err(|error: Error| error.during(&format!("with {:?}", settings.iter().format(", "))))
+    }
+
+    /// A function from the index of a point to the model there. The keys at the positions `held` stay as in the files.
+    pub fn variants<'a>(
+        &'a self,
+        sweep: &'a Sweep,
+        held: &[usize],
+    ) -> Result<impl Fn(usize) -> Result<M> + Sync + use<'a, M>> {
+        let mut varying = Vec::new();
+        for (position, axis) in sweep.axes.iter().enumerate().filter(|(position, _)| !held.contains(position)) {
+            varying.push((position, axis, places::find(&self.files, &axis.key)?));
+        }
+        Ok(move |index| {
+            let values = sweep.point(index);
+            let setting = |(position, axis, place): &(usize, &SweepAxis, Place)| match axis.label(values[*position]) {
+                Some(text) => Setting::of_text(place, text),
+                None => number_setting(place, values[*position], Some(axis.unit)),
+            };
+            let settings: Vec<Setting> = varying.iter().map(setting).try_collect()?;
+            Ok(self.varied(&settings.iter().collect_vec())?.0)
+        })
     }
 
     /// A function from a value for each uncertain number to the model that has them.
     pub fn drawn(&self) -> impl Fn(&[f64]) -> Result<M> + Sync + '_ {
-        let all = sweep_keys::places(&self.files);
-        let places =
-            self.uncertain.iter().filter_map(|own| sweep_keys::find(&all, &own.key).ok()).cloned().collect_vec();
+        let place_of = |number: &Uncertain| {
+            let place = places::look_up(&self.files, &number.key)?;
+            let unit = if matches!(number.law, Deviate::LogitNormal(..)) { Unit::Plain } else { Unit::PerHour };
+            let unit = place.kinds.first()?.in_unit(unit).unit();
+            Some((place, unit))
+        };
+        let places = self.uncertain.iter().filter_map(place_of).collect_vec();
         move |values| {
-            places.iter().zip(values).try_for_each(|(place, value)| place.kind.check(*value).map(drop))?;
-            if places.is_empty() { Ok(self.model.at_deviates(values)) } else { Ok(self.varied(&places, values)?.0) }
+            if places.is_empty() {
+                return Ok(self.model.at_deviates(values));
+            }
+            let setting = |((place, unit), value): (&(Place, Unit), &f64)| number_setting(place, *value, Some(*unit));
+            let settings: Vec<Setting> = places.iter().zip(values).map(setting).try_collect()?;
+            Ok(self.varied(&settings.iter().collect_vec())?.0)
         }
     }
 
     /// The same files with another number at one key: hours for a duration, per hour for a rate.
     pub fn with_value(&self, key: &str, value: f64) -> Result<Self> {
-        let place = sweep_keys::find(&sweep_keys::places(&self.files), key)?.clone();
-        let value = place.kind.check(value).map_err(|problem| Error::from(problem).during(&place.key))?;
-        self.with_values(&[place], &[value])
+        let place = places::find(&self.files, key)?;
+        let setting = number_setting(&place, value, None).map_err(|problem| Error::from(problem).during(&place.key))?;
+        self.with_all(vec![setting])
     }
 
-    /// Whether the key of a `KEY=VALUE` is one of this model's.
-    pub fn has_key_of(&self, setting: &str) -> bool {
-        sweep_keys::find(&sweep_keys::places(&self.files), setting.rsplit_once('=').map_or(setting, |(key, _)| key))
-            .is_ok()
-    }
-
-    /// The same files with each `KEY=VALUE` of `--set`. They apply together, so only the outcome need be valid.
-    pub fn with_settings(&self, settings: &[&str]) -> Result<Self> {
-        let all = sweep_keys::places(&self.files);
-        let parse = |setting: &&str| text::argument("--set", setting, |text| sweep_keys::parse_setting(text, &all));
-        let (places, values): (Vec<Place>, Vec<f64>) = settings.iter().map(parse).collect::<Result<_>>()?;
-        if let Some(key) = places.iter().map(|place| &place.key).duplicates().next() {
+    /// The same files with each `KEY=VALUE` of `--set`.
+    pub fn with_settings(&self, texts: &[&str]) -> Result<Self> {
+        // The keys of the others are those of the catalog that one of them may name.
+        let naming_catalog =
+            texts.iter().filter(|text| text.split('=').next().is_some_and(|key| key.trim() == "catalog"));
+        let catalogs: Vec<Setting> = naming_catalog.map(|text| parse_setting(text, &self.files)).try_collect()?;
+        let files = self.with_catalog_of(&catalogs.iter().collect_vec())?.files;
+        let settings: Vec<Setting> = texts.iter().map(|text| parse_setting(text, &files)).try_collect()?;
+        if let Some(key) = settings.iter().map(|setting| &setting.place.key).duplicates().next() {
             return Err(Error::input(format!("{key} is set twice"), "keep one --set for each key"));
         }
-        if places.is_empty() { Ok(self.clone()) } else { self.with_values(&places, &values) }
+        if settings.is_empty() { Ok(self.clone()) } else { self.with_all(settings) }
     }
 
-    fn with_values(&self, places: &[Place], values: &[f64]) -> Result<Self> {
-        let (model, changed) = self.varied(places, values)?;
-        let mut loaded = Self { model, ..self.clone() };
-        for (file, root) in loaded.files.iter_mut().zip(changed) {
-            if let Some(root) = root {
-                file.root = root;
-            }
-        }
-        // A number that is set is no longer uncertain.
-        loaded.uncertain.retain(|own| places.iter().all(|place| place.key != own.key));
-        loaded.settings.retain(|(key, _)| places.iter().all(|place| place.key != *key));
-        loaded.settings.extend(places.iter().map(|place| place.key.clone()).zip(values.iter().copied()));
+    fn with_all(&self, settings: Vec<Setting>) -> Result<Self> {
+        let (model, edited) = self.varied(&settings.iter().collect_vec())?;
+        let files = edited.files.into_iter().map(Cow::into_owned).collect_vec();
+        let mut loaded = Self { model, files, inputs: edited.inputs.into_owned(), log: edited.log, ..self.clone() };
+        // A number that is set is no longer uncertain, nor is one that another catalog lacks.
+        let is_set = |key: &str| settings.iter().any(|setting| overlap(key, &setting.place.key));
+        let is_written = |key: &str| places::look_up(&loaded.files, key).is_some_and(|place| place.is_written);
+        loaded.uncertain.retain(|uncertain| !is_set(&uncertain.key) && is_written(&uncertain.key));
+        loaded.settings.retain(|earlier| settings.iter().all(|setting| setting.place.key != earlier.place.key));
+        loaded.settings.extend(settings);
+        loaded.warnings.retain(|warning| !self.model.notes().contains(warning) && !edited.warnings.contains(warning));
+        loaded.warnings.extend(edited.warnings);
+        loaded.warnings.extend_from_slice(loaded.model.notes());
         Ok(loaded)
     }
+}
+
+pub fn sweep_of(axes: Vec<SweepAxis>) -> Result<Sweep> {
+    sweep_keys::assemble(None, axes).map_err(Error::from)
+}
+
+fn parse_setting(text: &str, files: &[impl AsRef<TomlFile>]) -> Result<Setting> {
+    text::argument("--set", text, |text| settings::parse(text, files))
+}
+
+/// With no unit, the number is of the kind that the file writes.
+fn number_setting(place: &Place, number: f64, unit: Option<Unit>) -> Result<Setting, Problem> {
+    let kind = unit.map_or(place.kinds.first().copied(), |unit| place.kind_in(unit));
+    let kind = kind.ok_or_else(|| Problem::new("this key takes no such number", "give it as text, as KEY=VALUE"))?;
+    Ok(Setting::of_number(place, kind.check(number)?, kind))
+}
+
+/// Puts the settings into the files' trees.
+fn apply(edited: &mut Edited<'_>, settings: &[&Setting]) -> Result<()> {
+    // A table comes before the keys in it, and a probability of staying after those that it would make up for.
+    let turn =
+        |setting: &&&Setting| (setting.place.path.len(), editing::is_staying(&setting.place.path, &setting.value));
+    for Setting { place, value, .. } in settings.iter().sorted_by_key(turn) {
+        editing::set(&mut edited.files[place.file].to_mut().root, &place.path, value);
+        edited.keys.push(place.key.clone());
+    }
+    for Setting { place, .. } in settings.iter().filter(|setting| !setting.place.is_written) {
+        editing::complete_moves(&mut edited.files[place.file].to_mut().root, &place.path);
+        let roots = edited.files.iter().map(|file| &file.root).collect_vec();
+        let shape = places::shape_of_file(&roots, place.file);
+        if let Some((key, description)) = editing::missing_on(roots[place.file], shape, &place.path) {
+            let message = format!("{} beside {}", missing(key), place.key);
+            return Err(Error::input(message, format!("set it too, or write it in the file: {description}")));
+        }
+    }
+    Ok(())
 }
