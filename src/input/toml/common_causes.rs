@@ -25,7 +25,7 @@ fn scaled(part: &Part, share: f64) -> Option<Part> {
 fn cause(reader: &mut Reader, names: &Names<'_>, system: &System, table: &Node) -> Option<Cause> {
     let list = table.get("of");
     let members = list.items().iter().map(|name| names.find(reader, name)).collect::<Option<Vec<usize>>>()?;
-    let law = |node: &usize| scaled(system.parts.get(*node)?, 1.0).map(|own| (own.laws, own.constant));
+    let law = |node: &usize| scaled(system.parts.get(*node)?, 1.0).map(|part| (part.laws, part.constant));
     if members.len() < 2 || !members.iter().map(law).all_equal() || law(&members[0]).is_none() {
         let message =
             "a common cause needs two or more components with the same constant rate, or the same probability";
@@ -37,19 +37,25 @@ fn cause(reader: &mut Reader, names: &Names<'_>, system: &System, table: &Node) 
 
 /// Each member keeps 1 − β of its failures. The rest is one new part, which is repaired as the slowest member is.
 fn add(system: &mut System, cause: &Cause) {
-    let (common, first_gate) = (system.parts.len(), system.nodes.len() + 1);
-    let repair_times: Option<Vec<f64>> = cause.members.iter().map(|own| system.parts[*own].repair_time).collect();
+    let common = system.parts.len();
+    let first_gate = system.nodes.len() + 1;
+    let repair_times: Option<Vec<f64>> = cause.members.iter().map(|member| system.parts[*member].repair_time).collect();
     let repair_time = repair_times.and_then(|all| all.into_iter().reduce(f64::max));
     system.parts.push(Part { repair_time, ..scaled(&system.parts[cause.members[0]], cause.beta).unwrap_or_default() });
+    // The new part goes in front of the gates, and what used a member now uses the gate "alone or in common".
     let number = |node: usize| {
         cause
             .members
             .iter()
-            .position(|own| *own == node)
+            .position(|member| *member == node)
             .map_or(node + usize::from(node >= common), |index| first_gate + index)
     };
-    system.nodes[common..].iter_mut().for_each(|node| node.gate = node.gate.renumbered(number));
-    system.failure_modes.iter_mut().for_each(|mode| mode.block = mode.block.map(number));
+    for node in &mut system.nodes[common..] {
+        node.gate = node.gate.renumbered(number);
+    }
+    for mode in &mut system.failure_modes {
+        mode.block = mode.block.map(number);
+    }
     system.top = system.top.map(number);
     system.nodes.insert(common, system::Node { name: cause.name.clone(), gate: Gate::Part(common) });
     for &member in &cause.members {
@@ -72,6 +78,8 @@ pub fn read(reader: &mut Reader, tables: &Node, names: &Names<'_>, system: &mut 
     }
     let causes = tables.items().iter().filter_map(|table| cause(reader, names, system, table)).collect_vec();
     if reader.problems.is_empty() {
-        causes.iter().for_each(|cause| add(system, cause));
+        for cause in &causes {
+            add(system, cause);
+        }
     }
 }

@@ -9,7 +9,9 @@ use crate::model::catalog::{Catalog, Mechanism};
 /// `tables` are those of the catalog's mechanisms.
 pub fn compose(reader: &mut Reader, catalog: Catalog, tables: &[Node]) -> Catalog {
     let mut composer = Composer { reader, catalog, tables, is_done: vec![false; tables.len()], path: Vec::new() };
-    (0..tables.len()).for_each(|index| composer.compose(index));
+    for mechanism in 0..tables.len() {
+        composer.compose(mechanism);
+    }
     composer.catalog
 }
 
@@ -24,7 +26,8 @@ struct Composer<'a> {
 
 impl Composer<'_> {
     fn compose(&mut self, index: usize) {
-        let (table, list) = (&self.tables[index], self.tables[index].get("composes"));
+        let table = &self.tables[index];
+        let list = self.tables[index].get("composes");
         if self.is_done[index] || !matches!(list.value, Value::List(_)) {
             return;
         }
@@ -94,7 +97,8 @@ impl Composer<'_> {
             composite.inherits_from = parts.iter().filter_map(|part| self.catalog.mechanism(&part.name)).collect();
         }
         if !table.get("tolerates").is_given() {
-            (composite.tolerates, composite.highest_levels) = (inherited.tolerates, inherited.highest_levels);
+            composite.tolerates = inherited.tolerates;
+            composite.highest_levels = inherited.highest_levels;
         }
         if !table.get("replicas").is_given() {
             composite.replicas = inherited.replicas;
@@ -104,7 +108,8 @@ impl Composer<'_> {
             composite.coverage = inherited.coverage;
         }
         if !table.get("needs").is_given() {
-            (composite.needs, composite.affordable) = (inherited.needs, inherited.affordable);
+            composite.needs = inherited.needs;
+            composite.affordable = inherited.affordable;
         }
         self.catalog.mechanisms[index] = composite;
     }

@@ -14,6 +14,7 @@ use crate::input::quantity::{self, Kind};
 use crate::input::text::Located;
 use crate::limits;
 use crate::model::sweep::Unit;
+use crate::model::units;
 
 pub enum Shape {
     /// Free text.
@@ -22,6 +23,8 @@ pub enum Shape {
     Name,
     Choice(&'static [&'static str]),
     Boolean,
+    /// A day, as a TOML date or as the same in quotes.
+    Date,
     Number(Kind),
     List(&'static Shape),
     /// A table whose keys are the user's names.
@@ -44,6 +47,8 @@ pub enum Value {
     Invalid,
     Text(String),
     Boolean(bool),
+    /// The start of a day, in hours since 1970.
+    Date(f64),
     Number(f64, Kind),
     List(Vec<Node>),
     Table(Vec<Entry>),
@@ -62,7 +67,7 @@ pub struct Entry {
     pub node: Node,
 }
 
-static ABSENT: Node = Node { span: 0..0, value: Value::Absent };
+pub static ABSENT: Node = Node { span: 0..0, value: Value::Absent };
 
 impl Node {
     pub fn get(&self, key: &str) -> &Self {
@@ -98,6 +103,14 @@ impl Node {
         if let Value::Number(number, _) = self.value { Some(number) } else { None }
     }
 
+    pub fn date(&self) -> Option<f64> {
+        if let Value::Date(hours) = self.value { Some(hours) } else { None }
+    }
+
+    pub fn is_rate_of_move(&self) -> bool {
+        matches!(self.value, Value::Number(_, Kind::MoveRate))
+    }
+
     pub fn whole(&self) -> Option<usize> {
         self.number().map(|number| number as usize)
     }
@@ -118,6 +131,12 @@ pub struct TomlFile {
     pub root: Node,
 }
 
+impl AsRef<Self> for TomlFile {
+    fn as_ref(&self) -> &Self {
+        self
+    }
+}
+
 /// Collects the problems of one file.
 pub struct Reader {
     pub source: Arc<Source>,
@@ -136,6 +155,7 @@ pub fn parse_toml(source: &Arc<Source>) -> Result<Spanned<DeValue<'_>>> {
         let line = source.text[..source.text.floor_char_boundary(span.start)].matches('\n').count();
         let fix = match source.text.lines().nth(line).unwrap_or_default() {
             _ if error.message().contains("duplicate") => "keep one of the two, or rename this one",
+            text if crate::input::text::is_garbled(source, text) => crate::input::text::WRONG_ENCODING,
             text if text.contains(['“', '”', '‘', '’']) => "replace the curly quotes with straight ones",
             text if text.contains('\u{a0}') => "replace the no-break spaces with plain ones",
             text if text.contains('\\') => "write paths with / or between 'single quotes'",
@@ -147,6 +167,11 @@ pub fn parse_toml(source: &Arc<Source>) -> Result<Spanned<DeValue<'_>>> {
 }
 
 impl Shape {
+    /// The shapes among which it chooses, or itself.
+    pub fn alternatives(&self) -> &[Self] {
+        if let Self::Either(shapes) = self { shapes } else { std::slice::from_ref(self) }
+    }
+
     fn has_type_of(&self, value: &DeValue<'_>) -> bool {
         match (self, value) {
             (Self::Text | Self::Name | Self::Choice(_), DeValue::String(_)) => true,
@@ -164,6 +189,7 @@ impl Shape {
             Self::Text | Self::Name => "text in quotes".to_owned(),
             Self::Choice(names) => format!("one of \"{}\"", names.join("\", \"")),
             Self::Boolean => "true or false".to_owned(),
+            Self::Date => "a date such as 2024-01-15".to_owned(),
             Self::Number(kind) => kind.expected(),
             Self::List(Self::Record(_)) => "a list of tables, each under a [[heading]] or in { }".to_owned(),
             Self::List(item) => format!("a list in [ ], each item {}", item.expected()),
@@ -221,6 +247,15 @@ impl Reader {
         }
     }
 
+    /// Reports a key that the table lacks, where only the rest of the file makes it necessary.
+    pub fn require(&mut self, table: &Node, key: &str, fix: &str) {
+        let is_unread = |problem: &Problem| problem.message.contains(&format!("did you mean `{key}`"));
+        if matches!(table.value, Value::Table(_)) && !table.get(key).is_given() && !self.problems.iter().any(is_unread)
+        {
+            self.report(&table.span, missing(key), fix);
+        }
+    }
+
     /// The one key among these that the table has; anything else is reported.
     pub fn one_of(&mut self, table: &Node, keys: &[&'static str]) -> Option<&'static str> {
         let given: Vec<&str> = keys.iter().copied().filter(|key| table.get(key).is_given()).collect();
@@ -271,7 +306,11 @@ impl Reader {
         };
         Ok(match (shape, value) {
             (Shape::Either(shapes), _) => {
-                self.value(shapes.iter().find(|shape| shape.has_type_of(value)).ok_or_else(mismatch)?, value, span)?
+                // A number may be in quotes, unless text means something else in its place.
+                let quoted =
+                    || shapes.iter().find(|shape| matches!((shape, value), (Shape::Number(_), DeValue::String(_))));
+                let shape = shapes.iter().find(|shape| shape.has_type_of(value)).or_else(quoted);
+                self.value(shape.ok_or_else(mismatch)?, value, span)?
             }
             (Shape::Text, DeValue::String(text)) => {
                 Value::Text(text.replace(|character: char| character.is_control(), " "))
@@ -284,7 +323,14 @@ impl Reader {
                 }
             }
             (Shape::Boolean, DeValue::Boolean(flag)) => Value::Boolean(*flag),
-            (Shape::Number(kind), DeValue::String(text)) => Value::Number(quantity::parse(text, *kind)?, *kind),
+            (Shape::Date, DeValue::String(text)) => date(text.trim()).map_err(refuse)?,
+            (Shape::Date, DeValue::Datetime(moment)) => {
+                date(&moment.date.map_or_else(|| moment.to_string(), |day| day.to_string())).map_err(refuse)?
+            }
+            (Shape::Number(kind), DeValue::String(text)) => {
+                let kind = kind.of_texts([text.as_ref()]);
+                Value::Number(quantity::parse(text, kind)?, kind)
+            }
             (Shape::Number(kind), DeValue::Integer(_) | DeValue::Float(_)) if kind.unit() != Unit::Plain => {
                 return Err(refuse("this number has no unit".to_owned()));
             }
@@ -328,6 +374,10 @@ impl Reader {
         entries.sort_by_key(|entry| entry.span.start);
         Value::Table(entries)
     }
+}
+
+fn date(text: &str) -> Result<Value, String> {
+    text.parse().map(|day| Value::Date(units::hours_of_date(day))).map_err(|_| format!("`{text}` is not a date"))
 }
 
 /// The message for a required key that is absent.

@@ -1,7 +1,7 @@
 //! Every key of the three kinds of TOML file. Reading, sweeps and the JSON Schemas all follow these tables.
 
 use super::document::Field;
-use super::document::Shape::{self, Boolean, Choice, Either, List, Map, Name, Number, Record, Text};
+use super::document::Shape::{self, Boolean, Choice, Date, Either, List, Map, Name, Number, Record, Text};
 use crate::input::quantity::Kind;
 use crate::limits;
 use crate::model::application::Policy;
@@ -26,19 +26,22 @@ const RATE: Shape = Number(Kind::Rate);
 const SCORE: Shape = Number(Kind::SCORE);
 const FACTOR: Shape = Number(Kind::NonNegative);
 const LEVEL: Shape = Number(Kind::Whole(0, limits::LEVELS - 1));
-const MATRIX: Shape = List(&List(&PROBABILITY));
+const MOVE: Shape = Number(Kind::Move);
+const MATRIX: Shape = List(&List(&MOVE));
 const COUNTS: Field = optional(
     "counts",
     List(&List(&Number(Kind::Whole(0, limits::HISTORY_ROWS)))),
     "the moves that were seen, for `uncertainty`; row: from, column: to",
 );
-const LEVELS: Shape = Either(&[Text, Map(&Either(&[LEVEL, Boolean]))]);
-const ASSUMPTION: Shape = Either(&[Text, List(&Either(&[Name, LEVEL]))]);
+const LEVELS_BY_NAME: Shape = Map(&Either(&[LEVEL, Boolean, Name]));
+const LEVELS: Shape = Either(&[Text, LEVELS_BY_NAME]);
+const ASSUMPTION: Shape = Either(&[LEVELS_BY_NAME, Text, List(&Either(&[Name, LEVEL]))]);
 const CLASSES: Shape = List(&List(&Choice(&RiskClass::NAMES)));
 
 const VERSION: Field = optional("format", Number(Kind::Whole(1, FORMAT)), "the version of the file format");
 const TITLE: Field = optional("name", Name, "the title in results; by default the file's name");
 const DESCRIPTION: Field = optional("description", Text, "free text");
+const LABEL: Field = optional("label", Name, "a short name, for figures and narrow tables");
 const REMEDY: Field = optional("remedy", Text, "what is to be done about it");
 
 const SWEEPS: Field = optional(
@@ -84,7 +87,12 @@ const PARAMETERS: Shape = Map(&Either(&[
     Text,
     Record(&[
         DESCRIPTION,
-        optional("levels", Number(Kind::Whole(2, limits::LEVELS)), "the number of levels; 2 by default"),
+        LABEL,
+        optional(
+            "levels",
+            Either(&[Number(Kind::Whole(2, limits::LEVELS)), List(&Name)]),
+            "the names of the levels from 0 up, or their number; 2 by default",
+        ),
         optional("amounts", List(&FACTOR), "for a resource, what each level provides, rising"),
     ]),
 ]));
@@ -92,8 +100,13 @@ const PARAMETERS: Shape = Map(&Either(&[
 const MECHANISM: Shape = Record(&[
     required("name", Name, "the mechanism's name"),
     DESCRIPTION,
-    optional("requires", ASSUMPTION, "a formula, names, or minimum levels of the characteristics"),
-    optional("tolerates", ASSUMPTION, "names, maximum levels, or a formula on the faults"),
+    LABEL,
+    optional(
+        "requires",
+        ASSUMPTION,
+        "minimum levels of characteristics, such as { STATE = 2 }; or names, a formula or a vector",
+    ),
+    optional("tolerates", ASSUMPTION, "maximum levels of faults, such as { SEU = 1 }; or names, a formula or a vector"),
     optional(
         "needs",
         Map(&FACTOR),
@@ -102,6 +115,7 @@ const MECHANISM: Shape = Record(&[
     optional("composes", List(&Name), "the parts of a composite"),
     optional("cost", FACTOR, "in any one unit; 1 by default"),
     optional("development_time", DURATION, "how long it takes to build; `plan` chooses among those that have one"),
+    optional("after", List(&Name), "the mechanisms that must be in use before work on it starts"),
     optional("replicas", Map(&Number(Kind::Whole(1, limits::REPLICAS))), "the number of replicas against one fault"),
     optional(
         "quorum",
@@ -116,6 +130,7 @@ pub const CATALOG: Shape = Record(&[
     VERSION,
     TITLE,
     DESCRIPTION,
+    optional("cost_unit", Name, "the unit of the costs, such as \"k€\""),
     optional("characteristics", PARAMETERS, "what a mechanism may require of the application"),
     required("faults", PARAMETERS, "a [faults] table of fault types, such as C = \"crash\""),
     optional("mechanisms", List(&MECHANISM), "the fault-tolerance mechanisms"),
@@ -127,8 +142,25 @@ pub const CATALOG: Shape = Record(&[
     FIGURES,
 ]);
 
+const LOG: Shape = Either(&[
+    Text,
+    Record(&[
+        required("file", Text, "the path of a CSV file or a workbook, relative to this file"),
+        optional("sheet", Text, "the sheet of a workbook, if several hold a log"),
+        optional("dates", Choice(&crate::input::DateOrder::NAMES), "how to read a date such as 01/02/2024"),
+        optional("date_column", Text, "the heading of the column of dates, if it is not a usual one"),
+        optional("branches", Choice(&["main", "all"]), "main (default) leaves out the releases of older branches"),
+    ]),
+]);
+
 const CHANGES: Shape = Record(&[
-    required("interval", PERIOD, "the mean time between change events, such as \"744 h\""),
+    optional("log", LOG, "the release log to learn from: its path, relative to this file, or a table with `file`"),
+    optional(
+        "typical",
+        RATE,
+        "with a log, how often a parameter typically leaves its usual level; \"1/250 years\" by default",
+    ),
+    optional("interval", PERIOD, "the mean time between releases, such as \"744 h\"; needed unless there is a log"),
     optional("horizon", PERIOD, "how long the application will live; `mission_time` under [failures] by default"),
     optional(
         "model",
@@ -138,18 +170,18 @@ const CHANGES: Shape = Record(&[
     optional(
         "parameters",
         Map(&Record(&[
-            optional("gain", PROBABILITY, "the probability of going from 0 to 1 at an event"),
-            optional("lose", PROBABILITY, "the probability of going from 1 to 0 at an event"),
-            optional("matrix", MATRIX, "row: from, column: to"),
+            optional("gain", MOVE, "going from 0 to 1: a probability at each release, or a rate such as \"1/2 years\""),
+            optional("lose", MOVE, "going from 1 to 0: a probability at each release, or a rate such as \"1/2 years\""),
+            optional("matrix", MATRIX, "row: from, column: to; probabilities, or rates with 0 on the diagonal"),
             COUNTS,
         ])),
-        "how each parameter changes; one that is not listed never does",
+        "how each parameter changes; one that is not listed is learned from the log, or with no log never changes",
     ),
     optional(
         "groups",
         List(&Record(&[
             required("parameters", List(&Name), "the parameters; the first is the most significant digit"),
-            required("matrix", MATRIX, "the transition matrix of their joint levels"),
+            optional("matrix", MATRIX, "the transition matrix of their joint levels; needed unless there is a log"),
             COUNTS,
         ])),
         "parameters that move together",
@@ -169,6 +201,48 @@ const SCENARIO: Shape = Record(&[
         ])),
         "the change events, in order of time",
     ),
+]);
+
+const PLANNED_CHANGE: Shape = Record(&[
+    optional("name", Name, "what happens, in words"),
+    DESCRIPTION,
+    optional("on", Date, "its day, such as 2027-06-01; needs a date for today"),
+    optional("at", DURATION, "its time from today, such as \"6 month\""),
+    optional("set", LEVELS, "levels that change once; chance moves them on from there"),
+    optional("hold", LEVELS, "levels that stay so, until a later entry names them"),
+    optional("add", List(&Name), "mechanisms that come into use with no work of the team"),
+    optional("retire", List(&Name), "mechanisms that leave use"),
+]);
+
+const TEXTS: Shape = Either(&[List(&Text), Text]);
+const FILES: Field =
+    optional("files", TEXTS, "patterns as in .gitignore, from the repository's root; the last that matches wins");
+const RULE: Shape = Record(&[
+    optional("absent", TEXTS, "regular expressions that no line may match"),
+    optional("present", TEXTS, "regular expressions of which some line must match one"),
+    FILES,
+    optional(
+        "level",
+        Either(&[LEVEL, Name]),
+        "the level that the table shows; needed for a parameter with more than two",
+    ),
+]);
+
+const IGNORED_BLOCK: Shape = Record(&[
+    required("from", Text, "a regular expression for the first line of a block that is evidence for no rule"),
+    required("to", Text, "a regular expression for the block's last line"),
+]);
+
+const SOURCE: Shape = Record(&[
+    required("repository", Text, "the path of a git repository, relative to this file"),
+    optional("tags", Text, "a glob; by default every tag that is a version with no pre-release part"),
+    FILES,
+    optional(
+        "ignore",
+        Either(&[List(&Either(&[Text, IGNORED_BLOCK])), Text]),
+        "regular expressions for lines that are evidence for no rule, such as comments",
+    ),
+    required("rules", Map(&Either(&[RULE, List(&RULE)])), "a [source.rules] table, such as DT = { absent = ['rand'] }"),
 ]);
 
 const FEARED_CHANGE: Shape = Record(&[
@@ -225,7 +299,12 @@ pub const PROFILE: Shape = Record(&[
     optional(
         "initial",
         Record(&[
-            required("profile", LEVELS, "the levels, such as \"DT, C\"; those left out are 0"),
+            optional(
+                "profile",
+                LEVELS,
+                "the levels, such as \"DT, C\"; those left out are the latest release's in the log, or else 0",
+            ),
+            optional("date", Date, "today, such as 2024-01-15; by default the date of the latest release in the log"),
             optional("mechanism", Name, "a coherent mechanism; the first choice by default"),
         ]),
         "where the application starts",
@@ -235,6 +314,25 @@ pub const PROFILE: Shape = Record(&[
         "switch_time",
         Map(&Either(&[DURATION, Map(&DURATION)])),
         "`default`, `negligible`, and from = { to = duration }",
+    ),
+    optional("planned", List(&PLANNED_CHANGE), "the changes that are already decided"),
+    optional("source", SOURCE, "where the levels can be read from the source files"),
+    optional(
+        "plan",
+        Record(&[
+            optional(
+                "teams",
+                Number(Kind::Whole(1, limits::TEAMS)),
+                "how many mechanisms can be built at once; 1 by default",
+            ),
+            optional("budget", FACTOR, "the most that the plan may cost"),
+            optional(
+                "target",
+                PROBABILITY,
+                "the unprotected share of the horizon that is good enough, such as \"5 %\"",
+            ),
+        ]),
+        "the terms of `aftra plan`",
     ),
     optional("scenarios", List(&SCENARIO), "sequences of change events"),
     optional("failures", FAILURES, "fault rates and repair"),

@@ -2,6 +2,7 @@
 
 use std::ops::Range;
 
+use super::document::{Node, Reader};
 use crate::error::Problem;
 use crate::model::catalog::Catalog;
 use crate::model::units::listed;
@@ -33,11 +34,19 @@ pub fn find_mechanism(catalog: &Catalog, name: &str) -> Result<usize, Problem> {
 pub fn declared(catalog: &Catalog, index: usize) -> Result<usize, Problem> {
     let mechanism = &catalog.mechanisms[index];
     let parts = mechanism.inherits_from.iter().map(|part| &catalog.mechanisms[*part].name).collect::<Vec<_>>();
-    match mechanism.is_stacked {
-        true => Err(Problem::new(
+    if mechanism.is_stacked {
+        Err(Problem::new(
             format!("`{}` comes from a stack, and is in use whenever its parts are", mechanism.name),
             format!("name {} instead", listed(&parts, "and")),
-        )),
-        false => Ok(index),
+        ))
+    } else {
+        Ok(index)
     }
+}
+
+/// The places of the declared mechanisms that a list names. What is wrong is reported.
+pub fn declared_places(reader: &mut Reader, catalog: &Catalog, list: &Node) -> Vec<usize> {
+    reader.distinct("mechanism", list.items());
+    let find = |name: &str| find_mechanism(catalog, name).and_then(|index| declared(catalog, index));
+    list.items().iter().filter_map(|name| reader.keep(&name.span, find(name.text()?))).collect()
 }

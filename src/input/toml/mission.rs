@@ -96,8 +96,8 @@ impl Scope<'_> {
     /// A name is a component or a block that works, a function that is not down, or `name.state`.
     fn formula(&self, reader: &mut Reader, node: &Node, functions: &[Entry]) -> Option<Formula> {
         let whole = |name: &str| match functions.iter().position(|entry| *entry.key == *name) {
-            Some(index) => Some(Term { variable: self.system.nodes.len() + index, levels: 4, bare: 0b1110 }),
-            None => self.names.get(name).map(|variable| Term { variable, levels: 0, bare: State::WORKING }),
+            Some(index) => Some(Term::numbered(self.system.nodes.len() + index, 4, 0b1110)),
+            None => self.names.get(name).map(|variable| Term::numbered(variable, 0, State::WORKING)),
         };
         let resolve = |name: &str| {
             let (owner, state) = name.rsplit_once('.').unwrap_or((name, ""));
@@ -129,7 +129,8 @@ impl Scope<'_> {
     }
 
     fn shock(&self, reader: &mut Reader, table: &Node) -> Option<Shock> {
-        let (hits, independent) = (self.by_component(reader, table.get("hits")), table.get("independent").is_true());
+        let hits = self.by_component(reader, table.get("hits"));
+        let independent = table.get("independent").is_true();
         let total: f64 = hits.iter().map(|(_, probability)| probability).sum();
         let is_complete = matches!(&table.get("hits").value, Value::Table(entries) if entries.len() == hits.len());
         if !independent && is_complete && (total - 1.0).abs() > 1e-6 {

@@ -1,22 +1,31 @@
 //! Catalogs, profile files and system files.
 
 pub mod application;
+pub mod assumptions;
 mod block_names;
 pub mod catalog;
 pub mod changes;
 mod common_causes;
 mod composites;
 pub mod document;
+pub mod editing;
 pub mod figures;
+mod initial;
 pub mod keys;
 mod laws;
+pub mod learning;
 pub mod levels;
 pub mod lookup;
 pub mod mission;
+mod moves;
+pub mod places;
+mod planned;
+pub mod prerequisites;
 pub mod ranges;
 pub mod resources;
 pub mod risk;
 pub mod schema;
+pub mod settings;
 mod stacks;
 pub mod sweep_keys;
 pub mod system;

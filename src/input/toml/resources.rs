@@ -5,6 +5,7 @@ use std::collections::BTreeMap;
 use itertools::Itertools;
 
 use super::document::{Node, Reader, Value};
+use super::levels::stated_level_count;
 use crate::error::{Error, Problem, Result};
 use crate::input::quantity::{self, Kind};
 use crate::input::text;
@@ -14,7 +15,8 @@ use crate::model::catalog::Catalog;
 
 /// The amounts of one parameter; none if it is no resource, or if they are wrong.
 pub fn amounts(reader: &mut Reader, table: &Node, is_fault: bool) -> Vec<f64> {
-    let (node, levels) = (table.get("amounts"), table.get("levels"));
+    let node = table.get("amounts");
+    let levels = table.get("levels");
     let Value::List(items) = &node.value else { return Vec::new() };
     let Some(amounts) = items.iter().map(Node::number).collect::<Option<Vec<f64>>>() else { return Vec::new() };
     if is_fault {
@@ -28,9 +30,9 @@ pub fn amounts(reader: &mut Reader, table: &Node, is_fault: bool) -> Vec<f64> {
             "the amounts do not rise",
             "list them from the least to the most, each once",
         );
-    } else if levels.whole().is_some_and(|count| count != amounts.len()) {
+    } else if stated_level_count(table).is_some_and(|count| count != amounts.len()) {
         let message = format!("`levels` is not the number of `amounts`, {}", amounts.len());
-        reader.report(&levels.span, message, "remove `levels`: a resource has one level for each amount");
+        reader.report(&levels.span, message, "a resource has one level for each amount: name each, or remove `levels`");
     } else {
         return amounts;
     }
@@ -38,8 +40,12 @@ pub fn amounts(reader: &mut Reader, table: &Node, is_fault: bool) -> Vec<f64> {
 }
 
 fn find_resource(catalog: &Catalog, name: &str) -> Result<usize, Problem> {
-    let resources =
-        catalog.parameters.iter().filter(|own| !own.amounts.is_empty()).map(|own| own.name.as_str()).collect_vec();
+    let resources = catalog
+        .parameters
+        .iter()
+        .filter(|parameter| !parameter.amounts.is_empty())
+        .map(|parameter| parameter.name.as_str())
+        .collect_vec();
     match catalog.parameter(name) {
         Some(index) if resources.contains(&name) => Ok(index),
         None if !resources.is_empty() => Err(Problem::unknown("resource", name, resources)),
@@ -64,7 +70,7 @@ pub fn shared_resources(applications: &[Application], arguments: &[String]) -> R
             || (0..argument.len(), Problem::new("a pool needs a resource and an amount", "write it as CPU=100"));
         let (name, amount) = argument.rsplit_once('=').ok_or_else(usage)?;
         if let Some(Err(problem)) =
-            applications.iter().map(|own| find_resource(&own.catalog, name.trim())).reduce(Result::or)
+            applications.iter().map(|application| find_resource(&application.catalog, name.trim())).reduce(Result::or)
         {
             return Err((text::span_of(argument, name), problem));
         }

@@ -21,7 +21,10 @@ pub fn scales(reader: &mut Reader, root: &Node) -> Scales {
         .items()
         .iter()
         .filter_map(|step| step.get("from").number().zip(score(step.get("score"))));
-    scales.frequency = table.get("frequency").is_given().then(|| steps.sorted_by(|a, b| b.0.total_cmp(&a.0)).collect());
+    scales.frequency = table
+        .get("frequency")
+        .is_given()
+        .then(|| steps.sorted_by(|(from, _), (other_from, _)| other_from.total_cmp(from)).collect());
     for (key, names, scores) in [
         ("effect", &Effect::NAMES[..], &mut scales.effect[..]),
         ("detectability", &DETECTABILITIES, &mut scales.detectability),
@@ -79,7 +82,9 @@ pub fn matrix(reader: &mut Reader, table: &Node) -> RiskMatrix {
 
 pub fn feared_change(reader: &mut Reader, application: &Application, table: &Node) -> FearedChange {
     let scales = &application.scales;
-    let (effect, set, detectability) = (table.get("effect"), table.get("set"), table.get("detectability"));
+    let effect = table.get("effect");
+    let set = table.get("set");
+    let detectability = table.get("detectability");
     if matches!(table.value, Value::Table(_)) && !effect.is_given() && !set.is_given() {
         reader.report(&table.span, "`effect` is missing", "give `effect`, or give `set` to have it derived");
     }

@@ -5,8 +5,7 @@ use serde_json::{Map, Value, json};
 
 use super::document::Shape;
 use super::keys;
-use crate::input::quantity::Kind;
-use crate::input::quantity::LARGEST;
+use crate::input::quantity::{Kind, LARGEST};
 use crate::model::units::UNITS;
 
 /// The schema of `catalog`, `profile` or `system` files, or of any of them.
@@ -36,17 +35,18 @@ fn any_kind() -> Value {
 
 /// The alternatives have different types, and each keyword applies to one type only, so they merge into one schema.
 fn either(shapes: &[Shape]) -> Value {
-    let (mut merged, mut types) = (Map::new(), Vec::new());
+    let mut merged = Map::new();
+    let mut types = Vec::new();
     for shape in shapes {
-        let own = match shape {
+        let alternative = match shape {
             Shape::Number(kind) => quantity(*kind, false),
             Shape::Choice(names) => {
                 json!({ "type": "string", "pattern": format!("^({})$", names.join("|")), "examples": names })
             }
             other => describe(other),
         };
-        types.push(own["type"].clone());
-        merged.extend(own.as_object().cloned().unwrap_or_default());
+        types.push(alternative["type"].clone());
+        merged.extend(alternative.as_object().cloned().unwrap_or_default());
     }
     merged.insert("type".to_owned(), types.into());
     merged.into()
@@ -66,12 +66,14 @@ fn quantity(kind: Kind, may_be_quoted: bool) -> Value {
     let spellings = UNITS.iter().flat_map(|(symbol, _, others)| [symbol].into_iter().chain(*others));
     let unit = format!("({})[sS]?", spellings.map(|word| any_case(word)).join("|"));
     let pattern = |suffix: &str| format!(r"^\s*{NUMBER}{suffix}\s*$");
+    let [fit, per, par] = ["fit", "per", "par"].map(any_case);
+    let rate = format!(r"({fit}[sS]?|(/|{per} |{par} )\s*({NUMBER})?{unit}|{unit}\s*(\^?-1|⁻¹))");
     let (name, low, high) = match kind {
         Kind::Duration | Kind::Period => return json!({ "type": "string", "pattern": pattern(&unit) }),
-        Kind::Rate => {
-            let [fit, per, par] = ["fit", "per", "par"].map(any_case);
-            let suffix = format!(r"({fit}[sS]?|(/|{per} |{par} )\s*({NUMBER})?{unit}|{unit}\s*(\^?-1|⁻¹))");
-            return json!({ "type": "string", "pattern": pattern(&suffix) });
+        Kind::Rate => return json!({ "type": "string", "pattern": pattern(&rate) }),
+        Kind::Move | Kind::MoveRate => {
+            let pattern = pattern(&format!("(%?|{rate})"));
+            return json!({ "type": ["number", "string"], "minimum": 0.0, "maximum": 1.0, "pattern": pattern });
         }
         Kind::Probability => ("number", 0.0, 1.0),
         Kind::NonNegative => ("number", 0.0, LARGEST),
@@ -91,6 +93,7 @@ fn describe(shape: &Shape) -> Value {
         Shape::Text => json!({ "type": "string" }),
         Shape::Name => json!({ "type": "string", "minLength": 1 }),
         Shape::Choice(names) => json!({ "enum": names }),
+        Shape::Date => json!({ "type": "string", "pattern": r"^\s*[0-9]{4}-[0-9]{2}-[0-9]{2}" }),
         Shape::Boolean => json!({ "type": "boolean" }),
         Shape::Number(kind) => quantity(*kind, true),
         Shape::List(item) => json!({ "type": "array", "items": describe(item) }),
@@ -130,9 +133,15 @@ mod tests {
             "h",
             "1e-4/x",
         ];
-        for (kind, text) in [Kind::Probability, Kind::Duration, Kind::Rate].into_iter().cartesian_product(texts) {
+        for (kind, text) in
+            [Kind::Probability, Kind::Duration, Kind::Rate, Kind::Move].into_iter().cartesian_product(texts)
+        {
             let pattern = regex_lite::Regex::new(quantity(kind, true)["pattern"].as_str().unwrap()).unwrap();
-            assert_eq!(pattern.is_match(text), crate::input::quantity::parse(text, kind).is_ok(), "{text} as {kind:?}");
+            assert_eq!(
+                pattern.is_match(text),
+                crate::input::quantity::parse(text, kind.of_texts([text])).is_ok(),
+                "{text} as {kind:?}"
+            );
         }
     }
 

@@ -10,8 +10,7 @@ use super::laws::{lognormal, weibull};
 use super::{common_causes, mission, risk};
 use crate::error::Problem;
 use crate::input::nesting;
-use crate::input::quantity::complement;
-use crate::input::quantity::{self, Kind};
+use crate::input::quantity::{self, Kind, complement};
 use crate::input::text::{self, Located};
 use crate::limits;
 use crate::model::application::Application;
@@ -84,7 +83,8 @@ fn component(reader: &mut Reader, entry: &Entry, application: Option<Box<Applica
             format!("give one or more of: {}", LAWS.join(", ")),
         );
     }
-    let (reliability, unreliability) = (table.get("reliability").number(), table.get("unreliability").number());
+    let reliability = table.get("reliability").number();
+    let unreliability = table.get("unreliability").number();
     if reliability.is_some() && unreliability.is_some() {
         reader.one_of(table, &["reliability", "unreliability"]);
     }
@@ -141,18 +141,21 @@ fn block(reader: &mut Reader, names: &Names<'_>, entry: &Entry) -> Option<Gate> 
 }
 
 fn network(reader: &mut Reader, names: &Names<'_>, table: &Node) -> Option<Gate> {
+    // The two ends of the network are its first junctions.
+    const FROM: usize = 0;
+    const TO: usize = 1;
     let mut junctions = vec![table.get("from").string()?, table.get("to").string()?];
-    if junctions[0] == junctions[1] {
+    if junctions[FROM] == junctions[TO] {
         reader.report(&table.get("to").span, "`from` and `to` are the same node", "name the two ends of the network");
         return None;
     }
     let mut links = Vec::new();
     for item in table.get("links").items() {
-        let [a, b, part] = item.items() else {
+        let [one_end, other_end, part] = item.items() else {
             reader.report(&item.span, "a link is two nodes and a part", "write it as [\"S\", \"a\", \"switch\"]");
             return None;
         };
-        let ends = [a.text()?, b.text()?].map(|name| {
+        let ends = [one_end.text()?, other_end.text()?].map(|name| {
             junctions.iter().position(|other| other == name).unwrap_or_else(|| {
                 junctions.push(name.to_owned());
                 junctions.len() - 1
@@ -160,10 +163,10 @@ fn network(reader: &mut Reader, names: &Names<'_>, table: &Node) -> Option<Gate>
         });
         links.push(Link { ends, node: names.find(reader, part)? });
     }
-    if system::distances(junctions.len(), &links, |_| true)[1].is_none() {
+    if system::distances(junctions.len(), &links, |_| true)[TO].is_none() {
         reader.report(
             &table.get("links").span,
-            format!("no path of links joins `{}` to `{}`", junctions[0], junctions[1]),
+            format!("no path of links joins `{}` to `{}`", junctions[FROM], junctions[TO]),
             "check the names of the nodes",
         );
     }
@@ -209,15 +212,16 @@ pub fn parse_strategy(text: &str) -> Result<Strategy, Problem> {
             return Err(Problem::unknown("strategy", text.trim(), usual.iter().map(String::as_str)));
         }
     };
-    match (fewest..=limits::STRATEGY_UNITS).contains(&units) {
-        true => Ok(strategy),
-        false => Err(Problem::new(
+    if (fewest..=limits::STRATEGY_UNITS).contains(&units) {
+        Ok(strategy)
+    } else {
+        Err(Problem::new(
             format!("`{}` has an impossible number of units", text.trim()),
             format!(
                 "a vote needs at least {fewest} units, and the limit is {}; two units are a `duplex`",
                 limits::STRATEGY_UNITS
             ),
-        )),
+        ))
     }
 }
 
