@@ -1,10 +1,9 @@
-//! Dates in their usual spellings. Whether the day or the month comes first is settled for a whole column.
+//! Dates in their usual spellings. `date_order` settles which field comes first, for a whole column.
 
 use itertools::Itertools;
 use jiff::civil::{Date, DateTime, Time, date};
 
-use super::rows::computed;
-use crate::error::Problem;
+use crate::model::units::DAY;
 
 /// How to read a date such as 01/02/2024.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -14,6 +13,14 @@ pub enum DateOrder {
     DayFirst,
     /// As 2 January.
     MonthFirst,
+    /// For a year of two digits: 24-02-01 as 1 February 2024.
+    YearFirst,
+}
+
+impl DateOrder {
+    pub(crate) const ALL: [Self; 3] = [Self::DayFirst, Self::MonthFirst, Self::YearFirst];
+    /// As flags and files spell them.
+    pub(crate) const NAMES: [&str; 3] = ["day-first", "month-first", "year-first"];
 }
 
 const MONTHS: [[&str; 3]; 12] = [
@@ -55,17 +62,67 @@ const FILLERS: [&str; 22] = [
     "t",
 ];
 
-/// The hours since 1970 under each order, day first then month first; `None` where that reading is no date.
-pub fn readings(text: &str) -> [Option<f64>; 2] {
+/// Days from a spreadsheet's day 0, which is 30 December 1899, to 1970.
+const SERIAL_OF_1970: f64 = 25_569.0;
+/// The first days of the calendars of programs and databases, which stand for no date.
+const NULL_DATES: [Date; 7] = [
+    date(1, 1, 1),
+    date(1601, 1, 1),
+    date(1753, 1, 1),
+    date(1899, 12, 30),
+    date(1899, 12, 31),
+    date(1900, 1, 1),
+    date(1904, 1, 1),
+];
+/// Folded.
+const NOT_YET: &str = "tbd tba tbc unreleased notreleased notyetreleased notyet unpublished draft planned pending upcoming next inprogress àvenir";
+
+/// The hours since 1970 under each of [`DateOrder::ALL`]; `None` where that reading is no date.
+pub fn readings(text: &str) -> [Option<f64>; 3] {
     let text = text.trim().to_lowercase();
     if let Some(seconds) = unix_seconds(&text) {
-        return [Some(seconds / 3600.0); 2];
+        return [Some(seconds / 3600.0); 3];
     }
-    let Some((day, hours)) = split_time(&text) else { return [None; 2] };
-    [DateOrder::DayFirst, DateOrder::MonthFirst].map(|order| {
-        let midnight = DateTime::from_parts(calendar_date(&day, order)?, Time::midnight());
+    if let Some(days) = serial(&text) {
+        return [Some((days - SERIAL_OF_1970) * DAY); 3];
+    }
+    let Some((day, hours)) = split_time(&text) else { return [None; 3] };
+    let Some(fields) = Fields::of(&day) else { return [None; 3] };
+    DateOrder::ALL.map(|order| {
+        let day = fields.date(order).filter(|day| day.year() >= 1000)?;
+        let midnight = DateTime::from_parts(day, Time::midnight());
         Some(midnight.duration_since(date(1970, 1, 1).at(0, 0, 0, 0)).as_secs_f64() / 3600.0 + hours)
     })
+}
+
+pub fn is_date(text: &str) -> bool {
+    readings(text) != [None; 3]
+}
+
+/// A spreadsheet's count of days, where a date has lost its format. Its decimals are the time of day.
+pub fn serial(text: &str) -> Option<f64> {
+    let (whole, decimals) = text.split_once(['.', ',']).unwrap_or((text, "0"));
+    let is_serial = whole.len() == 5 && whole.bytes().chain(decimals.bytes()).all(|byte| byte.is_ascii_digit());
+    is_serial.then(|| format!("{whole}.{decimals}").parse().ok())?
+}
+
+fn fields(text: &str) -> Option<Fields> {
+    Fields::of(&split_time(&text.to_lowercase())?.0)
+}
+
+/// Whether it names a month, and no day.
+pub fn is_month(text: &str) -> bool {
+    serial(text).is_none() && fields(text).is_some_and(|fields| fields.month_alone().is_some())
+}
+
+/// Whether it stands in for the date of a release that is not out: `TBD`, or an end of the calendar.
+pub fn is_placeholder(text: &str) -> bool {
+    let is_null = |day: Date| NULL_DATES.contains(&day) || day.year() == 9999;
+    let key = super::rows::folded(text);
+    NOT_YET.split(' ').any(|word| word == key)
+        || ["0000-00-00", "1900-01-00", "00/01/1900", "1/0/1900"].iter().any(|zero| text.starts_with(zero))
+        || fields(text)
+            .is_some_and(|fields| DateOrder::ALL.into_iter().filter_map(|order| fields.date(order)).any(is_null))
 }
 
 /// Hours ahead of UTC, each with the zones that have it. Only differences between dates count, so it does no harm
@@ -118,7 +175,7 @@ fn named_offset(word: &str) -> Option<f64> {
     ZONES
         .iter()
         .find(|(_, names)| names.split(' ').any(|name| name == word))
-        .map(|zone| zone.0)
+        .map(|(offset, _)| *offset)
         .or(is_place.then_some(0.0))
 }
 
@@ -146,7 +203,8 @@ fn split_time(text: &str) -> Option<(String, f64)> {
     if hour > 24.0 || minute >= 60.0 || second >= 61.0 {
         return None;
     }
-    let (mut day, mut offset) = (day.to_owned(), None);
+    let mut day = day.to_owned();
+    let mut offset = None;
     for word in rest.split([' ', '\u{a0}', '\u{202f}', '(', ')', '[', ']']).filter(|word| !word.is_empty()) {
         match (word, numeric_offset(word), named_offset(word)) {
             ("am", ..) => hour %= 12.0,
@@ -162,87 +220,85 @@ fn split_time(text: &str) -> Option<(String, f64)> {
     Some((day, hour - offset.unwrap_or(0.0) + minute / 60.0 + second / 3600.0))
 }
 
-fn calendar_date(text: &str, order: DateOrder) -> Option<Date> {
-    let (mut numbers, mut named) = (Vec::new(), None);
-    for (kind, characters) in
-        &text.chars().chunk_by(|character| (character.is_ascii_digit(), character.is_alphabetic()))
-    {
-        let word: String = characters.collect();
-        let is_short_for = |name: &&str| **name == word || word.chars().count() >= 3 && name.starts_with(&word);
-        match (kind, MONTHS.iter().positions(|names| names.iter().any(is_short_for)).exactly_one()) {
-            ((true, _), _) => numbers.push((word.parse::<i32>().ok()?, word.len())),
-            ((_, true), Ok(month)) => named = Some(month as i32 + 1),
-            ((_, true), Err(_)) if !FILLERS.iter().any(is_short_for) && !"年月日".contains(&word) => return None,
-            _ => {}
-        }
-    }
-    let (year, month, day) = match (named, &numbers[..]) {
-        (Some(month), [(year, 4), (day, _)] | [(day, _), (year, 2 | 4)]) => (*year, month, *day),
-        (None, [(year, 4), (month, _), (day, _)]) => (*year, *month, *day),
-        (None, [(day, _), (month, _), (year, 2 | 4)]) if order == DateOrder::DayFirst => (*year, *month, *day),
-        (None, [(month, _), (day, _), (year, 2 | 4)]) => (*year, *month, *day),
-        (None, [(digits, 8)]) => (digits / 10_000, digits / 100 % 100, digits % 100),
-        // A spreadsheet's count of days, where a date has lost its format.
-        (None, [(days, 5)]) => {
-            return date(1899, 12, 30).checked_add(jiff::SignedDuration::from_hours(i64::from(*days) * 24)).ok();
-        }
-        _ => return None,
-    };
-    let year = match year {
-        0..70 => year + 2000,
-        70..100 => year + 1900,
-        _ => year,
-    };
-    Date::new(year.try_into().ok()?, month.try_into().ok()?, day.try_into().ok()?).ok()
+/// The parts of a date's text.
+struct Fields {
+    /// Each with its count of digits.
+    numbers: Vec<(i32, usize)>,
+    /// A month that is given by name.
+    named: Option<i32>,
+    numbers_before_name: usize,
+    /// The first sign between two parts.
+    separator: Option<char>,
 }
 
-/// The hours of each date, or the position of the date at fault.
-pub fn settle(texts: &[&str], order: Option<DateOrder>) -> Result<Vec<f64>, (usize, Problem)> {
-    let all = texts.iter().map(|text| readings(text)).collect_vec();
-    if let Some(index) = all.iter().position(|pair| *pair == [None; 2]) {
-        computed(texts[index]).map_err(|problem| (index, problem))?;
-        let message = if texts[index].is_empty() {
-            "the date is missing".to_owned()
-        } else {
-            format!("`{}` is not a date", texts[index])
+impl Fields {
+    fn of(text: &str) -> Option<Self> {
+        let mut fields = Self { numbers: Vec::new(), named: None, numbers_before_name: 0, separator: None };
+        for (kind, characters) in
+            &text.chars().chunk_by(|character| (character.is_ascii_digit(), character.is_alphabetic()))
+        {
+            let word: String = characters.collect();
+            let is_short_for = |name: &&str| **name == word || word.chars().count() >= 3 && name.starts_with(&word);
+            match kind {
+                (true, _) => fields.numbers.push((word.parse().ok()?, word.len())),
+                (_, true) => match MONTHS.iter().positions(|names| names.iter().any(is_short_for)).exactly_one() {
+                    Ok(month) => {
+                        fields.named = Some(month as i32 + 1);
+                        fields.numbers_before_name = fields.numbers.len();
+                    }
+                    Err(_) if FILLERS.iter().any(is_short_for) || "年月日".contains(&word) => {}
+                    Err(_) => return None,
+                },
+                _ => fields.separator = fields.separator.or(word.chars().last()),
+            }
+        }
+        Some(fields)
+    }
+
+    /// The year and the month of `January 2024`, `2022-11`, `11/2022`, or a spreadsheet's `Jan-24`.
+    fn month_alone(&self) -> Option<(i32, i32)> {
+        let is_abridged = self.numbers_before_name == 0 && matches!(self.separator, Some('-' | '\''));
+        let (year, month) = match (self.named, &self.numbers[..]) {
+            (Some(month), [(year, 4)]) => (*year, month),
+            (Some(month), [(year, 2)]) if is_abridged => (full_year(*year), month),
+            // As a number, this may be October without its last zero.
+            (None, [(_, 4), (1, 1)]) if self.separator == Some('.') => return None,
+            (None, [(year, 4), (month, 1 | 2)] | [(month, 1 | 2), (year, 4)]) => (*year, *month),
+            _ => return None,
         };
-        return Err((index, Problem::new(message, "write it as 2024-01-15")));
+        (1900..2200).contains(&year).then_some((year, month))
     }
-    let column = |order: DateOrder| {
-        all.iter()
-            .enumerate()
-            .map(|(index, pair)| pair[order as usize].ok_or(index))
-            .collect::<Result<Vec<f64>, usize>>()
-    };
-    let misfit = |index: usize| {
-        (
-            index,
-            Problem::new(
-                format!("`{}` has its day and month in another order than the other dates or --dates", texts[index]),
-                "write every date as 2024-01-15",
-            ),
-        )
-    };
-    match (order, column(DateOrder::DayFirst), column(DateOrder::MonthFirst)) {
-        (Some(order), ..) => column(order).map_err(misfit),
-        (None, Ok(first), Ok(second)) => match first.iter().zip(&second).position(|(a, b)| a != b) {
-            None => Ok(first),
-            Some(index) => Err((
-                index,
-                Problem::new(
-                    format!("`{}` is ambiguous: every date here could be day-first or month-first", texts[index]),
-                    "add --dates day-first or --dates month-first",
-                ),
-            )),
-        },
-        (None, Ok(hours), Err(_)) | (None, Err(_), Ok(hours)) => Ok(hours),
-        (None, Err(first), Err(second)) => Err(misfit(first.max(second))),
+
+    fn date(&self, order: DateOrder) -> Option<Date> {
+        use DateOrder::{DayFirst, MonthFirst, YearFirst};
+        let year_of = |(year, digits): (i32, usize)| if digits == 2 { full_year(year) } else { year };
+        let (year, month, day) = match (self.named, &self.numbers[..], order) {
+            (Some(month), &[year @ (_, 2), (day, 1 | 2)], YearFirst) if self.numbers_before_name == 1 => {
+                (year_of(year), month, day)
+            }
+            (Some(month), &([year @ (_, 4), (day, _)] | [(day, _), year @ (_, 2 | 4)]), _) => {
+                (year_of(year), month, day)
+            }
+            (None, &[year @ (_, 4), (month, _), (day, _)], _)
+            | (None, &[year @ (_, 2), (month, _), (day, 1 | 2)], YearFirst)
+            | (None, &[(day, _), (month, _), year @ (_, 2 | 4)], DayFirst)
+            | (None, &[(month, _), (day, _), year @ (_, 2 | 4)], MonthFirst) => (year_of(year), month, day),
+            (None, &[(digits, 8)], _) => (digits / 10_000, digits / 100 % 100, digits % 100),
+            _ => self.month_alone().map(|(year, month)| (year, month, 1))?,
+        };
+        Date::new(year.try_into().ok()?, month.try_into().ok()?, day.try_into().ok()?).ok()
     }
+}
+
+/// Two digits stand for 1970 to 2069.
+fn full_year(year: i32) -> i32 {
+    if year < 70 { year + 2000 } else { year + 1900 }
 }
 
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::input::sheets::date_order::settle;
 
     #[test]
     fn usual_spellings_give_the_same_day() {
@@ -275,16 +331,23 @@ mod tests {
             "15 Jan 2024 1:00 am UTC+1",
         ];
         for text in numeric.into_iter().chain(worded) {
-            assert_eq!(settle(&[text], None).ok().map(|hours| hours[0]), expected, "{text}");
+            assert_eq!(settle(&[text], None).ok().map(|dates| dates.hours[0]), expected, "{text}");
         }
     }
 
     #[test]
-    fn order_is_never_guessed() {
-        let dates = ["01/02/2024", "01/03/2024"];
-        assert!(settle(&dates, None).unwrap_err().1.fix.contains("--dates"));
-        let gap = |order| settle(&dates, Some(order)).map(|hours| hours[1] - hours[0]).unwrap();
-        assert_eq!((gap(DateOrder::DayFirst), gap(DateOrder::MonthFirst)), (29.0 * 24.0, 24.0));
-        assert!(settle(&["13/01/2024", "01/14/2024"], None).is_err() && settle(&["2024-02-30"], None).is_err());
+    fn a_month_is_its_first_day_and_decimals_are_a_time() {
+        for text in ["November 2022", "2022-11", "11/2022", "Nov-22", "2022年11月"] {
+            assert!(is_month(text) && readings(text) == readings("2022-11-01"), "{text}");
+        }
+        assert_eq!([readings("45299.5"), readings("45299,5")], [readings("2024-01-08 12:00"); 2]);
+        assert!(!["Nov 22", "2022.1", "2022-13", "0024-01-08", "1.10"].into_iter().any(is_date));
+    }
+
+    #[test]
+    fn the_ends_of_the_calendar_are_placeholders() {
+        let placeholders = ["0001-01-01T00:00:00Z", "1/1/0001 12:00:00 AM", "0000-00-00", "9999-12-31", "T.B.D."];
+        assert!(placeholders.into_iter().all(is_placeholder));
+        assert!(!["01-01-01", "2001-01-01", "1970-01-01", ""].into_iter().any(is_placeholder));
     }
 }
