@@ -2,38 +2,7 @@
 
 use itertools::Itertools;
 
-/// `v1.10-rc2` as its prefix, its numbers, and then what orders the candidates of one version before the version.
-#[derive(Debug, PartialEq, Eq, PartialOrd, Ord)]
-struct Version<'a> {
-    prefix: &'a str,
-    numbers: Vec<u64>,
-    is_final: bool,
-    suffix: Vec<Result<u64, String>>,
-}
-
-impl<'a> Version<'a> {
-    /// `None` for text that has no order, such as the hash of a commit.
-    fn parse(text: &'a str) -> Option<Self> {
-        let (prefix, rest) = text.split_at(text.find(|own: char| own.is_ascii_digit())?);
-        let (digits, suffix) =
-            rest.split_at(rest.find(|own: char| !own.is_ascii_digit() && own != '.').unwrap_or(rest.len()));
-        if !digits.contains('.') && suffix.starts_with(char::is_alphabetic) {
-            return None;
-        }
-        let suffix = suffix.to_lowercase();
-        let runs = suffix.chars().chunk_by(char::is_ascii_digit);
-        Some(Self {
-            prefix,
-            numbers: digits.split('.').filter_map(|number| number.parse().ok()).collect(),
-            is_final: !["rc", "alpha", "beta", "pre", "dev"].iter().any(|word| suffix.contains(word)),
-            suffix: runs
-                .into_iter()
-                .map(|(_, run)| run.collect::<String>())
-                .map(|run| run.parse().map_err(|_| run))
-                .collect(),
-        })
-    }
-}
+use super::versions::Version;
 
 pub struct ReleaseOrder {
     /// Positions in the file, oldest first.
