@@ -1,133 +1,61 @@
-//! Reads a release history: a row for each release, a column for each parameter.
-
-use std::path::PathBuf;
+//! A release history as `fit LOG` and `--history` take it: every row is a release.
 
 use itertools::Itertools;
 
-use super::dates::{self, DateOrder};
-use super::history_columns::{self, Columns};
-use super::release_order::ReleaseOrder;
-use super::rows::Row;
-use super::table::Table;
-use crate::error::{Error, Problem, Result};
+pub use super::history_rows::ReleaseLog;
+use super::history_rows::{Entry, HistoryRows};
+use crate::error::Result;
 use crate::input::text;
 use crate::model::catalog::Catalog;
-use crate::model::history::{History, Release};
-use crate::model::profile::{Assignment, apply};
-
-const MOST_PROBLEMS: usize = 100;
-
-/// A file with a row for each release, and how to read it.
-#[derive(Clone, Debug)]
-#[non_exhaustive]
-pub struct ReleaseLog {
-    /// A CSV file or a workbook.
-    pub path: PathBuf,
-    /// How to read a date such as 01/02/2024, where the log does not show it.
-    pub dates: Option<DateOrder>,
-    /// The heading of the column of dates, where it is not a usual one.
-    pub date_column: Option<String>,
-    /// The sheet of a workbook, where several hold a log.
-    pub sheet: Option<String>,
-}
-
-impl ReleaseLog {
-    /// The log in this file.
-    pub fn new(path: impl Into<PathBuf>) -> Self {
-        Self { path: path.into(), dates: None, date_column: None, sheet: None }
-    }
-}
+use crate::model::history::History;
+use crate::model::units::{counted, listed, listed_first};
 
 /// The history, and warnings about it.
 pub fn load(log: &ReleaseLog, catalog: &Catalog) -> Result<(History, Vec<String>)> {
     read(log, &text::read_bytes(&log.path)?, catalog)
 }
 
-/// Finds the table and its columns, reads each row's date and levels, and plays the rows from the oldest.
 pub(in crate::input) fn read(log: &ReleaseLog, bytes: &[u8], catalog: &Catalog) -> Result<(History, Vec<String>)> {
-    let chosen = log.date_column.as_deref();
-    let table =
-        Table::read(&log.path, bytes, log.sheet.as_deref(), &|row| history_columns::score(catalog, chosen, row))?;
-    let columns = Columns::find(&table, catalog, chosen)?;
-    let rows = releases_of(&table, &columns);
-    let mut problems = Vec::new();
-    if rows.len() < 2 {
-        let problem = Problem::new(
-            format!("a history needs at least two releases, and this has {}", rows.len()),
-            "add a row for each release",
-        );
-        problems.push(table.locate(rows.first().unwrap_or(&table.header()), columns.date, problem));
-    }
-    let changes = rows.iter().map(|row| levels_of(&table, &columns, catalog, row, &mut problems)).collect_vec();
-    let times = dates::settle(&rows.iter().map(|row| row.cell(columns.date)).collect_vec(), log.dates)
-        .map_err(|(index, problem)| problems.push(table.locate(rows[index], columns.date, problem)))
-        .unwrap_or_default();
-    Error::unless_empty(problems)?;
-
-    let versions = rows.iter().map(|row| columns.version.map_or("", |column| row.cell(column))).collect_vec();
-    let order = ReleaseOrder::new(&times, &versions);
-    let (mut releases, mut profile) = (Vec::new(), vec![0; catalog.parameters.len()]);
-    for &index in &order.oldest_first {
-        profile = apply(&changes[index], &profile);
-        let label = if versions[index].is_empty() { rows[index].cell(columns.date) } else { versions[index] };
-        releases.push(Release {
-            at: times[index] - times[order.oldest_first[0]],
-            label: label.replace(char::is_control, " "),
-            profile: profile.clone(),
-        });
-    }
-    let has_values =
-        |column: &Option<usize>| column.is_some_and(|column| rows.iter().any(|row| !row.cell(column).is_empty()));
-    let logged = columns.parameters.iter().map(has_values).collect_vec();
-    let mut notes = table.notes.clone();
-    notes.extend(table.ignored_note(|column| columns.is_ignored(column)));
-    notes.extend(order_notes(&order, &rows, columns.date));
-    Ok((History { name: text::stem(&log.path), releases, logged }, notes))
+    let rows = HistoryRows::read(log, bytes, catalog)?;
+    let history = rows.history(&rows.entries.iter().collect_vec(), Some(0));
+    let mut notes = rows.notes;
+    notes.extend(leading_blanks(&rows.entries[0], &history, catalog));
+    notes.extend(unknown_in_latest(&history, catalog));
+    notes.extend(older_branches(&rows.entries));
+    Ok((history, notes))
 }
 
-/// `#123` is a ticket in a column that is not read, and a build where every version is written so.
-fn releases_of<'a>(table: &'a Table, columns: &Columns) -> Vec<&'a Row> {
-    let unmarked = table.rows(false);
-    match columns.is_ignored(0) || columns.version == Some(0) && unmarked.is_empty() {
-        true => table.rows(true),
-        false => unmarked,
-    }
-}
-
-/// The levels that a row states.
-fn levels_of(
-    table: &Table,
-    columns: &Columns,
-    catalog: &Catalog,
-    row: &Row,
-    problems: &mut Vec<Problem>,
-) -> Assignment {
-    // Notes in the last column may hold the separator without shifting any level.
-    let last = table.header().cells.iter().rposition(|heading| !heading.is_empty()).unwrap_or(0);
-    problems.extend((!columns.is_ignored(last)).then(|| table.stray_cell(row)).flatten());
-    let mut set = Assignment::new();
-    for (parameter, column) in columns.parameters.iter().enumerate() {
-        let Some(column) = column.filter(|column| !row.cell(*column).is_empty()) else { continue };
-        match history_columns::level(&catalog.parameters[parameter], row.cell(column)) {
-            Ok(level) => set.push((parameter, level)),
-            Err(problem) => problems.push(table.locate(row, column, problem)),
-        }
-    }
-    problems.truncate(MOST_PROBLEMS);
-    set
-}
-
-fn order_notes(order: &ReleaseOrder, rows: &[&Row], date: usize) -> Vec<String> {
-    let cite = |index: usize| format!("row {} ({})", rows[index].number, rows[index].cell(date));
-    let stray = order.stray.map(|index| {
-        format!("The dates are out of order between {} and {}; check them for a typing error. The releases were sorted by date, and an empty cell repeats the release before it in time.", cite(index - 1), cite(index))
-    });
-    let undecided = order.undecided.first().map(|index| {
-        let direction = if order.is_newest_first { "from the bottom up" } else { "from the top down" };
+fn leading_blanks(oldest: &Entry, history: &History, catalog: &Catalog) -> Option<String> {
+    let is_blank =
+        |parameter: &usize| history.logged[*parameter] && oldest.cells.iter().all(|(other, _)| other != parameter);
+    let names = (0..history.logged.len()).filter(is_blank).map(|blank| &catalog.parameters[blank].name).collect_vec();
+    (!names.is_empty()).then(|| {
         format!(
-            "Some releases share a date, as at {}, and no version tells their order; they were taken {direction}.",
-            cite(*index)
+            "The empty cells before the first value of {} are read as 0. If the level was unknown then, write ? in the oldest row.",
+            listed(&names, "and")
         )
-    });
-    stray.into_iter().chain(undecided).collect()
+    })
+}
+
+/// A warning about the levels that the latest release does not know.
+pub(super) fn unknown_in_latest(history: &History, catalog: &Catalog) -> Option<String> {
+    let latest = history.latest();
+    let unknown = (0..history.logged.len()).filter(|parameter| history.logged[*parameter] && !latest.known[*parameter]);
+    let kept = unknown.map(|parameter| catalog.parameters[parameter].at_level(latest.profile[parameter])).collect_vec();
+    (!kept.is_empty()).then(|| {
+        let subject = format!("The latest release, {}, has", latest.label);
+        let what = if kept.len() == 1 { "an unknown cell, which keeps its" } else { "unknown cells, which keep their" };
+        format!("{subject} {what} last known level: {}.", kept.join(", "))
+    })
+}
+
+fn older_branches(entries: &[Entry]) -> Option<String> {
+    let labels = entries.iter().filter(|entry| entry.is_of_older_branch).map(|entry| &entry.label).collect_vec();
+    (!labels.is_empty()).then(|| {
+        format!(
+            "An older branch seems to have {} here ({}), which count as changes back and forth. A profile file that names this file as its `log` leaves them out.",
+            counted(labels.len(), "row"),
+            listed_first(&labels)
+        )
+    })
 }

@@ -2,23 +2,30 @@
 
 use itertools::Itertools;
 
+use super::dates;
 use super::rows::{Row, computed, folded};
 use super::table::Table;
+use super::versions::Version;
 use crate::error::{Error, Problem, Result};
-use crate::input::toml::catalog::checked_level;
+use crate::input::level_names::level_of;
 use crate::model::catalog::{Catalog, Parameter};
 
 /// Folded headings, in falling order of certainty.
-const DATES: [&str; 3] = [
+const DATES: [&str; 4] = [
     "date",
-    "releasedate released releasedon releasedat datedelivraison datedesortie datum fecha",
+    "releasedate released releasedon releasedat dateofrelease datereleased datedelivraison datedesortie datum fecha",
+    "release livraison sortie",
     "timestamp datetime published publishedat deployed deployedat shipped created createdat when day time unixtime epoch",
 ];
+/// The rank of the headings that stand over dates in some logs, and over versions in others.
+const DATES_OR_VERSIONS: usize = 2;
 const VERSIONS: [&str; 3] =
     ["version", "tag tagname release releaseversion versionnumber ver semver", "build revision rev ref refname"];
 
 pub struct Columns {
     pub date: usize,
+    /// The other columns that could have been the date.
+    pub other_dates: Vec<usize>,
     pub version: Option<usize>,
     /// The column of each parameter of the catalog.
     pub parameters: Vec<Option<usize>>,
@@ -37,33 +44,35 @@ fn date_rank(heading: &str, chosen: Option<&str>) -> Option<usize> {
     };
     match chosen {
         Some(name) => (name == heading || !folded(name).is_empty() && folded(name) == folded(heading)).then_some(0),
-        None => rank(&DATES, heading).or_else(|| says_date().then_some(2)),
+        None => rank(&DATES, heading).or_else(|| says_date().then_some(DATES.len() - 1)),
     }
+}
+
+fn squeezed(text: &str) -> impl Iterator<Item = char> {
+    let is_kept = |sign: &char| !sign.is_whitespace() && !matches!(sign, '_' | '-');
+    // Greek has two small forms of its capital sigma.
+    text.chars().filter(is_kept).flat_map(char::to_lowercase).map(|letter| if letter == 'ς' { 'σ' } else { letter })
 }
 
 /// By its name in any case and spacing, perhaps with a remark in brackets, or by its description.
 fn parameter_of(catalog: &Catalog, heading: &str) -> Option<usize> {
-    let squeezed =
-        |text: &str| text.replace(|sign: char| sign.is_whitespace() || "_-".contains(sign), "").to_lowercase();
     let only = |text: &str, field: fn(&Parameter) -> &String| {
-        catalog
-            .parameters
-            .iter()
-            .positions(|own| !text.is_empty() && squeezed(field(own)) == squeezed(text))
-            .exactly_one()
-            .ok()
+        let is_named = |parameter: &Parameter| !text.is_empty() && squeezed(field(parameter)).eq(squeezed(text));
+        catalog.parameters.iter().positions(is_named).exactly_one().ok()
     };
     catalog
         .parameter(heading)
-        .or_else(|| only(heading, |own| &own.name))
-        .or_else(|| only(heading.split('(').next()?, |own| &own.name))
-        .or_else(|| only(heading, |own| &own.description))
+        .or_else(|| only(heading, |parameter| &parameter.name))
+        .or_else(|| only(heading.split('(').next()?, |parameter| &parameter.name))
+        .or_else(|| only(heading, |parameter| &parameter.description))
 }
 
 /// The number of parameters that a row names, and one more if it names a date.
 pub fn score(catalog: &Catalog, chosen: Option<&str>, row: &Row) -> usize {
-    let parameters = row.cells.iter().filter_map(|cell| parameter_of(catalog, cell)).unique().count();
-    parameters + usize::from(row.cells.iter().any(|cell| date_rank(cell, chosen).is_some()))
+    let cells = row.cells.iter().unique().collect_vec();
+    let parameters = cells.iter().filter_map(|cell| parameter_of(catalog, cell)).unique().count();
+    parameters
+        + usize::from(cells.iter().any(|cell| date_rank(cell, chosen).is_some_and(|rank| rank != DATES_OR_VERSIONS)))
 }
 
 fn level_number(cell: &str) -> Option<usize> {
@@ -80,22 +89,76 @@ fn level_number(cell: &str) -> Option<usize> {
     }
 }
 
-pub fn level(parameter: &Parameter, cell: &str) -> Result<u8, Problem> {
-    let fix = format!("write yes, no, or a level from 0 to {}; an empty cell means unchanged", parameter.levels - 1);
-    checked_level(
-        parameter,
-        level_number(computed(cell)?).ok_or_else(|| Problem::new(format!("`{cell}` is not a level"), fix))?,
-    )
+fn is_unknown(cell: &str) -> bool {
+    ["?", "n/a", "unknown", "inconnu"].iter().any(|word| cell.eq_ignore_ascii_case(word))
 }
 
-fn date_column(table: &Table, catalog: &Catalog, chosen: Option<&str>) -> Result<usize, Problem> {
-    let header = table.header();
-    let ranked = header.cells.iter().enumerate().filter_map(|(column, heading)| {
+/// By its name as it is written, or else in any case and spacing.
+fn named_level(parameter: &Parameter, cell: &str) -> Option<usize> {
+    let names = || parameter.level_names.iter();
+    let loosely = || names().positions(|name| squeezed(name).eq(squeezed(cell))).exactly_one().ok();
+    names().position(|name| name == cell).or_else(loosely)
+}
+
+/// `None` if the cell says that the level is unknown.
+pub fn level(parameter: &Parameter, cell: &str) -> Result<Option<u8>, Problem> {
+    if let Some(level) = named_level(parameter, cell) {
+        return Ok(Some(level as u8));
+    }
+    if is_unknown(cell) {
+        return Ok(None);
+    }
+    // `yes` does not say which of the named levels is meant.
+    if !parameter.level_names.is_empty() && computed(cell)?.contains(char::is_alphabetic) {
+        return level_of(parameter, cell).map(Some);
+    }
+    let not_a_level = || {
+        let words =
+            if parameter.level_names.is_empty() { "yes, no".to_owned() } else { parameter.level_names.join(", ") };
+        let highest = parameter.levels - 1;
+        let fix =
+            format!("write {words}, a level from 0 to {highest}, or ? if it is unknown; an empty cell means unchanged");
+        Problem::new(format!("`{cell}` is not a level"), fix)
+    };
+    level_of(parameter, &level_number(computed(cell)?).ok_or_else(not_a_level)?.to_string()).map(Some)
+}
+
+/// Whether most cells are dates. `2024.1.8` may be a version, unless another column holds those.
+fn holds_dates(table: &Table, column: usize) -> bool {
+    let is_version_heading =
+        |(other, heading): (usize, &String)| other != column && rank(&VERSIONS[..2], heading).is_some();
+    let has_versions = table.header().cells.iter().enumerate().any(is_version_heading);
+    let may_be_version = |cell: &str| {
+        let ends_in_year = cell.rsplit_once('.').is_some_and(|(_, last)| last.len() == 4);
+        let is_number = Version::parse(cell).is_some_and(|version| version.prefix.is_empty() && version.is_plain());
+        !has_versions && (is_number && !ends_in_year || dates::is_month(cell) && !cell.contains(char::is_alphabetic))
+    };
+    let rows = table.rows(true);
+    let cells = rows.iter().map(|row| row.cell(column)).filter(|cell| !cell.is_empty() && !dates::is_placeholder(cell));
+    let counts = cells.counts_by(|cell| dates::is_date(cell) && !may_be_version(cell));
+    counts.get(&true) > counts.get(&false)
+}
+
+/// The columns that could hold the dates, each after its rank.
+fn date_candidates(table: &Table, catalog: &Catalog, chosen: Option<&str>) -> Vec<(usize, usize)> {
+    let ranked = table.header().cells.iter().enumerate().filter_map(|(column, heading)| {
         date_rank(heading, chosen)
             .filter(|rank| *rank == 0 || parameter_of(catalog, heading).is_none())
+            .filter(|rank| *rank != DATES_OR_VERSIONS || holds_dates(table, column))
             .map(|rank| (rank, column))
     });
-    let (column, problem) = match (&ranked.min_set_by_key(|(rank, _)| *rank)[..], chosen) {
+    ranked.collect()
+}
+
+/// The day on which an entry was created gives way to that on which it went out.
+fn date_column(table: &Table, candidates: &[(usize, usize)], chosen: Option<&str>) -> Result<usize, Problem> {
+    let header = table.header();
+    let says = |column: usize, stems: &[&str]| stems.iter().any(|stem| folded(header.cell(column)).contains(stem));
+    let mut best = candidates.iter().copied().min_set_by_key(|(rank, _)| *rank);
+    if best.iter().any(|(_, column)| says(*column, &["publish", "deploy", "ship"]) && !says(*column, &["creat"])) {
+        best.retain(|(_, column)| !says(*column, &["creat"]));
+    }
+    let (column, problem) = match (&best[..], chosen) {
         ([(_, column)], _) => return Ok(*column),
         ([], Some(name)) => (0, Problem::unknown("column", name, header.cells.iter().map(String::as_str))),
         ([], None) => (
@@ -116,9 +179,12 @@ fn date_column(table: &Table, catalog: &Catalog, chosen: Option<&str>) -> Result
 
 impl Columns {
     pub fn find(table: &Table, catalog: &Catalog, chosen: Option<&str>) -> Result<Self> {
-        let (header, mut problems) = (table.header(), Vec::new());
-        let date = date_column(table, catalog, chosen)?;
-        let mut columns = Self { date, version: None, parameters: vec![None; catalog.parameters.len()] };
+        let header = table.header();
+        let mut problems = Vec::new();
+        let candidates = date_candidates(table, catalog, chosen);
+        let date = date_column(table, &candidates, chosen)?;
+        let other_dates = candidates.into_iter().map(|(_, column)| column).filter(|column| *column != date).collect();
+        let mut columns = Self { date, other_dates, version: None, parameters: vec![None; catalog.parameters.len()] };
         for (column, heading) in header.cells.iter().enumerate().filter(|(column, _)| *column != date) {
             if parameter_of(catalog, heading)
                 .is_some_and(|parameter| columns.parameters[parameter].replace(column).is_some())
@@ -133,6 +199,7 @@ impl Columns {
         let others = (0..header.cells.len()).filter(|column| columns.is_ignored(*column)).collect_vec();
         columns.version = others
             .iter()
+            .filter(|column| !columns.other_dates.contains(column))
             .filter_map(|column| Some((rank(&VERSIONS, header.cell(*column))?, *column)))
             .min()
             .map(|(_, column)| column);
@@ -144,6 +211,18 @@ impl Columns {
         Error::unless_empty(problems).map(|()| columns)
     }
 
+    /// Says which column gave the dates, where there was a choice.
+    pub fn date_note(&self, table: &Table) -> Option<String> {
+        let quoted = |column: &usize| format!("`{}`", table.header().cell(*column).replace(char::is_control, " "));
+        (!self.other_dates.is_empty()).then(|| {
+            format!(
+                "The dates are those of {}, not of {}. Choose another column with --date-column, or with `date_column` under `log`.",
+                quoted(&self.date),
+                self.other_dates.iter().map(quoted).join(" or ")
+            )
+        })
+    }
+
     pub fn is_ignored(&self, column: usize) -> bool {
         column != self.date && Some(column) != self.version && !self.parameters.contains(&Some(column))
     }
@@ -151,24 +230,33 @@ impl Columns {
     /// A column that holds levels, under a heading that is nearly a parameter's. Short headings are all near each
     /// other, so they count only against a parameter that has no column.
     fn misspelling(&self, table: &Table, catalog: &Catalog, column: usize) -> Option<Problem> {
-        let (heading, rows) = (table.header().cell(column), table.rows(true));
-        let cells = rows.iter().map(|row| row.cell(column)).filter(|cell| !cell.is_empty()).collect_vec();
-        let levels =
-            cells.iter().filter(|cell| level_number(cell).is_some_and(|level| level < crate::limits::LEVELS)).count();
+        let heading = table.header().cell(column);
+        let rows = table.rows(true);
+        let cells =
+            rows.iter().map(|row| row.cell(column)).filter(|cell| !cell.is_empty() && !is_unknown(cell)).collect_vec();
+        let is_level = |cell: &str| {
+            level_number(cell).is_some_and(|level| level < crate::limits::LEVELS)
+                || catalog.parameters.iter().any(|parameter| named_level(parameter, cell).is_some())
+        };
+        let levels = cells.iter().filter(|cell| is_level(cell)).count();
         let key = folded(heading);
         if 2 * levels < cells.len() || key.is_empty() || heading.starts_with('#') {
             return None;
         }
         let length = key.chars().count();
-        let distance = |own: &Parameter| {
-            [&own.name, &own.description].map(|text| strsim::damerau_levenshtein(&key, &folded(text)))
+        let distance = |parameter: &Parameter| {
+            [&parameter.name, &parameter.description].map(|text| strsim::damerau_levenshtein(&key, &folded(text)))
         };
         let candidates =
             catalog.parameters.iter().zip(&self.parameters).filter(|(_, column)| column.is_none() || length > 2);
-        let is_near =
-            |own: &Parameter| distance(own)[0] <= (length + 1) / 3 || length > 3 && distance(own)[1] <= length / 3;
-        let (nearest, _) =
-            candidates.filter(|(own, _)| is_near(own)).min_by_key(|(own, column)| (column.is_some(), distance(own)))?;
+        // About one edit in three characters is taken for a slip.
+        let is_near = |parameter: &Parameter| {
+            let [to_name, to_description] = distance(parameter);
+            to_name <= (length + 1) / 3 || length > 3 && to_description <= length / 3
+        };
+        let (nearest, _) = candidates
+            .filter(|(parameter, _)| is_near(parameter))
+            .min_by_key(|(parameter, column)| (column.is_some(), distance(parameter)))?;
         let message = format!("unknown column `{heading}`; did you mean `{}`?", nearest.name);
         Some(Problem::new(message, "correct the heading, or start it with # to have the column passed over"))
     }
