@@ -1,19 +1,22 @@
 //! Reads a table of mechanisms. The parameters are the names in its requirements and its tolerated faults.
 
+mod work;
+
 use std::cell::RefCell;
 use std::path::Path;
 
 use itertools::Itertools;
 
+use super::footer;
 use super::rows::{Row, computed, folded};
 use super::table::Table;
 use crate::error::{Error, Problem, Result};
 use crate::input::formula::{self, Term};
 use crate::input::quantity::{self, Kind};
-use crate::input::text;
 use crate::input::toml::catalog::RESERVED;
 use crate::input::toml::document::checked_name;
 use crate::input::toml::lookup::find_mechanism;
+use crate::input::{level_names, text};
 use crate::limits;
 use crate::model::catalog::{Catalog, Mechanism, Parameter};
 use crate::model::formula::{Formula, Levels, level_range};
@@ -27,31 +30,45 @@ enum Column {
     Cost,
     DevelopmentTime,
     Description,
+    LevelNames,
+    After,
+    Stack,
+    StacksWith,
+    Status,
 }
 
 /// Each column's folded headings, the usual one first.
-const HEADINGS: [(Column, &str); 7] = [
+const HEADINGS: [(Column, &str); 12] = [
     (Column::Name, "mechanism name ftm mechanisms mechanismname mécanisme nom"),
     (Column::Requires, "requires requirements requirement assumptions assumes hypothèses"),
     (Column::Tolerates, "tolerates faults toleratedfaults faultstolerated tolerated faultmodel fautes"),
     (Column::Composes, "composes parts"),
     (Column::Cost, "cost coût"),
-    (Column::DevelopmentTime, "developmenttime devtime buildtime timetobuild"),
+    (Column::DevelopmentTime, "developmenttime devtime buildtime timetobuild leadtime effort"),
     (Column::Description, "description notes note comment comments remarks"),
+    (Column::LevelNames, "levelnames namedlevels"),
+    (Column::After, "dependson after prerequisites prerequisite dependencies dependency blockedby dépendde"),
+    (Column::Stack, "stack stacks stackname stackgroup"),
+    (Column::StacksWith, "stackswith stackwith stackedwith stackablewith combineswith runsalongside"),
+    (Column::Status, "status inuse statut"),
 ];
+const LEVEL_NAMES_EXAMPLE: &str = "STATE: none < partial < full";
 const ALL_LEVELS: Levels = (1 << limits::LEVELS) - 1;
 
 /// The heading without a remark in brackets, and that remark: `Development time (months)`.
 fn split_remark(heading: &str) -> (String, &str) {
-    let (name, remark) = heading.split_once(['(', '[']).unwrap_or((heading, ""));
-    (folded(name), remark.trim_end_matches([')', ']']))
+    let (name, remark) = heading.split_once(['(', '[', '（']).unwrap_or((heading, ""));
+    (folded(name), remark.trim_end_matches([')', ']', '）']))
+}
+
+fn without_remark(heading: &str) -> String {
+    let (name, _) = split_remark(heading);
+    name
 }
 
 fn position(row: &Row, column: Column) -> Option<usize> {
-    HEADINGS[column as usize]
-        .1
-        .split(' ')
-        .find_map(|name| row.cells.iter().position(|cell| split_remark(cell).0 == name))
+    let (_, names) = HEADINGS[column as usize];
+    names.split(' ').find_map(|name| row.cells.iter().position(|cell| without_remark(cell) == name))
 }
 
 fn is_blank(cell: &str) -> bool {
@@ -76,34 +93,82 @@ fn spelling_aside(name: &str) -> String {
     name.chars().map(narrow).collect::<String>().trim_end_matches(['.', '。']).to_lowercase()
 }
 
-/// The parameters of one kind, in the order in which they are first named.
-#[derive(Default)]
-struct Names(RefCell<Vec<Parameter>>);
+/// The parameters of a cell such as `STATE: none < partial < full; SEU: none < single`.
+fn with_named_levels(cell: &str) -> Result<Vec<Parameter>, Problem> {
+    let parameter = |item: &str| {
+        let (name, levels) = item.split_once([':', '=']).ok_or_else(|| {
+            Problem::new(
+                format!("`{item}` names no levels"),
+                format!("write them from 0 up, as in {LEVEL_NAMES_EXAMPLE}"),
+            )
+        })?;
+        let level_names: Vec<String> =
+            levels.split(['<', ',']).map(|level| checked_name(level).map(str::to_owned)).try_collect()?;
+        level_names::check(&level_names)?;
+        let unnamed = Parameter::new(checked_name(name)?, level_names.len());
+        Ok(Parameter { level_names, ..unnamed })
+    };
+    cell.split([';', '\n']).map(str::trim).filter(|item| !is_blank(item)).map(parameter).collect()
+}
 
-impl Names {
+/// A fault, with its highest tolerated level if the cell gives one.
+type Tolerated = (usize, Option<usize>);
+
+/// The parameters of one kind.
+struct Names<'a> {
+    /// In the order in which they are first named.
+    found: RefCell<Vec<Parameter>>,
+    with_named_levels: &'a [Parameter],
+}
+
+impl Names<'_> {
     fn index(&self, name: &str) -> Result<usize, Problem> {
-        let (name, mut known) = (checked_name(name)?, self.0.borrow_mut());
-        match known.iter().position(|own| spelling_aside(&own.name) == spelling_aside(name)) {
+        let name = checked_name(name)?;
+        let mut known = self.found.borrow_mut();
+        match known.iter().position(|parameter| spelling_aside(&parameter.name) == spelling_aside(name)) {
             Some(index) if known[index].name == name => Ok(index),
             Some(index) => {
                 Err(Problem::new(format!("`{name}` is written `{}` above", known[index].name), "spell it one way"))
             }
             None => {
-                known.push(Parameter::new(name, 2));
+                let declared = self.with_named_levels.iter().find(|parameter| parameter.name == name);
+                known.push(declared.cloned().unwrap_or_else(|| Parameter::new(name, 2)));
                 Ok(known.len() - 1)
             }
         }
     }
 
+    /// A parameter whose levels have no names may have as many as the limit allows.
+    fn term(&self, name: &str) -> Result<Term, Problem> {
+        let index = self.index(name)?;
+        let parameter = &self.found.borrow()[index];
+        Ok(match parameter.level_names[..] {
+            [] => Term::numbered(index, limits::LEVELS, ALL_LEVELS - 1),
+            _ => Term::of_parameter(index, parameter),
+        })
+    }
+
+    fn formula(&self, text: &str) -> Result<Formula, Problem> {
+        formula::parse(text, |name| self.term(name)).map_err(|(_, mut problem)| {
+            if problem.fix == level_names::NAME_THEM {
+                problem.fix = format!(
+                    "write the level's number, or add a column `Level names` with a cell such as {LEVEL_NAMES_EXAMPLE}"
+                );
+            }
+            problem
+        })
+    }
+
     /// A formula, or a list of names and formulas that must all hold.
     fn condition(&self, cell: &str) -> Result<Formula, Problem> {
-        let resolve =
-            |name: &str| Ok(Term { variable: self.index(name)?, levels: limits::LEVELS, bare: ALL_LEVELS - 1 });
-        let one = |item: &str| match item.contains(|sign| "!&|()<>=`≥≤≠¬∧∨".contains(sign))
-            || item.split(' ').any(|word| ["and", "or", "not"].contains(&word))
-        {
-            true => formula::parse(item, resolve).map_err(|(_, problem)| problem),
-            false => Ok(Formula::Is(self.index(item)?, ALL_LEVELS - 1)),
+        let one = |item: &str| {
+            if item.contains(|sign| "!&|()<>=`≥≤≠¬∧∨".contains(sign))
+                || item.split(' ').any(|word| ["and", "or", "not"].contains(&word))
+            {
+                self.formula(item)
+            } else {
+                Ok(Formula::Is(self.index(item)?, ALL_LEVELS - 1))
+            }
         };
         let listed =
             text::parts(cell, if cell.contains("atleast") { |_| false } else { |sign| ",;+\n".contains(sign) });
@@ -117,26 +182,46 @@ impl Names {
     /// Gives each parameter as many levels as its comparisons tell apart.
     fn widen(&self, formula: &Formula) {
         match formula {
+            Formula::Is(index, _) if !self.found.borrow()[*index].level_names.is_empty() => {}
             Formula::Is(index, set) => {
                 let differing = if set >> (limits::LEVELS - 1) == 1 { !set & ALL_LEVELS } else { *set };
                 let highest = differing.checked_ilog2().unwrap_or(0) as usize;
                 let is_threshold = differing == level_range(0, highest);
-                let levels = &mut self.0.borrow_mut()[*index].levels;
+                let levels = &mut self.found.borrow_mut()[*index].levels;
                 *levels = (highest + 1 + usize::from(is_threshold)).clamp(*levels, limits::LEVELS);
             }
             Formula::Not(inner) => self.widen(inner),
-            Formula::AtLeast(_, terms) => terms.iter().for_each(|term| self.widen(term)),
+            Formula::AtLeast(_, terms) => {
+                for term in terms {
+                    self.widen(term);
+                }
+            }
         }
     }
 
-    fn faults(&self, cell: &str) -> Result<Vec<usize>, Problem> {
-        if cell.contains(|sign| "!|()<>=`".contains(sign)) || cell.contains(" or ") {
-            return Err(Problem::new(
+    /// A list such as `C, SEU <= single`. `SEU = single` means the same, as it does in a catalog.
+    fn faults(&self, cell: &str) -> Result<Vec<Tolerated>, Problem> {
+        let not_a_list = || {
+            Problem::new(
                 format!("`{cell}` is not a list of faults"),
-                "list the tolerated faults, as in C, V; formulas and levels can be added to the catalog afterwards",
-            ));
+                "list the tolerated faults, as in C, V, SEU <= 1; a formula can be added to the catalog afterwards",
+            )
+        };
+        if cell.contains(|sign| "!|()>≥≠".contains(sign)) || cell.contains(" or ") {
+            return Err(not_a_list());
         }
-        items(cell).map(|name| self.index(name)).collect()
+        let tolerated = |item: &str| {
+            if !item.contains(['<', '=', '≤', '`']) {
+                return Ok((self.index(item)?, None));
+            }
+            let Formula::Is(fault, set @ 1..) = self.formula(item)? else { return Err(not_a_list()) };
+            if !item.contains(['<', '=', '≤']) {
+                return Ok((fault, None));
+            }
+            self.widen(&Formula::Is(fault, set));
+            Ok((fault, Some(set.ilog2() as usize)))
+        };
+        items(cell).map(tolerated).collect()
     }
 }
 
@@ -159,7 +244,7 @@ impl Reader<'_> {
 
     /// A bare number takes the unit in its column's heading.
     fn quantity(&mut self, row: &Row, column: Column, kind: Kind) -> Option<f64> {
-        let unit = split_remark(self.table.header().cell(self.positions[column as usize]?)).1;
+        let (_, unit) = split_remark(self.table.header().cell(self.positions[column as usize]?));
         let parse = |cell: &str| {
             quantity::parse(cell, kind)
                 .or_else(|problem| quantity::parse(&format!("{cell} {unit}"), kind).or(Err(problem)))
@@ -175,8 +260,9 @@ impl Reader<'_> {
             let near = header
                 .cells
                 .iter()
-                .position(|cell| strsim::damerau_levenshtein(&split_remark(cell).0, usual) <= usual.len() / 4);
-            if let Some(position) = near {
+                .position(|cell| strsim::damerau_levenshtein(&without_remark(cell), usual) <= usual.len() / 4);
+            // Other words are within a letter of these short headings.
+            if let Some(position) = near.filter(|_| !matches!(column, Column::Stack | Column::Status)) {
                 let problem = Problem::new(
                     format!("unknown column `{}`; did you mean `{usual}`?", header.cell(position)),
                     "correct the heading",
@@ -193,7 +279,7 @@ impl Reader<'_> {
         }
     }
 
-    fn mechanism(&mut self, row: &Row, catalog: &Catalog, requires: Formula, faults: &[usize]) -> Mechanism {
+    fn mechanism(&mut self, row: &Row, catalog: &Catalog, requires: Formula, faults: &[Tolerated]) -> Mechanism {
         let name = self.read(row, Column::Name, |cell| match checked_name(cell)? {
             name if RESERVED.contains(&name) || catalog.mechanism(name).is_some() => {
                 Err(Problem::new(format!("the name `{name}` is taken"), "choose another name"))
@@ -222,8 +308,13 @@ impl Reader<'_> {
             mechanism.requires = requires
         }
         if !faults.is_empty() {
-            let levels = (0..catalog.faults().len()).map(|fault| usize::from(faults.contains(&fault))).collect_vec();
-            (mechanism.tolerates, mechanism.highest_levels) = (catalog.up_to(&levels), Some(levels));
+            let parameters = &catalog.parameters[catalog.faults()];
+            let mut levels = vec![0; parameters.len()];
+            for &(fault, highest) in faults {
+                levels[fault] = highest.unwrap_or(parameters[fault].levels - 1);
+            }
+            mechanism.tolerates = catalog.up_to(&levels);
+            mechanism.highest_levels = Some(levels);
         }
         Mechanism {
             name: name.unwrap_or_default(),
@@ -231,9 +322,60 @@ impl Reader<'_> {
                 .read(row, Column::Description, |cell| Ok(cell.replace(char::is_control, " ")))
                 .unwrap_or_default(),
             cost: self.quantity(row, Column::Cost, Kind::NonNegative).unwrap_or(1.0),
-            development_time: self.quantity(row, Column::DevelopmentTime, Kind::Duration),
             ..mechanism
         }
+    }
+
+    /// The number of rows before the totals, notes and spare rows. A bare name right under the table is none of those,
+    /// but a mechanism whose faults are missing.
+    fn end_of_table(&self, rows: &[&Row]) -> usize {
+        const WORDS_OF_A_SENTENCE: usize = 5;
+        let cell = |row: &Row, column: Column| self.positions[column as usize].map_or("", |at| row.cell(at)).to_owned();
+        let describes = |row: &Row| {
+            let name = cell(row, Column::Name);
+            let says_something = |text: String| {
+                let is_figure = text.starts_with('=') || !text.contains(char::is_alphabetic);
+                text != name && !is_blank(&text) && !is_figure && !text.eq_ignore_ascii_case("false")
+            };
+            let columns = [Column::Requires, Column::Tolerates, Column::Composes, Column::LevelNames];
+            let is_cut_at_commas = footer::says_remark(&name) && !name.starts_with(['*', '†']);
+            !is_cut_at_commas && columns.into_iter().any(|column| says_something(cell(row, column)))
+        };
+        let Some(last) = rows.iter().rposition(|row| describes(row)) else { return rows.len() };
+        let starts_footer = |position: &usize| {
+            let name = cell(rows[*position], Column::Name);
+            let is_sentence = name.contains(':') || name.split(' ').count() >= WORDS_OF_A_SENTENCE;
+            let is_across = name == cell(rows[*position], Column::Tolerates);
+            let is_labelled = footer::says_total(&name) || footer::says_remark(&name);
+            name.is_empty()
+                || is_sentence
+                || is_across
+                || is_labelled
+                || footer::has_gap(rows[position - 1], rows[*position])
+        };
+        (last + 1..rows.len()).find(starts_footer).unwrap_or(rows.len())
+    }
+
+    /// The parameters whose levels some row names.
+    fn level_names(&mut self, rows: &[&Row]) -> Vec<Parameter> {
+        let mut declared: Vec<Parameter> = Vec::new();
+        for row in rows {
+            self.read(row, Column::LevelNames, |cell| {
+                for parameter in with_named_levels(cell)? {
+                    match declared.iter().find(|other| other.name == parameter.name) {
+                        None => declared.push(parameter),
+                        Some(other) if *other == parameter => {}
+                        Some(other) => {
+                            let message =
+                                format!("`{}` has other levels above: {}", other.name, other.level_names.join(", "));
+                            return Err(Problem::new(message, "name them once"));
+                        }
+                    }
+                }
+                Ok(())
+            });
+        }
+        declared
     }
 
     fn notes(&self, rows: &[&Row], catalog: &Catalog) -> Vec<String> {
@@ -244,32 +386,48 @@ impl Reader<'_> {
                 .iter()
                 .zip(&catalog.mechanisms)
                 .filter(|(row, _)| is_blank(row.cell(cost)))
-                .map(|(_, own)| &own.name)
+                .map(|(_, mechanism)| &mechanism.name)
                 .join(", ");
             notes.extend((!free.is_empty()).then(|| format!("No cost is given for {free}, so it is 1.")));
         }
-        let graded = catalog.parameters.iter().filter(|own| own.levels > 2);
-        notes.extend(graded.map(|own| {
+        let graded =
+            catalog.parameters.iter().filter(|parameter| parameter.levels > 2 && parameter.level_names.is_empty());
+        notes.extend(graded.map(|parameter| {
             format!(
                 "{} has the {} levels that its comparisons need; raise `levels` if it has more.",
-                own.name, own.levels
+                parameter.name, parameter.levels
             )
         }));
         notes
     }
 }
 
-/// The catalog, and notes about it. A first pass over the rows finds the parameters, and a second the mechanisms.
-pub fn load(path: &Path, sheet: Option<&str>) -> Result<(Catalog, Vec<String>)> {
+/// What a table of mechanisms says.
+pub struct MechanismTable {
+    /// With the declared mechanisms alone.
+    pub catalog: Catalog,
+    /// The members of each stack, as places in the catalog.
+    pub stacks: Vec<Vec<usize>>,
+    /// The places of the mechanisms in use, if a column tells.
+    pub in_use: Option<Vec<usize>>,
+    pub notes: Vec<String>,
+}
+
+/// A first pass over the rows finds the parameters, a second the mechanisms, and the rest the work on them.
+pub fn load(path: &Path, sheet: Option<&str>) -> Result<MechanismTable> {
     let score = |row: &Row| HEADINGS[..3].iter().filter(|(column, _)| position(row, *column).is_some()).count();
-    let table = Table::read(path, &text::read_bytes(path)?, sheet, &score)?;
+    let mut table = Table::read(path, &text::read_bytes(path)?, sheet, &score)?;
+    if let Some(name) = position(table.header(), Column::Name) {
+        table.join_merged_rows(|sheet, _, row| sheet.merged_up.contains(&(row.number, name)));
+    }
     let mut reader = Reader {
         table: &table,
         positions: HEADINGS.map(|(column, _)| position(table.header(), column)),
         problems: Vec::new(),
     };
     reader.check_header();
-    let rows = table.rows(!reader.positions.contains(&Some(0)));
+    let mut rows = table.rows(!reader.positions.contains(&Some(0)));
+    let under_table = rows.split_off(reader.end_of_table(&rows));
     if !(1..=limits::MECHANISMS).contains(&rows.len()) {
         let problem = Problem::new(
             format!("the table has {} mechanisms", rows.len()),
@@ -279,7 +437,10 @@ pub fn load(path: &Path, sheet: Option<&str>) -> Result<(Catalog, Vec<String>)> 
     }
     Error::unless_empty(std::mem::take(&mut reader.problems))?;
 
-    let (characteristics, faults, mut assumptions) = (Names::default(), Names::default(), Vec::new());
+    let with_named_levels = &reader.level_names(&rows);
+    let characteristics = Names { found: RefCell::default(), with_named_levels };
+    let faults = Names { found: RefCell::default(), with_named_levels };
+    let mut assumptions = Vec::new();
     for row in &rows {
         reader.problems.extend(table.stray_cell(row));
         let requires =
@@ -287,14 +448,15 @@ pub fn load(path: &Path, sheet: Option<&str>) -> Result<(Catalog, Vec<String>)> 
         assumptions
             .push((requires, reader.read(row, Column::Tolerates, |cell| faults.faults(cell)).unwrap_or_default()));
     }
-    let (characteristics, faults) = (characteristics.0.into_inner(), faults.0.into_inner());
+    let characteristics = characteristics.found.into_inner();
+    let faults = faults.found.into_inner();
     let mut catalog = Catalog {
         name: text::stem(path),
         characteristic_count: characteristics.len(),
         parameters: [characteristics, faults].concat(),
         ..Catalog::default()
     };
-    if let Some(name) = catalog.parameters.iter().map(|own| &own.name).duplicates().next() {
+    if let Some(name) = catalog.parameters.iter().map(|parameter| &parameter.name).duplicates().next() {
         reader.problems.push(Problem::new(
             format!("{}: `{name}` is both required and tolerated", path.display()),
             "a name is a characteristic or a fault, not both",
@@ -304,6 +466,17 @@ pub fn load(path: &Path, sheet: Option<&str>) -> Result<(Catalog, Vec<String>)> 
         let mechanism = reader.mechanism(row, &catalog, requires, &faults);
         catalog.mechanisms.push(mechanism);
     }
-    let notes = reader.notes(&rows, &catalog);
-    Error::unless_empty(reader.problems).map(|()| (catalog, notes))
+    let mut on_work = Vec::new();
+    catalog.cost_unit = reader.cost_unit();
+    reader.development_times(&rows, &mut catalog, &mut on_work);
+    reader.prerequisites(&rows, &mut catalog);
+    let stacks = reader.stacks(&rows, &catalog, &mut on_work);
+    let in_use = reader.in_use(&rows, &catalog, &mut on_work);
+    let mut notes = [reader.notes(&rows, &catalog), on_work].concat();
+    notes.extend(footer::note(&under_table));
+    let unused = with_named_levels.iter().filter(|parameter| catalog.parameter(&parameter.name).is_none());
+    notes.extend(unused.map(|parameter| {
+        format!("The levels of {} are named, but no mechanism mentions it, so it is left out.", parameter.name)
+    }));
+    Error::unless_empty(reader.problems).map(|()| MechanismTable { catalog, stacks, in_use, notes })
 }
