@@ -40,12 +40,12 @@ impl Scanner<'_> {
     fn row(&mut self) -> Result<Row, usize> {
         let is_comment = self.text[self.place..]
             .strip_prefix('#')
-            .is_some_and(|rest| !rest.starts_with(|own: char| own.is_ascii_digit()));
+            .is_some_and(|rest| !rest.starts_with(|character: char| character.is_ascii_digit()));
         let mut row = Row::default();
         loop {
             let rest = self.text[self.place..].trim_start_matches(' ');
-            let (start, rest) =
-                (self.text.len() - rest.len(), if is_comment { rest.split('\n').next().unwrap_or(rest) } else { rest });
+            let start = self.text.len() - rest.len();
+            let rest = if is_comment { rest.split('\n').next().unwrap_or(rest) } else { rest };
             let length = match rest.starts_with('"').then(|| self.quoted_length(rest)) {
                 Some(Some(length)) => length,
                 Some(None) if !is_comment => return Err(start),
@@ -68,7 +68,7 @@ impl Scanner<'_> {
     fn swallowed(&self, row: &Row) -> Option<usize> {
         let is_row = |line: &str| {
             line.matches(self.separator).count() + 1 >= row.cells.len().max(3)
-                && line.contains(|own: char| own.is_ascii_digit())
+                && line.contains(|character: char| character.is_ascii_digit())
         };
         row.cells.iter().position(|cell| cell.lines().skip(1).any(is_row)).map(|column| row.spans[column].start)
     }
@@ -81,7 +81,8 @@ pub fn first_lines(text: &str, separator: char, count: usize) -> impl Iterator<I
 
 pub fn read(source: &Arc<Source>, separator: char) -> Result<Sheet> {
     let mut sheet = Sheet { file: source.name.clone(), source: Some(source.clone()), ..Sheet::default() };
-    let (mut scanner, mut number) = (Scanner { text: &source.text, separator, place: 0 }, 1);
+    let mut scanner = Scanner { text: &source.text, separator, place: 0 };
+    let mut number = 1;
     while scanner.place < source.text.len() {
         let start = scanner.place;
         let row = scanner.row().and_then(|row| scanner.swallowed(&row).map_or(Ok(row), Err)).map_err(|quote| {

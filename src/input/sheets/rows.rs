@@ -1,13 +1,20 @@
 //! The rows of a CSV file or of one sheet of a workbook, as text.
 
+use std::collections::{HashMap, HashSet};
 use std::ops::Range;
 use std::sync::Arc;
 
 use crate::error::{Error, Problem, Result, Source};
+use crate::input::text;
 use crate::limits;
 
 /// Columns past this one are not the user's table but stray formatting.
 pub const MOST_COLUMNS: usize = 1000;
+/// The longest history, with room for titles, a header, comments and totals.
+const MOST_ROWS: usize = limits::HISTORY_ROWS + 10_000;
+
+/// The number of a cell's row, and the position of its column.
+pub type Place = (usize, usize);
 
 #[derive(Default)]
 pub struct Row {
@@ -29,6 +36,16 @@ pub struct Sheet {
     pub title: String,
     pub is_hidden: bool,
     pub source: Option<Arc<Source>>,
+    /// Whether a date that is a bare number counts its days from 1904, and not from 1900.
+    pub counts_from_1904: bool,
+    /// The cells that hold a number with decimals, as they are shown: `1.10` for 1.1.
+    pub decimals: HashMap<Place, String>,
+    /// The cells that are merged with the one above.
+    pub merged_up: HashSet<Place>,
+    /// The cells that are merged with the one to their left.
+    pub merged_left: HashSet<Place>,
+    /// What was assumed in reading the cells, in sentences.
+    pub notes: Vec<String>,
 }
 
 /// Without case, spaces or signs.
@@ -41,7 +58,7 @@ pub fn computed(cell: &str) -> Result<&str, Problem> {
     match cell {
         _ if cell.starts_with('=') => Err(Problem::new(
             format!("the formula `{cell}` has no stored value"),
-            "open the file in a spreadsheet program and save it again, or write the value",
+            "open the file in a spreadsheet program, recalculate it and save it again, or write the value",
         )),
         _ if is_error_value(cell) => {
             Err(Problem::new(format!("`{cell}` is a spreadsheet's error, not a value"), "mend the cell"))
@@ -72,7 +89,7 @@ impl Row {
 
 impl Sheet {
     pub fn push(&mut self, row: Row) -> Result<()> {
-        if self.rows.len() == limits::HISTORY_ROWS {
+        if self.rows.len() == MOST_ROWS {
             return Err(Error::input(
                 format!("{} passes the limit of {} rows", self.file, limits::HISTORY_ROWS),
                 "split it",
@@ -86,6 +103,9 @@ impl Sheet {
     pub fn locate(&self, row: &Row, column: usize, heading: &str, mut problem: Problem) -> Problem {
         let heading = if heading.is_empty() { String::new() } else { format!(" (`{heading}`)") };
         problem.message = format!("row {}, column {}{heading}: {}", row.number, column + 1, problem.message);
+        if self.source.as_ref().is_some_and(|source| row.cells.iter().any(|cell| text::is_garbled(source, cell))) {
+            problem.fix = format!("{}; failing that, {}", text::WRONG_ENCODING, problem.fix);
+        }
         match self.source.as_ref().zip(row.spans.get(column).or(row.spans.last())) {
             Some((source, span)) => problem.at(source, span.clone()),
             None => {

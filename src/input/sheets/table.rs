@@ -8,7 +8,7 @@ use itertools::Itertools;
 use super::rows::{Row, Sheet};
 use super::{delimited, workbook};
 use crate::error::{Error, Problem, Result};
-use crate::input::text;
+use crate::input::{foreign, text};
 use crate::limits;
 
 /// The header is among this many first rows.
@@ -31,7 +31,10 @@ fn best_header(sheet: &Sheet, score: Score<'_>) -> (usize, usize) {
 }
 
 fn of_text(path: &Path, bytes: &[u8], score: Score<'_>) -> Result<(Sheet, Vec<String>)> {
-    let source = text::decode(path, bytes)?;
+    let source = text::decode(path, bytes).map_err(|error| foreign::by_extension(path).unwrap_or(error))?;
+    if let Some(error) = foreign::in_place_of_table(path, &source.text) {
+        return Err(error);
+    }
     let merit = |separator: &char| {
         delimited::first_lines(&source.text, *separator, 2 * SEARCHED_ROWS)
             .map(|row| (score(&row), row.cells.len()))
@@ -39,6 +42,16 @@ fn of_text(path: &Path, bytes: &[u8], score: Score<'_>) -> Result<(Sheet, Vec<St
     };
     let separator = delimited::SEPARATORS.into_iter().max_by_key(merit).unwrap_or(',');
     Ok((delimited::read(&source, separator)?, Vec::from_iter(source.guess.clone())))
+}
+
+/// A header that scores this much shows that its sheet holds the table; more is no better.
+const CONVINCING_SCORE: usize = 2;
+
+/// Sheets are ranked by their header, and then by whether they are visible.
+#[derive(Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord)]
+struct Merit {
+    score: usize,
+    is_visible: bool,
 }
 
 /// The sheet that is named, or else the only visible one that holds such a table.
@@ -50,10 +63,16 @@ fn of_workbook(file: &str, bytes: &[u8], title: Option<&str>, score: Score<'_>) 
             .ok_or_else(|| Problem::unknown("sheet", title, sheets.iter().map(|sheet| sheet.title.as_str())))?;
         return Ok((sheets.swap_remove(position), Vec::new()));
     }
-    let merits = sheets.iter().map(|sheet| (best_header(sheet, score).1.min(2), !sheet.is_hidden)).collect_vec();
+    let merit = |sheet: &Sheet| {
+        let (_, score) = best_header(sheet, score);
+        Merit { score: score.min(CONVINCING_SCORE), is_visible: !sheet.is_hidden }
+    };
+    let merits = sheets.iter().map(merit).collect_vec();
     let best = merits.iter().copied().max().unwrap_or_default();
     let chosen = merits.iter().positions(|merit| *merit == best).collect_vec();
-    if let ([first, second, ..], 2) = (&chosen[..], best.0) {
+    if best.score == CONVINCING_SCORE
+        && let [first, second, ..] = &chosen[..]
+    {
         let message = format!(
             "{file} has such a table on both the sheets `{}` and `{}`",
             sheets[*first].title, sheets[*second].title
@@ -63,7 +82,8 @@ fn of_workbook(file: &str, bytes: &[u8], title: Option<&str>, score: Score<'_>) 
     let Some(position) = chosen.first() else {
         return Err(Error::input(format!("{file} has no sheet"), "check that it is the right file"));
     };
-    let passed_over = sheets.iter().zip(&merits).filter(|(_, merit)| best.1 && **merit == (2, false));
+    let hidden_table = Merit { score: CONVINCING_SCORE, is_visible: false };
+    let passed_over = sheets.iter().zip(&merits).filter(|(_, merit)| best.is_visible && **merit == hidden_table);
     let notes = passed_over.map(|(sheet, _)| format!("The hidden sheet `{}` was not read.", sheet.title)).collect();
     Ok((sheets.swap_remove(*position), notes))
 }
@@ -73,17 +93,59 @@ impl Table {
     pub fn read(path: &Path, bytes: &[u8], title: Option<&str>, score: Score<'_>) -> Result<Self> {
         let file = path.display().to_string();
         limits::reserve(bytes.len() * 60, &format!("reading {file}"), "check that it is the right file")?;
-        let (sheet, notes) = match text::is_workbook(bytes) {
-            true => of_workbook(&file, bytes, title, score)?,
-            false if title.is_some() => {
-                return Err(Error::input(format!("{file} is text, and has no sheets"), "leave out --sheet"));
-            }
-            false => of_text(path, bytes, score)?,
+        let (sheet, notes) = if text::is_workbook(bytes) {
+            of_workbook(&file, bytes, title, score)?
+        } else if title.is_some() {
+            return Err(Error::input(format!("{file} is text, and has no sheets"), "leave out --sheet"));
+        } else {
+            of_text(path, bytes, score)?
         };
         if sheet.rows.is_empty() {
             return Err(Error::input(format!("{file} is empty"), "write a header, and a row for each entry"));
         }
-        Ok(Self { header: best_header(&sheet, score).0, sheet, notes })
+        let (header, _) = best_header(&sheet, score);
+        let notes = [notes, sheet.notes.clone()].concat();
+        let mut table = Self { header, sheet, notes };
+        table.narrow_merged_columns();
+        Ok(table)
+    }
+
+    /// A heading that is merged across columns names one column, unless the others hold something more.
+    fn narrow_merged_columns(&mut self) {
+        for column in (1..self.header().cells.len()).rev() {
+            let adds_nothing = |row: &Row| row.cell(column).is_empty() || row.cell(column) == row.cell(column - 1);
+            if self.sheet.merged_left.contains(&(self.header().number, column))
+                && self.sheet.rows[self.header..].iter().all(adds_nothing)
+            {
+                for cell in self.sheet.rows[self.header..].iter_mut().filter_map(|row| row.cells.get_mut(column)) {
+                    cell.clear();
+                }
+            }
+        }
+    }
+
+    /// Makes one row of an entry that is merged over several. Cells that differ become a list.
+    /// `continues` is given the row above, and then the row that may continue it.
+    pub fn join_merged_rows(&mut self, continues: impl Fn(&Sheet, &Row, &Row) -> bool) {
+        if self.sheet.merged_up.is_empty() {
+            return;
+        }
+        let mut joined: Vec<Row> = Vec::new();
+        for row in self.sheet.rows.split_off(self.header + 1) {
+            let Some(above) = joined.last_mut().filter(|above| continues(&self.sheet, above, &row)) else {
+                joined.push(row);
+                continue;
+            };
+            above.cells.resize(above.cells.len().max(row.cells.len()), String::new());
+            for (upper, lower) in above.cells.iter_mut().zip(row.cells) {
+                if upper.is_empty() {
+                    *upper = lower;
+                } else if !lower.is_empty() && *upper != lower {
+                    *upper = format!("{upper}; {lower}");
+                }
+            }
+        }
+        self.sheet.rows.extend(joined);
     }
 
     pub fn header(&self) -> &Row {
