@@ -1,7 +1,7 @@
 //! The one place where files are read and decoded.
 
 use std::io::Read;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
@@ -66,22 +66,44 @@ fn guess_note(path: &Path, text: &str) -> String {
     )
 }
 
+/// The advice for a problem in text that [`is_garbled`].
+pub const WRONG_ENCODING: &str = "the file's encoding is not UTF-8, and this line is garbled when read as Windows-1252, as Shift-JIS or GBK would be; save the file as UTF-8";
+
+/// Whether the source's encoding was a guess, and this part of it looks like no Western text: it has a rare sign, a
+/// lone curly quote, or three signs in a row from outside ASCII.
+pub fn is_garbled(source: &Source, part: &str) -> bool {
+    let is_quoted = part.matches(['“', '”']).count() >= 2 || part.contains('‘') && part.contains('’');
+    let is_usual = |sign: char| {
+        sign.is_ascii()
+            || ('À'..='ÿ').contains(&sign)
+            || "œ€£°µ«»–—’\u{a0}".contains(sign)
+            || is_quoted && "“”‘".contains(sign)
+    };
+    let has_run = part.split(|sign: char| sign.is_ascii()).any(|run| run.chars().count() >= 3);
+    source.guess.is_some() && (has_run || !part.chars().all(is_usual))
+}
+
 /// Whether the bytes start like an xlsx or ods archive, or like an xls file.
 pub fn is_workbook(bytes: &[u8]) -> bool {
     bytes.starts_with(b"PK\x03\x04") || bytes.starts_with(b"\xd0\xcf\x11\xe0")
 }
 
-/// Text with `\n` line ends and composed accents, whatever the encoding.
-pub fn decode(path: &Path, bytes: &[u8]) -> Result<Arc<Source>> {
+fn encoding_of(path: &Path, bytes: &[u8]) -> Result<&'static Encoding> {
     let head = &bytes[..bytes.len().min(512)];
     let zeros = |parity: usize| head.iter().skip(parity).step_by(2).filter(|byte| **byte == 0).count();
     let declared = declared_encoding(path, bytes)?;
-    let encoding = match Encoding::for_bom(bytes) {
-        Some((encoding, _)) => encoding,
-        None if zeros(1) * 4 > head.len() => UTF_16LE,
-        None if zeros(0) * 4 > head.len() => UTF_16BE,
-        None => declared.map_or_else(|| unmarked_encoding(path, bytes), Ok)?,
-    };
+    match Encoding::for_bom(bytes) {
+        Some((encoding, _)) => Ok(encoding),
+        None if zeros(1) * 4 > head.len() => Ok(UTF_16LE),
+        None if zeros(0) * 4 > head.len() => Ok(UTF_16BE),
+        None => declared.map_or_else(|| unmarked_encoding(path, bytes), Ok),
+    }
+}
+
+/// Text with `\n` line ends and composed accents, whatever the encoding.
+pub fn decode(path: &Path, bytes: &[u8]) -> Result<Arc<Source>> {
+    let encoding = encoding_of(path, bytes)?;
+    let declared = declared_encoding(path, bytes)?;
     let (text, _, is_damaged) = encoding.decode(bytes);
     if is_damaged || text.contains('\0') {
         let message = format!("{} is not text in UTF-8, UTF-16 or Windows-1252", path.display());
@@ -102,6 +124,11 @@ pub fn decode(path: &Path, bytes: &[u8]) -> Result<Arc<Source>> {
 
 pub fn composed(text: &str) -> String {
     if text.is_ascii() { text.to_owned() } else { text.nfc().collect() }
+}
+
+/// Where a path that is written in a file leads.
+pub fn beside(file: &Path, written: &str) -> PathBuf {
+    file.parent().unwrap_or(Path::new("")).join(written.trim().replace('\\', "/"))
 }
 
 pub fn stem(path: &Path) -> String {
@@ -127,4 +154,27 @@ pub fn parts(text: &str, is_separator: fn(char) -> bool) -> impl Iterator<Item =
 pub fn span_of(whole: &str, part: &str) -> std::ops::Range<usize> {
     let start = part.as_ptr() as usize - whole.as_ptr() as usize;
     start..start + part.len()
+}
+
+/// The text in the encoding and with the line ends of the bytes that it came from.
+pub fn encoded_like(path: &Path, original: &[u8], edited: &str) -> Result<Vec<u8>> {
+    let encoding = encoding_of(path, original)?;
+    let mark = Encoding::for_bom(original).map_or(&[][..], |(_, length)| &original[..length]);
+    let (before, _) = encoding.decode_with_bom_removal(original);
+    let line_end = ["\r\n", "\n", "\r"].into_iter().find(|end| before.contains(end)).unwrap_or("\n");
+    let edited = edited.replace('\n', line_end);
+    let body = if encoding == UTF_16LE {
+        edited.encode_utf16().flat_map(u16::to_le_bytes).collect()
+    } else if encoding == UTF_16BE {
+        edited.encode_utf16().flat_map(u16::to_be_bytes).collect()
+    } else {
+        let (bytes, _, is_lossy) = encoding.encode(&edited);
+        if is_lossy {
+            let message =
+                format!("{} is in {}, which cannot hold some of the new text", path.display(), encoding.name());
+            return Err(Error::input(message, "save it as UTF-8; it was left as it is"));
+        }
+        bytes.into_owned()
+    };
+    Ok([mark, &body].concat())
 }
