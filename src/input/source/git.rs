@@ -1,0 +1,181 @@
+//! The plumbing of the `git` program, run with no shell. It only reads: nothing is checked out, written or fetched.
+
+use std::io::{self, BufRead, BufReader, Read, Take, Write};
+use std::path::{Path, PathBuf};
+use std::process::{Child, ChildStdin, ChildStdout, Command, Stdio};
+
+use super::rules::printable;
+use crate::error::{Error, Result};
+
+/// These would make git read another repository than the one that is named, as they do within a hook.
+const REDIRECTING_VARIABLES: [&str; 7] = [
+    "GIT_DIR",
+    "GIT_WORK_TREE",
+    "GIT_INDEX_FILE",
+    "GIT_COMMON_DIR",
+    "GIT_OBJECT_DIRECTORY",
+    "GIT_NAMESPACE",
+    "GIT_PREFIX",
+];
+
+pub struct Repository {
+    pub folder: PathBuf,
+    pub is_bare: bool,
+    is_shallow: bool,
+}
+
+/// The file system monitor is the only program that a configuration could make these commands start, besides the
+/// transport of a fetch of missing objects. Both are turned off.
+fn command(folder: &Path) -> Command {
+    let mut command = Command::new("git");
+    command.current_dir(folder).stdin(Stdio::null());
+    command.args([
+        "--no-pager",
+        "--no-optional-locks",
+        "-c",
+        "core.fsmonitor=false",
+        "-c",
+        "core.untrackedCache=false",
+    ]);
+    command.env("GIT_NO_LAZY_FETCH", "1").env("GIT_ALLOW_PROTOCOL", "").env("LC_ALL", "C");
+    for variable in REDIRECTING_VARIABLES {
+        command.env_remove(variable);
+    }
+    command
+}
+
+fn not_started(cause: &io::Error) -> Error {
+    Error::input(format!("the `git` program cannot be run: {cause}"), "install git, and put it on the PATH")
+}
+
+impl Repository {
+    /// The folder must be the root of a repository, which may be bare.
+    pub fn open(folder: &Path) -> Result<Self> {
+        let folder = if folder.as_os_str().is_empty() { Path::new(".") } else { folder };
+        let fix = "name the root folder of a git clone; under [source], the path is relative to the profile file";
+        if !folder.is_dir() {
+            return Err(Error::input(format!("there is no folder {}", folder.display()), fix));
+        }
+        let arguments = ["rev-parse", "--is-bare-repository", "--is-shallow-repository", "--show-prefix"];
+        let output = command(folder).args(arguments).output().map_err(|cause| not_started(&cause))?;
+        let answers = String::from_utf8_lossy(&output.stdout);
+        match answers.lines().collect::<Vec<_>>()[..] {
+            [_, _, prefix, ..] if !prefix.is_empty() => Err(Error::input(
+                format!("{} is not a git repository, but a folder within one", folder.display()),
+                format!("name that repository's root, and choose this folder with files = [\"/{prefix}\"]"),
+            )),
+            [bare, shallow, ..] if output.status.success() => {
+                Ok(Self { folder: folder.to_owned(), is_bare: bare == "true", is_shallow: shallow == "true" })
+            }
+            _ if memchr::memmem::find(&output.stderr, b"not a git repository").is_some() => {
+                Err(Error::input(format!("{} is not a git repository", folder.display()), fix))
+            }
+            _ => Err(refusal(folder, &output.stderr)),
+        }
+    }
+
+    pub fn output(&self, arguments: &[&str]) -> Result<Vec<u8>> {
+        let output = command(&self.folder).args(arguments).output().map_err(|cause| not_started(&cause))?;
+        if output.status.success() { Ok(output.stdout) } else { Err(refusal(&self.folder, &output.stderr)) }
+    }
+
+    /// Refuses a clone that lacks some of its history, or some of its files.
+    pub fn check_whole(&self) -> Result<()> {
+        let name = self.folder.display();
+        if self.is_shallow {
+            let fix = format!("run `git -C {name} fetch --unshallow --tags`; in CI, fetch the whole history");
+            return Err(Error::input(format!("{name} is a shallow clone, which may lack releases"), fix));
+        }
+        let settings = self.output(&["config", "--list", "--null"])?;
+        let is_promise = |setting: &[u8]| {
+            setting.starts_with(b"extensions.partialclone\n")
+                || setting.starts_with(b"remote.") && setting.ends_with(b".promisor\ntrue")
+        };
+        if settings.split(|byte| *byte == 0).any(is_promise) {
+            let message = format!("{name} is a partial clone, which lacks the files of old releases");
+            return Err(Error::input(message, "clone it again with `git clone` and no --filter; aftra never fetches"));
+        }
+        Ok(())
+    }
+
+    pub fn objects(&self) -> Result<Objects> {
+        let mut command = command(&self.folder);
+        command.args(["cat-file", "--batch"]).stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::null());
+        let mut child = command.spawn().map_err(|cause| not_started(&cause))?;
+        let (requests, answers) =
+            child.stdin.take().zip(child.stdout.take()).ok_or_else(|| refusal(&self.folder, b"it has no pipe"))?;
+        Ok(Objects {
+            folder: self.folder.clone(),
+            child,
+            requests,
+            answers: BufReader::with_capacity(1 << 16, answers),
+        })
+    }
+}
+
+fn refusal(folder: &Path, complaint: &[u8]) -> Error {
+    let said = printable(complaint.trim_ascii());
+    Error::input(
+        format!("git cannot read {}: {said}", folder.display()),
+        "mend that, and check the repository with `git fsck`",
+    )
+}
+
+/// A running `git cat-file`, which gives objects as they are stored, through no filter.
+pub struct Objects {
+    folder: PathBuf,
+    child: Child,
+    requests: ChildStdin,
+    answers: BufReader<ChildStdout>,
+}
+
+/// The content of one object, and its hash in hexadecimal.
+pub struct Object<'a> {
+    pub hash: String,
+    pub content: Take<&'a mut BufReader<ChildStdout>>,
+}
+
+impl Objects {
+    /// The most requests that may wait for their answers. They fit in any pipe, so neither side can block the other.
+    pub const MOST_WAITING: usize = 48;
+
+    fn broken(&self, cause: &io::Error) -> Error {
+        refusal(&self.folder, cause.to_string().as_bytes())
+    }
+
+    /// Each name is a hash, perhaps with a suffix such as `^{tree}`.
+    pub fn request<'a>(&mut self, names: impl IntoIterator<Item = &'a str>) -> Result<()> {
+        let lines: String = names.into_iter().flat_map(|name| [name, "\n"]).collect();
+        self.requests.write_all(lines.as_bytes()).map_err(|cause| self.broken(&cause))
+    }
+
+    /// Reads the answer to the oldest request; `None` if there is no such object.
+    pub fn answer<T>(&mut self, read: impl FnOnce(&mut Object<'_>) -> Result<T>) -> Result<Option<T>> {
+        let mut header = String::new();
+        self.answers.read_line(&mut header).map_err(|cause| self.broken(&cause))?;
+        let (hash, size) = match header.split_whitespace().collect::<Vec<_>>()[..] {
+            [_, "missing"] => return Ok(None),
+            [hash, _, size] if let Ok(size) = size.parse() => (hash.to_owned(), size),
+            _ => return Err(refusal(&self.folder, b"an object is damaged")),
+        };
+        let mut object = Object { hash, content: (&mut self.answers).take(size) };
+        let value = read(&mut object)?;
+        // What is left of the object, and the line end after it.
+        let rest = object.content.limit() + 1;
+        match io::copy(&mut (&mut self.answers).take(rest), &mut io::sink()) {
+            Ok(skipped) if skipped == rest => Ok(Some(value)),
+            _ => Err(refusal(&self.folder, b"an object is cut short")),
+        }
+    }
+
+    pub fn missing(&self, path: &[u8]) -> Error {
+        refusal(&self.folder, &[b"it lacks the content of ", path].concat())
+    }
+}
+
+impl Drop for Objects {
+    fn drop(&mut self) {
+        self.child.kill().ok();
+        self.child.wait().ok();
+    }
+}
