@@ -25,7 +25,8 @@ fn tag_length(text: &str) -> usize {
 
 /// The place of the first element that is nested too deep. The parser recurses, so this is checked first.
 fn too_deep(text: &str) -> Option<usize> {
-    let (mut depth, mut place) = (0_usize, 0);
+    let mut depth = 0_usize;
+    let mut place = 0;
     loop {
         place += text[place..].find('<')?;
         let rest = &text[place..];

@@ -3,11 +3,12 @@
 use std::collections::HashMap;
 
 use itertools::Itertools;
-use statrs::distribution::{ContinuousCDF, Normal};
 
 use super::element::{Element, Table};
+use super::laws;
 use crate::error::Problem;
 use crate::input::quantity::{self, Kind};
+use crate::model::deviate_form::{DeviateForm, HistogramReading};
 use crate::model::evidence::{Deviate, Uncertain};
 use crate::model::expression::{self, OPERATORS, Term};
 use crate::model::units::{YEAR, significant};
@@ -23,7 +24,10 @@ pub struct Arithmetic<'a> {
     pub parameters: Table<'a>,
     pub terms: Vec<Term>,
     pub deviates: Vec<Uncertain>,
-    pub means: Vec<f64>,
+    pub histograms: HistogramReading,
+    pub has_histogram: bool,
+    /// Whether each term has a deviate in it.
+    is_random: Vec<bool>,
     /// Each term with the deviates at their means, and its size.
     folded: Vec<Term>,
     sizes: Vec<usize>,
@@ -42,41 +46,17 @@ fn check_unit(element: Element<'_>) -> Result<(), Problem> {
     }
 }
 
-/// The law and its mean; `None` if the arguments do not fit it. A lognormal law has the mean and the deviation of its
-/// logarithm, or else its own mean, an error factor and the level of that.
-fn deviate(tag: &str, arguments: &[f64]) -> Option<(Deviate, f64)> {
-    let are_positive = arguments.iter().all(|own| *own > 0.0);
-    Some(match (tag, arguments) {
-        ("uniform-deviate", &[low, high]) if low <= high => {
-            (Deviate::Histogram(vec![[low, high, 1.0]]), (low + high) / 2.0)
-        }
-        ("normal-deviate", &[mean, deviation]) if deviation >= 0.0 => (Deviate::Normal(mean, deviation), mean),
-        ("lognormal-deviate", &[mu, sigma]) if sigma >= 0.0 => {
-            (Deviate::Lognormal(mu, sigma), (mu + sigma * sigma / 2.0).exp())
-        }
-        ("lognormal-deviate", &[mean, factor, level]) if mean > 0.0 && factor >= 1.0 && 0.5 < level && level < 1.0 => {
-            let sigma = factor.ln() / Normal::standard().inverse_cdf(level);
-            (Deviate::Lognormal(mean.ln() - sigma * sigma / 2.0, sigma), mean)
-        }
-        ("gamma-deviate", &[shape, scale]) if are_positive => (Deviate::Gamma(shape, scale), shape * scale),
-        ("beta-deviate", &[first, second]) if are_positive => (Deviate::Beta(first, second), first / (first + second)),
-        ("histogram", &[lowest, ref rest @ ..]) if rest.len().is_multiple_of(2) => {
-            let starts = [lowest].into_iter().chain(rest.iter().copied().step_by(2));
-            let bins = starts.zip(rest.chunks_exact(2)).map(|(from, bin)| [from, bin[0], bin[1]]).collect_vec();
-            let total: f64 = bins.iter().map(|bin| bin[2]).sum();
-            let mean = bins.iter().map(|[from, to, weight]| (from + to) / 2.0 * weight / total).sum();
-            (total > 0.0 && bins.iter().all(|[from, to, weight]| from < to && *weight >= 0.0))
-                .then_some((Deviate::Histogram(bins), mean))?
-        }
-        _ => return None,
-    })
-}
-
 impl<'a> Arithmetic<'a> {
     pub fn push(&mut self, term: Term) -> usize {
-        let folded = term.folded(&self.folded, &self.means);
+        self.is_random.push(match &term {
+            Term::Number(_) | Term::Time => false,
+            Term::Deviate { .. } | Term::NestedDeviate { .. } => true,
+            Term::Probability(inner) => self.is_random[*inner],
+            Term::Apply(_, arguments) => arguments.iter().any(|argument| self.is_random[*argument]),
+        });
+        let folded = term.folded(&self.folded, None);
         let arguments = if let Term::Apply(_, arguments) = &folded { &arguments[..] } else { &[] };
-        self.sizes.push(arguments.iter().fold(1, |size: usize, own| size.saturating_add(self.sizes[*own])));
+        self.sizes.push(arguments.iter().fold(1, |size: usize, argument| size.saturating_add(self.sizes[*argument])));
         self.folded.push(folded);
         self.terms.push(term);
         self.terms.len() - 1
@@ -87,8 +67,8 @@ impl<'a> Arithmetic<'a> {
         self.push(
             OPERATORS
                 .iter()
-                .find(|own| own.name == name)
-                .map_or(Term::Number(f64::NAN), |own| Term::Apply(*own, arguments)),
+                .find(|operator| operator.name == name)
+                .map_or(Term::Number(f64::NAN), |operator| Term::Apply(*operator, arguments)),
         )
     }
 
@@ -129,32 +109,56 @@ impl<'a> Arithmetic<'a> {
     }
 
     fn deviate(&mut self, element: Element<'a>) -> Result<usize, Problem> {
-        let arguments =
-            self.arguments(element)?.into_iter().map(|own| self.folded[own].number()).collect::<Option<Vec<f64>>>();
-        let (law, mean) = arguments.and_then(|own| deviate(element.tag(), &own)).ok_or_else(|| {
-            let fix = "give numbers in the format's order; a lognormal deviate takes a mean, an error factor above 1 and a level such as 0.95";
-            element.problem(format!("the arguments do not fit `{}`", element.tag()), fix)
+        let tag = element.tag();
+        let (form, wanted) = match tag {
+            "uniform-deviate" => (DeviateForm::Uniform, "a lower bound, then an upper one"),
+            "normal-deviate" => (DeviateForm::Normal, "a mean, and a standard deviation of 0 or more"),
+            "lognormal-deviate" => {
+                (DeviateForm::Lognormal, "a mean above 0, an error factor of 1 or more, and a level such as 0.95")
+            }
+            "gamma-deviate" => (DeviateForm::Gamma, "a shape and a scale, both above 0"),
+            "beta-deviate" => (DeviateForm::Beta, "two shapes, both above 0"),
+            "histogram" => (
+                DeviateForm::Histogram(self.histograms),
+                "a lower bound, then bins with rising bounds and no negative weight",
+            ),
+            _ => return Err(element.unsupported("uniform, normal, lognormal, gamma and beta deviates, and histograms")),
+        };
+        self.has_histogram |= tag == "histogram";
+        let arguments = self.arguments(element)?;
+        let numbers: Option<Vec<f64>> = arguments.iter().map(|argument| self.folded[*argument].number()).collect();
+        let numbers = numbers.ok_or_else(|| {
+            element.problem(format!("an argument of `{tag}` depends on the time"), "put the deviate inside the law")
         })?;
+        let (law, mean) = form
+            .law(&numbers)
+            .ok_or_else(|| element.problem(format!("the arguments do not fit `{tag}`"), format!("give {wanted}")))?;
         let owner = element
             .xml
             .ancestors()
             .find(|node| node.has_attribute("name"))
             .map_or(element, |xml| Element { xml, ..element });
-        let key =
+        let keys =
             (1..).map(|count| if count == 1 { owner.shown_name() } else { format!("{} #{count}", owner.shown_name()) });
-        let key = key.into_iter().find(|key| self.deviates.iter().all(|own| own.key != *key)).unwrap_or_default();
+        let key =
+            keys.into_iter().find(|key| self.deviates.iter().all(|deviate| deviate.key != *key)).unwrap_or_default();
+        let position = self.deviates.len();
+        if arguments.iter().any(|argument| self.is_random[*argument]) {
+            self.deviates.push(Uncertain { key, law: Deviate::Histogram(vec![[0.0, 1.0, 1.0]]) });
+            return Ok(self.push(Term::NestedDeviate { position, form, arguments }));
+        }
         self.deviates.push(Uncertain { key, law });
-        self.means.push(mean);
-        Ok(self.push(Term::Deviate(self.means.len() - 1)))
+        Ok(self.push(Term::Deviate { position, mean }))
     }
 
     fn operation(&mut self, element: Element<'a>) -> Result<usize, Problem> {
         let tag = element.tag();
-        let operator = OPERATORS.iter().find(|own| own.name == tag).ok_or_else(|| {
+        let operator = OPERATORS.iter().find(|operator| operator.name == tag).ok_or_else(|| {
             element
                 .unsupported("numbers, parameters, arithmetic, exponential, GLM, Weibull, periodic-test and deviates")
         })?;
-        let (arguments, (least, most)) = (self.arguments(element)?, operator.arity);
+        let arguments = self.arguments(element)?;
+        let (least, most) = operator.arity;
         if tag == "periodic-test" && arguments.len() == 11 {
             let fix = "use the form with 4 or 5 arguments, or give the event its mean unavailability";
             return Err(element.problem("`periodic-test` with 11 arguments is not supported", fix));
@@ -167,10 +171,8 @@ impl<'a> Arithmetic<'a> {
             };
             return Err(element.problem(format!("`{tag}` cannot take {} arguments", arguments.len()), fix));
         }
-        let is_law = matches!(tag, "exponential" | "Weibull" | "GLM" | "periodic-test");
-        if is_law && arguments.iter().any(|own| self.value(*own) < 0.0) {
-            return Err(element.problem(format!("an argument of `{tag}` is negative"), "rates and times are 0 or more"));
-        }
+        let values = arguments.iter().map(|argument| self.value(*argument)).collect_vec();
+        laws::check(tag, &values).map_err(|problem| element.place(problem))?;
         Ok(self.push(Term::Apply(*operator, arguments)))
     }
 
@@ -182,9 +184,11 @@ impl<'a> Arithmetic<'a> {
                 .problem(format!("expressions are nested deeper than the limit of {MOST_DEPTH}"), "flatten them")),
             "float" | "int" => element
                 .attribute("value")
-                .and_then(|text| quantity::parse(text, Kind::Between(-1e30, 1e30)).map_err(|own| element.place(own)))
-                .map(|own| self.push(Term::Number(own))),
-            "bool" | "constant" => element.boolean().map(|own| self.push(Term::Number(f64::from(own)))),
+                .and_then(|text| {
+                    quantity::parse(text, Kind::Between(-1e30, 1e30)).map_err(|problem| element.place(problem))
+                })
+                .map(|number| self.push(Term::Number(number))),
+            "bool" | "constant" => element.boolean().map(|is_true| self.push(Term::Number(f64::from(is_true)))),
             "system-mission-time" | "mission-time" => Ok(self.push(Term::Time)),
             "parameter" => self.parameter(element),
             tag if tag.ends_with("-deviate") || tag == "histogram" => self.deviate(element),
@@ -202,7 +206,16 @@ impl<'a> Arithmetic<'a> {
     pub fn probability(&mut self, element: Element<'a>) -> Result<usize, Problem> {
         let term = self.read(element)?;
         match self.value(term) {
-            value if (0.0..=1.0).contains(&value) || self.folded[term].number().is_none() && value > 1.0 => Ok(term),
+            value if (0.0..=1.0).contains(&value) || self.folded[term].number().is_none() && value > 1.0 => {
+                Ok(self.push(Term::Probability(term)))
+            }
+            value if self.has_histogram && self.histograms == HistogramReading::Scram => Err(element.problem(
+                format!("{} is out of range", significant(value, 10)),
+                format!(
+                    "write {}; if it comes from a histogram whose bins end in their values, add --histograms specification",
+                    Kind::Probability.expected()
+                ),
+            )),
             value => Err(element.problem(
                 format!("{} is out of range", significant(value, 10)),
                 format!("write {}", Kind::Probability.expected()),

@@ -10,6 +10,8 @@ use crate::model::expression::Term;
 
 const MODELS: [&str; 4] = ["beta-factor", "MGL", "alpha-factor", "phi-factor"];
 const MOST_EVENTS: f64 = 5000.0;
+/// How far from 1 the phi factors may sum, since files give them rounded.
+const PHI_TOLERANCE: f64 = 1e-4;
 
 pub struct CommonEvent {
     /// Positions among the group's members.
@@ -18,14 +20,14 @@ pub struct CommonEvent {
 }
 
 fn child<'a>(group: Element<'a>, tag: &str) -> Result<Element<'a>, Problem> {
-    let found = group.children().into_iter().find(|own| own.tag() == tag);
+    let found = group.children().into_iter().find(|child| child.tag() == tag);
     found.ok_or_else(|| group.problem(format!("the group has no `{tag}`"), format!("add <{tag}>")))
 }
 
 pub fn members(group: Element<'_>) -> Result<Vec<Element<'_>>, Problem> {
     let list = child(group, "members")?;
     match list.children() {
-        members if members.len() > 1 && members.iter().all(|own| own.tag() == "basic-event") => Ok(members),
+        members if members.len() > 1 && members.iter().all(|member| member.tag() == "basic-event") => Ok(members),
         _ => Err(list.problem(
             "a group needs two or more basic events as its members",
             "list them as <basic-event name=\"…\"/>",
@@ -41,9 +43,12 @@ fn factors<'a>(
     highest: usize,
 ) -> Result<Vec<usize>, Problem> {
     let mut all = Vec::new();
-    for factor in
-        child(group, "factors").map(Element::children).or_else(|_| child(group, "factor").map(|own| vec![own]))?
-    {
+    let opened = |child: Element<'a>| match child.tag() {
+        "factors" => child.children(),
+        "factor" => vec![child],
+        _ => Vec::new(),
+    };
+    for factor in group.children().into_iter().flat_map(opened) {
         let next = all.last().map_or(lowest, |(level, _)| level + 1);
         let level = factor.attribute("level").map_or(Ok(next), |text| {
             text.parse().map_err(|_| factor.problem(format!("`{text}` is no level"), "write a whole number"))
@@ -52,13 +57,18 @@ fn factors<'a>(
     }
     all.sort_unstable();
     // The one factor of the beta model is given at level 2 or at that of the whole group.
-    let is_beta = lowest == highest && all.len() == 1;
-    match is_beta || !all.is_empty() && all.iter().map(|own| own.0).eq((lowest..=highest).take(all.len())) {
-        true => Ok(all.into_iter().map(|own| own.1).collect()),
-        false => Err(group.problem(
-            "the levels of the factors do not fit the group",
-            format!("give one factor for each level from {lowest} to {highest}"),
-        )),
+    let is_beta = group.attribute("model")? == "beta-factor";
+    if is_beta && matches!(all[..], [(2, _)])
+        || !all.is_empty() && all.iter().map(|(level, _)| *level).eq((lowest..=highest).take(all.len()))
+    {
+        Ok(all.into_iter().map(|(_, factor)| factor).collect())
+    } else {
+        let fix = match lowest {
+            2 if highest == 2 => "give one factor, at level 2".to_owned(),
+            _ if is_beta => format!("give one factor, at level 2 or {highest}"),
+            _ => format!("give one factor for each level from {lowest} to {highest}"),
+        };
+        Err(group.problem("the levels of the factors do not fit the group", fix))
     }
 }
 
@@ -71,7 +81,8 @@ fn shares<'a>(
     group: Element<'a>,
     count: usize,
 ) -> Result<Vec<(usize, usize)>, Problem> {
-    let (model, one) = (group.attribute("model")?, arithmetic.push(Term::Number(1.0)));
+    let model = group.attribute("model")?;
+    let one = arithmetic.push(Term::Number(1.0));
     let mut number = |value: f64| arithmetic.push(Term::Number(value));
     let sizes = (1..=count).map(|size| number(size as f64)).collect_vec();
     let ways = (0..count).map(|others| number(binomial(count as u64 - 1, others as u64))).collect_vec();
@@ -104,14 +115,15 @@ fn shares<'a>(
                 .iter()
                 .zip(&ways)
                 .zip(1..)
-                .map(|((own, ways), size)| (size, arithmetic.apply("div", vec![*own, *ways, total])))
+                .map(|((weight, ways), size)| (size, arithmetic.apply("div", vec![*weight, *ways, total])))
                 .collect())
         }
         "phi-factor" => {
             let phis = factors(arithmetic, group, 1, count)?;
-            match (phis.iter().map(|own| arithmetic.value(*own)).sum::<f64>() - 1.0).abs() <= 1e-4 {
-                true => Ok((1..).zip(phis).collect()),
-                false => Err(group.problem("the phi factors do not sum to 1", "correct them")),
+            if (phis.iter().map(|phi| arithmetic.value(*phi)).sum::<f64>() - 1.0).abs() <= PHI_TOLERANCE {
+                Ok((1..).zip(phis).collect())
+            } else {
+                Err(group.problem("the phi factors do not sum to 1", "correct them"))
             }
         }
         _ => Err(group.place(Problem::unknown("common-cause model", model, MODELS))),
@@ -121,7 +133,8 @@ fn shares<'a>(
 pub fn events<'a>(arithmetic: &mut Arithmetic<'a>, group: Element<'a>) -> Result<Vec<CommonEvent>, Problem> {
     let count = members(group)?.len();
     let total = arithmetic.probability(child(group, "distribution")?.only_child("expression")?)?;
-    let (shares, mut events) = (shares(arithmetic, group, count)?, Vec::new());
+    let shares = shares(arithmetic, group, count)?;
+    let mut events = Vec::new();
     if shares.iter().map(|(size, _)| binomial(count as u64, *size as u64)).sum::<f64>() > MOST_EVENTS {
         return Err(group
             .problem(format!("the group makes more than {MOST_EVENTS} events"), "give it fewer members or factors"));

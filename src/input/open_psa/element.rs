@@ -1,6 +1,6 @@
 //! The elements of an Open-PSA file, and the names by which they refer to each other.
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 use std::sync::Arc;
 
 use itertools::Itertools;
@@ -89,22 +89,30 @@ impl<'a> Element<'a> {
 pub struct Table<'a> {
     pub definitions: Vec<Element<'a>>,
     by_name: HashMap<String, usize>,
+    /// Of the private ones too.
+    bare_names: HashSet<&'a str>,
 }
 
 impl<'a> Table<'a> {
     pub fn define(&mut self, element: Element<'a>) -> Result<(), Problem> {
         let name = element.attribute("name")?;
         self.definitions.push(element);
-        match [element.path(), element.shown_name()]
+        self.bare_names.insert(name);
+        if [element.path(), element.shown_name()]
             .into_iter()
             .dedup()
             .all(|key| self.by_name.insert(key, self.definitions.len() - 1).is_none())
         {
-            true => Ok(()),
-            false => {
-                Err(element.problem(format!("`{name}` is defined twice"), "keep one of the two, or rename this one"))
-            }
+            Ok(())
+        } else {
+            Err(element.problem(format!("`{name}` is defined twice"), "keep one of the two, or rename this one"))
         }
+    }
+
+    /// Whether the name of a reference is defined, even if as a private one that it cannot reach.
+    pub fn knows(&self, reference: Element<'a>) -> bool {
+        let is_known = |name: &str| self.bare_names.contains(name) || self.by_name.contains_key(name);
+        reference.attribute("name").is_ok_and(is_known) || self.by_name.contains_key(&reference.path())
     }
 
     /// A name is looked for in the container of the reference, and then among the public names and the full paths.
@@ -112,12 +120,14 @@ impl<'a> Table<'a> {
         let name = reference.attribute("name")?;
         self.by_name.get(&reference.path()).or_else(|| self.by_name.get(name)).copied().ok_or_else(|| {
             let known = self.definitions.iter().filter_map(|definition| definition.xml.attribute("name"));
-            let fix = match self.definitions.iter().find(|own| own.attribute("name").is_ok_and(|own| own == name)) {
+            let has_name =
+                |definition: &&Element<'a>| definition.attribute("name").is_ok_and(|defined| defined == name);
+            let fix = match self.definitions.iter().find(has_name) {
                 Some(private) => format!("`{name}` is private to its container; write its path, {}", private.path()),
                 None => "define it, or add the file that does to the command line".to_owned(),
             };
             reference
-                .place(Problem { fix, ..Problem::unknown(reference.tag(), name, known.filter(|own| *own != name)) })
+                .place(Problem { fix, ..Problem::unknown(reference.tag(), name, known.filter(|other| *other != name)) })
         })
     }
 }

@@ -1,20 +1,22 @@
 //! Reads fault trees in the Open-PSA Model Exchange Format.
 
+use std::collections::HashMap;
 use std::sync::Arc;
 
 use itertools::Itertools;
 use roxmltree::Document;
 
 use super::arithmetic::Arithmetic;
-use super::common_cause;
 use super::element::{Element, Table};
+use super::{attributes, common_cause};
 use crate::error::{Error, Problem, Result, Source};
 use crate::input::quantity::{self, Kind, complement};
 use crate::input::{nesting, xml};
 use crate::limits;
+use crate::model::deviate_form::HistogramReading;
 use crate::model::evidence::Uncertain;
 use crate::model::system::{Gate, Node, System};
-use crate::model::units::{YEAR, listed};
+use crate::model::units::{YEAR, counted, listed};
 
 const REFERENCES: [&str; 4] = ["event", "gate", "basic-event", "house-event"];
 /// What stands beside the fault trees, and does not change them as they are defined.
@@ -29,6 +31,11 @@ const PASSED_OVER: [&str; 9] = [
     "define-extern-library",
     "define-extern-function",
 ];
+
+/// One mistake can recur in every gate of a large tree.
+const MOST_PROBLEMS: usize = 100;
+/// Undeclared events that a warning names.
+const NAMED_UNDECLARED: usize = 5;
 
 pub struct FaultTree {
     pub system: System,
@@ -46,15 +53,21 @@ struct Builder<'a> {
     passed_over: Vec<&'a str>,
     /// The node of each event's definition.
     node_of: Vec<usize>,
-    nodes: Vec<(Node, Element<'a>)>,
+    /// The node of each basic event that is used and never defined.
+    undeclared: HashMap<&'a str, usize>,
+    nodes: Vec<Node>,
+    /// The element that each node was read from.
+    origins: Vec<Element<'a>>,
     /// The term of each part.
     probabilities: Vec<Option<usize>>,
     problems: Vec<Problem>,
 }
 
-pub fn read(sources: &[Arc<Source>], top: Option<&str>) -> Result<FaultTree> {
+pub fn read(sources: &[Arc<Source>], top: Option<&str>, histograms: HistogramReading) -> Result<FaultTree> {
     let documents: Vec<Document<'_>> = sources.iter().map(xml::parse).try_collect()?;
-    let (mut builder, mut name) = (Builder::default(), None);
+    let mut builder = Builder::default();
+    builder.arithmetic.histograms = histograms;
+    let mut name = None;
     for (document, source) in documents.iter().zip(sources) {
         let root = Element { xml: document.root_element(), source };
         if !matches!(root.tag(), "opsa-mef" | "open-psa") {
@@ -67,6 +80,8 @@ pub fn read(sources: &[Arc<Source>], top: Option<&str>) -> Result<FaultTree> {
             .iter()
             .find(|child| child.tag() == "define-fault-tree")
             .and_then(|tree| tree.attribute("name").ok()));
+        builder.problems.extend(attributes::problems(root));
+        builder.problems.truncate(MOST_PROBLEMS);
         builder.collect(root);
     }
     let mut system = System { name: name.unwrap_or("fault tree").to_owned(), ..builder.build()? };
@@ -79,15 +94,37 @@ pub fn read(sources: &[Arc<Source>], top: Option<&str>) -> Result<FaultTree> {
         (!passed_over.is_empty()).then(|| {
             format!("Passed over: {}. The fault trees are solved as they are defined.", listed(&passed_over, "and"))
         }),
+        builder.undeclared_note(),
+        builder.arithmetic.has_histogram.then(|| histogram_note(histograms)),
         (!builder.arithmetic.deviates.is_empty())
             .then(|| "Each deviate is taken at its mean; `aftra uncertainty` draws them.".to_owned()),
     ];
     Ok(FaultTree { system, deviates: builder.arithmetic.deviates, notes: notes.into_iter().flatten().collect() })
 }
 
+fn histogram_note(reading: HistogramReading) -> String {
+    match reading {
+        HistogramReading::Scram => "Each histogram is read as SCRAM does: a bin gives the upper end of a range of values, then its weight. In the Open-PSA specification, the width of the range is the weight and the second number is the value; for that reading, add --histograms specification.",
+        HistogramReading::Specification => "Each histogram is read as the Open-PSA specification says: the width of a bin is its weight, and its second number is the value. For SCRAM's opposite reading, give --histograms scram.",
+    }
+    .to_owned()
+}
+
+fn may_be_basic_event(reference: Element<'_>) -> bool {
+    match reference.tag() {
+        "event" => reference.xml.attribute("type").is_none_or(|kind| kind.trim() == "basic-event"),
+        tag => tag == "basic-event",
+    }
+}
+
 impl<'a> Builder<'a> {
     fn keep<T>(&mut self, outcome: Result<T, Problem>) -> Option<T> {
-        outcome.map_err(|problem| self.problems.extend((self.problems.len() < 100).then_some(problem))).ok()
+        match outcome {
+            Ok(value) => return Some(value),
+            Err(problem) if self.problems.len() < MOST_PROBLEMS => self.problems.push(problem),
+            Err(_) => {}
+        }
+        None
     }
 
     fn collect(&mut self, container: Element<'a>) {
@@ -123,7 +160,8 @@ impl<'a> Builder<'a> {
     }
 
     fn add_node(&mut self, name: String, gate: Gate, element: Element<'a>) -> usize {
-        self.nodes.push((Node { name, gate }, element));
+        self.nodes.push(Node { name, gate });
+        self.origins.push(element);
         self.nodes.len() - 1
     }
 
@@ -134,23 +172,54 @@ impl<'a> Builder<'a> {
 
     /// Adds the basic events and those of the common-cause groups. Returns, by definition, the parts that fail each member.
     fn add_parts(&mut self, definitions: &[Element<'a>]) -> Vec<Vec<usize>> {
-        for (index, own) in definitions.iter().enumerate().filter(|(_, own)| own.tag() == "define-basic-event") {
+        for (index, event) in definitions.iter().enumerate().filter(|(_, event)| event.tag() == "define-basic-event") {
             let read =
-                (!own.children().is_empty()).then(|| self.arithmetic.probability(own.only_child("probability")?));
+                (!event.children().is_empty()).then(|| self.arithmetic.probability(event.only_child("probability")?));
             let probability = self.keep(read.transpose()).flatten();
-            self.node_of[index] = self.add_part(own.shown_name(), probability, *own);
+            self.node_of[index] = self.add_part(event.shown_name(), probability, *event);
         }
         let mut causes = vec![Vec::new(); definitions.len()];
         for (group, first) in self.groups.clone() {
             let events = common_cause::events(&mut self.arithmetic, group);
             for event in self.keep(events).unwrap_or_default() {
-                let name =
-                    format!("[{}]", event.members.iter().map(|own| definitions[first + own].shown_name()).join(" "));
+                let name = format!(
+                    "[{}]",
+                    event.members.iter().map(|member| definitions[first + member].shown_name()).join(" ")
+                );
                 let part = self.add_part(name, Some(event.probability), group);
-                event.members.iter().for_each(|own| causes[first + own].push(part));
+                for member in &event.members {
+                    causes[first + member].push(part);
+                }
             }
         }
         causes
+    }
+
+    /// The format lets a basic event go without a definition. It then has no probability.
+    fn add_undeclared(&mut self, definitions: &[Element<'a>]) {
+        for gate in definitions.iter().filter(|definition| definition.tag() == "define-gate") {
+            for reference in gate.xml.descendants().map(|xml| Element { xml, ..*gate }) {
+                if may_be_basic_event(reference)
+                    && let Ok(name) = reference.attribute("name")
+                    && !self.undeclared.contains_key(name)
+                    && !self.events.knows(reference)
+                {
+                    let part = self.add_part(name.to_owned(), None, reference);
+                    self.undeclared.insert(name, part);
+                }
+            }
+        }
+    }
+
+    fn undeclared_note(&self) -> Option<String> {
+        let names = self.undeclared.keys().sorted().take(NAMED_UNDECLARED).map(|name| format!("`{name}`")).join(", ");
+        let more = if self.undeclared.len() > NAMED_UNDECLARED { "…" } else { "." };
+        (!names.is_empty()).then(|| {
+            format!(
+                "Used but not defined, and so taken as {} with no probability: {names}{more} If that is not meant, check the spelling, or add the file with the definitions.",
+                counted(self.undeclared.len(), "basic event")
+            )
+        })
     }
 
     fn build(&mut self) -> Result<System> {
@@ -158,7 +227,8 @@ impl<'a> Builder<'a> {
         let definitions = self.events.definitions.clone();
         self.node_of = vec![0; definitions.len()];
         let causes = self.add_parts(&definitions);
-        let others = definitions.iter().positions(|own| own.tag() != "define-basic-event").collect_vec();
+        self.add_undeclared(&definitions);
+        let others = definitions.iter().positions(|definition| definition.tag() != "define-basic-event").collect_vec();
         // A house event with no value is false, which is also what this gate is with no cause.
         for &index in &others {
             self.node_of[index] = self.add_node(
@@ -167,34 +237,38 @@ impl<'a> Builder<'a> {
                 definitions[index],
             );
         }
-        if let Some((_, excess)) = self.nodes.get(limits::PARTS) {
+        if let Some(excess) = self.origins.get(limits::PARTS) {
             return Err(excess
                 .problem(format!("the tree passes the limit of {} gates and events", limits::PARTS), "split it")
                 .into());
         }
-        for (own, node) in others.iter().map(|index| (definitions[*index], self.node_of[*index])).collect_vec() {
-            if own.tag() == "define-gate" || own.tag() == "define-house-event" && !own.children().is_empty() {
-                let gate = own.only_child("formula").and_then(|formula| self.gate(formula, node));
-                self.keep(gate).into_iter().for_each(|gate| self.nodes[node].0.gate = gate);
+        for (definition, node) in others.iter().map(|index| (definitions[*index], self.node_of[*index])).collect_vec() {
+            if definition.tag() == "define-gate"
+                || definition.tag() == "define-house-event" && !definition.children().is_empty()
+            {
+                let gate = definition.only_child("formula").and_then(|formula| self.gate(formula, node));
+                if let Some(gate) = self.keep(gate) {
+                    self.nodes[node].gate = gate;
+                }
             }
         }
         Error::unless_empty(std::mem::take(&mut self.problems))?;
-        let nodes = self.nodes.iter().map(|(node, _)| node.clone()).collect_vec();
-        nesting::check(&nodes).map_err(|(node, problem)| self.nodes[node].1.place(problem))?;
+        let nodes = self.nodes.clone();
+        nesting::check(&nodes).map_err(|(node, problem)| self.origins[node].place(problem))?;
         let terms = Arc::new((self.arithmetic.terms.clone(), self.probabilities.clone()));
         let system = System { is_fault_tree: true, mission_time: Some(YEAR), nodes, terms, ..System::default() };
-        Ok(system.with_deviates(&self.arithmetic.means, complement))
+        Ok(system.with_deviates(None, complement))
     }
 
     /// The gate that is chosen, by its public name, its path, or an end of its path that no other has; or else every
     /// gate that no other uses.
     fn tops(&self, chosen: Option<&str>) -> Result<Vec<usize>> {
-        let mut gates = self.nodes.iter().positions(|(_, element)| element.tag() == "define-gate").collect_vec();
-        let (name, path) =
-            (|node: &usize| self.nodes[*node].0.name.as_str(), |node: &usize| self.nodes[*node].1.path());
+        let mut gates = self.origins.iter().positions(|element| element.tag() == "define-gate").collect_vec();
+        let name = |node: &usize| self.nodes[*node].name.as_str();
+        let path = |node: &usize| self.origins[*node].path();
         let Some(chosen) = chosen else {
             let used: std::collections::HashSet<usize> =
-                self.nodes.iter().flat_map(|(node, _)| node.gate.inputs()).collect();
+                self.nodes.iter().flat_map(|node| node.gate.inputs()).collect();
             gates.retain(|gate| !used.contains(gate));
             return if gates.is_empty() {
                 Err(Error::input("the files define no gate", "add the file that holds <define-fault-tree>"))
@@ -203,11 +277,11 @@ impl<'a> Builder<'a> {
             };
         };
         let exact = gates.iter().copied().find(|node| name(node) == chosen || path(node) == chosen);
-        match exact.map_or_else(
-            || gates.iter().copied().filter(|node| path(node).ends_with(&format!(".{chosen}"))).collect_vec(),
-            |node| vec![node],
-        )[..]
-        {
+        let matching = match exact {
+            Some(node) => vec![node],
+            None => gates.iter().copied().filter(|node| path(node).ends_with(&format!(".{chosen}"))).collect_vec(),
+        };
+        match matching[..] {
             [] => Err(Problem::unknown("gate", chosen, gates.iter().map(name)).into()),
             [only] => Ok(vec![only]),
             ref several => Err(Error::input(
@@ -218,16 +292,20 @@ impl<'a> Builder<'a> {
     }
 
     fn reference(&self, element: Element<'a>) -> Result<usize, Problem> {
+        if let Some(part) = self.undeclared.get(element.attribute("name")?).filter(|_| may_be_basic_event(element)) {
+            return Ok(*part);
+        }
         let index = self.events.find(element)?;
         let defined = self.events.definitions[index].tag().trim_start_matches("define-");
         let wanted =
             if element.tag() == "event" { element.attribute("type").unwrap_or(defined) } else { element.tag() };
-        match wanted == defined {
-            true => Ok(self.node_of[index]),
-            false => Err(element.problem(
+        if wanted == defined {
+            Ok(self.node_of[index])
+        } else {
+            Err(element.problem(
                 format!("`{}` is a {defined}, not a {wanted}", element.attribute("name")?),
                 format!("write <{defined}>"),
-            )),
+            ))
         }
     }
 
@@ -241,22 +319,26 @@ impl<'a> Builder<'a> {
                 "and, or, atleast, not, xor, nand, nor, iff, imply, cardinality, constant, and references to events",
             )),
         }
-        let (name, mut inputs) = (self.nodes[owner].0.name.clone(), Vec::new());
+        let name = self.nodes[owner].name.clone();
+        let mut inputs = Vec::new();
         for child in formula.children() {
-            inputs.push(match REFERENCES.contains(&child.tag()) {
-                true => self.reference(child)?,
-                false => self.gate(child, owner).map(|gate| self.add_node(name.clone(), gate, child))?,
+            inputs.push(if REFERENCES.contains(&child.tag()) {
+                self.reference(child)?
+            } else {
+                self.gate(child, owner).map(|gate| self.add_node(name.clone(), gate, child))?
             });
         }
         self.connective(formula, name, inputs)
     }
 
     fn connective(&mut self, formula: Element<'a>, name: String, inputs: Vec<usize>) -> Result<Gate, Problem> {
-        let (tag, count) = (formula.tag(), inputs.len());
-        let bound = |attribute: &str, least: usize| {
-            let parsed = quantity::parse(formula.attribute(attribute)?, Kind::Whole(least, count));
-            parsed.map(|own| own as usize).map_err(|own| {
-                formula.problem(format!("`{attribute}` of `{tag}` in `{name}` is wrong: {}", own.message), own.fix)
+        let tag = formula.tag();
+        let count = inputs.len();
+        let bound = |attribute: &str, least: usize, most: usize| {
+            let parsed = quantity::parse(formula.attribute(attribute)?, Kind::Whole(least, most));
+            parsed.map(|bound| bound as usize).map_err(|problem| {
+                formula
+                    .problem(format!("`{attribute}` of `{tag}` in `{name}` is wrong: {}", problem.message), problem.fix)
             })
         };
         let mut inner = |gate: Gate| self.add_node(name.clone(), gate, formula);
@@ -265,15 +347,21 @@ impl<'a> Builder<'a> {
             ("and", _) => Gate::AtLeast(count, inputs),
             ("or", _) => Gate::AtLeast(1, inputs),
             ("xor", _) => Gate::Xor(inputs),
-            ("atleast", _) => Gate::AtLeast(bound("min", 1)?, inputs),
+            ("atleast", _) => Gate::AtLeast(bound("min", 1, count)?, inputs),
             ("nand", _) => Gate::Not(inner(Gate::AtLeast(count, inputs))),
             ("nor", _) => Gate::Not(inner(Gate::AtLeast(1, inputs))),
             ("not", [only]) => Gate::Not(*only),
-            ("iff", [_, _]) => Gate::Not(inner(Gate::Xor(inputs))),
+            // It is associative: true when an even number of its arguments are false.
+            ("iff", _) if count.is_multiple_of(2) => Gate::Not(inner(Gate::Xor(inputs))),
+            ("iff", _) => Gate::Xor(inputs),
             ("imply", [condition, consequence]) => Gate::AtLeast(1, vec![inner(Gate::Not(*condition)), *consequence]),
             ("cardinality", _) => {
-                let least = bound("min", 0)?;
-                let too_many = inner(Gate::AtLeast(bound("max", least)? + 1, inputs.clone()));
+                let least = bound("min", 0, count)?;
+                let most = bound("max", least, u32::MAX as usize)?;
+                if most >= count {
+                    return Ok(Gate::AtLeast(least, inputs));
+                }
+                let too_many = inner(Gate::AtLeast(most + 1, inputs.clone()));
                 Gate::AtLeast(2, vec![inner(Gate::AtLeast(least, inputs)), inner(Gate::Not(too_many))])
             }
             _ => {
