@@ -7,9 +7,11 @@ use winnow::combinator::{alt, delimited};
 use winnow::error::EmptyError;
 use winnow::token::{take_till, take_while};
 
+use super::level_names;
 use super::text::{Located, span_of};
 use crate::error::Problem;
 use crate::limits;
+use crate::model::catalog::Parameter;
 use crate::model::formula::{Formula, KEYWORDS, Levels, is_name_character};
 
 /// What a name stands for.
@@ -17,8 +19,21 @@ pub struct Term {
     pub variable: usize,
     /// How many levels it can be compared with; 0 if its levels have no order.
     pub levels: usize,
+    /// Empty if its levels only have numbers.
+    pub level_names: Vec<String>,
     /// The levels at which the bare name is true.
     pub bare: Levels,
+}
+
+impl Term {
+    pub fn of_parameter(variable: usize, parameter: &Parameter) -> Self {
+        let level_names = parameter.level_names.clone();
+        Self { variable, levels: parameter.levels, level_names, bare: parameter.all_levels() - 1 }
+    }
+
+    pub fn numbered(variable: usize, levels: usize, bare: Levels) -> Self {
+        Self { variable, levels, level_names: Vec::new(), bare }
+    }
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -86,7 +101,7 @@ impl<R: Fn(&str) -> Result<Term, Problem>> Descent<'_, R> {
         self.rest = self.rest.trim_start();
         let start = span_of(self.text, self.rest).start;
         let Some(first) = self.rest.chars().next() else {
-            (self.next, self.span) = (Token::End, self.span.clone());
+            self.next = Token::End;
             return Ok(());
         };
         self.next = token(&mut self.rest).map_err(|_| {
@@ -184,14 +199,13 @@ impl<R: Fn(&str) -> Result<Term, Problem>> Descent<'_, R> {
             return Ok(Formula::Is(term.variable, term.bare));
         };
         self.advance()?;
-        let (span, bound) = self.whole_number()?;
-        if bound >= term.levels {
-            let fix = term
-                .levels
-                .checked_sub(1)
-                .map_or("write the name alone".to_owned(), |top| format!("its levels are 0 to {top}"));
-            return Err((span, Problem::new(format!("`{name}` has no level {bound}"), fix)));
-        }
+        let Token::Name(written) = self.next else { return Err(self.expected("a level")) };
+        let bound = match term.levels {
+            0 => Err(Problem::new(format!("`{name}` has no level {written}"), "write the name alone")),
+            count => level_names::find(name, count, &term.level_names, written),
+        };
+        let bound = bound.map_err(|problem| (self.span.clone(), problem))?;
+        self.advance()?;
         let holds = |level: &usize| match sign {
             "==" => *level == bound,
             "!=" => *level != bound,

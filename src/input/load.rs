@@ -6,13 +6,16 @@ use std::sync::Arc;
 use toml::de::DeValue;
 
 use super::open_psa::fault_tree;
-use super::text;
 use super::toml::document::{Node, Reader, Shape, TomlFile, parse_toml};
-use super::toml::{application, catalog, keys, system};
-use super::toml::{document, figures, ranges, sweep_keys};
+use super::toml::learning::Knowledge;
+use super::toml::settings::Setting;
+use super::toml::{application, assumptions, catalog, document, figures, keys, ranges, sweep_keys, system};
+use super::{foreign, named_log, source, text};
 use crate::error::{Error, Problem, Result, Source};
 use crate::fingerprint::Fingerprint;
 use crate::model::application::Application;
+use crate::model::catalog::Catalog;
+use crate::model::deviate_form::HistogramReading;
 use crate::model::evidence::Uncertain;
 use crate::model::presentation::FigureSettings;
 use crate::model::sweep::Sweep;
@@ -28,23 +31,50 @@ pub struct Loaded<M> {
     pub inputs: Vec<Fingerprint>,
     /// What was assumed or passed over in reading the files, in sentences.
     pub warnings: Vec<String>,
-    /// The numbers that were set in place of the files', by key.
-    pub settings: Vec<(String, f64)>,
+    /// What was set in place of the files' own.
+    pub settings: Vec<Setting>,
     /// The file itself, then its catalog if it has one.
     pub(super) files: Vec<TomlFile>,
+    /// That of the first file; `None` for a profile that was given as text, which opens no other.
+    pub(super) path: Option<PathBuf>,
+    pub(super) log: Option<Arc<LogFile>>,
+}
+
+/// The log that a profile file names.
+#[derive(Debug)]
+pub struct LogFile {
+    pub path: PathBuf,
+    pub bytes: Vec<u8>,
+}
+
+impl LogFile {
+    pub fn read(path: &Path) -> Result<Self> {
+        Ok(Self { path: path.to_owned(), bytes: text::read_bytes(path)? })
+    }
 }
 
 impl<M> Loaded<M> {
-    /// The decoded text of the first TOML file.
-    pub fn text(&self) -> &str {
-        self.files.first().map_or("", |file| &file.source.text)
+    /// The decoded text of the first TOML file, unless its encoding was a guess, which a rewrite would make last.
+    pub fn text_to_rewrite(&self) -> Result<&str> {
+        match self.files.first().map(|file| &file.source) {
+            Some(source) if source.guess.is_some() => Err(Error::input(
+                format!("{} is not UTF-8, so rewriting it could garble its text", source.name),
+                "save it as UTF-8 first; it was left as it is",
+            )),
+            source => Ok(source.map_or("", |source| &source.text)),
+        }
     }
 }
 
 impl Loaded<Application> {
+    fn warn_of_vectors(&mut self) {
+        self.warnings
+            .extend(self.files.last().and_then(|file| assumptions::fragile_vectors(file, &self.model.catalog)));
+    }
+
     /// Checks another text of the profile file against the same catalog.
     pub fn check_text(&self, profile: &str) -> Result<()> {
-        application_from_text(self.files.last().map_or("", |file| &file.source.text), Some(profile)).map(drop)
+        application_from_text(self.files.last().map_or("", |file| &file.source.text), Some(profile), None).map(drop)
     }
 }
 
@@ -82,7 +112,7 @@ fn spreadsheet(path: &Path) -> Error {
     Error::input(
         format!("{name} is a spreadsheet, where a TOML file is needed"),
         format!(
-            "`aftra import {name}` turns a table of mechanisms into a catalog, and `aftra fit` a release log into a profile file"
+            "`aftra import {name}` turns a table of mechanisms into a catalog, and a profile file names a release log with `log` under [changes]"
         ),
     )
 }
@@ -100,11 +130,11 @@ fn is_delimited(text: &str) -> bool {
 impl Text {
     fn new(path: &Path, bytes: &[u8]) -> Result<Self> {
         if text::is_workbook(bytes) {
-            return Err(spreadsheet(path));
+            return Err(foreign::by_extension(path).unwrap_or_else(|| spreadsheet(path)));
         }
         Ok(Self {
             path: path.to_owned(),
-            source: text::decode(path, bytes)?,
+            source: text::decode(path, bytes).map_err(|error| foreign::by_extension(path).unwrap_or(error))?,
             fingerprint: Fingerprint::new(path, bytes),
         })
     }
@@ -134,14 +164,15 @@ impl Text {
 
 /// Loads one TOML file, or one fault tree that may be spread over several XML files.
 /// `top` names the top block or gate in place of the file's own.
-pub fn load(paths: &[PathBuf], top: Option<&str>) -> Result<Input> {
-    of_any_kind(paths.iter().map(|path| Text::read(path)).collect::<Result<_>>()?, top)
+pub fn load(paths: &[PathBuf], top: Option<&str>, histograms: Option<HistogramReading>) -> Result<Input> {
+    of_any_kind(paths.iter().map(|path| Text::read(path)).collect::<Result<_>>()?, top, histograms)
 }
 
-fn of_any_kind(texts: Vec<Text>, top: Option<&str>) -> Result<Input> {
+fn of_any_kind(texts: Vec<Text>, top: Option<&str>, histograms: Option<HistogramReading>) -> Result<Input> {
     if !texts.is_empty() && texts.iter().all(Text::is_xml) {
         let (sources, inputs): (Vec<_>, Vec<_>) = texts.into_iter().map(|text| (text.source, text.fingerprint)).unzip();
-        let fault_tree::FaultTree { system: model, deviates: uncertain, notes } = fault_tree::read(&sources, top)?;
+        let fault_tree::FaultTree { system: model, deviates: uncertain, notes } =
+            fault_tree::read(&sources, top, histograms.unwrap_or_default())?;
         let warnings = sources.iter().filter_map(|source| source.guess.clone()).chain(notes).collect();
         let loaded = Loaded {
             model,
@@ -152,8 +183,13 @@ fn of_any_kind(texts: Vec<Text>, top: Option<&str>) -> Result<Input> {
             warnings,
             settings: Vec::new(),
             files: Vec::new(),
+            path: None,
+            log: None,
         };
         return Ok(Input::System(Box::new(loaded)));
+    }
+    if histograms.is_some() {
+        return Err(Error::input("--histograms applies to fault trees in XML", "leave it out"));
     }
     let Ok([text]) = <[Text; 1]>::try_from(texts) else {
         return Err(Error::input(
@@ -169,37 +205,53 @@ fn of_any_kind(texts: Vec<Text>, top: Option<&str>) -> Result<Input> {
     }
 }
 
-/// The name and the figure settings of a TOML file, without the rest. Its mistakes are for `load` to report.
-pub fn presentation(path: &Path) -> (String, Vec<FigureSettings>) {
-    // A pipe cannot be read twice.
-    match Some(path).filter(|path| path.is_file()).and_then(|path| Opened::new(Text::read(path).ok()?).ok()) {
-        Some(mut own) => (
-            own.root.get("name").string().unwrap_or_else(|| text::stem(path)),
-            figures::read(&mut own.reader, own.root.get("figures")),
-        ),
-        None => (text::stem(path), Vec::new()),
-    }
-}
-
-/// The file with those that it names: its catalog, or its components' profile files with theirs.
+/// The file with those that it names: its catalog and its log, or its components' profile files with theirs.
 pub fn named_files(path: &Path) -> Vec<PathBuf> {
     let named = |path: &Path| {
         let Ok(Opened { root, .. }) = Text::read(path).and_then(Opened::new) else { return Vec::new() };
-        let nodes =
-            root.get("components").entries().iter().map(|own| own.node.get("profile")).chain([root.get("catalog")]);
-        nodes.filter_map(|node| Some(beside(path, node.text()?))).collect()
+        let nodes = root
+            .get("components")
+            .entries()
+            .iter()
+            .map(|component| component.node.get("profile"))
+            .chain([root.get("catalog"), named_log::path_node(&root)]);
+        nodes.filter_map(|node| Some(text::beside(path, node.text()?))).collect()
     };
     let direct: Vec<PathBuf> = named(path);
-    [vec![path.to_owned()], direct.iter().flat_map(|own| named(own)).collect(), direct].concat()
+    [vec![path.to_owned()], direct.iter().flat_map(|file| named(file)).collect(), direct].concat()
 }
 
-/// Where a path that is written in a file leads.
-fn beside(file: &Path, written: &str) -> PathBuf {
-    file.parent().unwrap_or(Path::new("")).join(written.trim().replace('\\', "/"))
+/// Whether the file is a catalog, a profile file or a system file, even a wrong one. A pipe is left unread.
+pub fn is_toml_model(path: &Path) -> bool {
+    path.is_file() && Text::read(path).and_then(Opened::new).is_ok()
+}
+
+/// Whether the file is a workbook, or rows of cells.
+pub fn is_table(path: &Path) -> bool {
+    let is_text_table = |bytes: &[u8]| text::decode(path, bytes).is_ok_and(|source| is_delimited(&source.text));
+    path.is_file() && text::read_bytes(path).is_ok_and(|bytes| text::is_workbook(&bytes) || is_text_table(&bytes))
 }
 
 pub fn is_xml(path: &Path) -> Result<bool> {
     Ok(Text::read(path)?.is_xml())
+}
+
+pub(super) fn load_catalog(path: &Path) -> Result<Loaded<Application>> {
+    Text::read(path)?.into_catalog()
+}
+
+/// A profile file, and its catalog. Its log is left unread, since `scan` has yet to write it.
+pub(super) fn load_for_scan(path: &Path) -> Result<(Reader, Node, Arc<Catalog>)> {
+    let mut opened = Opened::new(Text::read(path)?)?;
+    if opened.kind != FileKind::Profile {
+        let fix = "give a profile file with [source]; `aftra init DIR --source REPOSITORY` writes one";
+        return Err(Error::input(format!("{} is not a profile file", path.display()), fix));
+    }
+    let catalog = opened.follow(&opened.root.get("catalog").clone(), load_catalog);
+    Error::unless_empty(std::mem::take(&mut opened.reader.problems))?;
+    let catalog =
+        catalog.ok_or_else(|| Error::input(format!("{} names no catalog", path.display()), "add `catalog`"))?;
+    Ok((opened.reader, opened.root, catalog.model.catalog))
 }
 
 pub fn load_application(path: &Path) -> Result<Loaded<Application>> {
@@ -215,8 +267,8 @@ pub fn load_application(path: &Path) -> Result<Loaded<Application>> {
     if opened.kind == FileKind::System { Err(wrong_kind()) } else { opened.application() }
 }
 
-/// A catalog, and perhaps a profile file, from text. The profile's own `catalog` key is not followed.
-pub fn application_from_text(catalog: &str, profile: Option<&str>) -> Result<Loaded<Application>> {
+/// A catalog, and perhaps a profile file, from text, with the bytes of its log if it has one. No path is followed.
+pub fn application_from_text(catalog: &str, profile: Option<&str>, log: Option<&[u8]>) -> Result<Loaded<Application>> {
     let catalog = Text::given("catalog", catalog)?.into_catalog()?;
     let Some(profile) = profile else { return Ok(catalog) };
     let mut opened = Opened::new(Text::given("profile", profile)?)?;
@@ -224,7 +276,19 @@ pub fn application_from_text(catalog: &str, profile: Option<&str>) -> Result<Loa
         return Err(Error::input("the text of the profile is not a profile file", "give one with [initial]"));
     }
     opened.reader.problems.retain(|problem| problem.message != document::missing("catalog"));
-    opened.with_catalog(catalog)
+    let named = opened.root.get("changes").get("log").clone();
+    match log {
+        Some(bytes) if named.is_given() => text::check_size(Path::new("log"), bytes)?,
+        Some(_) => return Err(Error::input("the profile names no log", "add log = \"releases.csv\" under [changes]")),
+        None if named.is_given() => {
+            let fix = "give its content to `Study::from_text_with_log`, or use `Study::open`";
+            opened.reader.report(&named.span, "a profile that is given as text opens no log", fix);
+        }
+        None => {}
+    }
+    let path = PathBuf::from(named_log::path_node(&opened.root).text().unwrap_or("log"));
+    let loaded = opened.with_catalog(catalog, log.map(|bytes| LogFile { path, bytes: bytes.to_vec() }))?;
+    Ok(Loaded { path: None, ..loaded })
 }
 
 fn only_system(input: Input, name: &Path) -> Result<Loaded<System>> {
@@ -237,26 +301,25 @@ fn only_system(input: Input, name: &Path) -> Result<Loaded<System>> {
     }
 }
 
-pub fn load_system(paths: &[PathBuf], top: Option<&str>) -> Result<Loaded<System>> {
-    let input = load(paths, top)?;
+pub fn load_system(
+    paths: &[PathBuf],
+    top: Option<&str>,
+    histograms: Option<HistogramReading>,
+) -> Result<Loaded<System>> {
+    let input = load(paths, top, histograms)?;
     only_system(input, &paths[0])
 }
 
 pub fn system_from_text(text: &str) -> Result<Loaded<System>> {
-    only_system(of_any_kind(vec![Text::given("system", text)?], None)?, Path::new("the text"))
+    only_system(of_any_kind(vec![Text::given("system", text)?], None, None)?, Path::new("the text"))
 }
 
 impl Opened {
     fn new(Text { path, source, fingerprint }: Text) -> Result<Self> {
         let source = &source;
-        let document =
-            parse_toml(source).map_err(|error| match &source.text {
-            text if text.lines().any(|line| line.trim_start().starts_with("toplevel ")) => Error::input(
-                format!("{} is a fault tree in the Galileo format, which is not supported", path.display()),
-                "write its static gates in Open-PSA XML, or as [blocks] in a system file; dynamic gates have no equivalent here",
-            ),
-            text if is_delimited(text) => spreadsheet(&path),
-            _ => error,
+        let document = parse_toml(source).map_err(|error| {
+            foreign::in_place_of_model(&path, &source.text)
+                .unwrap_or_else(|| if is_delimited(&source.text) { spreadsheet(&path) } else { error })
         })?;
         let mut reader = Reader::new(source);
         // A newer file may have keys that are unknown here, so nothing else is worth saying.
@@ -272,13 +335,14 @@ impl Opened {
             (FileKind::Profile, &keys::PROFILE),
             (FileKind::Catalog, &keys::CATALOG),
         ];
-        let own_keys = |shape: &Shape| {
+        // The list of each kind starts with these, which do not tell the kinds apart.
+        const KEYS_OF_EVERY_KIND: usize = 3;
+        let telling_keys = |shape: &Shape| {
             let Shape::Record(fields) = shape else { return 0 };
-            // The first three keys are those of every kind.
-            fields[3..].iter().filter(|field| document.get_ref().get(field.key).is_some()).count()
+            fields[KEYS_OF_EVERY_KIND..].iter().filter(|field| document.get_ref().get(field.key).is_some()).count()
         };
         let Some((kind, shape)) =
-            kinds.into_iter().max_by_key(|(_, shape)| own_keys(shape)).filter(|(_, shape)| own_keys(shape) > 0)
+            kinds.into_iter().max_by_key(|(_, shape)| telling_keys(shape)).filter(|(_, shape)| telling_keys(shape) > 0)
         else {
             let fix = "a catalog has [faults], a profile file has `catalog`, and a system file has [components]; `aftra init` writes examples";
             return Err(Problem::new("this is not a catalog, a profile file or a system file", fix)
@@ -291,7 +355,7 @@ impl Opened {
 
     /// Follows a path in this file. What goes wrong there is added to this file's problems.
     fn follow<T>(&mut self, node: &Node, load: impl FnOnce(&Path) -> Result<T>) -> Option<T> {
-        let path = beside(&self.path, node.text()?);
+        let path = text::beside(&self.path, node.text()?);
         let problems = match load(&path) {
             Ok(loaded) => return Some(loaded),
             Err(error) => error.into_problems(),
@@ -311,23 +375,44 @@ impl Opened {
         let name = text::stem(&self.path);
         if self.kind == FileKind::Catalog {
             let model = Application::of_catalog(Arc::new(catalog::read(&mut self.reader, &self.root, &name)));
-            return self.finish(model, Vec::new(), Vec::new());
+            let mut loaded = self.finish(model, Vec::new(), Vec::new())?;
+            loaded.warn_of_vectors();
+            return Ok(loaded);
         }
-        let catalog = self.follow(&self.root.get("catalog").clone(), |path| Text::read(path)?.into_catalog());
+        let catalog = self.follow(&self.root.get("catalog").clone(), load_catalog);
         let Some(catalog) = catalog else {
             Error::unless_empty(self.reader.problems)?;
             return Err(Error::input(format!("{} names no catalog", self.path.display()), "add `catalog`"));
         };
-        self.with_catalog(catalog)
+        let log_path = named_log::path_node(&self.root).clone();
+        let is_scanned = self.root.get("source").is_given();
+        let log = self.follow(&log_path, |path| match LogFile::read(path) {
+            Err(error) if is_scanned && !path.exists() => {
+                Err(error.with_fix("run `aftra scan` on this file to write the log"))
+            }
+            read => read,
+        });
+        self.with_catalog(catalog, log)
     }
 
-    fn with_catalog(mut self, catalog: Loaded<Application>) -> Result<Loaded<Application>> {
-        let model = application::read(&mut self.reader, &self.root, catalog.model.catalog, &text::stem(&self.path));
-        self.finish(model, catalog.inputs, catalog.files)
+    fn with_catalog(mut self, catalog: Loaded<Application>, log_file: Option<LogFile>) -> Result<Loaded<Application>> {
+        let Loaded { model: Application { catalog, .. }, mut inputs, files, .. } = catalog;
+        inputs.extend(log_file.iter().map(|log| Fingerprint::new(&log.path, &log.bytes)));
+        let read = |log: &LogFile| named_log::read(&mut self.reader, &self.root, &catalog, &log.path, &log.bytes);
+        let log = log_file.as_ref().and_then(read);
+        source::reading::read(&mut self.reader, &self.root, &catalog, &self.path);
+        let knowledge = Knowledge { log: log.map(Arc::new), learned: None };
+        let model = application::read(&mut self.reader, &self.root, catalog, &text::stem(&self.path), &knowledge);
+        let mut loaded = self.finish(model, inputs, files)?;
+        loaded.log = log_file.map(Arc::new);
+        loaded.warn_of_vectors();
+        loaded.warnings.extend(loaded.model.changes.iter().flat_map(|changes| changes.notes.clone()));
+        Ok(loaded)
     }
 
     fn system(mut self, top: Option<&str>) -> Result<Loaded<System>> {
-        let (mut inputs, mut warnings) = (Vec::new(), Vec::new());
+        let mut inputs = Vec::new();
+        let mut warnings = Vec::new();
         let mut applications = Vec::new();
         for entry in self.root.get("components").clone().entries() {
             let loaded = self.follow(entry.node.get("profile"), load_application);
@@ -355,6 +440,17 @@ impl Opened {
         let figures = figures::read(&mut self.reader, files[0].root.get("figures"));
         let uncertain = ranges::ranges(&mut self.reader, &files);
         let warnings = files.iter().filter_map(|file| file.source.guess.clone()).collect();
-        self.reader.finish(Loaded { model, sweeps, uncertain, figures, inputs, warnings, settings: Vec::new(), files })
+        self.reader.finish(Loaded {
+            model,
+            sweeps,
+            uncertain,
+            figures,
+            inputs,
+            warnings,
+            settings: Vec::new(),
+            files,
+            path: Some(self.path),
+            log: None,
+        })
     }
 }

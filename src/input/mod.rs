@@ -1,11 +1,17 @@
 //! From bytes to text to a checked model, with spans for the diagnostics.
 
+mod foreign;
 mod formula;
+mod level_names;
 mod load;
+mod named_log;
 mod nesting;
 mod open_psa;
 mod quantity;
+mod rebuilding;
+pub mod scanning;
 mod sheets;
+pub mod source;
 mod text;
 pub mod thesis_tool;
 mod toml;
@@ -13,13 +19,15 @@ mod variation;
 mod xml;
 
 pub use load::{
-    Input, Loaded, application_from_text, is_xml, load, load_application, load_system, named_files, presentation,
-    system_from_text,
+    Input, Loaded, application_from_text, is_table, is_toml_model, is_xml, load, load_application, load_system,
+    named_files, system_from_text,
 };
 pub use quantity::{Kind, parse as quantity};
+pub use rebuilding::Rebuild;
 pub use sheets::dates::DateOrder;
 pub use sheets::{history, mechanisms};
-pub use variation::Rebuild;
+pub use text::encoded_like;
+pub use variation::sweep_of;
 
 pub use self::toml::catalog::{mechanism_names, parameter_formula};
 pub use self::toml::levels::profile_argument;

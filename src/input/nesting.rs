@@ -30,7 +30,7 @@ pub fn check(nodes: &[Node]) -> Result<(), (usize, Problem)> {
             match heights[input] {
                 None => path.push((input, nodes[input].gate.inputs(), 0)),
                 ON_PATH => {
-                    let members = path.iter().map(|step| step.0).skip_while(|member| *member != input);
+                    let members = path.iter().map(|(node, ..)| *node).skip_while(|member| *member != input);
                     let cycle =
                         members.map(|member| &nodes[member].name).dedup().chain([&nodes[input].name]).join(" → ");
                     return Err((

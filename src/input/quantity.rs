@@ -24,6 +24,10 @@ pub enum Kind {
     Period,
     /// Per hour, zero included.
     Rate,
+    /// The probability of a move at one release. Text with a unit makes it a `MoveRate`.
+    Move,
+    /// The rate of a move, per hour. Text with no unit makes it a `Move`.
+    MoveRate,
 }
 
 impl Kind {
@@ -32,13 +36,36 @@ impl Kind {
     pub fn unit(self) -> Unit {
         match self {
             Self::Duration | Self::Period => Unit::Hours,
-            Self::Rate => Unit::PerHour,
+            Self::Rate | Self::MoveRate => Unit::PerHour,
             _ => Unit::Plain,
         }
     }
 
+    pub fn is_probability(self) -> bool {
+        matches!(self, Self::Probability | Self::Move)
+    }
+
+    /// The kind of a value in this unit. Only a move can have either of two.
+    pub fn in_unit(self, unit: Unit) -> Self {
+        match (self, unit) {
+            (Self::Move, Unit::PerHour) => Self::MoveRate,
+            (Self::MoveRate, Unit::Plain) => Self::Move,
+            _ => self,
+        }
+    }
+
+    /// The kind of a value that is written as one of these texts.
+    pub fn of_texts<'a>(self, texts: impl IntoIterator<Item = &'a str>) -> Self {
+        let has_unit =
+            |text: &str| leading_number(text.trim(), self).is_ok_and(|(_, unit)| !matches!(unit.trim(), "" | "%"));
+        self.in_unit(if texts.into_iter().any(has_unit) { Unit::PerHour } else { Unit::Plain })
+    }
+
     pub fn expected(self) -> String {
         match self {
+            Self::Move | Self::MoveRate => {
+                "a probability at each release from 0 to 1, such as 0.2, or a rate such as \"1/2 years\"".to_owned()
+            }
             Self::Probability => "a probability from 0 to 1, such as 0.2".to_owned(),
             Self::NonNegative => "a number, 0 or more".to_owned(),
             Self::Between(low, high) => format!("a number from {low} to {high}"),
@@ -57,11 +84,11 @@ impl Kind {
 
     pub fn check(self, value: f64) -> Result<f64, Problem> {
         let is_in_range = match self {
-            Self::Probability => (0.0..=1.0).contains(&value),
+            Self::Probability | Self::Move => (0.0..=1.0).contains(&value),
             Self::Between(low, high) => (low..=high).contains(&value),
             Self::Whole(low, high) => value.fract() == 0.0 && (low as f64..=high as f64).contains(&value),
             Self::Period => value > 0.0,
-            Self::NonNegative | Self::Duration | Self::Rate => value >= 0.0,
+            Self::NonNegative | Self::Duration | Self::Rate | Self::MoveRate => value >= 0.0,
         };
         let shown = significant(value, 10);
         match value {
@@ -78,7 +105,7 @@ impl Kind {
 }
 
 fn unit_list() -> String {
-    UNITS.iter().map(|unit| unit.0).join(" ")
+    UNITS.iter().map(|(symbol, ..)| symbol).join(" ")
 }
 
 /// Reads a number, a duration in hours or a rate per hour, and checks its range.
@@ -87,8 +114,13 @@ pub fn parse(text: &str, kind: Kind) -> Result<f64, Problem> {
     let unit = rest.trim().to_lowercase();
     let value = match (kind.unit(), unit.as_str()) {
         (Unit::Plain, "") => value,
-        (Unit::Plain, "%") if kind == Kind::Probability => value / 100.0,
+        (Unit::Plain, "%") if kind.is_probability() => value / 100.0,
         (Unit::Plain, _) => return Err(kind.refuse(format!("`{}` is not a plain number", text.trim()))),
+        (_, "") if kind == Kind::MoveRate && value == 0.0 => value,
+        (_, "") if kind == Kind::MoveRate => {
+            let message = format!("`{}` is a probability, and the other values here are rates", text.trim());
+            return Err(Problem::new(message, "give them all as probabilities, or all as rates"));
+        }
         (_, "") => return Err(kind.refuse(format!("`{}` has no unit", text.trim()))),
         (Unit::Hours, _) => value * unit_length(&unit, kind)?,
         (Unit::PerHour, "fit" | "fits") => value / 1e9,
@@ -111,7 +143,7 @@ fn unit_length(word: &str, kind: Kind) -> Result<f64, Problem> {
     let find = |word: &str| UNITS.iter().find(|(symbol, _, others)| *symbol == word || others.contains(&word));
     let singular = word.strip_suffix('s').filter(|rest| rest.len() > 1);
     let found = find(word).or_else(|| find(singular?));
-    found.map(|unit| unit.1).ok_or_else(|| kind.refuse(format!("unknown unit `{word}`")))
+    found.map(|(_, hours, _)| *hours).ok_or_else(|| kind.refuse(format!("unknown unit `{word}`")))
 }
 
 /// The number that starts the text, with a decimal point or comma, and what follows it.

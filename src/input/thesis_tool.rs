@@ -53,7 +53,8 @@ pub(super) fn rows(
             _ => {}
         }
         let value = |(column, word): (usize, &&str)| {
-            let (span, value) = (text::span_of(&source.text, word), word.parse::<i32>().map(i64::from));
+            let span = text::span_of(&source.text, word);
+            let value = word.parse::<i32>().map(i64::from);
             match value.as_ref().map(|value| check(column, *value)) {
                 Ok(None) => {}
                 Ok(Some(fix)) => reader.report(&span, format!("{word} is out of range"), fix),
@@ -117,11 +118,13 @@ pub fn load(folder: &Path, characteristic_count: usize, at_most: bool) -> Result
     let (free, pinned): (Vec<usize>, Vec<usize>) =
         (0..lowest.len()).partition(|column| lowest[*column] < highest[*column]);
     let parameter = |column: &usize| Parameter {
+        label: None,
         amounts: Vec::new(),
         description: format!("column {}, values {} to {}", column + 1, lowest[*column], highest[*column]),
         ..Parameter::new(name(*column), (highest[*column] - lowest[*column] + 1) as usize)
     };
     let mut catalog = Catalog {
+        cost_unit: None,
         name: folder
             .canonicalize()
             .ok()
@@ -149,7 +152,8 @@ pub fn load(folder: &Path, characteristic_count: usize, at_most: bool) -> Result
     }
     for (index, row) in mechanisms.iter().enumerate() {
         let accepted = |column: usize| {
-            let (bound, top) = (row[column] - lowest[column], highest[column] - lowest[column]);
+            let bound = row[column] - lowest[column];
+            let top = highest[column] - lowest[column];
             let (low, high) =
                 if column < characteristic_count && !at_most { (bound.max(0), top) } else { (0, bound.min(top)) };
             match free.iter().position(|other| *other == column) {
@@ -162,8 +166,8 @@ pub fn load(folder: &Path, characteristic_count: usize, at_most: bool) -> Result
             let terms = columns.map(accepted).collect_vec();
             if terms.contains(&Formula::FALSE) { Formula::FALSE } else { Formula::all(terms) }
         };
-        let (requires, tolerates) =
-            (conjunction(0..characteristic_count), conjunction(characteristic_count..lowest.len()));
+        let requires = conjunction(0..characteristic_count);
+        let tolerates = conjunction(characteristic_count..lowest.len());
         let levels = free[catalog.faults()]
             .iter()
             .map(|column| (row[*column].min(highest[*column]) - lowest[*column]).max(0) as usize);
@@ -176,9 +180,10 @@ pub fn load(folder: &Path, characteristic_count: usize, at_most: bool) -> Result
             ..catalog.composite(&[])
         });
     }
-    let components = match find("comps.txt").exists() {
-        true => read("comps.txt", width, &|column, value| outside(lowest[column], highest[column], value))?,
-        false => Vec::new(),
+    let components = if find("comps.txt").exists() {
+        read("comps.txt", width, &|column, value| outside(lowest[column], highest[column], value))?
+    } else {
+        Vec::new()
     };
     let always_present = (characteristic_count..lowest.len()).filter(|column| lowest[*column] > 0);
     Ok(Imported {
