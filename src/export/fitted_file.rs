@@ -7,7 +7,7 @@ use crate::model::units::{counted, significant};
 use crate::resilience::change::fit::{Fit, FittedParameter, UNOBSERVED};
 
 /// A longer history would make the file unwieldy; `scenario --history` still plays it.
-const LONGEST_SCENARIO: usize = 500;
+pub const LONGEST_SCENARIO: usize = 500;
 pub(super) const SCENARIO: &str = "Release history";
 /// How the two lines at the top of the file start.
 pub(super) const HEADING: [&str; 2] = ["Fitted by `aftra fit` to ", "The initial profile is the "];
@@ -69,7 +69,8 @@ pub(super) fn entry(rows: &[Vec<f64>], counts: Option<Vec<Vec<u64>>>) -> Vec<(&'
 }
 
 pub fn fitted(fit: &Fit, catalog_path: &str, options: &FitOptions) -> String {
-    let (catalog, releases) = (&fit.catalog, &fit.history.releases);
+    let catalog = &fit.catalog;
+    let releases = &fit.history.releases;
     let (which, start) = match options.start {
         StartingRelease::Oldest => ("first", &releases[0]),
         StartingRelease::Latest => ("latest", &releases[releases.len() - 1]),
@@ -83,6 +84,7 @@ pub fn fitted(fit: &Fit, catalog_path: &str, options: &FitOptions) -> String {
     let mut text = toml_files::profile(catalog, &comment, name, catalog_path, &start.profile);
     text += &format!("\n[changes]\ninterval = \"{} h\"\n", fit.interval_h);
     text.extend(options.horizon_h.map(|hours| format!("horizon = {}\n", string(&duration(hours)))));
+    text += "# For a forecast, replace the interval and the counted moves by a line such as: log = \"releases.csv\"\n";
     text += "\n[changes.parameters]\n";
     for (parameter, is_logged) in fit.parameters.iter().zip(&fit.history.logged) {
         let body = entry(&parameter.rows(None), is_logged.then(|| parameter.counts()))
@@ -99,10 +101,15 @@ fn scenario(fit: &Fit, start: StartingRelease) -> String {
     if start != StartingRelease::Oldest {
         text += &format!("from = {}\n", string(&fit.catalog.describe_profile(&fit.history.releases[0].profile)));
     }
-    text += "events = [\n";
-    for event in fit.history.scenario().events {
-        let (parameters, levels): (Vec<usize>, Vec<u8>) = event.set.into_iter().unzip();
-        let name: String = event.label.unwrap_or_default().chars().take(80).collect();
+    format!("{text}events = {}\n", events(fit))
+}
+
+/// The list of the log's events.
+pub(super) fn events(fit: &Fit) -> String {
+    let mut text = "[\n".to_owned();
+    for event in fit.history.events().iter() {
+        let (parameters, levels): (Vec<usize>, Vec<u8>) = event.set.iter().copied().unzip();
+        let name: String = event.label.as_deref().unwrap_or_default().chars().take(80).collect();
         text += &format!(
             "  {{ at = \"{} h\", set = {}, name = {} }},\n",
             event.at,
@@ -110,5 +117,5 @@ fn scenario(fit: &Fit, start: StartingRelease) -> String {
             string(&name)
         );
     }
-    text + "]\n"
+    text + "]"
 }

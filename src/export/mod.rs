@@ -1,5 +1,6 @@
 //! Models as files for other tools, and for the user to edit.
 
+mod event_comments;
 pub mod fitted_file;
 pub mod graphviz;
 pub mod prism;

@@ -5,8 +5,10 @@ use nalgebra::DMatrix;
 
 use crate::error::{Error, Result};
 use crate::limits;
-use crate::model::application::{Application, ChangeModel, Configuration, Group, Policy};
+use crate::model::application::{Application, Configuration, Policy};
+use crate::model::changes::ChangeModel;
 use crate::model::formula::Formula;
+use crate::model::group::Group;
 use crate::model::units::number;
 use crate::resilience::change::optimal_rule::RuleException;
 
@@ -49,7 +51,8 @@ impl Prism<'_> {
 
     /// Modules move together on `change`, which makes their product.
     fn module(&self, index: usize, parameters: &[usize], commands: impl Iterator<Item = (String, String)>) -> String {
-        let (application, mut text) = (self.0, format!("module changes{index}\n"));
+        let application = self.0;
+        let mut text = format!("module changes{index}\n");
         for parameter in parameters {
             text += &format!(
                 "  {} : [0..{}] init {};\n",
@@ -62,7 +65,8 @@ impl Prism<'_> {
     }
 
     fn changes(&self) -> Result<Vec<String>> {
-        let (application, catalog) = (self.0, &self.0.catalog);
+        let application = self.0;
+        let catalog = &self.0.catalog;
         let always = |updates: String| [("true".to_owned(), updates)].into_iter();
         Ok(match &application.changes()?.model {
             ChangeModel::Independent(matrices) => {
@@ -85,7 +89,8 @@ impl Prism<'_> {
             ChangeModel::Single => {
                 let count = catalog.parameters.len();
                 let moves = catalog.parameters.iter().enumerate().flat_map(|(index, parameter)| {
-                    let (name, levels) = (self.variable(index), parameter.levels);
+                    let name = self.variable(index);
+                    let levels = parameter.levels;
                     (1..levels)
                         .map(move |step| format!("1/{} : ({name}'=mod({name}+{step}, {levels}))", count * (levels - 1)))
                 });
@@ -111,7 +116,8 @@ impl Prism<'_> {
                         ),
                     )
                 };
-                let (faults, padding) = (catalog.faults().collect_vec(), vec![0; catalog.characteristic_count]);
+                let faults = catalog.faults().collect_vec();
+                let padding = vec![0; catalog.characteristic_count];
                 let draws = catalog
                     .enumerate(catalog.faults())
                     .skip(1)
@@ -131,8 +137,11 @@ impl Prism<'_> {
 
 /// `exceptions` are all those of the policy to the first choice.
 pub fn prism(application: &Application, exceptions: Vec<RuleException>) -> Result<String> {
-    let (model, interval) = (Prism(application), application.changes()?.interval);
-    let (trivial, none, all) = (application.trivial(), application.none(), 0..application.configuration_count());
+    let model = Prism(application);
+    let interval = application.changes()?.interval;
+    let trivial = application.trivial();
+    let none = application.none();
+    let all = 0..application.configuration_count();
     let mut lines = vec![
         format!(
             "// {}, under the {} policy. One step is one change event.",
@@ -179,7 +188,7 @@ pub fn prism(application: &Application, exceptions: Vec<RuleException>) -> Resul
         .clone()
         .cartesian_product(all.clone())
         .map(|(from, to)| (from, to, application.switch_time(from, to)))
-        .filter(|switch| switch.2 > 0.0);
+        .filter(|(_, _, time)| *time > 0.0);
     lines.extend(switches.map(|(from, to, time)| format!("  before={from} & current={to} : {time};")));
     lines.push(format!("endrewards\n\n// Properties. With T = {interval} h, MTTI = T*(1 - unprotected)/inconsistencies and MTRI = (T*unprotected + switching)/inconsistencies."));
     let properties = [

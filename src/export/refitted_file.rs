@@ -1,21 +1,63 @@
 //! Puts a new fit into a profile file, and leaves the rest of it, comments included, as it is.
 
-use toml_edit::{Decor, DocumentMut, InlineTable, Item, TableLike, Value};
+use toml_edit::{Array, Decor, DocumentMut, InlineTable, Item, TableLike, Value};
 
+use super::event_comments;
 use super::fitted_file::{self, FitOptions, HEADING, SCENARIO, StartingRelease};
 use crate::error::{Error, Result};
-use crate::model::application::{Application, ChangeModel};
+use crate::model::application::Application;
+use crate::model::changes::{ChangeModel, Changes};
+use crate::model::units::significant;
 use crate::resilience::change::fit::{Fit, FittedParameter};
 
-/// Sets a value, keeping the comments around the old one.
-fn set(table: &mut dyn TableLike, key: &str, mut value: Value) {
-    match table.get_mut(key) {
-        Some(old) => {
-            *value.decor_mut() = old.as_value().map(|own| own.decor().clone()).unwrap_or_default();
-            *old = Item::Value(value);
+/// Puts a value in place of another, keeping the comments around it and, in a list of the same length, within it.
+fn replace(old: &mut Value, mut new: Value) {
+    match (old, &mut new) {
+        (Value::Array(items), Value::Array(new_items))
+            if items.len() == new_items.len() && !items.iter().any(Value::is_inline_table) =>
+        {
+            for (item, new_item) in items.iter_mut().zip(new_items.iter()) {
+                replace(item, new_item.clone());
+            }
         }
+        (old, _) => {
+            *new.decor_mut() = old.decor().clone();
+            *old = new;
+        }
+    }
+}
+
+fn set(table: &mut dyn TableLike, key: &str, value: Value) {
+    match table.get_mut(key).and_then(Item::as_value_mut) {
+        Some(old) => replace(old, value),
         None => drop(table.insert(key, Item::Value(value))),
     }
+}
+
+/// A value without its comments, in one spelling; `None` for a table.
+fn spelt(value: &Value) -> Option<String> {
+    match value {
+        Value::String(text) => Some(format!("\"{}\"", text.value())),
+        Value::Integer(number) => Some(number.value().to_string()),
+        Value::Float(number) => Some(significant(*number.value(), 6)),
+        Value::Array(items) => Some(format!("[{}]", items.iter().map(spelt).collect::<Option<Vec<_>>>()?.join(", "))),
+        _ => None,
+    }
+}
+
+/// Each value of a table that the fit changed, as "changes.interval, from … to …". Counts are the fit's own.
+fn replaced(path: &str, before: &dyn TableLike, after: &dyn TableLike) -> Vec<String> {
+    let of_key = |(key, old): (&str, &Item)| {
+        let new = after.get(key).filter(|_| key != "counts")?;
+        if let Some((old, new)) = old.as_table_like().zip(new.as_table_like()) {
+            return Some(replaced(&format!("{path}{key}."), old, new));
+        }
+        let [old, new] = [old, new].map(|item| item.as_value().and_then(spelt));
+        old.zip(new)
+            .filter(|(old, new)| old != new)
+            .map(|(old, new)| vec![format!("{path}{key} was {old} and is now {new}")])
+    };
+    before.iter().filter_map(of_key).flatten().collect()
 }
 
 /// The table under a key, which is added if it is absent.
@@ -51,7 +93,8 @@ struct Refit<'a> {
 impl Refit<'_> {
     /// A parameter that the log has no column for keeps its level.
     fn initial(&mut self, table: &mut dyn TableLike) {
-        let (catalog, history) = (&self.application.catalog, &self.fit.history);
+        let catalog = &self.application.catalog;
+        let history = &self.fit.history;
         let latest = &history.releases[history.releases.len() - 1].profile;
         let level = |index: usize| if history.logged[index] { latest[index] } else { self.application.initial[index] };
         let profile: Vec<u8> = (0..latest.len()).map(level).collect();
@@ -70,22 +113,25 @@ impl Refit<'_> {
     }
 
     fn parameters(&mut self, changes: &mut dyn TableLike) -> Result<()> {
-        let matrices = match self.application.changes.as_ref().map(|changes| &changes.model) {
-            Some(ChangeModel::Independent(matrices)) => &matrices[..],
-            None => &[],
+        let matrices = match &self.application.changes {
+            Some(changes @ Changes { model: ChangeModel::Independent(_), .. }) => changes.moves_per_release(),
+            None => Vec::new(),
             Some(_) => {
                 self.notes
                     .push("The file's `model` takes no probabilities, so only the interval was fitted.".to_owned());
                 return Ok(());
             }
         };
-        let has_lines = changes.get("parameters").is_none_or(|own| own.as_table().is_some_and(|own| !own.is_dotted()));
+        let has_lines = changes
+            .get("parameters")
+            .is_none_or(|parameters| parameters.as_table().is_some_and(|table| !table.is_dotted()));
         let grouped = changes.get("groups").is_some();
         let entries = table(changes, "parameters", toml_edit::table())?;
         for (index, parameter) in
             self.fit.parameters.iter().enumerate().filter(|(index, _)| self.fit.history.logged[*index])
         {
-            let (group, is_listed) = (self.application.locate(index).0, entries.contains_key(&parameter.name));
+            let (group, _) = self.application.locate(index);
+            let is_listed = entries.contains_key(&parameter.name);
             if grouped && !is_listed && self.application.groups[group].parameters.len() > 1 {
                 self.notes
                     .push(format!("{} moves in one of the file's groups, which is kept as it is.", parameter.name));
@@ -104,23 +150,23 @@ impl Refit<'_> {
         rows: &[Vec<f64>],
         has_lines: bool,
     ) -> Result<()> {
-        let (entry, fitted) = (
-            table(entries, &parameter.name, toml_edit::value(InlineTable::new()))?,
-            fitted_file::entry(rows, Some(parameter.counts())),
-        );
-        if rows.len() == 2 {
-            entry.remove("matrix");
+        let entry = table(entries, &parameter.name, toml_edit::value(InlineTable::new()))?;
+        let mut fitted = fitted_file::entry(rows, Some(parameter.counts()));
+        // The entry keeps its form, and so its comments.
+        if entry.contains_key("matrix") {
+            fitted.retain(|(key, _)| *key == "counts");
+            fitted.push(("matrix", format!("{rows:?}")));
         }
         for (key, value) in fitted {
             set(entry, key, value.parse().map_err(unparsed)?);
         }
         match entries.get_key_value_mut(&parameter.name) {
-            Some((_, Item::Table(own))) if !own.is_dotted() => {
-                set_evidence(own.decor_mut(), &fitted_file::evidence(parameter))
+            Some((_, Item::Table(table))) if !table.is_dotted() => {
+                set_evidence(table.decor_mut(), &fitted_file::evidence(parameter))
             }
-            Some((mut key, Item::Value(Value::InlineTable(own)))) if has_lines => {
-                if !own.to_string().contains('\n') {
-                    own.fmt();
+            Some((mut key, Item::Value(Value::InlineTable(inline)))) if has_lines => {
+                if !inline.to_string().contains('\n') {
+                    inline.fmt();
                 }
                 set_evidence(key.leaf_decor_mut(), &fitted_file::evidence(parameter));
             }
@@ -129,33 +175,28 @@ impl Refit<'_> {
         Ok(())
     }
 
-    /// Only a scenario that an earlier fit wrote is replaced. Each event keeps its comments.
-    fn scenario(&self, scenarios: &mut Item) {
-        let own = scenarios
-            .as_array_of_tables_mut()
-            .and_then(|all| all.iter_mut().find(|own| own.get("name").and_then(Item::as_str) == Some(SCENARIO)));
-        let Some(own) = own else { return };
-        set(own, "from", self.fit.catalog.describe_profile(&self.fit.history.releases[0].profile).into());
-        let Some(mut events) = self.fresh.get("scenarios").and_then(|all| all[0]["events"].as_array()).cloned() else {
-            return;
-        };
-        if let Some(before) = own.get("events").and_then(Item::as_array) {
-            // A comment at the end of a line is stored in front of the next item.
-            let gaps: Vec<_> =
-                before.iter().map(|event| event.decor().prefix()).chain([Some(before.trailing())]).collect();
-            for (position, gap) in gaps.into_iter().enumerate() {
-                let Some(gap) = gap.and_then(|raw| raw.as_str()).filter(|gap| gap.contains('#')) else { continue };
-                match events.get_mut(position) {
-                    Some(event) => event.decor_mut().set_prefix(format!("{}\n  ", gap.trim_end())),
-                    None => events.set_trailing(format!(
-                        "{}{}\n",
-                        events.trailing().as_str().unwrap_or_default().trim_end(),
-                        gap.trim_end()
-                    )),
-                }
+    /// Only a scenario that an earlier fit wrote is replaced, however long the log has grown. Each event keeps its comments.
+    fn scenario(&self, scenarios: &mut Item) -> Result<()> {
+        let is_fitted = |table: &dyn TableLike| table.get("name").and_then(Item::as_str) == Some(SCENARIO);
+        let fitted: Option<&mut dyn TableLike> = match scenarios {
+            Item::ArrayOfTables(tables) => tables.iter_mut().find(|table| is_fitted(*table)).map(|table| table as _),
+            Item::Value(Value::Array(items)) => {
+                let mut tables = items.iter_mut().filter_map(Value::as_inline_table_mut);
+                tables.find(|table| is_fitted(*table)).map(|table| table as _)
             }
+            _ => None,
+        };
+        let Some(scenario) = fitted else { return Ok(()) };
+        set(scenario, "from", self.fit.catalog.describe_profile(&self.fit.history.releases[0].profile).into());
+        let mut events: Array = match fitted_file::events(self.fit).parse().map_err(unparsed)? {
+            Value::Array(events) => events,
+            _ => Array::new(),
+        };
+        if let Some(before) = scenario.get("events").and_then(Item::as_array) {
+            event_comments::carry_over(before, &mut events);
         }
-        set(own, "events", events.into());
+        set(scenario, "events", events.into());
+        Ok(())
     }
 }
 
@@ -178,6 +219,7 @@ pub fn refitted(
     };
     let mut document: DocumentMut =
         text.split_inclusive('\n').map(renewed).collect::<String>().parse().map_err(unparsed)?;
+    let before = document.clone();
     let mut refit = Refit { application, fit, fresh: fresh.parse().map_err(unparsed)?, notes: Vec::new() };
     refit.initial(table(document.as_table_mut(), "initial", toml_edit::table())?);
     let changes = table(document.as_table_mut(), "changes", toml_edit::table())?;
@@ -188,7 +230,11 @@ pub fn refitted(
     }
     refit.parameters(changes)?;
     if let Some(scenarios) = document.get_mut("scenarios") {
-        refit.scenario(scenarios);
+        refit.scenario(scenarios)?;
     }
+    let replaced = replaced("", before.as_table(), document.as_table());
+    refit.notes.extend(
+        (!replaced.is_empty()).then(|| format!("These values of the file were replaced: {}.", replaced.join("; "))),
+    );
     Ok((document.to_string(), refit.notes))
 }

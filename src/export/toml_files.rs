@@ -2,21 +2,9 @@
 
 use itertools::Itertools;
 
-use crate::model::catalog::Catalog;
-use crate::model::catalog::Mechanism;
+use crate::model::catalog::{Catalog, Mechanism, Parameter};
+pub(super) use crate::model::spelling::{key, string};
 use crate::model::units::UNITS;
-
-pub(super) fn string(text: &str) -> String {
-    toml::Value::from(text).to_string()
-}
-
-pub(super) fn key(name: &str) -> String {
-    if name.chars().all(|character| character.is_ascii_alphanumeric() || "_-".contains(character)) {
-        name.to_owned()
-    } else {
-        string(name)
-    }
-}
 
 fn heading(comment: &str, name: &str) -> String {
     format!("{}\nformat = 1\nname = {}\n", comment.lines().map(|line| format!("# {line}")).join("\n"), string(name))
@@ -24,30 +12,47 @@ fn heading(comment: &str, name: &str) -> String {
 
 pub fn catalog(catalog: &Catalog, comment: &str) -> String {
     let mut text = heading(comment, &catalog.name);
+    text.extend(catalog.cost_unit.as_ref().map(|unit| format!("cost_unit = {}\n", string(unit))));
     for (table, range) in [("characteristics", catalog.characteristics()), ("faults", catalog.faults())] {
         text += &format!("\n[{table}]\n");
         for parameter in &catalog.parameters[range] {
-            let (name, description) = (key(&parameter.name), string(&parameter.description));
+            let name = key(&parameter.name);
+            let description = string(&parameter.description);
             text += &match parameter.levels {
+                _ if !parameter.level_names.is_empty() => {
+                    let names = parameter.level_names.iter().map(|name| string(name)).join(", ");
+                    format!("{name} = {{ description = {description}, levels = [{names}] }}\n")
+                }
                 2 => format!("{name} = {description}\n"),
                 levels => format!("{name} = {{ description = {description}, levels = {levels} }}\n"),
             };
         }
     }
-    text + &catalog.mechanisms.iter().map(|own| mechanism(catalog, own)).join("")
+    text + &catalog.mechanisms.iter().map(|listed| mechanism(catalog, listed)).join("")
+}
+
+/// The names of the mechanisms at these places, as a list.
+pub fn names(catalog: &Catalog, places: &[usize]) -> String {
+    format!("[{}]", places.iter().map(|place| string(&catalog.mechanisms[*place].name)).join(", "))
+}
+
+pub fn stack(catalog: &Catalog, members: &[usize]) -> String {
+    format!("\n[[stacks]]\nof = {}\n", names(catalog, members))
 }
 
 /// A duration in the largest unit of which it is a whole number, or else in hours.
 pub(super) fn duration(hours: f64) -> String {
-    let whole = UNITS[4..].iter().rfind(|unit| hours > 0.0 && (hours / unit.1).fract() == 0.0).unwrap_or(&UNITS[4]);
-    format!("{} {}", hours / whole.1, whole.0)
+    let is_whole = |length: f64| length >= 1.0 && hours > 0.0 && (hours / length).fract() == 0.0;
+    let largest = UNITS.into_iter().rfind(|(_, length, _)| is_whole(*length));
+    let (symbol, length) = largest.map_or(("h", 1.0), |(symbol, length, _)| (symbol, length));
+    format!("{} {symbol}", hours / length)
 }
 
 fn mechanism(catalog: &Catalog, mechanism: &Mechanism) -> String {
     let faults = &catalog.parameters[catalog.faults()];
     let tolerates = match &mechanism.highest_levels {
         None => string(&catalog.spell(&mechanism.tolerates)),
-        Some(levels) if faults.iter().any(|fault| fault.levels > 2) => format!("{levels:?}"),
+        Some(levels) if !faults.iter().all(Parameter::is_boolean) => catalog.spell_levels(catalog.faults(), levels),
         Some(levels) => format!(
             "[{}]",
             levels.iter().positions(|level| *level > 0).map(|fault| string(&faults[fault].name)).join(", ")
@@ -62,6 +67,7 @@ fn mechanism(catalog: &Catalog, mechanism: &Mechanism) -> String {
         ("tolerates", Some(tolerates)),
         ("cost", Some(format!("{:?}", mechanism.cost).trim_end_matches(".0").to_owned())),
         ("development_time", mechanism.development_time.map(|hours| string(&duration(hours)))),
+        ("after", (!mechanism.after.is_empty()).then(|| names(catalog, &mechanism.after))),
     ];
     format!(
         "\n[[mechanisms]]\n{}",
