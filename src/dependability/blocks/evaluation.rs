@@ -3,139 +3,36 @@
 use std::sync::Arc;
 
 use itertools::Itertools;
-use rayon::prelude::*;
-use serde::Serialize;
 
 use super::lifetimes::Lifetime;
+use super::results::{
+    Availability, AvailabilitySample, CutSet, CutSets, Importance, ReliabilitySample, SystemReliability,
+};
 use super::structure_function::{Chances, Structure};
+use super::time_average::{self, Average};
 use super::{cut_sets, quadrature};
-use crate::dependability::repair::first_failure::{self, Question, WithRepair};
+use crate::dependability::repair::first_failure::{self, Question};
 use crate::dependability::strategies::comparison;
-use crate::error::{Error, Result, within_reach};
+use crate::error::{Error, Result};
 use crate::limits;
 use crate::markov::transient::Survival;
+use crate::model::expression::Expression;
 use crate::model::sweep::Sweep;
 use crate::model::system::System;
-use crate::model::units::counted;
+use crate::note::{Note, distinct, noting_reach};
+use crate::parallel::{self, InParallel};
 use crate::real::{Real, spaced};
-use crate::resilience::decisions::sweep::{self, Swept};
+use crate::system_note::{MttfObstacle, SystemNote};
+use crate::variants::sweep::{self, Swept};
 
-pub(crate) const USUAL_CUT_SETS: usize = 20;
 const CURVE_POINTS: usize = 60;
 /// Nodes × times above which the curves have fewer points.
 const CURVE_WORK: usize = 8_000_000;
-
-/// The dependability of a system. Times are in hours.
-#[derive(Clone, Debug, Serialize)]
-#[non_exhaustive]
-pub struct SystemReliability {
-    /// The mission time.
-    pub at_h: Option<f64>,
-    /// The probability of working at the mission time, without repair; undefined with no mission time.
-    pub reliability: Real,
-    /// The probability of having failed by then, with its own digits.
-    pub unreliability: Real,
-    /// The mean time to failure without repair; undefined if a part has no law of lifetime.
-    pub mttf_h: Real,
-    /// The first failure while parts are repaired, if some part has a repair time.
-    #[serde(skip_serializing_if = "Option::is_none")]
-    pub with_repair: Option<WithRepair>,
-    /// The long-run figures, where every part has a constant rate and a repair time.
-    #[serde(flatten)]
-    pub repair: Option<Availability>,
-    /// How much each part matters at the mission time.
-    #[serde(skip_serializing_if = "Vec::is_empty")]
-    pub importance: Vec<Importance>,
-    /// The most probable minimal cut sets, if the structure has any.
-    #[serde(flatten)]
-    pub cut_sets: Option<CutSets>,
-    /// Reliability over the system's life, without repair.
-    #[serde(skip_serializing_if = "Vec::is_empty")]
-    pub curve: Vec<ReliabilitySample>,
-    /// Availability from new, under repair.
-    #[serde(skip_serializing_if = "Vec::is_empty")]
-    pub availability_curve: Vec<AvailabilitySample>,
-    /// What was left out or is less certain, in sentences.
-    pub notes: Vec<String>,
-}
-
-/// Long-run figures under independent repair. Times are in hours.
-#[derive(Clone, Debug, Serialize)]
-#[non_exhaustive]
-pub struct Availability {
-    /// The share of the time during which the system works.
-    pub availability: Real,
-    /// The share of the time during which it does not, with its own digits.
-    pub unavailability: Real,
-    /// The mean up time.
-    pub mut_h: Real,
-    /// The mean down time.
-    pub mdt_h: Real,
-    /// The mean time between failures.
-    pub mtbf_h: Real,
-}
-
-/// How much one part matters.
-#[derive(Clone, Debug, Serialize)]
-#[non_exhaustive]
-pub struct Importance {
-    /// Its name.
-    pub name: String,
-    /// Its own probability of having failed.
-    pub unreliability: f64,
-    /// The system's unreliability with it failed, less that with it working.
-    pub birnbaum: Real,
-    /// The probability that it has failed and is critical, given that the system has failed.
-    pub criticality: Real,
-}
-
-/// Minimal cut sets.
-#[derive(Clone, Debug, Serialize)]
-#[non_exhaustive]
-pub struct CutSets {
-    /// The most probable first.
-    pub cut_sets: Vec<CutSet>,
-    /// Whether these are all the minimal cut sets.
-    pub cut_sets_complete: bool,
-}
-
-/// Parts whose failure is enough to fail the system.
-#[derive(Clone, Debug, Serialize)]
-#[non_exhaustive]
-pub struct CutSet {
-    /// Their names.
-    pub parts: Vec<String>,
-    /// The probability that all have failed; NaN, and `null` in JSON, if some event of the tree has none.
-    pub probability: f64,
-}
-
-/// A system at one time, without repair.
-#[derive(Clone, Debug, Serialize)]
-#[non_exhaustive]
-pub struct ReliabilitySample {
-    /// The time since the start.
-    pub at_h: f64,
-    /// The probability of working.
-    pub reliability: f64,
-    /// The probability of having failed, with its own digits.
-    pub unreliability: f64,
-    /// The density of the time to failure.
-    pub density_per_h: Real,
-    /// The failure rate of a system that still works.
-    pub hazard_per_h: Real,
-}
-
-/// A repaired system at one time.
-#[derive(Clone, Debug, Serialize)]
-#[non_exhaustive]
-pub struct AvailabilitySample {
-    /// The time since the start.
-    pub at_h: f64,
-    /// The probability of working.
-    pub availability: f64,
-    /// The probability of not working, with its own digits.
-    pub unavailability: f64,
-}
+const FEWEST_CURVE_POINTS: usize = 10;
+/// A curve may end where R(t) is below this, which a plot cannot tell from zero.
+const UNSEEN_RELIABILITY: f64 = 1e-3;
+/// Time constants of the slowest part, 1/(λ + μ), after which availability is level.
+const SETTLING_TIMES: f64 = 6.0;
 
 /// One top of a system, ready to be evaluated at any time.
 pub(crate) struct Evaluator<'a> {
@@ -145,6 +42,26 @@ pub(crate) struct Evaluator<'a> {
     /// One for each of the structure's parts.
     lifetimes: Vec<Lifetime<'a>>,
     mission_time: Option<f64>,
+}
+
+/// A part with a constant rate of failure and an exponential time of repair.
+struct Repairable {
+    failure_rate: f64,
+    repair_time: f64,
+}
+
+impl Repairable {
+    /// λ + μ, the rate at which it forgets that it was new.
+    fn settling_rate(&self) -> f64 {
+        self.failure_rate + 1.0 / self.repair_time
+    }
+
+    /// A(t) = (μ + λe^(−(λ + μ)t)) / (λ + μ), from new, and its complement.
+    fn chances(&self, time: f64) -> Chances {
+        let odds = self.failure_rate * self.repair_time;
+        let decay = -self.settling_rate() * time;
+        [(1.0 + odds * decay.exp()) / (1.0 + odds), -odds * decay.exp_m1() / (1.0 + odds)]
+    }
 }
 
 fn chances(survivals: &[Survival]) -> Vec<Chances> {
@@ -211,59 +128,102 @@ impl<'a> Evaluator<'a> {
             .transpose()
     }
 
-    pub fn mttf(&self, notes: &mut Vec<String>) -> Result<Real> {
-        let named = |test: fn(&Lifetime<'a>) -> bool| {
-            self.lifetimes
-                .iter()
-                .positions(test)
-                .map(|index| &self.system.nodes[self.structure.parts[index]].name)
-                .min()
-        };
-        let obstacle = match (named(Lifetime::is_constant), named(Lifetime::is_bound)) {
-            (Some(name), _) => format!("{name} has a constant probability and no law of lifetime"),
-            (_, Some(name)) => format!("{name} has a first-order bound, which is no law of lifetime"),
-            _ if let Some(name) = named(|own| own.part.unavailability.is_some()) => {
-                format!("{name} has an unavailability, which is no law of lifetime")
-            }
-            _ if !self.structure.is_coherent => "with `not` or `xor` the top event can clear again".to_owned(),
-            _ => {
-                let in_the_end = self
-                    .lifetimes
-                    .iter()
-                    .map(|lifetime| if lifetime.always_fails() { [0.0, 1.0] } else { [1.0, 0.0] })
-                    .collect_vec();
-                if self.structure.reliability(&in_the_end) > 0.0 {
-                    return Ok(Real(f64::INFINITY));
-                }
-                let mean =
-                    quadrature::mean_lifetime(|time| Ok(self.structure.reliability(&chances(&self.survivals(time)?))));
-                return Ok(within_reach(mean, "The MTTF", notes)?.map_or(Real::UNDEFINED, Real));
-            }
-        };
-        notes.push(format!("There is no MTTF: {obstacle}."));
-        Ok(Real::UNDEFINED)
+    fn expressions(&self) -> impl Iterator<Item = &Expression> {
+        self.lifetimes.iter().filter_map(|lifetime| lifetime.part.unavailability.as_ref())
     }
 
-    /// (failure rate, repair time) of each part, if every part has both.
-    fn repairable(&self) -> Option<Vec<(f64, f64)>> {
-        self.lifetimes.iter().map(|lifetime| lifetime.part.constant_rate().zip(lifetime.part.repair_time)).collect()
+    /// Whether the top event can end, so that its probability at a time is not that of a failure within the time.
+    pub fn can_clear(&self) -> bool {
+        let is_timed = !self.lifetimes.iter().all(Lifetime::is_constant) && self.unquantified().is_empty();
+        is_timed && (!self.structure.is_coherent || self.expressions().any(Expression::may_fall))
+    }
+
+    fn node_count(&self) -> usize {
+        self.structure.modules.iter().map(|module| module.failed.node_count()).sum()
+    }
+
+    /// The mean unavailability of a fault tree, given that at the mission time; `None` where it has none, or out of reach.
+    pub fn average(&self, at_end: Real, notes: &mut Vec<Note>) -> Result<Option<Average>> {
+        let (Some(mission), Some(at_end), true) = (self.mission_time, at_end.get(), self.system.is_fault_tree) else {
+            return Ok(None);
+        };
+        if mission == 0.0 || self.lifetimes.iter().all(Lifetime::is_constant) {
+            return Ok(Some(Average { mean: at_end, samples: Vec::new() }));
+        }
+        let unavailability = |time: f64| {
+            let survivals = self.survivals(time).map_err(|_| {
+                let message = format!("the expression of a basic event is no probability at {time:.3e} h");
+                Error::out_of_reach(message, "keep it within 0 and 1 over the whole mission")
+            });
+            let [_, down] = self.structure.chances(&chances(&survivals?));
+            Ok(down)
+        };
+        let work = self.node_count() + self.lifetimes.len();
+        let average = time_average::average(unavailability, &self.expressions().collect_vec(), mission, work);
+        noting_reach(average, "The mean unavailability", notes)
+    }
+
+    pub fn add_average(&self, mut result: SystemReliability) -> Result<SystemReliability> {
+        if let Some(Average { mean, samples }) = self.average(result.unreliability, &mut result.noted)? {
+            result.mean_unavailability = Some(Real(mean));
+            result.unavailability_samples = samples;
+        }
+        Ok(result)
+    }
+
+    fn mttf_obstacle(&self) -> Option<MttfObstacle> {
+        let first_by_name = |test: fn(&Lifetime<'a>) -> bool| {
+            let places = self.lifetimes.iter().positions(test);
+            places.map(|place| &self.system.nodes[self.structure.parts[place]].name).min().cloned()
+        };
+        if let Some(part) = first_by_name(Lifetime::is_constant) {
+            Some(MttfObstacle::ConstantProbability { part })
+        } else if let Some(part) = first_by_name(Lifetime::is_bound) {
+            Some(MttfObstacle::FirstOrderBound { part })
+        } else if let Some(part) = first_by_name(|lifetime| lifetime.part.unavailability.is_some()) {
+            Some(MttfObstacle::Unavailability { part })
+        } else {
+            (!self.structure.is_coherent).then_some(MttfObstacle::Incoherent)
+        }
+    }
+
+    pub fn mttf(&self, notes: &mut Vec<Note>) -> Result<Real> {
+        if let Some(obstacle) = self.mttf_obstacle() {
+            notes.push(SystemNote::NoMttf(obstacle).into());
+            return Ok(Real::UNDEFINED);
+        }
+        let in_the_end = self
+            .lifetimes
+            .iter()
+            .map(|lifetime| if lifetime.always_fails() { [0.0, 1.0] } else { [1.0, 0.0] })
+            .collect_vec();
+        if self.structure.reliability(&in_the_end) > 0.0 {
+            return Ok(Real(f64::INFINITY));
+        }
+        let mean = quadrature::mean_lifetime(|time| Ok(self.structure.reliability(&chances(&self.survivals(time)?))));
+        Ok(noting_reach(mean, "The MTTF", notes)?.map_or(Real::UNDEFINED, Real))
+    }
+
+    /// Every part, if all are repairable.
+    fn repairable(&self) -> Option<Vec<Repairable>> {
+        let repairable = |Lifetime { part, .. }: &Lifetime<'_>| {
+            Some(Repairable { failure_rate: part.constant_rate()?, repair_time: part.repair_time? })
+        };
+        self.lifetimes.iter().map(repairable).collect()
     }
 
     /// The parts' chances at a time from new, under repair.
-    fn repaired(parts: &[(f64, f64)], time: f64) -> Vec<Chances> {
-        let part = |(rate, repair_time): &(f64, f64)| {
-            let (odds, decay) = (rate * repair_time, -(rate + 1.0 / repair_time) * time);
-            [(1.0 + odds * decay.exp()) / (1.0 + odds), -odds * decay.exp_m1() / (1.0 + odds)]
-        };
-        parts.iter().map(part).collect()
+    fn repaired(parts: &[Repairable], time: f64) -> Vec<Chances> {
+        parts.iter().map(|part| part.chances(time)).collect()
     }
 
+    /// The system fails as often as a part fails while it is critical: Σ Birnbaum × A × λ.
     fn availability(&self) -> Option<Availability> {
         let parts = self.repairable()?;
         let long_run = Self::repaired(&parts, f64::INFINITY);
         let ([up, down], birnbaum) = self.structure.importance(&long_run);
         let frequency: f64 = itertools::izip!(birnbaum, long_run, parts)
-            .map(|(birnbaum, [available, _], (rate, _))| birnbaum * available * rate)
+            .map(|(birnbaum, [available, _], part)| birnbaum * available * part.failure_rate)
             .sum();
         Some(Availability {
             availability: Real(up),
@@ -278,34 +238,29 @@ impl<'a> Evaluator<'a> {
     pub fn headline(&self) -> Result<SystemReliability> {
         let mut notes = Vec::new();
         let unquantified = self.unquantified();
-        notes.extend(unquantified.first().map(|name| {
-            format!(
-                "There is no probability for {}, such as {name}, so only the cut sets are given, the smallest first.",
-                counted(unquantified.len(), "basic event")
-            )
-        }));
+        if let Some(first) = unquantified.first() {
+            notes.push(SystemNote::UnquantifiedEvents { count: unquantified.len(), first: (*first).to_owned() }.into());
+        }
         let [reliability, unreliability] =
             self.at_mission_time()?.map_or([Real::UNDEFINED; 2], |chances| chances.map(Real));
         if self.time().is_none() {
-            notes.push(
-                "There is no mission time, so no reliability, importance or cut sets. Give `mission_time` or --at."
-                    .to_owned(),
-            );
+            notes.push(SystemNote::NoMissionTime.into());
         }
         let repair = self.availability();
         if repair.is_none() && self.lifetimes.iter().any(|lifetime| lifetime.part.repair_time.is_some()) {
-            notes.push(
-                "There is no availability: it needs a constant rate and a repair time for every part.".to_owned(),
-            );
+            notes.push(SystemNote::NoAvailability.into());
         }
         let redundancies = self.lifetimes.iter().filter_map(|lifetime| lifetime.part.redundancy.as_ref());
-        notes.extend(
-            redundancies.flat_map(|redundancy| comparison::block_notes(redundancy, self.mission_time)).unique(),
-        );
+        notes.extend(distinct(
+            redundancies.flat_map(|redundancy| comparison::block_notes(redundancy, self.mission_time)),
+        ));
         Ok(SystemReliability {
             at_h: self.mission_time,
             reliability,
             unreliability,
+            can_clear: self.can_clear(),
+            mean_unavailability: None,
+            unavailability_samples: Vec::new(),
             mttf_h: if unquantified.is_empty() { self.mttf(&mut notes)? } else { Real::UNDEFINED },
             with_repair: None,
             repair,
@@ -313,21 +268,26 @@ impl<'a> Evaluator<'a> {
             cut_sets: None,
             curve: Vec::new(),
             availability_curve: Vec::new(),
-            notes,
+            notes: Vec::new(),
+            noted: notes,
         })
     }
 
-    /// Adds the figures with repair to the others. With no seed, only those that are exact and quick are given.
-    pub fn add_repair(&self, mut result: SystemReliability, seed: Option<u64>) -> Result<SystemReliability> {
-        const QUICK_PARTS: usize = 12;
+    /// Adds the figures with repair to the others. Modules of up to `most_parts` are solved exactly. With no seed, none is simulated.
+    pub fn add_repair(
+        &self,
+        mut result: SystemReliability,
+        most_parts: usize,
+        seed: Option<u64>,
+    ) -> Result<SystemReliability> {
         if self.structure.is_coherent && self.lifetimes.iter().any(|lifetime| lifetime.part.repair_time.is_some()) {
-            let most_parts = if seed.is_some() { limits::REPAIRED_PARTS } else { QUICK_PARTS };
             let question =
                 Question { mission_time: self.mission_time, unrepaired_mttf: result.mttf_h.0, most_parts, seed };
-            let lifetime = |part: usize| &self.lifetimes[self.structure.parts.partition_point(|own| *own < part)];
-            let found = first_failure::with_repair(self.system, self.top, lifetime, question, &mut result.notes);
+            let lifetime =
+                |part: usize| &self.lifetimes[self.structure.parts.partition_point(|earlier| *earlier < part)];
+            let found = first_failure::with_repair(self.system, self.top, lifetime, question, &mut result.noted);
             let found = found.map_err(|error| error.with_fix("`aftra reliability` simulates it"));
-            result.with_repair = within_reach(found, "The reliability with repair", &mut result.notes)?;
+            result.with_repair = noting_reach(found, "The reliability with repair", &mut result.noted)?;
         }
         Ok(result)
     }
@@ -355,7 +315,7 @@ impl<'a> Evaluator<'a> {
         };
         let mut horizon = 3.0 * mttf;
         for shorter in [2.0 * mttf, 1.5 * mttf, 1.2 * mttf] {
-            if self.structure.reliability(&chances(&self.survivals(shorter)?)) < 1e-3 {
+            if self.structure.reliability(&chances(&self.survivals(shorter)?)) < UNSEEN_RELIABILITY {
                 horizon = shorter;
             }
         }
@@ -364,21 +324,20 @@ impl<'a> Evaluator<'a> {
     }
 
     pub fn reliability(&self, cut_set_limit: usize, seed: u64) -> Result<SystemReliability> {
-        let mut result = self.add_repair(self.headline()?, Some(seed))?;
-        let nodes: usize = self.structure.modules.iter().map(|module| module.failed.node_count()).sum();
-        let count = (CURVE_WORK / nodes).clamp(10, CURVE_POINTS);
+        let mut result = self.add_repair(self.add_average(self.headline()?)?, limits::REPAIRED_PARTS, Some(seed))?;
+        let count = (CURVE_WORK / self.node_count()).clamp(FEWEST_CURVE_POINTS, CURVE_POINTS);
         let curve = self
             .curve_times(result.mttf_h, count)
-            .and_then(|times| times.into_par_iter().map(|time| self.sample(time)).collect());
-        result.curve = within_reach(curve, "R(t)", &mut result.notes)?.unwrap_or_default();
+            .and_then(|times| times.into_iter().try_map_in_parallel(|time| self.sample(time)));
+        result.curve = noting_reach(curve, "R(t)", &mut result.noted)?.unwrap_or_default();
         if let Some(parts) = self.repairable() {
             let sample = |at_h: f64| {
                 let [availability, unavailability] = self.structure.chances(&Self::repaired(&parts, at_h));
                 AvailabilitySample { at_h, availability, unavailability }
             };
-            let slowest = parts.iter().map(|(rate, repair_time)| 1.0 / (rate + 1.0 / repair_time)).fold(0.0, f64::max);
+            let slowest = parts.iter().map(|part| 1.0 / part.settling_rate()).fold(0.0, f64::max);
             result.availability_curve =
-                spaced(0.0, 6.0 * slowest, count + 1, false).into_par_iter().map(sample).collect();
+                spaced(0.0, SETTLING_TIMES * slowest, count + 1, false).into_iter().map_in_parallel(sample);
         }
         let Some(time) = self.time() else { return Ok(result) };
         let is_quantified = self.unquantified().is_empty();
@@ -386,36 +345,32 @@ impl<'a> Evaluator<'a> {
         let unreliabilities = parts.iter().map(|[_, down]| *down).collect_vec();
         let name = |part: &usize| self.system.nodes[*part].name.clone();
         let wants_cut_sets = self.structure.is_coherent && cut_set_limit > 0;
-        let (birnbaum, found) = rayon::join(
+        let (birnbaum, found) = parallel::join(
             || self.structure.importance(&parts).1,
             || wants_cut_sets.then(|| cut_sets::most_probable(&self.structure, &unreliabilities, cut_set_limit + 1)),
         );
         result.importance = itertools::izip!(&self.structure.parts, &unreliabilities, birnbaum)
             .filter(|_| is_quantified)
-            .map(|(part, own, birnbaum)| Importance {
+            .map(|(part, unreliability, birnbaum)| Importance {
                 name: name(part),
-                unreliability: *own,
+                unreliability: *unreliability,
                 birnbaum: Real(birnbaum),
-                criticality: Real(birnbaum * own / result.unreliability.0),
+                criticality: Real(birnbaum * unreliability / result.unreliability.0),
             })
             .collect();
         match found {
             Some(Some(sets)) => {
                 let probability =
                     |part: &usize| self.structure.parts.binary_search(part).map_or(0.0, |index| unreliabilities[index]);
-                let listed = sets.iter().take(cut_set_limit).map(|(_, parts)| CutSet {
+                let listed = sets.iter().take(cut_set_limit).map(|cut_sets::CutSet { parts, .. }| CutSet {
                     parts: parts.iter().sorted().map(name).collect(),
                     probability: if is_quantified { parts.iter().map(probability).product() } else { f64::NAN },
                 });
                 result.cut_sets =
                     Some(CutSets { cut_sets: listed.collect(), cut_sets_complete: sets.len() <= cut_set_limit });
             }
-            Some(None) => {
-                result.notes.push("The minimal cut sets are out of reach; ask for fewer with --cut-sets.".to_owned())
-            }
-            None if cut_set_limit > 0 => result
-                .notes
-                .push("There are no minimal cut sets: with `not` or `xor` the tree is not coherent.".to_owned()),
+            Some(None) => result.noted.push(SystemNote::CutSetsOutOfReach.into()),
+            None if cut_set_limit > 0 => result.noted.push(SystemNote::NoCutSetsIfIncoherent.into()),
             None => {}
         }
         Ok(result)
@@ -428,16 +383,16 @@ pub(crate) fn sweep(
     at: Option<f64>,
     system_at: impl Fn(usize) -> Result<System> + Sync,
 ) -> Result<Swept<SystemReliability>> {
-    sweep::run(plan, system_at, |system, notes| {
+    sweep::run(plan, system_at, |_, system, notes| {
         let top = Evaluator::of_top(system, at)?;
-        let mut result = top.add_repair(top.headline()?, None)?;
-        notes.append(&mut result.notes);
+        let mut result = top.add_repair(top.headline()?, limits::REPAIRED_PARTS, None)?;
+        notes.append(&mut result.noted);
         Ok(result)
     })
 }
 
 /// Components and blocks on which `top` does not depend, in a file that has no other use for them.
-pub(crate) fn warnings(system: &System) -> Vec<String> {
+pub(crate) fn warnings(system: &System) -> Vec<Note> {
     let mut is_used = vec![system.top.is_none() || system.mission.is_some(); system.nodes.len()];
     let mut open =
         system.top.into_iter().chain(system.failure_modes.iter().filter_map(|mode| mode.block)).collect_vec();
@@ -453,10 +408,7 @@ pub(crate) fn warnings(system: &System) -> Vec<String> {
         .filter(|(_, is_used)| !is_used)
         .map(|(node, _)| &node.name)
         .unique()
+        .cloned()
         .collect_vec();
-    let more = if unused.len() > 20 { format!(" and {} more", unused.len() - 20) } else { String::new() };
-    Vec::from_iter(
-        (!unused.is_empty())
-            .then(|| format!("The top does not depend on {}{more}.", unused.iter().take(20).join(", "))),
-    )
+    if unused.is_empty() { Vec::new() } else { vec![SystemNote::UnusedByTop { names: unused }.into()] }
 }
