@@ -13,19 +13,40 @@ use super::structure_function::{Module, Structure};
 /// Steps through nodes, over all modules, after which the search gives up.
 const MOST_WORK: usize = 100_000_000;
 
-/// A weight, and the failed parts.
-pub type CutSet = (f64, Vec<usize>);
+/// A step that queues a path costs about this many plain ones.
+const QUEUE_WORK: usize = 40;
+/// Stands for a probability of zero, whose weight would be infinite.
+const LEAST_PROBABILITY: f64 = 1e-300;
+/// The terminals among a diagram's nodes.
+const WORKS: usize = 0;
+const FAILS: usize = 1;
+
+pub struct CutSet {
+    weight: f64,
+    pub parts: Vec<usize>,
+}
+
+/// One of the two ways on from a node.
+struct Way {
+    /// The least weight from here to `FAILS`.
+    weight: f64,
+    node: usize,
+    /// The entry in the trail of the last variable that failed.
+    last: Option<usize>,
+}
 
 /// Up to `limit` sets, given the unreliability of each of the structure's parts; `None` if they take too long.
 pub fn most_probable(structure: &Structure, unreliabilities: &[f64], limit: usize) -> Option<Vec<CutSet>> {
-    let alone =
-        |(part, unreliability): (&usize, &f64)| (*part, vec![(unreliability.max(1e-300).ln().abs(), vec![*part])]);
+    debug_assert_eq!(unreliabilities.len(), structure.parts.len());
+    let alone = |(part, unreliability): (&usize, &f64)| {
+        (*part, vec![CutSet { weight: unreliability.max(LEAST_PROBABILITY).ln().abs(), parts: vec![*part] }])
+    };
     let mut known: std::collections::HashMap<usize, Vec<CutSet>> =
         structure.parts.iter().zip(unreliabilities).map(alone).collect();
     let mut work = 0;
     for module in &structure.modules {
         let choices = module.variables.iter().map(|node| known.remove(node).unwrap_or_default()).collect_vec();
-        let weights = choices.iter().map(|sets| sets.first().map_or(f64::INFINITY, |best| best.0)).collect_vec();
+        let weights = choices.iter().map(|sets| sets.first().map_or(f64::INFINITY, |best| best.weight)).collect_vec();
         let sets = minimal_paths(module, &weights, limit, &mut work)?;
         known
             .insert(module.node, lightest(sets.iter().flat_map(|variables| expand(variables, &choices, limit)), limit));
@@ -34,25 +55,25 @@ pub fn most_probable(structure: &Structure, unreliabilities: &[f64], limit: usiz
 }
 
 fn lightest(sets: impl Iterator<Item = CutSet>, limit: usize) -> Vec<CutSet> {
-    sets.sorted_by(|a, b| a.0.total_cmp(&b.0)).take(limit).collect()
+    sets.sorted_by(|a, b| a.weight.total_cmp(&b.weight)).take(limit).collect()
 }
 
 /// The best ways of replacing each variable by one of its own cut sets.
 fn expand(variables: &[usize], choices: &[Vec<CutSet>], limit: usize) -> Vec<CutSet> {
-    let mut sets: Vec<CutSet> = vec![(0.0, Vec::new())];
+    let mut sets = vec![CutSet { weight: 0.0, parts: Vec::new() }];
     for options in variables.iter().map(|variable| &choices[*variable]) {
-        if let [(weight, parts)] = &options[..] {
+        if let [CutSet { weight, parts }] = &options[..] {
             for set in &mut sets {
-                set.0 += weight;
-                set.1.extend(parts);
+                set.weight += weight;
+                set.parts.extend(parts);
             }
         } else {
             // The i-th best of one list with the j-th best of the other has i·j − 1 pairs ahead of it.
             let pairs = sets.iter().zip(1..).flat_map(|(set, rank)| {
-                options
-                    .iter()
-                    .take(limit / rank)
-                    .map(move |option| (set.0 + option.0, [&set.1[..], &option.1].concat()))
+                options.iter().take(limit / rank).map(move |option| CutSet {
+                    weight: set.weight + option.weight,
+                    parts: [&set.parts[..], &option.parts].concat(),
+                })
             });
             sets = lightest(pairs, limit);
         }
@@ -63,38 +84,51 @@ fn expand(variables: &[usize], choices: &[Vec<CutSet>], limit: usize) -> Vec<Cut
 /// The lightest minimal sets of failed variables.
 fn minimal_paths(module: &Module, weights: &[f64], limit: usize, work: &mut usize) -> Option<Vec<Vec<usize>>> {
     let (nodes, root) = module.failed.binary_nodes();
+    // The least weight from each node to `FAILS`.
     let mut rest = vec![f64::INFINITY, 0.0];
-    nodes[2..].iter().for_each(|(variable, [low, high])| rest.push(rest[*low].min(weights[*variable] + rest[*high])));
+    for (variable, [low, high]) in &nodes[FAILS + 1..] {
+        rest.push(rest[*low].min(weights[*variable] + rest[*high]));
+    }
     // The failed variables of all paths so far, each with the entry before it.
     let mut trail: Vec<(usize, Option<usize>)> = Vec::new();
     let mut open = BinaryHeap::from([Reverse((rest[root].to_bits(), root, None))]);
-    let (mut found, mut is_failed) = (Vec::new(), vec![false; weights.len()]);
+    let mut found = Vec::new();
+    let mut is_failed = vec![false; weights.len()];
     while let Some(Reverse((total, mut node, mut last))) =
-        open.pop().filter(|next| found.len() < limit && f64::from_bits(next.0.0).is_finite())
+        open.pop().filter(|Reverse((total, ..))| found.len() < limit && f64::from_bits(*total).is_finite())
     {
-        while node > 1 {
+        while node > FAILS {
             let (variable, [low, high]) = nodes[node];
             trail.push((variable, last));
-            let mut ways = [(rest[low], low, last), (weights[variable] + rest[high], high, Some(trail.len() - 1))];
-            if ways[1].0 < ways[0].0 {
-                ways.swap(0, 1);
-            }
-            open.push(Reverse(((f64::from_bits(total) + (ways[1].0 - ways[0].0)).to_bits(), ways[1].1, ways[1].2)));
-            (_, node, last) = ways[0];
-            *work += 40;
+            let working = Way { weight: rest[low], node: low, last };
+            let failing = Way { weight: weights[variable] + rest[high], node: high, last: Some(trail.len() - 1) };
+            let (taken, queued) = if failing.weight < working.weight { (failing, working) } else { (working, failing) };
+            let queued_total = f64::from_bits(total) + (queued.weight - taken.weight);
+            open.push(Reverse((queued_total.to_bits(), queued.node, queued.last)));
+            node = taken.node;
+            last = taken.last;
+            *work += QUEUE_WORK;
         }
-        let variables = std::iter::successors(last, |entry| trail[*entry].1).map(|entry| trail[entry].0).collect_vec();
-        variables.iter().for_each(|variable| is_failed[*variable] = true);
+        let mut variables = Vec::new();
+        while let Some((variable, before)) = last.map(|entry| trail[entry]) {
+            variables.push(variable);
+            last = before;
+        }
+        for variable in &variables {
+            is_failed[*variable] = true;
+        }
         let is_minimal = variables.iter().all(|spared| {
             let mut node = root;
-            while node > 1 {
+            while node > FAILS {
                 let (variable, children) = nodes[node];
                 node = children[usize::from(is_failed[variable] && variable != *spared)];
                 *work += 1;
             }
-            node == 0
+            node == WORKS
         });
-        variables.iter().for_each(|variable| is_failed[*variable] = false);
+        for variable in &variables {
+            is_failed[*variable] = false;
+        }
         found.extend(is_minimal.then_some(variables));
         if *work > MOST_WORK {
             return None;

@@ -6,12 +6,16 @@ use statrs::function::erf::erfc_inv;
 
 use crate::dependability::strategies::comparison::StrategyLaw;
 use crate::error::{Error, Result};
+use crate::markov::projection::Precision;
 use crate::markov::transient::{Survival, Transient};
 use crate::model::law::Law;
 use crate::model::system::Part;
 use crate::model::units::YEAR;
 use crate::resilience::engine::coherence::Coherence;
 use crate::resilience::failure::failure_chain::FailureChain;
+
+/// How far an expression may stray from [0, 1] and still be a probability.
+const ROUNDING: f64 = 1e-12;
 
 /// P(Z > z) for a standard normal Z. The `erfc` of statrs has only ten digits, so it is libm's.
 fn normal_tail(z: f64) -> f64 {
@@ -85,9 +89,9 @@ impl<'a> Lifetime<'a> {
     /// The mission time settles a strategy's worst latency.
     pub fn new(part: &'a Part, mission_time: Option<f64>) -> Result<Self> {
         let solve = |application| {
-            let chain = FailureChain::new(application, &Coherence::new(application)?)?;
-            let mttf = chain.mttf()?;
-            let typical = Some(mttf).filter(|own| own.is_finite()).or(mission_time).unwrap_or(YEAR);
+            let chain = FailureChain::new(application, &*Coherence::of(application)?)?;
+            let mttf = chain.mttf(Precision::FULL)?;
+            let typical = Some(mttf).filter(|mttf| mttf.is_finite()).or(mission_time).unwrap_or(YEAR);
             chain.transient(typical / 100.0, 10.0 * typical).map(|transient| (transient, mttf.is_finite()))
         };
         let strategy =
@@ -98,7 +102,7 @@ impl<'a> Lifetime<'a> {
     pub fn at(&self, time: f64) -> Result<Survival> {
         if let Some(expression) = &self.part.unavailability {
             let absorbed = expression.at(time);
-            if !(-1e-12..=1.0 + 1e-12).contains(&absorbed) {
+            if !(-ROUNDING..=1.0 + ROUNDING).contains(&absorbed) {
                 let message =
                     format!("the expression of a basic event gives {absorbed} at {time} h, which is no probability");
                 return Err(Error::input(message, "correct the expression, or give another --at"));

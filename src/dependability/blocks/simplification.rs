@@ -22,11 +22,11 @@ struct Gates {
 
 impl Gates {
     fn new(parts: usize) -> Self {
-        let mut own = Self { gates: Vec::new(), known: FxHashMap::default(), supports: Vec::new() };
+        let mut gates = Self { gates: Vec::new(), known: FxHashMap::default(), supports: Vec::new() };
         for part in 0..parts {
-            own.push(Gate::Part(part));
+            gates.push(Gate::Part(part));
         }
-        own
+        gates
     }
 
     fn push(&mut self, gate: Gate) -> usize {
@@ -35,7 +35,9 @@ impl Gates {
             support.resize(part / 64, 0);
             support.push(1 << (part % 64));
         }
-        gate.inputs().iter().for_each(|input| unite(&mut support, &self.supports[*input]));
+        for input in gate.inputs() {
+            unite(&mut support, &self.supports[input]);
+        }
         self.supports.push(support);
         self.gates.push(gate);
         self.gates.len() - 1
@@ -57,10 +59,12 @@ impl Gates {
 
     /// The gate without its constants and idle repeats; the same node for the same gate.
     fn at_least(&mut self, needed: usize, mut inputs: Vec<usize>) -> usize {
-        let mut needed = needed.saturating_sub(inputs.iter().filter(|own| self.constant(**own) == Some(true)).count());
-        inputs.retain(|own| self.constant(*own).is_none());
+        let mut needed =
+            needed.saturating_sub(inputs.iter().filter(|input| self.constant(**input) == Some(true)).count());
+        inputs.retain(|input| self.constant(*input).is_none());
         if needed == 0 || needed > inputs.len() {
-            (needed, inputs) = (needed.min(1), Vec::new());
+            needed = needed.min(1);
+            inputs.clear();
         } else if needed == 1 || needed == inputs.len() {
             inputs = inputs.into_iter().unique().collect();
             needed = needed.min(inputs.len());
@@ -93,17 +97,17 @@ impl Gates {
         const MOST_DEPTH: usize = 20;
         let factors = |gates: &Self, node: usize| gates.inputs_if(node, !is_and).map_or(vec![node], <[usize]>::to_vec);
         while inputs.len() <= MOST_GROUPED && depth < MOST_DEPTH {
-            let counts = inputs.iter().flat_map(|own| factors(self, *own)).counts();
+            let counts = inputs.iter().flat_map(|input| factors(self, *input)).counts();
             let Some((shared, _)) =
                 counts.into_iter().filter(|(_, count)| *count > 1).max_by_key(|(node, count)| (*count, *node))
             else {
                 break;
             };
-            let first = inputs.iter().position(|own| factors(self, *own).contains(&shared)).unwrap_or(0);
-            let terms = inputs.extract_if(.., |own| factors(self, *own).contains(&shared)).collect_vec();
+            let first = inputs.iter().position(|input| factors(self, *input).contains(&shared)).unwrap_or(0);
+            let terms = inputs.extract_if(.., |input| factors(self, *input).contains(&shared)).collect_vec();
             let mut rests = Vec::new();
             for term in terms {
-                let others = factors(self, term).into_iter().filter(|own| *own != shared).collect();
+                let others = factors(self, term).into_iter().filter(|factor| *factor != shared).collect();
                 let rest = self.junction(!is_and, others);
                 rests.extend(self.inputs_if(rest, is_and).map_or(vec![rest], <[usize]>::to_vec));
             }
@@ -119,26 +123,34 @@ impl Gates {
         if !(3..=MOST_GROUPED).contains(&inputs.len()) {
             return inputs;
         }
-        let (private, shared): (Vec<usize>, Vec<usize>) = inputs.into_iter().partition(|own| is_private(*own));
+        let (private, shared): (Vec<usize>, Vec<usize>) = inputs.into_iter().partition(|input| is_private(*input));
         let mut groups: Vec<(Vec<usize>, Vec<u64>)> = Vec::new();
         for input in shared {
-            let (mut members, mut support) = (Vec::new(), self.supports[input].clone());
-            let meets = |own: &[u64]| own.iter().zip(&self.supports[input]).any(|(a, b)| a & b != 0);
-            let place = groups.iter().position(|group| meets(&group.1)).unwrap_or(groups.len());
-            for (others, parts) in groups.extract_if(.., |group| meets(&group.1)) {
+            let mut members = Vec::new();
+            let mut support = self.supports[input].clone();
+            let meets = |parts: &[u64]| parts.iter().zip(&self.supports[input]).any(|(a, b)| a & b != 0);
+            let place = groups.iter().position(|(_, parts)| meets(parts)).unwrap_or(groups.len());
+            for (others, parts) in groups.extract_if(.., |(_, parts)| meets(parts)) {
                 members.extend(others);
                 unite(&mut support, &parts);
             }
             members.push(input);
             groups.insert(place, (members, support));
         }
-        groups.into_iter().map(|group| group.0).chain([private]).map(|members| self.junction(is_and, members)).collect()
+        groups
+            .into_iter()
+            .map(|(members, _)| members)
+            .chain([private])
+            .map(|members| self.junction(is_and, members))
+            .collect()
     }
 }
 
 fn unite(bits: &mut Vec<u64>, more: &[u64]) {
     bits.resize(bits.len().max(more.len()), 0);
-    bits.iter_mut().zip(more).for_each(|(own, other)| *own |= other);
+    for (word, other) in bits.iter_mut().zip(more) {
+        *word |= other;
+    }
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -150,7 +162,9 @@ enum Pass {
 
 /// The nodes under a top, each after its inputs.
 pub fn below(gates: &[Gate], top: usize) -> Vec<usize> {
-    let (mut order, mut is_seen, mut open) = (Vec::new(), vec![false; gates.len()], vec![(top, false)]);
+    let mut order = Vec::new();
+    let mut is_seen = vec![false; gates.len()];
+    let mut open = vec![(top, false)];
     while let Some((node, is_expanded)) = open.pop() {
         if is_expanded {
             order.push(node);
@@ -166,24 +180,25 @@ pub fn below(gates: &[Gate], top: usize) -> Vec<usize> {
 fn rewrite(old: &[Gate], top: usize, parts: usize, pass: Pass) -> (Vec<Gate>, usize) {
     let order = below(old, top);
     let uses = order.iter().flat_map(|node| old[*node].inputs()).counts();
-    let (mut new, mut copies) = (Gates::new(parts), vec![0; old.len()]);
+    let mut new = Gates::new(parts);
+    let mut copies = vec![0; old.len()];
     for node in order {
         copies[node] = match old[node].renumbered(|input| if input < parts { input } else { copies[input] }) {
             Gate::Part(part) => part,
             Gate::Not(input) => new.not(input),
             Gate::AtLeast(needed, inputs) if inputs.len() > 1 && (needed == 1 || needed == inputs.len()) => {
                 let is_and = needed > 1;
-                let opened = |(own, before): (&usize, usize)| {
+                let opened = |(input, before): (&usize, usize)| {
                     let is_merged = pass != Pass::Group && uses[&before] == 1;
-                    new.inputs_if(*own, is_and)
+                    new.inputs_if(*input, is_and)
                         .filter(|inner| is_merged && inner.len() <= MOST_GROUPED)
-                        .map_or(vec![*own], <[usize]>::to_vec)
+                        .map_or(vec![*input], <[usize]>::to_vec)
                 };
                 let inputs = inputs.iter().zip(old[node].inputs()).flat_map(opened).unique().collect_vec();
                 let inputs = match pass {
                     Pass::Merge => inputs,
                     Pass::Factor => new.factored(is_and, inputs, 0),
-                    Pass::Group => new.grouped(is_and, inputs, |own| own < parts && uses.get(&own) == Some(&1)),
+                    Pass::Group => new.grouped(is_and, inputs, |input| input < parts && uses.get(&input) == Some(&1)),
                 };
                 new.junction(is_and, inputs)
             }

@@ -5,7 +5,6 @@
 use std::cmp::Reverse;
 
 use itertools::Itertools;
-use rayon::prelude::*;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::simplification;
@@ -13,6 +12,7 @@ use crate::error::Result;
 use crate::limits;
 use crate::logic::{Diagram, Function, Set, Weights};
 use crate::model::system::{Gate, Link, System, distances};
+use crate::parallel::InParallel;
 use crate::progress::Task;
 
 pub struct Module {
@@ -37,11 +37,61 @@ pub struct Structure {
 /// The probabilities of working and of having failed. Each keeps its own digits.
 pub type Chances = [f64; 2];
 
+/// The limit on nodes in the first round of the race of orders.
+const FIRST_NODE_LIMIT: usize = 20_000;
+
+/// How the inputs of each gate are arranged in a depth-first walk that orders the variables.
+#[derive(Clone, Copy, PartialEq)]
+enum Heuristic {
+    HeavyFirst,
+    SharedGatesFirst,
+    LightFirst,
+    AsWritten,
+    InterleavedHeavyFirst,
+    InterleavedLightFirst,
+}
+
+impl Heuristic {
+    /// A tie goes to the earlier.
+    const ALL: [Self; 6] = [
+        Self::HeavyFirst,
+        Self::SharedGatesFirst,
+        Self::LightFirst,
+        Self::AsWritten,
+        Self::InterleavedHeavyFirst,
+        Self::InterleavedLightFirst,
+    ];
+
+    /// Whether a new variable goes right after the last one that was met, new or not (Fujii, Ootomo and Hori, 1993).
+    /// So what a second train has of its own lies beside the hazards that it shares with the first.
+    fn interleaves(self) -> bool {
+        matches!(self, Self::InterleavedHeavyFirst | Self::InterleavedLightFirst)
+    }
+}
+
+/// How many orders stay in the race after a round with this limit on nodes: fewer as the stakes rise.
+fn orders_kept(limit: usize) -> usize {
+    match limit {
+        ..60_000 => Heuristic::ALL.len(),
+        60_000..300_000 => 4,
+        300_000..8_000_000 => 2,
+        _ => 1,
+    }
+}
+
+/// The times at which a depth-first walk is at a node; zero until then.
+#[derive(Clone, Copy, Default)]
+struct Visits {
+    first_arrival: usize,
+    /// After the first arrival, with all its inputs walked.
+    departure: usize,
+    last_arrival: usize,
+}
+
 struct Graph<'a> {
     gates: &'a [Gate],
     inputs: Vec<Vec<usize>>,
-    /// The times of the first arrival, of leaving after it, and of the last arrival in a depth-first walk.
-    visits: Vec<[usize; 3]>,
+    visits: Vec<Visits>,
     /// Reached nodes, each after its inputs.
     finished: Vec<usize>,
     parents: Vec<usize>,
@@ -51,28 +101,31 @@ struct Graph<'a> {
 }
 
 impl<'a> Graph<'a> {
-    /// Finds the modules in linear time (Dutuit and Rauzy).
+    /// Finds the modules in linear time (Dutuit and Rauzy, 1996): a gate is one if every visit to a node below it falls
+    /// between the first arrival at the gate and the departure from it.
     fn new(gates: &'a [Gate], top: usize) -> Self {
         let count = gates.len();
         let inputs = gates.iter().map(in_order).collect();
         let mut graph = Self {
             gates,
             inputs,
-            visits: vec![[0; 3]; count],
+            visits: vec![Visits::default(); count],
             finished: Vec::new(),
             parents: vec![0; count],
             weights: vec![1.0; count],
             is_module: vec![false; count],
         };
         graph.walk(top, &mut 0);
-        let mut spans = vec![(usize::MAX, 0); count];
-        for &node in &graph.finished {
-            let below = graph.inputs[node].iter().map(|input| {
-                (spans[*input].0.min(graph.visits[*input][0]), spans[*input].1.max(graph.visits[*input][2]))
-            });
-            let Some(span) = below.reduce(|a, b| (a.0.min(b.0), a.1.max(b.1))) else { continue };
-            spans[node] = span;
-            graph.is_module[node] = span.0 > graph.visits[node][0] && span.1 < graph.visits[node][1];
+        // Of the visits to the nodes below each node.
+        let mut earliest = vec![usize::MAX; count];
+        let mut latest = vec![0; count];
+        for &node in graph.finished.iter().filter(|node| !graph.inputs[**node].is_empty()) {
+            for &input in &graph.inputs[node] {
+                earliest[node] = earliest[node].min(earliest[input]).min(graph.visits[input].first_arrival);
+                latest[node] = latest[node].max(latest[input]).max(graph.visits[input].last_arrival);
+            }
+            let visits = graph.visits[node];
+            graph.is_module[node] = earliest[node] > visits.first_arrival && latest[node] < visits.departure;
             if !graph.is_module[node] {
                 graph.weights[node] = graph.inputs[node].iter().map(|input| graph.weights[*input]).sum();
             }
@@ -84,104 +137,84 @@ impl<'a> Graph<'a> {
     fn walk(&mut self, node: usize, clock: &mut usize) {
         *clock += 1;
         self.parents[node] += 1;
-        if self.visits[node][0] == 0 {
-            self.visits[node][0] = *clock;
-            (0..self.inputs[node].len()).for_each(|position| self.walk(self.inputs[node][position], clock));
+        if self.visits[node].first_arrival == 0 {
+            self.visits[node].first_arrival = *clock;
+            for position in 0..self.inputs[node].len() {
+                self.walk(self.inputs[node][position], clock);
+            }
             *clock += 1;
-            self.visits[node][1] = *clock;
+            self.visits[node].departure = *clock;
             self.finished.push(node);
         }
-        self.visits[node][2] = *clock;
+        self.visits[node].last_arrival = *clock;
     }
 
     fn is_variable(&self, node: usize, root: usize) -> bool {
         matches!(self.gates[node], Gate::Part(_)) || self.is_module[node] && node != root
     }
 
-    /// The variables of a module in depth-first order, with each gate's inputs arranged by one of several rules.
-    fn order(&self, node: usize, root: usize, rule: usize, seen: &mut FxHashSet<usize>, variables: &mut Vec<usize>) {
-        if !seen.insert(node) {
-            return;
-        }
-        if self.is_variable(node, root) {
-            return variables.push(node);
-        }
+    /// A gate's inputs in the order in which to walk them.
+    fn arranged(&self, node: usize, root: usize, heuristic: Heuristic, seen: &FxHashSet<usize>) -> Vec<usize> {
         let mut inputs = self.inputs[node].clone();
         let weight = |input: &usize| self.weights[*input].to_bits();
-        match rule {
+        let whole_weight = |input: &usize| self.weights[*input] as i64;
+        let is_placed = |input: &usize| self.is_variable(*input, root) && seen.contains(input);
+        match heuristic {
             _ if matches!(self.gates[node], Gate::Network { .. }) => {}
-            0 => inputs.sort_by_key(|input| Reverse(weight(input))),
-            1 => inputs.sort_by_key(|input| (self.is_variable(*input, root), Reverse(self.parents[*input]))),
-            2 => inputs.sort_by_key(weight),
-            _ => {}
+            Heuristic::HeavyFirst => inputs.sort_by_key(|input| Reverse(weight(input))),
+            Heuristic::SharedGatesFirst => {
+                inputs.sort_by_key(|input| (self.is_variable(*input, root), Reverse(self.parents[*input])))
+            }
+            Heuristic::LightFirst => inputs.sort_by_key(weight),
+            Heuristic::AsWritten => {}
+            Heuristic::InterleavedHeavyFirst => inputs.sort_by_key(|input| (!is_placed(input), -whole_weight(input))),
+            Heuristic::InterleavedLightFirst => inputs.sort_by_key(|input| (!is_placed(input), whole_weight(input))),
         }
-        inputs.into_iter().for_each(|input| self.order(input, root, rule, seen, variables));
+        inputs
     }
 
-    /// Like `order`, but a new variable goes right after the last one that was met, new or not (Fujii, Ootomo and Hori).
-    /// So what a second train has of its own lies beside the hazards that it shares with the first.
-    fn interleave(
-        &self,
-        node: usize,
-        root: usize,
-        is_light_first: bool,
-        seen: &mut FxHashSet<usize>,
-        variables: &mut Vec<usize>,
-        next: &mut usize,
-    ) {
-        let is_new = seen.insert(node);
-        if self.is_variable(node, root) {
-            if is_new {
-                variables.insert(*next, node);
+    /// The variables of a module, as a depth-first walk meets them.
+    fn order(&self, root: usize, heuristic: Heuristic) -> Vec<usize> {
+        let mut variables = Vec::new();
+        let mut next_place = 0;
+        let mut seen = FxHashSet::default();
+        let mut open = vec![root];
+        while let Some(node) = open.pop() {
+            let is_new = seen.insert(node);
+            let is_variable = self.is_variable(node, root);
+            if is_new && is_variable {
+                variables.insert(next_place, node);
+                next_place += 1;
+            } else if is_new {
+                open.extend(self.arranged(node, root, heuristic, &seen).into_iter().rev());
+            } else if is_variable && heuristic.interleaves() {
+                next_place = 1 + variables.iter().position(|placed| *placed == node).unwrap_or(0);
             }
-            *next = 1 + variables.iter().position(|own| *own == node).unwrap_or(0);
-        } else if is_new {
-            let mut inputs = self.inputs[node].clone();
-            let weight = |input: &usize| self.weights[*input] as i64 * if is_light_first { 1 } else { -1 };
-            if !matches!(self.gates[node], Gate::Network { .. }) {
-                inputs.sort_by_key(|input| (!(self.is_variable(*input, root) && seen.contains(input)), weight(input)));
-            }
-            inputs.into_iter().for_each(|input| self.interleave(input, root, is_light_first, seen, variables, next));
         }
+        variables
     }
 
-    /// No rule is best on every tree, and a bad order costs a hundred times more than a good one.
+    /// No heuristic is best on every tree, and a bad order costs a hundred times more than a good one.
     /// So the orders race, each resuming under a rising limit on its nodes.
     fn module(&self, root: usize, most_nodes: usize) -> Result<Module> {
-        let order = |rule: usize| {
-            let mut variables = Vec::new();
-            match rule {
-                4 | 5 => self.interleave(root, root, rule == 5, &mut FxHashSet::default(), &mut variables, &mut 0),
-                _ => self.order(root, root, rule, &mut FxHashSet::default(), &mut variables),
-            }
-            variables
-        };
-        let mut attempts =
-            (0..6).map(order).unique().map(|variables| Attempt::new(self, root, variables)).collect_vec();
-        let mut limit = if attempts.len() == 1 { most_nodes } else { 20_000 };
+        let orders = Heuristic::ALL.into_iter().map(|heuristic| self.order(root, heuristic)).unique();
+        let mut attempts = orders.map(|variables| Attempt::new(self, root, variables)).collect_vec();
+        let mut limit = if attempts.len() == 1 { most_nodes } else { FIRST_NODE_LIMIT };
         loop {
             let outcomes: Vec<Result<Set>> =
-                attempts.par_iter_mut().map(|attempt| attempt.run(limit.min(most_nodes))).collect();
-            if let Some(index) = outcomes.iter().position(Result::is_ok).or((limit >= most_nodes).then_some(0)) {
-                let Attempt { diagram, variables, .. } = attempts.swap_remove(index);
+                attempts.iter_mut().map_in_parallel(|attempt| attempt.run(limit.min(most_nodes)));
+            if let Some(winner) = outcomes.iter().position(Result::is_ok).or((limit >= most_nodes).then_some(0)) {
+                let Attempt { diagram, variables, .. } = attempts.swap_remove(winner);
                 drop(attempts);
-                return outcomes[index].clone().map(|set| Module {
+                return outcomes[winner].clone().map(|set| Module {
                     node: root,
                     variables,
                     failed: diagram.function(set),
                 });
             }
-            // As the stakes rise, only the orders that have built the most gates go on.
+            // The orders that have built the most gates go on.
             attempts.sort_by_key(|attempt| Reverse(attempt.sets.len()));
-            attempts.truncate(if limit < 60_000 {
-                6
-            } else if limit < 300_000 {
-                4
-            } else if limit < 8_000_000 {
-                2
-            } else {
-                1
-            });
+            attempts.truncate(orders_kept(limit));
             limit = limit * 3 / 2;
         }
     }
@@ -310,10 +343,15 @@ impl Structure {
 
     /// The chances of every part and inner module, given those of `self.parts`.
     fn below_top(&self, parts: &[Chances]) -> (Vec<Chances>, &Module) {
+        debug_assert_eq!(parts.len(), self.parts.len());
         let mut chances = vec![[1.0, 0.0]; self.node_count];
-        self.parts.iter().zip(parts).for_each(|(part, own)| chances[*part] = *own);
+        for (part, given) in self.parts.iter().zip(parts) {
+            chances[*part] = *given;
+        }
         let (inner, top) = self.modules.split_at(self.modules.len() - 1);
-        inner.iter().for_each(|module| chances[module.node] = module.failed.chances(&module.weights(&chances)));
+        for module in inner {
+            chances[module.node] = module.failed.chances(&module.weights(&chances));
+        }
         (chances, &top[0])
     }
 
@@ -330,15 +368,14 @@ impl Structure {
     /// The system's chances, and Birnbaum's importance of each of `self.parts`, by the chain rule through the modules.
     pub fn importance(&self, parts: &[Chances]) -> (Chances, Vec<f64>) {
         let (chances, top) = self.below_top(parts);
-        let (system, mut slopes) = (top.failed.chances(&top.weights(&chances)), vec![0.0; self.node_count]);
+        let system = top.failed.chances(&top.weights(&chances));
+        let mut slopes = vec![0.0; self.node_count];
         slopes[top.node] = 1.0;
         for module in self.modules.iter().rev() {
             let outer = slopes[module.node];
-            module
-                .variables
-                .iter()
-                .zip(module.failed.slopes(&module.weights(&chances)))
-                .for_each(|(node, slope)| slopes[*node] = outer * slope);
+            for (node, slope) in module.variables.iter().zip(module.failed.slopes(&module.weights(&chances))) {
+                slopes[*node] = outer * slope;
+            }
         }
         (system, self.parts.iter().map(|part| slopes[*part]).collect())
     }

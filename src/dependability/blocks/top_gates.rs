@@ -2,15 +2,17 @@
 
 use std::sync::Arc;
 
-use rayon::prelude::*;
 use serde::Serialize;
 
 use super::evaluation::Evaluator;
 use super::structure_function::Structure;
-use crate::error::{Result, within_reach};
+use crate::error::Result;
 use crate::model::system::System;
+use crate::note::{Note, if_within_reach};
+use crate::parallel::InParallel;
 use crate::progress::Task;
 use crate::real::Real;
+use crate::system_note::SystemNote;
 
 /// A hard gate must not hold up the table: it is left to a run of its own.
 const MOST_NODES: usize = 1_500_000;
@@ -25,6 +27,8 @@ pub struct TopGates {
     pub tops: Vec<TopGate>,
     /// What was left out or is less certain, in sentences.
     pub notes: Vec<String>,
+    #[serde(skip)]
+    pub(crate) noted: Vec<Note>,
 }
 
 /// One top gate.
@@ -35,29 +39,41 @@ pub struct TopGate {
     pub name: String,
     /// The probability of its event at the mission time; undefined if out of reach, or if an event below has none.
     pub unreliability: Real,
+    /// Whether its event can end again, so that `unreliability` is the unavailability at that instant.
+    #[serde(skip_serializing_if = "std::ops::Not::not")]
+    pub can_clear: bool,
+    /// The mean of that probability over the mission.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub mean_unavailability: Option<Real>,
 }
 
 pub fn top_gates(system: &System, at: Option<f64>) -> Result<TopGates> {
-    let (at_h, task) = (at.or(system.mission_time), Task::start("solving the top gates", system.tops.len() as u64));
+    let at_h = at.or(system.mission_time);
+    let task = Task::start("solving the top gates", system.tops.len() as u64);
     let solve = |top: usize| {
         let name = system.nodes[top].name.clone();
-        let chances = Structure::within(system, top, MOST_NODES)
-            .and_then(|own| Evaluator::on(Arc::new(own), system, top, at_h)?.at_mission_time());
-        let (chances, own) = (within_reach(chances, "", &mut Vec::new())?, &name);
-        let note = match chances {
-            None => Some(format!("{own} is too large for this table; try it alone with --top {own}.")),
-            Some(None) => {
-                Some(format!("{own} depends on an event that has no probability; --top {own} gives its cut sets."))
-            }
-            Some(Some(_)) => None,
-        };
+        let mut gate =
+            TopGate { name: name.clone(), unreliability: Real::UNDEFINED, can_clear: false, mean_unavailability: None };
+        let mut notes: Vec<Note> = Vec::new();
+        let evaluator = Structure::within(system, top, MOST_NODES)
+            .and_then(|structure| Evaluator::on(Arc::new(structure), system, top, at_h));
+        match if_within_reach(evaluator)? {
+            None => notes.push(SystemNote::TopGateTooLarge { gate: name }.into()),
+            Some(evaluator) => match evaluator.at_mission_time()? {
+                None => notes.push(SystemNote::TopGateUnquantified { gate: name }.into()),
+                Some([_, failed]) => {
+                    gate.unreliability = Real(failed);
+                    gate.can_clear = evaluator.can_clear();
+                    gate.mean_unavailability =
+                        evaluator.average(Real(failed), &mut notes)?.map(|average| Real(average.mean));
+                    notes = notes.into_iter().map(|note| note.about(&name)).collect();
+                }
+            },
+        }
         task.advance(1);
-        Ok((
-            TopGate { name, unreliability: chances.flatten().map_or(Real::UNDEFINED, |[_, failed]| Real(failed)) },
-            note,
-        ))
+        Ok((gate, notes))
     };
-    let all = system.top.into_par_iter().chain(system.tops.par_iter().copied());
-    let (tops, notes): (Vec<_>, Vec<_>) = all.map(solve).collect::<Result<Vec<_>>>()?.into_iter().unzip();
-    Ok(TopGates { at_h, tops, notes: notes.into_iter().flatten().collect() })
+    let all = system.top.into_iter().chain(system.tops.iter().copied());
+    let (tops, notes): (Vec<_>, Vec<_>) = all.try_map_in_parallel(solve)?.into_iter().unzip();
+    Ok(TopGates { at_h, tops, notes: Vec::new(), noted: notes.into_iter().flatten().collect() })
 }
