@@ -3,6 +3,8 @@
 //! Repairs are quick, so the chain keeps returning to a root: the state in which no repair is under way. Gauss–Seidel
 //! sweeps find what happens until that return, and the root is then solved outright, with no subtraction, so a failure
 //! may be as rare as it likes. Each set of parts that are down for good has its own root.
+//!
+//! The sweeps are symmetric (Stewart, Introduction to the Numerical Solution of Markov Chains, 1994, chapter 3).
 
 use crate::error::{Error, Result};
 use crate::limits;
@@ -13,12 +15,36 @@ use crate::progress::Task;
 const MOST_VISITS: usize = 150_000_000;
 const MOST_SWEEPS: usize = 5000;
 
+/// A relative change in one sweep that is rounding alone.
+const ROUNDING: f64 = 1e-14;
+/// One lucky sweep is not trusted to show a faster convergence than this.
+const LEAST_RATIO: f64 = 0.01;
+/// Relative errors: of the MTTF, and of the vector on which a projection builds all the others.
+const MTTF_TOLERANCE: f64 = 1e-9;
+const FIRST_VECTOR_TOLERANCE: f64 = 1e-10;
+/// With the vectors of a solution.
+const BYTES_PER_STATE: usize = 100;
+
 /// Until the chain is back at the root: what it gains, what it loses, and the probability that it never is.
 type Excursion = [f64; 3];
 
+/// The λ and μ of one part, per hour. μ is zero if it is never repaired.
+#[derive(Clone, Copy)]
+pub struct Rates {
+    pub failure: f64,
+    pub repair: f64,
+}
+
+impl Rates {
+    /// The rate at which the part leaves its present state.
+    pub fn leaving(self, is_down: bool) -> f64 {
+        if is_down { self.repair } else { self.failure }
+    }
+}
+
 pub struct Cube {
-    /// For each part, the rate at which it fails and that at which it is repaired. The repaired parts come first.
-    rates: Vec<[f64; 2]>,
+    /// By part. The repaired parts come first.
+    rates: Vec<Rates>,
     repaired: usize,
     /// By state, in which bit i is set while part i is down.
     is_up: Vec<bool>,
@@ -33,14 +59,16 @@ fn unsettled() -> Error {
 }
 
 impl Cube {
-    pub fn new(rates: Vec<[f64; 2]>, is_up: Vec<bool>) -> Result<Self> {
-        limits::reserve(is_up.len() * 100, "the chain of repairs", "")?;
+    pub fn new(rates: Vec<Rates>, is_up: Vec<bool>) -> Result<Self> {
+        debug_assert_eq!(is_up.len(), 1 << rates.len());
+        debug_assert!(rates.is_sorted_by_key(|rates| rates.repair == 0.0));
+        limits::reserve(is_up.len() * BYTES_PER_STATE, "the chain of repairs", "")?;
         let total = |state: usize, counts: &dyn Fn(usize) -> bool| -> f64 {
             let moves = rates.iter().enumerate().filter(|(part, _)| is_up[state] && counts(state ^ 1 << part));
-            moves.map(|(part, own)| own[state >> part & 1]).sum()
+            moves.map(|(part, rates)| rates.leaving(state >> part & 1 == 1)).sum()
         };
         Ok(Self {
-            repaired: rates.partition_point(|[_, repair]| *repair > 0.0),
+            repaired: rates.partition_point(|rates| rates.repair > 0.0),
             leaving: (0..is_up.len()).map(|state| total(state, &|_| true)).collect(),
             failing: (0..is_up.len()).map(|state| total(state, &|next| !is_up[next])).collect(),
             rates,
@@ -50,18 +78,23 @@ impl Cube {
 
     /// The sum of rate × excursion over the moves of the repaired parts.
     #[inline(always)]
-    fn after_moves(&self, state: usize, mut sums: Excursion, excursions: &[Excursion]) -> Excursion {
-        for (part, own) in self.rates[..self.repaired].iter().enumerate() {
-            let (rate, next) = (own[state >> part & 1], &excursions[state ^ 1 << part]);
-            sums = [sums[0] + rate * next[0], sums[1] + rate * next[1], sums[2] + rate * next[2]];
+    fn after_moves(&self, state: usize, start: Excursion, excursions: &[Excursion]) -> Excursion {
+        let [mut gain, mut loss, mut lost] = start;
+        for (part, rates) in self.rates[..self.repaired].iter().enumerate() {
+            let rate = rates.leaving(state >> part & 1 == 1);
+            let [next_gain, next_loss, next_lost] = excursions[state ^ 1 << part];
+            gain += rate * next_gain;
+            loss += rate * next_loss;
+            lost += rate * next_lost;
         }
-        sums
+        [gain, loss, lost]
     }
 
     /// The excursions from each state of the class that starts at `root`, given what each state adds per hour.
     /// They rise from zero to their limit, at a rate that tells how far there is to go.
     fn excursions(&self, root: usize, shift: f64, sources: &[Excursion], tolerance: f64) -> Result<Vec<Excursion>> {
-        let (mut excursions, mut before) = (vec![[0.0; 3]; sources.len()], f64::INFINITY);
+        let mut excursions = vec![[0.0; 3]; sources.len()];
+        let mut before = f64::INFINITY;
         for _ in 0..MOST_SWEEPS.min(MOST_VISITS / sources.len()) {
             let mut change = 0.0_f64;
             for state in (1..sources.len()).chain((1..sources.len()).rev()).filter(|state| self.is_up[root + state]) {
@@ -74,7 +107,8 @@ impl Cube {
                 }
             }
             let ratio = change / std::mem::replace(&mut before, change);
-            if change < 1e-14 || ratio > 0.0 && change * ratio.max(0.01) <= tolerance * (1.0 - ratio) {
+            // The changes to come are a geometric series: change × ratio / (1 − ratio).
+            if change < ROUNDING || ratio > 0.0 && change * ratio.max(LEAST_RATIO) <= tolerance * (1.0 - ratio) {
                 return Ok(excursions);
             }
         }
@@ -83,14 +117,17 @@ impl Cube {
 
     /// Solves (shift − Q)x = gains, one class at a time, from that with the most parts down for good.
     fn gathered(&self, shift: f64, gains: &[f64], tolerance: f64) -> Result<Vec<f64>> {
+        debug_assert_eq!(gains.len(), self.is_up.len());
         let _task = Task::start("solving the chain of repairs", 0);
         let mut values = vec![0.0; gains.len()];
         for root in (0..gains.len()).step_by(1 << self.repaired).rev().filter(|root| self.is_up[*root]) {
             let source = |state: usize| {
-                let (mut gain, mut lost) = (gains[state], shift + self.failing[state]);
-                for (part, [rate, _]) in self.rates.iter().enumerate().skip(self.repaired) {
+                let mut gain = gains[state];
+                let mut lost = shift + self.failing[state];
+                for (part, rates) in self.rates.iter().enumerate().skip(self.repaired) {
                     if state >> part & 1 == 0 && self.is_up[state | 1 << part] {
-                        (gain, lost) = (gain + rate * values[state | 1 << part], lost + rate);
+                        gain += rates.failure * values[state | 1 << part];
+                        lost += rates.failure;
                     }
                 }
                 [gain.max(0.0), (-gain).max(0.0), lost]
@@ -108,7 +145,7 @@ impl Cube {
 
     /// The module must be sure to fail in the end.
     pub fn mttf(&self) -> Result<f64> {
-        Ok(self.gathered(0.0, &vec![1.0; self.is_up.len()], 1e-9)?[0])
+        Ok(self.gathered(0.0, &vec![1.0; self.is_up.len()], MTTF_TOLERANCE)?[0])
     }
 
     pub fn initial_rate(&self) -> f64 {
@@ -121,8 +158,8 @@ impl Resolvent for Cube {
         0
     }
 
-    fn first(&self, mean: f64) -> Result<Vec<f64>> {
-        self.gathered(1.0 / mean, &self.failing, 1e-10)
+    fn first(&self, mean: f64, tolerance: f64) -> Result<Vec<f64>> {
+        self.gathered(1.0 / mean, &self.failing, tolerance.min(FIRST_VECTOR_TOLERANCE))
     }
 
     fn solve(&self, mean: f64, vector: &[f64], _: &[f64], tolerance: f64) -> Result<Vec<f64>> {

@@ -1,7 +1,6 @@
 //! Reliability and MTTF with repair: exact for each module of the series that allows it, and simulated for the rest.
 
 use itertools::Itertools;
-use rayon::prelude::*;
 use serde::Serialize;
 
 use super::chain::RepairChain;
@@ -9,15 +8,26 @@ use super::runs::{Simulator, Tabulated};
 use super::series::{self, Module};
 use crate::dependability::blocks::lifetimes::{Lifetime, competing};
 use crate::dependability::blocks::quadrature;
-use crate::error::{ErrorKind, Result, within_reach};
+use crate::error::{Cause, ErrorKind, Result};
 use crate::markov::projection::times_until;
 use crate::markov::transient::{Survival, Transient};
 use crate::model::system::System;
+use crate::note::{Note, noting_reach};
+use crate::parallel::InParallel;
 use crate::real::Real;
 use crate::statistics::{Estimate, Quotient};
+use crate::system_note::SystemNote;
 
 /// No affordable number of missions would show a failure that is less likely than this.
 const UNSEEN: f64 = 1e-8;
+/// Where no failure is seen, the exact modules still give the answer if the rest can add no more than this share.
+const HIDDEN_SHARE: f64 = 1e-3;
+/// Simulated modules that get a note each.
+const NOTED_MODULES: usize = 3;
+/// A life is typical where R(t) has fallen to about 1/e.
+const TYPICAL_RELIABILITY: f64 = 0.3;
+/// Ends the search for a typical life, in hours, if no module has a finite MTTF.
+const LONGEST_LIFE: f64 = 1e200;
 
 /// The first failure of a system whose parts are repaired independently. Times are in hours.
 #[derive(Clone, Debug, Serialize)]
@@ -25,7 +35,8 @@ const UNSEEN: f64 = 1e-8;
 pub struct WithRepair {
     /// The mean time to the first failure.
     pub mttf_h: Real,
-    /// The probability of no failure within the mission time; undefined with no mission time.
+    /// The probability of no failure within the mission time. It is undefined with no mission time, and where a
+    /// simulation saw no failure, so that only the bound under `simulated` is known.
     pub reliability: Real,
     /// The probability of a failure by then, with its own digits.
     pub unreliability: Real,
@@ -105,16 +116,21 @@ impl<'a> Prepared<'a> {
     fn new(exact: &[Exact<'a>], from: f64, to: f64) -> Result<Self> {
         let repaired =
             |chain: &RepairChain| chain.transient(from, to).map(|transient| Repaired { transient, mttf: chain.mttf });
-        let prepare = |own: &Exact<'a>| Ok((own.module, own.chain.as_ref().map(repaired).transpose()?));
-        exact.par_iter().map(prepare).collect::<Result<_>>().map(Self)
+        let prepare = |solved: &Exact<'a>| Ok((solved.module, solved.chain.as_ref().map(repaired).transpose()?));
+        exact.iter().try_map_in_parallel(prepare).map(Self)
     }
 
     /// For an integral over all times: those that carry it lie around the shortest life among the modules.
     fn for_life(exact: &[Exact<'a>], shortest: f64) -> Result<Self> {
-        let plain = Self(exact.iter().filter(|own| own.chain.is_none()).map(|own| (own.module, None)).collect());
-        let longest = exact.iter().filter_map(|own| own.chain.as_ref()).map(|chain| chain.mttf).fold(1e200, f64::min);
+        let plain =
+            Self(exact.iter().filter(|solved| solved.chain.is_none()).map(|solved| (solved.module, None)).collect());
+        let longest = exact
+            .iter()
+            .filter_map(|solved| solved.chain.as_ref())
+            .map(|chain| chain.mttf)
+            .fold(LONGEST_LIFE, f64::min);
         let mut typical = shortest;
-        while typical < longest && plain.at(typical)?.surviving > 0.3 {
+        while typical < longest && plain.at(typical)?.surviving > TYPICAL_RELIABILITY {
             typical *= 2.0;
         }
         Self::new(exact, typical.min(longest) / 1000.0, 10.0 * typical.min(longest))
@@ -123,9 +139,9 @@ impl<'a> Prepared<'a> {
     fn each_at(&self, time: f64) -> Result<Vec<Survival>> {
         self.0
             .iter()
-            .map(|(module, own)| {
-                own.as_ref()
-                    .map_or_else(|| module.unrepaired(time), |own| own.transient.extrapolated(time, 1.0 / own.mttf))
+            .map(|(module, repaired)| match repaired {
+                Some(Repaired { transient, mttf }) => transient.extrapolated(time, 1.0 / mttf),
+                None => module.unrepaired(time),
             })
             .collect()
     }
@@ -141,7 +157,7 @@ fn sample(at_h: f64, survival: Survival) -> RepairedSample {
 
 /// The share of simulated times that are before a time.
 fn observed(times: &[f64], time: f64) -> f64 {
-    times.iter().filter(|own| **own < time).count() as f64 / times.len().max(1) as f64
+    times.iter().filter(|failure| **failure < time).count() as f64 / times.len().max(1) as f64
 }
 
 fn with_risk(absorbed: f64) -> Survival {
@@ -156,25 +172,28 @@ struct Solver<'a> {
 }
 
 impl<'a> Solver<'a> {
-    fn new(modules: &'a [Module<'a>], question: Question, notes: &mut Vec<String>) -> Result<Self> {
+    fn new(modules: &'a [Module<'a>], question: Question, notes: &mut Vec<Note>) -> Result<Self> {
         let solve = |module: &Module<'_>| {
             module.gains_by_repair().then(|| RepairChain::new(module, question.most_parts)).transpose()
         };
-        let (mut exact, mut hard) = (Vec::new(), Vec::new());
-        for (module, chain) in modules.iter().zip(modules.par_iter().map(solve).collect::<Vec<_>>()) {
+        let mut exact = Vec::new();
+        let mut hard = Vec::new();
+        for (module, chain) in modules.iter().zip(modules.iter().map_in_parallel(solve)) {
             match chain {
                 Ok(chain) => exact.push(Exact { module, chain }),
                 Err(error) if error.kind() == ErrorKind::OutOfReach && question.seed.is_some() => {
-                    notes.extend(
-                        (hard.len() < 3)
-                            .then(|| format!("With repair, {} is simulated: {}", module.name, error.reason())),
-                    );
+                    if hard.len() < NOTED_MODULES {
+                        notes.push(
+                            SystemNote::SimulatedRepair { module: module.name.clone(), cause: Cause(error) }.into(),
+                        );
+                    }
                     hard.push(module);
                 }
                 Err(error) => return Err(error),
             }
         }
-        let (unrepaired, undefined) = (question.unrepaired_mttf, Estimate::UNDEFINED);
+        let unrepaired = question.unrepaired_mttf;
+        let undefined = Estimate::UNDEFINED;
         let simulated = question.seed.filter(|_| !hard.is_empty());
         let result = WithRepair {
             mttf_h: if unrepaired.is_finite() && unrepaired > 0.0 { Real::UNDEFINED } else { Real(unrepaired) },
@@ -220,20 +239,32 @@ impl<'a> Solver<'a> {
     fn mission(&mut self, length: f64) -> Result<()> {
         let (each, times) = self.follow(length)?;
         let last = self.result.curve[self.result.curve.len() - 1];
-        (self.result.reliability, self.result.unreliability) = (Real(last.reliability), Real(last.unreliability));
-        let risk = |name: String, own: &Survival| ModuleRisk { name, unreliability: own.absorbed };
-        self.result.modules = self.exact.iter().zip(&each).map(|(own, at)| risk(own.module.name.clone(), at)).collect();
+        self.result.reliability = Real(last.reliability);
+        self.result.unreliability = Real(last.unreliability);
+        let risk = |name: String, survival: &Survival| ModuleRisk { name, unreliability: survival.absorbed };
+        self.result.modules =
+            self.exact.iter().zip(&each).map(|(solved, survival)| risk(solved.module.name.clone(), survival)).collect();
         let ceiling = self.ceiling(length)?;
         if let Some(simulated) = &mut self.result.simulated {
             let seen = Estimate::proportion(
-                times.iter().filter(|own| **own < length).count() as u64,
+                times.iter().filter(|failure| **failure < length).count() as u64,
                 times.len().max(1) as u64,
             );
-            let failed = [seen.mean, seen.low, seen.high].map(|own| with_risk(own.0.min(ceiling)));
+            let failed = [seen.mean, seen.low, seen.high].map(|share| with_risk(share.0.min(ceiling)));
             let others = each.into_iter().fold(Survival::INTACT, competing);
-            let [mean, low, high] = failed.map(|own| competing(others, own).absorbed);
-            (simulated.runs, simulated.unreliability) = (times.len() as u64, Estimate::new(mean, low, high));
-            self.result.modules.push(risk(self.hard.iter().map(|own| &own.name).join(" or "), &failed[0]));
+            let [mean, low, high] = failed.map(|hard| competing(others, hard).absorbed);
+            simulated.runs = times.len() as u64;
+            simulated.unreliability = Estimate::new(mean, low, high);
+            let [at_mean, ..] = failed;
+            if at_mean.absorbed > 0.0 || ceiling == 0.0 {
+                self.result.modules.push(risk(self.hard.iter().map(|module| &module.name).join(" or "), &at_mean));
+            } else if high - low >= HIDDEN_SHARE * low {
+                simulated.unreliability.mean = Real::UNDEFINED;
+                self.result.reliability = Real::UNDEFINED;
+                self.result.unreliability = Real::UNDEFINED;
+                self.result.modules.clear();
+                self.result.curve.clear();
+            }
         }
         self.result.modules.sort_by(|a, b| b.unreliability.total_cmp(&a.unreliability).then(a.name.cmp(&b.name)));
         Ok(())
@@ -264,16 +295,16 @@ pub fn with_repair<'a>(
     top: usize,
     lifetime: impl Fn(usize) -> &'a Lifetime<'a>,
     question: Question,
-    notes: &mut Vec<String>,
+    notes: &mut Vec<Note>,
 ) -> Result<WithRepair> {
     let modules = series::modules(system, top, lifetime)?;
     let mut solver = Solver::new(&modules, question, notes)?;
     if question.unrepaired_mttf.is_finite() && question.unrepaired_mttf > 0.0 {
-        within_reach(solver.life(), "The MTTF with repair", notes)?;
+        noting_reach(solver.life(), "The MTTF with repair", notes)?;
     }
     match (question.mission_time, solver.result.mttf_h.0) {
-        (Some(length), _) => drop(within_reach(solver.mission(length), "The reliability with repair", notes)?),
-        (None, mttf) if mttf.is_normal() => drop(within_reach(solver.follow(3.0 * mttf), "R(t) with repair", notes)?),
+        (Some(length), _) => drop(noting_reach(solver.mission(length), "The reliability with repair", notes)?),
+        (None, mttf) if mttf.is_normal() => drop(noting_reach(solver.follow(3.0 * mttf), "R(t) with repair", notes)?),
         _ => {}
     }
     Ok(solver.result)

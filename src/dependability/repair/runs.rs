@@ -13,6 +13,7 @@ use crate::dependability::blocks::lifetimes::Lifetime;
 use crate::error::{Error, Result};
 use crate::markov::transient::Survival;
 use crate::model::law::Law;
+use crate::model::system::Part;
 use crate::model::units::YEAR;
 use crate::progress::Task;
 use crate::statistics::{Random, exponential, run_batches};
@@ -25,39 +26,65 @@ const PILOT_RUNS: usize = 16;
 const FEWEST_RUNS: usize = 100;
 const MOST_RUNS: usize = 1_000_000;
 
-/// A law that is known only by its survival: (time, cumulative hazard) at times a factor of 2^¼ apart.
-pub struct Tabulated(Vec<(f64, f64)>);
+/// Points of a table for each doubling of time.
+const POINTS_PER_DOUBLING: f64 = 4.0;
+const MOST_POINTS: usize = 800;
+/// Of those, before a year.
+const MOST_EARLY_POINTS: usize = MOST_POINTS / 4;
+/// A table starts where the hazard has risen by no more than this, and is linear before.
+const FIRST_HAZARD: f64 = 1e-5;
+/// It ends at this hazard, which 3 lives in 10 million pass.
+const LAST_HAZARD: f64 = 15.0;
+/// Stands for an infinite hazard: e⁻⁷⁰⁰ is near the smallest number.
+const CERTAIN_HAZARD: f64 = 700.0;
+
+#[derive(Clone, Copy)]
+struct Point {
+    time: f64,
+    /// The cumulative hazard, −ln R(t).
+    hazard: f64,
+}
+
+/// A law that is known only by its survival, at times in a geometric series.
+pub struct Tabulated {
+    points: Vec<Point>,
+}
 
 impl Tabulated {
     pub fn new(survival: impl Fn(f64) -> Result<Survival>) -> Result<Self> {
-        const STEPS: usize = 800;
-        let point = |time: f64| survival(time).map(|own| (time, (own.absorbed / own.surviving).ln_1p().min(700.0)));
-        let (start, mut points) = (point(0.0)?, vec![point(YEAR)?]);
-        while points.len() < STEPS / 4 && points[0].1 - start.1 > 1e-5 {
-            points.insert(0, point(points[0].0 / 2_f64.powf(0.25))?);
+        let point = |time: f64| -> Result<Point> {
+            let Survival { surviving, absorbed, .. } = survival(time)?;
+            Ok(Point { time, hazard: (absorbed / surviving).ln_1p().min(CERTAIN_HAZARD) })
+        };
+        let step = 2_f64.powf(1.0 / POINTS_PER_DOUBLING);
+        let start = point(0.0)?;
+        let mut points = vec![point(YEAR)?];
+        while points.len() < MOST_EARLY_POINTS && points[0].hazard - start.hazard > FIRST_HAZARD {
+            points.insert(0, point(points[0].time / step)?);
         }
-        while points.len() < STEPS && points[points.len() - 1].1 < 15.0 {
-            points.push(point(points[points.len() - 1].0 * 2_f64.powf(0.25))?);
+        while points.len() < MOST_POINTS && points[points.len() - 1].hazard < LAST_HAZARD {
+            points.push(point(points[points.len() - 1].time * step)?);
         }
-        Ok(Self([vec![start], points].concat()))
+        points.insert(0, start);
+        Ok(Self { points })
     }
 
-    /// The time at which the hazard reaches an exponential value. Between two points it is taken as a power of time.
+    /// By inversion: the time at which the hazard reaches an exponential value. Between two points it is taken as a
+    /// power of time.
     fn draw(&self, random: &mut Random) -> f64 {
         let hazard = exponential(random);
-        let above = self.0.partition_point(|(_, own)| *own < hazard);
-        let (Some((early, low)), Some((late, high))) = (self.0.get(above.wrapping_sub(1)), self.0.get(above)) else {
-            return if above == 0 {
-                0.0
-            } else if self.0[above - 1].1 < 15.0 {
-                f64::INFINITY
-            } else {
-                self.0[above - 1].0
-            };
+        let above = self.points.partition_point(|point| point.hazard < hazard);
+        if above == 0 {
+            return 0.0;
+        }
+        let early = self.points[above - 1];
+        let Some(late) = self.points.get(above) else {
+            return if early.hazard < LAST_HAZARD { f64::INFINITY } else { early.time };
         };
-        match *early > 0.0 && *low > 0.0 {
-            true => early * (late / early).powf((hazard / low).ln() / (high / low).ln()),
-            false => early + (late - early) * (hazard - low) / (high - low),
+        if early.time > 0.0 && early.hazard > 0.0 {
+            early.time * (late.time / early.time).powf((hazard / early.hazard).ln() / (late.hazard / early.hazard).ln())
+        } else {
+            early.time + (late.time - early.time) * (hazard - early.hazard) / (late.hazard - early.hazard)
         }
     }
 }
@@ -74,10 +101,10 @@ struct Unit<'a> {
 
 impl<'a> Unit<'a> {
     fn new(module: usize, part: usize, lifetime: &'a Lifetime<'a>) -> Result<Self> {
-        let own = lifetime.part;
-        let has_only_laws = own.constant.is_none() && own.application.is_none() && own.redundancy.is_none();
+        let Part { laws, constant, application, redundancy, repair_time, .. } = lifetime.part;
+        let has_only_laws = constant.is_none() && application.is_none() && redundancy.is_none();
         let table = (!has_only_laws).then(|| Tabulated::new(|time| lifetime.at(time))).transpose()?;
-        Ok(Self { module, part, laws: &own.laws, table, repair_time: own.repair_time })
+        Ok(Self { module, part, laws, table, repair_time: *repair_time })
     }
 
     fn life(&self, random: &mut Random) -> f64 {
@@ -95,8 +122,8 @@ pub struct Simulator<'a> {
 
 impl<'a> Simulator<'a> {
     pub fn new(modules: &'a [&'a Module<'a>]) -> Result<Self> {
-        let of_module = |(index, module): (usize, &&'a Module<'a>)| {
-            module.lifetimes.iter().enumerate().map(move |(part, own)| Unit::new(index, part, own))
+        let of_module = |(place, module): (usize, &&'a Module<'a>)| {
+            module.lifetimes.iter().enumerate().map(move |(part, lifetime)| Unit::new(place, part, lifetime))
         };
         Ok(Self { modules, units: modules.iter().enumerate().flat_map(of_module).try_collect()? })
     }
@@ -108,19 +135,27 @@ impl<'a> Simulator<'a> {
         // The bits of times are in the order of the times.
         let first = |(index, unit): (usize, &Unit<'_>)| Reverse((unit.life(random).to_bits(), index));
         let mut events: BinaryHeap<_> = self.units.iter().enumerate().map(first).collect();
-        while let Some(mut next) = events.peek_mut().filter(|next| f64::from_bits(next.0.0) < end) {
-            let (now, unit) = (f64::from_bits(next.0.0), &self.units[next.0.1]);
-            let (module, is_down) = (self.modules[unit.module], &mut is_down[unit.module]);
+        while let Some(mut next) = events.peek_mut() {
+            let Reverse((time_bits, place)) = *next;
+            let now = f64::from_bits(time_bits);
+            let is_in_time = now < end;
+            if !is_in_time {
+                break;
+            }
+            let unit = &self.units[place];
+            let module = self.modules[unit.module];
+            let is_down = &mut is_down[unit.module];
             *work_left = work_left.checked_sub(EVENT_WORK + module.lifetimes.len())?;
             is_down[unit.part] ^= true;
             if is_down[unit.part] && module.has_failed(is_down) {
                 return Some(now);
             }
-            let wait = match is_down[unit.part] {
-                true => unit.repair_time.map_or(f64::INFINITY, |mean| mean * exponential(random)),
-                false => unit.life(random),
+            let wait = if is_down[unit.part] {
+                unit.repair_time.map_or(f64::INFINITY, |mean| mean * exponential(random))
+            } else {
+                unit.life(random)
             };
-            next.0.0 = (now + wait).to_bits();
+            *next = Reverse(((now + wait).to_bits(), place));
         }
         Some(end)
     }

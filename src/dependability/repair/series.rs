@@ -15,6 +15,8 @@ pub struct Module<'a> {
     pub name: String,
     /// One for each part.
     pub lifetimes: Vec<&'a Lifetime<'a>>,
+    /// For each part, the gates that count it. Parts with the same ones can stand in for each other.
+    pub roles: Vec<Vec<usize>>,
     structure: Structure,
     /// Where each of the structure's own modules has failed.
     failed: Vec<Membership>,
@@ -22,7 +24,9 @@ pub struct Module<'a> {
 
 /// The nodes whose failure is that of the top, with nested series opened up.
 fn members(system: &System, top: usize) -> Vec<usize> {
-    let (mut members, mut seen, mut open) = (Vec::new(), BTreeSet::new(), vec![top]);
+    let mut members = Vec::new();
+    let mut seen = BTreeSet::new();
+    let mut open = vec![top];
     while let Some(node) = open.pop() {
         match &system.nodes[node].gate {
             _ if !seen.insert(node) => {}
@@ -42,9 +46,11 @@ struct Group {
 
 /// Walks down from each member in turn, and takes over any group that it meets.
 fn groups(system: &System, top: usize) -> Vec<Group> {
-    let (mut groups, mut owners) = (BTreeMap::<usize, Group>::new(), vec![None; system.nodes.len()]);
+    let mut groups = BTreeMap::<usize, Group>::new();
+    let mut owners = vec![None; system.nodes.len()];
     for (number, member) in members(system, top).into_iter().enumerate() {
-        let (mut group, mut open) = (Group::default(), vec![member]);
+        let mut group = Group::default();
+        let mut open = vec![member];
         while let Some(node) = open.pop() {
             match owners[node].replace(number) {
                 None => {
@@ -53,7 +59,9 @@ fn groups(system: &System, top: usize) -> Vec<Group> {
                 }
                 Some(owner) => {
                     let met = groups.remove(&owner).unwrap_or_default();
-                    met.nodes.iter().for_each(|node| owners[*node] = Some(number));
+                    for node in &met.nodes {
+                        owners[*node] = Some(number);
+                    }
                     group.members.extend(met.members);
                     group.nodes.extend(met.nodes);
                 }
@@ -63,6 +71,18 @@ fn groups(system: &System, top: usize) -> Vec<Group> {
         groups.insert(number, group);
     }
     groups.into_values().collect()
+}
+
+/// For each part, the gates of which it is an input, once for each time. A gate that only counts its failed inputs
+/// treats them alike. Any other does not, so its parts are told apart by their own numbers.
+fn roles(system: &System) -> Vec<Vec<usize>> {
+    let mut roles = vec![Vec::new(); system.parts.len()];
+    for (number, node) in system.nodes.iter().enumerate().skip(system.parts.len()) {
+        for part in node.gate.inputs().into_iter().filter(|input| *input < system.parts.len()) {
+            roles[part].push(if matches!(node.gate, Gate::AtLeast(..)) { number } else { part });
+        }
+    }
+    roles
 }
 
 impl<'a> Module<'a> {
@@ -75,11 +95,13 @@ impl<'a> Module<'a> {
         let number = |node: usize| numbers[&node];
         let node = |gate: Gate| Node { name: String::new(), gate };
         let top = Gate::AtLeast(1, group.members.iter().map(|member| number(*member)).collect());
-        let nodes = old.iter().map(|own| system.nodes[*own].gate.renumbered(number)).chain([top]).map(node).collect();
+        let nodes =
+            old.iter().map(|original| system.nodes[*original].gate.renumbered(number)).chain([top]).map(node).collect();
         let alone = System { parts: vec![Part::default(); parts.len()], nodes, ..System::default() };
         let structure = Structure::new(&alone, old.len())?;
         Ok(Self {
             name: group.members.iter().map(|member| &system.nodes[*member].name).join(" or "),
+            roles: roles(&alone),
             lifetimes: parts.iter().map(|part| lifetime(*part)).collect(),
             failed: structure.modules.iter().map(|module| module.failed.membership()).collect(),
             structure,
@@ -88,13 +110,16 @@ impl<'a> Module<'a> {
 
     /// A part alone fails the system before its repair can help.
     pub fn gains_by_repair(&self) -> bool {
-        self.lifetimes.len() > 1 && self.lifetimes.iter().any(|own| own.part.repair_time.is_some())
+        self.lifetimes.len() > 1 && self.lifetimes.iter().any(|lifetime| lifetime.part.repair_time.is_some())
     }
 
     /// The module at a time, if nothing is repaired. The density is left out.
     pub fn unrepaired(&self, time: f64) -> Result<Survival> {
-        let chances: Vec<_> =
-            self.lifetimes.iter().map(|own| own.at(time).map(|own| [own.surviving, own.absorbed])).try_collect()?;
+        let chances: Vec<_> = self
+            .lifetimes
+            .iter()
+            .map(|lifetime| lifetime.at(time).map(|part| [part.surviving, part.absorbed]))
+            .try_collect()?;
         let [surviving, absorbed] = self.structure.chances(&chances);
         Ok(Survival { surviving, absorbed, density: 0.0 })
     }
