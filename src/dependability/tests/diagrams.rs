@@ -88,7 +88,9 @@ impl Diagram {
     fn truth_table(&self, has_failed: fn(&Gate, &[bool]) -> bool) -> Vec<bool> {
         let top = |bits: usize| {
             let mut failed = (0..self.unreliabilities.len()).map(|part| bits >> part & 1 == 1).collect_vec();
-            self.gates.iter().for_each(|gate| failed.push(has_failed(gate, &failed)));
+            for gate in &self.gates {
+                failed.push(has_failed(gate, &failed));
+            }
             failed[failed.len() - 1]
         };
         (0..1 << self.unreliabilities.len()).map(top).collect()

@@ -5,7 +5,7 @@ use statrs::distribution::{Binomial, ContinuousCDF, DiscreteCDF, LogNormal};
 use statrs::function::gamma::gamma;
 
 use super::reliability;
-use crate::dependability::blocks::evaluation::SystemReliability;
+use crate::dependability::blocks::results::SystemReliability;
 use crate::testing::assert_close;
 
 const RATE: f64 = 1e-4;

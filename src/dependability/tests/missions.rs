@@ -31,7 +31,9 @@ fn failures_alone() {
     let [alone, ..] = cases("top = 'a'\n[components]\na = { rate = '0.01/h' }\n[mission]\nrequired = 0.6");
     alone.availability.assert_near(1.0 - (-1.0_f64).exp());
     alone.success.assert_near((-0.6_f64).exp());
-    alone.distribution.iter().for_each(|class| class.at_least.assert_near((-class.class.from).exp()));
+    for class in &alone.distribution {
+        class.at_least.assert_near((-class.class.from).exp());
+    }
 }
 
 #[test]
@@ -68,7 +70,8 @@ fn deterioration_multiplies_the_rate() {
 
 #[test]
 fn one_replacement() {
-    let (rate, delay) = (0.02, 10.0);
+    let rate = 0.02;
+    let delay = 10.0;
     let [.., replaced] = cases(&format!(
         "top = 'a'\n[components]\na = {{ rate = '{rate}/h' }}\n\
          [[regenerations]]\nreplace = ['a']\nspares = 1\ntime = '{delay} h'"
@@ -101,7 +104,7 @@ fn a_donor_takes_over_at_its_higher_rate_and_may_give_up_its_own_function() {
         "rate = '0/h'",
         "destroys = 1",
         "[[regenerations]]\nreconfigure = ['a']\nusing = 'b'\nrate_factor = 3\ntime = '0 h'\n\
-         [functions.own]\nnominal = 'b'\nbackup = 'b.reassigned'",
+         [functions.donor]\nnominal = 'b'\nbackup = 'b.reassigned'",
     );
     let served = mean(|hit| (-0.01 * hit).exp() * -(-0.03 * (LENGTH - hit)).exp_m1() / 0.03 / LENGTH);
     moved.availability.assert_near(0.5 + served);

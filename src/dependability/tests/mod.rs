@@ -7,7 +7,8 @@ mod open_psa;
 mod repairs;
 mod strategies;
 
-use super::blocks::evaluation::{Evaluator, SystemReliability};
+use super::blocks::evaluation::Evaluator;
+use super::blocks::results::SystemReliability;
 use crate::testing;
 use crate::testing::shown;
 

@@ -2,7 +2,8 @@
 
 use super::reliability;
 use crate::Platform;
-use crate::options::UncertaintyOptions;
+use crate::options::{HistogramReading, PlatformOptions, UncertaintyOptions};
+use crate::results::Quantiles;
 use crate::testing::{assert_close, files, shown};
 
 const YEAR: f64 = 8760.0;
@@ -39,7 +40,6 @@ fn every_connective_has_its_truth_table() {
 
 #[test]
 fn expressions_laws_and_deviates_have_their_values() {
-    let timed = |tag: &str, values: &[f64]| format!("<{tag}>{}<system-mission-time/></{tag}>", floats(values));
     let cases = [
         (format!("<ite><lt>{}</lt><div>{}</div><pi/></ite>", floats(&[1.0, 2.0]), floats(&[3.0, 4.0, 5.0])), 0.15),
         (timed("Weibull", &[2e4, 2.0, 760.0]), 1.0 - (-0.16_f64).exp()),
@@ -89,7 +89,7 @@ fn three_members_fail_together_as_each_common_cause_model_says() {
         ("phi-factor", vec![0.7, 0.2, 0.1], [0.7, 0.2, 0.1]),
     ];
     for (model, factors, shares) in cases {
-        let factors: String = factors.iter().map(|own| format!("<factor>{}</factor>", floats(&[*own]))).collect();
+        let factors: String = factors.iter().map(|factor| format!("<factor>{}</factor>", floats(&[*factor]))).collect();
         let group = format!(
             "<define-CCF-group name='G' model='{model}'><members>{members}</members><distribution>{}</distribution><factors>{factors}</factors></define-CCF-group>",
             floats(&[0.1])
@@ -135,7 +135,7 @@ fn cut_sets_need_no_probabilities_and_ignore_a_negated_constant() {
     let formula =
         "<or><event name='a'/><and><not><constant value='false'/></not><event name='b'/><event name='c'/></and></or>";
     let found = reliability(&tree(formula, &["a", "b", "c"].map(|name| event(name, "")).concat()));
-    assert_eq!(found.cut_sets.unwrap().cut_sets.iter().map(|own| own.parts.join("")).collect::<Vec<_>>(), ["a", "bc"]);
+    assert_eq!(found.cut_sets.unwrap().cut_sets.iter().map(|set| set.parts.join("")).collect::<Vec<_>>(), ["a", "bc"]);
     assert!(found.unreliability.get().is_none() && found.importance.is_empty());
 }
 
@@ -147,7 +147,183 @@ fn what_is_not_read_is_refused_by_name() {
         (tree("<event name='a'/>", "<include file='more.xml'/>"), "XInclude"),
         ("toplevel \"T\";\n\"T\" and \"A\" \"B\";".to_owned(), "Galileo"),
     ];
-    cases.iter().for_each(|(text, phrase)| {
-        assert!(Platform::from_text(text).unwrap_err().to_string().contains(phrase), "{phrase}")
-    });
+    for (text, phrase) in &cases {
+        assert!(Platform::from_text(text).unwrap_err().to_string().contains(phrase), "{phrase}");
+    }
+}
+
+fn timed(tag: &str, values: &[f64]) -> String {
+    format!("<{tag}>{}<system-mission-time/></{tag}>", floats(values))
+}
+
+fn single(expression: &str) -> String {
+    tree("<event name='a'/>", &event("a", expression))
+}
+
+fn pair_group(model: &str, total: &str, factors: &str) -> String {
+    let members = "<basic-event name='a'/><basic-event name='b'/>";
+    let group = format!(
+        "<define-CCF-group name='G' model='{model}'><members>{members}</members><distribution>{total}</distribution>{factors}</define-CCF-group>"
+    );
+    tree(&format!("<and>{members}</and>"), &group)
+}
+
+fn factor(level: usize, value: f64) -> String {
+    format!("<factor level='{level}'>{}</factor>", floats(&[value]))
+}
+
+#[test]
+fn what_cannot_be_meant_is_refused() {
+    let total = floats(&[0.1]);
+    let cases = [
+        (tree("<atleast min='1' total='4'><event name='a'/></atleast>", ""), "`total`"),
+        (single("<float value='0.1' scale='2'/>"), "`scale`"),
+        (tree("<event name='a'/>", "<define-basic-event name='a' role='privat'/>"), "unknown role"),
+        (single(&timed("Weibull", &[0.0, 1.5, 0.0])), "the scale"),
+        (single(&timed("Weibull", &[10.0, 0.0, 0.0])), "the shape"),
+        (single(&timed("GLM", &[1.5, 1e-3, 0.1])), "on demand of"),
+        (single(&timed("periodic-test", &[1e-3, 0.1, 0.0, 5.0])), "the interval"),
+        (pair_group("beta-factor", &total, &factor(3, 0.1)), "levels"),
+        (pair_group("MGL", &total, &factor(3, 0.1)), "levels"),
+        (pair_group("MGL", &total, &(factor(2, 0.1) + &factor(3, 0.1))), "levels"),
+        (tree("<gate name='missing'/>", ""), "unknown gate"),
+    ];
+    for (text, phrase) in &cases {
+        assert!(Platform::from_text(text).unwrap_err().to_string().contains(phrase), "{phrase}");
+    }
+}
+
+#[test]
+fn the_format_allows_long_equivalences_loose_bounds_and_undeclared_events() {
+    let events = event("a", &floats(&[0.1])) + &event("b", &floats(&[0.2])) + &event("c", &floats(&[0.3]));
+    let all = "<event name='a'/><event name='b'/><basic-event name='c'/>";
+    let chained = "<iff><iff><event name='a'/><event name='b'/></iff><event name='c'/></iff>";
+    let probability = |formula: &str| reliability(&tree(formula, &events)).unreliability.0;
+    assert_close(probability(&format!("<iff>{all}</iff>")), probability(chained), 1e-12);
+    let loose = format!("<cardinality min='1' max='9'>{all}</cardinality>");
+    assert_close(probability(&loose), 1.0 - 0.9 * 0.8 * 0.7, 1e-12);
+
+    let undeclared = tree(&format!("<and>{all}{all}</and>"), "");
+    assert_eq!(reliability(&undeclared).cut_sets.unwrap().cut_sets[0].parts, ["a", "b", "c"]);
+    assert!(shown(Platform::from_text(&undeclared)).warnings()[0].contains("`a`, `b`, `c`"));
+}
+
+fn deviate(law: &str, arguments: &str) -> String {
+    format!("<{law}-deviate>{arguments}</{law}-deviate>")
+}
+
+/// The unreliability over draws, of which none may be dropped.
+fn drawn(platform: &Platform) -> Quantiles {
+    let options = UncertaintyOptions { draws: 3000, ..Default::default() };
+    let figure = *shown(platform.uncertainty(&options)).figures.get("unreliability").unwrap();
+    assert_eq!(figure.draws, options.draws);
+    figure
+}
+
+#[test]
+fn a_drawn_probability_is_held_within_its_range() {
+    let of = |text: &str| drawn(&shown(Platform::from_text(text)));
+    let rate = deviate("lognormal", &floats(&[5e-5, 10.0, 0.95]));
+    assert_eq!(of(&single(&format!("<mul>{rate}<system-mission-time/></mul>"))).high.0, 1.0);
+    let rate = deviate("normal", &floats(&[1e-4, 1e-4]));
+    let repaired = format!("<GLM>{}{rate}{}<system-mission-time/></GLM>", floats(&[0.0]), floats(&[0.1]));
+    assert_eq!(of(&single(&repaired)).low.0, 0.0);
+    // With the total held at 1, the common event and each single one have a probability of ½.
+    let total = deviate("uniform", &floats(&[0.0, 1.8]));
+    assert_close(of(&pair_group("beta-factor", &total, &factor(2, 0.5))).high, 0.5 + 0.5 * 0.25, 1e-12);
+}
+
+#[test]
+fn a_deviate_inside_a_deviate_is_drawn_too() {
+    let of = |expression: String| drawn(&shown(Platform::from_text(&single(&expression))));
+    // Two normal laws add their variances: 0.03² + 0.04² = 0.05².
+    let nested = of(deviate("normal", &(deviate("normal", &floats(&[0.5, 0.03])) + &floats(&[0.04]))));
+    assert_close(nested.point, 0.5, 1e-12);
+    assert_close(nested.high.0 - nested.low.0, 2.0 * 1.645 * 0.05, 0.05);
+    // With a first shape of 1, the medians are θ·ln 2 and 1 − 2^(−1/β).
+    let one = deviate("uniform", &floats(&[1.0, 1.0]));
+    assert_close(of(deviate("gamma", &(one.clone() + &floats(&[1e-6])))).median, 1e-6 * 2.0_f64.ln(), 0.08);
+    assert_close(of(deviate("beta", &(one + &floats(&[1e6])))).median, 1.0 - 0.5_f64.powf(1e-6), 0.08);
+}
+
+#[test]
+fn a_histogram_has_two_readings_and_says_which_it_got() {
+    let bins = format!("{}<bin>{}</bin><bin>{}</bin>", floats(&[0.0]), floats(&[0.2, 0.3]), floats(&[0.8, 0.1]));
+    let (_folder, path) = files(&[("tree.xml", &single(&format!("<histogram>{bins}</histogram>")))]);
+    let usual = shown(Platform::open(&path));
+    assert_close(shown(usual.reliability()).unreliability, 0.75 * 0.1 + 0.25 * 0.5, 1e-12);
+    assert!(usual.warnings()[0].contains("read as SCRAM"));
+    let options = PlatformOptions { histograms: Some(HistogramReading::Specification), ..Default::default() };
+    let specified = shown(Platform::open_with(&[&path], &options));
+    assert!(specified.warnings()[0].contains("read as the Open-PSA specification"));
+    let figure = drawn(&specified);
+    assert_close(figure.point, 0.25 * 0.3 + 0.75 * 0.1, 1e-12);
+    assert_eq!([figure.median.0, figure.high.0], [0.1, 0.3]);
+}
+
+fn mean_unavailability(text: &str) -> f64 {
+    reliability(text).mean_unavailability.unwrap().0
+}
+
+/// ∫(1 − exp(−rate·t))dt from 0 to `span`.
+fn downtime(rate: f64, span: f64) -> f64 {
+    span + (-rate * span).exp_m1() / rate
+}
+
+#[test]
+fn the_mean_unavailability_equals_its_closed_forms() {
+    let rate = 1e-4;
+    let tested = timed("periodic-test", &[rate, 720.0, 100.0]);
+    let by_tests = downtime(rate, 100.0) + 12.0 * downtime(rate, 720.0) + downtime(rate, 20.0);
+    assert_close(mean_unavailability(&single(&tested)), by_tests / YEAR, 1e-8);
+
+    let repaired = timed("GLM", &[0.0, rate, 2.0]);
+    assert_close(
+        mean_unavailability(&single(&repaired)),
+        rate / (rate + 2.0) * downtime(rate + 2.0, YEAR) / YEAR,
+        1e-7,
+    );
+
+    // Two channels that are tested together: (1 − e^(−λt))² = 2(1 − e^(−λt)) − (1 − e^(−2λt)).
+    let channel = timed("periodic-test", &[rate, 730.0, 730.0]);
+    let pair = tree("<and><event name='a'/><event name='b'/></and>", &(event("a", &channel) + &event("b", &channel)));
+    assert_close(mean_unavailability(&pair), (2.0 * downtime(rate, 730.0) - downtime(2.0 * rate, 730.0)) / 730.0, 1e-8);
+
+    // Down for the first hour in every 1000.
+    let phase = format!("<mod><system-mission-time/>{}</mod>", floats(&[1000.0]));
+    let serviced = format!("<ite><lt>{phase}{}</lt>{}</ite>", floats(&[1.0]), floats(&[1.0, 0.0]));
+    assert_close(mean_unavailability(&single(&serviced)), 9.0 / YEAR, 1e-6);
+}
+
+#[test]
+fn a_quick_repair_after_a_test_counts_in_the_mean() {
+    let rate: f64 = 1e-5;
+    let repair = 2.0;
+    let half = YEAR / 2.0;
+    // What the test finds stays down for 1/μ on average, and has that much less time in which to fail again.
+    let found = -(-rate * half).exp_m1();
+    let added = found * (-rate * half).exp() / (repair - rate);
+    let mean = mean_unavailability(&single(&timed("periodic-test", &[rate, repair, half, half])));
+    assert_close(mean * YEAR - 2.0 * downtime(rate, half), added, 1e-3);
+}
+
+#[test]
+fn only_a_top_event_that_can_clear_is_called_an_unavailability() {
+    let exponential = timed("exponential", &[1e-4]);
+    let by_hand = format!("<sub>{}<exp><neg>{}</neg></exp></sub>", floats(&[1.0]), timed("mul", &[1e-4]));
+    let cases = [
+        (single(&exponential), false),
+        (single(&by_hand), false),
+        (single(&timed("GLM", &[0.1, 1e-4, 0.0])), false),
+        (pair_group("beta-factor", &exponential, &factor(2, 0.1)), false),
+        (single(&timed("GLM", &[0.0, 1e-4, 0.1])), true),
+        (pair_group("beta-factor", &timed("periodic-test", &[1e-4, 720.0, 720.0]), &factor(2, 0.1)), true),
+        (tree("<not><event name='a'/></not>", &event("a", &exponential)), true),
+    ];
+    for (text, can_clear) in cases {
+        let result = reliability(&text);
+        let section = crate::report::sections::blocks::reliability(&crate::testing::system(&text), &result);
+        let opening = if can_clear { "The mean unavailability over" } else { "The probability of failure within" };
+        assert!(result.can_clear == can_clear && section.headline[0].starts_with(opening), "{text}");
+    }
 }

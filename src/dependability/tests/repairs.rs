@@ -13,7 +13,7 @@ const MISSION: f64 = 2000.0;
 
 /// `needed` of the parts in series with one more, which fails at `common`.
 fn voting(parts: &[String], needed: usize, common: f64) -> WithRepair {
-    let components = parts.iter().enumerate().map(|(index, own)| format!("c{index} = {{ {own} }}\n")).join("");
+    let components = parts.iter().enumerate().map(|(index, laws)| format!("c{index} = {{ {laws} }}\n")).join("");
     let names = (0..parts.len()).map(|index| format!("c{index}")).collect_vec();
     let top = if common > 0.0 { "all" } else { "vote" };
     let blocks = format!("vote = {{ k = {needed}, of = {names:?} }}\nall = {{ series = ['vote', 'common'] }}");
@@ -23,11 +23,16 @@ fn voting(parts: &[String], needed: usize, common: f64) -> WithRepair {
     reliability(&text).with_repair.unwrap()
 }
 
+/// The same parts with rates that differ in their twelfth digit, so that none is lumped with another.
+fn told_apart(parts: &[String]) -> Vec<String> {
+    parts.iter().enumerate().map(|(rank, part)| part.replace("'1e-", &format!("'1.{rank:012}e-"))).collect()
+}
+
 /// The MTTF and the unreliability from the numbers of repaired and of unrepaired parts that are down.
 fn by_counting([repaired, others]: [usize; 2], needed: usize, [rate, repair, common]: [f64; 3]) -> [f64; 2] {
-    let is_up = |own: &(usize, usize)| repaired + others - own.0 - own.1 >= needed;
+    let is_up = |(down, lost): &(usize, usize)| repaired + others - down - lost >= needed;
     let states = (0..=repaired).cartesian_product(0..=others).filter(is_up).collect_vec();
-    let number = |state: (usize, usize)| states.iter().position(|own| *own == state).unwrap_or(states.len());
+    let number = |state: (usize, usize)| states.iter().position(|known| *known == state).unwrap_or(states.len());
     let mut chain = Chain::default();
     for &(down, lost) in &states {
         chain.push_state([
@@ -42,15 +47,16 @@ fn by_counting([repaired, others]: [usize; 2], needed: usize, [rate, repair, com
 }
 
 proptest! {
-    #![proptest_config(seeded(10))]
+    #![proptest_config(seeded(16))]
 
     #[test]
     fn chains_of_every_size_equal_the_chain_of_the_counts(
-        repaired in 2..=10_usize, others in 0..=3_usize, spare in 1..=12_usize, repair_time in prop_oneof![Just(0.5), Just(40.0)], common in prop_oneof![Just(0.0), Just(1e-9)],
+        repaired in 2..=10_usize, others in 0..=3_usize, spare in 1..=12_usize, repair_time in prop_oneof![Just(0.5), Just(40.0)], common in prop_oneof![Just(0.0), Just(1e-9)], are_lumped: bool,
     ) {
         let needed = (repaired + others).saturating_sub(spare).max(1);
         let parts = [vec![format!("rate = '1e-3/h', repair_time = '{repair_time} h'"); repaired], vec!["rate = '1e-4/h'".to_owned(); others]];
-        let (found, [mttf, unreliability]) = (voting(&parts.concat(), needed, common), by_counting([repaired, others], needed, [1e-3, 1.0 / repair_time, common]));
+        let found = voting(&if are_lumped { parts.concat() } else { told_apart(&parts.concat()) }, needed, common);
+        let [mttf, unreliability] = by_counting([repaired, others], needed, [1e-3, 1.0 / repair_time, common]);
         assert!(found.simulated.is_none());
         assert_close(found.mttf_h, mttf, 1e-6);
         assert_close(found.unreliability, unreliability, 1e-6);
@@ -60,8 +66,8 @@ proptest! {
 #[test]
 fn a_weibull_law_of_shape_one_is_simulated_to_the_exponential_figures() {
     let parts = vec!["weibull = { shape = 1, scale = '1000 h' }, repair_time = '100 h'".to_owned(); 3];
-    let (found, [mttf, unreliability]) =
-        (voting(&parts, 2, 2e-4).simulated.unwrap(), by_counting([3, 0], 2, [1e-3, 0.01, 2e-4]));
+    let found = voting(&parts, 2, 2e-4).simulated.unwrap();
+    let [mttf, unreliability] = by_counting([3, 0], 2, [1e-3, 0.01, 2e-4]);
     found.mttf_h.assert_near(mttf);
     found.unreliability.assert_near(unreliability);
 }
@@ -79,7 +85,34 @@ fn members_of_a_series_that_share_a_part_are_one_module() {
 fn a_simulated_bound_is_no_worse_than_without_repair() {
     let parts = vec!["weibull = { shape = 1, scale = '1e9 h' }, repair_time = '1 h'".to_owned(); 2];
     let either = -(-MISSION / 1e9).exp_m1();
-    assert_close(voting(&parts, 1, 0.0).simulated.unwrap().unreliability.high, either * either, 1e-9);
+    let unseen = voting(&parts, 1, 0.0);
+    assert_eq!((unseen.unreliability.get(), unseen.reliability.get(), unseen.curve.len()), (None, None, 0));
+    assert_close(unseen.simulated.unwrap().unreliability.high, either * either, 1e-9);
+    // Beside a part that fails a million times as often, what was not seen does not matter.
+    assert_close(voting(&parts, 1, 1e-8).unreliability, -(-MISSION * 1e-8).exp_m1(), 1e-9);
+}
+
+#[test]
+fn hundreds_of_identical_parts_are_solved_exactly() {
+    let found = voting(&vec!["rate = '1e-5/h', repair_time = '24 h'".to_owned(); 300], 298, 0.0);
+    let [mttf, unreliability] = by_counting([300, 0], 298, [1e-5, 1.0 / 24.0, 0.0]);
+    assert!(found.simulated.is_none());
+    assert_close(found.mttf_h, mttf, 1e-9);
+    assert_close(found.unreliability, unreliability, 1e-6);
+}
+
+#[test]
+fn parts_with_the_same_rates_but_other_roles_are_not_lumped() {
+    let mttf = |step: f64| {
+        let part = |(rank, name): (i32, &str)| {
+            format!("{name} = {{ rate = '{}/h', repair_time = '50 h' }}\n", 1e-3 + f64::from(rank) * step)
+        };
+        let parts = (0..).zip(["a", "b", "c", "d", "e"]).map(part).join("");
+        let blocks =
+            "abc = { k = 2, of = ['a', 'b', 'c'] }\ncde.series = ['c', 'd', 'e']\nall.parallel = ['abc', 'cde']";
+        reliability(&format!("top = 'all'\n[components]\n{parts}[blocks]\n{blocks}")).with_repair.unwrap().mttf_h.0
+    };
+    assert_close(mttf(0.0), mttf(1e-14), 1e-9);
 }
 
 #[test]
@@ -90,6 +123,6 @@ fn a_risk_that_grows_by_ten_powers_of_ten_keeps_its_digits() {
             vec!["rate = '1e-4/h'".to_owned(); others],
         ];
         let [mttf, _] = by_counting([repaired, others], repaired, [1e-3, 1.0 / hours, 1e-9]);
-        assert_close(voting(&parts.concat(), repaired, 1e-9).mttf_h, mttf, 1e-6);
+        assert_close(voting(&told_apart(&parts.concat()), repaired, 1e-9).mttf_h, mttf, 1e-6);
     }
 }

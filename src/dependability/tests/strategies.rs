@@ -21,9 +21,9 @@ fn the_duplex_chain_is_a_sum_of_three_exponential_stages() {
     for (rate, latency) in [(0.01, 3.0), (0.2, 40.0)] {
         // A first fault, a second before the first surfaces, and then the error.
         let stages = [2.0 * rate, rate + 1.0 / latency, 1.0 / latency];
-        let term = |own: &f64| {
-            let others = stages.iter().filter(|other| *other != own);
-            (-own * MISSION).exp() * others.map(|other| other / (other - own)).product::<f64>()
+        let term = |stage: &f64| {
+            let others = stages.iter().filter(|other| *other != stage);
+            (-stage * MISSION).exp() * others.map(|other| other / (other - stage)).product::<f64>()
         };
         let expected = rate / stages[1] * (1.0 - stages.iter().map(term).sum::<f64>());
         assert_close(with_latency(Duplex, rate, latency), expected, 1e-9);
@@ -54,7 +54,9 @@ fn a_vanishing_latency_leaves_only_exhaustion() {
 
 #[test]
 fn distributed_bounds_follow_the_published_formulas() {
-    let (l, t, x) = (1.0, MISSION, RATE * MISSION);
+    let l = 1.0;
+    let t = MISSION;
+    let x = RATE * MISSION;
     let square = RATE * RATE;
     let formulas = [
         (Duplex, 2.0 * square * l * (t - l)),
@@ -65,9 +67,9 @@ fn distributed_bounds_follow_the_published_formulas() {
         (InternalDuplex, square * (t - l) * (t + l).powi(2) / (8.0 * (t - 3.0 * l))),
         (Carl, 4.0 * square * (t - l) * (t + 2.0 * l)),
     ];
-    formulas
-        .into_iter()
-        .for_each(|(strategy, expected)| assert_close(distributed(strategy, x, l / t), expected, 1e-12));
+    for (strategy, expected) in formulas {
+        assert_close(distributed(strategy, x, l / t), expected, 1e-12);
+    }
 }
 
 #[test]
@@ -81,7 +83,8 @@ fn weighted_latencies_give_the_weighted_mean_and_the_fleet_its_renewal_rate() {
     assert_close(ask(Some(vec![(1.0, 0.9), (5.0, 0.1)])).strategies[0].exponential.unwrap(), expected, 1e-12);
 
     // Sound, one latent fault, two; whenever an error surfaces the pair is renewed.
-    let (mut cycle, surfacing) = (Chain::default(), 1.0 / 3e4);
+    let mut cycle = Chain::default();
+    let surfacing = 1.0 / 3e4;
     cycle.push_state([(1, 2.0 * RATE)]);
     cycle.push_state([(0, surfacing), (2, RATE)]);
     cycle.push_state([(0, surfacing)]);
