@@ -13,6 +13,9 @@ use crate::real::Real;
 pub const RATE_CLASSES: [(&str, f64); 6] =
     [("A", 1e-5), ("B", 1e-6), ("C", 1e-7), ("D", 1e-8), ("E", 1e-9), ("F", 0.0)];
 
+/// A computed rate that is short of a class by this share still belongs to it.
+const ROUNDING: f64 = 1e-9;
+
 /// Failure modes, their effects and their criticality.
 #[derive(Clone, Debug, Serialize)]
 #[non_exhaustive]
@@ -64,7 +67,7 @@ pub fn fmeca(system: &System, at: Option<f64>) -> Result<Fmeca> {
     let row = |mode: &FailureMode| -> Result<FmecaRow> {
         let rate =
             mode.block.map(|block| block_rate(system, block, at.or(system.mission_time))).transpose()?.or(mode.rate);
-        let class = rate.and_then(|rate| RATE_CLASSES.iter().position(|(_, lowest)| rate >= lowest * (1.0 - 1e-9)));
+        let class = rate.and_then(|rate| RATE_CLASSES.iter().position(|(_, lowest)| rate >= lowest * (1.0 - ROUNDING)));
         Ok(FmecaRow {
             name: mode.name.clone(),
             frequency: mode.frequency,

@@ -3,20 +3,25 @@
 use super::blocks::evaluation::Evaluator;
 use crate::error::{Error, Result};
 use crate::model::system::System;
-use crate::resilience::decisions::draws::{Prior, Sampling};
-use crate::resilience::decisions::spread::{Outcome, Uncertainty, summarise};
+use crate::variants::draws::{Prior, Sampling};
+use crate::variants::spread::{Outcome, Uncertainty, summarise};
+
+/// The most repaired parts of a module that can be solved a thousand times while the user waits.
+const QUICK_PARTS: usize = 12;
 
 /// The figures that are defined. Those with repair are given where they are exact and quick.
-fn evaluate(top: &Evaluator<'_>, inputs: Vec<f64>) -> Result<Outcome> {
-    let result = top.add_repair(top.headline()?, None)?;
+fn evaluate(top: &Evaluator<'_>, can_clear: bool, inputs: Vec<f64>) -> Result<Outcome> {
+    let result = top.add_repair(top.headline()?, QUICK_PARTS, None)?;
+    let result = if can_clear { top.add_average(result)? } else { result };
     let all = [
-        ("unreliability_with_repair", result.with_repair.as_ref().map(|own| own.unreliability)),
-        ("mttf_with_repair_h", result.with_repair.as_ref().map(|own| own.mttf_h)),
+        ("mean_unavailability", result.mean_unavailability),
+        ("unreliability_with_repair", result.with_repair.as_ref().map(|repaired| repaired.unreliability)),
+        ("mttf_with_repair_h", result.with_repair.as_ref().map(|repaired| repaired.mttf_h)),
         ("unreliability", Some(result.unreliability)),
         ("mttf_h", Some(result.mttf_h)),
-        ("unavailability", result.repair.as_ref().map(|own| own.unavailability)),
+        ("unavailability", result.repair.as_ref().map(|long_run| long_run.unavailability)),
     ];
-    let figures = all.into_iter().map(|(name, value)| (name, value.and_then(|own| own.get()))).collect();
+    let figures = all.into_iter().map(|(name, value)| (name, value.and_then(|figure| figure.get()))).collect();
     Ok(Outcome { inputs, figures, ..Outcome::default() })
 }
 
@@ -27,21 +32,21 @@ pub fn uncertainty(
     sampling: Sampling,
 ) -> Result<Uncertainty> {
     if prior.uncertain.is_empty() {
-        let fix = match system.is_fault_tree {
-            true => "give a basic event or a parameter a deviate, such as <lognormal-deviate>",
-            false => "add [uncertainty] with a line such as \"components.pump.rate\" = [\"1e-6/h\", \"1e-5/h\"]",
+        let fix = if system.is_fault_tree {
+            "give a basic event or a parameter a deviate, such as <lognormal-deviate>"
+        } else {
+            "add [uncertainty] with a line such as \"components.pump.rate\" = [\"1e-6/h\", \"1e-5/h\"]"
         };
         return Err(Error::input(format!("nothing in `{}` is marked as uncertain", system.name), fix));
     }
     let top = Evaluator::of_top(system, at)?;
-    let mut stated = evaluate(&top, Vec::new())?;
+    let can_clear = top.can_clear();
+    let mut stated = evaluate(&top, can_clear, Vec::new())?;
     stated.figures.retain(|(_, value)| value.is_some());
-    let drawn = sampling.map(|_, random| {
-        let mut inputs = Vec::new();
-        let system = prior.draw(random, &mut inputs)?;
-        let mut outcome = evaluate(&top.varied(&system, at)?, inputs)?;
+    let drawn = sampling.evaluate(prior, |draw| {
+        let mut outcome = evaluate(&top.varied(&draw.model, at)?, can_clear, draw.inputs)?;
         outcome.figures.retain(|(name, _)| stated.figures.iter().any(|(other, _)| other == name));
         Ok(outcome)
     });
-    summarise(sampling, prior.keys().collect(), &stated, drawn, Vec::new())
+    Ok(Uncertainty { can_clear, ..summarise(sampling, prior.keys().collect(), &stated, drawn, Vec::new())? })
 }

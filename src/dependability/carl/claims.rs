@@ -1,13 +1,14 @@
 //! What the source claims of CARL, each checked under every fault that it is about.
 
-use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
+use std::sync::atomic::AtomicUsize;
+use std::sync::atomic::Ordering::Relaxed;
 
 use itertools::Itertools;
-use rayon::prelude::*;
 use serde::Serialize;
 
 use super::exploration::{Exploration, Trace};
 use super::protocol::{Fault, Faults, Protocol, State, UNITS};
+use crate::parallel::InParallel;
 
 /// The outcome of injecting every single and double fault into CARL's protocol.
 #[derive(Clone, Debug, Serialize)]
@@ -47,14 +48,14 @@ pub struct Claim {
 
 impl Claim {
     fn unless(claim: &'static str, source: &'static str, failure: Option<Trace>) -> Self {
-        let (holds, Trace { cycles, repeats_from }) =
-            (failure.is_none(), failure.unwrap_or(Trace { cycles: Vec::new(), repeats_from: None }));
+        let holds = failure.is_none();
+        let Trace { cycles, repeats_from } = failure.unwrap_or(Trace { cycles: Vec::new(), repeats_from: None });
         Self { claim, source, holds, trace: cycles, repeats_from }
     }
 }
 
 fn placed(faults: &[(usize, Fault)]) -> Faults {
-    std::array::from_fn(|unit| faults.iter().find(|own| own.0 == unit).map(|own| own.1))
+    std::array::from_fn(|unit| faults.iter().find(|(faulty, _)| *faulty == unit).map(|(_, fault)| *fault))
 }
 
 /// Within a pair, a solid primary with any faulty monitor; across pairs, any two of which one is solid.
@@ -74,13 +75,14 @@ pub fn inject(protocol: Protocol) -> Injection {
         faults.filter_map(|fault| failure(&explore(&[fault]))).min_by_key(|trace| trace.cycles.len())
     };
     let is_alarmed = |state: &State| state.is_dropped.contains(&true);
-    let spoils = |cycles: u8| move |state: &State| state.spoilt.iter().any(|own| *own >= cycles);
-    let (all, permanent) = ([0, 1, 2, 3], [Fault::Type1, Fault::Solid]);
+    let spoils = |cycles: u8| move |state: &State| state.spoilt.iter().any(|spoilt| *spoilt >= cycles);
+    let all = [0, 1, 2, 3];
+    let permanent = [Fault::Type1, Fault::Solid];
 
     let pairs =
         all.into_iter().array_combinations().cartesian_product(permanent.into_iter().cartesian_product(permanent));
     let doubles = pairs.map(|([first, second], (one, other))| [(first, one), (second, other)]).collect_vec();
-    let outcomes: Vec<Option<Trace>> = doubles.par_iter().map(|faults| explore(faults).fatal()).collect();
+    let outcomes: Vec<Option<Trace>> = doubles.iter().map_in_parallel(|faults| explore(faults).fatal());
     let words = |(unit, fault): (usize, Fault)| {
         format!("{} of type {}", UNITS[unit], if fault == Fault::Solid { 2 } else { 1 })
     };
@@ -90,7 +92,7 @@ pub fn inject(protocol: Protocol) -> Injection {
         doubles.iter().zip(outcomes).filter(|(faults, outcome)| is_fatal_in_the_source(**faults) != outcome.is_some());
     let unforeseen = unforeseen
         .map(|(_, trace)| trace.unwrap_or(Trace { cycles: Vec::new(), repeats_from: None }))
-        .min_by_key(|own| own.cycles.len());
+        .min_by_key(|trace| trace.cycles.len());
     let condemned = explore(&[(0, Fault::Transient), (1, Fault::Transient)]).reaching(is_alarmed);
 
     let claims = vec![
@@ -98,7 +100,9 @@ pub fn inject(protocol: Protocol) -> Injection {
         Claim::unless(
             "An isolated transient raises no alarm and spoils at most one cycle",
             "VIII.3",
-            singly(&all, &[Fault::Transient], &|own| own.reaching(|state| is_alarmed(state) || spoils(2)(state))),
+            singly(&all, &[Fault::Transient], &|explored| {
+                explored.reaching(|state| is_alarmed(state) || spoils(2)(state))
+            }),
         ),
         Claim {
             holds: condemned.is_some(),
@@ -107,18 +111,18 @@ pub fn inject(protocol: Protocol) -> Injection {
         Claim::unless(
             "Every first fault of type 1 or solid type 2 is survived, with at most two cycles spoilt",
             "III.2.4",
-            singly(&all, &permanent, &|own| own.reaching(spoils(3))),
+            singly(&all, &permanent, &|explored| explored.reaching(spoils(3))),
         ),
         Claim::unless(
             "A permanent fault that is taken for transient is merely latent",
             "VIII.3",
-            singly(&all, &[Fault::Intermittent], &|own| own.repeating(|state| !is_alarmed(state), spoils(1))),
+            singly(&all, &[Fault::Intermittent], &|explored| explored.repeating(|state| !is_alarmed(state), spoils(1))),
         ),
         Claim::unless("The fatal double faults are the 16 that the source lists", "VI.3, VII.4", unforeseen),
         Claim::unless(
             "Read-back verifies emission",
             "VIII.4",
-            singly(&[0, 2], &[Fault::Emission], &|own| own.reaching(spoils(3))),
+            singly(&[0, 2], &[Fault::Emission], &|explored| explored.reaching(spoils(3))),
         ),
     ];
     Injection {

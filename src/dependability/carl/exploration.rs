@@ -18,17 +18,17 @@ pub struct Exploration {
 
 impl Exploration {
     pub fn new(protocol: Protocol, faults: Faults) -> Self {
-        let (mut own, mut open) =
-            (Self { states: Vec::new(), cycles: HashMap::new() }, VecDeque::from([State::default()]));
+        let mut explored = Self { states: Vec::new(), cycles: HashMap::new() };
+        let mut open = VecDeque::from([State::default()]);
         while let Some(state) = open.pop_front() {
-            own.cycles.entry(state).or_insert_with(|| {
+            explored.cycles.entry(state).or_insert_with(|| {
                 let cycles = protocol.cycles(faults, state);
                 open.extend(cycles.iter().map(|cycle| cycle.next));
-                own.states.push(state);
+                explored.states.push(state);
                 cycles
             });
         }
-        own
+        explored
     }
 
     /// The fewest cycles, at least one, that lead from a state to a goal through allowed states only.
@@ -38,11 +38,13 @@ impl Exploration {
         is_allowed: impl Fn(&State) -> bool,
         is_goal: impl Fn(&State) -> bool,
     ) -> Option<Vec<String>> {
-        let (mut arrivals, mut open) = (HashMap::<State, (State, &String)>::new(), VecDeque::from([from]));
+        let mut arrivals = HashMap::<State, (State, &String)>::new();
+        let mut open = VecDeque::from([from]);
         while let Some(state) = open.pop_front() {
             for Cycle { next, story } in self.cycles[&state].iter().filter(|cycle| is_allowed(&cycle.next)) {
                 if is_goal(next) {
-                    let earlier = std::iter::successors(Some((state, story)), |(own, _)| arrivals.get(own).copied());
+                    let earlier =
+                        std::iter::successors(Some((state, story)), |(later, _)| arrivals.get(later).copied());
                     return Some(
                         earlier.map(|(_, story)| story.clone()).collect::<Vec<_>>().into_iter().rev().collect(),
                     );
@@ -63,8 +65,8 @@ impl Exploration {
     /// A run that ends by going round allowed states for ever, and meets a goal in each round.
     pub fn repeating(&self, is_allowed: impl Fn(&State) -> bool, is_goal: impl Fn(&State) -> bool) -> Option<Trace> {
         self.states.iter().filter(|state| is_allowed(state) && is_goal(state)).find_map(|state| {
-            let round = self.path(*state, &is_allowed, |own| own == state)?;
-            let start = self.path(State::default(), |_| true, |own| own == state)?;
+            let round = self.path(*state, &is_allowed, |reached| reached == state)?;
+            let start = self.path(State::default(), |_| true, |reached| reached == state)?;
             Some(Trace { repeats_from: Some(start.len()), cycles: [start, round].concat() })
         })
     }

@@ -87,8 +87,8 @@ impl Conduct {
 
     /// All that a unit may do.
     fn choices(unit: usize, fault: Option<Fault>, has_started: bool) -> Vec<Self> {
-        let (healthy, faulty) =
-            (Self { has_fault: has_started, ..Self::default() }, Self { has_fault: true, ..Self::default() });
+        let healthy = Self { has_fault: has_started, ..Self::default() };
+        let faulty = Self { has_fault: true, ..Self::default() };
         let values = [Value::Right, Value::Wrong, Value::Missing];
         let emissions = &values[..if unit.is_multiple_of(2) { 3 } else { 1 }];
         let any = values.into_iter().cartesian_product(emissions).map(|(sends, emits)| Self {
@@ -96,20 +96,20 @@ impl Conduct {
             emits: *emits,
             ..faulty
         });
-        let wrong = any.clone().filter(|own| own.misbehaves());
-        let at_will = |own: Self| {
+        let wrong = any.clone().filter(|conduct| conduct.misbehaves());
+        let at_will = |conduct: Self| {
             [(false, false), (false, true), (true, false)].map(|(alarms, skips_reconfiguration)| Self {
                 alarms: Some(alarms),
                 disagrees: Some(false),
                 skips_reconfiguration,
-                ..own
+                ..conduct
             })
         };
         let mut choices = match fault {
             None => Vec::new(),
             Some(Fault::Transient) if has_started => vec![healthy],
             Some(Fault::Transient) => wrong
-                .flat_map(|own| [false, true].map(|disagrees| Self { disagrees: Some(disagrees), ..own }))
+                .flat_map(|conduct| [false, true].map(|disagrees| Self { disagrees: Some(disagrees), ..conduct }))
                 .collect(),
             Some(Fault::Type1) => [None, Some(false)]
                 .into_iter()
@@ -118,7 +118,7 @@ impl Conduct {
                 .collect(),
             Some(Fault::Solid) => wrong.flat_map(at_will).collect(),
             Some(Fault::Intermittent) => any.flat_map(at_will).collect(),
-            Some(Fault::Emission) => wrong.filter(|own| own.sends == Value::Right).collect(),
+            Some(Fault::Emission) => wrong.filter(|conduct| conduct.sends == Value::Right).collect(),
         };
         choices.splice(..0, (!has_started).then_some(healthy));
         choices
@@ -157,32 +157,38 @@ impl Protocol {
     }
 
     fn cycle(self, before: State, conducts: &[Conduct]) -> Cycle {
-        let (mut next, mut story) = (before, Vec::new());
-        for (unit, own) in conducts.iter().enumerate() {
-            next.units[unit].has_fault = own.has_fault;
-            story
-                .extend((own.sends != Value::Right).then(|| format!("{} exchanges {}", UNITS[unit], own.sends.name())));
-            story.extend((own.emits != Value::Right).then(|| format!("{} emits {}", UNITS[unit], own.emits.name())));
+        let mut next = before;
+        let mut story = Vec::new();
+        for (unit, conduct) in conducts.iter().enumerate() {
+            next.units[unit].has_fault = conduct.has_fault;
+            story.extend(
+                (conduct.sends != Value::Right).then(|| format!("{} exchanges {}", UNITS[unit], conduct.sends.name())),
+            );
+            story.extend(
+                (conduct.emits != Value::Right).then(|| format!("{} emits {}", UNITS[unit], conduct.emits.name())),
+            );
         }
         for (task, other) in [(0, 1), (1, 0)] {
             let has_taken_over =
                 |pair: usize| before.units[2 * pair].is_degraded && before.units[2 * pair + 1].is_degraded;
-            let is_right = match before.is_dropped[task] {
-                true => !before.is_dropped[other] && has_taken_over(other) && !conducts[2 * other + 1].misbehaves(),
-                false if before.is_dropped[other] && self.reconfigures => !conducts[2 * task].misbehaves(),
-                false => self.compare(task, conducts, &mut next, &mut story) == Value::Right,
+            let is_right = if before.is_dropped[task] {
+                !before.is_dropped[other] && has_taken_over(other) && !conducts[2 * other + 1].misbehaves()
+            } else if before.is_dropped[other] && self.reconfigures {
+                !conducts[2 * task].misbehaves()
+            } else {
+                self.compare(task, conducts, &mut next, &mut story) == Value::Right
             };
             next.spoilt[task] = if is_right { 0 } else { (before.spoilt[task] + 1).min(3) };
             story.extend((!is_right).then(|| format!("task {} has no right output", task + 1)));
         }
-        for (unit, own) in conducts.iter().enumerate() {
+        for (unit, conduct) in conducts.iter().enumerate() {
             let is_interrupted = next.is_dropped[1 - unit / 2] && !next.is_dropped[unit / 2] && self.reconfigures;
             if is_interrupted && !before.units[unit].is_degraded {
-                next.units[unit].is_degraded = !own.skips_reconfiguration;
+                next.units[unit].is_degraded = !conduct.skips_reconfiguration;
                 story.push(format!(
                     "{} {}",
                     UNITS[unit],
-                    if own.skips_reconfiguration { "does not reconfigure" } else { "reconfigures" }
+                    if conduct.skips_reconfiguration { "does not reconfigure" } else { "reconfigures" }
                 ));
             }
         }

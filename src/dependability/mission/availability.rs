@@ -9,10 +9,14 @@ use crate::error::{Error, Result};
 use crate::model::formula::Formula;
 use crate::model::mission::{Mission, State, Vulnerability};
 use crate::model::system::System;
+use crate::note::Note;
 use crate::progress::Task;
 use crate::statistics::{Estimate, Histogram, HistogramClass, Quotient, Random, run_batches};
+use crate::system_note::SystemNote;
 
-pub const USUAL_RUNS: u64 = 100_000;
+/// A mission that is short of the required share by this much still succeeds.
+const ROUNDING: f64 = 1e-12;
+const HISTOGRAM_CLASSES: usize = 25;
 
 /// Simulated missions.
 #[derive(Clone, Debug, Serialize)]
@@ -30,6 +34,8 @@ pub struct Missions {
     pub cases: Vec<MissionCase>,
     /// What was left out or is less certain, in sentences.
     pub notes: Vec<String>,
+    #[serde(skip)]
+    pub(crate) noted: Vec<Note>,
 }
 
 /// The missions under one set of assumptions.
@@ -89,7 +95,8 @@ struct Tally {
 }
 
 fn case(name: &'static str, setting: &Setting<'_>, runs: u64, seed: u64, task: &Task) -> Result<MissionCase> {
-    let (circuit, mission) = (setting.circuit, setting.mission);
+    let circuit = setting.circuit;
+    let mission = setting.mission;
     let batch = |runs: u64, random: &mut Random| {
         let mut run = Run::new(setting, random);
         let mut tally = Tally { levels: vec![0.0; 4 * circuit.functions.len()], ..Tally::default() };
@@ -97,13 +104,11 @@ fn case(name: &'static str, setting: &Setting<'_>, runs: u64, seed: u64, task: &
             run.run()?;
             let up = run.readings[circuit.up].share(setting.length);
             tally.availability.add(up, 1.0);
-            tally.successes += u64::from(up >= mission.required - 1e-12);
+            tally.successes += u64::from(up >= mission.required - ROUNDING);
             tally.histogram.add(up);
-            tally
-                .levels
-                .iter_mut()
-                .zip(circuit.functions.as_flattened())
-                .for_each(|(sum, cell)| *sum += run.readings[*cell].share(setting.length));
+            for (sum, cell) in tally.levels.iter_mut().zip(circuit.functions.as_flattened()) {
+                *sum += run.readings[*cell].share(setting.length);
+            }
         }
         task.advance(runs);
         Ok(tally)
@@ -112,7 +117,9 @@ fn case(name: &'static str, setting: &Setting<'_>, runs: u64, seed: u64, task: &
         total.availability.merge(&part.availability);
         total.successes += part.successes;
         total.histogram.merge(&part.histogram);
-        total.levels.iter_mut().zip(&part.levels).for_each(|(sum, more)| *sum += more);
+        for (sum, more) in total.levels.iter_mut().zip(&part.levels) {
+            *sum += more;
+        }
     })?;
     let mut left = runs;
     let up_time = |class: HistogramClass| {
@@ -130,7 +137,7 @@ fn case(name: &'static str, setting: &Setting<'_>, runs: u64, seed: u64, task: &
         success: Estimate::proportion(tally.successes, runs),
         p05: tally.histogram.quantile(0.05),
         median: tally.histogram.quantile(0.5),
-        distribution: tally.histogram.classes(25).into_iter().map(up_time).collect(),
+        distribution: tally.histogram.classes(HISTOGRAM_CLASSES).into_iter().map(up_time).collect(),
         functions: shares.collect(),
     })
 }
@@ -167,7 +174,8 @@ pub fn simulate(system: &System, at: Option<f64>, runs: u64, seed: u64) -> Resul
     }
     let circuit = Circuit::new(system, &mission)?;
     let task = Task::start("simulating missions", runs.saturating_mul(3));
-    let (shocks, regenerations) = (&mission.shocks[..], &mission.regenerations[..]);
+    let shocks = &mission.shocks[..];
+    let regenerations = &mission.regenerations[..];
     let variants = [
         ("failures only", &shocks[..0], &regenerations[..0]),
         ("with shocks", shocks, &regenerations[..0]),
@@ -183,8 +191,14 @@ pub fn simulate(system: &System, at: Option<f64>, runs: u64, seed: u64) -> Resul
         )
     });
     let has_repair = parts.iter().any(|part| part.repair_time.is_some());
-    let notes = Vec::from_iter(
-        has_repair.then(|| "A mission ignores `repair_time`: only [[regenerations]] restore a component.".to_owned()),
-    );
-    Ok(Missions { runs, seed, mission_h: length, required: mission.required, cases: cases.try_collect()?, notes })
+    let noted = Vec::from_iter(has_repair.then_some(SystemNote::RepairTimeIgnored.into()));
+    Ok(Missions {
+        runs,
+        seed,
+        mission_h: length,
+        required: mission.required,
+        cases: cases.try_collect()?,
+        notes: Vec::new(),
+        noted,
+    })
 }

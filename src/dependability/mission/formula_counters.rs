@@ -46,14 +46,14 @@ impl Circuit {
             let mut better = Vec::new();
             let mut levels = [0; 4];
             for level in (0..4).rev() {
-                let own = function
+                let condition = function
                     .levels
                     .get(usize::wrapping_sub(level, 1))
                     .map(|formula| circuit.formula(system, formula))
                     .transpose()?;
-                let inputs = own.into_iter().chain([circuit.count(0..1, &better)]).collect_vec();
+                let inputs = condition.into_iter().chain([circuit.count(0..1, &better)]).collect_vec();
                 levels[level] = circuit.at_least(inputs.len(), &inputs);
-                better.extend(own);
+                better.extend(condition);
             }
             circuit.functions.push(levels);
         }
@@ -63,7 +63,9 @@ impl Circuit {
 
     fn add(&mut self, rule: Rule, inputs: &[usize]) -> usize {
         let cell = self.rules.len();
-        inputs.iter().for_each(|input| self.parents[*input].push(cell));
+        for input in inputs {
+            self.parents[*input].push(cell);
+        }
         self.rules.push(rule);
         self.parents.push(Vec::new());
         let count = inputs.iter().filter(|input| self.initial[**input].is_true).count() as u32;
@@ -151,18 +153,18 @@ impl Circuit {
         readings[cell].is_true = is_true;
         readings[cell].hours += if is_true { -time } else { time };
         // Every count first: a cell may be reached again before the last parent has been told.
-        self.parents[cell].iter().for_each(|parent| {
-            readings[*parent].count = readings[*parent].count.wrapping_add_signed(if is_true { 1 } else { -1 })
-        });
-        self.parents[cell]
-            .iter()
-            .for_each(|parent| self.set(readings, *parent, self.evaluate(*parent, readings), time));
+        for &parent in &self.parents[cell] {
+            readings[parent].count = readings[parent].count.wrapping_add_signed(if is_true { 1 } else { -1 });
+        }
+        for &parent in &self.parents[cell] {
+            self.set(readings, parent, self.evaluate(parent, readings), time);
+        }
     }
 
     pub fn change(&self, readings: &mut [Reading], component: usize, state: State, time: f64) {
-        self.tests[component]
-            .iter()
-            .for_each(|(states, cell)| self.set(readings, *cell, states >> state as u32 & 1 == 1, time));
+        for (states, cell) in &self.tests[component] {
+            self.set(readings, *cell, states >> state as u32 & 1 == 1, time);
+        }
     }
 }
 

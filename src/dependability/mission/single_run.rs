@@ -62,6 +62,13 @@ const NEW: Component = Component {
     last_hit: 0,
 };
 
+/// What standing in for another does to a component.
+struct Duty {
+    keeps_function: bool,
+    rate_factor: f64,
+    exposure_factor: f64,
+}
+
 pub struct Run<'a> {
     setting: &'a Setting<'a>,
     random: &'a mut Random,
@@ -92,7 +99,8 @@ fn is_working(condition: State) -> bool {
 impl<'a> Run<'a> {
     pub fn new(setting: &'a Setting<'a>, random: &'a mut Random) -> Self {
         let count = setting.parts.len();
-        let (mut remedies, mut offers) = (vec![Vec::new(); count], vec![Vec::new(); count]);
+        let mut remedies = vec![Vec::new(); count];
+        let mut offers = vec![Vec::new(); count];
         for (index, regeneration) in setting.regenerations.iter().enumerate() {
             for (position, part) in regeneration.parts.iter().enumerate() {
                 remedies[*part].push((index, position));
@@ -129,9 +137,11 @@ impl<'a> Run<'a> {
         self.components.fill(NEW);
         self.spares_used.fill(0);
         self.readings.copy_from_slice(&self.setting.circuit.initial);
-        (self.now, self.shock_count) = (0.0, 0);
+        self.now = 0.0;
+        self.shock_count = 0;
         for index in 0..self.risks.len() {
-            let ((component, law, probability), draw) = (self.risks[index], self.uniform());
+            let (component, law, probability) = self.risks[index];
+            let draw = self.uniform();
             // Most parts outlast the mission, and then no logarithm is needed.
             if draw < probability {
                 self.schedule(law.time_of(-(-draw).ln_1p()), Event::Failure, component);
@@ -140,7 +150,9 @@ impl<'a> Run<'a> {
         for component in &self.setting.mission.by_name {
             self.fail_at_once(*component);
         }
-        (0..self.setting.shocks.len()).for_each(|shock| self.schedule_shock(shock, true));
+        for shock in 0..self.setting.shocks.len() {
+            self.schedule_shock(shock, true);
+        }
         for _ in 0..limits::MISSION_EVENTS {
             let Some(Reverse((time, event, index, stamp))) = self.queue.pop() else { return Ok(()) };
             let index =
@@ -199,15 +211,14 @@ impl<'a> Run<'a> {
         self.schedule(time, Event::Shock, shock);
     }
 
-    /// (keeps its own function, rate factor, exposure factor) while the component stands in for another.
-    fn duty(&self, component: usize) -> (bool, f64, f64) {
+    fn duty(&self, component: usize) -> Duty {
         let active =
             self.components[component].serves.filter(|(other, _)| self.components[*other as usize].served_by.is_some());
         match active.map(|(_, regeneration)| &self.setting.regenerations[regeneration as usize].remedy) {
             Some(Remedy::Reconfigure { keeps_own, rate_factor, exposure_factor, .. }) => {
-                (*keeps_own, *rate_factor, *exposure_factor)
+                Duty { keeps_function: *keeps_own, rate_factor: *rate_factor, exposure_factor: *exposure_factor }
             }
-            _ => (true, 1.0, 1.0),
+            _ => Duty { keeps_function: true, rate_factor: 1.0, exposure_factor: 1.0 },
         }
     }
 
@@ -215,7 +226,7 @@ impl<'a> Run<'a> {
     fn redraw_failure(&mut self, component: usize) {
         self.cancel(Event::Failure, component);
         let Component { born, is_deteriorated, .. } = self.components[component];
-        let factor = self.duty(component).1
+        let factor = self.duty(component).rate_factor
             * if is_deteriorated { self.setting.mission.components[component].deteriorated_factor } else { 1.0 };
         for law in &self.setting.parts[component].laws {
             let hazard = law.cumulative_hazard(self.now - born) + exponential(self.random) / factor;
@@ -227,7 +238,7 @@ impl<'a> Run<'a> {
         let Component { condition, served_by, .. } = self.components[component];
         let state = match served_by {
             Some(_) => State::Regenerated,
-            None if !self.duty(component).0 => State::Reassigned,
+            None if !self.duty(component).keeps_function => State::Reassigned,
             None => condition,
         };
         self.setting.circuit.change(&mut self.readings, component, state, self.now);
@@ -238,24 +249,29 @@ impl<'a> Run<'a> {
         self.shock_count += 1;
         if shock.independent {
             for (component, probability) in &shock.hits {
-                self.reach(*component, probability * self.duty(*component).2);
+                self.reach(*component, probability * self.duty(*component).exposure_factor);
             }
         } else {
             let mut left = self.uniform()
-                * shock.hits.iter().map(|(component, share)| share * self.duty(*component).2).sum::<f64>();
+                * shock
+                    .hits
+                    .iter()
+                    .map(|(component, share)| share * self.duty(*component).exposure_factor)
+                    .sum::<f64>();
             let target = shock.hits.iter().find(|(component, share)| {
-                left -= share * self.duty(*component).2;
+                left -= share * self.duty(*component).exposure_factor;
                 left < 0.0
             });
-            target.into_iter().for_each(|(component, _)| self.reach(*component, 1.0));
+            if let Some((component, _)) = target {
+                self.reach(*component, 1.0);
+            }
         }
         let mut next = 0;
         while let Some(&component) = self.struck.get(next) {
             next += 1;
-            self.setting.mission.components[component]
-                .propagates
-                .iter()
-                .for_each(|(neighbour, probability)| self.reach(*neighbour, *probability));
+            for (neighbour, probability) in &self.setting.mission.components[component].propagates {
+                self.reach(*neighbour, *probability);
+            }
         }
         while let Some(component) = self.struck.pop() {
             let effect = match self.uniform() {
@@ -279,14 +295,15 @@ impl<'a> Run<'a> {
     }
 
     fn damage(&mut self, component: usize, effect: State) {
-        let own = &mut self.components[component];
-        let is_newly_deteriorated = effect == State::Deteriorated && !std::mem::replace(&mut own.is_deteriorated, true);
-        own.condition = match (own.condition, effect) {
+        let unit = &mut self.components[component];
+        let is_newly_deteriorated =
+            effect == State::Deteriorated && !std::mem::replace(&mut unit.is_deteriorated, true);
+        unit.condition = match (unit.condition, effect) {
             (State::Destroyed, _) => return,
             (State::Failed, State::Deteriorated) => State::Failed,
             _ => effect,
         };
-        if !is_working(own.condition) {
+        if !is_working(unit.condition) {
             self.release(component);
         } else if is_newly_deteriorated && self.setting.mission.components[component].deteriorated_factor != 1.0 {
             self.redraw_failure(component);
@@ -303,18 +320,19 @@ impl<'a> Run<'a> {
     fn release(&mut self, donor: usize) {
         let Some((other, _)) = self.components[donor].serves.take() else { return };
         let other = other as usize;
-        (self.components[other].served_by, self.components[other].task) = (None, None);
+        self.components[other].served_by = None;
+        self.components[other].task = None;
         self.cancel(Event::TaskEnds, other);
         self.show(other);
         self.ask_for_task(other);
     }
 
     fn suits(&self, regeneration: usize, component: usize) -> bool {
-        let own = &self.components[component];
+        let unit = &self.components[component];
         match self.setting.regenerations[regeneration].remedy {
-            Remedy::Replace { .. } => own.condition == State::Failed && !own.is_deteriorated && !own.was_patched,
-            Remedy::Patch { .. } => matches!(own.condition, State::Failed | State::Deteriorated) && !own.was_patched,
-            Remedy::Reconfigure { .. } => !is_working(own.condition),
+            Remedy::Replace { .. } => unit.condition == State::Failed && !unit.is_deteriorated && !unit.was_patched,
+            Remedy::Patch { .. } => matches!(unit.condition, State::Failed | State::Deteriorated) && !unit.was_patched,
+            Remedy::Reconfigure { .. } => !is_working(unit.condition),
         }
     }
 
@@ -360,27 +378,29 @@ impl<'a> Run<'a> {
     }
 
     fn end_task(&mut self, component: usize) {
-        let (setting, own) = (self.setting, &mut self.components[component]);
-        let Some(index) = own.task.take() else { return };
+        let setting = self.setting;
+        let unit = &mut self.components[component];
+        let Some(index) = unit.task.take() else { return };
         match setting.regenerations[index as usize].remedy {
             Remedy::Replace { .. } => {
-                (own.condition, own.born) = (State::Ok, self.now);
+                unit.condition = State::Ok;
+                unit.born = self.now;
                 self.redraw_failure(component);
                 self.fail_at_once(component);
                 for offer in 0..self.offers[component].len() {
-                    setting.regenerations[self.offers[component][offer]]
-                        .parts
-                        .iter()
-                        .for_each(|waiting| self.ask_for_task(*waiting));
+                    for waiting in &setting.regenerations[self.offers[component][offer]].parts {
+                        self.ask_for_task(*waiting);
+                    }
                 }
             }
             Remedy::Patch { lasts } => {
-                (own.condition, own.was_patched) = (State::Regenerated, true);
+                unit.condition = State::Regenerated;
+                unit.was_patched = true;
                 self.redraw_failure(component);
                 self.schedule(self.now + lasts.unwrap_or(f64::INFINITY), Event::PatchExpires, component);
             }
             Remedy::Reconfigure { donor, .. } => {
-                own.served_by = Some(donor as u32);
+                unit.served_by = Some(donor as u32);
                 self.redraw_failure(donor);
                 self.show(donor);
             }

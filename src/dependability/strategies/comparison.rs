@@ -1,15 +1,16 @@
 //! Redundancy strategies side by side, and as blocks of a system.
 
 use itertools::Itertools;
-use rayon::prelude::*;
 use serde::Serialize;
 
 use super::latency;
 use crate::error::{Error, Result};
 use crate::markov::transient::{Survival, Transient};
 use crate::model::strategy::{Assumption, Latencies, Redundancy, Strategy};
-use crate::model::units::number;
+use crate::note::Note;
+use crate::parallel::InParallel;
 use crate::real::spaced;
+use crate::system_note::{Exposure, SystemNote};
 
 /// Above this λT, first-order terms are off by several percent.
 const SMALL_EXPOSURE: f64 = 0.01;
@@ -42,6 +43,8 @@ pub struct StrategyComparison {
     pub assumptions: &'static str,
     /// What was left out or is less certain, in sentences.
     pub notes: Vec<String>,
+    #[serde(skip)]
+    pub(crate) noted: Vec<Note>,
 }
 
 /// The event whose probability is given.
@@ -130,13 +133,15 @@ fn distributed_share(strategy: Strategy, latencies: Option<&Latencies>, mission:
     }
 }
 
-fn exposure_note(rate: f64, mission: f64) -> Option<String> {
-    (rate * mission > SMALL_EXPOSURE)
-        .then(|| format!("λT is {}, which is not small: the first-order bounds are rough.", number(rate * mission)))
+fn exposure_note(rate: f64, mission: f64) -> Option<Note> {
+    let exposure = rate * mission;
+    (exposure > SMALL_EXPOSURE).then(|| SystemNote::LargeExposure(Exposure(exposure)).into())
 }
 
 fn row(question: &Question, strategy: Strategy) -> Result<StrategyRow> {
-    let (rate, mission, exposure) = (question.rate, question.mission, question.rate * question.mission);
+    let rate = question.rate;
+    let mission = question.mission;
+    let exposure = question.rate * question.mission;
     let at = |latency: f64| latency::exponential(strategy, rate, mission, latency);
     let latencies = question
         .latencies
@@ -146,8 +151,8 @@ fn row(question: &Question, strategy: Strategy) -> Result<StrategyRow> {
         .iter()
         .map(|(latency, weight)| at(*latency).map(|value| value.map(|value| value * weight)))
         .try_collect()?;
-    let (exponential, share) =
-        (terms.into_iter().sum::<Option<f64>>(), distributed_share(strategy, question.latencies.as_ref(), mission));
+    let exponential = terms.into_iter().sum::<Option<f64>>();
+    let share = distributed_share(strategy, question.latencies.as_ref(), mission);
     let sample = |latency_h: f64| {
         Ok(LatencySample {
             latency_h,
@@ -156,10 +161,8 @@ fn row(question: &Question, strategy: Strategy) -> Result<StrategyRow> {
         })
     };
     let has_latency = !matches!(strategy, Strategy::Modular(_));
-    let (is_duplex, distributed) = (
-        matches!(strategy, Strategy::Duplex | Strategy::InternalDuplex),
-        latency::distributed(strategy, exposure, share),
-    );
+    let is_duplex = matches!(strategy, Strategy::Duplex | Strategy::InternalDuplex);
+    let distributed = latency::distributed(strategy, exposure, share);
     Ok(StrategyRow {
         name: strategy.to_string(),
         quantity: if is_duplex { StrategyOutcome::UnsafeOutput } else { StrategyOutcome::MissionLoss },
@@ -172,7 +175,7 @@ fn row(question: &Question, strategy: Strategy) -> Result<StrategyRow> {
         distributed,
         exponential_latency_h: exponential.filter(|_| has_latency).map(|_| mean(&latencies)),
         distributed_latency_h: has_latency.then_some(share * mission),
-        curve: spaced(mission * 1e-5, mission * 10.0, 31, true).into_par_iter().map(sample).collect::<Result<_>>()?,
+        curve: spaced(mission * 1e-5, mission * 10.0, 31, true).into_iter().try_map_in_parallel(sample)?,
     })
 }
 
@@ -191,16 +194,17 @@ pub fn compare(question: &Question) -> Result<StrategyComparison> {
     };
     let mut notes = Vec::from_iter(exposure_note(rate, question.mission));
     if question.strategies.iter().any(|strategy| matches!(strategy, Strategy::SelfPurging(6..))) {
-        notes.push("For self-purging with more than five units, the distributed bound extends the source's formulas for four and five.".to_owned());
+        notes.push(SystemNote::ExtendedSelfPurgingBound.into());
     }
     Ok(StrategyComparison {
         rate_per_h: rate,
         mission_h: question.mission,
         worst_latency: given.is_none(),
-        strategies: question.strategies.par_iter().map(|strategy| row(question, *strategy)).collect::<Result<_>>()?,
+        strategies: question.strategies.iter().try_map_in_parallel(|strategy| row(question, *strategy))?,
         fleet,
         assumptions: ASSUMPTIONS,
-        notes,
+        notes: Vec::new(),
+        noted: notes,
     })
 }
 
@@ -209,10 +213,10 @@ fn has_latency(redundancy: &Redundancy) -> bool {
     matches!(redundancy.strategy, Strategy::Hybrid(_) | Strategy::SelfPurging(_) | Strategy::Carl)
 }
 
-pub fn block_notes(redundancy: &Redundancy, mission_time: Option<f64>) -> Vec<String> {
+pub fn block_notes(redundancy: &Redundancy, mission_time: Option<f64>) -> Vec<Note> {
     let is_bound = has_latency(redundancy) && redundancy.assumption == Assumption::Distributed;
     let warning = mission_time.filter(|_| is_bound).and_then(|mission| exposure_note(redundancy.rate, mission));
-    [ASSUMPTIONS.to_owned()].into_iter().chain(warning).collect()
+    [SystemNote::StrategyAssumptions.into()].into_iter().chain(warning).collect()
 }
 
 /// A strategy as a function of time.
@@ -247,7 +251,8 @@ impl StrategyLaw {
     }
 
     fn closed_form(&self, time: f64) -> [f64; 2] {
-        let (strategy, exposure) = (self.redundancy.strategy, self.redundancy.rate * time);
+        let strategy = self.redundancy.strategy;
+        let exposure = self.redundancy.rate * time;
         match (strategy, self.redundancy.assumption) {
             (Strategy::Duplex | Strategy::InternalDuplex, _) => [(-2.0 * exposure).exp(), -(-2.0 * exposure).exp_m1()],
             (_, Assumption::Pessimistic) => latency::pessimistic(strategy, exposure),
@@ -266,17 +271,17 @@ impl StrategyLaw {
     pub fn at(&self, time: f64) -> Result<Survival> {
         // The density is a central difference of whichever side is small.
         const STEP: f64 = 1e-6;
-        let [before, [surviving, absorbed], after] =
+        let [[surviving_before, absorbed_before], [surviving, absorbed], [surviving_after, absorbed_after]] =
             [1.0 - STEP, 1.0, 1.0 + STEP].map(|factor| self.closed_form(factor * time));
-        let rise = if absorbed < 0.5 { after[1] - before[1] } else { before[0] - after[0] };
+        let rise = if absorbed < 0.5 { absorbed_after - absorbed_before } else { surviving_before - surviving_after };
         let closed =
             Survival { surviving, absorbed, density: if time > 0.0 { rise / (2.0 * STEP * time) } else { 0.0 } };
         let mut mixed = Survival { surviving: 0.0, absorbed: 0.0, density: 0.0 };
         for (weight, chain) in &self.chains {
-            let own = chain.as_ref().map_or(Ok(closed), |chain| chain.at(time))?;
-            mixed.surviving += weight * own.surviving;
-            mixed.absorbed += weight * own.absorbed;
-            mixed.density += weight * own.density;
+            let survival = chain.as_ref().map_or(Ok(closed), |chain| chain.at(time))?;
+            mixed.surviving += weight * survival.surviving;
+            mixed.absorbed += weight * survival.absorbed;
+            mixed.density += weight * survival.density;
         }
         Ok(if self.chains.is_empty() { closed } else { mixed })
     }

@@ -8,6 +8,16 @@ use crate::markov::transient::{Transient, absorbed_by};
 use crate::model::strategy::Strategy;
 use crate::real::spaced;
 
+/// The first two states of a chain.
+const START: usize = 0;
+const FAILED: usize = 1;
+/// A probability must be higher by this share to count as higher, and not as rounding.
+const ROUNDING: f64 = 1e-12;
+/// The relative width to which the worst latency is bracketed.
+const LATENCY_TOLERANCE: f64 = 1e-5;
+/// 2 − φ: how far into the larger side the next trial lies.
+const GOLDEN_SECTION: f64 = 0.382;
+
 fn binomial(n: usize, k: usize) -> f64 {
     (0..k).map(|index| (n - index) as f64 / (index + 1) as f64).product::<f64>().round()
 }
@@ -51,7 +61,8 @@ pub fn worst_share(strategy: Strategy) -> f64 {
 
 /// The first-order bound for any law of latency, whose mean is `share` of the mission.
 pub fn distributed(strategy: Strategy, exposure: f64, share: f64) -> f64 {
-    let (l, x) = (share.min(worst_share(strategy)), exposure);
+    let l = share.min(worst_share(strategy));
+    let x = exposure;
     let exhaustion = |units: usize| units as f64 * x.powi(units as i32 - 1);
     let bound = match strategy {
         Strategy::InternalDuplex if l < 1.0 / 7.0 => x * x * (1.0 - l) * (1.0 + l).powi(2) / (8.0 * (1.0 - 3.0 * l)),
@@ -132,38 +143,47 @@ fn chain(strategy: Strategy, rate: f64, latency: f64) -> Option<Chain> {
 
 /// The same chain, for use at many times. Always by squaring: its probabilities can be far below what a projection resolves.
 pub fn transient(strategy: Strategy, rate: f64, latency: f64) -> Option<Transient> {
-    chain(strategy, rate, latency).map(|chain| Transient::with_threshold(chain, 0, 1, usize::MAX))
+    chain(strategy, rate, latency).map(|chain| Transient::with_threshold(chain, START, FAILED, usize::MAX))
 }
 
 /// The probability of failure with an exponential latency; `None` where the source has no model.
 pub fn exponential(strategy: Strategy, rate: f64, mission: f64, latency: f64) -> Result<Option<f64>> {
     Ok(match (strategy, (latency > 0.0).then(|| chain(strategy, rate, latency)).flatten()) {
         (Strategy::InternalDuplex | Strategy::Carl, _) => None,
-        (_, Some(chain)) => Some(absorbed_by(chain, 0, 1, mission)?),
+        (_, Some(chain)) => Some(absorbed_by(chain, START, FAILED, mission)?),
         (_, None) => Some(zero(strategy, rate * mission)[1]),
     })
 }
 
-/// The exponential latency that makes failure likeliest: a coarse scan, then golden sections.
+struct Trial {
+    latency: f64,
+    failure: f64,
+}
+
+/// The exponential latency that makes failure likeliest: a scan by factors of 2, then golden sections (Kiefer, 1953).
 pub fn worst_latency(strategy: Strategy, rate: f64, mission: f64) -> Result<f64> {
-    let failure = |latency: f64| exponential(strategy, rate, mission, latency).map(|value| value.unwrap_or(0.0));
-    let mut best = (0.0, failure(0.0)?);
+    let try_latency = |latency: f64| {
+        exponential(strategy, rate, mission, latency).map(|failure| Trial { latency, failure: failure.unwrap_or(0.0) })
+    };
+    let mut worst = try_latency(0.0)?;
     for latency in spaced(mission / 256.0, 4.0 * mission, 11, true) {
-        let value = failure(latency)?;
-        if value > best.1 * (1.0 + 1e-12) {
-            best = (latency, value);
+        let trial = try_latency(latency)?;
+        if trial.failure > worst.failure * (1.0 + ROUNDING) {
+            worst = trial;
         }
     }
-    let (mut low, mut high) = (best.0 / 2.0, best.0 * 2.0);
-    while high - low > 1e-5 * best.0 {
-        let trial = best.0 + 0.382 * if high - best.0 > best.0 - low { high - best.0 } else { low - best.0 };
-        let mut other = (trial, failure(trial)?);
-        if other.1 > best.1 {
-            std::mem::swap(&mut best, &mut other);
+    let mut low = worst.latency / 2.0;
+    let mut high = worst.latency * 2.0;
+    while high - low > LATENCY_TOLERANCE * worst.latency {
+        debug_assert!((low..=high).contains(&worst.latency));
+        let far_end = if high - worst.latency > worst.latency - low { high } else { low };
+        let mut other = try_latency(worst.latency + GOLDEN_SECTION * (far_end - worst.latency))?;
+        if other.failure > worst.failure {
+            std::mem::swap(&mut worst, &mut other);
         }
-        *(if other.0 < best.0 { &mut low } else { &mut high }) = other.0;
+        if other.latency < worst.latency { low = other.latency } else { high = other.latency }
     }
-    Ok(best.0)
+    Ok(worst.latency)
 }
 
 #[cfg(test)]
