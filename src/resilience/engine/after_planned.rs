@@ -1,0 +1,314 @@
+//! The distribution of the profile after planned changes, where the groups change independently.
+//!
+//! A group that no entry has set depends on the number n of events since today alone. One that was set does not, so
+//! the values v of those groups are followed jointly with n. Given (n, v), the profile is a product. Where it is
+//! cheaper, every group that changes is followed by its value, and n is dropped. Past a limit, the numbers of events
+//! in the earlier phases are drawn.
+
+use std::ops::Range;
+use std::sync::Arc;
+
+use itertools::Itertools;
+use nalgebra::DMatrix;
+use rand::RngExt;
+
+use super::count_weights::CountWeights;
+use super::products::{after_each_event, with_levels};
+use super::stretch::{Blend, Stretch, TermWeights};
+use super::timeline::{Phase, Timeline};
+use crate::error::Result;
+use crate::limits;
+use crate::logic::{Batch, Weights};
+use crate::markov::Poisson;
+use crate::model::application::Application;
+use crate::statistics::{Random, streams};
+
+/// Counts of events that are this much less likely than the likeliest are left out.
+const UNLIKELY: f64 = 1e-12;
+/// The most pairs (n, v) in one phase, and the most weights of them over all its terms.
+const MOST_PRODUCTS: f64 = 140_000.0;
+const MOST_WEIGHTS: f64 = 3e7;
+/// The draws of the earlier phases are as many as give about this many products in a phase, within the bounds.
+const DRAWN_PRODUCTS: usize = 20_000;
+const DRAW_RANGE: [usize; 2] = [8, 512];
+/// The same input gives the same figures, whatever seed the command has.
+const SEED: u64 = 1;
+
+/// What every phase is worked out from.
+pub struct Moves<'a> {
+    pub application: &'a Application,
+    pub timeline: &'a Timeline,
+    /// By group.
+    pub factors: &'a [DMatrix<f64>],
+    /// After 0, 1, 2… events from today, with nothing planned. The last stands for all later ones.
+    pub steps: &'a Batch,
+    pub counts: &'a Arc<CountWeights>,
+    pub bytes_per_product: usize,
+}
+
+/// The joint law of n and v.
+#[derive(Clone)]
+struct Joint {
+    /// The groups of v; the last is its least significant digit.
+    followed: Vec<usize>,
+    /// The number of values of v.
+    values: usize,
+    /// The least n that is kept, and the one that stands for all later ones.
+    first: usize,
+    last: usize,
+    /// By n, then by v.
+    masses: Vec<f64>,
+}
+
+impl Joint {
+    fn counts(&self) -> usize {
+        self.masses.len() / self.values
+    }
+
+    /// Adds a group to v. Given n, it is independent of the others.
+    fn follow(&mut self, group: usize, steps: &Batch) {
+        let of_count = |(offset, masses): (usize, &[f64])| {
+            masses
+                .iter()
+                .cartesian_product(steps.marginal(self.first + offset, group))
+                .map(|(mass, weight)| mass * weight)
+                .collect_vec()
+        };
+        self.masses = self.masses.chunks_exact(self.values).enumerate().flat_map(of_count).collect();
+        self.values *= steps.marginal(0, group).count();
+        self.followed.push(group);
+    }
+
+    /// Puts the masses of every n past `last` on that one.
+    fn fold_counts(&mut self) {
+        let kept = self.last.saturating_sub(self.first) + 1;
+        while self.counts() > kept {
+            let top = self.masses.split_off(self.masses.len() - self.values);
+            for (mass, more) in self.masses.iter_mut().rev().zip(top.iter().rev()) {
+                *mass += more;
+            }
+        }
+        self.first = self.first.min(self.last);
+    }
+
+    /// Moves the digit of v at a position by a matrix; row: from, column: to.
+    fn move_digit(&mut self, moves: &Moves<'_>, position: usize, matrix: &DMatrix<f64>) {
+        let stride: usize = self.followed[position + 1..].iter().map(|group| moves.factors[*group].nrows()).product();
+        let size = matrix.nrows();
+        let mut moved = vec![0.0; self.masses.len()];
+        for (from, to) in (0..size).cartesian_product(0..size).filter(|entry| matrix[*entry] > 0.0) {
+            let probability = matrix[(from, to)];
+            for (before, after) in self.masses.chunks_exact(size * stride).zip(moved.chunks_exact_mut(size * stride)) {
+                for (mass, source) in after[to * stride..][..stride].iter_mut().zip(&before[from * stride..]) {
+                    *mass += probability * source;
+                }
+            }
+        }
+        self.masses = moved;
+    }
+
+    fn advance(&mut self, moves: &Moves<'_>) {
+        for position in 0..self.followed.len() {
+            self.move_digit(moves, position, &moves.factors[self.followed[position]]);
+        }
+        self.first += 1;
+        self.fold_counts();
+    }
+
+    /// Starts a phase of this many terms. `None` if it would be too large.
+    fn enter(mut self, moves: &Moves<'_>, phase: &Phase, terms: usize) -> Option<Self> {
+        let application = moves.application;
+        let located = phase.set.iter().map(|(parameter, level)| (application.locate(*parameter), *level)).collect_vec();
+        let set = located
+            .iter()
+            .map(|((group, _), _)| *group)
+            .unique()
+            .filter(|group| !self.followed.contains(group))
+            .collect_vec();
+        let changes = |group: &usize| {
+            !moves.factors[*group].is_identity(0.0) && !self.followed.contains(group) && !set.contains(group)
+        };
+        let others = (0..moves.factors.len()).filter(changes).collect_vec();
+
+        let size = |groups: &[usize]| groups.iter().map(|group| moves.factors[*group].nrows() as f64).product::<f64>();
+        let values = self.values as f64 * size(&set);
+        let counts = (self.counts() + terms).min(self.last - self.first + 1) as f64;
+        let follows_all = size(&others) <= counts;
+        let products = values * size(&others).min(counts);
+        let weights = terms as f64 * if follows_all { products } else { values * self.counts() as f64 };
+        if products > MOST_PRODUCTS || weights > MOST_WEIGHTS {
+            return None;
+        }
+        for group in set.into_iter().chain(others.into_iter().filter(|_| follows_all)) {
+            self.follow(group, moves.steps);
+        }
+        if follows_all {
+            self.last = 0;
+            self.fold_counts();
+        }
+        for ((number, position), level) in located {
+            let group = &application.groups[number];
+            let to_level = |from, to| f64::from(to == group.with_level(from, position, usize::from(level)));
+            let digit = self.followed.iter().position(|followed| *followed == number)?;
+            self.move_digit(moves, digit, &DMatrix::from_fn(group.size(), group.size(), to_level));
+        }
+        Some(self)
+    }
+
+    /// The mixture of the laws after each number of events, by the law of that number.
+    fn mixed(after_each: &[Self], law: &Poisson) -> Self {
+        let likely = &after_each[law.first..];
+        let Self { values, first, .. } = likely[0];
+        let mut masses = Vec::new();
+        for (joint, weight) in likely.iter().zip(&law.weights) {
+            let offset = (joint.first - first) * values;
+            masses.resize(masses.len().max(offset + joint.masses.len()), 0.0);
+            for (sum, mass) in masses[offset..].iter_mut().zip(&joint.masses) {
+                *sum += weight * mass;
+            }
+        }
+        let is_likely = masses.chunks_exact(values).map(|masses| masses.iter().sum::<f64>() > UNLIKELY).collect_vec();
+        let start = is_likely.iter().position(|is_likely| *is_likely).unwrap_or(0);
+        let end = is_likely.iter().rposition(|is_likely| *is_likely).map_or(is_likely.len(), |last| last + 1);
+        Self { first: first + start, masses: masses[start * values..end * values].to_vec(), ..likely[0].clone() }
+    }
+
+    /// The profile given each n and each v.
+    fn products(&self, moves: &Moves<'_>, counts: Range<usize>, values: &[usize]) -> Batch {
+        let mut products = Batch::default();
+        let mut weights = Weights::new();
+        for count in counts {
+            moves.steps.copy_to(count, &mut weights);
+            for mut value in values.iter().copied() {
+                for group in self.followed.iter().rev() {
+                    let size = weights[*group].len();
+                    weights[*group].fill(0.0);
+                    weights[*group][value % size] = 1.0;
+                    value /= size;
+                }
+                products.push(&weights);
+            }
+        }
+        products
+    }
+}
+
+impl Moves<'_> {
+    fn events_in(&self, phase: &Phase) -> Poisson {
+        self.timeline.events_by(phase.to - phase.from, UNLIKELY)
+    }
+
+    fn reserve(&self, products: usize) -> Result<()> {
+        limits::reserve(products * self.bytes_per_product, "the forecast", "shorten the horizon, or plan fewer changes")
+    }
+
+    /// The phase from the joint law at its start, and that law at its end. There is one term for each number of events.
+    fn exact(&self, phase: &Phase, start: Joint) -> Result<(Stretch, Joint)> {
+        let law = self.events_in(phase);
+        let next = |joint: &Joint| {
+            let mut joint = joint.clone();
+            joint.advance(self);
+            Some(joint)
+        };
+        let after_each = std::iter::successors(Some(start), next).take(law.end()).collect_vec();
+        let start = &after_each[0];
+        let mut occurs = vec![false; start.values];
+        for masses in after_each.iter().flat_map(|joint| joint.masses.chunks_exact(start.values)) {
+            for (occurs, mass) in occurs.iter_mut().zip(masses) {
+                *occurs |= *mass > 0.0;
+            }
+        }
+        let occurring = occurs.iter().positions(|occurs| *occurs).collect_vec();
+        let latest = &after_each[after_each.len() - 1];
+        let counts = start.first..latest.first + latest.counts();
+        self.reserve(counts.len() * occurring.len())?;
+        let products = start.products(self, counts, &occurring);
+        let blend = |joint: &Joint| Blend {
+            first: (joint.first - start.first) * occurring.len(),
+            shares: joint
+                .masses
+                .chunks_exact(joint.values)
+                .flat_map(|masses| occurring.iter().map(|value| masses[*value]))
+                .collect(),
+        };
+        let blends = Some(after_each.iter().map(blend).collect());
+        let term_weights = TermWeights::Counts(self.counts.clone());
+        Ok((Stretch::new(self.application, phase, products, blends, term_weights), Joint::mixed(&after_each, &law)))
+    }
+
+    /// The phases from the one at `first` on. Each term is the mean of one product for each draw.
+    fn drawn(&self, first: usize) -> Result<(Vec<Stretch>, usize)> {
+        let phases = &self.timeline.phases;
+        let longest = phases[first..].iter().map(|phase| self.events_in(phase).end()).max().unwrap_or(1);
+        let draws = (DRAWN_PRODUCTS / longest).clamp(DRAW_RANGE[0], DRAW_RANGE[1]);
+        self.reserve(draws * longest * (phases.len() - first))?;
+        let mut lives = streams(SEED).take(draws).map(|random| (self.steps.distribution(0), random)).collect_vec();
+        let mut stretches = Vec::new();
+        for (position, phase) in phases.iter().enumerate() {
+            let law = self.events_in(phase);
+            let mut paths = Vec::new();
+            for (weights, random) in &mut lives {
+                let path = after_each_event(
+                    self.factors,
+                    with_levels(self.application, &phase.set, weights.clone()),
+                    law.end(),
+                );
+                *weights = path.distribution(draw(&law, random).min(path.len() - 1));
+                paths.push(path);
+            }
+            if position >= first {
+                let terms = paths.iter().map(Batch::len).max().unwrap_or(1);
+                let mut products = Batch::default();
+                for (term, path) in (0..terms).cartesian_product(&paths) {
+                    products.push_from(path, term.min(path.len() - 1));
+                }
+                let blends =
+                    (0..terms).map(|term| Blend { first: term * draws, shares: vec![1.0 / draws as f64; draws] });
+                let term_weights = TermWeights::Counts(self.counts.clone());
+                stretches.push(Stretch::new(self.application, phase, products, Some(blends.collect()), term_weights));
+            }
+        }
+        Ok((stretches, draws))
+    }
+
+    /// Every phase but the first. If the later ones had to be drawn, also their first position and the number of draws.
+    pub fn stretches(&self) -> Result<(Vec<Stretch>, Option<Drawn>)> {
+        let law = self.events_in(&self.timeline.phases[0]);
+        let mut joint = Joint {
+            followed: Vec::new(),
+            values: 1,
+            first: law.first,
+            last: self.steps.len() - 1,
+            masses: law.weights,
+        };
+        joint.fold_counts();
+        let mut stretches = Vec::new();
+        for (position, phase) in self.timeline.phases.iter().enumerate().skip(1) {
+            let Some(start) = joint.enter(self, phase, self.events_in(phase).end()) else {
+                let (drawn, draws) = self.drawn(position)?;
+                stretches.extend(drawn);
+                return Ok((stretches, Some(Drawn { first_phase: position, draws })));
+            };
+            let stretch;
+            (stretch, joint) = self.exact(phase, start)?;
+            stretches.push(stretch);
+        }
+        Ok((stretches, None))
+    }
+}
+
+/// The phases that are means over draws.
+#[derive(Clone, Copy)]
+pub struct Drawn {
+    pub first_phase: usize,
+    pub draws: usize,
+}
+
+fn draw(law: &Poisson, random: &mut Random) -> usize {
+    let mut mark: f64 = random.random();
+    let passes = |weight: &f64| {
+        mark -= weight;
+        mark < 0.0
+    };
+    law.first + law.weights.iter().position(passes).unwrap_or(law.weights.len() - 1)
+}

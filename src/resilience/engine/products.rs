@@ -1,0 +1,75 @@
+//! How a product distribution of the profile moves: by events, by time, and by planned levels.
+
+use itertools::izip;
+use nalgebra::{DMatrix, DVector};
+
+use crate::logic::{Batch, Weights};
+use crate::model::application::Application;
+use crate::model::profile::Assignment;
+use crate::real::weighted;
+
+/// A probability that changes by no more than this share, about two units in its last place, has settled.
+const LAST_DIGITS: f64 = 4e-16;
+/// So has one that is below this and falling, which would otherwise go on until it underflows.
+const VANISHED: f64 = 1e-25;
+
+/// Whether one more event changes a distribution only by rounding, or by shrinking what is already nothing.
+fn has_settled(before: &Weights, after: &Weights) -> bool {
+    before
+        .iter()
+        .flatten()
+        .zip(after.iter().flatten())
+        .all(|(old, new)| (new - old).abs() <= LAST_DIGITS * old || new < old && *old < VANISHED)
+}
+
+/// Writes the distribution of each group after one event.
+fn move_once(factors: &[DMatrix<f64>], now: &Weights, next: &mut Weights) {
+    for (factor, now, next) in izip!(factors, now, next) {
+        move_group(factor, now, next);
+    }
+}
+
+/// The same for one group.
+#[inline]
+pub fn move_group(factor: &DMatrix<f64>, now: &[f64], next: &mut [f64]) {
+    for (next, into) in next.iter_mut().zip(factor.as_slice().chunks_exact(now.len())) {
+        *next = weighted(into, now);
+    }
+}
+
+/// The distribution of each group after 0, 1, 2… events, until it settles or `count` is reached.
+pub fn after_each_event(factors: &[DMatrix<f64>], start: Weights, count: usize) -> Batch {
+    let mut steps = Batch::default();
+    steps.push(&start);
+    let mut before = start.clone();
+    let mut now = start;
+    while steps.len() < count && !(steps.len() > 1 && has_settled(&before, &now)) {
+        std::mem::swap(&mut before, &mut now);
+        move_once(factors, &before, &mut now);
+        steps.push(&now);
+    }
+    steps
+}
+
+/// Under `single`, where a parameter is when it has been chosen `mean` times on average. Each time it goes to any
+/// other allowed level with the same probability, so it nears an even spread over them at one rate.
+pub fn after_time(factor: &DMatrix<f64>, start: &[f64], mean: f64) -> Vec<f64> {
+    let moves = factor.tr_mul(&DVector::from_column_slice(start));
+    let is_allowed = |level: usize| start[level] > 0.0 || moves[level] > 0.0;
+    let count = (0..start.len()).filter(|level| is_allowed(*level)).count() as f64;
+    let mixed = -(-mean * count / (start.len() - 1) as f64).exp_m1();
+    (0..start.len()).map(|level| start[level] * (1.0 - mixed) + f64::from(is_allowed(level)) * mixed / count).collect()
+}
+
+/// The distribution once some parameters are put at given levels. The rest of their groups stays as it is.
+pub fn with_levels(application: &Application, levels: &Assignment, mut weights: Weights) -> Weights {
+    for (parameter, level) in levels {
+        let (number, position) = application.locate(*parameter);
+        let group = &application.groups[number];
+        let before = std::mem::replace(&mut weights[number], vec![0.0; group.size()]);
+        for (value, mass) in before.into_iter().enumerate() {
+            weights[number][group.with_level(value, position, usize::from(*level))] += mass;
+        }
+    }
+    weights
+}
