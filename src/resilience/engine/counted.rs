@@ -5,7 +5,7 @@ use num_traits::ToPrimitive;
 
 use super::coherence::{Coherence, Coverage};
 use super::distribution::Mixture;
-use super::weighting::Weighting;
+use super::weighting::{Era, Weighting};
 use crate::error::Result;
 use crate::logic::Function;
 use crate::model::application::Application;
@@ -27,7 +27,7 @@ pub fn quotient(part: &BigUint, whole: &BigUint) -> Real {
 
 impl Counted {
     pub fn new(application: &Application, coherence: &Coherence, filter: &Formula) -> Result<Self> {
-        Ok(Self::of(&coherence.coverage(application, filter)?))
+        coherence.coverage(application, filter).map(|coverage| Self::of(&coverage))
     }
 
     pub fn of(coverage: &Coverage) -> Self {
@@ -48,5 +48,31 @@ impl Counted {
     /// `mixture` is that of the weights. Uniform ones are counted exactly.
     pub fn ratio(&self, weights: Weighting, mixture: &Mixture) -> Real {
         if weights == Weighting::Uniform { self.uniform_ratio() } else { self.weighted_ratio(mixture) }
+    }
+}
+
+/// The sets of each era, with its weights.
+pub struct CountedEras<'a>(pub Vec<(Era<'a>, Counted)>);
+
+impl<'a> CountedEras<'a> {
+    pub fn new(application: &'a Application, filter: &Formula, weights: Weighting) -> Result<Self> {
+        let count = |era: Era<'a>| {
+            let counted = Counted::new(&era.application, &*Coherence::of(&era.application)?, filter)?;
+            Ok((era, counted))
+        };
+        weights.eras(application, None)?.into_iter().map(count).collect::<Result<_>>().map(Self)
+    }
+
+    /// The weight of one of the sets, over all the eras.
+    pub fn weight(&self, set: fn(&Counted) -> &Function) -> f64 {
+        self.0.iter().map(|(era, counted)| era.mixture.probability(set(counted))).sum()
+    }
+
+    /// P(covered | counted), each profile with the mechanisms of its time.
+    pub fn ratio(&self, weights: Weighting) -> Real {
+        match &self.0[..] {
+            [(era, counted)] => counted.ratio(weights, &era.mixture),
+            _ => Real::share(self.weight(|counted| &counted.covered), self.weight(|counted| &counted.scope)),
+        }
     }
 }
