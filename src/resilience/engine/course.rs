@@ -2,233 +2,277 @@
 //!
 //! After k events each group has its own distribution, and k is Poisson, so the profile is a mixture of products.
 //! Under `single` the groups are independent at each *time* instead, and the terms are those at chosen times.
+//! Each phase between planned events has its own terms, and they lie end to end.
 
 use itertools::Itertools;
-use nalgebra::{DMatrix, DVector};
+use nalgebra::DMatrix;
 
+use super::after_planned::{Drawn, Moves};
+use super::count_nodes::CountNodes;
+use super::count_weights::{CountWeights, NEGLIGIBLE};
 use super::distribution::Mixture;
+use super::guarantee::Guarantee;
+use super::products::{after_each_event, after_time, with_levels};
+use super::stretch::{Stretch, TermWeights};
+use super::timeline::Timeline;
 use crate::error::Result;
 use crate::limits;
 use crate::logic::{Batch, Function, Weights};
-use crate::markov::{Panels, Poisson};
-use crate::model::application::{Application, ChangeModel};
-use crate::model::formula::Levels;
+use crate::markov::Panels;
+use crate::model::application::Application;
+use crate::model::changes::ChangeModel;
+use crate::real::weighted;
+use crate::statistics::{Estimate, Quotient};
 
-/// Counts of events that are this much less likely than the likeliest are left out.
-pub const NEGLIGIBLE: f64 = 1e-18;
-
-/// A promise to keep one parameter within some levels.
-#[derive(Clone, Copy, Debug)]
-pub struct Guarantee {
-    pub parameter: usize,
-    pub levels: Levels,
-}
-
-impl Guarantee {
-    pub fn holds(self, level: u8) -> bool {
-        self.levels >> level & 1 == 1
-    }
-
-    /// The initial profile, with the parameter at the nearest level that keeps the promise.
-    pub fn start(self, application: &Application) -> Vec<u8> {
-        let (mut profile, now) = (application.initial.clone(), application.initial[self.parameter]);
-        let kept = (0..limits::LEVELS as u8).filter(|level| self.holds(*level));
-        profile[self.parameter] = kept.min_by_key(|level| level.abs_diff(now)).unwrap_or(now);
-        profile
-    }
-
-    /// Turns each move of the parameter's group that would break the promise into staying.
-    pub fn restrain(self, application: &Application, factor: &mut DMatrix<f64>) {
-        let (group, position) = application.locate(self.parameter);
-        let breaking = (0..factor.nrows()).filter(|to| !self.holds(application.groups[group].level(*to, position)));
-        for (to, from) in breaking.cartesian_product(0..factor.nrows()).filter(|(to, from)| to != from) {
-            factor[(from, from)] += std::mem::take(&mut factor[(from, to)]);
-        }
-    }
-}
-
-/// How the weights of the terms follow from the time.
-enum Clock {
-    /// Each term's number of events, with its share of that number. The last number stands for all later ones.
-    Events { interval: f64, terms: Vec<(usize, f64)> },
-    /// The first term is today's, and the others are those at the panels' times.
-    Continuous(Panels),
-}
+/// The memory of a product, for each value of a group and for each group.
+const VALUE_BYTES: usize = 24;
+const GROUP_BYTES: usize = 80;
 
 pub struct Course {
-    pub horizon: f64,
+    pub timeline: Timeline,
     /// No more than this many events are likely enough to count.
     events: usize,
-    terms: Vec<Weights>,
-    batch: Batch,
-    clock: Clock,
+    /// One for each phase.
+    stretches: Vec<Stretch>,
+    drawn: Option<Drawn>,
 }
 
-/// Whether one more event changes a distribution only by rounding, or by shrinking what is already nothing.
-fn has_settled(before: &Weights, after: &Weights) -> bool {
-    before
-        .iter()
-        .flatten()
-        .zip(after.iter().flatten())
-        .all(|(old, new)| (new - old).abs() <= 4e-16 * old || new < old && *old < 1e-25)
-}
-
-/// The distribution of each group after 0, 1, 2… events, until it settles or `count` is reached.
-fn after_each_event(factors: &[DMatrix<f64>], start: Weights, count: usize) -> Vec<Weights> {
-    let moved = |(factor, now): (&DMatrix<f64>, &Vec<f64>)| {
-        factor.as_slice().chunks_exact(now.len()).map(|into| into.iter().zip(now).map(|(a, b)| a * b).sum()).collect()
-    };
-    let mut steps = vec![start];
-    while steps.len() < count && !matches!(&steps[..], [.., before, after] if has_settled(before, after)) {
-        steps.push(factors.iter().zip(&steps[steps.len() - 1]).map(moved).collect());
+/// Under `single`, the profile is one product at each time, and a planned event turns it into another.
+fn under_single(
+    application: &Application,
+    timeline: &Timeline,
+    factors: &[DMatrix<f64>],
+    mut start: Weights,
+) -> Vec<Stretch> {
+    let between_moves = timeline.interval * factors.len() as f64;
+    let mut stretches = Vec::new();
+    for phase in &timeline.phases {
+        start = with_levels(application, &phase.set, start);
+        let at = |time: f64| -> Weights {
+            factors.iter().zip(&start).map(|(factor, start)| after_time(factor, start, time / between_moves)).collect()
+        };
+        let length = phase.to - phase.from;
+        let panels = Panels::new(timeline.interval / 2.0, if length > 0.0 { length } else { timeline.interval });
+        let products = [0.0].into_iter().chain(panels.times()).map(at).collect();
+        stretches.push(Stretch::new(application, phase, products, None, TermWeights::Continuous(panels)));
+        start = at(length);
     }
-    steps
+    stretches
 }
 
-/// Under `single`, where a parameter is when it has been chosen `mean` times on average. Each time it goes to any
-/// other allowed level with the same probability, so it nears an even spread over them at one rate.
-fn after_time(factor: &DMatrix<f64>, start: &[f64], mean: f64) -> Vec<f64> {
-    let moves = factor.tr_mul(&DVector::from_column_slice(start));
-    let is_allowed = |level: usize| start[level] > 0.0 || moves[level] > 0.0;
-    let count = (0..start.len()).filter(|level| is_allowed(*level)).count() as f64;
-    let mixed = -(-mean * count / (start.len() - 1) as f64).exp_m1();
-    (0..start.len()).map(|level| start[level] * (1.0 - mixed) + f64::from(is_allowed(level)) * mixed / count).collect()
+/// Under `uniform` an event draws the profile afresh, and the faults are then never all absent, which makes one
+/// product for each first fault. Only a guaranteed characteristic remembers anything, and its own law is enough for that.
+fn under_uniform(
+    application: &Application,
+    timeline: &Timeline,
+    factors: &[DMatrix<f64>],
+    start: Weights,
+) -> Vec<Stretch> {
+    let first_fault = application.catalog.characteristic_count;
+    let drawn = Mixture::non_trivial(application);
+    let counts = CountWeights::shared(&application.memo, timeline.interval, None);
+    let with_faults = |characteristics: &Weights| {
+        let term = |(share, faults): &(f64, Weights)| {
+            (*share, [&characteristics[..first_fault], &faults[first_fault..]].concat())
+        };
+        drawn.terms().iter().map(term).collect_vec()
+    };
+    let marginals = |terms: Vec<(f64, Weights)>| {
+        let mixture = Mixture::new(terms);
+        (0..factors.len()).map(|group| mixture.marginal(group)).collect_vec()
+    };
+    let mut starts = vec![(1.0, start)];
+    let mut stretches = Vec::new();
+    for phase in &timeline.phases {
+        starts =
+            starts.into_iter().map(|(share, weights)| (share, with_levels(application, &phase.set, weights))).collect();
+        let law = timeline.events_by(phase.to - phase.from, NEGLIGIBLE);
+        let steps =
+            after_each_event(factors, marginals(starts.clone()), law.end().max(2)).distributions().collect_vec();
+        let by_count = [starts.clone()].into_iter().chain(steps[1..].iter().map(with_faults)).enumerate();
+        let counted = by_count
+            .flat_map(|(events, terms)| terms.into_iter().map(move |(share, weights)| ((events, share), weights)));
+        let (terms, products): (_, Vec<Weights>) = counted.unzip();
+        stretches.push(Stretch::new(
+            application,
+            phase,
+            products.into_iter().collect(),
+            None,
+            TermWeights::SplitCounts { terms, counts: counts.clone() },
+        ));
+
+        // What the phase started with is left if it had no event.
+        let any_event = -(-(phase.to - phase.from) / timeline.interval).exp_m1();
+        if any_event > 0.0 {
+            let moved = (law.first..).zip(&law.weights).filter(|(events, _)| *events > 0);
+            let moved = moved.map(|(events, weight)| (weight / any_event, steps[events.min(steps.len() - 1)].clone()));
+            let fresh = with_faults(&marginals(moved.collect()))
+                .into_iter()
+                .map(|(share, weights)| (share * any_event, weights));
+            starts =
+                starts.into_iter().map(|(share, weights)| (share * (1.0 - any_event), weights)).chain(fresh).collect();
+        }
+    }
+    stretches
+}
+
+/// The distribution of independent groups after each of the counts, for a horizon of so many events.
+fn after_each_count(counts: &CountWeights, factors: &[DMatrix<f64>], start: Weights, events: usize) -> Batch {
+    match &counts.nodes {
+        Some(nodes) => nodes.products(factors, start),
+        None => after_each_event(factors, start, events),
+    }
 }
 
 impl Course {
+    /// With a guarantee, the application must have no planned change that breaks it.
     pub fn new(application: &Application, guarantee: Option<Guarantee>) -> Result<Self> {
-        let (changes, horizon) = (application.changes()?, application.horizon()?);
-        let mut factors = application
-            .groups
-            .iter()
-            .enumerate()
-            .map(|(index, group)| changes.model.factor(index, group.size()))
-            .collect_vec();
+        let changes = application.changes()?;
+        let timeline = Timeline::of(application)?;
+        let groups = application.groups.iter().enumerate();
+        let mut factors = groups.map(|(number, group)| changes.model.factor(number, group.size())).collect_vec();
         let start = Mixture::certain(
             application,
-            &guarantee.map_or_else(|| application.initial.clone(), |own| own.start(application)),
+            &guarantee.map_or_else(|| application.initial.clone(), |guarantee| guarantee.start(application)),
         );
         if let Some(guarantee) = guarantee {
-            guarantee.restrain(application, &mut factors[application.locate(guarantee.parameter).0]);
+            guarantee.restrain(application, &mut factors[guarantee.group(application)]);
         }
-        let (interval, events) = (changes.interval, Poisson::new(horizon / changes.interval, NEGLIGIBLE).end());
-        limits::reserve(
-            events * start.iter().map(|values| 24 * values.len() + 80).sum::<usize>(),
-            "the forecast",
-            "shorten the horizon",
-        )?;
-        let (terms, clock) = match changes.model {
-            ChangeModel::Single => {
-                let panels = Panels::new(interval / 2.0, horizon);
-                let between_moves = interval * factors.len() as f64;
-                let at = |time: f64| {
-                    factors
-                        .iter()
-                        .zip(&start)
-                        .map(|(factor, own)| after_time(factor, own, time / between_moves))
-                        .collect()
-                };
-                ([0.0].into_iter().chain(panels.times()).map(at).collect_vec(), Clock::Continuous(panels))
-            }
-            _ => {
-                let (terms, weights) =
-                    split_by_faults(application, &changes.model, after_each_event(&factors, start, events));
-                (weights, Clock::Events { interval, terms })
+        let events = timeline.events_by(timeline.horizon, NEGLIGIBLE).end();
+        let bytes_per_product: usize = start.iter().map(|values| VALUE_BYTES * values.len() + GROUP_BYTES).sum();
+        limits::reserve(events * bytes_per_product, "the forecast", "shorten the horizon")?;
+        let (stretches, drawn) = match changes.model {
+            ChangeModel::Single => (under_single(application, &timeline, &factors, start), None),
+            ChangeModel::Uniform => (under_uniform(application, &timeline, &factors, start), None),
+            ChangeModel::Independent(_) => {
+                let is_interpolated = timeline.phases.len() == 1 && CountNodes::are_of_use(events, &factors);
+                let counts =
+                    CountWeights::shared(&application.memo, timeline.interval, is_interpolated.then_some(events));
+                let mut steps = after_each_count(&counts, &factors, start, events);
+                let mut later = (Vec::new(), None);
+                if timeline.phases.len() > 1 {
+                    let timeline = &timeline;
+                    let moves = Moves {
+                        application,
+                        timeline,
+                        factors: &factors,
+                        steps: &steps,
+                        counts: &counts,
+                        bytes_per_product,
+                    };
+                    later = moves.stretches()?;
+                    steps.truncate(timeline.events_by(timeline.phases[0].to, NEGLIGIBLE).end());
+                }
+                let (mut stretches, drawn) = later;
+                stretches.insert(
+                    0,
+                    Stretch::new(application, &timeline.phases[0], steps, None, TermWeights::Counts(counts)),
+                );
+                (stretches, drawn)
             }
         };
-        Ok(Self { horizon, events, batch: Batch::new(&terms.iter().collect_vec()), terms, clock })
+        Ok(Self { timeline, events, stretches, drawn })
     }
 
     pub fn term_count(&self) -> usize {
-        self.terms.len()
+        self.stretches.iter().map(Stretch::term_count).sum()
     }
 
-    /// The probability of a set under each term. The methods below give the terms' weights.
-    pub fn probabilities(&self, set: &Function) -> Vec<f64> {
-        self.batch.probabilities(set)
+    /// The number of products that one call of [`Self::probabilities`] weighs.
+    pub fn product_count(&self) -> usize {
+        self.stretches.iter().map(|stretch| stretch.products.len()).sum()
+    }
+
+    /// Under each term, the probability of the set of its lineup. The methods below give the terms' weights.
+    pub fn probabilities(&self, by_lineup: &[Function]) -> Vec<f64> {
+        self.stretches.iter().flat_map(|stretch| stretch.probabilities(&by_lineup[stretch.lineup])).collect()
     }
 
     /// The probability of each term at one time.
     pub fn at(&self, time: f64) -> Vec<f64> {
-        match &self.clock {
-            Clock::Events { interval, terms } => {
-                let law = Poisson::new(time / interval, NEGLIGIBLE);
-                by_term(terms, (law.first..).zip(law.weights))
-            }
-            Clock::Continuous(_) if time == 0.0 => vec![1.0],
-            Clock::Continuous(panels) => [vec![0.0], panels.at(time)].concat(),
-        }
+        self.in_phase_at(self.timeline.phase_at(time), time)
     }
 
-    /// The hours spent in each term up to a time. Those after exactly k events are T × P(more than k by then).
+    /// The same in the phase at a position, which tells the two sides of a planned event apart.
+    pub fn in_phase_at(&self, current: usize, time: f64) -> Vec<f64> {
+        let weights = |(position, stretch): (usize, &Stretch)| {
+            if position == current { stretch.at(time) } else { vec![0.0; stretch.term_count()] }
+        };
+        self.stretches.iter().enumerate().flat_map(weights).collect()
+    }
+
+    /// The hours spent in each term up to a time.
     pub fn hours_until(&self, time: f64) -> Vec<f64> {
-        match &self.clock {
-            Clock::Events { interval, terms } => by_term(
-                terms,
-                Poisson::new(time / interval, NEGLIGIBLE).tails().into_iter().map(|tail| interval * tail).enumerate(),
-            ),
-            Clock::Continuous(panels) => [vec![0.0], panels.until(time)].concat(),
+        self.stretches.iter().flat_map(|stretch| stretch.hours_until(time)).collect()
+    }
+
+    /// The share of the horizon in the sets with its interval of sampling, if some phases are means over draws.
+    pub fn sampled_share(&self, by_lineup: &[Function]) -> Option<Estimate> {
+        let Drawn { first_phase, draws } = self.drawn?;
+        let mut hours = vec![0.0; draws];
+        for (position, stretch) in self.stretches.iter().enumerate() {
+            let set = &by_lineup[stretch.lineup];
+            let by_term = stretch.hours_until(stretch.to);
+            let (probabilities, stride) = if position < first_phase {
+                (stretch.probabilities(set), 1)
+            } else {
+                (stretch.products.probabilities(set), draws)
+            };
+            for (draw, hours) in hours.iter_mut().enumerate() {
+                *hours +=
+                    weighted(&by_term, &probabilities[draw % stride..].iter().copied().step_by(stride).collect_vec());
+            }
         }
+        Some(Quotient::of(hours.into_iter().map(|hours| hours / self.timeline.horizon)).share())
     }
 
-    /// Each term's share of the horizon.
-    pub fn shares(&self) -> Vec<f64> {
-        self.hours_until(self.horizon).into_iter().map(|hours| hours / self.horizon).collect()
-    }
-
-    /// The probability of a set under each term once a guarantee is kept. That moves one group only, so the others are
-    /// reused; `None` where they cannot be, since the groups are tied or the terms end before that group settles.
-    pub fn probabilities_under(
+    /// The share of the horizon in a set, once each of the guarantees is kept on its own.
+    ///
+    /// A guarantee moves one group only, and the share is linear in that group's distribution. So the probability of the
+    /// set given each value serves them all. A share is `None` where it does not: changes are planned, the groups are
+    /// tied, or the terms end before that group settles.
+    pub fn shares_under(
         &self,
         application: &Application,
-        guarantee: Guarantee,
+        guarantees: &[Guarantee],
         set: &Function,
-    ) -> Option<Vec<f64>> {
-        let ChangeModel::Independent(matrices) = &application.changes.as_ref()?.model else { return None };
-        let group = application.locate(guarantee.parameter).0;
-        let mut factor = matrices[group].clone();
-        guarantee.restrain(application, &mut factor);
-        let first = application.groups[group].value(&guarantee.start(application));
-        let start = (0..factor.nrows()).map(|value| f64::from(value == first)).collect();
-        let steps = after_each_event(&[factor], vec![start], self.events);
-        let at = |term: usize| &steps[term.min(steps.len() - 1)][0][..];
-        (steps.len() <= self.terms.len()).then(|| self.batch.probabilities_with(set, group, at))
-    }
-
-    /// Each profile by its share of the horizon.
-    pub fn into_mixture(self) -> Mixture {
-        Mixture::new(self.shares().into_iter().zip(self.terms).filter(|(share, _)| *share > 0.0).collect())
-    }
-}
-
-/// Under `uniform` the faults are never all absent after an event, which makes one product for each first fault.
-fn split_by_faults(
-    application: &Application,
-    model: &ChangeModel,
-    steps: Vec<Weights>,
-) -> (Vec<(usize, f64)>, Vec<Weights>) {
-    let drawn = matches!(model, ChangeModel::Uniform).then(|| Mixture::non_trivial(application).terms);
-    let (mut terms, mut weights, first_fault) = (Vec::new(), Vec::new(), application.catalog.characteristic_count);
-    for (events, own) in steps.into_iter().enumerate() {
-        let Some(drawn) = drawn.as_ref().filter(|_| events > 0) else {
-            terms.push((events, 1.0));
-            weights.push(own);
-            continue;
+    ) -> Vec<Option<f64>> {
+        let model = application.changes.as_ref().map(|changes| &changes.model).filter(|_| !self.timeline.is_planned());
+        let stretch = &self.stretches[0];
+        let (Some(ChangeModel::Independent(matrices)), TermWeights::Counts(counts)) = (model, &stretch.term_weights)
+        else {
+            return vec![None; guarantees.len()];
         };
-        for (share, faults) in drawn {
-            terms.push((events, *share));
-            weights.push([&own[..first_fault], &faults[first_fault..]].concat());
-        }
+        let shares = stretch.shares(self.timeline.horizon);
+        let conditionals = stretch.products.conditionals(set);
+        let under = |guarantee: &Guarantee| {
+            let group = guarantee.group(application);
+            let mut factor = matrices[group].clone();
+            guarantee.restrain(application, &mut factor);
+            let first = application.groups[group].value(&guarantee.start(application));
+            let start = (0..factor.nrows()).map(|value| f64::from(value == first)).collect();
+            let steps = after_each_count(counts, &[factor], vec![start], self.events);
+            let of_term = |(term, share): (usize, &f64)| {
+                let by_value = steps.marginal(term.min(steps.len() - 1), 0).zip(conditionals.marginal(term, group));
+                share * by_value.map(|(weight, conditional)| weight * conditional).sum::<f64>()
+            };
+            (steps.len() <= shares.len()).then(|| shares.iter().enumerate().map(of_term).sum::<f64>().clamp(0.0, 1.0))
+        };
+        guarantees.iter().map(under).collect()
     }
-    (terms, weights)
-}
 
-/// Turns weights of the numbers of events into weights of the terms.
-fn by_term(terms: &[(usize, f64)], by_events: impl Iterator<Item = (usize, f64)>) -> Vec<f64> {
-    let last = terms[terms.len() - 1].0;
-    let mut folded = vec![0.0; last + 1];
-    for (events, weight) in by_events {
-        folded[events.min(last)] += weight;
+    fn mixture_of(&self, stretches: &[Stretch]) -> Mixture {
+        Mixture::of_batches(stretches.iter().map(|stretch| (stretch.shares(self.timeline.horizon), &stretch.products)))
     }
-    terms.iter().map(|(events, share)| folded[*events] * share).collect()
+
+    /// For each lineup, each profile by its share of the horizon. Together they add up to 1. One that takes no time
+    /// has no term.
+    pub fn mixtures(&self) -> Vec<Mixture> {
+        self.stretches.chunk_by(|a, b| a.lineup == b.lineup).map(|stretches| self.mixture_of(stretches)).collect()
+    }
+
+    /// Each profile by its share of the horizon, whatever is in use.
+    pub fn mixture(&self) -> Mixture {
+        self.mixture_of(&self.stretches)
+    }
 }
