@@ -1,25 +1,36 @@
 //! Which states of a large chain on (profile, configuration) lead to which, found on whole sets at a time.
 
 use itertools::Itertools;
-use rayon::prelude::*;
 
-use super::configuration_chain::Joint;
+use super::configuration_chain::ConfigurationChain;
 use super::state_space::SIMULATE;
 use crate::error::{Error, Result};
 use crate::limits;
 use crate::markov::Operator;
 use crate::model::application::Configuration;
+use crate::parallel::InParallel;
 
+/// Each class takes a search and a solution.
 const MOST_CLASSES: usize = 256;
+/// The sets of states that a search holds at once, at a byte for each state.
+const SETS_HELD: usize = 6;
+/// Three vectors over all the profiles.
+const PROFILE_BYTES: usize = 3 * size_of::<f64>();
 
 /// A set of states: for each configuration its profiles, or nothing if it has none.
 #[derive(Clone)]
-pub struct StateSet(Vec<Option<Vec<bool>>>);
+pub struct StateSet {
+    members: Vec<Option<Vec<bool>>>,
+}
 
 impl StateSet {
+    fn empty(configurations: usize) -> Self {
+        Self { members: vec![None; configurations] }
+    }
+
     /// The states of `self` that pass a test.
     pub fn filter(&self, passes: impl Fn(Configuration, usize) -> bool + Sync) -> Self {
-        let own = |(configuration, members): (usize, &Option<Vec<bool>>)| {
+        let passing = |(configuration, members): (usize, &Option<Vec<bool>>)| {
             let kept = members
                 .as_ref()?
                 .iter()
@@ -28,7 +39,7 @@ impl StateSet {
                 .collect_vec();
             kept.contains(&true).then_some(kept)
         };
-        Self(self.0.par_iter().enumerate().map(own).collect())
+        Self { members: self.members.iter().enumerate().map_in_parallel(passing) }
     }
 
     pub fn without(&self, other: &Self) -> Self {
@@ -36,68 +47,74 @@ impl StateSet {
     }
 
     pub fn contains(&self, configuration: Configuration, profile: usize) -> bool {
-        self.0[configuration].as_ref().is_some_and(|members| members[profile])
+        self.members[configuration].as_ref().is_some_and(|members| members[profile])
     }
 
     pub fn configurations(&self) -> Vec<Configuration> {
-        self.0.iter().positions(Option::is_some).collect()
+        self.members.iter().positions(Option::is_some).collect()
     }
 
     pub fn is_empty(&self) -> bool {
-        self.0.iter().all(Option::is_none)
+        self.members.iter().all(Option::is_none)
     }
 
     /// Adds a state, and tells whether it is new.
     fn insert(&mut self, configuration: Configuration, profile: usize, profiles: usize) -> bool {
-        !std::mem::replace(&mut self.0[configuration].get_or_insert_with(|| vec![false; profiles])[profile], true)
+        !std::mem::replace(&mut self.members[configuration].get_or_insert_with(|| vec![false; profiles])[profile], true)
     }
 
     /// Its first state alone.
     fn first(&self) -> Option<Self> {
-        let own = *self.configurations().first()?;
-        let first = self.0[own].as_ref()?.iter().position(|member| *member)?;
-        Some(self.filter(|configuration, profile| (configuration, profile) == (own, first)))
+        let first_configuration = *self.configurations().first()?;
+        let first_profile = self.members[first_configuration].as_ref()?.iter().position(|member| *member)?;
+        Some(self.filter(|configuration, profile| (configuration, profile) == (first_configuration, first_profile)))
     }
 }
 
 /// The chain with only whether each move is possible, so that no product of probabilities can underflow.
 pub struct Moves<'a> {
-    joint: &'a Joint,
+    chain: &'a ConfigurationChain,
     backward: Operator,
     forward: Operator,
 }
 
 impl<'a> Moves<'a> {
-    pub fn new(joint: &'a Joint) -> Result<Self> {
-        let installed = joint.installed().into_iter().filter(|installed| *installed).count();
-        limits::reserve(joint.space.len() * (6 * installed + 24), "sorting the chain's states", SIMULATE)?;
-        let backward = joint.space.operator.map(|_, factor| factor.map(|probability| f64::from(probability > 0.0)));
-        Ok(Self { joint, forward: backward.transposed(), backward })
+    pub fn new(chain: &'a ConfigurationChain) -> Result<Self> {
+        let installed = chain.installed().into_iter().filter(|installed| *installed).count();
+        limits::reserve(
+            chain.space.len() * (SETS_HELD * installed + PROFILE_BYTES),
+            "sorting the chain's states",
+            SIMULATE,
+        )?;
+        let backward = chain.space.operator.map(|_, factor| factor.map(|probability| f64::from(probability > 0.0)));
+        Ok(Self { chain, forward: backward.transposed(), backward })
     }
 
     /// The states that one or more events lead to from the initial one.
     pub fn reachable(&self) -> StateSet {
-        let mut start = StateSet(vec![None; self.joint.keeps.len()]);
-        start.insert(self.joint.start, self.joint.space.origin, self.joint.space.len());
+        let mut start = StateSet::empty(self.chain.keeps.len());
+        start.insert(self.chain.start, self.chain.space.origin, self.chain.space.len());
         self.after(&start)
     }
 
     /// The states that one or more events lead to from a set.
     fn after(&self, start: &StateSet) -> StateSet {
-        let (joint, count) = (self.joint, self.joint.space.len());
-        let (mut reached, mut frontier) = (StateSet(vec![None; joint.keeps.len()]), start.clone());
+        let chain = self.chain;
+        let count = self.chain.space.len();
+        let mut reached = StateSet::empty(chain.keeps.len());
+        let mut frontier = start.clone();
         while !frontier.is_empty() {
-            let sources = std::mem::replace(&mut frontier, StateSet(vec![None; joint.keeps.len()]));
+            let sources = std::mem::replace(&mut frontier, StateSet::empty(chain.keeps.len()));
             for (from, members) in
-                sources.0.into_iter().enumerate().filter_map(|(from, members)| Some((from, members?)))
+                sources.members.into_iter().enumerate().filter_map(|(from, members)| Some((from, members?)))
             {
                 let mut arrivals = members.into_iter().map(f64::from).collect_vec();
                 self.forward.apply(&mut arrivals);
                 for profile in
-                    arrivals.iter().positions(|ways| *ways > 0.0).filter(|profile| joint.space.can_follow(*profile))
+                    arrivals.iter().positions(|ways| *ways > 0.0).filter(|profile| chain.space.can_follow(*profile))
                 {
-                    if reached.insert(joint.next(from, profile), profile, count) {
-                        frontier.insert(joint.next(from, profile), profile, count);
+                    if reached.insert(chain.next(from, profile), profile, count) {
+                        frontier.insert(chain.next(from, profile), profile, count);
                     }
                 }
             }
@@ -107,21 +124,22 @@ impl<'a> Moves<'a> {
 
     /// The states of `within` from which no events lead to the target, a part of it.
     pub fn avoiding(&self, within: &StateSet, target: &StateSet) -> StateSet {
-        let (joint, mut left) = (self.joint, within.without(target));
+        let chain = self.chain;
+        let mut left = within.without(target);
         loop {
             let shrink = |(from, members): (usize, &Option<Vec<bool>>)| {
                 let members = members.as_ref()?;
                 let leads_there = |profile: usize| {
-                    let to = joint.next(from, profile);
-                    joint.space.can_follow(profile) && within.contains(to, profile) && !left.contains(to, profile)
+                    let to = chain.next(from, profile);
+                    chain.space.can_follow(profile) && within.contains(to, profile) && !left.contains(to, profile)
                 };
                 let mut ways = (0..members.len()).map(|profile| f64::from(leads_there(profile))).collect_vec();
                 self.backward.apply(&mut ways);
                 let kept = members.iter().zip(ways).map(|(member, ways)| *member && ways == 0.0).collect_vec();
                 kept.contains(&true).then_some(kept)
             };
-            let smaller = StateSet(left.0.par_iter().enumerate().map(shrink).collect());
-            if smaller.0 == left.0 {
+            let smaller = StateSet { members: left.members.iter().enumerate().map_in_parallel(shrink) };
+            if smaller.members == left.members {
                 return left;
             }
             left = smaller;
@@ -131,7 +149,8 @@ impl<'a> Moves<'a> {
     /// The closed classes within a closed set. Take a state and all that follows it. If all of that leads back, it
     /// is a class, and whatever leads to it can be set aside. If not, start again from a state that does not lead back.
     pub fn closed_classes(&self, mut within: StateSet) -> Result<Vec<StateSet>> {
-        let (mut classes, mut next) = (Vec::new(), within.first());
+        let mut classes = Vec::new();
+        let mut next = within.first();
         while let Some(state) = next {
             let following = self.after(&state);
             next = self.avoiding(&following, &state).first();

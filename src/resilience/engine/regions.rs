@@ -1,20 +1,30 @@
 //! What every iteration on the regions of the configurations shares.
 
 use itertools::Itertools;
-use rayon::prelude::*;
 
-use super::configuration_chain::Joint;
+use super::configuration_chain::ConfigurationChain;
 use super::state_space::SIMULATE;
 use crate::error::{Error, Result};
 use crate::limits;
 pub use crate::markov::krylov::CHUNK;
 use crate::markov::{Operator, Region};
 use crate::model::application::Configuration;
+use crate::parallel::InParallel;
 
 /// The relative error that is vouched for.
 pub const TOLERANCE: f64 = 1e-6;
 /// The rounding in one residual, whose terms are at most 1.
 pub const ROUNDING: f64 = 1e-15;
+/// Two estimates of a figure agree within this share of it. Both may be off, so it is less than the tolerance.
+const AGREEMENT: f64 = 0.3 * TOLERANCE;
+/// What a place of a region takes besides its vectors: its state and two flags.
+const PLACE_BYTES: usize = 6;
+/// Three vectors over all the profiles.
+const PROFILE_BYTES: usize = 3 * size_of::<f64>();
+
+pub fn is_near(estimate: f64, reference: f64) -> bool {
+    (estimate - reference).abs() <= AGREEMENT * reference
+}
 
 pub fn not_converged() -> Error {
     Error::out_of_reach(
@@ -25,7 +35,12 @@ pub fn not_converged() -> Error {
 
 /// The products of an operator that one solution may spend: fewer as each gets dearer.
 pub fn budget(length: usize) -> usize {
-    (20_000_000_000 / length.max(1)).clamp(1000, 6000)
+    /// Products times their length, which the time is proportional to.
+    const MOST_WORK: usize = 20_000_000_000;
+    /// Even the longest vector gets a fair try, and a short one that has not converged by the most will hardly do so.
+    const FEWEST_PRODUCTS: usize = 1000;
+    const MOST_PRODUCTS: usize = 6000;
+    (MOST_WORK / length.max(1)).clamp(FEWEST_PRODUCTS, MOST_PRODUCTS)
 }
 
 /// Folds the regions' vectors into one value for each profile, in the regions' order.
@@ -36,7 +51,7 @@ pub fn combine(
     start: f64,
     fold: impl Fn(f64, f64) -> f64 + Sync,
 ) {
-    totals.par_chunks_mut(CHUNK).enumerate().for_each(|(chunk, totals)| {
+    totals.chunks_mut(CHUNK).enumerate().for_each_in_parallel(|(chunk, totals)| {
         let first = chunk * CHUNK;
         totals.fill(start);
         for (region, part) in regions.iter().zip(parts) {
@@ -57,20 +72,25 @@ pub fn regions_of(
     vectors: usize,
     members: impl Fn(Configuration) -> Vec<bool> + Sync,
 ) -> Result<Vec<Region>> {
-    let length: usize = configurations.par_iter().map(|own| Region::size_for(operator, &members(*own))).sum();
-    limits::reserve(length * (8 * vectors + 6) + operator.len() * 24, "the iteration", SIMULATE)?;
-    Ok(configurations.par_iter().map(|own| Region::new(operator, &members(*own))).collect())
+    let length: usize = configurations
+        .iter()
+        .map_in_parallel(|configuration| Region::size_for(operator, &members(*configuration)))
+        .into_iter()
+        .sum();
+    let bytes = length * (size_of::<f64>() * vectors + PLACE_BYTES) + operator.len() * PROFILE_BYTES;
+    limits::reserve(bytes, "the iteration", SIMULATE)?;
+    Ok(configurations.iter().map_in_parallel(|configuration| Region::new(operator, &members(*configuration))))
 }
 
 /// The same for the profiles that each configuration keeps within a set.
 pub fn regions(
-    joint: &Joint,
+    chain: &ConfigurationChain,
     operator: &Operator,
     configurations: &[Configuration],
     within: &[bool],
     vectors: usize,
 ) -> Result<Vec<Region>> {
-    regions_of(operator, configurations, vectors, |own| {
-        joint.keeps[own].iter().zip(within).map(|(a, b)| a & b).collect_vec()
+    regions_of(operator, configurations, vectors, |configuration| {
+        chain.keeps[configuration].iter().zip(within).map(|(keeps, is_within)| keeps & is_within).collect_vec()
     })
 }
