@@ -5,16 +5,18 @@ use std::collections::BTreeMap;
 use itertools::Itertools;
 use serde::Serialize;
 
-use super::draws::Sampling;
-use crate::error::{Error, Result};
+use super::draws::Evaluated;
+use crate::error::{Cause, Error, Result};
 use crate::named::Named;
+use crate::note::Note;
 use crate::real::Real;
-use crate::resilience::change::forecast::Forecast;
+use crate::statistics::quantile;
+use crate::variants::draws::Sampling;
 
 /// The figures by which drivers are ranked; the first that applies is taken.
-const TARGETS: [&str; 4] = ["horizon_unprotected", "unprotected", "unreliability", "mttf_h"];
+const TARGETS: [&str; 5] = ["horizon_unprotected", "unprotected", "mean_unavailability", "unreliability", "mttf_h"];
 
-/// How sure the figures are, given the `counts` and the ranges of the files.
+/// How sure the figures are, given the logs, the `counts` and the ranges of the files.
 #[derive(Clone, Debug, Serialize)]
 #[non_exhaustive]
 pub struct Uncertainty {
@@ -26,6 +28,9 @@ pub struct Uncertainty {
     pub out_of_reach: u64,
     /// Those that apply, by the names that they have in JSON: `horizon_unprotected`, `mtti_h`, `unreliability`…
     pub figures: Named<Quantiles>,
+    /// Whether the top event of a fault tree can end again, so that `unreliability` is the unavailability at an instant.
+    #[serde(skip_serializing_if = "std::ops::Not::not")]
+    pub can_clear: bool,
     /// The figure with which the drivers are correlated.
     pub driven: Option<String>,
     /// Each uncertain number, the most influential first.
@@ -37,9 +42,11 @@ pub struct Uncertainty {
     pub curve: Vec<TimedQuantiles>,
     /// What was left out or is less certain, in sentences.
     pub notes: Vec<String>,
+    #[serde(skip)]
+    pub(crate) noted: Vec<Note>,
     /// Those of the notes that must go wherever an interval does.
     #[serde(skip)]
-    pub(crate) caveats: Vec<String>,
+    pub(crate) caveats: Vec<Note>,
 }
 
 /// One figure over the draws.
@@ -77,6 +84,9 @@ pub struct Driver {
     pub key: String,
     /// Spearman's rank correlation with the driven figure; undefined if either does not vary.
     pub correlation: Real,
+    /// Whether it was learned from a log, as a rate.
+    #[serde(skip)]
+    pub(crate) is_rate: bool,
 }
 
 /// How sure it is that a step is the one to take.
@@ -89,6 +99,9 @@ pub struct StepChance {
     pub probability_best: f64,
     /// The share of the draws in which no other step saves more. Ties each count the whole draw.
     pub probability_unbeaten: f64,
+    /// The number of draws in which it is the thriftiest of the best.
+    #[serde(skip)]
+    pub(crate) thriftiest: usize,
 }
 
 /// What one model gives.
@@ -100,36 +113,45 @@ pub struct Outcome {
     pub figures: Vec<(&'static str, Option<f64>)>,
     /// (time, probability of being unprotected).
     pub curve: Vec<(f64, f64)>,
-    /// The steps that tie for the best.
+    /// The steps that tie for the best, the thriftiest first.
     pub best: Vec<String>,
 }
 
+/// Whether a figure lies outside its interval by more than the rounding of a sentence.
+pub fn is_outside(point: f64, [low, high]: [f64; 2]) -> bool {
+    const ROUNDING: f64 = 0.999;
+    point < ROUNDING * low || high < ROUNDING * point
+}
+
 impl Uncertainty {
-    /// Gives the forecast of the same application its intervals.
-    pub(crate) fn put_band_on(&self, forecast: &mut Forecast) {
-        let ends = |own: &Quantiles| [own.low.0, own.high.0];
-        forecast.unprotected_interval = self.figures.get("horizon_unprotected").map(ends);
-        for (point, own) in forecast.curve.iter_mut().zip(&self.curve) {
-            point.unprotected_interval = Some(ends(&own.quantiles));
-        }
-        forecast.notes.extend(self.caveats.iter().cloned());
+    /// The 5 % and 95 % points of the unprotected share of the horizon.
+    pub(crate) fn horizon_interval(&self) -> Option<[f64; 2]> {
+        self.figures.get("horizon_unprotected").map(|share| [share.low.0, share.high.0])
     }
 
-    pub(crate) fn add_caveat(&mut self, caveat: String) {
-        self.notes.push(caveat.clone());
+    /// The steps by how often no other beats them; among equals, by how often they are the thriftiest of the best.
+    pub(crate) fn surest_first(&self) -> Vec<&StepChance> {
+        let by_sureness = |a: &&StepChance, b: &&StepChance| {
+            b.probability_unbeaten.total_cmp(&a.probability_unbeaten).then(b.thriftiest.cmp(&a.thriftiest))
+        };
+        self.steps.iter().sorted_by(by_sureness).collect()
+    }
+
+    pub(crate) fn add_caveat(&mut self, caveat: Note) {
+        self.noted.push(caveat.clone());
         self.caveats.push(caveat);
     }
 
     /// Whether some figure, as stated, lies outside its interval by more than rounding.
     pub(crate) fn leaves_out_a_point(&self) -> bool {
-        let is_below = |low: Real, high: Real| low.0 < 0.999 * high.0;
-        self.figures.iter().any(|(_, own)| is_below(own.point, own.low) || is_below(own.high, own.point))
+        self.figures.iter().any(|(_, figure)| is_outside(figure.point.0, [figure.low.0, figure.high.0]))
     }
 }
 
 impl Outcome {
     fn figure(&self, name: &str) -> Option<f64> {
-        self.figures.iter().find(|(own, _)| *own == name)?.1.filter(|value| !value.is_nan())
+        let (_, value) = self.figures.iter().find(|(tried, _)| *tried == name)?;
+        value.filter(|value| !value.is_nan())
     }
 }
 
@@ -137,8 +159,7 @@ impl Quantiles {
     /// By the nearest rank, which takes infinite values as they are.
     pub(crate) fn new(point: Option<f64>, values: impl Iterator<Item = f64>) -> Self {
         let sorted = values.sorted_by(f64::total_cmp).collect_vec();
-        let at =
-            |level: f64| sorted.get((level * sorted.len() as f64) as usize).map_or(Real::UNDEFINED, |own| Real(*own));
+        let at = |level: f64| quantile(&sorted, level).map_or(Real::UNDEFINED, Real);
         Self {
             point: point.map_or(Real::UNDEFINED, Real),
             low: at(0.05),
@@ -152,24 +173,33 @@ impl Quantiles {
 /// The rank of each value less the mean rank. Equal values share theirs.
 fn centred_ranks(values: &[f64]) -> Vec<f64> {
     let order = (0..values.len()).sorted_by(|a, b| values[*a].total_cmp(&values[*b])).collect_vec();
-    let (mut ranks, mut below) = (vec![0.0; values.len()], 0);
+    let mut ranks = vec![0.0; values.len()];
+    let mut below = 0;
     for equal in order.chunk_by(|a, b| crate::real::difference(values[*a], values[*b]) == 0.0) {
-        equal.iter().for_each(|own| ranks[*own] = below as f64 + (equal.len() as f64 - values.len() as f64) / 2.0);
+        let rank = below as f64 + (equal.len() as f64 - values.len() as f64) / 2.0;
+        for draw in equal {
+            ranks[*draw] = rank;
+        }
         below += equal.len();
     }
     ranks
 }
 
+/// The uncertain numbers by falling strength of Spearman's correlation with the target: the cosine of the centred ranks.
 fn drivers(keys: Vec<String>, outcomes: &[Outcome], target: &str) -> Vec<Driver> {
     let (inputs, values): (Vec<&[f64]>, Vec<f64>) =
-        outcomes.iter().filter_map(|own| Some((&own.inputs[..], own.figure(target)?))).unzip();
-    let (driven, dot) =
-        (centred_ranks(&values), |a: &[f64], b: &[f64]| a.iter().zip(b).map(|(a, b)| a * b).sum::<f64>());
-    let driver = |(index, key): (usize, String)| {
-        let own = centred_ranks(&inputs.iter().map(|all| all[index]).collect_vec());
-        Driver { key, correlation: Real(dot(&own, &driven) / (dot(&own, &own) * dot(&driven, &driven)).sqrt()) }
+        outcomes.iter().filter_map(|outcome| Some((&outcome.inputs[..], outcome.figure(target)?))).unzip();
+    let driven = centred_ranks(&values);
+    let dot = |a: &[f64], b: &[f64]| a.iter().zip(b).map(|(a, b)| a * b).sum::<f64>();
+    let driver = |(input, key): (usize, String)| {
+        let ranks = centred_ranks(&inputs.iter().map(|of_draw| of_draw[input]).collect_vec());
+        Driver {
+            key,
+            is_rate: false,
+            correlation: Real(dot(&ranks, &driven) / (dot(&ranks, &ranks) * dot(&driven, &driven)).sqrt()),
+        }
     };
-    let strength = |own: &Driver| own.correlation.get().map_or(0.0, f64::abs);
+    let strength = |driver: &Driver| driver.correlation.get().map_or(0.0, f64::abs);
     keys.into_iter().enumerate().map(driver).sorted_by(|a, b| strength(b).total_cmp(&strength(a))).collect()
 }
 
@@ -185,15 +215,14 @@ fn chances(outcomes: &[Outcome]) -> Vec<StepChance> {
         action: action.clone(),
         probability_best: (ties.iter().map(|count| 1.0 / *count as f64).sum::<f64>() / draws).min(1.0),
         probability_unbeaten: ties.len() as f64 / draws,
+        thriftiest: outcomes.iter().filter(|outcome| outcome.best.first() == Some(action)).count(),
     };
     tied_with.into_iter().map(chance).sorted_by(|a, b| b.probability_best.total_cmp(&a.probability_best)).collect()
 }
 
-pub fn failed_draws(count: usize, draws: u64, first: &Error) -> String {
-    format!(
-        "{count} of the {draws} draws could not be evaluated, and the intervals leave them out. The first: {}",
-        first.reason()
-    )
+pub fn failed_draws(errors: &[Error], sampling: Sampling) -> Option<Note> {
+    let first = Cause(errors.first()?.clone());
+    Some(Note::FailedDraws { failed: errors.len(), draws: sampling.draws, first })
 }
 
 /// `stated` is the outcome with the files' own values. Fails if no draw is a valid model.
@@ -201,43 +230,45 @@ pub fn summarise(
     sampling: Sampling,
     keys: Vec<String>,
     stated: &Outcome,
-    drawn: Vec<Result<Outcome>>,
-    mut notes: Vec<String>,
+    drawn: Evaluated<Outcome>,
+    mut notes: Vec<Note>,
 ) -> Result<Uncertainty> {
-    let (outcomes, errors): (Vec<Outcome>, Vec<_>) = drawn.into_iter().partition_result();
-    let mut caveats = Vec::new();
-    if let Some(first) = errors.first() {
-        if outcomes.is_empty() {
-            return Err(first.clone().during("in every draw"));
-        }
-        caveats.push(failed_draws(errors.len(), sampling.draws, first));
+    let Evaluated { values: outcomes, errors } = drawn;
+    if let Some(first) = errors.first().filter(|_| outcomes.is_empty()) {
+        return Err(first.clone().during("in every draw"));
     }
+    let caveats = Vec::from_iter(failed_draws(&errors, sampling));
     notes.extend(caveats.iter().cloned());
     let mut figures = Vec::new();
     for (name, point) in &stated.figures {
-        let missed = outcomes.iter().filter(|own| own.figures.contains(&(*name, None))).count();
-        notes.extend(
-            (missed > 0)
-                .then(|| format!("`{name}` was out of reach in {missed} draws, which its interval leaves out.")),
-        );
-        figures.push(((*name).to_owned(), Quantiles::new(*point, outcomes.iter().filter_map(|own| own.figure(name)))));
+        let missed = outcomes.iter().filter(|outcome| outcome.figures.contains(&(*name, None))).count();
+        notes.extend((missed > 0).then_some(Note::FigureMissed { figure: name, draws: missed }));
+        figures.push((
+            (*name).to_owned(),
+            Quantiles::new(*point, outcomes.iter().filter_map(|outcome| outcome.figure(name))),
+        ));
     }
-    let at_time = |(index, (at_h, point)): (usize, &(f64, f64))| TimedQuantiles {
-        at_h: *at_h,
-        quantiles: Quantiles::new(Some(*point), outcomes.iter().filter_map(|own| Some(own.curve.get(index)?.1))),
+    let at_time = |(position, (at_h, point)): (usize, &(f64, f64))| {
+        let drawn = outcomes.iter().filter_map(|outcome| outcome.curve.get(position));
+        TimedQuantiles {
+            at_h: *at_h,
+            quantiles: Quantiles::new(Some(*point), drawn.map(|(_, unprotected)| *unprotected)),
+        }
     };
     let driven = TARGETS.into_iter().find(|target| stated.figures.iter().any(|(name, _)| name == target));
-    let incomplete = outcomes.iter().filter(|own| own.figures.iter().any(|(_, value)| value.is_none())).count();
+    let incomplete = outcomes.iter().filter(|outcome| outcome.figures.iter().any(|(_, value)| value.is_none())).count();
     Ok(Uncertainty {
         draws: sampling.draws,
         seed: sampling.seed,
         out_of_reach: (errors.len() + incomplete) as u64,
         figures: Named(figures),
+        can_clear: false,
         drivers: driven.map_or(Vec::new(), |target| drivers(keys, &outcomes, target)),
         driven: driven.map(str::to_owned),
         steps: chances(&outcomes),
         curve: stated.curve.iter().enumerate().map(at_time).collect(),
-        notes,
+        notes: Vec::new(),
+        noted: notes,
         caveats,
     })
 }
