@@ -1,12 +1,17 @@
 //! The sets of profiles on which each configuration holds. A diagram's variables are the application's groups.
 
+use std::borrow::Cow;
+use std::sync::{Arc, OnceLock};
+
 use itertools::{Either, Itertools};
 
 use super::distribution::Mixture;
 use crate::error::Result;
 use crate::logic::{Diagram, Function, Set, order};
 use crate::model::application::{Application, Configuration};
+use crate::model::catalog::Catalog;
 use crate::model::formula::Formula;
+use crate::model::group::Group;
 
 /// The small sets, one for each mechanism, from which every analysis starts.
 pub struct Coherence {
@@ -14,9 +19,32 @@ pub struct Coherence {
     /// For each mechanism in use, then for `trivial`.
     pub holds: Vec<Set>,
     pub functions: Vec<Function>,
+    origin: Origin,
+    /// With no filter. It is built when it is first needed, since it may be large.
+    whole: OnceLock<Result<Coverage>>,
+}
+
+/// All of an application that its sets depend on.
+struct Origin {
+    catalog: Arc<Catalog>,
+    in_use: Vec<usize>,
+    groups: Vec<Group>,
+}
+
+impl Origin {
+    fn is_that_of(&self, application: &Application) -> bool {
+        let other = &application.catalog;
+        let has_same_formula =
+            |place: &usize| self.catalog.mechanisms[*place].coherence() == other.mechanisms[*place].coherence();
+        self.in_use == application.in_use
+            && self.groups == application.groups
+            && (Arc::ptr_eq(&self.catalog, other)
+                || self.catalog.faults() == other.faults() && self.in_use.iter().all(has_same_formula))
+    }
 }
 
 /// The union of the mechanisms' sets, which may be large.
+#[derive(Clone)]
 pub struct Coverage {
     pub diagram: Diagram,
     /// The profiles that count: those that are not trivial and pass the filter.
@@ -52,6 +80,14 @@ impl Class {
         class
     }
 
+    /// The same profiles when each mechanism takes a set of mechanisms, itself included, or cannot be had.
+    pub fn given(&self, takes: &[Option<Members>]) -> Self {
+        let positions = |members: Members| (0..takes.len()).filter(move |position| members >> position & 1 == 1);
+        let taken = |members: Members| positions(members).try_fold(0, |all, position| Some(all | takes[position]?));
+        let alone = positions(self.alone).filter_map(|position| takes[position]);
+        Self::new(alone.chain(self.together.iter().copied().filter_map(taken)), self.weight)
+    }
+
     pub fn is_covered_by(&self, chosen: Members) -> bool {
         self.alone & chosen != 0 || self.together.iter().any(|members| members & !chosen == 0)
     }
@@ -72,7 +108,13 @@ fn variable_order(application: &Application) -> Vec<usize> {
     };
     let (mut faults, characteristics): (Vec<usize>, Vec<usize>) = (0..application.groups.len()).partition(has_fault);
     let named = |formula: &Formula| {
-        formula.variables().into_iter().map(|parameter| application.locate(parameter).0).unique().collect_vec()
+        formula
+            .variables()
+            .into_iter()
+            .map(|parameter| application.locate(parameter))
+            .map(|(group, _)| group)
+            .unique()
+            .collect_vec()
     };
     let excluded = application.declared().flat_map(|mechanism| named(&mechanism.tolerates)).counts();
     faults.sort_by_key(|group| std::cmp::Reverse(excluded.get(group).copied()));
@@ -83,13 +125,24 @@ fn variable_order(application: &Application) -> Vec<usize> {
 }
 
 impl Coherence {
-    pub fn new(application: &Application) -> Result<Self> {
+    /// The application's sets. Its variants that have the same sets share them.
+    pub fn of(application: &Application) -> Result<Arc<Self>> {
+        application.memo.find_or_build(|kept: &Self| kept.origin.is_that_of(application), || Self::build(application))
+    }
+
+    fn build(application: &Application) -> Result<Self> {
         let arities = application.groups.iter().map(|group| group.size()).collect_vec();
         let mut diagram = Diagram::new(&arities, variable_order(application));
         let formulas =
             application.mechanisms().map(|mechanism| mechanism.coherence()).chain([application.catalog.trivial()]);
         let holds: Vec<Set> = formulas.map(|formula| set_of(&mut diagram, application, &formula)).try_collect()?;
-        Ok(Self { functions: holds.iter().map(|set| diagram.function(*set)).collect(), diagram, holds })
+        let functions = holds.iter().map(|set| diagram.function(*set)).collect();
+        let origin = Origin {
+            catalog: application.catalog.clone(),
+            in_use: application.in_use.clone(),
+            groups: application.groups.clone(),
+        };
+        Ok(Self { diagram, holds, functions, origin, whole: OnceLock::new() })
     }
 
     pub fn trivial(&self) -> Set {
@@ -108,30 +161,48 @@ impl Coherence {
         Ok((diagram, scope))
     }
 
-    pub fn coverage(&self, application: &Application, filter: &Formula) -> Result<Coverage> {
-        let (mut diagram, scope) = self.scope(application, filter)?;
+    fn covering(&self, mut diagram: Diagram, scope: Set) -> Result<Coverage> {
         let safe = diagram.union(&self.holds)?;
         Ok(Coverage { covered: diagram.and(safe, scope)?, diagram, scope, safe })
     }
 
+    fn whole_coverage(&self) -> Result<&Coverage> {
+        let build = || {
+            let mut diagram = self.diagram.clone();
+            let scope = diagram.not(self.trivial())?;
+            self.covering(diagram, scope)
+        };
+        self.whole.get_or_init(build).as_ref().map_err(Clone::clone)
+    }
+
+    pub fn coverage(&self, application: &Application, filter: &Formula) -> Result<Cow<'_, Coverage>> {
+        if *filter == Formula::TRUE {
+            return self.whole_coverage().map(Cow::Borrowed);
+        }
+        let (diagram, scope) = self.scope(application, filter)?;
+        self.covering(diagram, scope).map(Cow::Owned)
+    }
+
     /// The profiles that have a fault and that no mechanism covers.
     pub fn unprotected(&self) -> Result<Function> {
-        let mut diagram = self.diagram.clone();
-        let safe = diagram.union(&self.holds)?;
-        Ok(diagram.function(safe).complement())
+        self.whole_coverage().map(|coverage| coverage.diagram.function(coverage.safe).complement())
     }
 
     /// The profiles that count, sorted by the choices of declared mechanisms that cover them. There must be no more
     /// of those than `Members` has bits.
     pub fn classes(&self, application: &Application, filter: &Formula, mixture: &Mixture) -> Result<Vec<Class>> {
         let (diagram, scope) = self.scope(application, filter)?;
-        let as_bits = |ingredients: Vec<usize>| ingredients.into_iter().fold(0, |bits, own| bits | 1 << own);
+        let as_bits =
+            |ingredients: Vec<usize>| ingredients.into_iter().fold(0, |bits, mechanism| bits | 1 << mechanism);
         let choices: Vec<Members> = application.ingredients().into_iter().map(as_bits).collect();
-        let classes = diagram.classes(&[&[scope], self.mechanisms()].concat(), &mixture.terms)?;
+        let classes = diagram.classes(&[&[scope], self.mechanisms()].concat(), mixture.terms())?;
         let counting = classes.into_iter().filter(|(holds, weight)| holds[0] && *weight > 0.0);
         Ok(counting
             .map(|(holds, weight)| {
-                Class::new(holds[1..].iter().positions(|holds| *holds).map(|own| choices[own]), weight)
+                Class::new(
+                    holds[1..].iter().positions(|holds| *holds).map(|configuration| choices[configuration]),
+                    weight,
+                )
             })
             .collect())
     }
@@ -150,8 +221,8 @@ impl Coherence {
             self.mechanisms().iter().zip(application.ingredients()).partition_map(|(set, ingredients)| {
                 if ingredients.contains(&mechanism) { Either::Left(*set) } else { Either::Right(*set) }
             });
-        let own = diagram.union(&taking).and_then(|own| diagram.and(own, scope))?;
-        Self::outside(&mut diagram, own, others.into_iter())
+        let covered = diagram.union(&taking).and_then(|union| diagram.and(union, scope))?;
+        Self::outside(&mut diagram, covered, others.into_iter())
     }
 
     /// The profiles whose first choice is the configuration.
@@ -159,7 +230,7 @@ impl Coherence {
         let earlier = self.mechanisms().iter().copied().take(configuration).chain([self.trivial()]);
         match self.holds.get(configuration) {
             Some(_) if configuration == self.mechanisms().len() => Ok(self.functions[configuration].clone()),
-            own => Self::outside(&mut self.diagram.clone(), own.copied().unwrap_or(Set::ALL), earlier),
+            holds => Self::outside(&mut self.diagram.clone(), holds.copied().unwrap_or(Set::ALL), earlier),
         }
     }
 }

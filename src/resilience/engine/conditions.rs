@@ -1,7 +1,6 @@
 //! Describes a set of profiles as a few conjunctions that a person can read.
 
 use itertools::Itertools;
-use rayon::prelude::*;
 use serde::Serialize;
 
 use super::coherence::set_of;
@@ -10,6 +9,7 @@ use crate::error::Result;
 use crate::logic::{Diagram, Function, Set};
 use crate::model::application::Application;
 use crate::model::formula::{Formula, Levels, level_range};
+use crate::parallel::{self, InParallel};
 use crate::real::{Real, tidy};
 
 /// Conjunctions tried for each condition, and that number × the nodes of the sets.
@@ -61,7 +61,9 @@ fn within(application: &Application, allowed: &[Levels]) -> Mixture {
                 .all(|(position, parameter)| allowed[*parameter] >> group.level(value, position) & 1 == 1)
         };
         let count = (0..weights.len()).filter(|value| is_allowed(*value)).count() as f64;
-        weights.iter_mut().enumerate().for_each(|(value, weight)| *weight = f64::from(is_allowed(value)) / count);
+        for (value, weight) in weights.iter_mut().enumerate() {
+            *weight = f64::from(is_allowed(value)) / count;
+        }
     }
     Mixture::product(weights)
 }
@@ -74,11 +76,11 @@ struct Bound {
 }
 
 /// The bounds "at most" and "at least" that would narrow `allowed` and keep something of `wanted`, by rising
-/// information gain (Quinlan's FOIL). There are none once nothing of `forbidden` is left.
+/// information gain (FOIL: Quinlan 1990). There are none once nothing of `forbidden` is left.
 fn ranked_bounds(application: &Application, allowed: &[Levels], wanted: &Function, forbidden: &Function) -> Vec<Bound> {
     let mixture = within(application, allowed);
     let (good, bad) =
-        rayon::join(|| mixture.by_level(application, wanted), || mixture.by_level(application, forbidden));
+        parallel::join(|| mixture.by_level(application, wanted), || mixture.by_level(application, forbidden));
     let mass = |masses: &[Vec<f64>], bound: Bound| -> f64 {
         let by_level = masses[bound.parameter].iter().enumerate();
         by_level.filter(|(level, _)| bound.levels >> level & 1 == 1).map(|(_, mass)| mass).sum()
@@ -86,9 +88,9 @@ fn ranked_bounds(application: &Application, allowed: &[Levels], wanted: &Functio
     let impurity = |bound: Bound| (mass(&bad, bound) / mass(&good, bound)).ln_1p();
     let before = impurity(Bound { parameter: 0, levels: allowed[0] });
     let mut scored = Vec::new();
-    for (parameter, own) in application.catalog.parameters.iter().enumerate().filter(|_| before > 0.0) {
-        for cut in 1..own.levels {
-            for side in [level_range(0, cut - 1), level_range(cut, own.levels - 1)] {
+    for (parameter, definition) in application.catalog.parameters.iter().enumerate().filter(|_| before > 0.0) {
+        for cut in 1..definition.levels {
+            for side in [level_range(0, cut - 1), level_range(cut, definition.levels - 1)] {
                 let bound = Bound { parameter, levels: side & allowed[parameter] };
                 if bound.levels != allowed[parameter] && mass(&good, bound) > 0.0 {
                     scored.push((mass(&good, bound) * (before - impurity(bound)), bound));
@@ -96,7 +98,7 @@ fn ranked_bounds(application: &Application, allowed: &[Levels], wanted: &Functio
             }
         }
     }
-    scored.into_iter().sorted_by(|a, b| a.0.total_cmp(&b.0)).map(|(_, bound)| bound).collect()
+    scored.into_iter().sorted_by(|(gain, _), (other, _)| gain.total_cmp(other)).map(|(_, bound)| bound).collect()
 }
 
 /// Widens one parameter for as long as nothing forbidden comes in: wholly if it can, else by a level at an end.
@@ -120,8 +122,9 @@ fn loosen(application: &Application, allowed: &mut [Levels], parameter: usize, f
 /// The formula that holds each parameter to its allowed levels.
 pub fn conjunction(application: &Application, allowed: &[Levels]) -> Formula {
     let parameters = &application.catalog.parameters;
-    let bounded = allowed.iter().enumerate().filter(|(index, levels)| **levels != parameters[*index].all_levels());
-    Formula::all(bounded.map(|(index, levels)| Formula::Is(index, *levels)))
+    let bounded =
+        allowed.iter().enumerate().filter(|(parameter, levels)| **levels != parameters[*parameter].all_levels());
+    Formula::all(bounded.map(|(parameter, levels)| Formula::Is(parameter, *levels)))
 }
 
 /// One conjunction that matches much of `wanted` and nothing of `forbidden`: add the best bound until nothing
@@ -157,14 +160,15 @@ fn cover(
     forbidden: Set,
     limit: usize,
 ) -> Result<Vec<Match>> {
-    let (weights, forbidden) = (uniform_weights(application), diagram.function(forbidden));
+    let weights = uniform_weights(application);
+    let forbidden = diagram.function(forbidden);
     let attempts =
         (MOST_WORK / (diagram.function(wanted).node_count() + forbidden.node_count())).clamp(1, MOST_ATTEMPTS);
-    let (mut remaining, mut found) = (wanted, Vec::new());
+    let mut remaining = wanted;
+    let mut found = Vec::new();
     while remaining != Set::EMPTY && found.len() < limit {
         let left = diagram.function(remaining);
-        let formulas: Vec<_> =
-            (0..attempts).into_par_iter().map(|rank| grow(application, &left, &forbidden, rank)).collect();
+        let formulas: Vec<_> = (0..attempts).map_in_parallel(|rank| grow(application, &left, &forbidden, rank));
         let sets: Vec<Set> = formulas.iter().map(|formula| set_of(diagram, application, formula)).try_collect()?;
         let gain = left.overlaps(&weights);
         let best =
@@ -175,7 +179,8 @@ fn cover(
     Ok(found)
 }
 
-/// At most `limit` conditions, the largest first. Each matches nothing of `forbidden`, and may match profiles of neither set.
+/// At most `limit` conditions, the largest first. Each matches nothing of `forbidden`, and may match profiles of
+/// neither set.
 pub fn describe(
     diagram: &mut Diagram,
     application: &Application,
@@ -183,13 +188,17 @@ pub fn describe(
     forbidden: Set,
     limit: usize,
 ) -> Result<Description> {
-    let (weights, whole) = (uniform_weights(application), diagram.function(wanted));
-    let (total, overlap) = (whole.probability(&weights), whole.overlaps(&weights));
+    let weights = uniform_weights(application);
+    let whole = diagram.function(wanted);
+    let total = whole.probability(&weights);
+    let overlap = whole.overlaps(&weights);
     let matches = cover(diagram, application, wanted, forbidden, limit)?;
     let weighed = matches.into_iter().map(|found| (overlap(&diagram.function(found.set)), found));
-    let largest_first = weighed.sorted_by(|a, b| tidy(b.0).total_cmp(&tidy(a.0))).collect_vec();
+    let largest_first = weighed.sorted_by(|(mass, _), (other, _)| tidy(*other).total_cmp(&tidy(*mass))).collect_vec();
 
-    let (mut remaining, mut left, mut conditions) = (wanted, whole.clone(), Vec::new());
+    let mut remaining = wanted;
+    let mut left = whole.clone();
+    let mut conditions = Vec::new();
     for (mass, Match { formula, set }) in largest_first {
         let new_mass = left.overlaps(&weights)(&diagram.function(set));
         if new_mass > 0.0 {

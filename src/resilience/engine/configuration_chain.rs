@@ -13,8 +13,8 @@ use crate::model::application::{Application, Configuration};
 /// F(c → d): the long-run probability that an event takes configuration c to d.
 pub type Flows = DMatrix<f64>;
 
-pub fn others(flows: &Flows, own: Configuration) -> impl Iterator<Item = Configuration> + use<> {
-    (0..flows.nrows()).filter(move |other| *other != own)
+pub fn others(flows: &Flows, configuration: Configuration) -> impl Iterator<Item = Configuration> + use<> {
+    (0..flows.nrows()).filter(move |other| *other != configuration)
 }
 
 pub fn leaving(flows: &Flows, from: Configuration) -> f64 {
@@ -23,12 +23,13 @@ pub fn leaving(flows: &Flows, from: Configuration) -> f64 {
 
 /// E: the probability that an event ends a configuration other than `none`.
 pub fn inconsistencies(flows: &Flows) -> f64 {
+    // Adding 0 turns the −0 of an empty sum into 0.
     (0..flows.nrows() - 1).map(|from| leaving(flows, from)).sum::<f64>() + 0.0
 }
 
 /// Every policy is the same rule: stay on the profiles that the configuration keeps, else take the choice.
 #[derive(Clone)]
-pub struct Joint {
+pub struct ConfigurationChain {
     pub space: Space,
     /// By configuration, then by profile. `none` keeps the uncovered profiles.
     pub keeps: Vec<Vec<bool>>,
@@ -37,7 +38,7 @@ pub struct Joint {
     pub start: Configuration,
 }
 
-/// The states of a [`Joint`] chain, numbered for elimination.
+/// The states of a [`ConfigurationChain`], numbered for elimination.
 pub struct States {
     pub pairs: Vec<(usize, Configuration)>,
     /// By configuration, then by profile.
@@ -50,16 +51,15 @@ impl States {
     }
 }
 
-impl Joint {
+impl ConfigurationChain {
     pub fn sticky(application: &Application, coherence: &Coherence) -> Result<Self> {
         let space = Space::new(application, coherence.diagram.order(), &coherence.functions.iter().collect_vec())?;
         let mut keeps = coherence.functions.iter().map(|set| space.members(set)).collect_vec();
         let mut choice = vec![application.none() as u16; space.len()];
         for configuration in (0..application.trivial()).rev().chain([application.trivial()]) {
-            choice
-                .iter_mut()
-                .zip(&keeps[configuration])
-                .for_each(|(choice, holds)| *choice = if *holds { configuration as u16 } else { *choice });
+            for (choice, holds) in choice.iter_mut().zip(&keeps[configuration]) {
+                *choice = if *holds { configuration as u16 } else { *choice };
+            }
         }
         keeps.push(choice.iter().map(|choice| usize::from(*choice) == application.none()).collect());
         Ok(Self { space, keeps, choice, start: application.initial_configuration() })
@@ -94,7 +94,9 @@ impl Joint {
     pub fn installed(&self) -> Vec<bool> {
         let mut installed = vec![false; self.keeps.len()];
         installed[self.start] = true;
-        self.choice.iter().for_each(|choice| installed[usize::from(*choice)] = true);
+        for choice in &self.choice {
+            installed[usize::from(*choice)] = true;
+        }
         installed
     }
 
@@ -104,7 +106,11 @@ impl Joint {
         configurations: impl Iterator<Item = Configuration>,
         profiles: &[bool],
     ) -> Vec<Configuration> {
-        configurations.filter(|own| self.keeps[*own].iter().zip(profiles).any(|(a, b)| a & b)).collect()
+        configurations
+            .filter(|configuration| {
+                self.keeps[*configuration].iter().zip(profiles).any(|(keeps, is_given)| keeps & is_given)
+            })
+            .collect()
     }
 
     pub fn state_count(&self, included: &[bool]) -> usize {
@@ -118,16 +124,17 @@ impl Joint {
 
     /// Refuses a chain of this many states if elimination cannot hold it.
     pub fn check_dense(&self, states: usize) -> Result<()> {
-        match states.saturating_mul(self.space.len()) <= limits::DENSE_ENTRIES {
-            true => Ok(()),
-            false => Err(Error::out_of_reach(
+        if states.saturating_mul(self.space.len()) <= limits::DENSE_ENTRIES {
+            Ok(())
+        } else {
+            Err(Error::out_of_reach(
                 format!(
                     "{states} states × {} profiles is past the limit of {} for elimination",
                     self.space.len(),
                     limits::DENSE_ENTRIES
                 ),
                 SIMULATE,
-            )),
+            ))
         }
     }
 
@@ -138,12 +145,16 @@ impl Joint {
         let configurations = included.iter().positions(|included| *included);
         let pairs =
             configurations.flat_map(|configuration| (0..self.space.len()).map(move |profile| (profile, configuration)));
-        let mut pairs =
-            pairs.filter(|pair| self.keeps[pair.1][pair.0] || *pair == (self.space.origin, self.start)).collect_vec();
+        let is_state = |&(profile, configuration): &(usize, Configuration)| {
+            self.keeps[configuration][profile] || (profile == self.space.origin && configuration == self.start)
+        };
+        let mut pairs = pairs.filter(is_state).collect_vec();
         pairs.sort_by_key(|(profile, configuration)| self.chosen(*profile) == *configuration);
         let mut numbers =
             included.iter().map(|included| vec![0; if *included { self.space.len() } else { 0 }]).collect_vec();
-        pairs.iter().zip(0..).for_each(|((profile, configuration), number)| numbers[*configuration][*profile] = number);
+        for ((profile, configuration), number) in pairs.iter().zip(0..) {
+            numbers[*configuration][*profile] = number;
+        }
         Ok(States { pairs, numbers })
     }
 
@@ -170,11 +181,9 @@ impl Joint {
         for (((_, configuration), probability), outcome) in
             states.pairs.iter().zip(&long_run).zip(outcomes.column_iter())
         {
-            flows
-                .row_mut(*configuration)
-                .iter_mut()
-                .zip(&outcome)
-                .for_each(|(flow, share)| *flow += probability * share);
+            for (flow, share) in flows.row_mut(*configuration).iter_mut().zip(&outcome) {
+                *flow += probability * share;
+            }
         }
         Ok((states, long_run, flows))
     }

@@ -2,19 +2,23 @@
 
 use std::sync::OnceLock;
 
-use itertools::Itertools;
+use itertools::{Itertools, izip};
+use nalgebra::DMatrix;
 
 use crate::error::{Error, Result};
-use crate::limits;
-use crate::logic::Batch;
-use crate::logic::{Function, Weights};
-use crate::markov;
-use crate::model::application::{Application, ChangeModel};
+use crate::logic::{Batch, Function, Weights};
+use crate::model::application::Application;
+use crate::model::changes::ChangeModel;
+use crate::real::weighted;
+use crate::{limits, markov};
 
-/// Each term has its share and a distribution for each group.
+/// Each term is a product, with its share.
+#[derive(Default)]
 pub struct Mixture {
-    pub terms: Vec<(f64, Weights)>,
-    batch: OnceLock<Batch>,
+    shares: Vec<f64>,
+    pub batch: Batch,
+    /// The same one by one. Weighing a set needs only the batch, so a drawn model never makes these.
+    terms: OnceLock<Vec<(f64, Weights)>>,
 }
 
 fn even(size: usize, includes: impl Fn(usize) -> bool) -> Vec<f64> {
@@ -28,20 +32,41 @@ pub fn uniform_weights(application: &Application) -> Weights {
 
 impl Mixture {
     pub fn new(terms: Vec<(f64, Weights)>) -> Self {
-        Self { terms, batch: OnceLock::new() }
+        let mut batch = Batch::default();
+        for (_, weights) in &terms {
+            batch.push(weights);
+        }
+        Self { shares: terms.iter().map(|(share, _)| *share).collect(), batch, terms: terms.into() }
     }
 
-    pub fn batch(&self) -> &Batch {
-        self.batch.get_or_init(|| Batch::new(&self.terms.iter().map(|(_, weights)| weights).collect_vec()))
+    /// The products of some batches, each with its share. Those with none are left out.
+    pub fn of_batches<'a>(batches: impl Iterator<Item = (Vec<f64>, &'a Batch)>) -> Self {
+        let mut mixture = Self::default();
+        for (shares, batch) in batches {
+            for (position, share) in shares.into_iter().enumerate().filter(|(_, share)| *share != 0.0) {
+                mixture.shares.push(share);
+                mixture.batch.push_from(batch, position);
+            }
+        }
+        mixture
+    }
+
+    pub fn term_count(&self) -> usize {
+        self.shares.len()
+    }
+
+    /// Each term's share, and its distribution for each group.
+    pub fn terms(&self) -> &[(f64, Weights)] {
+        self.terms.get_or_init(|| self.shares.iter().copied().zip(self.batch.distributions()).collect())
     }
 
     fn total(&self, of_each: Vec<f64>) -> f64 {
-        self.terms.iter().zip(of_each).map(|((share, _), probability)| share * probability).sum::<f64>().min(1.0)
+        weighted(&self.shares, &of_each).clamp(0.0, 1.0)
     }
 
     /// The probability of the part of the set in which some groups are held to their allowed values.
     pub fn probability_within(&self, set: &Function, allowed: &[(usize, Vec<bool>)]) -> f64 {
-        self.total(self.batch().probabilities_within(set, allowed))
+        self.total(self.batch.probabilities_within(set, allowed))
     }
 
     pub fn product(weights: Weights) -> Self {
@@ -96,19 +121,30 @@ impl Mixture {
         })
     }
 
+    /// The profile after one release, which may be several events.
+    pub fn next_release(application: &Application, profile: &[u8]) -> Result<Self> {
+        let changes = application.changes()?;
+        match &changes.model {
+            ChangeModel::Independent(matrices) if changes.events_per_release() > 1.0 => {
+                Ok(Self::moved(matrices, application.values(profile), changes.events_per_release() as u64))
+            }
+            _ => Self::next(application, profile),
+        }
+    }
+
+    /// Each group after some events from its value.
+    fn moved(matrices: &[DMatrix<f64>], values: Vec<usize>, events: u64) -> Self {
+        let row = |(matrix, value)| markov::power(matrix, events).row(value).iter().copied().collect();
+        Self::product(matrices.iter().zip(values).map(row).collect())
+    }
+
     /// The profile after some events from the initial one; `None` where that is no short mixture.
     pub fn after(application: &Application, events: u64) -> Result<Option<Self>> {
         let start = &application.initial;
         Ok(match (&application.changes()?.model, events) {
             (_, 0) => Some(Self::product(Self::certain(application, start))),
             (ChangeModel::Uniform, _) | (_, 1) => Some(Self::next(application, start)?),
-            (ChangeModel::Independent(matrices), _) => {
-                let rows = matrices
-                    .iter()
-                    .zip(application.values(start))
-                    .map(|(matrix, value)| markov::power(matrix, events).row(value).iter().copied().collect());
-                Some(Self::product(rows.collect()))
-            }
+            (ChangeModel::Independent(matrices), _) => Some(Self::moved(matrices, application.values(start), events)),
             (ChangeModel::Single, _) => None,
         })
     }
@@ -124,8 +160,8 @@ impl Mixture {
                 let starts = application.values(&application.initial);
                 let phases: Vec<Vec<Vec<f64>>> =
                     matrices.iter().zip(starts).map(|(matrix, start)| markov::phases(matrix, start)).try_collect()?;
-                let period = phases.iter().try_fold(1, |period, own| {
-                    Some(num_integer::lcm(period, own.len())).filter(|period| *period <= limits::PERIOD)
+                let period = phases.iter().try_fold(1, |period, cycle| {
+                    Some(num_integer::lcm(period, cycle.len())).filter(|period| *period <= limits::PERIOD)
                 });
                 let period = period.ok_or_else(|| {
                     Error::out_of_reach(
@@ -134,7 +170,7 @@ impl Mixture {
                     )
                 })?;
                 let term = |step: usize| {
-                    (1.0 / period as f64, phases.iter().map(|own| own[step % own.len()].clone()).collect())
+                    (1.0 / period as f64, phases.iter().map(|cycle| cycle[step % cycle.len()].clone()).collect())
                 };
                 Ok(Self::new((0..period).map(term).collect()))
             }
@@ -142,13 +178,14 @@ impl Mixture {
     }
 
     pub fn mean(&self, value: impl Fn(&Weights) -> f64) -> f64 {
-        self.terms.iter().map(|(share, weights)| share * value(weights)).sum()
+        self.terms().iter().map(|(share, weights)| share * value(weights)).sum()
     }
 
     pub fn probability(&self, set: &Function) -> f64 {
-        match &self.terms[..] {
-            [(share, weights)] => (share * set.probability(weights)).min(1.0),
-            _ => self.total(self.batch().probabilities(set)),
+        if self.term_count() == 1 {
+            self.mean(|weights| set.probability(weights)).min(1.0)
+        } else {
+            self.total(self.batch.probabilities(set))
         }
     }
 
@@ -159,14 +196,15 @@ impl Mixture {
 
     /// The distribution of one group.
     pub fn marginal(&self, group: usize) -> Vec<f64> {
-        (0..self.terms[0].1[group].len()).map(|value| self.mean(|weights| weights[group][value])).collect()
+        let (_, first) = &self.terms()[0];
+        (0..first[group].len()).map(|value| self.mean(|weights| weights[group][value])).collect()
     }
 
     /// P(set and parameter = level), for every parameter and level.
     pub fn by_level(&self, application: &Application, set: &Function) -> Vec<Vec<f64>> {
         let mut result =
             application.catalog.parameters.iter().map(|parameter| vec![0.0; parameter.levels]).collect_vec();
-        for (share, weights) in &self.terms {
+        for (share, weights) in self.terms() {
             for ((group, conditionals), weights) in
                 application.groups.iter().zip(set.conditionals(weights)).zip(weights)
             {
@@ -181,32 +219,54 @@ impl Mixture {
         result
     }
 
-    /// The likeliest profiles, as the value of each group, likeliest first.
-    pub fn likeliest(&self, count: usize) -> Vec<Vec<usize>> {
-        let best_of = |(_, weights): &(f64, Weights)| {
-            weights.iter().fold(vec![(1.0, Vec::new())], |prefixes, weights| {
-                let longer =
-                    prefixes.iter().cartesian_product(weights.iter().enumerate().filter(|(_, weight)| **weight > 0.0));
-                let best = longer.sorted_by(|a, b| (b.0.0 * b.1.1).total_cmp(&(a.0.0 * a.1.1))).take(count);
-                best.map(|((probability, prefix), (value, weight))| {
-                    (probability * weight, [&prefix[..], &[value]].concat())
-                })
-                .collect_vec()
-            })
-        };
-        let candidates = self
-            .terms
-            .iter()
-            .flat_map(best_of)
-            .sorted_by(|a, b| b.0.total_cmp(&a.0))
-            .map(|(_, values)| values)
-            .unique()
-            .take(10 * count);
-        candidates
-            .map(|values| (self.at(&values), values))
-            .sorted_by(|a, b| b.0.total_cmp(&a.0))
-            .take(count)
-            .map(|(_, values)| values)
-            .collect()
+    /// P(set) once a parameter's level is replaced in every profile, for every parameter and level. The weights stay,
+    /// so the rest of its group keeps its distribution: Σ P(value) · P(set | the value with that level).
+    pub fn with_each_level_fixed(&self, application: &Application, set: &Function) -> Vec<Vec<f64>> {
+        let mut result =
+            application.catalog.parameters.iter().map(|parameter| vec![0.0; parameter.levels]).collect_vec();
+        for (share, weights) in self.terms() {
+            for (group, conditionals, weights) in izip!(&application.groups, set.conditionals(weights), weights) {
+                for (position, parameter) in group.parameters.iter().enumerate() {
+                    for (level, total) in result[*parameter].iter_mut().enumerate() {
+                        let moved =
+                            |value: usize| weights[value] * conditionals[group.with_level(value, position, level)];
+                        *total += share * (0..group.size()).map(moved).sum::<f64>();
+                    }
+                }
+            }
+        }
+        result
     }
+
+    /// The likeliest profiles, as the value of each group, likeliest first. The likeliest of each term are the
+    /// candidates, and are then weighed under the whole mixture.
+    pub fn likeliest(&self, count: usize) -> Vec<Vec<usize>> {
+        /// More are weighed than are wanted, since the order within a term is not that within the mixture.
+        const CANDIDATES_PER_PROFILE: usize = 10;
+        let by_term = self.terms().iter().flat_map(|(_, weights)| likeliest_of_product(weights, count));
+        let candidates = likeliest_first(by_term).unique().take(CANDIDATES_PER_PROFILE * count);
+        likeliest_first(candidates.map(|values| (self.at(&values), values))).take(count).collect()
+    }
+}
+
+/// Sorts profiles by the probabilities that they come with.
+fn likeliest_first(weighed: impl Iterator<Item = (f64, Vec<usize>)>) -> impl Iterator<Item = Vec<usize>> {
+    weighed.sorted_by(|(probability, _), (other, _)| other.total_cmp(probability)).map(|(_, values)| values)
+}
+
+/// The likeliest profiles of one product with their probabilities. They extend the likeliest prefixes, group by group.
+fn likeliest_of_product(weights: &Weights, count: usize) -> Vec<(f64, Vec<usize>)> {
+    let mut prefixes = vec![(1.0, Vec::new())];
+    for of_group in weights {
+        let possible = of_group.iter().enumerate().filter(|(_, weight)| **weight > 0.0);
+        prefixes = prefixes
+            .iter()
+            .cartesian_product(possible)
+            .map(|((probability, prefix), (value, weight))| (probability * weight, prefix, value))
+            .sorted_by(|(probability, ..), (other, ..)| f64::total_cmp(other, probability))
+            .take(count)
+            .map(|(probability, prefix, value)| (probability, [&prefix[..], &[value]].concat()))
+            .collect();
+    }
+    prefixes
 }

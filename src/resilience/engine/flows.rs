@@ -2,48 +2,51 @@
 
 use itertools::Itertools;
 use nalgebra::{DMatrix, DVector};
-use rayon::prelude::*;
 
 use super::coherence::Coherence;
-use super::configuration_chain::{Flows, Joint};
+use super::configuration_chain::{ConfigurationChain, Flows};
 use super::distribution::Mixture;
 use super::iteration::{self, LongRun};
 use super::state_space::SIMULATE;
 use crate::error::{Error, ErrorKind, Result};
 use crate::logic::Set;
 use crate::markov::Chain;
-use crate::model::application::{Application, ChangeModel};
+use crate::model::application::Application;
+use crate::model::changes::ChangeModel;
+use crate::parallel::InParallel;
 
 /// Up to this many states, elimination is also the faster way.
 pub const SMALL_CHAIN: usize = 400;
 /// Up to this many profiles, a vector is faster than pairs of nodes.
 const SMALL_SPACE: f64 = 70_000.0;
 
-pub fn of_joint(application: &Application, joint: &Joint) -> Result<Flows> {
-    let states = joint.state_count(&joint.installed());
+pub fn of_chain(application: &Application, chain: &ConfigurationChain) -> Result<Flows> {
+    let states = chain.state_count(&chain.installed());
     if states > SMALL_CHAIN {
-        match LongRun::new(joint, &Mixture::long_run(application)?).map(|own| own.flows) {
-            Err(error) if error.kind() == ErrorKind::OutOfReach && joint.check_dense(states).is_ok() => {}
+        match LongRun::new(chain, &Mixture::long_run(application)?).map(|long_run| long_run.flows) {
+            Err(error) if error.kind() == ErrorKind::OutOfReach && chain.check_dense(states).is_ok() => {}
             outcome => return outcome,
         }
     }
-    Ok(joint.eliminate()?.2)
+    let (_, _, flows) = chain.eliminate()?;
+    Ok(flows)
 }
 
 pub fn sticky(application: &Application, coherence: &Coherence) -> Result<Flows> {
     match application.changes()?.model {
         ChangeModel::Uniform => sticky_when_uniform(application, coherence),
-        _ => of_joint(application, &Joint::sticky(application, coherence)?),
+        _ => of_chain(application, &ConfigurationChain::sticky(application, coherence)?),
     }
 }
 
 /// When each profile is drawn afresh, the configuration is a Markov chain by itself.
 fn sticky_when_uniform(application: &Application, coherence: &Coherence) -> Result<Flows> {
-    let (mixture, count) = (Mixture::long_run(application)?, application.configuration_count());
+    let mixture = Mixture::long_run(application)?;
+    let count = application.configuration_count();
     let mut steps = DMatrix::zeros(count, count);
     for to in 0..count {
         let chosen = coherence.first_chosen(to)?;
-        for (share, weights) in &mixture.terms {
+        for (share, weights) in mixture.terms() {
             let overlap = chosen.overlaps(weights);
             steps[(application.none(), to)] += share * chosen.probability(weights);
             for (from, holds) in coherence.functions.iter().enumerate() {
@@ -60,15 +63,14 @@ fn sticky_when_uniform(application: &Application, coherence: &Coherence) -> Resu
 pub fn published(application: &Application, coherence: &Coherence) -> Result<Flows> {
     let mixture = Mixture::long_run(application)?;
     let share = |configuration| Ok(mixture.probability(&coherence.first_chosen(configuration)?));
-    let shares =
-        DVector::from((0..application.configuration_count()).into_par_iter().map(share).collect::<Result<Vec<f64>>>()?);
+    let shares = DVector::from((0..application.configuration_count()).try_map_in_parallel(share)?);
     Ok(&shares * shares.transpose())
 }
 
 pub fn preferred(application: &Application, coherence: &Coherence) -> Result<Flows> {
     let by_vector = || {
         Ok(iteration::memoryless_flows(
-            &Joint::sticky(application, coherence)?.into_preferred(),
+            &ConfigurationChain::sticky(application, coherence)?.into_preferred(),
             &Mixture::long_run(application)?,
         ))
     };
@@ -91,14 +93,15 @@ pub fn preferred_by_pairs(
     let count = application.configuration_count();
     let sets = [&[coherence.trivial()], coherence.mechanisms(), &[Set::ALL]].concat();
     let mut by_rank = DMatrix::zeros(count, count);
-    for (share, weights) in Mixture::long_run(application)?.terms {
+    for (share, weights) in Mixture::long_run(application)?.terms() {
         let laws = matrices
             .iter()
             .zip(weights)
-            .map(|(matrix, weights)| DMatrix::from_diagonal(&DVector::from(weights)) * matrix)
+            .map(|(matrix, weights)| DMatrix::from_diagonal(&DVector::from_column_slice(weights)) * matrix)
             .collect_vec();
-        by_rank += coherence.diagram.first_of_pairs(&sets, &laws)? * share;
+        by_rank += coherence.diagram.first_of_pairs(&sets, &laws)? * *share;
     }
+    // The sets had `trivial` first, and the configurations have it after the mechanisms.
     let ranks = (1..count - 1).chain([0, count - 1]).collect_vec();
     Ok(by_rank.select_rows(&ranks).select_columns(&ranks))
 }

@@ -15,8 +15,14 @@ use crate::model::application::Application;
 use crate::model::formula::{Levels, level_range};
 use crate::real::Real;
 
-/// Steps of a few nanoseconds for the first conjunction; each later one gets an eighth.
+/// Steps of a few nanoseconds for the first conjunction.
 const MOST_WORK: usize = 400_000_000;
+/// Each later one gets less, since it is not claimed to be the heaviest.
+const LATER_WORK: usize = MOST_WORK / 8;
+/// The steps that it takes to find a profile of one forbidden set.
+const WITNESS_WORK: usize = 100;
+/// A branch must outweigh the best by this factor, so that rounding does not break ties.
+const CLEARLY_HEAVIER: f64 = 1.0 + 1e-12;
 /// Up to this many nodes, the weight of the wanted set within a conjunction is worth its cost as the bound.
 const TIGHT_NODES: usize = 1500;
 
@@ -48,10 +54,11 @@ impl Search<'_> {
 
     fn weight(&self, set: &Function, cube: &Cube) -> f64 {
         let groups = self.application.groups.iter().enumerate();
-        let narrowed =
-            groups.filter(|(_, group)| group.parameters.iter().any(|own| self.reachable[*own] & !cube[*own] != 0));
+        let narrowed = groups.filter(|(_, group)| {
+            group.parameters.iter().any(|parameter| self.reachable[*parameter] & !cube[*parameter] != 0)
+        });
         let allowed = narrowed
-            .map(|(index, group)| (index, (0..group.size()).map(|value| self.allows(cube, index, value)).collect()));
+            .map(|(number, group)| (number, (0..group.size()).map(|value| self.allows(cube, number, value)).collect()));
         self.mixture.probability_within(set, &allowed.collect_vec())
     }
 
@@ -79,16 +86,20 @@ impl Search<'_> {
             self.best = Some((weight, cube.clone()));
             return;
         };
-        let cost = conflict.len() * self.mixture.batch().work(&self.objective) + 100 * self.forbidden.len();
+        let cost = conflict.len() * self.mixture.batch.work(&self.objective) + WITNESS_WORK * self.forbidden.len();
         self.work_left = self.work_left.saturating_sub(cost);
         let branch = |(parameter, level): (usize, Levels)| {
             let mut narrower = cube.clone();
             narrower[parameter] &= !level;
             (self.weight(&self.objective, &narrower), narrower, parameter, level)
         };
-        let heaviest_first = conflict.into_iter().map(branch).sorted_by(|a, b| b.0.total_cmp(&a.0)).collect_vec();
+        let heaviest_first = conflict
+            .into_iter()
+            .map(branch)
+            .sorted_by(|(weight, ..), (other, ..)| other.total_cmp(weight))
+            .collect_vec();
         for (weight, narrower, parameter, level) in heaviest_first {
-            let to_beat = self.best.as_ref().map_or(0.0, |best| best.0 * (1.0 + 1e-12));
+            let to_beat = self.best.as_ref().map_or(0.0, |(weight, _)| weight * CLEARLY_HEAVIER);
             if weight <= to_beat || self.work_left == 0 && self.best.is_some() {
                 return;
             }
@@ -97,24 +108,29 @@ impl Search<'_> {
         }
     }
 
-    /// Allows again each level that need not be excluded, and takes the simplest range that the weights cannot tell apart.
+    /// Allows again each level that need not be excluded, and takes the simplest range that the weights cannot tell
+    /// apart.
     fn loosened(&self, mut cube: Cube) -> Cube {
         let parameters = &self.application.catalog.parameters;
-        for (index, parameter) in parameters.iter().enumerate() {
-            for level in (0..parameter.levels).map(|level| 1 << level) {
-                if self.reachable[index] & !cube[index] & level != 0 {
-                    cube[index] |= level;
+        for (parameter, definition) in parameters.iter().enumerate() {
+            for level in (0..definition.levels).map(|level| 1 << level) {
+                if self.reachable[parameter] & !cube[parameter] & level != 0 {
+                    cube[parameter] |= level;
                     if self.conflict(&cube, &cube).is_some() {
-                        cube[index] &= !level;
+                        cube[parameter] &= !level;
                     }
                 }
             }
         }
-        let simplest = |(index, levels): (usize, &Levels)| {
-            let (low, high) = (levels.trailing_zeros() as usize, levels.ilog2() as usize);
-            let ranges =
-                [parameters[index].all_levels(), level_range(0, high), level_range(low, parameters[index].levels - 1)];
-            ranges.into_iter().find(|range| range & self.reachable[index] == *levels).unwrap_or(*levels)
+        let simplest = |(parameter, levels): (usize, &Levels)| {
+            let low = levels.trailing_zeros() as usize;
+            let high = levels.ilog2() as usize;
+            let ranges = [
+                parameters[parameter].all_levels(),
+                level_range(0, high),
+                level_range(low, parameters[parameter].levels - 1),
+            ];
+            ranges.into_iter().find(|range| range & self.reachable[parameter] == *levels).unwrap_or(*levels)
         };
         cube.iter().enumerate().map(simplest).collect()
     }
@@ -125,14 +141,18 @@ fn support(diagram: &mut Diagram, application: &Application, mixture: &Mixture) 
     let pattern = |weights: &Vec<Vec<f64>>| {
         weights.iter().map(|values| values.iter().map(|weight| *weight > 0.0).collect_vec()).collect_vec()
     };
-    let (mut products, mut reachable) = (Vec::new(), vec![0; application.catalog.parameters.len()]);
-    for occurs in mixture.terms.iter().map(|(_, weights)| pattern(weights)).dedup().unique() {
-        let literals: Vec<Set> =
-            occurs.iter().enumerate().map(|(group, own)| diagram.literal(group, |value| own[value])).try_collect()?;
+    let mut products = Vec::new();
+    let mut reachable = vec![0; application.catalog.parameters.len()];
+    for occurs in mixture.terms().iter().map(|(_, weights)| pattern(weights)).dedup().unique() {
+        let literals: Vec<Set> = occurs
+            .iter()
+            .enumerate()
+            .map(|(group, has_weight)| diagram.literal(group, |value| has_weight[value]))
+            .try_collect()?;
         products.push(diagram.at_least(literals.len(), &literals)?);
-        for (group, own) in application.groups.iter().zip(&occurs) {
+        for (group, has_weight) in application.groups.iter().zip(&occurs) {
             for (value, (position, parameter)) in
-                own.iter().positions(|occurs| *occurs).cartesian_product(group.parameters.iter().enumerate())
+                has_weight.iter().positions(|occurs| *occurs).cartesian_product(group.parameters.iter().enumerate())
             {
                 reachable[*parameter] |= 1 << group.level(value, position);
             }
@@ -156,10 +176,13 @@ pub fn heaviest(
     let forbidden = forbidden.iter().map(|set| set.and(&occurring)).filter_ok(|set| !set.is_empty()).try_collect()?;
     let objective = if wanted.node_count() <= TIGHT_NODES { wanted.clone() } else { diagram.function(Set::ALL) };
     let mut search = Search { application, mixture, forbidden, reachable, objective, best: None, work_left: 0 };
-    let (total, mut left) = (mixture.probability(wanted), wanted.clone());
-    let (mut conditions, mut rest, mut is_proven) = (Vec::new(), total, true);
+    let total = mixture.probability(wanted);
+    let mut left = wanted.clone();
+    let mut conditions = Vec::new();
+    let mut rest = total;
+    let mut is_proven = true;
     while rest > 0.0 && conditions.len() < limit {
-        search.work_left = if conditions.is_empty() { MOST_WORK } else { MOST_WORK / 8 };
+        search.work_left = if conditions.is_empty() { MOST_WORK } else { LATER_WORK };
         let all = search.reachable.clone();
         search.explore(&all, mixture.probability(&search.objective), vec![0; all.len()]);
         is_proven &= search.work_left > 0 || !conditions.is_empty();
@@ -167,7 +190,7 @@ pub fn heaviest(
         let cube = search.loosened(cube);
         let formula = conjunction(application, &cube);
         let set = set_of(&mut diagram, application, &formula)?;
-        let [share, new_share] = [wanted, &left].map(|own| Real::share(search.weight(own, &cube), total));
+        let [share, new_share] = [wanted, &left].map(|profiles| Real::share(search.weight(profiles, &cube), total));
         conditions.push(Condition::new(application, formula, share, new_share));
         search.objective = search.objective.without(&diagram.function(set))?;
         left = left.without(&diagram.function(set))?;

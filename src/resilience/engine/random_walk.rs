@@ -5,10 +5,11 @@ use nalgebra::DMatrix;
 use rand::{Rng, RngExt};
 
 use super::coherence::Coherence;
-use super::configuration_chain::Joint;
+use super::configuration_chain::ConfigurationChain;
 use crate::error::Result;
 use crate::logic::Membership;
-use crate::model::application::{Application, ChangeModel, Configuration, Policy};
+use crate::model::application::{Application, Configuration, Policy};
+use crate::model::changes::ChangeModel;
 use crate::statistics::Random;
 
 /// The values that can follow one, each after its cumulative bound.
@@ -16,7 +17,7 @@ type Moves = Vec<(u64, usize)>;
 
 enum Response {
     /// The policy as tables, with what each value of each group adds to a profile's number.
-    Tables(Box<Joint>, Vec<Vec<usize>>),
+    Tables(Box<ConfigurationChain>, Vec<Vec<usize>>),
     /// Where each mechanism holds, then where `trivial` does.
     Sets(Vec<Membership>),
 }
@@ -50,12 +51,17 @@ fn moves(matrix: &DMatrix<f64>, from: usize) -> Moves {
 
 impl<'a> Walker<'a> {
     /// With `tables`, the policy is looked up there; without, it is sticky or preferred and follows from the sets.
-    pub fn new(application: &'a Application, coherence: &Coherence, tables: Option<Joint>) -> Result<Self> {
-        let (model, count) = (&application.changes()?.model, application.configuration_count());
+    pub fn new(
+        application: &'a Application,
+        coherence: &Coherence,
+        tables: Option<ConfigurationChain>,
+    ) -> Result<Self> {
+        let model = &application.changes()?.model;
+        let count = application.configuration_count();
         let response = match tables {
-            Some(joint) => {
-                let offsets = joint.space.offsets(application);
-                Response::Tables(Box::new(joint), offsets)
+            Some(chain) => {
+                let offsets = chain.space.offsets(application);
+                Response::Tables(Box::new(chain), offsets)
             }
             None => Response::Sets(coherence.functions.iter().map(|set| set.membership()).collect()),
         };
@@ -74,9 +80,7 @@ impl<'a> Walker<'a> {
                 .into_iter()
                 .map(|(group, matrix)| (group, (0..matrix.nrows()).map(|from| moves(matrix, from)).collect_vec()))
                 .collect(),
-            switch_times: (0..count * count)
-                .map(|index| application.switch_time(index / count, index % count))
-                .collect(),
+            switch_times: (0..count * count).map(|pair| application.switch_time(pair / count, pair % count)).collect(),
             none: application.none(),
         })
     }
@@ -99,7 +103,8 @@ impl<'a> Walker<'a> {
                     values[*group] ^= usize::from(random.next_u64() < bounds[values[*group] & 1]);
                 }
                 for (group, rows) in &self.tables {
-                    let (row, word) = (&rows[values[*group]], random.next_u64());
+                    let row = &rows[values[*group]];
+                    let word = random.next_u64();
                     let position = row.partition_point(|(bound, _)| *bound <= word);
                     values[*group] = row.get(position).map_or(values[*group], |(_, next)| *next);
                 }
@@ -125,8 +130,8 @@ impl<'a> Walker<'a> {
     pub fn respond(&self, values: &[usize], current: Configuration) -> Configuration {
         let trivial = self.none - 1;
         match &self.response {
-            Response::Tables(joint, offsets) => {
-                joint.next(current, offsets.iter().zip(values).map(|(offsets, value)| offsets[*value]).sum())
+            Response::Tables(chain, offsets) => {
+                chain.next(current, offsets.iter().zip(values).map(|(offsets, value)| offsets[*value]).sum())
             }
             Response::Sets(sets)
                 if self.application.policy == Policy::Sticky

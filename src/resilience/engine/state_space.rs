@@ -8,11 +8,18 @@ use crate::error::{Error, Result};
 use crate::limits;
 use crate::logic::{Diagram, Function, Set};
 use crate::markov::{Chain, Composition, Operator};
-use crate::model::application::{Application, ChangeModel};
-use crate::model::profile::Profile;
+use crate::model::application::Application;
+use crate::model::changes::ChangeModel;
+use crate::model::profile::{Assignment, Profile};
 use crate::model::units::number;
 
 pub const SIMULATE: &str = "use `aftra simulate`, which has no such limit";
+
+/// Three vectors over all the profiles. Each set takes a byte more.
+const PROFILE_BYTES: usize = 3 * size_of::<f64>();
+
+/// The work of the long run, for each profile and configuration, in the steps of an allowance.
+pub const STATE_STEPS: f64 = 70.0;
 
 /// The axes are the groups, in the order of the decision diagram.
 #[derive(Clone)]
@@ -27,18 +34,17 @@ pub struct Space {
     pub targets: Option<Vec<bool>>,
 }
 
-/// One group as an axis: the values that it can reach from `start`, and its moves among them.
-fn axis(model: &ChangeModel, group: usize, size: usize, start: usize) -> (Vec<usize>, DMatrix<f64>) {
+/// One group as an axis: the values that it can reach from `start`, or with no start all, and its moves among them.
+fn axis(model: &ChangeModel, group: usize, size: usize, start: Option<usize>) -> (Vec<usize>, DMatrix<f64>) {
     let matrix = model.factor(group, size);
-    if matrix.min() > 0.0 {
-        return ((0..size).collect(), matrix);
-    }
+    let Some(start) = start.filter(|_| matrix.min() == 0.0) else { return ((0..size).collect(), matrix) };
     let reachable = Chain::from_matrix(&matrix).reachable(start);
     let moves = matrix.select_rows(&reachable).select_columns(&reachable);
     (reachable, moves)
 }
 
-fn check_size(allowed: &[Vec<usize>], bytes_per_profile: usize) -> Result<()> {
+/// Returns the number of profiles.
+fn check_size(allowed: &[Vec<usize>], bytes_per_profile: usize) -> Result<usize> {
     let size: f64 = allowed.iter().map(|values| values.len() as f64).product();
     if size > limits::CHAIN_PROFILES as f64 {
         return Err(Error::out_of_reach(
@@ -46,24 +52,40 @@ fn check_size(allowed: &[Vec<usize>], bytes_per_profile: usize) -> Result<()> {
             SIMULATE,
         ));
     }
-    limits::reserve(size as usize * bytes_per_profile, "the chain", SIMULATE)
+    limits::reserve(size as usize * bytes_per_profile, "the chain", SIMULATE).map(|()| size as usize)
 }
 
 impl Space {
     /// Makes an axis of each group on which one of the `sets` depends; the others stay at their initial value.
     /// The last set is that of the trivial profiles.
     pub fn new(application: &Application, order: &[usize], sets: &[&Function]) -> Result<Self> {
+        Self::with_planned(application, order, sets, &[])
+    }
+
+    /// The same with every value of the groups in `planned`, which something else than chance moves too.
+    pub fn with_planned(
+        application: &Application,
+        order: &[usize],
+        sets: &[&Function],
+        planned: &[usize],
+    ) -> Result<Self> {
         let model = application.changes.as_ref().map(|changes| &changes.model);
         let supports = sets.iter().map(|set| set.support()).collect_vec();
         let matters = (0..order.len()).map(|group| supports.iter().any(|support| support[group])).collect_vec();
         let starts = application.values(&application.initial);
         let (allowed, moves): (Vec<_>, Vec<_>) = (0..order.len())
             .map(|group| match model.filter(|_| matters[group]) {
-                Some(model) => axis(model, group, application.groups[group].size(), starts[group]),
+                Some(model) => axis(
+                    model,
+                    group,
+                    application.groups[group].size(),
+                    (!planned.contains(&group)).then_some(starts[group]),
+                ),
                 None => (vec![starts[group]], DMatrix::identity(1, 1)),
             })
             .unzip();
-        check_size(&allowed, sets.len() + 24)?;
+        let profiles = check_size(&allowed, sets.len() + PROFILE_BYTES)?;
+        application.allowance.afford((profiles * sets.len()) as f64 * STATE_STEPS, "measures")?;
 
         let factors = order.iter().map(|group| moves[*group].clone()).collect();
         let (operator, targets) = match model {
@@ -86,6 +108,22 @@ impl Space {
 
     pub fn members(&self, set: &Function) -> Vec<bool> {
         set.table(&self.allowed)
+    }
+
+    /// The number that each profile has once some parameters are put at given levels. Their groups must be `planned`.
+    pub fn with_levels(&self, application: &Application, levels: &Assignment) -> Vec<usize> {
+        let offsets = self.offsets(application);
+        let mut numbers = (0..self.len()).collect_vec();
+        for (parameter, level) in levels {
+            let (number, position) = application.locate(*parameter);
+            let group = &application.groups[number];
+            let stride = offsets[number][1];
+            for profile in numbers.iter_mut().filter(|_| self.matters[number]) {
+                let value = *profile / stride % group.size();
+                *profile = *profile - value * stride + group.with_level(value, position, usize::from(*level)) * stride;
+            }
+        }
+        numbers
     }
 
     pub fn can_follow(&self, profile: usize) -> bool {
@@ -112,10 +150,16 @@ impl Space {
         vector
     }
 
-    /// The probability of each profile after one event from the origin.
-    pub fn after_first_event(&self) -> Vec<f64> {
+    /// All the probability on the origin.
+    pub fn at_origin(&self) -> Vec<f64> {
         let mut vector = vec![0.0; self.len()];
         vector[self.origin] = 1.0;
+        vector
+    }
+
+    /// The probability of each profile after one event from the origin.
+    pub fn after_first_event(&self) -> Vec<f64> {
+        let mut vector = self.at_origin();
         self.operator.transposed().apply(&mut vector);
         self.restrict(&mut vector);
         vector
@@ -137,7 +181,7 @@ impl Space {
 
     /// The axis of a group and the position there of one of its values, if the group matters and can reach it.
     pub fn position(&self, group: usize, value: usize) -> Option<(usize, usize)> {
-        let axis = self.order.iter().position(|own| *own == group).filter(|_| self.matters[group])?;
+        let axis = self.order.iter().position(|on_axis| *on_axis == group).filter(|_| self.matters[group])?;
         Some((axis, self.allowed[group].binary_search(&value).ok()?))
     }
 
@@ -146,10 +190,9 @@ impl Space {
         let mut offsets = application.groups.iter().map(|group| vec![0; group.size()]).collect_vec();
         let mut stride = 1;
         for group in self.order.iter().rev() {
-            self.allowed[*group]
-                .iter()
-                .enumerate()
-                .for_each(|(position, value)| offsets[*group][*value] = position * stride);
+            for (position, value) in self.allowed[*group].iter().enumerate() {
+                offsets[*group][*value] = position * stride;
+            }
             stride *= self.allowed[*group].len();
         }
         offsets
@@ -168,7 +211,10 @@ impl Space {
     /// The parameters that matter, in the catalog's order.
     pub fn parameters(&self, application: &Application) -> Vec<usize> {
         (0..application.catalog.parameters.len())
-            .filter(|parameter| self.matters[application.locate(*parameter).0])
+            .filter(|parameter| {
+                let (group, _) = application.locate(*parameter);
+                self.matters[group]
+            })
             .collect()
     }
 
@@ -182,20 +228,26 @@ impl Space {
             let mut vector = Vec::with_capacity(self.len());
             vector.push(*share);
             for group in self.order.iter().rev() {
-                let (factors, length) = (self.on_axis(*group, &weights[*group]), vector.len());
-                (1..factors.len()).for_each(|_| vector.extend_from_within(..length));
-                vector
-                    .chunks_exact_mut(length)
-                    .zip(factors)
-                    .for_each(|(run, factor)| run.iter_mut().for_each(|value| *value *= factor));
+                let factors = self.on_axis(*group, &weights[*group]);
+                let length = vector.len();
+                for _ in 1..factors.len() {
+                    vector.extend_from_within(..length);
+                }
+                for (run, factor) in vector.chunks_exact_mut(length).zip(factors) {
+                    for probability in run {
+                        *probability *= factor;
+                    }
+                }
             }
             vector
         };
         let add = |mut sum: Vec<f64>, more: Vec<f64>| {
-            sum.iter_mut().zip(more).for_each(|(sum, more)| *sum += more);
+            for (sum, more) in sum.iter_mut().zip(more) {
+                *sum += more;
+            }
             sum
         };
-        mixture.terms.iter().map(term).reduce(add).unwrap_or_default()
+        mixture.terms().iter().map(term).reduce(add).unwrap_or_default()
     }
 
     /// The operator that leads from a profile to the one before it, in the long run.

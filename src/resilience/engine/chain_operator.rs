@@ -2,21 +2,21 @@
 //!
 //! Each configuration has a vector on the region where it is kept, and the vectors lie end to end.
 
-use itertools::Itertools;
-use rayon::prelude::*;
+use itertools::{Itertools, izip};
 
-use super::configuration_chain::Joint;
+use super::configuration_chain::ConfigurationChain;
 use super::regions::{combine, regions};
 use crate::error::Result;
 use crate::markov::{Operator, Region};
 use crate::model::application::Configuration;
+use crate::parallel::InParallel;
 
 /// A difference of two probabilities that is below this share of them is rounding.
 const DUST: f64 = 1e-13;
 
 /// Moves distributions forwards.
 pub struct Forward<'a> {
-    joint: &'a Joint,
+    chain: &'a ConfigurationChain,
     operator: Operator,
     pub configurations: Vec<Configuration>,
     pub regions: Vec<Region>,
@@ -27,12 +27,13 @@ pub struct Forward<'a> {
 
 impl<'a> Forward<'a> {
     /// For the configurations that are ever installed, with room for this many vectors on them.
-    pub fn new(joint: &'a Joint, vectors: usize) -> Result<Self> {
-        let (operator, possible) = (joint.space.operator.transposed(), joint.space.possible());
-        let configurations = joint.holding(joint.installed().into_iter().positions(|installed| installed), &possible);
-        let regions = regions(joint, &operator, &configurations, &possible, vectors)?;
+    pub fn new(chain: &'a ConfigurationChain, vectors: usize) -> Result<Self> {
+        let operator = chain.space.operator.transposed();
+        let possible = chain.space.possible();
+        let configurations = chain.holding(chain.installed().into_iter().positions(|installed| installed), &possible);
+        let regions = regions(chain, &operator, &configurations, &possible, vectors)?;
         Ok(Self {
-            joint,
+            chain,
             operator,
             configurations,
             regions,
@@ -47,17 +48,19 @@ impl<'a> Forward<'a> {
 
     /// A vector with a value for each state, from one over all the profiles for each configuration.
     pub fn gather(&self, of_profiles: impl Fn(Configuration) -> Vec<f64>) -> Vec<f64> {
-        let own = |(configuration, region): (&Configuration, &Region)| region.gather(&of_profiles(*configuration));
-        self.configurations.iter().zip(&self.regions).flat_map(own).collect()
+        let on_region =
+            |(configuration, region): (&Configuration, &Region)| region.gather(&of_profiles(*configuration));
+        self.configurations.iter().zip(&self.regions).flat_map(on_region).collect()
     }
 
     /// The distribution after the first event. The initial state itself need not be in any region.
     pub fn first(&self) -> Vec<f64> {
-        let (joint, next) = (self.joint, self.joint.space.after_first_event());
-        self.gather(|own| {
+        let chain = self.chain;
+        let next = self.chain.space.after_first_event();
+        self.gather(|configuration| {
             next.iter()
                 .enumerate()
-                .map(|(profile, mass)| mass * f64::from(joint.next(joint.start, profile) == own))
+                .map(|(profile, mass)| mass * f64::from(chain.next(chain.start, profile) == configuration))
                 .collect()
         })
     }
@@ -67,14 +70,15 @@ impl<'a> Forward<'a> {
         let mut parts = Region::split(&self.regions, masses);
         combine(&self.regions, &parts, &mut self.arriving, 0.0, |sum, mass| sum + mass);
         self.operator.apply(&mut self.arriving);
-        parts.par_iter_mut().zip(&self.regions).for_each(|(part, region)| region.step(part));
+        parts.iter_mut().zip(&self.regions).for_each_in_parallel(|(part, region)| region.step(part));
         combine(&self.regions, &parts, &mut self.kept, 0.0, |sum, mass| sum + mass);
-        (parts, &self.regions, &self.configurations).into_par_iter().for_each(|(part, region, configuration)| {
+        izip!(parts, &self.regions, &self.configurations).for_each_in_parallel(|(part, region, configuration)| {
             for ((mass, state), inside) in part.iter_mut().zip(&region.states).zip(&region.inside) {
                 let profile = *state as usize;
                 let switched = self.arriving[profile] - self.kept[profile];
-                let is_own = *inside & (self.joint.chosen(profile) == *configuration);
-                *mass += if is_own & (switched.abs() > DUST * self.arriving[profile].abs()) { switched } else { 0.0 };
+                let is_chosen = *inside & (self.chain.chosen(profile) == *configuration);
+                *mass +=
+                    if is_chosen & (switched.abs() > DUST * self.arriving[profile].abs()) { switched } else { 0.0 };
             }
         });
     }
