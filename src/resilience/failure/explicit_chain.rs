@@ -31,26 +31,33 @@ struct Numbering<'a> {
 
 impl<'a> Numbering<'a> {
     fn new(hazards: &'a Hazards) -> Result<Self> {
-        let joint = &hazards.joint;
-        joint.check_dense(hazards.state_count())?;
-        let pairs = joint.states(&joint.installed())?;
-        let arrivals = hazards.installed.iter().cartesian_product(0..joint.space.len());
+        let chain = &hazards.chain;
+        chain.check_dense(hazards.state_count())?;
+        let pairs = chain.states(&chain.installed())?;
+        let arrivals = hazards.installed.iter().cartesian_product(0..chain.space.len());
         let timed = arrivals.map(|(from, profile)| {
-            (hazards.application.switch_time(*from, joint.next(*from, profile)).to_bits(), profile)
+            (hazards.application.switch_time(*from, chain.next(*from, profile)).to_bits(), profile)
         });
         let switches: BTreeMap<_, _> = timed.filter(|(time, _)| *time != 0).sorted().dedup().zip(0..).collect();
 
-        let mut numbers = pairs.pairs.iter().map(|(_, own)| vec![0; hazards.levels(*own)]).collect_vec();
+        let mut numbers =
+            pairs.pairs.iter().map(|(_, configuration)| vec![0; hazards.levels(*configuration)]).collect_vec();
         let mut serving = numbers
             .iter()
             .enumerate()
             .flat_map(|(pair, levels)| (0..levels.len()).map(move |level| (pair, level)))
             .collect_vec();
         serving.sort_by_key(|(pair, level)| {
-            let (profile, own) = pairs.pairs[*pair];
-            (joint.chosen(profile) == own && level + 1 == hazards.levels(own), own, *level)
+            let (profile, configuration) = pairs.pairs[*pair];
+            (
+                chain.chosen(profile) == configuration && level + 1 == hazards.levels(configuration),
+                configuration,
+                *level,
+            )
         });
-        serving.iter().zip(switches.len()..).for_each(|((pair, level), number)| numbers[*pair][*level] = number);
+        for ((pair, level), number) in serving.iter().zip(switches.len()..) {
+            numbers[*pair][*level] = number;
+        }
         Ok(Self { hazards, pairs, switches, serving, numbers })
     }
 
@@ -69,7 +76,7 @@ impl<'a> Numbering<'a> {
 
     /// Where an event that leads to a profile takes a configuration at a level.
     fn after_event(&self, from: Configuration, level: usize, profile: usize) -> usize {
-        let to = self.hazards.joint.next(from, profile);
+        let to = self.hazards.chain.next(from, profile);
         match self.switches.get(&(self.hazards.application.switch_time(from, to).to_bits(), profile)) {
             _ if to == from => self.at(profile, from, level),
             Some(switch) => *switch,
@@ -78,32 +85,42 @@ impl<'a> Numbering<'a> {
     }
 
     fn serving_row(&self, pair: usize, level: usize) -> Vec<(usize, f64)> {
-        let (hazards, (profile, own)) = (self.hazards, self.pairs.pairs[pair]);
-        let mut row = hazards
-            .at(own, profile)
-            .transitions(level, hazards.repair_time, |level| self.numbers[pair][level], self.failed())
-            .to_vec();
-        // The first transition is the one to the failed state.
-        for (next, probability) in hazards.joint.space.row(profile) {
-            let (rate, breaking) = (probability * hazards.event_rate, hazards.breaking(own, next));
-            row.push((self.after_event(own, level, next), rate * (1.0 - breaking)));
-            row[0].1 += rate * breaking;
+        let hazards = self.hazards;
+        let (profile, configuration) = self.pairs.pairs[pair];
+        let [(failed, mut failing), loss, repair] = hazards.at(configuration, profile).transitions(
+            level,
+            hazards.repair_time,
+            |level| self.numbers[pair][level],
+            self.failed(),
+        );
+        let mut events = Vec::new();
+        for (next, probability) in hazards.chain.space.row(profile) {
+            let rate = probability * hazards.event_rate;
+            let breaking = hazards.breaking(configuration, next);
+            events.push((self.after_event(configuration, level, next), rate * (1.0 - breaking)));
+            failing += rate * breaking;
         }
-        row
+        [&[(failed, failing), loss, repair], &events[..]].concat()
     }
 }
 
 impl ExplicitChain {
     pub fn new(hazards: &Hazards) -> Result<Self> {
-        let (numbering, joint, mut chain) = (Numbering::new(hazards)?, &hazards.joint, Chain::default());
+        let numbering = Numbering::new(hazards)?;
+        let configuration_chain = &hazards.chain;
+        let mut chain = Chain::default();
         for (time, profile) in numbering.switches.keys() {
-            let installed = numbering.whole(*profile, joint.chosen(*profile));
+            let installed = numbering.whole(*profile, configuration_chain.chosen(*profile));
             chain.push_state([(installed, 1.0 / f64::from_bits(*time)), (numbering.failed(), hazards.bare(*profile))]);
         }
         for (pair, level) in &numbering.serving {
             chain.try_push_state(numbering.serving_row(*pair, *level).into_iter())?;
         }
         chain.push_state([]);
-        Ok(Self { chain, start: numbering.whole(joint.space.origin, joint.start), failed: numbering.failed() })
+        Ok(Self {
+            chain,
+            start: numbering.whole(configuration_chain.space.origin, configuration_chain.start),
+            failed: numbering.failed(),
+        })
     }
 }

@@ -6,6 +6,7 @@ use super::explicit_chain::ExplicitChain;
 use super::failure_operator::FailureOperator;
 use super::hazards::Hazards;
 use crate::error::{ErrorKind, Result};
+use crate::markov::projection::{Precision, Projection};
 use crate::markov::transient::{SQUARING_STATES, Transient};
 use crate::model::application::{Application, Configuration};
 use crate::resilience::engine::closed_classes::{Moves, StateSet};
@@ -27,31 +28,35 @@ pub struct FailureChain {
 
 /// The states from which the next event can fail the service, or start a switch that a fault may strike.
 fn may_fail_on_leaving(hazards: &Hazards, from: Configuration) -> Vec<f64> {
-    let (joint, times) = (&hazards.joint, hazards.application.switch_times_from(from));
-    joint.space.mean_after(|profile| {
+    let chain = &hazards.chain;
+    let times = hazards.application.switch_times_from(from);
+    chain.space.mean_after(|profile| {
         f64::from(
-            !joint.keeps[from][profile]
-                && times[joint.chosen(profile)] * hazards.bare(profile) + hazards.breaking(from, profile) > 0.0,
+            !chain.keeps[from][profile]
+                && times[chain.chosen(profile)] * hazards.bare(profile) + hazards.breaking(from, profile) > 0.0,
         )
     })
 }
 
 /// The service surely fails if every reachable state leads to one in which it can.
 fn fate(hazards: &Hazards, moves: &Moves<'_>, reachable: &StateSet) -> Fate {
-    let joint = &hazards.joint;
-    let mut safe = moves.avoiding(reachable, &reachable.filter(|own, profile| hazards.at(own, profile).can_fail()));
-    for own in safe.configurations() {
-        let leaving = may_fail_on_leaving(hazards, own);
-        safe = moves.avoiding(&safe, &safe.filter(|other, profile| other == own && leaving[profile] > 0.0));
+    let chain = &hazards.chain;
+    let mut safe = moves
+        .avoiding(reachable, &reachable.filter(|configuration, profile| hazards.at(configuration, profile).can_fail()));
+    for configuration in safe.configurations() {
+        let leaving = may_fail_on_leaving(hazards, configuration);
+        safe = moves.avoiding(&safe, &safe.filter(|other, profile| other == configuration && leaving[profile] > 0.0));
     }
     let can_fail_at_once = || {
-        hazards.at(joint.start, joint.space.origin).can_fail()
-            || may_fail_on_leaving(hazards, joint.start)[joint.space.origin] > 0.0
+        hazards.at(chain.start, chain.space.origin).can_fail()
+            || may_fail_on_leaving(hazards, chain.start)[chain.space.origin] > 0.0
     };
-    match safe.is_empty() {
-        true => Fate::Surely,
-        false if reachable.without(&safe).is_empty() && !can_fail_at_once() => Fate::Never,
-        false => Fate::Perhaps,
+    if safe.is_empty() {
+        Fate::Surely
+    } else if reachable.without(&safe).is_empty() && !can_fail_at_once() {
+        Fate::Never
+    } else {
+        Fate::Perhaps
     }
 }
 
@@ -66,7 +71,7 @@ impl FailureChain {
         if hazards.state_count() <= states {
             return Ok(Self { hazards, large: None });
         }
-        let moves = Moves::new(&hazards.joint)?;
+        let moves = Moves::new(&hazards.chain)?;
         let reachable = moves.reachable();
         let large = (Arc::new(FailureOperator::new(hazards.clone(), &reachable)?), fate(&hazards, &moves, &reachable));
         Ok(Self { hazards, large: Some(large) })
@@ -78,7 +83,7 @@ impl FailureChain {
         iterated: Option<Result<T>>,
         explicit: impl FnOnce(ExplicitChain) -> Result<T>,
     ) -> Result<T> {
-        let fits = self.hazards.joint.check_dense(self.hazards.state_count()).is_ok();
+        let fits = self.hazards.chain.check_dense(self.hazards.state_count()).is_ok();
         match iterated {
             Some(Err(error)) if error.kind() == ErrorKind::OutOfReach && fits => {
                 explicit(ExplicitChain::new(&self.hazards)?)
@@ -88,16 +93,26 @@ impl FailureChain {
         }
     }
 
-    pub fn mttf(&self) -> Result<f64> {
+    pub fn mttf(&self, precision: Precision) -> Result<f64> {
         let iterated = self
             .large
             .as_ref()
-            .map(|(operator, fate)| if *fate == Fate::Surely { operator.mttf() } else { Ok(f64::INFINITY) });
-        self.or_explicit(iterated, |own| own.chain.mean_time(own.start, own.failed))
+            .map(|(operator, fate)| if *fate == Fate::Surely { operator.mttf(precision) } else { Ok(f64::INFINITY) });
+        self.or_explicit(iterated, |built| built.chain.mean_time(built.start, built.failed))
     }
 
-    pub fn unreliability(&self, time: f64) -> Result<f64> {
-        Ok(self.transient(time, time)?.at(time)?.absorbed)
+    pub fn unreliability(&self, time: f64, precision: Precision) -> Result<f64> {
+        let projected = |(operator, fate): &(Arc<FailureOperator>, Fate)| {
+            if *fate == Fate::Never || time == 0.0 {
+                return Ok(0.0);
+            }
+            Ok(Projection::new(&**operator, time, time, precision)?.at(time).absorbed)
+        };
+        self.or_explicit(self.large.as_ref().map(projected), |built| {
+            let mut transient = Transient::new(built.chain, built.start, built.failed);
+            transient.announce(time, time)?;
+            Ok(transient.at(time)?.absorbed)
+        })
     }
 
     /// R(t) at any time; `from` to `to` are the times that will be asked for most.
@@ -107,6 +122,6 @@ impl FailureChain {
             Fate::Never => Ok(Transient::never()),
             _ => prepared(Transient::projected(operator.clone(), operator.initial_rate())),
         });
-        self.or_explicit(iterated, |own| prepared(Transient::new(own.chain, own.start, own.failed)))
+        self.or_explicit(iterated, |built| prepared(Transient::new(built.chain, built.start, built.failed)))
     }
 }

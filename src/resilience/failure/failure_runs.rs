@@ -5,7 +5,7 @@
 
 use std::collections::HashMap;
 
-use itertools::Itertools;
+use itertools::{Itertools, izip};
 use serde::Serialize;
 
 use super::fault_rates::FaultRates;
@@ -17,12 +17,17 @@ use crate::model::catalog::Mechanism;
 use crate::progress::Task;
 use crate::resilience::change::policy;
 use crate::resilience::engine::random_walk::Walker;
+use crate::resilience::engine::timeline::Timeline;
 use crate::statistics::{Estimate, Quotient, Random, exponential, run_batches};
 
+/// The most runs that are played.
 const RUNS: f64 = 100_000.0;
 /// Over a long mission there are fewer runs, so as to play about this many events.
 const EVENTS: f64 = 2e6;
+/// However long the mission, enough for an interval of sampling.
 const FEWEST_RUNS: f64 = 200.0;
+/// A mission is refused if even the fewest runs would play more events than this.
+const MOST_EVENTS: f64 = 100.0 * EVENTS;
 
 /// The service at the mission time, from simulated changes.
 #[derive(Clone, Debug, Serialize)]
@@ -36,6 +41,11 @@ pub struct SimulatedReliability {
     pub seed: u64,
     /// The probability of having failed, with its 95 % interval of sampling.
     pub unreliability: Estimate,
+}
+
+/// The probability of a failure at a constant rate within some hours, with all its digits however small.
+fn risk_within(rate: f64, hours: f64) -> f64 {
+    -(-rate * hours).exp_m1()
 }
 
 /// The probability of each level of the installed configuration, and last that of having failed.
@@ -64,9 +74,10 @@ impl Service<'_> {
 
     fn serve(&mut self, rates: FaultRates, hours: f64) {
         if rates.levels() == 1 {
-            return self.install(rates, self.failed_with(-(-rates.failing(0) * hours).exp_m1()));
+            return self.install(rates, self.failed_with(risk_within(rates.failing(0), hours)));
         }
-        let build = || Squaring::new(&rates.frozen(self.failures.repair_time).0, &(0..rates.levels()).collect_vec());
+        let build =
+            || Squaring::new(&rates.chain_of_levels(self.failures.repair_time), &(0..rates.levels()).collect_vec());
         self.distribution =
             self.chains.entry(rates.key()).or_insert_with(build).advance(&self.distribution, hours).data.into();
     }
@@ -76,29 +87,37 @@ impl Service<'_> {
 fn play(
     application: &Application,
     walker: &Walker<'_>,
-    [interval, mission]: [f64; 2],
+    mission: &Timeline,
     service: &mut Service<'_>,
     random: &mut Random,
 ) -> f64 {
     let failures = service.failures;
-    let rates_of = |own: Configuration, profile: &[u8]| FaultRates::new(application, failures, own, profile);
-    let (mut values, mut configuration) =
-        (application.values(&application.initial), application.initial_configuration());
-    let (mut rates, mut since, mut now) = (rates_of(configuration, &application.initial), 0.0, 0.0);
+    let rates_of =
+        |configuration: Configuration, profile: &[u8]| FaultRates::new(application, failures, configuration, profile);
+    let mut values = application.values(&application.initial);
+    let mut before = values.clone();
+    let mut profile = application.initial.clone();
+    let mut configuration = application.initial_configuration();
+    let mut rates = rates_of(configuration, &application.initial);
+    let mut since = 0.0;
+    let mut clock = mission.clock();
     service.install(rates, 0.0);
     loop {
-        now += interval * exponential(random);
-        if now >= mission {
-            service.serve(rates, (mission - since).max(0.0));
+        if !clock.next_event(random) {
+            service.serve(rates, (mission.horizon - since).max(0.0));
             return service.failed();
         }
+        before.clone_from(&values);
         walker.change(&mut values, random);
-        let (profile, next) = (application.profile(&values), walker.respond(&values, configuration));
+        for (group, value, _) in izip!(&application.groups, &values, &before).filter(|(_, now, before)| now != before) {
+            group.assign(*value, &mut profile);
+        }
+        let next = walker.respond(&values, configuration);
         let next_rates = rates_of(next, &profile);
         if (next, next_rates) == (configuration, rates) {
             continue;
         }
-        service.serve(rates, now - since);
+        service.serve(rates, clock.now - since);
         if next != configuration {
             if application
                 .mechanism(configuration)
@@ -107,28 +126,30 @@ fn play(
             {
                 service.install(rates, service.failed_with(failures.unchecked));
             }
-            let switch = (walker.switch_time(configuration, next) * exponential(random)).min(mission - now);
+            let switch = clock.pause(walker.switch_time(configuration, next) * exponential(random));
             service.install(
                 next_rates,
-                service.failed_with(-(-rates_of(walker.none(), &profile).direct * switch).exp_m1()),
+                service.failed_with(risk_within(rates_of(walker.none(), &profile).direct, switch)),
             );
-            now += switch;
         }
-        (configuration, rates, since) = (next, next_rates, now);
+        configuration = next;
+        rates = next_rates;
+        since = clock.now;
     }
 }
 
 pub fn simulate(application: &Application, at_h: f64, seed: u64) -> Result<SimulatedReliability> {
-    let (failures, interval, walker) =
-        (failures(application)?, application.changes()?.interval, policy::walker(application)?);
-    if at_h / interval > 100.0 * EVENTS / FEWEST_RUNS {
+    let failures = failures(application)?;
+    let mission = Timeline::until(application, at_h)?;
+    let walker = policy::walker(application)?;
+    if mission.expected_events() > MOST_EVENTS / FEWEST_RUNS {
         return Err(Error::out_of_reach("the mission holds too many change events to simulate", "give a shorter --at"));
     }
-    let runs = (EVENTS * interval / at_h).clamp(FEWEST_RUNS, RUNS) as u64;
-    let task = Task::start("simulating", runs);
+    let runs = (EVENTS * mission.interval / at_h).clamp(FEWEST_RUNS, RUNS) as u64;
+    let task = Task::start("simulating failures", runs);
     let batch = |runs: u64, random: &mut Random| {
         let mut service = Service { failures, distribution: Vec::new(), chains: HashMap::new() };
-        let total = Quotient::of((0..runs).map(|_| play(application, &walker, [interval, at_h], &mut service, random)));
+        let total = Quotient::of((0..runs).map(|_| play(application, &walker, &mission, &mut service, random)));
         task.advance(runs);
         Ok(total)
     };

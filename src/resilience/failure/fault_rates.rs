@@ -24,13 +24,13 @@ impl FaultRates {
         let (quorum, count) = mechanism.and_then(|mechanism| mechanism.redundancy()).unwrap_or((1, 1));
         let mut exposure = Self { replicas: count, quorum, loss: 0.0, uncovered: 0.0, direct: 0.0 };
         for fault in application.catalog.active_faults(profile) {
-            let (rate, coverage) = (
-                failures.rates[fault],
-                mechanism.map_or(0.0, |mechanism| *mechanism.coverage.get(&fault).unwrap_or(&1.0)),
-            );
-            match replicas.is_some_and(|(replicated, _)| replicated == fault) {
-                true => (exposure.loss, exposure.uncovered) = (rate * coverage, rate * (1.0 - coverage)),
-                false => exposure.direct += rate * (1.0 - coverage),
+            let rate = failures.rates[fault];
+            let coverage = mechanism.map_or(0.0, |mechanism| *mechanism.coverage.get(&fault).unwrap_or(&1.0));
+            if replicas.is_some_and(|(replicated, _)| replicated == fault) {
+                exposure.loss = rate * coverage;
+                exposure.uncovered = rate * (1.0 - coverage);
+            } else {
+                exposure.direct += rate * (1.0 - coverage);
             }
         }
         exposure
@@ -66,7 +66,7 @@ impl FaultRates {
         self.direct + self.live(level) as f64 * (self.uncovered + if level == 0 { self.loss } else { 0.0 })
     }
 
-    /// The transitions from a level, given the state of each level and the failed one.
+    /// The transitions from a level (a failure, a loss and a repair), given the state of each level and the failed one.
     pub fn transitions(
         self,
         level: usize,
@@ -81,13 +81,19 @@ impl FaultRates {
         ]
     }
 
-    /// The chain of the levels when the profile never changes, with its first and its failed state.
-    pub fn frozen(self, repair_time: Option<f64>) -> (Chain, usize, usize) {
+    /// The chain of the levels when the profile never changes. The failed state comes after them.
+    pub fn chain_of_levels(self, repair_time: Option<f64>) -> Chain {
         let mut chain = Chain::default();
-        (0..self.levels())
-            .for_each(|level| chain.push_state(self.transitions(level, repair_time, |own| own, self.levels())));
+        for level in 0..self.levels() {
+            chain.push_state(self.transitions(level, repair_time, |level| level, self.levels()));
+        }
         chain.push_state([]);
-        (chain, self.levels() - 1, self.levels())
+        chain
+    }
+
+    /// That chain with its first and its failed state.
+    pub fn frozen(self, repair_time: Option<f64>) -> (Chain, usize, usize) {
+        (self.chain_of_levels(repair_time), self.levels() - 1, self.levels())
     }
 
     pub fn mttf(self, repair_time: Option<f64>) -> Result<f64> {

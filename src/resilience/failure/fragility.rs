@@ -10,8 +10,14 @@ use super::fault_rates::FaultRates;
 use crate::error::Result;
 use crate::markov::transient::Transient;
 use crate::model::application::{Application, Failures};
+use crate::note::Note;
 use crate::real::{Real, spaced};
 use crate::resilience::change::measures::SystemMeasures;
+
+/// A window is short if it lasts less than this share of the time before it.
+const SHORT_WINDOW: f64 = 1e-4;
+/// The evenly spaced times of the curve.
+const CURVE_TIMES: usize = 100;
 
 /// By default the window opens after the MTTI and lasts the MTRI.
 #[derive(Clone, Copy, Default)]
@@ -73,7 +79,7 @@ impl Hazards<'_> {
 
     fn added(&self, start: f64, length: f64) -> Result<Real> {
         // Over a short window the differences below would cancel, and the midpoint is as good.
-        let (bare, shielded) = if length < 1e-4 * start {
+        let (bare, shielded) = if length < SHORT_WINDOW * start {
             (self.unprotected(start + length / 2.0) * length, self.protected(start + length / 2.0)? * length)
         } else {
             let lost = |time: f64| {
@@ -92,29 +98,27 @@ pub fn fragility(
     failures: &Failures,
     measures: Option<&SystemMeasures>,
     window: Window,
-    notes: &mut Vec<String>,
+    notes: &mut Vec<Note>,
 ) -> Result<Option<Fragility>> {
-    let (configuration, profile) = (application.initial_configuration(), &application.initial);
+    let configuration = application.initial_configuration();
+    let profile = &application.initial;
     let rate: f64 = application.catalog.active_faults(profile).map(|fault| failures.rates[fault]).sum();
     let usable = |time: &f64| time.is_finite() && *time > 0.0;
     let start = window.start.or(measures.and_then(|measures| measures.mtti_h).map(|mtti| mtti.0).filter(usable));
     let length = window.length.or(measures.map(|measures| measures.mtri_h.0).filter(usable));
     let (Some(start), Some(length)) = (start, length) else {
-        notes.push("There is no fragility figure: no typical unprotected window is known. `aftra reliability` takes one, with --window-at and --window.".to_owned());
+        notes.push(Note::NoTypicalWindow);
         return Ok(None);
     };
     if application.mechanism(configuration).is_none() || rate == 0.0 {
-        notes.push(
-            "There is no fragility figure: it needs an initial profile with a mechanism and a fault that has a rate."
-                .to_owned(),
-        );
+        notes.push(Note::NoFragileMechanism);
         return Ok(None);
     }
     let (chain, first, failed) = FaultRates::new(application, failures, configuration, profile).frozen(None);
     let hazards = Hazards { rate, bathtub: &failures.bathtub, protected: Transient::new(chain, first, failed) };
     let wear = failures.bathtub.iter().filter(|(shape, _)| *shape > 1.0).map(|(_, scale)| *scale).fold(0.0, f64::max);
     let horizon = (2.0 * (start + length)).max(wear);
-    let times = spaced(horizon / 100.0, horizon, 100, false)
+    let times = spaced(horizon / CURVE_TIMES as f64, horizon, CURVE_TIMES, false)
         .into_iter()
         .chain([start, start + length])
         .filter(usable)

@@ -10,7 +10,10 @@ use crate::model::catalog::Mechanism;
 use crate::model::formula::Formula;
 use crate::resilience::change::policy;
 use crate::resilience::engine::coherence::{Coherence, set_of};
-use crate::resilience::engine::configuration_chain::Joint;
+use crate::resilience::engine::configuration_chain::ConfigurationChain;
+
+/// The work of the MTTF and R(t), for each profile and configuration, in the steps of an allowance.
+pub const FAILURE_STATE_STEPS: f64 = 700.0;
 
 pub fn failures(application: &Application) -> Result<&Failures> {
     application.failures.as_ref().ok_or_else(|| {
@@ -24,7 +27,7 @@ pub fn failures(application: &Application) -> Result<&Failures> {
 /// A state is a profile, a configuration and a number of live replicas; or a profile and the switch under way on it.
 pub struct Hazards {
     pub application: Application,
-    pub joint: Joint,
+    pub chain: ConfigurationChain,
     /// The configurations that are ever installed.
     pub installed: Vec<Configuration>,
     /// The rate of change events.
@@ -40,18 +43,28 @@ pub struct Hazards {
 }
 
 /// The profiles of the chain on which a formula holds.
-fn members(application: &Application, coherence: &Coherence, joint: &Joint, formula: &Formula) -> Result<Vec<bool>> {
+fn members(
+    application: &Application,
+    coherence: &Coherence,
+    chain: &ConfigurationChain,
+    formula: &Formula,
+) -> Result<Vec<bool>> {
     let mut diagram = coherence.diagram.clone();
-    set_of(&mut diagram, application, formula).map(|set| joint.space.members(&diagram.function(set)))
+    set_of(&mut diagram, application, formula).map(|set| chain.space.members(&diagram.function(set)))
 }
 
 /// Numbers the sets of active faults by refining on one fault after another. Returns each profile's number, and a
 /// profile for each number.
-fn fault_sets(application: &Application, coherence: &Coherence, joint: &Joint) -> Result<(Vec<u32>, Vec<usize>)> {
-    let (mut numbers, mut examples) = (vec![0; joint.space.len()], vec![0]);
+fn fault_sets(
+    application: &Application,
+    coherence: &Coherence,
+    chain: &ConfigurationChain,
+) -> Result<(Vec<u32>, Vec<usize>)> {
+    let mut numbers = vec![0; chain.space.len()];
+    let mut examples = vec![0];
     for fault in application.catalog.faults() {
-        let (absent, mut refined) =
-            (members(application, coherence, joint, &Formula::Is(fault, 1))?, FxHashMap::default());
+        let absent = members(application, coherence, chain, &Formula::Is(fault, 1))?;
+        let mut refined = FxHashMap::default();
         examples.clear();
         for (profile, (number, is_absent)) in numbers.iter_mut().zip(absent).enumerate() {
             *number = *refined.entry((*number, is_absent)).or_insert_with(|| {
@@ -67,28 +80,36 @@ impl Hazards {
     pub fn new(application: &Application, coherence: &Coherence) -> Result<Self> {
         let failures = failures(application)?;
         let policy = if application.changes.is_some() { application.policy } else { Policy::Sticky };
-        let joint = policy::joint(application, coherence, policy)?;
-        let installed = joint.installed().into_iter().positions(|installed| installed).collect_vec();
-        let (fault_sets, examples) = fault_sets(application, coherence, &joint)?;
-        let examples = examples.into_iter().map(|profile| joint.space.profile(application, profile)).collect_vec();
-        let rates_of = |own: Configuration| match installed.contains(&own) || own == joint.none() {
-            true => examples.iter().map(|profile| FaultRates::new(application, failures, own, profile)).collect(),
-            false => Vec::new(),
+        let chain = policy::configuration_chain(application, coherence, policy)?;
+        application
+            .allowance
+            .afford((chain.space.len() * chain.keeps.len()) as f64 * FAILURE_STATE_STEPS, "reliability")?;
+        let installed = chain.installed().into_iter().positions(|installed| installed).collect_vec();
+        let (fault_sets, examples) = fault_sets(application, coherence, &chain)?;
+        let examples = examples.into_iter().map(|profile| chain.space.profile(application, profile)).collect_vec();
+        let rates_of = |configuration: Configuration| {
+            if installed.contains(&configuration) || configuration == chain.none() {
+                examples.iter().map(|profile| FaultRates::new(application, failures, configuration, profile)).collect()
+            } else {
+                Vec::new()
+            }
         };
-        let fatal_for = |own: Configuration| {
-            let at_risk = application.mechanism(own).filter(|_| failures.unchecked > 0.0 && installed.contains(&own));
+        let fatal_for = |configuration: Configuration| {
+            let at_risk = application
+                .mechanism(configuration)
+                .filter(|_| failures.unchecked > 0.0 && installed.contains(&configuration));
             at_risk
                 .and_then(Mechanism::fatal)
-                .map_or(Ok(Vec::new()), |fatal| members(application, coherence, &joint, &fatal))
+                .map_or(Ok(Vec::new()), |fatal| members(application, coherence, &chain, &fatal))
         };
         Ok(Self {
             unchecked: failures.unchecked,
-            fatal: (0..joint.keeps.len()).map(fatal_for).try_collect()?,
+            fatal: (0..chain.keeps.len()).map(fatal_for).try_collect()?,
             application: application.clone(),
-            rates: (0..joint.keeps.len()).map(rates_of).collect(),
+            rates: (0..chain.keeps.len()).map(rates_of).collect(),
             event_rate: application.changes.as_ref().map_or(0.0, |changes| 1.0 / changes.interval),
             repair_time: failures.repair_time,
-            joint,
+            chain,
             installed,
             fault_sets,
         })
@@ -105,7 +126,7 @@ impl Hazards {
 
     /// The rate of failure with no mechanism, which is also that during a switch.
     pub fn bare(&self, profile: usize) -> f64 {
-        self.at(self.joint.none(), profile).direct
+        self.at(self.chain.none(), profile).direct
     }
 
     /// The numbers of live replicas with which a configuration serves.
@@ -115,10 +136,10 @@ impl Hazards {
 
     /// An upper bound on the number of states.
     pub fn state_count(&self) -> usize {
-        let serving = self
-            .installed
-            .iter()
-            .map(|own| self.levels(*own) * self.joint.keeps[*own].iter().filter(|keeps| **keeps).count());
-        serving.sum::<usize>() + self.joint.space.len() * usize::from(self.application.longest_switch().0 > 0.0)
+        let serving = self.installed.iter().map(|configuration| {
+            self.levels(*configuration) * self.chain.keeps[*configuration].iter().filter(|keeps| **keeps).count()
+        });
+        let (longest_switch, ..) = self.application.longest_switch();
+        serving.sum::<usize>() + self.chain.space.len() * usize::from(longest_switch > 0.0)
     }
 }

@@ -7,4 +7,6 @@ pub mod failure_runs;
 pub mod fault_rates;
 pub mod fragility;
 pub mod hazards;
+mod layout;
+mod next_event;
 pub mod reliability;

@@ -8,13 +8,13 @@ use super::failure_runs::{self, SimulatedReliability};
 use super::fault_rates::FaultRates;
 use super::fragility::{self, Fragility, Window};
 use super::hazards::{Hazards, failures};
-use crate::error::ErrorKind;
-use crate::error::{Result, within_reach};
-use crate::markov::projection::times_until;
+use crate::error::{Cause, ErrorKind, Result};
+use crate::markov::projection::{Precision, times_until};
 use crate::markov::transient::Transient;
-use crate::model::application::Configuration;
-use crate::model::application::{Application, Failures};
+use crate::model::application::{Application, Configuration, Failures};
 use crate::model::units::YEAR;
+use crate::note::{Note, noting_reach};
+use crate::parallel;
 use crate::progress::Task;
 use crate::real::{Real, spaced};
 use crate::resilience::change::measures::SystemMeasures;
@@ -27,6 +27,14 @@ use crate::resilience::engine::iteration::LongRun;
 const LISTED_FAULT_SETS: usize = 255;
 /// Up to this many states, the curve follows the service over its whole life.
 const WHOLE_LIFE_STATES: usize = 12_000;
+/// The curve has this many evenly spaced times,
+const EVEN_TIMES: usize = 50;
+/// and this many before the first of them, at a constant ratio from a thousandth of its end.
+const EARLY_TIMES: usize = 12;
+/// A mission time down to this many times shorter than the curve shares its solutions.
+const SHARED_RANGE: f64 = 1e4;
+/// Below this, a reliability that comes from a projection has few digits.
+const LOW_RELIABILITY: f64 = 0.01;
 
 /// When the service of a changing application fails. Times are in hours.
 #[derive(Clone, Debug, Serialize)]
@@ -50,6 +58,8 @@ pub struct Reliability {
     pub fragility: Option<Fragility>,
     /// What was left out or is less certain, in sentences.
     pub notes: Vec<String>,
+    #[serde(skip)]
+    pub(crate) noted: Vec<Note>,
 }
 
 /// The service at one time.
@@ -89,20 +99,19 @@ fn moment(transient: &Transient, at_h: f64) -> Result<Moment> {
 }
 
 /// The MTTF of each adequate mechanism, and of `none`, for each set of active faults.
-fn frozen_mttfs(application: &Application, failures: &Failures, notes: &mut Vec<String>) -> Result<Vec<FrozenMttf>> {
+fn frozen_mttfs(application: &Application, failures: &Failures, notes: &mut Vec<Note>) -> Result<Vec<FrozenMttf>> {
     let catalog = &application.catalog;
     if 2_f64.powi(catalog.faults().len() as i32) - 1.0 > LISTED_FAULT_SETS as f64 {
-        notes.push(format!(
-            "MTTFs by configuration are listed for the {LISTED_FAULT_SETS} smallest sets of faults only."
-        ));
+        notes.push(Note::SmallestFaultSetsOnly { listed: LISTED_FAULT_SETS });
     }
     let sets = catalog.faults().powerset().skip(1).take(LISTED_FAULT_SETS).collect_vec();
     let mut rows = Vec::new();
     for (configuration, faults) in (0..application.trivial()).chain([application.none()]).cartesian_product(&sets) {
-        let profile = (0..catalog.parameters.len()).map(|index| u8::from(faults.contains(&index))).collect_vec();
+        let profile =
+            (0..catalog.parameters.len()).map(|parameter| u8::from(faults.contains(&parameter))).collect_vec();
         if application
             .mechanism(configuration)
-            .is_none_or(|own| own.tolerates.holds(&profile) && catalog.is_relevant(own, &profile))
+            .is_none_or(|mechanism| mechanism.tolerates.holds(&profile) && catalog.is_relevant(mechanism, &profile))
         {
             rows.push(FrozenMttf {
                 name: application.configuration_name(configuration).to_owned(),
@@ -118,23 +127,28 @@ fn frozen_mttfs(application: &Application, failures: &Failures, notes: &mut Vec<
 
 /// For each configuration, the long-run probability of each set of faults together with it; and the flows.
 fn long_run(hazards: &Hazards) -> Result<(Vec<Vec<f64>>, Flows)> {
-    let joint = &hazards.joint;
+    let chain = &hazards.chain;
     let mut masses = hazards.rates.iter().map(|rates| vec![0.0; rates.len()]).collect_vec();
-    let mut add = |own: Configuration, profile: usize, mass: f64| {
-        masses[own][hazards.fault_sets[profile] as usize] += mass * f64::from(!joint.keeps[joint.trivial()][profile])
+    let mut add = |configuration: Configuration, profile: usize, mass: f64| {
+        masses[configuration][hazards.fault_sets[profile] as usize] +=
+            mass * f64::from(!chain.keeps[chain.trivial()][profile])
     };
-    let states = joint.state_count(&joint.installed());
-    let iterated = (states > SMALL_CHAIN).then(|| LongRun::new(joint, &Mixture::long_run(&hazards.application)?));
-    let flows = match iterated.filter(|outcome| outcome.is_ok() || joint.check_dense(states).is_err()).transpose()? {
+    let states = chain.state_count(&chain.installed());
+    let iterated = (states > SMALL_CHAIN).then(|| LongRun::new(chain, &Mixture::long_run(&hazards.application)?));
+    let flows = match iterated.filter(|outcome| outcome.is_ok() || chain.check_dense(states).is_err()).transpose()? {
         Some(found) => {
-            for own in found.configurations() {
-                found.probabilities(own).into_iter().enumerate().for_each(|(profile, mass)| add(own, profile, mass));
+            for configuration in found.configurations() {
+                for (profile, mass) in found.probabilities(configuration).into_iter().enumerate() {
+                    add(configuration, profile, mass);
+                }
             }
             found.flows
         }
         None => {
-            let (states, probabilities, flows) = joint.eliminate()?;
-            states.pairs.iter().zip(probabilities).for_each(|((profile, own), mass)| add(*own, *profile, mass));
+            let (states, probabilities, flows) = chain.eliminate()?;
+            for ((profile, configuration), mass) in states.pairs.iter().zip(probabilities) {
+                add(*configuration, *profile, mass);
+            }
             flows
         }
     };
@@ -144,9 +158,11 @@ fn long_run(hazards: &Hazards) -> Result<(Vec<Vec<f64>>, Flows)> {
 /// The thesis's estimate, and the measures that come from the same long-run distribution.
 fn weighted_mttf(hazards: &Hazards) -> Result<(Real, Option<SystemMeasures>)> {
     let (masses, flows) = long_run(hazards)?;
-    let (mut sum, mut total) = (0.0, 0.0);
+    let mut sum = 0.0;
+    let mut total = 0.0;
     for (mass, rates) in masses.iter().flatten().zip(hazards.rates.iter().flatten()).filter(|(mass, _)| **mass > 0.0) {
-        (sum, total) = (sum + mass * rates.mttf(hazards.repair_time)?, total + mass);
+        sum += mass * rates.mttf(hazards.repair_time)?;
+        total += mass;
     }
     let measures = hazards.application.changes.is_some().then(|| SystemMeasures::exact(&hazards.application, &flows));
     Ok((Real(sum / total), measures.transpose()?))
@@ -159,8 +175,9 @@ fn curve_times(chain: &FailureChain, mttf: f64, at: Option<f64>) -> Vec<f64> {
         return times_until(at);
     }
     let end = if mttf.is_finite() { 3.0 * mttf } else { at.unwrap_or(0.0).max(10.0 * YEAR) };
-    let early = spaced(end / 1000.0, end / 50.0, 13, true).into_iter().take(12);
-    [0.0].into_iter().chain(early).chain(spaced(end / 50.0, end, 50, false)).collect()
+    let first_even = end / EVEN_TIMES as f64;
+    let early = spaced(end / 1000.0, first_even, EARLY_TIMES + 1, true).into_iter().take(EARLY_TIMES);
+    [0.0].into_iter().chain(early).chain(spaced(first_even, end, EVEN_TIMES, false)).collect()
 }
 
 /// The service at some times, and whether they come from a projection.
@@ -180,24 +197,24 @@ impl Moments {
 
 /// Fills in the MTTF, the curve and the figures at the mission time.
 fn solve(chain: &FailureChain, at: Option<f64>, result: &mut Reliability) -> Result<()> {
-    let mttf = chain.mttf()?;
+    let mttf = chain.mttf(Precision::FULL)?;
     result.mttf_h = Real(mttf);
     if mttf.is_infinite() {
-        result.notes.push("The MTTF is infinite because the service can reach a state in which nothing fails it; it may still fail before then, as R(t) shows.".to_owned());
+        result.noted.push(Note::InfiniteMttf);
     }
 
-    // A mission time that is not far from the curve's times shares its solutions.
     let mut times = curve_times(chain, mttf, at);
-    let (count, end) = (times.len(), times[times.len() - 1]);
-    times.extend(at.filter(|at| (end / 1e4..=end).contains(at)));
-    let curve = within_reach(Moments::new(chain, &times), "R(t)", &mut result.notes)?;
-    result.curve = curve.as_ref().map_or(Vec::new(), |own| own.each[..count].to_vec());
+    let count = times.len();
+    let end = times[times.len() - 1];
+    times.extend(at.filter(|at| (end / SHARED_RANGE..=end).contains(at)));
+    let curve = noting_reach(Moments::new(chain, &times), "R(t)", &mut result.noted)?;
+    result.curve = curve.as_ref().map_or(Vec::new(), |moments| moments.each[..count].to_vec());
 
     let Some(at) = at else { return Ok(()) };
     let mut moments = curve.filter(|_| times.len() > count).map_or_else(|| Moments::new(chain, &[at]), Ok)?;
     result.mission = moments.each.pop();
-    if moments.is_projected && result.mission.is_some_and(|moment| moment.reliability < 0.01) {
-        result.notes.push("On a chain this large, R(t) is known to within about 1e-7, so one this small has fewer than six digits, as has the hazard rate.".to_owned());
+    if moments.is_projected && result.mission.is_some_and(|moment| moment.reliability < LOW_RELIABILITY) {
+        result.noted.push(Note::FewDigitsOfReliability);
     }
     Ok(())
 }
@@ -206,7 +223,8 @@ fn solve(chain: &FailureChain, at: Option<f64>, result: &mut Reliability) -> Res
 pub fn reliability(application: &Application, at: Option<f64>, window: Window, seed: u64) -> Result<Reliability> {
     let task = Task::start("solving the failure chain", 0);
     let failures = failures(application)?;
-    let (at, mut notes) = (at.or(failures.mission_time), Vec::new());
+    let at = at.or(failures.mission_time);
+    let mut notes = Vec::new();
     notes.extend(application.mechanisms().filter_map(|mechanism| mechanism.unstated_quorum()));
     let configurations = frozen_mttfs(application, failures, &mut notes)?;
     let mut result = Reliability {
@@ -217,15 +235,16 @@ pub fn reliability(application: &Application, at: Option<f64>, window: Window, s
         curve: Vec::new(),
         configurations,
         fragility: None,
-        notes,
+        notes: Vec::new(),
+        noted: notes,
     };
-    let solved = FailureChain::new(application, &Coherence::new(application)?).and_then(|chain| {
-        let (solved, weighted) = rayon::join(|| solve(&chain, at, &mut result), || weighted_mttf(&chain.hazards));
+    let solved = FailureChain::new(application, &*Coherence::of(application)?).and_then(|chain| {
+        let (solved, weighted) = parallel::join(|| solve(&chain, at, &mut result), || weighted_mttf(&chain.hazards));
         solved.map(|()| weighted)
     });
     drop(task);
     let weighted = match (solved, at) {
-        (Ok(weighted), _) => within_reach(weighted, "The weighted estimate", &mut result.notes)?,
+        (Ok(weighted), _) => noting_reach(weighted, "The weighted estimate", &mut result.noted)?,
         (Err(error), _) if error.kind() != ErrorKind::OutOfReach => return Err(error),
         (Err(error), None) => {
             return Err(
@@ -233,16 +252,13 @@ pub fn reliability(application: &Application, at: Option<f64>, window: Window, s
             );
         }
         (Err(error), Some(at)) => {
-            result.notes.push(format!(
-                "The exact solution is out of reach: {}",
-                error.with_fix("the changes were simulated instead").reason()
-            ));
+            result.noted.push(Note::SimulatedInstead { cause: Cause(error) });
             result.simulated = Some(failure_runs::simulate(application, at, seed)?);
             None
         }
     };
-    let measures;
-    (result.weighted_mttf_h, measures) = weighted.unwrap_or((Real::UNDEFINED, None));
-    result.fragility = fragility::fragility(application, failures, measures.as_ref(), window, &mut result.notes)?;
+    let (weighted_mttf_h, measures) = weighted.unwrap_or((Real::UNDEFINED, None));
+    result.weighted_mttf_h = weighted_mttf_h;
+    result.fragility = fragility::fragility(application, failures, measures.as_ref(), window, &mut result.noted)?;
     Ok(result)
 }
