@@ -1,211 +1,130 @@
 //! The figures of a forecast that depend on the path and not only on the profile at each time.
 //!
 //! They are exact from a known number of operator steps: a sum over the events within a time t is
-//! Σ P(more than k events by t) × (the mean at event k + 1). On a chain too large for that, they are simulated.
+//! Σ P(more than k events by t) × (the mean at event k + 1). On a chain too large for that, `forecast_runs`
+//! simulates them.
 
 use itertools::Itertools;
-use serde::Serialize;
 
-use super::policy;
-use crate::error::{Error, Result};
-use crate::markov::{Poisson, Region, krylov};
+use super::event_figures::{ByFigure, EventMeans, Figure, PhaseMeans, check_steps};
+use super::thinning::Thinning;
+use super::{planned_events, policy};
+use crate::error::Result;
+use crate::markov::{Region, krylov};
 use crate::model::application::{Application, Configuration};
+use crate::parallel;
 use crate::progress::Task;
 use crate::real::weighted;
+use crate::resilience::engine::chain_operator::Forward;
 use crate::resilience::engine::coherence::Coherence;
-use crate::resilience::engine::configuration_chain::Joint;
-use crate::resilience::engine::course::NEGLIGIBLE;
-use crate::resilience::engine::joint_operator::Forward;
-use crate::resilience::engine::random_walk::Walker;
-use crate::statistics::{Estimate, Quotient, Random, exponential, run_batches};
+use crate::resilience::engine::configuration_chain::ConfigurationChain;
+use crate::resilience::engine::timeline::Timeline;
 
-/// Events × entries of the vectors, which is about half a minute.
-const MOST_WORK: f64 = 1e10;
-/// No steps are taken for counts of events that are this much less likely than the likeliest.
-const UNLIKELY: f64 = 1e-13;
-const RUNS: f64 = 10_000.0;
-/// Over a long horizon there are fewer runs, down to a hundredth, so as to play about this many events.
-const SIMULATED_EVENTS: f64 = 2e7;
-
-/// The mean of each figure at the first event, the second, and so on.
-#[derive(Default)]
-pub struct EventMeans {
-    interval: f64,
-    /// The probability that this is the first event to lead to `none`, if the start is not there.
-    pub first_unprotected: Vec<f64>,
-    /// The probability that this is the first event to change the configuration.
-    pub first_inconsistency: Vec<f64>,
-    pub inconsistency: Vec<f64>,
-    pub harmless: Vec<f64>,
-    pub switching: Vec<f64>,
-}
+/// Once no more than this probability has yet to leave a set, later events change no digit that counts.
+const ALL_GONE: f64 = 1e-14;
 
 impl EventMeans {
-    pub fn new(application: &Application, coherence: &Coherence, horizon: f64) -> Result<Self> {
-        let interval = application.changes()?.interval;
-        let events = Poisson::new(horizon / interval, UNLIKELY).tails().len();
-        let joint = policy::joint(application, coherence, application.policy)?;
-        let check_work = |entries: usize| match (events * entries) as f64 > MOST_WORK {
-            true => {
-                Err(Error::out_of_reach("the chain is too large to step through the horizon", "shorten the horizon"))
-            }
-            false => Ok(()),
-        };
-        check_work(3 * joint.space.len())?;
-        let forward = Forward::new(&joint, 4)?;
-        check_work(2 * joint.space.len() + forward.len())?;
-        let mut means = Self { interval, ..Self::default() };
-        let task = Task::start("following the events", events as u64);
+    pub fn new(application: &Application, coherence: &Coherence, timeline: &Timeline) -> Result<Self> {
+        if timeline.is_planned() {
+            return planned_events::means(application, timeline, true);
+        }
+
+        let chain = policy::configuration_chain(application, coherence, application.policy)?;
+        let thinning = Thinning::of(&chain);
+        let events = thinning.tails(timeline).len();
+        let check_work = |entries: usize| check_steps(application, events * entries);
+        check_work(3 * chain.space.len())?;
+        let forward = Forward::new(&chain, 4)?;
+        check_work(2 * chain.space.len() + forward.len())?;
+
+        let task = Task::start("following the events of the forecast", events as u64);
         let firsts = || {
             (
-                first_exits(&joint, joint.keeps[joint.none()].iter().map(|none| !none).collect(), events),
-                first_exits(&joint, joint.keeps[joint.start].clone(), events),
+                first_exits(&chain, chain.keeps[chain.none()].iter().map(|none| !none).collect(), thinning, events),
+                first_exits(&chain, chain.keeps[chain.start].clone(), thinning, events),
             )
         };
-        let ((), (unprotected, inconsistency)) =
-            rayon::join(|| means.follow(application, &joint, forward, &task), firsts);
-        Ok(Self { first_unprotected: unprotected, first_inconsistency: inconsistency, ..means })
+        let ([inconsistency, harmless, switching], (first_unprotected, first_inconsistency)) =
+            parallel::join(|| Self::follow(application, &chain, forward, thinning, &task), firsts);
+        let series = [first_unprotected, first_inconsistency, inconsistency, harmless, switching];
+        let by_chance = ByFigure(series.map(|means| means.into_iter().map(|mean| mean / thinning.share).collect()));
+        let phase = PhaseMeans { from: 0.0, to: timeline.horizon, planned: ByFigure::default(), by_chance };
+        Ok(Self { interval: thinning.interval(timeline), phases: vec![phase] })
     }
 
     /// Moves the whole distribution, and weighs with it what the next event would bring from each state.
-    fn follow(&mut self, application: &Application, joint: &Joint, mut forward: Forward<'_>, task: &Task) {
-        let is_protected = |own: Configuration| own != joint.none();
+    /// Returns the series of inconsistencies, of harmless events and of switching.
+    fn follow(
+        application: &Application,
+        chain: &ConfigurationChain,
+        mut forward: Forward<'_>,
+        thinning: Thinning,
+        task: &Task,
+    ) -> [Vec<f64>; 3] {
+        let is_protected = |configuration: Configuration| configuration != chain.none();
         let figures: [&dyn Fn(Configuration, Configuration) -> f64; 3] = [
             &|from, to| f64::from(is_protected(from) && to != from),
             &|from, to| f64::from(is_protected(from) && to == from),
             &|from, to| application.switch_time(from, to),
         ];
         let from_each_profile = |figure: &dyn Fn(Configuration, Configuration) -> f64, from: Configuration| {
-            let by_target = (0..joint.keeps.len()).map(|to| figure(from, to)).collect_vec();
-            joint.space.mean_after(|profile| by_target[joint.next(from, profile)])
+            let by_target = (0..chain.keeps.len()).map(|to| figure(from, to)).collect_vec();
+            chain.space.mean_after(|profile| by_target[chain.next(from, profile)])
         };
         let expected = figures.map(|figure| forward.gather(|from| from_each_profile(figure, from)));
-        let mut series = figures.map(|figure| vec![from_each_profile(figure, joint.start)[joint.space.origin]]);
+        let mut series = figures.map(|figure| vec![from_each_profile(figure, chain.start)[chain.space.origin]]);
         let mut masses = forward.first();
+        let at_start = |configuration| {
+            if configuration == chain.start { chain.space.at_origin() } else { vec![0.0; chain.space.len()] }
+        };
+        thinning.scale_first(|| forward.gather(at_start), &mut masses);
         for _ in 1..task.total {
-            series.iter_mut().zip(&expected).for_each(|(own, expected)| own.push(krylov::dot(&masses, expected)));
-            forward.advance(&mut masses);
+            for (means, expected) in series.iter_mut().zip(&expected) {
+                means.push(krylov::dot(&masses, expected));
+            }
+            thinning.step(&mut masses, |masses| forward.advance(masses));
             task.advance(1);
         }
-        [self.inconsistency, self.harmless, self.switching] = series;
-    }
-
-    /// The sum of one of the series over the events up to a time.
-    pub fn until(&self, series: &[f64], time: f64) -> f64 {
-        weighted(&Poisson::new(time / self.interval, NEGLIGIBLE).tails(), series)
+        series
     }
 }
 
 /// The probability of being unprotected at some time within the horizon, and no other figure.
 pub fn probability_unprotected(application: &Application, coherence: &Coherence) -> Result<f64> {
-    let joint = Joint::sticky(application, coherence)?;
-    if joint.start == joint.none() {
+    if application.initial_configuration() == application.none() {
         return Ok(1.0);
     }
-    let tails = Poisson::new(application.horizon()? / application.changes()?.interval, UNLIKELY).tails();
-    let protected = joint.keeps[joint.none()].iter().map(|none| !none).collect();
-    Ok(weighted(&tails, &first_exits(&joint, protected, tails.len())).min(1.0))
+    let timeline = Timeline::of(application)?;
+    if timeline.is_planned() {
+        let means = planned_events::means(application, &timeline, false)?;
+        return Ok(means.until(Figure::FirstUnprotected, timeline.horizon).min(1.0));
+    }
+    let chain = ConfigurationChain::sticky(application, coherence)?;
+    let thinning = Thinning::of(&chain);
+    let tails = thinning.tails(&timeline);
+    let protected = chain.keeps[chain.none()].iter().map(|none| !none).collect();
+    Ok((weighted(&tails, &first_exits(&chain, protected, thinning, tails.len())) / thinning.share).min(1.0))
 }
 
 /// For each event, the probability that it is the first to lead out of a set of profiles.
-fn first_exits(joint: &Joint, mut members: Vec<bool>, events: usize) -> Vec<f64> {
-    let space = &joint.space;
+fn first_exits(chain: &ConfigurationChain, mut members: Vec<bool>, thinning: Thinning, events: usize) -> Vec<f64> {
+    let space = &chain.space;
     let leaving = space.mean_after(|profile| f64::from(!members[profile]));
     let mut exits = vec![leaving[space.origin]];
-    members.iter_mut().enumerate().for_each(|(profile, member)| *member &= space.can_follow(profile));
+    for (profile, member) in members.iter_mut().enumerate() {
+        *member &= space.can_follow(profile);
+    }
     if members.contains(&true) {
         let region = Region::new(&space.operator.transposed(), &members);
-        let (leaving, mut masses) = (region.gather(&leaving), region.gather(&space.after_first_event()));
-        for _ in 1..events {
+        let leaving = region.gather(&leaving);
+        let mut masses = region.gather(&space.after_first_event());
+        thinning.scale_first(|| region.gather(&space.at_origin()), &mut masses);
+        let mut remaining = 1.0 - exits[0] / thinning.share;
+        while exits.len() < events && remaining > ALL_GONE {
             exits.push(krylov::dot(&masses, &leaving));
-            region.step(&mut masses);
+            remaining -= exits[exits.len() - 1] / thinning.share;
+            thinning.step(&mut masses, |masses| region.step(masses));
         }
     }
     exits
-}
-
-/// The figures of a forecast that were simulated, each with its 95 % interval of sampling.
-#[derive(Clone, Debug, Serialize)]
-#[non_exhaustive]
-pub struct SimulatedForecast {
-    /// The number of lives that were played.
-    pub runs: u64,
-    /// The seed of the random numbers.
-    pub seed: u64,
-    /// The probability of being unprotected at some time.
-    pub probability_unprotected: Estimate,
-    /// The probability that the configuration changes.
-    pub probability_inconsistency: Estimate,
-    /// The number of events that change a configuration other than `none`.
-    pub inconsistencies: Estimate,
-    /// Harmless events, over the expected number of events.
-    pub resilience: Estimate,
-    /// The sum of the times of the switches begun.
-    pub switching_h: Estimate,
-    /// For each time of the forecast's curve, the probability of having been unprotected by then.
-    pub curve: Vec<Estimate>,
-}
-
-/// One simulated life.
-#[derive(Default)]
-struct Life {
-    first_unprotected: Option<f64>,
-    inconsistencies: u64,
-    harmless: u64,
-    switching: f64,
-}
-
-impl Life {
-    fn play(application: &Application, walker: &Walker<'_>, interval: f64, horizon: f64, random: &mut Random) -> Self {
-        let (mut values, mut configuration) =
-            (application.values(&application.initial), application.initial_configuration());
-        let (mut life, mut now) = (Self::default(), 0.0);
-        loop {
-            if configuration == walker.none() {
-                life.first_unprotected.get_or_insert(now);
-            }
-            now += interval * exponential(random);
-            if now > horizon {
-                return life;
-            }
-            walker.change(&mut values, random);
-            let next = walker.respond(&values, configuration);
-            life.inconsistencies += u64::from(configuration != walker.none() && next != configuration);
-            life.harmless += u64::from(configuration != walker.none() && next == configuration);
-            life.switching += walker.switch_time(configuration, next);
-            configuration = next;
-        }
-    }
-}
-
-/// `times` are those of the curve, and end at the horizon.
-pub fn simulate(application: &Application, times: &[f64], seed: u64) -> Result<SimulatedForecast> {
-    let (walker, interval, horizon) =
-        (policy::walker(application)?, application.changes()?.interval, times[times.len() - 1]);
-    let runs = (SIMULATED_EVENTS * interval / horizon).clamp(RUNS / 100.0, RUNS) as u64;
-    let task = Task::start("simulating", runs);
-    let batch = |runs: u64, random: &mut Random| {
-        let lives = (0..runs).map(|_| Life::play(application, &walker, interval, horizon, random)).collect_vec();
-        task.advance(runs);
-        Ok(lives)
-    };
-    let lives = run_batches(runs, seed, batch, Vec::append)?;
-    let share = |holds: &dyn Fn(&Life) -> bool| {
-        Estimate::proportion(lives.iter().filter(|life| holds(life)).count() as u64, runs)
-    };
-    let mean = |figure: &dyn Fn(&Life) -> f64| Quotient::of(lives.iter().map(figure)).estimate();
-    let curve = times
-        .iter()
-        .map(|time| share(&|life| life.first_unprotected.is_some_and(|first| first <= *time)))
-        .collect_vec();
-    Ok(SimulatedForecast {
-        runs,
-        seed,
-        probability_unprotected: curve[curve.len() - 1],
-        probability_inconsistency: share(&|life| life.inconsistencies > 0 || life.first_unprotected.is_some()),
-        inconsistencies: mean(&|life| life.inconsistencies as f64),
-        resilience: mean(&|life| life.harmless as f64 * interval / horizon),
-        switching_h: mean(&|life| life.switching),
-        curve,
-    })
 }
