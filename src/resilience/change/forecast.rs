@@ -3,14 +3,18 @@
 use itertools::Itertools;
 use serde::Serialize;
 
-use super::forecast_events::{self, EventMeans, SimulatedForecast};
-use crate::error::{Result, within_reach};
-use crate::model::application::Application;
-use crate::real::{spaced, weighted};
+use super::event_figures::{EventMeans, Figure};
+use super::forecast_course::UnprotectedCourse;
+use super::forecast_runs::{self, SimulatedForecast};
+use super::replay::Replay;
+use crate::error::Result;
+use crate::model::application::{Application, Policy};
+use crate::model::changes::harmless_releases;
+use crate::note::{Note, if_within_reach, noting_reach};
 use crate::resilience::engine::coherence::Coherence;
-use crate::resilience::engine::course::Course;
-
-const CURVE_POINTS: usize = 61;
+use crate::resilience::engine::timeline::Timeline;
+use crate::statistics::Estimate;
+use crate::variants::spread::Uncertainty;
 
 /// What to expect of one application within its horizon. Times are in hours.
 ///
@@ -28,7 +32,7 @@ pub struct Forecast {
     pub unprotected_h: f64,
     /// The same as a share of the horizon.
     pub unprotected: f64,
-    /// The 5 % and 95 % points of that share, if the file has `counts` or `[uncertainty]`.
+    /// The 5 % and 95 % points of that share, if the file has a log, `counts` or `[uncertainty]`.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub unprotected_interval: Option<[f64; 2]>,
     /// The probability of being unprotected at some time.
@@ -37,7 +41,7 @@ pub struct Forecast {
     pub probability_inconsistency: Option<f64>,
     /// The expected number of events that change a configuration other than `none`.
     pub inconsistencies: Option<f64>,
-    /// The expected number of harmless events, over that of all events.
+    /// The expected number of harmless releases, over that of all releases.
     pub resilience: Option<f64>,
     /// The expected sum of the times of the switches begun.
     pub switching_h: Option<f64>,
@@ -46,8 +50,33 @@ pub struct Forecast {
     /// The optional figures, if they had to be simulated.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub simulated: Option<SimulatedForecast>,
+    /// `unprotected` with its 95 % interval of sampling, if so much is planned that it had to be simulated.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub simulated_unprotected: Option<Estimate>,
+    /// The planned events within the horizon, in order.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub planned: Vec<PlannedEvent>,
+    /// Whether the model describes its own log, if the file names one.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub replay: Option<Replay>,
     /// What was left out or is less certain, in sentences.
     pub notes: Vec<String>,
+    #[serde(skip)]
+    pub(crate) noted: Vec<Note>,
+}
+
+/// The planned changes of one time.
+#[derive(Clone, Debug, Serialize)]
+#[non_exhaustive]
+pub struct PlannedEvent {
+    /// Those of its entries.
+    pub names: Vec<String>,
+    /// The time from today.
+    pub at_h: f64,
+    /// The probability of being unprotected just before it.
+    pub unprotected_before: f64,
+    /// The same just after it.
+    pub unprotected_after: f64,
 }
 
 /// The forecast at one time.
@@ -58,82 +87,92 @@ pub struct ForecastPoint {
     pub at_h: f64,
     /// The probability of being unprotected then.
     pub unprotected: f64,
-    /// Its 5 % and 95 % points, if the file has `counts` or `[uncertainty]`.
+    /// Its 5 % and 95 % points, if the file has a log, `counts` or `[uncertainty]`.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub unprotected_interval: Option<[f64; 2]>,
     /// The probability of having been unprotected by then.
     pub probability_unprotected: Option<f64>,
 }
 
-/// The times of a curve, from today to the horizon. They are closer at first, where the curve bends most.
-pub fn curve_times(horizon: f64) -> Vec<f64> {
-    let mut times = spaced(0.0, horizon, CURVE_POINTS, false);
-    times.splice(1..1, [0.125, 0.25, 0.5].map(|share| share * times[1]));
-    times
-}
-
-/// The probability of being unprotected, at any time within the horizon.
-pub struct UnprotectedCourse {
-    course: Course,
-    by_term: Vec<f64>,
-}
-
-impl UnprotectedCourse {
-    pub fn new(application: &Application, coherence: &Coherence) -> Result<Self> {
-        let course = Course::new(application, None)?;
-        Ok(Self { by_term: course.probabilities(&coherence.unprotected()?), course })
+impl Forecast {
+    /// Takes its intervals from the draws of the same application.
+    pub(crate) fn add_band(&mut self, drawn: &Uncertainty) {
+        self.unprotected_interval = drawn.horizon_interval();
+        for (point, at_time) in self.curve.iter_mut().zip(&drawn.curve) {
+            point.unprotected_interval = Some([at_time.quantiles.low.0, at_time.quantiles.high.0]);
+        }
+        self.noted.extend(drawn.caveats.iter().cloned());
     }
 
-    pub fn at(&self, time: f64) -> f64 {
-        weighted(&self.course.at(time), &self.by_term).min(1.0)
-    }
-
-    /// The expected share of the horizon.
-    pub fn share(&self) -> f64 {
-        (weighted(&self.course.hours_until(self.course.horizon), &self.by_term) / self.course.horizon).min(1.0)
+    pub(crate) fn add_replay(&mut self, replay: Option<Replay>) {
+        self.noted.extend(replay.as_ref().and_then(Replay::misfit));
+        self.replay = replay;
     }
 }
 
 /// The unprotected time is a weighted count, on any number of parameters. The other figures follow the events.
 pub fn forecast(application: &Application, seed: u64) -> Result<Forecast> {
-    forecast_with_course(application, seed).map(|(forecast, _)| forecast)
+    forecast_with_course(application, &Timeline::of(application)?.curve_times(), seed).map(|(forecast, _)| forecast)
 }
 
-/// The same, with what gives the probability of being unprotected at any other time.
-pub fn forecast_with_course(application: &Application, seed: u64) -> Result<(Forecast, UnprotectedCourse)> {
-    let (horizon, coherence) = (application.horizon()?, Coherence::new(application)?);
-    let (unprotected, times) = (UnprotectedCourse::new(application, &coherence)?, curve_times(horizon));
-    let mut notes = Vec::from_iter(application.assumed_built());
+/// The same with a curve at given times, and with what gives the probability of being unprotected at any other.
+pub fn forecast_with_course(
+    application: &Application,
+    times: &[f64],
+    seed: u64,
+) -> Result<(Forecast, UnprotectedCourse)> {
+    let timeline = Timeline::of(application)?;
+    let horizon = timeline.horizon;
+    let coherence = Coherence::of(application)?;
+    let unprotected = UnprotectedCourse::new(application)?;
+
+    let mut notes = application.changes()?.reading_notes();
+    notes.extend(application.assumed_built());
     if application.chosen_horizon.or(application.changes()?.horizon).is_none() {
-        notes.push("The file has no `horizon` under [changes], so the mission time stands in for it.".to_owned());
+        notes.push(Note::MissionTimeAsHorizon);
     }
-    let means = within_reach(EventMeans::new(application, &coherence, horizon), "", &mut Vec::new())?;
+    let means = if_within_reach(EventMeans::new(application, &coherence, &timeline))?;
     let simulated = match means {
         Some(_) => None,
-        None => within_reach(
-            forecast_events::simulate(application, &times, seed),
+        None => noting_reach(
+            forecast_runs::simulate(application, &timeline, times, seed),
             "Everything but the unprotected time",
             &mut notes,
         )?,
     };
-    notes.extend(simulated.as_ref().map(|own| {
-        format!(
-            "The chain is too large to step through, so all but the unprotected time comes from {} simulated lives.",
-            own.runs
-        )
-    }));
+    notes.extend(simulated.as_ref().map(|simulated| Note::SimulatedForecast { runs: simulated.runs }));
+
+    notes.extend(unprotected.sampled.map(|share| Note::SampledPlanned { interval: [share.low.0, share.high.0] }));
+    notes.extend((timeline.is_planned() && application.policy == Policy::Optimal).then_some(Note::StickyOncePlanned));
+
     let starts_unprotected = application.initial_configuration() == application.none();
-    let first_by = |series: fn(&EventMeans) -> &[f64], time: f64| {
-        means.as_ref().map(|means| if starts_unprotected { 1.0 } else { means.until(series(means), time).min(1.0) })
+    let first_by = |figure: Figure, time: f64| {
+        means.as_ref().map(|means| if starts_unprotected { 1.0 } else { means.until(figure, time).min(1.0) })
     };
-    let total = |series: fn(&EventMeans) -> &[f64]| means.as_ref().map(|means| means.until(series(means), horizon));
+    let total = |figure: Figure| means.as_ref().map(|means| means.until(figure, horizon));
     let point = |at_h: f64| ForecastPoint {
         at_h,
         unprotected: unprotected.at(at_h),
         unprotected_interval: None,
-        probability_unprotected: first_by(|own| &own.first_unprotected, at_h),
+        probability_unprotected: first_by(Figure::FirstUnprotected, at_h),
     };
-    let events = horizon / application.changes()?.interval;
+    let changes = application.changes()?;
+    let share_of_events = |count: f64| (count / timeline.expected_events()).min(1.0);
+    let resilience = |means: &EventMeans| {
+        let [harmless, inconsistent] = [Figure::Harmless, Figure::Inconsistency]
+            .map(|figure| share_of_events(means.by_chance_until(figure, horizon)));
+        let by_chance = harmless_releases(harmless, inconsistent, changes.events_per_release());
+        timeline.with_planned_events(
+            by_chance,
+            means.planned_until(Figure::Harmless, horizon),
+            changes.events_per_release(),
+        )
+    };
+    let planned_event = |position: usize| {
+        let [unprotected_before, unprotected_after] = unprotected.around(position);
+        let phase = &timeline.phases[position];
+        PlannedEvent { names: phase.names.clone(), at_h: phase.from, unprotected_before, unprotected_after }
+    };
     let forecast = Forecast {
         name: application.name.clone(),
         configuration: application.configuration_name(application.initial_configuration()).to_owned(),
@@ -141,14 +180,18 @@ pub fn forecast_with_course(application: &Application, seed: u64) -> Result<(For
         unprotected_h: unprotected.share() * horizon,
         unprotected: unprotected.share(),
         unprotected_interval: None,
-        probability_unprotected: first_by(|own| &own.first_unprotected, horizon),
-        probability_inconsistency: first_by(|own| &own.first_inconsistency, horizon),
-        inconsistencies: total(|own| &own.inconsistency),
-        resilience: total(|own| &own.harmless).map(|harmless| (harmless / events).min(1.0)),
-        switching_h: total(|own| &own.switching),
-        curve: times.into_iter().map(point).collect_vec(),
+        probability_unprotected: first_by(Figure::FirstUnprotected, horizon),
+        probability_inconsistency: first_by(Figure::FirstInconsistency, horizon),
+        inconsistencies: total(Figure::Inconsistency),
+        resilience: means.as_ref().map(resilience),
+        switching_h: total(Figure::Switching),
+        curve: times.iter().copied().map(point).collect_vec(),
         simulated,
-        notes,
+        simulated_unprotected: unprotected.sampled,
+        planned: (1..timeline.phases.len()).map(planned_event).collect(),
+        replay: None,
+        notes: Vec::new(),
+        noted: notes,
     };
     Ok((forecast, unprotected))
 }

@@ -3,11 +3,13 @@
 use itertools::Itertools;
 use serde::Serialize;
 
-use super::forecast::{Forecast, UnprotectedCourse, forecast_with_course};
+use super::forecast::{Forecast, forecast_with_course};
+use super::forecast_course::UnprotectedCourse;
 use crate::error::Result;
 use crate::markov::Panels;
 use crate::model::application::{Application, importances};
 use crate::real::weighted;
+use crate::resilience::engine::timeline::Timeline;
 
 /// What to expect of several applications within the first one's horizon.
 #[derive(Clone, Debug, Serialize)]
@@ -17,6 +19,9 @@ pub struct JointForecast {
     pub horizon_h: f64,
     /// The mean of their unprotected shares, by criticality.
     pub unprotected: f64,
+    /// The 5 % and 95 % points of that mean, if some file has a log, `counts` or `[uncertainty]`.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub unprotected_interval: Option<[f64; 2]>,
     /// The share of the horizon in which at least one is unprotected.
     pub any_unprotected: f64,
     /// In the order of the files.
@@ -39,35 +44,41 @@ pub struct JointForecastPoint {
 
 /// The probability of at least one of some independent events, with its own digits when it is small.
 fn any(probabilities: impl IntoIterator<Item = f64>) -> f64 {
-    probabilities.into_iter().fold(0.0, |so_far, own| so_far + (1.0 - so_far) * own)
+    probabilities.into_iter().fold(0.0, |so_far, probability| so_far + (1.0 - so_far) * probability)
 }
 
 /// Each probability is a sum of exponentials in time, none faster than twice its rate of events. So is their product.
-fn any_within(applications: &[Application], courses: &[UnprotectedCourse], horizon: f64) -> Result<f64> {
-    let fastest: f64 = applications.iter().map(|own| Ok(2.0 / own.changes()?.interval)).sum::<Result<f64>>()?;
-    let panels = Panels::new(1.0 / fastest, horizon);
-    let values = panels.times().into_iter().map(|time| any(courses.iter().map(|own| own.at(time)))).collect_vec();
-    Ok((weighted(&panels.until(horizon), &values) / horizon).min(1.0))
+/// That holds between planned events, where it jumps.
+fn any_within(courses: &[UnprotectedCourse], horizon: f64) -> f64 {
+    let fastest: f64 = courses.iter().map(|course| 2.0 / course.timeline().interval).sum();
+    let starts = courses.iter().flat_map(|course| &course.timeline().phases).map(|phase| phase.from);
+    let edges = starts.chain([horizon]).sorted_by(f64::total_cmp).dedup();
+    let hours = |(from, to): (f64, f64)| {
+        let panels = Panels::new(1.0 / fastest, to - from);
+        let at = |elapsed: f64| any(courses.iter().map(|course| course.at(from + elapsed)));
+        weighted(&panels.until(to - from), &panels.times().into_iter().map(at).collect_vec())
+    };
+    (edges.tuple_windows().map(hours).sum::<f64>() / horizon).min(1.0)
 }
 
 /// The applications have the same horizon.
 pub fn joint_forecast(applications: &[Application], seed: u64) -> Result<JointForecast> {
-    let (horizon_h, weights) = (applications[0].horizon()?, importances(applications));
+    let horizon_h = applications[0].horizon()?;
+    let weights = importances(applications);
+    let timelines: Vec<Timeline> = applications.iter().map(Timeline::of).try_collect()?;
+    let times = timelines.iter().flat_map(Timeline::curve_times).sorted_by(f64::total_cmp).dedup().collect_vec();
     let (each, courses): (Vec<Forecast>, Vec<_>) =
-        applications.iter().map(|own| forecast_with_course(own, seed)).try_collect()?;
-    let point = |index: usize| {
-        let own = each.iter().map(|own| own.curve[index].unprotected).collect_vec();
-        JointForecastPoint {
-            at_h: each[0].curve[index].at_h,
-            unprotected: weighted(&weights, &own).min(1.0),
-            any_unprotected: any(own),
-        }
+        applications.iter().map(|application| forecast_with_course(application, &times, seed)).try_collect()?;
+    let point = |at_h: f64| {
+        let shares = courses.iter().map(|course| course.at(at_h)).collect_vec();
+        JointForecastPoint { at_h, unprotected: weighted(&weights, &shares).min(1.0), any_unprotected: any(shares) }
     };
     Ok(JointForecast {
         horizon_h,
-        unprotected: weighted(&weights, &each.iter().map(|own| own.unprotected).collect_vec()).min(1.0),
-        any_unprotected: any_within(applications, &courses, horizon_h)?,
-        curve: (0..each[0].curve.len()).map(point).collect(),
+        unprotected: weighted(&weights, &each.iter().map(|forecast| forecast.unprotected).collect_vec()).min(1.0),
+        unprotected_interval: None,
+        any_unprotected: any_within(&courses, horizon_h),
+        curve: times.into_iter().map(point).collect(),
         applications: each,
     })
 }
