@@ -11,6 +11,9 @@ use crate::report::section::Section;
 use crate::report::theme::NEUTRAL;
 use crate::resilience::change::fit::Fit;
 
+const POINTER_TO_LOG: &str = "These are plain counts, which take a move that was never seen as impossible. For a forecast, name this file as \
+                              `log` under [changes] of a profile file instead.";
+
 pub fn fit(catalog: &Catalog, fit: &Fit) -> Section {
     let mut section = Section::new("fit", "Fitted changes", "");
     section.notes = [&fit.notes[..], &fit.warnings].concat();
@@ -19,6 +22,7 @@ pub fn fit(catalog: &Catalog, fit: &Fit) -> Section {
         counted(fit.releases, "release"),
         duration(fit.interval_h)
     ));
+    section.say(POINTER_TO_LOG);
     let moves = catalog.parameters.iter().zip(&fit.parameters).flat_map(|(parameter, fitted)| {
         fitted.transitions.iter().map(|transition| {
             (
@@ -28,9 +32,12 @@ pub fn fit(catalog: &Catalog, fit: &Fit) -> Section {
         })
     });
     let moves = moves.collect_vec();
-    let rows = moves.iter().map(|(name, own)| {
-        [&[text(name), Cell::Whole(own.count), Cell::Whole(own.out_of)], &interval(Cell::Probability, own.estimate)[..]]
-            .concat()
+    let rows = moves.iter().map(|(name, transition)| {
+        [
+            &[text(name), Cell::Whole(transition.count), Cell::Whole(transition.out_of)],
+            &interval(Cell::Probability, transition.estimate)[..],
+        ]
+        .concat()
     });
     section.table(
         "",
@@ -38,12 +45,17 @@ pub fn fit(catalog: &Catalog, fit: &Fit) -> Section {
         &["Change", "Count", "Out of", "Probability", "Low", "High"],
         rows,
     );
-    let bars = moves.iter().map(|(name, own)| Bar {
-        interval: Some((own.estimate.low.0, own.estimate.high.0)),
-        ..Bar::new(name, NEUTRAL.lightened(0.45), [Cell::Probability(own.estimate.mean.0)])
+    let bars = moves.iter().map(|(name, transition)| Bar {
+        interval: Some((transition.estimate.low.0, transition.estimate.high.0)),
+        ..Bar::new(name, NEUTRAL.lightened(0.45), [Cell::Probability(transition.estimate.mean.0)])
     });
-    let bars = Bars::new(Axis::new("Probability at one release").including(&[1.0]), &[], bars)
-        .keeping("likeliest changes", |index, _| moves[index].1.estimate.mean.0);
+    let bars = Bars::new(Axis::new("Probability of the change at one release").including(&[1.0]), &[], bars).keeping(
+        "likeliest changes",
+        |row, _| {
+            let (_, transition) = moves[row];
+            transition.estimate.mean.0
+        },
+    );
     section.figure("", "Fitted change probabilities, with 95 % intervals", bars);
     section
 }

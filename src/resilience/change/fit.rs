@@ -8,8 +8,8 @@ use serde::Serialize;
 
 use crate::error::{Error, Result};
 use crate::model::catalog::{Catalog, Parameter};
-use crate::model::evidence::never_left;
 use crate::model::history::History;
+use crate::note::Note;
 use crate::real::Real;
 use crate::statistics::Estimate;
 
@@ -28,8 +28,12 @@ pub struct Fit {
     pub parameters: Vec<FittedParameter>,
     /// What was assumed, and what the history cannot tell, in sentences.
     pub notes: Vec<String>,
+    #[serde(skip)]
+    pub(crate) noted: Vec<Note>,
     /// About levels that are permanent only because no release left them.
     pub warnings: Vec<String>,
+    #[serde(skip)]
+    pub(crate) warned: Vec<Note>,
     #[serde(skip)]
     pub(crate) catalog: Arc<Catalog>,
     #[serde(skip)]
@@ -77,7 +81,7 @@ impl FittedParameter {
     pub(crate) fn counts(&self) -> Vec<Vec<u64>> {
         let moves = self.transitions.chunk_by(|a, b| a.from == b.from);
         let row = |moves: &[Transition]| {
-            let mut counts = moves.iter().map(|own| own.count).collect_vec();
+            let mut counts = moves.iter().map(|transition| transition.count).collect_vec();
             counts.insert(moves[0].from, moves[0].out_of - counts.iter().sum::<u64>());
             counts
         };
@@ -97,12 +101,11 @@ impl FittedParameter {
     }
 }
 
-fn fit_parameter(parameter: &Parameter, index: usize, history: &History) -> FittedParameter {
+fn fit_parameter(parameter: &Parameter, position: usize, history: &History) -> FittedParameter {
     let mut counts = vec![vec![0_u64; parameter.levels]; parameter.levels];
-    history
-        .releases
-        .array_windows()
-        .for_each(|[before, after]| counts[usize::from(before.profile[index])][usize::from(after.profile[index])] += 1);
+    for [before, after] in history.known_pairs(&[position]) {
+        counts[usize::from(before.profile[position])][usize::from(after.profile[position])] += 1;
+    }
     let totals = counts.iter().map(|row| row.iter().sum::<u64>()).collect_vec();
     let matrix = counts
         .iter()
@@ -140,25 +143,36 @@ pub fn fit(catalog: &Arc<Catalog>, history: History) -> Result<Fit> {
         .parameters
         .iter()
         .enumerate()
-        .map(|(index, parameter)| fit_parameter(parameter, index, &history))
+        .map(|(position, parameter)| fit_parameter(parameter, position, &history))
         .collect_vec();
-    let unobserved = parameters.iter().flat_map(|parameter| {
-        let levels = parameter.transitions.iter().filter(|transition| transition.out_of == 0).map(|transition| transition.from).dedup();
-        levels.map(|level| format!("No release began with {} at {level}, so its probability of leaving that level is unknown; the profile file has {UNOBSERVED} there unless you put your own estimate.", parameter.name))
+    let unobserved = parameters.iter().zip(&catalog.parameters).flat_map(|(parameter, declared)| {
+        let levels = parameter
+            .transitions
+            .iter()
+            .filter(|transition| transition.out_of == 0)
+            .map(|transition| transition.from)
+            .dedup();
+        levels.map(|level| Note::UnobservedLevel {
+            parameter: parameter.name.clone(),
+            level: declared.level_name(level),
+            stand_in: UNOBSERVED,
+        })
     });
     let mut permanent = Vec::new();
-    for (index, fitted) in parameters.iter().enumerate().filter(|(index, _)| history.logged[*index]) {
+    for (position, fitted) in parameters.iter().enumerate().filter(|(position, _)| history.logged[*position]) {
         for (level, row) in fitted.counts().into_iter().enumerate() {
             if row[level] > 0 && row[level] == row.iter().sum::<u64>() {
-                permanent.push((catalog.parameters[index].at_level(level as u8), row[level]));
+                permanent.push((catalog.parameters[position].at_level(level as u8), row[level]));
             }
         }
     }
     Ok(Fit {
-        warnings: Vec::from_iter(never_left(&permanent)),
+        warnings: Vec::new(),
+        warned: Vec::from_iter((!permanent.is_empty()).then_some(Note::PermanentLevels(permanent))),
         releases,
         interval_h,
-        notes: unobserved.collect(),
+        notes: Vec::new(),
+        noted: unobserved.collect(),
         parameters,
         catalog: catalog.clone(),
         history,
