@@ -4,13 +4,14 @@ use itertools::Itertools;
 use serde::Serialize;
 
 use super::policy;
-use super::pool::{Claimants, Lane, Pool, Shared};
+use super::pool::{ApplicationNumber, Claimants, Pool, Shared};
 use crate::error::{Error, Result};
-use crate::model::application::{Application, Configuration, Event, Policy};
+use crate::model::application::{Application, Configuration, Policy};
 use crate::model::profile::{Profile, apply};
-use crate::real::Real;
+use crate::model::scenario::{Event, Scenario};
+use crate::real::{RELATIVE_ROUNDING, Real};
 use crate::resilience::engine::coherence::Coherence;
-use crate::resilience::engine::configuration_chain::Joint;
+use crate::resilience::engine::configuration_chain::ConfigurationChain;
 
 /// What an event does to the protection.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
@@ -69,7 +70,7 @@ pub struct ScenarioStart {
     /// A mechanism, `trivial` or `none`.
     pub configuration: String,
     #[serde(skip)]
-    pub(crate) lane: usize,
+    pub(crate) application_number: usize,
 }
 
 /// One event of a scenario.
@@ -98,7 +99,7 @@ pub struct EventOutcome {
     pub re: f64,
     /// The application's position among the files.
     #[serde(skip)]
-    pub(crate) lane: usize,
+    pub(crate) application_number: usize,
 }
 
 /// One application as it goes through a scenario.
@@ -106,7 +107,7 @@ struct Player<'a> {
     application: &'a Application,
     profile: Profile,
     /// The optimal rules found so far. A scenario can lead where the change model never would.
-    rules: Vec<Joint>,
+    rules: Vec<ConfigurationChain>,
 }
 
 impl<'a> Player<'a> {
@@ -120,7 +121,7 @@ impl<'a> Player<'a> {
             return Ok(choice);
         }
         let from_here = Application { initial: self.profile.clone(), initial_mechanism: None, ..application.clone() };
-        let rule = policy::optimal(&from_here, &Coherence::new(&from_here)?)?.joint;
+        let rule = policy::optimal(&from_here, &*Coherence::of(&from_here)?)?.chain;
         let choice = rule.chosen(rule.space.origin);
         self.rules.push(rule);
         Ok(choice)
@@ -128,15 +129,15 @@ impl<'a> Player<'a> {
 }
 
 impl Claimants for Vec<Player<'_>> {
-    fn wanted(&mut self, lane: Lane, installed: Configuration) -> Result<Configuration> {
-        let player = &mut self[lane];
+    fn wanted(&mut self, claimant: ApplicationNumber, installed: Configuration) -> Result<Configuration> {
+        let player = &mut self[claimant];
         let is_kept =
             player.application.policy != Policy::Preferred && player.application.holds(installed, &player.profile);
         if is_kept { Ok(installed) } else { player.choose() }
     }
 
-    fn profile(&self, lane: Lane) -> Profile {
-        self[lane].profile.clone()
+    fn profile(&self, claimant: ApplicationNumber) -> Profile {
+        self[claimant].profile.clone()
     }
 }
 
@@ -152,52 +153,55 @@ struct Stage<'a> {
 }
 
 impl<'a> Stage<'a> {
-    fn new(applications: &'a [Application], pool: &'a Pool<'a>, scenario: &str) -> Self {
+    fn new(applications: &'a [Application], pool: &'a Pool<'a>, name: &str) -> Self {
         let start = |application: &'a Application| {
-            let (profile, wanted) = application.start_of(application.scenarios.iter().find(|own| own.name == scenario));
+            let (profile, wanted) =
+                application.start_of(application.scenarios.iter().find(|scenario| scenario.name == name));
             (Player { application, profile: profile.clone(), rules: Vec::new() }, wanted)
         };
         let (players, wanted): (Vec<_>, Vec<_>) = applications.iter().map(start).unzip();
         Self { installed: pool.start(&wanted, &players), players, pool, now: 0.0, switching: 0.0 }
     }
 
-    fn state_of(&self, lane: Lane) -> ScenarioStart {
-        let application = self.players[lane].application;
-        let configuration = application.configuration_name(self.installed[lane]).to_owned();
-        ScenarioStart { application: application.name.clone(), configuration, lane }
+    fn state_of(&self, number: ApplicationNumber) -> ScenarioStart {
+        let application = self.players[number].application;
+        let configuration = application.configuration_name(self.installed[number]).to_owned();
+        ScenarioStart { application: application.name.clone(), configuration, application_number: number }
     }
 
     fn is_unprotected(&self) -> bool {
-        self.players.iter().zip(&self.installed).any(|(player, own)| *own == player.application.none())
+        self.players.iter().zip(&self.installed).any(|(player, installed)| *installed == player.application.none())
     }
 
     /// Lets time pass, and returns how much of it is exposed.
     fn wait_until(&mut self, time: f64) -> f64 {
         let elapsed = (time - self.now).max(0.0);
         let exposed = if self.is_unprotected() { elapsed } else { self.switching.min(elapsed) };
-        (self.now, self.switching) = (time, self.switching - elapsed);
+        self.now = time;
+        self.switching -= elapsed;
         exposed
     }
 
     /// Applies an event of one application, whose next one comes at `next_at`. RE is left to fill in.
-    fn play(&mut self, lane: Lane, event: &Event, next_at: Option<f64>) -> Result<EventOutcome> {
-        let (application, before) = (self.players[lane].application, self.installed[lane]);
-        self.players[lane].profile = apply(&event.set, &self.players[lane].profile);
-        let restored = self.pool.respond(&mut self.installed, lane, &mut self.players)?;
-        let switch_h = application.switch_time(before, self.installed[lane]);
-        let class = match self.installed[lane] {
+    fn play(&mut self, number: ApplicationNumber, event: &Event, next_at: Option<f64>) -> Result<EventOutcome> {
+        let application = self.players[number].application;
+        let before = self.installed[number];
+        self.players[number].profile = apply(&event.set, &self.players[number].profile);
+        let restored = self.pool.respond(&mut self.installed, number, &mut self.players)?;
+        let switch_h = application.switch_time(before, self.installed[number]);
+        // An event that comes just as the switch ends, but for the rounding of the times, does not interrupt it.
+        let interrupts_switch = |next: f64| next - event.at < switch_h - 4.0 * f64::EPSILON * next;
+        let class = match self.installed[number] {
             after if after == application.none() => EventClass::Persistent,
             _ if before == application.none() => EventClass::Recovery,
             after if after == before && self.is_unprotected() => EventClass::Persistent,
             after if after == before => EventClass::Harmless,
-            _ if next_at.is_some_and(|next| next - event.at < switch_h - 4.0 * f64::EPSILON * next) => {
-                EventClass::Persistent
-            }
+            _ if next_at.is_some_and(interrupts_switch) => EventClass::Persistent,
             _ => EventClass::Transient,
         };
-        let recovery = |other: &Lane| {
-            let own = self.players[*other].application;
-            own.switch_time(own.none(), self.installed[*other])
+        let recovery = |other: &ApplicationNumber| {
+            let application = self.players[*other].application;
+            application.switch_time(application.none(), self.installed[*other])
         };
         self.switching = restored.iter().map(recovery).fold(self.switching.max(switch_h), f64::max);
         let (parameters, levels): (Vec<usize>, Vec<u8>) = event.set.iter().copied().unzip();
@@ -207,11 +211,11 @@ impl<'a> Stage<'a> {
             name: event.label.clone(),
             set: application.catalog.describe(parameters, &levels),
             class,
-            configuration: application.configuration_name(self.installed[lane]).to_owned(),
+            configuration: application.configuration_name(self.installed[number]).to_owned(),
             switch_h,
             restored: restored.into_iter().map(|other| self.state_of(other)).collect(),
             re: f64::NAN,
-            lane,
+            application_number: number,
         })
     }
 }
@@ -235,33 +239,52 @@ pub fn scenarios(applications: &[Application], shared: &[Shared], until: Option<
     Ok(Scenarios { scenarios, notes: Vec::new() })
 }
 
-fn play(applications: &[Application], pool: &Pool<'_>, name: &str, until: Option<f64>) -> Result<PlayedScenario> {
+/// An event that waits to be played.
+struct Queued {
+    /// Of the application that changes.
+    number: ApplicationNumber,
+    event: Event,
+    /// The time of that application's next event.
+    next_at: Option<f64>,
+}
+
+/// The events of all the scenarios of this name in order of time. Logs go by their dates, counted from the oldest.
+fn merged_events(applications: &[Application], name: &str) -> Vec<Queued> {
+    let named = |(number, application): (ApplicationNumber, &Application)| {
+        Some((number, application.scenarios.iter().find(|scenario| scenario.name == name)?.clone()))
+    };
+    let scenarios: Vec<(ApplicationNumber, Scenario)> = applications.iter().enumerate().filter_map(named).collect();
+    let oldest = scenarios.iter().filter_map(|(_, scenario)| scenario.date).fold(f64::INFINITY, f64::min);
     let mut queue = Vec::new();
-    for (lane, application) in applications.iter().enumerate() {
-        let events = application
-            .scenarios
-            .iter()
-            .find(|scenario| scenario.name == name)
-            .map_or(&[][..], |scenario| &scenario.events);
-        queue.extend(
-            events.iter().enumerate().map(|(index, event)| (lane, event, events.get(index + 1).map(|next| next.at))),
-        );
+    for (number, scenario) in scenarios {
+        let delay = scenario.date.map_or(0.0, |date| date - oldest);
+        for (position, event) in scenario.events.iter().enumerate() {
+            let next_at = scenario.events.get(position + 1).map(|next| delay + next.at);
+            queue.push(Queued { number, event: Event { at: delay + event.at, ..event.clone() }, next_at });
+        }
     }
-    queue.sort_by(|a, b| a.1.at.total_cmp(&b.1.at));
-    let until = until.unwrap_or(queue.last().map_or(0.0, |last| last.1.at));
+    queue.sort_by(|earlier, later| earlier.event.at.total_cmp(&later.event.at));
+    queue
+}
+
+fn play(applications: &[Application], pool: &Pool<'_>, name: &str, until: Option<f64>) -> Result<PlayedScenario> {
+    let queue = merged_events(applications, name);
+    let until = until.unwrap_or(queue.last().map_or(0.0, |queued| queued.event.at));
     let mut stage = Stage::new(applications, pool, name);
     let mut played = PlayedScenario {
         name: name.to_owned(),
         re: Real::UNDEFINED,
         until_h: until,
         unprotected_h: 0.0,
-        starts: (0..applications.len()).map(|lane| stage.state_of(lane)).collect(),
+        starts: (0..applications.len()).map(|number| stage.state_of(number)).collect(),
         events: Vec::new(),
     };
     let mut harmless = 0;
-    for (lane, event, next_at) in queue.into_iter().take_while(|(_, event, _)| event.at <= until * (1.0 + 1e-12)) {
+    for Queued { number, event, next_at } in
+        queue.into_iter().take_while(|queued| queued.event.at <= until * (1.0 + RELATIVE_ROUNDING))
+    {
         played.unprotected_h += stage.wait_until(event.at);
-        let outcome = stage.play(lane, event, next_at)?;
+        let outcome = stage.play(number, &event, next_at)?;
         harmless += usize::from(outcome.class == EventClass::Harmless);
         played.re = Real(harmless as f64 / (played.events.len() + 1) as f64);
         played.events.push(EventOutcome { re: played.re.0, ..outcome });

@@ -1,24 +1,30 @@
 //! Random scenarios, for systems of several applications and for chains too large to solve.
 
 use itertools::Itertools;
-use rand::Rng;
 use serde::Serialize;
 
-use super::pool::{Claimants, Lane, Pool, Shared};
+use super::pool::{ApplicationNumber, Claimants, Pool, Shared};
 use super::{memory, policy};
 use crate::error::{Error, Result};
 use crate::limits;
 use crate::model::application::{Application, Configuration};
-use crate::model::units::{counted, duration, number};
+use crate::model::changes::harmless_releases;
+use crate::model::units::number;
+use crate::note::Note;
 use crate::progress::Task;
 use crate::real::Real;
-use crate::resilience::engine::random_walk::{Walker, bound};
+use crate::resilience::engine::random_walk::Walker;
+use crate::resilience::engine::timeline::MergedEvents;
 use crate::statistics::{Estimate, Histogram, HistogramClass, Quotient, Random, run_batches};
 
 /// After this many times the longest memory, e⁻¹⁰ of the start is left.
 const MEMORIES: f64 = 10.0;
-/// The events of warm-up, over all runs, that a default may spend: some ten seconds.
-pub const WARM_UP_EVENTS: f64 = 2e8;
+/// With fewer, the normal law behind the intervals of the times is rough.
+const FEW_INCONSISTENCIES: f64 = 30.0;
+/// −ln(0.025): with no inconsistency seen, up to this many could have been expected.
+const MOST_EXPECTED_IF_NONE: f64 = 3.69;
+/// Events between two reports of progress.
+const PROGRESS_EVENTS: u64 = 65_536;
 
 /// The size and the seed of a simulation.
 #[derive(Clone, Copy, Debug, Serialize)]
@@ -32,10 +38,6 @@ pub struct SimulationPlan {
     pub warm_up: u64,
     /// The seed of the random numbers.
     pub seed: u64,
-}
-
-impl SimulationPlan {
-    pub(crate) const USUAL: Self = Self { runs: 1000, events: 1000, warm_up: 200, seed: 1 };
 }
 
 /// The measures, from random scenarios.
@@ -54,6 +56,8 @@ pub struct Simulation {
     pub all_protected: Option<Estimate>,
     /// What was left out or is less certain, in sentences.
     pub notes: Vec<String>,
+    #[serde(skip)]
+    pub(crate) noted: Vec<Note>,
 }
 
 /// The measures of the whole application, each with its 95 % interval. Times are in hours.
@@ -93,6 +97,30 @@ pub struct Spread {
     pub histogram: Vec<HistogramClass>,
 }
 
+impl Spread {
+    /// Of a share of `events` events in each run.
+    fn new(shares: &Quotient, histogram: &Histogram, events: u64) -> Self {
+        let classes = histogram.classes(class_width(histogram, events));
+        Self {
+            estimate: shares.share(),
+            deviation: Real(shares.deviation()),
+            p05: histogram.quantile(0.05),
+            median: histogram.quantile(0.5),
+            p95: histogram.quantile(0.95),
+            histogram: classes.into_iter().filter(|class| class.share > 0.0).collect(),
+        }
+    }
+}
+
+/// The least round width, in thousandths, that puts nearly all the runs in 50 classes and is no finer than one event.
+fn class_width(histogram: &Histogram, events: u64) -> usize {
+    const THOUSANDTHS: f64 = 1e3;
+    const MOST_CLASSES: f64 = 50.0;
+    let range = histogram.quantile(0.999) - histogram.quantile(0.001);
+    let least = (THOUSANDTHS / MOST_CLASSES * range).max(THOUSANDTHS / events as f64);
+    [2, 5, 10, 20, 50].into_iter().find(|width| *width as f64 >= least).unwrap_or(100)
+}
+
 /// Counts over the events of one stretch of a run.
 #[derive(Clone, Copy, Default)]
 struct Counts {
@@ -103,6 +131,11 @@ struct Counts {
 }
 
 impl Counts {
+    /// The harmless releases, scaled to the number of events.
+    fn harmless_releases(self, events_per_release: f64) -> f64 {
+        harmless_releases(self.harmless as f64, self.inconsistencies as f64, events_per_release)
+    }
+
     fn plus(self, other: Self) -> Self {
         Self {
             harmless: self.harmless + other.harmless,
@@ -116,8 +149,7 @@ impl Counts {
 /// One run of the system.
 struct Run<'a> {
     walkers: &'a [Walker<'a>],
-    /// The cumulative bound of each application's share of the events.
-    turns: &'a [u64],
+    events: &'a MergedEvents,
     pool: &'a Pool<'a>,
     applications: &'a [Application],
     /// For each application, the value of each group.
@@ -137,44 +169,44 @@ struct Claims<'a> {
 }
 
 impl Claimants for Claims<'_> {
-    fn wanted(&mut self, lane: Lane, installed: Configuration) -> Result<Configuration> {
-        Ok(self.walkers[lane].respond(&self.values[lane], installed))
+    fn wanted(&mut self, claimant: ApplicationNumber, installed: Configuration) -> Result<Configuration> {
+        Ok(self.walkers[claimant].respond(&self.values[claimant], installed))
     }
 
-    fn profile(&self, lane: Lane) -> Vec<u8> {
-        self.applications[lane].profile(&self.values[lane])
+    fn profile(&self, claimant: ApplicationNumber) -> Vec<u8> {
+        self.applications[claimant].profile(&self.values[claimant])
     }
 }
 
 impl Run<'_> {
     /// Responds to an event within the pool, and counts the recoveries of the other applications.
     #[inline(never)]
-    fn share(&mut self, lane: Lane, counts: &mut Counts) {
+    fn share(&mut self, changed: ApplicationNumber, counts: &mut Counts) {
         let mut claims = Claims { applications: self.applications, walkers: self.walkers, values: &self.values };
-        for other in self.pool.respond(&mut self.installed, lane, &mut claims).unwrap_or_default() {
+        for other in self.pool.respond(&mut self.installed, changed, &mut claims).unwrap_or_default() {
             self.exposed -= 1;
             counts.switching += self.walkers[other].switch_time(self.walkers[other].none(), self.installed[other]);
         }
     }
 
     fn play(&mut self, events: u64, stream: &mut Random, task: &Task) -> Counts {
+        let mut counts = Counts::default();
         // A local generator stays in registers.
-        let (mut counts, mut generator) = (Counts::default(), stream.clone());
+        let mut generator = stream.clone();
         let random = &mut generator;
         for done in 1..=events {
-            let lane = if self.walkers.len() == 1 {
-                0
+            let changed = self.events.next_turn(random);
+            let walker = &self.walkers[changed];
+            let before = self.installed[changed];
+            let was_protected = self.exposed == 0;
+            walker.change(&mut self.values[changed], random);
+            if self.pool.is_empty() {
+                self.installed[changed] = walker.respond(&self.values[changed], before);
             } else {
-                let word = random.next_u64();
-                self.turns.partition_point(|bound| *bound <= word)
-            };
-            let (walker, before, was_protected) = (&self.walkers[lane], self.installed[lane], self.exposed == 0);
-            walker.change(&mut self.values[lane], random);
-            match self.pool.is_empty() {
-                true => self.installed[lane] = walker.respond(&self.values[lane], before),
-                false => self.share(lane, &mut counts),
+                self.share(changed, &mut counts);
             }
-            let (after, none) = (self.installed[lane], walker.none());
+            let after = self.installed[changed];
+            let none = walker.none();
             self.exposed = self.exposed + usize::from(after == none) - usize::from(before == none);
             counts.harmless += u64::from(was_protected & (after == before));
             counts.inconsistencies += u64::from(was_protected & (after != before));
@@ -183,12 +215,13 @@ impl Run<'_> {
             if self.first_inconsistency.is_none() && after != before {
                 self.first_inconsistency = Some(self.played + done);
             }
-            if done % 65_536 == 0 {
-                task.advance(65_536);
+            if done % PROGRESS_EVENTS == 0 {
+                task.advance(PROGRESS_EVENTS);
             }
         }
-        task.advance(events % 65_536);
-        (self.played, *stream) = (self.played + events, generator);
+        task.advance(events % PROGRESS_EVENTS);
+        self.played += events;
+        *stream = generator;
         counts
     }
 }
@@ -209,12 +242,12 @@ struct Tally {
 impl Tally {
     /// `interval` is the mean time between the events of all the applications.
     fn add_long_run(&mut self, counts: Counts, events: f64, interval: f64) {
-        let (unprotected, inconsistencies) = (counts.unprotected as f64, counts.inconsistencies as f64);
+        let unprotected = counts.unprotected as f64;
+        let inconsistencies = counts.inconsistencies as f64;
         self.unprotected.add(unprotected, events);
         self.mtti.add(interval * (events - unprotected), inconsistencies);
         self.mtri.add(interval * unprotected + counts.switching, inconsistencies);
         self.mtbi.add(interval * events + counts.switching, inconsistencies);
-        self.resilience.add(counts.harmless as f64, events);
     }
 
     fn merge(&mut self, other: &Self) {
@@ -234,32 +267,35 @@ struct System<'a> {
     applications: &'a [Application],
     walkers: Vec<Walker<'a>>,
     pool: Pool<'a>,
-    /// The mean time between the events of all.
-    interval: f64,
-    turns: Vec<u64>,
+    events: MergedEvents,
 }
 
 impl<'a> System<'a> {
     fn new(applications: &'a [Application], shared: &[Shared]) -> Result<Self> {
         let walkers = applications.iter().map(policy::walker).try_collect()?;
-        let rate = |application: &Application| application.changes().map(|changes| 1.0 / changes.interval);
-        let rates: Vec<f64> = applications.iter().map(rate).try_collect()?;
-        let interval = 1.0 / rates.iter().sum::<f64>();
-        let turns = (1..rates.len()).map(|count| bound(rates[..count].iter().sum::<f64>() * interval)).collect();
-        Ok(Self { applications, walkers, pool: Pool::new(applications, shared), interval, turns })
+        Ok(Self {
+            applications,
+            walkers,
+            pool: Pool::new(applications, shared),
+            events: MergedEvents::new(applications)?,
+        })
     }
 
     fn start(&self) -> Run<'_> {
-        let values = self.applications.iter().map(|own| own.values(&own.initial)).collect_vec();
+        let values = self.applications.iter().map(|application| application.values(&application.initial)).collect_vec();
         let wanted = self.applications.iter().map(Application::initial_configuration).collect_vec();
         let installed = self
             .pool
             .start(&wanted, &Claims { applications: self.applications, walkers: &self.walkers, values: &values });
-        let exposed =
-            self.applications.iter().zip(&installed).filter(|(own, installed)| **installed == own.none()).count();
+        let exposed = self
+            .applications
+            .iter()
+            .zip(&installed)
+            .filter(|(application, installed)| **installed == application.none())
+            .count();
         Run {
             walkers: &self.walkers,
-            turns: &self.turns,
+            events: &self.events,
             pool: &self.pool,
             applications: self.applications,
             values,
@@ -274,15 +310,18 @@ impl<'a> System<'a> {
     /// many, so the run has three stretches, of which the middle one belongs to both or to neither.
     fn run(&self, plan: SimulationPlan, random: &mut Random, task: &Task, tally: &mut Tally) {
         let mut run = self.start();
-        let (shorter, longer) = (plan.events.min(plan.warm_up), plan.events.max(plan.warm_up));
+        let shorter = plan.events.min(plan.warm_up);
+        let longer = plan.events.max(plan.warm_up);
         let [first, middle, last] = [shorter, longer - shorter, shorter].map(|events| run.play(events, random, task));
         let shared = if plan.events > plan.warm_up { middle } else { Counts::default() };
 
-        let (events, harmless) = (plan.events as f64, first.plus(shared).harmless as f64);
-        tally.add_long_run(shared.plus(last), events, self.interval);
+        let events = plan.events as f64;
+        let harmless = first.plus(shared).harmless_releases(self.events.events_per_release);
+        tally.resilience.add(shared.plus(last).harmless_releases(self.events.events_per_release), events);
+        tally.add_long_run(shared.plus(last), events, self.events.interval);
         tally.re.add(harmless, events);
         tally.re_histogram.add(harmless / events);
-        let waited = self.interval * run.first_inconsistency.unwrap_or(run.played) as f64;
+        let waited = self.events.interval * run.first_inconsistency.unwrap_or(run.played) as f64;
         tally.first_inconsistency.add(waited, f64::from(run.first_inconsistency.is_some()));
     }
 }
@@ -290,22 +329,32 @@ impl<'a> System<'a> {
 /// The warm-up after which the start no longer shows, in events of all the applications together.
 fn needed_warm_up(applications: &[Application]) -> Result<f64> {
     let intervals: Vec<f64> =
-        applications.iter().map(|own| own.changes().map(|changes| changes.interval)).try_collect()?;
+        applications.iter().map(|application| application.changes().map(|changes| changes.interval)).try_collect()?;
     let memories: Vec<f64> = applications.iter().map(memory::events).try_collect()?;
     let longest = memories.iter().zip(&intervals).map(|(events, interval)| events * interval).fold(0.0, f64::max);
     Ok((MEMORIES * longest * intervals.iter().map(|interval| 1.0 / interval).sum::<f64>()).round())
 }
 
-impl SimulationPlan {
-    /// The plan with the warm-up that the applications need, as far as `affordable` events in all allow.
-    pub(crate) fn warmed_up(self, applications: &[Application], affordable: f64) -> Result<Self> {
-        let warm_up = needed_warm_up(applications)?.min(affordable / self.runs as f64) as u64;
-        Ok(Self { warm_up: warm_up.max(Self::USUAL.warm_up), ..self })
-    }
+/// How many events to play before the long-run figures are taken.
+#[derive(Clone, Copy)]
+pub enum WarmUp {
+    /// As many as the plan says.
+    Planned,
+    /// As many as the applications need, as far as this many in all the runs allow, and no fewer than planned.
+    AsNeeded { affordable: f64 },
 }
 
 /// Plays independent runs from the initial profiles, and gives each measure as a quotient of totals over the runs.
-pub fn simulate(applications: &[Application], shared: &[Shared], plan: SimulationPlan) -> Result<Simulation> {
+pub fn simulate(
+    applications: &[Application],
+    shared: &[Shared],
+    mut plan: SimulationPlan,
+    warm_up: WarmUp,
+) -> Result<Simulation> {
+    let needed_warm_up = needed_warm_up(applications)?;
+    if let WarmUp::AsNeeded { affordable } = warm_up {
+        plan.warm_up = plan.warm_up.max(needed_warm_up.min(affordable / plan.runs as f64) as u64);
+    }
     let total = plan.runs as f64 * (plan.events as f64 + plan.warm_up as f64);
     if total > limits::SIMULATED_EVENTS {
         return Err(Error::input(
@@ -314,7 +363,7 @@ pub fn simulate(applications: &[Application], shared: &[Shared], plan: Simulatio
         ));
     }
     let system = System::new(applications, shared)?;
-    let task = Task::start("simulating", total as u64);
+    let task = Task::start("simulating change events", total as u64);
     let batch = |runs: u64, random: &mut Random| {
         let mut tally = Tally::default();
         for _ in 0..runs {
@@ -323,7 +372,7 @@ pub fn simulate(applications: &[Application], shared: &[Shared], plan: Simulatio
         Ok(tally)
     };
     let tally = run_batches(plan.runs, plan.seed, batch, |total: &mut Tally, part| total.merge(part))?;
-    Ok(summarise(plan, &tally, applications.len() > 1, needed_warm_up(applications)?))
+    Ok(summarise(plan, &tally, applications.len() > 1, needed_warm_up))
 }
 
 fn summarise(plan: SimulationPlan, tally: &Tally, is_system: bool, needed_warm_up: f64) -> Simulation {
@@ -331,36 +380,25 @@ fn summarise(plan: SimulationPlan, tally: &Tally, is_system: bool, needed_warm_u
         tally;
     let mut notes = Vec::new();
     let inconsistencies = mtti.total_denominator().round();
-    // With none seen, up to −ln(0.025) = 3.69 could have been expected.
     let time = |quotient: &Quotient| match quotient.total_numerator() {
         _ if inconsistencies > 0.0 => quotient.estimate(),
         0.0 => Estimate::UNDEFINED,
-        total => Estimate::new(f64::INFINITY, total / 3.69, f64::INFINITY),
+        total => Estimate::new(f64::INFINITY, total / MOST_EXPECTED_IF_NONE, f64::INFINITY),
     };
-    let how_few = match inconsistencies as usize {
-        0 => Some("No inconsistency occurred, so the times are only bounds".to_owned()),
-        1 => Some("Only 1 inconsistency occurred, so the intervals of the times are rough".to_owned()),
-        count @ 2..30 => {
-            Some(format!("Only {count} inconsistencies occurred, so the intervals of the times are rough"))
-        }
-        _ => None,
-    };
-    notes.extend(how_few.map(|text| format!("{text}. Raise --events, or use `aftra measures`.")));
+    if inconsistencies < FEW_INCONSISTENCIES {
+        notes.push(Note::FewInconsistencies { count: inconsistencies as usize });
+    }
     let censored = (plan.runs as f64 - first.total_denominator()).round() as usize;
     if censored > 0 {
-        let least = duration(first.total_numerator() / plan.runs as f64);
-        notes.push(format!("{} ended before any inconsistency, so the mean time to the first is only known to pass {least}. Raise --events.", counted(censored, "run")));
+        notes.push(Note::CensoredRuns { runs: censored, least_wait: first.total_numerator() / plan.runs as f64 });
     }
     if needed_warm_up > 2.0 * plan.warm_up as f64 {
-        notes.push(format!("The intervals of the long-run figures do not hold: this model needs a warm-up of about {} events to forget its start, and had {}. Raise --warm-up, or use `aftra measures`.", number(needed_warm_up), plan.warm_up));
+        notes.push(Note::ShortWarmUp { needed: needed_warm_up, played: plan.warm_up });
     }
     if plan.runs == 1 {
-        notes.push("One run gives no interval. Raise --runs.".to_owned());
+        notes.push(Note::SingleRun);
     }
     let share = unprotected.share();
-    let width = [2, 5, 10, 20, 50].into_iter().find(|width| {
-        *width as f64 >= (20.0 * (histogram.quantile(0.999) - histogram.quantile(0.001))).max(1e3 / plan.events as f64)
-    });
     Simulation {
         plan,
         system: SimulatedMeasures {
@@ -371,15 +409,9 @@ fn summarise(plan: SimulationPlan, tally: &Tally, is_system: bool, needed_warm_u
             resilience: resilience.share(),
             first_inconsistency_h: if censored == 0 { first.estimate() } else { Estimate::UNDEFINED },
         },
-        re: Spread {
-            estimate: re.share(),
-            deviation: Real(re.deviation()),
-            p05: histogram.quantile(0.05),
-            median: histogram.quantile(0.5),
-            p95: histogram.quantile(0.95),
-            histogram: histogram.classes(width.unwrap_or(100)).into_iter().filter(|class| class.share > 0.0).collect(),
-        },
+        re: Spread::new(re, histogram, plan.events),
         all_protected: is_system.then(|| Estimate::new(1.0 - share.mean.0, 1.0 - share.high.0, 1.0 - share.low.0)),
-        notes,
+        notes: Vec::new(),
+        noted: notes,
     }
 }
