@@ -5,7 +5,8 @@ use itertools::Itertools;
 use crate::error::{ErrorKind, Result};
 use crate::limits;
 use crate::markov::{Chain, Operator, Region, krylov};
-use crate::model::application::{Application, ChangeModel, Policy};
+use crate::model::application::{Application, Policy};
+use crate::model::changes::ChangeModel;
 use crate::resilience::engine::coherence::Coherence;
 use crate::resilience::engine::distribution::Mixture;
 use crate::resilience::engine::regions::{ROUNDING, TOLERANCE, budget, not_converged};
@@ -13,6 +14,8 @@ use crate::resilience::engine::state_space::{SIMULATE, Space};
 
 /// Members × profiles up to which elimination is also the faster way.
 const SMALL: usize = 300_000;
+/// The residual that the iteration aims for, well within `TOLERANCE`.
+const GOAL: f64 = 1e-10;
 
 pub fn events(application: &Application, coherence: &Coherence, policy: Policy) -> Result<f64> {
     let start = application.initial_configuration();
@@ -41,7 +44,8 @@ pub fn events(application: &Application, coherence: &Coherence, policy: Policy) 
 pub fn by_elimination(space: &Space, members: &[bool]) -> Result<f64> {
     let profiles = members.iter().positions(|member| *member).collect_vec();
     // The origin has a state of its own, since it need not be a member.
-    let (start, end) = (profiles.len(), profiles.len() + 1);
+    let start = profiles.len();
+    let end = profiles.len() + 1;
     let mut chain = Chain::default();
     for profile in profiles.iter().chain([&space.origin]) {
         chain.try_push_state(
@@ -77,7 +81,8 @@ fn closure(operator: &Operator, members: &[bool], mut set: Vec<bool>) -> Vec<boo
 pub fn by_iteration(space: &Space, members: &[bool]) -> Result<f64> {
     let operator = &space.operator;
     limits::reserve(
-        Region::size_for(operator, members) * 8 * (krylov::WORK_VECTORS + 3) + space.len() * 16,
+        Region::size_for(operator, members) * size_of::<f64>() * (krylov::WORK_VECTORS + 3)
+            + space.len() * 2 * size_of::<f64>(),
         "the iteration",
         SIMULATE,
     )?;
@@ -91,17 +96,20 @@ pub fn by_iteration(space: &Space, members: &[bool]) -> Result<f64> {
     let mut times = vec![0.0; space.len()];
     if visited.contains(&true) {
         let region = Region::new(operator, &visited);
-        let (ones, mut solution) = (region.indicator(), region.indicator());
+        let ones = region.indicator();
+        let mut solution = region.indicator();
         let defect = |times: &[f64], out: &mut [f64]| {
             out.copy_from_slice(times);
             region.step(out);
             krylov::update(out, times, |next, now| now - next);
         };
-        let residual = krylov::solve(defect, &ones, &mut solution, 1e-10, budget(ones.len()));
+        let residual = krylov::solve(defect, &ones, &mut solution, GOAL, budget(ones.len()));
         if residual + 10.0 * ROUNDING * krylov::largest(&solution) > TOLERANCE {
             return Err(not_converged());
         }
-        region.states.iter().zip(solution).for_each(|(state, time)| times[*state as usize] = time);
+        for (state, time) in region.states.iter().zip(solution) {
+            times[*state as usize] = time;
+        }
     }
     operator.apply(&mut times);
     Ok(1.0 + times[space.origin])

@@ -5,9 +5,10 @@ use serde::Serialize;
 use super::first_inconsistency;
 use super::optimal_rule::{self, RuleException};
 use super::policy::{self, Optimal};
-use crate::error::{Result, within_reach};
+use crate::error::Result;
 use crate::model::application::{Application, Configuration, Policy};
-use crate::model::units::percent;
+use crate::model::changes::harmless_releases;
+use crate::note::{Note, noting_reach};
 use crate::real::Real;
 use crate::resilience::engine::coherence::Coherence;
 use crate::resilience::engine::configuration_chain::{Flows, inconsistencies, leaving, others};
@@ -49,6 +50,8 @@ pub struct Measures {
     pub policies: Vec<PolicyMeasures>,
     /// What was left out or is less certain, in sentences.
     pub notes: Vec<String>,
+    #[serde(skip)]
+    pub(crate) noted: Vec<Note>,
     #[serde(skip)]
     pub(crate) flows: Flows,
 }
@@ -116,18 +119,19 @@ fn switching_into(application: &Application, flows: &Flows, to: Configuration) -
 }
 
 impl ConfigurationMeasures {
-    fn new(application: &Application, interval: f64, flows: &Flows, own: Configuration) -> Self {
-        let (probability, out) = (flows.row(own).sum(), leaving(flows, own));
+    fn new(application: &Application, interval: f64, flows: &Flows, configuration: Configuration) -> Self {
+        let probability = flows.row(configuration).sum();
+        let out = leaving(flows, configuration);
         let mtti = interval * probability / out;
-        let mtri =
-            switching_into(application, flows, own) / others(flows, own).map(|from| flows[(from, own)]).sum::<f64>();
+        let mtri = switching_into(application, flows, configuration)
+            / others(flows, configuration).map(|from| flows[(from, configuration)]).sum::<f64>();
         Self {
-            name: application.configuration_name(own).to_owned(),
+            name: application.configuration_name(configuration).to_owned(),
             probability: Real(probability.min(1.0)),
             mtti_h: Real(mtti),
             mtri_h: Real(mtri),
             mtbi_h: Real(mtti + Real(mtri).get().unwrap_or(0.0)),
-            alpha_per_h: Real(flows[(own, own)] / (interval * probability)),
+            alpha_per_h: Real(flows[(configuration, configuration)] / (interval * probability)),
             beta_per_h: Real(out / (interval * probability)),
             gamma_per_h: Real(1.0 / mtri),
         }
@@ -136,23 +140,27 @@ impl ConfigurationMeasures {
 
 impl SystemMeasures {
     pub(crate) fn exact(application: &Application, flows: &Flows) -> Result<Self> {
-        let (interval, none, rate) = (application.changes()?.interval, application.none(), inconsistencies(flows));
+        let interval = application.changes()?.interval;
+        let none = application.none();
+        let rate = inconsistencies(flows);
         let switching: f64 = (0..flows.nrows()).map(|to| switching_into(application, flows, to)).sum();
         let unprotected = flows.row(none).sum();
+        let harmless = flows.diagonal().rows(0, none).sum().min(1.0);
         Ok(Self {
             unprotected: Real(unprotected.min(1.0)),
             exposed: Some(Real::share(interval * unprotected + switching, interval + switching)),
             mtti_h: Some(Real(interval * flows.rows(0, none).sum() / rate)),
             mtri_h: Real((interval * unprotected + switching) / rate),
             mtbi_h: Some(Real((interval + switching) / rate)),
-            resilience: Some(Real(flows.diagonal().rows(0, none).sum().min(1.0))),
+            resilience: Some(Real(harmless_releases(harmless, rate, application.changes()?.events_per_release()))),
             first_inconsistency_h: None,
         })
     }
 
     /// The same from the chain under the application's own policy.
     pub(crate) fn solve(application: &Application, coherence: &Coherence) -> Result<Self> {
-        Self::exact(application, &exact_flows(application, coherence, application.policy)?.0)
+        let (flows, _) = exact_flows(application, coherence, application.policy)?;
+        Self::exact(application, &flows)
     }
 
     fn published(configurations: &[ConfigurationMeasures]) -> Self {
@@ -190,9 +198,11 @@ pub(crate) fn exact_flows(
 }
 
 impl Measures {
-    fn configurations(application: &Application, flows: &Flows) -> Result<Vec<ConfigurationMeasures>> {
-        let interval = application.changes()?.interval;
-        Ok((0..flows.nrows()).map(|own| ConfigurationMeasures::new(application, interval, flows, own)).collect())
+    /// `interval` is the mean time between the events of `flows`.
+    fn configurations(application: &Application, interval: f64, flows: &Flows) -> Vec<ConfigurationMeasures> {
+        (0..flows.nrows())
+            .map(|configuration| ConfigurationMeasures::new(application, interval, flows, configuration))
+            .collect()
     }
 
     /// The measures of the chain itself. Describing the optimal rule takes time, so it is optional.
@@ -204,7 +214,7 @@ impl Measures {
     ) -> Result<Self> {
         let (flows, optimal) = exact_flows(application, coherence, policy)?;
         let mut notes = Vec::new();
-        let events = within_reach(
+        let events = noting_reach(
             first_inconsistency::events(application, coherence, policy),
             "The time to the first inconsistency",
             &mut notes,
@@ -215,29 +225,30 @@ impl Measures {
             ..SystemMeasures::exact(application, &flows)?
         };
         if let Some(doubt) = optimal.as_ref().map(|optimal| optimal.doubt).filter(|doubt| *doubt > TOLERANCE) {
-            notes.push(format!("The measures are exact for this rule, but on so stiff a chain another rule might switch up to {} less often.", percent(doubt.min(1.0))));
+            notes.push(Note::DoubtfulRule { doubt });
         }
         let rule = optimal
             .filter(|_| with_rule)
-            .map(|optimal| optimal_rule::exceptions(application, coherence, &optimal.joint, RULE_CONDITIONS))
+            .map(|optimal| optimal_rule::exceptions(application, coherence, &optimal.chain, RULE_CONDITIONS))
             .transpose()?;
         Ok(Self {
             policy,
             method: Method::Exact,
-            configurations: Self::configurations(application, &flows)?,
+            configurations: Self::configurations(application, interval, &flows),
             system,
             rule,
             policies: Vec::new(),
-            notes,
+            notes: Vec::new(),
+            noted: notes,
             flows,
         })
     }
 
     /// The thesis's table 9.
     pub(crate) fn published(application: &Application, coherence: &Coherence) -> Result<Self> {
-        application.changes()?;
+        let release_interval = application.changes()?.release_interval;
         let flows = flows::published(application, coherence)?;
-        let configurations = Self::configurations(application, &flows)?;
+        let configurations = Self::configurations(application, release_interval, &flows);
         let system = SystemMeasures::published(&configurations);
         Ok(Self {
             policy: Policy::Preferred,
@@ -247,6 +258,7 @@ impl Measures {
             rule: None,
             policies: Vec::new(),
             notes: Vec::new(),
+            noted: Vec::new(),
             flows,
         })
     }
@@ -256,15 +268,19 @@ impl Measures {
         for policy in Policy::ALL {
             if policy == self.policy {
                 self.policies.push(PolicyMeasures { policy, system: self.system.clone() });
-            } else if let Some(other) = within_reach(
+            } else if let Some(other) = noting_reach(
                 Self::exact(application, coherence, policy, true),
                 &format!("The {} policy", policy.name()),
-                &mut self.notes,
+                &mut self.noted,
             )? {
                 self.policies.push(PolicyMeasures { policy, system: other.system });
                 self.rule = self.rule.take().or(other.rule);
-                self.notes
-                    .extend(other.notes.into_iter().map(|note| format!("Under the {} policy: {note}", policy.name())));
+                self.noted.extend(
+                    other
+                        .noted
+                        .into_iter()
+                        .map(|note| Note::UnderPolicy { policy: policy.name(), note: Box::new(note) }),
+                );
             }
         }
         Ok(())

@@ -1,16 +1,16 @@
 //! The optimal policy's rule, as exceptions to the first choice.
 
 use itertools::Itertools;
-use rayon::prelude::*;
 use serde::Serialize;
 
 use super::policy;
 use crate::error::{Error, Result};
 use crate::limits;
 use crate::model::application::{Application, Configuration, Policy};
+use crate::parallel::InParallel;
 use crate::resilience::engine::coherence::Coherence;
 use crate::resilience::engine::conditions::{self, Description};
-use crate::resilience::engine::configuration_chain::Joint;
+use crate::resilience::engine::configuration_chain::ConfigurationChain;
 
 /// Install the mechanism when it is coherent and one of the conditions holds.
 #[derive(Clone, Debug, Serialize)]
@@ -31,10 +31,10 @@ pub struct RuleException {
 pub fn exceptions(
     application: &Application,
     coherence: &Coherence,
-    optimal: &Joint,
+    optimal: &ConfigurationChain,
     limit: usize,
 ) -> Result<Vec<RuleException>> {
-    let first = Joint::sticky(application, coherence)?.choice;
+    let first = ConfigurationChain::sticky(application, coherence)?.choice;
     let counts = optimal
         .choice
         .iter()
@@ -63,10 +63,7 @@ pub fn exceptions(
     counts
         .into_iter()
         .sorted_by_key(|(configuration, count)| (std::cmp::Reverse(*count), *configuration))
-        .collect_vec()
-        .into_par_iter()
-        .map(exception)
-        .collect()
+        .try_map_in_parallel(exception)
 }
 
 /// Every exception of the application's policy, with every condition.
@@ -74,11 +71,11 @@ pub fn in_full(application: &Application) -> Result<Vec<RuleException>> {
     if application.policy != Policy::Optimal {
         return Ok(Vec::new());
     }
-    let coherence = Coherence::new(application)?;
-    let joint = policy::joint(application, &coherence, Policy::Optimal)?;
-    if joint.space.len() > limits::LISTED_PROFILES {
+    let coherence = Coherence::of(application)?;
+    let chain = policy::configuration_chain(application, &coherence, Policy::Optimal)?;
+    if chain.space.len() > limits::LISTED_PROFILES {
         let message = format!("the optimal rule is written out for at most {} profiles", limits::LISTED_PROFILES);
         return Err(Error::out_of_reach(message, "export with --policy sticky"));
     }
-    exceptions(application, &coherence, &joint, usize::MAX)
+    exceptions(application, &coherence, &chain, usize::MAX)
 }

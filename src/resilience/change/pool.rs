@@ -10,7 +10,7 @@ use crate::model::catalog::suffices;
 pub type Shared = (String, f64);
 
 /// An application's position among the files.
-pub type Lane = usize;
+pub type ApplicationNumber = usize;
 
 pub struct Pool<'a> {
     applications: &'a [Application],
@@ -18,27 +18,28 @@ pub struct Pool<'a> {
     /// By application, then by configuration, then by resource.
     needs: Vec<Vec<Vec<f64>>>,
     /// The most critical first, then in the order of the files.
-    order: Vec<Lane>,
+    order: Vec<ApplicationNumber>,
 }
 
 /// What the pool must know of the applications as they are now.
 pub trait Claimants {
     /// What the application's policy would install, were there no pool.
-    fn wanted(&mut self, lane: Lane, installed: Configuration) -> Result<Configuration>;
+    fn wanted(&mut self, claimant: ApplicationNumber, installed: Configuration) -> Result<Configuration>;
 
-    fn profile(&self, lane: Lane) -> Vec<u8>;
+    fn profile(&self, claimant: ApplicationNumber) -> Vec<u8>;
 }
 
 impl<'a> Pool<'a> {
     pub fn new(applications: &'a [Application], shared: &[Shared]) -> Self {
         let of_application = |application: &Application| {
-            let need = |own: Configuration, name: &str| {
-                application.mechanism(own)?.needs.get(&application.catalog.parameter(name)?).copied()
+            let need = |configuration: Configuration, name: &str| {
+                application.mechanism(configuration)?.needs.get(&application.catalog.parameter(name)?).copied()
             };
-            let of_configuration = |own| shared.iter().map(|(name, _)| need(own, name).unwrap_or(0.0)).collect();
+            let of_configuration =
+                |configuration| shared.iter().map(|(name, _)| need(configuration, name).unwrap_or(0.0)).collect();
             (0..application.configuration_count()).map(of_configuration).collect()
         };
-        let criticality = |lane: &Lane| applications[*lane].criticality;
+        let criticality = |claimant: &ApplicationNumber| applications[*claimant].criticality;
         Self {
             applications,
             amounts: shared.iter().map(|(_, amount)| *amount).collect(),
@@ -51,10 +52,10 @@ impl<'a> Pool<'a> {
         self.amounts.is_empty()
     }
 
-    fn fits(&self, installed: &[Configuration], lane: Lane, candidate: Configuration) -> bool {
+    fn fits(&self, installed: &[Configuration], claimant: ApplicationNumber, candidate: Configuration) -> bool {
         self.amounts.iter().enumerate().all(|(resource, amount)| {
-            let taken = |(other, own): (Lane, &Configuration)| {
-                self.needs[other][if other == lane { candidate } else { *own }][resource]
+            let taken = |(other, held): (ApplicationNumber, &Configuration)| {
+                self.needs[other][if other == claimant { candidate } else { *held }][resource]
             };
             suffices(*amount, installed.iter().enumerate().map(taken).sum())
         })
@@ -64,24 +65,25 @@ impl<'a> Pool<'a> {
     fn granted(
         &self,
         installed: &[Configuration],
-        lane: Lane,
+        claimant: ApplicationNumber,
         wanted: Configuration,
         claimants: &impl Claimants,
     ) -> Configuration {
-        if self.fits(installed, lane, wanted) {
+        if self.fits(installed, claimant, wanted) {
             return wanted;
         }
-        let (application, profile) = (&self.applications[lane], claimants.profile(lane));
+        let application = &self.applications[claimant];
+        let profile = claimants.profile(claimant);
         (0..application.trivial())
-            .find(|own| self.fits(installed, lane, *own) && application.holds(*own, &profile))
+            .find(|mechanism| self.fits(installed, claimant, *mechanism) && application.holds(*mechanism, &profile))
             .unwrap_or(application.none())
     }
 
     /// The first configurations, given what each application would start with alone.
     pub fn start(&self, wanted: &[Configuration], claimants: &impl Claimants) -> Vec<Configuration> {
         let mut installed = self.applications.iter().map(Application::none).collect_vec();
-        for &lane in &self.order {
-            installed[lane] = self.granted(&installed, lane, wanted[lane], claimants);
+        for &claimant in &self.order {
+            installed[claimant] = self.granted(&installed, claimant, wanted[claimant], claimants);
         }
         installed
     }
@@ -91,19 +93,24 @@ impl<'a> Pool<'a> {
     pub fn respond(
         &self,
         installed: &mut [Configuration],
-        lane: Lane,
+        claimant: ApplicationNumber,
         claimants: &mut impl Claimants,
-    ) -> Result<Vec<Lane>> {
-        let (before, mut restored) = (installed[lane], Vec::new());
-        let wanted = claimants.wanted(lane, before)?;
+    ) -> Result<Vec<ApplicationNumber>> {
+        let before = installed[claimant];
+        let mut restored = Vec::new();
+        let wanted = claimants.wanted(claimant, before)?;
         if wanted == before {
             return Ok(restored);
         }
-        installed[lane] = self.granted(installed, lane, wanted, claimants);
-        if self.needs[lane][before].iter().zip(&self.needs[lane][installed[lane]]).all(|(old, new)| old <= new) {
+        installed[claimant] = self.granted(installed, claimant, wanted, claimants);
+        if self.needs[claimant][before]
+            .iter()
+            .zip(&self.needs[claimant][installed[claimant]])
+            .all(|(old, new)| old <= new)
+        {
             return Ok(restored);
         }
-        for &other in self.order.iter().filter(|other| **other != lane) {
+        for &other in self.order.iter().filter(|other| **other != claimant) {
             let none = self.applications[other].none();
             if installed[other] == none {
                 let wanted = claimants.wanted(other, none)?;

@@ -5,20 +5,23 @@ use nalgebra::DMatrix;
 use serde::Serialize;
 
 use crate::error::{Error, Result};
-use crate::limits;
-use crate::markov;
 use crate::markov::{Composition, Operator};
-use crate::model::application::{Application, ChangeModel};
+use crate::model::application::Application;
+use crate::model::changes::ChangeModel;
 use crate::model::formula::Formula;
 use crate::model::profile::Profile;
 use crate::model::units::number;
 use crate::named::Named;
+use crate::note::Note;
 use crate::resilience::engine::coherence::Coherence;
 use crate::resilience::engine::counted::Counted;
 use crate::resilience::engine::distribution::Mixture;
+use crate::{limits, markov};
 
 const LIKELIEST: usize = 100;
 const MOST_POWERS: usize = 200;
+/// A power has reached the limit when no entry is further from it than this.
+const CONVERGED: f64 = 1e-6;
 /// Profiles up to which the `single` model is stepped through for `--after`.
 const STEPPED_PROFILES: f64 = 65_536.0;
 
@@ -44,6 +47,8 @@ pub struct ProfileChain {
     pub matrix: Option<Vec<Vec<f64>>>,
     /// What was left out or is less certain, in sentences.
     pub notes: Vec<String>,
+    #[serde(skip)]
+    pub(crate) noted: Vec<Note>,
     #[serde(skip)]
     pub(crate) transitions: Option<DMatrix<f64>>,
 }
@@ -76,8 +81,8 @@ pub struct PowerDistance {
 pub fn profile_chain(application: &Application, after: Option<u64>, with_matrix: bool) -> Result<ProfileChain> {
     application.changes()?;
     let count = application.catalog.profile_count();
-    let (complete, is_small) =
-        (count <= limits::LISTED_PROFILES as f64, count <= limits::PRINTED_MATRIX_PROFILES as f64);
+    let complete = count <= limits::LISTED_PROFILES as f64;
+    let is_small = count <= limits::PRINTED_MATRIX_PROFILES as f64;
     if with_matrix && !is_small {
         let message = format!(
             "--matrix prints at most {} profiles, and there are {}",
@@ -89,11 +94,7 @@ pub fn profile_chain(application: &Application, after: Option<u64>, with_matrix:
     let profiles = with_next_change(application, distribution(application, after, complete)?)?;
     let mut notes = Vec::new();
     if !complete {
-        notes.push(format!(
-            "There are {} profiles; only the {} most probable are listed.",
-            number(count),
-            profiles.len()
-        ));
+        notes.push(Note::LikeliestProfilesOnly { profiles: count, listed: profiles.len() });
     }
     let mut chain = ProfileChain {
         after,
@@ -102,7 +103,8 @@ pub fn profile_chain(application: &Application, after: Option<u64>, with_matrix:
         convergence: None,
         converged: None,
         matrix: None,
-        notes,
+        notes: Vec::new(),
+        noted: notes,
         transitions: None,
     };
     if is_small {
@@ -123,20 +125,21 @@ fn distribution(application: &Application, after: Option<u64>, complete: bool) -
         return Ok(if complete {
             rows.collect()
         } else {
-            rows.sorted_by(|a, b| b.1.total_cmp(&a.1)).take(LIKELIEST).collect()
+            rows.sorted_by(|(_, probability), (_, other)| other.total_cmp(probability)).take(LIKELIEST).collect()
         });
     };
-    let listed = match complete {
-        true => all().map(|profile| application.values(&profile)).collect(),
-        false => mixture.likeliest(LIKELIEST),
+    let listed = if complete {
+        all().map(|profile| application.values(&profile)).collect()
+    } else {
+        mixture.likeliest(LIKELIEST)
     };
     Ok(listed.iter().map(|values| (application.profile(values), mixture.at(values))).collect())
 }
 
 fn with_next_change(application: &Application, listed: Vec<(Profile, f64)>) -> Result<Vec<ProfileProbability>> {
-    let safe = Counted::new(application, &Coherence::new(application)?, &Formula::TRUE)?.safe;
+    let safe = Counted::new(application, &*Coherence::of(application)?, &Formula::TRUE)?.safe;
     let row = |(levels, probability): (Profile, f64)| {
-        let next_change_ratio = Mixture::next(application, &levels)?.probability(&safe);
+        let next_change_ratio = Mixture::next_release(application, &levels)?.probability(&safe);
         let profile = application.catalog.named_levels(&levels);
         Ok(ProfileProbability { profile, probability, next_change_ratio, levels })
     };
@@ -146,7 +149,7 @@ fn with_next_change(application: &Application, listed: Vec<(Profile, f64)>) -> R
 impl ProfileChain {
     /// Builds the matrix on the listed profiles, which must be all of them, and raises it until it settles.
     fn follow_powers(&mut self, application: &Application, with_matrix: bool) -> Result<()> {
-        let values = self.profiles.iter().map(|own| application.values(&own.levels)).collect_vec();
+        let values = self.profiles.iter().map(|row| application.values(&row.levels)).collect_vec();
         let mut rows = Vec::new();
         for from in &self.profiles {
             let next = Mixture::next(application, &from.levels)?;
@@ -155,7 +158,7 @@ impl ProfileChain {
         let matrix = DMatrix::from_fn(rows.len(), rows.len(), |from, to| rows[from][to]);
         let (distances, converged) = convergence(&matrix, &limit(application, &values)?);
         if !converged {
-            self.notes.push(format!("The powers of the matrix have not converged after {MOST_POWERS} events. The long-run figures are time averages, and are exact all the same."));
+            self.noted.push(Note::UnconvergedPowers { events: MOST_POWERS });
         }
         self.convergence = Some(distances);
         self.converged = Some(converged);
@@ -174,7 +177,8 @@ fn limit(application: &Application, values: &[Vec<usize>]) -> Result<DMatrix<f64
     };
     let rows_of = |matrix: &DMatrix<f64>| {
         let chain = markov::Chain::from_matrix(matrix);
-        match chain.structure(0..chain.len()).1.len() {
+        let (_, closed_classes) = chain.structure(0..chain.len());
+        match closed_classes.len() {
             1 => Ok(vec![chain.long_run(0)?; chain.len()]),
             _ => (0..chain.len()).map(|start| chain.long_run(start)).collect(),
         }
@@ -186,11 +190,12 @@ fn limit(application: &Application, values: &[Vec<usize>]) -> Result<DMatrix<f64
 }
 
 fn convergence(matrix: &DMatrix<f64>, limit: &DMatrix<f64>) -> (Vec<PowerDistance>, bool) {
-    let (mut power, mut distances) = (matrix.clone(), Vec::new());
+    let mut power = matrix.clone();
+    let mut distances = Vec::new();
     for events in 1..=MOST_POWERS {
         let next = &power * matrix;
         distances.push(PowerDistance { events, distance: (&next - &power).amax() });
-        if (&power - limit).amax() <= 1e-6 {
+        if (&power - limit).amax() <= CONVERGED {
             return (distances, true);
         }
         power = next;
@@ -221,6 +226,8 @@ fn stepped(application: &Application, events: u64) -> Result<Vec<f64>> {
     // Every eigenvalue but ±1 is within 1 − 1/(2n), so past 100n events only the parity matters.
     let settled = 100 * catalog.parameters.len() as u64;
     // The matrix is symmetric, so it moves distributions as it moves functions.
-    (0..events.min(settled + events % 2)).for_each(|_| operator.apply(&mut vector));
+    for _ in 0..events.min(settled + events % 2) {
+        operator.apply(&mut vector);
+    }
     Ok(vector)
 }

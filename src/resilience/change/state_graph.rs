@@ -8,7 +8,7 @@ use crate::error::Result;
 use crate::model::application::{Application, Configuration};
 use crate::model::units::number;
 use crate::resilience::engine::coherence::Coherence;
-use crate::resilience::engine::configuration_chain::{Flows, Joint};
+use crate::resilience::engine::configuration_chain::{ConfigurationChain, Flows};
 
 /// The states themselves are drawn up to this many, and the configurations beyond.
 const DRAWN_STATES: usize = 64;
@@ -31,22 +31,24 @@ pub struct State {
     pub detail: String,
 }
 
-fn of_states(application: &Application, joint: &Joint) -> Result<StateGraph> {
-    let states = joint.states(&joint.installed())?;
-    let (start, parameters) = (states.number(joint.space.origin, joint.start), joint.space.parameters(application));
+fn of_states(application: &Application, chain: &ConfigurationChain) -> Result<StateGraph> {
+    let states = chain.states(&chain.installed())?;
+    let start = states.number(chain.space.origin, chain.start);
+    let parameters = chain.space.parameters(application);
     let mut graph = StateGraph { states: Vec::new(), start, moves: Vec::new(), omitted: 0 };
-    for number in joint.chain(&states)?.0.reachable(start) {
-        let (index, configuration) = states.pairs[number];
-        let profile = joint.space.profile(application, index);
+    let (transitions, _) = chain.chain(&states)?;
+    for number in transitions.reachable(start) {
+        let (profile_number, configuration) = states.pairs[number];
+        let profile = chain.space.profile(application, profile_number);
         let levels = parameters.iter().map(|parameter| profile[*parameter]).collect_vec();
         graph.states.push(State {
             number,
             configuration,
             detail: application.catalog.describe(parameters.clone(), &levels),
         });
-        let row = joint.space.row(index).into_iter();
+        let row = chain.space.row(profile_number).into_iter();
         let moves =
-            row.map(|(next, probability)| (number, states.number(next, joint.next(configuration, next)), probability));
+            row.map(|(next, probability)| (number, states.number(next, chain.next(configuration, next)), probability));
         graph.moves.extend(moves.sorted_by_key(|(_, to, _)| *to));
     }
     Ok(graph)
@@ -65,7 +67,8 @@ fn of_configurations(application: &Application, flows: &Flows) -> StateGraph {
     }
     graph.omitted = graph.moves.len().saturating_sub(DRAWN_MOVES);
     if graph.omitted > 0 {
-        graph.moves.sort_by(|a, b| flows[(b.0, b.1)].total_cmp(&flows[(a.0, a.1)]));
+        let flow = |&(from, to, _): &(usize, usize, f64)| flows[(from, to)];
+        graph.moves.sort_by(|a, b| flow(b).total_cmp(&flow(a)));
         graph.moves.truncate(DRAWN_MOVES);
     }
     graph
@@ -73,14 +76,15 @@ fn of_configurations(application: &Application, flows: &Flows) -> StateGraph {
 
 pub fn state_graph(application: &Application) -> Result<StateGraph> {
     application.changes()?;
-    let coherence = Coherence::new(application)?;
-    if let Ok(joint) = policy::joint(application, &coherence, application.policy)
-        && joint.state_count(&joint.installed()) <= DRAWN_STATES
+    let coherence = Coherence::of(application)?;
+    if let Ok(chain) = policy::configuration_chain(application, &coherence, application.policy)
+        && chain.state_count(&chain.installed()) <= DRAWN_STATES
     {
-        let graph = of_states(application, &joint)?;
+        let graph = of_states(application, &chain)?;
         if graph.moves.len() <= DRAWN_MOVES {
             return Ok(graph);
         }
     }
-    Ok(of_configurations(application, &exact_flows(application, &coherence, application.policy)?.0))
+    let (flows, _) = exact_flows(application, &coherence, application.policy)?;
+    Ok(of_configurations(application, &flows))
 }
