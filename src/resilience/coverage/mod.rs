@@ -3,5 +3,7 @@
 pub mod diff;
 pub mod elasticity;
 pub mod explain;
+pub mod fixed_level;
 pub mod ratio;
 pub mod sensitivity;
+pub mod tornado;

@@ -1,24 +1,28 @@
 //! How the ratio moves when a parameter is fixed, or when mechanisms come and go.
 
+use std::sync::Arc;
+
 use itertools::Itertools;
 use num_bigint::BigUint;
-use rayon::prelude::*;
 use serde::Serialize;
 
 use super::elasticity::{self, Elasticity};
+use super::fixed_level::FixedLevel;
+use super::tornado::Tornado;
 use crate::error::{Error, Result};
 use crate::limits;
 use crate::logic::Function;
 use crate::model::application::Application;
 use crate::model::catalog::Mechanism;
 use crate::model::formula::Formula;
+use crate::note::Note;
+use crate::parallel::{self, InParallel};
 use crate::progress::Task;
-use crate::real::difference;
-use crate::real::{Real, tidy};
+use crate::real::{Real, difference, tidy};
 use crate::resilience::engine::coherence::{Class, Coherence, Members};
-use crate::resilience::engine::counted::{Counted, quotient};
+use crate::resilience::engine::counted::{Counted, CountedEras, quotient};
 use crate::resilience::engine::distribution::Mixture;
-use crate::resilience::engine::weighting::Weighting;
+use crate::resilience::engine::weighting::{Era, Weighting};
 
 /// How the ratio moves with each parameter and mechanism.
 #[derive(Clone, Debug, Serialize)]
@@ -30,7 +34,7 @@ pub struct Sensitivity {
     pub reference: Real,
     /// Each level of each parameter, characteristics first.
     pub parameters: Vec<FixedLevel>,
-    /// In the order of `use`.
+    /// In the order of `use`; under the weights of the horizon, then those that planned changes add.
     pub mechanisms: Vec<MechanismShare>,
     /// If asked for, every subset of the mechanisms, by rising ratio.
     #[serde(skip_serializing_if = "Option::is_none")]
@@ -38,20 +42,12 @@ pub struct Sensitivity {
     /// One for each change probability of the file.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub elasticities: Option<Vec<Elasticity>>,
+    /// The parameters and change probabilities that matter most.
+    pub tornado: Tornado,
     /// What was left out or is less certain, in sentences.
     pub notes: Vec<String>,
-}
-
-/// The ratio with one parameter fixed.
-#[derive(Clone, Debug, Serialize)]
-#[non_exhaustive]
-pub struct FixedLevel {
-    /// The parameter's name.
-    pub name: String,
-    /// Its level.
-    pub value: u8,
-    /// The ratio among the profiles with that level.
-    pub ratio: Real,
+    #[serde(skip)]
+    pub(crate) noted: Vec<Note>,
 }
 
 /// What one mechanism brings.
@@ -86,7 +82,7 @@ impl Subset {
         let members = application
             .declared()
             .enumerate()
-            .filter(|(index, _)| is_member(*index))
+            .filter(|(position, _)| is_member(*position))
             .map(|(_, mechanism)| mechanism)
             .collect_vec();
         let cost = tidy(members.iter().map(|mechanism| mechanism.cost).sum());
@@ -100,51 +96,62 @@ impl Subset {
 }
 
 /// The profiles that count and that one mechanism covers, and those among them that no other does.
-fn own_profiles(
+fn covered_profiles(
     application: &Application,
     coherence: &Coherence,
     filter: &Formula,
-    index: usize,
+    position: usize,
 ) -> Result<[Function; 2]> {
     let (mut diagram, scope) = coherence.scope(application, filter)?;
-    let alone = diagram.and(coherence.holds[index], scope)?;
-    Ok([diagram.function(alone), coherence.exclusive(application, filter, index)?])
+    let alone = diagram.and(coherence.holds[position], scope)?;
+    Ok([diagram.function(alone), coherence.exclusive(application, filter, position)?])
 }
 
-fn mechanism_shares(
-    application: &Application,
-    coherence: &Coherence,
+/// `all` has the mechanisms of every era, and each counts only in those that use it.
+fn mechanism_shares<'a>(
+    application: &'a Application,
+    all: &Application,
     filter: &Formula,
     weights: Weighting,
-    mixture: &Mixture,
-) -> Result<(Counted, Vec<MechanismShare>)> {
-    let task = Task::start("counting", application.declared().count() as u64);
-    // Uniform weights are counted exactly.
-    let measure = |set: &Function| {
-        if weights == Weighting::Uniform { (set.count(), 0.0) } else { (BigUint::ZERO, mixture.probability(set)) }
-    };
-    let of_one = |index: usize| {
-        own_profiles(application, coherence, filter, index)
-            .map(|sets| sets.each_ref().map(measure))
-            .inspect(|_| task.advance(1))
-    };
-    let (counted, measured) = rayon::join(
-        || Counted::new(application, coherence, filter),
-        || (0..application.declared().count()).into_par_iter().map(of_one).collect::<Result<Vec<_>>>(),
-    );
-    let counted = counted?;
-    let [covered, scope] = [&counted.covered, &counted.scope].map(|set| mixture.probability(set));
-    let share = |(mechanism, [alone, exclusive]): (&Mechanism, [(BigUint, f64); 2])| {
-        let [ratio_alone, ratio_without] = match weights {
-            Weighting::Uniform => {
-                [alone.0, &counted.covered_count - exclusive.0].map(|count| quotient(&count, &counted.scope_count))
+) -> Result<(CountedEras<'a>, Vec<MechanismShare>)> {
+    let task = Task::start("finding the sensitivity to each mechanism", all.declared().count() as u64);
+    let eras = weights.eras(application, None)?;
+    let coherences: Vec<_> = eras.iter().map(|era| Coherence::of(&era.application)).try_collect()?;
+    let of_one = |place: &usize| {
+        let mut measured = [(BigUint::ZERO, 0.0), (BigUint::ZERO, 0.0)];
+        for (era, coherence) in eras.iter().zip(&coherences) {
+            let Some(position) = era.application.in_use.iter().position(|used| used == place) else { continue };
+            let sets = covered_profiles(&era.application, coherence, filter, position)?;
+            for ((count, weight), set) in measured.iter_mut().zip(sets) {
+                // Uniform weights are counted exactly.
+                match weights {
+                    Weighting::Uniform => *count += set.count(),
+                    _ => *weight += era.mixture.probability(&set),
+                }
             }
-            _ => [alone.1, difference(covered, exclusive.1)].map(|weight| Real::share(weight, scope)),
+        }
+        task.advance(1);
+        Ok(measured)
+    };
+    let count = |(era, coherence): (&Era<'_>, &Arc<Coherence>)| Counted::new(&era.application, coherence, filter);
+    let (counted, measured) = parallel::join(
+        || eras.iter().zip(&coherences).map(count).collect::<Result<Vec<_>>>(),
+        || all.in_use[..all.declared().count()].iter().try_map_in_parallel(of_one),
+    );
+    let eras = CountedEras(eras.into_iter().zip(counted?).collect());
+    let covered = eras.weight(|counted| &counted.covered);
+    let scope = eras.weight(|counted| &counted.scope);
+    let share = |(mechanism, measured): (&Mechanism, [(BigUint, f64); 2])| {
+        let [(alone_count, alone_weight), (exclusive_count, exclusive_weight)] = measured;
+        let [ratio_alone, ratio_without] = match (weights, &eras.0[..]) {
+            (Weighting::Uniform, [(_, counted)]) => [alone_count, &counted.covered_count - exclusive_count]
+                .map(|count| quotient(&count, &counted.scope_count)),
+            _ => [alone_weight, difference(covered, exclusive_weight)].map(|weight| Real::share(weight, scope)),
         };
         MechanismShare { name: mechanism.name.clone(), ratio_alone, ratio_without }
     };
-    let shares = application.declared().zip(measured?).map(share).collect();
-    Ok((counted, shares))
+    let shares = all.declared().zip(measured?).map(share).collect();
+    Ok((eras, shares))
 }
 
 pub fn sensitivity(
@@ -153,13 +160,11 @@ pub fn sensitivity(
     with_subsets: bool,
     weights: Weighting,
 ) -> Result<Sensitivity> {
-    let (mixture, coherence) = (weights.mixture(application)?, Coherence::new(application)?);
-    let subsets = with_subsets.then(|| subsets(application, &coherence, filter, &mixture)).transpose()?;
-    let (counted, mechanisms) = mechanism_shares(application, &coherence, filter, weights, &mixture)?;
+    let all = weights.with_all_lineups(application)?;
+    let subsets = with_subsets.then(|| subsets(application, &all, filter, weights)).transpose()?;
+    let (eras, mechanisms) = mechanism_shares(application, &all, filter, weights)?;
     let mut parameters = Vec::new();
-    for (parameter, ratios) in
-        application.catalog.parameters.iter().zip(ratios_by_level(application, &counted, &mixture))
-    {
+    for (parameter, ratios) in application.catalog.parameters.iter().zip(ratios_when_fixed(application, &eras)) {
         parameters.extend((0..).zip(ratios).map(|(value, ratio)| FixedLevel {
             name: parameter.name.clone(),
             value,
@@ -167,21 +172,44 @@ pub fn sensitivity(
         }));
     }
     let mut notes = Vec::new();
-    let elasticities = elasticity::elasticities(application, &coherence, &counted, weights, &mut notes)?;
+    let elasticities = elasticity::elasticities(application, &eras, weights, &mut notes)?;
+    if weights != Weighting::Horizon || elasticities.is_some() {
+        notes.extend(application.leaves_out_planned());
+    }
     Ok(Sensitivity {
         weights,
-        reference: counted.ratio(weights, &mixture),
+        reference: eras.ratio(weights),
         parameters,
         mechanisms,
         subsets,
         elasticities,
-        notes,
+        tornado: Tornado::default(),
+        notes: Vec::new(),
+        noted: notes,
     })
 }
 
-/// The ratio with each parameter at each of its levels.
+/// The ratio with each parameter fixed at each of its levels. The filter applies to the profile after fixing.
+fn ratios_when_fixed(application: &Application, eras: &CountedEras<'_>) -> Vec<Vec<Real>> {
+    let none = application.catalog.parameters.iter().map(|parameter| vec![0.0; parameter.levels]).collect_vec();
+    let mut totals = [none.clone(), none];
+    for (era, counted) in &eras.0 {
+        for (total, set) in totals.iter_mut().zip([&counted.covered, &counted.scope]) {
+            let of_era = era.mixture.with_each_level_fixed(application, set);
+            for (total, weight) in total.iter_mut().flatten().zip(of_era.into_iter().flatten()) {
+                *total += weight;
+            }
+        }
+    }
+    quotients(totals)
+}
+
+/// The ratio among the profiles that have each level of each parameter.
 pub(crate) fn ratios_by_level(application: &Application, counted: &Counted, mixture: &Mixture) -> Vec<Vec<Real>> {
-    let [covered, scope] = [&counted.covered, &counted.scope].map(|set| mixture.by_level(application, set));
+    quotients([&counted.covered, &counted.scope].map(|set| mixture.by_level(application, set)))
+}
+
+fn quotients([covered, scope]: [Vec<Vec<f64>>; 2]) -> Vec<Vec<Real>> {
     covered
         .iter()
         .zip(scope)
@@ -189,28 +217,37 @@ pub(crate) fn ratios_by_level(application: &Application, counted: &Counted, mixt
         .collect()
 }
 
-fn subsets(
-    application: &Application,
-    coherence: &Coherence,
-    filter: &Formula,
-    mixture: &Mixture,
-) -> Result<Vec<Subset>> {
-    let count = application.declared().count();
+/// Of the mechanisms of `all`, each in the eras that use it.
+fn subsets(application: &Application, all: &Application, filter: &Formula, weights: Weighting) -> Result<Vec<Subset>> {
+    let count = all.declared().count();
     if count > limits::SUBSET_MECHANISMS {
         let message =
             format!("--subsets takes at most {} mechanisms, and {count} are in use", limits::SUBSET_MECHANISMS);
         return Err(Error::out_of_reach(message, "choose some with --only, or use `aftra optimize`"));
     }
+    let coherence = Coherence::of(all)?;
+    let eras = weights.eras(application, None)?;
     let ratios = |filter: &Formula| -> Result<Vec<Real>> {
         // The weight of each exact set of mechanisms that cover alone, then of the profiles that a subset covers.
-        let (classes, mut weights) = (coherence.classes(application, filter, mixture)?, vec![0.0; 1 << count]);
-        classes.iter().for_each(|class| weights[class.alone as usize] += class.weight);
+        let mut classes = Vec::new();
+        for era in &eras {
+            let if_in_use =
+                |position: usize| era.application.in_use.contains(&all.in_use[position]).then_some(1 << position);
+            let takes = (0..count).map(if_in_use).collect_vec();
+            classes.extend(coherence.classes(all, filter, &era.mixture)?.iter().map(|class| class.given(&takes)));
+        }
+        let mut weights = vec![0.0; 1 << count];
+        for class in &classes {
+            weights[class.alone as usize] += class.weight;
+        }
+        const SUBSETS_PER_TASK: usize = 256;
         let mut covered = covered_by_subsets(&weights);
         let stacked = classes.iter().filter(|class| !class.together.is_empty()).collect_vec();
-        covered.par_iter_mut().enumerate().for_each(|(subset, weight)| {
-            let is_added =
-                |class: &&&Class| class.alone & subset as Members == 0 && class.is_covered_by(subset as Members);
-            *weight += stacked.iter().filter(is_added).map(|class| class.weight).sum::<f64>();
+        covered.chunks_mut(SUBSETS_PER_TASK).enumerate().for_each_in_parallel(|(chunk, weights)| {
+            for (weight, subset) in weights.iter_mut().zip((chunk * SUBSETS_PER_TASK) as Members..) {
+                let is_added = |class: &&&Class| class.alone & subset == 0 && class.is_covered_by(subset);
+                *weight += stacked.iter().filter(is_added).map(|class| class.weight).sum::<f64>();
+            }
         });
         let total = weights.iter().sum();
         Ok(covered.into_iter().map(|weight| Real::share(weight, total)).collect())
@@ -218,7 +255,7 @@ fn subsets(
     let unfiltered = (*filter != Formula::TRUE).then(|| ratios(&Formula::TRUE)).transpose()?;
     let subset = |(bits, ratio): (usize, Real)| Subset {
         unfiltered_ratio: unfiltered.as_ref().map(|ratios| ratios[bits]),
-        ..Subset::new(application, |index| bits >> index & 1 == 1, ratio)
+        ..Subset::new(all, |position| bits >> position & 1 == 1, ratio)
     };
     let mut subsets = ratios(filter)?.into_iter().enumerate().skip(1).map(subset).collect_vec();
     subsets.sort_by_cached_key(|subset| (tidy(subset.ratio.0).to_bits(), subset.cost.to_bits()));
@@ -231,7 +268,7 @@ fn covered_by_subsets(weights: &[f64]) -> Vec<f64> {
         return vec![0.0];
     }
     let (without, with) = weights.split_at(weights.len() / 2);
-    let either = without.iter().zip(with).map(|(a, b)| a + b).collect_vec();
+    let either = without.iter().zip(with).map(|(without, with)| without + with).collect_vec();
     let gained: f64 = with.iter().sum();
     covered_by_subsets(&either)
         .into_iter()
