@@ -6,17 +6,17 @@ use itertools::Itertools;
 use serde::Serialize;
 
 use super::ratio::Ratio;
-use crate::error::{Result, within_reach};
+use crate::error::Result;
 use crate::logic::Set;
 use crate::model::application::Application;
 use crate::model::catalog::{Catalog, Mechanism};
 use crate::model::formula::Formula;
-use crate::real::Real;
-use crate::real::difference;
+use crate::note::{Note, distinct, noting_reach};
+use crate::real::{Real, difference};
 use crate::resilience::change::measures::Measures;
 use crate::resilience::engine::coherence::Coherence;
 use crate::resilience::engine::conditions::{self, Description};
-use crate::resilience::engine::counted::Counted;
+use crate::resilience::engine::counted::{Counted, CountedEras};
 use crate::resilience::engine::distribution::Mixture;
 use crate::resilience::engine::gaps;
 use crate::resilience::engine::weighting::Weighting;
@@ -41,6 +41,8 @@ pub struct Difference {
     pub measures: Vec<MeasureChange>,
     /// What was left out or is less certain, in sentences.
     pub notes: Vec<String>,
+    #[serde(skip)]
+    pub(crate) noted: Vec<Note>,
 }
 
 /// A set of profiles, counted and described.
@@ -72,40 +74,41 @@ pub struct MeasureChange {
 }
 
 /// Every figure that the application has, by its JSON name.
-fn figures(
-    application: &Application,
-    weights: Weighting,
-    notes: &mut Vec<String>,
-) -> Result<Vec<(&'static str, Real)>> {
-    let coherence = Coherence::new(application)?;
-    let (counted, mixture) = (Counted::new(application, &coherence, &Formula::TRUE)?, weights.mixture(application)?);
+fn figures(application: &Application, weights: Weighting, notes: &mut Vec<Note>) -> Result<Vec<(&'static str, Real)>> {
+    let coherence = Coherence::of(application)?;
+    let counted = Counted::new(application, &coherence, &Formula::TRUE)?;
+    let weighed = match weights {
+        Weighting::Uniform => counted.uniform_ratio(),
+        _ => CountedEras::new(application, &Formula::TRUE, weights)?.ratio(weights),
+    };
     let ratio = Ratio::new(application, &counted)?;
     let mut figures = vec![
-        ("ratio", Some(counted.ratio(weights, &mixture))),
+        ("ratio", Some(weighed)),
         ("long_run_ratio", ratio.long_run_ratio),
         ("next_change_ratio", ratio.next_change_ratio),
     ];
     if application.changes.is_some()
         && let Some(Measures { system, .. }) =
-            within_reach(Measures::exact(application, &coherence, application.policy, false), "MTTI", notes)?
+            noting_reach(Measures::exact(application, &coherence, application.policy, false), "MTTI", notes)?
     {
         figures.extend([
             ("unprotected", Some(system.unprotected)),
             ("resilience", system.resilience),
             ("mtti_h", system.mtti_h),
             ("mtri_h", Some(system.mtri_h)),
+            ("mtbi_h", system.mtbi_h),
+            ("first_inconsistency_h", system.first_inconsistency_h),
         ]);
-        figures.extend([("mtbi_h", system.mtbi_h), ("first_inconsistency_h", system.first_inconsistency_h)]);
     }
     if application.horizon().is_ok() {
-        let unprotected = Weighting::Horizon.mixture(application)?.probability(&counted.safe.complement());
+        let unprotected = Weighting::Horizon.unprotected(application, None)?;
         figures.push(("horizon_unprotected", Some(Real(unprotected))));
     }
     Ok(figures.into_iter().filter_map(|(name, value)| Some((name, value?))).collect())
 }
 
 /// A catalog with the parameters of both, matched by name, and the mechanisms in use of `old`, then of `new`.
-fn merged(old: &Application, new: &Application) -> Result<Catalog, String> {
+fn merged(old: &Application, new: &Application) -> Result<Catalog, Note> {
     let of_kind = |kind: fn(&Catalog) -> std::ops::Range<usize>| {
         [new, old]
             .into_iter()
@@ -120,9 +123,7 @@ fn merged(old: &Application, new: &Application) -> Result<Catalog, String> {
         ..Catalog::default()
     };
     if let Some(name) = catalog.parameters.iter().map(|parameter| &parameter.name).duplicates().next() {
-        return Err(format!(
-            "{name} has another kind or number of levels in the two catalogs, so their profiles cannot be matched."
-        ));
+        return Err(Note::UnmatchedParameter { name: name.clone() });
     }
     for side in [old, new] {
         let numbers =
@@ -144,22 +145,27 @@ fn merged(old: &Application, new: &Application) -> Result<Catalog, String> {
 
 /// `both` uses the old mechanisms and then the new. With time weights, the conditions are those of most time.
 fn lost_and_gained(both: &Application, old_count: usize, mixture: Option<&Mixture>) -> Result<[ProfileSet; 2]> {
-    let coherence = Coherence::new(both)?;
+    let coherence = Coherence::of(both)?;
     let (mut diagram, scope) = coherence.scope(both, &Formula::TRUE)?;
     let (old, new) = coherence.mechanisms().split_at(old_count);
-    let (old, new) = (diagram.union(old)?, diagram.union(new)?);
+    let old = diagram.union(old)?;
+    let new = diagram.union(new)?;
     let mut only = |first: Set, second: Set| -> Result<ProfileSet> {
         let either = diagram.without(first, second)?;
         let wanted = diagram.and(either, scope)?;
         let forbidden = diagram.without(scope, wanted)?;
         let set = diagram.function(wanted);
         let description = match mixture {
-            Some(mixture) => gaps::heaviest(diagram.clone(), both, mixture, &set, &[set.complement()], CONDITIONS)?.0,
+            Some(mixture) => {
+                let (description, _) =
+                    gaps::heaviest(diagram.clone(), both, mixture, &set, &[set.complement()], CONDITIONS)?;
+                description
+            }
             None => conditions::describe(&mut diagram, both, wanted, forbidden, CONDITIONS)?,
         };
         Ok(ProfileSet {
             profiles: set.count().to_string(),
-            time_share: mixture.map(|own| own.probability(&set)),
+            time_share: mixture.map(|mixture| mixture.probability(&set)),
             description,
         })
     };
@@ -168,15 +174,16 @@ fn lost_and_gained(both: &Application, old_count: usize, mixture: Option<&Mixtur
 
 pub fn diff(old: &Application, new: &Application, weights: Weighting) -> Result<Difference> {
     let mut notes = Vec::new();
-    let (before, after) = (figures(old, weights, &mut notes)?, figures(new, weights, &mut notes)?);
+    let before = figures(old, weights, &mut notes)?;
+    let after = figures(new, weights, &mut notes)?;
     let change = |(name, old): (&'static str, Real)| {
-        let new = after.iter().find(|(other, _)| *other == name)?.1;
+        let &(_, new) = after.iter().find(|(other, _)| *other == name)?;
         Some(MeasureChange { name, old, new, change: Real(difference(new.0, old.0)) })
     };
     let [lost, gained] = match merged(old, new) {
         Ok(catalog) => {
             if [old, new].iter().any(|side| side.catalog.parameters.len() < catalog.parameters.len()) {
-                notes.push("The catalogs have different parameters. Profiles are counted over all of them, and a catalog does not tolerate a fault that it does not list; each ratio is over its own catalog's profiles.".to_owned());
+                notes.push(Note::DifferentParametersInDiff);
             }
             let mut both = Application::of_catalog(Arc::new(catalog));
             let can_weigh =
@@ -185,7 +192,7 @@ pub fn diff(old: &Application, new: &Application, weights: Weighting) -> Result<
                 both =
                     Application { catalog: both.catalog, in_use: both.in_use, initial_mechanism: None, ..new.clone() };
             } else if weights != Weighting::Uniform {
-                notes.push("The new file does not say how the parameters that it lacks change, so the conditions count profiles.".to_owned());
+                notes.push(Note::UnweighedParameters);
             }
             let mixture = can_weigh.then(|| weights.mixture(new)).transpose()?;
             lost_and_gained(&both, old.in_use.len(), mixture.as_ref())?.map(Some)
@@ -195,10 +202,16 @@ pub fn diff(old: &Application, new: &Application, weights: Weighting) -> Result<
             [None, None]
         }
     };
-    let only_in = |a: &Application, b: &Application| {
-        a.declared()
+    for (side, application) in [("The old file", old), ("The new file", new)] {
+        notes.extend(application.leaves_out_planned().map(|note| note.about(side)));
+    }
+    if [old, new].iter().any(|side| !side.later_lineups().is_empty()) {
+        notes.push(Note::TodaysMechanismsInDiff);
+    }
+    let only_in = |side: &Application, other_side: &Application| {
+        side.declared()
             .map(|mechanism| mechanism.name.clone())
-            .filter(|name| b.declared().all(|other| other.name != *name))
+            .filter(|name| other_side.declared().all(|other| other.name != *name))
             .collect()
     };
     Ok(Difference {
@@ -208,6 +221,7 @@ pub fn diff(old: &Application, new: &Application, weights: Weighting) -> Result<
         added: only_in(new, old),
         removed: only_in(old, new),
         measures: before.into_iter().filter_map(change).collect(),
-        notes: notes.into_iter().unique().collect(),
+        notes: Vec::new(),
+        noted: distinct(notes),
     })
 }

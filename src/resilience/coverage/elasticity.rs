@@ -1,25 +1,32 @@
 //! Elasticities: by how many percent a measure moves when one change probability rises by 1 %.
 
 use itertools::Itertools;
-use rayon::prelude::*;
+use nalgebra::DMatrix;
 use serde::Serialize;
 
-use crate::error::{Result, within_reach};
-use crate::model::application::{Application, ChangeModel, Changes};
+use crate::error::Result;
+use crate::model::application::Application;
+use crate::model::changes::{ChangeModel, Changes};
+use crate::note::{Note, noting_reach};
+use crate::parallel::InParallel;
 use crate::progress::Task;
-use crate::real::Real;
+use crate::real::{RELATIVE_ROUNDING, Real};
 use crate::resilience::change::measures::SystemMeasures;
 use crate::resilience::change::policy;
 use crate::resilience::engine::adjoint;
 use crate::resilience::engine::coherence::Coherence;
-use crate::resilience::engine::configuration_chain::{Joint, inconsistencies};
-use crate::resilience::engine::counted::Counted;
+use crate::resilience::engine::configuration_chain::{ConfigurationChain, inconsistencies};
+use crate::resilience::engine::counted::CountedEras;
 use crate::resilience::engine::distribution::Mixture;
 use crate::resilience::engine::iteration::LongRun;
 use crate::resilience::engine::weighting::Weighting;
 
 /// The relative step of the central differences, whose error is of the order of its square.
 const STEP: f64 = 1e-3;
+/// With a smaller step, rounding would swamp the difference.
+const LEAST_STEP: f64 = 1e-7;
+/// An elasticity by the adjoint that is below this is the error of the iteration.
+const ADJOINT_NOISE: f64 = 1e-6;
 /// Profiles × probabilities up to which the chain is solved again for each.
 const MOST_WORK: f64 = 3e5;
 /// The same product, above which the adjoint is tried first.
@@ -32,6 +39,8 @@ const MOST_PROBABILITIES: usize = 2000;
 pub struct Elasticity {
     /// The move, such as `DT lose`.
     pub name: String,
+    #[serde(skip)]
+    pub(crate) key: String,
     /// Its probability at one event.
     pub probability: f64,
     /// The elasticity of MTTI; absent when it is out of reach.
@@ -55,7 +64,8 @@ struct Move {
 
 impl Move {
     fn name(&self, application: &Application) -> String {
-        let (group, catalog) = (&application.groups[self.group], &application.catalog);
+        let group = &application.groups[self.group];
+        let catalog = &application.catalog;
         match group.size() {
             2 => format!(
                 "{} {}",
@@ -69,7 +79,7 @@ impl Move {
     /// The probability of staying makes up the difference, so a move with none cannot rise.
     /// The step shrinks with it, as the measures vary on that scale too.
     fn step(&self) -> Option<f64> {
-        Some(STEP * (self.staying / self.probability).min(1.0)).filter(|step| *step > 1e-7)
+        Some(STEP * (self.staying / self.probability).min(1.0)).filter(|step| *step > LEAST_STEP)
     }
 
     /// d ln(measure) / d ln(probability).
@@ -84,77 +94,91 @@ impl Move {
             measure(&varied)
         };
         let value = (at(1.0)? / at(-1.0)?).ln() / ((1.0 + step) / (1.0 - step)).ln();
-        // Below this, the difference is rounding.
-        Ok(Real(if value.abs() * step < 1e-12 { 0.0 } else { value }))
+        Ok(Real(if value.abs() * step < RELATIVE_ROUNDING { 0.0 } else { value }))
     }
 }
 
-/// `None` when the application has no change probabilities.
-pub fn elasticities(
-    application: &Application,
-    coherence: &Coherence,
-    counted: &Counted,
-    weights: Weighting,
-    notes: &mut Vec<String>,
-) -> Result<Option<Vec<Elasticity>>> {
-    let Some(Changes { model: ChangeModel::Independent(matrices), .. }) = &application.changes else { return Ok(None) };
-    let moves = matrices.iter().enumerate().flat_map(|(group, matrix)| {
-        let pairs = (0..matrix.nrows())
-            .cartesian_product(0..matrix.nrows())
-            .filter(|(from, to)| from != to && matrix[(*from, *to)] > 0.0);
-        pairs.map(move |(from, to)| Move {
+fn possible_moves(matrices: &[DMatrix<f64>]) -> impl Iterator<Item = Move> {
+    matrices.iter().enumerate().flat_map(|(group, matrix)| {
+        let pairs = (0..matrix.nrows()).cartesian_product(0..matrix.nrows());
+        let possible = pairs.filter(|(from, to)| from != to && matrix[(*from, *to)] > 0.0);
+        possible.map(move |(from, to)| Move {
             group,
             from,
             to,
             probability: matrix[(from, to)],
             staying: matrix[(from, from)],
         })
-    });
-    let moves = moves.take(MOST_PROBABILITIES + 1).collect_vec();
+    })
+}
+
+/// `None` when the application has no change probabilities.
+pub fn elasticities(
+    application: &Application,
+    eras: &CountedEras<'_>,
+    weights: Weighting,
+    notes: &mut Vec<Note>,
+) -> Result<Option<Vec<Elasticity>>> {
+    let Some(Changes { model: ChangeModel::Independent(matrices), .. }) = &application.changes else { return Ok(None) };
+    let moves = possible_moves(matrices).take(MOST_PROBABILITIES + 1).collect_vec();
     if moves.len() > MOST_PROBABILITIES {
-        notes
-            .push(format!("Elasticities are left out: there are more than {MOST_PROBABILITIES} change probabilities."));
+        notes.push(Note::TooManyProbabilities { most: MOST_PROBABILITIES });
         return Ok(None);
     }
-    let _task = Task::start("elasticities", 0);
+    let _task = Task::start("finding the sensitivity to each change", 0);
     // The unprotected share is linear in each group's distribution, so one pass serves every move.
     let long_run = Mixture::long_run(application)?;
-    let unsafe_profiles = counted.safe.complement();
-    let conditionals = long_run.terms.iter().map(|(_, weights)| unsafe_profiles.conditionals(weights)).collect_vec();
-    let within_horizon = |varied: &Application| Ok(Weighting::Horizon.mixture(varied)?.probability(&unsafe_profiles));
-    let row = |entry: &Move| {
+    let coherence = Coherence::of(application)?;
+    let unsafe_profiles = coherence.unprotected()?;
+    let conditionals = long_run.terms().iter().map(|(_, weights)| unsafe_profiles.conditionals(weights)).collect_vec();
+    // A change probability moves the weights of the eras, and not their sets.
+    let unsafe_by_era = eras.0.iter().map(|(_, counted)| counted.safe.complement()).collect_vec();
+    let within_horizon = |varied: &Application| {
+        let varied = Weighting::Horizon.eras(varied, None)?;
+        Ok(varied.iter().zip(&unsafe_by_era).map(|(era, set)| era.mixture.probability(set)).sum())
+    };
+    let row = |change: &Move| {
         let unprotected = |varied: &Application| {
-            let terms = Mixture::long_run(varied)?.terms.into_iter().zip(&conditionals);
+            let varied = Mixture::long_run(varied)?;
+            let terms = varied.terms().iter().zip(&conditionals);
             Ok(terms
                 .map(|((share, weights), given)| {
-                    share * weights[entry.group].iter().zip(&given[entry.group]).map(|(a, b)| a * b).sum::<f64>()
+                    share
+                        * weights[change.group]
+                            .iter()
+                            .zip(&given[change.group])
+                            .map(|(weight, conditional)| weight * conditional)
+                            .sum::<f64>()
                 })
                 .sum())
         };
 
         Ok(Elasticity {
-            name: entry.name(application),
-            probability: entry.probability,
+            name: change.name(application),
+            key: application.move_key(change.group, change.from, change.to),
+            probability: change.probability,
             mtti: None,
-            unprotected: entry.elasticity(application, unprotected)?,
+            unprotected: change.elasticity(application, unprotected)?,
             horizon_unprotected: (weights == Weighting::Horizon)
-                .then(|| entry.elasticity(application, within_horizon))
+                .then(|| change.elasticity(application, within_horizon))
                 .transpose()?,
         })
     };
-    let mut rows: Vec<Elasticity> = moves.par_iter().map(row).collect::<Result<_>>()?;
-    let mttis = within_reach(of_mtti(application, coherence, &moves, &rows), "The elasticity of MTTI", notes)?;
-    rows.iter_mut().zip(mttis.into_iter().flatten()).for_each(|(row, mtti)| row.mtti = Some(mtti));
+    let mut rows: Vec<Elasticity> = moves.iter().try_map_in_parallel(row)?;
+    let mttis = noting_reach(of_mtti(application, &coherence, &moves, &rows), "The elasticity of MTTI", notes)?;
+    for (row, mtti) in rows.iter_mut().zip(mttis.into_iter().flatten()) {
+        row.mtti = Some(mtti);
+    }
     Ok(Some(rows))
 }
 
 /// By the adjoint; by solving the chain again for each move if it is small, or if the adjoint does not apply.
 fn of_mtti(application: &Application, coherence: &Coherence, moves: &[Move], rows: &[Elasticity]) -> Result<Vec<Real>> {
-    let joint = policy::joint(application, coherence, application.policy)
+    let chain = policy::configuration_chain(application, coherence, application.policy)
         .map_err(|error| error.with_fix("vary one probability with `aftra sweep`"))?;
-    let work = (joint.space.len() * moves.len()) as f64;
+    let work = (chain.space.len() * moves.len()) as f64;
     if work > ADJOINT_WORK {
-        let found = by_adjoint(application, &joint, moves, rows);
+        let found = by_adjoint(application, &chain, moves, rows);
         if found.is_ok() || work > MOST_WORK {
             return found;
         }
@@ -163,25 +187,33 @@ fn of_mtti(application: &Application, coherence: &Coherence, moves: &[Move], row
         let system = SystemMeasures::solve(varied, coherence)?;
         Ok(system.mtti_h.map_or(f64::NAN, f64::from))
     };
-    moves.par_iter().map(|entry| entry.elasticity(application, mtti)).collect()
+    moves.iter().try_map_in_parallel(|change| change.elasticity(application, mtti))
 }
 
 /// MTTI = T(1 − u)/E, so its elasticity is −u/(1 − u) times that of the unprotected share u, less that of E.
 /// An optimal rule may be held fixed: at an optimum, changing it has no effect of the first order.
-fn by_adjoint(application: &Application, joint: &Joint, moves: &[Move], rows: &[Elasticity]) -> Result<Vec<Real>> {
-    let long_run = LongRun::new(joint, &Mixture::long_run(application)?)?;
-    let (rate, unprotected) = (inconsistencies(&long_run.flows), long_run.flows.row(joint.none()).sum());
+fn by_adjoint(
+    application: &Application,
+    chain: &ConfigurationChain,
+    moves: &[Move],
+    rows: &[Elasticity],
+) -> Result<Vec<Real>> {
+    application
+        .allowance
+        .afford((chain.space.len() * chain.keeps.len()) as f64 * adjoint::STATE_STEPS, "sensitivity")?;
+    let long_run = LongRun::new(chain, &Mixture::long_run(application)?)?;
+    let rate = inconsistencies(&long_run.flows);
+    let unprotected = long_run.flows.row(chain.none()).sum();
     if rate == 0.0 {
         return Ok(vec![Real::UNDEFINED; moves.len()]);
     }
-    let slopes = adjoint::slopes(joint, &long_run)?;
-    let elasticity = |(entry, row): (&Move, &Elasticity)| {
-        let places = joint.space.position(entry.group, entry.from).zip(joint.space.position(entry.group, entry.to));
+    let slopes = adjoint::slopes(chain, &long_run)?;
+    let elasticity = |(change, row): (&Move, &Elasticity)| {
+        let places = chain.space.position(change.group, change.from).zip(chain.space.position(change.group, change.to));
         let slope = places.map_or(0.0, |((axis, from), (_, to))| slopes[axis][(from, to)] - slopes[axis][(from, from)]);
         let value = -unprotected / (1.0 - unprotected) * row.unprotected.get().unwrap_or(0.0)
-            - entry.probability * slope / rate;
-        // Below this, it is the error of the iteration.
-        entry.step().map_or(Real::UNDEFINED, |_| Real(if value.abs() < 1e-6 { 0.0 } else { value }))
+            - change.probability * slope / rate;
+        change.step().map_or(Real::UNDEFINED, |_| Real(if value.abs() < ADJOINT_NOISE { 0.0 } else { value }))
     };
     Ok(moves.iter().zip(rows).map(elasticity).collect())
 }

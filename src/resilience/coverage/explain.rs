@@ -50,16 +50,17 @@ pub struct MechanismVerdict {
 
 impl MechanismVerdict {
     pub(crate) fn new(catalog: &Catalog, mechanism: &Mechanism, profile: &[u8]) -> Self {
-        let (compatible, adequate) = (mechanism.is_compatible(profile), mechanism.tolerates.holds(profile));
+        let compatible = mechanism.is_compatible(profile);
+        let adequate = mechanism.tolerates.holds(profile);
         let unmet = mechanism
             .requires
             .conjuncts()
             .into_iter()
             .filter(|term| !term.holds(profile))
             .map(|term| catalog.spell(term));
-        let short = mechanism.needs.iter().filter_map(|(index, need)| {
-            let resource = &catalog.parameters[*index];
-            let amount = resource.amounts[usize::from(profile[*index])];
+        let short = mechanism.needs.iter().filter_map(|(parameter, need)| {
+            let resource = &catalog.parameters[*parameter];
+            let amount = resource.amounts[usize::from(profile[*parameter])];
             let shown = |amount: f64| significant(amount, 9);
             (!suffices(amount, *need))
                 .then(|| format!("{} of {}, and there is {}", shown(*need), resource.name, shown(amount)))
@@ -131,7 +132,7 @@ pub fn list<'a>(
     filter: &Formula,
     only_uncovered: bool,
 ) -> Result<impl Iterator<Item = ListedProfile> + use<'a>> {
-    let coherence = Coherence::new(application)?;
+    let coherence = Coherence::of(application)?;
     let (mut diagram, mut wanted) = coherence.scope(application, filter)?;
     if only_uncovered {
         let covered = diagram.union(coherence.mechanisms())?;

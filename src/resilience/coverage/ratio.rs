@@ -30,13 +30,14 @@ pub struct Ratio {
 
 impl Ratio {
     pub(crate) fn new(application: &Application, counted: &Counted) -> Result<Self> {
-        let (mut long_run_ratio, mut next_change_ratio) = (None, None);
+        let mut long_run_ratio = None;
+        let mut next_change_ratio = None;
         if application.changes.is_some() {
             let long_run = Mixture::long_run(application)?;
             long_run_ratio =
                 Some(Real::share(long_run.probability(&counted.covered), long_run.probability(&counted.scope)));
             next_change_ratio =
-                Some(Real(Mixture::next(application, &application.initial)?.probability(&counted.safe)));
+                Some(Real(Mixture::next_release(application, &application.initial)?.probability(&counted.safe)));
         }
         Ok(Self {
             profiles: counted.scope_count.to_string(),
@@ -49,5 +50,5 @@ impl Ratio {
 }
 
 pub(crate) fn ratio(application: &Application, filter: &Formula) -> Result<Ratio> {
-    Ratio::new(application, &Counted::new(application, &Coherence::new(application)?, filter)?)
+    Ratio::new(application, &Counted::new(application, &*Coherence::of(application)?, filter)?)
 }
