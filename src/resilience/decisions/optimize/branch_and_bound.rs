@@ -12,6 +12,8 @@ use crate::resilience::engine::coherence::{Class, Members};
 
 /// Costs and weights closer than this, relatively, are equal.
 const SLACK: f64 = 1e-12;
+/// The work of a branch besides that on its classes, in classes.
+const BRANCH_WORK: usize = 50;
 
 #[derive(Clone, Debug)]
 pub struct Point<M> {
@@ -99,30 +101,37 @@ pub struct Search<'a> {
 
 fn bits(mut members: Members) -> impl Iterator<Item = usize> {
     std::iter::from_fn(move || {
-        let index = (members != 0).then(|| members.trailing_zeros() as usize);
+        let mechanism = (members != 0).then(|| members.trailing_zeros() as usize);
         members &= members.wrapping_sub(1);
-        index
+        mechanism
     })
+}
+
+/// The largest round number of which all the costs are multiples, or zero. No two points are closer in cost than that.
+fn grain(costs: &[f64]) -> f64 {
+    const ROUND_NUMBERS: [f64; 8] = [1000.0, 100.0, 10.0, 5.0, 1.0, 0.5, 0.1, 0.01];
+    /// How far a multiple may be from a whole number.
+    const TOLERANCE: f64 = 1e-9;
+    /// Past this, rounding alone comes near the tolerance.
+    const LARGEST_MULTIPLE: f64 = 1e6;
+    let is_whole = |multiple: f64| (multiple - multiple.round()).abs() < TOLERANCE && multiple < LARGEST_MULTIPLE;
+    ROUND_NUMBERS.into_iter().find(|grain| costs.iter().all(|cost| is_whole(cost / grain))).unwrap_or(0.0)
 }
 
 impl<'a> Search<'a> {
     pub fn run(costs: &'a [f64], classes: &[Class], budget: f64, stop: Stop) -> Self {
-        let is_grain = |grain: &f64| {
-            costs.iter().all(|cost| (cost / grain - (cost / grain).round()).abs() < 1e-9 && cost / grain < 1e6)
-        };
-        let grain = [1000.0, 100.0, 10.0, 5.0, 1.0, 0.5, 0.1, 0.01].into_iter().find(is_grain).unwrap_or(0.0);
         let nothing = Point { cost: 0.0, weight: 0.0, members: 0 };
         let mut search = Self {
             costs,
             budget: budget * (1.0 + SLACK),
-            grain,
+            grain: grain(costs),
             stop,
             front: Front(vec![nothing.clone()]),
             is_complete: true,
         };
         let uncovered = classes.iter().map(|class| Uncovered {
             alone: class.alone,
-            stacked: Some(class).filter(|own| !own.together.is_empty()),
+            stacked: Some(class).filter(|class| !class.together.is_empty()),
             weight: class.weight,
         });
         search.branch(&nothing, uncovered.collect(), Members::MAX);
@@ -131,15 +140,22 @@ impl<'a> Search<'a> {
 
     /// What each open mechanism would add now, and the most with which it can be credited later.
     fn gains(&self, chosen: Members, classes: &[Uncovered<'_>], open: Members) -> [Vec<f64>; 2] {
-        let (mut gains, mut credits) = (vec![0.0; self.costs.len()], vec![0.0; self.costs.len()]);
+        let mut gains = vec![0.0; self.costs.len()];
+        let mut credits = vec![0.0; self.costs.len()];
         for class in classes {
-            bits(class.alone & open).for_each(|index| gains[index] += class.weight);
+            for mechanism in bits(class.alone & open) {
+                gains[mechanism] += class.weight;
+            }
             let lacking = class.lacking(chosen, open).filter(|rest| rest & class.alone == 0);
             let (involved, fewest) =
                 lacking.fold((0, u32::MAX), |(all, fewest), rest| (all | rest, fewest.min(rest.count_ones())));
-            bits(involved).for_each(|index| credits[index] += class.weight / f64::from(fewest));
+            for mechanism in bits(involved) {
+                credits[mechanism] += class.weight / f64::from(fewest);
+            }
         }
-        credits.iter_mut().zip(&gains).for_each(|(credit, gain)| *credit += gain);
+        for (credit, gain) in credits.iter_mut().zip(&gains) {
+            *credit += gain;
+        }
         [gains, credits]
     }
 
@@ -147,41 +163,43 @@ impl<'a> Search<'a> {
     fn branch(&mut self, point: &Point<Members>, mut classes: Vec<Uncovered<'_>>, mut open: Members) {
         let [gains, credits] = self.gains(point.members, &classes, open);
         // Best gain for its cost first, so the first dive is the greedy solution.
-        let useful =
-            (0..gains.len()).filter(|index| credits[*index] > 0.0 && point.cost + self.costs[*index] <= self.budget);
+        let useful = (0..gains.len())
+            .filter(|mechanism| credits[*mechanism] > 0.0 && point.cost + self.costs[*mechanism] <= self.budget);
         let candidates = useful
             .sorted_by(|a, b| (self.costs[*a] / credits[*a]).total_cmp(&(self.costs[*b] / credits[*b])))
             .collect_vec();
-        open = candidates.iter().fold(0, |open, index| open | 1 << index);
-        for (rank, &index) in candidates.iter().enumerate() {
+        open = candidates.iter().fold(0, |open, mechanism| open | 1 << mechanism);
+        for (rank, &mechanism) in candidates.iter().enumerate() {
             classes.retain(|class| class.is_within_reach(point.members, open));
             if !self.can_improve(point, classes.iter().map(|class| class.weight).sum(), &candidates[rank..], &credits) {
                 return;
             }
             // The greedy dive always finishes, so that there is something to return.
-            if self.stop.is_due(classes.len() + 50) && rank > 0 {
+            if self.stop.is_due(classes.len() + BRANCH_WORK) && rank > 0 {
                 self.is_complete = false;
                 return;
             }
-            open &= !(1 << index);
+            open &= !(1 << mechanism);
             let next = Point {
-                cost: point.cost + self.costs[index],
-                weight: point.weight + gains[index],
-                members: point.members | 1 << index,
+                cost: point.cost + self.costs[mechanism],
+                weight: point.weight + gains[mechanism],
+                members: point.members | 1 << mechanism,
             };
             self.front.offer(next.clone());
             let left = classes
                 .iter()
-                .filter(|class| class.alone >> index & 1 == 0 && class.is_within_reach(next.members, open));
+                .filter(|class| class.alone >> mechanism & 1 == 0 && class.is_within_reach(next.members, open));
             self.branch(&next, left.map(|class| class.given(next.members)).collect(), open);
         }
     }
 
     /// Whether the bound passes the front at some cost. The front is a staircase, so only the end of each step needs a look.
     fn can_improve(&self, point: &Point<Members>, reachable: f64, candidates: &[usize], gains: &[f64]) -> bool {
-        let cheapest = candidates.iter().map(|index| self.costs[*index]).fold(f64::INFINITY, f64::min);
+        let cheapest = candidates.iter().map(|mechanism| self.costs[*mechanism]).fold(f64::INFINITY, f64::min);
         let steps = &self.front.0[self.front.affordable(point.cost + cheapest)..];
-        let (mut taken, mut spent, mut gained) = (0, point.cost, 0.0);
+        let mut taken = 0;
+        let mut spent = point.cost;
+        let mut gained = 0.0;
         for (position, step) in steps.iter().enumerate() {
             let needed = step.weight * (1.0 + SLACK) - point.weight;
             if reachable <= needed {
@@ -191,11 +209,15 @@ impl<'a> Search<'a> {
                 .get(position + 1)
                 .map_or(f64::INFINITY, |next| (next.cost - self.grain) * (1.0 + SLACK))
                 .min(self.budget);
-            while let Some(index) = candidates.get(taken).filter(|index| spent + self.costs[**index] <= end) {
-                (taken, spent, gained) = (taken + 1, spent + self.costs[*index], gained + gains[*index]);
+            while let Some(mechanism) = candidates.get(taken).filter(|mechanism| spent + self.costs[**mechanism] <= end)
+            {
+                taken += 1;
+                spent += self.costs[*mechanism];
+                gained += gains[*mechanism];
             }
-            let fraction =
-                candidates.get(taken).map_or(0.0, |index| gains[*index] * (end - spent) / self.costs[*index]);
+            let fraction = candidates
+                .get(taken)
+                .map_or(0.0, |mechanism| gains[*mechanism] * (end - spent) / self.costs[*mechanism]);
             if gained + fraction > needed {
                 return true;
             }
