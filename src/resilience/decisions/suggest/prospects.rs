@@ -1,0 +1,86 @@
+//! Candidate steps with their sets, ranked by the unprotected time that they save.
+
+use itertools::Itertools;
+
+use super::candidates::Candidate;
+use super::unprotected_time::{SetsByEra, UnprotectedTime, weighted_mean};
+use crate::error::Result;
+use crate::note::Note;
+use crate::parallel::InParallel;
+use crate::real::tidy;
+
+/// For the candidates of one kind, in steps of a few nanoseconds.
+const MOST_WORK: usize = 1_500_000_000;
+/// However large the diagrams, this many candidates of one kind are weighed.
+const FEWEST_CANDIDATES: usize = 20;
+
+/// A candidate, with its sets for each application.
+pub struct Prospect {
+    pub candidate: Candidate,
+    pub sets: Vec<SetsByEra>,
+}
+
+/// The candidates with their sets. If there are more than `affordable`, those that apply for the longest are kept.
+pub fn prospects(
+    unprotected_times: &[UnprotectedTime<'_>],
+    candidates: Vec<Candidate>,
+    affordable: usize,
+) -> Result<Vec<Prospect>> {
+    let build = |candidate: Candidate| {
+        let sets = unprotected_times.iter().map(|time| time.sets_of(&candidate)).try_collect()?;
+        Ok(Prospect { candidate, sets })
+    };
+    let mut built: Vec<Prospect> = candidates.into_iter().try_map_in_parallel(build)?;
+    if built.len() > affordable {
+        let applies = |prospect: &Prospect| {
+            unprotected_times
+                .iter()
+                .zip(&prospect.sets)
+                .map(|(time, sets)| time.importance * time.share_of(sets))
+                .sum::<f64>()
+        };
+        built.sort_by_cached_key(|prospect| std::cmp::Reverse(applies(prospect).to_bits()));
+        built.truncate(affordable);
+    }
+    Ok(built)
+}
+
+/// The candidates of one kind that save time, those that save the most first, and among equals the cheapest.
+pub fn ranked(
+    unprotected_times: &[UnprotectedTime<'_>],
+    kind: &'static str,
+    candidates: Vec<Candidate>,
+    notes: &mut Vec<Note>,
+) -> Result<Vec<Prospect>> {
+    let work: usize = unprotected_times.iter().map(|time| time.candidate_work(1)).sum();
+    let count = candidates.len();
+    let affordable = (MOST_WORK / work).max(FEWEST_CANDIDATES);
+    if count > affordable {
+        notes.push(Note::ShortlistedByTime { kind, candidates: count, weighed: affordable });
+    }
+    let weigh = |prospect: Prospect| {
+        let saved = weighted_mean(unprotected_times, |position, time| {
+            Ok(time.share_of(&time.within(&prospect.sets[position])?))
+        })?;
+        Ok((tidy(saved), prospect))
+    };
+    let mut weighed: Vec<(f64, Prospect)> =
+        prospects(unprotected_times, candidates, affordable)?.into_iter().try_map_in_parallel(weigh)?;
+    weighed.retain(|(saved, _)| *saved > 0.0);
+    weighed.sort_by(|(a_saved, a), (b_saved, b)| {
+        b_saved.total_cmp(a_saved).then(by_cost(a.candidate.cost, b.candidate.cost))
+    });
+    Ok(weighed.into_iter().map(|(_, prospect)| prospect).collect())
+}
+
+impl Prospect {
+    /// The share of the time that it leaves unprotected. That is counted by itself, so that none left is exactly zero.
+    pub fn leaves(&self, unprotected_times: &[UnprotectedTime<'_>]) -> Result<f64> {
+        weighted_mean(unprotected_times, |position, time| Ok(time.share_of(&time.outside(&self.sets[position])?)))
+    }
+}
+
+/// A known cost comes before an unknown one.
+pub fn by_cost(a: Option<f64>, b: Option<f64>) -> std::cmp::Ordering {
+    a.unwrap_or(f64::INFINITY).total_cmp(&b.unwrap_or(f64::INFINITY))
+}
