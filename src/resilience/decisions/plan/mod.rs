@@ -1,0 +1,11 @@
+//! `plan`: which mechanisms to build, and in which order.
+
+mod best_order;
+pub mod best_plan;
+mod floor;
+mod layer;
+pub mod reactive;
+pub mod readiness;
+pub mod schedule;
+mod shortlist;
+pub mod stages;
