@@ -1,0 +1,220 @@
+//! The alternative to a plan: build a mechanism only when caught without one.
+
+use std::cmp::Reverse;
+use std::collections::BinaryHeap;
+
+use itertools::Itertools;
+use serde::Serialize;
+
+use super::schedule::Schedule;
+use super::stages::{BuildStages, Cover, PlannedApplication};
+use crate::error::Result;
+use crate::logic::Membership;
+use crate::progress::Task;
+use crate::resilience::engine::coherence::Members;
+use crate::resilience::engine::life::{Event, Life, Played};
+use crate::resilience::engine::random_walk::Walker;
+use crate::statistics::{Estimate, Quotient, Random, run_batches};
+
+/// Building only when caught, by simulation. Each figure has its 95 % interval of sampling.
+#[derive(Clone, Debug, Serialize)]
+#[non_exhaustive]
+pub struct Reactive {
+    /// The number of lives that were played.
+    pub runs: u64,
+    /// The seed of the random numbers.
+    pub seed: u64,
+    /// The share of the horizon that is unprotected.
+    pub unprotected: Estimate,
+    /// The cost of the builds that were started.
+    pub cost: Estimate,
+}
+
+struct Player<'a> {
+    planned: &'a PlannedApplication,
+    walker: Walker<'a>,
+    played: Played,
+    sets: Vec<Membership>,
+}
+
+impl Player<'_> {
+    /// What would protect the application as it stands, among the covers whose awaited candidates are admitted.
+    fn covers(&self, life: &Life<'_>, is_admitted: impl Fn(Members) -> bool) -> impl Iterator<Item = &Cover> {
+        let lineup = self.planned.timeline().phases[life.phase].lineup;
+        let covers = self.planned.covers[lineup].iter();
+        covers.filter(move |cover| is_admitted(cover.awaits) && self.sets[cover.configuration].contains(life.values()))
+    }
+}
+
+/// One application during one life.
+struct Watch<'a> {
+    player: &'a Player<'a>,
+    life: Life<'a>,
+    /// The values on which it was last judged.
+    judged: Vec<usize>,
+    /// When its present gap began, if it is in one.
+    gap_from: Option<f64>,
+    /// Of the gaps that have ended.
+    unprotected_hours: f64,
+}
+
+impl Watch<'_> {
+    fn end_gap(&mut self, now: f64) {
+        self.unprotected_hours += self.gap_from.take().map_or(0.0, |from| now - from);
+    }
+
+    /// Opens or ends its gap, and tells whether it is in one.
+    fn judge(&mut self, built: Members, now: f64) -> bool {
+        self.life.values().clone_into(&mut self.judged);
+        if self.player.covers(&self.life, |awaits| awaits & !built == 0).next().is_some() {
+            self.end_gap(now);
+        } else {
+            self.gap_from.get_or_insert(now);
+        }
+        self.gap_from.is_some()
+    }
+}
+
+struct Teams<'a> {
+    build_stages: &'a BuildStages,
+    /// The most critical first.
+    players: Vec<Player<'a>>,
+}
+
+/// One way to end a gap.
+struct Remedy {
+    ready: f64,
+    cost: f64,
+    /// What it adds to the schedule.
+    chain: Vec<usize>,
+}
+
+/// What comes of one life.
+struct Outcome {
+    /// As a share of the horizon.
+    unprotected: f64,
+    /// Of the builds that were started.
+    cost: f64,
+}
+
+#[derive(Default)]
+struct Totals {
+    unprotected: Quotient,
+    cost: Quotient,
+}
+
+impl Teams<'_> {
+    /// The quickest end to an application's gap, and among equals the cheapest: what is under way already, or one more
+    /// candidate with its prerequisites, on which work can start now.
+    fn remedy(&self, player: &Player<'_>, life: &Life<'_>, schedule: &Schedule, now: f64) -> Option<Remedy> {
+        let workshop = &self.build_stages.workshop;
+        let remedy = |cover: &Cover| {
+            let chain = workshop.chain(cover.awaits, schedule.members);
+            let can_start =
+                |first: &usize| workshop.next(schedule, *first, now).is_some_and(|build| build.start <= now);
+            let ready = workshop.extended(schedule.clone(), &chain, now).completes(cover.awaits)?;
+            chain.first().is_none_or(can_start).then(|| Remedy { ready, cost: workshop.cost(&chain), chain })
+        };
+        let remedies = player.covers(life, |awaits| (awaits & !schedule.members).count_ones() <= 1).filter_map(remedy);
+        remedies.min_by(|a, b| a.ready.total_cmp(&b.ready).then(a.cost.total_cmp(&b.cost)).then(a.chain.cmp(&b.chain)))
+    }
+
+    /// Judges these applications, and starts work for those in a gap. Tells whether any was started.
+    fn attend(&self, watches: &mut [Watch<'_>], schedule: &mut Schedule, built: Members, now: f64) -> bool {
+        let members_before = schedule.members;
+        for watch in watches {
+            if watch.judge(built, now)
+                && schedule.first_free() <= now
+                && let Some(remedy) = self.remedy(watch.player, &watch.life, schedule, now)
+            {
+                *schedule = self.build_stages.workshop.extended(schedule.clone(), &remedy.chain, now);
+            }
+        }
+        schedule.members != members_before
+    }
+
+    /// Goes from one event to the next: a change in an application, or the end of a build. A change by chance concerns
+    /// that application alone, and none if it moves nothing. All are judged again only after the start or the end of
+    /// a build, or a planned change, since those alter what can be started.
+    fn play(&self, random: &mut Random) -> Outcome {
+        let BuildStages { workshop, horizon, .. } = self.build_stages;
+        let mut watches = Vec::new();
+        for player in &self.players {
+            let life = Life::start(&player.planned.application, player.planned.timeline(), player.played, random);
+            watches.push(Watch { player, life, judged: Vec::new(), gap_from: None, unprotected_hours: 0.0 });
+        }
+        // Times are not negative, so their bits have their order.
+        let turn = |position: usize, watch: &Watch<'_>| Reverse((watch.life.next_time().to_bits(), position));
+        let mut turns: BinaryHeap<_> =
+            watches.iter().enumerate().map(|(position, watch)| turn(position, watch)).collect();
+        let mut now = 0.0;
+        let mut built: Members = 0;
+        let mut arrivals = 0;
+        let mut schedule = workshop.idle();
+        let everyone = 0..watches.len();
+        let mut concerned = everyone.clone();
+        while now < *horizon
+            && let Some(mut first_turn) = turns.peek_mut()
+        {
+            let has_started = !concerned.is_empty() && self.attend(&mut watches[concerned], &mut schedule, built, now);
+            let Reverse((time, changing)) = *first_turn;
+            now = f64::from_bits(time).min(*horizon);
+            concerned = if let Some(build) = schedule.builds.get(arrivals).filter(|build| build.ready <= now) {
+                now = build.ready;
+                built |= 1 << build.candidate;
+                arrivals += 1;
+                everyone.clone()
+            } else {
+                let watch = &mut watches[changing];
+                let event = watch.life.advance(&watch.player.walker, random);
+                *first_turn = turn(changing, watch);
+                if has_started || event == Event::Planned {
+                    everyone.clone()
+                } else {
+                    changing..changing + usize::from(watch.life.values() != watch.judged)
+                }
+            };
+        }
+        let mut hours = 0.0;
+        for watch in &mut watches {
+            watch.end_gap(*horizon);
+            hours += watch.player.planned.importance * watch.unprotected_hours;
+        }
+        let started = schedule.builds.iter().filter(|build| build.start < *horizon);
+        let cost = started.fold(0.0, |cost, build| cost + workshop.candidates[build.candidate].cost);
+        Outcome { unprotected: (hours / horizon).min(1.0), cost }
+    }
+}
+
+/// Whenever an application is unprotected and a team is idle, it starts the quickest chain that would end that, and
+/// finishes it whatever happens.
+pub fn reactive(build_stages: &BuildStages, runs: u64, seed: u64) -> Result<Reactive> {
+    let mut players = Vec::new();
+    for planned in build_stages.applications.iter().sorted_by(|a, b| b.importance.total_cmp(&a.importance)) {
+        let walker = Walker::new(&planned.application, &planned.coherence, None)?;
+        let (played, _) = Played::cheaper(&planned.application, planned.timeline());
+        players.push(Player {
+            planned,
+            walker,
+            played,
+            sets: planned.coherence.functions.iter().map(|set| set.membership()).collect(),
+        });
+    }
+    let teams = Teams { build_stages, players };
+    let task = Task::start("simulating the team that waits", runs);
+    let batch = |runs: u64, random: &mut Random| {
+        let mut totals = Totals::default();
+        for _ in 0..runs {
+            let outcome = teams.play(random);
+            totals.unprotected.add(outcome.unprotected, 1.0);
+            totals.cost.add(outcome.cost, 1.0);
+            task.advance(1);
+        }
+        Ok(totals)
+    };
+    let Totals { unprotected, cost } = run_batches(runs, seed, batch, |totals, part| {
+        totals.unprotected.merge(&part.unprotected);
+        totals.cost.merge(&part.cost);
+    })?;
+    Ok(Reactive { runs, seed, unprotected: unprotected.share(), cost: cost.estimate() })
+}
