@@ -1,237 +1,392 @@
 //! The figures and the best step of applications, in each of many draws. The decision diagrams are built once.
 
+use std::cmp::Ordering;
+use std::sync::Arc;
+
 use itertools::Itertools;
 
-use super::advice::{NODE_WORK, guarantee_step, prospects};
-use super::candidates;
-use super::draws::{Beliefs, Sampling};
-use super::outlook::Outlook;
-use super::spread::{Outcome, Uncertainty, summarise};
-use super::warnings;
-use crate::error::{Result, within_reach};
+use super::check::warnings;
+use super::draw_work::ChainFigure;
+use super::suggest::by_time::guarantee_step;
+use super::suggest::candidates;
+use super::suggest::prospects::prospects;
+use super::suggest::unprotected_time::{SetsByEra, UnprotectedEra, UnprotectedTime, pooled};
+use crate::error::Result;
 use crate::logic::Function;
+use crate::markov::projection::Precision;
 use crate::model::application::Application;
+use crate::note::{Note, distinct, if_within_reach};
 use crate::real::{difference, weighted};
-use crate::resilience::change::forecast::curve_times;
 use crate::resilience::change::forecast_events;
 use crate::resilience::change::measures::SystemMeasures;
+use crate::resilience::engine::beliefs::Beliefs;
+use crate::resilience::engine::coherence::Coherence;
 use crate::resilience::engine::course::Course;
+use crate::resilience::engine::distribution::Mixture;
+use crate::resilience::engine::guarantee::Guarantee;
+use crate::resilience::engine::timeline::Timeline;
 use crate::resilience::engine::weighting::Weighting;
 use crate::resilience::failure::failure_chain::FailureChain;
+use crate::variants::draws::{Draw, Sampling};
+use crate::variants::spread::{Outcome, Uncertainty, summarise};
 
-/// For the candidates of one kind over all the draws, in steps of a few nanoseconds.
-const STEP_WORK: usize = 1_000_000_000;
 const FEWEST_CANDIDATES: usize = 10;
 
 /// What to evaluate besides the shares of the time.
 #[derive(Clone, Copy)]
 pub struct Scope {
-    pub with_steps: bool,
-    /// Profiles × draws for the figures that need a chain to be solved.
+    /// For the candidates of one kind over all the draws; 0 to weigh no step.
+    pub step_work: usize,
+    /// For all the draws of each figure that needs a chain to be solved.
     pub chain_work: f64,
-    /// With fewer draws than this, those figures are left out.
+    /// With fewer draws than this, such a figure gets no interval.
     pub fewest_chains: u64,
     /// In place of the file's.
     pub mission_time: Option<f64>,
 }
 
-impl Scope {
-    pub const WHOLE: Self = Self { with_steps: true, chain_work: 5e6, fewest_chains: 40, mission_time: None };
-    pub const SHARES: Self = Self { with_steps: false, chain_work: 0.0, ..Self::WHOLE };
-}
-
 /// What a step does to each application.
 enum Effect {
     /// The profiles that stay unprotected.
-    Leaves(Vec<Function>),
-    /// In this application, the guarantee at this place of its list.
-    Keeps(usize, usize),
+    Leaves(Vec<SetsByEra>),
+    /// One application keeps one of its guarantees. Both are positions in their lists.
+    Keeps { application: usize, guarantee: usize },
+}
+
+struct Step {
+    action: String,
+    effect: Effect,
+    burden: Burden,
+}
+
+/// What a step asks of the team. Of steps that save the same, the one that asks the least is the thriftiest.
+#[derive(PartialEq, PartialOrd)]
+enum Burden {
+    Cost(f64),
+    /// A composition, or a requirement to drop.
+    Unpriced,
+    Promise {
+        cancelled_entries: usize,
+        is_false_today: bool,
+        forbidden_levels: u32,
+    },
+}
+
+impl Burden {
+    fn of_promise(application: &Application, guarantee: Guarantee) -> Self {
+        let levels = application.catalog.parameters[guarantee.parameter].all_levels();
+        Self::Promise {
+            cancelled_entries: guarantee.cancelled(&application.roadmap).len(),
+            is_false_today: !guarantee.holds(application.initial[guarantee.parameter]),
+            forbidden_levels: (levels & !guarantee.levels).count_ones(),
+        }
+    }
 }
 
 /// The sets of the applications and of the steps.
 struct Weigher<'a> {
-    outlooks: Vec<Outlook<'a>>,
+    unprotected_times: Vec<UnprotectedTime<'a>>,
+    /// Each application's sets with the mechanisms of today, which are those of the long run.
+    todays: Vec<Arc<Coherence>>,
+    unprotected_today: Vec<Function>,
     weights: Weighting,
-    steps: Vec<(String, Effect)>,
-    /// The times of the curve.
-    times: Vec<f64>,
+    steps: Vec<Step>,
+    curve_times: Vec<f64>,
 }
 
 impl<'a> Weigher<'a> {
-    /// `draws` is the number of times that the steps will be weighed; none for no steps.
-    fn new(applications: &'a [Application], draws: u64, notes: &mut Vec<String>) -> Result<Self> {
-        let changes = applications.iter().all(|own| own.changes.is_some());
-        let weights = if changes { Weighting::of_time(applications) } else { Weighting::Uniform };
-        let times = if weights == Weighting::Horizon { curve_times(applications[0].horizon()?) } else { Vec::new() };
-        let mut weigher =
-            Self { outlooks: Outlook::of_each(applications, weights)?, weights, steps: Vec::new(), times };
-        if changes && draws > 0 {
-            weigher.steps = weigher.all_steps(applications, draws as usize, notes)?;
+    /// `draws` is the number of times that the steps will be weighed.
+    fn new(applications: &'a [Application], draws: u64, step_work: usize, notes: &mut Vec<Note>) -> Result<Self> {
+        let has_changes = applications.iter().all(|application| application.changes.is_some());
+        let weights = if has_changes { Weighting::of_time(applications) } else { Weighting::Uniform };
+        let mut curve_times = Vec::new();
+        for application in applications.iter().filter(|_| weights == Weighting::Horizon) {
+            curve_times.extend(Timeline::of(application)?.curve_times());
+        }
+        curve_times.sort_by(f64::total_cmp);
+        curve_times.dedup();
+        let todays: Vec<Arc<Coherence>> = applications.iter().map(Coherence::of).try_collect()?;
+        let mut weigher = Self {
+            unprotected_times: UnprotectedTime::of_each(applications, weights)?,
+            unprotected_today: todays.iter().map(|coherence| coherence.unprotected()).try_collect()?,
+            todays,
+            weights,
+            steps: Vec::new(),
+            curve_times,
+        };
+        if has_changes && step_work > 0 {
+            weigher.steps = weigher.all_steps(applications, draws as usize, step_work, notes)?;
         }
         Ok(weigher)
     }
 
+    /// The thriftiest first.
     fn all_steps(
         &self,
         applications: &[Application],
         draws: usize,
-        notes: &mut Vec<String>,
-    ) -> Result<Vec<(String, Effect)>> {
-        let work = |own: &Outlook<'_>| {
-            draws * own.mixture.batch().work(&own.unprotected) + NODE_WORK * own.unprotected.node_count()
-        };
-        let affordable = (STEP_WORK / self.outlooks.iter().map(work).sum::<usize>()).max(FEWEST_CANDIDATES);
+        step_work: usize,
+        notes: &mut Vec<Note>,
+    ) -> Result<Vec<Step>> {
+        let work: usize = self.unprotected_times.iter().map(|time| time.candidate_work(draws)).sum();
+        let affordable = (step_work / work).max(FEWEST_CANDIDATES);
         let mut steps = Vec::new();
-        for (kind, candidates) in candidates::by_kind(applications) {
+        for (kind, candidates) in candidates::by_kind(applications, &pooled(&self.unprotected_times)) {
             if candidates.len() > affordable {
-                notes.push(format!(
-                    "Of {} {kind}, only the {affordable} that would apply for the longest compete for the best step.",
-                    candidates.len()
-                ));
+                notes.push(Note::ShortlistedForDraws { kind, candidates: candidates.len(), weighed: affordable });
             }
-            for prospect in prospects(&self.outlooks, candidates, affordable)? {
-                let left = self.outlooks.iter().zip(&prospect.sets).map(|(own, set)| own.unprotected.without(set));
-                steps.push((prospect.candidate.action, Effect::Leaves(left.try_collect()?)));
+            for prospect in prospects(&self.unprotected_times, candidates, affordable)? {
+                let left = self.unprotected_times.iter().zip(&prospect.sets).map(|(time, sets)| time.outside(sets));
+                steps.push(Step {
+                    action: prospect.candidate.action,
+                    effect: Effect::Leaves(left.try_collect()?),
+                    burden: prospect.candidate.cost.map_or(Burden::Unpriced, Burden::Cost),
+                });
             }
         }
-        for (lane, own) in self.outlooks.iter().enumerate() {
-            let step = |(place, guarantee)| {
-                (guarantee_step(&self.outlooks, lane, guarantee).action, Effect::Keeps(lane, place))
-            };
-            steps.extend(own.guarantees().into_iter().enumerate().map(step));
+        for (position, time) in self.unprotected_times.iter().enumerate() {
+            for (place, guarantee) in time.guarantees().into_iter().enumerate() {
+                steps.push(Step {
+                    action: guarantee_step(&self.unprotected_times, position, guarantee).action,
+                    effect: Effect::Keeps { application: position, guarantee: place },
+                    burden: Burden::of_promise(time.application, guarantee),
+                });
+            }
         }
+        steps.sort_by(|a, b| a.burden.partial_cmp(&b.burden).unwrap_or(Ordering::Equal));
         Ok(steps)
     }
 
     /// The mean by criticality of one value for each application.
     fn mean(&self, value: impl Fn(usize) -> f64) -> f64 {
-        self.outlooks.iter().enumerate().map(|(lane, own)| own.importance * value(lane)).sum::<f64>().min(1.0)
+        self.unprotected_times
+            .iter()
+            .enumerate()
+            .map(|(position, time)| time.importance * value(position))
+            .sum::<f64>()
+            .clamp(0.0, 1.0)
+    }
+
+    /// Whether in each variant the same mechanisms are in use, in the same succession, as in the application here.
+    fn has_same_eras(&self, variants: &[Application]) -> Result<bool> {
+        let succession = |application: &Application| {
+            let phases = Timeline::of(application)?.phases.into_iter().filter(|phase| phase.to > phase.from);
+            Ok(phases.map(|phase| (phase.lineup, phase.in_use)).dedup().collect_vec())
+        };
+        let is_alike = |(time, variant): (&UnprotectedTime<'_>, &Application)| -> Result<bool> {
+            let [stated, drawn]: [Result<_>; 2] = [time.application, variant].map(succession);
+            // Later eras use mechanisms that today's sets do not show.
+            let has_same_sets = |era: &UnprotectedEra<'_>| {
+                era.application.has_same_sets(&variant.using(era.application.in_use.clone()))
+            };
+            Ok(stated? == drawn? && time.eras.iter().all(has_same_sets))
+        };
+        let planned =
+            self.unprotected_times.iter().zip(variants).filter(|(_, variant)| !variant.roadmap.entries.is_empty());
+        planned
+            .filter(|_| self.weights == Weighting::Horizon)
+            .map(is_alike)
+            .fold_ok(true, |all, is_alike| all && is_alike)
+    }
+
+    /// The share of the time that the application at this position spends in one set for each of its eras.
+    fn share_of<'s>(
+        &self,
+        position: usize,
+        by_lineup: &[Mixture],
+        sets: impl IntoIterator<Item = &'s Function>,
+    ) -> f64 {
+        let eras = &self.unprotected_times[position].eras;
+        eras.iter().zip(sets).map(|(era, set)| by_lineup[era.lineup].probability(set)).sum()
+    }
+
+    /// The share of the time that the application at this position is unprotected.
+    fn share(&self, position: usize, by_lineup: &[Mixture]) -> f64 {
+        self.share_of(position, by_lineup, self.unprotected_times[position].eras.iter().map(|era| &era.unprotected))
+    }
+
+    /// The probability of being unprotected at each time of the curve.
+    fn curve(&self, courses: &[Course]) -> Vec<(f64, f64)> {
+        let of_course = |(course, time): (&Course, &UnprotectedTime<'_>)| {
+            // A lineup that takes no time has no era and no weight, so any set will do for it.
+            let set = |lineup: usize| {
+                time.eras.iter().find(|era| era.lineup == lineup).unwrap_or(&time.eras[0]).unprotected.clone()
+            };
+            course
+                .probabilities(&course.timeline.phases.iter().map(|phase| phase.lineup).dedup().map(set).collect_vec())
+        };
+        let by_term = courses.iter().zip(&self.unprotected_times).map(of_course).collect_vec();
+        let at = |time: f64| self.mean(|position| weighted(&courses[position].at(time), &by_term[position]));
+        self.curve_times.iter().map(|&time| (time, at(time))).collect()
+    }
+
+    /// The steps that tie for leaving the least unprotected time, if they save any. `courses` is empty in the long run.
+    fn best_steps(
+        &self,
+        applications: &[Application],
+        courses: &[Course],
+        mixtures: &[Vec<Mixture>],
+    ) -> Result<Vec<String>> {
+        let mut shares = Vec::new();
+        let mut guaranteed = Vec::new();
+        for (position, (application, time)) in applications.iter().zip(&self.unprotected_times).enumerate() {
+            shares.push(self.share(position, &mixtures[position]));
+            guaranteed.push(self.weights.shares_under(
+                application,
+                courses.get(position),
+                &time.guarantees(),
+                &time.eras[0].unprotected,
+            )?);
+        }
+        let left_by =
+            |step: &Step| match &step.effect {
+                Effect::Leaves(sets) => {
+                    self.mean(|position| self.share_of(position, &mixtures[position], &sets[position]))
+                }
+                Effect::Keeps { application, guarantee } => self.mean(|position| {
+                    if position == *application { guaranteed[position][*guarantee] } else { shares[position] }
+                }),
+            };
+        let left = self.steps.iter().map(left_by).collect_vec();
+        let least = left.iter().copied().fold(f64::INFINITY, f64::min);
+        let saves_time = difference(self.mean(|position| shares[position]), least) > 0.0;
+        let best = self.steps.iter().zip(left).filter(|(_, share)| saves_time && difference(*share, least) == 0.0);
+        Ok(best.map(|(step, _)| step.action.clone()).collect())
     }
 
     /// The shares of the time and the best steps, of applications that differ from this one's in their changes only.
     fn weigh(&self, applications: &[Application], outcome: &mut Outcome) -> Result<()> {
-        let set = |lane: usize| &self.outlooks[lane].unprotected;
-        let mut mixtures = Vec::new();
+        let mut courses = Vec::new();
+        let mut within_horizon = None;
         if self.weights == Weighting::Horizon {
-            let courses: Vec<Course> = applications.iter().map(|own| Course::new(own, None)).try_collect()?;
-            let by_term = courses.iter().enumerate().map(|(lane, own)| own.probabilities(set(lane))).collect_vec();
-            let at = |time: &f64| (*time, self.mean(|lane| weighted(&courses[lane].at(*time), &by_term[lane])));
-            outcome.curve = self.times.iter().map(at).collect();
-            mixtures = courses.into_iter().map(Course::into_mixture).collect();
+            courses = applications.iter().map(|application| Course::new(application, None)).try_collect()?;
+            outcome.curve = self.curve(&courses);
+            let mixtures = courses.iter().map(Course::mixtures).collect_vec();
             outcome
                 .figures
-                .push(("horizon_unprotected", Some(self.mean(|lane| mixtures[lane].probability(set(lane))))));
+                .push(("horizon_unprotected", Some(self.mean(|position| self.share(position, &mixtures[position])))));
+            within_horizon = Some(mixtures);
         }
-        let long_run: Vec<_> = applications.iter().map(|own| Weighting::LongRun.mixture(own)).try_collect()?;
-        outcome.figures.push(("unprotected", Some(self.mean(|lane| long_run[lane].probability(set(lane))))));
-        let mixtures = if mixtures.is_empty() { long_run } else { mixtures };
-
-        let shares = (0..applications.len()).map(|lane| mixtures[lane].probability(set(lane))).collect_vec();
-        if self.steps.is_empty() {
-            return Ok(());
-        }
-        let guaranteed = |(lane, own): (usize, &Application)| {
-            self.weights.shares_under(own, &self.outlooks[lane].guarantees(), set(lane))
-        };
-        let guaranteed: Vec<Vec<f64>> = applications.iter().enumerate().map(guaranteed).try_collect()?;
-        let left_by = |(_, effect): &(String, Effect)| match effect {
-            Effect::Leaves(sets) => self.mean(|lane| mixtures[lane].probability(&sets[lane])),
-            Effect::Keeps(kept, place) => {
-                self.mean(|lane| if lane == *kept { guaranteed[lane][*place] } else { shares[lane] })
-            }
-        };
-        let left = self.steps.iter().map(left_by).collect_vec();
-        let least = left.iter().copied().fold(f64::INFINITY, f64::min);
-        if difference(self.mean(|lane| shares[lane]), least) > 0.0 {
-            let best = left.iter().positions(|own| difference(*own, least) == 0.0);
-            outcome.best = best.map(|index| self.steps[index].0.clone()).collect();
+        let long_run: Vec<Mixture> =
+            applications.iter().map(|application| Weighting::LongRun.mixture(application)).try_collect()?;
+        let in_the_long_run = self.mean(|position| long_run[position].probability(&self.unprotected_today[position]));
+        outcome.figures.push(("unprotected", Some(in_the_long_run)));
+        if !self.steps.is_empty() {
+            let mixtures =
+                within_horizon.unwrap_or_else(|| long_run.into_iter().map(|mixture| vec![mixture]).collect());
+            outcome.best = self.best_steps(applications, &courses, &mixtures)?;
         }
         Ok(())
     }
 
-    /// The figures of one application that need a chain to be solved.
-    fn solve(&self, application: &Application, mission_time: Option<f64>, outcome: &mut Outcome) -> Result<()> {
-        let coherence = &self.outlooks[0].coherence;
+    /// Figures of one application that need a chain to be solved.
+    fn solve(
+        &self,
+        application: &Application,
+        figures: &[ChainFigure],
+        mission_time: Option<f64>,
+        precision: Precision,
+        outcome: &mut Outcome,
+    ) -> Result<()> {
+        let coherence = &self.todays[0];
         let mut add = |name: &'static str, value: Result<f64>| {
-            within_reach(value, name, &mut Vec::new()).map(|own| outcome.figures.push((name, own)))
+            if_within_reach(value).map(|figure| outcome.figures.push((name, figure)))
         };
-        if self.weights == Weighting::Horizon {
+        if figures.contains(&ChainFigure::ProbabilityUnprotected) {
             add("probability_unprotected", forecast_events::probability_unprotected(application, coherence))?;
         }
-        if application.changes.is_some() {
+        if figures.contains(&ChainFigure::Mtti) {
             let system = SystemMeasures::solve(application, coherence);
-            add("mtti_h", system.map(|own| own.mtti_h.map_or(f64::NAN, f64::from)))?;
+            add("mtti_h", system.map(|system| system.mtti_h.map_or(f64::NAN, f64::from)))?;
         }
-        if let Some(failures) = &application.failures {
+        if let Some(failures) = application.failures.as_ref().filter(|_| figures.contains(&ChainFigure::Failures)) {
             let chain = FailureChain::new(application, coherence);
             let chain = || chain.as_ref().map_err(Clone::clone);
-            add("mttf_h", chain().and_then(FailureChain::mttf))?;
+            add("mttf_h", chain().and_then(|chain| chain.mttf(precision)))?;
             if let Some(at) = mission_time.or(failures.mission_time) {
-                add("unreliability", chain().and_then(|own| own.unreliability(at)))?;
+                add("unreliability", chain().and_then(|chain| chain.unreliability(at, precision)))?;
             }
         }
         Ok(())
     }
 
-    fn evaluate(&self, applications: &[Application], chains: Option<Scope>, inputs: Vec<f64>) -> Result<Outcome> {
-        let mut outcome = Outcome { inputs, ..Outcome::default() };
+    /// `inputs` are the values of the uncertain numbers; `None` for the model as it is stated.
+    fn evaluate(
+        &self,
+        applications: &[Application],
+        chains: &[ChainFigure],
+        scope: Scope,
+        inputs: Option<Vec<f64>>,
+    ) -> Result<Outcome> {
+        let precision = if inputs.is_some() { Precision::OF_DRAW } else { Precision::FULL };
+        let mut outcome = Outcome { inputs: inputs.unwrap_or_default(), ..Outcome::default() };
         if self.weights != Weighting::Uniform {
             self.weigh(applications, &mut outcome)?;
         }
-        chains.map(|scope| self.solve(&applications[0], scope.mission_time, &mut outcome)).transpose()?;
+        self.solve(&applications[0], chains, scope.mission_time, precision, &mut outcome)?;
         Ok(outcome)
     }
 }
 
-/// The number of draws in which the chains are solved. They are for one application only.
-fn chain_draws(applications: &[Application], sampling: Sampling, scope: Scope, notes: &mut Vec<String>) -> u64 {
-    let ([application], true) = (applications, scope.chain_work > 0.0) else { return 0 };
-    let profiles = if application.changes.is_some() { application.catalog.profile_count() } else { 1.0 };
-    match (scope.chain_work / profiles) as u64 {
-        affordable if affordable >= sampling.draws => sampling.draws,
-        affordable if affordable >= scope.fewest_chains => {
-            notes.push(format!("The figures that need a chain to be solved rest on the first {affordable} draws."));
-            affordable
+/// The figures that need a chain, each with the number of draws in which it is solved. One that gets none is still
+/// given as stated, if one solution is affordable. They are for one application only.
+fn chain_draws(
+    applications: &[Application],
+    sampling: Sampling,
+    scope: Scope,
+    notes: &mut Vec<Note>,
+) -> Vec<(ChainFigure, usize)> {
+    let ([application], true) = (applications, scope.chain_work > 0.0) else { return Vec::new() };
+    let mut figures = Vec::new();
+    let mut undrawn = Vec::new();
+    for (figure, work) in ChainFigure::ALL.into_iter().filter_map(|figure| Some((figure, figure.work(application)?))) {
+        let affordable = ((scope.chain_work / work) as u64).min(sampling.draws);
+        let draws = if affordable < scope.fewest_chains.min(sampling.draws) { 0 } else { affordable };
+        match draws {
+            0 => undrawn.push(figure.words()),
+            draws if draws < sampling.draws => notes.push(Note::FewerChains { figure: figure.words(), draws }),
+            _ => {}
         }
-        _ => {
-            notes.push("On a model this large, only the shares of the time get intervals here.".to_owned());
-            0
-        }
+        figures.extend((affordable > 0).then_some((figure, draws as usize)));
     }
+    notes.extend((!undrawn.is_empty()).then_some(Note::NoChains { figures: undrawn }));
+    figures
 }
 
 pub fn uncertainty(beliefs: &Beliefs<'_>, sampling: Sampling, scope: Scope) -> Result<Uncertainty> {
     beliefs.check()?;
-    let (mut notes, weighings) = (Vec::new(), if scope.with_steps { sampling.draws } else { 0 });
-    let shared = Weigher::new(beliefs.stated, weighings, &mut notes)?;
-    let chains = chain_draws(beliefs.stated, sampling, scope, &mut notes) as usize;
-    let stated = shared.evaluate(beliefs.stated, (chains > 0).then_some(scope), Vec::new())?;
-    let drawn = sampling.map(|index, random| {
-        let mut inputs = Vec::new();
-        let applications = beliefs.draw(random, &mut inputs)?;
-        let own = match beliefs.have_same_sets(&applications) {
-            true => None,
-            false => Some(Weigher::new(&applications, weighings, &mut Vec::new())?),
-        };
-        own.as_ref().unwrap_or(&shared).evaluate(&applications, (index < chains).then_some(scope), inputs)
+    let mut notes = distinct(beliefs.stated.iter().filter_map(Application::leaves_out_planned));
+    let shared = Weigher::new(beliefs.stated, sampling.draws, scope.step_work, &mut notes)?;
+    let chains = chain_draws(beliefs.stated, sampling, scope, &mut notes);
+    let stated =
+        shared.evaluate(beliefs.stated, &chains.iter().map(|(figure, _)| *figure).collect_vec(), scope, None)?;
+    let drawn = sampling.evaluate(beliefs, |Draw { number, model: applications, inputs, .. }| {
+        let has_other_sets = !beliefs.have_same_sets(&applications) || !shared.has_same_eras(&applications)?;
+        let rebuilt = has_other_sets
+            .then(|| Weigher::new(&applications, sampling.draws, scope.step_work, &mut Vec::new()))
+            .transpose()?;
+        // The draws' curves are compared point by point.
+        let rebuilt = rebuilt.map(|weigher| Weigher { curve_times: shared.curve_times.clone(), ..weigher });
+        let solved = chains.iter().filter(|(_, draws)| number < *draws).map(|(figure, _)| *figure).collect_vec();
+        rebuilt.as_ref().unwrap_or(&shared).evaluate(&applications, &solved, scope, Some(inputs))
     });
     let mut result = summarise(sampling, beliefs.keys(), &stated, drawn, notes)?;
+    let learned = beliefs.learned_keys();
+    for driver in &mut result.drivers {
+        driver.is_rate = learned.contains(&driver.key);
+    }
     add_caveats(&mut result, beliefs.stated);
     Ok(result)
 }
 
 /// Says where the stated values and the draws part ways.
 fn add_caveats(result: &mut Uncertainty, applications: &[Application]) {
-    for caveat in applications.iter().filter_map(warnings::overruled_estimates).unique() {
+    for caveat in distinct(applications.iter().filter_map(warnings::overruled_estimates)) {
         result.add_caveat(caveat);
     }
     if result.leaves_out_a_point() {
-        let reason = match applications.iter().any(|own| warnings::permanent_levels(own).is_some()) {
-            true => {
-                "The stated values take moves that were never seen as impossible, and the draws do not, so rely on the intervals."
-            }
-            false => "The stated values are not typical of the counts and the ranges.",
-        };
-        result.add_caveat(format!("Some figures lie outside their own intervals. {reason}"));
+        let has_permanent_levels =
+            applications.iter().any(|application| warnings::permanent_levels(application).is_some());
+        result.add_caveat(Note::OutsideIntervals { has_permanent_levels });
     }
 }
