@@ -3,6 +3,7 @@
 use itertools::Itertools;
 use serde::Serialize;
 
+use super::ROUNDING;
 use crate::error::{Error, Result};
 use crate::model::application::Application;
 use crate::model::catalog::Mechanism;
@@ -45,9 +46,10 @@ pub struct AcecRow {
 }
 
 fn effect(application: &Application, profile: &[u8]) -> Effect {
-    let (catalog, installed, choice) =
-        (&application.catalog, application.initial_configuration(), application.first_choice(profile));
-    let is_quick = application.switch_time(installed, choice) <= application.switch_times.negligible * (1.0 + 1e-12);
+    let catalog = &application.catalog;
+    let installed = application.initial_configuration();
+    let choice = application.first_choice(profile);
+    let is_quick = application.switch_time(installed, choice) <= application.switch_times.negligible * (1.0 + ROUNDING);
     match application.mechanism(installed) {
         _ if application.holds(installed, profile) || choice != application.none() && is_quick => Effect::None,
         Some(mechanism) if !mechanism.is_compatible(profile) => mechanism.on_incompatible,
@@ -69,8 +71,9 @@ fn cost_to_use(application: &Application, mechanism: &Mechanism) -> f64 {
 }
 
 fn remedy(application: &Application, profile: &[u8]) -> String {
-    let (catalog, installed, choice) =
-        (&application.catalog, application.initial_configuration(), application.first_choice(profile));
+    let catalog = &application.catalog;
+    let installed = application.initial_configuration();
+    let choice = application.first_choice(profile);
     if application.holds(installed, profile) {
         return format!("None needed: {} still holds", application.configuration_name(installed));
     }
@@ -96,10 +99,12 @@ fn remedy(application: &Application, profile: &[u8]) -> String {
 /// A change for each parameter and each other level that it can move to from the initial profile.
 fn derived_changes(application: &Application) -> Result<Vec<FearedChange>> {
     let Some(changes) = &application.changes else { return Ok(Vec::new()) };
-    let (catalog, next) = (&application.catalog, Mixture::next(application, &application.initial)?);
+    let catalog = &application.catalog;
+    let next = Mixture::next(application, &application.initial)?;
     let mut derived = Vec::new();
-    for (index, parameter) in catalog.parameters.iter().enumerate() {
-        let ((group, position), before) = (application.locate(index), application.initial[index]);
+    for (place, parameter) in catalog.parameters.iter().enumerate() {
+        let (group, position) = application.locate(place);
+        let before = application.initial[place];
         let marginal = next.marginal(group);
         for level in (0..parameter.levels as u8).filter(|level| *level != before) {
             let probability: f64 = marginal
@@ -108,12 +113,12 @@ fn derived_changes(application: &Application) -> Result<Vec<FearedChange>> {
                 .filter(|(value, _)| application.groups[group].level(*value, position) == level)
                 .map(|(_, share)| share)
                 .sum();
-            let is_new_fault = catalog.faults().contains(&index) && level > before;
+            let is_new_fault = catalog.faults().contains(&place) && level > before;
             derived.extend((probability > 0.0).then(|| FearedChange {
                 change: format!("{} → {}", parameter.at_level(before), parameter.at_level(level)),
                 frequency: application.scales.frequency_score(probability / changes.interval),
                 effect: None,
-                set: Some(vec![(index, level)]),
+                set: Some(vec![(place, level)]),
                 detectability: application.scales.detectability_score(if is_new_fault {
                     UNFORESEEABLE
                 } else {

@@ -1,20 +1,14 @@
-//! What should we change?
+//! What should we change? A module for each command.
 
 pub mod acec;
-pub mod advice;
-mod best_order;
-pub mod branch_and_bound;
-pub mod candidates;
 pub mod check;
-pub mod comparison;
-pub mod draws;
+pub mod compare;
+pub mod draw_work;
 pub mod optimize;
-pub mod outlook;
 pub mod plan;
-pub mod reactive;
-pub mod roadmap;
-pub mod spread;
 pub mod suggest;
 pub mod sweep;
 pub mod uncertainty;
-pub mod warnings;
+
+/// A figure meets a bound, a budget or a target that it misses by no more than this, relatively.
+const ROUNDING: f64 = 1e-12;
