@@ -7,36 +7,42 @@ use super::model::{INTERVAL, Odds, models};
 use crate::Study;
 use crate::error::Result;
 use crate::model::application::Application;
+use crate::model::planned::PlanSettings;
+use crate::note::Note;
 use crate::options::PlanOptions;
-use crate::resilience::change::forecast::UnprotectedCourse;
-use crate::resilience::decisions::draws::Beliefs;
-use crate::resilience::decisions::plan::{self, Plan, Terms};
-use crate::resilience::engine::coherence::Coherence;
+use crate::report::sections;
+use crate::resilience::change::forecast_course::UnprotectedCourse;
+use crate::resilience::decisions::draw_work::DrawBudget;
+use crate::resilience::decisions::plan::best_plan::{self, Plan, Terms};
+use crate::resilience::engine::beliefs::Beliefs;
 use crate::testing::{self, assert_close, seeded, shown};
+use crate::variants::draws::Prior;
+
+const ONE_TEAM: PlanSettings = PlanSettings { teams: 1, budget: None, target: None };
+const USUAL_TERMS: Terms = Terms { settings: ONE_TEAM, runs: 10_000, seed: 1, plan_work: usize::MAX };
 
 /// The plan of applications in which nothing is uncertain.
 fn plan(stated: &[Application], terms: Terms) -> Result<Plan> {
-    plan::plan(&Beliefs { stated, priors: Vec::new() }, terms, 0)
+    best_plan::plan(&Beliefs { stated, priors: Vec::new() }, terms, DrawBudget::default())
 }
 
 const HORIZON: f64 = 9.0 * INTERVAL;
 
 /// The unprotected share, as the sum over the stages of the difference of two forecasts.
 fn by_forecasts(application: &Application, order: &[usize]) -> f64 {
-    let (mut start, mut hours) = (0.0, 0.0);
+    let mut start = 0.0;
+    let mut hours = 0.0;
     for done in 0..=order.len() {
-        let end = order
-            .get(done)
-            .map_or(HORIZON, |own| HORIZON.min(start + application.catalog.mechanisms[*own].development_time.unwrap()));
+        let end = order.get(done).map_or(HORIZON, |mechanism| {
+            HORIZON.min(start + application.catalog.mechanisms[*mechanism].development_time.unwrap())
+        });
         let until = |time: f64| {
-            let own = Application { chosen_horizon: Some(time), ..application.using([&[0], &order[..done]].concat()) };
-            if time > 0.0 {
-                time * shown(UnprotectedCourse::new(&own, &shown(Coherence::new(&own)))).share()
-            } else {
-                0.0
-            }
+            let edited =
+                Application { chosen_horizon: Some(time), ..application.using([&[0], &order[..done]].concat()) };
+            if time > 0.0 { time * shown(UnprotectedCourse::new(&edited)).share() } else { 0.0 }
         };
-        hours += until(end) - until(std::mem::replace(&mut start, end));
+        hours += until(end) - until(start);
+        start = end;
     }
     hours / HORIZON
 }
@@ -51,11 +57,11 @@ proptest! {
             catalog = catalog.replace(&format!("name = 'M{index}'"), &format!("name = 'M{index}'\ndevelopment_time = '{months} month'"));
         }
         let application = Application { chosen_horizon: Some(HORIZON), ..testing::application(&catalog, &model.profile_text()).using(vec![0]) };
-        let found = shown(plan(std::slice::from_ref(&application), Terms { budget: Some(f64::from(budget)), runs: 2, ..Terms::USUAL }));
+        let found = shown(plan(std::slice::from_ref(&application), Terms { settings: PlanSettings { budget: Some(f64::from(budget)), ..ONE_TEAM }, runs: 2, ..USUAL_TERMS }));
         let orders = (0..=4).flat_map(|count| (1..5).permutations(count));
-        let affordable = orders.filter(|order| order.iter().map(|own| model.mechanisms[*own].cost).sum::<f64>() <= f64::from(budget));
+        let affordable = orders.filter(|order| order.iter().map(|mechanism| model.mechanisms[*mechanism].cost).sum::<f64>() <= f64::from(budget));
         let least = affordable.map(|order| by_forecasts(&application, &order)).fold(1.0, f64::min);
-        let order = found.steps.iter().map(|own| application.catalog.mechanism(&own.mechanism).unwrap()).collect_vec();
+        let order = found.steps.iter().map(|step| application.catalog.mechanism(&step.mechanism).unwrap()).collect_vec();
         assert!(found.proven && found.cost <= f64::from(budget));
         assert_close(1.0 + found.unprotected, 1.0 + least, 1e-9);
         assert_close(1.0 + found.unprotected, 1.0 + by_forecasts(&application, &order), 1e-9);
@@ -67,7 +73,7 @@ fn waiting_costs_one_development_time_after_a_loss_for_good() {
     let catalog = "[characteristics]\nDT = ''\n[faults]\nC = ''\n[[mechanisms]]\nname = 'old'\nrequires = 'DT'\ntolerates = ['C']\n\
                    [[mechanisms]]\nname = 'new'\ntolerates = ['C']\ncost = 4\ndevelopment_time = '300 h'";
     let profile = "use = ['old']\n[initial]\nprofile = 'DT, C'\n[changes]\ninterval = '100 h'\nhorizon = '1000 h'\nparameters.DT = { gain = 0, lose = 0.1 }";
-    let found = shown(plan(&[testing::application(catalog, profile)], Terms::USUAL));
+    let found = shown(plan(&[testing::application(catalog, profile)], USUAL_TERMS));
     // DT is lost at 1e-3 an hour, so the hours without it until t are t − 1000(1 − e^(−t/1000)).
     let lost_until = |share: f64| share + (-share).exp_m1();
     assert_close(found.unprotected, lost_until(0.3), 1e-9);
@@ -83,10 +89,10 @@ fn a_plan_says_what_sharing_a_mechanism_would_add() {
         let changes = "[changes]\ninterval = '100 h'\nhorizon = '1000 h'";
         testing::application(catalog, &format!("use = [{names}]\n[initial]\nprofile = 'C'\n{changes}"))
     };
-    let found = shown(plan(&[using("'old'"), using("")], Terms { runs: 2, ..Terms::USUAL }));
+    let found = shown(plan(&[using("'old'"), using("")], Terms { runs: 2, ..USUAL_TERMS }));
     // One of the two waits for three tenths of the horizon, unless it takes what the other has.
     assert_close(found.unprotected, 0.15, 1e-9);
-    assert_eq!(found.if_shared.map(|own| (own.unprotected, own.cost)), Some((0.0, 0.0)));
+    assert_eq!(found.if_shared.map(|shared| (shared.unprotected, shared.cost)), Some((0.0, 0.0)));
 }
 
 #[test]
@@ -103,4 +109,107 @@ fn the_interval_of_a_plan_is_the_same_plan_at_the_ends_of_a_range() {
     for (end, lose) in found.into_iter().zip([0.1, 0.2]) {
         assert_close(end, planned(lose, "").unprotected, 0.04);
     }
+}
+
+#[test]
+fn a_plan_that_cannot_afford_every_draw_takes_the_first_ones_and_says_so() {
+    let catalog = "[characteristics]\nDT = ''\n[faults]\nC = ''\n[[mechanisms]]\nname = 'new'\nrequires = 'DT'\n\
+                   tolerates = ['C']\ndevelopment_time = '300 h'";
+    let profile = "use = []\n[initial]\nprofile = 'DT, C'\n[changes]\ninterval = '100 h'\nhorizon = '1000 h'\n\
+                   parameters.DT = { gain = 0.2, lose = 0.1, counts = [[8, 2], [1, 9]] }";
+    let no_ranges = Prior { uncertain: &[], build: Box::new(|_| Ok(testing::application(catalog, profile))) };
+    let beliefs = Beliefs { stated: &[testing::application(catalog, profile)], priors: vec![no_ranges] };
+    let drawn = |most, work| {
+        let found = best_plan::plan(&beliefs, Terms { runs: 2, ..USUAL_TERMS }, DrawBudget { most, fewest: 30, work });
+        let found = shown(found);
+        let is_noted = found.noted.iter().any(|note| matches!(note, Note::FewerPlanDraws { draws: 30 }));
+        (found.unprotected_interval.unwrap(), is_noted)
+    };
+    let (of_thirty, is_noted) = drawn(30, f64::INFINITY);
+    assert!(!is_noted);
+    assert_eq!(drawn(200, 1.0), (of_thirty, true));
+    assert_ne!(drawn(200, f64::INFINITY).0, of_thirty);
+}
+
+/// Twelve candidates that each need two of six characteristics, with a prerequisite and a stack.
+fn crowded(work: &[(u32, u32)]) -> Application {
+    let mut catalog = "[characteristics]\n".to_owned() + &(0..6).map(|number| format!("A{number} = ''\n")).join("");
+    catalog += "[faults]\nC = ''\nV = ''\n[[stacks]]\nof = ['M0', 'M1']\n";
+    for (number, ([first, second], (months, cost))) in (0..6).array_combinations().zip(work).enumerate() {
+        let faults = ["'C'", "'V'", "'C', 'V'"][number % 3];
+        let after = if number == 5 { "'M3'" } else { "" };
+        catalog += &format!(
+            "[[mechanisms]]\nname = 'M{number}'\nrequires = ['A{first}', 'A{second}']\ntolerates = [{faults}]\n\
+             cost = {cost}\ndevelopment_time = '{months} month'\nafter = [{after}]\n"
+        );
+    }
+    let moves = (0..6).map(|number| format!("A{number} = {{ gain = 0.3, lose = 0.{} }}", number + 1)).join(", ");
+    let changes = format!(
+        "interval = '2 month'\nhorizon = '14 month'\nparameters = {{ {moves}, V = {{ gain = 0.2, lose = 0.3 }} }}"
+    );
+    testing::application(&catalog, &format!("use = []\n[initial]\nprofile = 'A0, A1, C'\n[changes]\n{changes}"))
+}
+
+proptest! {
+    #![proptest_config(seeded(6))]
+
+    #[test]
+    fn the_exact_plan_lies_between_a_bounded_search_and_its_lower_bound(work in proptest::collection::vec((3..8_u32, 1..9_u32), 12), teams in 1..=2_usize, budget in proptest::option::of(12.0..20.0)) {
+        let applications = [crowded(&work)];
+        let terms = Terms { settings: PlanSettings { teams, budget, target: None }, runs: 2, ..USUAL_TERMS };
+        let exact = shown(plan(&applications, terms));
+        assert!(exact.proven && exact.lower_bound.is_none());
+        for (plan_work, most_excess) in [(0, 1.5), (1_000_000, 1.02)] {
+            let found = shown(plan(&applications, Terms { plan_work, ..terms }));
+            assert!(plan_work > 0 || !found.proven);
+            let bound = found.lower_bound.unwrap_or(found.unprotected);
+            assert!(0.5 * exact.unprotected < bound && bound <= exact.unprotected + 1e-12, "{bound} {}", exact.unprotected);
+            assert!((1.0 - 1e-12..most_excess).contains(&(found.unprotected / exact.unprotected)));
+            assert!(found.cost <= budget.unwrap_or(f64::INFINITY));
+        }
+    }
+}
+
+#[test]
+fn a_target_below_the_lower_bound_is_said_to_be_out_of_reach() {
+    let applications = [crowded(&(0..12).map(|number| (3 + number % 5, 1 + number % 7)).collect_vec())];
+    let aiming_at = |target| {
+        let settings = PlanSettings { target, ..ONE_TEAM };
+        shown(plan(&applications, Terms { settings, runs: 2, plan_work: 0, ..USUAL_TERMS }))
+    };
+    let verdict = |target| sections::plan::plan(&applications, &aiming_at(Some(target))).headline.join(" ");
+    let found = aiming_at(None);
+    let bound = found.lower_bound.unwrap();
+    assert!(verdict(bound / 2.0).contains("No plan can meet the target"));
+    assert!(verdict(f64::midpoint(bound, found.unprotected)).contains("No plan that was found meets the target"));
+}
+
+#[test]
+fn a_dominated_candidate_is_built_if_another_needs_it() {
+    let built = |more: &str| {
+        let catalog = format!(
+            "[faults]\nC = ''\nV = ''\n[[mechanisms]]\nname = 'cheap'\ntolerates = ['C']\ncost = 1\ndevelopment_time = '100 h'\n\
+             [[mechanisms]]\nname = 'dear'\ntolerates = ['C']\ncost = 2\ndevelopment_time = '100 h'\n\
+             [[mechanisms]]\nname = 'both'\ntolerates = ['C', 'V']\ncost = 9\ndevelopment_time = '300 h'\n{more}"
+        );
+        let profile = "use = []\n[initial]\nprofile = 'C, V'\n[changes]\ninterval = '100 h'\nhorizon = '1000 h'\nparameters.V = { gain = 0, lose = 0 }";
+        let found = shown(plan(&[testing::application(&catalog, profile)], Terms { runs: 2, ..USUAL_TERMS }));
+        found.steps.into_iter().map(|step| step.mechanism).collect_vec()
+    };
+    assert_eq!(built(""), ["both"]);
+    assert_eq!(built("after = ['dear']"), ["dear", "both"]);
+}
+
+#[test]
+fn a_plan_names_the_prerequisite_that_lacks_a_development_time() {
+    let catalog = "[faults]\nC = ''\n[[mechanisms]]\nname = 'base'\ntolerates = ['C']\n\
+                   [[mechanisms]]\nname = 'new'\ntolerates = ['C']\ndevelopment_time = '300 h'\nafter = ['base']";
+    let profile = "use = []\n[initial]\nprofile = 'C'\n[changes]\ninterval = '100 h'\nhorizon = '1000 h'";
+    let found =
+        shown(shown(Study::from_text(profile, catalog)).plan(&PlanOptions { runs: 2, ..PlanOptions::default() }));
+    assert!(
+        found.notes.iter().any(|note| note.contains("development_time = \"3 month\" to base;")),
+        "{:?}",
+        found.notes
+    );
 }
