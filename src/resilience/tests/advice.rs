@@ -6,14 +6,14 @@ use proptest::prelude::*;
 
 use super::brute_force::{flow, long_run};
 use super::forecasts::{assert_agrees, living};
-use super::model::{Changes, Condition, Mechanism, Model, Odds, models};
+use super::model::{Changes, Condition, Mechanism, Model, Odds, condition, models};
 use crate::input::parameter_formula;
 use crate::model::application::Application;
 use crate::model::formula::Formula;
 use crate::resilience::coverage::sensitivity::sensitivity;
-use crate::resilience::decisions::advice::advise;
-use crate::resilience::decisions::candidates::StepKind;
-use crate::resilience::decisions::suggest::suggest;
+use crate::resilience::decisions::suggest::by_ratio::suggest;
+use crate::resilience::decisions::suggest::by_time::advise;
+use crate::resilience::decisions::suggest::candidates::StepKind;
 use crate::resilience::engine::weighting::Weighting;
 use crate::testing::{self, seeded, shown};
 
@@ -21,7 +21,7 @@ const EVENTS: f64 = 12.0;
 
 fn shares(matrix: &DMatrix<f64>, origin: usize, weights: Weighting) -> Vec<f64> {
     match weights {
-        Weighting::Horizon => flow(matrix, EVENTS)[1].row(origin).iter().map(|events| events / EVENTS).collect(),
+        Weighting::Horizon => flow(matrix, EVENTS).spent.row(origin).iter().map(|events| events / EVENTS).collect(),
         _ => long_run(matrix, origin),
     }
 }
@@ -33,33 +33,32 @@ fn unprotected(model: &Model, shares: &[f64], is_covered: impl Fn(&[u8]) -> bool
 
 /// The whole matrix once the parameter, with its group, stays wherever it would have broken the condition.
 fn guaranteed(model: &Model, condition: &Formula) -> (DMatrix<f64>, usize) {
-    let (parameter, profiles, before) = (condition.variables()[0], model.profiles(), model.matrix());
+    let parameter = condition.variables()[0];
+    let profiles = model.profiles();
+    let before = model.matrix();
     let group = match &model.changes {
         Changes::Independent(groups) => {
             groups.iter().find(|group| group.parameters.contains(&parameter)).unwrap().parameters.clone()
         }
         _ => vec![parameter],
     };
-    let index = |profile: &[u8]| profiles.iter().position(|other| other == profile).unwrap();
+    let number_of = |profile: &[u8]| profiles.iter().position(|other| other == profile).unwrap();
     let mut matrix = DMatrix::zeros(profiles.len(), profiles.len());
     for (from, to) in (0..profiles.len()).cartesian_product(0..profiles.len()) {
         let mut next = profiles[to].clone();
         if !condition.holds(&next) {
-            group.iter().for_each(|own| next[*own] = profiles[from][*own]);
+            for &member in &group {
+                next[member] = profiles[from][member];
+            }
         }
-        matrix[(from, index(&next))] += before[(from, to)];
+        matrix[(from, number_of(&next))] += before[(from, to)];
     }
     let starts = (0..model.levels[parameter])
         .map(|level| [&model.initial[..parameter], &[level], &model.initial[parameter + 1..]].concat());
-    (
-        matrix,
-        index(
-            &starts
-                .filter(|start| condition.holds(start))
-                .min_by_key(|start| start[parameter].abs_diff(model.initial[parameter]))
-                .unwrap(),
-        ),
-    )
+    let nearest = starts
+        .filter(|start| condition.holds(start))
+        .min_by_key(|start| start[parameter].abs_diff(model.initial[parameter]));
+    (matrix, number_of(&nearest.unwrap()))
 }
 
 fn time_weights() -> impl Strategy<Value = Weighting> {
@@ -74,8 +73,9 @@ proptest! {
         let in_use = (0..model.trivial() - 1).collect_vec();
         let application = living(&model, EVENTS).using(in_use.clone());
         let formula = |text: &str| parameter_formula(&application.catalog, "", text).unwrap();
-        let (found, before) = (shown(advise(std::slice::from_ref(&application), Some(weights))), shares(&model.matrix(), model.origin(), weights));
-        let is_covered = |profile: &[u8]| in_use.iter().any(|own| model.holds(*own, profile));
+        let found = shown(advise(std::slice::from_ref(&application), Some(weights)));
+        let before = shares(&model.matrix(), model.origin(), weights);
+        let is_covered = |profile: &[u8]| in_use.iter().any(|mechanism| model.holds(*mechanism, profile));
         assert_agrees(found.unprotected, unprotected(&model, &before, is_covered));
 
         let number = |name: &String| name[1..].parse::<usize>().unwrap();
@@ -83,7 +83,7 @@ proptest! {
         for step in &found.steps {
             let with = |more: &dyn Fn(&[u8]) -> bool| unprotected(&model, &before, |profile| is_covered(profile) || more(profile));
             let expected = match &step.change {
-                StepKind::Add { mechanism } => with(&|profile| model.holds(number(mechanism), profile)),
+                StepKind::Add { mechanism, .. } => with(&|profile| model.holds(number(mechanism), profile)),
                 StepKind::Compose { parts, .. } => {
                     let [a, b] = [0, 1].map(|part| &model.mechanisms[number(&parts[part])]);
                     let both = Mechanism { requires: Condition::And(a.requires.clone().into(), b.requires.clone().into()), tolerates: a.tolerates.iter().zip(&b.tolerates).map(|(a, b)| *a.max(b)).collect(), cost: 0.0 };
@@ -92,7 +92,7 @@ proptest! {
                 StepKind::Drop { mechanism, requires, .. } => {
                     with(&|profile| formula(requires).holds(profile) && tolerates(&model.mechanisms[number(mechanism)].tolerates, profile))
                 }
-                StepKind::Guarantee { condition } => {
+                StepKind::Guarantee { condition, .. } => {
                     let (matrix, origin) = guaranteed(&model, &formula(condition));
                     unprotected(&model, &shares(&matrix, origin, weights), is_covered)
                 }
@@ -112,7 +112,7 @@ proptest! {
         let (mut left, protected): (Vec<_>, Vec<_>) = occurring.partition(|(profile, _)| model.first_choice(profile) == model.none());
         let all = left.clone();
         let weight = |profiles: &[(Vec<u8>, f64)], formula: &Formula| profiles.iter().filter(|(profile, _)| formula.holds(profile)).map(|(_, share)| share).sum::<f64>();
-        let cubes = model.levels.iter().enumerate().map(|(index, count)| (1..1 << count).map(move |set| Formula::Is(index, set))).multi_cartesian_product();
+        let cubes = model.levels.iter().enumerate().map(|(parameter, count)| (1..1 << count).map(move |set| Formula::Is(parameter, set))).multi_cartesian_product();
         let safe = cubes.map(Formula::all).filter(|cube| weight(&protected, cube) == 0.0).collect_vec();
         for gap in found.gaps.iter().map(|gap| &gap.condition) {
             let formula = parameter_formula(&application.catalog, "", &gap.condition).unwrap();
@@ -125,16 +125,44 @@ proptest! {
     }
 
     #[test]
+    fn a_fixed_level_replaces_the_parameters_own_and_keeps_the_weights(
+        (model, filter) in models(2..=3, 1..=2, 1..=3, Odds::Slow).prop_flat_map(|model| (Just(model.clone()), condition(model.levels))),
+        is_filtered: bool,
+    ) {
+        let application = living(&model, EVENTS);
+        let formula = if is_filtered { parameter_formula(&application.catalog, "", &filter.text()).unwrap() } else { Formula::TRUE };
+        for weighting in [Weighting::Horizon, Weighting::LongRun] {
+            let weights = shares(&model.matrix(), model.origin(), weighting);
+            for row in sensitivity(&application, &formula, false, weighting).unwrap().parameters {
+                let mut covered = 0.0;
+                let mut counted = 0.0;
+                for (mut profile, weight) in model.profiles().into_iter().zip(&weights) {
+                    profile[application.catalog.parameter(&row.name).unwrap()] = row.value;
+                    if !model.is_trivial(&profile) && (!is_filtered || filter.holds(&profile)) {
+                        counted += weight;
+                        covered += weight * f64::from(model.first_choice(&profile) != model.none());
+                    }
+                }
+                // Brute force leaves rounding in profiles that have no weight.
+                match row.ratio.get() {
+                    Some(ratio) => assert!((ratio * counted - covered).abs() <= 1e-8 * counted + 1e-12, "{row:?}"),
+                    None => assert!(counted < 1e-12, "{row:?}"),
+                }
+            }
+        }
+    }
+
+    #[test]
     fn sensitivities_weigh_the_profiles_of_the_horizon(model in models(2..=2, 1..=2, 2..=3, Odds::Mixing)) {
         let found = shown(sensitivity(&living(&model, EVENTS), &Formula::TRUE, false, Weighting::Horizon));
         let weights = shares(&model.matrix(), model.origin(), Weighting::Horizon);
         let ratio = |is_used: &dyn Fn(usize) -> bool| {
-            let is_covered = |profile: &[u8]| (0..model.trivial()).any(|own| is_used(own) && model.holds(own, profile));
+            let is_covered = |profile: &[u8]| (0..model.trivial()).any(|mechanism| is_used(mechanism) && model.holds(mechanism, profile));
             1.0 - unprotected(&model, &weights, is_covered) / unprotected(&model, &weights, |_| false)
         };
         assert_agrees(found.reference.0, ratio(&|_| true));
-        assert_agrees(found.mechanisms[1].ratio_alone.0, ratio(&|own| own == 1));
-        assert_agrees(found.mechanisms[1].ratio_without.0, ratio(&|own| own != 1));
+        assert_agrees(found.mechanisms[1].ratio_alone.0, ratio(&|mechanism| mechanism == 1));
+        assert_agrees(found.mechanisms[1].ratio_without.0, ratio(&|mechanism| mechanism != 1));
     }
 }
 

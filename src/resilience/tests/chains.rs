@@ -7,13 +7,14 @@ use proptest::prelude::*;
 use super::brute_force::{inconsistencies, long_run};
 use super::model::{Changes, Group, INTERVAL, Model, Odds, models, switch_time};
 use crate::error::ErrorKind;
-use crate::model::application::{ChangeModel, Policy};
+use crate::model::application::Policy;
+use crate::model::changes::ChangeModel;
 use crate::model::formula::Formula;
 use crate::resilience::change::measures::Measures;
 use crate::resilience::change::{first_inconsistency, policy, savings};
 use crate::resilience::coverage::sensitivity;
 use crate::resilience::engine::coherence::Coherence;
-use crate::resilience::engine::configuration_chain::Joint;
+use crate::resilience::engine::configuration_chain::ConfigurationChain;
 use crate::resilience::engine::distribution::Mixture;
 use crate::resilience::engine::state_space::Space;
 use crate::resilience::engine::weighting::Weighting;
@@ -22,13 +23,21 @@ use crate::testing::{assert_close, seeded, shown};
 
 fn measures(model: &Model, policy: Policy) -> Measures {
     let application = model.application();
-    shown(Measures::exact(&application, &Coherence::new(&application).unwrap(), policy, true))
+    shown(Measures::exact(&application, &Coherence::of(&application).unwrap(), policy, true))
 }
 
 #[track_caller]
 fn assert_same_flows(found: &DMatrix<f64>, expected: &DMatrix<f64>, tolerance: f64) {
     assert_eq!(found.shape(), expected.shape());
-    found.iter().zip(expected).for_each(|(found, expected)| assert_close(*found, *expected, tolerance));
+    for (found, expected) in found.iter().zip(expected) {
+        assert_close(*found, *expected, tolerance);
+    }
+}
+
+/// The flows by elimination.
+fn eliminated(chain: &ConfigurationChain) -> DMatrix<f64> {
+    let (.., flows) = chain.eliminate().unwrap();
+    flows
 }
 
 /// What the iteration vouches for: the probability of each configuration, and of leaving it.
@@ -53,11 +62,12 @@ proptest! {
 
         let switching = flows.map_with_location(|from, to, flow| flow * switch_time(from, to));
         let moves = flows.map_with_location(|from, to, flow| if from == to { 0.0 } else { flow });
-        for (own, row) in found.configurations.iter().enumerate() {
-            assert_close(row.mtti_h, INTERVAL * flows.row(own).sum() / moves.row(own).sum(), 1e-8);
-            assert_close(row.mtri_h, switching.column(own).sum() / moves.column(own).sum(), 1e-8);
+        for (configuration, row) in found.configurations.iter().enumerate() {
+            assert_close(row.mtti_h, INTERVAL * flows.row(configuration).sum() / moves.row(configuration).sum(), 1e-8);
+            assert_close(row.mtri_h, switching.column(configuration).sum() / moves.column(configuration).sum(), 1e-8);
         }
-        let (rate, unprotected) = (inconsistencies(&flows), flows.row(model.none()).sum());
+        let rate = inconsistencies(&flows);
+        let unprotected = flows.row(model.none()).sum();
         assert_close(found.system.mtti_h.unwrap(), INTERVAL * flows.rows(0, model.none()).sum() / rate, 1e-8);
         assert_close(found.system.mtri_h, (INTERVAL * unprotected + switching.sum()) / rate, 1e-8);
         assert_close(found.system.mtbi_h.unwrap(), (INTERVAL + switching.sum()) / rate, 1e-8);
@@ -66,15 +76,15 @@ proptest! {
     #[test]
     fn the_first_inconsistency_solves_its_linear_system(model in models(1..=3, 1..=2, 1..=3, Odds::Mixing), is_sticky: bool) {
         let choices = model.first_choices();
-        let (states, joint) = model.joint(is_sticky, |profile| choices[profile]);
-        let kept = states.iter().positions(|state| state.1 == states[0].1).collect_vec();
-        let events = match () {
-            _ if states[0].1 == model.none() => 0.0,
-            _ if kept.len() == states.len() => f64::INFINITY,
-            _ => {
-                let system = DMatrix::identity(kept.len(), kept.len()) - joint.select_rows(&kept).select_columns(&kept);
-                system.lu().solve(&DVector::repeat(kept.len(), 1.0)).unwrap()[0]
-            }
+        let (states, transitions) = model.chain(is_sticky, |profile| choices[profile]);
+        let kept = states.iter().positions(|state| state.configuration == states[0].configuration).collect_vec();
+        let events = if states[0].configuration == model.none() {
+            0.0
+        } else if kept.len() == states.len() {
+            f64::INFINITY
+        } else {
+            let system = DMatrix::identity(kept.len(), kept.len()) - transitions.select_rows(&kept).select_columns(&kept);
+            system.lu().solve(&DVector::repeat(kept.len(), 1.0)).unwrap()[0]
         };
         let found = measures(&model, if is_sticky { Policy::Sticky } else { Policy::Preferred });
         assert_close(found.system.first_inconsistency_h.unwrap(), INTERVAL * events, 1e-8);
@@ -83,27 +93,27 @@ proptest! {
     #[test]
     fn the_published_method_draws_each_profile_afresh(model in models(1..=3, 1..=2, 1..=3, Odds::Sparse)) {
         let mut shares = DVector::<f64>::zeros(model.none() + 1);
-        model.first_choices().into_iter().zip(long_run(&model.matrix(), model.origin())).for_each(|(choice, share)| shares[choice] += share);
+        for (choice, share) in model.first_choices().into_iter().zip(long_run(&model.matrix(), model.origin())) {
+            shares[choice] += share;
+        }
         let application = model.application();
-        let found = Measures::published(&application, &Coherence::new(&application).unwrap()).unwrap();
+        let found = Measures::published(&application, &Coherence::of(&application).unwrap()).unwrap();
         assert_same_flows(&found.flows, &(&shares * shares.transpose()), 1e-9);
     }
 
     #[test]
     fn the_optimal_policy_is_the_best_of_all_rules(model in any_odds(|odds| models(2..=2, 1..=2, 2..=3, odds).boxed())) {
-        let options = |(profile, first): (Vec<u8>, usize)| match first < model.trivial() {
-            true => (0..model.trivial()).filter(|mechanism| model.holds(*mechanism, &profile)).collect(),
-            false => vec![first],
-        };
+        let options = |(profile, first): (Vec<u8>, usize)| if first < model.trivial() { (0..model.trivial()).filter(|mechanism| model.holds(*mechanism, &profile)).collect() } else { vec![first] };
         let options = model.profiles().into_iter().zip(model.first_choices()).map(options).collect_vec();
         prop_assume!((2.0..=32.0).contains(&options.iter().map(|options| options.len() as f64).product::<f64>()));
         let rates = options.into_iter().multi_cartesian_product().map(|rule| inconsistencies(&model.flows(true, |profile| rule[profile])));
         let rates = rates.collect_vec();
-        let (found, best) = (measures(&model, Policy::Optimal), rates.iter().copied().fold(f64::INFINITY, f64::min));
+        let found = measures(&model, Policy::Optimal);
+        let best = rates.iter().copied().fold(f64::INFINITY, f64::min);
         let rate = inconsistencies(&found.flows);
         assert!(rate <= rates[0] * (1.0 + 1e-6), "{rate:e} is worse than sticky, {:e}", rates[0]);
         // A rule that rounding leaves in doubt says so.
-        if found.notes.is_empty() {
+        if found.noted.is_empty() {
             assert_close(rate, best, 1e-6);
         }
     }
@@ -119,10 +129,10 @@ proptest! {
     ) {
         prop_assume!(!matches!(model.changes, Changes::Uniform));
         let application = model.application();
-        let coherence = Coherence::new(&application).unwrap();
-        let joint = Joint::sticky(&application, &coherence).unwrap();
-        let dense = joint.eliminate().unwrap().2;
-        match iteration::LongRun::new(&joint, &Mixture::long_run(&application).unwrap()).map(|own| own.flows) {
+        let coherence = Coherence::of(&application).unwrap();
+        let chain = ConfigurationChain::sticky(&application, &coherence).unwrap();
+        let dense = eliminated(&chain);
+        match iteration::LongRun::new(&chain, &Mixture::long_run(&application).unwrap()).map(|solved| solved.flows) {
             Ok(found) => assert_same_flows(&vouched(&found), &vouched(&dense), 2e-6),
             Err(error) => {
                 assert!(error.kind() == ErrorKind::OutOfReach && error.to_string().contains("did not converge"));
@@ -141,8 +151,8 @@ proptest! {
     #[test]
     fn pairs_of_nodes_and_vectors_equal_elimination(model in any_odds(|odds| models(3..=5, 1..=2, 2..=5, odds).boxed())) {
         let application = model.application();
-        let coherence = Coherence::new(&application).unwrap();
-        let dense = Joint::sticky(&application, &coherence).unwrap().into_preferred().eliminate().unwrap().2;
+        let coherence = Coherence::of(&application).unwrap();
+        let dense = eliminated(&ConfigurationChain::sticky(&application, &coherence).unwrap().into_preferred());
         assert_same_flows(&flows::preferred(&application, &coherence).unwrap(), &dense, 1e-9);
         if let ChangeModel::Independent(matrices) = &application.changes().unwrap().model {
             assert_same_flows(&flows::preferred_by_pairs(&application, &coherence, matrices).unwrap(), &dense, 1e-9);
@@ -152,12 +162,12 @@ proptest! {
     #[test]
     fn the_iterated_rule_equals_that_by_elimination(model in prop_oneof![Just(Odds::Mixing), Just(Odds::Slow)].prop_flat_map(|odds| models(3..=4, 2..=2, 3..=5, odds))) {
         let application = model.application();
-        let mut by_values = Joint::sticky(&application, &Coherence::new(&application).unwrap()).unwrap();
+        let mut by_values = ConfigurationChain::sticky(&application, &Coherence::of(&application).unwrap()).unwrap();
         let mut by_policies = by_values.clone();
         let residual = savings::iterate(&mut by_values).unwrap();
-assert!(residual < 1e-12, "{residual}");
+        assert!(residual < 1e-12, "{residual}");
         policy::policy_iteration(&mut by_policies).unwrap();
-        let [found, expected] = [by_values, by_policies].map(|joint| inconsistencies(&joint.eliminate().unwrap().2));
+        let [found, expected] = [by_values, by_policies].map(|chain| inconsistencies(&eliminated(&chain)));
         assert_close(found, expected, 1e-6);
     }
 
@@ -168,14 +178,16 @@ assert!(residual < 1e-12, "{residual}");
         let figures = |factor: f64| {
             let mut groups: Vec<Group> = groups.clone();
             let row = &mut groups[0].matrix[0];
-            (row[0], row[1]) = (row[0] - row[1] * (factor - 1.0), row[1] * factor);
+            row[0] -= row[1] * (factor - 1.0);
+            row[1] *= factor;
             let flows = Model { changes: Changes::Independent(groups), ..model.clone() }.flows(true, |profile| choices[profile]);
             [flows.rows(0, model.none()).sum() / inconsistencies(&flows), flows.row(model.none()).sum()]
         };
-        let (above, below) = (figures(1.0001), figures(1.0 / 1.0001));
+        let above = figures(1.0001);
+        let below = figures(1.0 / 1.0001);
         let found = sensitivity::sensitivity(&model.application(), &Formula::TRUE, false, Weighting::Uniform).unwrap().elasticities.unwrap();
-        for (index, found) in [found[0].mtti.unwrap(), found[0].unprotected].into_iter().enumerate() {
-            let expected = (above[index] / below[index]).ln() / (2.0 * 1.0001_f64.ln());
+        for (figure, found) in [found[0].mtti.unwrap(), found[0].unprotected].into_iter().enumerate() {
+            let expected = (above[figure] / below[figure]).ln() / (2.0 * 1.0001_f64.ln());
             assert_close(found.0 + 10.0, expected + 10.0, 1e-6);
         }
     }

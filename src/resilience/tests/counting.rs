@@ -25,7 +25,8 @@ proptest! {
         let mut application = model.application();
         application.changes = None;
         let formula = parameter_formula(&application.catalog, "filter", &filter.text()).unwrap();
-        let (all, passes) = ((0..model.trivial()).collect_vec(), |profile: &[u8]| filter.holds(profile));
+        let all = (0..model.trivial()).collect_vec();
+        let passes = |profile: &[u8]| filter.holds(profile);
 
         let (covered, profiles) = model.count(&all, passes);
         let found = ratio::ratio(&application, &formula).unwrap();
@@ -40,9 +41,9 @@ proptest! {
             let fixed = |profile: &[u8]| passes(profile) && profile[number(&row.name)] == row.value;
             assert_close(row.ratio, model.ratio(&all, fixed), 1e-12);
         }
-        for (index, row) in found.mechanisms.iter().enumerate() {
-            let others = all.iter().copied().filter(|other| *other != index).collect_vec();
-            assert_close(row.ratio_alone, model.ratio(&[index], passes), 1e-12);
+        for (mechanism, row) in found.mechanisms.iter().enumerate() {
+            let others = all.iter().copied().filter(|other| *other != mechanism).collect_vec();
+            assert_close(row.ratio_alone, model.ratio(&[mechanism], passes), 1e-12);
             assert_close(row.ratio_without, model.ratio(&others, passes), 1e-12);
         }
         let subsets = found.subsets.unwrap();
@@ -54,7 +55,9 @@ proptest! {
 
     #[test]
     fn distributions_equal_powers_of_the_matrix(model in models(1..=3, 1..=2, 1..=3, Odds::Stiff), events in 0..6_u32) {
-        let (application, matrix, profiles) = (model.application(), model.matrix(), model.profiles());
+        let application = model.application();
+        let matrix = model.matrix();
+        let profiles = model.profiles();
         let shares = long_run(&matrix, model.origin());
         let mass = |shares: &[f64], includes: &dyn Fn(usize) -> bool| -> f64 {
             let choices = profiles.iter().map(|profile| model.first_choice(profile));
@@ -69,10 +72,10 @@ proptest! {
 
         let [limit, later] = [None, Some(events.into())].map(|after| profile_chain::profile_chain(&application, after, false).unwrap());
         let power = matrix.pow(events);
-        for index in 0..profiles.len() {
-            assert_close(limit.profiles[index].probability, shares[index], 1e-9);
-            assert_close(limit.profiles[index].next_change_ratio, next_change(index), 1e-12);
-            assert_close(later.profiles[index].probability, power[(model.origin(), index)], 1e-12);
+        for profile in 0..profiles.len() {
+            assert_close(limit.profiles[profile].probability, shares[profile], 1e-9);
+            assert_close(limit.profiles[profile].next_change_ratio, next_change(profile), 1e-12);
+            assert_close(later.profiles[profile].probability, power[(model.origin(), profile)], 1e-12);
         }
     }
 }

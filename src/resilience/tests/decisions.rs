@@ -12,28 +12,45 @@ use crate::model::application::Application;
 use crate::model::formula::Formula;
 use crate::resilience::coverage::ratio::ratio;
 use crate::resilience::coverage::{diff, sensitivity};
-use crate::resilience::decisions::candidates::StepKind;
-use crate::resilience::decisions::optimize::{Goal, Stop, optimize};
-use crate::resilience::decisions::suggest::suggest;
+use crate::resilience::decisions::optimize::cost_front::{Goal, Stop, optimize};
+use crate::resilience::decisions::suggest::by_ratio::suggest;
+use crate::resilience::decisions::suggest::candidates::StepKind;
 use crate::resilience::engine::weighting::Weighting;
 use crate::testing;
 use crate::testing::{assert_close, seeded};
 
-const UNLIMITED: Goal = Goal { budget: None, target: None, weights: Weighting::Uniform, stop: Stop::After(usize::MAX) };
+const UNLIMITED: Goal =
+    Goal { budget: None, target: None, weights: Weighting::Uniform, stop: Stop::After(usize::MAX), takes_all: false };
 
-/// (cost, ratio) of each subset that beats every cheaper one and is beaten by none of its cost.
-fn exhaustive_front(model: &Model, weights: &[f64]) -> Vec<(f64, f64)> {
+struct Point {
+    cost: f64,
+    ratio: f64,
+}
+
+/// Each subset that beats every cheaper one and is beaten by none of its cost.
+fn exhaustive_front(model: &Model, weights: &[f64]) -> Vec<Point> {
     let profiles = model.profiles().into_iter().zip(weights).filter(|(profile, _)| !model.is_trivial(profile));
     let holders =
         |profile: &[u8]| (0..model.trivial()).map(|index| u32::from(model.holds(index, profile)) << index).sum();
     let profiles: Vec<(u32, f64)> = profiles.map(|(profile, weight)| (holders(&profile), *weight)).collect();
     let point = |subset: u32| {
-        let costs = model.mechanisms.iter().enumerate().map(|(index, own)| own.cost * f64::from(subset >> index & 1));
+        let costs = model
+            .mechanisms
+            .iter()
+            .enumerate()
+            .map(|(index, mechanism)| mechanism.cost * f64::from(subset >> index & 1));
         let covered = profiles.iter().map(|(holders, weight)| weight * f64::from(holders & subset != 0));
-        (costs.sum::<f64>(), covered.sum::<f64>() / profiles.iter().map(|(_, weight)| weight).sum::<f64>())
+        Point {
+            cost: costs.sum(),
+            ratio: covered.sum::<f64>() / profiles.iter().map(|(_, weight)| weight).sum::<f64>(),
+        }
     };
-    let points = (0..1 << model.trivial()).map(point).sorted_by(|a, b| a.0.total_cmp(&b.0).then(b.1.total_cmp(&a.1)));
-    points.coalesce(|best, next| if next.1 > best.1 * (1.0 + 1e-12) { Err((best, next)) } else { Ok(best) }).collect()
+    let points = (0..1 << model.trivial())
+        .map(point)
+        .sorted_by(|a, b| a.cost.total_cmp(&b.cost).then(b.ratio.total_cmp(&a.ratio)));
+    points
+        .coalesce(|best, next| if next.ratio > best.ratio * (1.0 + 1e-12) { Err((best, next)) } else { Ok(best) })
+        .collect()
 }
 
 fn matches(application: &Application, condition: &str, profile: &[u8]) -> bool {
@@ -45,21 +62,22 @@ proptest! {
 
     #[test]
     fn the_front_equals_exhaustive_search(model in models(3..=4, 2..=2, 1..=9, Odds::Mixing), is_long_run: bool, budget in 0..30) {
-        let (weights, shares) = match is_long_run {
-            true => (Weighting::LongRun, long_run(&model.matrix(), model.origin())),
-            false => (Weighting::Uniform, vec![1.0; model.profiles().len()]),
-        };
-        let (application, expected) = (model.application(), exhaustive_front(&model, &shares));
+        let weights = if is_long_run { Weighting::LongRun } else { Weighting::Uniform };
+        let shares = if is_long_run { long_run(&model.matrix(), model.origin()) } else { vec![1.0; model.profiles().len()] };
+        let application = model.application();
+        let expected = exhaustive_front(&model, &shares);
         let found = optimize(std::slice::from_ref(&application), &Formula::TRUE, Goal { weights, target: Some(0.5), ..UNLIMITED }).unwrap();
         assert!(found.proven);
-        assert_eq!(found.front.iter().map(|point| point.cost).collect_vec(), expected.iter().map(|point| point.0).collect_vec());
-        found.front.iter().zip(&expected).for_each(|(found, expected)| assert_close(found.ratio, expected.1, 1e-9));
-        let cheapest = expected.iter().find(|point| point.1 >= 0.5 - 1e-13).map(|point| point.0);
+        assert_eq!(found.front.iter().map(|point| point.cost).collect_vec(), expected.iter().map(|point| point.cost).collect_vec());
+        for (found, expected) in found.front.iter().zip(&expected) {
+            assert_close(found.ratio, expected.ratio, 1e-9);
+        }
+        let cheapest = expected.iter().find(|point| point.ratio >= 0.5 - 1e-13).map(|point| point.cost);
         assert_eq!(found.best.unwrap().map(|best| best.cost), cheapest);
 
         let budget = f64::from(budget);
         let best = optimize(std::slice::from_ref(&application), &Formula::TRUE, Goal { weights, budget: Some(budget), ..UNLIMITED }).unwrap().best;
-        assert_close(best.unwrap().unwrap().ratio, expected.iter().rfind(|point| point.0 <= budget).unwrap().1, 1e-9);
+        assert_close(best.unwrap().unwrap().ratio, expected.iter().rfind(|point| point.cost <= budget).unwrap().ratio, 1e-9);
     }
 
     #[test]
@@ -71,7 +89,7 @@ proptest! {
             assert_close(point.ratio, model.ratio(&members, |_| true), 1e-12);
         }
         let front = exhaustive_front(&model, &vec![1.0; model.profiles().len()]);
-        assert!(!found.proven || found.front.iter().map(|point| point.cost).eq(front.iter().map(|point| point.0)));
+        assert!(!found.proven || found.front.iter().map(|point| point.cost).eq(front.iter().map(|point| point.cost)));
     }
 
     #[test]
@@ -84,10 +102,11 @@ proptest! {
             testing::application(catalog, &format!("use = {names:?}\n{}", model.profile_text()))
         };
         let application = open(&catalog, None);
-        let (before, found) = (ratio(&application, &Formula::TRUE).unwrap(), suggest(&application, None).unwrap());
+        let before = ratio(&application, &Formula::TRUE).unwrap();
+        let found = suggest(&application, None).unwrap();
         for step in &found.steps {
             let (changed, filter) = match &step.change {
-                StepKind::Add { mechanism } => (open(&catalog, Some(mechanism)), "true"),
+                StepKind::Add { mechanism, .. } => (open(&catalog, Some(mechanism)), "true"),
                 StepKind::Compose { parts, .. } => {
                     (open(&format!("{catalog}[[mechanisms]]\nname = 'new'\ncomposes = {parts:?}"), Some("new")), "true")
                 }
@@ -96,7 +115,7 @@ proptest! {
                     let [old, new] = [&old, requires].map(|text| format!("name = '{mechanism}'\nrequires = '{text}'"));
                     (open(&catalog.replace(&old, &new), None), "true")
                 }
-                StepKind::Guarantee { condition } => (application.clone(), condition.as_str()),
+                StepKind::Guarantee { condition, .. } => (application.clone(), condition.as_str()),
             };
             let after = ratio(&changed, &parameter_formula(&changed.catalog, "filter", filter).unwrap()).unwrap();
             assert_close(step.ratio, after.ratio.0, 1e-12);
@@ -119,12 +138,13 @@ proptest! {
     #[test]
     fn a_difference_names_exactly_the_profiles_lost(model in models(2..=4, 1..=3, 4..=4, Odds::Mixing)) {
         let all = Application::of_catalog(Arc::clone(&model.application().catalog));
-        let (old, new) = (all.using(vec![0, 1, 2]), all.using(vec![2, 3]));
+        let old = all.using(vec![0, 1, 2]);
+        let new = all.using(vec![2, 3]);
         let lost = diff::diff(&old, &new, Weighting::Uniform).unwrap().lost.unwrap();
         let is_lost = |profile: &[u8]| old.first_choice(profile) < old.trivial() && new.first_choice(profile) == new.none();
         assert_eq!(lost.profiles, model.count(&[], is_lost).1.to_string());
         for profile in model.profiles().iter().filter(|profile| !model.is_trivial(profile)) {
-            let is_named = lost.description.conditions.iter().any(|own| matches(&all, &own.condition, profile));
+            let is_named = lost.description.conditions.iter().any(|named| matches(&all, &named.condition, profile));
             assert!(is_named == is_lost(profile) || !is_named && lost.description.rest > 0.0);
         }
     }

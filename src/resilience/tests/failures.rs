@@ -3,10 +3,11 @@
 use itertools::Itertools;
 use proptest::prelude::*;
 
-use super::model::Model;
-use super::model::{Odds, models};
+use super::model::{Model, Odds, models};
+use crate::markov::projection::Precision;
 use crate::markov::transient::Transient;
 use crate::model::application::{Application, Policy};
+use crate::note::Note;
 use crate::resilience::engine::coherence::Coherence;
 use crate::resilience::failure::explicit_chain::ExplicitChain;
 use crate::resilience::failure::failure_chain::FailureChain;
@@ -53,13 +54,14 @@ fn two_of_three_has_the_textbook_mttf_and_a_composite_inherits_the_quorum() {
     let solve =
         |catalog: &str| shown(reliability(&testing::application(catalog, &profile), None, Window::default(), 1));
     assert_close(solve(catalog).mttf_h, (5.0 * RATE + 0.1) / (6.0 * RATE * RATE), 1e-12);
-    assert!(solve(&catalog.replace("quorum = 2", "")).notes[0].contains("1 of 3 is taken to be enough"));
+    assert!(matches!(solve(&catalog.replace("quorum = 2", "")).noted[0], Note::UnstatedQuorum { replicas: 3, .. }));
 }
 
 #[test]
 fn an_unrepaired_duplex_has_the_corrected_hazard_rate_of_annex_3() {
     for at in [1e-6, 100.0, 20_000.0] {
-        let (found, lost) = (duplex("", at, Window::default()).mission.unwrap(), -(-RATE * at).exp_m1());
+        let found = duplex("", at, Window::default()).mission.unwrap();
+        let lost = -(-RATE * at).exp_m1();
         assert_close(found.unreliability, lost * lost, 1e-10);
         assert_close(found.hazard_per_h, 2.0 * RATE * lost / (2.0 - (-RATE * at).exp()), 1e-10);
     }
@@ -75,7 +77,8 @@ fn a_window_adds_the_difference_of_two_conditional_risks() {
 #[test]
 fn losing_the_assumption_for_good_gives_a_first_step_closed_form() {
     let changes = "[changes]\ninterval = '100 h'\n[changes.parameters]\nDT = { gain = 0, lose = 0.2 }";
-    let (loss, bare) = (0.2 / 100.0, 1.0 / RATE);
+    let loss = 0.2 / 100.0;
+    let bare = 1.0 / RATE;
     let alone = (1.0 + loss * bare) / (RATE + loss);
     let both = (1.0 + 2.0 * RATE * alone + loss * bare) / (2.0 * RATE + loss);
     assert_close(duplex(changes, 1.0, Window::default()).mttf_h, both, 1e-12);
@@ -84,7 +87,8 @@ fn losing_the_assumption_for_good_gives_a_first_step_closed_form() {
 #[test]
 fn an_unchecked_change_fails_the_service_in_place_of_leaving_it_bare() {
     let more = "unchecked = 0.3\n[changes]\ninterval = '100 h'\n[changes.parameters]\nDT = { gain = 0, lose = 0.2 }";
-    let (loss, bare) = (0.2 / 100.0, 0.7 / RATE);
+    let loss = 0.2 / 100.0;
+    let bare = 0.7 / RATE;
     let alone = (1.0 + loss * bare) / (RATE + loss);
     let both = (1.0 + 2.0 * RATE * alone + loss * bare) / (2.0 * RATE + loss);
     assert_close(duplex(more, 1.0, Window::default()).mttf_h, both, 1e-12);
@@ -116,17 +120,24 @@ proptest! {
         policy in 0..3_usize,
     ) {
         let application = failing(&model, switch, policy);
-        let large = shown(FailureChain::with_threshold(&application, &Coherence::new(&application).unwrap(), 0));
+        let large = shown(FailureChain::with_threshold(&application, &Coherence::of(&application).unwrap(), 0));
         let ExplicitChain { chain, start, failed } = shown(ExplicitChain::new(&large.hazards));
-        assert_close(shown(large.mttf()), shown(chain.mean_time(start, failed)), 1e-6);
+        let precisions = [(Precision::FULL, 1e-6), (Precision::OF_DRAW, 1e-4)];
+        for (precision, tolerance) in precisions {
+            assert_close(shown(large.mttf(precision)), shown(chain.mean_time(start, failed)), tolerance);
+        }
         let [projection, squaring] = [0, usize::MAX].map(|states| Transient::with_threshold(chain.clone(), start, failed, states));
         let iterated = shown(large.transient(10.0, 1e5));
         for (time, transient) in [10.0, 70.0, 3e3, 2e4, 1e5].into_iter().cartesian_product([&projection, &iterated]) {
-            let (found, expected) = (shown(transient.at(time)), squaring.at(time).unwrap());
+            let found = shown(transient.at(time));
+            let expected = squaring.at(time).unwrap();
             assert_close(found.absorbed, expected.absorbed, 1e-6);
             // The density is a difference of F, so its error goes with F / t.
             let floor = 0.01 * expected.absorbed / time;
             assert_close(found.density + floor, expected.density + floor, 1e-4);
+        }
+        for (time, (precision, tolerance)) in [70.0, 2e4].into_iter().cartesian_product(precisions) {
+            assert_close(shown(large.unreliability(time, precision)), squaring.at(time).unwrap().absorbed, tolerance);
         }
     }
 }

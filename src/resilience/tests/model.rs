@@ -96,27 +96,59 @@ impl Condition {
     }
 }
 
+#[derive(Clone, Copy, Debug)]
+enum Leaf {
+    Equal,
+    AtLeast,
+}
+
+#[derive(Clone, Copy, Debug)]
+enum Connective {
+    Not,
+    And,
+    Or,
+}
+
+/// How a probability of a matrix stands out, under the odds that allow for it.
+#[derive(Clone, Copy, Debug)]
+enum Rarity {
+    Impossible,
+    Rarest,
+    Rare,
+    Common,
+}
+
+// In these lists, a case is repeated to make it likelier.
+const LEAVES: [Leaf; 4] = [Leaf::Equal, Leaf::AtLeast, Leaf::AtLeast, Leaf::AtLeast];
+const CONNECTIVES: [Connective; 5] =
+    [Connective::Not, Connective::And, Connective::And, Connective::Or, Connective::Or];
+const RARITIES: [Rarity; 6] =
+    [Rarity::Impossible, Rarity::Rarest, Rarity::Rare, Rarity::Common, Rarity::Common, Rarity::Common];
+
+fn one_of<T: Copy + std::fmt::Debug>(cases: &'static [T]) -> impl Strategy<Value = T> {
+    (0..cases.len() as i32).prop_map(|position| cases[position as usize])
+}
+
 /// A condition on the first parameters, which have these numbers of levels.
 pub fn condition(levels: Vec<u8>) -> impl Strategy<Value = Condition> {
-    let leaf = (0..levels.len(), 0..6_u8, 0..4).prop_map(move |(parameter, level, kind)| match kind {
-        0 => Condition::Equal(parameter, level % levels[parameter]),
-        _ => Condition::AtLeast(parameter, 1 + level % (levels[parameter] - 1)),
+    let leaf = (0..levels.len(), 0..6_u8, one_of(&LEAVES)).prop_map(move |(parameter, level, kind)| match kind {
+        Leaf::Equal => Condition::Equal(parameter, level % levels[parameter]),
+        Leaf::AtLeast => Condition::AtLeast(parameter, 1 + level % (levels[parameter] - 1)),
     });
     leaf.prop_recursive(3, 8, 2, |inner| {
-        (inner.clone(), inner, 0..5).prop_map(|(a, b, kind)| match kind {
-            0 => Condition::Not(a.into()),
-            1 | 2 => Condition::And(a.into(), b.into()),
-            _ => Condition::Or(a.into(), b.into()),
+        (inner.clone(), inner, one_of(&CONNECTIVES)).prop_map(|(a, b, kind)| match kind {
+            Connective::Not => Condition::Not(a.into()),
+            Connective::And => Condition::And(a.into(), b.into()),
+            Connective::Or => Condition::Or(a.into(), b.into()),
         })
     })
 }
 
 fn matrix(size: usize, odds: Odds) -> impl Strategy<Value = Vec<Vec<f64>>> {
-    let weight = (0..6, 0.1..1.0_f64).prop_map(move |(kind, weight)| match (odds, kind) {
-        (Odds::Sparse, 0 | 1) | (Odds::Stiff, 0) => 0.0,
-        (Odds::Slow, 0) => 0.0,
+    let weight = (one_of(&RARITIES), 0.1..1.0_f64).prop_map(move |(rarity, weight)| match (odds, rarity) {
+        (Odds::Sparse | Odds::Slow | Odds::Stiff, Rarity::Impossible) | (Odds::Sparse, Rarity::Rarest) => 0.0,
         (Odds::Slow, _) => 0.05 * weight * weight,
-        (Odds::Stiff, 1 | 2) => weight * 1e-11,
+        (Odds::Stiff, Rarity::Rarest | Rarity::Rare) => weight * 1e-11,
         _ => weight,
     });
     let normalised = |(from, mut row): (usize, Vec<f64>)| {
@@ -150,7 +182,8 @@ pub fn models(
 ) -> impl Strategy<Value = Model> {
     let levels = |count| vec(prop_oneof![5 => Just(2_u8), 1 => Just(3)], count);
     (levels(characteristics), levels(faults), 1..10_usize).prop_flat_map(move |(characteristics, faults, pair)| {
-        let (characteristic_count, levels) = (characteristics.len(), [&characteristics[..], &faults].concat());
+        let characteristic_count = characteristics.len();
+        let levels = [&characteristics[..], &faults].concat();
         let tolerated = faults.iter().map(|&count| (0..=count).prop_map(move |level| level.min(count - 1)));
         let mechanism = (condition(characteristics), tolerated.collect_vec(), 0..20)
             .prop_map(|(requires, tolerates, cost)| Mechanism { requires, tolerates, cost: f64::from(cost) / 2.0 });

@@ -10,11 +10,13 @@ use crate::model::application::{Application, Policy};
 use crate::model::history::{History, Release};
 use crate::resilience::change::fit::fit;
 use crate::resilience::change::measures::Measures;
-use crate::resilience::change::simulate::{SimulationPlan, simulate};
+use crate::resilience::change::simulate::{SimulationPlan, WarmUp, simulate};
 use crate::resilience::engine::coherence::Coherence;
 use crate::statistics::{Estimate, Random};
 use crate::testing;
 use crate::testing::{assert_close, seeded};
+
+const USUAL_PLAN: SimulationPlan = SimulationPlan { runs: 1000, events: 1000, warm_up: 200, seed: 1 };
 
 fn monthly() -> Application {
     load_application("profiles/monthly-updates.toml".as_ref()).unwrap().model
@@ -22,9 +24,9 @@ fn monthly() -> Application {
 
 /// Each simulated figure with its exact value.
 fn paired(application: &Application, plan: SimulationPlan) -> [(Estimate, f64); 6] {
-    let coherence = Coherence::new(application).unwrap();
+    let coherence = Coherence::of(application).unwrap();
     let exact = Measures::exact(application, &coherence, application.policy, false).unwrap().system;
-    let found = simulate(std::slice::from_ref(application), &[], plan).unwrap().system;
+    let found = simulate(std::slice::from_ref(application), &[], plan, WarmUp::Planned).unwrap().system;
     [
         (found.unprotected, exact.unprotected),
         (found.resilience, exact.resilience.unwrap()),
@@ -38,7 +40,8 @@ fn paired(application: &Application, plan: SimulationPlan) -> [(Estimate, f64); 
 
 #[test]
 fn intervals_cover_the_exact_values_at_their_stated_rate() {
-    let (application, mut hits) = (monthly(), [0; 6]);
+    let application = monthly();
+    let mut hits = [0; 6];
     for seed in 0..300 {
         let figures = paired(&application, SimulationPlan { runs: 100, events: 150, warm_up: 40, seed });
         for (hits, (estimate, exact)) in hits.iter_mut().zip(figures) {
@@ -56,7 +59,8 @@ proptest! {
     fn simulation_agrees_under_every_model_and_policy(model in models(2..=3, 2..=2, 2..=3, Odds::Mixing), policy in 0..3_usize) {
         let application = Application { policy: Policy::ALL[policy], ..model.application() };
         let figures = paired(&application, SimulationPlan { runs: 200, events: 500, warm_up: 100, seed: 1 });
-        prop_assume!(figures[0].1 > 0.01 && figures[0].1 < 0.99);
+        let [(_, unprotected), ..] = figures;
+        prop_assume!(unprotected > 0.01 && unprotected < 0.99);
         for (estimate, exact) in figures {
             estimate.assert_near(exact);
         }
@@ -78,7 +82,7 @@ fn a_model_too_wide_for_tables_agrees_too() {
     );
     for policy in [Policy::Sticky, Policy::Preferred] {
         let application = Application { policy, ..testing::application(&catalog, &profile) };
-        for (estimate, exact) in paired(&application, SimulationPlan { runs: 300, ..SimulationPlan::USUAL }) {
+        for (estimate, exact) in paired(&application, SimulationPlan { runs: 300, ..USUAL_PLAN }) {
             estimate.assert_near(exact);
         }
     }
@@ -86,30 +90,39 @@ fn a_model_too_wide_for_tables_agrees_too() {
 
 #[test]
 fn independent_applications_are_all_protected_with_the_product_of_their_shares() {
-    let (first, mut second) = (monthly(), monthly());
+    let first = monthly();
+    let mut second = monthly();
     second.changes.as_mut().unwrap().interval = 300.0;
-    let found = simulate(&[first, second], &[], SimulationPlan::USUAL).unwrap();
+    let found = simulate(&[first, second], &[], USUAL_PLAN, WarmUp::Planned).unwrap();
     // Each is unprotected without determinism (2/3) and with value faults (1/2).
     found.all_protected.unwrap().assert_near((2.0 / 3.0_f64).powi(2));
 }
 
 #[test]
 fn a_fit_recovers_the_probabilities_of_a_long_history() {
-    let (truth, mut random) = ([[0.1, 0.2], [0.6, 0.05], [0.3, 0.3]], Random::seed_from_u64(1));
+    let truth = [[0.1, 0.2], [0.6, 0.05], [0.3, 0.3]];
+    let mut random = Random::seed_from_u64(1);
     let mut profile = vec![1, 1, 0];
     let release = |index: u32| {
         for (level, odds) in profile.iter_mut().zip(truth) {
             *level ^= u8::from(random.random_bool(odds[usize::from(*level)]));
         }
-        Release { at: 720.0 * f64::from(index), label: String::new(), profile: profile.clone() }
+        Release { at: 720.0 * f64::from(index), label: String::new(), profile: profile.clone(), known: vec![true; 3] }
     };
-    let history = History { name: String::new(), releases: (0..100_000).map(release).collect(), logged: vec![true; 3] };
+    let history = History {
+        name: String::new(),
+        first_date: 0.0,
+        releases: (0..100_000).map(release).collect(),
+        logged: vec![true; 3],
+    };
     let found = fit(&monthly().catalog, history).unwrap();
     assert_close(found.interval_h, 720.0, 1e-12);
     for (parameter, [gain, lose]) in found.parameters.iter().zip(truth) {
         assert_close(parameter.gain.unwrap(), gain, 0.04);
         assert_close(parameter.lose.unwrap(), lose, 0.04);
-        parameter.transitions.iter().zip([gain, lose]).for_each(|(own, truth)| own.estimate.assert_near(truth));
+        for (transition, truth) in parameter.transitions.iter().zip([gain, lose]) {
+            transition.estimate.assert_near(truth);
+        }
     }
 }
 
@@ -122,13 +135,16 @@ fn the_default_warm_up_keeps_the_intervals_true_on_a_slow_model() {
     let application = testing::application(catalog, profile);
     let covers = |plan: SimulationPlan| {
         let is_hit = |seed: &u64| {
-            let (estimate, exact) = paired(&application, SimulationPlan { seed: *seed, ..plan })[2];
-            (estimate.low.0..=estimate.high.0).contains(&exact)
+            let [_unprotected, _resilience, (mtti, exact), ..] =
+                paired(&application, SimulationPlan { seed: *seed, ..plan });
+            (mtti.low.0..=mtti.high.0).contains(&exact)
         };
         (0..60).filter(is_hit).count()
     };
     let cold = SimulationPlan { runs: 300, events: 300, warm_up: 0, seed: 0 };
-    let warm = cold.warmed_up(std::slice::from_ref(&application), f64::INFINITY).unwrap();
+    let warm = simulate(std::slice::from_ref(&application), &[], cold, WarmUp::AsNeeded { affordable: f64::INFINITY })
+        .unwrap()
+        .plan;
     assert!(warm.warm_up == 5000 && covers(warm) >= 52 && covers(cold) < 45, "{} {}", covers(warm), covers(cold));
 }
 
@@ -162,7 +178,7 @@ fn a_pool_serves_the_most_critical_first_and_the_other_once_it_is_freed() {
 #[test]
 fn with_room_for_one_somebody_is_unprotected_exactly_while_both_have_the_fault() {
     let unprotected = |amount: f64| {
-        simulate(&rivals(), &[("CPU".to_owned(), amount)], SimulationPlan::USUAL).unwrap().system.unprotected
+        simulate(&rivals(), &[("CPU".to_owned(), amount)], USUAL_PLAN, WarmUp::Planned).unwrap().system.unprotected
     };
     unprotected(100.0).assert_near(0.25);
     unprotected(59.0).assert_near(0.75);

@@ -9,7 +9,7 @@ use crate::model::formula::Formula;
 use crate::resilience::change::measures::Measures;
 use crate::resilience::coverage::ratio::ratio;
 use crate::resilience::coverage::sensitivity::sensitivity;
-use crate::resilience::decisions::optimize::{Goal, Stop, optimize};
+use crate::resilience::decisions::optimize::cost_front::{Goal, Stop, optimize};
 use crate::resilience::engine::coherence::Coherence;
 use crate::resilience::engine::weighting::Weighting;
 use crate::testing::{self, assert_close, seeded, shown};
@@ -34,17 +34,19 @@ fn stacked(model: &Model) -> Application {
 /// With the chosen mechanisms and each of their composites declared, and with the needs as requirements.
 fn by_hand(model: &Model, chosen: &[usize]) -> Application {
     let cost = |parts: &[usize]| parts.iter().map(|part| model.mechanisms[*part].cost).sum::<f64>();
-    let composites = chosen.iter().copied().filter(|own| *own < STACKED).powerset().filter(|parts| parts.len() > 1);
-    let sets = chosen.iter().map(|own| vec![*own]).chain(composites.sorted_by(|a, b| cost(a).total_cmp(&cost(b))));
+    let composites =
+        chosen.iter().copied().filter(|mechanism| *mechanism < STACKED).powerset().filter(|parts| parts.len() > 1);
+    let sets =
+        chosen.iter().map(|mechanism| vec![*mechanism]).chain(composites.sorted_by(|a, b| cost(a).total_cmp(&cost(b))));
     let declared = |parts: Vec<usize>| {
         let lowest = parts.iter().map(|part| need(*part)).sum::<u8>().div_ceil(10) - 1;
         let enough = (lowest..model.levels[0]).map(|level| Condition::Equal(0, level));
         let never = Condition::And(Condition::Equal(0, 0).into(), Condition::Equal(0, 1).into());
         let enough = enough.fold(never, |a, b| Condition::Or(a.into(), b.into()));
-        let own = || parts.iter().map(|part| &model.mechanisms[*part]);
+        let members = || parts.iter().map(|part| &model.mechanisms[*part]);
         Mechanism {
-            requires: own().fold(enough, |all, part| Condition::And(all.into(), part.requires.clone().into())),
-            tolerates: (0..3).map(|fault| own().map(|part| part.tolerates[fault]).max().unwrap()).collect(),
+            requires: members().fold(enough, |all, part| Condition::And(all.into(), part.requires.clone().into())),
+            tolerates: (0..3).map(|fault| members().map(|part| part.tolerates[fault]).max().unwrap()).collect(),
             cost: cost(&parts),
         }
     };
@@ -60,8 +62,8 @@ proptest! {
 
     #[test]
     fn a_stack_on_a_resource_has_the_measures_of_its_composites(model in models(2..=2, 3..=3, 5..=5, Odds::Mixing), policy in 0..3_usize) {
-        let measures = |own: Application| {
-            let system = shown(Measures::exact(&own, &shown(Coherence::new(&own)), Policy::ALL[policy], false)).system;
+        let measures = |application: Application| {
+            let system = shown(Measures::exact(&application, &Coherence::of(&application).unwrap(), Policy::ALL[policy], false)).system;
             [system.unprotected, system.mtri_h, system.mtti_h.unwrap(), system.first_inconsistency_h.unwrap()]
         };
         for (found, expected) in measures(stacked(&model)).into_iter().zip(measures(by_hand(&model, &[0, 1, 2, 3, 4]))) {
@@ -76,12 +78,14 @@ proptest! {
         let found = shown(sensitivity(&application, &Formula::TRUE, true, Weighting::Uniform));
         let subsets = found.subsets.unwrap();
         assert_eq!(subsets.len(), 31);
-        subsets.iter().for_each(|subset| assert_close(subset.ratio, ratio_of(&by_hand(&model, &places(&subset.mechanisms))), 1e-12));
-        for (left_out, own) in found.mechanisms.iter().enumerate() {
-            assert_close(own.ratio_without, ratio_of(&by_hand(&model, &(0..5).filter(|other| *other != left_out).collect_vec())), 1e-12);
+        for subset in &subsets {
+            assert_close(subset.ratio, ratio_of(&by_hand(&model, &places(&subset.mechanisms))), 1e-12);
+        }
+        for (left_out, row) in found.mechanisms.iter().enumerate() {
+            assert_close(row.ratio_without, ratio_of(&by_hand(&model, &(0..5).filter(|other| *other != left_out).collect_vec())), 1e-12);
         }
 
-        let goal = Goal { budget: None, target: None, weights: Weighting::Uniform, stop: Stop::After(usize::MAX) };
+        let goal = Goal { budget: None, target: None, weights: Weighting::Uniform, stop: Stop::After(usize::MAX), takes_all: false };
         let front = shown(optimize(std::slice::from_ref(&application), &Formula::TRUE, goal)).front;
         for subset in &subsets {
             assert!(front.iter().any(|point| point.cost <= subset.cost && point.ratio.0 >= subset.ratio.0 - 1e-12));

@@ -5,6 +5,7 @@ use statrs::distribution::{Beta, ContinuousCDF};
 
 use crate::Study;
 use crate::options::{CheckOptions, UncertaintyOptions};
+use crate::report::sections::uncertainty::confidence;
 use crate::results::{Quantiles, Uncertainty};
 use crate::statistics::Random;
 use crate::testing::{assert_close, shown};
@@ -20,8 +21,8 @@ fn drawn(study: &Study, draws: u64) -> Uncertainty {
     shown(study.uncertainty(&UncertaintyOptions { draws, ..UncertaintyOptions::default() }))
 }
 
-fn ends(own: &Quantiles) -> [f64; 3] {
-    [own.low.0, own.median.0, own.high.0]
+fn ends(quantiles: &Quantiles) -> [f64; 3] {
+    [quantiles.low.0, quantiles.median.0, quantiles.high.0]
 }
 
 #[test]
@@ -32,10 +33,10 @@ fn counts_give_the_quantiles_of_betas_law() {
     for (mtti, level) in ends(found.figures.get("mtti_h").unwrap()).into_iter().zip([0.95, 0.5, 0.05]) {
         assert!((law.cdf(100.0 / mtti) - level).abs() < 0.025, "{mtti} at {level}");
     }
-    assert!(found.drivers.iter().all(|own| (own.correlation.0 > 0.0) == own.key.ends_with("lose")));
+    assert!(found.drivers.iter().all(|driver| (driver.correlation.0 > 0.0) == driver.key.ends_with("lose")));
     // Guaranteeing DT and not requiring it both leave nothing, so they tie in every draw.
-    assert_eq!(found.steps.iter().map(|own| own.probability_best).collect::<Vec<_>>(), [0.5, 0.5]);
-    assert!(found.steps.iter().all(|own| own.probability_unbeaten == 1.0));
+    assert_eq!(found.steps.iter().map(|step| step.probability_best).collect::<Vec<_>>(), [0.5, 0.5]);
+    assert!(found.steps.iter().all(|step| step.probability_unbeaten == 1.0));
 }
 
 #[test]
@@ -46,7 +47,9 @@ fn a_range_gives_its_own_ends_back() {
         study("parameters.DT = { gain = 0.3, lose = 0.2 }\n[uncertainty]\n'changes.interval' = ['10 h', '40 h']");
     for (study, expected) in [(lose, [200.0, 400.0, 1000.0]), (interval, [50.0, 100.0, 200.0])] {
         let found = ends(drawn(&study, 4000).figures.get("mtti_h").unwrap());
-        found.into_iter().zip(expected).for_each(|(found, expected)| assert_close(found, expected, 0.05));
+        for (found, expected) in found.into_iter().zip(expected) {
+            assert_close(found, expected, 0.05);
+        }
     }
 }
 
@@ -67,7 +70,8 @@ fn the_interval_covers_the_truth_nine_times_in_ten() {
     let covers = |_: &usize| {
         // Jeffreys's prior is the arcsine law.
         let leaving = [(); 2].map(|()| (random.random::<f64>() * std::f64::consts::FRAC_PI_2).sin().powi(2));
-        let (mut counts, mut level) = ([[0; 2]; 2], 1);
+        let mut counts = [[0; 2]; 2];
+        let mut level = 1;
         for _ in 0..30 {
             let next = level ^ usize::from(random.random::<f64>() < leaving[level]);
             counts[level][next] += 1;
@@ -109,4 +113,34 @@ fn confidence_does_not_pass_what_fails_as_stated() {
     let found = shown(study.check(&options));
     assert_eq!((found.passed, found.conditions[0].confidence), (false, Some(1.0)));
     assert!(study.check(&CheckOptions { max_unprotected: None, ..options }).is_err());
+}
+
+#[test]
+fn the_horizon_follows_a_retirement_and_the_long_run_says_that_it_does_not() {
+    let found = drawn(
+        &study(
+            "horizon = '1000 h'\nparameters.DT = { gain = 0, lose = 0.1 }\n[[planned]]\nat = '400 h'\nretire = ['M']\n\
+             [uncertainty]\n'changes.parameters.DT.lose' = [0.05, 0.2]",
+        ),
+        200,
+    );
+    // DT is lost after 1000 h on average, and nothing protects from 400 h on.
+    let share = found.figures.get("horizon_unprotected").unwrap();
+    assert_close(share.point, (-0.4_f64).exp(), 1e-9);
+    assert!(0.6 < share.low.0 && share.low.0 < share.point.0 && share.point.0 < share.high.0);
+    for moment in &found.curve {
+        let expected = if moment.at_h < 400.0 { -(-moment.at_h / 1000.0).exp_m1() } else { 1.0 };
+        assert_close(moment.quantiles.point, expected, 1e-9);
+    }
+    assert!(found.notes.concat().contains("\"retire M\"; the others leave it out"));
+}
+
+#[test]
+fn of_steps_that_always_tie_the_cheapest_is_named() {
+    let spare = |name: &str, cost: u32| format!("\n[[mechanisms]]\nname = '{name}'\ntolerates = ['C']\ncost = {cost}");
+    let profile = "use = ['M']\n[initial]\nprofile = 'DT, C'\n[changes]\ninterval = '100 h'\n\
+                   parameters.DT = { gain = 0.3, lose = 0.2, counts = [[7, 3], [3, 12]] }";
+    let study = shown(Study::from_text(profile, &[CATALOG, &spare("Dear", 50), &spare("Plain", 2)].concat()));
+    let sentence = confidence(&drawn(&study, 3), None).unwrap();
+    assert_eq!(sentence, "The surest step: Add Plain, which is the best, or tied for it, in all 3 draws.");
 }
