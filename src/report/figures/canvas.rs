@@ -1,27 +1,28 @@
 //! A sheet that grows downwards, on which text is measured before it is placed.
 
-use std::sync::LazyLock;
-
-use ab_glyph::{Font, FontRef};
 use plotters::prelude::{
     Circle, Color, IntoDrawingArea, IntoFont, PathElement, Polygon, RGBColor, Rectangle, SVGBackend,
 };
 use plotters::style::text_anchor::{HPos, Pos, VPos};
 use plotters::style::{FontStyle, FontTransform};
 
+use super::font;
 use crate::error::{Error, Result};
 use crate::report::formats::html::escape;
-use crate::report::theme::{Colour, FONT_FAMILY, INK, LINE_HEIGHT, MARGIN, PAPER, TEXT_SIZE};
+use crate::report::theme::{Colour, FONT_FAMILY, INK, KEY_SIZE, LINE_HEIGHT, MARGIN, MUTED, PAPER, TEXT_SIZE};
 
 /// Plotters rounds to whole pixels, so it draws this many times larger and the `viewBox` scales back.
 const ZOOM: f64 = 10.0;
 /// Plotters divides font sizes by this.
 const FONT_FACTOR: f64 = 1.24;
 
-pub(super) static FONTS: LazyLock<[Option<FontRef<'static>>; 2]> =
-    LazyLock::new(|| [dejavu::sans::regular(), dejavu::sans::bold()].map(|bytes| FontRef::try_from_slice(bytes).ok()));
+const ELLIPSIS: &str = "…";
+/// Besides a space, a line may end after one of these.
+const BREAKS: [char; 5] = ['-', '_', '+', '.', '/'];
 
 pub type Point = (f64, f64);
+/// [left, top, right, bottom].
+pub type Bounds = [f64; 4];
 
 #[derive(Clone, Copy)]
 pub struct Pen {
@@ -49,12 +50,8 @@ impl Pen {
 
     /// A character that the font lacks counts as a full square, which is what another font will need.
     pub fn width(self, text: &str) -> f64 {
-        let advance = |character: char| {
-            let font = FONTS[usize::from(self.is_bold)].as_ref()?;
-            let glyph = Some(font.glyph_id(character)).filter(|glyph| glyph.0 != 0)?;
-            Some(f64::from(font.h_advance_unscaled(glyph) / font.units_per_em()?))
-        };
-        self.size * text.chars().map(|character| advance(character).unwrap_or(1.0)).sum::<f64>()
+        let advance = |character: char| font::glyph(character, self.is_bold).map_or(1.0, |glyph| glyph.advance);
+        self.size * text.chars().map(advance).sum::<f64>()
     }
 
     pub fn widest<T: AsRef<str>>(self, texts: impl IntoIterator<Item = T>) -> f64 {
@@ -71,24 +68,20 @@ impl Pen {
         text.char_indices().find(overflows).map_or(text.len(), |(index, _)| index)
     }
 
-    /// At most `most` lines. If text is left over, the last loses its middle, since names often differ at the end.
+    /// At most `most` lines. If text is left over, the last ends with an ellipsis.
     pub fn wrap(self, text: &str, width: f64, most: usize) -> Vec<String> {
-        let (mut rest, mut lines) = (text.trim(), Vec::new());
+        let mut rest = text.trim();
+        let mut lines = Vec::new();
         while self.fitting(rest, width) < rest.len() {
             if lines.len() + 1 >= most {
-                let half = (width - self.width("…")) / 2.0;
-                let tail = self.fitting(&rest.chars().rev().collect::<String>(), half);
-                lines.push(format!("{}…{}", &rest[..self.fitting(rest, half)], &rest[rest.len() - tail..]));
+                lines
+                    .push(format!("{}{ELLIPSIS}", rest[..self.fitting(rest, width - self.width(ELLIPSIS))].trim_end()));
                 return lines;
             }
             let limit = rest.ceil_char_boundary(self.fitting(rest, width).max(1));
-            let space = rest[..rest.ceil_char_boundary(limit + 1)].rfind(' ').filter(|index| *index > limit / 3);
-            let end = space
-                .or(rest[..limit]
-                    .rfind(['-', '_', '+', '.', '/'])
-                    .map(|index| index + 1)
-                    .filter(|index| *index > limit / 3))
-                .unwrap_or(limit);
+            let space = rest[..rest.ceil_char_boundary(limit + 1)].rfind(' ');
+            let joint = rest[..limit].rfind(BREAKS).map(|index| index + 1);
+            let end = space.filter(|index| *index > limit / 3).or(joint.max(space)).unwrap_or(limit);
             lines.push(rest[..end].trim_end().to_owned());
             rest = rest[end..].trim_start();
         }
@@ -96,18 +89,24 @@ impl Pen {
         lines
     }
 
-    /// [left, top, right, bottom].
-    fn bounds(self, (x, y): Point, text: &str) -> [f64; 4] {
-        let (length, half) = (self.width(text), 0.55 * self.size);
-        match self.is_upright {
-            true => [x - half, y - (1.0 - self.anchor) * length, x + half, y + self.anchor * length],
-            false => [x - self.anchor * length, y - half, x + (1.0 - self.anchor) * length, y + half],
+    /// Whether the text can be wrapped without breaking a word.
+    pub fn holds_words(self, text: &str, width: f64) -> bool {
+        self.widest(text.split(' ').flat_map(|word| word.split_inclusive(BREAKS))) <= width + 1e-6
+    }
+
+    pub(super) fn bounds(self, (x, y): Point, text: &str) -> Bounds {
+        let length = self.width(text);
+        let half = 0.55 * self.size;
+        if self.is_upright {
+            [x - half, y - (1.0 - self.anchor) * length, x + half, y + self.anchor * length]
+        } else {
+            [x - self.anchor * length, y - half, x + (1.0 - self.anchor) * length, y + half]
         }
     }
 }
 
 pub(super) enum Shape {
-    Rectangle([f64; 4], Colour),
+    Rectangle(Bounds, Colour),
     Path(Vec<Point>, Colour, f64),
     Polygon(Vec<Point>, Colour),
     Disc(Point, f64, Colour),
@@ -120,6 +119,9 @@ pub struct Canvas {
     pub bottom: f64,
     /// Whether series must be told apart without colour.
     pub is_for_print: bool,
+    pub margin: f64,
+    /// How many things that a reader needs were left out or broken for want of room.
+    pub(super) losses: usize,
     pub(super) shapes: Vec<Shape>,
 }
 
@@ -134,24 +136,24 @@ pub enum Swatch {
     Mark(Colour, usize),
 }
 
-fn overlap(a: [f64; 4], b: [f64; 4]) -> bool {
-    a[0] < b[2] && b[0] < a[2] && a[1] < b[3] && b[1] < a[3]
+fn overlap([left, top, right, bottom]: Bounds, [other_left, other_top, other_right, other_bottom]: Bounds) -> bool {
+    left < other_right && other_left < right && top < other_bottom && other_top < bottom
 }
 
 impl Canvas {
     pub fn new(width: f64) -> Self {
-        Self { width, bottom: MARGIN, is_for_print: false, shapes: Vec::new() }
+        Self { width, bottom: MARGIN, is_for_print: false, margin: MARGIN, losses: 0, shapes: Vec::new() }
     }
 
     pub fn right(&self) -> f64 {
-        self.width - MARGIN
+        self.width - self.margin
     }
 
-    pub fn rectangle(&mut self, bounds: [f64; 4], colour: Colour) {
+    pub fn rectangle(&mut self, bounds: Bounds, colour: Colour) {
         self.shapes.push(Shape::Rectangle(bounds, colour));
     }
 
-    pub fn frame(&mut self, [left, top, right, bottom]: [f64; 4], fill: Colour, outline: Colour) {
+    pub fn frame(&mut self, [left, top, right, bottom]: Bounds, fill: Colour, outline: Colour) {
         self.rectangle([left, top, right, bottom], fill);
         if outline != fill {
             self.path(
@@ -185,22 +187,25 @@ impl Canvas {
             &[1.8, 6.0],
         ];
         let mut lengths = PATTERNS[pattern % PATTERNS.len()].iter().copied().cycle();
-        let (mut left, mut is_down) = (lengths.next().unwrap_or(1.0), true);
+        let mut left = lengths.next().unwrap_or(1.0);
+        let mut is_down = true;
         let mut dash = Vec::from_iter(points.first().copied());
-        for [from, to] in points.array_windows() {
-            let (length, mut done) = ((to.0 - from.0).hypot(to.1 - from.1), 0.0);
+        for &[(from_x, from_y), (to_x, to_y)] in points.array_windows() {
+            let length = (to_x - from_x).hypot(to_y - from_y);
+            let mut done = 0.0;
             while done + left < length {
                 done += left;
-                let end = (from.0 + done / length * (to.0 - from.0), from.1 + done / length * (to.1 - from.1));
+                let end = (from_x + done / length * (to_x - from_x), from_y + done / length * (to_y - from_y));
                 dash.push(end);
                 let finished = std::mem::replace(&mut dash, vec![end]);
                 if is_down {
                     self.path(finished, colour, width);
                 }
-                (left, is_down) = (lengths.next().unwrap_or(1.0), !is_down);
+                left = lengths.next().unwrap_or(1.0);
+                is_down = !is_down;
             }
             left -= length - done;
-            dash.push(*to);
+            dash.push((to_x, to_y));
         }
         if is_down {
             self.path(dash, colour, width);
@@ -208,7 +213,7 @@ impl Canvas {
     }
 
     pub fn height(&self) -> f64 {
-        (self.bottom + MARGIN).ceil()
+        (self.bottom + self.margin).ceil()
     }
 
     /// Whether it is about as wide as a column of a paper.
@@ -217,10 +222,12 @@ impl Canvas {
     }
 
     /// Copies another sheet onto this one, with its corner at a point.
-    pub fn place(&mut self, other: &Self, (left, top): Point) {
-        let moved = |(x, y): &Point| (x + left, y + top);
+    pub fn place(&mut self, other: &Self, (shift_x, shift_y): Point) {
+        let moved = |(x, y): &Point| (x + shift_x, y + shift_y);
         self.shapes.extend(other.shapes.iter().map(|shape| match shape {
-            Shape::Rectangle([a, b, c, d], colour) => Shape::Rectangle([a + left, b + top, c + left, d + top], *colour),
+            Shape::Rectangle([left, top, right, bottom], colour) => {
+                Shape::Rectangle([left + shift_x, top + shift_y, right + shift_x, bottom + shift_y], *colour)
+            }
             Shape::Path(points, colour, width) => Shape::Path(points.iter().map(moved).collect(), *colour, *width),
             Shape::Polygon(points, colour) => Shape::Polygon(points.iter().map(moved).collect(), *colour),
             Shape::Disc(centre, radius, colour) => Shape::Disc(moved(centre), *radius, *colour),
@@ -263,25 +270,37 @@ impl Canvas {
     /// Lines centred on the height of `at`.
     pub fn lines(&mut self, (x, y): Point, lines: &[String], pen: Pen) {
         let first = y - LINE_HEIGHT * (lines.len() as f64 - 1.0) / 2.0;
-        lines
-            .iter()
-            .zip(0..)
-            .for_each(|(line, index)| self.text((x, first + LINE_HEIGHT * f64::from(index)), line, pen));
+        for (row, line) in lines.iter().enumerate() {
+            self.text((x, first + LINE_HEIGHT * row as f64), line, pen);
+        }
     }
 
-    fn text_bounds(&self) -> impl Iterator<Item = ([f64; 4], &str)> {
+    fn text_bounds(&self) -> impl Iterator<Item = (Bounds, &str)> {
         self.shapes.iter().filter_map(|shape| {
             if let Shape::Text(at, text, pen) = shape { Some((pen.bounds(*at, text), text.as_str())) } else { None }
         })
     }
 
-    /// Places the text unless it would come near another or leave the range of x.
-    pub fn text_if_room(&mut self, at: Point, text: &str, pen: Pen, (left, right): Point) -> bool {
-        let own = pen.bounds(at, text);
-        let gap = if pen.is_upright { [1.0, 0.0] } else { [6.0, 1.0] };
-        let padded = [own[0] - gap[0], own[1] - gap[1], own[2] + gap[0], own[3] + gap[1]];
-        let has_room =
-            own[0] >= left && own[2] <= right && !self.text_bounds().any(|(other, _)| overlap(padded, other));
+    pub(super) fn texts(&self) -> impl Iterator<Item = &str> {
+        self.shapes
+            .iter()
+            .filter_map(|shape| if let Shape::Text(_, text, _) = shape { Some(text.as_str()) } else { None })
+    }
+
+    pub(super) fn cut_texts(&self) -> impl Iterator<Item = &str> {
+        self.texts().filter(|text| text.ends_with(ELLIPSIS))
+    }
+
+    /// Whether the text would stay clear of others, and within the range of x.
+    pub fn has_room(&self, at: Point, text: &str, pen: Pen, (least_x, most_x): Point) -> bool {
+        let [left, top, right, bottom] = pen.bounds(at, text);
+        let (gap_x, gap_y) = if pen.is_upright { (1.0, 0.0) } else { (6.0, 1.0) };
+        let padded = [left - gap_x, top - gap_y, right + gap_x, bottom + gap_y];
+        left >= least_x && right <= most_x && !self.text_bounds().any(|(other, _)| overlap(padded, other))
+    }
+
+    pub fn text_if_room(&mut self, at: Point, text: &str, pen: Pen, range: Point) -> bool {
+        let has_room = self.has_room(at, text, pen, range);
         if has_room {
             self.text(at, text, pen);
         }
@@ -290,9 +309,54 @@ impl Canvas {
 
     /// Wrapped text across the sheet.
     pub fn paragraph(&mut self, text: &str, pen: Pen) {
-        for line in pen.wrap(text, self.width - 2.0 * MARGIN, 6) {
-            self.text((MARGIN + pen.anchor * (self.width - 2.0 * MARGIN), self.bottom + 0.65 * pen.size), &line, pen);
+        for line in pen.wrap(text, self.width - 2.0 * self.margin, 6).into_iter().filter(|line| !line.is_empty()) {
+            self.text(
+                (self.margin + pen.anchor * (self.width - 2.0 * self.margin), self.bottom + 0.65 * pen.size),
+                &line,
+                pen,
+            );
             self.bottom += 1.35 * pen.size;
+        }
+    }
+
+    /// A remark under the figure.
+    pub fn footnote(&mut self, text: &str) {
+        self.bottom += 4.0;
+        self.paragraph(text, Pen::new(MUTED));
+    }
+
+    /// What each short key in the figure stands for. Entries share a row where they fit.
+    pub fn key(&mut self, entries: &[(String, String)]) {
+        let pen = Pen { size: KEY_SIZE, ..Pen::new(INK) };
+        let bold = Pen { is_bold: true, ..pen };
+        let indent = bold.widest(entries.iter().map(|(key, _)| key)) + 6.0;
+        let row_height = 1.2 * KEY_SIZE;
+        let full = self.right() - self.margin;
+        let mut x = f64::INFINITY;
+        self.bottom += if entries.is_empty() { 0.0 } else { 5.0 };
+        for (key, name) in entries {
+            let width = indent + pen.width(name);
+            if x + width > self.right() {
+                self.bottom += row_height;
+                x = self.margin;
+            }
+            self.text((x, self.bottom - row_height / 2.0), key, bold);
+            for (row, line) in pen.wrap(name, full - indent, usize::MAX).iter().enumerate() {
+                self.bottom += if row > 0 { row_height } else { 0.0 };
+                self.text((x + indent, self.bottom - row_height / 2.0), line, pen);
+            }
+            // The next entry starts at a quarter of the width, so that they line up.
+            x += ((width + 8.0) / (full / 4.0)).ceil() * full / 4.0;
+        }
+    }
+
+    /// A legend of the first `most` entries, which says how many others there are.
+    pub fn legend_of_first(&mut self, entries: &[(Swatch, String)], most: usize) {
+        let (listed, others) = entries.split_at(most.min(entries.len()));
+        self.legend(listed);
+        if !others.is_empty() {
+            self.losses += others.len();
+            self.footnote(&format!("The legend has no room for {} more.", others.len()));
         }
     }
 
@@ -300,20 +364,31 @@ impl Canvas {
     pub fn caption(&mut self, text: &str, (left, right): Point) {
         let pen = Pen::new(INK).centred();
         // A long label takes the whole width.
-        let (left, right) = if pen.width(text) > right - left { (MARGIN, self.right()) } else { (left, right) };
-        for line in pen.wrap(text, right - left, 3) {
+        let (left, right) = if pen.width(text) > right - left { (self.margin, self.right()) } else { (left, right) };
+        for line in pen.wrap(text, right - left, 6).into_iter().filter(|line| !line.is_empty()) {
             self.text(((left + right) / 2.0, self.bottom + LINE_HEIGHT / 2.0), &line, pen);
             self.bottom += LINE_HEIGHT;
         }
     }
 
     pub fn legend(&mut self, entries: &[(Swatch, String)]) {
-        let (pen, mut x) = (Pen::new(INK), f64::INFINITY);
+        let pen = Pen::new(INK);
+        let mut x = f64::INFINITY;
         for (swatch, label) in entries {
-            let lines = pen.wrap(label, self.width - 2.0 * MARGIN - 30.0, 3);
+            let lines = pen.wrap(label, self.width - 2.0 * self.margin - 30.0, usize::MAX);
             let width = if lines.len() > 1 { self.width } else { pen.widest(&lines) };
             if x + 28.0 + width > self.right() {
-                (x, self.bottom) = (MARGIN, self.bottom + LINE_HEIGHT + if x.is_finite() { 3.0 } else { 8.0 });
+                let is_first_row = !x.is_finite();
+                self.bottom = self.bottom
+                    + LINE_HEIGHT
+                    + if is_first_row {
+                        6.0
+                    } else if self.is_narrow() {
+                        0.0
+                    } else {
+                        3.0
+                    };
+                x = self.margin;
             }
             let y = self.bottom - LINE_HEIGHT / 2.0;
             match *swatch {
@@ -342,10 +417,9 @@ impl Canvas {
             .into_drawing_area();
         let drawn = area.fill(&paint(&PAPER)).and_then(|()| {
             self.shapes.iter().try_for_each(|shape| match shape {
-                Shape::Rectangle(bounds, colour) => area.draw(&Rectangle::new(
-                    [zoom((bounds[0], bounds[1])), zoom((bounds[2], bounds[3]))],
-                    paint(colour).filled(),
-                )),
+                Shape::Rectangle([left, top, right, bottom], colour) => {
+                    area.draw(&Rectangle::new([zoom((*left, *top)), zoom((*right, *bottom))], paint(colour).filled()))
+                }
                 Shape::Path(points, colour, width) => area.draw(&PathElement::new(
                     points.iter().copied().map(zoom).collect::<Vec<_>>(),
                     paint(colour).stroke_width((width * ZOOM) as u32),
@@ -372,8 +446,8 @@ impl Canvas {
             .and_then(|()| area.present())
             .map_err(|cause| Error::input(format!("cannot draw a figure: {cause}"), "try another --width"))?;
         drop(area);
-        let (width, shapes) =
-            (self.width, body.split_once('\n').map_or("", |(_, shapes)| shapes).replace(" opacity=\"1\"", ""));
+        let width = self.width;
+        let shapes = body.split_once('\n').map_or("", |(_, shapes)| shapes).replace(" opacity=\"1\"", "");
         let view = format!("0 0 {} {}", width * ZOOM, height * ZOOM);
         Ok(format!(
             "<svg xmlns=\"http://www.w3.org/2000/svg\" width=\"{width}\" height=\"{height}\" viewBox=\"{view}\" stroke-linejoin=\"round\" role=\"img\">\n<desc>{}</desc>\n{shapes}",
@@ -384,9 +458,9 @@ impl Canvas {
     #[cfg(test)]
     pub fn misplaced_texts(&self) -> Vec<String> {
         let texts: Vec<_> = self.text_bounds().collect();
-        let is_misplaced = |(index, (bounds, _)): &(usize, &([f64; 4], &str))| {
-            let is_inside =
-                bounds[0] >= 0.0 && bounds[1] >= 0.0 && bounds[2] <= self.width && bounds[3] <= self.bottom + MARGIN;
+        let is_misplaced = |(index, (bounds, _)): &(usize, &(Bounds, &str))| {
+            let [left, top, right, bottom] = *bounds;
+            let is_inside = left >= 0.0 && top >= 0.0 && right <= self.width && bottom <= self.bottom + self.margin;
             !is_inside || texts[..*index].iter().any(|(other, _)| overlap(*bounds, *other))
         };
         texts.iter().enumerate().filter(is_misplaced).map(|(_, (_, text))| (*text).to_owned()).collect()

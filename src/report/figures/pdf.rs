@@ -2,19 +2,28 @@
 
 use std::collections::BTreeMap;
 
-use ab_glyph::Font;
 use pdf_writer::types::{CidFontType, FontFlags, LineJoinStyle, SystemInfo, UnicodeCmap};
 use pdf_writer::{Content, Finish, Name, Pdf, Rect, Ref, Str, TextStr};
+use sha2::{Digest, Sha256};
 use subsetter::GlyphRemapper;
 
-use super::canvas::{Canvas, FONTS, Pen, Point, Shape};
+use super::canvas::{Canvas, Pen, Point, Shape};
+use super::font::{self, MISSING_GLYPH};
 use crate::error::{Error, Result};
 use crate::report::theme::{Colour, PAPER};
 
-const POINTS_PER_PIXEL: f64 = 72.0 / 96.0;
+pub const POINTS_PER_PIXEL: f64 = 72.0 / 96.0;
 /// From the middle of a line of text down to its baseline, in ems.
 const BASELINE: f64 = 0.3;
-const FONT_NAMES: [Name<'_>; 2] = [Name(b"AFTRAR+DejaVuSans"), Name(b"AFTRAB+DejaVuSans-Bold")];
+/// A disc is drawn as a polygon.
+const DISC_SIDES: i32 = 32;
+/// The objects before it are those of the document and its page.
+const FIRST_FONT_OBJECT: i32 = 6;
+const OBJECTS_PER_FONT: i32 = 5;
+/// By weight: regular, then bold.
+const FONT_NAMES: [&str; 2] = ["DejaVuSans", "DejaVuSans-Bold"];
+/// What the page calls them.
+const FONT_KEYS: [Name<'_>; 2] = [Name(b"F1"), Name(b"F2")];
 const IDENTITY: SystemInfo<'_> = SystemInfo { registry: Str(b"Adobe"), ordering: Str(b"Identity"), supplement: 0 };
 
 /// The glyphs of one font that the page uses.
@@ -39,7 +48,7 @@ impl Page {
     fn trace(&mut self, points: impl IntoIterator<Item = Point>, colour: Colour) -> &mut Content {
         self.paint(colour);
         for (index, (x, y)) in points.into_iter().enumerate() {
-            let [x, y] = [x, y].map(|own| (own * 100.0).round() as f32 / 100.0);
+            let [x, y] = [x, y].map(|coordinate| (coordinate * 100.0).round() as f32 / 100.0);
             if index == 0 {
                 self.content.move_to(x, y)
             } else {
@@ -50,16 +59,18 @@ impl Page {
     }
 
     fn text(&mut self, (x, y): Point, text: &str, pen: Pen) {
-        let (weight, mut codes) = (usize::from(pen.is_bold), Vec::new());
+        let weight = usize::from(pen.is_bold);
+        let mut codes = Vec::new();
         for character in text.chars() {
-            let glyph = FONTS[weight].as_ref().map_or(0, |font| font.glyph_id(character).0);
+            let glyph = font::glyph(character, pen.is_bold).map_or(MISSING_GLYPH, |glyph| glyph.number);
             let number = self.fonts[weight].numbers.remap(glyph);
             self.fonts[weight]
                 .used
                 .insert(number, (character, pen.width(character.encode_utf8(&mut [0; 4])) / pen.size));
             codes.extend(number.to_be_bytes());
         }
-        let (before, below) = (pen.anchor * pen.width(text), BASELINE * pen.size);
+        let before = pen.anchor * pen.width(text);
+        let below = BASELINE * pen.size;
         let matrix = if pen.is_upright {
             [0.0, -1.0, -1.0, 0.0, x + below, y + before]
         } else {
@@ -69,7 +80,7 @@ impl Page {
         // The size is in points and the matrix scales back, so that tools read the size as it is printed.
         let scaled =
             std::array::from_fn(|index| (matrix[index] / if index < 4 { POINTS_PER_PIXEL } else { 1.0 }) as f32);
-        self.content.begin_text().set_font(FONT_NAMES[weight], (pen.size * POINTS_PER_PIXEL) as f32);
+        self.content.begin_text().set_font(FONT_KEYS[weight], (pen.size * POINTS_PER_PIXEL) as f32);
         self.content.set_text_matrix(scaled).show(Str(&codes)).end_text();
     }
 
@@ -88,7 +99,8 @@ impl Page {
                 self.trace(points.iter().copied(), *colour).fill_nonzero();
             }
             Shape::Disc((x, y), radius, colour) => {
-                let angles = (0..32).map(|step| f64::from(step) * std::f64::consts::TAU / 32.0);
+                let angles =
+                    (0..DISC_SIDES).map(|step| f64::from(step) * std::f64::consts::TAU / f64::from(DISC_SIDES));
                 self.trace(angles.map(|angle| (x + radius * libm::cos(angle), y + radius * libm::sin(angle))), *colour)
                     .fill_nonzero();
             }
@@ -97,10 +109,21 @@ impl Page {
     }
 }
 
+/// Six capitals that differ from one subset to another (ISO 32000-1, 9.6.4). A tool that merges figures into a paper may
+/// take two subsets of one name for the same, and then prints the wrong letters.
+fn subset_tag(subset: &[u8]) -> String {
+    Sha256::digest(subset).iter().take(6).map(|byte| char::from(b'A' + byte % 26)).collect()
+}
+
 /// Writes a font as five objects from number `first` on.
 fn embed(pdf: &mut Pdf, first: i32, weight: usize, glyphs: &Glyphs) -> Result<()> {
     let [font, descendant, descriptor, file, characters] = std::array::from_fn(|index| Ref::new(first + index as i32));
-    let (name, whole) = (FONT_NAMES[weight], if weight == 0 { dejavu::sans::regular() } else { dejavu::sans::bold() });
+
+    let whole = if weight == 0 { dejavu::sans::regular() } else { dejavu::sans::bold() };
+    let subset = subsetter::subset(whole, 0, &glyphs.numbers)
+        .map_err(|cause| Error::input(format!("cannot embed the font: {cause}"), "use --figures svg"))?;
+    let tagged = format!("{}+{}", subset_tag(&subset), FONT_NAMES[weight]);
+    let name = Name(tagged.as_bytes());
     pdf.type0_font(font)
         .base_font(name)
         .encoding_predefined(Name(b"Identity-H"))
@@ -123,11 +146,11 @@ fn embed(pdf: &mut Pdf, first: i32, weight: usize, glyphs: &Glyphs) -> Result<()
         .cap_height(729.0)
         .stem_v(95.0)
         .font_file2(file);
-    let subset = subsetter::subset(whole, 0, &glyphs.numbers)
-        .map_err(|cause| Error::input(format!("cannot embed the font: {cause}"), "use --figures svg"))?;
     pdf.stream(file, &subset).pair(Name(b"Length1"), subset.len() as i32);
     let mut map = UnicodeCmap::new(Name(b"Custom"), IDENTITY);
-    glyphs.used.iter().for_each(|(number, (character, _))| map.pair(*number, *character));
+    for (number, (character, _)) in &glyphs.used {
+        map.pair(*number, if *number == MISSING_GLYPH { char::REPLACEMENT_CHARACTER } else { *character });
+    }
     pdf.cmap(characters, &map.finish());
     Ok(())
 }
@@ -138,13 +161,21 @@ pub fn pdf(canvas: &Canvas, title: &str, paper: Option<Point>) -> Result<Vec<u8>
     let zoom = (width / canvas.width).min(height / canvas.height()).min(1.0);
     let mut page = Page { content: Content::new(), fonts: Default::default() };
     let placed = [zoom, 0.0, 0.0, -zoom, (width - zoom * canvas.width) / 2.0, height];
-    page.content.transform(placed.map(|own| (own * POINTS_PER_PIXEL) as f32)).set_line_join(LineJoinStyle::RoundJoin);
+    page.content
+        .transform(placed.map(|coefficient| (coefficient * POINTS_PER_PIXEL) as f32))
+        .set_line_join(LineJoinStyle::RoundJoin);
     page.draw(&Shape::Rectangle([0.0, 0.0, canvas.width, canvas.height()], PAPER));
-    canvas.shapes.iter().for_each(|shape| page.draw(shape));
+    for shape in &canvas.shapes {
+        page.draw(shape);
+    }
 
-    let (mut pdf, [catalog, pages, only, contents, information]) = (Pdf::new(), [1, 2, 3, 4, 5].map(Ref::new));
-    let weights =
-        || (0..2).filter(|weight| !page.fonts[*weight].used.is_empty()).map(|weight| (weight, 6 + 5 * weight as i32));
+    let mut pdf = Pdf::new();
+    let [catalog, pages, only, contents, information] = [1, 2, 3, 4, 5].map(Ref::new);
+    let weights = || {
+        (0..2)
+            .filter(|weight| !page.fonts[*weight].used.is_empty())
+            .map(|weight| (weight, FIRST_FONT_OBJECT + OBJECTS_PER_FONT * weight as i32))
+    };
     pdf.set_version(1, 5);
     pdf.catalog(catalog).pages(pages);
     pdf.pages(pages).kids([only]).count(1);
@@ -156,9 +187,31 @@ pub fn pdf(canvas: &Canvas, title: &str, paper: Option<Point>) -> Result<Vec<u8>
         (width * POINTS_PER_PIXEL) as f32,
         (height * POINTS_PER_PIXEL) as f32,
     ));
-    sheet.resources().fonts().pairs(weights().map(|(weight, first)| (FONT_NAMES[weight], Ref::new(first))));
+    sheet.resources().fonts().pairs(weights().map(|(weight, first)| (FONT_KEYS[weight], Ref::new(first))));
     sheet.finish();
     weights().try_for_each(|(weight, first)| embed(&mut pdf, first, weight, &page.fonts[weight]))?;
     pdf.stream(contents, &page.content.finish());
     Ok(pdf.finish())
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::report::theme::INK;
+
+    fn tag(text: &str) -> String {
+        let mut canvas = Canvas::new(300.0);
+        canvas.paragraph(text, Pen::new(INK));
+        let file = String::from_utf8_lossy(&pdf(&canvas, "", None).unwrap()).into_owned();
+        file.split_once("/BaseFont /").unwrap().1.split_once('+').unwrap().0.to_owned()
+    }
+
+    #[test]
+    fn each_subset_has_its_own_tag() {
+        assert!(tag("ab").len() == 6 && tag("ab").bytes().all(|letter| letter.is_ascii_uppercase()));
+        assert_eq!(tag("ab"), tag("ab"));
+        assert_ne!(tag("ab"), tag("ac"));
+        // The same glyphs under other numbers are another subset.
+        assert_ne!(tag("ab"), tag("ba"));
+    }
 }
