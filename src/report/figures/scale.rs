@@ -5,7 +5,12 @@ use itertools::Itertools;
 use super::canvas::{Canvas, Pen, Point};
 use super::plot::Axis;
 use crate::model::units::significant;
-use crate::report::theme::{GRID, LINE_HEIGHT, MUTED};
+use crate::report::theme::{GRID, INK, LINE_HEIGHT, MUTED};
+
+/// Ends that differ by less than this share of their size differ only by rounding.
+const FLAT: f64 = 1e-11;
+/// In steps: an end that misses a tick by rounding counts as on it.
+const SLACK: f64 = 1e-9;
 
 pub struct Scale {
     /// In the axis's unit, or its logarithm.
@@ -15,6 +20,67 @@ pub struct Scale {
     logarithmic: bool,
     /// Each tick's share of the way along, and its label.
     pub ticks: Vec<(f64, String)>,
+}
+
+/// Gives some length to an axis whose values are all the same. A linear axis at zero still starts there.
+fn widened(low: f64, high: f64, logarithmic: bool) -> [f64; 2] {
+    let half = if logarithmic || low == 0.0 { 1.0 } else { 0.1 * low.abs() };
+    [if low == 0.0 && !logarithmic { 0.0 } else { low - half }, high + half]
+}
+
+/// The least of 1, 2 and 5 times a power of ten that all but reaches `rough`.
+fn round_step(rough: f64) -> f64 {
+    let power = 10_f64.powf(rough.log10().floor());
+    let mut steps = [1.0, 2.0, 5.0, 10.0].into_iter().map(|factor| factor * power);
+    steps.find(|step| *step >= rough * 0.999).unwrap_or(power)
+}
+
+/// The logarithms of round numbers between two near logarithms: 1, 2 and 5 in each decade, or else even steps.
+fn within_decades(low: f64, high: f64) -> Vec<f64> {
+    let is_within = |tick: &f64| (low - SLACK..=high + SLACK).contains(tick);
+    let decades = (low.floor() as i32..=high.ceil() as i32).cartesian_product([1.0_f64, 2.0, 5.0]);
+    let ticks = decades.map(|(decade, factor)| f64::from(decade) + factor.log10()).filter(is_within).collect_vec();
+    if ticks.len() >= 2 {
+        return ticks;
+    }
+    let [least, most] = [low, high].map(|end| 10_f64.powf(end));
+    let step = round_step((most - least) / 5.0);
+    let multiples = (least / step) as i64..=(most / step).ceil() as i64;
+    multiples.map(|multiple| (multiple as f64 * step).log10()).filter(is_within).collect()
+}
+
+/// The title of a vertical axis. In print it runs up the side, as in a journal, if two lines hold it; otherwise it is above.
+pub struct SideTitle<'a> {
+    text: &'a str,
+    upright_lines: Vec<String>,
+    chart_height: f64,
+}
+
+impl<'a> SideTitle<'a> {
+    pub fn new(canvas: &Canvas, text: &'a str, chart_height: f64) -> Self {
+        let lines = Pen::new(INK).wrap(text, chart_height + 10.0, usize::MAX);
+        let upright_lines = if canvas.is_for_print && lines.len() <= 2 { lines } else { Vec::new() };
+        Self { text, upright_lines, chart_height }
+    }
+
+    /// What it takes at the left of the chart.
+    pub fn width(&self) -> f64 {
+        if self.upright_lines.is_empty() { 0.0 } else { LINE_HEIGHT * self.upright_lines.len() as f64 + 3.0 }
+    }
+
+    /// Returns where the chart starts.
+    pub fn draw(&self, canvas: &mut Canvas) -> f64 {
+        if self.upright_lines.is_empty() {
+            canvas.paragraph(self.text, Pen::new(INK));
+            return canvas.bottom + 12.0;
+        }
+        let top = canvas.bottom + 6.0;
+        for (column, line) in self.upright_lines.iter().enumerate() {
+            let at = (canvas.margin + LINE_HEIGHT * (column as f64 + 0.4), top + self.chart_height / 2.0);
+            canvas.text(at, line, Pen { is_upright: true, ..Pen::new(INK).centred() });
+        }
+        top
+    }
 }
 
 impl Scale {
@@ -31,23 +97,21 @@ impl Scale {
             .map(|ends| ends.map(|end| scale.position(end * axis.unit)))
             .filter(|ends| ends.iter().all(|end| end.is_finite()));
         [low, high] = chosen.unwrap_or([low, high]);
-        if high - low <= 1e-11 * high.abs().max(low.abs()) {
-            let half = if axis.logarithmic || low == 0.0 { 1.0 } else { 0.1 * low.abs() };
-            (low, high) = (if low == 0.0 && !axis.logarithmic { 0.0 } else { low - half }, high + half);
+        if high - low <= FLAT * high.abs().max(low.abs()) {
+            [low, high] = widened(low, high, axis.logarithmic);
         }
         let rough = (high - low) / most_ticks;
-        let power = 10_f64.powf(rough.log10().floor());
-        let step = [1.0, 2.0, 5.0, 10.0]
-            .into_iter()
-            .map(|factor| factor * power)
-            .find(|step| *step >= rough * 0.999)
-            .unwrap_or(power);
-        let step = if axis.logarithmic { rough.ceil() } else { step };
+        let step = if axis.logarithmic { rough.ceil() } else { round_step(rough) };
         if chosen.is_none() && (!is_tight || axis.logarithmic && high - low < 2.0) {
-            (low, high) = ((low / step + 1e-9).floor() * step, (high / step - 1e-9).ceil() * step);
+            low = (low / step + SLACK).floor() * step;
+            high = (high / step - SLACK).ceil() * step;
         }
-        let ticks =
-            ((low / step - 1e-9).ceil() as i64..=(high / step + 1e-9).floor() as i64).map(|index| index as f64 * step);
+        let ticks = ((low / step - SLACK).ceil() as i64..=(high / step + SLACK).floor() as i64)
+            .map(|index| index as f64 * step);
+        let mut ticks = ticks.collect_vec();
+        if axis.logarithmic && ticks.len() < 3 && high - low < 3.0 {
+            ticks = within_decades(low, high);
+        }
         let is_extreme = |value: f64| value != 0.0 && !(1e-3..1e7).contains(&value.abs());
         let is_scientific = if axis.logarithmic {
             low < -3.0 || high > 6.0
@@ -60,7 +124,7 @@ impl Scale {
             }
             (value, _) => significant(value, 13),
         };
-        scale.ticks = ticks.map(|tick| ((tick - low) / (high - low), label(tick))).collect();
+        scale.ticks = ticks.into_iter().map(|tick| ((tick - low) / (high - low), label(tick))).collect();
         Self { low, high, ..scale }
     }
 
