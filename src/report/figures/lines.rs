@@ -2,44 +2,56 @@
 
 use itertools::Itertools;
 
-use super::canvas::{Canvas, Pen, Point, Swatch};
-use super::plot::{Lane, Lines, Series, Stroke};
-use super::scale::Scale;
-use crate::report::theme::{Colour, GRID, INK, LINE_HEIGHT, MARGIN, MUTED, PAPER};
+use super::canvas::{Bounds, Canvas, Pen, Point, Swatch};
+use super::plot::{Band, Lane, Lines, Series, Stroke};
+use super::room::Room;
+use super::scale::{Scale, SideTitle};
+use crate::report::theme::{Colour, GRID, INK, LINE_HEIGHT, MUTED, NEUTRAL, PAPER};
 
 const LANE_HEIGHT: f64 = 22.0;
+const STRIP_HEIGHT: f64 = 6.0;
+const THINNEST_RANGE: f64 = 4.0;
+const THINNEST_SPAN: f64 = 1.0;
 const MOST_LANE_ENTRIES: usize = 24;
+/// In pixels: how far outside the frame a point still counts as within it.
+const FRAME_SLACK: f64 = 0.5;
+/// In pixels: points nearer than this are drawn as one.
+const RESOLUTION: f64 = 0.3;
 
-pub fn draw(canvas: &mut Canvas, lines: &Lines, height: f64) {
+/// From the top down: the lanes, the chart, the strips and the legends. In the chart, each layer covers the one before.
+pub fn draw(canvas: &mut Canvas, lines: &Lines, room: Room) {
+    if lines.series.is_empty() {
+        return draw_lanes_alone(canvas, lines, room);
+    }
+    let height = room.chart_height;
     let muted = Pen::new(MUTED);
     let vertical = Scale::new(
         &lines.y,
-        lines.points().map(|point| point.1),
+        lines.points().map(|(_, y)| y),
         (height / if canvas.is_narrow() { 28.0 } else { 42.0 }).max(2.0),
         false,
     );
-    let (left, right) = (MARGIN + muted.widest(vertical.ticks.iter().map(|tick| &tick.1)) + 8.0, canvas.right() - 14.0);
+    let title = SideTitle::new(canvas, &lines.y.label, height);
+    let left = canvas.margin + title.width() + muted.widest(vertical.ticks.iter().map(|(_, text)| text)) + 8.0;
+    let right = canvas.right() - 14.0;
     let horizontal = Scale::new(
         &lines.x,
-        lines.points().map(|point| point.0),
+        lines.points().map(|(x, _)| x),
         (right - left) / if canvas.is_narrow() { 45.0 } else { 75.0 },
         true,
     );
     let unclipped = |value: f64| horizontal.share(value).map(|share| left + share * (right - left));
-    let x = |value: f64| unclipped(value).map(|own| own.clamp(left, right));
-    lines.lanes.iter().for_each(|lane| draw_lane(canvas, lane, &x));
+    let x = |value: f64| unclipped(value).map(|x| x.clamp(left, right));
+    for lane in &lines.lanes {
+        draw_lane(canvas, lane, &x);
+    }
 
-    canvas.paragraph(&lines.y.label, Pen::new(INK));
-    let top = canvas.bottom + 12.0;
+    let top = title.draw(canvas) + if lines.events.is_empty() { 0.0 } else { LINE_HEIGHT };
     let bottom = top + height;
-    let place = |(a, b): Point| Some((unclipped(a)?, bottom - vertical.share(b)? * height));
+    let frame = [left, top, right, bottom];
+    let place = |(x, y): Point| Some((unclipped(x)?, bottom - vertical.share(y)? * height));
     if let Some(band) = &lines.band {
-        let edges =
-            band.points.iter().map(|own| (own.0, own.1)).chain(band.points.iter().rev().map(|own| (own.0, own.2)));
-        canvas.polygon(
-            edges.filter_map(place).map(|(x, y)| (x.clamp(left, right), y.clamp(top, bottom))).collect(),
-            band.colour,
-        );
+        draw_band(canvas, band, frame, &place);
     }
     for (share, _) in &vertical.ticks {
         let y = bottom - share * height;
@@ -47,50 +59,192 @@ pub fn draw(canvas: &mut Canvas, lines: &Lines, height: f64) {
     }
     canvas.bottom = bottom;
     horizontal.draw_horizontal(canvas, &lines.x.label, (left, right), top);
-    vertical
-        .ticks
-        .iter()
-        .for_each(|(share, text)| canvas.text((left - 7.0, bottom - share * height), text, muted.right()));
+    canvas.line((left, top), (left, bottom), MUTED);
+    for (share, text) in &vertical.ticks {
+        canvas.text((left - 7.0, bottom - share * height), text, muted.right());
+    }
     if let Some((at, name)) = lines.marker.as_ref().and_then(|(at, name)| Some((x(*at)?, name))) {
-        // The name goes to the end of the marker that is further from the lines.
-        let nearest = lines.points().filter_map(place).min_by(|a, b| (a.0 - at).abs().total_cmp(&(b.0 - at).abs()));
-        let level = if nearest.is_some_and(|own| own.1 < (top + bottom) / 2.0) { bottom - 10.0 } else { top + 8.0 };
-        canvas.dashes(&[(at, top), (at, bottom)], MUTED, 1.0);
-        let (offset, pen) = if at < (left + right) / 2.0 { (4.0, muted) } else { (-4.0, muted.right()) };
-        canvas.text_if_room((at + offset, level), name, pen, (left, right));
+        draw_marker(canvas, at, name, frame, lines.points().filter_map(place));
     }
-    let (styled, frame) = (styled(&lines.series, canvas.is_for_print), [left, top, right, bottom]);
-    styled.iter().for_each(|(series, pattern)| draw_series(canvas, series, *pattern, frame, &place));
-    for (at, text) in
-        lines.labels.iter().filter_map(|(a, b, text)| Some((place((*a, *b)).filter(|at| is_within(*at, frame))?, text)))
-    {
-        let sides = [((at.0 + 7.0, at.1 + 10.0), Pen::new(INK)), ((at.0 - 7.0, at.1 - 8.0), Pen::new(INK).right())];
-        sides
-            .into_iter()
-            .filter(|(at, _)| at.1 < bottom - 6.0)
-            .any(|(at, pen)| canvas.text_if_room(at, text, pen, (left + 2.0, right + 12.0)));
+    let events_key = draw_events(canvas, &lines.events, frame, &unclipped, room.most_rows);
+    let styled = styled(&lines.series, canvas.is_for_print);
+    for (series, pattern) in &styled {
+        draw_series(canvas, series, *pattern, frame, &place);
     }
+    let shapes_before = canvas.shapes.len();
+    let key = draw_labels(canvas, lines, frame, &place, room.most_rows);
+    let has_labels = canvas.shapes.len() > shapes_before;
 
-    lines.schedule.iter().for_each(|task| draw_task(canvas, task, &x, (left, right)));
+    draw_strips(canvas, lines, &x, (left, right), room.most_rows);
+    draw_legends(canvas, lines, &styled, &place, room.most_rows);
+    canvas.key(&[events_key, key].concat());
+    if has_labels && !lines.labels_note.is_empty() {
+        canvas.footnote(&lines.labels_note);
+    }
+}
+
+/// A schedule: the lanes on their axis, crossed by the events.
+fn draw_lanes_alone(canvas: &mut Canvas, lines: &Lines, room: Room) {
+    let left = canvas.margin + 6.0;
+    let right = canvas.right() - 14.0;
+    let horizontal = Scale::new(&lines.x, std::iter::empty(), (right - left) / 60.0, true);
+    let x = |value: f64| horizontal.share(value).map(|share| left + share * (right - left));
+    canvas.bottom += if lines.events.is_empty() { 0.0 } else { LINE_HEIGHT };
+    let top = canvas.bottom;
+    for lane in &lines.lanes {
+        draw_lane(canvas, lane, &x);
+    }
+    let bottom = canvas.bottom;
+    let key = draw_events(canvas, &lines.events, [left, top, right, bottom], &x, room.most_rows);
+    horizontal.draw_horizontal(canvas, &lines.x.label, (left, right), bottom);
+    draw_legends(canvas, lines, &[], &|_| None, room.most_rows);
+    canvas.key(&key);
+}
+
+fn draw_band(
+    canvas: &mut Canvas,
+    band: &Band,
+    [left, top, right, bottom]: Bounds,
+    place: &impl Fn(Point) -> Option<Point>,
+) {
+    let lower_edge = band.points.iter().map(|&(x, low, _)| (x, low));
+    let upper_edge = band.points.iter().rev().map(|&(x, _, high)| (x, high));
+    let outline = lower_edge.chain(upper_edge).filter_map(place);
+    canvas.polygon(outline.map(|(x, y)| (x.clamp(left, right), y.clamp(top, bottom))).collect(), band.colour);
+}
+
+/// A vertical line, named at the end that is further from the points of the curves.
+fn draw_marker(
+    canvas: &mut Canvas,
+    at: f64,
+    name: &str,
+    [left, top, right, bottom]: Bounds,
+    points: impl Iterator<Item = Point>,
+) {
+    let muted = Pen::new(MUTED);
+    let nearest = points.min_by(|(x, _), (other_x, _)| (x - at).abs().total_cmp(&(other_x - at).abs()));
+    let level = if nearest.is_some_and(|(_, y)| y < (top + bottom) / 2.0) { bottom - 10.0 } else { top + 8.0 };
+    canvas.dashes(&[(at, top), (at, bottom)], MUTED, 1.0);
+    let (offset, pen) = if at < (left + right) / 2.0 { (4.0, muted) } else { (-4.0, muted.right()) };
+    canvas.text_if_room((at + offset, level), name, pen, (left, right));
+}
+
+/// A dotted line for each event, under its name if all the names fit. Otherwise they get letters, and the key to at
+/// most `most_keys` of those is returned.
+fn draw_events(
+    canvas: &mut Canvas,
+    events: &[(f64, String)],
+    [left, top, right, bottom]: Bounds,
+    x: &impl Fn(f64) -> Option<f64>,
+    most_keys: usize,
+) -> Vec<(String, String)> {
+    /// In pixels, between two names.
+    const GAP: f64 = 8.0;
+    let pen = Pen::new(INK).centred();
+    let placed = events
+        .iter()
+        .filter_map(|(time, name)| Some((x(*time).filter(|at| (left..=right).contains(at))?, name)))
+        .collect_vec();
+    let spans = placed.iter().map(|(at, name)| (at - pen.width(name) / 2.0, at + pen.width(name) / 2.0)).collect_vec();
+    let are_apart = spans.array_windows().all(|[(_, end), (start, _)]| end + GAP <= *start);
+    let names_fit = are_apart && spans.iter().all(|(start, end)| canvas.margin <= *start && *end <= canvas.right());
+    let mut letters = ('A'..='Z').take(most_keys).map(String::from).peekable();
+    let mut key: Vec<(String, String)> = Vec::new();
+    for (at, name) in placed {
+        canvas.dashes(&[(at, top), (at, bottom)], MUTED, 1.0);
+        let place = (at, top - LINE_HEIGHT / 2.0);
+        if names_fit {
+            canvas.text(place, name, pen);
+        } else if let Some(letter) =
+            letters.next_if(|letter| canvas.text_if_room(place, letter, pen, (0.0, f64::INFINITY)))
+        {
+            key.push((letter, name.clone()));
+        } else if let Some((_, names)) = key.last_mut().filter(|_| letters.peek().is_some()) {
+            // It is too close to the one before to have a letter of its own.
+            *names += &format!("; then {name}");
+        }
+    }
+    key
+}
+
+/// Names each point. One whose name has no room gets a number; returns the key to at most `most_keys` of those.
+fn draw_labels(
+    canvas: &mut Canvas,
+    lines: &Lines,
+    frame @ [left, _, right, _]: Bounds,
+    place: &impl Fn(Point) -> Option<Point>,
+    most_keys: usize,
+) -> Vec<(String, String)> {
+    let mut key = Vec::new();
+    let points = lines.points().filter_map(place).collect_vec();
+    for (x, y, name) in &lines.labels {
+        let Some(at) = place((*x, *y)).filter(|at| is_within(*at, frame)) else { continue };
+        // A name across half the chart would cover the curves, and could be taken for another point's.
+        let is_named = Pen::new(INK).width(name) < (right - left) / 2.0 && draw_label(canvas, at, name, frame, &points);
+        let number = format!("({})", key.len() + 1);
+        if !is_named && key.len() < most_keys && draw_label(canvas, at, &number, frame, &points) {
+            key.push((number, name.clone()));
+        }
+    }
+    key
+}
+
+/// At the first corner of the point that has room and covers no other point, if any does.
+fn draw_label(
+    canvas: &mut Canvas,
+    (x, y): Point,
+    text: &str,
+    [left, top, right, bottom]: Bounds,
+    points: &[Point],
+) -> bool {
+    let pen = Pen::new(INK);
+    let corners = [
+        (x + 6.0, y + 10.0, pen),
+        (x - 6.0, y - 9.0, pen.right()),
+        (x + 6.0, y - 9.0, pen),
+        (x - 6.0, y + 10.0, pen.right()),
+    ];
+    let highest = (top - 10.0).max(LINE_HEIGHT / 2.0);
+    corners.into_iter().any(|(x, y, pen)| {
+        let covers_point = points.iter().any(|point| is_within(*point, pen.bounds((x, y), text)));
+        !covers_point
+            && (highest..bottom - 6.0).contains(&y)
+            && canvas.text_if_room((x, y), text, pen, (left + 2.0, right + 12.0))
+    })
+}
+
+/// One for the series that are drawn and the band, and one for the spans of the lanes.
+fn draw_legends(
+    canvas: &mut Canvas,
+    lines: &Lines,
+    styled: &[(Series, Option<usize>)],
+    place: &impl Fn(Point) -> Option<Point>,
+    most_entries: usize,
+) {
     if !lines.legend_title.is_empty() {
         canvas.bottom += 6.0;
-        canvas.paragraph(&lines.legend_title, muted);
+        canvas.paragraph(&lines.legend_title, Pen::new(MUTED));
         canvas.bottom -= 6.0;
     }
-    let swatch = |(series, pattern): &(Series, Option<usize>)| match (series.stroke, pattern) {
+    let swatch = |series: &Series, pattern: Option<usize>| match (series.stroke, pattern) {
         (Stroke::Marks(shape), _) => Swatch::Mark(series.colour, shape),
-        (_, Some(pattern)) => Swatch::Dashes(series.colour, *pattern),
+        (_, Some(pattern)) => Swatch::Dashes(series.colour, pattern),
         _ => Swatch::Line(series.colour),
     };
-    let named =
-        styled.iter().filter(|(own, _)| !own.name.is_empty() && own.points.iter().any(|point| place(*point).is_some()));
+    let named = styled
+        .iter()
+        .filter(|(series, _)| !series.name.is_empty() && series.points.iter().any(|point| place(*point).is_some()));
     let band = lines.band.iter().map(|band| (Swatch::Box(band.colour, band.colour), band.name.clone()));
     // The band belongs to the first line, and follows it.
-    let mut entries = named.map(|own| (swatch(own), own.0.name.clone()));
-    canvas.legend(&entries.next().into_iter().chain(band).chain(entries).collect_vec());
-    let spans =
-        lines.lanes.iter().flat_map(|lane| &lane.spans).unique_by(|span| (&span.2, span.3.0)).take(MOST_LANE_ENTRIES);
-    canvas.legend(&spans.map(|(_, _, name, colour)| (Swatch::Box(*colour, *colour), name.clone())).collect_vec());
+    let mut entries = named.map(|(series, pattern)| (swatch(series, *pattern), series.name.clone()));
+    canvas.legend_of_first(&entries.next().into_iter().chain(band).chain(entries).collect_vec(), most_entries);
+    let spans = lines
+        .lanes
+        .iter()
+        .flat_map(|lane| &lane.spans)
+        .unique_by(|(_, _, name, Colour(rgb))| (name, *rgb))
+        .map(|(_, _, name, colour)| (Swatch::Box(*colour, *colour), name.clone()));
+    canvas.legend_of_first(&spans.collect_vec(), most_entries.min(MOST_LANE_ENTRIES));
 }
 
 /// Each series with its pattern, if it is broken. For print, every named line after the first has its own, and is dark.
@@ -107,20 +261,22 @@ fn styled(all: &[Series], is_for_print: bool) -> Vec<(Series, Option<usize>)> {
     all.iter().map(style).collect()
 }
 
-fn is_within((x, y): Point, [left, top, right, bottom]: [f64; 4]) -> bool {
-    (left - 0.5..=right + 0.5).contains(&x) && (top - 0.5..=bottom + 0.5).contains(&y)
+fn is_within((x, y): Point, [left, top, right, bottom]: Bounds) -> bool {
+    (left - FRAME_SLACK..=right + FRAME_SLACK).contains(&x) && (top - FRAME_SLACK..=bottom + FRAME_SLACK).contains(&y)
 }
 
 /// The pieces of a line that lie within the frame (Liang and Barsky).
-fn clipped(points: &[Point], [left, top, right, bottom]: [f64; 4]) -> Vec<Vec<Point>> {
+fn clipped(points: &[Point], [left, top, right, bottom]: Bounds) -> Vec<Vec<Point>> {
     let mut pieces: Vec<Vec<Point>> = Vec::new();
-    for [from, to] in points.array_windows() {
-        let (mut enters, mut leaves) = (0.0_f64, 1.0_f64);
-        for (start, step, low, high) in [(from.0, to.0 - from.0, left, right), (from.1, to.1 - from.1, top, bottom)] {
-            let [a, b] = [(low - 0.5 - start) / step, (high + 0.5 - start) / step];
-            (enters, leaves) = (enters.max(a.min(b)), leaves.min(a.max(b)));
+    for &[(from_x, from_y), (to_x, to_y)] in points.array_windows() {
+        let mut enters = 0.0_f64;
+        let mut leaves = 1.0_f64;
+        for (start, step, low, high) in [(from_x, to_x - from_x, left, right), (from_y, to_y - from_y, top, bottom)] {
+            let [at_low, at_high] = [(low - FRAME_SLACK - start) / step, (high + FRAME_SLACK - start) / step];
+            enters = enters.max(at_low.min(at_high));
+            leaves = leaves.min(at_low.max(at_high));
         }
-        let at = |share: f64| (from.0 + share * (to.0 - from.0), from.1 + share * (to.1 - from.1));
+        let at = |share: f64| (from_x + share * (to_x - from_x), from_y + share * (to_y - from_y));
         match pieces.last_mut() {
             _ if enters > leaves => {}
             Some(piece) if enters == 0.0 => piece.push(at(leaves)),
@@ -134,23 +290,26 @@ fn draw_series(
     canvas: &mut Canvas,
     series: &Series,
     pattern: Option<usize>,
-    frame: [f64; 4],
+    frame: Bounds,
     place: &impl Fn(Point) -> Option<Point>,
 ) {
     // A value with no place, such as an infinite one, breaks the curve.
     for (_, run) in &series.points.iter().map(|point| place(*point)).chunk_by(Option::is_some) {
-        let mut points = run.flatten().dedup_by(|a, b| (a.0 - b.0).abs() + (a.1 - b.1).abs() < 0.3).collect_vec();
+        let mut points = run
+            .flatten()
+            .dedup_by(|(x, y), (next_x, next_y)| (x - next_x).abs() + (y - next_y).abs() < RESOLUTION)
+            .collect_vec();
         let shape =
             if let Stroke::Marks(shape) = series.stroke { Some(shape) } else { (points.len() <= 1).then_some(0) };
         if let Some(shape) = shape {
-            points
-                .iter()
-                .filter(|point| is_within(**point, frame))
-                .for_each(|point| canvas.mark(*point, series.colour, shape));
+            for point in points.into_iter().filter(|point| is_within(*point, frame)) {
+                canvas.mark(point, series.colour, shape);
+            }
             continue;
         }
         if series.stroke == Stroke::Steps {
-            let corners = points.array_windows().flat_map(|[from, to]| [(to.0, from.1), *to]);
+            let corners =
+                points.array_windows().flat_map(|&[(_, from_y), (to_x, to_y)]| [(to_x, from_y), (to_x, to_y)]);
             points = [points[0]].into_iter().chain(corners).collect();
         }
         for piece in clipped(&points, frame) {
@@ -168,41 +327,41 @@ fn draw_lane(canvas: &mut Canvas, lane: &Lane, x: &impl Fn(f64) -> Option<f64>) 
     for (from, to, name, colour) in &lane.spans {
         let Some((from, to)) = x(*from).zip(x(*to)) else { continue };
         canvas.frame(
-            [from, top, to.max(from + 0.5), top + LANE_HEIGHT],
+            [from, top, to.max(from + THINNEST_SPAN), top + LANE_HEIGHT],
             *colour,
             if to - from > 4.0 { PAPER } else { *colour },
         );
         let pen = Pen::new(colour.ink()).centred();
-        if pen.width(name).min(36.0) + 6.0 < to - from {
-            canvas.text(
-                ((from + to) / 2.0, top + LANE_HEIGHT / 2.0),
-                &pen.wrap(name, to - from - 6.0, 1).concat(),
-                pen,
-            );
+        // A name that does not fit whole is left to the legend.
+        if pen.width(name) + 6.0 < to - from {
+            canvas.text(((from + to) / 2.0, top + LANE_HEIGHT / 2.0), name, pen);
         }
     }
     canvas.bottom = top + LANE_HEIGHT + LINE_HEIGHT / 2.0;
 }
 
-/// A bar on a row of its own, named on the side that has more room.
-fn draw_task(
-    canvas: &mut Canvas,
-    (from, to, name, colour): &(f64, f64, String, Colour),
-    x: &impl Fn(f64) -> Option<f64>,
-    (left, right): Point,
-) {
-    let Some((from, to)) = x(*from).zip(x(*to)) else { return };
-    let (top, pen) = (canvas.bottom + 4.0, Pen::new(INK));
-    canvas.rectangle([from, top, to.max(from + 1.0), top + 12.0], *colour);
-    let (at, room, pen) = match right - to > (from - left).min(pen.width(name) + 6.0) {
-        true => (to + 5.0, right - to, pen),
-        false => (from - 5.0, from - left, pen.right()),
-    };
-    match room > 60.0 {
-        true => canvas.text((at, top + 6.0), &pen.wrap(name, room - 5.0, 1).concat(), pen),
-        false => {
-            canvas.text((from + 5.0, top + 6.0), &pen.wrap(name, to - from - 10.0, 1).concat(), Pen::new(colour.ink()))
-        }
+/// Each strip under its label, on a track as wide as the chart.
+fn draw_strips(canvas: &mut Canvas, lines: &Lines, x: &impl Fn(f64) -> Option<f64>, (left, right): Point, most: usize) {
+    if lines.strips.is_empty() {
+        return;
     }
-    canvas.bottom += LINE_HEIGHT + 2.0;
+    let pen = Pen::new(INK);
+    canvas.footnote(&lines.strips_title);
+    for strip in lines.strips.iter().take(most) {
+        let label = pen.wrap(&strip.label, canvas.right() - left, usize::MAX);
+        let label_height = LINE_HEIGHT * label.len() as f64;
+        canvas.lines((left, canvas.bottom + label_height / 2.0), &label, pen);
+        let top = canvas.bottom + label_height;
+        canvas.rectangle([left, top, right, top + STRIP_HEIGHT], GRID);
+        let is_in_view = |(from, to): &&Point| {
+            lines.x.range.is_none_or(|[low, high]| to / lines.x.unit > low && from / lines.x.unit <= high)
+        };
+        for (from, to) in strip.ranges.iter().filter(is_in_view).filter_map(|(from, to)| x(*from).zip(x(*to))) {
+            canvas.rectangle([from, top, to.max(from + THINNEST_RANGE), top + STRIP_HEIGHT], NEUTRAL);
+        }
+        canvas.bottom = top + STRIP_HEIGHT + 4.0;
+    }
+    if lines.strips.len() > most {
+        canvas.footnote(&format!("The table has {} more.", lines.strips.len() - most));
+    }
 }
