@@ -3,13 +3,22 @@
 mod bars;
 mod blocks;
 pub mod canvas;
+mod description;
+mod font;
 mod graph;
 mod grid;
 pub mod layout;
 mod lines;
+mod map;
+mod matrix;
+pub mod misprints;
+pub mod names;
 pub mod pdf;
 pub mod plot;
+mod pruning;
 pub mod raster;
+mod room;
 mod scale;
+mod swings;
 #[cfg(test)]
 mod tests;

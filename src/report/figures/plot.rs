@@ -3,9 +3,7 @@
 use itertools::Itertools;
 
 use crate::model::presentation::FigureSettings;
-use crate::model::units::listed;
-use crate::model::units::{calendar_unit, fitting_unit};
-use crate::real::difference;
+use crate::model::units::{calendar_unit, fitting_unit, number};
 use crate::report::cell::Cell;
 use crate::report::theme::Colour;
 
@@ -18,6 +16,8 @@ pub struct Figure {
     pub id: String,
     pub title: String,
     pub plot: Plot,
+    /// The catalog's names as they are shown, which keys may stand for.
+    pub names: Vec<String>,
 }
 
 #[derive(Clone, Debug)]
@@ -25,8 +25,11 @@ pub enum Plot {
     Bars(Bars),
     Lines(Lines),
     Grid(Grid),
+    Map(HeatMap),
     Graphs(Vec<Graph>),
     Blocks(Block),
+    Swings(Swings),
+    Matrix(Matrix),
 }
 
 #[derive(Clone, Debug, Default)]
@@ -34,6 +37,8 @@ pub struct Axis {
     pub label: String,
     /// Values are divided by this before they are shown.
     pub unit: f64,
+    /// Of the unit, on an axis of time.
+    pub time_symbol: Option<&'static str>,
     pub logarithmic: bool,
     /// Values that the axis must include.
     pub includes: Vec<f64>,
@@ -53,7 +58,17 @@ impl Axis {
     /// An axis of hours, in the unit that suits the longest.
     pub fn time(label: &str, hours: impl IntoIterator<Item = f64>) -> Self {
         let (symbol, unit) = fitting_unit(hours.into_iter().filter(|value| value.is_finite()).fold(0.0, f64::max));
-        Self { unit, ..Self::new(format!("{label} ({symbol})")) }
+        Self { unit, time_symbol: Some(symbol), ..Self::new(format!("{label} ({symbol})")) }
+    }
+
+    /// A value as people read it; a time is in the unit of the axis.
+    pub fn shown(&self, cell: &Cell) -> String {
+        match (cell, self.time_symbol) {
+            (Cell::Duration(hours) | Cell::Span(hours), Some(symbol)) if hours.is_finite() => {
+                format!("{} {symbol}", number(hours / self.unit))
+            }
+            _ => cell.shown(),
+        }
     }
 
     /// An axis of hours from today, in the unit in which people plan.
@@ -88,11 +103,13 @@ pub struct Bar {
     /// One for each series.
     pub values: Vec<Cell>,
     pub interval: Option<(f64, f64)>,
+    /// Where room is short, the rows that score highest stay. By default, those furthest from the reference, or else from the origin.
+    pub score: Option<f64>,
 }
 
 impl Bar {
     pub fn new(label: impl Into<String>, colour: Colour, values: impl Into<Vec<Cell>>) -> Self {
-        Self { label: label.into(), colour, values: values.into(), interval: None }
+        Self { label: label.into(), colour, values: values.into(), interval: None, score: None }
     }
 }
 
@@ -103,10 +120,16 @@ pub struct Bars {
     /// The names of up to three series, when there is more than one.
     pub series: Vec<String>,
     pub rows: Vec<Bar>,
+    /// What the labels of the rows are values of, where that is not plain.
+    pub row_title: String,
     pub reference: Option<(f64, String)>,
     /// Where the bars start.
     pub origin: f64,
     pub footnote: Option<String>,
+    /// What the rows that score highest are, such as "likeliest profiles".
+    pub kept: Option<String>,
+    /// How many rows were left out for want of room.
+    pub left_out: usize,
 }
 
 impl Bars {
@@ -119,26 +142,44 @@ impl Bars {
         }
     }
 
-    /// Keeps, in their order, the rows that score highest, if there are too many to draw.
+    /// Says which rows to keep if there are too many to draw: those that score highest.
     pub fn keeping(mut self, what: &str, score: impl Fn(usize, &Bar) -> f64) -> Self {
+        for (position, bar) in self.rows.iter_mut().enumerate() {
+            bar.score = Some(score(position, bar));
+        }
         // Long labels wrap, and leave room for fewer rows. A line holds about 44 characters.
-        let (count, lines) =
-            (self.rows.len(), self.rows.iter().map(|row| row.label.chars().count().div_ceil(44)).sum::<usize>());
+        let count = self.rows.len();
+        let lines = self.rows.iter().map(|row| row.label.chars().count().div_ceil(44)).sum::<usize>();
         let limit =
             (MOST_BARS * 2 / (1 + self.series.len().max(1))).min((MOST_BARS * 3 / 2 * count / lines.max(1)).max(5));
-        if count > limit {
-            let scored = self.rows.into_iter().enumerate().map(|(index, bar)| {
-                (Some(score(index, &bar)).filter(|score| !score.is_nan()).unwrap_or(f64::MIN), index, bar)
-            });
-            self.rows = scored
-                .sorted_by(|a, b| b.0.total_cmp(&a.0))
-                .take(limit)
-                .sorted_by_key(|entry| entry.1)
-                .map(|entry| entry.2)
-                .collect();
-            self.footnote = Some(format!("The {limit} {what}; the rest, {} more, are in the table.", count - limit));
-        }
-        self
+        Self { kept: Some(what.to_owned()), ..self }.at_most(limit)
+    }
+
+    /// Keeps, in their order, the `limit` rows that score highest.
+    pub fn at_most(mut self, limit: usize) -> Self {
+        let size =
+            |value: f64| self.reference.as_ref().map_or((value - self.origin).abs(), |(at, _)| (value - at).abs());
+        let score = |bar: &Bar| {
+            let score = bar.score.or_else(|| bar.values.iter().filter_map(Cell::value).map(size).reduce(f64::max));
+            score.filter(|score| !score.is_nan()).unwrap_or(f64::MIN)
+        };
+        let ranked = self.rows.iter().enumerate().sorted_by(|(_, bar), (_, other)| score(other).total_cmp(&score(bar)));
+        let kept =
+            ranked.take(limit).sorted_by_key(|(position, _)| *position).map(|(_, bar)| bar.clone()).collect_vec();
+        self.left_out += self.rows.len() - kept.len();
+        Self { rows: kept, ..self }
+    }
+
+    /// What is said under the bars, of the rows that are not there.
+    pub fn remark(&self) -> Option<String> {
+        let what = self.kept.as_deref().unwrap_or(if self.reference.is_some() {
+            "furthest from the dashed line"
+        } else {
+            "largest"
+        });
+        let shown = if self.rows.len() == 1 { "One of the".to_owned() } else { format!("The {}", self.rows.len()) };
+        let rest = (self.left_out > 0).then(|| format!("{shown} {what}; the table has {} more.", self.left_out));
+        rest.into_iter().chain(self.footnote.clone()).reduce(|first, second| format!("{first} {second}"))
     }
 
     pub fn values(&self) -> impl Iterator<Item = f64> {
@@ -189,12 +230,19 @@ pub struct Band {
     pub points: Vec<(f64, f64, f64)>,
 }
 
-/// A strip above a chart that shows which configuration is installed when.
+/// A strip above a chart that shows which configuration is installed when, or what a team builds.
 #[derive(Clone, Debug)]
 pub struct Lane {
     pub label: String,
     /// (from, to, name, colour).
     pub spans: Vec<(f64, f64, String, Colour)>,
+}
+
+#[derive(Clone, Debug)]
+pub struct Strip {
+    pub label: String,
+    /// (from, to).
+    pub ranges: Vec<(f64, f64)>,
 }
 
 #[derive(Clone, Debug, Default)]
@@ -205,14 +253,20 @@ pub struct Lines {
     /// Drawn under the series.
     pub band: Option<Band>,
     pub lanes: Vec<Lane>,
-    /// Tasks, one to a row under the chart: (from, to, name, colour).
-    pub schedule: Vec<(f64, f64, String, Colour)>,
+    /// Thin rows under the chart, each of which shows over what ranges of x its label holds.
+    pub strips: Vec<Strip>,
+    /// Said above them.
+    pub strips_title: String,
     /// What the names of the series are values of.
     pub legend_title: String,
     /// A vertical line with its name.
     pub marker: Option<(f64, String)>,
+    /// Vertical lines that are named above the chart, or numbered there and keyed below. Rising.
+    pub events: Vec<(f64, String)>,
     /// Drawn beside their point, where there is room.
     pub labels: Vec<(f64, f64, String)>,
+    /// How to read those labels; said only if one of them is drawn.
+    pub labels_note: String,
 }
 
 impl Lines {
@@ -223,7 +277,7 @@ impl Lines {
     /// Curves against hours from zero.
     pub fn over_time(y: Axis, series: impl IntoIterator<Item = Series>) -> Self {
         let lines = Self::new(Axis::default(), y, series);
-        Self { x: Axis::time("Time", lines.points().map(|point| point.0)).including(&[0.0]), ..lines }
+        Self { x: Axis::time("Time", lines.points().map(|(x, _)| x)).including(&[0.0]), ..lines }
     }
 
     pub fn points(&self) -> impl Iterator<Item = (f64, f64)> {
@@ -232,7 +286,7 @@ impl Lines {
     }
 
     pub fn with_suited_axis(self) -> Self {
-        Self { y: self.y.clone().suited_to(self.points().map(|point| point.1)), ..self }
+        Self { y: self.y.clone().suited_to(self.points().map(|(_, y)| y)), ..self }
     }
 }
 
@@ -240,6 +294,8 @@ impl Lines {
 pub enum Fill {
     /// Each cell's colour and text, and what the colours stand for.
     Named(Vec<Vec<(Colour, String)>>, Vec<(Colour, String)>),
+    /// The same with numbers for text, and what those are, which is said only if they fit.
+    Numbers(Vec<Vec<(Colour, String)>>, Vec<(Colour, String)>, String),
     /// Each cell's value, coloured along the axis.
     Heat(Vec<Vec<f64>>, Axis),
 }
@@ -251,6 +307,38 @@ pub struct Grid {
     pub rows: Vec<String>,
     pub columns: Vec<String>,
     pub fill: Fill,
+}
+
+#[derive(Clone, Debug)]
+pub struct MatrixRow {
+    /// Heads each run of rows that share it.
+    pub group: String,
+    pub name: String,
+    /// Each with a mark of one character, or none.
+    pub cells: Vec<(Colour, String)>,
+}
+
+#[derive(Clone, Debug)]
+pub struct Matrix {
+    pub column_title: String,
+    pub columns: Vec<String>,
+    pub rows: Vec<MatrixRow>,
+    pub legend: Vec<(Colour, String)>,
+}
+
+/// A measure over two numeric axes.
+#[derive(Clone, Debug)]
+pub struct HeatMap {
+    pub x: Axis,
+    pub y: Axis,
+    /// The axis of the colours.
+    pub measure: Axis,
+    /// Where each column is along `x`, in any order.
+    pub columns: Vec<f64>,
+    /// Where each row is along `y`, in any order.
+    pub rows: Vec<f64>,
+    /// Row by row.
+    pub values: Vec<Vec<f64>>,
 }
 
 /// A few states in a row, with arcs between them.
@@ -279,6 +367,23 @@ pub struct Block {
     pub is_part: bool,
 }
 
+#[derive(Clone, Debug)]
+pub struct SwingBar {
+    pub label: String,
+    /// The low end and the high one: (value, level).
+    pub ends: [(f64, String); 2],
+}
+
+#[derive(Clone, Debug)]
+pub struct Swings {
+    pub axis: Axis,
+    /// Widest first.
+    pub rows: Vec<SwingBar>,
+    pub reference: (f64, String),
+    /// With those that have no row.
+    pub parameter_count: usize,
+}
+
 macro_rules! plots {
     ($($variant:ident($kind:ty)),*) => {$(
         impl From<$kind> for Plot {
@@ -288,149 +393,51 @@ macro_rules! plots {
         }
     )*};
 }
-plots!(Bars(Bars), Lines(Lines), Grid(Grid), Graphs(Vec<Graph>), Blocks(Block));
-
-impl Bars {
-    fn are_at_reference(&self) -> bool {
-        let mut finite = self.values().filter(|value| value.is_finite());
-        let starts_finite = self.values().next().is_some_and(f64::is_finite);
-        starts_finite
-            && self.reference.as_ref().is_some_and(|(at, _)| finite.all(|value| difference(value, *at) == 0.0))
-    }
-
-    /// Takes out the rows that are all zero, undefined or infinite, and says which. Beside a reference, zero is a result.
-    fn take_blank_rows(&mut self) -> Option<String> {
-        let counts_zero = self.reference.as_ref().is_some_and(|(value, _)| *value != 0.0);
-        let is_drawn = |value: f64| value.is_finite() && (value != 0.0 || counts_zero);
-        let is_blank = |row: &mut Bar| {
-            !row.values.iter().filter_map(Cell::value).any(is_drawn)
-                && !row.interval.is_some_and(|(_, high)| high > 0.0)
-        };
-        let blank = self.rows.extract_if(.., is_blank).collect_vec();
-        let values = blank
-            .iter()
-            .flat_map(|row| &row.values)
-            .filter(|cell| cell.value().is_some())
-            .map(Cell::shown)
-            .unique()
-            .join(" or ");
-        let names = if blank.len() > 4 {
-            format!("{} rows", blank.len())
-        } else {
-            listed(&blank.iter().map(|row| &row.label).collect_vec(), "and")
-        };
-        (!values.is_empty()).then(|| format!("{values} for {names}"))
-    }
-}
-
-impl Plot {
-    /// Leaves out what shows nothing. If that is everything, returns what there is to say instead.
-    pub fn prune(&mut self) -> Option<String> {
-        match self {
-            Self::Bars(bars) if bars.are_at_reference() => {
-                Some(format!("{} in every row", bars.rows.first()?.values.first()?.shown()))
-            }
-            Self::Bars(bars) => {
-                let blank = bars.take_blank_rows()?;
-                bars.footnote = Some(bars.footnote.iter().cloned().chain([format!("Not drawn: {blank}.")]).join(" "));
-                bars.rows.is_empty().then_some(blank)
-            }
-            Self::Lines(lines) if lines.lanes.is_empty() => {
-                let (low, high) =
-                    lines.points().map(|point| point.1).filter(|own| own.is_finite()).minmax().into_option()?;
-                let is_flat = high - low <= 1e-6 * high.abs() && lines.points().count() > 1;
-                is_flat.then(|| {
-                    format!("{} is {} throughout", lines.y.label, crate::model::units::number(high / lines.y.unit))
-                })
-            }
-            _ => None,
-        }
-    }
-
-    pub fn is_empty(&self) -> bool {
-        let fits = |axis: &Axis, value: f64| value.is_finite() && (value > 0.0 || !axis.logarithmic);
-        match self {
-            Self::Bars(bars) => !bars.values().any(|value| fits(&bars.axis, value)),
-            Self::Lines(lines) => !lines.points().any(|(x, y)| fits(&lines.x, x) && fits(&lines.y, y)),
-            Self::Grid(Grid { fill: Fill::Heat(values, axis), .. }) => {
-                !values.iter().flatten().any(|value| fits(axis, *value))
-            }
-            Self::Grid(grid) => grid.rows.is_empty() || grid.columns.is_empty(),
-            Self::Graphs(graphs) => graphs.iter().all(|graph| graph.edges.is_empty()),
-            Self::Blocks(_) => false,
-        }
-    }
-}
+plots!(
+    Bars(Bars),
+    Lines(Lines),
+    Grid(Grid),
+    Map(HeatMap),
+    Graphs(Vec<Graph>),
+    Blocks(Block),
+    Swings(Swings),
+    Matrix(Matrix)
+);
 
 impl Figure {
     pub fn apply(&mut self, settings: &FigureSettings) {
-        let set = |label: &mut String, axis: usize| settings.labels[axis].iter().for_each(|own| label.clone_from(own));
-        let set_axis = |own: &mut Axis, axis: usize| {
-            set(&mut own.label, axis);
-            own.range = settings.ranges[axis].or(own.range);
-        };
-        settings.title.iter().for_each(|title| self.title.clone_from(title));
-        match &mut self.plot {
-            Plot::Bars(bars) => set_axis(&mut bars.axis, 0),
-            Plot::Lines(lines) => {
-                [&mut lines.x, &mut lines.y].into_iter().zip(0..).for_each(|(own, axis)| set_axis(own, axis))
+        let set = |text: &mut String, chosen: &Option<String>| {
+            if let Some(chosen) = chosen {
+                text.clone_from(chosen);
             }
-            Plot::Grid(grid) => [&mut grid.column_title, &mut grid.row_title]
-                .into_iter()
-                .zip(0..)
-                .for_each(|(own, axis)| set(own, axis)),
+        };
+        let set_axis = |axis: &mut Axis, label: &Option<String>, range: Option<[f64; 2]>| {
+            set(&mut axis.label, label);
+            axis.range = range.or(axis.range);
+        };
+        let [x_label, y_label] = &settings.labels;
+        let [x_range, y_range] = settings.ranges;
+        set(&mut self.title, &settings.title);
+        match &mut self.plot {
+            Plot::Bars(bars) => {
+                set_axis(&mut bars.axis, x_label, x_range);
+                set(&mut bars.row_title, y_label);
+            }
+            Plot::Lines(lines) => {
+                set_axis(&mut lines.x, x_label, x_range);
+                set_axis(&mut lines.y, y_label, y_range);
+            }
+            Plot::Grid(grid) => {
+                set(&mut grid.column_title, x_label);
+                set(&mut grid.row_title, y_label);
+            }
+            Plot::Map(map) => {
+                set_axis(&mut map.x, x_label, x_range);
+                set_axis(&mut map.y, y_label, y_range);
+            }
+            Plot::Swings(swings) => set_axis(&mut swings.axis, x_label, x_range),
+            Plot::Matrix(matrix) => set(&mut matrix.column_title, x_label),
             Plot::Graphs(_) | Plot::Blocks(_) => {}
         }
-    }
-
-    /// The figure in words, for readers who cannot see it.
-    pub fn description(&self) -> String {
-        let few = |mut items: Box<dyn Iterator<Item = String> + '_>| {
-            items.by_ref().take(8).join("; ") + if items.next().is_some() { "; and more" } else { "" }
-        };
-        let details = match &self.plot {
-            Plot::Bars(bars) => {
-                let rows = bars
-                    .rows
-                    .iter()
-                    .map(|row| format!("{} {}", row.label, row.values.iter().map(Cell::shown).join(" and ")));
-                format!("Bars of {}: {}", bars.axis.label, few(Box::new(rows)))
-            }
-            Plot::Lines(lines) => {
-                let ends = |series: &Series| {
-                    let [first, last] = [series.points.first()?, series.points.last()?]
-                        .map(|point| crate::model::units::number(point.1 / lines.y.unit));
-                    Some(format!("{} from {first} to {last}", series.name).trim().to_owned())
-                };
-                format!(
-                    "{} against {}: {}",
-                    lines.y.label,
-                    lines.x.label,
-                    few(Box::new(lines.series.iter().filter_map(ends)))
-                )
-            }
-            Plot::Grid(grid) => format!(
-                "A grid of {} rows ({}) by {} columns ({})",
-                grid.rows.len(),
-                grid.row_title,
-                grid.columns.len(),
-                grid.column_title
-            ),
-            Plot::Graphs(graphs) => {
-                let edges = graphs.iter().flat_map(|graph| {
-                    graph
-                        .edges
-                        .iter()
-                        .map(|(from, to, label)| format!("{} to {}: {label}", graph.nodes[*from].0, graph.nodes[*to].0))
-                });
-                few(Box::new(edges))
-            }
-            Plot::Blocks(block) => format!(
-                "{} consists of {}",
-                block.name,
-                few(Box::new(block.members.iter().map(|member| member.name.clone())))
-            ),
-        };
-        format!("{}. {details}.", self.title)
     }
 }
