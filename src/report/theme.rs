@@ -18,8 +18,12 @@ pub const UNPROTECTED: Colour = Colour(0x2b2b2b);
 pub const FONT_FAMILY: &str = "DejaVu Sans, Verdana, sans-serif";
 pub const TITLE_SIZE: f64 = 14.0;
 pub const TEXT_SIZE: f64 = 11.5;
+/// Of the key to shortened names: 7.5 pt.
+pub const KEY_SIZE: f64 = 10.0;
 pub const LINE_HEIGHT: f64 = 15.0;
 pub const MARGIN: f64 = 16.0;
+/// In print the page has the margins.
+pub const PRINT_MARGIN: f64 = 3.0;
 
 /// Okabe and Ito's palette, then Tol's muted one.
 const SERIES: [u32; 12] = [
@@ -67,7 +71,8 @@ impl Colour {
     }
 
     pub fn mixed(self, other: Self, share: f64) -> Self {
-        let (from, to) = (self.channels(), other.channels());
+        let from = self.channels();
+        let to = other.channels();
         let [red, green, blue] = [0, 1, 2]
             .map(|index| (f64::from(from[index]) * (1.0 - share) + f64::from(to[index]) * share).round() as u8);
         Self(u32::from_be_bytes([0, red, green, blue]))
