@@ -1,125 +1,343 @@
-//! LaTeX tables that need no package.
+//! LaTeX tables that need no package, and fit a given width.
 
 use itertools::Itertools;
 
+use super::latex_fit::{self, Fit, GAP, Need, SIZES};
+use super::latex_measure::{breakable, lines, width};
 use super::latex_text::escape;
+use crate::model::units;
 use crate::report::cell::Cell;
 use crate::report::section::Table;
 
-/// A longer table goes on in another float.
-const LINES_PER_FLOAT: f64 = 38.0;
-/// About as many digits as the text width holds in small type.
-const LINE_DIGITS: f64 = 75.0;
-/// The same in the next smaller type.
-const FOOTNOTE_DIGITS: f64 = 1.08 * LINE_DIGITS;
-const NARROWEST_TEXT: f64 = 17.0;
+/// In points, as are the other lengths: the text width of LaTeX's `article`.
+const USUAL_WIDTH: f64 = 345.0;
+/// Up to this width, 4 in, the paper is taken to have two columns.
+const WIDEST_COLUMN: f64 = 288.0;
+/// LaTeX's `\columnsep`, which journals only widen.
+const BETWEEN_COLUMNS: f64 = 10.0;
+/// Rows beyond this height go on in another float, which leaves room on a page for the caption and the headings.
+const TALLEST_BODY: f64 = 410.0;
+const ROW_STRETCH: f64 = 1.15;
+/// LaTeX holds only so many floats at a time.
+const FLOATS_AT_A_TIME: usize = 16;
 
-fn field(cell: &Cell) -> String {
-    let shown = cell.shown();
-    let (number, unit) = shown.split_at(shown.find([' ', '/']).unwrap_or(shown.len()));
-    match (cell.value().filter(|value| value.is_finite()), number.split_once('e')) {
-        (None, _) => escape(&shown),
-        (_, Some((mantissa, exponent))) => {
-            format!("${mantissa}\\times10^{{{exponent}}}${}", escape(unit).replace(' ', "\\,"))
+/// A cell, ready to set.
+enum Entry {
+    Text(String),
+    /// Its LaTeX, and its width in ems.
+    Number(String, f64),
+}
+
+impl Entry {
+    fn number(shown: &str) -> Self {
+        let (number, unit) = shown.split_at(shown.find([' ', '/']).unwrap_or(shown.len()));
+
+        if !number.parse().is_ok_and(f64::is_finite) {
+            return Self::Number(escape(shown), width(shown));
         }
-        (_, None) => format!("${number}${}", escape(unit).replace(' ', "\\,")),
+        let spaced_unit = escape(unit).replace(' ', "\\,");
+        // A minus is as wide as a plus, and an exponent is set smaller.
+        let of_formula = |formula: &str| width(&formula.replace('-', "+"));
+        match number.split_once('e') {
+            Some((mantissa, exponent)) => Self::Number(
+                format!("${mantissa}{{\\times}}10^{{{exponent}}}${spaced_unit}"),
+                of_formula(&format!("{mantissa}+10{exponent}")) + width(unit),
+            ),
+            None => Self::Number(format!("${number}${spaced_unit}"), of_formula(number) + width(unit)),
+        }
+    }
+
+    fn width(&self) -> f64 {
+        match self {
+            Self::Text(text) => width(text),
+            Self::Number(_, ems) => *ems,
+        }
     }
 }
 
-/// About the width of a text, in digits.
-fn width(text: &str) -> f64 {
-    text.chars().map(|character| if character.is_uppercase() { 1.45 } else { 1.0 }).sum()
-}
-
-/// With a place to break after each sign within a long name.
-fn breakable(text: &str) -> String {
-    text.split_inclusive(['_', '.', '+', '/']).map(escape).join("\\allowbreak{}")
-}
-
-/// A column takes its natural width, so that nothing overlaps, unless it is long text, which wraps.
 struct Column {
-    width: f64,
-    wraps: bool,
+    heading: String,
+    entries: Vec<Entry>,
     is_numeric: bool,
 }
 
 impl Column {
-    fn new(table: &Table, index: usize) -> Self {
-        // A power of ten takes about two digits more than its `e`.
-        let of_cell = |cell: &Cell| width(&cell.shown()) + if field(cell).contains("\\times10") { 2.0 } else { 0.0 };
-        let cells = table.rows.iter().map(|row| of_cell(&row[index]));
-        let width = cells.chain(heading_lines(&table.columns[index]).map(width)).fold(0.0, f64::max);
-        Self { width, wraps: false, is_numeric: table.is_numeric(index) }
-    }
-
-    fn specification(&self) -> String {
-        match self {
-            Self { wraps: true, width, .. } => format!("p{{{:.1}em}}", width / 2.0),
-            Self { is_numeric: true, .. } => "r".to_owned(),
-            _ => "l".to_owned(),
-        }
-    }
-
-    fn heading(&self, name: &str, is_stacked: bool) -> String {
-        let (side, lines) =
-            (if self.is_numeric { 'r' } else { 'l' }, heading_lines(name).map(|line| escape(line.trim())));
-        match lines.collect_vec() {
-            lines if is_stacked && lines.len() > 1 => {
-                format!("\\begin{{tabular}}[b]{{@{{}}{side}@{{}}}}{}\\end{{tabular}}", lines.join("\\\\"))
+    fn need(&self) -> Need {
+        let mut texts = Vec::new();
+        let mut numbers: f64 = 0.0;
+        for entry in &self.entries {
+            match entry {
+                Entry::Text(text) => texts.push(text.as_str()),
+                Entry::Number(_, ems) => numbers = numbers.max(*ems),
             }
-            _ => escape(name),
+        }
+        Need::new(&self.heading, &texts, numbers)
+    }
+}
+
+/// A column at its chosen width. Unless a cell must wrap, LaTeX gives it its natural width.
+struct SetColumn<'a> {
+    column: &'a Column,
+    ems: f64,
+    wraps: bool,
+}
+
+impl SetColumn<'_> {
+    fn side(&self) -> char {
+        if self.column.is_numeric { 'r' } else { 'l' }
+    }
+
+    fn ragged(&self) -> &'static str {
+        match (self.wraps, self.column.is_numeric) {
+            (false, _) => "",
+            (true, true) => "\\raggedleft ",
+            (true, false) => "\\raggedright ",
+        }
+    }
+
+    fn heading(&self) -> String {
+        let stack = match &lines(&self.column.heading, self.ems)[..] {
+            [] | [_] => escape(&self.column.heading),
+            lines => format!(
+                "\\begin{{tabular}}[b]{{@{{}}{}@{{}}}}{}\\end{{tabular}}",
+                self.side(),
+                lines.iter().map(|line| escape(line)).join("\\\\")
+            ),
+        };
+        format!("{}{stack}", self.ragged())
+    }
+
+    /// The LaTeX of a cell, and its number of lines.
+    fn cell(&self, row: usize) -> (String, usize) {
+        match &self.column.entries[row] {
+            Entry::Text(text) if self.wraps => {
+                (format!("{}{}", self.ragged(), breakable(text)), lines(text, self.ems).len())
+            }
+            Entry::Text(text) => (escape(text), 1),
+            Entry::Number(latex, _) => (format!("{}{latex}", self.ragged()), 1),
         }
     }
 }
 
-/// Word by word, if the heading is long.
-fn heading_lines(name: &str) -> impl Iterator<Item = &str> {
-    name.split_inclusive(move |character| name.len() > 10 && matches!(character, ' ' | '.'))
-}
-
-pub fn table(table: &Table, caption: &str) -> String {
-    let mut columns = (0..table.columns.len()).map(|index| Column::new(table, index)).collect_vec();
-    let natural = columns.iter().zip(&table.columns).map(|(column, name)| column.width.max(width(name)) + 2.6);
-    let is_wide = natural.sum::<f64>() > LINE_DIGITS;
-    let total = |columns: &[Column]| columns.iter().map(|column| column.width + 1.5).sum::<f64>();
-    while is_wide && total(&columns) > FOOTNOTE_DIGITS {
-        let texts = columns.iter_mut().filter(|column| !column.is_numeric && column.width > NARROWEST_TEXT);
-        let Some(widest) = texts.max_by(|a, b| a.width.total_cmp(&b.width)) else { break };
-        (widest.width, widest.wraps) = (0.97 * widest.width, true);
-    }
-    let size = match is_wide {
-        false => "\\small",
-        true if total(&columns) > FOOTNOTE_DIGITS => "\\scriptsize\\setlength{\\tabcolsep}{3pt}",
-        true => "\\footnotesize\\setlength{\\tabcolsep}{3pt}",
+/// The columns as `tabular`s, as many as their rows need pages.
+fn tabulars(columns: &[&Column], fit: &Fit) -> Vec<String> {
+    let set = |(column, ems): (_, &f64)| {
+        let column: &Column = column;
+        SetColumn { column, ems: *ems, wraps: column.entries.iter().any(|entry| entry.width() > *ems) }
     };
-
-    let line = |row: &Vec<Cell>| {
-        let entry = |(cell, column): (&Cell, &Column)| match column.wraps {
-            true => format!("\\raggedright {}", breakable(&cell.shown())),
-            false => field(cell),
-        };
-        let heights = row.iter().zip(&columns).filter(|(_, column)| column.wraps);
-        let height =
-            heights.map(|(cell, column)| (1.2 * width(&cell.shown()) / column.width).ceil()).fold(1.0, f64::max);
-        (format!("{} \\tabularnewline\n", row.iter().zip(&columns).map(entry).join(" & ")), height)
+    let columns = columns.iter().copied().zip(&fit.widths).map(set).collect_vec();
+    let kind = |set: &SetColumn| {
+        if set.wraps { format!("p{{{:.1}pt}}", set.ems * fit.size.em()) } else { set.side().to_string() }
     };
-    let bodies =
-        table.rows.iter().map(line).coalesce(|(body, used), (row, height)| match used + height <= LINES_PER_FLOAT {
-            true => Ok((body + &row, used + height)),
-            false => Err(((body, used), (row, height))),
-        });
-    let specification = columns.iter().map(Column::specification).join("");
-    let header = columns.iter().zip(&table.columns).map(|(column, name)| column.heading(name, is_wide)).join(" & ");
-    let float = |(index, (body, _)): (usize, (String, f64))| {
-        let caption = escape(caption) + if index > 0 { " (continued)" } else { "" };
-        let label = if index > 0 { String::new() } else { format!("\\label{{tab:{}}}", table.id) };
-        // LaTeX holds only so many floats at a time.
-        let flush = if index % 10 == 9 { "\\clearpage\n" } else { "" };
-        // The box centres a table that is still wider than the text.
+    let specification = columns.iter().map(kind).join("");
+    let header = columns.iter().map(SetColumn::heading).join(" & ");
+
+    let row = |row: usize| {
+        let (cells, heights): (Vec<String>, Vec<usize>) = columns.iter().map(|column| column.cell(row)).unzip();
+        let more_lines = heights.into_iter().max().unwrap_or(1).saturating_sub(1);
+        (format!("{} \\tabularnewline\n", cells.join(" & ")), (ROW_STRETCH + more_lines as f64) * fit.size.baseline())
+    };
+    let rows = columns.first().map_or(0, |set| set.column.entries.len());
+    let bodies = (0..rows).map(row).coalesce(|(body, used), (row, height)| {
+        if used + height <= TALLEST_BODY {
+            Ok((body + &row, used + height))
+        } else {
+            Err(((body, used), (row, height)))
+        }
+    });
+    let tabular = |(body, _): (String, f64)| {
         format!(
-            "\\begin{{table}}[htbp]\n\\caption{{{caption}}}{label}\\smallskip\n{size}\\renewcommand{{\\arraystretch}}{{1.15}}\n\\makebox[\\linewidth]{{\\begin{{tabular}}{{{specification}}}\n\
-             \\hline\n{header} \\tabularnewline\n\\hline\n{body}\\hline\n\\end{{tabular}}}}\n\\end{{table}}\n{flush}"
+            "\\fontsize{{{}}}{{{}}}\\selectfont\\setlength{{\\tabcolsep}}{{{}pt}}\\renewcommand{{\\arraystretch}}{{{ROW_STRETCH}}}\n\
+             \\begin{{tabular}}{{@{{}}{specification}@{{}}}}\n\\hline\n{header} \\tabularnewline\n\\hline\n{body}\\hline\n\\end{{tabular}}",
+            fit.size.points,
+            fit.size.baseline(),
+            GAP / 2.0
         )
     };
-    bodies.enumerate().map(float).join("\n")
+    bodies.map(tabular).collect()
+}
+
+/// The text with a label for each name that stands as a word in it. A key such as `changes.name` stays as it is typed.
+fn labelled(text: &str, labels: &[(String, String)]) -> String {
+    let continues = |mut beyond: Box<dyn Iterator<Item = char> + '_>| match beyond.next() {
+        Some('.' | '-') => beyond.next().is_some_and(char::is_alphanumeric),
+        next => next.is_some_and(|next| next.is_alphanumeric() || next == '_'),
+    };
+    let mut result = String::new();
+    let mut place = 0;
+    while let Some(character) = text[place..].chars().next() {
+        let stands_here = |(name, _): &&(String, String)| {
+            text[place..].strip_prefix(name.as_str()).is_some_and(|after| {
+                !name.is_empty()
+                    && !continues(Box::new(after.chars()))
+                    && !continues(Box::new(text[..place].chars().rev()))
+            })
+        };
+        if let Some((name, label)) = labels.iter().filter(stands_here).max_by_key(|(name, _)| name.len()) {
+            result.push_str(label);
+            place += name.len();
+        } else {
+            result.push(character);
+            place += character.len_utf8();
+        }
+    }
+    result
+}
+
+fn is_undefined(row: &[Cell]) -> bool {
+    let mut values = row.iter().filter_map(Cell::value).peekable();
+    values.peek().is_some() && values.all(f64::is_nan)
+}
+
+/// Where the tables go.
+pub struct Paper<'a> {
+    /// That of a column, in points.
+    pub width: Option<f64>,
+    /// Each name, and what to print for it.
+    pub labels: &'a [(String, String)],
+}
+
+impl Paper<'_> {
+    fn columns(&self, table: &Table, rows: &[Vec<Cell>]) -> Vec<Column> {
+        let shown = table.shown(rows);
+        let column = |(place, heading): (usize, &String)| {
+            let entry = |(cells, texts): (&Vec<Cell>, &Vec<String>)| match cells[place].value() {
+                Some(_) => Entry::number(&texts[place]),
+                None => Entry::Text(labelled(&texts[place], self.labels)),
+            };
+            Column {
+                heading: labelled(heading, self.labels),
+                entries: rows.iter().zip(&shown).map(entry).collect(),
+                is_numeric: table.is_numeric(place),
+            }
+        };
+        table.columns.iter().enumerate().map(column).collect()
+    }
+
+    /// The floats of a table, and a note if it does not fit the width in one piece.
+    fn floats(&self, table: &Table, caption: &str) -> (Vec<String>, Option<String>) {
+        let mut caption = labelled(caption, self.labels);
+        let mut rows = table.rows.iter().filter(|row| !is_undefined(row)).cloned().collect_vec();
+        if rows.is_empty() {
+            rows.clone_from(&table.rows);
+        } else if rows.len() < table.rows.len() {
+            caption +=
+                &format!(" Left out: {} with no defined value.", units::counted(table.rows.len() - rows.len(), "row"));
+        }
+        let columns = self.columns(table, &rows);
+        let needs = columns.iter().map(Column::need).collect_vec();
+
+        let column_width = self.width.unwrap_or(USUAL_WIDTH);
+        let spans_page = column_width <= WIDEST_COLUMN && latex_fit::fit(&needs, column_width).is_none();
+        let (environment, placement, points) = if spans_page {
+            ("table*", "tp", 2.0 * column_width + BETWEEN_COLUMNS)
+        } else {
+            ("table", "htbp", column_width)
+        };
+        let parts = latex_fit::parts(&needs, naming_columns(&table.shown(&rows), &needs, points), points);
+        let mut overflows = false;
+        let mut bodies = Vec::new();
+        for part in &parts {
+            let needs = part.iter().map(|column| needs[*column]).collect_vec();
+            let fit = latex_fit::fit(&needs, points);
+            overflows |= fit.is_none();
+            let fit = fit.unwrap_or_else(|| latex_fit::narrowed(&needs, SIZES[SIZES.len() - 1], points));
+            bodies.extend(tabulars(&part.iter().map(|column| &columns[*column]).collect_vec(), &fit));
+        }
+
+        let outcomes = [
+            spans_page.then(|| "spans both columns of the page, as table*".to_owned()),
+            (parts.len() > 1).then(|| format!("is split by columns into {} parts", parts.len())),
+            overflows.then(|| "may still overflow".to_owned()),
+        ];
+        let outcomes = outcomes.into_iter().flatten().collect_vec();
+        let note = (!outcomes.is_empty()).then(|| {
+            format!(
+                "The table `{}` is too wide for {} in, so it {}. --columns chooses fewer columns.",
+                table.id,
+                units::significant(column_width / 72.0, 3),
+                units::listed(&outcomes, "and")
+            )
+        });
+        let float = |(place, body): (usize, &String)| {
+            let (comment, continued, label) = match place {
+                0 => {
+                    (note.iter().map(|note| format!("% {note}\n")).join(""), "", format!("\\label{{tab:{}}}", table.id))
+                }
+                _ => (String::new(), " (continued)", String::new()),
+            };
+            format!(
+                "\\begin{{{environment}}}[{placement}]\n{comment}\\caption{{{}{continued}}}{label}\\smallskip\n\\centering{body}\n\\end{{{environment}}}\n",
+                breakable(&caption)
+            )
+        };
+        (bodies.iter().enumerate().map(float).collect(), note.clone())
+    }
+
+    /// The tables, each with its caption; and notes on those that are too wide.
+    pub fn tables<'a>(&self, tables: impl Iterator<Item = (&'a Table, String)>) -> (String, Vec<String>) {
+        let (floats, notes): (Vec<_>, Vec<_>) = tables.map(|(table, caption)| self.floats(table, &caption)).unzip();
+        let text = floats.concat().chunks(FLOATS_AT_A_TIME).map(|floats| floats.join("\n")).join("\\clearpage\n\n");
+        (text, notes.into_iter().flatten().collect())
+    }
+}
+
+/// How many of the first columns each part of a split table repeats: those that tell its rows apart, within half the width.
+fn naming_columns(rows: &[Vec<String>], needs: &[Need], points: f64) -> usize {
+    let tells_apart = |count: usize| rows.iter().map(|row| &row[..count]).all_unique();
+    let has_room = |count: usize| count < needs.len() && latex_fit::fit(&needs[..count], points / 2.0).is_some();
+    (1..needs.len()).find(|count| tells_apart(*count) || !has_room(count + 1)).unwrap_or(0)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::report::cell::text;
+
+    const NAME: &str = "attitude_control_has_checkpointed_state";
+
+    fn printed(columns: &[&str], rows: Vec<Vec<Cell>>, labels: &[(String, String)]) -> (String, Vec<String>) {
+        let columns = columns.iter().map(|column| (*column).to_owned()).collect();
+        let table = Table { id: "id".to_owned(), title: String::new(), columns, rows, is_data_only: false };
+        Paper { width: Some(252.0), labels }.tables([(&table, "Caption.".to_owned())].into_iter())
+    }
+
+    fn with_shares(count: usize) -> (String, Vec<String>) {
+        let row = [vec![text(NAME)], vec![Cell::Share(0.123); count]].concat();
+        printed(&[vec!["Name"], vec!["Share of the time"; count]].concat(), vec![row], &[])
+    }
+
+    #[test]
+    fn a_table_wraps_then_spans_the_page_then_splits() {
+        let (wrapped, notes) = with_shares(3);
+        assert!(wrapped.contains("{@{}p{") && wrapped.contains("attitude\\_\\allowbreak{}control"), "{wrapped}");
+        assert!(wrapped.contains("Share of\\\\the time") && notes.is_empty(), "{wrapped}");
+        let (spanning, notes) = with_shares(8);
+        assert!(spanning.matches("\\begin{table*}").count() == 1 && notes[0].contains("as table*"), "{spanning}");
+        let (split, notes) = with_shares(16);
+        assert!(notes[0].contains("into 2 parts"), "{notes:?}");
+        assert_eq!((split.matches("attitude").count(), split.matches("$12.3$").count()), (2, 16));
+    }
+
+    #[test]
+    fn labels_replace_whole_names() {
+        let labels = [("TR".to_owned(), "Retry".to_owned()), ("PBR".to_owned(), "TR backup".to_owned())];
+        assert_eq!(
+            labelled("PBR+TR, TR0, MTRI, mechanisms.TR, TR.", &labels),
+            "TR backup+Retry, TR0, MTRI, mechanisms.TR, Retry."
+        );
+        let (latex, _) = printed(&["TR"], vec![vec![text("PBR")]], &labels);
+        assert!(latex.contains("Retry \\tabularnewline\n\\hline\nTR backup "), "{latex}");
+    }
+
+    #[test]
+    fn undefined_rows_are_counted_and_words_are_not_formulas() {
+        let rows = vec![
+            vec![text("gone"), Cell::Chance(f64::NAN), Cell::Blank],
+            vec![text("kept"), Cell::Chance(1.0), Cell::Pace(0.0)],
+        ];
+        let (latex, _) = printed(&["Name", "Chance", "Pace"], rows, &[]);
+        assert!(!latex.contains("gone") && latex.contains("Left out: 1 row with"), "{latex}");
+        assert!(latex.contains("kept & over 99.9 \\% & never "), "{latex}");
+    }
 }

@@ -29,6 +29,11 @@ fn accented(character: char) -> Option<String> {
     }
 }
 
+/// Whether pdfLaTeX can set a character beyond ASCII.
+pub fn is_spelt(character: char) -> bool {
+    spelling(TEXT, character).or(spelling(MATHEMATICS, character)).is_some() || accented(character).is_some()
+}
+
 fn escaped(character: char) -> String {
     match character {
         '&' | '%' | '$' | '#' | '_' | '{' | '}' => format!("\\{character}"),
