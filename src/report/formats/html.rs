@@ -4,14 +4,18 @@ use base64::Engine;
 use base64::engine::general_purpose::STANDARD;
 use itertools::Itertools;
 
+use super::outline::{self, Entry};
 use crate::fingerprint::Fingerprint;
+use crate::model::units::counted;
 use crate::report::cell::Cell;
 use crate::report::figures::plot::Figure;
-use crate::report::section::{Document, KeyFigure, Section, Table};
+use crate::report::section::{Document, KeyFigure, Reply, Table};
 
 const STYLE: &str = include_str!("page.css");
-/// Only sorts tables; the page is whole without it.
-const SCRIPT: &str = include_str!("sort.js");
+/// Only sorts tables, and unfolds the page for printing where the style sheet cannot; the page is whole without it.
+const SCRIPT: &str = concat!(include_str!("sort.js"), include_str!("print.js"));
+/// The most that a page shows before anything is unfolded, with its summary and its contents.
+const VISIBLE_WORDS: usize = 1500;
 /// The rows of a table that a page holds, folded or not.
 const PAGE_ROWS: usize = 40;
 /// The profile grid is shown whole up to this many rows.
@@ -37,8 +41,19 @@ fn each<T: AsRef<str>>(opening: &str, closing: &str, texts: impl IntoIterator<It
         .join("")
 }
 
-fn cell(cell: &Cell, is_crowded: bool) -> String {
-    let shown = escape(&cell.shown());
+/// The lines after a note's first are for pasting into a file.
+fn note(text: &str) -> String {
+    let paragraph = |sentence: &str| each("p class=\"note\"", "p", [sentence]);
+    match text.split_once('\n') {
+        Some((sentence, lines)) => {
+            format!("{}<pre class=\"note\">{}</pre>\n", paragraph(sentence), lines.lines().map(escape).join("\n"))
+        }
+        None => paragraph(text),
+    }
+}
+
+fn cell(cell: &Cell, shown: &str, is_crowded: bool) -> String {
+    let shown = escape(shown);
     match (cell, cell.value()) {
         (Cell::Explained(_, reasons, colour), _) => {
             let style = colour
@@ -46,7 +61,7 @@ fn cell(cell: &Cell, is_crowded: bool) -> String {
             if is_crowded {
                 return format!(
                     "<td{style} title=\"{}\">{shown}</td>",
-                    reasons.iter().map(|own| escape(own)).join("&#10;")
+                    reasons.iter().map(|reason| escape(reason)).join("&#10;")
                 );
             }
             format!(
@@ -78,15 +93,19 @@ fn table(table: &Table) -> String {
             escape(name)
         )
     };
-    let (title, header) = (escape(&table.title), table.columns.iter().enumerate().map(heading).join(""));
+    let title = escape(&table.title);
+    let header = table.columns.iter().enumerate().map(heading).join("");
     let is_crowded = rows.len() * table.columns.len() > OPENING_CELLS;
-    let body =
-        rows.iter().map(|row| format!("<tr>{}</tr>\n", row.iter().map(|own| cell(own, is_crowded)).join(""))).join("");
-    let (opening, closing) = match table.rows.len() > FOLDED_ROWS {
-        true => {
-            (format!("<details class=\"fold\"><summary>{title} ({} rows)</summary>", table.rows.len()), "</details>\n")
-        }
-        false => (format!("<h3>{title}</h3>"), ""),
+    let body = rows
+        .iter()
+        .zip(table.shown(rows))
+        .map(|(row, texts)| row.iter().zip(texts).map(|(content, shown)| cell(content, &shown, is_crowded)).join(""))
+        .map(|cells| format!("<tr>{cells}</tr>\n"))
+        .join("");
+    let (opening, closing) = if table.rows.len() > FOLDED_ROWS {
+        (format!("<details class=\"fold\"><summary>{title} ({} rows)</summary>", table.rows.len()), "</details>\n")
+    } else {
+        (format!("<h4>{title}</h4>"), "")
     };
     format!(
         "{opening}\n<div class=\"scroll\" tabindex=\"0\"><table aria-label=\"{title}\">\n<thead><tr>{header}</tr></thead>\n<tbody>\n{body}</tbody></table></div>\n{}<p class=\"files\">{}</p>\n{closing}",
@@ -100,41 +119,98 @@ fn figure(figure: &Figure, svg: &str, extensions: &[&str]) -> String {
         .iter()
         .map(|extension| download(&format!("figures/{}.{extension}", figure.id), &extension.to_uppercase()))
         .join(" ");
-    let (alt, data) = (escape(&figure.description()), STANDARD.encode(svg));
+    let alt = escape(&figure.description());
+    let data = STANDARD.encode(svg);
     format!(
         "<figure><div class=\"scroll\" tabindex=\"0\"><img alt=\"{alt}\" src=\"data:image/svg+xml;base64,{data}\"></div>\n<figcaption class=\"files\">{links}</figcaption></figure>\n"
     )
 }
 
-fn section<'a>(section: &Section, svgs: &mut impl Iterator<Item = &'a String>, extensions: &[&str]) -> String {
+fn fold(label: &str, content: &str) -> String {
+    if content.is_empty() {
+        return String::new();
+    }
+    format!("<details class=\"fold more\"><summary>{label}</summary>\n{content}</details>\n")
+}
+
+/// One sentence and one figure, and the rest in a fold.
+fn section(entry: &Entry<'_>, extensions: &[&str]) -> String {
+    let section = entry.section;
     let data = section
         .tables
         .iter()
         .filter(|table| table.is_data_only)
         .map(|table| download(&format!("tables/{}.csv", table.id), &format!("{} (CSV)", table.title)))
         .join(" ");
-    [
-        format!("<section id=\"{}\">\n<h2>{}</h2>\n", section.id, escape(&section.title)),
-        each("p class=\"headline\"", "p", &section.headline),
+    let mut figures = section.figures.iter().zip(&entry.svgs).map(|(shown, svg)| figure(shown, svg, extensions));
+    let first_figure = figures.next().unwrap_or_default();
+    let details = [
+        each("p", "p", entry.other_sentences()),
         each("p class=\"meaning\"", "p", Some(section.meaning).filter(|meaning| !meaning.is_empty())),
-        each("p class=\"note\"", "p", &section.notes),
-        section.figures.iter().zip(svgs).map(|(own, svg)| figure(own, svg, extensions)).join(""),
+        entry.other_notes().iter().map(|text| note(text)).join(""),
+        figures.join(""),
         each("p class=\"rest\"", "p", &section.remarks),
         section.shown_tables().map(table).join(""),
         if data.is_empty() { data } else { format!("<p class=\"files\">{data}</p>\n") },
+    ];
+    // A note may qualify the opening sentence, so the fold says that it holds one.
+    let label = match section.notes.len() {
+        0 => "Details".to_owned(),
+        count => format!("Details, with {}", counted(count, "note")),
+    };
+    let heading = if entry.question.is_some() { "h3" } else { "h2" };
+    [
+        format!("<section id=\"{}\">\n", section.id),
+        each(heading, heading, [&section.title]),
+        each("p class=\"opening\"", "p", entry.opening),
+        first_figure,
+        fold(&label, &details.concat()),
         "</section>\n".to_owned(),
     ]
     .concat()
 }
 
+/// The sections of one question: their part of the contents, and of the page.
+fn group(entries: &[Entry<'_>], extensions: &[&str]) -> (String, String) {
+    let (listed, folded): (Vec<_>, Vec<_>) = entries.iter().partition(|entry| entry.is_listed);
+    let link = |entry: &&Entry<'_>| {
+        format!("<li><a href=\"#{}\">{}</a></li>\n", entry.section.id, escape(&entry.section.title))
+    };
+    let links = listed.iter().map(link).join("");
+    let sections = |entries: &[&Entry<'_>]| entries.iter().map(|entry| section(entry, extensions)).join("");
+    let body = sections(&listed) + &fold(&counted(folded.len(), "more section"), &sections(&folded));
+    match entries[0].question.map(escape) {
+        Some(question) => (
+            format!("<li><span>{question}</span>\n<ol>\n{links}</ol></li>\n"),
+            format!("<section class=\"question\">\n<h2>{question}</h2>\n{body}</section>\n"),
+        ),
+        None => (links, body),
+    }
+}
+
 fn key_figure(figure: &KeyFigure) -> String {
-    let interval = figure.interval.iter().map(|own| format!("90 % interval: {own}"));
+    let interval = figure.interval.iter().map(|interval| format!("90 % interval: {interval}"));
     format!(
         "<li>{}{}{}</li>\n",
         each("strong", "strong", [&figure.value]),
         each("span", "span", [&figure.label]),
         each("small", "small", interval)
     )
+}
+
+fn reply(reply: &Reply) -> String {
+    let small_table = |table: &Table| {
+        let rows =
+            table.shown(&table.rows).into_iter().map(|row| format!("<tr>{}</tr>", each("td", "td", row))).join("");
+        let header = each("th scope=\"col\"", "th", &table.columns);
+        format!(
+            "<dd><table aria-label=\"{}\"><thead><tr>{header}</tr></thead><tbody>{rows}</tbody></table></dd>\n",
+            escape(&table.title)
+        )
+    };
+    each("dt", "dt", [reply.question])
+        + &each("dd", "dd", [&reply.answer])
+        + &reply.table.iter().map(small_table).join("")
 }
 
 /// The first screen. `svgs` are the document's summary figures.
@@ -146,29 +222,47 @@ fn summary(document: &Document, svgs: &[String]) -> String {
             STANDARD.encode(svg)
         )
     };
+    let findings = match &document.brief {
+        Some(brief) => format!("<dl>\n{}</dl>", brief.replies.iter().map(reply).join("")),
+        None => format!("<h2>Findings</h2>\n<ul>\n{}</ul>", each("li", "li", &document.findings)),
+    };
     format!(
-        "<section id=\"summary\">\n<h1>{}</h1>\n<ul class=\"key\">\n{}</ul>\n<div class=\"glance\">\n{}</div>\n\
-         <section class=\"findings\">\n<h2>Findings</h2>\n<ul>\n{}</ul>\n</section>\n<p class=\"files\">{}</p>\n</section>\n",
+        "<section id=\"summary\">\n<h1>{}</h1>\n<ul class=\"key\">\n{}</ul>\n<section class=\"findings\">\n{findings}\n</section>\n\
+         <div class=\"glance\">\n{}</div>\n<p class=\"files\">{}</p>\n</section>\n",
         escape(&document.title),
-        document.key_figures.iter().map(key_figure).join(""),
+        document.shown_key_figures().iter().map(key_figure).join(""),
         document.summary_figures().into_iter().zip(svgs).map(image).join(""),
-        each("li", "li", &document.findings),
-        download("summary.pdf", "This summary as one page (PDF)"),
+        download("summary.pdf", "PDF"),
     )
 }
 
-/// `svgs` are the figures in the document's order; `extensions` are those of the figure files.
+fn body(summary: &str, entries: &[Entry<'_>], provenance: &[String], extensions: &[&str]) -> String {
+    let groups = entries.chunk_by(|entry, next| entry.question == next.question);
+    let (contents, sections): (String, String) = groups.map(|entries| group(entries, extensions)).unzip();
+    let provenance = fold("Provenance", &format!("<ul>\n{}</ul>\n", each("li", "li", provenance)));
+    format!(
+        "<nav aria-label=\"Contents\">\n<ol>\n<li><a href=\"#summary\">Summary</a></li>\n{contents}</ol>\n</nav>\n\
+         <main>\n{summary}{sections}<footer>\n{provenance}</footer>\n</main>\n"
+    )
+}
+
+/// `svgs` are the figures of the chosen sections, in their order; `extensions` are those of the figure files.
 pub fn document(document: &Document, summary_svgs: &[String], svgs: &[String], extensions: &[&str]) -> String {
-    let (title, mut svgs) = (escape(&document.title), svgs.iter());
-    let entry = |section: &Section| format!("<li><a href=\"#{}\">{}</a></li>\n", section.id, escape(&section.title));
-    let (summary, contents) = (summary(document, summary_svgs), document.sections.iter().map(entry).join(""));
-    let sections = document.sections.iter().map(|own| section(own, &mut svgs, extensions)).join("");
-    let provenance = each("li", "li", &document.provenance);
+    let title = escape(&document.title);
+    let summary = summary(document, summary_svgs);
+    let mut entries = outline::entries(&document.chosen_sections().collect_vec(), svgs);
+    let mut content = body(&summary, &entries, &document.provenance, extensions);
+    let mut excess = outline::visible_words(&content).saturating_sub(VISIBLE_WORDS);
+    // Folding a sentence may add a fold, whose label counts too.
+    while excess > 0 && entries.iter().any(|entry| entry.is_listed && entry.opening.is_some()) {
+        outline::fold_longest(&mut entries, excess);
+        content = body(&summary, &entries, &document.provenance, extensions);
+        excess = outline::visible_words(&content).saturating_sub(VISIBLE_WORDS);
+    }
     format!(
         "<!doctype html>\n<html lang=\"en\">\n<head>\n<meta charset=\"utf-8\">\n<meta name=\"viewport\" content=\"width=device-width, initial-scale=1\">\n\
          <title>{title}</title>\n<link rel=\"icon\" href=\"data:,\">\n<style>\n{STYLE}</style>\n</head>\n<body>\n\
-         <nav aria-label=\"Contents\">\n<ol>\n<li><a href=\"#summary\">Summary</a></li>\n{contents}</ol>\n</nav>\n<main>\n{summary}\
-         {sections}<footer>\n<h2>Provenance</h2>\n<ul>\n{provenance}</ul>\n</footer>\n</main>\n<script>\n{SCRIPT}</script>\n</body>\n</html>\n"
+         {content}<script>\n{SCRIPT}</script>\n</body>\n</html>\n"
     )
 }
 

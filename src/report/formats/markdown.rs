@@ -2,7 +2,6 @@
 
 use itertools::Itertools;
 
-use crate::report::cell::Cell;
 use crate::report::section::{Document, Section, Table};
 
 /// Markdown cannot fold a table, so a report shows only its start, unless little more would show it whole.
@@ -34,7 +33,7 @@ pub fn line(texts: impl IntoIterator<Item = String>) -> String {
 pub fn table(table: &Table, limit: usize) -> String {
     let (rows, rest) = table.head(limit);
     let rule = (0..table.columns.len()).map(|column| if table.is_numeric(column) { "---:" } else { "---" }).join("|");
-    let body = rows.iter().map(|row| line(row.iter().map(Cell::shown))).join("");
+    let body = table.shown(rows).into_iter().map(line).join("");
     let rest = rest.map_or(String::new(), |rest| format!("\n{rest}\n"));
     format!("**{}**\n\n{}|{rule}|\n{body}{rest}", escape(&table.title), line(table.columns.clone()))
 }
@@ -43,21 +42,33 @@ fn paragraphs<'a>(texts: impl IntoIterator<Item = &'a String>) -> impl Iterator<
     texts.into_iter().map(|text| escape(text) + "\n")
 }
 
+/// The lines after a note's first are for pasting into a file.
+fn note(text: &str) -> String {
+    match text.split_once('\n') {
+        Some((sentence, lines)) => format!("> {}\n\n```toml\n{lines}\n```\n", escape(sentence)),
+        None => format!("> {}\n", escape(text)),
+    }
+}
+
 /// One analysis on its own, with every row.
 pub fn section(section: &Section) -> String {
-    paragraphs(&section.headline).chain(section.shown_tables().map(|own| table(own, usize::MAX))).join("\n")
+    paragraphs(&section.headline).chain(section.shown_tables().map(|shown| table(shown, usize::MAX))).join("\n")
 }
 
 /// `extension` is that of the figure files to link.
 pub fn document(document: &Document, extension: &str) -> String {
     let list = |items: &[String]| items.iter().map(|item| format!("- {}\n", escape(item))).join("");
-    let mut parts =
-        vec![format!("# {}\n", escape(&document.title)), "## Findings\n".to_owned(), list(&document.findings)];
-    for section in &document.sections {
+    let mut parts = vec![format!("# {}\n", escape(&document.title)), "## Summary\n".to_owned()];
+    for reply in document.brief.iter().flat_map(|brief| &brief.replies) {
+        parts.push(format!("**{}** {}\n", reply.question, escape(&reply.answer)));
+        parts.extend(reply.table.iter().map(|plan| table(plan, usize::MAX)));
+    }
+    parts.extend(document.brief.is_none().then(|| list(&document.findings)));
+    for section in document.chosen_sections() {
         parts.push(format!("## {}\n", escape(&section.title)));
         parts.extend(paragraphs(&section.headline));
         parts.extend((!section.meaning.is_empty()).then(|| escape(section.meaning) + "\n"));
-        parts.extend(section.notes.iter().map(|note| format!("> {}\n", escape(note))));
+        parts.extend(section.notes.iter().map(|text| note(text)));
         parts.extend(section.figures.iter().map(|figure| {
             format!(
                 "{}[{}](figures/{}.{extension})\n",
@@ -70,7 +81,7 @@ pub fn document(document: &Document, extension: &str) -> String {
         parts.extend(
             section
                 .shown_tables()
-                .map(|own| table(own, if own.rows.len() > WHOLE_ROWS { SHOWN_ROWS } else { WHOLE_ROWS })),
+                .map(|shown| table(shown, if shown.rows.len() > WHOLE_ROWS { SHOWN_ROWS } else { WHOLE_ROWS })),
         );
     }
     parts.extend(["## Provenance\n".to_owned(), list(&document.provenance)]);

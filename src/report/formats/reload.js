@@ -3,10 +3,10 @@
 {
   const { version, source } = document.currentScript?.dataset ?? {};
   const folds = [...document.querySelectorAll("details")];
-  const sections = [...document.querySelectorAll("main > section")];
+  const sections = [...document.querySelectorAll("section[id]")];
 
   const remember = () => {
-    const section = sections.filter((own) => own.getBoundingClientRect().top <= 1).pop() ?? sections[0];
+    const section = sections.filter((section) => section.getBoundingClientRect().top <= 1).pop() ?? sections[0];
     const open = folds.flatMap((fold, index) => (fold.open ? [index] : []));
     history.replaceState({ id: section.id, offset: -section.getBoundingClientRect().top, open }, "");
   };

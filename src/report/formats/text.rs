@@ -3,7 +3,6 @@
 use comfy_table::{CellAlignment, ContentArrangement, ContentLineStyle, LineStyle, TableStyle};
 use itertools::Itertools;
 
-use crate::report::cell::Cell;
 use crate::report::section::{Section, Table};
 
 const WIDTH: u16 = 120;
@@ -14,11 +13,14 @@ const STYLE: TableStyle = TableStyle::new()
     .content_lines(ContentLineStyle::none().junction(' '));
 
 pub fn table(table: &Table) -> String {
+    format!("{}\n{}", table.title, grid(table))
+}
+
+/// A table without its title.
+pub fn grid(table: &Table) -> String {
     let (rows, rest) = table.head(ROWS);
     let mut grid = comfy_table::Table::new();
-    grid.load_style(STYLE)
-        .set_header(&table.columns)
-        .add_rows(rows.iter().map(|row| row.iter().map(Cell::shown).collect_vec()));
+    grid.load_style(STYLE).set_header(&table.columns).add_rows(table.shown(rows));
     // With many columns, wrapping would leave a letter or two to each.
     if table.columns.len() <= 9 {
         grid.set_content_arrangement(ContentArrangement::Dynamic).set_width(WIDTH);
@@ -28,7 +30,7 @@ pub fn table(table: &Table) -> String {
         column.set_cell_alignment(if table.is_numeric(index) { CellAlignment::Right } else { CellAlignment::Left });
     }
     let rest = rest.map_or(String::new(), |rest| format!("{rest} Use --format csv --table {}.\n", table.id));
-    format!("{}\n{}\n{rest}", table.title, grid.trim_fmt())
+    format!("{}\n{rest}", grid.trim_fmt())
 }
 
 pub fn section(section: &Section) -> String {
