@@ -1,0 +1,55 @@
+//! What a summary is written from.
+
+use itertools::Itertools;
+
+use crate::model::application::Application;
+use crate::report::section::Reply;
+use crate::resilience::change::measures::SystemMeasures;
+use crate::resilience::change::replay::Replay;
+use crate::resilience::coverage::ratio::Ratio;
+use crate::resilience::coverage::sensitivity::Sensitivity;
+use crate::resilience::decisions::plan::best_plan::Plan;
+use crate::resilience::decisions::suggest::by_ratio::Step;
+use crate::resilience::decisions::suggest::by_time::Advice;
+use crate::variants::spread::Uncertainty;
+
+/// The results that a summary draws on. Each is absent where the report lacks it.
+#[derive(Default)]
+pub struct Facts {
+    pub outlook: Option<Outlook>,
+    pub advice: Option<Advice>,
+    pub plan: Option<Plan>,
+    pub drawn: Option<Uncertainty>,
+    pub ratio: Option<Ratio>,
+    pub steps_by_ratio: Vec<Step>,
+    pub measures: Option<SystemMeasures>,
+    pub sensitivity: Option<Sensitivity>,
+    /// The same with every profile counted alike, if that one weighs them by time.
+    pub by_count: Option<Sensitivity>,
+    /// Whether rules read some of the levels from the source.
+    pub has_rules: bool,
+}
+
+/// The forecast, of one application or of several.
+pub struct Outlook {
+    pub horizon: f64,
+    pub unprotected: f64,
+    pub interval: Option<[f64; 2]>,
+    /// Of each application that has a log, after its name.
+    pub replays: Vec<(String, Replay)>,
+}
+
+impl Facts {
+    /// A mission time that stands in for a horizon does not make the forecast the subject.
+    pub fn leading_outlook(&self, applications: &[Application]) -> Option<&Outlook> {
+        let first = &applications[0];
+        let has_horizon = first.chosen_horizon.or(first.changes.as_ref()?.horizon).is_some();
+        self.outlook.as_ref().filter(|_| has_horizon)
+    }
+}
+
+impl Reply {
+    pub(super) fn new(question: &'static str, sentences: impl IntoIterator<Item = Option<String>>) -> Self {
+        Self { question, answer: sentences.into_iter().flatten().join(" "), table: None }
+    }
+}

@@ -1,0 +1,68 @@
+//! The summary of a report: a few questions, each answered in the user's own words.
+
+mod answers;
+mod coverage;
+mod facts;
+mod figures;
+mod rounding;
+mod words;
+
+use serde::Serialize;
+
+pub use self::facts::{Facts, Outlook};
+use self::words::Words;
+use super::section::{Brief, Reply, Section};
+use crate::model::application::Application;
+
+/// With its title and its table.
+const MOST_WORDS: usize = 150;
+/// In words. Each attempt at a summary that is short enough takes descriptions up to this long, and else labels.
+const DESCRIPTION_LENGTHS: [usize; 4] = [14, 9, 6, 0];
+
+/// A question with its answer, as `results.json` has it.
+#[derive(Serialize)]
+pub struct Answered<'a> {
+    question: &'static str,
+    answer: &'a str,
+}
+
+impl Brief {
+    pub fn answered(&self) -> Vec<Answered<'_>> {
+        self.replies.iter().map(|reply| Answered { question: reply.question, answer: &reply.answer }).collect()
+    }
+
+    fn word_count(&self, title: &str) -> usize {
+        let of_reply = |reply: &Reply| {
+            let cells = reply
+                .table
+                .iter()
+                .flat_map(|table| table.shown(&table.rows).concat().into_iter().chain(table.columns.clone()));
+            [reply.question.to_owned(), reply.answer.clone()].into_iter().chain(cells).collect::<Vec<_>>()
+        };
+        self.replies
+            .iter()
+            .flat_map(of_reply)
+            .chain([title.to_owned()])
+            .map(|text| text.split_whitespace().count())
+            .sum()
+    }
+}
+
+/// The fullest summary that is short enough: first the remarks that can be spared go, then the long descriptions.
+pub fn brief(title: &str, applications: &[Application], facts: &Facts, sections: &[Section]) -> Brief {
+    let attempt = |longest_description: usize, with_remarks: bool| {
+        let words = Words { catalog: &applications[0].catalog, longest_description, with_remarks };
+        Brief { replies: answers::replies(applications, facts, words), figures: Vec::new() }
+    };
+    let attempts =
+        [(DESCRIPTION_LENGTHS[0], true)].into_iter().chain(DESCRIPTION_LENGTHS.map(|length| (length, false)));
+    let fitting = attempts
+        .map(|(length, with_remarks)| attempt(length, with_remarks))
+        .find(|brief| brief.word_count(title) <= MOST_WORDS);
+    let words =
+        Words { catalog: &applications[0].catalog, longest_description: DESCRIPTION_LENGTHS[1], with_remarks: false };
+    Brief {
+        figures: figures::figures(applications, facts, sections, words),
+        ..fitting.unwrap_or_else(|| attempt(0, false))
+    }
+}
