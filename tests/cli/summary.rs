@@ -1,0 +1,60 @@
+//! The summary of a report: five questions, in few and plain words.
+
+use itertools::Itertools;
+use serde_json::Value;
+
+use crate::support::{Folder, column};
+
+const PAYMENTS: &str = "profiles/payments/gateway.toml profiles/payments/ledger.toml profiles/payments/scoring.toml";
+
+/// The results, and the summary as the terminal shows it.
+fn report(files: &str) -> (Value, String) {
+    let folder = Folder::examples();
+    let shown = folder.output(&format!("report {files} --out out --figures svg"));
+    let summary = shown.lines().filter(|line| !line.starts_with("Wrote ")).join("\n");
+    (serde_json::from_str(&folder.read("out/results.json")).unwrap(), summary)
+}
+
+#[test]
+fn a_team_gets_five_answers_in_150_words_with_no_formula_and_no_statistics() {
+    for files in ["profiles/telemetry.toml", PAYMENTS] {
+        let (results, summary) = report(files);
+        let questions =
+            ["Are we protected today?", "What is coming?", "Why?", "What do we do?", "What should we find out first?"];
+        assert_eq!(column(&results["summary"], "question"), serde_json::json!(questions));
+        let words = summary.split_whitespace().filter(|word| word.chars().any(char::is_alphanumeric));
+        assert!(words.count() <= 150, "{summary}");
+        for jargon in ["!", "&", "=", "SLACK", "TV", "correlation", "interval", "without requiring"] {
+            assert!(!summary.contains(jargon), "{jargon} is in: {summary}");
+        }
+    }
+}
+
+#[test]
+fn the_forecast_is_rounded_to_what_its_interval_supports() {
+    let (results, summary) = report("profiles/telemetry.toml");
+    let percent = 100.0 * results["forecast"]["unprotected"].as_f64().unwrap();
+    assert!(summary.contains(&format!("unprotected for {percent:.0} % of the next")), "{summary}");
+}
+
+#[test]
+fn a_catalog_alone_leads_with_its_coherence_ratio() {
+    let (results, _) = report("ftm-catalog/strict.toml");
+    assert!(results["findings"][0].as_str().unwrap().contains("30.4 %"), "{}", results["findings"]);
+}
+
+#[test]
+fn a_cause_that_the_log_never_shows_is_marked_as_such() {
+    let folder = Folder::empty();
+    let catalog = "[characteristics]\nDT = \"deterministic\"\n[faults]\nC = \"crash\"\n\
+                   [[mechanisms]]\nname = \"Follower\"\nrequires = \"DT\"\ntolerates = [\"C\"]\n";
+    folder.write("catalog.toml", catalog);
+    folder.write("profile.toml", "catalog = \"catalog.toml\"\n[changes]\nlog = \"log.csv\"\nhorizon = \"2 year\"\n");
+    for (middle, expected) in [(1, "The log never shows this."), (0, "It last happened with release 1.1 (2023-06-01).")]
+    {
+        let log = format!("date,version,DT,C\n2023-01-01,1.0,1,1\n2023-06-01,1.1,{middle},1\n2024-01-01,1.2,1,1\n");
+        folder.write("log.csv", log);
+        let summary = folder.output("report profile.toml --out out --figures svg");
+        assert!(summary.contains(expected), "{summary}");
+    }
+}
