@@ -3,15 +3,25 @@
 use itertools::Itertools;
 
 use super::coverage::{ratio_name, weights_sentence};
+use super::tornado;
 use crate::model::application::Application;
 use crate::model::units::percent;
 use crate::report::cell::{Cell, optional, text};
+use crate::report::costs::cost_heading;
 use crate::report::figures::plot::{Axis, Bar, Bars};
 use crate::report::section::Section;
 use crate::report::theme::{self, NEUTRAL};
 use crate::resilience::coverage::elasticity::Elasticity;
-use crate::resilience::coverage::sensitivity::{FixedLevel, Sensitivity, Subset};
+use crate::resilience::coverage::fixed_level::FixedLevel;
+use crate::resilience::coverage::sensitivity::{Sensitivity, Subset};
+use crate::resilience::coverage::tornado::TornadoMeasure;
 use crate::resilience::engine::weighting::Weighting;
+
+/// With more subsets, those with much the same ratio would fill the figure, so only the cheapest of each percent is drawn.
+const UNCROWDED_SUBSETS: usize = 20;
+/// The places, among a bar's values, of the ratio with a level fixed and of that without a mechanism.
+const FIXED_SERIES: usize = 0;
+const WITHOUT_SERIES: usize = 1;
 
 fn ratio_axis(weights: Weighting) -> Axis {
     Axis::percent(ratio_name(weights))
@@ -21,51 +31,53 @@ pub fn sensitivity(application: &Application, result: &Sensitivity, filter: Opti
     let mut section = Section::new(
         "sensitivity",
         "Sensitivity",
-        "The ratio is counted again among the profiles with one level of a parameter, with one mechanism alone, and without it. An elasticity is the change, in \
+        "The ratio is worked out again with one level of a parameter in place of its own in every profile, under the same weights; then with one \
+         mechanism alone, and without it. Only profiles that have a fault count, so fixing a fault also changes what counts. An elasticity is the change, in \
          percent, of a measure when one change probability rises by 1 % and the probability of staying falls to match.",
     );
     section.notes = result.notes.clone();
-    let (catalog, reference) = (&application.catalog, result.reference.0);
-    let index = |level: &FixedLevel| catalog.parameter(&level.name).unwrap_or(0);
-    let name = |level: &FixedLevel| catalog.parameters[index(level)].shown_at(level.value);
+    let catalog = &application.catalog;
+    let reference = result.reference.0;
+    let parameter = |level: &FixedLevel| catalog.parameter(&level.name).unwrap_or(0);
+    let name = |level: &FixedLevel| catalog.parameters[parameter(level)].shown_at(level.value);
     let defined = result.parameters.iter().filter(|level| level.ratio.get().is_some());
+    let ratio = ratio_name(result.weights);
+    let in_sentence = ratio.to_lowercase() + &filter.map_or(String::new(), |filter| format!(" where {filter}"));
     section.say(match defined.minmax_by(|a, b| a.ratio.0.total_cmp(&b.ratio.0)).into_option() {
-        Some((low, high)) if percent(low.ratio.0) == percent(high.ratio.0) => {
-            format!("The ratio stays at {} whichever parameter is fixed.", percent(reference))
+        Some((low, high)) if [low, high].iter().all(|level| percent(level.ratio.0) == percent(reference)) => {
+            format!("The {in_sentence} stays at {} whichever parameter is fixed.", percent(reference))
         }
-        Some((low, high)) => {
-            format!(
-                "The ratio of {} falls to {} with {} and rises to {} with {}.",
-                percent(reference),
-                percent(low.ratio.0),
-                name(low),
-                percent(high.ratio.0),
-                name(high)
-            )
-        }
-        None => "No profile counts, so the ratio is undefined.".to_owned(),
+        Some((low, high)) => format!(
+            "The {in_sentence} is {}; with one parameter fixed, it goes from {} with {} to {} with {}.",
+            percent(reference),
+            percent(low.ratio.0),
+            name(low),
+            percent(high.ratio.0),
+            name(high)
+        ),
+        None => format!("No profile counts, so the {in_sentence} is undefined."),
     });
     section.headline.extend(application.changes.is_some().then(|| weights_sentence(result.weights).to_owned()));
-    let rows = result
-        .parameters
-        .iter()
-        .map(|level| vec![text(&level.name), Cell::Whole(level.value.into()), Cell::Share(level.ratio.0)]);
-    section.table("parameters", "Ratio with one parameter fixed", &["Parameter", "Level", "Ratio"], rows);
-    let rows = result
-        .mechanisms
-        .iter()
-        .map(|own| vec![text(&own.name), Cell::Share(own.ratio_alone.0), Cell::Share(own.ratio_without.0)]);
+    let level_cell = |level: &FixedLevel| {
+        let names = &catalog.parameters[parameter(level)].level_names;
+        names.get(usize::from(level.value)).map_or(Cell::Whole(level.value.into()), text)
+    };
+    let rows =
+        result.parameters.iter().map(|level| vec![text(&level.name), level_cell(level), Cell::Share(level.ratio.0)]);
+    section.table("parameters", &format!("{ratio} with one parameter fixed"), &["Parameter", "Level", "Ratio"], rows);
+    let rows = result.mechanisms.iter().map(|mechanism| {
+        vec![text(&mechanism.name), Cell::Share(mechanism.ratio_alone.0), Cell::Share(mechanism.ratio_without.0)]
+    });
     section.table(
         "mechanisms",
-        "Ratio with one mechanism alone, and without it",
+        &format!("{ratio} with one mechanism alone, and without it"),
         &["Mechanism", "Alone", "Without"],
         rows,
     );
 
-    let with_reference = |bars: Bars| Bars {
-        reference: Some((reference, format!("all mechanisms and profiles: {}", percent(reference)))),
-        ..bars
-    };
+    tornado::of_parameters(&mut section, catalog, result);
+    let with_reference =
+        |bars: Bars| Bars { reference: Some((reference, format!("as it is: {}", percent(reference)))), ..bars };
     let distance = |bar: &Bar, series: usize| (bar.values[series].value().unwrap_or(reference) - reference).abs();
     for (suffix, what, range) in
         [("characteristics", "characteristic", catalog.characteristics()), ("faults", "fault", catalog.faults())]
@@ -73,24 +85,29 @@ pub fn sensitivity(application: &Application, result: &Sensitivity, filter: Opti
         let bars = result
             .parameters
             .iter()
-            .filter(|level| range.contains(&index(level)) && level.ratio.get().is_some())
+            .filter(|level| range.contains(&parameter(level)) && level.ratio.get().is_some())
             .map(|level| Bar::new(name(level), NEUTRAL, [Cell::Share(level.ratio.0)]));
         let bars = Bars { origin: reference, ..Bars::new(ratio_axis(result.weights), &[], bars) }
-            .keeping("levels that move the ratio most", |_, bar| distance(bar, 0));
-        section.figure(suffix, format!("Ratio with one {what} fixed"), with_reference(bars));
+            .keeping("levels that move the ratio most", |_, bar| distance(bar, FIXED_SERIES));
+        section.figure(suffix, format!("{ratio} with one {what} fixed"), with_reference(bars));
     }
-    let bars = result.mechanisms.iter().map(|own| {
+    let bars = result.mechanisms.iter().map(|mechanism| {
         Bar::new(
-            &own.name,
-            theme::named(application, &own.name),
-            [own.ratio_alone, own.ratio_without].map(|ratio| Cell::Share(ratio.0)),
+            &mechanism.name,
+            theme::named(application, &mechanism.name),
+            [mechanism.ratio_alone, mechanism.ratio_without].map(|ratio| Cell::Share(ratio.0)),
         )
     });
     let bars = Bars::new(ratio_axis(result.weights), &["alone", "without it"], bars)
-        .keeping("mechanisms that would be missed most", |_, bar| distance(bar, 1));
-    section.figure("mechanisms", "Ratio with one mechanism alone, and without it", with_reference(bars));
-    result.subsets.iter().for_each(|all| subsets(&mut section, application, all, filter, result.weights));
-    result.elasticities.iter().for_each(|all| elasticities(&mut section, all));
+        .keeping("mechanisms that would be missed most", |_, bar| distance(bar, WITHOUT_SERIES));
+    section.figure("mechanisms", format!("{ratio} with one mechanism alone, and without it"), with_reference(bars));
+    if let Some(all) = &result.subsets {
+        subsets(&mut section, application, all, filter, result.weights);
+    }
+    if let Some(all) = &result.elasticities {
+        elasticities(&mut section, all, result.tornado.measure);
+        tornado::of_changes(&mut section, &result.tornado, all.len());
+    }
     section
 }
 
@@ -111,20 +128,23 @@ fn subsets(
     };
     section.table(
         "subsets",
-        "Every subset of the mechanisms, best first",
-        &["Mechanisms", "Cost", "Ratio", "Ratio over all profiles"],
+        &format!("{} of every subset of the mechanisms, best first", ratio_name(weights)),
+        &["Mechanisms", &cost_heading(application.catalog.cost_unit.as_deref()), "Ratio", "Ratio over all profiles"],
         subsets.iter().rev().map(row),
     );
-    // Subsets with much the same ratio would fill the figure, so only the cheapest of each percent is drawn when they are many.
-    let is_crowded = subsets.len() > 20;
+    let is_crowded = subsets.len() > UNCROWDED_SUBSETS;
     let rounded = |subset: &Subset| {
-        [Some(subset.ratio), subset.unfiltered_ratio].map(|own| own.map(|ratio| (100.0 * ratio.0) as u32))
+        [Some(subset.ratio), subset.unfiltered_ratio].map(|ratio| ratio.map(|share| (100.0 * share.0) as u32))
     };
     let alike = subsets.chunk_by(|a, b| is_crowded && rounded(a) == rounded(b));
     let drawn = alike.filter_map(|all| all.iter().min_by(|a, b| a.cost.total_cmp(&b.cost))).collect_vec();
+    let largest = subsets.iter().max_by_key(|subset| subset.mechanisms.len());
     let bar = |subset: &&Subset| {
-        let absent =
-            application.declared().map(|own| &own.name).filter(|name| !subset.mechanisms.contains(name)).collect_vec();
+        let absent = largest
+            .into_iter()
+            .flat_map(|all| &all.mechanisms)
+            .filter(|name| !subset.mechanisms.contains(name))
+            .collect_vec();
         let label = match absent.len() {
             count if !is_crowded || 2 * count >= subset.mechanisms.len() => subset.mechanisms.join(", "),
             0 => "all".to_owned(),
@@ -141,59 +161,37 @@ fn subsets(
         .map(|filter| format!("where {filter}"));
     let series = overlay.as_deref().map_or(Vec::new(), |overlay| vec![overlay, "all profiles"]);
     let bars = Bars::new(ratio_axis(weights), &series, drawn.iter().rev().map(bar))
-        .keeping("best subsets", |index, _| -(index as f64));
+        .keeping("best subsets", |row, _| -(row as f64));
     section.figure(
         "subsets",
         if is_crowded {
-            "Cheapest subset of mechanisms for each percent of the ratio"
+            format!("Cheapest subset of mechanisms for each percent of the {}", ratio_name(weights).to_lowercase())
         } else {
-            "Ratio of each subset of the mechanisms"
+            format!("{} of each subset of the mechanisms", ratio_name(weights))
         },
         bars,
     );
 }
 
-fn elasticities(section: &mut Section, elasticities: &[Elasticity]) {
-    let share = |entry: &Elasticity| entry.horizon_unprotected.unwrap_or(entry.unprotected);
-    let size = |entry: &Elasticity| {
-        entry.mtti.into_iter().chain([share(entry)]).map(|value| value.0.abs()).fold(0.0, f64::max)
+/// In the order of the tornado.
+fn elasticities(section: &mut Section, elasticities: &[Elasticity], measure: Option<TornadoMeasure>) {
+    let size = |elasticity: &Elasticity| {
+        measure.and_then(|measure| measure.of(elasticity)).filter(|value| !value.is_nan()).map_or(0.0, f64::abs)
     };
     let ranked = elasticities.iter().sorted_by(|a, b| size(b).total_cmp(&size(a))).collect_vec();
-    let rows = ranked.iter().map(|entry| {
+    let rows = ranked.iter().map(|elasticity| {
         vec![
-            text(&entry.name),
-            Cell::Probability(entry.probability),
-            optional(Cell::Factor, entry.mtti),
-            Cell::Factor(entry.unprotected.0),
-            optional(Cell::Factor, entry.horizon_unprotected),
+            text(&elasticity.name),
+            Cell::Probability(elasticity.probability),
+            optional(Cell::Factor, elasticity.mtti),
+            Cell::Factor(elasticity.unprotected.0),
+            optional(Cell::Factor, elasticity.horizon_unprotected),
         ]
     });
     section.table(
         "elasticities",
-        "Elasticity to each change probability",
+        "Elasticity of the long-run MTTI and unprotected share to each change probability",
         &["Change", "Probability", "MTTI", "Unprotected share", "The same within the horizon"],
         rows,
-    );
-    let bar = |entry: &&Elasticity| {
-        Bar::new(
-            &entry.name,
-            NEUTRAL,
-            [share(entry)].into_iter().chain(entry.mtti).map(|value| Cell::Factor(value.0)).collect_vec(),
-        )
-    };
-    let has_mtti = elasticities.iter().any(|entry| entry.mtti.is_some());
-    let is_forecast = elasticities.iter().any(|entry| entry.horizon_unprotected.is_some());
-    let names =
-        [if is_forecast { "unprotected share of the horizon" } else { "long-run unprotected share" }, "long-run MTTI"];
-    let series = &names[..1 + usize::from(has_mtti)];
-    let bars = Bars::new(
-        Axis::new("Change of the measure (%) when the probability rises by 1 %"),
-        series,
-        ranked.iter().filter(|entry| size(entry) > 0.0).map(bar),
-    );
-    section.figure(
-        "tornado",
-        "Which change probabilities matter most",
-        bars.keeping("largest elasticities", |index, _| -(index as f64)),
     );
 }
