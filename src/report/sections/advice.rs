@@ -3,16 +3,20 @@
 use itertools::Itertools;
 
 use super::suggest::short;
-use crate::model::units::{number, percent, span};
+use crate::model::units::{listed, percent, span};
 use crate::report::cell::{Cell, optional, text};
+use crate::report::costs;
 use crate::report::figures::plot::{Axis, Bar, Bars};
 use crate::report::section::Section;
 use crate::report::theme::NEUTRAL;
-use crate::resilience::decisions::advice::{Advice, Gap, TimedStep};
+use crate::resilience::decisions::suggest::by_time::{Advice, Gap, TimedStep};
 
 pub const TITLE: &str = "Causes and next steps";
 /// A second gap is named if it adds this share of the unprotected time.
 const NOTABLE: f64 = 0.1;
+/// A share this close to 1 is all of the time, but for rounding.
+const ROUNDING: f64 = 1e-12;
+const DRAWN_STEPS: usize = 10;
 
 /// "within 5 years", or "in the long run".
 pub fn period(horizon_h: Option<f64>) -> String {
@@ -20,33 +24,57 @@ pub fn period(horizon_h: Option<f64>) -> String {
 }
 
 fn label(gap: &Gap) -> String {
-    gap.application
-        .as_ref()
-        .map_or(gap.condition.condition.clone(), |name| format!("{} in {name}", gap.condition.condition))
+    let application = gap.application.iter().map(|name| format!(" in {name}"));
+    let during = gap.during.iter().map(|during| format!(" {during}"));
+    let condition = if gap.condition.condition == "true" { "always" } else { &gap.condition.condition };
+    condition.to_owned() + &application.chain(during).join("")
+}
+
+/// " The planned change “A” brings it about…", or nothing.
+fn authors(gap: &Gap) -> String {
+    let names = listed(&gap.planned.iter().map(|name| format!("“{name}”")).collect_vec(), "and");
+    match gap.planned.len() {
+        0 => String::new(),
+        1 => format!(" The planned change {names} brings that about, at least in part."),
+        _ => format!(" The planned changes {names} bring that about, at least in part."),
+    }
 }
 
 /// Why time is spent unprotected; `None` if none is.
 pub fn cause(advice: &Advice) -> Option<String> {
-    let (first, period) = (advice.gaps.first()?, period(advice.horizon_h));
-    let whole = if first.condition.share.0 > 1.0 - 1e-12 { "all".to_owned() } else { percent(first.condition.share.0) };
+    let first = advice.gaps.first()?;
+    let period = period(advice.horizon_h);
+    let whole =
+        if first.condition.share.0 > 1.0 - ROUNDING { "all".to_owned() } else { percent(first.condition.share.0) };
     if first.condition.condition == "true" {
         let name = first.application.as_ref().map_or(String::new(), |name| format!(" of {name}"));
-        return Some(format!("No mechanism in use fits any profile{name} that occurs {period}."));
+        let when = first
+            .during
+            .as_ref()
+            .map_or(period.clone(), |during| format!("{during}, which makes {whole} of the unprotected time {period}"));
+        return Some(format!("No mechanism in use fits any profile{name} that occurs {when}.{}", authors(first)));
     }
     let main = format!(
-        "The main cause is {}: {}. No mechanism in use fits then, which makes {whole} of the unprotected time {period}.",
+        "The main cause is {}: {}. No mechanism in use fits then, which makes {whole} of the unprotected time {period}.{}",
         label(first),
-        first.condition.in_words
+        first.condition.in_words,
+        authors(first)
     );
     let next = advice.gaps.get(1).filter(|gap| gap.condition.new_share.0 >= NOTABLE);
     Some(next.map_or(main.clone(), |gap| {
-        format!("{main} Next comes {}, with {} more.", label(gap), percent(gap.condition.new_share.0))
+        format!("{main} Next comes {}, with {} more.{}", label(gap), percent(gap.condition.new_share.0), authors(gap))
     }))
 }
 
-fn price(step: &TimedStep) -> String {
-    step.cost
-        .map_or("at a cost that the catalog does not tell".to_owned(), |cost| format!("for a cost of {}", number(cost)))
+/// "12 k€", or "12".
+fn amount(advice: &Advice, cost: f64) -> String {
+    costs::cost(cost, advice.cost_unit.as_deref())
+}
+
+fn price(advice: &Advice, step: &TimedStep) -> String {
+    step.cost.map_or("at a cost that the catalog does not tell".to_owned(), |cost| {
+        format!("for a cost of {}", amount(advice, cost))
+    })
 }
 
 /// The best step, and the best whose cost is known if that is another; `None` if there is nothing to save.
@@ -59,12 +87,13 @@ pub fn remedy(advice: &Advice, confidence: Option<String>) -> Option<String> {
             })
         });
     };
-    let (before, after) = (percent(advice.unprotected), percent(best.unprotected));
+    let before = percent(advice.unprotected);
+    let after = percent(best.unprotected);
     let wait = best.development_time_h.filter(|hours| *hours > 0.0);
     let main = format!(
         "The best single step: {}. If it were in effect today, the unprotected time would fall from {before} to {after}, {}{}.",
         best.action,
-        price(best),
+        price(advice, best),
         wait.map_or(String::new(), |hours| format!(
             "; but it takes {} to build, which only the plan counts",
             span(hours)
@@ -77,7 +106,7 @@ pub fn remedy(advice: &Advice, confidence: Option<String>) -> Option<String> {
             "{main} The best with a known cost: {}, to {} {}.",
             short(&step.action),
             percent(step.unprotected),
-            price(step)
+            price(advice, step)
         )
     }))
 }
@@ -87,7 +116,7 @@ fn gaps(section: &mut Section, advice: &Advice) {
     let rows = advice.gaps.iter().map(|gap| {
         vec![
             text(label(gap)),
-            text(&gap.condition.in_words),
+            text(Gap { during: None, ..gap.clone() }.dated_condition().in_words),
             Cell::Share(gap.condition.share.0),
             Cell::Share(gap.condition.new_share.0),
         ]
@@ -106,7 +135,7 @@ fn gaps(section: &mut Section, advice: &Advice) {
         section.figure(
             "gaps",
             format!("{title}; they may overlap"),
-            Bars::new(Axis::percent("Share of the unprotected time"), &[], bars),
+            Bars::new(Axis::percent(&format!("Share of the unprotected time {}", period(advice.horizon_h))), &[], bars),
         );
     }
 }
@@ -117,16 +146,22 @@ fn steps(section: &mut Section, advice: &Advice) {
         .steps
         .iter()
         .map(|step| vec![text(&step.action), optional(Cell::Number, step.cost), Cell::Share(step.unprotected)]);
-    section.table("", &title, &["Step", "Cost", "Unprotected"], rows);
+    let cost = costs::cost_heading(advice.cost_unit.as_deref());
+    section.table("", &title, &["Step", &cost, "Unprotected"], rows);
     let name = |step: &TimedStep| {
-        step.cost.map_or(short(&step.action), |cost| format!("{} (cost {})", short(&step.action), number(cost)))
+        step.cost.map_or(short(&step.action), |cost| format!("{} (cost {})", short(&step.action), amount(advice, cost)))
     };
-    let bars = advice.steps.iter().take(10).map(|step| Bar::new(name(step), NEUTRAL, [Cell::Share(step.unprotected)]));
+    let bars = advice.steps.iter().map(|step| Bar::new(name(step), NEUTRAL, [Cell::Share(step.unprotected)]));
     let reference = Some((advice.unprotected, format!("with no step: {}", percent(advice.unprotected))));
     section.figure(
         "steps",
         title,
-        Bars { reference, ..Bars::new(Axis::percent("Share of the time unprotected"), &[], bars) },
+        Bars {
+            reference,
+            ..Bars::new(Axis::percent(&format!("Time unprotected {}", period(advice.horizon_h))), &[], bars)
+                .keeping("best steps", |row, _| -advice.steps[row].unprotected)
+                .at_most(DRAWN_STEPS)
+        },
     );
 }
 
@@ -154,6 +189,7 @@ pub fn advice(id: &str, advice: &Advice) -> Section {
     section.headline.extend(cause(advice).into_iter().chain(remedy(advice, None)));
     gaps(&mut section, advice);
     steps(&mut section, advice);
+    // The steps are the main table, while the gaps are the first figure.
     section.tables.reverse();
     section
 }

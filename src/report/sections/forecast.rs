@@ -1,27 +1,48 @@
 //! The forecast: today's protection, the unprotected time to expect, and its curve.
 
+use itertools::Itertools;
+
+use super::learned;
 use super::simulate::interval;
 use crate::model::application::Application;
-use crate::model::units::{chance, percent, percent_range, significant, span};
+use crate::model::planned::PlannedChange;
+use crate::model::units::{chance, counted, date, percent, percent_range, significant, span};
 use crate::report::cell::{Cell, optional, text};
 use crate::report::figures::plot::{Axis, Lines, Series, Stroke};
 use crate::report::section::Section;
 use crate::report::theme::{self, NEUTRAL};
-use crate::resilience::change::forecast::Forecast;
-use crate::resilience::change::forecast_events::SimulatedForecast;
+use crate::resilience::change::forecast::{Forecast, PlannedEvent};
+use crate::resilience::change::forecast_runs::SimulatedForecast;
 use crate::resilience::coverage::explain::{MechanismVerdict, relevant_verdicts};
-use crate::resilience::decisions::spread::Uncertainty;
+use crate::variants::spread::Uncertainty;
 
 pub const TITLE: &str = "Forecast";
+/// A profile that takes more characters is left out of the sentence.
+const LONGEST_PROFILE: usize = 80;
+/// The place in the palette of the curve "at some point by then".
+const BY_THEN_COLOUR: usize = 5;
 
 /// Whether the initial profile is protected, and if not, which mechanism comes nearest.
 pub fn today(application: &Application) -> String {
-    let (catalog, configuration) = (&application.catalog, application.initial_configuration());
+    let catalog = &application.catalog;
+    let configuration = application.initial_configuration();
     let present = (0..catalog.parameters.len())
-        .filter(|index| application.initial[*index] > 0 || !catalog.parameters[*index].amounts.is_empty());
+        .filter(|parameter| application.initial[*parameter] > 0 || !catalog.parameters[*parameter].amounts.is_empty());
+    let moment = match application.log() {
+        Some(log) if application.released_profile() == application.initial => {
+            let today = date(log.today());
+            let label = &log.history.latest().label;
+            format!(
+                "On {today}, at the latest release{}",
+                if *label == today { String::new() } else { format!(", {label}") }
+            )
+        }
+        Some(log) => format!("On {}, at the initial profile", date(log.today())),
+        None => "Today, at the initial profile".to_owned(),
+    };
     let profile = match catalog.show(present, &application.initial) {
-        listed if listed.is_empty() || listed.chars().count() > 80 => "Today, at the initial profile,".to_owned(),
-        listed => format!("Today, at the initial profile ({listed}),"),
+        listed if listed.is_empty() || listed.chars().count() > LONGEST_PROFILE => format!("{moment},"),
+        listed => format!("{moment} ({listed}),"),
     };
     if configuration < application.trivial() {
         return format!("{profile} the application is protected by {}.", application.configuration_name(configuration));
@@ -52,17 +73,64 @@ pub fn outlook(result: &Forecast, uncertainty: Option<&Uncertainty>) -> String {
             None => format!("Within {horizon}, none of the changes in the model leaves it unprotected."),
         };
     }
-    let interval = interval.map_or(String::new(), |interval| format!(" (90 % interval: {interval})"));
+    let interval = super::uncertainty::share_bracket(result.unprotected, result.unprotected_interval);
     let time =
         format!("{} on average, {} of the time{interval}", span(result.unprotected_h), percent(result.unprotected));
     let simulated =
-        result.simulated.as_ref().map(|own| format!("{} (simulated)", chance(own.probability_unprotected.mean.0)));
+        result.simulated.as_ref().map(|runs| format!("{} (simulated)", chance(runs.probability_unprotected.mean.0)));
     match result.probability_unprotected.map(chance).or(simulated).filter(|_| result.configuration != "none") {
         Some(chance) => format!(
             "Within {horizon}, the probability of being unprotected at some point is {chance}{}. It is unprotected for {time}.",
             super::uncertainty::bracket(uncertainty, "probability_unprotected")
         ),
         None => format!("Within {horizon}, it is unprotected for {time}."),
+    }
+}
+
+/// "on 2027-06-01", or with no date for today "in 6 months".
+pub fn moment(application: &Application, hours: f64) -> String {
+    match application.roadmap.today {
+        Some(today) => format!("on {}", date(today + hours)),
+        None if hours == 0.0 => "today".to_owned(),
+        None => format!("in {}", span(hours)),
+    }
+}
+
+/// The planned event that raises the probability of being unprotected most, if any shows a rise.
+fn worst_planned(application: &Application, result: &Forecast) -> Option<String> {
+    let rise = |event: &&PlannedEvent| event.unprotected_after - event.unprotected_before;
+    let worst = result.planned.iter().max_by(|a, b| rise(a).total_cmp(&rise(b)))?;
+    let [before, after] = [worst.unprotected_before, worst.unprotected_after].map(percent);
+    let count = counted(result.planned.iter().map(|event| event.names.len()).sum(), "planned change");
+    Some(if rise(&worst) > 0.0 && before != after {
+        format!(
+            "That includes {count}. With “{}” {}, the probability of being unprotected jumps from {before} to {after}.",
+            worst.names.join("” and “"),
+            moment(application, worst.at_h)
+        )
+    } else {
+        format!("That includes {count}; the probability of being unprotected does not rise on the day of any.")
+    })
+}
+
+fn planned_table(section: &mut Section, application: &Application, result: &Forecast) {
+    let when = |hours: f64| application.roadmap.today.map_or(Cell::Span(hours), |today| text(date(today + hours)));
+    let row = |event: &PlannedEvent| {
+        vec![
+            text(event.names.join("; ")),
+            when(event.at_h),
+            Cell::Share(event.unprotected_before),
+            Cell::Share(event.unprotected_after),
+        ]
+    };
+    if !result.planned.is_empty() {
+        let title = "Probability of being unprotected around each planned change";
+        section.table(
+            "planned",
+            title,
+            &["Planned change", "When", "Just before", "Just after"],
+            result.planned.iter().map(row),
+        );
     }
 }
 
@@ -79,16 +147,32 @@ fn simulated_table(section: &mut Section, simulated: &SimulatedForecast) {
 }
 
 pub fn probability_axis() -> Axis {
-    Axis::percent("Probability").including(&[0.0])
+    Axis::percent("Probability of being unprotected").including(&[0.0])
 }
 
-fn curve(section: &mut Section, result: &Forecast) {
+/// The planned events within a horizon, to mark on a curve.
+pub fn planned_marks(application: &Application, horizon: f64) -> Vec<(f64, String)> {
+    let entries = application.roadmap.within(horizon);
+    let mark = |event: &[(f64, &PlannedChange)]| (event[0].0, event.iter().map(|(_, entry)| &entry.name).join("; "));
+    entries.chunk_by(|(time, _), (other, _)| time == other).map(mark).collect()
+}
+
+/// Those of several applications, the earliest first.
+pub fn joint_planned_marks(applications: &[Application], horizon: f64) -> Vec<(f64, String)> {
+    let marks = applications.iter().flat_map(|application| planned_marks(application, horizon));
+    marks
+        .sorted_by(|(time, name), (other_time, other_name)| time.total_cmp(other_time).then(name.cmp(other_name)))
+        .dedup()
+        .collect()
+}
+
+fn curve(section: &mut Section, application: &Application, result: &Forecast) {
     let by_then = |index: usize| {
-        result.curve[index].probability_unprotected.or(result.simulated.as_ref().map(|own| own.curve[index].mean.0))
+        result.curve[index].probability_unprotected.or(result.simulated.as_ref().map(|runs| runs.curve[index].mean.0))
     };
-    let rows = result.curve.iter().enumerate().map(|(index, own)| {
-        let [low, high] = [0, 1].map(|end| optional(Cell::Share, own.unprotected_interval.map(|ends| ends[end])));
-        vec![Cell::Span(own.at_h), Cell::Share(own.unprotected), optional(Cell::Chance, by_then(index)), low, high]
+    let rows = result.curve.iter().enumerate().map(|(index, point)| {
+        let [low, high] = point.unprotected_interval.map_or([Cell::Blank, Cell::Blank], |ends| ends.map(Cell::Share));
+        vec![Cell::Span(point.at_h), Cell::Share(point.unprotected), optional(Cell::Chance, by_then(index)), low, high]
     });
     section.data(
         "curve",
@@ -97,23 +181,29 @@ fn curve(section: &mut Section, result: &Forecast) {
         rows,
     );
     let band = super::uncertainty::band(
-        result.curve.iter().filter_map(|own| own.unprotected_interval.map(|[low, high]| (own.at_h, low, high))),
+        result.curve.iter().filter_map(|point| point.unprotected_interval.map(|[low, high]| (point.at_h, low, high))),
     );
     let mut series = vec![Series::new(
         "unprotected at that time",
         NEUTRAL,
         Stroke::Solid,
-        result.curve.iter().map(|own| (own.at_h, own.unprotected)),
+        result.curve.iter().map(|point| (point.at_h, point.unprotected)),
     )];
     if result.configuration != "none" {
-        let points = result.curve.iter().enumerate().filter_map(|(index, own)| Some((own.at_h, by_then(index)?)));
-        series.push(Series::new("unprotected at some point by then", theme::series(5), Stroke::Dashed, points));
+        let points = result.curve.iter().enumerate().filter_map(|(index, point)| Some((point.at_h, by_then(index)?)));
+        series.push(Series::new(
+            "unprotected at some point by then",
+            theme::series(BY_THEN_COLOUR),
+            Stroke::Dashed,
+            points,
+        ));
     }
-    section.figure(
-        "",
-        "Probability of being unprotected",
-        Lines { band, ..Lines::new(Axis::calendar(result.horizon_h), probability_axis(), series) },
-    );
+    let events = planned_marks(application, result.horizon_h);
+    let lines = Lines { band, events, ..Lines::new(Axis::calendar(result.horizon_h), probability_axis(), series) };
+    match &result.replay {
+        Some(replay) => section.figure("", "The log, and the forecast", learned::with_past(lines, application, replay)),
+        None => section.figure("", "Probability of being unprotected", lines),
+    }
 }
 
 pub fn forecast(application: &Application, result: &Forecast) -> Section {
@@ -126,7 +216,9 @@ pub fn forecast(application: &Application, result: &Forecast) -> Section {
     );
     section.notes = result.notes.clone();
     section.say(today(application));
-    section.say(outlook(result, None));
+    section.open_with(outlook(result, None));
+    section.headline.extend(worst_planned(application, result));
+    section.headline.extend(result.replay.as_ref().map(learned::replay_sentence));
     if let Some((count, switching)) =
         result.inconsistencies.zip(result.switching_h).filter(|(_, switching)| *switching > 0.0)
     {
@@ -140,7 +232,13 @@ pub fn forecast(application: &Application, result: &Forecast) -> Section {
         ("Horizon", Cell::Span(result.horizon_h)),
         ("Time unprotected", Cell::Span(result.unprotected_h)),
         ("Share of the time unprotected", Cell::Share(result.unprotected)),
-        ("Probability of being unprotected at some point", optional(Cell::Chance, result.probability_unprotected)),
+        (
+            "Probability of being unprotected at some point",
+            optional(
+                if result.configuration == "none" { Cell::Share } else { Cell::Chance },
+                result.probability_unprotected,
+            ),
+        ),
         (
             "Probability of an inconsistency",
             optional(Cell::Chance, result.probability_inconsistency.filter(|_| result.configuration != "none")),
@@ -150,7 +248,10 @@ pub fn forecast(application: &Application, result: &Forecast) -> Section {
         ("Time switching", optional(Cell::Duration, result.switching_h)),
     ];
     section.summary("", "Expected within the horizon", rows);
-    result.simulated.iter().for_each(|own| simulated_table(&mut section, own));
-    curve(&mut section, result);
+    planned_table(&mut section, application, result);
+    if let Some(simulated) = &result.simulated {
+        simulated_table(&mut section, simulated);
+    }
+    curve(&mut section, application, result);
     section
 }
