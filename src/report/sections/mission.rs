@@ -10,6 +10,98 @@ use crate::report::figures::plot::{Axis, Bar, Bars, Lines, Series, Stroke};
 use crate::report::section::Section;
 use crate::report::theme;
 
+/// The place of "with regeneration" among the cases. Its curve is dashed, to let one below it show.
+const REGENERATION_CASE: usize = 2;
+
+fn tables(section: &mut Section, cases: &[MissionCase]) {
+    let rows = cases.iter().map(|case| {
+        [
+            &[text(case.name)],
+            &interval(Cell::Share, case.availability)[..],
+            &interval(Cell::Share, case.success),
+            &[Cell::Share(case.p05), Cell::Share(case.median)],
+        ]
+        .concat()
+    });
+    let columns = [
+        "Case",
+        "Availability",
+        "Availability, low",
+        "Availability, high",
+        "Success",
+        "Success, low",
+        "Success, high",
+        "5th percentile",
+        "Median",
+    ];
+    section.table("", "The three cases, with 95 % intervals", &columns, rows);
+    let functions = cases.iter().flat_map(|case| case.functions.iter().map(move |function| (case, function)));
+    let rows = functions.map(|(case, function)| {
+        [
+            &[text(&function.name), text(case.name)],
+            &[function.nominal, function.degraded, function.backup, function.down].map(Cell::Share)[..],
+        ]
+        .concat()
+    });
+    section.table(
+        "functions",
+        "Share of the mission at each level",
+        &["Function", "Case", "Nominal", "Degraded", "Backup", "Down"],
+        rows,
+    );
+    let classes = cases.iter().flat_map(|case| case.distribution.iter().map(move |bin| (case, bin)));
+    let rows = classes.map(|(case, bin)| {
+        [
+            &[text(case.name)],
+            &[bin.class.from, bin.class.to, bin.class.share].map(Cell::Share)[..],
+            &interval(Cell::Share, bin.at_least),
+        ]
+        .concat()
+    });
+    section.data(
+        "distribution",
+        "Distribution of up-time",
+        &["Case", "From", "To", "Share of the missions", "At least from", "Low", "High"],
+        rows,
+    );
+}
+
+fn figures(section: &mut Section, result: &Missions) {
+    let cases = &result.cases;
+    let series = cases.iter().enumerate().map(|(index, case)| {
+        let points = case.distribution.iter().map(|bin| (bin.class.from, bin.at_least.mean.0));
+        Series::new(
+            case.name,
+            theme::series(index),
+            if index == REGENERATION_CASE { Stroke::Dashed } else { Stroke::Solid },
+            points,
+        )
+    });
+    let lines = Lines::new(
+        Axis::percent("Share of the mission").including(&[0.0, 1.0]),
+        Axis::percent("Probability of being up at least that long").including(&[1.0]),
+        series,
+    );
+    section.figure("distribution", "Distribution of up-time", lines);
+    let bars = cases.iter().enumerate().map(|(index, case)| Bar {
+        interval: Some((case.success.low.0, case.success.high.0)),
+        ..Bar::new(case.name, theme::series(index), [Cell::Share(case.success.mean.0)])
+    });
+    section.figure(
+        "success",
+        format!("Probability of being up for {} of the mission", percent(result.required)),
+        Bars::new(
+            Axis::percent(&format!(
+                "Probability of being up for {} of the mission, with its 95 % interval",
+                percent(result.required)
+            ))
+            .including(&[1.0]),
+            &[],
+            bars,
+        ),
+    );
+}
+
 pub fn missions(result: &Missions) -> Section {
     let mut section = Section::new(
         "mission",
@@ -32,7 +124,8 @@ pub fn missions(result: &Missions) -> Section {
             })
             .join(", ")
     };
-    let (runs, length) = (counted(result.runs as usize, "mission"), duration(result.mission_h));
+    let runs = counted(result.runs as usize, "mission");
+    let length = duration(result.mission_h);
     section.say(format!(
         "Over {runs} of {length} with seed {}, the mean availability is {}.",
         result.seed,
@@ -43,72 +136,7 @@ pub fn missions(result: &Missions) -> Section {
         percent(result.required),
         each(|case| case.success.mean.0)
     ));
-    let rows = cases.iter().map(|case| {
-        [
-            &[text(case.name)],
-            &interval(Cell::Share, case.availability)[..],
-            &interval(Cell::Share, case.success),
-            &[Cell::Share(case.p05), Cell::Share(case.median)],
-        ]
-        .concat()
-    });
-    let columns = [
-        "Case",
-        "Availability",
-        "Availability, low",
-        "Availability, high",
-        "Success",
-        "Success, low",
-        "Success, high",
-        "5th percentile",
-        "Median",
-    ];
-    section.table("", "The three cases, with 95 % intervals", &columns, rows);
-    let functions = cases.iter().flat_map(|case| case.functions.iter().map(move |own| (case, own)));
-    let rows = functions.map(|(case, own)| {
-        [&[text(&own.name), text(case.name)], &[own.nominal, own.degraded, own.backup, own.down].map(Cell::Share)[..]]
-            .concat()
-    });
-    section.table(
-        "functions",
-        "Share of the mission at each level",
-        &["Function", "Case", "Nominal", "Degraded", "Backup", "Down"],
-        rows,
-    );
-    let classes = cases.iter().flat_map(|case| case.distribution.iter().map(move |own| (case, own)));
-    let rows = classes.map(|(case, own)| {
-        [
-            &[text(case.name)],
-            &[own.class.from, own.class.to, own.class.share].map(Cell::Share)[..],
-            &interval(Cell::Share, own.at_least),
-        ]
-        .concat()
-    });
-    section.data(
-        "distribution",
-        "Distribution of up-time",
-        &["Case", "From", "To", "Share of the missions", "At least from", "Low", "High"],
-        rows,
-    );
-
-    let series = cases.iter().enumerate().map(|(index, case)| {
-        let points = case.distribution.iter().map(|own| (own.class.from, own.at_least.mean.0));
-        Series::new(case.name, theme::series(index), if index == 2 { Stroke::Dashed } else { Stroke::Solid }, points)
-    });
-    let lines = Lines::new(
-        Axis::percent("Share of the mission").including(&[0.0, 1.0]),
-        Axis::percent("Probability of being up at least that long").including(&[1.0]),
-        series,
-    );
-    section.figure("distribution", "Distribution of up-time", lines);
-    let bars = cases.iter().enumerate().map(|(index, case)| Bar {
-        interval: Some((case.success.low.0, case.success.high.0)),
-        ..Bar::new(case.name, theme::series(index), [Cell::Share(case.success.mean.0)])
-    });
-    section.figure(
-        "success",
-        format!("Probability of being up for {} of the mission", percent(result.required)),
-        Bars::new(Axis::percent("Probability, with its 95 % interval").including(&[1.0]), &[], bars),
-    );
+    tables(&mut section, cases);
+    figures(&mut section, result);
     section
 }

@@ -11,17 +11,37 @@ use crate::report::section::Section;
 use crate::report::theme;
 use crate::resilience::decisions::acec::Acec;
 
+const HIGHEST_SCORE: u32 = 10;
+/// A cell of the matrix with more ranks than this is cut to `SHORTENED_RANKS`.
+const MOST_RANKS: usize = 7;
+const SHORTENED_RANKS: usize = 5;
+
 /// One row of either table.
 struct Risk<'a> {
     name: &'a str,
-    /// Frequency, severity or effect, detectability.
-    scores: [u32; 3],
+    frequency: u32,
+    /// ACEC calls it the effect.
+    severity: u32,
+    detectability: u32,
     class: RiskClass,
     more: Vec<Cell>,
 }
 
+impl Risk<'_> {
+    fn product(&self) -> u64 {
+        u64::from(self.frequency * self.severity * self.detectability)
+    }
+}
+
+/// What a method calls a row, its severity and the product of its scores.
+struct Terms {
+    row: &'static str,
+    severity: &'static str,
+    product: &'static str,
+}
+
 fn band_names(from: &[u32]) -> Vec<String> {
-    let ends = from.iter().skip(1).map(|next| next - 1).chain([10]);
+    let ends = from.iter().skip(1).map(|next| next - 1).chain([HIGHEST_SCORE]);
     from.iter()
         .zip(ends)
         .map(|(low, high)| if *low == high { low.to_string() } else { format!("{low} to {high}") })
@@ -30,7 +50,8 @@ fn band_names(from: &[u32]) -> Vec<String> {
 
 /// `rows` go from the top of the figure down; `places` gives the (row, column) of each rank that has one.
 fn matrix_figure(
-    titles: [&str; 2],
+    row_title: &str,
+    column_title: &str,
     rows: Vec<String>,
     severity_from: &[u32],
     classes: Option<Vec<Vec<RiskClass>>>,
@@ -38,8 +59,8 @@ fn matrix_figure(
 ) -> Grid {
     let cell = |row: usize, column: usize| {
         let ranks = places.iter().positions(|place| *place == Some((row, column))).map(|index| index + 1).collect_vec();
-        let shown = if ranks.len() > 7 {
-            format!("{} and {} more", ranks[..5].iter().join(", "), ranks.len() - 5)
+        let shown = if ranks.len() > MOST_RANKS {
+            format!("{} and {} more", ranks[..SHORTENED_RANKS].iter().join(", "), ranks.len() - SHORTENED_RANKS)
         } else {
             ranks.iter().join(", ")
         };
@@ -52,34 +73,33 @@ fn matrix_figure(
         .map(|class| (theme::risk(class), class.name().to_owned()))
         .collect();
     Grid {
-        row_title: titles[0].to_owned(),
-        column_title: titles[1].to_owned(),
+        row_title: row_title.to_owned(),
+        column_title: column_title.to_owned(),
         rows,
         columns: band_names(severity_from),
         fill: Fill::Named(cells, legend),
     }
 }
 
-/// `names` are those of a row, of its second score and of the product.
-fn ranking(section: &mut Section, names: [&str; 3], more: &[&str], risks: &[Risk<'_>], matrix: &RiskMatrix) {
-    let product = |risk: &Risk<'_>| u64::from(risk.scores.iter().product::<u32>());
+/// `more` names the columns of [`Risk::more`].
+fn ranking(section: &mut Section, terms: &Terms, more: &[&str], risks: &[Risk<'_>], matrix: &RiskMatrix) {
     let unacceptable = risks.iter().filter(|risk| risk.class == RiskClass::Unacceptable).count();
     let unacceptable = if unacceptable == 0 { "none".to_owned() } else { unacceptable.to_string() };
     section.say(risks.first().map_or("There is nothing to rank.".to_owned(), |first| {
         format!(
             "The most critical of {} is \"{}\", at {}. By frequency and {} alone, the unacceptable class holds {unacceptable}.",
-            counted(risks.len(), &names[0].to_lowercase()),
+            counted(risks.len(), &terms.row.to_lowercase()),
             first.name,
-            product(first),
-            names[1].to_lowercase()
+            first.product(),
+            terms.severity.to_lowercase()
         )
     }));
     let rows = risks.iter().zip(1..).map(|(risk, rank)| {
-        let scores = risk.scores.map(|score| Cell::Whole(score.into()));
+        let scores = [risk.frequency, risk.severity, risk.detectability].map(|score| Cell::Whole(score.into()));
         [
             &[Cell::Whole(rank), text(risk.name)],
             &scores[..],
-            &[Cell::Whole(product(risk)), text(risk.class.name())],
+            &[Cell::Whole(risk.product()), text(risk.class.name())],
             &risk.more,
         ]
         .concat()
@@ -87,22 +107,21 @@ fn ranking(section: &mut Section, names: [&str; 3], more: &[&str], risks: &[Risk
     section.table(
         "",
         "Ranking",
-        &[&["Rank", names[0], "Frequency", names[1], "Detectability", names[2], "Class"], more].concat(),
+        &[&["Rank", terms.row, "Frequency", terms.severity, "Detectability", terms.product, "Class"], more].concat(),
         rows,
     );
     let last = matrix.frequency_from.len() - 1;
     let places = risks
         .iter()
         .map(|risk| {
-            Some((last - band(&matrix.frequency_from, risk.scores[0]), band(&matrix.severity_from, risk.scores[1])))
+            Some((last - band(&matrix.frequency_from, risk.frequency), band(&matrix.severity_from, risk.severity)))
         })
         .collect_vec();
-    let (rows, classes) = (
-        band_names(&matrix.frequency_from).into_iter().rev().collect(),
-        matrix.classes.iter().rev().cloned().collect(),
-    );
+    let rows = band_names(&matrix.frequency_from).into_iter().rev().collect();
+    let classes = matrix.classes.iter().rev().cloned().collect();
     let figure = matrix_figure(
-        ["Frequency score", &format!("{} score", names[1])],
+        "Frequency score",
+        &format!("{} score", terms.severity),
         rows,
         &matrix.severity_from,
         Some(classes),
@@ -129,12 +148,15 @@ pub fn acec(result: &Acec, matrix: &RiskMatrix) -> Section {
         };
         Risk {
             name: &row.change,
-            scores: [row.frequency, row.effect, row.detectability],
+            frequency: row.frequency,
+            severity: row.effect,
+            detectability: row.detectability,
             class: row.class,
             more: vec![text(source), text(&row.remedy)],
         }
     });
-    ranking(&mut section, ["Change", "Effect", "Index"], &["Source", "Remedy"], &risks.collect_vec(), matrix);
+    let terms = Terms { row: "Change", severity: "Effect", product: "Index" };
+    ranking(&mut section, &terms, &["Source", "Remedy"], &risks.collect_vec(), matrix);
     section
 }
 
@@ -152,23 +174,20 @@ pub fn fmeca(result: &Fmeca, matrix: &RiskMatrix) -> Section {
             .map(|word| word.map_or(Cell::Blank, text));
         Risk {
             name: &row.name,
-            scores: [row.frequency, row.severity, row.detectability],
+            frequency: row.frequency,
+            severity: row.severity,
+            detectability: row.detectability,
             class: row.class,
             more: [&[optional(Cell::Rate, row.rate_per_h)], &words[..]].concat(),
         }
     });
-    ranking(
-        &mut section,
-        ["Failure mode", "Severity", "Priority"],
-        &["Rate", "Rate class", "Class by rate", "Remedy"],
-        &risks.collect_vec(),
-        matrix,
-    );
+    let terms = Terms { row: "Failure mode", severity: "Severity", product: "Priority" };
+    ranking(&mut section, &terms, &["Rate", "Rate class", "Class by rate", "Remedy"], &risks.collect_vec(), matrix);
     let places = modes
         .iter()
         .map(|row| {
             Some((
-                RATE_CLASSES.iter().position(|class| Some(class.0) == row.rate_class)?,
+                RATE_CLASSES.iter().position(|(name, _)| Some(*name) == row.rate_class)?,
                 band(&matrix.severity_from, row.severity),
             ))
         })
@@ -182,7 +201,8 @@ pub fn fmeca(result: &Fmeca, matrix: &RiskMatrix) -> Section {
             )
             .to_vec();
         let figure = matrix_figure(
-            ["Rate class", "Severity score"],
+            "Rate class",
+            "Severity score",
             rows,
             &matrix.severity_from,
             matrix.rate_classes.clone(),
