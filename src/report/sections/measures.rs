@@ -17,6 +17,10 @@ pub const TITLE: &str = "The long run";
 /// With more configurations, arcs cross and names break.
 const DRAWN_STATES: usize = 4;
 const MAPPED_STATES: usize = 24;
+/// A switch that is less likely is written "<0.1", in percent.
+const RARE_SWITCH: f64 = 0.001;
+/// How far the colour of a switch is lightened as its probability nears 0; the likeliest has the full colour.
+const PALEST: f64 = 0.9;
 
 /// The system's measures with their names, in the order of every table.
 pub fn system_cells(system: &SystemMeasures) -> [(&'static str, Cell); 7] {
@@ -32,39 +36,41 @@ pub fn system_cells(system: &SystemMeasures) -> [(&'static str, Cell); 7] {
 }
 
 pub fn exposure_sentence(unprotected: f64, mtti: f64, mtri: f64) -> String {
-    match mtti.is_finite() {
-        true => format!(
+    if mtti.is_finite() {
+        format!(
             "In the long run, an inconsistency comes after {} of protection on average (MTTI) and leaves the application exposed for {} (MTRI); no mechanism fits for {} of the time.",
             duration(mtti),
             duration(mtri),
             percent(unprotected)
-        ),
-        false if unprotected == 0.0 => {
-            "In the long run the configuration no longer changes, and no time is spent unprotected.".to_owned()
-        }
-        false => format!(
+        )
+    } else if unprotected == 0.0 {
+        "In the long run the configuration no longer changes, and no time is spent unprotected.".to_owned()
+    } else {
+        format!(
             "In the long run the configuration no longer changes; the application ends up unprotected for good with a probability of {}.",
             percent(unprotected)
-        ),
+        )
     }
 }
 
 /// All but the composites of stacks that are never installed.
 fn shown<'a>(application: &'a Application, measures: &'a Measures) -> impl Iterator<Item = usize> + 'a {
-    let is_idle = |own: usize| {
-        application.mechanism(own).is_some_and(|own| own.is_stacked)
-            && measures.configurations[own].probability.0 == 0.0
+    let is_idle = |configuration: usize| {
+        application.mechanism(configuration).is_some_and(|mechanism| mechanism.is_stacked)
+            && measures.configurations[configuration].probability.0 == 0.0
     };
-    (0..application.configuration_count()).filter(move |own| !is_idle(*own))
+    (0..application.configuration_count()).filter(move |configuration| !is_idle(*configuration))
 }
 
 fn configuration_table(section: &mut Section, application: &Application, measures: &Measures) {
-    let row = |own: &ConfigurationMeasures| {
-        let times = [own.mtti_h, own.mtri_h, own.mtbi_h].map(|time| Cell::Duration(time.0));
+    let row = |configuration: &ConfigurationMeasures| {
+        let times =
+            [configuration.mtti_h, configuration.mtri_h, configuration.mtbi_h].map(|time| Cell::Duration(time.0));
         [
-            &[text(&own.name), Cell::Share(own.probability.0)][..],
+            &[text(&configuration.name), Cell::Share(configuration.probability.0)][..],
             &times,
-            &[own.alpha_per_h, own.beta_per_h, own.gamma_per_h].map(|rate| Cell::Rate(rate.0)),
+            &[configuration.alpha_per_h, configuration.beta_per_h, configuration.gamma_per_h]
+                .map(|rate| Cell::Rate(rate.0)),
         ]
         .concat()
     };
@@ -72,9 +78,9 @@ fn configuration_table(section: &mut Section, application: &Application, measure
         "",
         "Each configuration",
         &["Configuration", "Probability", "MTTI", "MTRI", "MTBI", "α", "β", "γ"],
-        shown(application, measures).map(|own| row(&measures.configurations[own])),
+        shown(application, measures).map(|configuration| row(&measures.configurations[configuration])),
     );
-    section.summary("system", "The application as a whole", system_cells(&measures.system));
+    section.summary("system", "The application as a whole, in the long run", system_cells(&measures.system));
 }
 
 /// Bars for the configurations that occur, with one value from each of the results.
@@ -85,11 +91,16 @@ fn by_configuration(
     results: &[&Measures],
     value: fn(&ConfigurationMeasures) -> Cell,
 ) -> Bars {
-    let share = |index: usize| results[0].configurations[index].probability.0;
-    let occurring = (0..application.configuration_count()).filter(|index| share(*index) > 0.0).collect_vec();
-    let bar = |index: &usize| {
-        let values = results.iter().map(|measures| value(&measures.configurations[*index])).collect_vec();
-        Bar::new(application.configuration_name(*index), theme::configuration(application, *index), values)
+    let share = |configuration: usize| results[0].configurations[configuration].probability.0;
+    let occurring =
+        (0..application.configuration_count()).filter(|configuration| share(*configuration) > 0.0).collect_vec();
+    let bar = |configuration: &usize| {
+        let values = results.iter().map(|measures| value(&measures.configurations[*configuration])).collect_vec();
+        Bar::new(
+            application.configuration_name(*configuration),
+            theme::configuration(application, *configuration),
+            values,
+        )
     };
     Bars::new(axis, series, occurring.iter().map(bar))
         .keeping("likeliest configurations", |position, _| share(occurring[position]))
@@ -98,33 +109,56 @@ fn by_configuration(
 fn mtti_bars(application: &Application, series: &[&str], results: &[&Measures]) -> Bars {
     let axis = Axis::time(
         "Mean stay, MTTI",
-        results.iter().flat_map(|measures| &measures.configurations).map(|own| own.mtti_h.0),
+        results.iter().flat_map(|measures| &measures.configurations).map(|configuration| configuration.mtti_h.0),
     );
-    by_configuration(application, axis, series, results, |own| Cell::Duration(own.mtti_h.0)).with_suited_axis()
+    by_configuration(application, axis, series, results, |configuration| Cell::Duration(configuration.mtti_h.0))
+        .with_suited_axis()
 }
 
 /// The probability of each switch as a map, where arcs would cross. Staying is left out, since it would hide the rest.
 fn switch_map(application: &Application, occurring: &[usize], steps: &DMatrix<f64>) -> Grid {
-    let names = occurring.iter().map(|own| application.configuration_name(*own).to_owned()).collect_vec();
-    let largest = (0..names.len()).permutations(2).map(|pair| steps[(pair[0], pair[1])]).fold(0.0, f64::max);
+    let names =
+        occurring.iter().map(|configuration| application.configuration_name(*configuration).to_owned()).collect_vec();
+    let switches = (0..names.len()).cartesian_product(0..names.len()).filter(|(from, to)| from != to);
+    let largest = switches.map(|switch| steps[switch]).fold(0.0, f64::max);
     let cell = |from: usize, to: usize| match steps[(from, to)] {
         _ if from == to => (theme::GRID, String::new()),
         0.0 => (theme::PAPER, String::new()),
-        share if share < 0.001 => (NEUTRAL.lightened(0.95), "<0.1".to_owned()),
-        share => (NEUTRAL.lightened(0.9 - 0.9 * share / largest), significant(100.0 * share, 2)),
+        share if share < RARE_SWITCH => (NEUTRAL.lightened(0.95), "<0.1".to_owned()),
+        share => (NEUTRAL.lightened(PALEST - PALEST * share / largest), significant(100.0 * share, 2)),
     };
     let cells = (0..names.len()).map(|from| (0..names.len()).map(|to| cell(from, to)).collect()).collect();
     let legend = vec![
         (NEUTRAL, percent(largest)),
-        (NEUTRAL.lightened(0.9), "seldom".to_owned()),
+        (NEUTRAL.lightened(PALEST), "seldom".to_owned()),
         (theme::GRID, "it stays".to_owned()),
     ];
     Grid {
         row_title: "From".to_owned(),
-        column_title: "To, with the probability (%)".to_owned(),
+        column_title: "To".to_owned(),
         rows: names.clone(),
         columns: names,
-        fill: Fill::Named(cells, legend),
+        fill: Fill::Numbers(cells, legend, "Each number is the probability of that switch (%).".to_owned()),
+    }
+}
+
+/// The flows between the configurations that occur, each row scaled to sum to 1: a diagram if they are few, else a map.
+fn switch_figure(section: &mut Section, application: &Application, measures: &Measures) {
+    let occurring =
+        measures.configurations.iter().positions(|configuration| configuration.probability.0 > 0.0).collect_vec();
+    let steps = DMatrix::from_fn(occurring.len(), occurring.len(), |from, to| {
+        measures.flows[(occurring[from], occurring[to])] / measures.flows.row(occurring[from]).sum()
+    });
+    let states = occurring.iter().map(|configuration| {
+        (application.configuration_name(*configuration).to_owned(), theme::configuration(application, *configuration))
+    });
+    let title = "Where one event takes each configuration, in the long run";
+    match state_diagram(String::new(), states.collect(), &steps).filter(|graph| graph.nodes.len() <= DRAWN_STATES) {
+        Some(graph) => section.figure("switches", title, vec![graph]),
+        None if occurring.len() <= MAPPED_STATES => {
+            section.figure("switches", title, switch_map(application, &occurring, &steps))
+        }
+        None => {}
     }
 }
 
@@ -141,7 +175,8 @@ pub fn exact(application: &Application, measures: &Measures) -> Section {
     section.notes = measures.notes.clone();
     let system = &measures.system;
     section.say(exposure_sentence(system.unprotected.0, system.mtti_h.map_or(f64::NAN, f64::from), system.mtri_h.0));
-    if let Some(exposed) = system.exposed.map(|own| percent(own.0)).filter(|own| *own != percent(system.unprotected.0))
+    if let Some(exposed) =
+        system.exposed.map(|share| percent(share.0)).filter(|shown| *shown != percent(system.unprotected.0))
     {
         section.say(format!("With the switches counted too, it is exposed for {exposed} of the time."));
     }
@@ -151,26 +186,16 @@ pub fn exact(application: &Application, measures: &Measures) -> Section {
         percent(system.resilience.map_or(f64::NAN, f64::from))
     ));
     configuration_table(&mut section, application, measures);
-    let shares = by_configuration(application, Axis::percent("Share of the time"), &[], &[measures], |own| {
-        Cell::Share(own.probability.0)
-    });
+    let shares = by_configuration(
+        application,
+        Axis::percent("Long-run share of the time in the configuration"),
+        &[],
+        &[measures],
+        |configuration| Cell::Share(configuration.probability.0),
+    );
     section.figure("probabilities", "Long-run probability of each configuration", shares);
     section.figure("mtti", "Mean stay in each configuration", mtti_bars(application, &[], &[measures]));
-    let occurring = measures.configurations.iter().positions(|own| own.probability.0 > 0.0).collect_vec();
-    let steps = DMatrix::from_fn(occurring.len(), occurring.len(), |from, to| {
-        measures.flows[(occurring[from], occurring[to])] / measures.flows.row(occurring[from]).sum()
-    });
-    let states = occurring
-        .iter()
-        .map(|index| (application.configuration_name(*index).to_owned(), theme::configuration(application, *index)));
-    let title = "Where one event takes each configuration, in the long run";
-    match state_diagram(String::new(), states.collect(), &steps).filter(|graph| graph.nodes.len() <= DRAWN_STATES) {
-        Some(graph) => section.figure("switches", title, vec![graph]),
-        None if occurring.len() <= MAPPED_STATES => {
-            section.figure("switches", title, switch_map(application, &occurring, &steps))
-        }
-        None => {}
-    }
+    switch_figure(&mut section, application, measures);
     section
 }
 
@@ -184,6 +209,7 @@ pub fn published(application: &Application, published: &Measures, exact: Option<
          profile resembles the one before it, so its MTTIs differ from those of the chain itself. Its system MTRI weights each configuration by \
          time, where the exact one is a mean per inconsistency. Use it to compare with that source, and the exact figures for decisions.",
     );
+    section.notes = published.notes.clone();
     let system = &published.system;
     section.say(format!(
         "By the published method, no mechanism fits for {} of the time and the system MTRI is {}.",
@@ -200,8 +226,10 @@ pub fn published(application: &Application, published: &Measures, exact: Option<
         return section;
     };
     let rows = shown(application, exact)
-        .map(|own| (&exact.configurations[own], &published.configurations[own]))
-        .map(|(a, b)| vec![text(&a.name), Cell::Duration(a.mtti_h.0), Cell::Duration(b.mtti_h.0)]);
+        .map(|configuration| (&exact.configurations[configuration], &published.configurations[configuration]))
+        .map(|(exact, published)| {
+            vec![text(&exact.name), Cell::Duration(exact.mtti_h.0), Cell::Duration(published.mtti_h.0)]
+        });
     section.table("comparison", "MTTI under the preferred policy", &["Configuration", "Exact", "Published"], rows);
     section.figure(
         "mtti",
@@ -222,7 +250,7 @@ fn rule_table(section: &mut Section, rule: &[RuleException]) {
             .when
             .conditions
             .iter()
-            .map(|own| if own.condition == "true" { "always" } else { &own.condition })
+            .map(|case| if case.condition == "true" { "always" } else { &case.condition })
             .join("; or ");
         let rest = if exception.when.rest > 0.0 {
             format!("; or in other cases, {} of its profiles", percent(exception.when.rest))
@@ -252,26 +280,30 @@ pub fn policies(measures: &Measures) -> Option<Section> {
         measures
             .policies
             .iter()
-            .find(|own| own.policy == policy)
-            .and_then(|own| own.system.mtti_h)
+            .find(|compared| compared.policy == policy)
+            .and_then(|compared| compared.system.mtti_h)
             .map(|mtti| format!("{} under {}", duration(mtti.0), policy.name()))
     };
     if measures.policies.len() > 1 {
-        let shown = measures.policies.iter().map(|own| own.system.mtti_h.map(|mtti| duration(mtti.0)));
+        let shown = measures.policies.iter().map(|compared| compared.system.mtti_h.map(|mtti| duration(mtti.0)));
         section.say(match shown.dedup().exactly_one() {
             Ok(Some(same)) => format!("MTTI is {same} under each policy."),
             _ => format!("MTTI is {}.", Policy::ALL.into_iter().filter_map(mtti).join(", ")),
         });
-        let columns = ["Policy"].into_iter().chain(system_cells(&measures.system).map(|cell| cell.0)).collect_vec();
-        let rows = measures.policies.iter().map(|own| {
-            [text(own.policy.name())].into_iter().chain(system_cells(&own.system).map(|cell| cell.1)).collect()
+        let columns =
+            ["Policy"].into_iter().chain(system_cells(&measures.system).map(|(measure, _)| measure)).collect_vec();
+        let rows = measures.policies.iter().map(|compared| {
+            [text(compared.policy.name())]
+                .into_iter()
+                .chain(system_cells(&compared.system).map(|(_, cell)| cell))
+                .collect()
         });
-        section.table("", "The policies side by side", &columns, rows);
-        let bars = measures.policies.iter().map(|own| {
+        section.table("", "The policies side by side, in the long run", &columns, rows);
+        let bars = measures.policies.iter().map(|compared| {
             Bar::new(
-                own.policy.name(),
+                compared.policy.name(),
                 NEUTRAL,
-                [optional(Cell::Duration, own.system.mtti_h), Cell::Duration(own.system.mtri_h.0)],
+                [optional(Cell::Duration, compared.system.mtti_h), Cell::Duration(compared.system.mtri_h.0)],
             )
         });
         let bars = Bars::new(Axis::default(), &["protected (MTTI)", "exposed (MTRI)"], bars);
@@ -281,6 +313,8 @@ pub fn policies(measures: &Measures) -> Option<Section> {
             Bars { axis: Axis::time("Mean time", bars.values()), ..bars }.with_suited_axis(),
         );
     }
-    measures.rule.iter().for_each(|rule| rule_table(&mut section, rule));
+    if let Some(rule) = &measures.rule {
+        rule_table(&mut section, rule);
+    }
     (!section.headline.is_empty()).then_some(section)
 }

@@ -10,12 +10,19 @@ use crate::report::cell::{Cell, optional, text};
 use crate::report::figures::plot::{Axis, Bar, Bars, Graph, Lines, Series, Stroke};
 use crate::report::section::Section;
 use crate::report::theme::{self, NEUTRAL, UNPROTECTED};
-use crate::resilience::decisions::spread::Uncertainty;
 use crate::resilience::failure::failure_runs::SimulatedReliability;
 use crate::resilience::failure::fault_rates::FaultRates;
 use crate::resilience::failure::fragility::Fragility;
 use crate::resilience::failure::reliability::Reliability;
 use crate::statistics::Estimate;
+use crate::variants::spread::Uncertainty;
+
+/// Above this throughout, R(t) would be a flat line; its complement shows what happens.
+const FLAT_RELIABILITY: f64 = 0.99;
+/// The hazard moves most at first, which a life of more missions than this would squeeze against a linear axis.
+const LINEAR_MISSIONS: f64 = 8.0;
+/// A replica diagram with fewer states only goes from live to failed.
+const FEWEST_STATES: usize = 3;
 
 pub fn hazard_axis() -> Axis {
     Axis::new("Hazard rate (1/h)")
@@ -25,30 +32,32 @@ pub fn hazard_axis() -> Axis {
 pub fn survival_figures(section: &mut Section, curve: &[(f64, f64, f64, f64)], mission: Option<f64>) {
     let marked = |lines: Lines| Lines {
         marker: mission
-            .filter(|at| lines.points().any(|point| point.0 > *at))
+            .filter(|at| lines.points().any(|(time, _)| time > *at))
             .map(|at| (at, format!("mission: {}", span(at)))),
         ..lines
     };
-    let reliability = Series::new("", NEUTRAL, Stroke::Solid, curve.iter().map(|point| (point.0, point.1)));
-    // Near 1 throughout, the curve would be a flat line; the complement shows what happens.
-    if curve.iter().all(|point| point.1 > 0.99) {
-        let failed = Series { points: curve.iter().map(|point| (point.0, point.2)).collect(), ..reliability };
+    let reliability =
+        Series::new("", NEUTRAL, Stroke::Solid, curve.iter().map(|&(time, reliability, ..)| (time, reliability)));
+    if curve.iter().all(|&(_, reliability, ..)| reliability > FLAT_RELIABILITY) {
+        let failed = Series {
+            points: curve.iter().map(|&(time, _, unreliability, _)| (time, unreliability)).collect(),
+            ..reliability
+        };
         section.figure(
             "survival",
             "Probability of having failed",
-            marked(Lines::over_time(Axis::new("1 − R(t)").including(&[0.0]), [failed])),
+            marked(Lines::over_time(Axis::new("Probability of having failed, 1 − R(t)").including(&[0.0]), [failed])),
         );
     } else {
         section.figure(
             "survival",
             "Reliability",
-            marked(Lines::over_time(Axis::new("R(t)").including(&[0.0, 1.0]), [reliability])),
+            marked(Lines::over_time(Axis::new("Reliability, R(t)").including(&[0.0, 1.0]), [reliability])),
         );
     }
-    let hazard = Series::new("", NEUTRAL, Stroke::Solid, curve.iter().map(|point| (point.0, point.3)));
+    let hazard = Series::new("", NEUTRAL, Stroke::Solid, curve.iter().map(|&(time, .., hazard)| (time, hazard)));
     let mut lines = Lines::over_time(hazard_axis().including(&[0.0]), [hazard]);
-    // The hazard moves most at first, which a life of many missions would squeeze against the axis.
-    if lines.points().any(|point| point.0 > 8.0 * mission.unwrap_or(0.0)) {
+    if lines.points().any(|(time, _)| time > LINEAR_MISSIONS * mission.unwrap_or(0.0)) {
         lines.x = lines.x.including(&[]).logarithmic(true);
     }
     section.figure("hazard", "Hazard rate", marked(lines));
@@ -56,7 +65,8 @@ pub fn survival_figures(section: &mut Section, curve: &[(f64, f64, f64, f64)], m
 
 /// The replicas of the initial configuration, while the profile stays as it is.
 fn replica_diagram(application: &Application) -> Option<Graph> {
-    let (failures, configuration) = (application.failures.as_ref()?, application.initial_configuration());
+    let failures = application.failures.as_ref()?;
+    let configuration = application.initial_configuration();
     let rates = FaultRates::new(application, failures, configuration, &application.initial);
     let (chain, first, failed) = rates.frozen(failures.repair_time);
     let colour = theme::configuration(application, configuration);
@@ -70,14 +80,18 @@ fn replica_diagram(application: &Application) -> Option<Graph> {
         .flat_map(|from| chain.row(from).map(move |(to, rate)| ((place(from), place(to)), rate)))
         .into_grouping_map()
         .sum();
-    let edges =
-        moves.into_iter().sorted_by_key(|entry| entry.0).map(|((from, to), value)| (from, to, rate(value))).collect();
-    (3..=Graph::MOST_NODES).contains(&nodes.len()).then_some(Graph { nodes, edges, ..Graph::default() })
+    let edges = moves
+        .into_iter()
+        .sorted_by_key(|(ends, _)| *ends)
+        .map(|((from, to), per_hour)| (from, to, rate(per_hour)))
+        .collect();
+    (FEWEST_STATES..=Graph::MOST_NODES).contains(&nodes.len()).then_some(Graph { nodes, edges, ..Graph::default() })
 }
 
 fn fragility(section: &mut Section, application: &Application, fragility: &Fragility) {
-    let (start, length, colour) =
-        (fragility.window_start_h, fragility.window_h, theme::named(application, &fragility.configuration));
+    let start = fragility.window_start_h;
+    let length = fragility.window_h;
+    let colour = theme::named(application, &fragility.configuration);
     let window = format!(
         "an unprotected window of {} after {} under {}",
         duration(length),
@@ -86,12 +100,13 @@ fn fragility(section: &mut Section, application: &Application, fragility: &Fragi
     );
     section.say(match fragility.added_probability.0 {
         added if added < 0.0 => format!(
-            "If nothing were repaired, {window} would lower the probability of failure by {}: unrepaired replicas that need a quorum come to fail sooner than one unit.",
+            "If nothing were repaired, and given that the service is still up when it opens, {window} would lower the probability of failing within that window by {}: unrepaired replicas that need a quorum come to fail sooner than one unit.",
             number(-added)
         ),
-        added => format!("If nothing were repaired, {window} would add {} to the probability of failure.", number(added)),
+        added => format!("If nothing were repaired, and given that the service is still up when it opens, {window} would add {} to the probability of failing within that window.", number(added)),
     });
     let curve = &fragility.curve;
+    // The hazard jumps at each end of the window, which takes two points at one time.
     let lived = curve.iter().flat_map(|sample| {
         let [protected, bare] =
             [sample.protected_per_h.0, sample.unprotected_per_h].map(|hazard| (sample.at_h, hazard));
@@ -120,17 +135,25 @@ fn fragility(section: &mut Section, application: &Application, fragility: &Fragi
     );
     let added =
         Series::new("", colour, Stroke::Solid, curve.iter().map(|sample| (sample.at_h, sample.added_probability.0)));
-    let lines = Lines::over_time(Axis::new("Added probability of failure").including(&[0.0]), [added]);
+    let lines = Lines::over_time(
+        Axis::new("Added probability of failing within the window, if up when it opens").including(&[0.0]),
+        [added],
+    );
     section.figure("window", format!("What a window of {} costs, by when it opens", duration(length)), lines);
-    let rows = curve.iter().map(|own| {
+    let rows = curve.iter().map(|sample| {
         vec![
-            Cell::Duration(own.at_h),
-            Cell::Rate(own.protected_per_h.0),
-            Cell::Rate(own.unprotected_per_h),
-            Cell::Probability(own.added_probability.0),
+            Cell::Duration(sample.at_h),
+            Cell::Rate(sample.protected_per_h.0),
+            Cell::Rate(sample.unprotected_per_h),
+            Cell::Probability(sample.added_probability.0),
         ]
     });
-    section.data("fragility", "Fragility", &["Time", "Protected", "Unprotected", "Added probability"], rows);
+    section.data(
+        "fragility",
+        "Fragility: hazard rates, and what a window adds if the service is up when it opens",
+        &["Time", "Protected", "Unprotected", "Added probability"],
+        rows,
+    );
 }
 
 /// How likely a failure is, with the intervals that the draws give.
@@ -164,6 +187,51 @@ pub fn published_estimate([weighted, mttf]: [f64; 2]) -> String {
     )
 }
 
+fn survival_curves(section: &mut Section, result: &Reliability) {
+    let rows = result.curve.iter().map(|point| {
+        vec![
+            Cell::Duration(point.at_h),
+            Cell::Probability(point.reliability),
+            Cell::Probability(point.unreliability),
+            Cell::Rate(point.hazard_per_h.0),
+        ]
+    });
+    section.data("curve", "R(t) and the hazard rate", &["Time", "Reliability", "Unreliability", "Hazard rate"], rows);
+
+    survival_figures(
+        section,
+        &result
+            .curve
+            .iter()
+            .map(|point| (point.at_h, point.reliability, point.unreliability, point.hazard_per_h.0))
+            .collect_vec(),
+        result.mission.map(|moment| moment.at_h),
+    );
+}
+
+fn mttf_bars(section: &mut Section, application: &Application, result: &Reliability) {
+    let mttf = result.mttf_h.0;
+    let bars = result.configurations.iter().map(|configuration| {
+        Bar::new(
+            format!("{}: {}", configuration.name, configuration.faults.join(", ")),
+            theme::named(application, &configuration.name),
+            [Cell::Duration(configuration.mttf_h.0)],
+        )
+    });
+    let bars = Bars::new(Axis::default(), &[], bars)
+        .keeping("rows with the fewest faults", |row, _| -(result.configurations[row].faults.len() as f64));
+    let bars = Bars {
+        axis: Axis::time("MTTF", bars.values()).logarithmic(true),
+        reference: Some((mttf, format!("true MTTF under change: {}", duration(mttf)))),
+        ..bars
+    };
+    section.figure(
+        "configurations",
+        "MTTF of each configuration and set of faults, if the profile never changed",
+        bars,
+    );
+}
+
 pub fn reliability(application: &Application, result: &Reliability) -> Section {
     let mut section = Section::new(
         "reliability",
@@ -172,9 +240,8 @@ pub fn reliability(application: &Application, result: &Reliability) -> Section {
          any active fault fails the service. The fragility figures leave out repair.",
     );
     section.notes = result.notes.clone();
-    let mttf = result.mttf_h.0;
     section.say(headline(result, None));
-    if let Some(share) = application.failures.as_ref().map(|own| own.unchecked).filter(|share| *share > 0.0) {
+    if let Some(share) = application.failures.as_ref().map(|failures| failures.unchecked).filter(|share| *share > 0.0) {
         section.say(format!(
             "That counts {} of the changes as unchecked: one that breaks a requirement of the installed mechanism fails the service, if its `on_incompatible` is failure.",
             percent(share)
@@ -187,17 +254,22 @@ pub fn reliability(application: &Application, result: &Reliability) -> Section {
         ("Unreliability", optional(Cell::Probability, result.mission.map(|moment| moment.unreliability))),
         ("Hazard rate", optional(Cell::Rate, result.mission.map(|moment| moment.hazard_per_h))),
     ];
-    let simulated = result.simulated.iter().flat_map(|own| {
+    let simulated = result.simulated.iter().flat_map(|runs| {
         ["Unreliability, simulated", "Its low end", "Its high end"]
             .into_iter()
-            .zip(interval(Cell::Probability, own.unreliability))
+            .zip(interval(Cell::Probability, runs.unreliability))
     });
     section.summary("", "From the initial state", rows.into_iter().chain(simulated));
     let replicas = |name: &str| {
-        application.mechanisms().find(|own| own.name == name).map_or(Cell::Blank, super::coverage::replicas)
+        application.mechanisms().find(|mechanism| mechanism.name == name).map_or(Cell::Blank, super::coverage::replicas)
     };
-    let rows = result.configurations.iter().map(|own| {
-        vec![text(&own.name), replicas(&own.name), text(own.faults.join(", ")), Cell::Duration(own.mttf_h.0)]
+    let rows = result.configurations.iter().map(|configuration| {
+        vec![
+            text(&configuration.name),
+            replicas(&configuration.name),
+            text(configuration.faults.join(", ")),
+            Cell::Duration(configuration.mttf_h.0),
+        ]
     });
     section.table(
         "configurations",
@@ -205,47 +277,13 @@ pub fn reliability(application: &Application, result: &Reliability) -> Section {
         &["Configuration", "Replicas", "Active faults", "MTTF"],
         rows,
     );
-    let rows = result.curve.iter().map(|own| {
-        vec![
-            Cell::Duration(own.at_h),
-            Cell::Probability(own.reliability),
-            Cell::Probability(own.unreliability),
-            Cell::Rate(own.hazard_per_h.0),
-        ]
-    });
-    section.data("curve", "R(t) and the hazard rate", &["Time", "Reliability", "Unreliability", "Hazard rate"], rows);
-
-    survival_figures(
-        &mut section,
-        &result
-            .curve
-            .iter()
-            .map(|own| (own.at_h, own.reliability, own.unreliability, own.hazard_per_h.0))
-            .collect_vec(),
-        result.mission.map(|own| own.at_h),
-    );
-    let bars = result.configurations.iter().map(|own| {
-        Bar::new(
-            format!("{}: {}", own.name, own.faults.join(", ")),
-            theme::named(application, &own.name),
-            [Cell::Duration(own.mttf_h.0)],
-        )
-    });
-    let bars = Bars::new(Axis::default(), &[], bars)
-        .keeping("rows with the fewest faults", |index, _| -(result.configurations[index].faults.len() as f64));
-    let bars = Bars {
-        axis: Axis::time("MTTF", bars.values()).logarithmic(true),
-        reference: Some((mttf, format!("true MTTF under change: {}", duration(mttf)))),
-        ..bars
-    };
-    section.figure(
-        "configurations",
-        "MTTF of each configuration and set of faults, if the profile never changed",
-        bars,
-    );
+    survival_curves(&mut section, result);
+    mttf_bars(&mut section, application, result);
     let installed = application.configuration_name(application.initial_configuration());
     let title = format!("Replicas of {installed} on the initial profile; {} must be live", replicas(installed).shown());
     section.figure("replicas", title, Vec::from_iter(replica_diagram(application)));
-    result.fragility.iter().for_each(|own| fragility(&mut section, application, own));
+    if let Some(window) = &result.fragility {
+        fragility(&mut section, application, window);
+    }
     section
 }
