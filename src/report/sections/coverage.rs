@@ -8,6 +8,7 @@ use crate::model::application::Application;
 use crate::model::catalog::{Catalog, Mechanism};
 use crate::model::units::{percent, significant};
 use crate::report::cell::{Cell, optional, text};
+use crate::report::costs::cost_heading;
 use crate::report::figures::plot::{Axis, Bar, Bars, Fill, Grid};
 use crate::report::section::Section;
 use crate::report::theme::{self, NEUTRAL, PAPER};
@@ -18,6 +19,8 @@ use crate::resilience::engine::weighting::Weighting;
 const GRID_ROWS: usize = 128;
 const GRID_COLUMNS: usize = 31;
 const DRAWN_ROWS: usize = 32;
+/// The most lines that explain one cell of the grid.
+const REASON_LINES: usize = 9;
 pub const LIST_COLUMNS: [&str; 2] = ["Profile", "Coherent mechanisms"];
 
 /// Says what a ratio weighs, where the file has `[changes]`.
@@ -55,7 +58,7 @@ pub fn ratio(ratio: &Ratio, filter: Option<&str>) -> Section {
             ratio.profiles,
             percent(share)
         ),
-        None => format!("No profile has a fault{scope}, so the ratio is undefined."),
+        None => format!("No profile has a fault{scope}, so the coherence ratio is undefined."),
     });
     if ratio.long_run_ratio.is_some() {
         section.say("That counts every profile alike, also those that never occur. `aftra forecast`, and --weights on `suggest`, weigh them by time.");
@@ -76,7 +79,7 @@ pub fn ratio(ratio: &Ratio, filter: Option<&str>) -> Section {
     section.figure(
         "",
         format!("Share of the profiles that is covered{scope}"),
-        Bars::new(Axis::percent("Covered").including(&[1.0]), &[], bars),
+        Bars::new(Axis::percent("Share that is covered").including(&[1.0]), &[], bars),
     );
     section
 }
@@ -90,45 +93,58 @@ pub fn replicas(mechanism: &Mechanism) -> Cell {
 pub fn with_mechanisms(mut section: Section, application: &Application) -> Section {
     let catalog = &application.catalog;
     let described = |description: &str| if description.is_empty() { Cell::Blank } else { text(description) };
-    let rows = catalog.parameters.iter().enumerate().map(|(index, own)| {
+    let rows = catalog.parameters.iter().enumerate().map(|(index, parameter)| {
         let kind = if catalog.faults().contains(&index) { "fault" } else { "characteristic" };
-        let amounts = own.amounts.iter().map(|amount| significant(*amount, 9)).join(", ");
+        let amounts = parameter.amounts.iter().map(|amount| significant(*amount, 9)).join(", ");
         vec![
-            text(&own.name),
+            text(&parameter.name),
             text(kind),
-            Cell::Whole(own.levels as u64),
+            match &parameter.level_names[..] {
+                [] => Cell::Whole(parameter.levels as u64),
+                names => text(names.join(", ")),
+            },
             described(&amounts),
-            described(&own.description),
+            described(&parameter.description),
         ]
     });
     section.table("parameters", "Parameters", &["Parameter", "Kind", "Levels", "Amounts", "Description"], rows);
     let need = |(resource, need): (&usize, &f64)| {
         format!("{} of {}", significant(*need, 9), catalog.parameters[*resource].name)
     };
-    let rows = application.declared().map(|own| {
+    let rows = application.declared().map(|mechanism| {
         vec![
-            text(&own.name),
-            text(catalog.spell(&own.requires)),
-            described(&own.needs.iter().map(need).join(", ")),
-            text(catalog.spell(&own.tolerates)),
-            replicas(own),
-            Cell::Number(own.cost),
-            described(&own.description),
+            text(&mechanism.name),
+            text(catalog.spell(&mechanism.requires)),
+            described(&mechanism.needs.iter().map(need).join(", ")),
+            text(catalog.spell(&mechanism.tolerates)),
+            replicas(mechanism),
+            Cell::Number(mechanism.cost),
+            described(&mechanism.description),
         ]
     });
     section.table(
         "mechanisms",
         "Mechanisms in use, in order of preference",
-        &["Mechanism", "Requires", "Needs", "Adequate when", "Replicas", "Cost", "Description"],
+        &[
+            "Mechanism",
+            "Requires",
+            "Needs",
+            "Adequate when",
+            "Replicas",
+            &cost_heading(catalog.cost_unit.as_deref()),
+            "Description",
+        ],
         rows,
     );
-    let stacked = application.mechanisms().filter(|own| own.is_stacked).collect_vec();
-    let is_largest = |own: &&&Mechanism| {
-        let contains = |other: &&Mechanism| own.inherits_from.iter().all(|part| other.inherits_from.contains(part));
+    let stacked = application.mechanisms().filter(|mechanism| mechanism.is_stacked).collect_vec();
+    let is_largest = |mechanism: &&&Mechanism| {
+        let contains =
+            |other: &&Mechanism| mechanism.inherits_from.iter().all(|part| other.inherits_from.contains(part));
         stacked.iter().filter(|other| contains(other)).count() == 1
     };
-    let rows = stacked.iter().filter(is_largest).map(|own| vec![text(&own.name)]);
+    let rows = stacked.iter().filter(is_largest).map(|mechanism| vec![text(&mechanism.name)]);
     section.table("stacks", "Stacks in use; any two or more members of one may run side by side", &["Stack"], rows);
+    super::assumptions::matrix(&mut section, application);
     section
 }
 
@@ -140,16 +156,51 @@ pub fn fits_grid(catalog: &Catalog) -> bool {
 fn coherent(catalog: &Catalog, listed: &ListedProfile) -> String {
     let is_shown = |(position, name): &(usize, &String)| {
         *position == 0
-            || catalog.mechanism(name).is_some_and(|own| catalog.is_relevant(&catalog.mechanisms[own], &listed.levels))
+            || catalog
+                .mechanism(name)
+                .is_some_and(|mechanism| catalog.is_relevant(&catalog.mechanisms[mechanism], &listed.levels))
     };
-    match listed.covered {
-        true => listed.mechanisms.iter().enumerate().filter(is_shown).map(|(_, name)| name).join(", "),
-        false => "none".to_owned(),
+    if listed.covered {
+        listed.mechanisms.iter().enumerate().filter(is_shown).map(|(_, name)| name).join(", ")
+    } else {
+        "none".to_owned()
     }
 }
 
 pub fn listed_row(catalog: &Catalog, listed: &ListedProfile) -> Vec<Cell> {
     vec![text(catalog.describe_profile(&listed.levels)), text(coherent(catalog, listed))]
+}
+
+/// The coherent mechanisms, and the verdict on each mechanism, nearest first.
+fn explained_cell(application: &Application, profile: &ListedProfile) -> Cell {
+    let verdicts = relevant_verdicts(application, &profile.levels)
+        .into_iter()
+        .sorted_by_key(|verdict| verdict.unmet.len() + verdict.untolerated.len());
+    let mut reasons = verdicts.map(|verdict| format!("{}: {}", verdict.name, verdict.reason())).collect_vec();
+    if reasons.len() > REASON_LINES {
+        let rest = reasons.split_off(REASON_LINES - 1).len();
+        reasons.push(format!("and {rest} more, which `aftra explain` lists"));
+    }
+    let shown = coherent(&application.catalog, profile);
+    Cell::Explained(shown, reasons, profile.mechanisms.first().map(|name| theme::named(application, name)))
+}
+
+/// Colours each cell of the grid by its first choice; one whose profile is not listed stays blank.
+fn first_choices(application: &Application, listed: &[ListedProfile], cells: &[Vec<Option<&ListedProfile>>]) -> Fill {
+    let uncovered = theme::GRID.lightened(0.3);
+    let painted = |profile: &Option<&ListedProfile>| match profile.map(|profile| profile.mechanisms.first()) {
+        Some(Some(name)) => (theme::named(application, name), name.clone()),
+        Some(None) => (uncovered, String::new()),
+        None => (PAPER, String::new()),
+    };
+    let chosen = application
+        .mechanisms()
+        .filter(|mechanism| listed.iter().any(|profile| profile.mechanisms.first() == Some(&mechanism.name)));
+    let legend = chosen
+        .map(|mechanism| (theme::named(application, &mechanism.name), mechanism.name.clone()))
+        .chain([(uncovered, "none".to_owned())])
+        .collect();
+    Fill::Named(cells.iter().map(|row| row.iter().map(painted).collect()).collect(), legend)
 }
 
 /// The listed profiles as a characteristics × faults grid, or as rows if that would be too large.
@@ -169,10 +220,10 @@ pub fn profiles(application: &Application, listed: &[ListedProfile]) -> Section 
     ));
     let by_levels: HashMap<(&[u8], &[u8]), &ListedProfile> =
         listed.iter().map(|profile| (profile.levels.split_at(catalog.characteristic_count), profile)).collect();
-    let rows = by_levels.keys().map(|key| key.0).sorted().dedup().collect_vec();
+    let rows = by_levels.keys().map(|(characteristics, _)| *characteristics).sorted().dedup().collect_vec();
     let columns = by_levels
         .keys()
-        .map(|key| key.1)
+        .map(|(_, faults)| *faults)
         .unique()
         .sorted_by_key(|levels| (levels.iter().filter(|level| **level > 0).count(), std::cmp::Reverse(*levels)))
         .collect_vec();
@@ -202,19 +253,8 @@ pub fn profiles(application: &Application, listed: &[ListedProfile]) -> Section 
         .map(|row| columns.iter().map(|column| by_levels.get(&(*row, *column)).copied()).collect_vec())
         .collect_vec();
 
-    let explained = |profile: &Option<&ListedProfile>| {
-        let Some(profile) = profile else { return text("") };
-        let verdicts = relevant_verdicts(application, &profile.levels)
-            .into_iter()
-            .sorted_by_key(|verdict| verdict.unmet.len() + verdict.untolerated.len());
-        let mut reasons = verdicts.map(|verdict| format!("{}: {}", verdict.name, verdict.reason())).collect_vec();
-        if reasons.len() > 9 {
-            let rest = reasons.split_off(8).len();
-            reasons.push(format!("and {rest} more, which `aftra explain` lists"));
-        }
-        let shown = coherent(catalog, profile);
-        Cell::Explained(shown, reasons, profile.mechanisms.first().map(|name| theme::named(application, name)))
-    };
+    let explained =
+        |profile: &Option<&ListedProfile>| profile.map_or(text(""), |profile| explained_cell(application, profile));
     let table_rows = row_names
         .iter()
         .zip(&cells)
@@ -233,20 +273,7 @@ pub fn profiles(application: &Application, listed: &[ListedProfile]) -> Section 
         ));
         return section;
     }
-    let uncovered = (theme::GRID.lightened(0.3), "none".to_owned());
-    let painted = |profile: &Option<&ListedProfile>| match profile.map(|profile| profile.mechanisms.first()) {
-        Some(Some(name)) => (theme::named(application, name), name.clone()),
-        Some(None) => (uncovered.0, String::new()),
-        None => (PAPER, String::new()),
-    };
-    let chosen = application
-        .mechanisms()
-        .filter(|mechanism| listed.iter().any(|profile| profile.mechanisms.first() == Some(&mechanism.name)));
-    let legend = chosen
-        .map(|mechanism| (theme::named(application, &mechanism.name), mechanism.name.clone()))
-        .chain([uncovered.clone()])
-        .collect();
-    let fill = Fill::Named(cells.iter().map(|row| row.iter().map(painted).collect()).collect(), legend);
+    let fill = first_choices(application, listed, &cells);
     section.figure(
         "",
         "First choice of mechanism for each profile",
