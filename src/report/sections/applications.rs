@@ -14,15 +14,17 @@ use crate::report::theme::{self, INK, NEUTRAL};
 use crate::resilience::change::forecast::Forecast;
 use crate::resilience::change::joint_forecast::JointForecast;
 use crate::resilience::change::measures::SystemMeasures;
-use crate::resilience::decisions::spread::Uncertainty;
 use crate::resilience::failure::reliability::Reliability;
 
 const DRAWN_APPLICATIONS: usize = 8;
 
 /// Which applications are unprotected today.
 pub fn today(applications: &[Application]) -> String {
-    let bare =
-        applications.iter().filter(|own| own.initial_configuration() == own.none()).map(|own| &own.name).collect_vec();
+    let bare = applications
+        .iter()
+        .filter(|application| application.initial_configuration() == application.none())
+        .map(|application| &application.name)
+        .collect_vec();
     match bare.len() {
         0 => format!("Today, none of the {} applications is unprotected.", applications.len()),
         1 => format!("Today, {} is unprotected.", bare[0]),
@@ -30,13 +32,13 @@ pub fn today(applications: &[Application]) -> String {
     }
 }
 
-pub fn outlook(result: &JointForecast, drawn: Option<&Uncertainty>) -> String {
+pub fn outlook(result: &JointForecast) -> String {
     let horizon = span(result.horizon_h);
     match result.applications.iter().min_by(|a, b| b.unprotected.total_cmp(&a.unprotected)) {
         Some(worst) if worst.unprotected > 0.0 => format!(
             "Within {horizon}, they are unprotected for {} of the time, weighed by criticality{}, and at least one is unprotected for {} of it. {} fares worst, at {}.",
             percent(result.unprotected),
-            super::uncertainty::bracket(drawn, "horizon_unprotected"),
+            super::uncertainty::share_bracket(result.unprotected, result.unprotected_interval),
             percent(result.any_unprotected),
             worst.name,
             percent(worst.unprotected)
@@ -46,10 +48,10 @@ pub fn outlook(result: &JointForecast, drawn: Option<&Uncertainty>) -> String {
 }
 
 fn curves(section: &mut Section, result: &JointForecast) {
-    let names = result.applications.iter().map(|own| own.name.as_str());
+    let names = result.applications.iter().map(|forecast| forecast.name.as_str());
     let columns = ["Time", "Mean by criticality", "At least one"].into_iter().chain(names).collect_vec();
     let rows = result.curve.iter().enumerate().map(|(index, point)| {
-        let each = result.applications.iter().map(|own| own.curve[index].unprotected);
+        let each = result.applications.iter().map(|forecast| forecast.curve[index].unprotected);
         let shares = [point.unprotected, point.any_unprotected].into_iter().chain(each).map(Cell::Share);
         [Cell::Span(point.at_h)].into_iter().chain(shares).collect()
     });
@@ -58,19 +60,22 @@ fn curves(section: &mut Section, result: &JointForecast) {
         "at least one",
         INK,
         Stroke::Dashed,
-        result.curve.iter().map(|own| (own.at_h, own.any_unprotected)),
+        result.curve.iter().map(|point| (point.at_h, point.any_unprotected)),
     );
-    let worst = result.applications.iter().enumerate().sorted_by(|a, b| b.1.unprotected.total_cmp(&a.1.unprotected));
-    let each = worst.take(DRAWN_APPLICATIONS).map(|(index, own)| {
+    let worst =
+        result.applications.iter().enumerate().sorted_by(|(_, a), (_, b)| b.unprotected.total_cmp(&a.unprotected));
+    let each = worst.take(DRAWN_APPLICATIONS).map(|(index, forecast)| {
         Series::new(
-            &own.name,
+            &forecast.name,
             theme::series(index),
             Stroke::Solid,
-            own.curve.iter().map(|point| (point.at_h, point.unprotected)),
+            forecast.curve.iter().map(|point| (point.at_h, point.unprotected)),
         )
     });
     let lines = Lines::new(Axis::calendar(result.horizon_h), probability_axis(), [any].into_iter().chain(each));
-    section.figure("", "Probability of being unprotected", lines);
+    let planned = result.applications.iter().flat_map(|forecast| &forecast.planned);
+    let events = planned.map(|event| (event.at_h, event.names.join("; "))).sorted_by(|(a, _), (b, _)| a.total_cmp(b));
+    section.figure("", "Probability of being unprotected", Lines { events: events.dedup().collect(), ..lines });
 }
 
 pub fn forecast(applications: &[Application], result: &JointForecast) -> Section {
@@ -81,24 +86,27 @@ pub fn forecast(applications: &[Application], result: &JointForecast) -> Section
          that it uses fits. Their mean by criticality is what the advice and the plan lower. Each has the resources that its own profile \
          gives it; a common pool is for `aftra scenario` and `aftra simulate`.",
     );
-    let cited = |own: &Forecast| own.notes.iter().map(|note| format!("{}: {note}", own.name)).collect_vec();
+    let cited =
+        |forecast: &Forecast| forecast.notes.iter().map(|note| format!("{}: {note}", forecast.name)).collect_vec();
     section.notes = result.applications.iter().flat_map(cited).collect();
     section.say(today(applications));
-    section.say(outlook(result, None));
-    let rows = applications.iter().zip(&result.applications).map(|(application, own)| {
+    section.open_with(outlook(result));
+    let replay = |forecast: &Forecast| {
+        Some(format!("{}: {}", forecast.name, super::learned::replay_sentence(forecast.replay.as_ref()?)))
+    };
+    section.headline.extend(result.applications.iter().filter_map(replay));
+    let rows = applications.iter().zip(&result.applications).map(|(application, forecast)| {
+        let simulated = forecast.simulated.as_ref();
         vec![
-            text(&own.name),
+            text(&forecast.name),
             Cell::Number(application.criticality),
-            text(&own.configuration),
-            Cell::Share(own.unprotected),
+            text(&forecast.configuration),
+            Cell::Share(forecast.unprotected),
             optional(
                 Cell::Chance,
-                own.probability_unprotected.or(own.simulated.as_ref().map(|own| own.probability_unprotected.mean.0)),
+                forecast.probability_unprotected.or(simulated.map(|runs| runs.probability_unprotected.mean.0)),
             ),
-            optional(
-                Cell::Factor,
-                own.inconsistencies.or(own.simulated.as_ref().map(|own| own.inconsistencies.mean.0)),
-            ),
+            optional(Cell::Factor, forecast.inconsistencies.or(simulated.map(|runs| runs.inconsistencies.mean.0))),
         ]
     });
     let columns = ["Application", "Criticality", "Today", "Time unprotected", "Ever unprotected", "Inconsistencies"];
@@ -115,18 +123,18 @@ pub fn long_run(results: &Named<SystemMeasures>) -> Section {
          MTBI their sum. Exposed adds the switches to the unprotected time.",
     );
     let Some((_, first)) = results.iter().next() else { return section };
-    let columns = ["Application"].into_iter().chain(system_cells(first).map(|cell| cell.0)).collect_vec();
+    let columns = ["Application"].into_iter().chain(system_cells(first).map(|(measure, _)| measure)).collect_vec();
     let rows = results
         .iter()
-        .map(|(name, own)| [text(name)].into_iter().chain(system_cells(own).map(|cell| cell.1)).collect());
+        .map(|(name, system)| [text(name)].into_iter().chain(system_cells(system).map(|(_, cell)| cell)).collect());
     section.table("", "Each application in the long run", &columns, rows);
     section
 }
 
 /// The mission time and the probability of a failure by then, solved or simulated.
 fn risk(result: &Reliability) -> Option<(f64, f64)> {
-    let simulated = result.simulated.as_ref().map(|own| (own.at_h, own.unreliability.mean.0));
-    result.mission.map(|own| (own.at_h, own.unreliability)).or(simulated)
+    let simulated = result.simulated.as_ref().map(|runs| (runs.at_h, runs.unreliability.mean.0));
+    result.mission.map(|moment| (moment.at_h, moment.unreliability)).or(simulated)
 }
 
 pub fn failures(results: &Named<Reliability>) -> Section {
@@ -136,21 +144,21 @@ pub fn failures(results: &Named<Reliability>) -> Section {
         "Each application that has fault rates, alone and over its own mission time. With no mechanism and during a switch, any active fault \
          fails its service.",
     );
-    let risks = results.iter().filter_map(|(name, own)| Some((name, risk(own)?))).collect_vec();
-    if let Some((name, (at_h, risk))) = risks.iter().min_by(|a, b| b.1.1.total_cmp(&a.1.1)) {
+    let risks = results.iter().filter_map(|(name, result)| Some((name, risk(result)?))).collect_vec();
+    if let Some((name, (at_h, risk))) = risks.iter().min_by(|(_, (_, a)), (_, (_, b))| b.total_cmp(a)) {
         section.say(format!(
             "The service most likely to fail within its mission time is {name}: {} within {}.",
             chance(*risk),
             span(*at_h)
         ));
     }
-    let rows = results.iter().map(|(name, own)| {
-        let (at_h, risk) = risk(own).unzip();
+    let rows = results.iter().map(|(name, result)| {
+        let (at_h, risk) = risk(result).unzip();
         vec![
             text(name),
             optional(Cell::Span, at_h),
             optional(Cell::Chance, risk),
-            optional(Cell::Span, own.mttf_h.get()),
+            optional(Cell::Span, result.mttf_h.get()),
         ]
     });
     section.table(
@@ -159,7 +167,7 @@ pub fn failures(results: &Named<Reliability>) -> Section {
         &["Application", "Mission time", "Probability of failure", "MTTF"],
         rows,
     );
-    let is_simulated = |(_, own): &(&str, &Reliability)| own.simulated.is_some();
+    let is_simulated = |(_, result): &(&str, &Reliability)| result.simulated.is_some();
     section
         .notes
         .extend(results.iter().filter(is_simulated).map(|(name, _)| format!("The figure of {name} is simulated.")));
@@ -170,7 +178,7 @@ pub fn failures(results: &Named<Reliability>) -> Section {
         section.figure(
             "",
             "Probability of a failure within the mission time",
-            Bars::new(Axis::percent("Probability"), &[], bars),
+            Bars::new(Axis::percent("Probability of a failure within the mission time"), &[], bars),
         );
     }
     section

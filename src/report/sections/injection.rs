@@ -6,7 +6,7 @@ use crate::report::section::Section;
 
 pub fn injection(result: &Injection) -> Section {
     let mut section = Section::new("inject", "Faults injected into CARL", "");
-    let holding = result.claims.iter().filter(|own| own.holds).count();
+    let holding = result.claims.iter().filter(|claim| claim.holds).count();
     section.say(format!(
         "Over {} states, {holding} of the {} claims about CARL hold.",
         result.states,
@@ -19,7 +19,7 @@ pub fn injection(result: &Injection) -> Section {
     let rows = result
         .claims
         .iter()
-        .map(|own| vec![text(own.claim), text(own.source), text(if own.holds { "holds" } else { "FAILS" })]);
+        .map(|claim| vec![text(claim.claim), text(claim.source), text(if claim.holds { "holds" } else { "FAILS" })]);
     section.table("", "Each claim", &["Claim", "Source", "Result"], rows);
     for (claim, number) in result.claims.iter().zip(1..) {
         let repeats = |index: usize| {
@@ -37,6 +37,11 @@ pub fn injection(result: &Injection) -> Section {
             rows,
         );
     }
-    section.data("fatal", "Fatal double faults", &["Faults"], result.fatal_faults.iter().map(|own| vec![text(own)]));
+    section.data(
+        "fatal",
+        "Fatal double faults",
+        &["Faults"],
+        result.fatal_faults.iter().map(|faults| vec![text(faults)]),
+    );
     section
 }

@@ -3,37 +3,59 @@
 use itertools::Itertools;
 
 use crate::model::application::Application;
-use crate::model::units::{calendar_unit, counted, percent, span};
+use crate::model::units::{DAY, calendar_unit, counted, percent, span};
 use crate::report::cell::{Cell, text};
 use crate::report::figures::plot::{Axis, Lane, Lines, Series, Stroke};
 use crate::report::section::Section;
-use crate::report::theme::{self, INK, MUTED, NEUTRAL};
+use crate::report::theme::{self, Colour, INK, MUTED, NEUTRAL};
 use crate::resilience::change::scenario::{EventClass, EventOutcome, PlayedScenario, Scenarios};
 
 const DRAWN_SCENARIOS: usize = 12;
 const DRAWN_APPLICATIONS: usize = 8;
 /// With more events than this, their marks would merge into a band.
 const MARKED_EVENTS: usize = 120;
+/// The most that a timeline runs on past its end, as a share of its length.
+const MOST_ROOM: f64 = 0.15;
+/// From this length on, a timeline is in calendar units.
+const CALENDAR_FROM_H: f64 = 2.0 * DAY;
+
+/// The stays of one application in its configurations. An event of another application can restore it too.
+fn configuration_spans(
+    application: &Application,
+    application_index: usize,
+    played: &PlayedScenario,
+    end: f64,
+) -> Vec<(f64, f64, String, Colour)> {
+    let changes = played.events.iter().filter_map(|event| {
+        let restored = event
+            .restored
+            .iter()
+            .find(|restoration| restoration.application_number == application_index)
+            .map(|restoration| &restoration.configuration);
+        Some((
+            event.at_h,
+            restored.or((event.application_number == application_index).then_some(&event.configuration))?,
+        ))
+    });
+    let starts = [(0.0, &played.starts[application_index].configuration)]
+        .into_iter()
+        .chain(changes)
+        .dedup_by(|(_, before), (_, after)| before == after)
+        .collect_vec();
+    let ends = starts.iter().skip(1).map(|(from, _)| *from).chain([end]);
+    starts
+        .iter()
+        .zip(ends)
+        .map(|((from, name), to)| (*from, to, (*name).clone(), theme::named(application, name)))
+        .collect()
+}
 
 fn timeline(applications: &[Application], played: &PlayedScenario) -> Lines {
     // The last configuration needs some room to be seen.
-    let end = if played.until_h > 0.0 { played.until_h * 1.15 } else { 1.0 };
-    let lane = |(index, application): (usize, &Application)| {
-        let changes = played.events.iter().filter_map(|event| {
-            let restored = event.restored.iter().find(|own| own.lane == index).map(|own| &own.configuration);
-            Some((event.at_h, restored.or((event.lane == index).then_some(&event.configuration))?))
-        });
-        let starts = [(0.0, &played.starts[index].configuration)]
-            .into_iter()
-            .chain(changes)
-            .dedup_by(|a, b| a.1 == b.1)
-            .collect_vec();
-        let ends = starts.iter().skip(1).map(|start| start.0).chain([end]);
-        let spans = starts
-            .iter()
-            .zip(ends)
-            .map(|((from, name), to)| (*from, to, (*name).clone(), theme::named(application, name)))
-            .collect();
+    let room = (1.0 / played.events.len() as f64).min(MOST_ROOM);
+    let end = if played.until_h > 0.0 { played.until_h * (1.0 + room) } else { 1.0 };
+    let lane = |(application_index, application): (usize, &Application)| {
+        let spans = configuration_spans(application, application_index, played, end);
         Lane {
             label: if applications.len() > 1 { application.name.clone() } else { "Configuration".to_owned() },
             spans,
@@ -63,7 +85,7 @@ fn timeline(applications: &[Application], played: &PlayedScenario) -> Lines {
     );
     let (unit_name, unit) = calendar_unit(played.until_h);
     let x = Axis { label: format!("Time since the start ({unit_name}s)"), unit, ..lines.x.clone() };
-    let lines = if played.until_h >= 48.0 { Lines { x, ..lines } } else { lines };
+    let lines = if played.until_h >= CALENDAR_FROM_H { Lines { x, ..lines } } else { lines };
     Lines { lanes: applications.iter().enumerate().take(DRAWN_APPLICATIONS).map(lane).collect(), ..lines }
 }
 
@@ -76,8 +98,9 @@ pub fn scenarios(applications: &[Application], result: &Scenarios) -> Section {
          events up to time t. The time exposed counts spells with no mechanism and switches.",
     );
     for (played, number) in result.scenarios.iter().zip(1..=DRAWN_SCENARIOS) {
-        let (events, exposed, length) =
-            (counted(played.events.len(), "event"), span(played.unprotected_h), span(played.until_h));
+        let events = counted(played.events.len(), "event");
+        let exposed = span(played.unprotected_h);
+        let length = span(played.until_h);
         section.say(format!(
             "{}: RE is {} over {events}, with {exposed} exposed out of {length}.",
             played.name,
@@ -104,7 +127,7 @@ pub fn scenarios(applications: &[Application], result: &Scenarios) -> Section {
                     &event
                         .restored
                         .iter()
-                        .map(|own| format!("{} to {}", own.configuration, own.application))
+                        .map(|restoration| format!("{} to {}", restoration.configuration, restoration.application))
                         .join(", "),
                 ),
                 Cell::Duration(event.switch_h),

@@ -23,18 +23,22 @@ pub fn simulation(result: &Simulation) -> Section {
          differ from the mean.",
     );
     section.notes = result.notes.clone();
-    let (system, plan, re) = (&result.system, result.plan, &result.re);
-    let (runs, events) = (counted(plan.runs as usize, "run"), counted(plan.events as usize, "event"));
-    section.say(match system.mtti_h.mean.0.is_finite() {
-        true => format!(
+    let system = &result.system;
+    let plan = result.plan;
+    let re = &result.re;
+    let runs = counted(plan.runs as usize, "run");
+    let events = counted(plan.events as usize, "event");
+    section.say(if system.mtti_h.mean.0.is_finite() {
+        format!(
             "By simulation: {}",
             exposure_sentence(system.unprotected.mean.0, system.mtti_h.mean.0, system.mtri_h.mean.0)
                 .replacen('I', "i", 1)
-        ),
-        false => format!(
+        )
+    } else {
+        format!(
             "No inconsistency occurred in the simulation; no mechanism fitted for {} of the time.",
             percent(system.unprotected.mean.0)
-        ),
+        )
     });
     section.say(format!(
         "Over {runs} of {events} with seed {}, RE is {}; nine runs in ten lie between {} and {}.",
@@ -57,7 +61,7 @@ pub fn simulation(result: &Simulation) -> Section {
     );
     section.table(
         "",
-        "Estimates with 95 % intervals of sampling",
+        "Estimates over the simulated events, with 95 % intervals of sampling",
         &["Measure", "Mean", "Low", "High"],
         rows.map(|(name, cells)| [&[text(name)], &cells[..]].concat()),
     );
@@ -72,7 +76,7 @@ pub fn simulation(result: &Simulation) -> Section {
         .iter()
         .flat_map(|class| [(class.from, 0.0), (class.from, class.share), (class.to, class.share), (class.to, 0.0)]);
     let lines = Lines::new(
-        Axis::percent("RE of one run"),
+        Axis::percent("RE: harmless change events of one run"),
         Axis::percent("Share of the runs").including(&[0.0]),
         [Series::new("", NEUTRAL, Stroke::Solid, outline)],
     );

@@ -10,29 +10,36 @@ use crate::report::section::Section;
 use crate::report::theme;
 
 const DRAWN_STRATEGIES: usize = 12;
+const LOSS: &str = "losing the mission";
+const UNSAFE_OUTPUT: &str = "an unsafe output";
 
 fn lowest(result: &StrategyComparison, figure: fn(&StrategyRow) -> Option<f64>) -> Option<(&StrategyRow, f64)> {
-    result.strategies.iter().filter_map(|own| Some((own, figure(own)?))).min_by(|a, b| a.1.total_cmp(&b.1))
+    result
+        .strategies
+        .iter()
+        .filter_map(|strategy| Some((strategy, figure(strategy)?)))
+        .min_by(|(_, a), (_, b)| a.total_cmp(b))
 }
 
 fn headline(section: &mut Section, result: &StrategyComparison, latency: &str) {
-    let (mission, unit) = (duration(result.mission_h), rate(result.rate_per_h));
-    if let Some((best, loss)) = lowest(result, |own| Some(own.mission_loss)) {
+    let mission = duration(result.mission_h);
+    let unit = rate(result.rate_per_h);
+    if let Some((best, loss)) = lowest(result, |strategy| Some(strategy.mission_loss)) {
         section.say(format!("Over {mission} with units that fail at {unit}, {} has the lowest bound on losing the mission at {latency}: {}.", best.name, number(loss)));
     }
-    if let Some((duplex, bound)) = lowest(result, |own| own.unsafe_output) {
+    if let Some((duplex, bound)) = lowest(result, |strategy| strategy.unsafe_output) {
         section.say(format!("A duplex stops at its first fault, so it loses the mission with a probability of {}; the bound on an unsafe output is {} for {}.", number(duplex.mission_loss), number(bound), duplex.name));
     }
     section.say(result.assumptions);
 }
 
 /// Under the zero, pessimistic, exponential and distributed assumptions.
-fn own_figures(row: &StrategyRow) -> [Option<f64>; 4] {
+fn by_assumption(row: &StrategyRow) -> [Option<f64>; 4] {
     [Some(row.zero), Some(row.pessimistic), row.exponential, Some(row.distributed)]
 }
 
 fn losses(row: &StrategyRow) -> [Option<f64>; 4] {
-    if row.unsafe_output.is_some() { [Some(row.mission_loss); 4] } else { own_figures(row) }
+    if row.unsafe_output.is_some() { [Some(row.mission_loss); 4] } else { by_assumption(row) }
 }
 
 /// One table for each quantity, so that no column mixes the two.
@@ -46,15 +53,69 @@ fn probabilities(section: &mut Section, result: &StrategyComparison, latency: &s
         "Latency, exponential",
         "Latency, distributed",
     ];
-    let row = |own: &StrategyRow, figures: [Option<f64>; 4]| {
-        let latencies = [own.exponential_latency_h, own.distributed_latency_h]
-            .map(|hours| optional(Cell::Duration, hours.filter(|_| figures == own_figures(own))));
-        [&[text(&own.name)], &figures.map(|value| optional(Cell::Probability, value))[..], &latencies].concat()
+    let row = |strategy: &StrategyRow, figures: [Option<f64>; 4]| {
+        let latencies = [strategy.exponential_latency_h, strategy.distributed_latency_h]
+            .map(|hours| optional(Cell::Duration, hours.filter(|_| figures == by_assumption(strategy))));
+        [&[text(&strategy.name)], &figures.map(|value| optional(Cell::Probability, value))[..], &latencies].concat()
     };
-    let rows = result.strategies.iter().map(|own| row(own, losses(own)));
+    let rows = result.strategies.iter().map(|strategy| row(strategy, losses(strategy)));
     section.table("", &format!("Probability of losing the mission, each strategy at {latency}"), &columns, rows);
-    let rows = result.strategies.iter().filter(|own| own.unsafe_output.is_some()).map(|own| row(own, own_figures(own)));
+    let rows = result
+        .strategies
+        .iter()
+        .filter(|strategy| strategy.unsafe_output.is_some())
+        .map(|strategy| row(strategy, by_assumption(strategy)));
     section.table("unsafe", &format!("Probability of an unsafe output, each duplex at {latency}"), &columns, rows);
+}
+
+fn probability_axis(what: &str) -> Axis {
+    Axis::new(format!("Probability of {what}")).logarithmic(true)
+}
+
+fn loss_bars(section: &mut Section, result: &StrategyComparison) {
+    let bars = result.strategies.iter().enumerate().map(|(index, strategy)| {
+        let [zero, pessimistic, _, distributed] = losses(strategy).map(|value| optional(Cell::Probability, value));
+        Bar::new(&strategy.name, theme::series(index), [pessimistic, distributed, zero])
+    });
+    section.figure(
+        "",
+        "Each strategy under three assumptions",
+        Bars::new(probability_axis(LOSS), &["pessimistic", "distributed", "zero"], bars)
+            .keeping("first strategies", |row, _| -(row as f64)),
+    );
+}
+
+/// One figure for each law of the latency and each quantity: the loss of the mission, or a duplex's unsafe output.
+fn latency_curves(section: &mut Section, result: &StrategyComparison) {
+    type Model = fn(&LatencySample) -> Option<f64>;
+    let models: [(&str, &str, Model); 2] = [
+        ("exponential", "an exponential latency", |sample| sample.exponential),
+        ("distributed", "a latency of any law (first-order bound)", |sample| Some(sample.distributed)),
+    ];
+    for ((suffix, model, value), is_unsafe) in models.into_iter().cartesian_product([false, true]) {
+        let alike =
+            result.strategies.iter().enumerate().filter(|(_, strategy)| strategy.unsafe_output.is_some() == is_unsafe);
+        // Curves often coincide, so every other one is dashed and lets the one below show.
+        let series = alike.take(DRAWN_STRATEGIES).enumerate().sorted_by_key(|(rank, _)| rank % 2).map(
+            |(rank, (index, strategy))| {
+                let points = strategy.curve.iter().filter_map(|sample| Some((sample.latency_h, value(sample)?)));
+                Series::new(
+                    &strategy.name,
+                    theme::series(index),
+                    if rank % 2 == 1 { Stroke::Dashed } else { Stroke::Solid },
+                    points,
+                )
+            },
+        );
+        let (suffix, what) =
+            if is_unsafe { (format!("unsafe-{suffix}"), UNSAFE_OUTPUT) } else { (suffix.to_owned(), LOSS) };
+        let latency = Axis::time("Mean latency", [result.mission_h]).logarithmic(true);
+        section.figure(
+            &suffix,
+            format!("Probability of {what} against {model}"),
+            Lines::new(latency, probability_axis(what), series),
+        );
+    }
 }
 
 pub fn strategies(id: &str, result: &StrategyComparison) -> Section {
@@ -81,14 +142,15 @@ pub fn strategies(id: &str, result: &StrategyComparison) -> Section {
         "Unsafe rate of a duplex in continuous service",
         rates.map(|(name, value)| (name, optional(Cell::Rate, value))),
     );
-    let samples = result.strategies.iter().flat_map(|own| own.curve.iter().map(move |sample| (own, sample)));
-    let rows = samples.map(|(own, sample)| {
+    let samples =
+        result.strategies.iter().flat_map(|strategy| strategy.curve.iter().map(move |sample| (strategy, sample)));
+    let rows = samples.map(|(strategy, sample)| {
         vec![
-            text(&own.name),
+            text(&strategy.name),
             Cell::Duration(sample.latency_h),
             optional(Cell::Probability, sample.exponential),
             Cell::Probability(sample.distributed),
-            text(if own.unsafe_output.is_some() { "unsafe output" } else { "mission loss" }),
+            text(if strategy.unsafe_output.is_some() { "unsafe output" } else { "mission loss" }),
         ]
     });
     section.data(
@@ -98,44 +160,7 @@ pub fn strategies(id: &str, result: &StrategyComparison) -> Section {
         rows,
     );
 
-    let axis = |what: &str| Axis::new(format!("Probability of {what}")).logarithmic(true);
-    let (loss, unsafe_output) = ("losing the mission", "an unsafe output");
-    let bars = result.strategies.iter().enumerate().map(|(index, own)| {
-        let [zero, pessimistic, _, distributed] = losses(own).map(|value| optional(Cell::Probability, value));
-        Bar::new(&own.name, theme::series(index), [pessimistic, distributed, zero])
-    });
-    section.figure(
-        "",
-        "Each strategy under three assumptions",
-        Bars::new(axis(loss), &["pessimistic", "distributed", "zero"], bars)
-            .keeping("first strategies", |index, _| -(index as f64)),
-    );
-    type Model = fn(&LatencySample) -> Option<f64>;
-    let models: [(&str, &str, Model); 2] = [
-        ("exponential", "an exponential latency", |sample| sample.exponential),
-        ("distributed", "a latency of any law (first-order bound)", |sample| Some(sample.distributed)),
-    ];
-    for ((suffix, model, value), is_unsafe) in models.into_iter().cartesian_product([false, true]) {
-        let alike = result.strategies.iter().enumerate().filter(|(_, own)| own.unsafe_output.is_some() == is_unsafe);
-        // Curves often coincide, so every other one is dashed and lets the one below show.
-        let series =
-            alike.take(DRAWN_STRATEGIES).enumerate().sorted_by_key(|(rank, _)| rank % 2).map(|(rank, (index, own))| {
-                let points = own.curve.iter().filter_map(|sample| Some((sample.latency_h, value(sample)?)));
-                Series::new(
-                    &own.name,
-                    theme::series(index),
-                    if rank % 2 == 1 { Stroke::Dashed } else { Stroke::Solid },
-                    points,
-                )
-            });
-        let (suffix, what) =
-            if is_unsafe { (format!("unsafe-{suffix}"), unsafe_output) } else { (suffix.to_owned(), loss) };
-        let latency = Axis::time("Mean latency", [result.mission_h]).logarithmic(true);
-        section.figure(
-            &suffix,
-            format!("Probability of {what} against {model}"),
-            Lines::new(latency, axis(what), series),
-        );
-    }
+    loss_bars(&mut section, result);
+    latency_curves(&mut section, result);
     section
 }
