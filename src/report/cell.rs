@@ -23,6 +23,8 @@ pub enum Cell {
     Span(f64),
     /// Per hour.
     Rate(f64),
+    /// Per hour, shown by the year.
+    Pace(f64),
     /// Not computed, as opposed to undefined.
     Blank,
 }
@@ -50,6 +52,7 @@ impl Cell {
             Self::Duration(hours) => units::duration(*hours),
             Self::Span(hours) => units::span(*hours),
             Self::Rate(per_hour) => units::rate(*per_hour),
+            Self::Pace(per_hour) => units::pace(*per_hour),
             Self::Blank => "–".to_owned(),
         }
     }
@@ -65,6 +68,7 @@ impl Cell {
             | Self::Chance(value)
             | Self::Duration(value)
             | Self::Span(value)
+            | Self::Pace(value)
             | Self::Rate(value) => Some(value + 0.0),
             _ => None,
         }

@@ -7,8 +7,7 @@
 use std::collections::BTreeMap;
 use std::fs;
 use std::io::{self, Write};
-use std::path::PathBuf;
-use std::path::{Component, Path};
+use std::path::{Component, Path, PathBuf};
 
 use serde::{Deserialize, Serialize};
 
@@ -68,7 +67,9 @@ fn plan(folder: &Path, owner: &str, mut files: Vec<File>) -> Result<Plan> {
             "choose another --out",
         ));
     }
-    let (mut problems, mut warnings, mut rescued) = (Vec::new(), Vec::new(), Vec::new());
+    let mut problems = Vec::new();
+    let mut warnings = Vec::new();
+    let mut rescued = Vec::new();
     let in_the_way = |name: &str| {
         Problem::new(
             format!("{} is in the way, and aftra did not write it", folder.join(name).display()),
@@ -77,13 +78,16 @@ fn plan(folder: &Path, owner: &str, mut files: Vec<File>) -> Result<Plan> {
     };
     let is_not_folder = |name: &&str| folder.join(name).symlink_metadata().is_ok_and(|metadata| !metadata.is_dir());
     problems.extend(["figures", "tables"].into_iter().filter(is_not_folder).map(in_the_way));
-    let (own, others): (BTreeMap<_, _>, _) =
+    // What the same owner wrote before is replaced, or else stale.
+    let (earlier, others): (BTreeMap<_, _>, _) =
         std::mem::take(&mut manifest.files).into_iter().partition(|(_, written)| written.by == owner);
     manifest.files = others;
     for (name, bytes) in &files {
         let sha256 = Fingerprint::hash(bytes);
-        match (present(&folder.join(name)).filter(|found| *found != sha256), own.get(name).or(manifest.files.get(name)))
-        {
+        match (
+            present(&folder.join(name)).filter(|found| *found != sha256),
+            earlier.get(name).or(manifest.files.get(name)),
+        ) {
             (None, _) => {}
             (Some(found), Some(written)) if found == written.sha256 => {}
             (Some(found), Some(_)) if !found.is_empty() => {
@@ -107,7 +111,7 @@ fn plan(folder: &Path, owner: &str, mut files: Vec<File>) -> Result<Plan> {
     let is_stale = |(name, written): &(String, Written)| {
         !manifest.files.contains_key(name) && present(&folder.join(name)).as_ref() == Some(&written.sha256)
     };
-    let stale = own.into_iter().filter(is_stale).map(|(name, _)| name).collect();
+    let stale = earlier.into_iter().filter(is_stale).map(|(name, _)| name).collect();
     rescued.retain(|(name, _)| present(&folder.join(name)).is_none());
     files.splice(..0, rescued);
     files
@@ -115,8 +119,9 @@ fn plan(folder: &Path, owner: &str, mut files: Vec<File>) -> Result<Plan> {
     Ok(Plan { files, stale, warnings })
 }
 
-pub fn is_read_only(path: &Path) -> bool {
-    path.metadata().is_ok_and(|metadata| metadata.permissions().readonly())
+/// On Windows the attribute does not protect a folder, and Explorer sets it on folders such as Documents.
+fn is_read_only(path: &Path) -> bool {
+    path.metadata().is_ok_and(|metadata| metadata.permissions().readonly() && !(cfg!(windows) && metadata.is_dir()))
 }
 
 /// Puts the owner's files in the folder and removes those of its last run that no longer apply. Returns warnings.
@@ -159,7 +164,8 @@ fn take_attributes(new: &Path, old: &Path) -> io::Result<()> {
 fn stage(folder: &Path, plan: &Plan) -> io::Result<()> {
     let staging = tempfile::Builder::new().prefix(PARTIAL).tempdir_in(folder)?;
     for (name, bytes) in &plan.files {
-        let (new, old) = (staging.path().join(name), folder.join(name));
+        let new = staging.path().join(name);
+        let old = folder.join(name);
         if !fs::read(&old).is_ok_and(|present| present == *bytes) {
             new.parent().map(fs::create_dir_all).transpose()?;
             fs::write(&new, bytes)?;
@@ -188,7 +194,14 @@ fn move_files(from: &Path, to: &Path) -> io::Result<()> {
         if entry.file_type()?.is_dir() {
             move_files(&entry.path(), &target)?
         } else {
-            fs::rename(entry.path(), target)?
+            // Windows cannot replace a file that a spreadsheet has open.
+            fs::rename(entry.path(), &target).map_err(|cause| {
+                let message = format!(
+                    "{} cannot be replaced ({cause}); if a program has it open, close it there and run again",
+                    target.display()
+                );
+                io::Error::new(cause.kind(), message)
+            })?
         }
     }
     Ok(())
@@ -205,17 +218,17 @@ fn destination(path: &Path) -> io::Result<PathBuf> {
     Err(io::Error::other("its symbolic links form a loop"))
 }
 
-fn write_whole(path: &Path, text: &str, may_replace: bool) -> io::Result<()> {
+fn write_whole(path: &Path, bytes: &[u8], may_replace: bool) -> io::Result<()> {
     // A pipe or a device cannot be replaced.
     if path.metadata().is_ok_and(|metadata| !metadata.is_file()) {
-        return fs::write(path, text);
+        return fs::write(path, bytes);
     }
     let path = destination(path)?;
     let parent = path.parent().filter(|parent| !parent.as_os_str().is_empty()).unwrap_or(Path::new("."));
     fs::create_dir_all(parent)?;
     // Opened like any new file, so that it gets the usual permissions.
     let mut file = tempfile::Builder::new().prefix(PARTIAL).make_in(parent, |path| fs::File::create_new(path))?;
-    file.write_all(text.as_bytes())?;
+    file.write_all(bytes)?;
     take_attributes(file.path(), &path)?;
     if may_replace { file.persist(&path) } else { file.persist_noclobber(&path) }
         .map(drop)
@@ -228,7 +241,31 @@ pub fn create(files: &[(PathBuf, String)], force: bool, fix: &str) -> Result<()>
     Error::unless_empty(
         existing.map(|(path, _)| Problem::new(format!("{} already exists", path.display()), fix)).collect(),
     )?;
-    files
-        .iter()
-        .try_for_each(|(path, text)| write_whole(path, text, force).map_err(|cause| Error::file("write", path, &cause)))
+    files.iter().try_for_each(|(path, text)| {
+        write_whole(path, text.as_bytes(), force).map_err(|cause| Error::file("write", path, &cause))
+    })
+}
+
+/// Replaces one of the user's files, whole or not at all.
+pub fn replace(path: &Path, bytes: &[u8]) -> Result<()> {
+    if is_read_only(path) {
+        return Err(Error::input(format!("{} is read-only", path.display()), "make it writable; it was left as it is"));
+    }
+    let fix = "check its permissions, and close it in any program that has it open; it was left as it is";
+    write_whole(path, bytes, true).map_err(|cause| Error::file("write", path, &cause).with_fix(fix))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_file_that_cannot_be_replaced_is_named() {
+        let folder = tempfile::TempDir::new().unwrap();
+        let [from, to] = ["from", "to"].map(|name| folder.path().join(name));
+        fs::create_dir_all(&from).unwrap();
+        fs::write(from.join("forecast.csv"), "").unwrap();
+        fs::create_dir_all(to.join("forecast.csv/in the way")).unwrap();
+        assert!(move_files(&from, &to).unwrap_err().to_string().contains("forecast.csv cannot be replaced"));
+    }
 }

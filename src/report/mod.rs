@@ -1,12 +1,20 @@
 //! Results become sections of tables and figures once; every output format renders those.
 
+pub mod brief;
 pub mod cell;
+mod column_unit;
+pub mod costs;
 pub mod figures;
 pub mod folder;
 pub mod formats;
+pub mod notes;
+pub mod printing;
+pub mod questions;
 pub mod rendering;
 pub mod section;
 pub mod sections;
 mod summary;
+mod system_notes;
 pub mod theme;
+pub mod worded;
 pub mod wording;

@@ -1,6 +1,8 @@
 //! The one model of what an analysis shows: a headline, tables and figures.
 
 use super::cell::{Cell, text};
+use super::column_unit::ColumnUnit;
+use super::figures::names;
 use super::figures::plot::{Figure, Plot};
 use crate::model::presentation::FigureSettings;
 use crate::model::units;
@@ -21,9 +23,16 @@ impl Table {
         self.rows.iter().any(|row| row[column].value().is_some())
     }
 
+    /// Some of the table's rows as people read them, with one unit to a column.
+    pub fn shown(&self, rows: &[Vec<Cell>]) -> Vec<Vec<String>> {
+        let unit = |column: usize| ColumnUnit::of(self.rows.iter().map(|row| &row[column]));
+        let units: Vec<ColumnUnit> = (0..self.columns.len()).map(unit).collect();
+        rows.iter().map(|row| row.iter().zip(&units).map(|(cell, unit)| unit.show(cell)).collect()).collect()
+    }
+
     /// The table with only these columns, in their order; `None` if it lacks one.
     pub fn with_columns(&self, names: &[String]) -> Option<Self> {
-        let place = |name: &String| self.columns.iter().position(|own| own.eq_ignore_ascii_case(name.trim()));
+        let place = |name: &String| self.columns.iter().position(|column| column.eq_ignore_ascii_case(name.trim()));
         let places: Vec<usize> = names.iter().map(place).collect::<Option<_>>()?;
         let rows = self.rows.iter().map(|row| places.iter().map(|place| row[*place].clone()).collect()).collect();
         Some(Self { columns: places.iter().map(|place| self.columns[*place].clone()).collect(), rows, ..self.clone() })
@@ -46,6 +55,8 @@ pub struct Section {
     pub title: String,
     /// The result, in sentences.
     pub headline: Vec<String>,
+    /// The place in `headline` of what a page shows before anything is unfolded.
+    pub opening: usize,
     /// What the measure means and what it assumes.
     pub meaning: &'static str,
     pub notes: Vec<String>,
@@ -54,6 +65,8 @@ pub struct Section {
     /// The main table comes first.
     pub tables: Vec<Table>,
     pub figures: Vec<Figure>,
+    /// Not among the sections that the user chose. The summary may still draw on it.
+    pub is_left_out: bool,
 }
 
 impl Section {
@@ -63,6 +76,17 @@ impl Section {
 
     pub fn say(&mut self, sentence: impl Into<String>) {
         self.headline.push(sentence.into());
+    }
+
+    /// Like `say`, for a sentence that is not the first but is the one to open a page's section.
+    pub fn open_with(&mut self, sentence: impl Into<String>) {
+        self.opening = self.headline.len();
+        self.say(sentence);
+    }
+
+    /// The id without its number: `sweep` for `sweep-2`.
+    pub fn kind(&self) -> &str {
+        self.id.split_once('-').map_or(&self.id, |(kind, _)| kind)
     }
 
     fn name(&self, suffix: &str) -> String {
@@ -82,7 +106,9 @@ impl Section {
         for index in (0..columns.len()).rev() {
             if rows.iter().all(|row| matches!(row[index], Cell::Blank)) {
                 columns.remove(index);
-                rows.iter_mut().for_each(|row| drop(row.remove(index)));
+                for row in &mut rows {
+                    row.remove(index);
+                }
             }
         }
         if !columns.is_empty() {
@@ -112,17 +138,20 @@ impl Section {
     ) {
         let before = self.tables.len();
         self.table(suffix, title, columns, rows);
-        self.tables[before..].iter_mut().for_each(|table| table.is_data_only = true);
+        for table in &mut self.tables[before..] {
+            table.is_data_only = true;
+        }
     }
 
     /// Adds a figure, unless it has nothing to show. One that a sentence can say is replaced by that sentence.
     pub fn figure(&mut self, suffix: &str, title: impl Into<String>, plot: impl Into<Plot>) {
-        let (title, mut plot) = (title.into(), plot.into());
+        let title = title.into();
+        let mut plot = plot.into();
         match plot.prune() {
             Some(sentence) if sentence.starts_with(&title) => self.remarks.push(format!("{sentence}.")),
             Some(sentence) => self.remarks.push(format!("{title}: {sentence}.")),
             None if plot.is_empty() => {}
-            None => self.figures.push(Figure { id: self.name(suffix), title, plot }),
+            None => self.figures.push(Figure { id: self.name(suffix), title, plot, names: Vec::new() }),
         }
     }
 
@@ -156,37 +185,74 @@ pub struct KeyFigure {
     pub interval: Option<String>,
 }
 
+/// A question of the summary, with its answer.
+#[derive(Clone, Debug)]
+pub struct Reply {
+    pub question: &'static str,
+    pub answer: String,
+    /// Shown under the answer.
+    pub table: Option<Table>,
+}
+
+/// The summary of a report on applications.
+pub struct Brief {
+    pub replies: Vec<Reply>,
+    pub figures: Vec<Figure>,
+}
+
 /// A whole report.
 pub struct Document {
     pub title: String,
     /// The few figures that the summary shows large.
     pub key_figures: Vec<KeyFigure>,
     pub findings: Vec<String>,
+    /// Where there is one, the findings are its answers.
+    pub brief: Option<Brief>,
     pub sections: Vec<Section>,
     /// The version, the inputs' hashes and the seeds.
     pub provenance: Vec<String>,
 }
 
 impl Document {
-    /// The figures of the summary: the forecast, the plan or the steps, and the causes; or what a report has in their place.
+    pub fn chosen_sections(&self) -> impl Iterator<Item = &Section> {
+        self.sections.iter().filter(|section| !section.is_left_out)
+    }
+
+    /// The key figures that the summary shows large. One that opens with today's protection needs none.
+    pub fn shown_key_figures(&self) -> &[KeyFigure] {
+        let has_outlook =
+            self.brief.iter().flat_map(|brief| &brief.figures).any(|figure| figure.id == "summary-outlook");
+        if has_outlook { &[] } else { &self.key_figures }
+    }
+
+    /// Those of the brief, or else those that a system's report has in their place.
     pub fn summary_figures(&self) -> Vec<&Figure> {
-        const CHOICES: [&[&str]; 3] = [
-            &["forecast", "reliability-repaired", "reliability-survival", "mission"],
-            &["plan", "suggest-steps", "optimize", "reliability-importance"],
-            &["suggest-gaps"],
+        const CHOICES: [&[&str]; 2] = [
+            &["reliability-repaired", "reliability-unavailability", "reliability-survival", "mission"],
+            &["reliability-importance"],
         ];
+        if let Some(brief) = &self.brief {
+            return brief.figures.iter().collect();
+        }
         let find =
             |id: &&str| self.sections.iter().flat_map(|section| &section.figures).find(|figure| figure.id == *id);
         CHOICES.iter().filter_map(|ids| ids.iter().find_map(find)).collect()
     }
 }
 
+/// Shows the names in every figure by their labels.
+pub fn apply_labels(sections: &mut [Section], shown_names: &[(String, String)]) {
+    for figure in sections.iter_mut().flat_map(|section| &mut section.figures) {
+        names::apply_labels(figure, shown_names);
+    }
+}
+
 /// Applies each of the settings to its figure, and returns those that have none.
 pub fn apply_settings<'a>(sections: &mut [Section], settings: &'a [FigureSettings]) -> Vec<&'a FigureSettings> {
-    let is_unused = |own: &&FigureSettings| {
+    let is_unused = |setting: &&FigureSettings| {
         let figure =
-            sections.iter_mut().flat_map(|section| &mut section.figures).find(|figure| figure.id == own.figure);
-        figure.map(|figure| figure.apply(own)).is_none()
+            sections.iter_mut().flat_map(|section| &mut section.figures).find(|figure| figure.id == setting.figure);
+        figure.map(|figure| figure.apply(setting)).is_none()
     };
     settings.iter().filter(is_unused).collect()
 }

@@ -3,18 +3,26 @@
 use itertools::Itertools;
 
 use crate::model::catalog::Catalog;
+use crate::model::sweep::{SweepAxis, Unit};
+use crate::variants::spread::Driver;
+
+/// In characters. A longer one would crowd a label, so the name stands for it.
+const LONGEST_DESCRIPTION: usize = 28;
 
 /// "Probability of losing “deterministic”" for `changes.parameters.DT.lose`. A key of no known form stays as it is.
 pub fn key_in_words(key: &str, catalog: Option<&Catalog>) -> String {
     if let Some((application, key)) = key.split_once(": ") {
         return format!("{}, in {application}", key_in_words(key, catalog));
     }
-    let parameter = |name: &str| catalog.and_then(|own| Some(&own.parameters[own.parameter(name)?]));
-    let is_fault =
-        |name: &str| catalog.is_some_and(|own| own.parameter(name).is_some_and(|index| own.faults().contains(&index)));
-    let described = |name: &str| match parameter(name).filter(|own| (1..=28).contains(&own.description.chars().count()))
+    let parameter = |name: &str| catalog.and_then(|catalog| Some(&catalog.parameters[catalog.parameter(name)?]));
+    let is_fault = |name: &str| {
+        catalog.is_some_and(|catalog| catalog.parameter(name).is_some_and(|index| catalog.faults().contains(&index)))
+    };
+    let described = |name: &str| match parameter(name)
+        .filter(|parameter| (1..=LONGEST_DESCRIPTION).contains(&parameter.description.chars().count()))
     {
-        Some(own) => format!("“{}”", own.description),
+        Some(parameter) => format!("“{}”", parameter.description),
+        None if name.contains(' ') => format!("“{name}”"),
         None => name.to_owned(),
     };
     match key.split('.').collect_vec()[..] {
@@ -27,6 +35,8 @@ pub fn key_in_words(key: &str, catalog: Option<&Catalog>) -> String {
         ["changes", "parameters", name, "gain"] => format!("Probability of gaining {}", described(name)),
         ["changes", "parameters", name, "lose"] => format!("Probability of losing {}", described(name)),
         ["changes", "parameters", name, "matrix", from, to] => {
+            let named = |level: &str| Some(parameter(name)?.level_name(level.parse().ok()?));
+            let [from, to] = [from, to].map(|level| named(level).unwrap_or(level.to_owned()));
             format!("Probability that {} goes from level {from} to {to}", described(name))
         }
         ["changes", "interval"] => "Mean time between changes".to_owned(),
@@ -39,21 +49,48 @@ pub fn key_in_words(key: &str, catalog: Option<&Catalog>) -> String {
         ["switch_time", from, to] => format!("Switch time from {from} to {to}"),
         ["mechanisms", name, "coverage", fault] => format!("Coverage of {} by {name}", described(fault)),
         ["mechanisms", name, "needs", resource] => format!("Need of {name} for {resource}"),
+        ["mechanisms", name, "requires"] => format!("Requirement of {name}"),
+        ["mechanisms", name, "tolerates"] => format!("Faults tolerated by {name}"),
         ["components" | "blocks", name, "rate"] => format!("Failure rate of {name}"),
         ["mechanisms" | "components" | "blocks", name, ref rest @ ..] if !rest.is_empty() => {
             let words = rest.join(" ").replace('_', " ");
             let (first, others) = words.split_at(words.ceil_char_boundary(1));
             format!("{}{others} of {name}", first.to_uppercase())
         }
+        ["changes", "typical"] => "Typical rate of change".to_owned(),
+        _ if key.contains(" → ") => format!("Rate of the change {key}"),
+        ["planned", name, "at"] => format!("Time until “{name}”"),
+        ["plan", "budget"] => "Budget".to_owned(),
+        ["plan", "teams"] => "Number of teams".to_owned(),
+        ["plan", "target"] => "Target for the unprotected share".to_owned(),
         ["policy"] => "Policy".to_owned(),
+        ["use"] => "Mechanisms in use".to_owned(),
+        ["catalog"] => "Catalog".to_owned(),
+        ["initial", "profile", name] => format!("Today's level of {}", described(name)),
         _ => key.to_owned(),
     }
 }
 
+/// The same for the key of a sweep, where a move may be a rate.
+pub fn axis_in_words(axis: &SweepAxis, catalog: Option<&Catalog>) -> String {
+    let words = key_in_words(&axis.key, catalog);
+    if axis.unit == Unit::PerHour { as_rate(&words) } else { words }
+}
+
+/// The same for a number that is drawn.
+pub fn driver_in_words(driver: &Driver, catalog: Option<&Catalog>) -> String {
+    let words = key_in_words(&driver.key, catalog);
+    if driver.is_rate { as_rate(&words) } else { words }
+}
+
+fn as_rate(words: &str) -> String {
+    words.replacen("Probability of", "Rate of", 1).replacen("Probability that", "Rate at which", 1)
+}
+
 /// "the probability of losing “deterministic”", or the key itself if it has no words.
-pub fn key_in_sentence(key: &str, catalog: Option<&Catalog>) -> String {
-    let words = key_in_words(key, catalog);
-    if words.starts_with(key.rsplit(": ").next().unwrap_or(key)) {
+pub fn driver_in_sentence(driver: &Driver, catalog: Option<&Catalog>) -> String {
+    let words = driver_in_words(driver, catalog);
+    if words.starts_with(driver.key.rsplit(": ").next().unwrap_or(&driver.key)) {
         return words;
     }
     let (first, others) = words.split_at(words.ceil_char_boundary(1));
