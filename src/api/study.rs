@@ -1,44 +1,17 @@
-//! One application, with a method for each analysis.
+//! One application, and variants of it. Each question of `aftra --help` adds its methods in a file of its own.
 
 use std::path::Path;
 
-use super::options::PlanOptions;
-use super::options::USUAL_SEED;
-use super::options::UncertaintyOptions;
-use super::options::{
-    CheckOptions, MarkovOptions, MeasuresOptions, Method, OptimizeOptions, ProfilesOptions, ReliabilityOptions,
-    ReportOptions, ScenarioOptions, SensitivityOptions, SimulateOptions, checked_if_given,
-};
-use super::options::{DiffOptions, SuggestOptions};
-use super::options::{ForecastOptions, checked};
-use super::priors;
-use super::replay;
-use super::report::{Choices, Report};
-use super::results::Forecast;
-use super::results::Plan;
-use super::results::Uncertainty;
-use super::results::{
-    Acec, Check, Difference, Explanation, ListedProfile, Measures, Optimization, ProfileChain, Ratio, Reliability,
-    Scenarios, Sensitivity, Simulation, Suggestions, Swept, SweptMeasures,
-};
-use super::study_report;
-use crate::error::{Error, Result};
-use crate::export::{graphviz, prism};
+use super::answer::Analysed;
+use super::checked::checked;
+use super::choices::Choices;
+use super::effort::Effort;
+use super::portfolio::Portfolio;
+use crate::error::Result;
 use crate::input::{self, Kind, Loaded};
 use crate::model::application::{Application, Policy};
 use crate::model::formula::Formula;
-use crate::resilience::change::forecast;
-use crate::resilience::change::{optimal_rule, profile_chain, state_graph};
-use crate::resilience::coverage::{diff, explain, ratio, sensitivity};
-use crate::resilience::decisions::check::{self};
-use crate::resilience::decisions::draws::Sampling;
-use crate::resilience::decisions::optimize::{self};
-use crate::resilience::decisions::plan;
-use crate::resilience::decisions::uncertainty::{self, Scope};
-use crate::resilience::decisions::{acec, suggest, sweep};
-use crate::resilience::engine::coherence::Coherence;
-use crate::resilience::failure::fragility::Window;
-use crate::resilience::failure::reliability;
+use crate::model::presentation::FigureSettings;
 
 /// One application with its catalog, read from a profile file or from a catalog alone.
 ///
@@ -51,12 +24,30 @@ use crate::resilience::failure::reliability;
 pub struct Study {
     loaded: Loaded<Application>,
     pub(super) choices: Choices,
+    pub(super) effort: Effort,
 }
 
 /// Reading a study, and making variants of it.
 impl Study {
-    pub(crate) fn new(loaded: Loaded<Application>) -> Self {
-        Self { loaded, choices: Choices::default() }
+    pub(super) fn new(loaded: Loaded<Application>) -> Self {
+        Self { loaded, choices: Choices::default(), effort: Effort::ALONE }
+    }
+
+    pub(super) fn with_effort(&self, effort: Effort) -> Self {
+        let mut study = Self { effort, ..self.clone() };
+        study.loaded.model.allowance = effort.allowance;
+        study
+    }
+
+    /// The same files with another model, which no key of theirs gives.
+    pub(super) fn with_model(&self, model: Application) -> Self {
+        let mut study = self.clone();
+        study.loaded.model = model;
+        study
+    }
+
+    pub(super) fn portfolio(&self) -> Portfolio<'_> {
+        Portfolio::new(std::slice::from_ref(self.application()).into(), vec![&self.loaded], self.effort)
     }
 
     pub(crate) fn application(&self) -> &Application {
@@ -77,6 +68,12 @@ impl Study {
 
     /// Reads and checks a profile file or a catalog.
     ///
+    /// ```
+    /// let study = aftra::Study::open("profiles/telemetry.toml")?;
+    /// assert_eq!(study.name(), "Telemetry collector");
+    /// # Ok::<(), aftra::Error>(())
+    /// ```
+    ///
     /// # Errors
     /// Reports every independent problem in the files, each with its line and fix.
     pub fn open(path: impl AsRef<Path>) -> Result<Self> {
@@ -85,7 +82,7 @@ impl Study {
 
     /// Reads the text of a catalog, with all its mechanisms in use.
     pub fn from_catalog_text(catalog: &str) -> Result<Self> {
-        input::application_from_text(catalog, None).map(Self::new)
+        input::application_from_text(catalog, None, None).map(Self::new)
     }
 
     /// Reads the text of a profile file with that of its catalog. No file is opened, so the profile needs no
@@ -101,7 +98,12 @@ impl Study {
     /// # Ok::<(), aftra::Error>(())
     /// ```
     pub fn from_text(profile: &str, catalog: &str) -> Result<Self> {
-        input::application_from_text(catalog, Some(profile)).map(Self::new)
+        input::application_from_text(catalog, Some(profile), None).map(Self::new)
+    }
+
+    /// The same for a profile that names a `log`, with the bytes of that CSV file or workbook.
+    pub fn from_text_with_log(profile: &str, catalog: &str, log: impl AsRef<[u8]>) -> Result<Self> {
+        input::application_from_text(catalog, Some(profile), Some(log.as_ref())).map(Self::new)
     }
 
     /// The `name` in the file, or else the file's own.
@@ -109,12 +111,18 @@ impl Study {
         &self.application().name
     }
 
-    /// The dotted key of every number in the file and its catalog.
+    /// The dotted key of every number in the file and its catalog, and of every move that a log stands in for.
     pub fn keys(&self) -> Vec<String> {
-        self.loaded.keys()
+        self.loaded.number_keys()
+    }
+
+    /// Every key that [`Self::with_settings`] and a sweep take, whether or not the files write it.
+    pub fn all_keys(&self) -> Vec<String> {
+        self.loaded.all_keys()
     }
 
     /// The study with another number at one of its [keys](Self::keys): hours for a duration, per hour for a rate.
+    /// A move is a rate if the file writes it as one, and otherwise a probability at each release.
     ///
     /// ```
     /// let study = aftra::Study::open("profiles/monthly-updates.toml")?;
@@ -123,12 +131,12 @@ impl Study {
     /// # Ok::<(), aftra::Error>(())
     /// ```
     pub fn with_value(&self, key: &str, value: f64) -> Result<Self> {
-        Ok(Self { loaded: self.loaded.with_value(key, value)?, choices: self.choices.clone() })
+        Ok(Self { loaded: self.loaded.with_value(key, value)?, choices: self.choices.clone(), effort: self.effort })
     }
 
     /// The study with each `KEY=VALUE`, written as for `--set`: `"changes.interval=2 week"`.
     pub fn with_settings(&self, settings: &[&str]) -> Result<Self> {
-        Ok(Self { loaded: self.loaded.with_settings(settings)?, choices: self.choices.clone() })
+        Ok(Self { loaded: self.loaded.with_settings(settings)?, choices: self.choices.clone(), effort: self.effort })
     }
 
     /// What was assumed or passed over in reading the files, in sentences.
@@ -136,8 +144,11 @@ impl Study {
         &self.loaded.warnings
     }
 
-    pub(crate) fn has_key_of(&self, setting: &str) -> bool {
-        self.loaded.has_key_of(setting)
+    /// Whether a `KEY=VALUE` is for this study among several: a key that some of them write changes in those alone.
+    /// One that none allows is for each, so that it is refused.
+    pub(crate) fn takes(&self, setting: &str, studies: &[Self]) -> bool {
+        let presence = |study: &Self| study.loaded.presence_of(setting);
+        studies.len() == 1 || studies.iter().map(presence).max() == Some(presence(self))
     }
 
     pub(crate) fn renamed(mut self, name: String) -> Self {
@@ -155,7 +166,8 @@ impl Study {
 
     /// The study with another horizon, in hours.
     pub fn with_horizon(&self, hours: f64) -> Result<Self> {
-        let (mut study, hours) = (self.clone(), Some(checked("horizon", hours, Kind::Period)?));
+        let mut study = self.clone();
+        let hours = Some(checked("horizon", hours, Kind::Period)?);
         (study.loaded.model.chosen_horizon, study.choices.horizon_h) = (hours, hours);
         Ok(study)
     }
@@ -164,7 +176,7 @@ impl Study {
     pub fn with_only(&self, mechanisms: &str) -> Result<Self> {
         let in_use = input::mechanism_names(&self.application().catalog, "--only", mechanisms)?;
         let mut study = self.clone();
-        study.loaded.model = self.application().using(in_use);
+        study.loaded.model = Application { states_use: true, ..self.application().using(in_use).without_awaited() };
         study.choices.only = Some(study.application().declared().map(|mechanism| mechanism.name.clone()).collect());
         Ok(study)
     }
@@ -174,202 +186,16 @@ impl Study {
     }
 }
 
-/// What share of cases do we cover?
-impl Study {
-    /// The coherence ratio: covered profiles over profiles that have a fault.
-    pub fn ratio(&self) -> Result<Ratio> {
-        ratio::ratio(self.application(), &Formula::TRUE)
+impl Analysed for Study {
+    fn title(&self) -> String {
+        self.name().to_owned()
     }
 
-    /// The ratio among the profiles on which a formula holds.
-    ///
-    /// ```
-    /// let ratio = aftra::Study::open("ftm-catalog/strict.toml")?.ratio_where("!DT")?;
-    /// assert_eq!(ratio.ratio.get(), Some(3.0 / 56.0));
-    /// # Ok::<(), aftra::Error>(())
-    /// ```
-    pub fn ratio_where(&self, formula: &str) -> Result<Ratio> {
-        ratio::ratio(self.application(), &self.formula(Some(formula))?)
+    fn shown_names(&self) -> Vec<(String, String)> {
+        self.application().catalog.shown_names()
     }
 
-    /// The profiles that have a fault, one by one, each with its coherent mechanisms.
-    pub fn profiles(&self, options: &ProfilesOptions) -> Result<impl Iterator<Item = ListedProfile> + use<'_>> {
-        explain::list(self.application(), &self.formula(options.filter.as_deref())?, options.uncovered)
-    }
-
-    /// Why each mechanism fits a profile such as `"DT, C"`, or does not.
-    pub fn explain(&self, profile: &str) -> Result<Explanation> {
-        let profile = input::profile_argument(&self.application().catalog, "PROFILE", profile)?;
-        Ok(explain::explain(self.application(), &profile))
-    }
-
-    /// Which parameters, mechanisms and change probabilities matter most.
-    pub fn sensitivity(&self, options: &SensitivityOptions) -> Result<Sensitivity> {
-        sensitivity::sensitivity(
-            self.application(),
-            &self.formula(options.filter.as_deref())?,
-            options.subsets,
-            options.weights,
-        )
-    }
-
-    /// What `new` gains and loses against this study.
-    pub fn diff(&self, new: &Self) -> Result<Difference> {
-        self.diff_with(new, &DiffOptions::default())
-    }
-
-    /// The same under chosen weights.
-    pub fn diff_with(&self, new: &Self, options: &DiffOptions) -> Result<Difference> {
-        diff::diff(self.application(), new.application(), options.weights)
-    }
-}
-
-/// How often and how long will we be unprotected? These need `[changes]`, but for the scenarios.
-impl Study {
-    /// What to expect from the initial profile until the horizon.
-    ///
-    /// ```
-    /// let study = aftra::Study::open("profiles/monthly-updates.toml")?.with_horizon(8760.0)?;
-    /// let forecast = study.forecast(&Default::default())?;
-    /// assert!(forecast.curve[0].unprotected == 0.0 && forecast.unprotected < 1.0 / 3.0);
-    /// # Ok::<(), aftra::Error>(())
-    /// ```
-    pub fn forecast(&self, options: &ForecastOptions) -> Result<Forecast> {
-        let (mut result, beliefs) =
-            (forecast::forecast(self.application(), options.seed)?, priors::beliefs_of(&self.loaded));
-        if !beliefs.is_certain() {
-            let sampling = Sampling { draws: Sampling::USUAL_DRAWS, seed: options.seed };
-            uncertainty::uncertainty(&beliefs, sampling, Scope::SHARES)?.put_band_on(&mut result);
-        }
-        Ok(result)
-    }
-
-    /// The exact long-run measures under the file's policy.
-    pub fn measures(&self) -> Result<Measures> {
-        self.measures_with(&MeasuresOptions::default())
-    }
-
-    /// The exact long-run measures under another policy.
-    pub fn measures_under(&self, policy: Policy) -> Result<Measures> {
-        self.with_policy(policy).measures()
-    }
-
-    /// The long-run measures by either method, perhaps with the policies side by side.
-    pub fn measures_with(&self, options: &MeasuresOptions) -> Result<Measures> {
-        let application = self.application();
-        application.changes()?;
-        let coherence = Coherence::new(application)?;
-        if options.method == Method::Published {
-            if options.compare || self.choices.policy.is_some_and(|policy| policy != Policy::Preferred) {
-                return Err(Error::input(
-                    "--method published is defined under the preferred policy only",
-                    "leave out --policy and --compare, or use --method exact",
-                ));
-            }
-            return Measures::published(application, &coherence);
-        }
-        let mut measures = Measures::exact(application, &coherence, application.policy, true)?;
-        if options.compare {
-            measures.compare(application, &coherence)?;
-        }
-        Ok(measures)
-    }
-
-    /// The probability of each profile, and how fast it settles.
-    pub fn markov(&self, options: &MarkovOptions) -> Result<ProfileChain> {
-        profile_chain::profile_chain(self.application(), options.after, options.matrix)
-    }
-
-    /// Plays the file's scenarios or a release history, event by event.
-    pub fn scenarios(&self, options: &ScenarioOptions) -> Result<Scenarios> {
-        replay::scenarios(vec![self.application().clone()], options)
-    }
-
-    /// The long-run measures from random scenarios, for a model of any size.
-    pub fn simulate(&self, options: &SimulateOptions) -> Result<Simulation> {
-        replay::simulate(std::slice::from_ref(self.application()), options)
-    }
-}
-
-/// What should we change?
-impl Study {
-    /// The largest gaps, and the next steps ranked by gain; with `[changes]`, by time too.
-    pub fn suggest(&self) -> Result<Suggestions> {
-        self.suggest_with(&SuggestOptions::default())
-    }
-
-    /// The same under chosen weights.
-    pub fn suggest_with(&self, options: &SuggestOptions) -> Result<Suggestions> {
-        suggest::suggest(self.application(), options.weights)
-    }
-
-    /// The cheapest set of mechanisms for each ratio.
-    pub fn optimize(&self, options: &OptimizeOptions) -> Result<Optimization> {
-        optimize::optimize(
-            std::slice::from_ref(self.application()),
-            &self.formula(options.filter.as_deref())?,
-            options.goal()?,
-        )
-    }
-
-    /// The ratio and the measures as one or two keys vary, each written as for `--vary`:
-    /// `"changes.parameters.DT.lose=0:0.5:26"`. With none, the file's only saved sweep is run.
-    pub fn sweep(&self, vary: &[&str]) -> Result<Swept<SweptMeasures>> {
-        let plan = self.loaded.sweep(vary)?;
-        sweep::sweep(self.application(), &plan, self.loaded.variants(&plan))
-    }
-
-    /// What to build and in which order, among the mechanisms that have a `development_time` and are not in use.
-    pub fn plan(&self, options: &PlanOptions) -> Result<Plan> {
-        plan::plan(&priors::beliefs_of(&self.loaded), options.terms()?, Sampling::USUAL_DRAWS)
-    }
-
-    /// How sure the figures and the best step are. Needs `counts` or `[uncertainty]`.
-    pub fn uncertainty(&self, options: &UncertaintyOptions) -> Result<Uncertainty> {
-        uncertainty::uncertainty(&priors::beliefs_of(&self.loaded), options.sampling()?, options.scope()?)
-    }
-
-    /// Feared changes ranked by frequency, effect and detectability.
-    pub fn acec(&self) -> Result<Acec> {
-        acec::acec(self.application())
-    }
-
-    /// Warnings about the file, and whether the conditions of a release hold. One that fails is no error.
-    pub fn check(&self, options: &CheckOptions) -> Result<Check> {
-        check::check(&priors::beliefs_of(&self.loaded), &options.gate(&self.application().catalog)?)
-    }
-}
-
-/// Failures, the report, and models for other tools.
-impl Study {
-    /// The MTTF and R(t) of the service as the application changes. Needs `[failures]`.
-    pub fn reliability(&self, options: &ReliabilityOptions) -> Result<Reliability> {
-        let window = Window {
-            start: checked_if_given("window_at_h", options.window_at_h, Kind::Period)?,
-            length: checked_if_given("window_h", options.window_h, Kind::Period)?,
-        };
-        reliability::reliability(
-            self.application(),
-            checked_if_given("at_h", options.at_h, Kind::Period)?,
-            window,
-            options.seed.unwrap_or(USUAL_SEED),
-        )
-    }
-
-    /// Every analysis that the file has data for. One that is out of reach is named in the report, and is no error.
-    pub fn report(&self, options: &ReportOptions) -> Result<Report> {
-        let at_h = checked_if_given("at_h", options.at_h, Kind::Period)?;
-        let builder = study_report::gather(&self.loaded, options)?;
-        Ok(builder.finish(self.name(), &[&self.loaded], Choices { at_h, ..self.choices.clone() }))
-    }
-
-    /// The chain on profile and configuration in the language of PRISM and Storm, with its properties in comments.
-    pub fn to_prism(&self) -> Result<String> {
-        prism::prism(self.application(), optimal_rule::in_full(self.application())?)
-    }
-
-    /// The same chain for Graphviz; when it is large, the switches between configurations.
-    pub fn to_graphviz(&self) -> Result<String> {
-        Ok(graphviz::dot(self.application(), &state_graph::state_graph(self.application())?))
+    fn figure_settings(&self) -> &[FigureSettings] {
+        &self.loaded.figures
     }
 }

@@ -1,0 +1,214 @@
+//! How often and how long will we be unprotected?
+
+use self::options::Method;
+use self::results::{Forecast, JointForecast, Measures, ProfileChain};
+use super::answer::Answer;
+use super::checked::checked_sampling;
+use super::effort;
+use super::joint_study::JointStudy;
+use super::portfolio::Portfolio;
+use super::study::Study;
+use crate::error::{Error, Result};
+use crate::model::application::Policy;
+use crate::report::sections;
+use crate::report::worded::Worded;
+use crate::resilience::change::joint_forecast::joint_forecast;
+use crate::resilience::change::{forecast, learned_changes, profile_chain};
+use crate::resilience::engine::coherence::Coherence;
+use crate::variants::draws::Sampling;
+use crate::variants::spread::Uncertainty;
+
+pub mod options {
+    pub use super::{ForecastOptions, MarkovOptions, MeasuresOptions};
+    pub use crate::resilience::change::measures::Method;
+}
+
+pub mod results {
+    pub use crate::resilience::change::forecast::{Forecast, ForecastPoint, PlannedEvent};
+    pub use crate::resilience::change::forecast_runs::SimulatedForecast;
+    pub use crate::resilience::change::joint_forecast::{JointForecast, JointForecastPoint};
+    pub use crate::resilience::change::measures::{ConfigurationMeasures, Measures, PolicyMeasures, SystemMeasures};
+    pub use crate::resilience::change::optimal_rule::RuleException;
+    pub use crate::resilience::change::profile_chain::{PowerDistance, ProfileChain, ProfileProbability};
+    pub use crate::resilience::change::replay::Replay;
+}
+
+/// For [`Study::forecast`](crate::Study::forecast).
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct ForecastOptions {
+    /// For the band of an uncertain model, and for the figures that must be simulated on a very large one.
+    pub seed: u64,
+    /// The number of models to draw for that band; 0 leaves it out.
+    pub draws: u64,
+}
+
+impl Default for ForecastOptions {
+    fn default() -> Self {
+        Self { seed: effort::SEED, draws: effort::DRAWS }
+    }
+}
+
+/// For [`Study::measures_with`](crate::Study::measures_with).
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct MeasuresOptions {
+    /// Exact, or as published.
+    pub method: Method,
+    /// Also solve the other two policies on a large model; up to 4096 profiles they always are.
+    pub compare: bool,
+}
+
+/// For [`Study::markov`](crate::Study::markov).
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct MarkovOptions {
+    /// The distribution after this many events, in place of the long run.
+    pub after: Option<u64>,
+    /// Also give the transition matrix.
+    pub matrix: bool,
+}
+
+impl ForecastOptions {
+    fn sampling(&self) -> Result<Sampling> {
+        checked_sampling(self.draws, 0, self.seed)
+    }
+}
+
+impl Portfolio<'_> {
+    /// The forecast of them all, with the interval of draws that were made already.
+    pub(super) fn forecast_with(&self, drawn: Option<&Uncertainty>, sampling: Sampling) -> Result<JointForecast> {
+        let beliefs = self.beliefs();
+        let mut result = joint_forecast(&self.applications, sampling.seed)?;
+        result.unprotected_interval = drawn.and_then(Uncertainty::horizon_interval);
+        for (position, forecast) in result.applications.iter_mut().enumerate() {
+            forecast.add_replay(learned_changes::replay(beliefs.of_one(position), sampling)?);
+        }
+        Ok(result.worded())
+    }
+}
+
+/// How often and how long will we be unprotected? These need `[changes]`.
+impl Study {
+    /// What to expect from the initial profile until the horizon.
+    ///
+    /// ```
+    /// let study = aftra::Study::open("profiles/monthly-updates.toml")?.with_horizon(8760.0)?;
+    /// let forecast = study.forecast(&Default::default())?;
+    /// assert!(forecast.curve[0].unprotected == 0.0 && forecast.unprotected < 1.0 / 3.0);
+    /// # Ok::<(), aftra::Error>(())
+    /// ```
+    pub fn forecast(&self, options: &ForecastOptions) -> Result<Forecast> {
+        let sampling = options.sampling()?;
+        self.application().horizon()?;
+        self.forecast_with(self.portfolio().drawn_shares(sampling)?.as_ref(), sampling)
+    }
+
+    /// The same with the intervals of draws that were made already.
+    pub(super) fn forecast_with(&self, drawn: Option<&Uncertainty>, sampling: Sampling) -> Result<Forecast> {
+        let mut result = forecast::forecast(self.application(), sampling.seed)?;
+        if let Some(drawn) = drawn {
+            result.add_band(drawn);
+        }
+        result.add_replay(learned_changes::replay(self.portfolio().beliefs().of_one(0), sampling)?);
+        Ok(result.worded())
+    }
+
+    /// The exact long-run measures under the file's policy.
+    ///
+    /// ```
+    /// let study = aftra::Study::open("profiles/monthly-updates.toml")?;
+    /// let system = study.measures()?.system;
+    /// assert!((f64::from(system.unprotected) - 1.0 / 3.0).abs() < 1e-9);
+    /// # Ok::<(), aftra::Error>(())
+    /// ```
+    pub fn measures(&self) -> Result<Measures> {
+        self.measures_with(&MeasuresOptions::default())
+    }
+
+    /// The exact long-run measures under another policy.
+    pub fn measures_under(&self, policy: Policy) -> Result<Measures> {
+        self.with_policy(policy).measures()
+    }
+
+    /// The long-run measures by either method, perhaps with the policies side by side.
+    pub fn measures_with(&self, options: &MeasuresOptions) -> Result<Measures> {
+        let application = self.application();
+        application.changes()?;
+        let coherence = Coherence::of(application)?;
+        if options.method == Method::Published {
+            if options.compare || self.choices.policy.is_some_and(|policy| policy != Policy::Preferred) {
+                return Err(Error::input(
+                    "--method published is defined under the preferred policy only",
+                    "leave out --policy and --compare, or use --method exact",
+                ));
+            }
+            return Measures::published(application, &coherence).map(|measures| self.worded_measures(measures));
+        }
+        let mut measures = Measures::exact(application, &coherence, application.policy, true)?;
+        if options.compare || application.catalog.profile_count() <= self.effort.compared_profiles {
+            measures.compare(application, &coherence)?;
+        }
+        Ok(self.worded_measures(measures))
+    }
+
+    fn worded_measures(&self, mut measures: Measures) -> Measures {
+        measures.noted.extend(self.application().leaves_out_planned());
+        measures.worded()
+    }
+
+    /// Under its policy, with neither the others nor the optimal rule.
+    pub(super) fn plain_measures(&self) -> Result<Measures> {
+        let application = self.application();
+        Measures::exact(application, &*Coherence::of(application)?, application.policy, false)
+            .map(|measures| self.worded_measures(measures))
+    }
+
+    pub(crate) fn answer_measures(&self, options: &MeasuresOptions) -> Result<Answer> {
+        let result = self.measures_with(options)?;
+        let main = match options.method {
+            Method::Exact => sections::measures::exact(self.application(), &result),
+            Method::Published => sections::measures::published(self.application(), &result, None),
+        };
+        Ok(Answer::new("measures", self, [main].into_iter().chain(sections::measures::policies(&result)), result))
+    }
+
+    /// The probability of each profile, and how fast it settles.
+    pub fn markov(&self, options: &MarkovOptions) -> Result<ProfileChain> {
+        let mut result = profile_chain::profile_chain(self.application(), options.after, options.matrix)?;
+        result.noted.extend(self.application().leaves_out_planned());
+        Ok(result.worded())
+    }
+
+    pub(crate) fn answer_markov(&self, options: &MarkovOptions) -> Result<Answer> {
+        let result = self.markov(options)?;
+        Ok(Answer::new("markov", self, [sections::profile_chain::markov(self.application(), &result)], result))
+    }
+}
+
+impl JointStudy {
+    /// What to expect of each application until the horizon, and of all together.
+    pub fn forecast(&self, options: &ForecastOptions) -> Result<JointForecast> {
+        let portfolio = self.portfolio()?;
+        let sampling = options.sampling()?;
+        for application in portfolio.applications.iter() {
+            application.horizon()?;
+        }
+        portfolio.forecast_with(portfolio.drawn_shares(sampling)?.as_ref(), sampling)
+    }
+
+    /// Of a lone application, its own forecast.
+    pub(crate) fn answer_forecast(&self, options: &ForecastOptions) -> Result<Answer> {
+        if let [study] = self.studies() {
+            let result = study.forecast(options)?;
+            return Ok(Answer::new(
+                "forecast",
+                self,
+                [sections::forecast::forecast(study.application(), &result)],
+                result,
+            ));
+        }
+        let result = self.forecast(options)?;
+        Ok(Answer::new("forecast", self, [sections::applications::forecast(&self.applications(), &result)], result))
+    }
+}
