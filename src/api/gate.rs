@@ -1,0 +1,162 @@
+//! May this release go out?
+
+use self::results::Check;
+use super::answer::{Analysed, Answer};
+use super::checked::checked_if_given;
+use super::joint_study::JointStudy;
+use super::platform::Platform;
+use super::portfolio::Portfolio;
+use super::study::Study;
+use super::uncertainty::UncertaintyOptions;
+use crate::dependability::blocks::evaluation;
+use crate::error::{Error, Result};
+use crate::input::{self, Kind};
+use crate::model::catalog::Catalog;
+use crate::model::profile::Profile;
+use crate::report::sections;
+use crate::report::worded::Worded;
+use crate::resilience::decisions::check::gate::{self, Gate};
+use crate::resilience::decisions::check::working_tree;
+
+pub mod options {
+    pub use super::CheckOptions;
+}
+
+pub mod results {
+    pub use crate::resilience::decisions::check::gate::{Check, GateVerdict};
+    pub use crate::resilience::decisions::check::working_tree::{WorkingTree, WorkingTreeChange};
+}
+
+/// The conditions of a release gate, for [`Study::check`](crate::Study::check).
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct CheckOptions {
+    /// The least coherence ratio.
+    pub min_ratio: Option<f64>,
+    /// The least MTTI, in hours.
+    pub min_mtti_h: Option<f64>,
+    /// The largest long-run share of time with no mechanism.
+    pub max_unprotected: Option<f64>,
+    /// The largest long-run share of time with no mechanism or in a switch.
+    pub max_exposed: Option<f64>,
+    /// The largest share of the horizon with no mechanism.
+    pub max_forecast: Option<f64>,
+    /// Profiles such as `"DT, C"` that must be covered or trivial.
+    pub coherent: Vec<String>,
+    /// Today's profile must be covered or trivial; with a log, by the logged levels.
+    pub protected: bool,
+    /// The working tree must be protected, by the rules under `[source]`. This runs the `git` program.
+    pub source: bool,
+    /// The share of the draws in which each bound must hold; by default the stated values are taken as certain.
+    pub confidence: Option<f64>,
+    /// The draws for `confidence`.
+    pub draws: UncertaintyOptions,
+}
+
+/// An empty text is most often a file or a variable that a pipeline failed to fill, and would pass as trivial.
+fn coherent_profile(catalog: &Catalog, text: &str) -> Result<Profile> {
+    if text
+        .trim_matches(|character: char| character.is_whitespace() || matches!(character, ',' | '\u{feff}'))
+        .is_empty()
+    {
+        return Err(Error::input(
+            "--coherent was given an empty profile",
+            "give the release's levels, such as \"DT, C\"; --protected judges today's profile",
+        ));
+    }
+    input::profile_argument(catalog, "--coherent", text)
+}
+
+impl CheckOptions {
+    fn gate(&self, catalog: &Catalog) -> Result<Gate> {
+        let share = |name: &str, value: Option<f64>| checked_if_given(name, value, Kind::Probability);
+        Ok(Gate {
+            confidence: share("confidence", self.confidence)?.zip(Some(self.draws.sampling()?)),
+            min_ratio: share("min_ratio", self.min_ratio)?,
+            min_mtti: checked_if_given("min_mtti_h", self.min_mtti_h, Kind::Duration)?,
+            max_unprotected: share("max_unprotected", self.max_unprotected)?,
+            max_exposed: share("max_exposed", self.max_exposed)?,
+            max_forecast: share("max_forecast", self.max_forecast)?,
+            coherent: self.coherent.iter().map(|text| coherent_profile(catalog, text)).collect::<Result<_>>()?,
+            protected: self.protected,
+            replays: self.draws.sampling()?,
+        })
+    }
+}
+
+/// The answer of `check`, and whether every condition holds.
+pub struct Verdict {
+    pub answer: Answer,
+    pub passed: bool,
+}
+
+impl Verdict {
+    fn new(analysed: &impl Analysed, subject: &str, result: Check) -> Self {
+        Self {
+            passed: result.passed,
+            answer: Answer::new("check", analysed, [sections::check::check(subject, &result)], result),
+        }
+    }
+}
+
+impl Portfolio<'_> {
+    fn check(&self, options: &CheckOptions) -> Result<Check> {
+        let mut check = gate::gate(&self.beliefs(), &options.gate(&self.applications[0].catalog)?)?;
+        for (application, files) in self.applications.iter().zip(&self.files).filter(|_| options.source) {
+            check.add_working_tree(working_tree::judge(application, &files.findings()?));
+        }
+        Ok(check.worded())
+    }
+
+    /// The warnings alone, for a report, which compares each log with its model elsewhere.
+    pub(super) fn warnings(&self) -> Result<Check> {
+        gate::check(&self.beliefs(), &Gate::default()).map(Worded::worded)
+    }
+}
+
+/// May this release go out?
+impl Study {
+    /// Warnings about the file, and whether the conditions of a release hold. One that fails is no error.
+    ///
+    /// ```
+    /// let study = aftra::Study::open("profiles/telemetry.toml")?;
+    /// let mut options = aftra::options::CheckOptions::default();
+    /// options.protected = true;
+    /// assert!(study.check(&options)?.passed);
+    /// options.max_forecast = Some(0.1);
+    /// assert!(!study.check(&options)?.passed);
+    /// # Ok::<(), aftra::Error>(())
+    /// ```
+    pub fn check(&self, options: &CheckOptions) -> Result<Check> {
+        self.portfolio().check(options)
+    }
+
+    pub(crate) fn answer_check(&self, options: &CheckOptions) -> Result<Verdict> {
+        let result = self.check(options)?;
+        let mut section = sections::check::check(&format!("“{}”", self.name()), &result);
+        sections::assumptions::matrix(&mut section, self.application());
+        Ok(Verdict { passed: result.passed, answer: Answer::new("check", self, [section], result) })
+    }
+}
+
+impl JointStudy {
+    /// The conditions of a release, on the mean of each share by criticality and on the shortest MTTI.
+    pub fn check(&self, options: &CheckOptions) -> Result<Check> {
+        self.portfolio()?.check(options)
+    }
+
+    pub(crate) fn answer_check(&self, options: &CheckOptions) -> Result<Verdict> {
+        Ok(Verdict::new(self, &format!("The set of {} applications", self.studies().len()), self.check(options)?))
+    }
+}
+
+impl Platform {
+    /// Warnings about the file.
+    pub fn check(&self) -> Check {
+        Check::of_warnings(evaluation::warnings(self.system())).worded()
+    }
+
+    pub(crate) fn answer_check(&self) -> Verdict {
+        Verdict::new(self, &format!("“{}”", self.name()), self.check())
+    }
+}
