@@ -1,0 +1,149 @@
+//! The analyses in the report of several applications, and its findings.
+
+use super::builder::ReportBuilder;
+use super::decisions;
+use super::report::{Report, ReportOptions};
+use crate::api::answer::Analysed;
+use crate::api::checked::checked_mission_time;
+use crate::api::choices::Choices;
+use crate::api::joint_study::JointStudy;
+use crate::api::options::{OptimizeOptions, ReliabilityOptions, Weighting};
+use crate::api::portfolio::Portfolio;
+use crate::api::results::{Forecast, Named, Uncertainty};
+use crate::api::study::Study;
+use crate::error::Result;
+use crate::model::application::Application;
+use crate::model::units::percent;
+use crate::parallel::InParallel;
+use crate::report::brief::Outlook;
+use crate::report::sections::{self, applications as side_by_side, coverage};
+
+/// Up to this many applications each get a whole allowance.
+const SOLVED_APPLICATIONS: f64 = 2.0;
+
+/// One result for each application that passes the test, by name; `None` if none does.
+fn of_each<T: Send>(
+    joint: &JointStudy,
+    applies: fn(&Application) -> bool,
+    analysis: impl Fn(&Study) -> Result<T> + Sync,
+) -> Option<Result<Named<T>>> {
+    let named = |study: &Study| {
+        let result = analysis(study).map_err(|error| error.during(&format!("in `{}`", study.name())))?;
+        Ok((study.name().to_owned(), result))
+    };
+    let studies: Vec<&Study> = joint.studies().iter().filter(|study| applies(study.application())).collect();
+    (!studies.is_empty()).then(|| studies.into_iter().try_map_in_parallel(named).map(Named))
+}
+
+fn forecast(
+    report: &mut ReportBuilder,
+    portfolio: &Portfolio<'_>,
+    drawn: Option<&Uncertainty>,
+    options: &ReportOptions,
+) -> Result<()> {
+    let result = portfolio.forecast_with(drawn, decisions::sampling(portfolio.effort, options));
+    let added = report.add("forecast", sections::forecast::TITLE, result, |result| {
+        side_by_side::forecast(&portfolio.applications, result)
+    })?;
+    let Some((result, _)) = added else { return Ok(()) };
+
+    let replay = |forecast: &Forecast| Some((forecast.name.clone(), forecast.replay.clone()?));
+    report.facts.outlook = Some(Outlook {
+        horizon: result.horizon_h,
+        unprotected: result.unprotected,
+        interval: result.unprotected_interval,
+        replays: result.applications.iter().filter_map(replay).collect(),
+    });
+    decisions::feature_forecast(report, result.horizon_h, result.unprotected, drawn);
+    report.feature("of the time with at least one unprotected", percent(result.any_unprotected), None);
+    Ok(())
+}
+
+/// The forecast, the advice, the plan and how sure they are. Every application has `[changes]`.
+fn looking_ahead(report: &mut ReportBuilder, joint: &JointStudy, options: &ReportOptions) -> Result<()> {
+    let portfolio = joint.portfolio()?;
+    let first = &portfolio.applications[0];
+    let uncertainty = decisions::draw(&portfolio, options);
+    let drawn = uncertainty.as_ref().and_then(|result| result.as_ref().ok());
+
+    if first.stated_horizon().is_some() {
+        forecast(report, &portfolio, drawn, options)?;
+    }
+
+    let added = report.add("suggest", sections::advice::TITLE, joint.suggest(&Default::default()), |result| {
+        decisions::advice(&result.by_time, drawn)
+    })?;
+    report.facts.advice = added.map(|(result, _)| result.by_time);
+    decisions::plan(report, &portfolio, options.seed)?;
+    decisions::uncertainty(report, uncertainty, Some(&first.catalog), &portfolio.applications)
+}
+
+/// The ratio with every mechanism that any of them uses.
+fn pooled_coverage(report: &mut ReportBuilder, joint: &JointStudy) -> Result<()> {
+    let pooled =
+        joint.studies()[0].with_model(Application { changes: None, ..Application::pooled(&joint.applications()) });
+    let added = report.add("ratio", "Coverage", pooled.ratio(), |result| {
+        let mut section = coverage::with_mechanisms(coverage::ratio(result, None), pooled.application());
+        section.figures.clear();
+        section.say("That is with every mechanism that any of the applications uses.");
+        section
+    });
+    report.facts.ratio = added?.map(|(ratio, _)| ratio);
+    Ok(())
+}
+
+fn gather(joint: &JointStudy, options: &ReportOptions) -> Result<ReportBuilder> {
+    let mut report = ReportBuilder::default();
+    let portfolio = joint.portfolio()?;
+    let applications = &portfolio.applications[..];
+    let all_change = applications.iter().all(|application| application.changes.is_some());
+    if all_change {
+        looking_ahead(&mut report, joint, options)?;
+    }
+
+    let mission = ReliabilityOptions { at_h: options.at_h, seed: Some(options.seed), ..Default::default() };
+    if let Some(results) =
+        of_each(joint, |application| application.failures.is_some(), |study| study.reliability(&mission))
+    {
+        report.add("reliability", "Failures under change", results, side_by_side::failures)?;
+    }
+    let weights = if all_change { Weighting::of_time(applications) } else { Weighting::Uniform };
+    let front = joint.optimize(&OptimizeOptions { weights, ..OptimizeOptions::default() });
+    report.add("optimize", "Cost against coverage", front, |result| {
+        sections::optimize::optimization(result, all_change)
+    })?;
+    if let Some(results) =
+        of_each(joint, |application| application.changes.is_some(), |study| Ok(study.plain_measures()?.system))
+    {
+        report.add("measures", sections::measures::TITLE, results, side_by_side::long_run)?;
+    }
+    pooled_coverage(&mut report, joint)?;
+    if applications.iter().any(|application| !application.scenarios.is_empty()) {
+        let played = joint.scenarios(&Default::default());
+        report.add("scenario", "Scenarios", played, |result| sections::scenario::scenarios(applications, result))?;
+    }
+    let mut check = portfolio.warnings()?;
+    check.warnings.extend(joint.warnings());
+    check.warnings.extend(
+        (!all_change).then(|| "There is no forecast or advice, since not every file has [changes].".to_owned()),
+    );
+    report.warnings("Each file", check)?;
+    report.facts.has_rules = portfolio.files.iter().any(|file| file.has_rules());
+    report.summarise(&joint.name(), applications);
+    Ok(report)
+}
+
+impl JointStudy {
+    /// The analyses of all the applications together.
+    pub fn report(&self, options: &ReportOptions) -> Result<Report> {
+        let at_h = checked_mission_time(options.at_h)?;
+        let mut effort = self.with_effort(options.effort()).portfolio()?.within_budget();
+        // Each analysis is run for every application, so they share its allowance.
+        effort.allowance.0 *= (SOLVED_APPLICATIONS / self.studies().len() as f64).min(1.0);
+        let mut builder = gather(&self.with_effort(effort), options)?;
+
+        builder.shown_names = self.shown_names();
+        let choices = Choices { at_h, ..self.studies()[0].choices.clone() };
+        builder.finish(&self.name(), &self.portfolio()?.files, choices).with_sections(&options.sections)
+    }
+}
