@@ -1,96 +1,20 @@
-//! A report, and how results are gathered into one.
-
-use std::fmt;
-use std::path::Path;
+//! How results are gathered into a report.
 
 use itertools::Itertools;
 use serde::Serialize;
 use serde_json::{Map, Value, json};
 
-use crate::error::within_reach;
+use super::report::Report;
+use crate::api::choices::Choices;
+use crate::api::results::{Check, Sweep, Swept};
 use crate::error::{Error, ErrorKind, Problem, Result};
 use crate::input::Loaded;
-use crate::model::application::Policy;
-use crate::model::sweep::Sweep;
-use crate::named::Named;
-use crate::report::folder;
-use crate::report::formats::json;
-use crate::report::rendering::{self, FigureOptions};
-use crate::report::section::{self, Document, KeyFigure, Section};
+use crate::model::application::Application;
+use crate::note::if_within_reach;
+use crate::report::brief::{self, Facts};
+use crate::report::section::{self, Brief, Document, KeyFigure, Section};
+use crate::report::sections;
 use crate::report::sections::sweep::Measured;
-use crate::report::sections::{self};
-use crate::resilience::decisions::check::{self};
-use crate::resilience::decisions::sweep::Swept;
-
-/// Every analysis of one file, ready to be written as a page with tables and figures.
-pub struct Report {
-    pub(crate) document: Document,
-    pub(crate) results: Value,
-    warnings: Vec<String>,
-}
-
-impl Report {
-    /// The name of the application or the system.
-    pub fn title(&self) -> &str {
-        &self.document.title
-    }
-
-    /// The main results, in sentences.
-    pub fn findings(&self) -> &[String] {
-        &self.document.findings
-    }
-
-    /// The content of `results.json`.
-    pub fn to_json(&self) -> String {
-        json::document(&self.results)
-    }
-
-    /// Writes `index.html`, `summary.pdf`, `report.md`, `results.json`, `tables/` and `figures/` into the folder, and returns
-    /// warnings. An earlier report there is replaced; no other file is touched.
-    ///
-    /// # Errors
-    /// Fails if a file that aftra did not write is in the way, or if the folder cannot be written.
-    pub fn write(&self, folder: impl AsRef<Path>, figures: &FigureOptions) -> Result<Vec<String>> {
-        self.write_page(folder.as_ref(), figures, false)
-    }
-
-    /// A live page reloads itself when the report is written again.
-    pub(crate) fn write_page(&self, folder: &Path, figures: &FigureOptions, is_live: bool) -> Result<Vec<String>> {
-        let files = rendering::report(&self.document, self.to_json(), figures, is_live)?;
-        Ok([self.warnings.clone(), folder::write(folder, folder::REPORT, files)?].concat())
-    }
-}
-
-impl fmt::Debug for Report {
-    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
-        out.debug_struct("Report").field("title", &self.title()).finish_non_exhaustive()
-    }
-}
-
-/// What was chosen in place of the files' own. A report records it, since the hashes of its inputs cannot.
-#[derive(Clone, Debug, Default)]
-pub(super) struct Choices {
-    pub policy: Option<Policy>,
-    pub only: Option<Vec<String>>,
-    pub at_h: Option<f64>,
-    pub horizon_h: Option<f64>,
-    pub top: Option<String>,
-}
-
-impl Choices {
-    fn recorded(self, settings: &[(String, f64)]) -> Map<String, Value> {
-        let set = (!settings.is_empty()).then(|| Named(settings.to_vec()));
-        let all = [
-            ("policy", json!(self.policy)),
-            ("only", json!(self.only)),
-            ("set", json!(set)),
-            ("at_h", json!(self.at_h)),
-            ("horizon_h", json!(self.horizon_h)),
-            ("top", json!(self.top)),
-        ];
-        all.into_iter().filter(|(_, value)| !value.is_null()).map(|(name, value)| (name.to_owned(), value)).collect()
-    }
-}
 
 /// An analysis that is out of reach.
 #[derive(Serialize)]
@@ -107,9 +31,14 @@ pub(super) struct ReportBuilder {
     results: Map<String, Value>,
     seeds: Map<String, Value>,
     out_of_reach: Vec<Omission>,
+    /// Of a system. Those of applications are the answers of their summary.
     pub findings: Vec<String>,
+    pub facts: Facts,
+    brief: Option<Brief>,
     key_figures: Vec<KeyFigure>,
     pub sections: Vec<Section>,
+    /// Each name in the catalog, with what figures show for it.
+    pub shown_names: Vec<(String, String)>,
 }
 
 impl ReportBuilder {
@@ -131,7 +60,8 @@ impl ReportBuilder {
                 Ok(Some((result, headline)))
             }
             Err(error) if error.kind() == ErrorKind::OutOfReach => {
-                let (mut section, reason) = (Section::new(key, title, ""), error.reason());
+                let mut section = Section::new(key, title, "");
+                let reason = error.reason();
                 section.notes.push(format!("Out of reach: {reason}"));
                 self.out_of_reach.push(Omission { analysis: key.to_owned(), reason, title: title.to_owned() });
                 self.sections.push(section);
@@ -158,8 +88,7 @@ impl ReportBuilder {
 
     /// Files the result that was added under a key as `by_time` within the one that counts profiles.
     pub fn nest_by_time(&mut self, key: &str, by_count: Result<impl Serialize>) -> Result<()> {
-        if let Some((by_time, by_count)) = self.results.get_mut(key).zip(within_reach(by_count, key, &mut Vec::new())?)
-        {
+        if let Some((by_time, by_count)) = self.results.get_mut(key).zip(if_within_reach(by_count)?) {
             let mut outer = json!(by_count);
             outer["by_time"] = by_time.take();
             *by_time = outer;
@@ -198,7 +127,7 @@ impl ReportBuilder {
         )
     }
 
-    pub fn warnings(&mut self, name: &str, result: check::Check) -> Result<()> {
+    pub fn warnings(&mut self, name: &str, result: Check) -> Result<()> {
         if !result.warnings.is_empty() {
             self.add("check", "Warnings", Ok(result), |result| sections::check::check(name, result))?;
         }
@@ -209,17 +138,29 @@ impl ReportBuilder {
         self.key_figures.push(KeyFigure { label: label.into(), value, interval });
     }
 
+    pub fn feature_first(&mut self, label: &str, value: String) {
+        self.key_figures.insert(0, KeyFigure { label: label.to_owned(), value, interval: None });
+    }
+
+    /// Writes the summary, once every analysis has left its facts.
+    pub fn summarise(&mut self, title: &str, applications: &[Application]) {
+        let brief = brief::brief(title, applications, &self.facts, &self.sections);
+        self.findings = brief.replies.iter().map(|reply| format!("{} {}", reply.question, reply.answer)).collect();
+        self.results.insert("summary".to_owned(), json!(brief.answered()));
+        self.brief = Some(brief);
+    }
+
     pub fn record_seed(&mut self, analysis: &str, seed: u64) {
         self.seeds.insert(analysis.to_owned(), seed.into());
     }
 
     pub fn finish<M>(mut self, title: &str, files: &[&Loaded<M>], choices: Choices) -> Report {
-        let mut inputs = files.iter().flat_map(|own| &own.inputs).collect_vec();
+        let mut inputs = files.iter().flat_map(|file| &file.inputs).collect_vec();
         if files.len() > 1 {
             inputs = inputs.into_iter().unique_by(|input| &input.sha256).collect();
         }
-        let settings =
-            files.iter().flat_map(|own| own.settings.clone()).unique_by(|(key, _)| key.clone()).collect_vec();
+        let settings = files.iter().flat_map(|file| &file.settings).map(|setting| setting.recorded());
+        let settings = settings.unique_by(|(key, _)| key.clone()).collect_vec();
         let options = choices.recorded(&settings);
         let version = env!("CARGO_PKG_VERSION");
         let hashes = inputs
@@ -231,25 +172,34 @@ impl ReportBuilder {
         let provenance = [format!("aftra {version}")]
             .into_iter()
             .chain(hashes)
-            .chain(files.iter().flat_map(|own| own.warnings.clone()).unique())
+            .chain(files.iter().flat_map(|file| file.warnings.clone()).unique())
             .chain(settings)
             .chain(seeds)
             .collect();
+        // The forecast comes right after the findings, so it does not repeat them.
+        for section in self.sections.iter_mut().filter(|section| section.id == "forecast") {
+            section.notes.retain(|note| !self.findings.contains(note));
+        }
+        section::apply_labels(&mut self.sections, &self.shown_names);
         let unused = section::apply_settings(&mut self.sections, &files[0].figures);
         // A command names some figures otherwise than a report does.
         let is_of_command = |name: &str| {
-            ["sweep", "compare", "diff", "suggest-time", "uncertainty"].iter().any(|own| name.starts_with(own))
+            ["sweep", "compare", "diff", "suggest-time", "uncertainty"].iter().any(|prefix| name.starts_with(prefix))
         };
         let ids = || self.sections.iter().flat_map(|section| &section.figures).map(|figure| figure.id.as_str());
         let misnamed = unused
             .into_iter()
-            .filter(|own| !is_of_command(&own.figure))
-            .map(|own| Problem::unknown("figure", &own.figure, ids()));
+            .filter(|setting| !is_of_command(&setting.figure))
+            .map(|setting| Problem::unknown("figure", &setting.figure, ids()));
         let warnings =
             misnamed.map(|problem| format!("[figures] sets nothing: {}", Error::from(problem).reason())).collect();
         // The gaps sum up a grid that is too large, so its absence is no finding.
-        let missing =
-            self.out_of_reach.iter().filter(|own| own.analysis != "profiles").map(|own| &own.title).join("; ");
+        let missing = self
+            .out_of_reach
+            .iter()
+            .filter(|omission| omission.analysis != "profiles")
+            .map(|omission| &omission.title)
+            .join("; ");
         self.findings.extend(
             (!missing.is_empty()).then(|| format!("Out of reach, each with its reason in the report: {missing}.")),
         );
@@ -263,9 +213,10 @@ impl ReportBuilder {
             title: title.to_owned(),
             key_figures: self.key_figures,
             findings: self.findings,
+            brief: self.brief,
             sections: self.sections,
             provenance,
         };
-        Report { document, results, warnings }
+        Report { document, results, warnings, shown_names: self.shown_names }
     }
 }
