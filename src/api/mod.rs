@@ -1,16 +1,30 @@
-//! The library's entry points. The command calls the same methods.
+//! The one way into the analyses. The command and the reports call these same methods.
+//!
+//! Each question has a file with its options, its methods on `Study`, `JointStudy` and `Platform`, and for each command
+//! an `answer_` method that adds the tables and figures. Its `options` and `results` modules say what is public.
 
-mod decision_report;
+pub mod answer;
+mod change;
+mod checked;
+mod choices;
+mod coverage;
+mod decisions;
+pub mod effort;
+mod failure;
+pub mod files;
 pub mod fitting;
+pub mod gate;
 pub mod import;
-mod joint_report;
 pub mod joint_study;
 pub mod options;
 pub mod platform;
-mod platform_report;
-mod priors;
-mod replay;
-pub mod report;
+mod portfolio;
+pub mod redundancy;
+pub mod reports;
 pub mod results;
+mod scenarios;
+pub mod source;
 pub mod study;
-mod study_report;
+pub mod subject;
+mod uncertainty;
+pub mod variants;
