@@ -7,23 +7,21 @@ use clap::builder::{PossibleValuesParser, TypedValueParser};
 use itertools::Itertools;
 
 use super::terminal;
+use crate::api::effort;
+use crate::api::files::{self, Kind, Policy};
 use crate::api::joint_study::JointStudy;
-use crate::api::options::UncertaintyOptions;
-use crate::api::options::Weighting;
-use crate::api::options::{ReleaseLog, USUAL_SEED};
+use crate::api::options::{DateOrder, HistogramReading, PlatformOptions, ReleaseLog, UncertaintyOptions, Weighting};
 use crate::api::platform::Platform;
 use crate::api::study::Study;
+use crate::api::subject::{self, Subject};
 use crate::error::{Problem, Result};
-use crate::input::Input;
-use crate::input::{self, DateOrder, Kind};
-use crate::model::application::Policy;
 
 fn explained(problem: Problem) -> String {
     format!("{}; {}", problem.message, problem.fix)
 }
 
 pub fn quantity(kind: Kind) -> impl Fn(&str) -> Result<f64, String> + Clone {
-    move |text| input::quantity(text, kind).map_err(explained)
+    move |text| files::quantity(text, kind).map_err(explained)
 }
 
 /// A count, which may be written as 1e6.
@@ -41,7 +39,7 @@ pub fn choice<T: Copy + Send + Sync + 'static, const N: usize>(
 
 #[derive(Args)]
 pub struct Settings {
-    /// Another value for a number of the file or its catalog, by its key as for `sweep`; may be repeated
+    /// Another value for any key of the file or its catalog; may be repeated. `aftra sweep FILE --keys` lists the keys
     #[arg(long, value_name = "KEY=VALUE")]
     set: Vec<String>,
 }
@@ -74,26 +72,28 @@ pub struct Overrides {
     settings: Settings,
 }
 
-/// What a file of any kind describes.
-pub enum Subject {
-    Study(Box<Study>),
-    Platform(Box<Platform>),
+/// The warnings of the studies, each after the name of its study unless all have it.
+fn warnings_of(studies: &[Study]) -> Vec<String> {
+    let cited = |study: &Study, warning: &String| {
+        let is_common = studies.iter().all(|other| other.warnings().contains(warning));
+        if is_common { warning.clone() } else { format!("{}: {warning}", study.name()) }
+    };
+    studies.iter().flat_map(|study| study.warnings().iter().map(|warning| cited(study, warning))).unique().collect()
 }
 
 impl Overrides {
-    /// A setting applies to each study that has its key; one that none has is an error.
     fn apply(&self, studies: &[Study], policy: PolicyChoice) -> Result<Vec<Study>> {
-        terminal::warn(studies.iter().flat_map(Study::warnings).unique());
         let changed = |study: &Study| {
             let mut settings = self.settings.all();
-            settings
-                .retain(|setting| study.has_key_of(setting) || !studies.iter().any(|other| other.has_key_of(setting)));
+            settings.retain(|setting| study.takes(setting, studies));
             let study = study.with_settings(&settings)?;
             let study = self.only.as_ref().map(|names| study.with_only(names)).unwrap_or(Ok(study))?;
             let study = self.horizon.map(|hours| study.with_horizon(hours)).unwrap_or(Ok(study))?;
             Ok(policy.policy.map(|policy| study.with_policy(policy)).unwrap_or(study))
         };
-        studies.iter().map(changed).collect()
+        let studies = studies.iter().map(changed).collect::<Result<Vec<Study>>>()?;
+        terminal::warn(&warnings_of(&studies));
+        Ok(studies)
     }
 
     pub fn open_each(&self, paths: &[PathBuf], policy: PolicyChoice) -> Result<Vec<Study>> {
@@ -113,27 +113,46 @@ impl Overrides {
 
     /// The applications that several profile files describe; `None` for one file, or for those of a fault tree.
     pub fn open_several(&self, paths: &[PathBuf], policy: PolicyChoice) -> Result<Option<JointStudy>> {
-        if paths.len() == 1 || input::is_xml(&paths[0])? {
+        if paths.len() == 1 || subject::is_fault_tree(&paths[0])? {
             return Ok(None);
         }
         self.open_all(paths, policy).inspect(|joint| terminal::warn(&joint.warnings())).map(Some)
     }
 
     /// Opens a file of any kind.
-    pub fn open_any(&self, paths: &[PathBuf], top: Option<&str>, policy: PolicyChoice) -> Result<Subject> {
-        match input::load(paths, top)? {
-            Input::Application(loaded) => {
-                Ok(Subject::Study(Box::new(self.apply(&[Study::new(*loaded)], policy)?.remove(0))))
-            }
-            Input::System(loaded) => {
+    pub fn open_any(&self, paths: &[PathBuf], options: PlatformOptions, policy: PolicyChoice) -> Result<Subject> {
+        match Subject::open(paths, options)? {
+            Subject::Study(study) => Ok(Subject::Study(Box::new(self.apply(&[*study], policy)?.remove(0)))),
+            Subject::Platform(platform) => {
                 not_for_systems([
                     ("--policy", policy.policy.is_some()),
                     ("--only", self.only.is_some()),
                     ("--horizon", self.horizon.is_some()),
                 ])?;
-                Ok(Subject::Platform(Box::new(self.settings.apply(&Platform::new(*loaded, top))?)))
+                Ok(Subject::Platform(Box::new(self.settings.apply(&platform)?)))
             }
         }
+    }
+}
+
+/// How a system file or a fault tree is read.
+#[derive(Args)]
+pub struct SystemReading {
+    /// The block or gate to take as the top
+    #[arg(long, value_name = "NAME")]
+    top: Option<String>,
+    /// Whether the second number in a bin of a fault tree's histogram is a weight (scram) or a value (specification) [default: scram]
+    #[arg(long, value_name = "READING", value_parser = choice(["scram", "specification"], [HistogramReading::Scram, HistogramReading::Specification]))]
+    histograms: Option<HistogramReading>,
+}
+
+impl SystemReading {
+    pub fn is_given(&self) -> bool {
+        self.top.is_some() || self.histograms.is_some()
+    }
+
+    pub fn options(&self) -> PlatformOptions {
+        PlatformOptions { top: self.top.clone(), histograms: self.histograms }
     }
 }
 
@@ -204,7 +223,7 @@ pub fn not_for_systems<const N: usize>(flags: [(&str, bool); N]) -> Result<()> {
 #[derive(Args)]
 pub struct Dates {
     /// How to read a date such as 01/02/2024, where the history does not show it
-    #[arg(long, value_name = "ORDER", value_parser = choice(["day-first", "month-first"], [DateOrder::DayFirst, DateOrder::MonthFirst]))]
+    #[arg(long, value_name = "ORDER", value_parser = choice(DateOrder::NAMES, DateOrder::ALL))]
     dates: Option<DateOrder>,
     /// The heading of the history's column of dates, if it is not a usual one
     #[arg(long, value_name = "HEADING")]
@@ -215,6 +234,10 @@ pub struct Dates {
 }
 
 impl Dates {
+    pub fn are_given(&self) -> bool {
+        self.dates.is_some() || self.date_column.is_some() || self.sheet.is_some()
+    }
+
     pub fn of(&self, path: &Path) -> ReleaseLog {
         ReleaseLog {
             dates: self.dates,
@@ -235,7 +258,7 @@ pub struct MissionTime {
 #[derive(Args, Clone, Copy)]
 pub struct Seed {
     /// The seed of the random numbers; the same seed gives the same output
-    #[arg(long, default_value_t = USUAL_SEED)]
+    #[arg(long, default_value_t = effort::SEED)]
     pub seed: u64,
 }
 
@@ -248,7 +271,7 @@ pub struct Pools {
 
 #[derive(Args, Clone, Copy)]
 pub struct Draws {
-    /// The number of models to draw from the counts and the ranges
+    /// The number of models to draw from the log, the counts and the ranges
     #[arg(long, value_name = "N", default_value_t = UncertaintyOptions::default().draws, value_parser = count(1))]
     draws: u64,
     #[command(flatten)]
@@ -257,14 +280,15 @@ pub struct Draws {
 
 impl Draws {
     pub fn options(self, at_h: Option<f64>) -> UncertaintyOptions {
-        UncertaintyOptions { draws: self.draws, seed: self.seed.seed, at_h }
+        UncertaintyOptions { draws: self.draws, seed: self.seed.seed, at_h, full: false }
     }
 }
 
 /// The names of the studies; or their paths, if that is the only way to tell them apart.
-pub fn distinct_names(studies: &[Study], paths: &[PathBuf]) -> Vec<String> {
-    match studies.iter().map(Study::name).all_unique() {
-        true => studies.iter().map(|own| own.name().to_owned()).collect(),
-        false => paths.iter().map(|path| path.display().to_string()).collect(),
+fn distinct_names(studies: &[Study], paths: &[PathBuf]) -> Vec<String> {
+    if studies.iter().map(Study::name).all_unique() {
+        studies.iter().map(|study| study.name().to_owned()).collect()
+    } else {
+        paths.iter().map(|path| path.display().to_string()).collect()
     }
 }

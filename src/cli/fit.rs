@@ -1,19 +1,18 @@
-//! The command that turns a release log into a profile file.
+//! The command that shows what a profile file learns from its log, or turns a log into a file of counts.
 
 use std::path::{Path, PathBuf};
 
 use clap::Args;
 
-use super::arguments::{Dates, choice, quantity};
-use super::files::FORCE;
-use super::output::{Drawing, Format, Printing};
+use super::arguments::{Dates, Seed, choice, count, quantity};
+use super::output::{Drawing, Printing};
 use super::terminal;
-use crate::api::options::{FitOptions, StartingRelease};
-use crate::api::results;
+use crate::api::answer::{Analysed, Format};
+use crate::api::files::{self, Kind};
+use crate::api::options::{FitOptions, LearnedOptions, StartingRelease};
 use crate::api::study::Study;
+use crate::api::{results, subject};
 use crate::error::{Error, Result};
-use crate::input::Kind;
-use crate::report::{folder, sections};
 
 /// `target` as seen from `folder`, which need not exist yet, with `/` on every system.
 fn relative(target: &Path, folder: &Path) -> Result<String> {
@@ -31,16 +30,27 @@ fn relative(target: &Path, folder: &Path) -> Result<String> {
     Ok(pathdiff::diff_paths(&target, folder?).unwrap_or(target).to_string_lossy().replace('\\', "/"))
 }
 
-/// A profile file from a release history
+/// What a profile file learns from its log; or a profile file of counts, from a log
 #[derive(Args)]
-#[command(
-    after_help = "Example:\n  aftra fit profiles/releases.csv --catalog ftm-catalog/three-parameters.toml --start latest --horizon \"5 year\" --out fitted.toml"
-)]
+#[command(after_help = "Example:\n  aftra fit profiles/telemetry.toml")]
 pub struct Fit {
-    /// A CSV file or a workbook with a row for each release: date, optional version, a column for each parameter
+    /// A profile file that names its `log`. Or a CSV file or a workbook with a row for each release: date, optional
+    /// version, a column for each parameter
+    #[arg(value_name = "FILE")]
     history: PathBuf,
-    /// The catalog whose parameters the history gives
-    #[arg(long, value_name = "FILE", required_unless_present = "update")]
+    /// With a profile file: the mechanisms in use, in place of the file's
+    #[arg(long, value_name = "A,B", conflicts_with_all = ["catalog", "update"])]
+    only: Option<String>,
+    /// With a profile file: another value for one of its numbers, by its key as for `sweep`; may be repeated
+    #[arg(long, value_name = "KEY=VALUE", conflicts_with_all = ["catalog", "update"])]
+    set: Vec<String>,
+    /// With a profile file: the number of simulated lives with which its log is compared
+    #[arg(long, value_name = "N", default_value_t = LearnedOptions::default().draws, value_parser = count(0), conflicts_with_all = ["catalog", "update"])]
+    draws: u64,
+    #[command(flatten)]
+    seed: Seed,
+    /// With a log: the catalog whose parameters it gives
+    #[arg(long, value_name = "FILE")]
     catalog: Option<PathBuf>,
     /// The release that becomes the initial profile; a forecast needs the latest [default: oldest]
     #[arg(long, value_name = "RELEASE", value_parser = choice(["oldest", "latest"], [StartingRelease::Oldest, StartingRelease::Latest]))]
@@ -53,7 +63,8 @@ pub struct Fit {
     update: Option<PathBuf>,
     #[command(flatten)]
     dates: Dates,
-    /// The .toml file to write, or a folder for it and its figure [default: print the file]
+    /// With a profile file, a folder for the figures. With a log, the .toml file to write, or a folder for it and its
+    /// figure [default: print the file]
     #[arg(long, value_name = "PATH")]
     out: Option<PathBuf>,
     /// Replace the file if it exists
@@ -65,16 +76,22 @@ pub struct Fit {
     drawing: Drawing,
 }
 
-/// The text with the byte-order mark and the line ends that the file had.
-fn saved_like(before: &[u8], text: &str) -> String {
-    let mark = if before.starts_with("\u{feff}".as_bytes()) { "\u{feff}" } else { "" };
-    let has_returns = before.array_windows().any(|pair| pair == b"\r\n");
-    format!("{mark}{}", if has_returns { text.replace('\n', "\r\n") } else { text.to_owned() })
-}
-
 impl Fit {
     pub fn run(self) -> Result<()> {
+        if subject::is_toml_model(&self.history) {
+            return self.show_learned();
+        }
         match (&self.update, &self.catalog) {
+            (None, None) => {
+                // What is wrong with a profile file, or with its path, says more than the advice below.
+                if !subject::is_table(&self.history) {
+                    Study::open(&self.history)?;
+                }
+                Err(Error::input(
+                    format!("{} is a release log, and `fit` was given no catalog for it", self.history.display()),
+                    "give the profile file that names it as its `log`, or add --catalog FILE",
+                ))
+            }
             (Some(_), _) if self.start == Some(StartingRelease::Oldest) => {
                 Err(Error::input("--update starts from the latest release", "leave out --start"))
             }
@@ -83,8 +100,33 @@ impl Fit {
         }
     }
 
+    fn show_learned(&self) -> Result<()> {
+        let for_logs = [
+            ("--catalog", self.catalog.is_some()),
+            ("--update", self.update.is_some()),
+            ("--start", self.start.is_some()),
+            ("--horizon", self.horizon.is_some()),
+            ("--dates, --date-column or --sheet", self.dates.are_given()),
+        ];
+        if let Some((flag, _)) = for_logs.into_iter().find(|(_, is_given)| *is_given) {
+            return Err(Error::input(
+                format!("{flag} applies to a release log, and {} is a TOML file", self.history.display()),
+                "leave it out; a profile file says how to read its `log` under [changes]",
+            ));
+        }
+        let study =
+            Study::open(&self.history)?.with_settings(&self.set.iter().map(String::as_str).collect::<Vec<_>>())?;
+        let study = self.only.as_ref().map(|names| study.with_only(names)).unwrap_or(Ok(study))?;
+        terminal::warn(study.warnings());
+        let answer = study.answer_learned(&LearnedOptions { draws: self.draws, seed: self.seed.seed })?;
+        if let Some(folder) = &self.out {
+            self.drawing.write(folder, &answer)?;
+        }
+        self.printing.print(&answer, &self.drawing)
+    }
+
     fn show(&self, result: &results::Fit) -> Result<()> {
-        self.printing.print(&result.history.name, result, &[sections::fit::fit(&result.catalog, result)])
+        self.printing.print(&result.answer(), &self.drawing)
     }
 
     fn update(&self, path: &Path) -> Result<()> {
@@ -98,15 +140,9 @@ impl Fit {
                 "leave out --catalog, or change `catalog` in the file",
             ));
         }
-        if folder::is_read_only(path) {
-            return Err(Error::input(
-                format!("{} is read-only", path.display()),
-                "make it writable, or fit to a new file with --out",
-            ));
-        }
         let refit = study.refit(&self.dates.of(&self.history), self.horizon)?;
         let before = std::fs::read(path).map_err(|cause| Error::file("read", path, &cause))?;
-        folder::create(&[(path.to_owned(), saved_like(&before, &refit.text))], true, FORCE)?;
+        files::replace(path, &files::encoded_like(path, &before, &refit.text)?)?;
         self.show(&refit.fit).map(|()| terminal::complain(&format!("Updated {}.", path.display())))
     }
 
@@ -123,8 +159,7 @@ impl Fit {
         let start = self.start.or(self.update.as_ref().map(|_| StartingRelease::Latest));
         let file_in = |folder: &Path, name: Option<String>| {
             let options = FitOptions { start: start.unwrap_or_default(), horizon_h: self.horizon, name };
-            let releases = &result.history.releases;
-            if start.is_none() && releases[0].profile != releases[releases.len() - 1].profile {
+            if start.is_none() && result.has_drifted() {
                 terminal::complain(
                     "warning: The file starts from the oldest release, and the latest has another profile. To forecast from today, add --start latest.",
                 );
@@ -141,16 +176,16 @@ impl Fit {
         let is_file = self.update.is_some()
             || out.is_file()
             || out.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("toml"));
-        let path = if is_file { out.clone() } else { out.join(format!("{}.toml", result.history.name)) };
+        let path = if is_file { out.clone() } else { out.join(format!("{}.toml", result.title())) };
         if [catalog, &self.history].iter().any(|input| input.canonicalize().ok() == path.canonicalize().ok()) {
             return Err(Error::input(format!("{} is one of the inputs", path.display()), "choose another --out"));
         }
         let fix = "use --update in place of --out to keep what you added to it, or add --force to replace it";
         let name = path.file_stem().map(|stem| stem.to_string_lossy().into_owned());
-        folder::create(&[(path.clone(), file_in(path.parent().unwrap_or(Path::new("")), name)?)], self.force, fix)?;
-        (!is_file)
-            .then(|| self.drawing.write(out, "fit", &[sections::fit::fit(&result.catalog, &result)]))
-            .transpose()?;
+        files::create(&[(path.clone(), file_in(path.parent().unwrap_or(Path::new("")), name)?)], self.force, fix)?;
+        if !is_file {
+            self.drawing.write(out, &result.answer())?;
+        }
         self.show(&result).map(|()| terminal::complain(&format!("Wrote {}.", path.display())))
     }
 }

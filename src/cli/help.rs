@@ -6,28 +6,20 @@ use clap::builder::styling::Style;
 use clap::{Args, CommandFactory};
 use itertools::Itertools;
 
-use super::{Cli, terminal};
+use super::{Cli, QUESTIONS, terminal};
+use crate::api::files;
 use crate::error::{Error, Result};
-use crate::input;
-use crate::report::formats::json;
-
-const QUESTIONS: [(&str, &[&str]); 7] = [
-    ("Where do I start?", &["init", "report", "check"]),
-    ("What share of cases do we cover?", &["ratio", "profiles", "explain", "sensitivity"]),
-    ("How often and how long will we be unprotected?", &["forecast", "measures", "markov", "scenario", "simulate"]),
-    ("What should we change?", &["suggest", "plan", "uncertainty", "optimize", "sweep", "diff", "compare", "acec"]),
-    ("When will the service fail?", &["reliability", "fmeca", "strategies", "mission", "inject"]),
-    ("How do I get data in and out?", &["fit", "import", "export"]),
-    ("How do I set up my shell and editor?", &["completions", "man", "schema"]),
-];
 
 pub fn command() -> clap::Command {
-    let (command, heading, name) = (Cli::command(), Style::new().bold().underline(), Style::new().bold());
-    let line = |own: &&str| {
+    let command = Cli::command();
+    let heading = Style::new().bold().underline();
+    let name = Style::new().bold();
+    let line = |variant: &&str| {
+        let word = variant.to_lowercase();
         format!(
-            "  {name}{own:<12}{name:#} {}\n",
+            "  {name}{word:<12}{name:#} {}\n",
             command
-                .find_subcommand(own)
+                .find_subcommand(&word)
                 .and_then(clap::Command::get_about)
                 .map(ToString::to_string)
                 .unwrap_or_default()
@@ -54,7 +46,7 @@ pub struct Schema {
 
 impl Schema {
     pub fn run(self) -> Result<()> {
-        terminal::print(&json::document(&input::json_schema(self.kind.as_deref())))
+        terminal::print(&files::schema(self.kind.as_deref()))
     }
 }
 
@@ -99,14 +91,12 @@ mod tests {
     use super::*;
 
     #[test]
-    fn every_command_is_in_one_group_and_has_an_example() {
+    fn every_command_has_a_summary_and_an_example() {
         command().debug_assert();
-        let grouped = QUESTIONS.iter().flat_map(|(_, names)| names.iter().copied()).sorted().collect_vec();
-        let command = Cli::command();
-        assert_eq!(grouped, command.get_subcommands().map(clap::Command::get_name).sorted().collect_vec());
-        for own in command.get_subcommands() {
-            assert!(own.get_after_help().unwrap().to_string().contains(&format!("  aftra {}", own.get_name())));
-            assert!(own.get_about().is_some());
+        for subcommand in Cli::command().get_subcommands() {
+            let example = format!("  aftra {}", subcommand.get_name());
+            assert!(subcommand.get_after_help().unwrap().to_string().contains(&example));
+            assert!(subcommand.get_about().is_some());
         }
     }
 }

@@ -1,4 +1,4 @@
-//! Writes the shipped catalogs and examples, which are inside the binary.
+//! Writes the shipped catalogs and examples, which are inside the binary, or a first profile file for a repository.
 
 use std::path::PathBuf;
 
@@ -7,8 +7,9 @@ use clap::builder::PossibleValuesParser;
 use itertools::Itertools;
 
 use super::terminal;
+use crate::api::files::create;
+use crate::api::source::{Starter, init_from_source};
 use crate::error::Result;
-use crate::report::folder;
 
 struct Example {
     name: &'static str,
@@ -26,10 +27,13 @@ macro_rules! examples {
 const EXAMPLES: &[Example] = examples! {
     "monthly-updates", "the thesis's worked example, with a release history",
         ["profiles/monthly-updates.toml", "ftm-catalog/three-parameters.toml", "profiles/releases.csv"];
+    "telemetry", "a service that learns from its release log",
+        ["profiles/telemetry.toml", "profiles/telemetry.csv", "ftm-catalog/services.toml"];
     "lane-keeping", "a vehicle function updated over the air", ["profiles/lane-keeping.toml", "ftm-catalog/patterns.toml"];
     "payments", "three services with a resource, a stack, a quorum and repaired hardware",
         ["profiles/payments/ledger.toml", "profiles/payments/gateway.toml", "profiles/payments/scoring.toml",
          "profiles/payments/hardware.toml", "ftm-catalog/services.toml"];
+    "satellite", "on-board software with long names and labels", ["profiles/satellite.toml", "ftm-catalog/satellite.toml"];
     "steering-column", "feared changes ranked by ACEC", ["profiles/steering-column.toml", "ftm-catalog/assertions.toml"];
     "four-profiles", "the smallest chain", ["profiles/four-profiles.toml", "ftm-catalog/two-parameters.toml"];
     "uniform-updates", "every profile equally likely after an update", ["profiles/uniform-updates.toml", "ftm-catalog/strict.toml"];
@@ -46,7 +50,7 @@ const EXAMPLES: &[Example] = examples! {
     "sensor-network", "a mission with a storm and regeneration", ["profiles/systems/sensor-network.toml"];
 };
 
-/// Write an example to edit; nothing is overwritten
+/// Write an example, or a start for your own repository; nothing is overwritten
 #[derive(Args)]
 #[command(after_help = "Example:\n  aftra init demo --example lane-keeping")]
 pub struct Init {
@@ -62,6 +66,21 @@ pub struct Init {
     /// List the examples and catalogs
     #[arg(long, conflicts_with_all = ["example", "all"])]
     list: bool,
+    /// Write a profile file with starting rules for this git repository, in place of an example
+    #[arg(long, value_name = "REPOSITORY", conflicts_with_all = ["example", "all", "list"])]
+    source: Option<PathBuf>,
+}
+
+fn print_next_steps(starter: &Starter) -> Result<()> {
+    let profile = starter.profile_file.display();
+    let notes = starter.notes.iter().map(|note| format!("{note}\n")).join("");
+    terminal::print(&format!(
+        "Wrote {}\nWrote {profile}, with rules for {}\n{notes}\
+         It assumes crash faults, and replication by LFR or PBR. Review that, and the rules: a rule is evidence and no proof.\n\n\
+         Next: aftra scan {profile}\nThen: aftra report {profile}\n",
+        starter.catalog_file.display(),
+        starter.languages.join(", "),
+    ))
 }
 
 impl Init {
@@ -71,6 +90,9 @@ impl Init {
                 &EXAMPLES.iter().map(|example| format!("{:<18} {}\n", example.name, example.about)).join(""),
             );
         };
+        if let Some(repository) = self.source {
+            return print_next_steps(&init_from_source(folder, repository)?);
+        }
         let chosen = EXAMPLES.iter().filter(|example| self.all || self.example.iter().any(|name| name == example.name));
         let files = chosen
             .flat_map(|example| example.files)
@@ -84,7 +106,7 @@ impl Init {
             .cloned()
             .collect_vec();
         let written = if missing.is_empty() { &files } else { &missing };
-        folder::create(written, false, "init overwrites nothing; choose another folder")?;
+        create(written, false, "init overwrites nothing; choose another folder")?;
         let list = written.iter().map(|(path, _)| format!("Wrote {}\n", path.display())).join("");
         let next = if files[0].0.extension().is_some_and(|extension| extension == "csv") { "import" } else { "report" };
         terminal::print(&format!("{list}\nNext: aftra {next} {}\n", files[0].0.display()))

@@ -12,6 +12,7 @@ mod output;
 mod platform;
 mod report;
 mod roadmap;
+mod scan;
 mod terminal;
 mod variants;
 mod watch;
@@ -22,10 +23,11 @@ use std::process::ExitCode;
 use clap::{FromArgMatches, Parser, Subcommand};
 use rayon::{ThreadPool, ThreadPoolBuildError, ThreadPoolBuilder};
 
+use crate::api::answer::questions;
 use crate::error::Result;
 use crate::limits;
 
-/// Deep block diagrams recurse once for each level and each variable.
+/// Enough for the deepest diagram, which would otherwise take a new stack for each operation.
 const STACK_BYTES: usize = 16 << 20;
 
 /// Resilience analysis of adaptive fault tolerance
@@ -39,18 +41,21 @@ struct Cli {
     threads: Option<u16>,
 }
 
+/// Lists the commands, under the questions of `aftra --help`. The five that most users need come first.
 macro_rules! commands {
-    ($($name:ident: $arguments:ty,)*) => {
+    ($($question:ident { $($name:ident: $arguments:ty,)* })*) => {
+        const QUESTIONS: &[(&str, &[&str])] = &[$((questions::$question, &[$(stringify!($name)),*])),*];
+
         #[derive(Subcommand)]
         enum Command {
-            $($name($arguments),)*
+            $($($name($arguments),)*)*
         }
 
         impl Command {
             /// Whether every condition of the command held.
             fn run(self) -> Result<bool> {
                 match self {
-                    $(Self::$name(arguments) => arguments.run().map(Outcome::passed),)*
+                    $($(Self::$name(arguments) => arguments.run().map(Outcome::passed),)*)*
                 }
             }
         }
@@ -58,37 +63,52 @@ macro_rules! commands {
 }
 
 commands! {
-    Init: init::Init,
-    Report: report::Report,
-    Check: decisions::Check,
-    Ratio: coverage::Ratio,
-    Profiles: coverage::Profiles,
-    Explain: coverage::Explain,
-    Sensitivity: coverage::Sensitivity,
-    Forecast: change::Forecast,
-    Measures: change::Measures,
-    Markov: change::Markov,
-    Scenario: change::Scenario,
-    Simulate: change::Simulate,
-    Suggest: decisions::Suggest,
-    Plan: roadmap::Plan,
-    Uncertainty: roadmap::Uncertainty,
-    Optimize: decisions::Optimize,
-    Sweep: variants::Sweep,
-    Diff: variants::Diff,
-    Compare: variants::Compare,
-    Acec: decisions::Acec,
-    Reliability: platform::Reliability,
-    Fmeca: platform::Fmeca,
-    Strategies: platform::Strategies,
-    Mission: platform::Mission,
-    Inject: platform::Inject,
-    Fit: fit::Fit,
-    Import: files::Import,
-    Export: files::Export,
-    Schema: help::Schema,
-    Completions: help::Completions,
-    Man: help::Man,
+    START {
+        Init: init::Init,
+        Report: report::Report,
+        Forecast: change::Forecast,
+        Plan: roadmap::Plan,
+        Check: decisions::Check,
+    }
+    COVERAGE {
+        Ratio: coverage::Ratio,
+        Profiles: coverage::Profiles,
+        Explain: coverage::Explain,
+        Sensitivity: coverage::Sensitivity,
+    }
+    EXPOSURE {
+        Measures: change::Measures,
+        Markov: change::Markov,
+        Scenario: change::Scenario,
+        Simulate: change::Simulate,
+    }
+    DECISIONS {
+        Suggest: decisions::Suggest,
+        Uncertainty: roadmap::Uncertainty,
+        Optimize: decisions::Optimize,
+        Sweep: variants::Sweep,
+        Diff: variants::Diff,
+        Compare: variants::Compare,
+        Acec: decisions::Acec,
+    }
+    FAILURE {
+        Reliability: platform::Reliability,
+        Fmeca: platform::Fmeca,
+        Strategies: platform::Strategies,
+        Mission: platform::Mission,
+        Inject: platform::Inject,
+    }
+    DATA {
+        Scan: scan::Scan,
+        Fit: fit::Fit,
+        Import: files::Import,
+        Export: files::Export,
+    }
+    SETUP {
+        Completions: help::Completions,
+        Man: help::Man,
+        Schema: help::Schema,
+    }
 }
 
 /// What a command returns: nothing, or whether its conditions held.
