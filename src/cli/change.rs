@@ -4,16 +4,11 @@ use std::path::PathBuf;
 
 use clap::Args;
 
-use super::arguments::Overrides;
-use super::arguments::{Applications, Dates, PolicyChoice, Pools, Seed, Selection, choice, count, quantity};
+use super::arguments::{Applications, Dates, Overrides, PolicyChoice, Pools, Seed, Selection, choice, count, quantity};
 use super::output::Output;
-use super::terminal;
-use crate::api::options::ForecastOptions;
-use crate::api::options::{MarkovOptions, MeasuresOptions, Method, ScenarioOptions, SimulateOptions};
+use crate::api::files::Kind;
+use crate::api::options::{ForecastOptions, MarkovOptions, MeasuresOptions, Method, ScenarioOptions, SimulateOptions};
 use crate::error::Result;
-use crate::input::Kind;
-use crate::limits;
-use crate::report::sections;
 
 /// How likely and for how long the application will be unprotected, from today
 #[derive(Args)]
@@ -23,6 +18,9 @@ pub struct Forecast {
     applications: Applications,
     #[command(flatten)]
     policy: PolicyChoice,
+    /// The number of models to draw for the interval; 0 leaves it out
+    #[arg(long, value_name = "N", default_value_t = ForecastOptions::default().draws, value_parser = count(0))]
+    draws: u64,
     #[command(flatten)]
     seed: Seed,
     #[command(flatten)]
@@ -31,21 +29,8 @@ pub struct Forecast {
 
 impl Forecast {
     pub fn run(self) -> Result<()> {
-        let (joint, options) = (self.applications.open(self.policy)?, ForecastOptions { seed: self.seed.seed });
-        let [study] = joint.studies() else {
-            let result = joint.forecast(&options)?;
-            return self.output.of(&self.applications.files).emit(
-                "forecast",
-                &result,
-                &[sections::applications::forecast(&joint.applications(), &result)],
-            );
-        };
-        let result = study.forecast(&options)?;
-        self.output.of(&self.applications.files).emit(
-            "forecast",
-            &result,
-            &[sections::forecast::forecast(study.application(), &result)],
-        )
+        let options = ForecastOptions { seed: self.seed.seed, draws: self.draws };
+        self.output.emit(&self.applications.open(self.policy)?.answer_forecast(&options)?)
     }
 }
 
@@ -69,17 +54,8 @@ pub struct Measures {
 
 impl Measures {
     pub fn run(self) -> Result<()> {
-        let study = self.selection.open_under(self.policy)?;
-        let (application, is_exact) = (study.application(), self.method == Method::Exact);
-        let is_small = application.catalog.profile_count() <= limits::LISTED_PROFILES as f64;
-        let result = study
-            .measures_with(&MeasuresOptions { method: self.method, compare: self.compare || is_exact && is_small })?;
-        let mut shown = vec![match is_exact {
-            true => sections::measures::exact(application, &result),
-            false => sections::measures::published(application, &result, None),
-        }];
-        shown.extend(sections::measures::policies(&result));
-        self.output.of_one(&self.selection.file).emit("measures", &result, &shown)
+        let options = MeasuresOptions { method: self.method, compare: self.compare };
+        self.output.emit(&self.selection.open_under(self.policy)?.answer_measures(&options)?)
     }
 }
 
@@ -101,13 +77,8 @@ pub struct Markov {
 
 impl Markov {
     pub fn run(self) -> Result<()> {
-        let study = self.selection.open()?;
-        let result = study.markov(&MarkovOptions { after: self.after, matrix: self.matrix })?;
-        self.output.of_one(&self.selection.file).emit(
-            "markov",
-            &result,
-            &[sections::profile_chain::markov(study.application(), &result)],
-        )
+        self.output
+            .emit(&self.selection.open()?.answer_markov(&MarkovOptions { after: self.after, matrix: self.matrix })?)
     }
 }
 
@@ -141,20 +112,9 @@ pub struct Scenario {
 
 impl Scenario {
     pub fn run(self) -> Result<()> {
-        let studies = self.overrides.open_all(&self.files, self.policy)?;
         let history = self.history.map(|path| self.dates.of(&path));
-        let result = studies.scenarios(&ScenarioOptions {
-            start: self.start,
-            history,
-            until_h: self.until,
-            share: self.pools.share,
-        })?;
-        terminal::warn(&result.notes);
-        self.output.of(&self.files).emit(
-            "scenario",
-            &result,
-            &[sections::scenario::scenarios(&studies.applications(), &result)],
-        )
+        let options = ScenarioOptions { start: self.start, history, until_h: self.until, share: self.pools.share };
+        self.output.emit(&self.overrides.open_all(&self.files, self.policy)?.answer_scenario(&options)?)
     }
 }
 
@@ -195,7 +155,6 @@ impl Simulate {
             share: self.pools.share,
             seed: self.seed.seed,
         };
-        let result = self.overrides.open_all(&self.files, self.policy)?.simulate(&options)?;
-        self.output.of(&self.files).emit("simulate", &result, &[sections::simulate::simulation(&result)])
+        self.output.emit(&self.overrides.open_all(&self.files, self.policy)?.answer_simulate(&options)?)
     }
 }

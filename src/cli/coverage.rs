@@ -1,24 +1,14 @@
 //! Commands for "what share of cases do we cover?".
 
-use std::io::Write;
-
 use clap::Args;
-use itertools::Itertools;
-use serde_json::json;
 
-use super::arguments::Weights;
-use super::arguments::{Filter, Selection};
-use super::output::{Format, Output};
+use super::arguments::{Filter, Selection, Weights, choice, count};
+use super::output::Output;
 use super::terminal;
-use crate::api::options::{ProfilesOptions, SensitivityOptions};
-use crate::api::results::ListedProfile;
+use crate::api::answer::Format;
+use crate::api::options::{ProfilesOptions, SensitivityOptions, TornadoMeasure};
 use crate::error::{Error, Result};
 use crate::limits;
-use crate::model::catalog::Catalog;
-use crate::report::cell::Cell;
-use crate::report::formats::{csv, markdown};
-use crate::report::sections::coverage::{self, LIST_COLUMNS, listed_row};
-use crate::report::sections::sensitivity::sensitivity as sensitivity_section;
 
 /// The share of the profiles that some mechanism covers
 #[derive(Args)]
@@ -34,9 +24,7 @@ pub struct Ratio {
 
 impl Ratio {
     pub fn run(self) -> Result<()> {
-        let (study, filter) = (self.selection.open()?, self.filter.formula.as_deref());
-        let result = filter.map_or_else(|| study.ratio(), |formula| study.ratio_where(formula))?;
-        self.output.of_one(&self.selection.file).emit("ratio", &result, &[coverage::ratio(&result, filter)])
+        self.output.emit(&self.selection.open()?.answer_ratio(self.filter.formula.as_deref())?)
     }
 }
 
@@ -55,51 +43,19 @@ pub struct Profiles {
     output: Output,
 }
 
-fn write_rows(
-    out: &mut dyn Write,
-    format: Format,
-    catalog: &Catalog,
-    profiles: impl Iterator<Item = ListedProfile>,
-) -> std::io::Result<()> {
-    let header = LIST_COLUMNS.map(str::to_owned);
-    match format {
-        Format::Json => write!(out, "{{\"profiles\": [")?,
-        Format::Csv => write!(out, "{}", csv::line(header))?,
-        Format::Markdown => writeln!(out, "{}|---|---|", markdown::line(header))?,
-        _ => {}
-    }
-    for (index, profile) in profiles.enumerate() {
-        let row = listed_row(catalog, &profile);
-        match format {
-            Format::Json => write!(out, "{}\n{}", if index > 0 { "," } else { "" }, json!(profile))?,
-            Format::Csv => write!(out, "{}", csv::row(&row))?,
-            Format::Markdown => write!(out, "{}", markdown::line(row.iter().map(Cell::shown)))?,
-            _ => writeln!(out, "{}", row.iter().map(Cell::shown).join(": "))?,
-        }
-    }
-    if format == Format::Json { writeln!(out, "\n]}}") } else { Ok(()) }
-}
-
 impl Profiles {
     pub fn run(self) -> Result<()> {
         let study = self.selection.open()?;
-        let application = study.application();
-        let mut profiles =
-            study.profiles(&ProfilesOptions { filter: self.filter.formula, uncovered: self.uncovered })?;
-        let first = profiles.by_ref().take(limits::LISTED_PROFILES + 1).collect_vec();
-        if first.len() <= limits::LISTED_PROFILES {
-            return self.output.of_one(&self.selection.file).emit(
-                "profiles",
-                &json!({ "profiles": first }),
-                &[coverage::profiles(application, &first)],
-            );
+        let options = ProfilesOptions { filter: self.filter.formula, uncovered: self.uncovered };
+        if let Some(answer) = study.answer_profiles(&options)? {
+            return self.output.emit(&answer);
         }
         let format = self.output.printing.format();
         if self.output.out.is_some() || format == Format::Latex {
             let message = format!("more than {} profiles are too many for --out or LaTeX", limits::LISTED_PROFILES);
             return Err(Error::out_of_reach(message, "narrow them with --where, or stream them with --format csv"));
         }
-        terminal::stream(|out| write_rows(out, format, &application.catalog, first.into_iter().chain(profiles)))
+        terminal::stream(study.stream_profiles(&options, format)?)
     }
 }
 
@@ -117,13 +73,7 @@ pub struct Explain {
 
 impl Explain {
     pub fn run(self) -> Result<()> {
-        let study = self.selection.open()?;
-        let result = study.explain(&self.profile)?;
-        self.output.of_one(&self.selection.file).emit(
-            "explain",
-            &result,
-            &[coverage::explanation(study.application(), &result)],
-        )
+        self.output.emit(&self.selection.open()?.answer_explain(&self.profile)?)
     }
 }
 
@@ -140,21 +90,29 @@ pub struct Sensitivity {
     subsets: bool,
     #[command(flatten)]
     weights: Weights,
-
+    /// The most rows of each tornado figure [default: 10]
+    #[arg(long, value_name = "N", value_parser = count(1))]
+    rows: Option<u64>,
+    /// The measure of the tornado of change probabilities; `forecast` is the unprotected share of the horizon, and the others are of the long run [default:
+    /// forecast with --weights horizon, or else unprotected]
+    #[arg(long, value_name = "NAME", value_parser = choice(
+        ["forecast", "unprotected", "mtti"],
+        [TornadoMeasure::HorizonUnprotected, TornadoMeasure::Unprotected, TornadoMeasure::Mtti],
+    ))]
+    measure: Option<TornadoMeasure>,
     #[command(flatten)]
     output: Output,
 }
 
 impl Sensitivity {
     pub fn run(self) -> Result<()> {
-        let study = self.selection.open()?;
         let options = SensitivityOptions {
             filter: self.filter.formula,
             subsets: self.subsets,
             weights: self.weights.weights.unwrap_or_default(),
+            rows: self.rows.map(|rows| rows as usize),
+            measure: self.measure,
         };
-        let result = study.sensitivity(&options)?;
-        let section = sensitivity_section(study.application(), &result, options.filter.as_deref());
-        self.output.of_one(&self.selection.file).emit("sensitivity", &result, &[section])
+        self.output.emit(&self.selection.open()?.answer_sensitivity(&options)?)
     }
 }

@@ -5,19 +5,16 @@ use std::time::Duration;
 
 use clap::Args;
 
-use super::arguments::Overrides;
-use super::arguments::Subject;
-use super::arguments::Weights;
-use super::arguments::{Applications, Draws, Filter, PolicyChoice, Selection, not_for_systems, quantity};
-use super::output::Format;
+use super::arguments::{
+    Applications, Draws, Filter, Overrides, PolicyChoice, Selection, Weights, not_for_systems, quantity,
+};
 use super::output::Output;
-use crate::api::options::SuggestOptions;
-use crate::api::options::{CheckOptions, OptimizeOptions, Weighting};
-use crate::api::results::{self};
+use crate::api::effort;
+use crate::api::files::Kind;
+use crate::api::gate::Verdict;
+use crate::api::options::{CheckOptions, OptimizeOptions, SuggestOptions};
+use crate::api::subject::Subject;
 use crate::error::Result;
-use crate::input::Kind;
-use crate::model::units::YEAR;
-use crate::report::sections;
 
 /// Why time is spent unprotected, and the next steps ranked by what they save
 #[derive(Args)]
@@ -35,27 +32,7 @@ impl Suggest {
     pub fn run(self) -> Result<()> {
         let joint = self.applications.open(PolicyChoice::default())?;
         let options = SuggestOptions { weights: self.weights.weights };
-        let [study] = joint.studies() else {
-            let result = joint.suggest(&options)?;
-            return self.output.of(&self.applications.files).emit(
-                "suggest",
-                &result,
-                &[sections::advice::advice("suggest-time", &result.by_time)],
-            );
-        };
-        let result = study.suggest_with(&options)?;
-        let by_time = result.by_time.as_ref().map(|advice| sections::advice::advice("suggest-time", advice));
-        let by_ratio = sections::suggest::suggestions(&result);
-        // People get one answer. Programs get every table, that of the ratio first.
-        let is_for_programs = self.output.printing.format() == Format::Csv || self.output.printing.has_table();
-        let shown = match by_time {
-            Some(section) if is_for_programs => vec![by_ratio, section],
-            Some(section) if self.weights.weights != Some(Weighting::Uniform) => {
-                return self.output.of(&self.applications.files).emit_some("suggest", &result, &[section, by_ratio], 1);
-            }
-            _ => vec![by_ratio],
-        };
-        self.output.of(&self.applications.files).emit("suggest", &result, &shown)
+        self.output.emit(&joint.answer_suggest(&options, &self.output.printing.layout())?)
     }
 }
 
@@ -75,8 +52,11 @@ pub struct Optimize {
     target: Option<f64>,
     #[command(flatten)]
     weights: Weights,
+    /// Also choose among the mechanisms that are not in use
+    #[arg(long)]
+    all: bool,
     /// Then return the best found, marked as unproven
-    #[arg(long, value_name = "DURATION", default_value = "60 s", value_parser = quantity(Kind::Duration))]
+    #[arg(long, value_name = "DURATION", default_value = format!("{} s", effort::SEARCH_SECONDS), value_parser = quantity(Kind::Duration))]
     time_limit: f64,
     #[command(flatten)]
     output: Output,
@@ -84,19 +64,15 @@ pub struct Optimize {
 
 impl Optimize {
     pub fn run(self) -> Result<()> {
-        let joint = self.applications.open(PolicyChoice::default())?;
-        let result = joint.optimize(&OptimizeOptions {
+        let options = OptimizeOptions {
             filter: self.filter.formula,
             budget: self.budget,
             target: self.target,
             weights: self.weights.weights.unwrap_or_default(),
-            time_limit: Duration::from_secs_f64(self.time_limit.min(YEAR) * 3600.0),
-        })?;
-        self.output.of(&self.applications.files).emit(
-            "optimize",
-            &result,
-            &[sections::optimize::optimization(&result, joint.applications().iter().all(|own| own.changes.is_some()))],
-        )
+            time_limit: Duration::try_from_secs_f64(self.time_limit * 3600.0).unwrap_or(Duration::MAX),
+            all: self.all,
+        };
+        self.output.emit(&self.applications.open(PolicyChoice::default())?.answer_optimize(&options)?)
     }
 }
 
@@ -112,20 +88,14 @@ pub struct Acec {
 
 impl Acec {
     pub fn run(self) -> Result<()> {
-        let study = self.selection.open()?;
-        let result = study.acec()?;
-        self.output.of_one(&self.selection.file).emit(
-            "acec",
-            &result,
-            &[sections::risk::acec(&result, &study.application().scales.matrix)],
-        )
+        self.output.emit(&self.selection.open()?.answer_acec()?)
     }
 }
 
 /// Validate a file, and exit with 1 if a condition for release fails
 #[derive(Args)]
 #[command(
-    after_help = "Example:\n  aftra check profiles/monthly-updates.toml --max-forecast 35% --min-mtti \"60 d\" --coherent \"DT, C\""
+    after_help = "Example:\n  aftra check profiles/monthly-updates.toml --max-forecast 35% --min-mtti \"60 d\" --protected"
 )]
 pub struct Check {
     /// A file of any kind, several profile files of one catalog, or the files of one fault tree
@@ -146,10 +116,16 @@ pub struct Check {
     /// The largest share of the horizon with no mechanism
     #[arg(long, value_name = "SHARE", value_parser = quantity(Kind::Probability))]
     max_forecast: Option<f64>,
+    /// Today's profile must be covered or trivial; with a log, that of its latest release
+    #[arg(long)]
+    protected: bool,
+    /// The working tree must be protected, by the rules under `[source]`
+    #[arg(long)]
+    source: bool,
     /// A profile that must be covered or trivial; may be repeated
     #[arg(long, value_name = "PROFILE")]
     coherent: Vec<String>,
-    /// Pass a bound only if it holds in this share of the draws from the counts and the ranges, such as 0.95
+    /// Pass a bound only if it holds in this share of the draws from the log, the counts and the ranges, such as 0.95
     #[arg(long, value_name = "SHARE", value_parser = quantity(Kind::Probability))]
     confidence: Option<f64>,
     #[command(flatten)]
@@ -164,15 +140,11 @@ pub struct Check {
 
 impl Check {
     pub fn run(self) -> Result<bool> {
-        let (name, result) = self.verdict()?;
-        self.output
-            .of(&self.files)
-            .emit("check", &result, &[sections::check::check(&name, &result)])
-            .map(|()| result.passed)
+        let verdict = self.verdict()?;
+        self.output.emit(&verdict.answer).map(|()| verdict.passed)
     }
 
-    /// The name of what was checked, and the outcome.
-    fn verdict(&self) -> Result<(String, results::Check)> {
+    fn verdict(&self) -> Result<Verdict> {
         let options = CheckOptions {
             min_ratio: self.min_ratio,
             min_mtti_h: self.min_mtti,
@@ -180,14 +152,16 @@ impl Check {
             max_exposed: self.max_exposed,
             max_forecast: self.max_forecast,
             coherent: self.coherent.clone(),
+            protected: self.protected,
+            source: self.source,
             confidence: self.confidence,
             draws: self.draws.options(None),
         };
         if let Some(joint) = self.overrides.open_several(&self.files, self.policy)? {
-            return Ok((format!("The set of {} applications", self.files.len()), joint.check(&options)?));
+            return joint.answer_check(&options);
         }
-        Ok(match self.overrides.open_any(&self.files, None, self.policy)? {
-            Subject::Study(study) => (study.name().to_owned(), study.check(&options)?),
+        Ok(match self.overrides.open_any(&self.files, Default::default(), self.policy)? {
+            Subject::Study(study) => study.answer_check(&options)?,
             Subject::Platform(platform) => {
                 not_for_systems([
                     ("--min-ratio", self.min_ratio.is_some()),
@@ -196,9 +170,11 @@ impl Check {
                     ("--max-exposed", self.max_exposed.is_some()),
                     ("--max-forecast", self.max_forecast.is_some()),
                     ("--coherent", !self.coherent.is_empty()),
+                    ("--protected", self.protected),
+                    ("--source", self.source),
                     ("--confidence", self.confidence.is_some()),
                 ])?;
-                (platform.name().to_owned(), platform.check())
+                platform.answer_check()
             }
         })
     }

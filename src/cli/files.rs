@@ -4,16 +4,11 @@ use std::path::{Path, PathBuf};
 
 use clap::Args;
 use itertools::Itertools;
-use serde_json::json;
 
-use super::arguments::PolicyChoice;
-use super::arguments::Selection;
+use super::arguments::{PolicyChoice, Selection};
 use super::terminal;
-use crate::api::import;
+use crate::api::{files, import};
 use crate::error::{Error, Result};
-use crate::model::units::counted;
-use crate::report::folder;
-use crate::report::formats::json;
 
 pub const FORCE: &str = "add --force to replace it, or choose another --out";
 
@@ -64,18 +59,10 @@ impl Import {
         };
         let out = self.out.as_deref().unwrap_or(beside);
         let files = imported.files.iter().map(|(name, text)| (out.join(name), text.clone())).collect_vec();
-        folder::create(&files, self.force, FORCE)?;
+        files::create(&files, self.force, FORCE)?;
         let paths = files.iter().map(|(path, _)| path.display().to_string()).collect_vec();
         let rule = self.characteristics.map(|_| if self.at_most { "at-most" } else { "at-least" });
-        terminal::print(&match self.json {
-            true => json::document(&json!({ "rule": rule, "files": paths, "notes": imported.notes })),
-            false => format!(
-                "Imported {}. {}\n{}",
-                counted(imported.mechanisms, "mechanism"),
-                imported.reading.join("\n"),
-                paths.iter().map(|path| format!("Wrote {path}\n")).join("")
-            ),
-        })?;
+        terminal::print(&imported.summary(&paths, rule, self.json))?;
         terminal::warn(&imported.notes);
         Ok(())
     }
@@ -105,7 +92,7 @@ impl Export {
         let study = self.selection.open_under(self.policy)?;
         let text = if self.to == "prism" { study.to_prism()? } else { study.to_graphviz()? };
         match self.out {
-            Some(path) => folder::create(&[(path, text)], self.force, FORCE),
+            Some(path) => files::create(&[(path, text)], self.force, FORCE),
             None => terminal::print(&text),
         }
     }

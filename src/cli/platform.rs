@@ -3,23 +3,19 @@
 use std::path::PathBuf;
 
 use clap::Args;
-use itertools::Itertools;
-use serde::Serialize;
 
-use super::arguments::Overrides;
-use super::arguments::Settings;
-use super::arguments::Subject;
-use super::arguments::{MissionTime, PolicyChoice, Seed, count, not_for_systems, quantity};
+use super::arguments::{
+    MissionTime, Overrides, PolicyChoice, Seed, Settings, SystemReading, count, not_for_systems, quantity,
+};
 use super::output::Output;
+use crate::api::files::Kind;
 use crate::api::options::{
     FmecaOptions, InjectOptions, MissionOptions, ReliabilityOptions, StrategyOptions, SystemReliabilityOptions,
 };
-use crate::api::platform::{Platform, compare_strategies, inject_carl};
-use crate::api::results::{self, SystemReliability};
+use crate::api::redundancy::{answer_inject, answer_strategies};
+use crate::api::subject::Subject;
 use crate::error::Result;
-use crate::input::Kind;
 use crate::limits;
-use crate::report::sections;
 
 /// MTTF and R(t) of an application, a block diagram or a fault tree
 #[derive(Args)]
@@ -30,9 +26,8 @@ pub struct Reliability {
     files: Vec<PathBuf>,
     #[command(flatten)]
     time: MissionTime,
-    /// The block or gate to take as the top
-    #[arg(long, value_name = "NAME")]
-    top: Option<String>,
+    #[command(flatten)]
+    reading: SystemReading,
     /// How many minimal cut sets to list, the most probable first
     #[arg(long, value_name = "N", default_value_t = SystemReliabilityOptions::default().cut_sets as u16, value_parser = clap::value_parser!(u16).range(0..=limits::CUT_SETS as i64))]
     cut_sets: u16,
@@ -52,53 +47,21 @@ pub struct Reliability {
     output: Output,
 }
 
-#[derive(Serialize)]
-struct OfSystem {
-    #[serde(flatten)]
-    reliability: Option<SystemReliability>,
-    #[serde(flatten)]
-    fmeca: Option<results::Fmeca>,
-}
-
 impl Reliability {
-    fn of_platform(&self, platform: &Platform) -> Result<()> {
-        not_for_systems([("--window", self.window.is_some()), ("--window-at", self.window_at.is_some())])?;
-        let (system, at_h) = (platform.system(), self.time.at);
-        let has_modes = !system.failure_modes.is_empty();
-        let options = SystemReliabilityOptions { at_h, cut_sets: self.cut_sets.into(), seed: self.seed.seed };
-        if !system.tops.is_empty() {
-            let result = platform.top_gates(&options)?;
-            return self.output.of(&self.files).emit("reliability", &result, &[sections::blocks::top_gates(&result)]);
-        }
-        let result = OfSystem {
-            reliability: (system.top.is_some() || !has_modes)
-                .then(|| platform.reliability_with(&options))
-                .transpose()?,
-            fmeca: has_modes.then(|| platform.fmeca(&FmecaOptions { at_h })).transpose()?,
-        };
-        let diagram = result.reliability.iter().map(|own| sections::blocks::reliability(system, own));
-        let shown =
-            diagram.chain(result.fmeca.iter().map(|own| sections::risk::fmeca(own, &system.risk_matrix))).collect_vec();
-        self.output.of(&self.files).emit("reliability", &result, &shown)
-    }
-
     pub fn run(self) -> Result<()> {
-        let study = match self.overrides.open_any(&self.files, self.top.as_deref(), self.policy)? {
-            Subject::Platform(platform) => return self.of_platform(&platform),
-            Subject::Study(study) => study,
-        };
-        let options = ReliabilityOptions {
-            at_h: self.time.at,
-            window_h: self.window,
-            window_at_h: self.window_at,
-            seed: Some(self.seed.seed),
-        };
-        let result = study.reliability(&options)?;
-        self.output.of(&self.files).emit(
-            "reliability",
-            &result,
-            &[sections::reliability::reliability(study.application(), &result)],
-        )
+        let at_h = self.time.at;
+        let seed = self.seed.seed;
+        self.output.emit(&match self.overrides.open_any(&self.files, self.reading.options(), self.policy)? {
+            Subject::Study(study) => {
+                let options =
+                    ReliabilityOptions { at_h, window_h: self.window, window_at_h: self.window_at, seed: Some(seed) };
+                study.answer_reliability(&options)?
+            }
+            Subject::Platform(platform) => {
+                not_for_systems([("--window", self.window.is_some()), ("--window-at", self.window_at.is_some())])?;
+                platform.answer_reliability(&SystemReliabilityOptions { at_h, cut_sets: self.cut_sets.into(), seed })?
+            }
+        })
     }
 }
 
@@ -118,13 +81,7 @@ pub struct Fmeca {
 
 impl Fmeca {
     pub fn run(self) -> Result<()> {
-        let platform = self.settings.open(&self.file)?;
-        let result = platform.fmeca(&FmecaOptions { at_h: self.time.at })?;
-        self.output.of_one(&self.file).emit(
-            "fmeca",
-            &result,
-            &[sections::risk::fmeca(&result, &platform.system().risk_matrix)],
-        )
+        self.output.emit(&self.settings.open(&self.file)?.answer_fmeca(&FmecaOptions { at_h: self.time.at })?)
     }
 }
 
@@ -156,7 +113,7 @@ pub struct Strategies {
 
 impl Strategies {
     pub fn run(self) -> Result<()> {
-        let result = compare_strategies(&StrategyOptions {
+        let answer = answer_strategies(&StrategyOptions {
             rate_per_h: self.rate,
             mission_h: self.mission,
             latency: self.latency,
@@ -164,7 +121,7 @@ impl Strategies {
             units: self.units.iter().map(|units| *units as usize).collect(),
             coverage: self.coverage,
         })?;
-        self.output.of(&[]).emit("strategies", &result, &[sections::strategies::strategies("strategies", &result)])
+        self.output.emit(&answer)
     }
 }
 
@@ -190,8 +147,7 @@ pub struct Mission {
 impl Mission {
     pub fn run(self) -> Result<()> {
         let options = MissionOptions { runs: self.runs, seed: self.seed.seed, at_h: self.time.at };
-        let result = self.settings.open(&self.file)?.mission(&options)?;
-        self.output.of_one(&self.file).emit("mission", &result, &[sections::mission::missions(&result)])
+        self.output.emit(&self.settings.open(&self.file)?.answer_mission(&options)?)
     }
 }
 
@@ -214,7 +170,6 @@ pub struct Inject {
 
 impl Inject {
     pub fn run(self) -> Result<()> {
-        let result = inject_carl(&InjectOptions { gated: self.gated, stale: self.stale });
-        self.output.of(&[]).emit("inject", &result, &[sections::injection::injection(&result)])
+        self.output.emit(&answer_inject(&InjectOptions { gated: self.gated, stale: self.stale }))
     }
 }

@@ -3,16 +3,14 @@
 use std::path::{Path, PathBuf};
 
 use clap::Args;
-use itertools::Itertools;
 
-use super::arguments::Overrides;
-use super::arguments::Subject;
-use super::arguments::{MissionTime, PolicyChoice, Seed};
-use super::output::{Drawing, Format, Printing};
+use super::arguments::{MissionTime, Overrides, PolicyChoice, Seed, SystemReading};
+use super::output::{Drawing, Printing};
 use super::terminal;
-use super::watch::{self, Snapshot};
-use crate::api::options::FigureFormat;
-use crate::api::options::ReportOptions;
+use super::watch::Snapshot;
+use crate::api::answer::Format;
+use crate::api::options::{FigureFormat, ReportOptions};
+use crate::api::subject::Subject;
 use crate::error::Result;
 
 /// Every analysis that the file has data for, as a page with tables and figures
@@ -25,12 +23,17 @@ pub struct Report {
     /// The folder to write [default: reports/<the file's name>]
     #[arg(long, value_name = "DIR")]
     out: Option<PathBuf>,
-    /// The block or gate to take as the top
-    #[arg(long, value_name = "NAME")]
-    top: Option<String>,
+    /// Write only these sections beneath the summary, such as forecast,plan [default: all]
+    #[arg(long, value_name = "A,B", value_delimiter = ',')]
+    sections: Vec<String>,
+    #[command(flatten)]
+    reading: SystemReading,
     /// Write the report again whenever a file is saved; the open page reloads itself. Figures are SVG by default
     #[arg(long, conflicts_with_all = ["json", "format"])]
     watch: bool,
+    /// Lift the budget of work: solve exactly all that can be, and take every draw. A large model may take hours
+    #[arg(long, conflicts_with = "watch")]
+    full: bool,
     #[command(flatten)]
     overrides: Overrides,
     #[command(flatten)]
@@ -48,17 +51,23 @@ pub struct Report {
 impl Report {
     /// The report, and the name of its usual folder.
     fn gather(&self) -> Result<(crate::Report, String)> {
-        let options = ReportOptions { at_h: self.time.at, seed: self.seed.seed, quick: self.watch };
+        let options = ReportOptions {
+            at_h: self.time.at,
+            seed: self.seed.seed,
+            quick: self.watch,
+            full: self.full,
+            sections: self.sections.clone(),
+        };
         // A file named `...toml` would otherwise choose the folder above.
         let stem =
             self.files[0].file_stem().map(|stem| stem.to_string_lossy()).filter(|stem| !matches!(&**stem, "." | ".."));
         let stem = stem.map_or("report".to_owned(), String::from);
-        if self.top.is_none()
+        if !self.reading.is_given()
             && let Some(joint) = self.overrides.open_several(&self.files, self.policy)?
         {
             return Ok((joint.report(&options)?, format!("{stem}-and-{}-more", self.files.len() - 1)));
         }
-        let report = match self.overrides.open_any(&self.files, self.top.as_deref(), self.policy)? {
+        let report = match self.overrides.open_any(&self.files, self.reading.options(), self.policy)? {
             Subject::Study(study) => study.report(&options)?,
             Subject::Platform(platform) => platform.report(&options)?,
         };
@@ -67,7 +76,8 @@ impl Report {
 
     /// Writes the report, and returns it with the path of its page.
     fn write(&self) -> Result<(crate::Report, PathBuf)> {
-        let ((report, stem), mut figures) = (self.gather()?, self.drawing.options());
+        let (report, stem) = self.gather()?;
+        let mut figures = self.drawing.options();
         let out = self.out.clone().unwrap_or_else(|| Path::new("reports").join(stem));
         if self.watch && self.drawing.figures.is_empty() {
             figures.formats = vec![FigureFormat::Svg];
@@ -77,7 +87,7 @@ impl Report {
     }
 
     fn print_findings(report: &crate::Report, page: &Path) -> Result<()> {
-        let findings = report.findings().iter().map(|finding| format!("- {finding}\n")).join("");
+        let findings = report.summary_text();
         terminal::print(&format!("{}\n\n{findings}\nWrote {}\n", report.title(), page.display()))
     }
 
@@ -85,6 +95,7 @@ impl Report {
     fn keep_writing(&self) -> Result<()> {
         let mut shown = None;
         loop {
+            terminal::forget_warnings();
             let snapshot = Snapshot::new(&self.files);
             match (self.write(), &shown) {
                 (Ok((report, page)), None) => {
@@ -92,15 +103,11 @@ impl Report {
                     terminal::print(
                         "Watching for saves; Ctrl-C stops. Run without --watch for every interval and kind of figure.\n",
                     )?;
-                    shown = Some(report.document.key_figures);
+                    shown = Some(report);
                 }
                 (Ok((report, page)), Some(before)) => {
-                    terminal::print(&format!(
-                        "Wrote {}\n{}",
-                        page.display(),
-                        watch::moved(before, &report.document.key_figures)
-                    ))?;
-                    shown = Some(report.document.key_figures);
+                    terminal::print(&format!("Wrote {}\n{}", page.display(), report.moved_since(before)))?;
+                    shown = Some(report);
                 }
                 (Err(error), None) if !self.files.iter().all(|path| path.is_file()) => return Err(error),
                 (Err(error), _) => terminal::complain(&format!(
@@ -119,7 +126,7 @@ impl Report {
         let (report, page) = self.write()?;
         match self.printing.format() {
             Format::Text => Self::print_findings(&report, &page),
-            _ => self.printing.print(report.title(), &report.results, &report.document.sections),
+            _ => self.printing.print(&report.into_answer(), &self.drawing),
         }
     }
 }

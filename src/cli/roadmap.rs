@@ -4,26 +4,29 @@ use std::path::PathBuf;
 
 use clap::Args;
 
-use super::arguments::{Applications, Draws, MissionTime, Overrides, PolicyChoice, Seed, Subject, count, quantity};
+use super::arguments::{
+    Applications, Draws, MissionTime, Overrides, PolicyChoice, Seed, SystemReading, count, quantity,
+};
 use super::output::Output;
-use crate::api::options::PlanOptions;
-use crate::api::study::Study;
+use crate::api::files::Kind;
+use crate::api::options::{PlanOptions, UncertaintyOptions};
+use crate::api::subject::Subject;
 use crate::error::Result;
-use crate::input::Kind;
-use crate::report::sections;
 
 /// An interval for each figure, what drives it, and how often each step is the best
 #[derive(Args)]
 #[command(after_help = "Example:\n  aftra uncertainty profiles/lane-keeping.toml --draws 100 --seed 7")]
 pub struct Uncertainty {
-    /// A profile or system file with `counts` or [uncertainty], several profile files, or a fault tree with deviates
+    /// A profile or system file with a log, `counts` or [uncertainty], several profile files, or a fault tree with deviates
     #[arg(required = true, value_name = "FILE")]
     files: Vec<PathBuf>,
     #[command(flatten)]
     draws: Draws,
-    /// The block or gate to take as the top
-    #[arg(long, value_name = "NAME")]
-    top: Option<String>,
+    /// Solve every chain in every draw. On a large model, some figures otherwise get fewer draws, or none
+    #[arg(long)]
+    full: bool,
+    #[command(flatten)]
+    reading: SystemReading,
     #[command(flatten)]
     time: MissionTime,
     #[command(flatten)]
@@ -36,17 +39,15 @@ pub struct Uncertainty {
 
 impl Uncertainty {
     pub fn run(self) -> Result<()> {
-        let options = self.draws.options(self.time.at);
-        let catalog = |study: &Study| Some(study.application().catalog.clone());
-        let (result, catalog) = match self.overrides.open_several(&self.files, self.policy)? {
-            Some(joint) => (joint.uncertainty(&options)?, catalog(&joint.studies()[0])),
-            None => match self.overrides.open_any(&self.files, self.top.as_deref(), self.policy)? {
-                Subject::Study(study) => (study.uncertainty(&options)?, catalog(&study)),
-                Subject::Platform(platform) => (platform.uncertainty(&options)?, None),
+        let options = UncertaintyOptions { full: self.full, ..self.draws.options(self.time.at) };
+        let answer = match self.overrides.open_several(&self.files, self.policy)? {
+            Some(joint) => joint.answer_uncertainty(&options)?,
+            None => match self.overrides.open_any(&self.files, self.reading.options(), self.policy)? {
+                Subject::Study(study) => study.answer_uncertainty(&options)?,
+                Subject::Platform(platform) => platform.answer_uncertainty(&options)?,
             },
         };
-        let section = sections::uncertainty::uncertainty(&result, catalog.as_deref(), true);
-        self.output.of(&self.files).emit("uncertainty", &result, &[section])
+        self.output.emit(&answer)
     }
 }
 
@@ -56,9 +57,15 @@ impl Uncertainty {
 pub struct Plan {
     #[command(flatten)]
     applications: Applications,
-    /// The most that the plan may cost
+    /// The most that the plan may cost, in place of `budget` in the file
     #[arg(long, value_name = "COST", value_parser = quantity(Kind::NonNegative))]
     budget: Option<f64>,
+    /// How many mechanisms can be built at once, in place of `teams` in the file; 1 by default
+    #[arg(long, value_name = "N", value_parser = count(1))]
+    teams: Option<u64>,
+    /// The unprotected share of the horizon that is good enough, such as 5%, in place of `target` in the file
+    #[arg(long, value_name = "SHARE", value_parser = quantity(Kind::Probability))]
+    target: Option<f64>,
     /// Lives in which to simulate building only when caught
     #[arg(long, value_name = "N", default_value_t = PlanOptions::default().runs, value_parser = count(1))]
     runs: u64,
@@ -70,12 +77,15 @@ pub struct Plan {
 
 impl Plan {
     pub fn run(self) -> Result<()> {
-        let joint = self.applications.open(PolicyChoice::default())?;
-        let result = joint.plan(&PlanOptions { budget: self.budget, runs: self.runs, seed: self.seed.seed })?;
-        self.output.of(&self.applications.files).emit(
-            "plan",
-            &result,
-            &[sections::plan::plan(joint.studies()[0].application(), &result)],
+        let options = PlanOptions {
+            budget: self.budget,
+            teams: self.teams.map(|teams| teams as usize),
+            target: self.target,
+            runs: self.runs,
+            seed: self.seed.seed,
+        };
+        self.output.emit(
+            &self.applications.open(PolicyChoice::default())?.answer_plan(&options, &self.output.printing.layout())?,
         )
     }
 }

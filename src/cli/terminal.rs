@@ -1,5 +1,6 @@
 //! Standard output and standard error. A closed pipe is no error.
 
+use std::collections::BTreeSet;
 use std::io::{self, IsTerminal, Write};
 use std::sync::{Mutex, PoisonError};
 use std::time::Duration;
@@ -83,6 +84,18 @@ pub fn complain(text: &str) {
     }
 }
 
+/// The warnings so far. A result repeats those of its files, for programs, and people should read them once.
+static WARNED: Mutex<BTreeSet<String>> = Mutex::new(BTreeSet::new());
+
 pub fn warn<'a>(warnings: impl IntoIterator<Item = &'a String>) {
-    warnings.into_iter().for_each(|warning| complain(&format!("warning: {warning}")));
+    for warning in warnings {
+        if WARNED.lock().unwrap_or_else(PoisonError::into_inner).insert(warning.clone()) {
+            complain(&format!("warning: {warning}"));
+        }
+    }
+}
+
+/// Lets every warning be given again.
+pub fn forget_warnings() {
+    WARNED.lock().unwrap_or_else(PoisonError::into_inner).clear();
 }

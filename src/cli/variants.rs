@@ -5,15 +5,16 @@ use std::path::PathBuf;
 use clap::Args;
 use itertools::Itertools;
 
-use super::arguments::{Overrides, PolicyChoice, Subject, Weights, choice, distinct_names};
+use super::arguments::{Overrides, PolicyChoice, Weights, choice};
 use super::output::Output;
+use super::terminal;
+use crate::api::answer::Format;
 use crate::api::options::DiffOptions;
-use crate::api::results::Swept;
-use crate::error::{Error, Result};
-use crate::report::sections;
-use crate::report::sections::sweep::Plotting;
+use crate::api::subject::Subject;
+use crate::api::variants::{Drawing, Plotting};
+use crate::error::Result;
 
-/// The measures as one or two numbers of the file vary
+/// What if a value were different? The measures as one or two keys of the file vary
 #[derive(Args)]
 #[command(
     after_help = "Example:\n  aftra sweep profiles/monthly-updates.toml --vary changes.parameters.DT.lose=0:0.5:26 --out sweep"
@@ -22,12 +23,18 @@ pub struct Sweep {
     /// A profile file, a catalog or a system file; several profile files or catalogs give a curve each
     #[arg(required = true, value_name = "FILE")]
     files: Vec<PathBuf>,
-    /// A dotted key with FROM:TO:COUNT, FROM:TO:COUNT:log or a,b,c, or policy=sticky,optimal; once or twice [default: the file's only saved sweep]
+    /// A dotted key with FROM:TO:COUNT, FROM:TO:COUNT:log, a,b,c or texts such as "use=PBR;PBR,LFR"; once or twice [default: the file's only saved sweep]
     #[arg(long, value_name = "KEY=VALUES")]
     vary: Vec<String>,
     /// How two keys are drawn [default: curves, if the second has up to six values]
     #[arg(long, value_parser = choice(["curves", "map"], [Plotting::Curves, Plotting::Map]))]
     plot: Option<Plotting>,
+    /// Draw only this measure, such as forecast, unprotected, mtti, mttf or ratio [default: each that moves]
+    #[arg(long, value_name = "NAME")]
+    measure: Option<String>,
+    /// List every key that --vary and --set take, and stop
+    #[arg(long, conflicts_with_all = ["vary", "plot", "measure", "out"])]
+    keys: bool,
     #[command(flatten)]
     overrides: Overrides,
     #[command(flatten)]
@@ -37,29 +44,40 @@ pub struct Sweep {
 }
 
 impl Sweep {
-    fn emit<F: serde::Serialize + sections::sweep::Measured>(&self, result: &Swept<F>) -> Result<()> {
-        if self.plot == Some(Plotting::Map) && result.sweep.axes.len() != 2 {
-            return Err(Error::input(
-                "a map needs exactly two keys, and several files count as one",
-                "give another --vary, or leave out --plot",
-            ));
+    pub fn run(self) -> Result<()> {
+        if self.keys {
+            return self.list_keys();
         }
-        self.output.of(&self.files).emit("sweep", result, &[sections::sweep::plotted("sweep", result, self.plot)])
+        let vary = self.vary.iter().map(String::as_str).collect_vec();
+        let drawing = Drawing { plotting: self.plot, measure: self.measure.clone() };
+        if self.files.len() > 1 {
+            return self
+                .output
+                .emit(&self.overrides.open_apart(&self.files, self.policy)?.answer_sweep(&vary, &drawing)?);
+        }
+        self.output.emit(&match self.overrides.open_any(&self.files, Default::default(), self.policy)? {
+            Subject::Study(study) => study.answer_sweep(&vary, &drawing)?,
+            Subject::Platform(platform) => platform.answer_sweep(&vary, &drawing)?,
+        })
     }
 
-    pub fn run(self) -> Result<()> {
-        let vary = self.vary.iter().map(String::as_str).collect_vec();
-        if self.files.len() > 1 {
-            return self.emit(&self.overrides.open_apart(&self.files, self.policy)?.sweep(&vary)?);
+    fn list_keys(&self) -> Result<()> {
+        let mut keys = Vec::new();
+        for file in self.files.chunks(1) {
+            keys.extend(match self.overrides.open_any(file, Default::default(), self.policy)? {
+                Subject::Study(study) => study.all_keys(),
+                Subject::Platform(platform) => platform.all_keys(),
+            });
         }
-        match self.overrides.open_any(&self.files, None, self.policy)? {
-            Subject::Study(study) => self.emit(&study.sweep(&vary)?),
-            Subject::Platform(platform) => self.emit(&platform.sweep(&vary)?),
-        }
+        let keys = keys.into_iter().unique().collect_vec();
+        terminal::print(&match self.output.printing.format() {
+            Format::Json => format!("{:#}\n", serde_json::json!({ "keys": keys })),
+            _ => keys.iter().map(|key| format!("{key}\n")).join(""),
+        })
     }
 }
 
-/// The profiles lost and gained between two files, and the change in each measure
+/// What did an edit change? The profiles and measures that differ between two files
 #[derive(Args)]
 #[command(after_help = "Example:\n  aftra diff ftm-catalog/strict.toml ftm-catalog/relaxed.toml")]
 pub struct Diff {
@@ -78,19 +96,12 @@ pub struct Diff {
 
 impl Diff {
     pub fn run(self) -> Result<()> {
-        let paths = [self.old, self.new];
-        let studies = self.overrides.open_each(&paths, PolicyChoice::default())?;
-        let result =
-            studies[0].diff_with(&studies[1], &DiffOptions { weights: self.weights.weights.unwrap_or_default() })?;
-        self.output.of(&paths).emit(
-            "diff",
-            &result,
-            &[sections::diff::difference(&result, &distinct_names(&studies, &paths))],
-        )
+        let both = self.overrides.open_apart(&[self.old, self.new], PolicyChoice::default())?;
+        self.output.emit(&both.answer_diff(&DiffOptions { weights: self.weights.weights.unwrap_or_default() })?)
     }
 }
 
-/// Catalogs or profile files in one table and on the same axes
+/// Which design does best? Catalogs or profile files in one table and on the same axes
 #[derive(Args)]
 #[command(
     after_help = "Example:\n  aftra compare ftm-catalog/strict.toml ftm-catalog/extended.toml ftm-catalog/relaxed.toml"
@@ -109,7 +120,6 @@ pub struct Compare {
 
 impl Compare {
     pub fn run(self) -> Result<()> {
-        let result = self.overrides.open_apart(&self.files, self.policy)?.compare()?;
-        self.output.of(&self.files).emit("compare", &result, &[sections::comparison::comparison(&result)])
+        self.output.emit(&self.overrides.open_apart(&self.files, self.policy)?.answer_compare()?)
     }
 }

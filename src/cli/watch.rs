@@ -1,12 +1,11 @@
-//! Tells when input files are saved, and which key figures that moved.
+//! Tells when input files are saved.
 
 use std::path::PathBuf;
 use std::time::Duration;
 
 use itertools::Itertools;
 
-use crate::input;
-use crate::report::section::KeyFigure;
+use crate::api::subject;
 
 const PAUSE: Duration = Duration::from_millis(30);
 
@@ -17,7 +16,7 @@ pub struct Snapshot(Vec<(PathBuf, Option<Vec<u8>>)>);
 
 impl Snapshot {
     pub fn new(files: &[PathBuf]) -> Self {
-        Self::of(files.iter().flat_map(|path| input::named_files(path)).unique())
+        Self::of(files.iter().flat_map(|path| subject::named_files(path)).unique())
     }
 
     fn of(paths: impl Iterator<Item = PathBuf>) -> Self {
@@ -40,20 +39,4 @@ impl Snapshot {
             before = now;
         }
     }
-}
-
-/// A line for each key figure that is new, gone or different.
-pub fn moved(before: &[KeyFigure], after: &[KeyFigure]) -> String {
-    let shown = |own: &KeyFigure| {
-        own.interval.as_ref().map_or(own.value.clone(), |interval| format!("{} ({interval})", own.value))
-    };
-    let changed = after.iter().filter(|own| !before.contains(own)).map(|own| {
-        match before.iter().find(|old| old.label == own.label) {
-            Some(old) => format!("  {} → {} {}\n", shown(old), shown(own), own.label),
-            None => format!("  now {} {}\n", shown(own), own.label),
-        }
-    });
-    let gone = before.iter().filter(|old| after.iter().all(|own| own.label != old.label));
-    let lines: String = changed.chain(gone.map(|old| format!("  was {} {}\n", shown(old), old.label))).collect();
-    if lines.is_empty() { "  No headline figure moved.\n".to_owned() } else { lines }
 }
