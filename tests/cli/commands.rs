@@ -59,7 +59,8 @@ fn every_analysis_has_every_format_and_writes_its_own_files() {
 
 #[test]
 fn threads_change_no_result() {
-    let (examples, models) = (Folder::examples(), Folder::copy_of("benches/models"));
+    let examples = Folder::examples();
+    let models = Folder::copy_of("benches/models");
     for (folder, line) in [
         (&examples, "mission profiles/systems/sensor-network.toml --runs 5000"),
         (&examples, "simulate profiles/monthly-updates.toml profiles/lane-keeping.toml --runs 300"),
@@ -207,7 +208,8 @@ fn completions_the_man_page_and_the_schemas_describe_the_product() {
 
 #[test]
 fn strategies_are_ranked_on_losing_the_mission() {
-    let (folder, line) = (Folder::empty(), "strategies --rate 1e-5/h --mission 10h --only duplex,TMR");
+    let folder = Folder::empty();
+    let line = "strategies --rate 1e-5/h --mission 10h --only duplex,TMR";
     assert!(folder.output(line).contains("TMR has the lowest bound on losing the mission"));
     let duplex = json!({ "quantity": "unsafe-output", "mission_loss": -(-2e-4_f64).exp_m1(), "unsafe_output": 5e-9 });
     assert_matches(&folder.json(line)["strategies"][0], duplex, 1e-9);
@@ -215,7 +217,8 @@ fn strategies_are_ranked_on_losing_the_mission() {
 
 #[test]
 fn set_and_only_equal_editing_the_file_in_every_analysis() {
-    let (given, edited) = (Folder::examples(), Folder::examples());
+    let given = Folder::examples();
+    let edited = Folder::examples();
     edited.edit(MONTHLY, "lose = 0.2 ", "lose = 0.25 ");
     edited.edit(MONTHLY, "\"720 h\"  #", "\"2 week\" #");
     edited.edit(MONTHLY, ", \"LFR+TR\"]", "]");
@@ -262,17 +265,33 @@ fn slow_switches_are_exposed_time_and_have_their_own_gate() {
 
 #[test]
 fn compared_and_swept_files_have_the_figures_that_each_has_alone() {
-    let (folder, lane) = (Folder::examples(), "profiles/lane-keeping.toml");
-    let compared = folder.json(&format!("compare {MONTHLY} {lane}"));
-    assert_eq!(compared["models"][1]["ratio"], folder.json(&format!("ratio {lane}"))["ratio"]);
+    let folder = Folder::examples();
+    let other_file = "profiles/lane-keeping.toml";
+    let compared = folder.json(&format!("compare {MONTHLY} {other_file}"));
+    assert_eq!(compared["models"][1]["ratio"], folder.json(&format!("ratio {other_file}"))["ratio"]);
 
     let swept = folder.json(&format!(
-        "sweep {MONTHLY} {lane} --vary changes.parameters.DT.lose=0.2,0.1 --vary policy=sticky,preferred"
+        "sweep {MONTHLY} {other_file} --vary changes.parameters.DT.lose=0.2,0.1 --vary policy=sticky,preferred"
     ));
     let last = &swept["points"][7];
     assert_eq!((&last["at"]["policy"], &last["at"]["model"]), (&"preferred".into(), &compared["models"][1]["name"]));
     assert_eq!(
         last["system"]["mtti_h"],
-        folder.json(&format!("measures {lane} --policy preferred"))["system"]["mtti_h"]
+        folder.json(&format!("measures {other_file} --policy preferred"))["system"]["mtti_h"]
     );
+}
+
+#[test]
+fn each_kind_of_advice_starts_with_its_question_and_the_help_with_five_commands() {
+    let folder = Folder::examples();
+    for command in ["suggest", "plan --runs 10", "optimize", "uncertainty --draws 4"] {
+        let first_line = |flags: &str| {
+            folder.output(&format!("{command} profiles/telemetry.toml {flags}")).lines().next().unwrap().to_owned()
+        };
+        assert!(first_line("").ends_with('?') && !first_line("--format csv").contains('?'), "{command}");
+    }
+    let help = folder.output("--help");
+    let first_group = help.split("\n\n").nth(2).unwrap().lines().skip(1);
+    let commands: Vec<_> = first_group.filter_map(|line| line.split_whitespace().next()).collect();
+    assert_eq!(commands, ["init", "report", "forecast", "plan", "check"]);
 }

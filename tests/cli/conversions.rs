@@ -32,8 +32,8 @@ fn init_overwrites_nothing() {
 
 #[test]
 fn a_fitted_file_works_as_it_is_from_any_folder_and_is_replaced_only_by_force() {
-    let (folder, line) =
-        (Folder::copy_of("tests/cases"), "fit history.csv --catalog small.catalog.toml --out deep/down/fitted.toml");
+    let folder = Folder::copy_of("tests/cases");
+    let line = "fit history.csv --catalog small.catalog.toml --out deep/down/fitted.toml";
     folder.output(line);
     let found = folder.json("report deep/down/fitted.toml --figures svg");
     // Without DT (1/3 of the time, from 0.5 and 0.25) and with V (1/3, from 0.25 and 0.5).
@@ -55,7 +55,8 @@ fn a_fitted_file_works_as_it_is_from_any_folder_and_is_replaced_only_by_force() 
 
 #[test]
 fn a_transition_that_was_never_observed_is_null_and_flagged() {
-    let (folder, line) = (Folder::copy_of("tests/cases"), "fit history.csv --catalog small.catalog.toml");
+    let folder = Folder::copy_of("tests/cases");
+    let line = "fit history.csv --catalog small.catalog.toml";
     folder.write("history.csv", "date,DT,C,V\n2024-01-01,1,1,\n2024-01-02,,,\n");
     assert_matches(&folder.json(line)["parameters"][0], json!({ "name": "DT", "gain": null, "lose": 0 }), 0.0);
     let output = folder.run(line);
@@ -70,8 +71,8 @@ fn a_transition_that_was_never_observed_is_null_and_flagged() {
 fn an_import_counts_what_the_vectors_say_under_either_rule() {
     let mechanisms = [[1, 1, 1, 1, 0], [0, 2, 0, 0, 2], [0, 1, 2, 1, 2]];
     for (flag, rule) in [("", "minimum levels"), ("--at-most", "maximum levels")] {
-        let (folder, line) =
-            (Folder::copy_of("tests/format-1"), format!("import thesis-tool --characteristics 3 {flag}"));
+        let folder = Folder::copy_of("tests/format-1");
+        let line = format!("import thesis-tool --characteristics 3 {flag}");
         assert!(folder.output(&line).contains(&format!("read as {rule}")));
         let fits = |profile: &[i32; 5], row: &[i32; 5]| {
             (0..5).all(|index| {

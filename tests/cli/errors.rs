@@ -98,7 +98,7 @@ fn mistakes_in_a_fault_tree() {
             ("<model-data>", "<define-CCF-group name=\"pumps\"/><model-data>", "the group has no `members`"),
             ("<float value=\"0.001\"/>", "<Weibull/>", "`Weibull` cannot take 0 arguments"),
             ("value=\"0.001\"", "value=\"2\"", "out of range"),
-            ("<basic-event name=\"sensor-3\"/>", "<basic-event name=\"sensor-4\"/>", "`sensor-4`"),
+            ("<basic-event name=\"sensor-3\"/>", "<gate name=\"sensor-4\"/>", "`sensor-4`"),
             ("min=\"2\"", "min=\"4\"", "`no-cooling`"),
             ("<house-event name=\"maintenance\"/>", "<gate name=\"no-cooling\"/>", "cycle: no-cooling → no-flow"),
             ("</and>", "</or>", "not valid XML"),
@@ -160,7 +160,7 @@ fn wrong_usage() {
         ("scenario FILE --start TR", "not coherent"),
         ("simulate FILE --runs 0", "from 1"),
         ("reliability FILE --at 100", "no unit"),
-        ("sweep FILE --vary changes.rate=1,2", "changes.parameters.DT.gain"),
+        ("sweep FILE --vary changes.rate=1,2", "the nearest keys are"),
         ("sweep FILE --vary changes.parameters.DT.lose=0:2:5", "out of range"),
         (
             "sweep FILE --vary changes.parameters.DT.lose=0:1:999 --vary changes.parameters.C.lose=0:1:999",
@@ -174,8 +174,9 @@ fn wrong_usage() {
 
 #[test]
 fn mistakes_in_quorums_resources_stacks_counts_and_ranges() {
-    let (catalog, gateway, ledger) =
-        ("ftm-catalog/services.toml", "profiles/payments/gateway.toml", "profiles/payments/ledger.toml");
+    let catalog = "ftm-catalog/services.toml";
+    let gateway = "profiles/payments/gateway.toml";
+    let ledger = "profiles/payments/ledger.toml";
     let mistakes = [
         (catalog, "quorum = 2", "quorum = 4", "above the number of replicas"),
         (catalog, "[30, 80, 220]", "[30, 30, 220]", "do not rise"),

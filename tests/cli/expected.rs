@@ -30,4 +30,5 @@ fn large_models_give_the_results_of_the_peers() {
 fn format_1_files_keep_their_results_and_json_keeps_its_fields() {
     check("tests/format-1");
     check("tests/format-1/roadmap");
+    check("tests/format-1/learning");
 }

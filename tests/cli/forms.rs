@@ -31,7 +31,8 @@ fn every_kind_of_file_in_every_encoding() {
     ] {
         let folder = Folder::copy_of("tests/format-1");
         let result = || (folder.json(line), std::fs::read(folder.path("thesis-tool/catalog.toml")).ok());
-        let (clean, expected) = (folder.read(file), result());
+        let clean = folder.read(file);
+        let expected = result();
         for (name, form) in ENCODINGS {
             folder.write(file, form(&clean));
             assert_eq!(result(), expected, "{file}, {name}");
@@ -60,9 +61,12 @@ fn a_mix_of_two_encodings_is_refused_at_the_stray_byte() {
 
 /// Rewrites each release's date, given its year, month and day.
 fn with_dates(text: &str, spell: fn(&str, usize, &str) -> String) -> String {
-    let row = |line: &str| match line.starts_with("20") {
-        true => format!("{}{}\n", spell(&line[..4], line[5..7].parse().unwrap(), &line[8..10]), &line[10..]),
-        false => format!("{line}\n"),
+    let row = |line: &str| {
+        if line.starts_with("20") {
+            format!("{}{}\n", spell(&line[..4], line[5..7].parse().unwrap(), &line[8..10]), &line[10..])
+        } else {
+            format!("{line}\n")
+        }
     };
     text.lines().map(row).collect()
 }
@@ -92,7 +96,8 @@ fn histories_as_spreadsheets_and_people_write_them() {
         |text| with_dates(text, |year, month, day| format!("{year}-{month:02}-{day}T09:30:00Z")),
     ];
     let folder = Folder::copy_of("tests/cases");
-    let (clean, expected) = (folder.read("history.csv"), folder.json(FIT));
+    let clean = folder.read("history.csv");
+    let expected = folder.json(FIT);
     for form in forms {
         folder.write("history.csv", form(&clean));
         assert_eq!(folder.json(FIT), expected, "{}", form(&clean));
@@ -142,7 +147,8 @@ fn an_encoding_that_is_only_a_guess_is_named() {
 #[test]
 fn other_columns_and_rows_out_of_order_are_read_with_a_note() {
     let folder = Folder::copy_of("tests/cases");
-    let (clean, expected) = (folder.read("history.csv"), folder.json(FIT));
+    let clean = folder.read("history.csv");
+    let expected = folder.json(FIT);
     let lines: Vec<&str> = clean.lines().collect();
     let rows: String = [3, 1, 2, 7, 4, 5, 6].map(|row| format!("#{row}01,{},\"a, b\nc\",d\n", lines[row])).concat();
     folder.write("history.csv", format!("ticket,jour J,version,DT,C,V,notes\n{rows}"));

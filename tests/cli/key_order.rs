@@ -9,7 +9,11 @@ use crate::support::{Folder, assert_matches, contents, differences, text};
 
 fn shuffle(value: &mut toml::Value, random: &mut Xoshiro256PlusPlus) {
     match value {
-        toml::Value::Array(items) => items.iter_mut().for_each(|item| shuffle(item, random)),
+        toml::Value::Array(items) => {
+            for item in items {
+                shuffle(item, random);
+            }
+        }
         toml::Value::Table(table) => {
             let mut entries: Vec<_> = std::mem::take(table).into_iter().collect();
             entries.shuffle(random);
@@ -39,7 +43,11 @@ fn entries(table: &toml::Table) -> Vec<String> {
 /// Lists of parts and of functions follow the file, so they are compared as sets.
 fn sort_lists(value: &mut Value) {
     match value {
-        Value::Array(items) => items.iter_mut().for_each(sort_lists),
+        Value::Array(items) => {
+            for item in items {
+                sort_lists(item);
+            }
+        }
         Value::Object(fields) => {
             for (key, inner) in fields {
                 sort_lists(inner);
@@ -69,7 +77,8 @@ fn shuffled_keys_give_the_same_results() {
         sort_lists(&mut all);
         all
     };
-    let (expected, mut random) = (results(), Xoshiro256PlusPlus::seed_from_u64(1));
+    let expected = results();
+    let mut random = Xoshiro256PlusPlus::seed_from_u64(1);
     for _ in 0..4 {
         for (name, bytes) in contents(&folder.path("")).into_iter().filter(|(name, _)| name.ends_with(".toml")) {
             let mut document = toml::Value::Table(text(&bytes).parse().unwrap());

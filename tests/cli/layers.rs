@@ -7,32 +7,62 @@ use itertools::Itertools;
 use crate::support::{contents, repository, text};
 
 /// Each folder, with the others that it may use besides itself. The first row that fits a file applies.
-const LAYERS: [(&str, &[&str]); 22] = [
+const LAYERS: [(&str, &[&str]); 25] = [
     ("model", &[]),
     ("markov", &[]),
     ("logic", &["model::formula"]),
-    ("input::toml", &["model", "logic", "input::formula", "input::nesting", "input::quantity", "input::text"]),
-    ("input::sheets", &["model", "input::toml", "input::formula", "input::quantity", "input::text", "input::xml"]),
+    ("variants", &["model"]),
+    ("learning", &["model", "logic"]),
+    (
+        "input::toml",
+        &[
+            "model",
+            "logic",
+            "learning",
+            "input::formula",
+            "input::level_names",
+            "input::nesting",
+            "input::quantity",
+            "input::text",
+        ],
+    ),
+    (
+        "input::sheets",
+        &[
+            "model",
+            "input::toml",
+            "input::foreign",
+            "input::formula",
+            "input::level_names",
+            "input::quantity",
+            "input::text",
+            "input::xml",
+        ],
+    ),
     ("input::open_psa", &["model", "input::nesting", "input::quantity", "input::text", "input::xml"]),
     ("input", &["model", "logic"]),
-    ("resilience::engine", &["model", "logic", "markov"]),
-    ("resilience::change", &["model", "logic", "markov", "resilience::engine"]),
+    ("resilience::engine", &["model", "variants", "logic", "markov"]),
+    ("resilience::change", &["model", "variants", "learning", "logic", "markov", "resilience::engine"]),
     ("resilience::coverage", &["model", "logic", "resilience::engine", "resilience::change"]),
     ("resilience::failure", &["model", "logic", "markov", "resilience::engine", "resilience::change"]),
-    ("resilience::decisions", &["model", "logic", "markov", "resilience"]),
+    ("resilience::decisions", &["model", "variants", "learning", "logic", "markov", "resilience"]),
     ("dependability::strategies", &["model", "markov"]),
     ("dependability::mission", &["model"]),
-    ("dependability", &["model", "logic", "markov", "resilience"]),
+    ("dependability", &["model", "logic", "markov", "variants", "resilience::engine", "resilience::failure"]),
     (
         "report::figures",
         &["model::units", "model::presentation", "report::cell", "report::theme", "report::formats::html"],
     ),
-    ("report::formats", &["model::units", "report::cell", "report::section", "report::figures::plot"]),
-    ("report", &["model", "resilience", "dependability"]),
+    (
+        "report::formats",
+        &["model::units", "report::cell", "report::questions", "report::section", "report::figures::plot"],
+    ),
+    ("report", &["model", "variants", "resilience", "dependability"]),
     ("export", &["model", "resilience", "report::theme"]),
-    ("api", &["model", "input", "resilience", "dependability", "report", "export"]),
-    // The command runs no analysis but through `api`.
-    ("cli", &["model", "input", "report", "api"]),
+    // A report runs no analysis but through the methods that the commands call.
+    ("api::reports", &["api", "model", "variants::draws", "input::Loaded", "report"]),
+    ("api", &["model", "variants", "input", "resilience", "dependability", "report", "export"]),
+    ("cli", &["api"]),
     ("resilience", &[]),
 ];
 
@@ -62,7 +92,7 @@ fn modules() -> BTreeMap<String, String> {
 /// The full paths of what a module's `use` statements name within the crate.
 fn imports(module: &str, modules: &BTreeMap<String, String>) -> Vec<String> {
     let parent = module.rsplit_once("::").map_or(String::new(), |(parent, _)| format!("{parent}::"));
-    let source = modules[module].replace("\npub use ", "\nuse ");
+    let source = modules[module].replace("\npub use ", "\nuse ").replace("\n    pub use crate::", "\nuse crate::");
     let trees = source.split("\nuse ").skip(1).map(|rest| rest.split(';').next().unwrap());
     let in_full = |leaf: String| match leaf.split_once("::")? {
         ("crate", rest) => Some(rest.to_owned()),
@@ -80,7 +110,9 @@ fn home(path: &str, modules: &BTreeMap<String, String>) -> Option<String> {
     }
     let (parent, name) = path.rsplit_once("::")?;
     let module = home(parent, modules)?;
-    let passed_on = imports(&module, modules).into_iter().find(|import| import.ends_with(&format!("::{name}")));
+    // An import from one of the file's inner modules is the path itself, and leads nowhere new.
+    let passes_it_on = |import: &String| import.ends_with(&format!("::{name}")) && import != path;
+    let passed_on = imports(&module, modules).into_iter().find(passes_it_on);
     passed_on.map_or(Some(module), |import| home(&import, modules))
 }
 
@@ -101,10 +133,11 @@ fn dependencies() -> BTreeMap<String, BTreeSet<String>> {
 #[test]
 fn no_folder_uses_one_that_it_must_not() {
     let layer_of = |module: &str| LAYERS.iter().find(|(folder, _)| is_within(module, folder));
-    let (modules, mut faults) = (modules(), Vec::new());
+    let modules = modules();
+    let mut faults = Vec::new();
     for module in modules.keys().filter(|module| *module != "lib") {
-        let (own, allowed) = layer_of(module).copied().unwrap_or((module, &[]));
-        let is_allowed = |other: &str| allowed.iter().chain([&own]).any(|folder| is_within(other, folder));
+        let (home_folder, allowed) = layer_of(module).copied().unwrap_or((module, &[]));
+        let is_allowed = |other: &str| allowed.iter().chain([&home_folder]).any(|folder| is_within(other, folder));
         let forbidden =
             imports(module, &modules).into_iter().filter(|other| layer_of(other).is_some() && !is_allowed(other));
         faults.extend(forbidden.map(|other| format!("{module} uses {other}")));
@@ -123,7 +156,10 @@ fn no_files_import_each_other_in_a_circle() {
     while let Some(free) = left.keys().find(|module| is_free(module, &left)).cloned() {
         left.remove(&free);
     }
-    assert_eq!(left.keys().collect_vec(), Vec::<&String>::new());
+    // Each file that is left uses another that is left, so a walk along them ends in a circle.
+    let next = |module: &&String| left[*module].iter().find(|used| left.contains_key(*used));
+    let walk = std::iter::successors(left.keys().next(), next).take(2 * left.len());
+    assert_eq!(walk.skip(left.len()).unique().collect_vec(), Vec::<&String>::new());
 }
 
 #[test]
@@ -132,5 +168,15 @@ fn analyses_read_no_file_and_print_nothing() {
         let touches_the_world = ["std::fs", "print!", "println!"].iter().any(|call| source.contains(call));
         let may = ["input", "report", "cli", "memory"].iter().any(|folder| is_within(&module, folder));
         assert!(!touches_the_world || may, "{module}");
+    }
+}
+
+/// Clippy has no lint for this.
+#[test]
+fn unrelated_bindings_have_their_own_lines() {
+    let packed = regex_lite::Regex::new(r"(?m)^\s*let \([^()=]+\) =\s*\([^()]*(\([^()]*\)[^()]*)*\);").unwrap();
+    assert!(packed.is_match("let (a, mut b) = (f(x), 0);") && !packed.is_match("let (a, b) = f(x);"));
+    for (module, source) in modules() {
+        assert_eq!(packed.find(&source).map(|found| found.as_str()), None, "{module}");
     }
 }

@@ -1,10 +1,6 @@
 //! The library, as a program outside the crate sees it.
 
-use aftra::options::{
-    CheckOptions, FigureOptions, FmecaOptions, MarkovOptions, MissionOptions, OptimizeOptions, ReleaseLog,
-    ReliabilityOptions, ReportOptions, ScenarioOptions, SensitivityOptions, SimulateOptions, StrategyOptions,
-    SystemReliabilityOptions,
-};
+use aftra::options::{FigureOptions, ReleaseLog, ReportOptions, StrategyOptions, UncertaintyOptions};
 use aftra::{ErrorKind, JointStudy, Platform, Policy, Study};
 use serde_json::{Value, json};
 
@@ -31,10 +27,17 @@ fn the_first_release_s_items_keep_their_types() {
     let _: (&String, &String, Real, [Option<Real>; 2]) =
         (&ratio.profiles, &ratio.covered, ratio.ratio, [ratio.long_run_ratio, ratio.next_change_ratio]);
     let [measures, _]: [Measures; 2] = [study.measures(), study.measures_under(Policy::Optimal)].map(Result::unwrap);
-    let (own, all): (&ConfigurationMeasures, &SystemMeasures) = (&measures.configurations[0], &measures.system);
-    let _: (Policy, &Vec<String>, &String) = (measures.policy, &measures.notes, &own.name);
-    let _: [Real; 7] =
-        [own.probability, own.mtti_h, own.mtri_h, own.mtbi_h, own.alpha_per_h, own.beta_per_h, own.gamma_per_h];
+    let (first, all): (&ConfigurationMeasures, &SystemMeasures) = (&measures.configurations[0], &measures.system);
+    let _: (Policy, &Vec<String>, &String) = (measures.policy, &measures.notes, &first.name);
+    let _: [Real; 7] = [
+        first.probability,
+        first.mtti_h,
+        first.mtri_h,
+        first.mtbi_h,
+        first.alpha_per_h,
+        first.beta_per_h,
+        first.gamma_per_h,
+    ];
     let _: ([Real; 2], [Option<Real>; 4]) =
         ([all.unprotected, all.mtri_h], [all.mtti_h, all.mtbi_h, all.resilience, all.first_inconsistency_h]);
     let [system, _]: [SystemReliability; 2] =
@@ -55,42 +58,71 @@ macro_rules! as_json {
 }
 
 #[test]
-fn each_method_with_default_options_gives_what_its_command_prints() {
+fn every_command_prints_what_its_method_gives_with_default_options() {
+    const TELEMETRY: &str = "profiles/telemetry.toml";
+    const BRIDGE: &str = "profiles/systems/bridge.toml";
+    const SERVICE: &str = "profiles/systems/file-service.toml";
+    const OTHER: &str = "profiles/payments/ledger.toml";
     let folder = Folder::examples();
-    let study = Study::open(folder.path(MONTHLY)).unwrap();
-    let service = Platform::open(folder.path("profiles/systems/file-service.toml")).unwrap();
-    let bridge = Platform::open(folder.path("profiles/systems/bridge.toml")).unwrap();
-    let both = JointStudy::new([study.clone(), study.clone()]).unwrap();
+    let open = |path: &str| Study::open(folder.path(path)).unwrap();
+    let [study, telemetry, ledger] = [MONTHLY, TELEMETRY, OTHER].map(open);
+    let [service, bridge] = [SERVICE, BRIDGE].map(|path| Platform::open(folder.path(path)).unwrap());
+    let both = JointStudy::new([telemetry.clone(), ledger.clone()]).unwrap();
     let vary = "changes.interval=1 d,2 d";
-    let results: [(String, Value); 16] = [
+    let mut few_draws = UncertaintyOptions::default();
+    few_draws.draws = 20;
+    let log = ReleaseLog::new(folder.path("profiles/releases.csv"));
+    let listed = study.profiles(&Default::default()).unwrap().collect::<Vec<_>>();
+    let report = open(CATALOG).report(&Default::default()).unwrap().to_json();
+
+    let results = [
+        (format!("ratio {MONTHLY}"), as_json!(study.ratio())),
+        (format!("profiles {MONTHLY}"), json!({ "profiles": listed })),
         (format!("explain {MONTHLY} C"), as_json!(study.explain("C"))),
-        (format!("sensitivity {MONTHLY}"), as_json!(study.sensitivity(&SensitivityOptions::default()))),
-        (format!("markov {MONTHLY}"), as_json!(study.markov(&MarkovOptions::default()))),
-        (format!("scenario {MONTHLY}"), as_json!(study.scenarios(&ScenarioOptions::default()))),
-        (format!("simulate {MONTHLY} {MONTHLY}"), as_json!(both.simulate(&SimulateOptions::default()))),
+        (format!("sensitivity {MONTHLY}"), as_json!(study.sensitivity(&Default::default()))),
+        (format!("forecast {TELEMETRY}"), as_json!(telemetry.forecast(&Default::default()))),
+        (format!("forecast {TELEMETRY} {OTHER}"), as_json!(both.forecast(&Default::default()))),
+        (format!("measures {MONTHLY}"), as_json!(study.measures())),
+        (format!("markov {MONTHLY}"), as_json!(study.markov(&Default::default()))),
+        (format!("scenario {MONTHLY}"), as_json!(study.scenarios(&Default::default()))),
+        (format!("simulate {TELEMETRY} {OTHER}"), as_json!(both.simulate(&Default::default()))),
         (format!("suggest {MONTHLY} --only PBR,TR"), as_json!(study.with_only("PBR,TR").unwrap().suggest())),
-        (format!("optimize {MONTHLY}"), as_json!(study.optimize(&OptimizeOptions::default()))),
+        (format!("plan {TELEMETRY}"), as_json!(telemetry.plan(&Default::default()))),
+        (format!("uncertainty {TELEMETRY} --draws 20"), as_json!(telemetry.uncertainty(&few_draws))),
+        (format!("optimize {MONTHLY}"), as_json!(study.optimize(&Default::default()))),
         (format!("sweep {MONTHLY} --vary \"{vary}\""), as_json!(study.sweep(&[vary]))),
+        (format!("diff {TELEMETRY} {OTHER}"), as_json!(telemetry.diff(&ledger))),
+        (format!("compare {TELEMETRY} {OTHER}"), as_json!(both.compare())),
         (format!("acec {MONTHLY}"), as_json!(study.acec())),
-        (format!("check {MONTHLY}"), as_json!(study.check(&CheckOptions::default()))),
-        (format!("reliability {MONTHLY}"), as_json!(study.reliability(&ReliabilityOptions::default()))),
-        (
-            format!("fit profiles/releases.csv --catalog {CATALOG}"),
-            as_json!(study.fit(&ReleaseLog::new(folder.path("profiles/releases.csv")))),
-        ),
-        ("fmeca profiles/systems/file-service.toml".into(), as_json!(service.fmeca(&FmecaOptions::default()))),
-        (
-            "reliability profiles/systems/bridge.toml".into(),
-            as_json!(bridge.reliability_with(&SystemReliabilityOptions::default())),
-        ),
-        ("mission profiles/systems/bridge.toml".into(), as_json!(bridge.mission(&MissionOptions::default()))),
+        (format!("check {MONTHLY}"), as_json!(study.check(&Default::default()))),
+        (format!("reliability {MONTHLY}"), as_json!(study.reliability(&Default::default()))),
+        (format!("reliability {BRIDGE}"), as_json!(bridge.reliability_with(&Default::default()))),
+        (format!("fit {TELEMETRY}"), as_json!(telemetry.learned(&Default::default()))),
+        (format!("fit profiles/releases.csv --catalog {CATALOG}"), as_json!(study.fit(&log))),
+        (format!("fmeca {SERVICE}"), as_json!(service.fmeca(&Default::default()))),
+        (format!("mission {BRIDGE}"), as_json!(bridge.mission(&Default::default()))),
         (
             "strategies --rate 1e-5/h --mission 10h".into(),
             as_json!(aftra::compare_strategies(&StrategyOptions::new(1e-5, 10.0))),
         ),
+        ("inject CARL".into(), json!(aftra::inject_carl(&Default::default()))),
+        (format!("report {CATALOG} --figures svg"), serde_json::from_str(&report).unwrap()),
     ];
-    for (line, result) in results {
-        assert_eq!(folder.json(&line), result, "{line}");
+    for (line, result) in &results {
+        assert_eq!(folder.json(line), *result, "{line}");
+    }
+
+    assert_eq!(folder.output(&format!("export {MONTHLY} --to prism")), study.to_prism().unwrap());
+    folder.output("import ftm-catalog/mechanisms.csv --out imported");
+    let imported = aftra::Import::mechanisms(folder.path("ftm-catalog/mechanisms.csv"), None).unwrap();
+    assert_eq!(Some(&folder.read("imported/catalog.toml")), imported.files.get("catalog.toml"));
+
+    // The last four describe the program itself, and have no method. `scan` is compared in `source.rs`.
+    let others = ["aftra", "scan", "export", "import", "init", "completions", "man", "schema"];
+    let help = folder.output("--help");
+    let commands = help.lines().filter_map(|line| line.strip_prefix("  ")?.split(' ').next());
+    for command in commands.filter(|word| word.starts_with(char::is_lowercase) && !others.contains(word)) {
+        assert!(results.iter().any(|(line, _)| line.starts_with(&format!("{command} "))), "{command} is not compared");
     }
 }
 
@@ -127,9 +159,9 @@ fn text_is_checked_like_a_file() {
 fn a_report_is_that_of_the_command_and_records_what_was_set() {
     let folder = Folder::examples();
     let study = Study::open(folder.path("profiles/four-profiles.toml")).unwrap();
-    study.report(&ReportOptions::default()).unwrap().write(folder.path("own"), &FigureOptions::default()).unwrap();
+    study.report(&ReportOptions::default()).unwrap().write(folder.path("library"), &FigureOptions::default()).unwrap();
     folder.output("report profiles/four-profiles.toml --out command");
-    assert!(contents(&folder.path("own")) == contents(&folder.path("command")));
+    assert!(contents(&folder.path("library")) == contents(&folder.path("command")));
     let report = study.with_value("changes.interval", 5.0).unwrap().report(&ReportOptions::default()).unwrap();
     let results: Value = serde_json::from_str(&report.to_json()).unwrap();
     assert_eq!(results["options"], json!({ "set": { "changes.interval": 5.0 } }));

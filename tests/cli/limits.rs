@@ -74,3 +74,19 @@ fn a_cap_on_memory_gives_a_refusal_and_no_crash() {
         assert!(message.contains("MB of memory") && message.contains("aftra simulate"), "{message}");
     }
 }
+
+#[test]
+fn past_its_budget_a_report_simulates_and_says_which_command_is_exact() {
+    let names: Vec<String> = (0..23).map(|number| format!("A{number}")).collect();
+    let each = |rest: &str| names.iter().map(|name| format!("{name} = {rest}\n")).collect::<String>();
+    let folder = Folder::empty();
+    folder.write("c.toml", format!("[characteristics]\n{}[faults]\nC = ''\n[[mechanisms]]\nname = 'M'\nrequires = {names:?}\ntolerates = ['C']", each("''")));
+    let changes = format!(
+        "[changes]\ninterval = '1 month'\nhorizon = '1 year'\n[changes.parameters]\nC = {{ gain = 0.5, lose = 0.1 }}\n{}",
+        each("{ gain = 0.5, lose = 0.01 }")
+    );
+    folder.write("p.toml", format!("catalog = 'c.toml'\n[initial]\nprofile = '{}, C'\n{changes}", names.join(", ")));
+    let report = folder.json("report p.toml --figures svg");
+    assert!(report["forecast"]["simulated"]["runs"].is_u64() && report["forecast"]["unprotected"].is_f64());
+    assert!(report.to_string().contains("run `aftra measures` on the file, or the report with --full"));
+}

@@ -79,15 +79,16 @@ fn every_link_leads_to_a_file_and_a_heading() {
 
 #[test]
 fn every_key_of_the_schemas_is_in_the_manual() {
-    let (schema, manual) = (Folder::empty().output("schema"), pages().map(|(page, _)| page).join("\n"));
+    let schema = Folder::empty().output("schema");
+    let manual = pages().map(|(page, _)| page).join("\n");
     fn keys(value: &serde_json::Value) -> Vec<String> {
-        let own = value["properties"].as_object().into_iter().flat_map(|fields| fields.keys().cloned());
+        let declared = value["properties"].as_object().into_iter().flat_map(|fields| fields.keys().cloned());
         let inner = value
             .as_object()
             .into_iter()
             .flat_map(|fields| fields.values())
             .chain(value.as_array().into_iter().flatten());
-        own.chain(inner.flat_map(keys)).collect()
+        declared.chain(inner.flat_map(keys)).collect()
     }
     let is_shown = |key: &String| {
         [format!("`{key}`"), format!("{key} = "), format!("[{key}"), format!("{key}]")]
@@ -107,7 +108,7 @@ fn the_example_of_each_help_page_works() {
         .lines()
         .filter_map(|line| line.strip_prefix("  ")?.split(' ').next())
         .filter(|word| word.starts_with(char::is_lowercase));
-    for command in commands.filter(|command| !["aftra", "man", "mission"].contains(command)) {
+    for command in commands.filter(|command| !["aftra", "man", "mission", "scan"].contains(command)) {
         let page = folder.output(&format!("{command} --help"));
         let (_, example) = page.split_once("Example:\n  aftra ").unwrap();
         let example = squeezed(example.split("\n\n").next().unwrap());

@@ -77,14 +77,17 @@ fn hostile_names_stay_text_in_every_format() {
 fn a_users_files_survive_and_figures_that_no_longer_apply_go() {
     let folder = Folder::examples();
     folder.output("report profiles/four-profiles.toml --out out --figures svg");
-    let own = ["out/notes.txt", "out/figures/mine.svg", "out/drafts/deep/file", "out/tables/measures.csv"];
-    own.iter().for_each(|name| folder.write(name, "mine"));
+    let users_files = ["out/notes.txt", "out/figures/mine.svg", "out/drafts/deep/file", "out/tables/measures.csv"];
+    for name in users_files {
+        folder.write(name, "mine");
+    }
     folder.write("out/report.md", "my remarks");
     assert!(folder.path("out/figures/markov-chain.svg").exists());
 
     assert!(text(&folder.run(SMALL).stderr).contains("report.md was edited"));
     assert!(
-        own.iter().all(|name| folder.read(name) == "mine") && !folder.path("out/figures/markov-chain.svg").exists()
+        users_files.iter().all(|name| folder.read(name) == "mine")
+            && !folder.path("out/figures/markov-chain.svg").exists()
     );
     let files = contents(&folder.path("out"));
     assert!(files.iter().any(|(name, bytes)| name.starts_with("report.edited-") && bytes == b"my remarks"));
@@ -106,17 +109,21 @@ fn a_format_1_manifest_claims_its_files_and_nothing_outside_its_folder() {
         "out/.aftra-manifest.json",
         format!(r#"{{ "files": {{ "figures/old.svg": {written}, "../outside": {written} }} }}"#),
     );
-    ["out/figures/old.svg", "outside"].iter().for_each(|name| folder.write(name, "abc"));
+    for name in ["out/figures/old.svg", "outside"] {
+        folder.write(name, "abc");
+    }
     folder.output(SMALL);
     assert!(folder.path("outside").exists() && !folder.path("out/figures/old.svg").exists());
 }
 
 #[test]
 fn bad_input_or_an_interruption_leaves_one_whole_report() {
-    let (folder, line) = (Folder::examples(), ["report", "profiles/four-profiles.toml", "--figures", "svg", "--out"]);
+    let folder = Folder::examples();
+    let line = ["report", "profiles/four-profiles.toml", "--figures", "svg", "--out"];
     folder.output(&format!("{} whole", line.join(" ")));
     folder.output(SMALL);
-    let (old, new) = (contents(&folder.path("out")), contents(&folder.path("whole")));
+    let old = contents(&folder.path("out"));
+    let new = contents(&folder.path("whole"));
 
     folder.write("bad.toml", "catalog = 3");
     folder.refuses("report bad.toml --out out", &["bad.toml:1:"]);
@@ -157,9 +164,8 @@ fn what_is_out_of_reach_is_named_and_the_rest_is_written() {
     let found = folder.json("report wide-40.toml --figures svg");
     let missing = found["out_of_reach"].as_array().unwrap();
     assert!(
-        missing
-            .iter()
-            .any(|own| own["analysis"] == "measures" && own["reason"].as_str().unwrap().contains("aftra simulate"))
+        missing.iter().any(|refusal| refusal["analysis"] == "measures"
+            && refusal["reason"].as_str().unwrap().contains("aftra simulate"))
     );
     assert!(["ratio", "suggest", "published", "simulate"].iter().all(|key| found[key].is_object()));
     assert!(folder.read("reports/wide-40/index.html").contains("Out of reach"));
@@ -235,7 +241,8 @@ fn the_file_sets_a_figure_and_latex_tables_stand_alone() {
 #[test]
 fn watching_follows_a_replaced_catalog_and_outlasts_a_wrong_edit() {
     use std::io::BufRead;
-    let (folder, catalog) = (Folder::examples(), "ftm-catalog/three-parameters.toml");
+    let folder = Folder::examples();
+    let catalog = "ftm-catalog/three-parameters.toml";
     let (reader, writer) = std::io::pipe().unwrap();
     let mut command = folder.command(env!("CARGO_BIN_EXE_aftra"));
     let mut child = command
@@ -252,7 +259,8 @@ fn watching_follows_a_replaced_catalog_and_outlasts_a_wrong_edit() {
         std::fs::rename(folder.path("saved"), folder.path(catalog)).unwrap();
     };
     let started = sees("Watching");
-    let (good, page) = (folder.read(catalog), folder.read("live/index.html"));
+    let good = folder.read(catalog);
+    let page = folder.read("live/index.html");
     replace(&format!("{good}\n[[mechanisms]]\nname = "));
     let is_kept = sees("stays as it was") && folder.read("live/index.html") == page;
     replace(&good.replace("DT = ", "X = ''\nDT = "));

@@ -24,10 +24,10 @@ pub fn contents(folder: &Path) -> BTreeMap<String, Vec<u8>> {
     let mut files = BTreeMap::new();
     for entry in fs::read_dir(folder).unwrap().map(Result::unwrap) {
         let name = entry.file_name().into_string().unwrap();
-        match entry.path().is_dir() {
-            true => files
-                .extend(contents(&entry.path()).into_iter().map(|(inner, bytes)| (format!("{name}/{inner}"), bytes))),
-            false => files.extend([(name, fs::read(entry.path()).unwrap())]),
+        if entry.path().is_dir() {
+            files.extend(contents(&entry.path()).into_iter().map(|(inner, bytes)| (format!("{name}/{inner}"), bytes)))
+        } else {
+            files.extend([(name, fs::read(entry.path()).unwrap())])
         }
     }
     files
@@ -51,7 +51,9 @@ impl Folder {
     /// With the files of one folder of the repository.
     pub fn copy_of(path: &str) -> Self {
         let folder = Self::empty();
-        contents(&repository(path)).into_iter().for_each(|(name, bytes)| folder.write(&name, bytes));
+        for (name, bytes) in contents(&repository(path)) {
+            folder.write(&name, bytes);
+        }
         folder
     }
 
@@ -112,9 +114,9 @@ impl Folder {
         let output = self.run(line);
         let message = text(&output.stderr);
         assert_eq!((output.status.code(), text(&output.stdout)), (Some(2), String::new()), "aftra {line}\n{message}");
-        phrases
-            .iter()
-            .for_each(|phrase| assert!(message.contains(phrase), "aftra {line}: no `{phrase}` in\n{message}"));
+        for phrase in phrases {
+            assert!(message.contains(phrase), "aftra {line}: no `{phrase}` in\n{message}");
+        }
     }
 }
 
