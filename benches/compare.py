@@ -6,6 +6,7 @@ Needs GNU time, and for the peers `pip install numpy scipy stormpy dd ortools`. 
 import argparse
 import json
 import math
+import os
 import shlex
 import subprocess
 import sys
@@ -19,7 +20,7 @@ import generate
 
 ROOT = Path(__file__).resolve().parent.parent
 MODELS = ROOT / "benches" / "models"
-BINARY = ROOT / "target" / "release" / "aftra"
+BINARY = ROOT / os.environ.get("CARGO_TARGET_DIR", "target") / "release" / "aftra"
 REPEATS = 5
 LONG_SECONDS = 30
 
@@ -27,6 +28,7 @@ LONG_SECONDS = 30
 @dataclass
 class Run:
     seconds: float
+    cpu_seconds: float
     megabytes: float
     output: str
 
@@ -37,16 +39,21 @@ class Run:
 def once(command: list[str]) -> Run:
     # A child of this process would report at least Python's own peak memory, so GNU time starts it.
     start = time.perf_counter()
-    done = subprocess.run(["time", "-f", "%M", *command], capture_output=True, text=True, check=True, cwd=ROOT)
-    return Run(time.perf_counter() - start, int(done.stderr.split()[-1]) / 1024, done.stdout)
+    done = subprocess.run(["time", "-f", "%U %S %M", *command], capture_output=True, text=True, check=True, cwd=ROOT)
+    seconds = time.perf_counter() - start
+    user, system, kilobytes = map(float, done.stderr.split()[-3:])
+    return Run(seconds, user + system, kilobytes / 1024, done.stdout)
+
+
+def median_run(command: list[str]) -> Run:
+    """The run with the median time of the whole process. One that takes long is not repeated."""
+    runs = [once(command)]
+    runs += [once(command) for _ in range(REPEATS - 1 if runs[0].seconds < LONG_SECONDS else 0)]
+    return sorted(runs, key=lambda run: run.seconds)[len(runs) // 2]
 
 
 def aftra(command: str, path: Path | str, flags: str = "") -> Run:
-    """The run with the median time of the whole process. One that takes long is not repeated."""
-    line = [str(BINARY), command, str(path), *shlex.split(flags), "--json"]
-    runs = [once(line)]
-    runs += [once(line) for _ in range(REPEATS - 1 if runs[0].seconds < LONG_SECONDS else 0)]
-    return sorted(runs, key=lambda run: run.seconds)[len(runs) // 2]
+    return median_run([str(BINARY), command, str(path), *shlex.split(flags), "--json"])
 
 
 def row(*cells: object) -> None:
@@ -115,6 +122,7 @@ def jobs(scratch: Path) -> list[Job]:
     )
     grid = "--vary changes.parameters.DT.lose=0:1:101 --vary changes.parameters.DT.gain=0:1:101"
     one_core, five_years = "--runs 1000 --events 1e4 --warm-up 0 --threads 1", "--horizon 5year"
+    long_log = generate.logged(20, scratch, releases=3000, days=1)
     first, *services = sorted(generate.services(8, scratch).glob("service-*.toml"))
     return [
         Job("the example", "report", example, 2, out, megabytes=200),
@@ -127,11 +135,16 @@ def jobs(scratch: Path) -> list[Job]:
         Job("chain-24", "measures", MODELS / "chain-24.toml", 60),
         Job("wide-40, published method", "measures", MODELS / "wide-40.toml", 10, "--method published"),
         Job("chain-20, five years", "forecast", MODELS / "chain-20.toml", 5, five_years, megabytes=500),
+        # Every command learns from the log as it opens the file, and `ratio` does little else.
+        Job("learning from 3000 releases of 20 parameters", "ratio", long_log, 0.1),
+        Job("the same log, with its 1000 simulated lives", "fit", long_log, 0.5),
+        Job("a log of 16 parameters, 1000 draws", "forecast", generate.logged(16, scratch), 1),
         Job("wide-40, five years", "forecast", MODELS / "wide-40.toml", 10, five_years),
         Job("wide-40, five years", "suggest", MODELS / "wide-40.toml", 10, five_years),
         Job("24 parameters, a stack of 8", "suggest", generate.stack(8, scratch), 10),
         Job("lane-keeping, 1000 draws", "uncertainty", lane_keeping, 10),
         Job("14 candidates, 16 parameters", "plan", generate.roadmap(14, scratch), 10, megabytes=1024),
+        Job("8 candidates, 2 teams, 3 planned changes", "plan", generate.planned(8, scratch), 5, megabytes=500),
         Job("chain-16", "report", MODELS / "chain-16.toml", 10, out),
         Job("slow-16", "report", MODELS / "slow-16.toml", 10, out),
         Job("wide-40", "report", MODELS / "wide-40.toml", 10, out),

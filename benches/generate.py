@@ -1,6 +1,7 @@
 """Seeded models of any size: `generate.py KIND SIZE FOLDER [--seed N]`."""
 
 import argparse
+import datetime
 import itertools
 import json
 import random
@@ -29,7 +30,7 @@ def application(size: int, folder: Path, seed: int = 1, mechanisms: int = 0) -> 
     profile += ["[initial]", f'profile = "{", ".join([*characteristics, "F0"])}"']
     profile += ["[switch_time]", 'default = "120 ms"', "[changes]", 'interval = "744 h"', "[changes.parameters]"]
     for name in characteristics + faults:
-        often, seldom = round(draw.uniform(0.1, 0.4), 3), round(draw.uniform(0.03, 0.2), 3)
+        often, seldom = (round(draw.uniform(0.1, 0.4), 3), round(draw.uniform(0.03, 0.2), 3))
         gain, lose = (seldom, often) if name in faults else (often, seldom)
         profile.append(f"{name} = {{ gain = {gain}, lose = {lose} }}")
     profile += ["[failures]", 'repair_time = "10 h"', "[failures.rates]", *(f'{name} = "1e-4/h"' for name in faults)]
@@ -53,10 +54,31 @@ def slow(size: int, folder: Path, seed: int = 1) -> Path:
     return write(folder / f"slow-{size}.toml", text.splitlines())
 
 
+def logged(size: int, folder: Path, seed: int = 1, releases: int = 120, days: float = 14) -> Path:
+    """An application that learns from its log, in which each parameter breaks 0.05 to 1 times a year."""
+    draw, place = random.Random(seed), folder / f"logged-{size}-{releases}"
+    catalog = application(size, place, seed).with_suffix(".catalog.toml")
+    names = re.findall(r'(?m)^(\w+) = ""', catalog.read_text())
+    usual = [int(name[0] == "A" or name == "F0") for name in names]
+    yearly = [(draw.uniform(0.05, 1), draw.uniform(2, 12)) for _ in names]
+    levels, first = list(usual), datetime.datetime(2015, 1, 5)
+    rows = [",".join(["date", "version", *names])]
+    for release in range(releases):
+        date = first + datetime.timedelta(days=release * days)
+        rows.append(",".join([date.isoformat(), f"1.{release}", *map(str, levels)]))
+        for column, (breaks, returns) in enumerate(yearly):
+            rate = breaks if levels[column] == usual[column] else returns
+            levels[column] ^= draw.random() < rate * days / 365
+    write(place / "log.csv", rows)
+    return write(
+        place / "logged.toml", [f'catalog = "{catalog.name}"', "[changes]", 'log = "log.csv"', 'horizon = "3 year"']
+    )
+
+
 def roadmap(size: int, folder: Path, seed: int = 1) -> Path:
     """An application of 16 parameters that uses two mechanisms, with `size` more to build."""
-    draw, own = random.Random(seed), folder / f"roadmap-{size}"
-    path = application(16, own, seed, mechanisms=size + 2)
+    draw, place = random.Random(seed), folder / f"roadmap-{size}"
+    path = application(16, place, seed, mechanisms=size + 2)
     catalog = path.with_suffix(".catalog.toml")
     timed = re.sub(
         r"cost = \d+", lambda cost: f'{cost[0]}\ndevelopment_time = "{draw.randint(2, 20)} week"', catalog.read_text()
@@ -65,9 +87,21 @@ def roadmap(size: int, folder: Path, seed: int = 1) -> Path:
     return write(path, ['use = ["M0", "M1"]', *with_horizon(path)])
 
 
+def planned(size: int, folder: Path, seed: int = 1) -> Path:
+    """The same with two teams, a prerequisite and three planned changes."""
+    path = roadmap(size, folder / "planned", seed)
+    catalog = path.with_suffix(".catalog.toml")
+    write(catalog, catalog.read_text().replace('name = "M3"', 'name = "M3"\nafter = ["M2"]').splitlines())
+    lines = [path.read_text(), "[plan]", "teams = 2"]
+    lines += ["[[planned]]", 'at = "4 month"', 'set = "!A0, F1"']
+    lines += ["[[planned]]", 'at = "9 month"', 'hold = "!A1"', 'set = "!A2"']
+    lines += ["[[planned]]", 'at = "18 month"', 'set = "F2"', 'retire = ["M0"]']
+    return write(path, lines)
+
+
 def services(count: int, folder: Path, seed: int = 1) -> Path:
     """A folder with `count` applications of 12 parameters and one catalog, each with its own changes and counts."""
-    own = folder / f"services-{count}"
+    place = folder / f"services-{count}"
     for index in range(count):
         path = application(12, folder / "scratch", seed + index)
 
@@ -77,9 +111,39 @@ def services(count: int, folder: Path, seed: int = 1) -> Path:
             return f"gain = {gains / 20}, lose = {losses / 20}, counts = {counts}"
 
         text = re.sub(r"gain = ([\d.]+), lose = ([\d.]+)", counted, "\n".join(with_horizon(path)))
-        write(own / f"service-{index}.toml", [f"criticality = {1 + index % 3}", text])
-    application(12, own, seed).unlink()
-    return own
+        write(place / f"service-{index}.toml", [f"criticality = {1 + index % 3}", text])
+    application(12, place, seed).unlink()
+    return place
+
+
+def team(
+    folder: Path, parameters: int, in_use: int, candidates: int, releases_a_year: int, applications: int
+) -> list[Path]:
+    """Applications with one catalog, a horizon of five years, and counts from 70 fortnightly releases."""
+    draw = random.Random(1)
+    path = application(parameters, folder, mechanisms=in_use + candidates)
+    catalog = path.with_suffix(".catalog.toml")
+    timed = re.sub(
+        r"cost = \d+", lambda cost: f'{cost[0]}\ndevelopment_time = "{draw.randint(1, 9)} month"', catalog.read_text()
+    )
+    write(catalog, timed.splitlines())
+
+    def counted(moves: re.Match[str]) -> str:
+        # More releases bring the same changes, so more of them are quiet.
+        seldom, often = (round(count * releases_a_year / 26) for count in (draw.randint(10, 22), draw.randint(48, 60)))
+        breaks, returns = draw.randint(1, 3), draw.randint(2, 6)
+        is_fault = moves[1] == "F"
+        at_0, gains, at_1, losses = (often, breaks, seldom, returns) if is_fault else (seldom, returns, often, breaks)
+        counts = [[at_0 - gains, gains], [losses, at_1 - losses]]
+        return f"{moves[1]}{moves[2]} = {{ gain = {gains / at_0}, lose = {losses / at_1}, counts = {counts} }}"
+
+    text = path.read_text().replace('"744 h"', f'"{8760 / releases_a_year} h"\nhorizon = "5 year"')
+    text = text.replace("1e-4/h", "1e-5/h").replace("[failures]", '[failures]\nmission_time = "1 year"')
+    use = f"use = {json.dumps([f'M{index}' for index in range(in_use)])}"
+    return [
+        write(folder / f"service-{index}.toml", [use, re.sub(r"([AF])(\d+) = \{ gain.*", counted, text)])
+        for index in range(applications)
+    ]
 
 
 def stack(size: int, folder: Path, seed: int = 1) -> Path:
@@ -125,7 +189,7 @@ def write(path: Path, lines: list[str]) -> Path:
 
 
 if __name__ == "__main__":
-    generators = (application, slow, roadmap, services, stack, vote, mission)
+    generators = (application, slow, logged, roadmap, planned, services, stack, vote, mission)
     kinds: dict[str, Callable[[int, Path, int], Path]] = {generator.__name__: generator for generator in generators}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("kind", choices=kinds)

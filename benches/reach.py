@@ -45,7 +45,7 @@ def spikes(scratch: Path) -> int:
     for size in range(8, 21):
         paths = [generate.slow(size, scratch / str(seed), seed) for seed in SEEDS]
         times = [statistics.median(seconds(command, path) for path in paths) for command in COMMANDS]
-        row(size, *(f"{own:.2g} s" for own in times))
+        row(size, *(f"{median:.2g} s" for median in times))
         count += sum(now > 10 * max(last, NOTICEABLE_SECONDS) for now, last in zip(times, before, strict=True))
         before = times
     return count

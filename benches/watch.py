@@ -11,9 +11,9 @@ import tempfile
 import time
 from pathlib import Path
 
+from compare import BINARY
 from playwright.sync_api import Page, sync_playwright
 
-BINARY = Path(__file__).resolve().parent.parent / "target" / "release" / "aftra"
 TARGET_SECONDS = 1
 
 
@@ -33,7 +33,7 @@ def seconds_to_show(page: Page, profile: Path, original: str, years: int) -> flo
     start = time.time()
     save(profile, with_horizon(original, years))
     time.sleep(3)
-    page.get_by_text(f"of the next {years} years unprotected").wait_for()
+    page.get_by_text(f"of the next {years} years").first.wait_for()
     loaded = page.evaluate("performance.timeOrigin + performance.getEntriesByType('navigation')[0].loadEventEnd")
     return float(loaded) / 1000 - start
 
@@ -47,7 +47,7 @@ def edit(page: Page, profile: Path) -> list[float]:
     if abs(page.evaluate(place) + 100) > 2:
         sys.exit("The page lost its place.")
     page.reload()
-    if not page.get_by_text("of the next 10 years unprotected").count():
+    if not page.get_by_text("of the next 10 years").count():
         sys.exit("A wrong edit did not leave the last good report.")
     return [*times, seconds_to_show(page, profile, original, 11)]
 

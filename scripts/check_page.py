@@ -16,12 +16,18 @@ def layout_faults(page: Page, width: int) -> Iterator[str]:
         yield "the page scrolls sideways"
     if not page.evaluate("[...document.images].every(image => image.naturalWidth > 0 && image.alt.length > 20)"):
         yield "a figure is missing or has no alt text"
-    if page.locator(".findings li").count() == 0:
+    if page.locator(".findings :is(li, dd)").count() == 0:
         yield "there are no findings"
+    if len(page.inner_text("body").split()) > 1500:
+        yield "more than 1500 words show before anything is unfolded"
+    page.emulate_media(media="print")
+    if not page.evaluate("[...document.querySelectorAll('img, table')].every(part => part.checkVisibility())"):
+        yield "a folded figure or table is not printed"
+    page.emulate_media(media="screen")
     page.locator("nav a").last.click()
     if page.evaluate("scrollY") == 0:
         yield "the contents list leads nowhere"
-    for fold in page.locator("details:has(table) > summary").all():
+    for fold in page.locator("details.fold > summary").all():
         fold.click()
     for cell in page.locator("td.why").all()[:2]:
         cell.locator("summary").click()
