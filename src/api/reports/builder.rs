@@ -1,0 +1,222 @@
+//! How results are gathered into a report.
+
+use itertools::Itertools;
+use serde::Serialize;
+use serde_json::{Map, Value, json};
+
+use super::report::Report;
+use crate::api::choices::Choices;
+use crate::api::results::{Check, Sweep, Swept};
+use crate::error::{Error, ErrorKind, Problem, Result};
+use crate::input::Loaded;
+use crate::model::application::Application;
+use crate::note::if_within_reach;
+use crate::report::brief::{self, Facts};
+use crate::report::section::{self, Brief, Document, KeyFigure, Section};
+use crate::report::sections;
+use crate::report::sections::sweep::Measured;
+
+/// An analysis that is out of reach.
+#[derive(Serialize)]
+struct Omission {
+    analysis: String,
+    reason: String,
+    #[serde(skip)]
+    title: String,
+}
+
+/// A report as its analyses are added.
+#[derive(Default)]
+pub(super) struct ReportBuilder {
+    results: Map<String, Value>,
+    seeds: Map<String, Value>,
+    out_of_reach: Vec<Omission>,
+    /// Of a system. Those of applications are the answers of their summary.
+    pub findings: Vec<String>,
+    pub facts: Facts,
+    brief: Option<Brief>,
+    key_figures: Vec<KeyFigure>,
+    pub sections: Vec<Section>,
+    /// Each name in the catalog, with what figures show for it.
+    pub shown_names: Vec<(String, String)>,
+}
+
+impl ReportBuilder {
+    /// Adds a result under its key in `results.json`, or else a section that says why it is out of reach.
+    /// Returns the result with the headline of its section.
+    pub fn add<T: Serialize>(
+        &mut self,
+        key: &str,
+        title: &str,
+        result: Result<T>,
+        section: impl FnOnce(&T) -> Section,
+    ) -> Result<Option<(T, Vec<String>)>> {
+        match result {
+            Ok(result) => {
+                let section = section(&result);
+                let headline = section.headline.clone();
+                self.results.insert(key.to_owned(), json!(result));
+                self.sections.push(section);
+                Ok(Some((result, headline)))
+            }
+            Err(error) if error.kind() == ErrorKind::OutOfReach => {
+                let mut section = Section::new(key, title, "");
+                let reason = error.reason();
+                section.notes.push(format!("Out of reach: {reason}"));
+                self.out_of_reach.push(Omission { analysis: key.to_owned(), reason, title: title.to_owned() });
+                self.sections.push(section);
+                Ok(None)
+            }
+            Err(error) => Err(error),
+        }
+    }
+
+    /// Like `add`, and the first `count` sentences of the headline are among the findings.
+    pub fn find<T: Serialize>(
+        &mut self,
+        key: &str,
+        title: &str,
+        count: usize,
+        result: Result<T>,
+        section: impl FnOnce(&T) -> Section,
+    ) -> Result<Option<T>> {
+        Ok(self.add(key, title, result, section)?.map(|(result, headline)| {
+            self.findings.extend(headline.into_iter().take(count));
+            result
+        }))
+    }
+
+    /// Files the result that was added under a key as `by_time` within the one that counts profiles.
+    pub fn nest_by_time(&mut self, key: &str, by_count: Result<impl Serialize>) -> Result<()> {
+        if let Some((by_time, by_count)) = self.results.get_mut(key).zip(if_within_reach(by_count)?) {
+            let mut outer = json!(by_count);
+            outer["by_time"] = by_time.take();
+            *by_time = outer;
+        }
+        Ok(())
+    }
+
+    /// Adds several results of one kind, as a list under one key.
+    pub fn add_each<T: Serialize>(
+        &mut self,
+        key: &str,
+        stem: &str,
+        results: Vec<(String, Result<T>)>,
+        section: impl Fn(&str, &T) -> Section,
+    ) -> Result<()> {
+        let mut list = Vec::new();
+        for ((title, result), number) in results.into_iter().zip(1..) {
+            let id = format!("{stem}-{number}");
+            self.add(&id, &title, result, |result| section(&id, result))?;
+            list.extend(self.results.shift_remove(&id));
+        }
+        self.results.extend((!list.is_empty()).then(|| (key.to_owned(), Value::from(list))));
+        Ok(())
+    }
+
+    pub fn sweeps<F: Serialize + Measured>(
+        &mut self,
+        plans: &[Sweep],
+        run: impl Fn(&Sweep) -> Result<Swept<F>>,
+    ) -> Result<()> {
+        self.add_each(
+            "sweeps",
+            "sweep",
+            plans.iter().map(|plan| (format!("Sweep: {}", plan.name), run(plan))).collect(),
+            sections::sweep::sweep,
+        )
+    }
+
+    pub fn warnings(&mut self, name: &str, result: Check) -> Result<()> {
+        if !result.warnings.is_empty() {
+            self.add("check", "Warnings", Ok(result), |result| sections::check::check(name, result))?;
+        }
+        Ok(())
+    }
+
+    pub fn feature(&mut self, label: impl Into<String>, value: String, interval: Option<String>) {
+        self.key_figures.push(KeyFigure { label: label.into(), value, interval });
+    }
+
+    pub fn feature_first(&mut self, label: &str, value: String) {
+        self.key_figures.insert(0, KeyFigure { label: label.to_owned(), value, interval: None });
+    }
+
+    /// Writes the summary, once every analysis has left its facts.
+    pub fn summarise(&mut self, title: &str, applications: &[Application]) {
+        let brief = brief::brief(title, applications, &self.facts, &self.sections);
+        self.findings = brief.replies.iter().map(|reply| format!("{} {}", reply.question, reply.answer)).collect();
+        self.results.insert("summary".to_owned(), json!(brief.answered()));
+        self.brief = Some(brief);
+    }
+
+    pub fn record_seed(&mut self, analysis: &str, seed: u64) {
+        self.seeds.insert(analysis.to_owned(), seed.into());
+    }
+
+    pub fn finish<M>(mut self, title: &str, files: &[&Loaded<M>], choices: Choices) -> Report {
+        let mut inputs = files.iter().flat_map(|file| &file.inputs).collect_vec();
+        if files.len() > 1 {
+            inputs = inputs.into_iter().unique_by(|input| &input.sha256).collect();
+        }
+        let settings = files.iter().flat_map(|file| &file.settings).map(|setting| setting.recorded());
+        let settings = settings.unique_by(|(key, _)| key.clone()).collect_vec();
+        let options = choices.recorded(&settings);
+        let version = env!("CARGO_PKG_VERSION");
+        let hashes = inputs
+            .iter()
+            .unique_by(|input| &input.sha256)
+            .map(|input| format!("{}: SHA-256 {}", input.name, input.sha256));
+        let settings = options.iter().map(|(name, value)| format!("Option {name}: {value}"));
+        let seeds = self.seeds.iter().map(|(analysis, seed)| format!("Seed of {analysis}: {seed}"));
+        let provenance = [format!("aftra {version}")]
+            .into_iter()
+            .chain(hashes)
+            .chain(files.iter().flat_map(|file| file.warnings.clone()).unique())
+            .chain(settings)
+            .chain(seeds)
+            .collect();
+        // The forecast comes right after the findings, so it does not repeat them.
+        for section in self.sections.iter_mut().filter(|section| section.id == "forecast") {
+            section.notes.retain(|note| !self.findings.contains(note));
+        }
+        section::apply_labels(&mut self.sections, &self.shown_names);
+        let unused = section::apply_settings(&mut self.sections, &files[0].figures);
+        // A command names some figures otherwise than a report does.
+        let is_of_command = |name: &str| {
+            ["sweep", "compare", "diff", "suggest-time", "uncertainty"].iter().any(|prefix| name.starts_with(prefix))
+        };
+        let ids = || self.sections.iter().flat_map(|section| &section.figures).map(|figure| figure.id.as_str());
+        let misnamed = unused
+            .into_iter()
+            .filter(|setting| !is_of_command(&setting.figure))
+            .map(|setting| Problem::unknown("figure", &setting.figure, ids()));
+        let warnings =
+            misnamed.map(|problem| format!("[figures] sets nothing: {}", Error::from(problem).reason())).collect();
+        // The gaps sum up a grid that is too large, so its absence is no finding.
+        let missing = self
+            .out_of_reach
+            .iter()
+            .filter(|omission| omission.analysis != "profiles")
+            .map(|omission| &omission.title)
+            .join("; ");
+        self.findings.extend(
+            (!missing.is_empty()).then(|| format!("Out of reach, each with its reason in the report: {missing}.")),
+        );
+        let mut results = json!({
+            "name": title, "version": version, "inputs": inputs, "options": options, "seeds": self.seeds, "findings": self.findings, "out_of_reach": self.out_of_reach,
+        });
+        for (key, value) in self.results {
+            results[key] = value;
+        }
+        let document = Document {
+            title: title.to_owned(),
+            key_figures: self.key_figures,
+            findings: self.findings,
+            brief: self.brief,
+            sections: self.sections,
+            provenance,
+        };
+        Report { document, results, warnings, shown_names: self.shown_names }
+    }
+}
