@@ -50,10 +50,17 @@ pub fn backward<const WIDTH: usize>(
     below: &mut [Bundle<WIDTH>],
 ) {
     below[Set::ALL.index()] = [1.0; WIDTH];
-    for node in set.inner_nodes() {
+    let of_variable = |variable: &usize| &weights[offsets[*variable]..offsets[variable + 1]];
+    let by_level: Vec<_> = set.nodes.variables.iter().map(of_variable).collect();
+    for (node, level, edges) in set.nodes.inner() {
         let mut sum = [0.0; WIDTH];
-        for (child, weight) in set.nodes.children(node).iter().zip(&weights[offsets[set.variable(node)]..]) {
-            add(&mut sum, product(*weight, below[child.index()]));
+        if let [of_low, of_high] = by_level[level] {
+            sum = product(*of_low, below[edges[0].index()]);
+            add(&mut sum, product(*of_high, below[edges[1].index()]));
+        } else {
+            for (child, weight) in set.nodes.children(node).iter().zip(by_level[level]) {
+                add(&mut sum, product(*weight, below[child.index()]));
+            }
         }
         below[node.index()] = flushed(sum);
     }

@@ -72,6 +72,13 @@ impl Nodes {
         }
     }
 
+    /// Each node but the terminals, children first, with its level and its edges. A binary node's are its children.
+    #[inline]
+    pub fn inner(&self) -> impl Iterator<Item = (Set, usize, [Set; 2])> {
+        let numbered = self.nodes[Set::FIRST_INNER as usize..].iter().zip(Set::FIRST_INNER..);
+        numbered.map(|(node, number)| (Set(number), node.level as usize, node.edges))
+    }
+
     /// The set once the variable at `level`, which is not below it, has the value.
     #[inline]
     pub fn given(&self, set: Set, level: usize, value: usize) -> Set {
