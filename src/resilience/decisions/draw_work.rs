@@ -3,6 +3,7 @@
 use super::plan::stages::{BuildStages, Stage};
 use crate::model::application::Application;
 use crate::resilience::engine::coherence::Coherence;
+use crate::resilience::engine::count_nodes::Interpolation;
 use crate::resilience::engine::course::Course;
 use crate::resilience::engine::state_space::STATE_STEPS;
 use crate::resilience::engine::timeline::Timeline;
@@ -73,7 +74,7 @@ impl ChainFigure {
 /// guarantee has a whole distribution of its own.
 pub fn of_shares(applications: &[Application]) -> f64 {
     let of_one = |application: &Application| {
-        let course = Course::new(application, None).ok()?;
+        let course = Course::with_interpolation(application, None, Interpolation::Readily).ok()?;
         let nodes = Coherence::of(application).ok()?.unprotected().ok()?.node_count() as f64;
         let of_course = GROUP_STEPS * application.groups.len() as f64;
         let of_guarantee = NODE_STEPS * nodes + if course.timeline.is_planned() { of_course } else { GROUP_STEPS };

@@ -21,6 +21,7 @@ use crate::resilience::change::forecast_events;
 use crate::resilience::change::measures::SystemMeasures;
 use crate::resilience::engine::beliefs::Beliefs;
 use crate::resilience::engine::coherence::Coherence;
+use crate::resilience::engine::count_nodes::Interpolation;
 use crate::resilience::engine::course::Course;
 use crate::resilience::engine::distribution::Mixture;
 use crate::resilience::engine::guarantee::Guarantee;
@@ -255,11 +256,14 @@ impl<'a> Weigher<'a> {
     }
 
     /// The shares of the time and the best steps, of applications that differ from this one's in their changes only.
-    fn weigh(&self, applications: &[Application], outcome: &mut Outcome) -> Result<()> {
+    fn weigh(&self, applications: &[Application], interpolation: Interpolation, outcome: &mut Outcome) -> Result<()> {
         let mut courses = Vec::new();
         let mut within_horizon = None;
         if self.weights == Weighting::Horizon {
-            courses = applications.iter().map(|application| Course::new(application, None)).try_collect()?;
+            courses = applications
+                .iter()
+                .map(|application| Course::with_interpolation(application, None, interpolation))
+                .try_collect()?;
             outcome.curve = self.curve(&courses);
             let mixtures = courses.iter().map(Course::mixtures).collect_vec();
             outcome
@@ -319,9 +323,10 @@ impl<'a> Weigher<'a> {
         inputs: Option<Vec<f64>>,
     ) -> Result<Outcome> {
         let precision = if inputs.is_some() { Precision::OF_DRAW } else { Precision::FULL };
+        let interpolation = if inputs.is_some() { Interpolation::Readily } else { Interpolation::Rarely };
         let mut outcome = Outcome { inputs: inputs.unwrap_or_default(), ..Outcome::default() };
         if self.weights != Weighting::Uniform {
-            self.weigh(applications, &mut outcome)?;
+            self.weigh(applications, interpolation, &mut outcome)?;
         }
         self.solve(&applications[0], chains, scope.mission_time, precision, &mut outcome)?;
         Ok(outcome)

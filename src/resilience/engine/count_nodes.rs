@@ -1,7 +1,7 @@
-//! A few numbers of events that stand for all, over a horizon that has very many.
+//! A few numbers of events that stand for all, over a horizon that has many.
 //!
 //! The probability of a set after k events is a sum of powers λᵏ. Where no λ turns fast about the origin, that is so
-//! smooth on each range from k to 2k that a polynomial through two dozen of its values is right to 1e-10 or better
+//! smooth on each range from k to 2k that a polynomial through sixteen of its values is right to 1e-10 or better
 //! (Trefethen, Approximation Theory and Approximation Practice, chapters 5 and 8). So the number of terms grows with the
 //! logarithm of the number of releases. Some of their weights are negative.
 
@@ -13,13 +13,30 @@ use nalgebra::DMatrix;
 use super::products::move_group;
 use crate::logic::{Batch, Weights};
 
-/// With no more events than this, each number has a term of its own.
-const FEW_EVENTS: usize = 400;
-/// So has each number up to this one, by which the quick modes have died out.
-const FIRST_EDGE: usize = 64;
-const NODES_OF_A_RANGE: usize = 24;
+/// Each number up to this one has a term of its own. By then the quick modes have died out.
+const FIRST_EDGE: usize = 32;
+const NODES_OF_A_RANGE: usize = 16;
 /// A cycle through more values than this has modes that turn too fast.
 const LONGEST_CYCLE: usize = 4;
+
+/// How readily the numbers of events are interpolated.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Interpolation {
+    /// Only over a very long horizon, so that no weight is negative and a figure has no error but rounding.
+    Rarely,
+    /// Wherever that spares terms: for work that weighs very many sets, or very many models.
+    Readily,
+}
+
+impl Interpolation {
+    /// With no more events than this, each number has a term of its own.
+    fn most_events(self) -> usize {
+        match self {
+            Self::Rarely => 400,
+            Self::Readily => 2 * FIRST_EDGE,
+        }
+    }
+}
 
 pub struct CountNodes {
     /// Rising from 0.
@@ -38,8 +55,8 @@ fn is_smooth(factor: &DMatrix<f64>) -> bool {
 }
 
 impl CountNodes {
-    pub fn are_of_use(events: usize, factors: &[DMatrix<f64>]) -> bool {
-        events > FEW_EVENTS && factors.iter().all(is_smooth)
+    pub fn are_of_use(interpolation: Interpolation, events: usize, factors: &[DMatrix<f64>]) -> bool {
+        events > interpolation.most_events() && factors.iter().all(is_smooth)
     }
 
     /// The last count for so many events.
@@ -135,9 +152,10 @@ mod tests {
     #[test]
     fn powers_that_decay_at_any_rate_are_interpolated_at_every_count() {
         let nodes = CountNodes::new(100_000);
-        assert!(nodes.counts.len() < 330);
-        for (rate, events) in
-            [1e-9, 1e-5, 3e-4, 0.01, 0.1, 0.3].into_iter().cartesian_product((0..100_000).step_by(97).chain(60..300))
+        assert!(nodes.counts.len() < 220);
+        for (rate, events) in [1e-9, 1e-5, 3e-4, 0.01, 0.04, 0.1, 0.2, 0.3, 0.5]
+            .into_iter()
+            .cartesian_product((0..100_000).step_by(97).chain(30..300))
         {
             // A mode that turns at 45°, the most that is allowed.
             let mode = |count: usize| (-rate * count as f64).exp() * (rate * count as f64).cos();

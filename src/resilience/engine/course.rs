@@ -8,7 +8,7 @@ use itertools::Itertools;
 use nalgebra::DMatrix;
 
 use super::after_planned::{Drawn, Moves};
-use super::count_nodes::CountNodes;
+use super::count_nodes::{CountNodes, Interpolation};
 use super::count_weights::{CountWeights, NEGLIGIBLE};
 use super::distribution::Mixture;
 use super::guarantee::Guarantee;
@@ -127,6 +127,14 @@ fn after_each_count(counts: &CountWeights, factors: &[DMatrix<f64>], start: Weig
 impl Course {
     /// With a guarantee, the application must have no planned change that breaks it.
     pub fn new(application: &Application, guarantee: Option<Guarantee>) -> Result<Self> {
+        Self::with_interpolation(application, guarantee, Interpolation::Rarely)
+    }
+
+    pub fn with_interpolation(
+        application: &Application,
+        guarantee: Option<Guarantee>,
+        interpolation: Interpolation,
+    ) -> Result<Self> {
         let changes = application.changes()?;
         let timeline = Timeline::of(application)?;
         let groups = application.groups.iter().enumerate();
@@ -145,7 +153,8 @@ impl Course {
             ChangeModel::Single => (under_single(application, &timeline, &factors, start), None),
             ChangeModel::Uniform => (under_uniform(application, &timeline, &factors, start), None),
             ChangeModel::Independent(_) => {
-                let is_interpolated = timeline.phases.len() == 1 && CountNodes::are_of_use(events, &factors);
+                let is_interpolated =
+                    timeline.phases.len() == 1 && CountNodes::are_of_use(interpolation, events, &factors);
                 let counts =
                     CountWeights::shared(&application.memo, timeline.interval, is_interpolated.then_some(events));
                 let mut steps = after_each_count(&counts, &factors, start, events);

@@ -9,7 +9,7 @@ pub mod closed_classes;
 pub mod coherence;
 pub mod conditions;
 pub mod configuration_chain;
-mod count_nodes;
+pub mod count_nodes;
 pub mod count_weights;
 pub mod counted;
 pub mod course;

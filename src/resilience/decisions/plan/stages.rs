@@ -10,6 +10,7 @@ use crate::logic::Function;
 use crate::model::application::{Application, importances};
 use crate::real::weighted;
 use crate::resilience::engine::coherence::{Coherence, Members};
+use crate::resilience::engine::count_nodes::Interpolation;
 use crate::resilience::engine::course::Course;
 use crate::resilience::engine::timeline::Timeline;
 
@@ -87,7 +88,7 @@ impl PlannedApplication {
     }
 
     fn new(today: &Application, importance: f64, candidates: &[usize]) -> Result<Self> {
-        let course = Course::new(today, None)?;
+        let course = Course::with_interpolation(today, None, Interpolation::Readily)?;
         let application = today.using([&course.timeline.with_all_lineups(today).in_use[..], candidates].concat());
         // `trivial` comes last, and takes nothing.
         let ingredients = application.ingredients().into_iter().chain([Vec::new()]).collect_vec();
@@ -196,13 +197,13 @@ impl BuildStages {
             first += planned.course.term_count();
             share
         };
-        self.applications.iter().map(of_application).sum::<f64>().min(1.0)
+        self.applications.iter().map(of_application).sum::<f64>().clamp(0.0, 1.0)
     }
 
     /// The probability that one application is unprotected in a stage, at one time.
     pub fn of_one_at(&self, position: usize, stage: &Stage, time: f64) -> f64 {
         let course = &self.applications[position].course;
-        weighted(&course.at(time), &course.probabilities(&stage.sets[position])).min(1.0)
+        weighted(&course.at(time), &course.probabilities(&stage.sets[position])).clamp(0.0, 1.0)
     }
 
     pub fn staged(&self, order: &[usize]) -> Result<Staged> {
@@ -228,7 +229,10 @@ impl BuildStages {
     /// sets, unless the numbers change which comes first among the builds or the planned changes.
     pub fn shares_of_drawn(&self, orders: &[(&[usize], &Staged)], drawn: &[Application]) -> Result<Vec<f64>> {
         let workshop = Workshop::new(drawn, self.workshop.teams)?;
-        let courses: Vec<_> = drawn.iter().map(|application| Course::new(application, None)).try_collect()?;
+        let courses: Vec<_> = drawn
+            .iter()
+            .map(|application| Course::with_interpolation(application, None, Interpolation::Readily))
+            .try_collect()?;
         let horizon = courses[0].timeline.horizon;
         let has_same_lineups = (self.applications.iter().zip(&courses))
             .all(|(planned, course)| lineups(planned.timeline()).eq(lineups(&course.timeline)));
@@ -245,7 +249,7 @@ impl BuildStages {
                     hours += importance * weighted(&by_term, &course.probabilities(&stage.sets[position]));
                 }
             }
-            Ok((hours / horizon).min(1.0))
+            Ok((hours / horizon).clamp(0.0, 1.0))
         };
         orders.iter().map(share).collect()
     }
