@@ -1,7 +1,7 @@
 //! A few numbers of events that stand for all, over a horizon that has many.
 //!
 //! The probability of a set after k events is a sum of powers λᵏ. Where no λ turns fast about the origin, that is so
-//! smooth on each range from k to 2k that a polynomial through sixteen of its values is right to 1e-10 or better
+//! smooth on each range from k to 2k that a polynomial through eighteen of its values is right to 1e-10 or better
 //! (Trefethen, Approximation Theory and Approximation Practice, chapters 5 and 8). So the number of terms grows with the
 //! logarithm of the number of releases. Some of their weights are negative.
 
@@ -15,7 +15,7 @@ use crate::logic::{Batch, Weights};
 
 /// Each number up to this one has a term of its own. By then the quick modes have died out.
 const FIRST_EDGE: usize = 32;
-const NODES_OF_A_RANGE: usize = 16;
+const NODES_OF_A_RANGE: usize = 18;
 /// A cycle through more values than this has modes that turn too fast.
 const LONGEST_CYCLE: usize = 4;
 
@@ -152,7 +152,7 @@ mod tests {
     #[test]
     fn powers_that_decay_at_any_rate_are_interpolated_at_every_count() {
         let nodes = CountNodes::new(100_000);
-        assert!(nodes.counts.len() < 220);
+        assert!(nodes.counts.len() < 240);
         for (rate, events) in [1e-9, 1e-5, 3e-4, 0.01, 0.04, 0.1, 0.2, 0.3, 0.5]
             .into_iter()
             .cartesian_product((0..100_000).step_by(97).chain(30..300))
