@@ -237,6 +237,7 @@ pub enum Note {
     FewerPlanDraws {
         draws: u64,
     },
+    NoPlanDraws,
     FewerChains {
         figure: &'static str,
         draws: u64,

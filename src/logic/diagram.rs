@@ -186,6 +186,14 @@ impl Diagram {
         }
     }
 
+    /// Spares a new diagram the growth of its table up to so many nodes.
+    pub(super) fn with_room_for(mut self, nodes: usize) -> Self {
+        debug_assert_eq!(self.nodes.len(), Set::FIRST_INNER as usize);
+        self.unique = vec![Set::EMPTY; (2 * nodes).next_power_of_two().max(FIRST_UNIQUE_SLOTS)];
+        self.nodes.nodes.reserve(nodes);
+        self
+    }
+
     /// Makes operations give up early, to try an order of variables cheaply.
     pub fn limit_nodes(&mut self, limit: usize) {
         self.node_limit = limit.min(limits::DIAGRAM_NODES);

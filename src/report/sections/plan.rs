@@ -139,22 +139,29 @@ fn marginal(plan: &Plan, wording: Wording<'_>) -> Option<String> {
         .unwrap_or(f64::INFINITY)
         .min(NEARLY_BEST * recommended.unprotected);
     let steps = recommended.steps.iter().filter(|step| step.marginal && step.unprotected_without <= most).collect_vec();
-    let without = listed(&steps.iter().map(|step| percent(step.unprotected_without)).dedup().collect_vec(), "or");
-    let effect = if without == percent(recommended.unprotected) { format!("still {without}") } else { without };
+    let shares = steps.iter().map(|step| step.unprotected_without).sorted_by(f64::total_cmp).map(percent).collect_vec();
+    let worst = shares.last()?;
+    let effect = if !shares.iter().all_equal() {
+        format!("at most {worst}")
+    } else if *worst == percent(recommended.unprotected) {
+        format!("still {worst}")
+    } else {
+        worst.clone()
+    };
     let costs = costs::with_unit(
         listed(&steps.iter().map(|step| costs::cost(step.cost, None)).collect_vec(), "and"),
         wording.cost_unit,
     );
     let names = listed(&steps.iter().map(|step| &step.mechanism).collect_vec(), "and");
-    match steps.len() {
-        0 => None,
-        1 => Some(format!(
+    Some(if steps.len() == 1 {
+        format!(
             "Beside the other steps, {names} buys almost nothing for its cost of {costs}: without it, the plan gives {effect}."
-        )),
-        _ => Some(format!(
-            "Beside the other steps, each of {names} buys almost nothing for its cost ({costs}): without one, the plan gives {effect}."
-        )),
-    }
+        )
+    } else {
+        format!(
+            "Beside the other steps, each of {names} buys almost nothing for its cost ({costs}): with any one of them left out, the plan gives {effect}."
+        )
+    })
 }
 
 fn steps_table(section: &mut Section, suffix: &str, title: &str, steps: &[PlanStep], wording: Wording<'_>) {

@@ -19,6 +19,8 @@ const COURSES: f64 = 3.0;
 const PROFILE_STEPS: f64 = 0.4;
 /// The fixed work of a chain, as so many more profiles.
 const OVERHEAD_PROFILES: f64 = 250.0;
+/// The fewest draws may take up to this many times the work that is given for all.
+const MOST_OVERDRAFT: f64 = 4.0;
 
 /// How many models to draw: as many as the work affords, within two bounds.
 #[derive(Clone, Copy, Debug, Default)]
@@ -32,6 +34,11 @@ pub struct DrawBudget {
 impl DrawBudget {
     pub fn affordable(self, work_of_one: f64) -> u64 {
         ((self.work / work_of_one) as u64).max(self.fewest).min(self.most)
+    }
+
+    /// Whether even the fewest draws take far more than the work.
+    pub fn is_out_of_reach(self, work_of_one: f64) -> bool {
+        self.fewest.min(self.most) as f64 * work_of_one > MOST_OVERDRAFT * self.work
     }
 }
 

@@ -12,8 +12,10 @@ use crate::note::Note;
 use crate::options::PlanOptions;
 use crate::report::sections;
 use crate::resilience::change::forecast_course::UnprotectedCourse;
-use crate::resilience::decisions::draw_work::DrawBudget;
+use crate::resilience::decisions::draw_work::{self, DrawBudget};
+use crate::resilience::decisions::plan::best_order::front_with_overdraft;
 use crate::resilience::decisions::plan::best_plan::{self, Plan, Terms};
+use crate::resilience::decisions::plan::stages::BuildStages;
 use crate::resilience::engine::beliefs::Beliefs;
 use crate::testing::{self, assert_close, seeded, shown};
 use crate::variants::draws::Prior;
@@ -121,14 +123,17 @@ fn a_plan_that_cannot_afford_every_draw_takes_the_first_ones_and_says_so() {
     let beliefs = Beliefs { stated: &[testing::application(catalog, profile)], priors: vec![no_ranges] };
     let drawn = |most, work| {
         let found = best_plan::plan(&beliefs, Terms { runs: 2, ..USUAL_TERMS }, DrawBudget { most, fewest: 30, work });
-        let found = shown(found);
-        let is_noted = found.noted.iter().any(|note| matches!(note, Note::FewerPlanDraws { draws: 30 }));
-        (found.unprotected_interval.unwrap(), is_noted)
+        let Plan { unprotected_interval, noted, .. } = shown(found);
+        let is_of_draws = |note: &Note| matches!(note, Note::FewerPlanDraws { .. } | Note::NoPlanDraws);
+        (unprotected_interval, noted.into_iter().find(is_of_draws))
     };
-    let (of_thirty, is_noted) = drawn(30, f64::INFINITY);
-    assert!(!is_noted);
-    assert_eq!(drawn(200, 1.0), (of_thirty, true));
+    let build_stages = shown(BuildStages::new(beliefs.stated, 1));
+    let work_of_one = draw_work::of_stages(&build_stages, shown(build_stages.staged(&[0])).stages.iter());
+    let (of_thirty, note) = drawn(30, f64::INFINITY);
+    assert!(of_thirty.is_some() && note.is_none());
+    assert_eq!(drawn(200, 20.0 * work_of_one), (of_thirty, Some(Note::FewerPlanDraws { draws: 30 })));
     assert_ne!(drawn(200, f64::INFINITY).0, of_thirty);
+    assert_eq!(drawn(200, work_of_one), (None, Some(Note::NoPlanDraws)));
 }
 
 /// Twelve candidates that each need two of six characteristics, with a prerequisite and a stack.
@@ -168,6 +173,32 @@ proptest! {
             assert!(found.cost <= budget.unwrap_or(f64::INFINITY));
         }
     }
+}
+
+#[test]
+fn a_search_that_has_spent_its_overdraft_stops_and_its_bound_still_holds() {
+    let applications = [crowded(&(0..12).map(|number| (3 + number % 5, 1 + number % 7)).collect_vec())];
+    let build_stages = shown(BuildStages::new(&applications, 1));
+    let search = |work, overdraft| shown(front_with_overdraft(&build_stages, f64::INFINITY, work, overdraft));
+    let best = search(usize::MAX, usize::MAX).orders.pop().unwrap();
+    let mut stopped = search(0, 0);
+    let found = stopped.orders.pop().unwrap();
+    assert!(found.candidates.len() == 1 && best.candidates.len() > 1);
+    assert!(stopped.least_hours.unwrap() <= best.hours && best.hours < found.hours);
+}
+
+#[test]
+fn steps_that_buy_little_are_given_the_worst_share_without_one_of_them() {
+    let applications = [crowded(&(0..12).map(|number| (3 + number % 5, 1 + number % 7)).collect_vec())];
+    let mut found = shown(plan(&applications, Terms { runs: 2, ..USUAL_TERMS }));
+    found.recommended.unprotected = 0.5;
+    found.recommended.steps = vec![found.steps[0].clone(); 3];
+    for (step, share) in found.recommended.steps.iter_mut().zip([0.52, 0.52, 0.51]) {
+        step.marginal = true;
+        step.unprotected_without = share;
+    }
+    let sentences = sections::plan::plan(&applications, &found).headline.join(" ");
+    assert!(sentences.contains("with any one of them left out, the plan gives at most 52 %"), "{sentences}");
 }
 
 #[test]

@@ -24,6 +24,10 @@ const BEAM_PARTS: usize = 2;
 const BEAM_LAYER_PARTS: usize = 5;
 /// Comparing the candidates in pairs may take one of this many parts of the work, on top of it.
 const SHORTLIST_PARTS: usize = 8;
+/// The floor may take one of this many parts of the overdraft, on top of it.
+const FLOOR_PARTS: usize = 4;
+/// What the search may take past its work, with one order in each layer. It is a few seconds.
+const OVERDRAFT: usize = 1_000_000_000;
 /// The memory of one layer. Two are held at a time.
 const LAYER_BYTES: usize = 160 << 20;
 
@@ -57,6 +61,11 @@ impl Bounds<'_> {
     /// No order that starts with this one leaves less.
     fn least_hours(&self, reached: &Reached) -> f64 {
         reached.spent + self.floor.after(reached.schedule.first_free())
+    }
+
+    /// The least such bound of some orders, and of others before them.
+    fn least_of(&self, orders: &[Reached], before: Option<f64>) -> Option<f64> {
+        orders.iter().map(|reached| self.least_hours(reached)).chain(before).min_by(f64::total_cmp)
     }
 
     /// Whether a longer order could join the front. None can if it would do as well without this one's last build, or
@@ -100,12 +109,17 @@ fn most_promising_first(layer: Vec<Reached>) -> Vec<Reached> {
     lesser.zip(layer).sorted_by(|(a, _), (b, _)| a.total_cmp(b)).map(|(_, reached)| reached).collect()
 }
 
-/// `work` is for the whole search, in steps of a few nanoseconds. Once it is spent, one order goes on in each layer.
+/// `work` is for the whole search, in steps of a few nanoseconds. Once it is spent, one order goes on in each layer,
+/// until the overdraft is spent too.
 pub fn front(build_stages: &BuildStages, budget: f64, work: usize) -> Result<Front> {
+    front_with_overdraft(build_stages, budget, work, OVERDRAFT)
+}
+
+pub fn front_with_overdraft(build_stages: &BuildStages, budget: f64, work: usize, overdraft: usize) -> Result<Front> {
     let today = build_stages.today()?;
     let shortlist = shortlist(build_stages, &today, budget, work / SHORTLIST_PARTS)?;
     let task = Task::start("searching for the plan", shortlist.len() as u64);
-    let floor = Floor::new(build_stages, &today, &shortlist, budget)?;
+    let floor = Floor::new(build_stages, &today, &shortlist, budget, overdraft / FLOOR_PARTS)?;
     let bounds = Bounds { build_stages, shortlist: &shortlist, floor, budget };
     let room = |work: usize| {
         if shortlist.len() <= ALWAYS_EXACT {
@@ -117,12 +131,17 @@ pub fn front(build_stages: &BuildStages, budget: f64, work: usize) -> Result<Fro
     let mut orders = Vec::new();
     let mut passed_over: Option<f64> = None;
     let mut work_left = work;
+    let mut overdrawn: usize = 0;
     let mut layer = vec![Reached::today(build_stages, today)];
     loop {
         orders.extend(layer.iter().map(|reached| reached.order.clone()));
         orders = unbeaten(orders);
         layer.retain(|reached| bounds.is_promising(reached, &orders));
         if layer.is_empty() {
+            break;
+        }
+        if overdrawn > overdraft && shortlist.len() > ALWAYS_EXACT {
+            passed_over = bounds.least_of(&layer, passed_over);
             break;
         }
         layer.sort_by(|a, b| a.order.hours.total_cmp(&b.order.hours));
@@ -139,8 +158,8 @@ pub fn front(build_stages: &BuildStages, budget: f64, work: usize) -> Result<Fro
             layer = most_promising_first(layer);
             layer::outline(build_stages, &shortlist, &layer, budget, room(work_left / BEAM_LAYER_PARTS))
         };
-        let least_hours = layer[outline.extended..].iter().map(|reached| bounds.least_hours(reached));
-        passed_over = least_hours.chain(passed_over).min_by(f64::total_cmp);
+        passed_over = bounds.least_of(&layer[outline.extended..], passed_over);
+        overdrawn += outline.size.work.saturating_sub(work_left);
         work_left = work_left.saturating_sub(outline.size.work);
         layer = layer::weigh(build_stages, &layer, &outline)?;
         task.advance(1);

@@ -7,12 +7,13 @@ use super::best_order::{self, Front};
 use super::layer::Order;
 use super::reactive::{Reactive, reactive};
 use super::readiness::{Readiness, protected_events, readiness};
-use super::schedule::Period;
+use super::schedule::{Build, Period};
 use super::stages::{BuildStages, Staged};
 use crate::error::Result;
 use crate::model::application::Application;
 use crate::model::planned::PlanSettings;
 use crate::note::{Note, distinct};
+use crate::parallel::InParallel;
 use crate::real::difference;
 use crate::resilience::decisions::ROUNDING;
 use crate::resilience::decisions::check::warnings;
@@ -169,20 +170,19 @@ pub struct PlanPoint {
     pub baseline: f64,
 }
 
-fn steps(build_stages: &BuildStages, order: &Order, baseline: f64) -> Result<Vec<PlanStep>> {
+fn steps(build_stages: &BuildStages, order: &Order, staged: &Staged, baseline: f64) -> Result<Vec<PlanStep>> {
     let workshop = &build_stages.workshop;
     let unprotected = option(build_stages, order).unprotected;
-    let mut steps = Vec::new();
-    let schedule = workshop.schedule(&order.candidates);
-    for build in &schedule.builds {
+    let Staged { schedule, stages } = staged;
+    let step = |build: &Build| {
         let mechanism = &workshop.candidates[build.candidate];
         let others = order.candidates.iter().copied().filter(|other| *other != build.candidate).collect_vec();
-        let unprotected_without = build_stages.share(&others)?;
+        let unprotected_without = build_stages.share_beside(&others, stages)?;
         let without = workshop.schedule(&others);
         let is_needed = without.builds.len() < others.len()
-            || protected_events(build_stages, &without) < protected_events(build_stages, &schedule);
+            || protected_events(build_stages, &without) < protected_events(build_stages, schedule);
         let saved = difference(unprotected_without, unprotected) / (baseline - unprotected);
-        steps.push(PlanStep {
+        Ok(PlanStep {
             mechanism: mechanism.name.clone(),
             team: build.team + 1,
             start_h: build.start,
@@ -190,9 +190,9 @@ fn steps(build_stages: &BuildStages, order: &Order, baseline: f64) -> Result<Vec
             cost: mechanism.cost,
             unprotected_without,
             marginal: !is_needed && saved < POOR_VALUE * mechanism.cost / order.cost,
-        });
-    }
-    Ok(steps)
+        })
+    };
+    schedule.builds.iter().try_map_in_parallel(step)
 }
 
 fn curve(build_stages: &BuildStages, Staged { schedule, stages }: &Staged) -> Vec<PlanPoint> {
@@ -300,7 +300,7 @@ fn best_if_shared(applications: &[Application], terms: Terms) -> Result<Option<P
 }
 
 /// The 5 % and 95 % points of the unprotected share under each order, over models that are drawn from the beliefs.
-/// An order that builds nothing has none.
+/// An order that builds nothing has none, nor has any where even the fewest draws are out of reach.
 fn intervals(
     beliefs: &Beliefs<'_>,
     build_stages: &BuildStages,
@@ -313,7 +313,12 @@ fn intervals(
         return vec![None; orders.len()];
     }
     let stages = orders.iter().flat_map(|(_, staged)| &staged.stages);
-    let sampling = Sampling { draws: budget.affordable(draw_work::of_stages(build_stages, stages)), seed };
+    let work_of_one = draw_work::of_stages(build_stages, stages);
+    if budget.is_out_of_reach(work_of_one) {
+        notes.push(Note::NoPlanDraws);
+        return vec![None; orders.len()];
+    }
+    let sampling = Sampling { draws: budget.affordable(work_of_one), seed };
     notes.extend((sampling.draws < budget.most).then_some(Note::FewerPlanDraws { draws: sampling.draws }));
     let Evaluated { values: shares, errors } = sampling.evaluate(beliefs, |Draw { model: drawn, .. }| {
         if beliefs.have_same_sets(&drawn) {
@@ -375,6 +380,12 @@ pub fn plan(beliefs: &Beliefs<'_>, terms: Terms, draws: DrawBudget) -> Result<Pl
     let mut orders = vec![(&best.candidates[..], &best_staged), (&recommended.candidates[..], &recommended_staged)];
     orders.dedup_by_key(|(order, _)| *order);
     let intervals = intervals(beliefs, build_stages, &orders, draws, terms.seed, &mut notes);
+    let best_steps = steps(build_stages, best, &best_staged, baseline)?;
+    let recommended_steps = if recommended.candidates == best.candidates {
+        best_steps.clone()
+    } else {
+        steps(build_stages, recommended, &recommended_staged, baseline)?
+    };
     Ok(Plan {
         horizon_h: build_stages.horizon,
         budget,
@@ -382,13 +393,13 @@ pub fn plan(beliefs: &Beliefs<'_>, terms: Terms, draws: DrawBudget) -> Result<Pl
         target,
         target_met: target.map(|_| good_enough.is_some()),
         recommended: RecommendedPlan {
-            steps: steps(build_stages, recommended, baseline)?,
+            steps: recommended_steps,
             cost: recommended.cost,
             unprotected: option(build_stages, recommended).unprotected,
             unprotected_interval: intervals[intervals.len() - 1],
             curve: curve(build_stages, &recommended_staged),
         },
-        steps: steps(build_stages, best, baseline)?,
+        steps: best_steps,
         cost: best.cost,
         unprotected,
         unprotected_interval: intervals[0],

@@ -39,19 +39,28 @@ fn most_saved(items: impl Iterator<Item = Item>, mut room: f64) -> f64 {
 }
 
 impl Floor {
-    pub fn new(build_stages: &BuildStages, today: &Stage, shortlist: &[Shortlisted], budget: f64) -> Result<Self> {
+    /// The diagrams of the first bound grow with each candidate, so it is given up once it has taken `work` steps.
+    pub fn new(
+        build_stages: &BuildStages,
+        today: &Stage,
+        shortlist: &[Shortlisted],
+        budget: f64,
+        mut work: usize,
+    ) -> Result<Self> {
         let workshop = &build_stages.workshop;
         let duration = |listed: &Shortlisted| workshop.duration(listed.candidate);
         let cost = |listed: &Shortlisted| workshop.candidates[listed.candidate].cost;
         let quickest_first = shortlist.iter().sorted_by(|a, b| duration(a).total_cmp(&duration(b))).collect_vec();
         let mut possible = 0;
-        let mut with_all_possible = today.clone();
+        let mut with_all_possible = Some(today.clone());
         let mut from_slice = Vec::new();
         let mut until_start = build_stages.hours_until(0.0);
         let edges = (0..=SLICES).map(|slice| build_stages.horizon * slice as f64 / SLICES as f64);
         for (start, end) in edges.tuple_windows() {
             while let Some(listed) = quickest_first.get(possible).filter(|listed| duration(listed) < end) {
-                with_all_possible = build_stages.after(&with_all_possible, listed.candidate)?;
+                work = work.saturating_sub(with_all_possible.as_ref().map_or(0, |stage| build_stages.work(stage)));
+                let affordable = with_all_possible.filter(|_| work > 0);
+                with_all_possible = affordable.map(|stage| build_stages.after(&stage, listed.candidate)).transpose()?;
                 possible += 1;
             }
             let until_end = build_stages.hours_until(end);
@@ -64,7 +73,7 @@ impl Floor {
             let by_time = savings.iter().map(|&(listed, saving)| Item { saving, size: duration(listed) });
             let by_cost = savings.iter().map(|&(listed, saving)| Item { saving, size: cost(listed) });
             let saved = most_saved(by_time, workshop.teams as f64 * end).min(most_saved(by_cost, budget));
-            from_slice.push((start, hours(&with_all_possible).max(baseline - saved)));
+            from_slice.push((start, with_all_possible.as_ref().map_or(0.0, hours).max(baseline - saved)));
             until_start = until_end;
         }
         for slice in (1..SLICES).rev() {

@@ -1,6 +1,6 @@
 //! `plan`: which mechanisms to build, and in which order.
 
-mod best_order;
+pub mod best_order;
 pub mod best_plan;
 mod floor;
 mod layer;

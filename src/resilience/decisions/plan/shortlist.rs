@@ -6,6 +6,7 @@
 
 use super::stages::{BuildStages, Stage};
 use crate::error::Result;
+use crate::parallel::InParallel;
 use crate::real::difference;
 use crate::resilience::decisions::ROUNDING;
 
@@ -29,17 +30,14 @@ pub fn shortlist(build_stages: &BuildStages, today: &Stage, budget: f64, work: u
             && workshop.duration(rival) <= workshop.duration(candidate)
             && mechanisms[rival].after.iter().all(|place| mechanisms[candidate].after.contains(place))
     };
-    let alone: Vec<Stage> =
-        (0..mechanisms.len()).map(|rival| build_stages.after(today, rival)).collect::<Result<_>>()?;
+    let alone = (0..mechanisms.len()).try_map_in_parallel(|candidate| build_stages.after(today, candidate))?;
     let mut comparisons_left = work / today.diagram_work();
-    let mut is_dominated = |candidate: usize, at_best: &Stage| -> Result<bool> {
-        for rival in (0..mechanisms.len()).filter(|rival| can_replace(*rival, candidate)).take(comparisons_left) {
+    let mut is_dominated = |candidate: usize, at_best: &Stage| {
+        let mut rivals = (0..mechanisms.len()).filter(|rival| can_replace(*rival, candidate)).take(comparisons_left);
+        rivals.any(|rival| {
             comparisons_left -= 1;
-            if alone[rival].is_within(at_best)? {
-                return Ok(true);
-            }
-        }
-        Ok(false)
+            alone[rival].is_within(at_best)
+        })
     };
 
     let mut kept = Vec::new();
@@ -47,9 +45,11 @@ pub fn shortlist(build_stages: &BuildStages, today: &Stage, budget: f64, work: u
         if mechanism.cost > budget * (1.0 + ROUNDING) || workshop.duration(candidate) >= build_stages.horizon {
             continue;
         }
-        let at_best = build_stages.after_at_best(today, candidate)?;
-        if needed >> candidate & 1 == 1 || !(today.is_within(&at_best)? || is_dominated(candidate, &at_best)?) {
-            kept.push(Shortlisted { candidate, at_best, serves_others: (needed | stacked) >> candidate & 1 == 1 });
+        let is_needed = needed >> candidate & 1 == 1;
+        let is_stacked = stacked >> candidate & 1 == 1;
+        let at_best = if is_stacked { build_stages.after_at_best(today, candidate)? } else { alone[candidate].clone() };
+        if is_needed || !(today.is_within(&at_best) || is_dominated(candidate, &at_best)) {
+            kept.push(Shortlisted { candidate, at_best, serves_others: is_needed || is_stacked });
         }
     }
     Ok(kept)

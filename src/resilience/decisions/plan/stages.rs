@@ -1,5 +1,6 @@
 //! The unprotected time of applications while mechanisms are built for them.
 
+use std::borrow::Cow;
 use std::sync::Arc;
 
 use itertools::Itertools;
@@ -217,11 +218,23 @@ impl BuildStages {
 
     /// The unprotected share of the horizon when the candidates are built in this order.
     pub fn share(&self, order: &[usize]) -> Result<f64> {
-        let hours_in = |(stage, period): (&Stage, Period)| {
-            self.hours(stage, &self.hours_until(period.from), &self.hours_until(period.to))
-        };
-        let Staged { schedule, stages } = self.staged(order)?;
-        let hours: f64 = stages.iter().zip(schedule.periods(self.horizon)).map(hours_in).sum();
+        self.share_beside(order, &[self.today()?])
+    }
+
+    /// The same where some stages are known, today's first. Only the others are made.
+    pub fn share_beside(&self, order: &[usize], known: &[Stage]) -> Result<f64> {
+        let schedule = self.workshop.schedule(order);
+        let mut stage = Cow::Borrowed(&known[0]);
+        let mut builds = schedule.builds.iter();
+        let mut hours = 0.0;
+        for Period { from, to } in schedule.periods(self.horizon) {
+            hours += self.hours(&stage, &self.hours_until(from), &self.hours_until(to));
+            let Some(build) = builds.next() else { break };
+            stage = match known.iter().find(|known| known.built == stage.built | 1 << build.candidate) {
+                Some(known) => Cow::Borrowed(known),
+                None => Cow::Owned(self.after(&stage, build.candidate)?),
+            };
+        }
         Ok((hours / self.horizon).min(1.0))
     }
 
@@ -257,13 +270,8 @@ impl BuildStages {
 
 impl Stage {
     /// Whether the other stage leaves unprotected all that this one does.
-    pub fn is_within(&self, other: &Self) -> Result<bool> {
-        for (set, other_set) in self.sets.iter().flatten().zip(other.sets.iter().flatten()) {
-            if !set.without(other_set)?.is_empty() {
-                return Ok(false);
-            }
-        }
-        Ok(true)
+    pub fn is_within(&self, other: &Self) -> bool {
+        self.sets.iter().flatten().zip(other.sets.iter().flatten()).all(|(set, other_set)| set.is_within(other_set))
     }
 
     pub fn term_count(&self) -> usize {
