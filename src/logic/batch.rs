@@ -90,6 +90,21 @@ impl Batch {
         }
     }
 
+    /// In every distribution, puts the probability of each value of a variable on that value's target.
+    pub fn move_values(&mut self, variable: usize, target: impl Fn(usize) -> usize) {
+        let slots = self.slots(variable);
+        let length = self.chunk_length();
+        let mut before = Vec::new();
+        for chunk in self.bundles.chunks_exact_mut(length) {
+            let values = &mut chunk[slots.clone()];
+            values.clone_into(&mut before);
+            values.fill([0.0; BUNDLE_WIDTH]);
+            for (value, bundle) in before.iter().enumerate() {
+                bundles::add(&mut values[target(value)], *bundle);
+            }
+        }
+    }
+
     pub fn truncate(&mut self, count: usize) {
         self.count = self.count.min(count);
     }

@@ -34,6 +34,9 @@ fn dot_of_chunk(a: &[f64], b: &[f64]) -> f64 {
 }
 
 pub fn dot(a: &[f64], b: &[f64]) -> f64 {
+    if a.len() <= CHUNK {
+        return dot_of_chunk(a, b);
+    }
     let chunks = a.chunks(CHUNK).zip(b.chunks(CHUNK));
     chunks.map_in_parallel(|(a, b)| dot_of_chunk(a, b)).into_iter().sum()
 }

@@ -71,6 +71,14 @@ impl Operator {
         self.composition == Composition::Product && self.factors.iter().all(|factor| factor.min() > 0.0)
     }
 
+    /// Whether the same moves are possible under another operator.
+    pub fn has_same_moves(&self, other: &Self) -> bool {
+        let is_alike = |(factor, other): (&DMatrix<f64>, &DMatrix<f64>)| {
+            factor.shape() == other.shape() && factor.iter().zip(other).all(|(a, b)| (*a > 0.0) == (*b > 0.0))
+        };
+        self.factors.len() == other.factors.len() && self.factors.iter().zip(&other.factors).all(is_alike)
+    }
+
     /// The least probability of any move on one axis.
     pub fn rarest_move(&self) -> f64 {
         self.factors.iter().flatten().copied().filter(|probability| *probability > 0.0).fold(1.0, f64::min)
@@ -122,6 +130,12 @@ impl Operator {
         }
     }
 
+    /// The same for each of several vectors that lie end to end. The axes must move together.
+    pub fn apply_to_each(&self, vectors: &mut [f64]) {
+        debug_assert!(self.composition == Composition::Product && vectors.len().is_multiple_of(self.len()));
+        apply_product(self.merged.get_or_init(|| self.merged_factors()), vectors);
+    }
+
     /// Neighbouring factors multiplied out, so that one pass over memory applies several.
     fn merged_factors(&self) -> Vec<DMatrix<f64>> {
         let mut merged = vec![DMatrix::from_element(1, 1, self.scale)];
@@ -169,18 +183,19 @@ fn add_mixed(factor: &DMatrix<f64>, values: &[f64], sums: &mut [f64]) {
 /// Applies the first factor, then the others to each of its runs. The split depends only on the
 /// length, and no fused multiply-add is used, so threads and processors all give the same bits.
 fn apply_product(factors: &[DMatrix<f64>], vector: &mut [f64]) {
-    let is_large = vector.len() > CACHED && factors.len() > 1;
+    let length: usize = factors.iter().map(DMatrix::nrows).product();
+    let is_large = length > CACHED && factors.len() > 1;
     let now = if is_large { &factors[..1] } else { factors };
-    dispatch!(Level::new(), _ => apply_in_turn(now, vector));
+    dispatch!(Level::new(), _ => apply_in_turn(now, length, vector));
     if is_large {
-        let stride = vector.len() / factors[0].nrows();
+        let stride = length / factors[0].nrows();
         vector.chunks_exact_mut(stride).for_each_in_parallel(|run| apply_product(&factors[1..], run));
     }
 }
 
+/// The first factor mixes the runs of each `block` of the vector.
 #[inline(always)]
-fn apply_in_turn(factors: &[DMatrix<f64>], vector: &mut [f64]) {
-    let mut block = vector.len();
+fn apply_in_turn(factors: &[DMatrix<f64>], mut block: usize, vector: &mut [f64]) {
     for factor in factors {
         match factor.nrows() {
             2 => mix_runs::<2>(factor, block, vector),

@@ -208,14 +208,8 @@ impl<'a> Weigher<'a> {
 
     /// The probability of being unprotected at each time of the curve.
     fn curve(&self, courses: &[Course]) -> Vec<(f64, f64)> {
-        let of_course = |(course, time): (&Course, &UnprotectedTime<'_>)| {
-            // A lineup that takes no time has no era and no weight, so any set will do for it.
-            let set = |lineup: usize| {
-                time.eras.iter().find(|era| era.lineup == lineup).unwrap_or(&time.eras[0]).unprotected.clone()
-            };
-            course
-                .probabilities(&course.timeline.phases.iter().map(|phase| phase.lineup).dedup().map(set).collect_vec())
-        };
+        let of_course =
+            |(course, time): (&Course, &UnprotectedTime<'_>)| course.probabilities(&time.by_lineup(Some(course)));
         let by_term = courses.iter().zip(&self.unprotected_times).map(of_course).collect_vec();
         let at = |time: f64| self.mean(|position| weighted(&courses[position].at(time), &by_term[position]));
         self.curve_times.iter().map(|&time| (time, at(time))).collect()
@@ -236,7 +230,7 @@ impl<'a> Weigher<'a> {
                 application,
                 courses.get(position),
                 &time.guarantees(),
-                &time.eras[0].unprotected,
+                &time.by_lineup(courses.get(position)),
             )?);
         }
         let left_by =

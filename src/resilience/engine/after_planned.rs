@@ -14,12 +14,12 @@ use rand::RngExt;
 
 use super::count_weights::CountWeights;
 use super::products::{after_each_event, with_levels};
-use super::stretch::{Blend, Stretch, TermWeights};
+use super::stretch::{Blend, ProductCounts, Stretch, TermWeights};
 use super::timeline::{Phase, Timeline};
 use crate::error::Result;
 use crate::limits;
 use crate::logic::{Batch, Weights};
-use crate::markov::Poisson;
+use crate::markov::{Composition, Operator, Poisson};
 use crate::model::application::Application;
 use crate::statistics::{Random, streams};
 
@@ -48,7 +48,7 @@ pub struct Moves<'a> {
 
 /// The joint law of n and v.
 #[derive(Clone)]
-struct Joint {
+struct JointLaw {
     /// The groups of v; the last is its least significant digit.
     followed: Vec<usize>,
     /// The number of values of v.
@@ -60,7 +60,7 @@ struct Joint {
     masses: Vec<f64>,
 }
 
-impl Joint {
+impl JointLaw {
     fn counts(&self) -> usize {
         self.masses.len() / self.values
     }
@@ -91,25 +91,16 @@ impl Joint {
         self.first = self.first.min(self.last);
     }
 
-    /// Moves the digit of v at a position by a matrix; row: from, column: to.
-    fn move_digit(&mut self, moves: &Moves<'_>, position: usize, matrix: &DMatrix<f64>) {
-        let stride: usize = self.followed[position + 1..].iter().map(|group| moves.factors[*group].nrows()).product();
-        let size = matrix.nrows();
-        let mut moved = vec![0.0; self.masses.len()];
-        for (from, to) in (0..size).cartesian_product(0..size).filter(|entry| matrix[*entry] > 0.0) {
-            let probability = matrix[(from, to)];
-            for (before, after) in self.masses.chunks_exact(size * stride).zip(moved.chunks_exact_mut(size * stride)) {
-                for (mass, source) in after[to * stride..][..stride].iter_mut().zip(&before[from * stride..]) {
-                    *mass += probability * source;
-                }
-            }
-        }
-        self.masses = moved;
+    /// What moves v when each of its groups moves by a matrix; row: from, column: to.
+    fn operator(&self, matrix_of: impl Fn(usize) -> DMatrix<f64>) -> Operator {
+        let forward = self.followed.iter().map(|group| matrix_of(*group).transpose());
+        Operator::new(forward.collect(), Composition::Product, 1.0)
     }
 
-    fn advance(&mut self, moves: &Moves<'_>) {
-        for position in 0..self.followed.len() {
-            self.move_digit(moves, position, &moves.factors[self.followed[position]]);
+    /// One more event, which moves v by the operator.
+    fn advance(&mut self, by_chance: &Operator) {
+        if self.values > 1 {
+            by_chance.apply_to_each(&mut self.masses);
         }
         self.first += 1;
         self.fold_counts();
@@ -147,10 +138,13 @@ impl Joint {
             self.fold_counts();
         }
         for ((number, position), level) in located {
-            let group = &application.groups[number];
-            let to_level = |from, to| f64::from(to == group.with_level(from, position, usize::from(level)));
-            let digit = self.followed.iter().position(|followed| *followed == number)?;
-            self.move_digit(moves, digit, &DMatrix::from_fn(group.size(), group.size(), to_level));
+            let setting = |followed: usize| {
+                let group = &application.groups[followed];
+                let target =
+                    |from| if followed == number { group.with_level(from, position, level.into()) } else { from };
+                DMatrix::from_fn(group.size(), group.size(), |from, to| f64::from(to == target(from)))
+            };
+            self.operator(setting).apply_to_each(&mut self.masses);
         }
         Some(self)
     }
@@ -171,6 +165,18 @@ impl Joint {
         let start = is_likely.iter().position(|is_likely| *is_likely).unwrap_or(0);
         let end = is_likely.iter().rposition(|is_likely| *is_likely).map_or(is_likely.len(), |last| last + 1);
         Self { first: first + start, masses: masses[start * values..end * values].to_vec(), ..likely[0].clone() }
+    }
+
+    /// By n, then by each of some values of v, which rise.
+    fn into_masses_of(self, values: &[usize]) -> Vec<f64> {
+        if values.len() == self.values {
+            return self.masses;
+        }
+        let mut kept = Vec::with_capacity(self.counts() * values.len());
+        for masses in self.masses.chunks_exact(self.values) {
+            kept.extend(values.iter().map(|value| masses[*value]));
+        }
+        kept
     }
 
     /// The profile given each n and each v.
@@ -203,11 +209,12 @@ impl Moves<'_> {
     }
 
     /// The phase from the joint law at its start, and that law at its end. There is one term for each number of events.
-    fn exact(&self, phase: &Phase, start: Joint) -> Result<(Stretch, Joint)> {
+    fn exact(&self, phase: &Phase, start: JointLaw) -> Result<(Stretch, JointLaw)> {
         let law = self.events_in(phase);
-        let next = |joint: &Joint| {
+        let by_chance = start.operator(|group| self.factors[group].clone());
+        let next = |joint: &JointLaw| {
             let mut joint = joint.clone();
-            joint.advance(self);
+            joint.advance(&by_chance);
             Some(joint)
         };
         let after_each = std::iter::successors(Some(start), next).take(law.end()).collect_vec();
@@ -223,17 +230,18 @@ impl Moves<'_> {
         let counts = start.first..latest.first + latest.counts();
         self.reserve(counts.len() * occurring.len())?;
         let products = start.products(self, counts, &occurring);
-        let blend = |joint: &Joint| Blend {
-            first: (joint.first - start.first) * occurring.len(),
-            shares: joint
-                .masses
-                .chunks_exact(joint.values)
-                .flat_map(|masses| occurring.iter().map(|value| masses[*value]))
-                .collect(),
+        let product_counts = ProductCounts { first: start.first, repeats: occurring.len() };
+        let at_end = JointLaw::mixed(&after_each, &law);
+        let blend = |joint: JointLaw| Blend {
+            first: (joint.first - product_counts.first) * occurring.len(),
+            shares: joint.into_masses_of(&occurring),
         };
-        let blends = Some(after_each.iter().map(blend).collect());
+        let blends = Some(after_each.into_iter().map(blend).collect());
         let term_weights = TermWeights::Counts(self.counts.clone());
-        Ok((Stretch::new(self.application, phase, products, blends, term_weights), Joint::mixed(&after_each, &law)))
+        Ok((
+            Stretch { product_counts, ..Stretch::new(self.application, phase, products, blends, term_weights) },
+            at_end,
+        ))
     }
 
     /// The phases from the one at `first` on. Each term is the mean of one product for each draw.
@@ -271,10 +279,9 @@ impl Moves<'_> {
         Ok((stretches, draws))
     }
 
-    /// Every phase but the first. If the later ones had to be drawn, also their first position and the number of draws.
-    pub fn stretches(&self) -> Result<(Vec<Stretch>, Option<Drawn>)> {
+    pub fn later_phases(&self) -> Result<LaterPhases> {
         let law = self.events_in(&self.timeline.phases[0]);
-        let mut joint = Joint {
+        let mut joint = JointLaw {
             followed: Vec::new(),
             values: 1,
             first: law.first,
@@ -287,14 +294,24 @@ impl Moves<'_> {
             let Some(start) = joint.enter(self, phase, self.events_in(phase).end()) else {
                 let (drawn, draws) = self.drawn(position)?;
                 stretches.extend(drawn);
-                return Ok((stretches, Some(Drawn { first_phase: position, draws })));
+                let followed = (0..self.factors.len()).collect();
+                return Ok(LaterPhases { stretches, drawn: Some(Drawn { first_phase: position, draws }), followed });
             };
             let stretch;
             (stretch, joint) = self.exact(phase, start)?;
             stretches.push(stretch);
         }
-        Ok((stretches, None))
+        Ok(LaterPhases { stretches, drawn: None, followed: joint.followed })
     }
+}
+
+/// Every phase but the first.
+#[derive(Default)]
+pub struct LaterPhases {
+    pub stretches: Vec<Stretch>,
+    pub drawn: Option<Drawn>,
+    /// The groups that depend, in some phase, on more than the number of events since today.
+    pub followed: Vec<usize>,
 }
 
 /// The phases that are means over draws.

@@ -4,10 +4,13 @@
 //! Under `single` the groups are independent at each *time* instead, and the terms are those at chosen times.
 //! Each phase between planned events has its own terms, and they lie end to end.
 
+use std::cell::LazyCell;
+use std::sync::Arc;
+
 use itertools::Itertools;
 use nalgebra::DMatrix;
 
-use super::after_planned::{Drawn, Moves};
+use super::after_planned::{Drawn, LaterPhases, Moves};
 use super::count_nodes::{CountNodes, Interpolation};
 use super::count_weights::{CountWeights, NEGLIGIBLE};
 use super::distribution::Mixture;
@@ -35,6 +38,17 @@ pub struct Course {
     /// One for each phase.
     stretches: Vec<Stretch>,
     drawn: Option<Drawn>,
+    /// Where the groups change independently.
+    by_count: Option<ByCount>,
+}
+
+/// How the groups depend on the number of events since today.
+struct ByCount {
+    counts: Arc<CountWeights>,
+    /// How many counts are told apart. The last stands for all later ones.
+    length: usize,
+    /// The groups that depend on more than that number, since changes are planned.
+    tied: Vec<usize>,
 }
 
 /// Under `single`, the profile is one product at each time, and a planned event turns it into another.
@@ -149,38 +163,50 @@ impl Course {
         let events = timeline.events_by(timeline.horizon, NEGLIGIBLE).end();
         let bytes_per_product: usize = start.iter().map(|values| VALUE_BYTES * values.len() + GROUP_BYTES).sum();
         limits::reserve(events * bytes_per_product, "the forecast", "shorten the horizon")?;
-        let (stretches, drawn) = match changes.model {
-            ChangeModel::Single => (under_single(application, &timeline, &factors, start), None),
-            ChangeModel::Uniform => (under_uniform(application, &timeline, &factors, start), None),
+        let stretches = match changes.model {
+            ChangeModel::Single => under_single(application, &timeline, &factors, start),
+            ChangeModel::Uniform => under_uniform(application, &timeline, &factors, start),
             ChangeModel::Independent(_) => {
                 let is_interpolated =
                     timeline.phases.len() == 1 && CountNodes::are_of_use(interpolation, events, &factors);
                 let counts =
                     CountWeights::shared(&application.memo, timeline.interval, is_interpolated.then_some(events));
-                let mut steps = after_each_count(&counts, &factors, start, events);
-                let mut later = (Vec::new(), None);
-                if timeline.phases.len() > 1 {
-                    let timeline = &timeline;
-                    let moves = Moves {
-                        application,
-                        timeline,
-                        factors: &factors,
-                        steps: &steps,
-                        counts: &counts,
-                        bytes_per_product,
-                    };
-                    later = moves.stretches()?;
-                    steps.truncate(timeline.events_by(timeline.phases[0].to, NEGLIGIBLE).end());
-                }
-                let (mut stretches, drawn) = later;
-                stretches.insert(
-                    0,
-                    Stretch::new(application, &timeline.phases[0], steps, None, TermWeights::Counts(counts)),
-                );
-                (stretches, drawn)
+                let steps = after_each_count(&counts, &factors, start, events);
+                let moves = Moves {
+                    application,
+                    timeline: &timeline,
+                    factors: &factors,
+                    steps: &steps,
+                    counts: &counts,
+                    bytes_per_product,
+                };
+                let later = if timeline.phases.len() > 1 { moves.later_phases()? } else { LaterPhases::default() };
+                return Ok(Self::of_independent(application, timeline, events, steps, counts, later));
             }
         };
-        Ok(Self { timeline, events, stretches, drawn })
+        Ok(Self { timeline, events, stretches, drawn: None, by_count: None })
+    }
+
+    /// `steps` are the distributions after each of the counts, with nothing planned.
+    fn of_independent(
+        application: &Application,
+        timeline: Timeline,
+        events: usize,
+        mut steps: Batch,
+        counts: Arc<CountWeights>,
+        later: LaterPhases,
+    ) -> Self {
+        let LaterPhases { mut stretches, drawn, followed } = later;
+        let held = timeline.phases.iter().flat_map(|phase| &phase.held);
+        let held_groups = held.map(|(parameter, _)| application.locate(*parameter)).map(|(group, _)| group);
+        let by_count =
+            ByCount { counts: counts.clone(), length: steps.len(), tied: held_groups.chain(followed).collect() };
+        let first_phase = &timeline.phases[0];
+        if timeline.phases.len() > 1 {
+            steps.truncate(timeline.events_by(first_phase.to, NEGLIGIBLE).end());
+        }
+        stretches.insert(0, Stretch::new(application, first_phase, steps, None, TermWeights::Counts(counts)));
+        Self { timeline, events, stretches, drawn, by_count: Some(by_count) }
     }
 
     pub fn term_count(&self) -> usize {
@@ -235,37 +261,45 @@ impl Course {
         Some(Quotient::of(hours.into_iter().map(|hours| hours / self.timeline.horizon)).share())
     }
 
-    /// The share of the horizon in a set, once each of the guarantees is kept on its own.
+    /// The share of the horizon in each lineup's set, once each of the guarantees is kept on its own.
     ///
     /// A guarantee moves one group only, and the share is linear in that group's distribution. So the probability of the
-    /// set given each value serves them all. A share is `None` where it does not: changes are planned, the groups are
-    /// tied, or the terms end before that group settles.
+    /// set given each value serves them all. A share is `None` where it does not: the group depends on more than the
+    /// number of events, or the counts end before it settles.
     pub fn shares_under(
         &self,
         application: &Application,
         guarantees: &[Guarantee],
-        set: &Function,
+        by_lineup: &[Function],
     ) -> Vec<Option<f64>> {
-        let model = application.changes.as_ref().map(|changes| &changes.model).filter(|_| !self.timeline.is_planned());
-        let stretch = &self.stretches[0];
-        let (Some(ChangeModel::Independent(matrices)), TermWeights::Counts(counts)) = (model, &stretch.term_weights)
-        else {
+        let model = application.changes.as_ref().map(|changes| &changes.model);
+        let (Some(ChangeModel::Independent(matrices)), Some(by_count)) = (model, &self.by_count) else {
             return vec![None; guarantees.len()];
         };
-        let shares = stretch.shares(self.timeline.horizon);
-        let conditionals = stretch.products.conditionals(set);
+        let of_stretch = |stretch: &Stretch| {
+            let conditionals = stretch.products.conditionals(&by_lineup[stretch.lineup]);
+            (stretch.product_counts, stretch.shares(self.timeline.horizon), conditionals)
+        };
+        let stretches = LazyCell::new(|| self.stretches.iter().map(of_stretch).collect_vec());
         let under = |guarantee: &Guarantee| {
-            let group = guarantee.group(application);
+            let group = Some(guarantee.group(application)).filter(|group| !by_count.tied.contains(group))?;
             let mut factor = matrices[group].clone();
             guarantee.restrain(application, &mut factor);
             let first = application.groups[group].value(&guarantee.start(application));
             let start = (0..factor.nrows()).map(|value| f64::from(value == first)).collect();
-            let steps = after_each_count(counts, &[factor], vec![start], self.events);
-            let of_term = |(term, share): (usize, &f64)| {
-                let by_value = steps.marginal(term.min(steps.len() - 1), 0).zip(conditionals.marginal(term, group));
-                share * by_value.map(|(weight, conditional)| weight * conditional).sum::<f64>()
-            };
-            (steps.len() <= shares.len()).then(|| shares.iter().enumerate().map(of_term).sum::<f64>().clamp(0.0, 1.0))
+            let steps = after_each_count(&by_count.counts, &[factor], vec![start], self.events);
+            if steps.len() > by_count.length {
+                return None;
+            }
+            let mut total = 0.0;
+            for (counts, shares, conditionals) in stretches.iter() {
+                for (product, share) in shares.iter().enumerate() {
+                    let weights = steps.marginal(counts.of(product).min(steps.len() - 1), 0);
+                    let by_value = weights.zip(conditionals.marginal(product, group));
+                    total += share * by_value.map(|(weight, conditional)| weight * conditional).sum::<f64>();
+                }
+            }
+            Some(total.clamp(0.0, 1.0))
         };
         guarantees.iter().map(under).collect()
     }

@@ -3,12 +3,10 @@
 use std::sync::Arc;
 
 use super::count_weights::CountWeights;
-use super::products::with_levels;
 use super::timeline::Phase;
 use crate::logic::{Batch, Function};
-use crate::markov::Panels;
+use crate::markov::{Panels, krylov};
 use crate::model::application::Application;
-use crate::real::weighted;
 
 /// How the weights of the terms follow from the time since the phase began.
 pub enum TermWeights {
@@ -26,11 +24,26 @@ pub struct Blend {
     pub shares: Vec<f64>,
 }
 
+/// The products lie in the order of their counts of events since today, with as many for each count.
+#[derive(Clone, Copy)]
+pub struct ProductCounts {
+    pub first: usize,
+    pub repeats: usize,
+}
+
+impl ProductCounts {
+    pub fn of(self, product: usize) -> usize {
+        self.first + product / self.repeats
+    }
+}
+
 pub struct Stretch {
     pub from: f64,
     pub to: f64,
     pub lineup: usize,
     pub products: Batch,
+    /// Of use where the groups change independently, and nothing is drawn.
+    pub product_counts: ProductCounts,
     /// `None` where each term is one product.
     pub blends: Option<Vec<Blend>>,
     pub term_weights: TermWeights,
@@ -64,10 +77,13 @@ impl Stretch {
         blends: Option<Vec<Blend>>,
         term_weights: TermWeights,
     ) -> Self {
-        if !phase.held.is_empty() {
-            products = products.distributions().map(|weights| with_levels(application, &phase.held, weights)).collect();
+        for (parameter, level) in &phase.held {
+            let (number, position) = application.locate(*parameter);
+            let group = &application.groups[number];
+            products.move_values(number, |value| group.with_level(value, position, usize::from(*level)));
         }
-        Self { from: phase.from, to: phase.to, lineup: phase.lineup, products, blends, term_weights }
+        let product_counts = ProductCounts { first: 0, repeats: 1 };
+        Self { from: phase.from, to: phase.to, lineup: phase.lineup, products, product_counts, blends, term_weights }
     }
 
     pub fn term_count(&self) -> usize {
@@ -77,9 +93,10 @@ impl Stretch {
     /// The probability of a set under each term.
     pub fn probabilities(&self, set: &Function) -> Vec<f64> {
         let by_product = self.products.probabilities(set);
+        let of_blend = |Blend { first, shares }: &Blend| krylov::dot(shares, &by_product[*first..][..shares.len()]);
         match &self.blends {
             None => by_product,
-            Some(blends) => blends.iter().map(|blend| weighted(&blend.shares, &by_product[blend.first..])).collect(),
+            Some(blends) => blends.iter().map(of_blend).collect(),
         }
     }
 

@@ -83,24 +83,23 @@ impl Weighting {
     }
 
     /// The share of the time that is unprotected, once each of the guarantees is kept on its own and the planned
-    /// changes that would break it are removed. `set` has the unprotected profiles of the first era, which spares
-    /// each draw its own diagram when nothing is planned. `course` is the application's, under the horizon's weights.
+    /// changes that would break it are removed. `by_lineup` has the unprotected profiles, which spares each draw its own
+    /// diagrams. `course` is the application's, under the horizon's weights.
     pub(crate) fn shares_under(
         self,
         application: &Application,
         course: Option<&Course>,
         guarantees: &[Guarantee],
-        set: &Function,
+        by_lineup: &[Function],
     ) -> Result<Vec<f64>> {
         debug_assert_eq!(course.is_some(), self == Self::Horizon);
-        if course.is_some_and(|course| course.timeline.is_planned()) {
-            let under = |guarantee: &Guarantee| self.unprotected(&guarantee.cancelling(application), Some(*guarantee));
-            return guarantees.iter().try_map_in_parallel(under);
-        }
-        let known =
-            course.map_or(vec![None; guarantees.len()], |course| course.shares_under(application, guarantees, set));
-        let under = |(guarantee, known): (&Guarantee, Option<f64>)| {
-            known.map_or_else(|| Ok(self.mixture_under(application, *guarantee)?.probability(set)), Ok)
+        let is_planned = course.is_some_and(|course| course.timeline.is_planned());
+        let known = course
+            .map_or(vec![None; guarantees.len()], |course| course.shares_under(application, guarantees, by_lineup));
+        let under = |(guarantee, known): (&Guarantee, Option<f64>)| match known {
+            Some(share) => Ok(share),
+            None if is_planned => self.unprotected(&guarantee.cancelling(application), Some(*guarantee)),
+            None => Ok(self.mixture_under(application, *guarantee)?.probability(&by_lineup[0])),
         };
         guarantees.iter().zip(known).try_map_in_parallel(under)
     }

@@ -139,7 +139,8 @@ fn best_guarantees(unprotected_times: &[UnprotectedTime<'_>], weights: Weighting
     for (position, time) in unprotected_times.iter().enumerate() {
         let guarantees = time.guarantees();
         let course = (weights == Weighting::Horizon).then(|| Course::new(time.application, None)).transpose()?;
-        let shares = weights.shares_under(time.application, course.as_ref(), &guarantees, &time.eras[0].unprotected)?;
+        let shares =
+            weights.shares_under(time.application, course.as_ref(), &guarantees, &time.by_lineup(course.as_ref()))?;
         for (guarantee, share) in guarantees.into_iter().zip(shares) {
             let unprotected = weighted_mean(unprotected_times, |place, other| {
                 Ok(if place == position { share } else { other.share })

@@ -12,6 +12,7 @@ use crate::model::application::{Application, importances};
 use crate::model::formula::{Formula, level_range};
 use crate::parallel::InParallel;
 use crate::resilience::engine::coherence::Coherence;
+use crate::resilience::engine::course::Course;
 use crate::resilience::engine::distribution::Mixture;
 use crate::resilience::engine::guarantee::Guarantee;
 use crate::resilience::engine::weighting::{Era, Weighting};
@@ -62,6 +63,14 @@ impl<'a> UnprotectedTime<'a> {
             Ok(Self { application, weights, importance, eras, share })
         };
         applications.iter().zip(importances(applications)).try_map_in_parallel(of_one)
+    }
+
+    /// The unprotected profiles of each lineup of its course. One that takes no time has no era and no weight, so any set
+    /// will do for it.
+    pub fn by_lineup(&self, course: Option<&Course>) -> Vec<Function> {
+        let lineups = course.and_then(|course| course.timeline.phases.last()).map_or(1, |last| last.lineup + 1);
+        let era = |lineup: usize| self.eras.iter().find(|era| era.lineup == lineup).unwrap_or(&self.eras[0]);
+        (0..lineups).map(|lineup| era(lineup).unprotected.clone()).collect()
     }
 
     /// The work of making one candidate's sets and weighing them so many times, in steps of a few nanoseconds.
