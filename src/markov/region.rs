@@ -19,6 +19,12 @@ pub struct Region {
     operator: Operator,
 }
 
+/// The value if it is kept, and otherwise 0. A mask is faster than a branch, whose outcome here is hard to predict.
+#[inline(always)]
+fn or_zero(value: f64, is_kept: bool) -> f64 {
+    f64::from_bits(value.to_bits() & u64::from(is_kept).wrapping_neg())
+}
+
 impl Region {
     /// The positions on each axis at which the set has a member.
     pub fn bounds(operator: &Operator, members: &[bool]) -> Vec<Vec<usize>> {
@@ -63,6 +69,10 @@ impl Region {
         self.states.len()
     }
 
+    pub fn has_same_states(&self, other: &Self) -> bool {
+        self.states == other.states && self.inside == other.inside
+    }
+
     /// 1 inside the set, 0 outside.
     pub fn indicator(&self) -> Vec<f64> {
         self.inside.iter().map(|inside| f64::from(*inside)).collect()
@@ -81,7 +91,7 @@ impl Region {
     pub fn step(&self, vector: &mut [f64]) {
         self.operator.apply(vector);
         for (value, inside) in vector.iter_mut().zip(&self.inside) {
-            *value = if *inside { *value } else { 0.0 };
+            *value = or_zero(*value, *inside);
         }
     }
 
@@ -98,7 +108,7 @@ impl Region {
         let is_whole = self.len() == all.len();
         vector.chunks_mut(CHUNK).enumerate().for_each_in_parallel(|(chunk, values)| {
             let first = chunk * CHUNK;
-            let add = |value: f64, other: f64, is_marked: bool| if is_marked { value + factor * other } else { 0.0 };
+            let add = |value: f64, other: f64, is_marked: bool| or_zero(value + factor * other, is_marked);
             if is_whole {
                 for (value, other, is_marked) in izip!(values, &all[first..], &marked[first..]) {
                     *value = add(*value, *other, *is_marked);

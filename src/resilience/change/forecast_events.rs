@@ -89,8 +89,12 @@ impl EventMeans {
     }
 }
 
-/// The probability of being unprotected at some time within the horizon, and no other figure.
-pub fn probability_unprotected(application: &Application, coherence: &Coherence) -> Result<f64> {
+/// The probability of being unprotected at some time within the horizon, and no other figure. `sticky` makes the
+/// application's chain, if that is needed.
+pub fn probability_unprotected(
+    application: &Application,
+    sticky: impl FnOnce() -> Result<ConfigurationChain>,
+) -> Result<f64> {
     if application.initial_configuration() == application.none() {
         return Ok(1.0);
     }
@@ -99,7 +103,7 @@ pub fn probability_unprotected(application: &Application, coherence: &Coherence)
         let means = planned_events::means(application, &timeline, false)?;
         return Ok(means.until(Figure::FirstUnprotected, timeline.horizon).min(1.0));
     }
-    let chain = ConfigurationChain::sticky(application, coherence)?;
+    let chain = sticky()?;
     let thinning = Thinning::of(&chain);
     let tails = thinning.tails(&timeline);
     let protected = chain.keeps[chain.none()].iter().map(|none| !none).collect();

@@ -4,6 +4,7 @@ pub mod acec;
 pub mod check;
 pub mod compare;
 pub mod draw_work;
+pub mod drawn_chains;
 pub mod optimize;
 pub mod plan;
 pub mod suggest;

@@ -7,6 +7,7 @@ use itertools::Itertools;
 
 use super::check::warnings;
 use super::draw_work::ChainFigure;
+use super::drawn_chains::{Precedent, Wanted};
 use super::suggest::by_time::guarantee_step;
 use super::suggest::candidates;
 use super::suggest::prospects::prospects;
@@ -15,10 +16,8 @@ use crate::error::Result;
 use crate::logic::Function;
 use crate::markov::projection::Precision;
 use crate::model::application::Application;
-use crate::note::{Note, distinct, if_within_reach};
+use crate::note::{Note, distinct};
 use crate::real::{difference, weighted};
-use crate::resilience::change::forecast_events;
-use crate::resilience::change::measures::SystemMeasures;
 use crate::resilience::engine::beliefs::Beliefs;
 use crate::resilience::engine::coherence::Coherence;
 use crate::resilience::engine::count_nodes::Interpolation;
@@ -27,7 +26,6 @@ use crate::resilience::engine::distribution::Mixture;
 use crate::resilience::engine::guarantee::Guarantee;
 use crate::resilience::engine::timeline::Timeline;
 use crate::resilience::engine::weighting::Weighting;
-use crate::resilience::failure::failure_chain::FailureChain;
 use crate::variants::draws::{Draw, Sampling};
 use crate::variants::spread::{Outcome, Uncertainty, summarise};
 
@@ -93,6 +91,7 @@ struct Weigher<'a> {
     weights: Weighting,
     steps: Vec<Step>,
     curve_times: Vec<f64>,
+    precedent: Precedent,
 }
 
 impl<'a> Weigher<'a> {
@@ -114,6 +113,7 @@ impl<'a> Weigher<'a> {
             weights,
             steps: Vec::new(),
             curve_times,
+            precedent: Precedent::default(),
         };
         if has_changes && step_work > 0 {
             weigher.steps = weigher.all_steps(applications, draws as usize, step_work, notes)?;
@@ -277,54 +277,27 @@ impl<'a> Weigher<'a> {
         Ok(())
     }
 
-    /// Figures of one application that need a chain to be solved.
-    fn solve(
-        &self,
-        application: &Application,
-        figures: &[ChainFigure],
-        mission_time: Option<f64>,
-        precision: Precision,
-        outcome: &mut Outcome,
-    ) -> Result<()> {
-        let coherence = &self.todays[0];
-        let mut add = |name: &'static str, value: Result<f64>| {
-            if_within_reach(value).map(|figure| outcome.figures.push((name, figure)))
-        };
-        if figures.contains(&ChainFigure::ProbabilityUnprotected) {
-            add("probability_unprotected", forecast_events::probability_unprotected(application, coherence))?;
-        }
-        if figures.contains(&ChainFigure::Mtti) {
-            let system = SystemMeasures::solve(application, coherence);
-            add("mtti_h", system.map(|system| system.mtti_h.map_or(f64::NAN, f64::from)))?;
-        }
-        if let Some(failures) = application.failures.as_ref().filter(|_| figures.contains(&ChainFigure::Failures)) {
-            let chain = FailureChain::new(application, coherence);
-            let chain = || chain.as_ref().map_err(Clone::clone);
-            add("mttf_h", chain().and_then(|chain| chain.mttf(precision)))?;
-            if let Some(at) = mission_time.or(failures.mission_time) {
-                add("unreliability", chain().and_then(|chain| chain.unreliability(at, precision)))?;
-            }
-        }
-        Ok(())
-    }
-
     /// `inputs` are the values of the uncertain numbers; `None` for the model as it is stated.
-    fn evaluate(
-        &self,
-        applications: &[Application],
-        chains: &[ChainFigure],
-        scope: Scope,
-        inputs: Option<Vec<f64>>,
-    ) -> Result<Outcome> {
-        let precision = if inputs.is_some() { Precision::OF_DRAW } else { Precision::FULL };
+    fn evaluate(&self, applications: &[Application], wanted: Wanted<'_>, inputs: Option<Vec<f64>>) -> Result<Outcome> {
         let interpolation = if inputs.is_some() { Interpolation::Readily } else { Interpolation::Rarely };
         let mut outcome = Outcome { inputs: inputs.unwrap_or_default(), ..Outcome::default() };
         if self.weights != Weighting::Uniform {
             self.weigh(applications, interpolation, &mut outcome)?;
         }
-        self.solve(&applications[0], chains, scope.mission_time, precision, &mut outcome)?;
+        outcome.figures.extend(self.precedent.figures(&applications[0], &self.todays[0], wanted)?);
         Ok(outcome)
     }
+}
+
+/// That of the first draw. The stated model would not serve, since it may forbid moves that every draw allows.
+fn precedent(beliefs: &Beliefs<'_>, seed: u64, coherence: &Coherence, wanted: Wanted<'_>) -> Precedent {
+    if wanted.figures.is_empty() {
+        return Precedent::default();
+    }
+    let mut first = Sampling { draws: 1, seed }.evaluate(beliefs, |Draw { model, .. }| {
+        Ok(beliefs.have_same_sets(&model).then(|| Precedent::new(&model[0], coherence, wanted)))
+    });
+    first.values.pop().flatten().unwrap_or_default()
 }
 
 /// The figures that need a chain, each with the number of draws in which it is solved. One that gets none is still
@@ -355,10 +328,17 @@ fn chain_draws(
 pub fn uncertainty(beliefs: &Beliefs<'_>, sampling: Sampling, scope: Scope) -> Result<Uncertainty> {
     beliefs.check()?;
     let mut notes = distinct(beliefs.stated.iter().filter_map(Application::leaves_out_planned));
-    let shared = Weigher::new(beliefs.stated, sampling.draws, scope.step_work, &mut notes)?;
+    let mut shared = Weigher::new(beliefs.stated, sampling.draws, scope.step_work, &mut notes)?;
     let chains = chain_draws(beliefs.stated, sampling, scope, &mut notes);
-    let stated =
-        shared.evaluate(beliefs.stated, &chains.iter().map(|(figure, _)| *figure).collect_vec(), scope, None)?;
+    let all_figures = chains.iter().map(|(figure, _)| *figure).collect_vec();
+    let as_stated = Wanted { figures: &all_figures, mission_time: scope.mission_time, precision: Precision::FULL };
+    let stated = shared.evaluate(beliefs.stated, as_stated, None)?;
+
+    let figures_of =
+        |number: usize| chains.iter().filter(|(_, draws)| number < *draws).map(|(figure, _)| *figure).collect_vec();
+    let as_drawn = Wanted { precision: Precision::OF_DRAW, ..as_stated };
+    shared.precedent =
+        precedent(beliefs, sampling.seed, &shared.todays[0], Wanted { figures: &figures_of(0), ..as_drawn });
     let drawn = sampling.evaluate(beliefs, |Draw { number, model: applications, inputs, .. }| {
         let has_other_sets = !beliefs.have_same_sets(&applications) || !shared.has_same_eras(&applications)?;
         let rebuilt = has_other_sets
@@ -366,8 +346,8 @@ pub fn uncertainty(beliefs: &Beliefs<'_>, sampling: Sampling, scope: Scope) -> R
             .transpose()?;
         // The draws' curves are compared point by point.
         let rebuilt = rebuilt.map(|weigher| Weigher { curve_times: shared.curve_times.clone(), ..weigher });
-        let solved = chains.iter().filter(|(_, draws)| number < *draws).map(|(figure, _)| *figure).collect_vec();
-        rebuilt.as_ref().unwrap_or(&shared).evaluate(&applications, &solved, scope, Some(inputs))
+        let wanted = Wanted { figures: &figures_of(number), ..as_drawn };
+        rebuilt.as_ref().unwrap_or(&shared).evaluate(&applications, wanted, Some(inputs))
     });
     let mut result = summarise(sampling, beliefs.keys(), &stated, drawn, notes)?;
     let learned = beliefs.learned_keys();

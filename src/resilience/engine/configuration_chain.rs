@@ -65,6 +65,12 @@ impl ConfigurationChain {
         Ok(Self { space, keeps, choice, start: application.initial_configuration() })
     }
 
+    /// The same states and rule under the probabilities of a variant that has the same sets, if they serve it.
+    pub fn of_variant(&self, variant: &Application) -> Option<Self> {
+        let space = self.space.of_variant(variant).filter(|_| variant.initial_configuration() == self.start)?;
+        Some(Self { space, keeps: self.keeps.clone(), choice: self.choice.clone(), start: self.start })
+    }
+
     pub fn into_preferred(mut self) -> Self {
         self.keeps = (0..self.keeps.len())
             .map(|configuration| self.choice.iter().map(|choice| usize::from(*choice) == configuration).collect())

@@ -6,7 +6,7 @@ use nalgebra::{DMatrix, DVector};
 use super::coherence::Coherence;
 use super::configuration_chain::{ConfigurationChain, Flows};
 use super::distribution::Mixture;
-use super::iteration::{self, LongRun};
+use super::iteration::{self, Aim, LongRun, Solution};
 use super::state_space::SIMULATE;
 use crate::error::{Error, ErrorKind, Result};
 use crate::logic::Set;
@@ -21,15 +21,19 @@ pub const SMALL_CHAIN: usize = 400;
 const SMALL_SPACE: f64 = 70_000.0;
 
 pub fn of_chain(application: &Application, chain: &ConfigurationChain) -> Result<Flows> {
+    Ok(solution(application, chain, Aim::FULL)?.flows)
+}
+
+pub fn solution(application: &Application, chain: &ConfigurationChain, aim: Aim<'_>) -> Result<Solution> {
     let states = chain.state_count(&chain.installed());
     if states > SMALL_CHAIN {
-        match LongRun::new(chain, &Mixture::long_run(application)?).map(|long_run| long_run.flows) {
+        match LongRun::with_aim(chain, &Mixture::long_run(application)?, aim).map(LongRun::into_solution) {
             Err(error) if error.kind() == ErrorKind::OutOfReach && chain.check_dense(states).is_ok() => {}
             outcome => return outcome,
         }
     }
     let (_, _, flows) = chain.eliminate()?;
-    Ok(flows)
+    Ok(Solution { flows, shares: Vec::new() })
 }
 
 pub fn sticky(application: &Application, coherence: &Coherence) -> Result<Flows> {

@@ -15,7 +15,7 @@ use super::absorption::absorption;
 use super::closed_classes::{Moves, StateSet};
 use super::configuration_chain::{ConfigurationChain, Flows, leaving};
 use super::distribution::Mixture;
-use super::regions::{CHUNK, ROUNDING, TOLERANCE, budget, combine, is_near, not_converged, regions_of};
+use super::regions::{CHUNK, ROUNDING, TOLERANCE, budget, combine, is_within_agreement, not_converged, regions_of};
 use crate::error::Result;
 use crate::markov::{Chain, Operator, Region, krylov};
 use crate::model::application::Configuration;
@@ -29,9 +29,9 @@ const RAREST_CORRECTED: f64 = 1e-7;
 
 /// Once the past is forgotten with this probability, τ is small enough not to be worth more events.
 const ENOUGH_FORGETTING: f64 = 0.05;
-/// The error of a share at which the first solution aims. It is far below the tolerance, since a flow can be a small
+/// The error of a share at which the first solution aims, over the tolerance. It is small, since a flow can be a small
 /// part of the probability that the shares divide.
-const FIRST_SHARE_ERROR: f64 = 3e-9;
+const FIRST_SHARE_ERROR: f64 = 3e-3;
 /// The first solution aims at no smaller residual than this: the last digits above rounding are the dearest.
 const LEAST_FIRST_GOAL: f64 = 1e-13;
 /// A correction aims at this share of the residual, since only its leading digits matter.
@@ -45,6 +45,26 @@ const ROUNDING_PATTERN: [f64; 5] = [0.2, -0.15, 0.1, -0.25, 0.3];
 const ROWS_AT_ONCE: usize = 2;
 /// The vectors of [`Shares::solve`]: target, shares, residuals and error.
 const SHARES_VECTORS: usize = krylov::WORK_VECTORS + 4;
+
+/// The shares of a configuration that has a rival, on its region.
+pub struct SolvedShares {
+    configuration: Configuration,
+    region: Region,
+    values: Vec<f64>,
+}
+
+/// How far an iteration goes, and from where.
+#[derive(Clone, Copy)]
+pub struct Aim<'a> {
+    /// The relative error that is vouched for.
+    pub tolerance: f64,
+    /// Those of a like model. Each is the first guess for the same configuration on the same region.
+    pub guesses: &'a [SolvedShares],
+}
+
+impl Aim<'_> {
+    pub const FULL: Self = Self { tolerance: TOLERANCE, guesses: &[] };
+}
 
 /// One closed class, with the distribution of its profiles.
 struct Class<'a> {
@@ -198,16 +218,17 @@ impl<'a> Class<'a> {
     }
 
     /// `none` is alone on its profiles, and so is a mechanism with no rival. The shares of the others are solved for.
-    fn solve(self) -> Result<(Flows, SolvedClass<'a>)> {
+    fn solve(self, aim: Aim<'_>) -> Result<(Flows, SolvedClass<'a>)> {
         let (settled, rivals): (Vec<_>, Vec<_>) =
             self.configurations.iter().partition(|configuration| **configuration == self.chain.none());
         if rivals.len() <= 1 {
             return Ok((self.settled_flows(&self.configurations), SolvedClass { class: self, shares: Vec::new() }));
         }
         let system = Shares::new(&self, rivals)?;
-        let (flows, mut shares) = system.solve(self.memory(), &self.settled_flows(&settled))?;
+        let (flows, mut shares) = system.solve(self.memory(), &self.settled_flows(&settled), aim)?;
         let parts = Region::split(&system.regions, &mut shares).into_iter().map(|part| part.to_vec()).collect_vec();
-        let shares = izip!(system.live, system.regions, parts).collect();
+        let solved = |(configuration, region, values)| SolvedShares { configuration, region, values };
+        let shares = izip!(system.live, system.regions, parts).map(solved).collect();
         Ok((flows, SolvedClass { class: self, shares }))
     }
 }
@@ -264,18 +285,18 @@ impl<'a> Shares<'a> {
     ///
     /// It solves to a first goal that is nearly always enough, then to all that rounding allows. Either solution is
     /// accepted if the bound on its error vouches for the flows, or else if correcting it leaves them as they are.
-    fn solve(&self, memory: f64, settled: &Flows) -> Result<(Flows, Vec<f64>)> {
+    fn solve(&self, memory: f64, settled: &Flows, aim: Aim<'_>) -> Result<(Flows, Vec<f64>)> {
         let target = self.picks.iter().flatten().map(|is_picked| f64::from(*is_picked)).collect_vec();
-        let mut shares = target.clone();
+        let mut shares = self.first_guess(&target, aim.guesses);
         let mut kept = vec![0.0; self.class.support.len()];
         // No share is off by more than this times the residual.
         let amplification = self.live.len() as f64 * (1.0 + 2.0 * memory);
-        let first_goal = (FIRST_SHARE_ERROR / amplification).max(LEAST_FIRST_GOAL);
+        let first_goal = (FIRST_SHARE_ERROR * aim.tolerance / amplification).max(LEAST_FIRST_GOAL);
         for goal in [first_goal, ROUNDING] {
             let residual = self.iterate(&target, &mut shares, goal, &mut kept);
             let flows = self.flows(&mut shares) + settled;
             let mut residuals = self.residuals(&target, &shares, &mut kept);
-            if self.is_vouched(&flows, amplification * (residual + ROUNDING), &mut residuals) {
+            if self.is_vouched(&flows, amplification * (residual + ROUNDING), &mut residuals, aim.tolerance) {
                 return Ok((flows, shares));
             }
             if self.class.chain.space.operator.rarest_move() < RAREST_CORRECTED {
@@ -283,11 +304,25 @@ impl<'a> Shares<'a> {
             }
             let is_corrected = self.correct(&mut shares, residuals, &mut kept);
             let corrected = self.flows(&mut shares) + settled;
-            if is_corrected && agree(&flows, &corrected) {
+            if is_corrected && agree(&flows, &corrected, aim.tolerance) {
                 return Ok((corrected, shares));
             }
         }
         Err(not_converged())
+    }
+
+    /// The guesses where they fit, and the target elsewhere.
+    fn first_guess(&self, target: &[f64], guesses: &[SolvedShares]) -> Vec<f64> {
+        let mut shares = target.to_vec();
+        for (part, configuration, region) in izip!(Region::split(&self.regions, &mut shares), &self.live, &self.regions)
+        {
+            let fits =
+                |guess: &&SolvedShares| guess.configuration == *configuration && guess.region.has_same_states(region);
+            if let Some(guess) = guesses.iter().find(fits) {
+                part.copy_from_slice(&guess.values);
+            }
+        }
+        shares
     }
 
     /// Improves a solution of y = Ay + `target` towards a goal for its residual, and returns the residual.
@@ -349,7 +384,7 @@ impl<'a> Shares<'a> {
     }
 
     /// Whether every figure of every configuration is within the tolerance, when no share is off by more than `error`.
-    fn is_vouched(&self, flows: &Flows, error: f64, residual: &mut [f64]) -> bool {
+    fn is_vouched(&self, flows: &Flows, error: f64, residual: &mut [f64], tolerance: f64) -> bool {
         let chain = self.class.chain;
         let profiles = &self.class.profiles;
         let is_within = |(configuration, region, picks, residual): (&usize, &Region, &Vec<bool>, &mut [f64])| {
@@ -365,12 +400,12 @@ impl<'a> Shares<'a> {
             let leaving = leaving(flows, *configuration);
             // What wrongly enters a configuration stays no longer than its longest stay.
             let resident = (entering * region.longest_stay(&chain.space.operator)).min(holding);
-            entering <= TOLERANCE * leaving && resident <= TOLERANCE * if staying > 0.0 { staying } else { leaving }
+            entering <= tolerance * leaving && resident <= tolerance * if staying > 0.0 { staying } else { leaving }
         };
         let into_none = flows.column(chain.none()).rows(0, chain.none()).sum();
         let parts = Region::split(&self.regions, residual);
         error < 1.0
-            && error * flows.row(chain.none()).sum() <= TOLERANCE * into_none
+            && error * flows.row(chain.none()).sum() <= tolerance * into_none
             && !izip!(&self.live, &self.regions, &self.picks, parts).map_in_parallel(is_within).contains(&false)
     }
 }
@@ -385,7 +420,8 @@ fn spread(region: &Region, shares: &[f64], profiles: usize) -> Vec<f64> {
 }
 
 /// Whether two sets of flows give each configuration the same probability, and the same probability of leaving it.
-fn agree(flows: &Flows, reference: &Flows) -> bool {
+fn agree(flows: &Flows, reference: &Flows, tolerance: f64) -> bool {
+    let is_near = |estimate: f64, reference: f64| is_within_agreement(estimate, reference, tolerance);
     (0..flows.nrows()).all(|from| {
         is_near(flows.row(from).sum(), reference.row(from).sum())
             && is_near(leaving(flows, from), leaving(reference, from))
@@ -394,8 +430,14 @@ fn agree(flows: &Flows, reference: &Flows) -> bool {
 
 struct SolvedClass<'a> {
     class: Class<'a>,
-    /// For each configuration that has a rival.
-    shares: Vec<(Configuration, Region, Vec<f64>)>,
+    shares: Vec<SolvedShares>,
+}
+
+/// What is kept of a long run.
+pub struct Solution {
+    pub flows: Flows,
+    /// Empty if nothing was iterated.
+    pub shares: Vec<SolvedShares>,
 }
 
 /// The long run of a chain on (profile, configuration).
@@ -406,11 +448,15 @@ pub struct LongRun<'a> {
 }
 
 impl<'a> LongRun<'a> {
-    /// Finds the closed classes, the probability of ending in each, and the shares within each.
     pub fn new(chain: &'a ConfigurationChain, long_run: &Mixture) -> Result<Self> {
+        Self::with_aim(chain, long_run, Aim::FULL)
+    }
+
+    /// Finds the closed classes, the probability of ending in each, and the shares within each.
+    pub fn with_aim(chain: &'a ConfigurationChain, long_run: &Mixture, aim: Aim<'_>) -> Result<Self> {
         let recurrent = Class::recurrent(chain, long_run);
         if let Some(configurations) = recurrent.only_class() {
-            let (flows, solved) = Class { configurations, ..recurrent }.solve()?;
+            let (flows, solved) = Class { configurations, ..recurrent }.solve(aim)?;
             return Ok(Self { flows, classes: vec![(1.0, solved)] });
         }
         let moves = Moves::new(chain)?;
@@ -418,11 +464,15 @@ impl<'a> LongRun<'a> {
         let weights = if classes.len() == 1 { vec![1.0] } else { absorption(chain, &classes)? };
         let mut all = Self { flows: Flows::zeros(chain.keeps.len(), chain.keeps.len()), classes: Vec::new() };
         for (weight, states) in weights.into_iter().zip(classes) {
-            let (flows, solved) = recurrent.narrowed(states).solve()?;
+            let (flows, solved) = recurrent.narrowed(states).solve(aim)?;
             all.flows += flows * weight;
             all.classes.push((weight, solved));
         }
         Ok(all)
+    }
+
+    pub fn into_solution(self) -> Solution {
+        Solution { flows: self.flows, shares: self.classes.into_iter().flat_map(|(_, solved)| solved.shares).collect() }
     }
 
     /// The configurations that are installed in the long run.
@@ -442,8 +492,8 @@ impl<'a> LongRun<'a> {
         for (weight, SolvedClass { class, shares }) in
             self.classes.iter().filter(|(_, solved)| solved.class.configurations.contains(&configuration))
         {
-            let by_profile = match shares.iter().find(|(other, ..)| *other == configuration) {
-                Some((_, region, shares)) => spread(region, shares, total.len()),
+            let by_profile = match shares.iter().find(|solved| solved.configuration == configuration) {
+                Some(solved) => spread(&solved.region, &solved.values, total.len()),
                 None => class.members(configuration).into_iter().map(f64::from).collect(),
             };
             for (sum, share, mass) in izip!(&mut total, by_profile, &class.profiles) {

@@ -15,15 +15,19 @@ use crate::parallel::InParallel;
 pub const TOLERANCE: f64 = 1e-6;
 /// The rounding in one residual, whose terms are at most 1.
 pub const ROUNDING: f64 = 1e-15;
-/// Two estimates of a figure agree within this share of it. Both may be off, so it is less than the tolerance.
-const AGREEMENT: f64 = 0.3 * TOLERANCE;
+/// Two estimates of a figure agree within this share of the tolerance, since both may be off.
+const AGREEMENT: f64 = 0.3;
 /// What a place of a region takes besides its vectors: its state and two flags.
 const PLACE_BYTES: usize = 6;
 /// Three vectors over all the profiles.
 const PROFILE_BYTES: usize = 3 * size_of::<f64>();
 
 pub fn is_near(estimate: f64, reference: f64) -> bool {
-    (estimate - reference).abs() <= AGREEMENT * reference
+    is_within_agreement(estimate, reference, TOLERANCE)
+}
+
+pub fn is_within_agreement(estimate: f64, reference: f64, tolerance: f64) -> bool {
+    (estimate - reference).abs() <= AGREEMENT * tolerance * reference
 }
 
 pub fn not_converged() -> Error {

@@ -43,6 +43,18 @@ fn axis(model: &ChangeModel, group: usize, size: usize, start: Option<usize>) ->
     (reachable, moves)
 }
 
+/// The values and the moves of every group. One that does not matter stays at its initial value.
+fn axes(application: &Application, matters: &[bool], planned: &[usize]) -> (Vec<Vec<usize>>, Vec<DMatrix<f64>>) {
+    let model = application.changes.as_ref().map(|changes| &changes.model);
+    let of_group = |(group, start): (usize, usize)| match model.filter(|_| matters[group]) {
+        Some(model) => {
+            axis(model, group, application.groups[group].size(), (!planned.contains(&group)).then_some(start))
+        }
+        None => (vec![start], DMatrix::identity(1, 1)),
+    };
+    application.values(&application.initial).into_iter().enumerate().map(of_group).unzip()
+}
+
 /// Returns the number of profiles.
 fn check_size(allowed: &[Vec<usize>], bytes_per_profile: usize) -> Result<usize> {
     let size: f64 = allowed.iter().map(|values| values.len() as f64).product();
@@ -73,17 +85,7 @@ impl Space {
         let supports = sets.iter().map(|set| set.support()).collect_vec();
         let matters = (0..order.len()).map(|group| supports.iter().any(|support| support[group])).collect_vec();
         let starts = application.values(&application.initial);
-        let (allowed, moves): (Vec<_>, Vec<_>) = (0..order.len())
-            .map(|group| match model.filter(|_| matters[group]) {
-                Some(model) => axis(
-                    model,
-                    group,
-                    application.groups[group].size(),
-                    (!planned.contains(&group)).then_some(starts[group]),
-                ),
-                None => (vec![starts[group]], DMatrix::identity(1, 1)),
-            })
-            .unzip();
+        let (allowed, moves) = axes(application, &matters, planned);
         let profiles = check_size(&allowed, sets.len() + PROFILE_BYTES)?;
         application.allowance.afford((profiles * sets.len()) as f64 * STATE_STEPS, "measures")?;
 
@@ -100,6 +102,24 @@ impl Space {
         let mut space = Self { order: order.to_vec(), allowed, matters, operator, origin: 0, targets };
         space.origin = space.index(&starts).unwrap_or(0);
         Ok(space)
+    }
+
+    /// The same profiles under the probabilities of a variant that has the same sets. `None` if it starts elsewhere, or
+    /// if other moves are possible in it.
+    pub fn of_variant(&self, variant: &Application) -> Option<Self> {
+        let (allowed, moves) = axes(variant, &self.matters, &[]);
+        let operator = self.operator.map(|axis, _| moves[self.order[axis]].clone());
+        let is_alike = allowed == self.allowed
+            && operator.has_same_moves(&self.operator)
+            && self.index(&variant.values(&variant.initial)) == Some(self.origin);
+        is_alike.then(|| Self {
+            order: self.order.clone(),
+            allowed,
+            matters: self.matters.clone(),
+            operator,
+            origin: self.origin,
+            targets: self.targets.clone(),
+        })
     }
 
     pub fn len(&self) -> usize {

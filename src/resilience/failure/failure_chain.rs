@@ -22,8 +22,29 @@ enum Fate {
 
 pub struct FailureChain {
     pub hazards: Arc<Hazards>,
-    /// For a chain too large to build.
-    large: Option<(Arc<FailureOperator>, Fate)>,
+    large: Option<Large>,
+}
+
+/// A chain that is too large to build.
+struct Large {
+    operator: Arc<FailureOperator>,
+    fate: Fate,
+    /// The states that events lead to.
+    reachable: Arc<StateSet>,
+}
+
+impl Large {
+    /// `like` is that of a model in which the same moves are possible.
+    fn new(hazards: &Arc<Hazards>, like: Option<&Self>) -> Result<Self> {
+        let moves = Moves::new(&hazards.chain)?;
+        let reachable = like.map_or_else(|| Arc::new(moves.reachable()), |like| like.reachable.clone());
+        let operator = Arc::new(FailureOperator::new(hazards.clone(), &reachable)?);
+        Ok(Self { operator, fate: fate(hazards, &moves, &reachable), reachable })
+    }
+
+    fn mttf(&self, precision: Precision) -> Result<f64> {
+        if self.fate == Fate::Surely { self.operator.mttf(precision) } else { Ok(f64::INFINITY) }
+    }
 }
 
 /// The states from which the next event can fail the service, or start a switch that a fault may strike.
@@ -68,13 +89,17 @@ impl FailureChain {
     /// The chain is built if it has at most this many states.
     pub fn with_threshold(application: &Application, coherence: &Coherence, states: usize) -> Result<Self> {
         let hazards = Arc::new(Hazards::new(application, coherence)?);
-        if hazards.state_count() <= states {
-            return Ok(Self { hazards, large: None });
-        }
-        let moves = Moves::new(&hazards.chain)?;
-        let reachable = moves.reachable();
-        let large = (Arc::new(FailureOperator::new(hazards.clone(), &reachable)?), fate(&hazards, &moves, &reachable));
-        Ok(Self { hazards, large: Some(large) })
+        let large = (hazards.state_count() > states).then(|| Large::new(&hazards, None)).transpose()?;
+        Ok(Self { hazards, large })
+    }
+
+    /// The chain of a variant that has the same sets, on these states if they serve it.
+    pub fn of_variant(&self, variant: &Application, coherence: &Coherence) -> Result<Self> {
+        let Some(hazards) = self.hazards.of_variant(variant, coherence)?.map(Arc::new) else {
+            return Self::new(variant, coherence);
+        };
+        let large = self.large.as_ref().map(|like| Large::new(&hazards, Some(like))).transpose()?;
+        Ok(Self { hazards, large })
     }
 
     /// An iteration's outcome; or, if there is none or it did not converge, that of the built chain if it fits.
@@ -94,15 +119,12 @@ impl FailureChain {
     }
 
     pub fn mttf(&self, precision: Precision) -> Result<f64> {
-        let iterated = self
-            .large
-            .as_ref()
-            .map(|(operator, fate)| if *fate == Fate::Surely { operator.mttf(precision) } else { Ok(f64::INFINITY) });
+        let iterated = self.large.as_ref().map(|large| large.mttf(precision));
         self.or_explicit(iterated, |built| built.chain.mean_time(built.start, built.failed))
     }
 
     pub fn unreliability(&self, time: f64, precision: Precision) -> Result<f64> {
-        let projected = |(operator, fate): &(Arc<FailureOperator>, Fate)| {
+        let projected = |Large { operator, fate, .. }: &Large| {
             if *fate == Fate::Never || time == 0.0 {
                 return Ok(0.0);
             }
@@ -118,7 +140,7 @@ impl FailureChain {
     /// R(t) at any time; `from` to `to` are the times that will be asked for most.
     pub fn transient(&self, from: f64, to: f64) -> Result<Transient> {
         let prepared = |mut transient: Transient| transient.announce(from, to).map(|()| transient);
-        let iterated = self.large.as_ref().map(|(operator, fate)| match fate {
+        let iterated = self.large.as_ref().map(|Large { operator, fate, .. }| match fate {
             Fate::Never => Ok(Transient::never()),
             _ => prepared(Transient::projected(operator.clone(), operator.initial_rate())),
         });

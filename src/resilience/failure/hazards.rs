@@ -1,5 +1,7 @@
 //! The states of the failure chain, and the rates of failure in each.
 
+use std::sync::Arc;
+
 use itertools::Itertools;
 use rustc_hash::FxHashMap;
 
@@ -8,6 +10,7 @@ use crate::error::{Error, Result};
 use crate::model::application::{Application, Configuration, Failures, Policy};
 use crate::model::catalog::Mechanism;
 use crate::model::formula::Formula;
+use crate::model::profile::Profile;
 use crate::resilience::change::policy;
 use crate::resilience::engine::coherence::{Coherence, set_of};
 use crate::resilience::engine::configuration_chain::ConfigurationChain;
@@ -33,13 +36,20 @@ pub struct Hazards {
     /// The rate of change events.
     pub event_rate: f64,
     pub repair_time: Option<f64>,
-    /// For each profile, the number of its set of active faults.
-    pub fault_sets: Vec<u32>,
+    pub fault_sets: Arc<FaultSets>,
     /// By configuration, then by set of faults; empty for a configuration that is never installed, but for `none`.
     pub rates: Vec<Vec<FaultRates>>,
     unchecked: f64,
     /// By configuration, the profiles to which an unchecked change fails the service; empty if there is none.
     pub fatal: Vec<Vec<bool>>,
+}
+
+/// The sets of active faults that the profiles of a chain have.
+pub struct FaultSets {
+    /// For each profile, the number of its set.
+    pub numbers: Vec<u32>,
+    /// A profile for each number.
+    examples: Vec<Profile>,
 }
 
 /// The profiles of the chain on which a formula holds.
@@ -53,13 +63,8 @@ fn members(
     set_of(&mut diagram, application, formula).map(|set| chain.space.members(&diagram.function(set)))
 }
 
-/// Numbers the sets of active faults by refining on one fault after another. Returns each profile's number, and a
-/// profile for each number.
-fn fault_sets(
-    application: &Application,
-    coherence: &Coherence,
-    chain: &ConfigurationChain,
-) -> Result<(Vec<u32>, Vec<usize>)> {
+/// Numbers the sets of active faults by refining on one fault after another.
+fn fault_sets(application: &Application, coherence: &Coherence, chain: &ConfigurationChain) -> Result<FaultSets> {
     let mut numbers = vec![0; chain.space.len()];
     let mut examples = vec![0];
     for fault in application.catalog.faults() {
@@ -73,20 +78,38 @@ fn fault_sets(
             });
         }
     }
-    Ok((numbers, examples))
+    let examples = examples.into_iter().map(|profile| chain.space.profile(application, profile)).collect();
+    Ok(FaultSets { numbers, examples })
 }
 
 impl Hazards {
     pub fn new(application: &Application, coherence: &Coherence) -> Result<Self> {
-        let failures = failures(application)?;
+        failures(application)?;
         let policy = if application.changes.is_some() { application.policy } else { Policy::Sticky };
         let chain = policy::configuration_chain(application, coherence, policy)?;
         application
             .allowance
             .afford((chain.space.len() * chain.keeps.len()) as f64 * FAILURE_STATE_STEPS, "reliability")?;
+        let fault_sets = Arc::new(fault_sets(application, coherence, &chain)?);
+        Self::on(application, coherence, chain, fault_sets)
+    }
+
+    /// The same states under the numbers of a variant that has the same sets. `None` if they do not serve it, as under
+    /// the optimal policy, whose rule follows the numbers.
+    pub fn of_variant(&self, variant: &Application, coherence: &Coherence) -> Result<Option<Self>> {
+        let chain = self.chain.of_variant(variant).filter(|_| variant.policy != Policy::Optimal);
+        chain.map(|chain| Self::on(variant, coherence, chain, self.fault_sets.clone())).transpose()
+    }
+
+    fn on(
+        application: &Application,
+        coherence: &Coherence,
+        chain: ConfigurationChain,
+        fault_sets: Arc<FaultSets>,
+    ) -> Result<Self> {
+        let failures = failures(application)?;
         let installed = chain.installed().into_iter().positions(|installed| installed).collect_vec();
-        let (fault_sets, examples) = fault_sets(application, coherence, &chain)?;
-        let examples = examples.into_iter().map(|profile| chain.space.profile(application, profile)).collect_vec();
+        let examples = &fault_sets.examples;
         let rates_of = |configuration: Configuration| {
             if installed.contains(&configuration) || configuration == chain.none() {
                 examples.iter().map(|profile| FaultRates::new(application, failures, configuration, profile)).collect()
@@ -116,7 +139,7 @@ impl Hazards {
     }
 
     pub fn at(&self, configuration: Configuration, profile: usize) -> FaultRates {
-        self.rates[configuration][self.fault_sets[profile] as usize]
+        self.rates[configuration][self.fault_sets.numbers[profile] as usize]
     }
 
     /// The probability that an event which leads to the profile fails the service at once.

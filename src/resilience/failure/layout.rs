@@ -232,7 +232,7 @@ impl Layout {
         let block = Block {
             configuration,
             kept: profiles().map(|profile| reachable.contains(configuration, profile)).collect(),
-            fault_sets: profiles().map(|profile| self.hazards.fault_sets[profile]).collect(),
+            fault_sets: profiles().map(|profile| self.hazards.fault_sets.numbers[profile]).collect(),
             region,
             levels: self.hazards.levels(configuration),
             start: Slot(self.serving),

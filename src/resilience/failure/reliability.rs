@@ -130,7 +130,7 @@ fn long_run(hazards: &Hazards) -> Result<(Vec<Vec<f64>>, Flows)> {
     let chain = &hazards.chain;
     let mut masses = hazards.rates.iter().map(|rates| vec![0.0; rates.len()]).collect_vec();
     let mut add = |configuration: Configuration, profile: usize, mass: f64| {
-        masses[configuration][hazards.fault_sets[profile] as usize] +=
+        masses[configuration][hazards.fault_sets.numbers[profile] as usize] +=
             mass * f64::from(!chain.keeps[chain.trivial()][profile])
     };
     let states = chain.state_count(&chain.installed());

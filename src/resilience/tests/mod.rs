@@ -11,6 +11,7 @@ mod model;
 mod planned;
 mod planned_advice;
 mod plans;
+mod reuse;
 mod sampling;
 mod schedules;
 mod stacks;

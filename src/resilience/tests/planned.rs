@@ -14,6 +14,7 @@ use crate::resilience::change::forecast_course::UnprotectedCourse;
 use crate::resilience::change::forecast_events::probability_unprotected;
 use crate::resilience::change::forecast_runs::simulate;
 use crate::resilience::engine::coherence::Coherence;
+use crate::resilience::engine::configuration_chain::ConfigurationChain;
 use crate::resilience::engine::life::Played;
 use crate::resilience::engine::timeline::Timeline;
 use crate::resilience::engine::weighting::Weighting;
@@ -176,7 +177,7 @@ proptest! {
         let unprotected = left(&|configuration| configuration != model.none());
         assert_agrees(found.probability_unprotected.unwrap(), unprotected);
         let coherence = shown(Coherence::of(&application));
-        assert_agrees(shown(probability_unprotected(&application, &coherence)), unprotected);
+        assert_agrees(shown(probability_unprotected(&application, || ConfigurationChain::sticky(&application, &coherence))), unprotected);
         assert_agrees(found.probability_inconsistency.unwrap(), left(&|configuration| configuration == start));
     }
 }
