@@ -104,3 +104,46 @@ fn what_cannot_be_read_is_refused_for_its_true_reason() {
         folder.refuses(&fit("log.csv"), &["encoding is not UTF-8"]);
     }
 }
+
+#[test]
+fn a_stamp_a_null_date_and_a_draft_by_its_status_are_no_releases() {
+    let folder = Folder::copy_of("tests/sheets");
+    let with_status = format!("{}{ROWS}2024-03-01,1.9,0,0,1,0,Draft\n", HEADER.replace('\n', ",status\n"));
+    for (log, note) in [
+        (format!("{HEADER}{ROWS}\n2024-05-01,exported by the tracker\n"), "spare rows: row 6"),
+        (format!("{HEADER}{ROWS}1970-01-01T00:00:00Z,1.9,0,0,1,0\n"), "not yet released"),
+        (with_status, "not yet released"),
+        // These are releases: the log starts in 1970, and the bare date is not set apart.
+        (
+            format!(
+                "{HEADER}{}",
+                ROWS.replace("2024-01-08", "1970-01-01")
+                    .replace("2024-01-18", "1970-01-11")
+                    .replace("2024-01-28", "1970-01-21")
+            ),
+            "",
+        ),
+        (format!("{HEADER}{ROWS}2024-02-07\n"), ""),
+    ] {
+        folder.write("log.csv", &log);
+        let found = folder.json(&fit("log.csv"));
+        assert_eq!(found["interval_h"], 240.0, "{log}");
+        let notes = found["notes"].to_string();
+        assert!(notes.contains(note) && notes.contains("Passed over") != note.is_empty(), "{notes}");
+    }
+}
+
+#[test]
+fn a_band_across_the_table_is_a_heading_and_a_month_keeps_its_last_zero() {
+    let folder = Folder::copy_of("tests/sheets");
+    let found = folder.json(&fit("band-and-months.xlsx"));
+    // From September to November 2022.
+    assert_eq!(found["interval_h"], 61.0 * 24.0 / 2.0);
+    assert!(found["notes"].to_string().contains("row 3 (`Last quarter`)"), "{found}");
+}
+
+#[test]
+fn placeholder_zeros_are_refused_in_manual_calculation_and_as_versions() {
+    let folder = Folder::copy_of("tests/sheets");
+    folder.refuses(&fit("manual-calculation.xlsx"), &["(`version`): the formula `=B2+1`", "(`DT`): the formula `=C2`"]);
+}

@@ -14,7 +14,7 @@ use crate::model::catalog::{Catalog, Parameter};
 const DATES: [&str; 4] = [
     "date",
     "releasedate released releasedon releasedat dateofrelease datereleased datedelivraison datedesortie datum fecha",
-    "release livraison sortie",
+    "release livraison sortie golive",
     "timestamp datetime published publishedat deployed deployedat shipped created createdat when day time unixtime epoch",
 ];
 /// The rank of the headings that stand over dates in some logs, and over versions in others.

@@ -80,10 +80,10 @@ impl HistoryRows {
         }
         let mut notes = table.notes.clone();
         notes.extend(columns.date_note(&table));
-        notes.extend(table.ignored_note(|column| columns.is_ignored(column)));
+        notes.extend(table.ignored_note(|column| columns.is_ignored(column) && !releases.marks_drafts(column)));
         notes.extend(releases.notes());
 
-        let mut problems = Vec::new();
+        let mut problems = releases.uncomputed().take(MOST_PROBLEMS).collect_vec();
         if rows.len() < 2 {
             let message = format!("a history needs at least two releases, and this has {}", rows.len());
             let problem = Problem::new(message, "add a row for each release");

@@ -70,9 +70,13 @@ fn with_matching_headers(file: &str, bytes: &[u8]) -> Result<Vec<u8>> {
     Ok(mended)
 }
 
-/// Whether the workbook says that its formulas are to be computed when it is opened.
+/// Whether the workbook says that its formulas are to be computed when it is opened, or were not when it was saved.
 fn asks_for_calculation(file: &str, settings: String) -> bool {
-    let is_set = |node: Node<'_, '_>| matches!(attribute(node, "fullCalcOnLoad"), Some("1" | "true"));
+    let is_set = |node: Node<'_, '_>| {
+        matches!(attribute(node, "fullCalcOnLoad"), Some("1" | "true"))
+            || attribute(node, "calcMode") == Some("manual")
+                && matches!(attribute(node, "calcOnSave"), Some("0" | "false"))
+    };
     xml::parse(&Source::new(file, settings)).is_ok_and(|document| document.descendants().any(is_set))
 }
 
