@@ -146,6 +146,14 @@ fn unit_length(word: &str, kind: Kind) -> Result<f64, Problem> {
     found.map(|(_, hours, _)| *hours).ok_or_else(|| kind.refuse(format!("unknown unit `{word}`")))
 }
 
+/// "1200" for "1,200", if the number's one mark could set off thousands.
+pub fn as_thousands(number: &str, mark: char) -> Option<String> {
+    let (whole, fraction) = number.split_once(mark)?;
+    let digits = format!("{whole}{fraction}");
+    let has_form = (1..=3).contains(&whole.len()) && !whole.starts_with('0') && fraction.len() == 3;
+    (has_form && digits.parse::<i32>().is_ok()).then_some(digits)
+}
+
 /// The number that starts the text, with a decimal point or comma, and what follows it.
 fn leading_number(text: &str, kind: Kind) -> Result<(f64, &str), Problem> {
     let is_gap = |character: char| character.is_whitespace() || matches!(character, '_' | '\'' | '’');
@@ -168,15 +176,9 @@ fn leading_number(text: &str, kind: Kind) -> Result<(f64, &str), Problem> {
     if groups[1..].iter().any(|group| group.len() != 3) {
         return Err(not_a_number());
     }
-    let has_comma = decimal.is_some_and(|index| mantissa[index..].starts_with(','));
-    if has_comma
-        && fraction.len() == 3
-        && (1..=3).contains(&whole.len())
-        && !whole.starts_with('0')
-        && exponent.is_empty()
-    {
+    if let Some(thousands) = as_thousands(mantissa, ',').filter(|_| exponent.is_empty()) {
         let message = format!("`{mantissa}` is ambiguous: the comma may mark thousands or decimals");
-        return Err(Problem::new(message, format!("write {whole}{fraction} or {whole}.{fraction}")));
+        return Err(Problem::new(message, format!("write {thousands} or {whole}.{fraction}")));
     }
     let value =
         format!("{}.{fraction}{}", groups.concat(), exponent.replace('−', "-")).parse().map_err(|_| not_a_number())?;

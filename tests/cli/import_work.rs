@@ -50,3 +50,29 @@ fn effort_in_sizes_is_passed_over_with_a_note() {
     let summary = with_table("Mechanism,Requires,Tolerates,Effort\nPBR,SA,C,XL\n").json("import table.csv");
     assert!(summary["notes"].to_string().contains("holds no time"));
 }
+
+#[test]
+fn a_rough_time_is_read_and_an_unknown_one_is_noted() {
+    let folder = with_table(&TABLE.replace("4-6", "~6 weeks").replace("5,2,-", "5,TBD,-"));
+    let notes = folder.json("import table.csv")["notes"].to_string();
+    assert!(notes.contains("No time is estimated for Assertions"), "{notes}");
+    assert!(folder.read("catalog.toml").contains("development_time = \"6 week\""));
+    with_table(&TABLE.replace("4-6", "3 sprints")).refuses("import table.csv", &["sprints", "such as 6 weeks"]);
+}
+
+#[test]
+fn a_point_that_may_mark_thousands_is_never_read_in_silence() {
+    let table = "Mechanism;Requires;Tolerates;Cost\nPBR;SA;C;1.200\nLFR;DT;C;950";
+    let notes = with_table(table).json("import table.csv")["notes"].to_string();
+    assert!(notes.contains("If it marks thousands, write 1200"), "{notes}");
+    with_table(&format!("{table},50")).refuses("import table.csv", &["table.csv:2", "write 1200"]);
+}
+
+#[test]
+fn a_total_in_any_column_and_a_labelled_value_are_no_mechanisms() {
+    for footer in [",,Total,68\n", "\nOwner,Platform team\n"] {
+        let summary = with_table(&format!("{TABLE}{footer}")).json("import table.csv");
+        assert!(summary["notes"].to_string().contains("Passed over as totals"), "{summary}");
+    }
+    with_table(&format!("{TABLE}Retry,DT\n")).refuses("import table.csv", &["tolerates no fault"]);
+}

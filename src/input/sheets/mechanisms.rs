@@ -242,6 +242,30 @@ impl Reader<'_> {
             .ok()
     }
 
+    /// A point before three digits marks thousands where a comma marks decimals. So `1.200` is refused in a column that
+    /// has such commas, and noted in any other. A number that a workbook stores is in no doubt.
+    fn check_thousands(&mut self, rows: &[&Row], column: Column, notes: &mut Vec<String>) {
+        let Some(position) = self.positions[column as usize] else { return };
+        let number = |row: &Row| row.cell(position).split(' ').next().unwrap_or_default().to_owned();
+        let has_decimal_comma = |row: &&Row| number(row).rsplit_once(',').is_some_and(|(_, end)| !end.contains('.'));
+        let has_decimal_commas = rows.iter().any(has_decimal_comma);
+        let written = rows.iter().filter(|row| !self.table.sheet.decimals.contains_key(&(row.number, position)));
+        for row in written {
+            let number = number(row);
+            let Some(whole) = quantity::as_thousands(&number, '.') else { continue };
+            if has_decimal_commas {
+                let message = format!("`{number}` is ambiguous: other numbers here have a decimal comma");
+                let fix = format!("write {whole} if the point marks thousands, or else give it one or two decimals");
+                self.problems.push(self.table.locate(row, position, Problem::new(message, fix)));
+            } else {
+                notes.push(format!(
+                    "In row {}, the point of `{number}` is read as a decimal one. If it marks thousands, write {whole}.",
+                    row.number
+                ));
+            }
+        }
+    }
+
     /// A bare number takes the unit in its column's heading.
     fn quantity(&mut self, row: &Row, column: Column, kind: Kind) -> Option<f64> {
         let (_, unit) = split_remark(self.table.header().cell(self.positions[column as usize]?));
@@ -339,9 +363,20 @@ impl Reader<'_> {
             };
             let columns = [Column::Requires, Column::Tolerates, Column::Composes, Column::LevelNames];
             let is_cut_at_commas = footer::says_remark(&name) && !name.starts_with(['*', '†']);
-            !is_cut_at_commas && columns.into_iter().any(|column| says_something(cell(row, column)))
+            let is_total = name.is_empty() && row.cells.iter().any(|cell| footer::says_total(cell));
+            !is_cut_at_commas && !is_total && columns.into_iter().any(|column| says_something(cell(row, column)))
         };
-        let Some(last) = rows.iter().rposition(|row| describes(row)) else { return rows.len() };
+        // "Owner, Alice", after an empty row.
+        let is_labelled_value = |position: usize| {
+            let filled = rows[position].cells.iter().filter(|cell| !cell.is_empty()).count();
+            let is_apart = rows[..=position].array_windows().any(|[above, below]| footer::has_gap(above, below));
+            let has_faults = [Column::Tolerates, Column::Composes, Column::LevelNames]
+                .into_iter()
+                .any(|column| !is_blank(&cell(rows[position], column)));
+            filled == 2 && is_apart && !has_faults
+        };
+        let is_mechanism = |position: &usize| describes(rows[*position]) && !is_labelled_value(*position);
+        let Some(last) = (0..rows.len()).rfind(is_mechanism) else { return rows.len() };
         let starts_footer = |position: &usize| {
             let name = cell(rows[*position], Column::Name);
             let is_sentence = name.contains(':') || name.split(' ').count() >= WORDS_OF_A_SENTENCE;
@@ -390,6 +425,10 @@ impl Reader<'_> {
                 .join(", ");
             notes.extend((!free.is_empty()).then(|| format!("No cost is given for {free}, so it is 1.")));
         }
+        let slashed = catalog.parameters.iter().filter(|parameter| parameter.name.contains(" / "));
+        notes.extend(slashed.map(|parameter| {
+            format!("`{}` is taken as one name. If it is several, separate them with commas.", parameter.name)
+        }));
         let graded =
             catalog.parameters.iter().filter(|parameter| parameter.levels > 2 && parameter.level_names.is_empty());
         notes.extend(graded.map(|parameter| {
@@ -468,6 +507,9 @@ pub fn load(path: &Path, sheet: Option<&str>) -> Result<MechanismTable> {
     }
     let mut on_work = Vec::new();
     catalog.cost_unit = reader.cost_unit();
+    for column in [Column::Cost, Column::DevelopmentTime] {
+        reader.check_thousands(&rows, column, &mut on_work);
+    }
     reader.development_times(&rows, &mut catalog, &mut on_work);
     reader.prerequisites(&rows, &mut catalog);
     let stacks = reader.stacks(&rows, &catalog, &mut on_work);

@@ -13,6 +13,13 @@ const NOT_IN_USE: &str = "notinuse unused planned proposed idea candidate option
 const RANGE_SIGNS: [&str; 6] = ["-", "–", "—", "..", " to ", " à "];
 /// What makes a unit of time one of effort: `person-weeks`.
 const PER_PERSON: [&str; 4] = ["person-", "person ", "man-", "man "];
+/// What may stand before an estimate.
+const ROUGHLY: [&str; 7] = ["~", "≈", "about ", "around ", "approx. ", "approx ", "ca. "];
+
+/// Whether a cell says that the time is not known yet.
+pub fn is_unestimated(cell: &str) -> bool {
+    cell.starts_with('?') || matches!(&*folded(cell), "tbd" | "tbc" | "tba" | "unknown")
+}
 
 /// Whether a status says that the mechanism is in use; `None` if its words are unknown. A remark in brackets is no
 /// part of it.
@@ -30,8 +37,9 @@ pub struct WorkTime {
     pub is_effort: bool,
 }
 
-/// `3 months`, `10-12 weeks` or `6 person-weeks`. A bare number takes the unit of the heading.
+/// `3 months`, `~6 weeks`, `10-12 weeks` or `6 person-weeks`. A bare number takes the unit of the heading.
 pub fn work_time(cell: &str, heading_unit: &str) -> Result<WorkTime, Problem> {
+    let cell = ROUGHLY.iter().find_map(|word| cell.strip_prefix(word)).unwrap_or(cell).trim_start();
     let is_effort = PER_PERSON.iter().any(|prefix| format!("{cell} {heading_unit}").to_lowercase().contains(prefix));
     let plain = |text: &str| PER_PERSON.iter().fold(text.to_lowercase(), |text, prefix| text.replace(prefix, ""));
     let text = if is_effort { plain(cell) } else { cell.to_owned() };
@@ -49,7 +57,13 @@ pub fn work_time(cell: &str, heading_unit: &str) -> Result<WorkTime, Problem> {
     match hours(&text, &heading_unit) {
         Ok(hours) => Ok(WorkTime { hours, is_range: false, is_effort }),
         Err(problem) => {
-            let hours = RANGE_SIGNS.iter().find_map(upper_end).ok_or(problem)?;
+            let hours = RANGE_SIGNS.iter().find_map(upper_end).ok_or_else(|| {
+                let fix = "write a time in days, weeks, months or years, such as 6 weeks or 10-12 weeks; or TBD";
+                Problem {
+                    fix: if problem.message.contains("ambiguous") { problem.fix } else { fix.to_owned() },
+                    ..problem
+                }
+            })?;
             Ok(WorkTime { hours, is_range: true, is_effort })
         }
     }

@@ -5,7 +5,7 @@ use itertools::Itertools;
 use super::{Column, Reader, is_blank, items, split_remark};
 use crate::error::Problem;
 use crate::input::sheets::rows::{Row, folded};
-use crate::input::sheets::work_cells::{is_in_use, work_time};
+use crate::input::sheets::work_cells::{is_in_use, is_unestimated, work_time};
 use crate::input::toml::lookup::find_mechanism;
 use crate::input::toml::prerequisites::circle_found;
 use crate::limits;
@@ -14,7 +14,7 @@ use crate::model::units::listed;
 
 /// The items of a list, where a mechanism's name such as `LFR+TR` stays whole.
 fn names<'a>(catalog: &Catalog, cell: &'a str) -> Vec<&'a str> {
-    let is_name = |text: &str| catalog.mechanism(text).is_some();
+    let is_name = |text: &str| !text.is_empty() && catalog.mechanism(text).is_some();
     if is_name(cell) {
         return vec![cell];
     }
@@ -53,13 +53,24 @@ impl Reader<'_> {
             return;
         }
         let mut ranges = Vec::new();
+        let mut unestimated = Vec::new();
         let mut is_effort = false;
         for (row, mechanism) in rows.iter().zip(&mut catalog.mechanisms) {
+            if is_unestimated(row.cell(position)) {
+                unestimated.push(mechanism.name.clone());
+                continue;
+            }
             let parse = |cell: &str| (!is_blank(cell)).then(|| work_time(cell, unit)).transpose();
             let Some(time) = self.read(row, Column::DevelopmentTime, parse).flatten() else { continue };
             mechanism.development_time = Some(time.hours);
             ranges.extend(time.is_range.then(|| format!("{} ({})", mechanism.name, row.cell(position))));
             is_effort |= time.is_effort;
+        }
+        if !unestimated.is_empty() {
+            notes.push(format!(
+                "No time is estimated for {}. A plan builds only what has a `development_time`.",
+                listed(&unestimated, "and")
+            ));
         }
         if !ranges.is_empty() {
             notes.push(format!("A range of time is taken at its upper end, for {}.", listed(&ranges, "and")));
