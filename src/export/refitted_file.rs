@@ -192,7 +192,7 @@ impl Refit<'_> {
             Value::Array(events) => events,
             _ => Array::new(),
         };
-        if let Some(before) = scenario.get("events").and_then(Item::as_array) {
+        if let Some(before) = scenario.get("events") {
             event_comments::carry_over(before, &mut events);
         }
         set(scenario, "events", events.into());

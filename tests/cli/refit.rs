@@ -69,3 +69,25 @@ fn a_guessed_encoding_is_refused_and_a_marked_one_is_kept() {
     folder.output("fit log.csv --update p.toml");
     assert!(std::fs::read(folder.path("p.toml")).unwrap().starts_with(&wide("\u{feff}# Привет\n")));
 }
+
+#[test]
+fn comments_of_events_that_are_tables_are_kept() {
+    let folder = files();
+    let (head, _) = PROFILE.split_once("events = [").unwrap();
+    let events = "# the rewrite\n[[scenarios.events]]\nat = '480 h' # late\n# mended\nset = 'DT'\nname = '1.2'\n";
+    folder.write("p.toml", format!("{head}{events}"));
+    folder.output("fit log.csv --update p.toml");
+    let updated = folder.read("p.toml");
+    assert!(updated.contains("  # the rewrite\n  # late\n  # mended\n  { at = \"480 h\""), "{updated}");
+    folder.output("scenario p.toml");
+}
+
+#[test]
+fn a_comment_stays_at_its_time_where_releases_share_a_name() {
+    let folder = files();
+    folder.write("log.csv", LOG.replace("1.1", "nightly").replace("1.2", "nightly"));
+    folder.write("p.toml", PROFILE.replace("\"1.2\"", "\"nightly\""));
+    folder.output("fit log.csv --update p.toml");
+    let updated = folder.read("p.toml");
+    assert!(updated.contains("{ at = \"480 h\", set = \"DT\", name = \"nightly\" }, # mended"), "{updated}");
+}
