@@ -64,7 +64,7 @@ impl<'a> Parts<'a> {
     fn identical(&self) -> Vec<Vec<usize>> {
         let kind = |part: &usize| {
             let Rates { failure, repair } = self.rates[*part];
-            (failure.to_bits(), repair.to_bits(), &self.module.roles[self.places[*part]])
+            (failure.to_bits(), repair.to_bits(), self.module.roles[self.places[*part]].as_ref().ok_or(*part))
         };
         (0..self.rates.len()).into_group_map_by(kind).into_values().sorted().collect()
     }

@@ -15,8 +15,8 @@ pub struct Module<'a> {
     pub name: String,
     /// One for each part.
     pub lifetimes: Vec<&'a Lifetime<'a>>,
-    /// For each part, the gates that count it. Parts with the same ones can stand in for each other.
-    pub roles: Vec<Vec<usize>>,
+    /// One for each part.
+    pub roles: Vec<Option<Role>>,
     structure: Structure,
     /// Where each of the structure's own modules has failed.
     failed: Vec<Membership>,
@@ -73,16 +73,45 @@ fn groups(system: &System, top: usize) -> Vec<Group> {
     groups.into_values().collect()
 }
 
-/// For each part, the gates of which it is an input, once for each time. A gate that only counts its failed inputs
-/// treats them alike. Any other does not, so its parts are told apart by their own numbers.
-fn roles(system: &System) -> Vec<Vec<usize>> {
-    let mut roles = vec![Vec::new(); system.parts.len()];
-    for (number, node) in system.nodes.iter().enumerate().skip(system.parts.len()) {
-        for part in node.gate.inputs().into_iter().filter(|input| *input < system.parts.len()) {
-            roles[part].push(if matches!(node.gate, Gate::AtLeast(..)) { number } else { part });
+/// The place of a part in its module. Swapping two parts that have the same one changes nothing.
+#[derive(PartialEq, Eq, Hash)]
+pub enum Role {
+    /// It is an input of these gates.
+    CountedBy(Vec<usize>),
+    /// It alone sets its gate apart from others, as a member of a common cause does in "alone or in common".
+    InGate { failures: usize, shared_inputs: Vec<usize>, counted_by: Vec<usize> },
+}
+
+/// For each node, the gates of which it is an input, once for each time. A gate that only counts its failed inputs
+/// treats them alike. Any other does not, so it stands as `None`.
+fn counting_gates(system: &System) -> Vec<Vec<Option<usize>>> {
+    let mut gates = vec![Vec::new(); system.nodes.len()];
+    for (number, node) in system.nodes.iter().enumerate() {
+        for input in node.gate.inputs() {
+            gates[input].push(matches!(node.gate, Gate::AtLeast(..)).then_some(number));
         }
     }
-    roles
+    gates
+}
+
+/// For each part; `None` for one that no other can stand in for.
+fn roles(system: &System) -> Vec<Option<Role>> {
+    let gates = counting_gates(system);
+    let counted_by = |node: usize| gates[node].iter().copied().collect::<Option<Vec<usize>>>();
+    let in_gate = |part: usize| {
+        let [Some(gate)] = gates[part][..] else { return None };
+        let Gate::AtLeast(failures, inputs) = &system.nodes[gate].gate else { return None };
+        let others = || inputs.iter().copied().filter(|input| *input != part);
+        if others().any(|input| gates[input].len() == 1) {
+            return None;
+        }
+        Some(Role::InGate {
+            failures: *failures,
+            shared_inputs: others().sorted().collect(),
+            counted_by: counted_by(gate)?,
+        })
+    };
+    (0..system.parts.len()).map(|part| in_gate(part).or_else(|| counted_by(part).map(Role::CountedBy))).collect()
 }
 
 impl<'a> Module<'a> {

@@ -102,17 +102,37 @@ fn hundreds_of_identical_parts_are_solved_exactly() {
 }
 
 #[test]
+fn identical_parts_with_a_common_cause_are_lumped() {
+    let names = (0..36).map(|index| format!("c{index}")).collect_vec();
+    let components =
+        names.iter().map(|name| format!("{name} = {{ rate = '1e-5/h', repair_time = '24 h' }}\n")).join("");
+    let text = format!(
+        "mission_time = '{MISSION} h'\ntop = 'vote'\nblocks.vote = {{ k = 34, of = {names:?} }}\n\
+         common_causes = [{{ name = 'supply', of = {names:?}, beta = 0.01 }}]\n[components]\n{components}"
+    );
+    let found = reliability(&text).with_repair.unwrap();
+    let [mttf, unreliability] = by_counting([36, 0], 34, [0.99e-5, 1.0 / 24.0, 1e-7]);
+    assert!(found.simulated.is_none());
+    assert_close(found.mttf_h, mttf, 1e-9);
+    assert_close(found.unreliability, unreliability, 1e-6);
+}
+
+#[test]
 fn parts_with_the_same_rates_but_other_roles_are_not_lumped() {
-    let mttf = |step: f64| {
+    let mttf = |blocks: &str, step: f64| {
         let part = |(rank, name): (i32, &str)| {
             format!("{name} = {{ rate = '{}/h', repair_time = '50 h' }}\n", 1e-3 + f64::from(rank) * step)
         };
         let parts = (0..).zip(["a", "b", "c", "d", "e"]).map(part).join("");
-        let blocks =
-            "abc = { k = 2, of = ['a', 'b', 'c'] }\ncde.series = ['c', 'd', 'e']\nall.parallel = ['abc', 'cde']";
         reliability(&format!("top = 'all'\n[components]\n{parts}[blocks]\n{blocks}")).with_repair.unwrap().mttf_h.0
     };
-    assert_close(mttf(0.0), mttf(1e-14), 1e-9);
+    for blocks in [
+        "abc = { k = 2, of = ['a', 'b', 'c'] }\ncde.series = ['c', 'd', 'e']\nall.parallel = ['abc', 'cde']",
+        "ae.series = ['a', 'e']\nbe.series = ['b', 'e']\nce.parallel = ['c', 'e']\nall = { k = 2, of = ['ae', 'be', 'ce', 'd'] }",
+        "ae.series = ['a', 'e']\nbe.series = ['b', 'e']\nx = { k = 2, of = ['ae', 'c', 'd'] }\nall.parallel = ['x', 'be']",
+    ] {
+        assert_close(mttf(blocks, 0.0), mttf(blocks, 1e-14), 1e-9);
+    }
 }
 
 #[test]
