@@ -10,6 +10,7 @@ pub enum SystemNote {
     // Block diagrams and fault trees
     UnquantifiedEvents { count: usize, first: String },
     NoMissionTime,
+    AtFixedTime { part: String },
     NoMttf(MttfObstacle),
     NoAvailability,
     CutSetsOutOfReach,

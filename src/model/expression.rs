@@ -202,6 +202,19 @@ impl Term {
         }
     }
 
+    /// Whether a law of repair or of tests is in it. The earlier terms are given as `folded`, and with their answers.
+    pub fn has_renewal(&self, folded: &[Self], answers: &[bool]) -> bool {
+        match self {
+            Self::Apply(Operator { name: "periodic-test", .. }, _) => true,
+            Self::Apply(Operator { name: "GLM", .. }, arguments) => {
+                matches!(arguments[..], [_, _, repair_rate, _] if folded[repair_rate].number() != Some(0.0))
+            }
+            Self::Apply(_, arguments) => arguments.iter().any(|argument| answers[*argument]),
+            Self::Probability(inner) => answers[*inner],
+            _ => false,
+        }
+    }
+
     pub fn number(&self) -> Option<f64> {
         if let Self::Number(number) = self { Some(*number) } else { None }
     }
@@ -229,10 +242,13 @@ impl Expression {
         let Term::Apply(operator, arguments) = &self.terms[self.root] else { return None };
         match (operator.name, &arguments.iter().map(|argument| &self.terms[*argument]).collect::<Vec<_>>()[..]) {
             ("exponential", [Term::Number(rate), Term::Time]) => Some(Law::Exponential { rate: rate.max(0.0) }),
-            ("Weibull", [Term::Number(scale), Term::Number(shape), Term::Number(0.0), Term::Time])
-                if scale.min(*shape) > 0.0 =>
-            {
-                Some(Law::Weibull { shape: *shape, scale: *scale })
+            ("Weibull", [Term::Number(scale), Term::Number(shape), Term::Number(0.0), Term::Time]) if *shape > 0.0 => {
+                // A drawn scale is held at 0, which is a part that fails at once.
+                Some(if *scale > 0.0 {
+                    Law::Weibull { shape: *shape, scale: *scale }
+                } else {
+                    Law::Fixed { duration: 0.0 }
+                })
             }
             _ => None,
         }

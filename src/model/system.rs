@@ -18,6 +18,8 @@ pub struct Part {
     pub constant: Option<(f64, f64)>,
     /// Its probability of being down at each time, where that is no law of a lifetime.
     pub unavailability: Option<Expression>,
+    /// Whether its constant probability is an unavailability: that of a law of repair or of tests, at a fixed time.
+    pub is_at_fixed_time: bool,
     /// Whether the file gives it no probability.
     pub is_unquantified: bool,
     pub application: Option<Box<Application>>,
@@ -77,7 +79,9 @@ impl System {
     pub fn with_deviates(&self, draws: Option<&[f64]>, complement: fn(f64) -> f64) -> Self {
         let (stated, roots) = &*self.terms;
         let mut folded = Vec::new();
+        let mut has_renewal = Vec::new();
         for term in stated {
+            has_renewal.push(term.has_renewal(&folded, &has_renewal));
             folded.push(term.folded(&folded, draws));
         }
         let terms = Arc::new(folded);
@@ -87,9 +91,11 @@ impl System {
             };
             let expression = Expression { terms: terms.clone(), root };
             match (terms[root].number().map(|number| number.clamp(0.0, 1.0)), expression.law()) {
-                (Some(probability), _) => {
-                    Part { constant: Some((complement(probability), probability)), ..Part::default() }
-                }
+                (Some(probability), _) => Part {
+                    constant: Some((complement(probability), probability)),
+                    is_at_fixed_time: has_renewal[root],
+                    ..Part::default()
+                },
                 (_, Some(law)) => Part { laws: vec![law], ..Part::default() },
                 _ => Part { unavailability: Some(expression), ..Part::default() },
             }

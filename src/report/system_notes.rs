@@ -15,6 +15,7 @@ pub fn system_sentence(note: &SystemNote) -> String {
 
         SystemNote::UnquantifiedEvents { count, first } => format!("There is no probability for {}, such as {first}, so only the cut sets are given, the smallest first.", counted(*count, "basic event")),
         SystemNote::NoMissionTime => "There is no mission time, so no reliability, importance or cut sets. Give `mission_time` or --at.".into(),
+        SystemNote::AtFixedTime { part } => format!("The law of {part} is given a fixed time, so its unavailability at that instant is used for the whole mission. To follow it over the mission, write <system-mission-time/> as its time."),
         SystemNote::NoMttf(obstacle) => format!("There is no MTTF: {}.", mttf_obstacle(obstacle)),
         SystemNote::NoAvailability => "There is no availability: it needs a constant rate and a repair time for every part.".into(),
         SystemNote::CutSetsOutOfReach => "The minimal cut sets are out of reach; ask for fewer with --cut-sets.".into(),

@@ -134,8 +134,19 @@ impl<'a> Evaluator<'a> {
 
     /// Whether the top event can end, so that its probability at a time is not that of a failure within the time.
     pub fn can_clear(&self) -> bool {
-        let is_timed = !self.lifetimes.iter().all(Lifetime::is_constant) && self.unquantified().is_empty();
-        is_timed && (!self.structure.is_coherent || self.expressions().any(Expression::may_fall))
+        let is_timed = !self.lifetimes.iter().all(Lifetime::is_constant);
+        let may_fall = is_timed && (!self.structure.is_coherent || self.expressions().any(Expression::may_fall));
+        self.unquantified().is_empty() && (may_fall || self.first_at_fixed_time().is_some())
+    }
+
+    /// By name, so that the order of the file does not matter.
+    fn first_part(&self, test: fn(&Lifetime<'a>) -> bool) -> Option<String> {
+        let places = self.lifetimes.iter().positions(test);
+        places.map(|place| &self.system.nodes[self.structure.parts[place]].name).min().cloned()
+    }
+
+    fn first_at_fixed_time(&self) -> Option<String> {
+        self.first_part(|lifetime| lifetime.part.is_at_fixed_time)
     }
 
     fn node_count(&self) -> usize {
@@ -172,15 +183,11 @@ impl<'a> Evaluator<'a> {
     }
 
     fn mttf_obstacle(&self) -> Option<MttfObstacle> {
-        let first_by_name = |test: fn(&Lifetime<'a>) -> bool| {
-            let places = self.lifetimes.iter().positions(test);
-            places.map(|place| &self.system.nodes[self.structure.parts[place]].name).min().cloned()
-        };
-        if let Some(part) = first_by_name(Lifetime::is_constant) {
+        if let Some(part) = self.first_part(Lifetime::is_constant) {
             Some(MttfObstacle::ConstantProbability { part })
-        } else if let Some(part) = first_by_name(Lifetime::is_bound) {
+        } else if let Some(part) = self.first_part(Lifetime::is_bound) {
             Some(MttfObstacle::FirstOrderBound { part })
-        } else if let Some(part) = first_by_name(|lifetime| lifetime.part.unavailability.is_some()) {
+        } else if let Some(part) = self.first_part(|lifetime| lifetime.part.unavailability.is_some()) {
             Some(MttfObstacle::Unavailability { part })
         } else {
             (!self.structure.is_coherent).then_some(MttfObstacle::Incoherent)
@@ -246,6 +253,7 @@ impl<'a> Evaluator<'a> {
         if self.time().is_none() {
             notes.push(SystemNote::NoMissionTime.into());
         }
+        notes.extend(self.first_at_fixed_time().map(|part| SystemNote::AtFixedTime { part }.into()));
         let repair = self.availability();
         if repair.is_none() && self.lifetimes.iter().any(|lifetime| lifetime.part.repair_time.is_some()) {
             notes.push(SystemNote::NoAvailability.into());

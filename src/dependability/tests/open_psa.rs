@@ -221,6 +221,16 @@ fn drawn(platform: &Platform) -> Quantiles {
 }
 
 #[test]
+fn a_drawn_scale_below_zero_is_a_life_of_no_length() {
+    let scale = deviate("normal", &floats(&[2e4, 1.5e4]));
+    let text = single(&format!("<Weibull>{scale}{}<system-mission-time/></Weibull>", floats(&[2.0, 0.0])));
+    let options = UncertaintyOptions { draws: 300, ..Default::default() };
+    let mttf = *shown(shown(Platform::from_text(&text)).uncertainty(&options)).figures.get("mttf_h").unwrap();
+    // 9 % of the scales are below 0.
+    assert_eq!((mttf.draws, mttf.low.0), (options.draws, 0.0));
+}
+
+#[test]
 fn a_drawn_probability_is_held_within_its_range() {
     let of = |text: &str| drawn(&shown(Platform::from_text(text)));
     let rate = deviate("lognormal", &floats(&[5e-5, 10.0, 0.95]));
@@ -316,6 +326,9 @@ fn only_a_top_event_that_can_clear_is_called_an_unavailability() {
         (single(&by_hand), false),
         (single(&timed("GLM", &[0.1, 1e-4, 0.0])), false),
         (pair_group("beta-factor", &exponential, &factor(2, 0.1)), false),
+        (single(&format!("<GLM>{}</GLM>", floats(&[0.1, 1e-4, 0.0, 720.0]))), false),
+        (single(&format!("<GLM>{}</GLM>", floats(&[0.0, 1e-4, 0.1, 720.0]))), true),
+        (single(&format!("<periodic-test>{}</periodic-test>", floats(&[1e-4, 720.0, 720.0, 900.0]))), true),
         (single(&timed("GLM", &[0.0, 1e-4, 0.1])), true),
         (pair_group("beta-factor", &timed("periodic-test", &[1e-4, 720.0, 720.0]), &factor(2, 0.1)), true),
         (tree("<not><event name='a'/></not>", &event("a", &exponential)), true),

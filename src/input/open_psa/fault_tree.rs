@@ -97,7 +97,7 @@ pub fn read(sources: &[Arc<Source>], top: Option<&str>, histograms: HistogramRea
         builder.undeclared_note(),
         builder.arithmetic.has_histogram.then(|| histogram_note(histograms)),
         (!builder.arithmetic.deviates.is_empty())
-            .then(|| "Each deviate is taken at its mean; `aftra uncertainty` draws them.".to_owned()),
+            .then(|| "The stated figures put each deviate at its mean, the inner ones first. Only the intervals of `aftra uncertainty` draw them.".to_owned()),
     ];
     Ok(FaultTree { system, deviates: builder.arithmetic.deviates, notes: notes.into_iter().flatten().collect() })
 }

@@ -100,6 +100,7 @@ fn component(reader: &mut Reader, entry: &Entry, application: Option<Box<Applica
         .chain(table.get("lognormal").items().iter().filter_map(lognormal));
     Part {
         unavailability: None,
+        is_at_fixed_time: false,
         is_unquantified: false,
         laws: laws.collect(),
         constant: reliability.map(|up| (up, complement(up))).or(unreliability.map(|down| (complement(down), down))),

@@ -306,9 +306,12 @@ pub fn reliability(system: &System, result: &SystemReliability) -> Section {
         None => unrepaired_headline(&mut section, result, ranked.first().copied()),
     }
     if let Some(repair) = &result.repair {
+        let level = match probability(repair.availability.0) {
+            rounded if rounded == "1" => format!("unavailability is {}", probability(repair.unavailability.0)),
+            shown => format!("availability is {shown}"),
+        };
         section.say(format!(
-            "With repair, the availability is {}; an outage comes every {} and lasts {}.",
-            probability(repair.availability.0),
+            "With repair, the {level}; an outage comes every {} and lasts {}.",
             duration(repair.mtbf_h.0),
             duration(repair.mdt_h.0)
         ));
