@@ -74,6 +74,7 @@ pub fn scan(path: &Path, force: bool) -> Result<Scanned> {
         date: release.date.clone(),
         levels: Named(names.iter().cloned().zip(release.levels.iter().copied()).collect()),
         written,
+        is_on_main_line: release.is_on_main_line,
     };
     let releases = releases.iter().zip(updated.is_written).map(scanned).collect();
     let scan =

@@ -46,6 +46,8 @@ pub struct ScannedRelease {
     pub levels: Named<Option<u8>>,
     /// Whether this scan wrote its row, or some cell of it.
     pub written: bool,
+    #[serde(skip)]
+    pub(crate) is_on_main_line: bool,
 }
 
 /// A rule that gives another level than at the release before.

@@ -124,6 +124,40 @@ fn the_users_columns_corrections_and_form_last() {
 }
 
 #[test]
+fn a_log_that_the_rules_no_longer_give_is_warned_of_until_it_is_forced() {
+    let project = Project::new();
+    let warns = |line: &str| project.0.json(line)["notes"].to_string().contains("DT = 0 where the rule gives 1");
+    assert!(!warns("scan p.toml"));
+    project.0.edit("p.toml", "time\\.Now", "time\\.Sleep");
+    assert!(warns("scan p.toml") && !warns("scan p.toml --force"));
+}
+
+#[test]
+fn a_newer_version_is_added_though_it_is_dated_before_a_fix_to_an_older_branch() {
+    let project = Project::new();
+    project.release("2024-06-05", "v1.2.1", &[]);
+    project.scan();
+    project.release("2024-06-01", "v1.3.0", &[("cache/get.go", CLEAN)]);
+    assert!(project.0.output("scan p.toml").contains("At v1.3.0, the latest release"));
+    assert_eq!(project.0.read("log.csv"), format!("{LOG}2024-06-01,v1.3.0,1,1\n2024-06-05,v1.2.1,0,1\n"));
+    assert_eq!(project.scan()["written"], false);
+}
+
+#[test]
+fn a_tag_that_a_spreadsheet_would_change_is_guarded_and_read_back() {
+    let project = Project::new();
+    project.0.edit("p.toml", "[source]", "[source]\ntags = '*'");
+    for (day, tag) in [("01", "1.10"), ("02", "1.9"), ("03", "2.0"), ("04", "'odd")] {
+        project.release(&format!("2024-06-{day}"), tag, &[]);
+    }
+    project.scan();
+    let rows = "2024-06-01,'1.10,0,1\n2024-06-02,1.9,0,1\n2024-06-03,2.0,0,1\n2024-06-04,''odd,0,1\n";
+    assert_eq!(project.0.read("log.csv"), format!("{LOG}{rows}"));
+    assert_eq!(project.scan()["written"], false);
+    assert_eq!(project.0.json("fit p.toml")["left_out"], 1);
+}
+
+#[test]
 fn a_tag_replaces_its_planned_row_and_a_later_plan_stays_last() {
     let project = Project::new();
     project.0.edit("p.toml", "[changes]", "date = 2024-06-01\n[changes]");

@@ -4,6 +4,7 @@ use std::ops::Range;
 
 use itertools::Itertools;
 
+use super::dates;
 use super::rows::Row;
 
 /// A row whose cells are as the file writes them, quotes included.
@@ -20,6 +21,23 @@ pub struct CsvText {
     pub separator: char,
 }
 
+/// Whether a spreadsheet would run the text as a formula, or save it as another version: 1.10 as 1.1, or a date in its
+/// own spelling. The log's reader would take `#` for a comment.
+fn needs_guard(text: &str) -> bool {
+    let is_respelt =
+        |number: f64| number.is_finite() && ![format!("{number}"), format!("{number}.0")].contains(&text.to_owned());
+    text.starts_with(['=', '+', '-', '@', '#', '\''])
+        || text.parse().is_ok_and(is_respelt)
+        || !text.contains(|sign: char| sign == '.' || sign.is_alphabetic())
+            && text.contains(['-', '/'])
+            && dates::is_date(text)
+}
+
+/// The text of a cell without the apostrophe that guards it.
+pub fn unguarded(cell: &str) -> &str {
+    cell.strip_prefix('\'').filter(|text| needs_guard(text)).unwrap_or(cell)
+}
+
 impl CsvText {
     /// With empty cells up to `width`.
     pub fn line(&self, row: &Row, width: usize) -> Line {
@@ -27,10 +45,9 @@ impl CsvText {
         Line { cells: cells.collect(), span: row.spans[0].start..row.spans[row.spans.len() - 1].end }
     }
 
-    /// A text as a cell. One that a spreadsheet would run as a formula, or the log's reader take for a comment, gets
-    /// an apostrophe in front.
+    /// A text as a cell, with an apostrophe in front if it would not stay that text.
     pub fn cell(&self, text: &str) -> String {
-        let text = if text.starts_with(['=', '+', '-', '@', '#']) { format!("'{text}") } else { text.to_owned() };
+        let text = if needs_guard(text) { format!("'{text}") } else { text.to_owned() };
         if text.contains([self.separator, ',', ';', '"']) { format!("\"{}\"", text.replace('"', "\"\"")) } else { text }
     }
 

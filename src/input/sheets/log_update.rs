@@ -3,9 +3,11 @@
 //! Only missing columns and later rows are added. A new row repeats the release before it, but for the rules whose
 //! result changed, so the user's columns and corrections last.
 
-use itertools::Itertools;
+use std::iter::repeat;
 
-use super::csv_edit::{CsvText, Line};
+use itertools::{Itertools, izip};
+
+use super::csv_edit::{CsvText, Line, unguarded};
 use super::history_columns::{self, Columns};
 use super::history_rows::ReleaseLog;
 use super::releases::Releases;
@@ -14,7 +16,7 @@ use super::versions::{Version, older_branches};
 use crate::error::{Error, Result};
 use crate::input::text;
 use crate::model::catalog::Catalog;
-use crate::model::units::{self, DAY, counted, listed_first};
+use crate::model::units::{self, DAY, counted, listed, listed_first};
 
 const NEW_HEADER: &str = "date,version\n";
 
@@ -78,6 +80,16 @@ struct Sheet {
     is_newest_first: bool,
 }
 
+impl Sheet {
+    /// The end of the line that new rows follow: the last of the earlier rows, or in a log that has its newest row
+    /// first, of the later ones.
+    fn place_of_new(&self, earlier: &[Logged], later: [&[Logged]; 3]) -> usize {
+        let ends = |rows: &[Logged]| rows.iter().map(|row| row.line.span.end).collect_vec();
+        let above = if self.is_newest_first { later.map(ends).concat() } else { ends(earlier) };
+        above.into_iter().max().unwrap_or(self.top)
+    }
+}
+
 impl Update<'_> {
     /// The tag of this very name, or else of the same version in another spelling.
     fn release_of(&self, version: &str) -> Option<usize> {
@@ -121,7 +133,7 @@ impl Update<'_> {
             .map(|parameter| column(columns.parameters[*parameter], &self.catalog.parameters[*parameter].name))
             .collect_vec();
         let logged = |(row, time): (&&super::rows::Row, &f64)| {
-            let version = columns.version.map_or("", |column| row.cell(column)).trim_start_matches('\'').to_owned();
+            let version = columns.version.map_or("", |column| unguarded(row.cell(column))).to_owned();
             let line = csv.line(row, header.cells.len());
             Logged {
                 line,
@@ -166,6 +178,14 @@ impl Update<'_> {
         }
     }
 
+    /// The releases before `first` that have no row, and yet continue the main line of the log. One that is tagged
+    /// today bears the date of its commit, which may be before that of a fix to an older branch.
+    fn overtaken(&self, past: &[Logged], first: usize) -> Vec<usize> {
+        let is_on_main_line = |release: &usize| self.releases[*release].is_on_main_line;
+        let last_on_main_line = past.iter().filter_map(|row| row.release).filter(is_on_main_line).max();
+        last_on_main_line.map_or(Vec::new(), |last| (last + 1..first).filter(is_on_main_line).collect())
+    }
+
     /// The levels of the main line in the rows so far: the last cell of each column that is not empty.
     fn standing(&self, sheet: &Sheet, past: &[Logged]) -> Vec<String> {
         let is_older = older_branches(&past.iter().map(|row| row.version.as_str()).collect_vec());
@@ -178,19 +198,20 @@ impl Update<'_> {
         cells
     }
 
-    /// The rows of the releases from `first` on. Each goes in at `place`, or replaces its planned row.
+    /// The rows of the `added` releases, each given with the place at which it goes in, unless it replaces its planned
+    /// row. `standing` follows them.
     fn new_lines(
         &self,
         sheet: &Sheet,
-        mut standing: Vec<String>,
-        first: usize,
+        standing: &mut [String],
+        added: &[(usize, usize)],
         plans: &[Logged],
-        place: usize,
     ) -> Vec<Line> {
-        let mut before = self.releases[..first].iter().rposition(|release| release.is_on_main_line);
         let mut lines = Vec::new();
-        for (position, release) in self.releases.iter().enumerate().skip(first) {
-            let mut line = Line { cells: standing.clone(), span: place..place };
+        for &(position, place) in added {
+            let release = &self.releases[position];
+            let before = self.releases[..position].iter().rposition(|release| release.is_on_main_line);
+            let mut line = Line { cells: standing.to_vec(), span: place..place };
             if let Some(plan) = plans.iter().find(|plan| plan.release == Some(position)) {
                 let stated = plan.line.cells.iter().enumerate().filter(|(_, cell)| !cell.trim().is_empty());
                 for (column, cell) in stated.filter(|(column, _)| sheet.rules.iter().all(|(ruled, _)| ruled != column))
@@ -209,7 +230,6 @@ impl Update<'_> {
                 }
             }
             if release.is_on_main_line {
-                before = Some(position);
                 for column in &sheet.levels {
                     standing[*column].clone_from(&line.cells[*column]);
                 }
@@ -243,14 +263,27 @@ impl Update<'_> {
         let (past, ahead): (Vec<_>, Vec<_>) =
             rows.into_iter().partition(|row| !row.is_planned || row.release.is_some());
         let first = self.first_new(&past);
-        let place = self.place_of_new(&sheet, &past, [&ahead, &plans]);
-        let mut new_lines = self.new_lines(&sheet, self.standing(&sheet, &past), first, &plans, place);
-        is_written[first..].fill(true);
+        let place_after = |count: usize| {
+            let (earlier, later) = past.split_at(count);
+            sheet.place_of_new(earlier, [later, &ahead, &plans])
+        };
+        let overtaken = self
+            .overtaken(&past, first)
+            .into_iter()
+            .map(|release| (release, place_after(past.partition_point(|row| row.date <= self.releases[release].date))));
+        let added = overtaken.chain((first..self.releases.len()).zip(repeat(place_after(past.len())))).collect_vec();
+        let mut standing = self.standing(&sheet, &past);
+        let mut new_lines = self.new_lines(&sheet, &mut standing, &added, &plans);
+        for (release, _) in &added {
+            is_written[*release] = true;
+        }
         if sheet.is_newest_first {
             new_lines.reverse();
         }
-        let notes = Vec::from_iter(self.passed_over(&past, first));
-        let unreplaced = plans.into_iter().filter(|plan| plan.release < Some(first));
+        let notes =
+            self.passed_over(&past, &is_written).into_iter().chain(self.disagreement(&sheet, &standing)).collect();
+        let unreplaced =
+            plans.into_iter().filter(|plan| added.iter().all(|(release, _)| plan.release != Some(*release)));
         let kept = past.into_iter().chain(ahead).chain(unreplaced).map(|row| row.line);
         let edited = sheet.csv.with_lines(&kept.chain([sheet.header.clone()]).chain(new_lines).collect_vec());
         let has_changed = is_written.contains(&true) || sheet.rules.iter().any(|(_, is_new)| *is_new);
@@ -261,17 +294,30 @@ impl Update<'_> {
         })
     }
 
-    /// The end of the line that new rows follow: the last past row, or in a log that has its newest row first, the
-    /// line above the past rows.
-    fn place_of_new(&self, sheet: &Sheet, past: &[Logged], planned: [&[Logged]; 2]) -> usize {
-        let ends = |rows: &[Logged]| rows.iter().map(|row| row.line.span.end).collect_vec();
-        let above = if sheet.is_newest_first { planned.map(ends).concat() } else { ends(past) };
-        above.into_iter().max().unwrap_or(sheet.top)
+    /// Names the levels of the latest release that the rules do not give.
+    fn disagreement(&self, sheet: &Sheet, standing: &[String]) -> Option<String> {
+        let latest = self.releases.iter().rfind(|release| release.is_on_main_line)?;
+        let differing =
+            izip!(&self.parameters, &sheet.rules, &latest.levels).filter_map(|(parameter, (column, _), found)| {
+                let parameter = &self.catalog.parameters[*parameter];
+                let logged = history_columns::level(parameter, standing[*column].trim().trim_matches('"')).ok()??;
+                let [logged, found] = [logged, (*found)?].map(|level| parameter.level_name(level.into()));
+                (logged != found).then(|| format!("{} = {logged} where the rule gives {found}", parameter.name))
+            });
+        let differing = differing.collect_vec();
+        (!differing.is_empty()).then(|| {
+            format!(
+                "At its latest release the log has {}. That is right if you corrected it. If you changed `files` or a rule, run `aftra scan --force`: the forecast learns from the log, and the gate reports only what differs from it.",
+                listed(&differing, "and")
+            )
+        })
     }
 
-    fn passed_over(&self, past: &[Logged], first: usize) -> Option<String> {
-        let is_missing = |release: &usize| past.iter().all(|row| row.release != Some(*release));
-        let missing = (0..first).filter(is_missing).map(|release| &self.releases[release].version).collect_vec();
+    fn passed_over(&self, past: &[Logged], is_written: &[bool]) -> Option<String> {
+        let is_missing =
+            |release: &usize| !is_written[*release] && past.iter().all(|row| row.release != Some(*release));
+        let missing =
+            (0..self.releases.len()).filter(is_missing).map(|release| &self.releases[release].version).collect_vec();
         (!missing.is_empty()).then(|| {
             format!(
                 "The log has no row for {} ({}) before its last release. Only later tags are added; to have them all, scan into a new log.",

@@ -1,7 +1,10 @@
 //! Which rows of a history are releases, with the date and the version of each.
 
+use std::cell::LazyCell;
+
 use itertools::Itertools;
 
+use super::csv_edit::unguarded;
 use super::dates::{self, DateOrder};
 use super::history_columns::{self, Columns};
 use super::rows::{Row, Sheet, computed, folded};
@@ -10,10 +13,25 @@ use super::versions::Version;
 use super::{date_order, footer};
 use crate::error::Problem;
 use crate::model::catalog::Catalog;
-use crate::model::units::DAY;
+use crate::model::units::{DAY, YEAR};
 
 /// From a spreadsheet's usual day 0 to 1 January 1904.
 const DAYS_TO_1904: f64 = 1462.0;
+/// The first instant of 1970 stands for no date if every other release is this much later.
+const LONG_AFTER_1970: f64 = 15.0 * YEAR;
+/// Folded headings, each with the folded cells that mark a draft under it.
+const DRAFT_MARKS: [(&str, &str); 2] =
+    [("draft isdraft", "true yes 1"), ("status state statut", "draft unreleased unpublished brouillon")];
+
+/// The columns that can mark a draft, each with its marks.
+fn draft_columns(table: &Table, columns: &Columns) -> Vec<(usize, &'static str)> {
+    let marks = |heading: &str| {
+        let found = DRAFT_MARKS.iter().find(|(headings, _)| headings.split(' ').contains(&folded(heading).as_str()));
+        found.map(|(_, marks)| *marks)
+    };
+    let others = table.header().cells.iter().enumerate().filter(|(column, _)| columns.is_ignored(*column));
+    others.filter_map(|(column, heading)| Some((column, marks(heading)?))).collect()
+}
 
 /// Whether a row is the lower part of the release above it. Under a merged date, another version is another release,
 /// and so are other levels where no version tells.
@@ -32,6 +50,7 @@ pub fn continues(sheet: &Sheet, columns: &Columns, above: &Row, row: &Row) -> bo
 pub struct Releases<'a> {
     table: &'a Table,
     columns: &'a Columns,
+    draft_columns: Vec<(usize, &'static str)>,
     /// As the file runs.
     pub rows: Vec<&'a Row>,
     unreleased: Vec<&'a Row>,
@@ -46,14 +65,31 @@ impl<'a> Releases<'a> {
         let unmarked = table.rows(false);
         let is_numbered = columns.is_ignored(0) || columns.version == Some(0) && unmarked.is_empty();
         let rows = if is_numbered { table.rows(true) } else { unmarked };
-        let mut releases = Self { table, columns, rows, unreleased: Vec::new(), others: Vec::new() };
+        let draft_columns = draft_columns(table, columns);
+        let mut releases = Self { table, columns, draft_columns, rows, unreleased: Vec::new(), others: Vec::new() };
         releases.set_aside_footer(catalog);
         releases.set_aside_unreleased(order);
         releases
     }
 
+    /// A month that is stored as a number keeps the last zero that it shows: 2022.10.
     fn date(&self, row: &'a Row) -> &'a str {
-        row.cell(self.columns.date)
+        let shown = self.table.sheet.decimals.get(&(row.number, self.columns.date));
+        shown.filter(|shown| dates::is_month(shown)).map_or(row.cell(self.columns.date), String::as_str)
+    }
+
+    pub fn marks_drafts(&self, column: usize) -> bool {
+        self.draft_columns.iter().any(|(marking, _)| *marking == column)
+    }
+
+    /// The formulas with no value that stand for a version or for the mark of a draft. In CSV, `=` is only text.
+    pub fn uncomputed(&self) -> impl Iterator<Item = Problem> {
+        let columns = self.draft_columns.iter().map(|(column, _)| *column).chain(self.columns.version);
+        let rows = if self.table.sheet.source.is_none() { &self.rows[..] } else { &[] };
+        rows.iter().cartesian_product(columns).filter_map(|(row, column)| {
+            let problem = computed(row.cell(column)).err().filter(|_| row.cell(column).starts_with('='))?;
+            Some(self.table.locate(row, column, problem))
+        })
     }
 
     /// As it is shown. A date that is merged across this cell is no version.
@@ -63,19 +99,49 @@ impl<'a> Releases<'a> {
         match self.table.sheet.decimals.get(&place) {
             _ if self.table.sheet.merged_left.contains(&place) && row.cell(column) == self.date(row) => "",
             Some(shown) => shown,
-            None => row.cell(column),
+            None => unguarded(row.cell(column)),
         }
     }
 
-    /// Whether a row below the last date is a note or a spare row. After an empty row, any words are a note.
+    fn has_version(&self, row: &'a Row) -> bool {
+        let version = self.version(row);
+        !version.contains(' ') && Version::parse(version).is_some() && !dates::is_date(version)
+    }
+
+    fn has_level(&self, catalog: &Catalog, row: &Row) -> bool {
+        self.columns.parameters.iter().zip(&catalog.parameters).any(|(column, parameter)| {
+            column.is_some_and(|column| history_columns::level(parameter, row.cell(column)).is_ok())
+        })
+    }
+
+    /// A heading among the rows, which is merged across the date and a level.
+    fn is_band(&self, row: &'a Row) -> bool {
+        let is_merged = |column: usize| self.table.sheet.merged_left.contains(&(row.number, column));
+        let is_covered = |column: &usize| {
+            row.cell(*column) == self.date(row) && (is_merged(*column) || is_merged(self.columns.date))
+        };
+        self.columns.parameters.iter().flatten().any(is_covered)
+    }
+
+    /// The position of the last release that has a date. In a log of versions, a last date that is set apart, with no
+    /// version and no level, tells when the table was exported.
+    fn last_dated(&self, catalog: &Catalog, rows: &[&'a Row]) -> Option<usize> {
+        let is_dated = |row: &&'a Row| dates::is_date(self.date(row));
+        let last = rows.iter().rposition(is_dated)?;
+        let Some(before) = rows[..last].iter().rposition(is_dated) else { return Some(last) };
+        let is_stamp = !self.has_version(rows[last])
+            && !self.has_level(catalog, rows[last])
+            && (before..last).any(|above| footer::has_gap(rows[above], rows[above + 1]))
+            && rows[..=before].iter().filter(|row| is_dated(row)).all(|row| self.has_version(row));
+        Some(if is_stamp { before } else { last })
+    }
+
+    /// Whether a row below the last release is a note or a spare row. After an empty row, any words are a note.
     fn is_footer(&self, catalog: &Catalog, row: &'a Row, is_apart: bool) -> bool {
         let date = self.date(row);
-        let version = self.version(row);
-        let has_version = !version.contains(' ') && Version::parse(version).is_some() && !dates::is_date(version);
-        let has_level = self.columns.parameters.iter().zip(&catalog.parameters).any(|(column, parameter)| {
-            column.is_some_and(|column| history_columns::level(parameter, row.cell(column)).is_ok())
-        });
-        if date.is_empty() {
+        let has_version = self.has_version(row);
+        let has_level = self.has_level(catalog, row);
+        if date.is_empty() || dates::is_date(date) {
             return !has_version;
         }
         let is_words = computed(date).is_ok() && date.contains(char::is_alphabetic) && !dates::is_placeholder(date);
@@ -86,7 +152,8 @@ impl<'a> Releases<'a> {
 
     fn set_aside_footer(&mut self, catalog: &Catalog) {
         let mut rows = std::mem::take(&mut self.rows);
-        let last_dated = rows.iter().rposition(|row| dates::is_date(self.date(row))).unwrap_or(rows.len());
+        self.others = rows.extract_if(.., |row| self.is_band(row)).collect();
+        let last_dated = self.last_dated(catalog, &rows).unwrap_or(rows.len());
         let gap = (last_dated + 1..rows.len()).find(|below| footer::has_gap(rows[below - 1], rows[*below]));
         let mut positions = 0..;
         let is_other = |row: &mut &'a Row| {
@@ -95,18 +162,27 @@ impl<'a> Releases<'a> {
             let is_total = label.is_some_and(|cell| footer::says_total(cell)) && !dates::is_date(self.date(row));
             is_total || position > last_dated && self.is_footer(catalog, row, gap.is_some_and(|gap| position >= gap))
         };
-        self.others = rows.extract_if(.., is_other).collect();
+        let under_table = rows.extract_if(.., is_other).collect_vec();
+        self.others.extend(under_table);
         self.rows = rows;
     }
 
     /// Drafts, and rows with no date that are newer than every release: by their place, or by their version.
     fn set_aside_unreleased(&mut self, order: Option<DateOrder>) {
-        let draft = self.table.header().cells.iter().position(|cell| matches!(&*folded(cell), "draft" | "isdraft"));
-        let draft = draft.filter(|column| self.columns.is_ignored(*column));
-        let is_draft = |row: &'a Row| {
-            dates::is_placeholder(self.date(row))
-                || draft.is_some_and(|column| matches!(&*folded(row.cell(column)), "true" | "yes" | "1"))
+        let hours = |row: &'a Row| dates::readings(self.date(row)).into_iter().flatten().next();
+        let is_epoch = |row: &'a Row| self.date(row).contains("1970") && hours(row) == Some(0.0);
+        let is_epoch_null = LazyCell::new(|| {
+            let others = self.rows.iter().filter(|row| !is_epoch(row));
+            others.filter_map(|row| hours(row)).reduce(f64::min).is_some_and(|first| first > LONG_AFTER_1970)
+        });
+        let is_marked = |row: &Row| {
+            let has_mark = |(column, marks): &(usize, &str)| {
+                !row.cell(*column).starts_with('=') && marks.split(' ').contains(&folded(row.cell(*column)).as_str())
+            };
+            self.draft_columns.iter().any(has_mark)
         };
+        let is_draft =
+            |row: &'a Row| dates::is_placeholder(self.date(row)) || is_marked(row) || is_epoch(row) && *is_epoch_null;
         let (mut unreleased, mut rows): (Vec<&Row>, Vec<&Row>) = self.rows.iter().partition(|row| is_draft(row));
 
         let is_undated = |row: &'a Row| {

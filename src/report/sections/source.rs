@@ -62,12 +62,12 @@ pub fn scan(result: &Scan) -> Section {
         }
     });
     section.headline.extend(new_changes.iter().copied().flat_map(change_lines));
-    if let Some(latest) = result.releases.last().filter(|_| result.written) {
+    if let Some(latest) = result.releases.iter().rfind(|release| release.is_on_main_line).filter(|_| result.written) {
         let level = |(name, level): &(String, Option<u8>)| {
             format!("{name} = {}", level.map_or("?".to_owned(), |level| level.to_string()))
         };
         section.say(format!(
-            "At {}, the last tag, the rules give {}.",
+            "At {}, the latest release, the rules give {}.",
             latest.version,
             latest.levels.0.iter().map(level).join(", ")
         ));
