@@ -187,6 +187,11 @@ fn a_graded_rule_gives_its_highest_level_in_a_bare_repository_with_odd_names() {
 #[test]
 fn the_gate_judges_the_working_tree_in_a_compilers_lines() {
     let project = Project::new();
+    project.scan();
+    let (code, output) = project.check();
+    assert!(code == 1 && output.starts_with("service/cache/get.go:4: error: DT is 0"), "{output}");
+    assert!(output.contains("rules out LFR: start := time.Now()\nNo level differs"), "{output}");
+
     project.release("2024-06-01", "v1.3.0", &[("cache/get.go", CLEAN)]);
     project.scan();
     project.0.write("service/build/ignored.go", CLOCK);

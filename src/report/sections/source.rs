@@ -90,8 +90,7 @@ pub fn scan(result: &Scan) -> Section {
     section
 }
 
-/// As a compiler writes them, so that editors and CI link them.
-fn diagnostics(tree: &WorkingTree, change: &WorkingTreeChange) -> Vec<String> {
+fn change_message(tree: &WorkingTree, change: &WorkingTreeChange) -> String {
     let severity = match (change.lost.is_empty(), tree.protected) {
         (true, _) => "note",
         (false, true) => "warning",
@@ -102,8 +101,16 @@ fn diagnostics(tree: &WorkingTree, change: &WorkingTreeChange) -> Vec<String> {
         [only] => format!(", so {only} no longer fits"),
         several => format!(", so {} no longer fit", listed(several, "and")),
     };
-    let message =
-        format!("{severity}: {} goes from {} to {} ({}){lost}", change.parameter, change.from, change.to, change.words);
+    format!("{severity}: {} goes from {} to {} ({}){lost}", change.parameter, change.from, change.to, change.words)
+}
+
+fn obstacle_message(obstacle: &WorkingTreeChange) -> String {
+    let WorkingTreeChange { parameter, to, words, lost, .. } = obstacle;
+    format!("error: {parameter} is {to} ({words}), which rules out {}", listed(lost, "and"))
+}
+
+/// As a compiler writes them, so that editors and CI link them.
+fn diagnostics(tree: &WorkingTree, change: &WorkingTreeChange, message: &str) -> Vec<String> {
     let mut lines = change
         .evidence
         .iter()
@@ -122,20 +129,25 @@ fn diagnostics(tree: &WorkingTree, change: &WorkingTreeChange) -> Vec<String> {
 
 /// The lines on each level that differs from the latest release, then what is left.
 pub fn working_tree(tree: &WorkingTree) -> Vec<String> {
-    let mut lines = tree.changes.iter().flat_map(|change| diagnostics(tree, change)).collect_vec();
+    let of_changes = tree.changes.iter().flat_map(|change| diagnostics(tree, change, &change_message(tree, change)));
+    let of_obstacles =
+        tree.obstacles.iter().flat_map(|obstacle| diagnostics(tree, obstacle, &obstacle_message(obstacle)));
+    let mut lines = of_changes.chain(of_obstacles).collect_vec();
     let state = match &tree.mechanisms[..] {
         _ if !tree.protected => "is unprotected: no mechanism in use fits".to_owned(),
         [] => "has no fault to tolerate".to_owned(),
         fitting => format!("is protected by {}", listed(fitting, "or")),
     };
-    lines.push(if tree.changes.is_empty() {
-        format!("The rules find the levels of the latest release in the working tree, where “{}” {state}.", tree.name)
-    } else {
-        format!("In the working tree, “{}” {state}.", tree.name)
-    });
-    let harmful = tree.changes.iter().find(|change| !change.lost.is_empty() && !change.evidence.is_empty());
-    lines.extend(harmful.map(|change| {
-        format!("If a line is harmless, end it with a comment that says `aftra: allow {}`.", change.parameter)
-    }));
+    lines.extend(tree.changes.is_empty().then(|| "No level differs from the latest release.".to_owned()));
+    lines.push(format!("In the working tree, “{}” {state}.", tree.name));
+    let cited = tree
+        .changes
+        .iter()
+        .chain(&tree.obstacles)
+        .filter(|change| !change.lost.is_empty() && !change.evidence.is_empty());
+    let comments = cited.map(|change| format!("`aftra: allow {}`", change.parameter)).collect_vec();
+    if !comments.is_empty() {
+        lines.push(format!("If a line is harmless, end it with a comment that says {}.", listed(&comments, "or")));
+    }
     lines
 }

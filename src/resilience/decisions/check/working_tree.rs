@@ -26,6 +26,10 @@ pub struct WorkingTree {
     pub mechanisms: Vec<String>,
     /// The levels that differ from the latest release's.
     pub changes: Vec<WorkingTreeChange>,
+    /// If it is unprotected and no change is to blame, the levels that keep mechanisms out, each as a fall from the
+    /// highest that its rule can give.
+    #[serde(skip)]
+    pub(crate) obstacles: Vec<WorkingTreeChange>,
     /// The path from the current folder to the repository.
     #[serde(skip)]
     pub(crate) folder: String,
@@ -79,18 +83,34 @@ fn change(application: &Application, finding: &Finding, released: &[u8], profile
     }
 }
 
+fn obstacles(application: &Application, findings: &[Finding], profile: &[u8]) -> Vec<WorkingTreeChange> {
+    let highest = |finding: &Finding| {
+        (finding.parameter, finding.clauses.iter().map(|clause| clause.level).fold(finding.level, u8::max))
+    };
+    let at_best = apply(&findings.iter().map(highest).collect(), profile);
+    let lowered = findings.iter().filter(|finding| finding.level != at_best[finding.parameter]);
+    lowered
+        .map(|finding| change(application, finding, &at_best, profile))
+        .filter(|fall| !fall.lost.is_empty())
+        .collect()
+}
+
 pub fn judge(application: &Application, findings: &[Finding]) -> WorkingTree {
     let profile =
         apply(&findings.iter().map(|finding| (finding.parameter, finding.level)).collect(), &application.initial);
     let released = application.released_profile();
     let differing = findings.iter().filter(|finding| finding.level != released[finding.parameter]);
     let fitting = application.mechanisms().filter(|mechanism| mechanism.is_coherent(&profile));
+    let changes = differing.map(|finding| change(application, finding, &released, &profile)).collect_vec();
+    let protected = !application.is_unprotected(&profile);
+    let is_explained = protected || changes.iter().any(|change| !change.lost.is_empty());
     WorkingTree {
         name: application.name.clone(),
         profile: application.catalog.named_levels(&profile),
-        protected: !application.is_unprotected(&profile),
+        protected,
         mechanisms: fitting.map(|mechanism| mechanism.name.clone()).collect_vec(),
-        changes: differing.map(|finding| change(application, finding, &released, &profile)).collect(),
+        changes,
+        obstacles: if is_explained { Vec::new() } else { obstacles(application, findings, &profile) },
         folder: findings.first().map(|finding| finding.folder.clone()).unwrap_or_default(),
     }
 }
