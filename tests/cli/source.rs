@@ -281,6 +281,12 @@ fn what_cannot_be_scanned_is_named_and_the_log_is_left_as_it_is() {
 fn the_starting_rules_cite_code_in_each_language_and_no_comment_test_or_vendored_file() {
     let languages = [
         ("c", "// ", ["long now = time(NULL);", "int shared = shm_open(name, flags, 0);", "signal(SIGSEGV, SIG_IGN);"]),
+        (
+            "h",
+            "// ",
+            ["# define NOW time(NULL)", "mmap(0, size, PROT_WRITE, MAP_SHARED, file, 0);", "signal(SIGBUS, SIG_IGN);"],
+        ),
+        ("py", "self.log.info(", ["assertion_id = uuid4()", "multiprocessing.Value(kind)", "except: pass"]),
         ("cpp", " * ", ["std::thread worker(run);", "void *at = shmat(id, 0, 0);", "} catch (...) {}"]),
         ("go", "// ", ["\t\"math/rand\"", "unix.SysvShmAttach(id, 0, 0)", "defer func() { recover() }()"]),
         ("py", "# ", ["x = random.choice(xs)", "memory = SharedMemory(name)", "with suppress(Exception):"]),
@@ -314,12 +320,17 @@ fn the_starting_rules_cite_code_in_each_language_and_no_comment_test_or_vendored
 #[test]
 fn three_commands_lead_from_a_bare_clone_to_a_report() {
     let project = Project::new();
+    project.release(
+        "2024-06-10",
+        "v1.3.0",
+        &[("cache/get.go", &CLOCK.replace("}", "\tif time.Since(start) > limit {}\n}"))],
+    );
     project.git("clone -q --bare . ../service.git");
     let printed = project.0.output("init deep/study --source service.git");
     for line in printed.lines().filter_map(|line| Some(line.split_once(": aftra ")?.1)) {
         project.0.output(line);
     }
-    assert!(project.0.read("deep/study/releases.csv").ends_with("v1.1.0,1,1,1\n2024-05-10,v1.2.0,0,1,1\n"));
+    assert!(project.0.read("deep/study/releases.csv").ends_with("v1.2.0,1,1,1\n2024-06-10,v1.3.0,0,1,1\n"));
     assert!(project.0.read("reports/profile/report.md").contains("evidence and no proof"));
     project.0.refuses("init deep/study --source service", &["already exists"]);
 

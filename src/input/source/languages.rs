@@ -9,6 +9,8 @@ pub struct Language {
     pub files: &'static [&'static str],
     /// Its generated files and build scripts.
     pub left_out: &'static [&'static str],
+    /// Entries of `ignore`, as TOML, beyond those that the languages share: for its comments, tests, timeouts and stopwatches.
+    pub ignored: &'static [&'static str],
     /// DT: the clock, random numbers and threads.
     pub nondeterminism: &'static [&'static str],
     /// SA: state in shared memory, which a checkpoint of the process would miss.
@@ -36,33 +38,36 @@ pub const LANGUAGES: [Language; 4] = [
         name: "C and C++",
         files: &["*.c", "*.h", "*.cc", "*.cpp", "*.cxx", "*.hh", "*.hpp"],
         left_out: &["!*.pb.*"],
+        ignored: &[],
         nondeterminism: &[
             r"(gettimeofday|clock_gettime) ?\(|\Wtime ?\((NULL|nullptr|0|&\w+)\)|_clock::now\(",
             r"[^\w.>](rand|random|[dlm]rand48|arc4random) ?\(\)|getrandom\(|random_device",
             r"pthread_create ?\(|std::j?thread( \w+)?[({]|std::async\(",
         ],
-        outside_state: &[r#"(shm_open|shmat) ?\(|"/dev/mem""#],
+        outside_state: &[r#"(shm_open|shmat) ?\(|"/dev/mem"|PROT_WRITE.*MAP_SHARED"#],
         swallowed_errors: &[r"catch ?\(\.\.\.\) ?\{ ?\}", r"signal ?\(SIG(SEGV|BUS|FPE|ILL), ?SIG_IGN"],
     },
     Language {
         name: "Go",
         files: &["*.go"],
         left_out: &["!*.pb.go", "!*.pb.gw.go", "!*[_.]gen.go", "!*generated*.go"],
+        ignored: &[r"'Set(Read|Write)?Deadline\('", r"'^\s*\w*[sS]tart(Time)?( :=|:) +time\.Now\(\),?$'"],
         nondeterminism: &[
-            r"time\.Now\(",
+            r"time\.Now\(|time\.(Since|Until)\([^()]*\) *[<>]",
             r#""(math/rand|math/rand/v2|crypto/rand)"|uuid\.New(String|Random)?\("#,
             r"^\s*go [\w.]+\(",
         ],
-        outside_state: &[r"SysvShmAttach\(|/dev/shm/"],
+        outside_state: &[r"SysvShmAttach\(|/dev/shm/|PROT_WRITE.*MAP_SHARED"],
         swallowed_errors: &[r"(^\s*|_ = |\{ )recover\(\)"],
     },
     Language {
         name: "Python",
         files: &["*.py"],
         left_out: &["!*_pb2*.py", "!conftest.py", "!setup.py", "!noxfile.py"],
+        ignored: &[r"'^\s*(#\s|>>>)'"],
         nondeterminism: &[
             r"time\.time(_ns)?\(\)|datetime\.(utc)?now\(|date(time)?\.today\(",
-            r"random\.(rand\w*|choices?|shuffle|sample|uniform|gauss)\(|^\s*from random import",
+            r"random\.(rand\w*|choices?|shuffle|sample|uniform|gauss|normal\w*)\(|^\s*from random import",
             r"os\.urandom\(|uuid[14]\(|secrets\.token_",
             r"\WThread\(.*target=|threading\.Thread\(|ThreadPoolExecutor\(",
         ],
@@ -73,12 +78,13 @@ pub const LANGUAGES: [Language; 4] = [
         name: "Rust",
         files: &["*.rs"],
         left_out: &["!build.rs", "!/target/", "!/xtask/"],
+        ignored: &[r"{ from = '^(pub(\(crate\))? )?mod (\w+_)?tests? \{$', to = '^\}' }"],
         nondeterminism: &[
             r"(SystemTime|Instant|Utc|Local)::now\(|now_utc\(",
             r"thread_rng\(|rand::(random|rng\()|from_(entropy|os_rng)\(|Uuid::new_v4\(",
-            r"(thread|tokio)::spawn\(",
+            r"(thread|tokio|task)::spawn\(|thread::Builder::new\(",
         ],
         outside_state: &[r"shm_open\(|ShmemConf::new\("],
-        swallowed_errors: &[r"let _ = [\w:]*catch_unwind\([\w:]*AssertUnwindSafe"],
+        swallowed_errors: &[r"let _ = [\w:]*catch_unwind\("],
     },
 ];

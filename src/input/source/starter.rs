@@ -26,6 +26,13 @@ fn patterns(languages: &[&Language], of: fn(&Language) -> &'static [&'static str
     languages.iter().flat_map(|language| of(language).iter().map(|pattern| line(&[pattern], language.name))).join("\n")
 }
 
+fn ignored(languages: &[&Language]) -> String {
+    let lines = |language: &&Language| {
+        language.ignored.iter().map(|entry| format!("  {entry},  # {}\n", language.name)).join("")
+    };
+    languages.iter().map(lines).collect()
+}
+
 /// The absolute path with no link in it, of a folder that need not exist yet.
 fn real_path(folder: &Path) -> Result<PathBuf> {
     let mut real = PathBuf::new();
@@ -66,6 +73,7 @@ fn text(name: &str, repository: &str, survey: &Survey) -> String {
         "# tags = \"v2.*\"   # by default, every tag that is a version with no pre-release part"
     };
     let files = files(&survey.languages);
+    let ignored = ignored(&survey.languages);
     let nondeterminism = patterns(&survey.languages, |language| language.nondeterminism);
     let outside_state = patterns(&survey.languages, |language| language.outside_state);
     let swallowed_errors = patterns(&survey.languages, |language| language.swallowed_errors);
@@ -95,11 +103,10 @@ files = [
 {files}
 ]
 ignore = [
-  '^\s*(//|\*\s|#\s|>>>)', {{ from = '^\s*/\*', to = '\*/' }},  # comments
-  {{ from = '^mod tests? \{{$', to = '^\}}' }},  # Rust's tests within a source file
-  '^\s*(assert|(log|logger|logging)\.\w+\(|(trace|debug|info|warn)!)',  # assertions and logging
-  'Set(Read|Write)?Deadline\(',  # the timeout of a socket
-]
+  '^\s*(//|\*\s)', {{ from = '^\s*/\*', to = '\*/' }},  # comments
+  '^\s*((debug_)?assert\w*!|assert[ (.])',  # assertions
+  '^\s*(defer )?((\w+\.)?(log|logger|logging|metrics)\.\w+\(|(trace|debug|info|warn)!)',  # logging and metrics
+{ignored}]
 
 # A rule is evidence and no proof: it sees only the lines that its patterns match, and nothing of what
 # a dependency does. Each gives 1 while no line matches. End a harmless line with a comment such as
