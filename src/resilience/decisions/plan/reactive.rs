@@ -75,6 +75,25 @@ impl Watch<'_> {
     }
 }
 
+/// The time of an application's next event, then the application's position. Times are not negative, so their bits
+/// have their order, and a heap compares one number with no branch.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+struct Turn(u128);
+
+impl Turn {
+    fn new(time: f64, position: usize) -> Self {
+        Self(u128::from(time.to_bits()) << u64::BITS | position as u128)
+    }
+
+    fn time(self) -> f64 {
+        f64::from_bits((self.0 >> u64::BITS) as u64)
+    }
+
+    fn position(self) -> usize {
+        self.0 as u64 as usize
+    }
+}
+
 struct Teams<'a> {
     build_stages: &'a BuildStages,
     /// The most critical first.
@@ -143,8 +162,7 @@ impl Teams<'_> {
             let life = Life::start(&player.planned.application, player.planned.timeline(), player.played, random);
             watches.push(Watch { player, life, judged: Vec::new(), gap_from: None, unprotected_hours: 0.0 });
         }
-        // Times are not negative, so their bits have their order.
-        let turn = |position: usize, watch: &Watch<'_>| Reverse((watch.life.next_time().to_bits(), position));
+        let turn = |position: usize, watch: &Watch<'_>| Reverse(Turn::new(watch.life.next_time(), position));
         let mut turns: BinaryHeap<_> =
             watches.iter().enumerate().map(|(position, watch)| turn(position, watch)).collect();
         let mut now = 0.0;
@@ -157,8 +175,9 @@ impl Teams<'_> {
             && let Some(mut first_turn) = turns.peek_mut()
         {
             let has_started = !concerned.is_empty() && self.attend(&mut watches[concerned], &mut schedule, built, now);
-            let Reverse((time, changing)) = *first_turn;
-            now = f64::from_bits(time).min(*horizon);
+            let Reverse(next) = *first_turn;
+            let changing = next.position();
+            now = next.time().min(*horizon);
             concerned = if let Some(build) = schedule.builds.get(arrivals).filter(|build| build.ready <= now) {
                 now = build.ready;
                 built |= 1 << build.candidate;
