@@ -15,6 +15,8 @@ use crate::variants::draws::Sampling;
 
 /// The figures by which drivers are ranked; the first that applies is taken.
 const TARGETS: [&str; 5] = ["horizon_unprotected", "unprotected", "mean_unavailability", "unreliability", "mttf_h"];
+/// A driver stands out if its correlation exceeds this many standard errors, each about 1/√draws.
+const NOISE_ERRORS: f64 = 3.0;
 
 /// How sure the figures are, given the logs, the `counts` and the ranges of the files.
 #[derive(Clone, Debug, Serialize)]
@@ -185,10 +187,17 @@ fn centred_ranks(values: &[f64]) -> Vec<f64> {
     ranks
 }
 
-/// The uncertain numbers by falling strength of Spearman's correlation with the target: the cosine of the centred ranks.
-fn drivers(keys: Vec<String>, outcomes: &[Outcome], target: &str) -> Vec<Driver> {
-    let (inputs, values): (Vec<&[f64]>, Vec<f64>) =
-        outcomes.iter().filter_map(|outcome| Some((&outcome.inputs[..], outcome.figure(target)?))).unzip();
+impl Driver {
+    /// Whether its correlation over so many draws is too strong to be noise.
+    pub(crate) fn stands_out(&self, draws: u64) -> bool {
+        self.correlation.0.abs() > NOISE_ERRORS / (draws as f64).sqrt()
+    }
+}
+
+/// The uncertain numbers by falling strength of Spearman's correlation with a figure: the cosine of the centred ranks.
+/// Each draw is given as the values of those numbers, and that of the figure.
+pub fn drivers<'a>(keys: Vec<String>, draws: impl Iterator<Item = (&'a [f64], f64)>) -> Vec<Driver> {
+    let (inputs, values): (Vec<&[f64]>, Vec<f64>) = draws.unzip();
     let driven = centred_ranks(&values);
     let dot = |a: &[f64], b: &[f64]| a.iter().zip(b).map(|(a, b)| a * b).sum::<f64>();
     let driver = |(input, key): (usize, String)| {
@@ -256,6 +265,7 @@ pub fn summarise(
         }
     };
     let driven = TARGETS.into_iter().find(|target| stated.figures.iter().any(|(name, _)| name == target));
+    let with_driven = outcomes.iter().filter_map(|outcome| Some((&outcome.inputs[..], outcome.figure(driven?)?)));
     let incomplete = outcomes.iter().filter(|outcome| outcome.figures.iter().any(|(_, value)| value.is_none())).count();
     Ok(Uncertainty {
         draws: sampling.draws,
@@ -263,7 +273,7 @@ pub fn summarise(
         out_of_reach: (errors.len() + incomplete) as u64,
         figures: Named(figures),
         can_clear: false,
-        drivers: driven.map_or(Vec::new(), |target| drivers(keys, &outcomes, target)),
+        drivers: driven.map_or(Vec::new(), |_| drivers(keys, with_driven)),
         driven: driven.map(str::to_owned),
         steps: chances(&outcomes),
         curve: stated.curve.iter().enumerate().map(at_time).collect(),

@@ -13,8 +13,6 @@ use crate::variants::spread::{Driver, Quantiles, StepChance, Uncertainty, is_out
 
 pub const TITLE: &str = "How sure we are";
 const DRAWN_ROWS: usize = 8;
-/// A driver is named if its correlation exceeds this many standard errors, each about 1/√draws.
-const NOISE_ERRORS: f64 = 3.0;
 
 /// A figure's name for people, and how it is shown.
 pub fn figure(name: &str) -> (&'static str, fn(f64) -> Cell) {
@@ -112,8 +110,8 @@ pub fn confidence(result: &Uncertainty, recommended: Option<&str>) -> Option<Str
 
 /// The number that moves the result most, unless its correlation could be noise.
 pub fn leading_driver(result: &Uncertainty) -> Option<&Driver> {
-    let draws = result.figures.get(result.driven.as_ref()?)?.draws as f64;
-    result.drivers.first().filter(|first| first.correlation.0.abs() > NOISE_ERRORS / draws.sqrt())
+    let draws = result.figures.get(result.driven.as_ref()?)?.draws;
+    result.drivers.first().filter(|first| first.stands_out(draws))
 }
 
 /// What to find out next, if something stands out from the noise of the draws.

@@ -4,6 +4,7 @@ use itertools::Itertools;
 use serde::Serialize;
 
 use super::best_order::{self, Front};
+use super::intervals::spreads;
 use super::layer::Order;
 use super::reactive::{Reactive, reactive};
 use super::readiness::{Readiness, protected_events, readiness};
@@ -17,11 +18,9 @@ use crate::parallel::InParallel;
 use crate::real::difference;
 use crate::resilience::decisions::ROUNDING;
 use crate::resilience::decisions::check::warnings;
-use crate::resilience::decisions::draw_work::{self, DrawBudget};
+use crate::resilience::decisions::draw_work::DrawBudget;
 use crate::resilience::decisions::suggest::stack_hint;
 use crate::resilience::engine::beliefs::Beliefs;
-use crate::variants::draws::{Draw, Evaluated, Sampling};
-use crate::variants::spread::{Quantiles, failed_draws};
 
 /// A step buys almost nothing if its share of the plan's saving is below this much of its share of the plan's cost.
 const POOR_VALUE: f64 = 0.1;
@@ -108,6 +107,9 @@ pub struct RecommendedPlan {
     /// Its 5 % and 95 % points over the draws, if the files have `counts` or ranges.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub unprotected_interval: Option<[f64; 2]>,
+    /// The key of the uncertain number that moves its share most, if one stands out.
+    #[serde(skip)]
+    pub(crate) driver: Option<String>,
     /// From today to the horizon, as that of the best plan.
     pub curve: Vec<PlanPoint>,
 }
@@ -299,43 +301,6 @@ fn best_if_shared(applications: &[Application], terms: Terms) -> Result<Option<P
     Ok(Some(option(&search.build_stages, search.best())))
 }
 
-/// The 5 % and 95 % points of the unprotected share under each order, over models that are drawn from the beliefs.
-/// An order that builds nothing has none, nor has any where even the fewest draws are out of reach.
-fn intervals(
-    beliefs: &Beliefs<'_>,
-    build_stages: &BuildStages,
-    orders: &[(&[usize], &Staged)],
-    budget: DrawBudget,
-    seed: u64,
-    notes: &mut Vec<Note>,
-) -> Vec<Option<[f64; 2]>> {
-    if beliefs.is_certain() || orders.iter().all(|(order, _)| order.is_empty()) {
-        return vec![None; orders.len()];
-    }
-    let stages = orders.iter().flat_map(|(_, staged)| &staged.stages);
-    let work_of_one = draw_work::of_stages(build_stages, stages);
-    if budget.is_out_of_reach(work_of_one) {
-        notes.push(Note::NoPlanDraws);
-        return vec![None; orders.len()];
-    }
-    let sampling = Sampling { draws: budget.affordable(work_of_one), seed };
-    notes.extend((sampling.draws < budget.most).then_some(Note::FewerPlanDraws { draws: sampling.draws }));
-    let Evaluated { values: shares, errors } = sampling.evaluate(beliefs, |Draw { model: drawn, .. }| {
-        if beliefs.have_same_sets(&drawn) {
-            return build_stages.shares_of_drawn(orders, &drawn);
-        }
-        let rebuilt = BuildStages::new(&drawn, build_stages.workshop.teams)?;
-        orders.iter().map(|(order, _)| rebuilt.share(order)).collect()
-    });
-    notes.extend(failed_draws(&errors, sampling));
-    notes.extend(distinct(beliefs.stated.iter().filter_map(warnings::overruled_estimates)));
-    let interval = |(position, (order, _)): (usize, &(&[usize], &Staged))| {
-        let spread = Quantiles::new(None, shares.iter().map(|by_order| by_order[position]));
-        spread.low.get().zip(spread.high.get()).filter(|_| !order.is_empty()).map(Into::into)
-    };
-    orders.iter().enumerate().map(interval).collect()
-}
-
 /// The cost and the share alone, under the application's own settings.
 pub fn swept(application: &Application, plan_work: usize, notes: &mut Vec<Note>) -> Result<SweptPlan> {
     let settings = application.plan_settings;
@@ -379,7 +344,8 @@ pub fn plan(beliefs: &Beliefs<'_>, terms: Terms, draws: DrawBudget) -> Result<Pl
     let recommended_staged = build_stages.staged(&recommended.candidates)?;
     let mut orders = vec![(&best.candidates[..], &best_staged), (&recommended.candidates[..], &recommended_staged)];
     orders.dedup_by_key(|(order, _)| *order);
-    let intervals = intervals(beliefs, build_stages, &orders, draws, terms.seed, &mut notes);
+    let spreads = spreads(beliefs, build_stages, &orders, draws, terms.seed, &mut notes);
+    let recommended_spread = spreads[spreads.len() - 1].clone();
     let best_steps = steps(build_stages, best, &best_staged, baseline)?;
     let recommended_steps = if recommended.candidates == best.candidates {
         best_steps.clone()
@@ -396,13 +362,14 @@ pub fn plan(beliefs: &Beliefs<'_>, terms: Terms, draws: DrawBudget) -> Result<Pl
             steps: recommended_steps,
             cost: recommended.cost,
             unprotected: option(build_stages, recommended).unprotected,
-            unprotected_interval: intervals[intervals.len() - 1],
+            unprotected_interval: recommended_spread.interval,
+            driver: recommended_spread.driver,
             curve: curve(build_stages, &recommended_staged),
         },
         steps: best_steps,
         cost: best.cost,
         unprotected,
-        unprotected_interval: intervals[0],
+        unprotected_interval: spreads[0].interval,
         baseline,
         if_shared: best_if_shared(applications, Terms { plan_work: search.spare_work, ..terms })?
             .filter(|shared| difference(unprotected, shared.unprotected) > 0.0),

@@ -3,6 +3,7 @@
 pub mod best_order;
 pub mod best_plan;
 mod floor;
+mod intervals;
 mod layer;
 pub mod reactive;
 pub mod readiness;
