@@ -148,23 +148,44 @@ fn draw_events(
     let spans = placed.iter().map(|(at, name)| (at - pen.width(name) / 2.0, at + pen.width(name) / 2.0)).collect_vec();
     let are_apart = spans.array_windows().all(|[(_, end), (start, _)]| end + GAP <= *start);
     let names_fit = are_apart && spans.iter().all(|(start, end)| canvas.margin <= *start && *end <= canvas.right());
-    let mut letters = ('A'..='Z').take(most_keys).map(String::from).peekable();
-    let mut key: Vec<(String, String)> = Vec::new();
-    for (at, name) in placed {
-        canvas.dashes(&[(at, top), (at, bottom)], MUTED, 1.0);
-        let place = (at, top - LINE_HEIGHT / 2.0);
-        if names_fit {
-            canvas.text(place, name, pen);
-        } else if let Some(letter) =
-            letters.next_if(|letter| canvas.text_if_room(place, letter, pen, (0.0, f64::INFINITY)))
-        {
-            key.push((letter, name.clone()));
-        } else if let Some((_, names)) = key.last_mut().filter(|_| letters.peek().is_some()) {
-            // It is too close to the one before to have a letter of its own.
-            *names += &format!("; then {name}");
-        }
+    for (at, _) in &placed {
+        canvas.dashes(&[(*at, top), (*at, bottom)], MUTED, 1.0);
     }
-    key
+    let height = top - LINE_HEIGHT / 2.0;
+    if names_fit {
+        for (at, name) in placed {
+            canvas.text((at, height), name, pen);
+        }
+        return Vec::new();
+    }
+    let lettered = placed.into_iter().zip('A'..='Z').take(most_keys).collect_vec();
+    for (at, letters) in letter_runs(lettered.iter().map(|((at, _), letter)| (*at, *letter)), pen) {
+        canvas.text((at, height), &letters, pen);
+    }
+    lettered.into_iter().map(|((_, name), letter)| (letter.to_string(), name.clone())).collect()
+}
+
+/// Each letter at its place. Those that would overlap are written as one run, "B–D", so that an event has the same
+/// letter in every figure.
+fn letter_runs(letters: impl Iterator<Item = (f64, char)>, pen: Pen) -> Vec<(f64, String)> {
+    /// In pixels, between two runs.
+    const GAP: f64 = 3.0;
+    let written = |[(start, first), (end, last)]: [(f64, char); 2]| {
+        (f64::midpoint(start, end), if first == last { first.to_string() } else { format!("{first}–{last}") })
+    };
+    let overlap = |earlier, later| {
+        let [(left, left_text), (right, right_text)] = [earlier, later].map(written);
+        right - left < f64::midpoint(pen.width(&left_text), pen.width(&right_text)) + GAP
+    };
+    let mut runs: Vec<[(f64, char); 2]> = Vec::new();
+    for letter in letters {
+        let mut first = letter;
+        while let Some([earlier, _]) = runs.pop_if(|before| overlap(*before, [first, letter])) {
+            first = earlier;
+        }
+        runs.push([first, letter]);
+    }
+    runs.into_iter().map(written).collect()
 }
 
 /// Names each point. One whose name has no room gets a number; returns the key to at most `most_keys` of those.
@@ -363,5 +384,17 @@ fn draw_strips(canvas: &mut Canvas, lines: &Lines, x: &impl Fn(f64) -> Option<f6
     }
     if lines.strips.len() > most {
         canvas.footnote(&format!("The table has {} more.", lines.strips.len() - most));
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn events_that_are_close_share_a_run_of_letters_and_later_ones_keep_theirs() {
+        let letters = [0.0, 50.0, 54.0, 66.0, 120.0].into_iter().zip('A'..);
+        let runs = letter_runs(letters, Pen::new(INK));
+        assert_eq!(runs.into_iter().map(|(_, text)| text).collect_vec(), ["A", "B–D", "E"]);
     }
 }
