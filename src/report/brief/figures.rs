@@ -4,8 +4,9 @@ use super::facts::Facts;
 use super::words::Words;
 use crate::model::application::Application;
 use crate::report::figures::names;
-use crate::report::figures::plot::{Axis, Figure, Lines, Plot, Series, Stroke};
+use crate::report::figures::plot::{Figure, Lines, Plot, Series, Stroke};
 use crate::report::section::Section;
+use crate::report::sections::plan_wording::Wording;
 use crate::report::theme::{self, NEUTRAL};
 use crate::resilience::decisions::plan::best_plan::{Plan, PlanPoint};
 
@@ -60,7 +61,7 @@ fn past_and_future(forecast: &Lines, plan: Option<&Plan>, is_joint: bool) -> Fig
 }
 
 /// The plan's lanes alone, until its last step or the last planned change that follows soon after.
-fn schedule(with_curves: &Lines, plan: &Plan) -> Figure {
+fn schedule(with_curves: &Lines, plan: &Plan, wording: Wording<'_>) -> Figure {
     /// The axis runs on to this multiple of the last time that it shows.
     const AXIS_END: f64 = 1.1;
     /// A planned change is shown up to this multiple of the time that the plan takes.
@@ -69,7 +70,7 @@ fn schedule(with_curves: &Lines, plan: &Plan) -> Figure {
     let events: Vec<_> =
         with_curves.events.iter().filter(|(time, _)| *time <= SOON_AFTER * finished).cloned().collect();
     let end = AXIS_END * events.iter().map(|(time, _)| *time).fold(finished, f64::max);
-    let lanes = Lines { x: Axis::calendar(end), lanes: with_curves.lanes.clone(), events, ..Lines::default() };
+    let lanes = Lines { x: wording.axis(end), lanes: with_curves.lanes.clone(), events, ..Lines::default() };
     figure("summary-schedule", "The schedule", Plot::Lines(lanes))
 }
 
@@ -81,7 +82,11 @@ pub fn figures(applications: &[Application], facts: &Facts, sections: &[Section]
             lines(sections, "forecast").map(|forecast| past_and_future(forecast, plan, applications.len() > 1));
         outlook
             .into_iter()
-            .chain(lines(sections, "plan").zip(plan).map(|(lines, plan)| schedule(lines, plan)))
+            .chain(
+                lines(sections, "plan")
+                    .zip(plan)
+                    .map(|(lines, plan)| schedule(lines, plan, Wording::of(&applications[0]))),
+            )
             .collect()
     } else {
         ["sensitivity-parameters", "optimize"].into_iter().filter_map(|id| find(sections, id).cloned()).collect()

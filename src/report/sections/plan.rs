@@ -5,10 +5,11 @@ use itertools::Itertools;
 use super::forecast::{joint_planned_marks, probability_axis};
 use super::plan_wording::Wording;
 use crate::model::application::Application;
+use crate::model::learned::Log;
 use crate::model::units::{date, listed, percent, percent_range, span};
 use crate::report::cell::{Cell, text};
 use crate::report::costs;
-use crate::report::figures::plot::{Axis, Lane, Lines, Series, Stroke};
+use crate::report::figures::plot::{Lane, Lines, Series, Stroke};
 use crate::report::section::Section;
 use crate::report::theme::{self, INK, NEUTRAL};
 use crate::resilience::decisions::plan::best_plan::{NEARLY_BEST, Plan, PlanOption, PlanPoint, PlanStep};
@@ -121,6 +122,24 @@ fn waiting(plan: &Plan, wording: Wording<'_>) -> String {
     )
 }
 
+/// The plan that sharing would allow, if it is notably better or cheaper.
+pub fn notable_sharing(plan: &Plan) -> Option<&PlanOption> {
+    plan.if_shared
+        .as_ref()
+        .filter(|shared| shared.unprotected < NOTABLE_SHARING * plan.unprotected || shared.cost < plan.cost)
+}
+
+/// A log's last day may be long past, and with it the plan's deadlines.
+fn today_by_log(applications: &[Application], today: f64) -> Option<String> {
+    let is_last_day = |log: &Log| date(log.history.first_date + log.history.latest().at) == date(today);
+    applications.iter().filter_map(Application::log).any(is_last_day).then(|| {
+        format!(
+            "These dates take today to be {}, the day of the latest release. If it is later, give it as `date` under [initial].",
+            date(today)
+        )
+    })
+}
+
 fn sharing(best: &PlanOption, wording: Wording<'_>) -> String {
     let built = if best.mechanisms.is_empty() { "nothing".to_owned() } else { best.mechanisms.join(", then ") };
     format!(
@@ -221,7 +240,7 @@ fn schedule(section: &mut Section, applications: &[Application], plan: &Plan) {
     };
     let lanes = steps.iter().map(|step| step.team).sorted().dedup().map(lane).collect();
     let events = joint_planned_marks(applications, plan.horizon_h);
-    let lines = Lines::new(Axis::calendar(plan.horizon_h), probability_axis(), series);
+    let lines = Lines::new(Wording::of(&applications[0]).axis(plan.horizon_h), probability_axis(), series);
     section.figure("", "Probability of being unprotected, and the schedule", Lines { lanes, events, ..lines });
 }
 
@@ -251,9 +270,7 @@ pub fn plan(applications: &[Application], plan: &Plan) -> Section {
     section.headline.extend(lower_bound(plan));
     let is_work_at_stake = !plan.steps.is_empty() || plan.reactive.cost.mean.0 > 0.0 || plan.budget.is_some();
     section.headline.extend((plan.baseline > 0.0 && is_work_at_stake).then(|| waiting(plan, wording)));
-    let is_notable =
-        |shared: &&PlanOption| shared.unprotected < NOTABLE_SHARING * plan.unprotected || shared.cost < plan.cost;
-    section.headline.extend(plan.if_shared.as_ref().filter(is_notable).map(|shared| sharing(shared, wording)));
+    section.headline.extend(notable_sharing(plan).map(|shared| sharing(shared, wording)));
 
     let within = format!("and the time unprotected within {}", span(plan.horizon_h));
     let from = wording.today.map_or(String::new(), |today| format!(" from {}", date(today)));
@@ -270,6 +287,8 @@ pub fn plan(applications: &[Application], plan: &Plan) -> Section {
         steps_table(&mut section, "", &format!("The best plan{from}, {within}"), &plan.steps, wording);
     }
     super::plan_readiness::add(&mut section, applications, plan);
+    let has_dates = !plan.steps.is_empty() || !plan.planned.is_empty();
+    section.headline.extend(wording.today.filter(|_| has_dates).and_then(|today| today_by_log(applications, today)));
     let rows = plan.front.iter().map(|option| {
         let names = if option.mechanisms.is_empty() { "nothing".to_owned() } else { option.mechanisms.join(", ") };
         vec![Cell::Number(option.cost), Cell::Share(option.unprotected), text(names)]

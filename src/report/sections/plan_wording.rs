@@ -3,6 +3,7 @@
 use crate::model::application::Application;
 use crate::model::units::{date, span};
 use crate::report::cell::{Cell, text};
+use crate::report::figures::plot::Axis;
 
 #[derive(Clone, Copy)]
 pub struct Wording<'a> {
@@ -22,6 +23,13 @@ impl<'a> Wording<'a> {
             None if hours == 0.0 => "today".to_owned(),
             None => format!("in {}", span(hours)),
         }
+    }
+
+    /// From today, which it names, to so many hours later.
+    pub fn axis(self, hours: f64) -> Axis {
+        let axis = Axis::calendar(hours);
+        let label = self.today.map_or(axis.label.clone(), |today| axis.label.replace("today", &date(today)));
+        Axis { label, ..axis }
     }
 
     pub fn cell(self, hours: f64) -> Cell {
