@@ -405,10 +405,10 @@ impl Catalog {
             if !parameter.amounts.is_empty() {
                 return format!("there is {} of {}", parameter.provides(set), parameter.name);
             }
-            let subject = if parameter.description.is_empty() {
-                parameter.name.clone()
-            } else {
-                format!("“{}”", parameter.description)
+            let subject = match parameter.description.as_str() {
+                "" if parameter.name.contains(' ') => format!("“{}”", parameter.name),
+                "" => parameter.name.clone(),
+                description => format!("“{description}”"),
             };
             let (subject, absent, present) = if self.faults().contains(&index) {
                 (format!("the fault {subject}"), "is absent", "is present")

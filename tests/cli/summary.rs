@@ -58,3 +58,52 @@ fn a_cause_that_the_log_never_shows_is_marked_as_such() {
         assert!(summary.contains(expected), "{summary}");
     }
 }
+
+/// The summary of a profile file on a small catalog, in which two faults need two mechanisms side by side.
+fn summary_of(catalog_end: &str, profile: &str) -> String {
+    let folder = Folder::empty();
+    let catalog = "characteristics = { DT = 'deterministic', ID = 'idempotent', SA = 'restorable' }\n\
+        faults = { C = 'crash', T = 'timeout', R = 'region outage' }\n\
+        mechanisms = [\n{ name = 'Follower', requires = 'DT', tolerates = ['C'] },\n\
+        { name = 'Retry', requires = 'ID', tolerates = ['T'] },\n\
+        { name = 'Second region', requires = 'SA', tolerates = ['C', 'R'], cost = 9, development_time = '2 month' },\n]\n";
+    folder.write("catalog.toml", format!("{catalog}{catalog_end}"));
+    folder.write("profile.toml", format!("catalog = 'catalog.toml'\nuse = ['Follower', 'Retry']\n{profile}"));
+    folder.output("report profile.toml --out out --figures svg")
+}
+
+#[test]
+fn what_leaves_us_unprotected_today_is_the_assumption_that_fails_or_the_lack_of_a_stack() {
+    let stack = "stacks = [{ of = ['Follower', 'Retry'] }]";
+    let summary = summary_of(stack, "initial.profile = 'DT, C, T'");
+    assert!(summary.contains("No: “idempotent” does not hold."), "{summary}");
+    let summary = summary_of("", "initial.profile = 'DT, ID, C, T'");
+    assert!(summary.contains("No: nothing tolerates “crash” and “timeout” together."), "{summary}");
+}
+
+const CHANGING: &str = "initial = { profile = 'DT, SA, C', date = 2024-03-01 }\n\
+    planned = [{ name = 'New contract', at = '3 month', hold = 'R' }]\n\
+    uncertainty = { 'changes.parameters.DT.lose' = [0.01, 0.2], 'changes.parameters.SA.lose' = [0.002, 0.05] }\n\
+    [changes]\ninterval = '1 month'\nparameters = { DT = { gain = 0.2, lose = 0.05 }, SA = { gain = 0.1, lose = 0.01 } }\n";
+
+#[test]
+fn a_plan_comes_with_its_start_its_range_and_the_number_that_it_depends_on() {
+    // With nothing built, only DT matters. Once the second region is the only protection, SA does.
+    let summary = summary_of("", &format!("{CHANGING}horizon = '3 year'"));
+    for phrase in
+        ["Started 2024-03-01, this plan costs 9", "unprotected, probably between", "how often “restorable” is lost"]
+    {
+        assert!(summary.contains(phrase), "{summary}");
+    }
+}
+
+#[test]
+fn a_budget_that_buys_nothing_and_planned_changes_that_are_left_out_are_said() {
+    let summary = summary_of("", &format!("{CHANGING}horizon = '3 year'\n[plan]\nbudget = 5"));
+    assert!(summary.contains("Nothing that can be built within the budget of 5 helps."), "{summary}");
+    let summary = summary_of("", CHANGING);
+    assert!(
+        summary.contains("In the long run, that would") && summary.contains("leaves out the planned changes"),
+        "{summary}"
+    );
+}

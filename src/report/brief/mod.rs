@@ -1,5 +1,6 @@
 //! The summary of a report: a few questions, each answered in the user's own words.
 
+mod actions;
 mod answers;
 mod coverage;
 mod facts;
@@ -10,7 +11,7 @@ mod words;
 use serde::Serialize;
 
 pub use self::facts::{Facts, Outlook};
-use self::words::Words;
+use self::words::{Detail, Words};
 use super::section::{Brief, Reply, Section};
 use crate::model::application::Application;
 
@@ -48,21 +49,16 @@ impl Brief {
     }
 }
 
-/// The fullest summary that is short enough: first the remarks that can be spared go, then the long descriptions.
+/// The fullest summary that is short enough: first the remarks that can be spared go, then the long descriptions, and
+/// last the range of what the plan leaves.
 pub fn brief(title: &str, applications: &[Application], facts: &Facts, sections: &[Section]) -> Brief {
-    let attempt = |longest_description: usize, with_remarks: bool| {
-        let words = Words { catalog: &applications[0].catalog, longest_description, with_remarks };
-        Brief { replies: answers::replies(applications, facts, words), figures: Vec::new() }
-    };
-    let attempts =
-        [(DESCRIPTION_LENGTHS[0], true)].into_iter().chain(DESCRIPTION_LENGTHS.map(|length| (length, false)));
-    let fitting = attempts
-        .map(|(length, with_remarks)| attempt(length, with_remarks))
-        .find(|brief| brief.word_count(title) <= MOST_WORDS);
-    let words =
-        Words { catalog: &applications[0].catalog, longest_description: DESCRIPTION_LENGTHS[1], with_remarks: false };
+    let words = |longest_description, detail| Words { catalog: &applications[0].catalog, longest_description, detail };
+    let attempt = |words| Brief { replies: answers::replies(applications, facts, words), figures: Vec::new() };
+    let plain = DESCRIPTION_LENGTHS.map(|length| words(length, Detail::Plain));
+    let attempts = [words(DESCRIPTION_LENGTHS[0], Detail::Full)].into_iter().chain(plain);
+    let fitting = attempts.map(attempt).find(|brief| brief.word_count(title) <= MOST_WORDS);
     Brief {
-        figures: figures::figures(applications, facts, sections, words),
-        ..fitting.unwrap_or_else(|| attempt(0, false))
+        figures: figures::figures(applications, facts, sections, words(DESCRIPTION_LENGTHS[1], Detail::Plain)),
+        ..fitting.unwrap_or_else(|| attempt(words(0, Detail::Bare)))
     }
 }

@@ -4,6 +4,10 @@ use crate::model::units::{percent, significant, span};
 
 /// A figure is given to about this share of the width of its interval, or coarser.
 const RESOLVED_SHARE: f64 = 0.4;
+/// In percent: what would round to 100.
+const NEARLY_ALL: f64 = 99.5;
+/// The low end of an interval is not said if it is less than this share of the high end.
+const NEGLIGIBLE_END: f64 = 0.02;
 
 /// To one step of the last place, with one or two digits. What is neither none nor all is never rounded to either.
 fn to_step(share: f64, step: f64) -> String {
@@ -11,7 +15,7 @@ fn to_step(share: f64, step: f64) -> String {
     let digits = (value / step).log10().floor().clamp(0.0, 1.0) as usize + 1;
     match share {
         _ if share <= 0.0 || share >= 1.0 => percent(share),
-        _ if value >= 99.5 => "over 99 %".to_owned(),
+        _ if value >= NEARLY_ALL => "over 99 %".to_owned(),
         _ => format!("{} %", significant(format!("{value:.0$e}", digits - 1).parse().unwrap_or(value), 2)),
     }
 }
@@ -26,10 +30,17 @@ pub fn share(value: f64, interval: Option<[f64; 2]>) -> String {
     to_step(value, step(interval))
 }
 
-/// "between 17 % and 42 %"; `None` if both ends read alike.
-pub fn between(interval: [f64; 2]) -> Option<String> {
+/// "between 17 % and 42 %", or one end alone if the other is as good as none or all. `None` if both ends read alike.
+pub fn range(interval @ [least, most]: [f64; 2]) -> Option<String> {
     let [low, high] = interval.map(|end| share(end, Some(interval)));
-    (low != high).then(|| format!("between {low} and {high}"))
+    let is_nearly_all = |share: f64| 100.0 * share >= NEARLY_ALL;
+    match (least < NEGLIGIBLE_END * most, is_nearly_all(most)) {
+        _ if low == high || is_nearly_all(least) => None,
+        (true, false) => Some(format!("at most {high}")),
+        (false, true) => Some(format!("at least {low}")),
+        (true, true) => Some("anywhere from 0 % to 100 %".to_owned()),
+        (false, false) => Some(format!("between {low} and {high}")),
+    }
 }
 
 /// A long time with two digits: "3.8 years".
@@ -60,7 +71,10 @@ mod tests {
         for (value, interval, expected) in cases {
             assert_eq!(share(value, interval), expected);
         }
-        assert_eq!(between([0.0232, 0.412]).unwrap(), "between 2 % and 41 %");
+        assert_eq!(range([0.0232, 0.412]).unwrap(), "between 2 % and 41 %");
+        assert_eq!(range([3e-8, 0.005]).unwrap(), "at most 0.5 %");
+        assert_eq!(range([0.66, 0.999]).unwrap(), "at least 66 %");
+        assert_eq!(range([0.997, 1.0]), None);
         assert_eq!(time(3.84 * 8760.0), "3.8 years");
     }
 }

@@ -15,8 +15,16 @@ pub struct Words<'a> {
     pub catalog: &'a Catalog,
     /// In words.
     pub longest_description: usize,
-    /// Whether there is room for what is useful but can be spared.
-    pub with_remarks: bool,
+    pub detail: Detail,
+}
+
+/// How much there is room for.
+#[derive(Clone, Copy, PartialEq, PartialOrd)]
+pub enum Detail {
+    Bare,
+    Plain,
+    /// Also what is useful but can be spared.
+    Full,
 }
 
 fn is_code(name: &str) -> bool {
@@ -97,7 +105,21 @@ impl Words<'_> {
             .in_words(formula)
     }
 
-    /// The levels of today that keep out the mechanism in use which comes nearest to fitting.
+    /// Today's faults, if each is tolerated by some mechanism in use and none tolerates them all.
+    fn faults_apart(self, application: &Application) -> Option<String> {
+        let profile = &application.initial;
+        let faults = self.catalog.active_faults(profile).collect_vec();
+        let is_tolerated =
+            |fault: &usize| application.mechanisms().any(|mechanism| mechanism.tolerates_alone(profile, *fault));
+        let are_apart = faults.iter().all(is_tolerated)
+            && !application.mechanisms().any(|mechanism| mechanism.tolerates.holds(profile));
+        let quoted = |fault: &usize| format!("“{}”", self.parameter(&self.catalog.parameters[*fault]));
+        are_apart
+            .then(|| format!("nothing tolerates {} together", listed(&faults.iter().map(quoted).collect_vec(), "and")))
+    }
+
+    /// The levels of today that keep out the mechanism in use which comes nearest to fitting. One that tolerates
+    /// today's faults is nearer than any that does not.
     pub fn obstacle(self, application: &Application) -> Option<String> {
         let profile = &application.initial;
         let unmet = |mechanism: &Mechanism| {
@@ -110,11 +132,13 @@ impl Words<'_> {
                 .unique()
                 .collect_vec()
         };
+        let distance = |parameters: &Vec<usize>| {
+            (parameters.iter().any(|parameter| self.catalog.faults().contains(parameter)), parameters.len())
+        };
         let nearest =
-            application.mechanisms().map(unmet).filter(|parameters| !parameters.is_empty()).min_by_key(Vec::len)?;
-        Some(self.condition(&Formula::all(
-            nearest.into_iter().map(|parameter| Formula::Is(parameter, 1 << profile[parameter])),
-        )))
+            application.mechanisms().map(unmet).filter(|parameters| !parameters.is_empty()).min_by_key(distance)?;
+        let levels = nearest.into_iter().map(|parameter| Formula::Is(parameter, 1 << profile[parameter]));
+        self.faults_apart(application).or_else(|| Some(self.condition(&Formula::all(levels))))
     }
 
     /// What is uncertain about the number at a dotted key: "how often “restorable” is lost".
