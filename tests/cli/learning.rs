@@ -122,7 +122,7 @@ fn unknown_cells_and_leading_blanks_count_for_no_time() {
 #[test]
 fn a_stated_move_of_a_linked_parameter_scales_the_moves_that_include_it() {
     let folder = folder_with(&together(), "");
-    assert!(warnings(&folder, "forecast p.toml").contains("S and I often change in the same release"));
+    assert!(warnings(&folder, "forecast p.toml").contains("S and I have changed in the same releases"));
     let yearly = |flags: &str, change: &str| {
         move_named(&folder.json(&format!("fit p.toml --draws 0 {flags}")), change)["rate_per_h"].as_f64().unwrap()
             * 8760.0

@@ -130,7 +130,8 @@ impl Report {
             }
         });
         let gone = before.iter().filter(|old| after.iter().all(|new| new.label != old.label));
-        let lines: String = changed.chain(gone.map(|old| format!("  was {} {}\n", shown(old), old.label))).collect();
+        let lines: String =
+            changed.chain(gone.map(|old| format!("  no longer shown: {} {}\n", shown(old), old.label))).collect();
         if lines.is_empty() { "  No headline figure moved.\n".to_owned() } else { lines }
     }
 

@@ -123,7 +123,7 @@ pub fn notes(learning: &Learning) -> Vec<String> {
     for group in linked {
         let names = group.parameters.iter().map(|member| &catalog.parameters[*member].name).collect_vec();
         notes.push(format!(
-            "{} often change in the same release, so they are learned as one group.",
+            "{} have changed in the same releases, so they are learned as one group.",
             listed(&names, "and")
         ));
     }

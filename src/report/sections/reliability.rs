@@ -136,7 +136,7 @@ fn fragility(section: &mut Section, application: &Application, fragility: &Fragi
     let added =
         Series::new("", colour, Stroke::Solid, curve.iter().map(|sample| (sample.at_h, sample.added_probability.0)));
     let lines = Lines::over_time(
-        Axis::new("Added probability of failing within the window, if up when it opens").including(&[0.0]),
+        Axis::new("Added probability of failing within the window (if up when it opens)").including(&[0.0]),
         [added],
     );
     section.figure("window", format!("What a window of {} costs, by when it opens", duration(length)), lines);
@@ -220,11 +220,9 @@ fn mttf_bars(section: &mut Section, application: &Application, result: &Reliabil
     });
     let bars = Bars::new(Axis::default(), &[], bars)
         .keeping("rows with the fewest faults", |row, _| -(result.configurations[row].faults.len() as f64));
-    let bars = Bars {
-        axis: Axis::time("MTTF", bars.values()).logarithmic(true),
-        reference: Some((mttf, format!("true MTTF under change: {}", duration(mttf)))),
-        ..bars
-    };
+    let axis = Axis::time("MTTF", bars.values()).logarithmic(true);
+    let reference = Some((mttf, format!("true MTTF under change: {}", axis.shown(&Cell::Duration(mttf)))));
+    let bars = Bars { axis, reference, ..bars };
     section.figure(
         "configurations",
         "MTTF of each configuration and set of faults, if the profile never changed",

@@ -102,7 +102,7 @@ pub fn scenarios(applications: &[Application], result: &Scenarios) -> Section {
         let exposed = span(played.unprotected_h);
         let length = span(played.until_h);
         section.say(format!(
-            "{}: RE is {} over {events}, with {exposed} exposed out of {length}.",
+            "{}: the share of harmless changes (RE) is {} over {events}, with {exposed} exposed out of {length}.",
             played.name,
             percent(played.re.0)
         ));

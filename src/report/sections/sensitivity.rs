@@ -58,6 +58,9 @@ pub fn sensitivity(application: &Application, result: &Sensitivity, filter: Opti
         None => format!("No profile counts, so the {in_sentence} is undefined."),
     });
     section.headline.extend(application.changes.is_some().then(|| weights_sentence(result.weights).to_owned()));
+    section.headline.extend(filter.map(|_| {
+        "The filter applies after fixing. So fixing a parameter that it names also changes which profiles count, and a better level can then show a lower ratio.".to_owned()
+    }));
     let level_cell = |level: &FixedLevel| {
         let names = &catalog.parameters[parameter(level)].level_names;
         names.get(usize::from(level.value)).map_or(Cell::Whole(level.value.into()), text)
@@ -160,8 +163,9 @@ fn subsets(
         .filter(|_| subsets.iter().any(|subset| subset.unfiltered_ratio.is_some()))
         .map(|filter| format!("where {filter}"));
     let series = overlay.as_deref().map_or(Vec::new(), |overlay| vec![overlay, "all profiles"]);
-    let bars = Bars::new(ratio_axis(weights), &series, drawn.iter().rev().map(bar))
-        .keeping("best subsets", |row, _| -(row as f64));
+    let bars = Bars::new(ratio_axis(weights), &series, drawn.iter().rev().map(bar));
+    let kept = if is_crowded { "best, taking the cheapest subset at each whole percent" } else { "best subsets" };
+    let bars = Bars { left_out: subsets.len() - drawn.len(), ..bars }.keeping(kept, |row, _| -(row as f64));
     section.figure(
         "subsets",
         if is_crowded {

@@ -41,7 +41,7 @@ pub fn simulation(result: &Simulation) -> Section {
         )
     });
     section.say(format!(
-        "Over {runs} of {events} with seed {}, RE is {}; nine runs in ten lie between {} and {}.",
+        "Over {runs} of {events} with seed {}, the share of harmless changes (RE) is {}; nine runs in ten lie between {} and {}.",
         plan.seed,
         percent(re.estimate.mean.0),
         percent(re.p05),

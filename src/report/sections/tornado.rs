@@ -26,7 +26,7 @@ pub fn of_parameters(section: &mut Section, catalog: &Catalog, result: &Sensitiv
         ends: [&swing.worst, &swing.best].map(|level| (level.ratio.0, level_alone(catalog, level))),
     };
     let swings = Swings {
-        axis: Axis::percent(&format!("{ratio}, from the worst level to the best")),
+        axis: Axis { label: format!("{ratio} (%), worst to best level"), ..Axis::percent(ratio) },
         rows: result.tornado.parameters.iter().map(bar).collect(),
         reference: (result.reference.0, format!("as it is: {}", percent(result.reference.0))),
         parameter_count: catalog.parameters.len(),
@@ -54,7 +54,7 @@ pub fn of_changes(section: &mut Section, tornado: &Tornado, count: usize) {
         TornadoMeasure::Unprotected => "long-run unprotected share",
         TornadoMeasure::Mtti => "long-run MTTI",
     };
-    let axis = Axis::new(format!("Change of the {measure} (%) when the probability rises by 1 %"));
+    let axis = Axis::new(format!("Relative change (%) of the {measure} for a 1 % higher probability"));
     let bars = tornado
         .changes
         .iter()
