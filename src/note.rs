@@ -188,6 +188,9 @@ pub enum Note {
     FrontAsIfBuilt {
         has_prerequisites: bool,
     },
+    UncountedPrerequisites {
+        waiting: Vec<String>,
+    },
     TargetMissed {
         target: f64,
         best: f64,

@@ -34,6 +34,7 @@ fn times_prerequisites_stacks_and_status_are_imported() {
     ] {
         assert!(catalog.contains(lines), "{catalog}");
     }
+    assert!(folder.json("optimize catalog.toml")["notes"].to_string().contains("Sharded Raft does not pay for"));
     assert!(folder.output("import table.csv --force").contains("use = [\"Checkpoint\"]"));
 }
 

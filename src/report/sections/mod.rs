@@ -10,6 +10,7 @@ pub mod coverage;
 pub mod diff;
 pub mod fit;
 pub mod forecast;
+mod front_strips;
 pub mod injection;
 pub mod learned;
 pub mod measures;

@@ -1,6 +1,9 @@
 //! The front of cost against coverage.
 
+use itertools::Itertools;
+
 use super::coverage::{ratio_name, weights_sentence};
+use super::front_strips::{MOST_NAMED_POINTS, strips};
 use crate::model::units::percent;
 use crate::report::cell::{Cell, text};
 use crate::report::costs::{cost, cost_heading};
@@ -10,8 +13,8 @@ use crate::report::theme::NEUTRAL;
 use crate::resilience::coverage::sensitivity::Subset;
 use crate::resilience::decisions::optimize::cost_front::Optimization;
 
-/// The axis runs to this multiple of the highest cost, to leave room for the last label.
-const AXIS_END: f64 = 1.25;
+/// The axis runs to this multiple of the highest cost, so that the last step shows.
+const AXIS_END: f64 = 1.15;
 
 fn members(subset: &Subset) -> String {
     if subset.mechanisms.is_empty() { "nothing".to_owned() } else { subset.mechanisms.join(", ") }
@@ -29,6 +32,28 @@ fn change(before: &Subset, point: &Subset) -> String {
     };
     let difference = [only("+", point, before), only("−", before, point)].concat().join(" ");
     if members(point).len() <= difference.len() { members(point) } else { difference }
+}
+
+/// A few points are named by how they differ. For more, strips say what each has.
+fn front_lines(result: &Optimization, cost_heading: &str) -> Lines {
+    let front = &result.front;
+    let end = AXIS_END * front.last().map_or(0.0, |last| last.cost);
+    let points = || front.iter().map(|point| (point.cost, point.ratio.0));
+    let series = [
+        Series::new("", NEUTRAL, Stroke::Steps, points().chain(front.last().map(|last| (end, last.ratio.0)))),
+        Series::new("", NEUTRAL, Stroke::Marks(0), points()),
+    ];
+    let ratio_axis = Axis::percent(ratio_name(result.weights)).including(&[0.0]);
+    let lines = Lines::new(Axis::new(cost_heading).including(&[1.0, end]), ratio_axis, series);
+    let labels = front.array_windows().map(|[before, point]| (point.cost, point.ratio.0, change(before, point)));
+    if labels.len() <= MOST_NAMED_POINTS {
+        let labels = labels.collect_vec();
+        let has_signs = labels.iter().any(|(.., label)| label.starts_with(['+', '−']));
+        let labels_note = if has_signs { "+ and − are against the point before." } else { "" };
+        return Lines { labels, labels_note: labels_note.to_owned(), ..lines };
+    }
+    let choices = front.iter().map(|point| (point.cost, &point.mechanisms[..])).collect_vec();
+    Lines { strips: strips(&choices, end), strips_title: "What the best subset has at each cost:".to_owned(), ..lines }
 }
 
 /// `changes` tells whether the file has `[changes]`.
@@ -70,22 +95,6 @@ pub fn optimization(result: &Optimization, changes: bool) -> Section {
         &[&heading, ratio, "Mechanisms"],
         rows,
     );
-    let points = || result.front.iter().map(|point| (point.cost, point.ratio.0));
-    let series = [Stroke::Steps, Stroke::Marks(0)].map(|stroke| Series::new("", NEUTRAL, stroke, points()));
-    let labels = result
-        .front
-        .array_windows()
-        .map(|[before, point]| (point.cost, point.ratio.0, change(before, point)))
-        .collect();
-    let lines = Lines {
-        labels,
-        labels_note: "+ and − are against the point before.".to_owned(),
-        ..Lines::new(
-            Axis::new(&heading).including(&[1.0, AXIS_END * result.front.last().map_or(0.0, |last| last.cost)]),
-            Axis::percent(ratio).including(&[0.0]),
-            series,
-        )
-    };
-    section.figure("", format!("Best {in_sentence} for each cost{unproven}"), lines);
+    section.figure("", format!("Best {in_sentence} for each cost{unproven}"), front_lines(result, &heading));
     section
 }

@@ -2,11 +2,12 @@
 
 use itertools::Itertools;
 
+use super::front_strips::{MOST_NAMED_POINTS, strips};
 use super::plan_wording::Wording;
 use crate::model::catalog::Catalog;
 use crate::model::units::span;
 use crate::report::costs;
-use crate::report::figures::plot::{Axis, Lines, Series, Strip, Stroke};
+use crate::report::figures::plot::{Axis, Lines, Series, Stroke};
 use crate::report::section::Section;
 use crate::report::theme::NEUTRAL;
 use crate::resilience::decisions::plan::best_plan::{Plan, PlanOption};
@@ -15,27 +16,11 @@ use crate::resilience::decisions::plan::best_plan::{Plan, PlanOption};
 const AXIS_END: f64 = 1.15;
 /// In characters. If the name of some plan is longer, strips say what each plan builds.
 const LONGEST_PLAN: usize = 16;
-/// So they do if there are more plans than this, whose names would crowd each other.
-const MOST_NAMED_PLANS: usize = 6;
 
 /// In the order of building.
 fn name(catalog: &Catalog, option: &PlanOption) -> String {
     let label = |name: &String| catalog.mechanisms[catalog.mechanism(name)?].label.clone();
     option.mechanisms.iter().map(|name| label(name).unwrap_or_else(|| name.clone())).join("+")
-}
-
-/// For each mechanism, the budgets at which the best plan builds it. A plan is the best until the next one is affordable.
-fn strips(front: &[PlanOption], end: f64) -> Vec<Strip> {
-    let next_costs = || front.iter().skip(1).map(|option| option.cost).chain([end]);
-    let strip = |name: &String| {
-        let building = front.iter().zip(next_costs()).filter(|(option, _)| option.mechanisms.contains(name));
-        let ranges = building.map(|(option, next_cost)| (option.cost, next_cost));
-        let joined = ranges.coalesce(|(from, to), (next_from, next_to)| {
-            if to == next_from { Ok((from, next_to)) } else { Err(((from, to), (next_from, next_to))) }
-        });
-        Strip { label: name.clone(), ranges: joined.collect() }
-    };
-    front.iter().flat_map(|option| &option.mechanisms).unique().map(strip).collect()
 }
 
 pub fn figure(section: &mut Section, catalog: &Catalog, plan: &Plan, wording: Wording<'_>) {
@@ -49,15 +34,17 @@ pub fn figure(section: &mut Section, catalog: &Catalog, plan: &Plan, wording: Wo
     let unprotected = Axis::percent(&format!("Time unprotected within {}", span(plan.horizon_h))).including(&[0.0]);
     let lines =
         Lines::new(Axis::new(costs::heading("Budget", wording.cost_unit)).including(&[0.0]), unprotected, series);
+    let recommended = Some((plan.recommended.cost, "recommended".to_owned()));
+    let lines = Lines { marker: recommended.filter(|(cost, _)| *cost > 0.0), ..lines };
     let building = plan.front.iter().filter(|option| !option.mechanisms.is_empty());
     let labels = building.map(|option| (option.cost, option.unprotected, name(catalog, option))).collect_vec();
     let are_names_legible =
-        labels.len() <= MOST_NAMED_PLANS && labels.iter().all(|(.., name)| name.chars().count() <= LONGEST_PLAN);
+        labels.len() <= MOST_NAMED_POINTS && labels.iter().all(|(.., name)| name.chars().count() <= LONGEST_PLAN);
     let lines = if are_names_legible {
         Lines { labels, ..lines }
     } else {
         Lines {
-            strips: strips(&plan.front, end),
+            strips: strips(&plan.front.iter().map(|option| (option.cost, &option.mechanisms[..])).collect_vec(), end),
             strips_title: "What the best plan builds at each budget:".to_owned(),
             ..lines
         }

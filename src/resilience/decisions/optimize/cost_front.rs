@@ -11,7 +11,7 @@ use super::branch_and_bound::{Front, Point, Search};
 use crate::error::{Error, Result};
 use crate::logic::{Diagram, Function, Set};
 use crate::model::application::{Application, Configuration, importances, planned_left_out};
-use crate::model::catalog::Catalog;
+use crate::model::catalog::{Catalog, Mechanism};
 use crate::model::formula::Formula;
 use crate::note::{Note, noting_reach};
 use crate::progress::Task;
@@ -100,6 +100,13 @@ fn with_prerequisites(catalog: &Catalog, place: usize, is_built: impl Fn(usize) 
         }
     }
     needed
+}
+
+/// With no `use` all is built, so a subset need not have what its members wait for.
+fn uncounted_prerequisites(application: &Application) -> Option<Note> {
+    let is_waiting = |mechanism: &&Mechanism| !mechanism.after.is_empty() && mechanism.development_time.is_some();
+    let waiting = application.declared().filter(is_waiting).map(|mechanism| mechanism.name.clone()).collect_vec();
+    (!application.states_use && !waiting.is_empty()).then_some(Note::UncountedPrerequisites { waiting })
 }
 
 impl<'a> Covering<'a> {
@@ -266,6 +273,7 @@ pub fn optimize(applications: &[Application], filter: &Formula, goal: Goal) -> R
     let mut notes =
         covering.applications[0].application.declared().filter_map(|mechanism| mechanism.unstated_cost()).collect_vec();
     notes.extend(covering.note_on_unused(goal.takes_all));
+    notes.extend(applications.iter().find_map(uncounted_prerequisites));
     if goal.weights != Weighting::Horizon {
         notes.extend(planned_left_out(applications));
     }
