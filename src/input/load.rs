@@ -67,9 +67,10 @@ impl<M> Loaded<M> {
 }
 
 impl Loaded<Application> {
-    fn warn_of_vectors(&mut self) {
-        self.warnings
-            .extend(self.files.last().and_then(|file| assumptions::fragile_vectors(file, &self.model.catalog)));
+    fn warn_of_notations(&mut self) {
+        let Some(file) = self.files.last() else { return };
+        self.warnings.extend(assumptions::fragile_vectors(file, &self.model.catalog));
+        self.warnings.extend(assumptions::false_requirements(file));
     }
 
     /// Checks another text of the profile file against the same catalog.
@@ -376,7 +377,7 @@ impl Opened {
         if self.kind == FileKind::Catalog {
             let model = Application::of_catalog(Arc::new(catalog::read(&mut self.reader, &self.root, &name)));
             let mut loaded = self.finish(model, Vec::new(), Vec::new())?;
-            loaded.warn_of_vectors();
+            loaded.warn_of_notations();
             return Ok(loaded);
         }
         let catalog = self.follow(&self.root.get("catalog").clone(), load_catalog);
@@ -405,7 +406,7 @@ impl Opened {
         let model = application::read(&mut self.reader, &self.root, catalog, &text::stem(&self.path), &knowledge);
         let mut loaded = self.finish(model, inputs, files)?;
         loaded.log = log_file.map(Arc::new);
-        loaded.warn_of_vectors();
+        loaded.warn_of_notations();
         loaded.warnings.extend(loaded.model.changes.iter().flat_map(|changes| changes.notes.clone()));
         Ok(loaded)
     }

@@ -133,3 +133,16 @@ fn a_vector_among_keys_and_tables_is_warned_of() {
     folder.edit("c.toml", "[1, 0]", "{ SEU = 1 }");
     assert!(!warnings(&folder, "ratio c.toml").contains("reorder"));
 }
+
+#[test]
+fn a_requirement_of_false_is_warned_of_and_a_label_leads_to_its_name() {
+    let folder = Folder::empty();
+    let mechanism = "name = 'Leader and follower'\nlabel = 'LFR'\nrequires = { DT = false }\ntolerates = ['C']";
+    folder.write("c.toml", format!("characteristics.DT = ''\nfaults.C = ''\n[[mechanisms]]\n{mechanism}"));
+    let warnings = String::from_utf8(folder.run("ratio c.toml").stderr).unwrap();
+    assert!(warnings.contains("any level will do") && warnings.contains("\"!DT\""), "{warnings}");
+    for name in ["LFR", "Leader"] {
+        folder.write("p.toml", format!("catalog = 'c.toml'\nuse = ['{name}']\ninitial.profile = 'C'"));
+        folder.refuses("ratio p.toml", &["did you mean `Leader and follower`?"]);
+    }
+}

@@ -14,7 +14,8 @@ use crate::input::level_names::level_of;
 use crate::input::text::Located;
 use crate::logic::{Diagram, Set};
 use crate::model::catalog::{Catalog, Parameter};
-use crate::model::formula::{Formula, level_range};
+use crate::model::formula::{Formula, level_range, quoted};
+use crate::model::units::counted;
 
 pub(super) fn parse_formula(catalog: &Catalog, range: &Range<usize>, text: &str) -> Result<Formula, Located> {
     formula::parse(text, |name| {
@@ -93,7 +94,7 @@ fn stated_levels(
             "write only names, or one level for each parameter",
         );
     } else if is_vector(node) && items.len() != parameters.len() {
-        let message = format!("the vector has {} levels where {} are needed", items.len(), parameters.len());
+        let message = format!("the vector has {} where {} are needed", counted(items.len(), "level"), parameters.len());
         let names = parameters.iter().map(|parameter| &parameter.name).join(", ");
         reader.report(&node.span, message, format!("give one level for each of: {names}"));
     } else {
@@ -152,6 +153,22 @@ pub fn fragile_vectors(file: &TomlFile, catalog: &Catalog) -> Option<String> {
     })
 }
 
+/// A warning for each `requires = { X = false }`, which reads as "X must be absent" but asks for nothing.
+pub fn false_requirements(file: &TomlFile) -> Vec<String> {
+    let mut warnings = Vec::new();
+    for table in file.root.get("mechanisms").items() {
+        let name = table.get("name").text().unwrap_or_default();
+        let entries = table.get("requires").entries().iter();
+        for Entry { key, .. } in entries.filter(|entry| matches!(entry.node.value, Value::Boolean(false))) {
+            warnings.push(format!(
+                "In `requires` of {name}, {key} = false is a minimum level, so any level will do. To require its absence, write a formula with \"!{}\".",
+                quoted(key)
+            ));
+        }
+    }
+    warnings
+}
+
 /// A formula on the faults that stays true when a fault's level drops.
 fn tolerance(catalog: &Catalog, text: &str) -> Result<Formula, Located> {
     let formula = parse_formula(catalog, &catalog.faults(), text)?;
@@ -175,7 +192,7 @@ fn tolerance(catalog: &Catalog, text: &str) -> Result<Formula, Located> {
                     Problem::new(
                         message,
                         format!(
-                            "to tolerate these faults write the list [{list}]; a formula says what is excluded, as in \"!V\""
+                            "to tolerate these faults at every level write the list [{list}]; a formula says what is excluded, as in \"!V\""
                         ),
                     ),
                 ));

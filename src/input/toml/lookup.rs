@@ -2,9 +2,11 @@
 
 use std::ops::Range;
 
+use itertools::Itertools;
+
 use super::document::{Node, Reader};
 use crate::error::Problem;
-use crate::model::catalog::Catalog;
+use crate::model::catalog::{Catalog, Mechanism};
 use crate::model::units::listed;
 
 /// The index of a parameter that must lie in the range.
@@ -26,7 +28,18 @@ pub fn find_parameter(catalog: &Catalog, range: &Range<usize>, name: &str) -> Re
 
 pub fn find_mechanism(catalog: &Catalog, name: &str) -> Result<usize, Problem> {
     catalog.mechanism(name).ok_or_else(|| {
-        Problem::unknown("mechanism", name, catalog.mechanisms.iter().map(|mechanism| mechanism.name.as_str()))
+        // The composites of a stack may be hundreds, so they are listed only for a name that looks like one.
+        let listed = catalog.mechanisms.iter().filter(|mechanism| !mechanism.is_stacked || name.contains('+'));
+        let problem = Problem::unknown("mechanism", name, listed.map(|mechanism| mechanism.name.as_str()));
+        let is_short_for = |mechanism: &&Mechanism| {
+            mechanism.label.as_deref() == Some(name) || mechanism.name.starts_with(&format!("{name} "))
+        };
+        match catalog.declared().iter().filter(is_short_for).exactly_one() {
+            Ok(meant) => {
+                Problem { message: format!("unknown mechanism `{name}`; did you mean `{}`?", meant.name), ..problem }
+            }
+            Err(_) => problem,
+        }
     })
 }
 
