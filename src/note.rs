@@ -28,6 +28,10 @@ pub enum Note {
     KeyHeld {
         key: String,
     },
+    /// A sweep varies a mechanism that is never in use.
+    SweptUnused {
+        mechanism: String,
+    },
     AssumedBuilt {
         timed: Vec<String>,
     },

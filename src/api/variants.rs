@@ -15,8 +15,8 @@ use crate::error::{Error, Result};
 use crate::input;
 use crate::note::Note;
 use crate::report::sections;
-use crate::report::sections::sweep::Measured;
 pub use crate::report::sections::sweep::{Drawing, Plotting};
+use crate::report::sections::sweep::{Measure, Measured};
 use crate::report::worded::Worded;
 use crate::resilience::coverage::diff;
 use crate::resilience::decisions::optimize::cost_front::Stop;
@@ -50,11 +50,17 @@ pub struct DiffOptions {
 pub struct SweepOptions {
     /// Whether to give the MTTF even if no key under `[failures]`, `coverage`, `replicas` or `quorum` varies.
     pub mttf: bool,
+    /// Whether to give the plan even if no key under `[plan]`, or of a mechanism that it could build, varies.
+    pub plan: bool,
 }
 
 impl SweepOptions {
     fn for_drawing(drawing: &Drawing) -> Result<Self> {
-        Ok(Self { mttf: drawing.chosen::<SweptMeasures>()?.is_some_and(|measure| measure.name == "mttf") })
+        let chosen = drawing.chosen::<SweptMeasures>()?;
+        Ok(Self {
+            mttf: chosen.is_some_and(|measure| measure.name == "mttf"),
+            plan: chosen.is_some_and(Measure::is_of_plan),
+        })
     }
 }
 
@@ -101,8 +107,8 @@ impl Study {
         options: &SweepOptions,
     ) -> Result<Swept<SweptMeasures>> {
         let model_at = self.loaded().variants(plan, held)?;
-        let mut swept =
-            sweep::sweep(self.application(), plan, model_at, options.mttf, self.portfolio().effort.plan_work)?;
+        let extras = sweep::Extras { mttf: options.mttf, plan: options.plan };
+        let mut swept = sweep::sweep(self.application(), plan, model_at, extras, self.portfolio().effort.plan_work)?;
         swept.noted.extend(held.iter().map(|axis| Note::KeyHeld { key: plan.axes[*axis].key.clone() }));
         Ok(swept.worded())
     }

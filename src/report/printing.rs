@@ -47,7 +47,8 @@ fn tables(sections: &[Section]) -> impl Iterator<Item = &Table> {
 /// The sections with only the chosen columns. A table that lacks one of them is left out.
 fn with_columns(layout: &Layout, sections: &[Section]) -> Result<Vec<Section>> {
     let is_chosen = |table: &&Table| layout.table.as_ref().is_none_or(|name| *name == table.id);
-    let known = tables(sections).filter(is_chosen).flat_map(|table| &table.columns).unique().collect_vec();
+    let names = |table: &Table| [table.columns.clone(), table.headings()].concat();
+    let known = tables(sections).filter(is_chosen).flat_map(names).unique().collect_vec();
     let is_known = |name: &&String| known.iter().any(|column| column.eq_ignore_ascii_case(name.trim()));
     if let Some(name) = layout.columns.iter().find(|name| !is_known(name)) {
         return Err(Problem::unknown("column", name, known.iter().map(|column| column.as_str())).into());

@@ -12,13 +12,28 @@ pub struct Table {
     /// Names its file; never the user's text.
     pub id: String,
     pub title: String,
+    /// As CSV files have them.
     pub columns: Vec<String>,
+    /// The columns that people read under another heading, each with that one.
+    pub reworded: Vec<(String, String)>,
     pub rows: Vec<Vec<Cell>>,
     /// Data behind a figure, which goes to CSV files but not on a page or a screen.
     pub is_data_only: bool,
 }
 
 impl Table {
+    pub fn new(id: impl Into<String>, title: impl Into<String>, columns: Vec<String>, rows: Vec<Vec<Cell>>) -> Self {
+        Self { id: id.into(), title: title.into(), columns, reworded: Vec::new(), rows, is_data_only: false }
+    }
+
+    /// As people read them.
+    pub fn headings(&self) -> Vec<String> {
+        let heading = |column: &String| {
+            self.reworded.iter().find(|(plain, _)| plain == column).map_or(column, |(_, words)| words).clone()
+        };
+        self.columns.iter().map(heading).collect()
+    }
+
     pub fn is_numeric(&self, column: usize) -> bool {
         self.rows.iter().any(|row| row[column].value().is_some())
     }
@@ -32,7 +47,8 @@ impl Table {
 
     /// The table with only these columns, in their order; `None` if it lacks one.
     pub fn with_columns(&self, names: &[String]) -> Option<Self> {
-        let place = |name: &String| self.columns.iter().position(|column| column.eq_ignore_ascii_case(name.trim()));
+        let among = |all: &[String], name: &str| all.iter().position(|column| column.eq_ignore_ascii_case(name.trim()));
+        let place = |name: &String| among(&self.columns, name).or_else(|| among(&self.headings(), name));
         let places: Vec<usize> = names.iter().map(place).collect::<Option<_>>()?;
         let rows = self.rows.iter().map(|row| places.iter().map(|place| row[*place].clone()).collect()).collect();
         Some(Self { columns: places.iter().map(|place| self.columns[*place].clone()).collect(), rows, ..self.clone() })
@@ -112,13 +128,7 @@ impl Section {
             }
         }
         if !columns.is_empty() {
-            self.tables.push(Table {
-                id: self.name(suffix),
-                title: title.to_owned(),
-                columns,
-                rows,
-                is_data_only: false,
-            });
+            self.tables.push(Table::new(self.name(suffix), title, columns, rows));
         }
     }
 

@@ -51,6 +51,8 @@ pub fn key_in_words(key: &str, catalog: Option<&Catalog>) -> String {
         ["mechanisms", name, "needs", resource] => format!("Need of {name} for {resource}"),
         ["mechanisms", name, "requires"] => format!("Requirement of {name}"),
         ["mechanisms", name, "tolerates"] => format!("Faults tolerated by {name}"),
+        ["mechanisms", name, "requires", needed] => format!("Level of {} that {name} requires", described(needed)),
+        ["mechanisms", name, "tolerates", fault] => format!("Level of {} that {name} tolerates", described(fault)),
         ["components" | "blocks", name, "rate"] => format!("Failure rate of {name}"),
         ["mechanisms" | "components" | "blocks", name, ref rest @ ..] if !rest.is_empty() => {
             let words = rest.join(" ").replace('_', " ");

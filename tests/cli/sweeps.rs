@@ -176,3 +176,30 @@ fn a_system_sweep_gives_the_repaired_figures_of_more_than_a_dozen_parts() {
     let swept = &folder.json("sweep s.toml --vary mission_time=1000h")["points"][0]["with_repair"]["unreliability"];
     assert_matches(swept, folder.json("reliability s.toml")["with_repair"]["unreliability"].take(), 1e-9);
 }
+
+#[test]
+fn a_sweep_of_a_mechanism_to_build_follows_the_plan_and_says_that_it_is_not_in_use() {
+    let folder = Folder::examples();
+    let key = "mechanisms.Follower.development_time";
+    let swept = folder.json(&format!("sweep profiles/telemetry.toml --vary {key}=1month,2year"));
+    for (point, time) in ["1month", "2year"].into_iter().enumerate() {
+        let plan = folder.json(&format!("plan profiles/telemetry.toml --runs 2 --set {key}={time}"));
+        assert_eq!(swept["points"][point]["plan"]["unprotected"], plan["unprotected"]);
+    }
+    assert!(swept["notes"].to_string().contains("Follower is not in use"), "{}", swept["notes"]);
+    let drawn = folder.output("sweep profiles/telemetry.toml --vary changes.horizon=2year,3year --measure plan");
+    assert!(drawn.starts_with("Unprotected share with the best plan ranges"), "{drawn}");
+}
+
+#[test]
+fn people_read_the_headings_of_a_sweep_in_words_and_programs_as_keys() {
+    let folder = Folder::examples();
+    let line = "sweep profiles/monthly-updates.toml --vary changes.parameters.DT.lose=0:0.5:4";
+    let markdown = folder.output(&format!("{line} --format markdown"));
+    for phrase in ["| Probability of losing", "| Unprotected in the long run |", "| 0.1667 |"] {
+        assert!(markdown.contains(phrase), "{markdown}");
+    }
+    let csv = folder
+        .output(&format!("{line} --format csv --columns \"changes.parameters.DT.lose,Unprotected in the long run\""));
+    assert!(csv.starts_with("changes.parameters.DT.lose,Unprotected share\n") && csv.contains("0.16666666"), "{csv}");
+}

@@ -35,7 +35,7 @@ fn plan_table(plan: &Plan, wording: Wording<'_>, words: Words<'_>) -> Table {
     );
     let when = if wording.today.is_some() { "By" } else { "Within" };
     let columns = vec!["Build".to_owned(), when.to_owned(), costs::heading("Cost", wording.cost_unit)];
-    Table { id: "summary".to_owned(), title: "The recommended plan".to_owned(), columns, rows, is_data_only: false }
+    Table::new("summary", "The recommended plan", columns, rows)
 }
 
 /// Names a planned change that the plan never covers, or else the first for which it is late, and counts the others.

@@ -94,7 +94,7 @@ fn table(table: &Table) -> String {
         )
     };
     let title = escape(&table.title);
-    let header = table.columns.iter().enumerate().map(heading).join("");
+    let header = table.headings().iter().enumerate().map(heading).join("");
     let is_crowded = rows.len() * table.columns.len() > OPENING_CELLS;
     let body = rows
         .iter()

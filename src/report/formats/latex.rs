@@ -211,7 +211,7 @@ impl Paper<'_> {
                 is_numeric: table.is_numeric(place),
             }
         };
-        table.columns.iter().enumerate().map(column).collect()
+        table.headings().iter().enumerate().map(column).collect()
     }
 
     /// The floats of a table, and a note if it does not fit the width in one piece.
@@ -298,7 +298,7 @@ mod tests {
 
     fn printed(columns: &[&str], rows: Vec<Vec<Cell>>, labels: &[(String, String)]) -> (String, Vec<String>) {
         let columns = columns.iter().map(|column| (*column).to_owned()).collect();
-        let table = Table { id: "id".to_owned(), title: String::new(), columns, rows, is_data_only: false };
+        let table = Table::new("id", "", columns, rows);
         Paper { width: Some(252.0), labels }.tables([(&table, "Caption.".to_owned())].into_iter())
     }
 

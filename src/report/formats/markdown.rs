@@ -35,7 +35,7 @@ pub fn table(table: &Table, limit: usize) -> String {
     let rule = (0..table.columns.len()).map(|column| if table.is_numeric(column) { "---:" } else { "---" }).join("|");
     let body = table.shown(rows).into_iter().map(line).join("");
     let rest = rest.map_or(String::new(), |rest| format!("\n{rest}\n"));
-    format!("**{}**\n\n{}|{rule}|\n{body}{rest}", escape(&table.title), line(table.columns.clone()))
+    format!("**{}**\n\n{}|{rule}|\n{body}{rest}", escape(&table.title), line(table.headings()))
 }
 
 fn paragraphs<'a>(texts: impl IntoIterator<Item = &'a String>) -> impl Iterator<Item = String> {

@@ -20,7 +20,7 @@ pub fn table(table: &Table) -> String {
 pub fn grid(table: &Table) -> String {
     let (rows, rest) = table.head(ROWS);
     let mut grid = comfy_table::Table::new();
-    grid.load_style(STYLE).set_header(&table.columns).add_rows(table.shown(rows));
+    grid.load_style(STYLE).set_header(table.headings()).add_rows(table.shown(rows));
     // With many columns, wrapping would leave a letter or two to each.
     if table.columns.len() <= 9 {
         grid.set_content_arrangement(ContentArrangement::Dynamic).set_width(WIDTH);

@@ -145,6 +145,8 @@ fn cost_unit<'a>(name: &str, catalog: Option<&'a Catalog>) -> Option<&'a str> {
 fn key_cell(axis: &SweepAxis, value: f64) -> Cell {
     match axis.unit {
         _ if !axis.labels.is_empty() => text(axis.label(value).unwrap_or_default()),
+        // A third of a range has no last digit.
+        Unit::Plain if value < 1.0 && significant(value, 9) != significant(value, 8) => Cell::Probability(value),
         Unit::Plain => Cell::Number(value),
         Unit::Hours => Cell::Duration(value),
         Unit::PerHour if axis.key.starts_with("changes.") => Cell::Pace(value),
@@ -163,8 +165,12 @@ fn axis_for(name: &str, cells: &[Cell]) -> Axis {
     }
 }
 
+fn key_heading(axis: &SweepAxis, catalog: Option<&Catalog>) -> String {
+    costs::heading(&axis_in_words(axis, catalog), cost_unit(&axis.key, catalog))
+}
+
 fn key_axis(axis: &SweepAxis, catalog: Option<&Catalog>) -> Axis {
-    let name = costs::heading(&axis_in_words(axis, catalog), cost_unit(&axis.key, catalog));
+    let name = key_heading(axis, catalog);
     axis_for(&name, &axis.values.iter().map(|value| key_cell(axis, *value)).collect_vec()).logarithmic(axis.logarithmic)
 }
 
@@ -222,6 +228,12 @@ pub struct Drawing {
     pub plotting: Option<Plotting>,
     /// The name of the only measure to draw.
     pub measure: Option<String>,
+}
+
+impl Measure {
+    pub fn is_of_plan(self) -> bool {
+        self.field.starts_with("plan.")
+    }
 }
 
 impl Drawing {
@@ -349,7 +361,11 @@ fn plotted<F: Measured>(id: &str, result: &Swept<F>, plotting: Option<Plotting>,
     let sweep = &result.sweep;
     let points = &result.points;
     let meaning = "The model is solved exactly at each value of the keys; everything else stays as in the file. A measure that does not move has no figure.";
-    let mut section = Section::new(id, format!("Sweep: {}", sweep.name), meaning);
+    let in_words = |name: String, axis: &SweepAxis| {
+        if axis.key.contains('.') { name.replacen(&axis.key, &axis_in_words(axis, catalog), 1) } else { name }
+    };
+    let subject = if is_unnamed { sweep.axes.iter().fold(sweep.name.clone(), in_words) } else { sweep.name.clone() };
+    let mut section = Section::new(id, format!("Sweep: {subject}"), meaning);
     section.notes = result.notes.clone();
     let measured = points.iter().map(|point| point.figures.cells()).collect_vec();
     let names = measured.iter().flatten().map(|(name, _)| *name).unique().collect_vec();
@@ -409,5 +425,10 @@ fn plotted<F: Measured>(id: &str, result: &Swept<F>, plotting: Option<Plotting>,
             .collect_vec(),
         rows,
     );
+    let keys = sweep.axes.iter().map(|axis| (axis.key.clone(), key_heading(axis, catalog)));
+    let long_run = ("Unprotected share".to_owned(), "Unprotected in the long run".to_owned());
+    if let Some(table) = section.tables.last_mut() {
+        table.reworded = keys.chain([long_run]).collect();
+    }
     section
 }

@@ -8,9 +8,10 @@ use super::plan::best_plan::{self, SweptPlan};
 use crate::error::Result;
 use crate::markov::projection::Precision;
 use crate::model::application::Application;
+use crate::model::catalog::Mechanism;
 use crate::model::formula::Formula;
 use crate::model::sweep::{Sweep, SweepAxis};
-use crate::note::noting_reach;
+use crate::note::{Note, noting_reach};
 use crate::real::Real;
 use crate::resilience::change::measures::{Measures, SystemMeasures};
 use crate::resilience::coverage::ratio::Ratio;
@@ -36,9 +37,16 @@ pub struct SweptMeasures {
     /// When a key under `[failures]`, `coverage`, `replicas` or `quorum` varies, or when it is asked for.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub mttf_h: Option<Real>,
-    /// When a key under `[plan]` varies.
+    /// When a key under `[plan]` or of a mechanism to build varies, or when it is asked for.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub plan: Option<SweptPlan>,
+}
+
+/// The costly figures that are wanted whichever keys vary.
+#[derive(Clone, Copy)]
+pub struct Extras {
+    pub mttf: bool,
+    pub plan: bool,
 }
 
 /// The figures that are solved together.
@@ -57,6 +65,21 @@ fn is_about_failures(key: &str) -> bool {
 
 fn is_about_plan(key: &str) -> bool {
     key.starts_with("plan.")
+}
+
+/// The mechanisms that have a key in the sweep, and are in use at no point and at no time, even as a part.
+fn varied_but_unused<'a>(base: &'a Application, sweep: &Sweep) -> Vec<&'a Mechanism> {
+    let keys = || sweep.axes.iter().map(|axis| axis.key.as_str());
+    if keys().any(|key| key == "use" || key == "catalog") {
+        return Vec::new();
+    }
+    let declared = base.catalog.declared();
+    let is_varied = |name: &str| keys().any(|key| key.starts_with(&format!("mechanisms.{name}.")));
+    let is_part = |place: usize| declared.iter().any(|composite| composite.inherits_from.contains(&place));
+    let is_used = |place: usize| base.in_use.contains(&place) || base.roadmap.decides(place) || is_part(place);
+    let unused =
+        declared.iter().enumerate().filter(|(place, mechanism)| is_varied(&mechanism.name) && !is_used(*place));
+    unused.map(|(_, mechanism)| mechanism).collect()
 }
 
 impl Solve {
@@ -84,7 +107,7 @@ pub fn sweep(
     base: &Application,
     sweep: &Sweep,
     model_at: impl Fn(usize) -> Result<Application> + Sync,
-    wants_mttf: bool,
+    extras: Extras,
     plan_work: usize,
 ) -> Result<Swept<SweptMeasures>> {
     let prepare = |application: &Application| -> Result<(Arc<Coherence>, Counted)> {
@@ -92,8 +115,11 @@ pub fn sweep(
         Counted::new(application, &coherence, &Formula::TRUE).map(|counted| (coherence, counted))
     };
     let shared = prepare(base)?;
-    let with_mttf = wants_mttf || sweep.axes.iter().any(|axis| is_about_failures(&axis.key));
-    let with_plan = sweep.axes.iter().any(|axis| is_about_plan(&axis.key));
+    let with_mttf = extras.mttf || sweep.axes.iter().any(|axis| is_about_failures(&axis.key));
+    let unused = varied_but_unused(base, sweep);
+    let varies_candidate =
+        base.horizon().is_ok() && unused.iter().any(|mechanism| mechanism.development_time.is_some());
+    let with_plan = extras.plan || varies_candidate || sweep.axes.iter().any(|axis| is_about_plan(&axis.key));
     let solved_at = |point: usize, solve: Solve| sweep.first_alike(point, |key| solve.depends_on(key));
 
     let mut swept = run(sweep, model_at, |point, application, notes| {
@@ -147,6 +173,7 @@ pub fn sweep(
             plan: of(Solve::Plan).plan,
         };
     }
+    swept.noted.extend(unused.iter().map(|mechanism| Note::SweptUnused { mechanism: mechanism.name.clone() }));
     swept.noted.extend(base.leaves_out_planned());
     Ok(Swept { catalog: Some(base.catalog.clone()), ..swept })
 }
