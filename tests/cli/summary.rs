@@ -98,6 +98,40 @@ fn a_plan_comes_with_its_start_its_range_and_the_number_that_it_depends_on() {
 }
 
 #[test]
+fn a_summary_with_much_to_say_in_long_names_still_has_at_most_150_words() {
+    let folder = Folder::empty();
+    let kinds = ["crash", "timeout", "outage", "overload", "corruption"];
+    let mechanism = |kind| {
+        format!(
+            "[[mechanisms]]\nname = 'Recovery from any {kind} of the main store'\nrequires = 'DT'\ntolerates = ['{kind}']\ndevelopment_time = '3 month'\n"
+        )
+    };
+    let faults = kinds.map(|kind| format!("{kind} = ''\n")).concat();
+    let mechanisms = kinds.map(mechanism).concat();
+    folder.write(
+        "c.toml",
+        format!(
+            "cost_unit = 'k€'\ncharacteristics.DT = 'it repeats its outputs exactly'\n[faults]\n{faults}{mechanisms}"
+        ),
+    );
+    folder.write("log.csv", "date,version,DT\n2023-01-01,1.0,1\n2023-06-01,1.1,0\n2024-01-01,1.2,1\n");
+    let entry = |(months, [before, kind]): (usize, &[&str; 2])| {
+        format!(
+            "[[planned]]\nname = 'The new contract demands that we survive {kind}'\nat = '{} month'\nhold = '!{before}, {kind}'\n",
+            2 + 5 * months
+        )
+    };
+    let planned = kinds.array_windows().enumerate().map(entry).join("");
+    let head = "name = 'The order service of the European shop'\ncatalog = 'c.toml'\nuse = ['Recovery from any crash of the main store']\n\
+        initial.profile = 'crash'\nplan.target = '1 %'\nchanges = { log = 'log.csv', horizon = '2 year' }\n";
+    folder.write("p.toml", format!("{head}{planned}"));
+    let shown = folder.output("report p.toml --out out --figures svg");
+    let summary = shown.lines().filter(|line| !line.starts_with("Wrote ") && !line.contains('─')).join("\n");
+    assert!(summary.split_whitespace().filter(|word| *word != "-").count() <= 150, "{summary}");
+    assert!(summary.contains("misses the target") && summary.contains(" more "), "{summary}");
+}
+
+#[test]
 fn a_budget_that_buys_nothing_and_planned_changes_that_are_left_out_are_said() {
     let summary = summary_of("", &format!("{CHANGING}horizon = '3 year'\n[plan]\nbudget = 5"));
     assert!(summary.contains("Nothing that can be built within the budget of 5 helps."), "{summary}");

@@ -24,7 +24,8 @@ const LISTED_STEPS: usize = 4;
 
 fn plan_table(plan: &Plan, wording: Wording<'_>, words: Words<'_>) -> Table {
     let steps = &plan.recommended.steps;
-    let listed = if steps.len() > LISTED_STEPS + 1 { LISTED_STEPS } else { steps.len() };
+    let most = if words.detail == Detail::Least { 1 } else { LISTED_STEPS };
+    let listed = if steps.len() > most + 1 { most } else { steps.len() };
     let row = |name: String, ready_h: f64, cost: f64| vec![text(name), wording.cell(ready_h), Cell::Number(cost)];
     let mut rows =
         steps[..listed].iter().map(|step| row(words.mechanism(&step.mechanism), step.ready_h, step.cost)).collect_vec();
@@ -39,13 +40,16 @@ fn plan_table(plan: &Plan, wording: Wording<'_>, words: Words<'_>) -> Table {
 }
 
 /// Names a planned change that the plan never covers, or else the first for which it is late, and counts the others.
-fn missed_changes(plan: &Plan) -> Option<String> {
+fn missed_changes(plan: &Plan, detail: Detail) -> Option<String> {
     let missed = plan
         .planned
         .iter()
         .filter(|event| !event.ready && event.recommended_ready_h.is_none_or(|ready| ready > event.at_h))
         .collect_vec();
     let worst = missed.iter().min_by_key(|event| event.recommended_ready_h.is_some())?;
+    if detail == Detail::Least {
+        return Some(format!("It misses {}.", counted(missed.len(), "planned change")));
+    }
     let verdict = if worst.recommended_ready_h.is_some() { "is late for" } else { "does not cover" };
     let others = (missed.len() > 1).then(|| format!(", and misses {}", counted(missed.len() - 1, "other change")));
     Some(format!("It {verdict} “{}”{}.", worst.name, others.unwrap_or_default()))
@@ -55,9 +59,13 @@ fn follow_plan(question: &'static str, applications: &[Application], plan: &Plan
     let wording = Wording::of(&applications[0]);
     let recommended = &plan.recommended;
     let cost = |amount: f64| costs::cost(amount, wording.cost_unit);
-    let subject = wording.today.map_or("This plan".to_owned(), |today| format!("Started {}, this plan", date(today)));
+    let has_room = words.detail >= Detail::Short;
+    let subject = wording
+        .today
+        .filter(|_| has_room)
+        .map_or("This plan".to_owned(), |today| format!("Started {}, this plan", date(today)));
     let left = share(recommended.unprotected, recommended.unprotected_interval);
-    let likely = recommended.unprotected_interval.filter(|_| words.detail > Detail::Bare).and_then(range);
+    let likely = recommended.unprotected_interval.filter(|_| has_room).and_then(range);
     let likely = likely.map_or(String::new(), |range| format!(", probably {range}"));
     let answer =
         format!("{subject} costs {}, and leaves {left} of the time unprotected{likely}.", cost(recommended.cost));
@@ -67,15 +75,11 @@ fn follow_plan(question: &'static str, applications: &[Application], plan: &Plan
         .map(|target| format!("That misses the target of {}.", share(target, None)));
     let unproven = (!plan.proven).then(|| "A better plan may exist.".to_owned());
     let sharing = notable_sharing(plan).map(|shared| {
-        format!(
-            "If the applications shared their mechanisms, {} would leave {}.",
-            cost(shared.cost),
-            share(shared.unprotected, None)
-        )
+        format!("Sharing mechanisms would leave {}, for {}.", share(shared.unprotected, None), cost(shared.cost))
     });
     Reply {
         table: Some(plan_table(plan, wording, words)),
-        ..Reply::new(question, [Some(answer), missed, missed_changes(plan), unproven, sharing])
+        ..Reply::new(question, [Some(answer), missed, missed_changes(plan, words.detail), unproven, sharing])
     }
 }
 
@@ -143,6 +147,7 @@ pub fn what_to_find_out(facts: &Facts, words: Words<'_>) -> Reply {
     // Once the plan is followed, what it leaves is the risk that counts.
     let of_plan = facts.plan.as_ref().and_then(|plan| plan.recommended.driver.as_ref());
     let answer = match (of_plan, &facts.drawn) {
+        (Some(key), _) if words.detail < Detail::Plain => format!("Find out {}.", words.unknown(key)),
         (Some(key), _) => format!("Find out {}: the plan depends on it most.", words.unknown(key)),
         (_, Some(drawn)) => leading_driver(drawn).map_or("No single number stands out.".to_owned(), |driver| {
             format!("Find out {}.", words.unknown(&driver.key))

@@ -64,11 +64,10 @@ fn past(applications: &[Application], outlook: &Outlook, words: Words<'_>) -> Op
                 share(replay.logged, None)
             ))
         }
-        _ if misfits.is_empty() => outlook
-            .replays
-            .iter()
-            .all(|(_, replay)| replay.fits.is_some())
-            .then(|| "The model can explain each release log.".to_owned()),
+        (_, replays) if misfits.is_empty() => {
+            let is_said = words.detail >= Detail::Short && replays.iter().all(|(_, replay)| replay.fits.is_some());
+            is_said.then(|| "The model can explain each release log.".to_owned())
+        }
         _ => {
             Some(format!("The model cannot explain the past of {}: trust this forecast less.", listed_first(&misfits)))
         }
@@ -92,7 +91,7 @@ fn coming(applications: &[Application], outlook: &Outlook, words: Words<'_>) -> 
 }
 
 /// The release with which the condition last began to hold, or that there was none.
-fn release_behind(application: &Application, gap: &Gap) -> Option<String> {
+fn release_behind(application: &Application, gap: &Gap, detail: Detail) -> Option<String> {
     let history = &application.log()?.history;
     let holds = |release: &&_| gap.condition.formula.holds(&history.completed(release, &application.initial));
     if !history.releases.iter().any(|release| holds(&release)) {
@@ -101,8 +100,11 @@ fn release_behind(application: &Application, gap: &Gap) -> Option<String> {
     let (_, began) =
         history.releases.iter().tuple_windows().filter(|(before, release)| !holds(before) && holds(release)).last()?;
     let day = date(history.first_date + began.at);
-    let release =
-        if began.label == day { format!("the release of {day}") } else { format!("release {} ({day})", began.label) };
+    let release = match &began.label {
+        label if *label == day => format!("the release of {day}"),
+        label if detail < Detail::Short => format!("release {label}"),
+        label => format!("release {label} ({day})"),
+    };
     Some(if holds(&history.latest()) {
         format!("It began with {release}.")
     } else {
@@ -135,11 +137,14 @@ fn why(applications: &[Application], advice: &Advice, words: Words<'_>) -> Reply
     let has_equal = advice.gaps[1..].iter().any(|other| other.condition.share.0 >= AS_LARGE * gap.condition.share.0);
     let part = match share(gap.condition.share.0, None) {
         all if all == "100 %" || all.starts_with("over") => "Because".to_owned(),
-        part if has_equal => format!("No cause stands out. One, with {part} of the forecast:"),
+        _ if words.detail < Detail::Plain => {
+            if gap.condition.share.0 > 0.5 && !has_equal { "Mainly because" } else { "Partly because" }.to_owned()
+        }
+        part if has_equal => format!("One of the main causes, with {part} of the forecast:"),
         part => format!("The main cause, with {part} of the forecast:"),
     };
     let behind = match &gap.planned[..] {
-        [] => release_behind(application, gap),
+        [] => release_behind(application, gap, words.detail),
         // The period names it already.
         [only] if place.contains(only.as_str()) => None,
         [first, ..] => Some(format!("The planned change “{first}” brings that about.")),

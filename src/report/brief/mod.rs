@@ -50,15 +50,16 @@ impl Brief {
 }
 
 /// The fullest summary that is short enough: first the remarks that can be spared go, then the long descriptions, and
-/// last the range of what the plan leaves.
+/// last the details of the plan.
 pub fn brief(title: &str, applications: &[Application], facts: &Facts, sections: &[Section]) -> Brief {
     let words = |longest_description, detail| Words { catalog: &applications[0].catalog, longest_description, detail };
     let attempt = |words| Brief { replies: answers::replies(applications, facts, words), figures: Vec::new() };
-    let plain = DESCRIPTION_LENGTHS.map(|length| words(length, Detail::Plain));
-    let attempts = [words(DESCRIPTION_LENGTHS[0], Detail::Full)].into_iter().chain(plain);
+    let with_remarks = [Detail::Full, Detail::Plain].map(|detail| words(DESCRIPTION_LENGTHS[0], detail));
+    let short = DESCRIPTION_LENGTHS.map(|length| words(length, Detail::Short));
+    let attempts = with_remarks.into_iter().chain(short).chain([words(0, Detail::Bare)]);
     let fitting = attempts.map(attempt).find(|brief| brief.word_count(title) <= MOST_WORDS);
     Brief {
         figures: figures::figures(applications, facts, sections, words(DESCRIPTION_LENGTHS[1], Detail::Plain)),
-        ..fitting.unwrap_or_else(|| attempt(words(0, Detail::Bare)))
+        ..fitting.unwrap_or_else(|| attempt(words(0, Detail::Least)))
     }
 }

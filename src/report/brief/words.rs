@@ -18,12 +18,18 @@ pub struct Words<'a> {
     pub detail: Detail,
 }
 
-/// How much there is room for.
+/// How much there is room for. Each keeps all that the one before has.
 #[derive(Clone, Copy, PartialEq, PartialOrd)]
 pub enum Detail {
+    /// The plan's first step, with the others and the planned changes that it misses counted.
+    Least,
+    /// Those by their names.
     Bare,
+    /// The plan's start and range, the day of a release, and that several logs fit.
+    Short,
+    /// The main cause's share, and why to find a number out.
     Plain,
-    /// Also what is useful but can be spared.
+    /// That there is no log.
     Full,
 }
 
