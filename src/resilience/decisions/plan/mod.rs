@@ -10,3 +10,4 @@ pub mod readiness;
 pub mod schedule;
 mod shortlist;
 pub mod stages;
+mod turns;

@@ -1,13 +1,11 @@
 //! The alternative to a plan: build a mechanism only when caught without one.
 
-use std::cmp::Reverse;
-use std::collections::BinaryHeap;
-
 use itertools::Itertools;
 use serde::Serialize;
 
 use super::schedule::Schedule;
 use super::stages::{BuildStages, Cover, PlannedApplication};
+use super::turns::Turns;
 use crate::error::Result;
 use crate::logic::Membership;
 use crate::progress::Task;
@@ -72,25 +70,6 @@ impl Watch<'_> {
             self.gap_from.get_or_insert(now);
         }
         self.gap_from.is_some()
-    }
-}
-
-/// The time of an application's next event, then the application's position. Times are not negative, so their bits
-/// have their order, and a heap compares one number with no branch.
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-struct Turn(u128);
-
-impl Turn {
-    fn new(time: f64, position: usize) -> Self {
-        Self(u128::from(time.to_bits()) << u64::BITS | position as u128)
-    }
-
-    fn time(self) -> f64 {
-        f64::from_bits((self.0 >> u64::BITS) as u64)
-    }
-
-    fn position(self) -> usize {
-        self.0 as u64 as usize
     }
 }
 
@@ -162,22 +141,17 @@ impl Teams<'_> {
             let life = Life::start(&player.planned.application, player.planned.timeline(), player.played, random);
             watches.push(Watch { player, life, judged: Vec::new(), gap_from: None, unprotected_hours: 0.0 });
         }
-        let turn = |position: usize, watch: &Watch<'_>| Reverse(Turn::new(watch.life.next_time(), position));
-        let mut turns: BinaryHeap<_> =
-            watches.iter().enumerate().map(|(position, watch)| turn(position, watch)).collect();
+        let mut turns = Turns::new(watches.iter().map(|watch| watch.life.next_time()));
         let mut now = 0.0;
         let mut built: Members = 0;
         let mut arrivals = 0;
         let mut schedule = workshop.idle();
         let everyone = 0..watches.len();
         let mut concerned = everyone.clone();
-        while now < *horizon
-            && let Some(mut first_turn) = turns.peek_mut()
-        {
+        while now < *horizon {
             let has_started = !concerned.is_empty() && self.attend(&mut watches[concerned], &mut schedule, built, now);
-            let Reverse(next) = *first_turn;
-            let changing = next.position();
-            now = next.time().min(*horizon);
+            let (changing, time) = turns.first();
+            now = time.min(*horizon);
             concerned = if let Some(build) = schedule.builds.get(arrivals).filter(|build| build.ready <= now) {
                 now = build.ready;
                 built |= 1 << build.candidate;
@@ -186,7 +160,7 @@ impl Teams<'_> {
             } else {
                 let watch = &mut watches[changing];
                 let event = watch.life.advance(&watch.player.walker, random);
-                *first_turn = turn(changing, watch);
+                turns.set(changing, watch.life.next_time());
                 if has_started || event == Event::Planned {
                     everyone.clone()
                 } else {
