@@ -66,6 +66,7 @@ fn a_point_that_may_mark_thousands_is_never_read_in_silence() {
     let table = "Mechanism;Requires;Tolerates;Cost\nPBR;SA;C;1.200\nLFR;DT;C;950";
     let notes = with_table(table).json("import table.csv")["notes"].to_string();
     assert!(notes.contains("If it marks thousands, write 1200"), "{notes}");
+    with_table(&format!("{table},000,000")).output("import table.csv");
     with_table(&format!("{table},50")).refuses("import table.csv", &["table.csv:2", "write 1200"]);
 }
 
@@ -75,5 +76,7 @@ fn a_total_in_any_column_and_a_labelled_value_are_no_mechanisms() {
         let summary = with_table(&format!("{TABLE}{footer}")).json("import table.csv");
         assert!(summary["notes"].to_string().contains("Passed over as totals"), "{summary}");
     }
-    with_table(&format!("{TABLE}Retry,DT\n")).refuses("import table.csv", &["tolerates no fault"]);
+    for row in ["Retry,ID\n", "\nRetry,DT\n"] {
+        with_table(&format!("{TABLE}{row}")).refuses("import table.csv", &["tolerates no fault"]);
+    }
 }

@@ -113,7 +113,7 @@ fn a_stamp_a_null_date_and_a_draft_by_its_status_are_no_releases() {
         (format!("{HEADER}{ROWS}\n2024-05-01,exported by the tracker\n"), "spare rows: row 6"),
         (format!("{HEADER}{ROWS}1970-01-01T00:00:00Z,1.9,0,0,1,0\n"), "not yet released"),
         (with_status, "not yet released"),
-        // These are releases: the log starts in 1970, and the bare date is not set apart.
+        // These are all releases.
         (
             format!(
                 "{HEADER}{}",
@@ -124,6 +124,12 @@ fn a_stamp_a_null_date_and_a_draft_by_its_status_are_no_releases() {
             "",
         ),
         (format!("{HEADER}{ROWS}2024-02-07\n"), ""),
+        (format!("{HEADER}{ROWS}\n2024-02-07,2.0 LTS\n"), ""),
+        (HEADER.replace('\n', ",status\n") + &ROWS.replacen('\n', ",unpublished\n", 2), ""),
+        (
+            HEADER.replace("date", "published").replace('\n', ",Go-live\n") + &ROWS.replacen('\n', ",2024-03-01\n", 2),
+            "",
+        ),
     ] {
         folder.write("log.csv", &log);
         let found = folder.json(&fit("log.csv"));

@@ -15,8 +15,6 @@ const LONGEST_LIKELY_SPAN: f64 = 15.0 * YEAR;
 const LONGEST_LIKELY_INTERVAL: f64 = 2.5 * YEAR;
 /// So many dates are not in order by chance.
 const CONVINCING_COUNT: usize = 8;
-/// Fewer are enough if they look like ISO's.
-const CONVINCING_ISO_COUNT: usize = 4;
 
 #[derive(Debug)]
 pub struct Settled {
@@ -50,10 +48,7 @@ impl Course {
         let is_far_shorter = FAR * self.span < other.span;
         match (self.is_in_order, other.is_in_order) {
             (true, true) => is_far_shorter && (looks_like_iso || !other.is_likely()),
-            (true, false) => {
-                let convincing_count = if looks_like_iso { CONVINCING_ISO_COUNT } else { CONVINCING_COUNT };
-                self.span < other.span || self.count >= convincing_count && self.is_likely()
-            }
+            (true, false) => self.span < other.span || self.count >= CONVINCING_COUNT && self.is_likely(),
             (false, true) => false,
             (false, false) => is_far_shorter && !other.is_likely(),
         }
@@ -179,7 +174,6 @@ mod tests {
             "24.01.08 24.01.15",
             "24-1-8 24-2-12",
             "24-01-08 2024-02-12",
-            "24-01-08 24-09-07 25-05-08 26-02-09",
         ] {
             assert_eq!(first_day(texts), "2024-01-08", "{texts}");
         }
@@ -188,6 +182,7 @@ mod tests {
             "15-03-21 15-09-21 15-03-22 15-09-28",
             "15-Mar-21 15-Mar-22",
             "15-03-21 20-04-21",
+            "15-03-21 17-08-21 19-05-21 21-11-21",
         ] {
             assert_eq!(first_day(texts), "2021-03-15", "{texts}");
         }

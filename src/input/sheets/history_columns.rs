@@ -11,14 +11,17 @@ use crate::input::level_names::level_of;
 use crate::model::catalog::{Catalog, Parameter};
 
 /// Folded headings, in falling order of certainty.
-const DATES: [&str; 4] = [
+const DATES: [&str; 5] = [
     "date",
     "releasedate released releasedon releasedat dateofrelease datereleased datedelivraison datedesortie datum fecha",
-    "release livraison sortie golive",
+    "release livraison sortie",
     "timestamp datetime published publishedat deployed deployedat shipped created createdat when day time unixtime epoch",
+    "golive",
 ];
 /// The rank of the headings that stand over dates in some logs, and over versions in others.
 const DATES_OR_VERSIONS: usize = 2;
+/// That of any other heading with the word "date" in it.
+const OTHER_DATES: usize = 3;
 const VERSIONS: [&str; 3] =
     ["version", "tag tagname release releaseversion versionnumber ver semver", "build revision rev ref refname"];
 
@@ -44,7 +47,7 @@ fn date_rank(heading: &str, chosen: Option<&str>) -> Option<usize> {
     };
     match chosen {
         Some(name) => (name == heading || !folded(name).is_empty() && folded(name) == folded(heading)).then_some(0),
-        None => rank(&DATES, heading).or_else(|| says_date().then_some(DATES.len() - 1)),
+        None => rank(&DATES, heading).or_else(|| says_date().then_some(OTHER_DATES)),
     }
 }
 

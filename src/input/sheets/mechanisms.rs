@@ -247,7 +247,9 @@ impl Reader<'_> {
     fn check_thousands(&mut self, rows: &[&Row], column: Column, notes: &mut Vec<String>) {
         let Some(position) = self.positions[column as usize] else { return };
         let number = |row: &Row| row.cell(position).split(' ').next().unwrap_or_default().to_owned();
-        let has_decimal_comma = |row: &&Row| number(row).rsplit_once(',').is_some_and(|(_, end)| !end.contains('.'));
+        let has_decimal_comma = |row: &&Row| {
+            number(row).rsplit_once(',').is_some_and(|(_, end)| !end.contains('.') && end.len() != "000".len())
+        };
         let has_decimal_commas = rows.iter().any(has_decimal_comma);
         let written = rows.iter().filter(|row| !self.table.sheet.decimals.contains_key(&(row.number, position)));
         for row in written {
@@ -373,7 +375,10 @@ impl Reader<'_> {
             let has_faults = [Column::Tolerates, Column::Composes, Column::LevelNames]
                 .into_iter()
                 .any(|column| !is_blank(&cell(rows[position], column)));
-            filled == 2 && is_apart && !has_faults
+            let requires = cell(rows[position], Column::Requires);
+            let is_required_above =
+                |name: &str| rows[..position].iter().any(|row| items(&cell(row, Column::Requires)).contains(&name));
+            filled == 2 && is_apart && !has_faults && !items(&requires).any(is_required_above)
         };
         let is_mechanism = |position: &usize| describes(rows[*position]) && !is_labelled_value(*position);
         let Some(last) = (0..rows.len()).rfind(is_mechanism) else { return rows.len() };

@@ -19,18 +19,26 @@ use crate::model::units::{DAY, YEAR};
 const DAYS_TO_1904: f64 = 1462.0;
 /// The first instant of 1970 stands for no date if every other release is this much later.
 const LONG_AFTER_1970: f64 = 15.0 * YEAR;
-/// Folded headings, each with the folded cells that mark a draft under it.
-const DRAFT_MARKS: [(&str, &str); 2] =
-    [("draft isdraft", "true yes 1"), ("status state statut", "draft unreleased unpublished brouillon")];
 
-/// The columns that can mark a draft, each with its marks.
-fn draft_columns(table: &Table, columns: &Columns) -> Vec<(usize, &'static str)> {
-    let marks = |heading: &str| {
-        let found = DRAFT_MARKS.iter().find(|(headings, _)| headings.split(' ').contains(&folded(heading).as_str()));
-        found.map(|(_, marks)| *marks)
-    };
-    let others = table.header().cells.iter().enumerate().filter(|(column, _)| columns.is_ignored(*column));
-    others.filter_map(|(column, heading)| Some((column, marks(heading)?))).collect()
+/// A column that can mark a row as a draft.
+struct DraftColumn {
+    position: usize,
+    /// Folded, and separated by spaces.
+    marks: &'static str,
+}
+
+impl DraftColumn {
+    /// `headings` are folded too.
+    fn find(table: &Table, columns: &Columns, headings: &[&str], marks: &'static str) -> Option<Self> {
+        let is_it =
+            |(column, heading): (usize, &String)| columns.is_ignored(column) && headings.contains(&&*folded(heading));
+        table.header().cells.iter().enumerate().position(is_it).map(|position| Self { position, marks })
+    }
+
+    fn marks(&self, row: &Row) -> bool {
+        let cell = row.cell(self.position);
+        !cell.starts_with('=') && self.marks.split(' ').contains(&folded(cell).as_str())
+    }
 }
 
 /// Whether a row is the lower part of the release above it. Under a merged date, another version is another release,
@@ -50,7 +58,9 @@ pub fn continues(sheet: &Sheet, columns: &Columns, above: &Row, row: &Row) -> bo
 pub struct Releases<'a> {
     table: &'a Table,
     columns: &'a Columns,
-    draft_columns: Vec<(usize, &'static str)>,
+    draft: Option<DraftColumn>,
+    /// It counts only in the newest rows: an older one may hold levels that later rows repeat.
+    status: Option<DraftColumn>,
     /// As the file runs.
     pub rows: Vec<&'a Row>,
     unreleased: Vec<&'a Row>,
@@ -65,8 +75,10 @@ impl<'a> Releases<'a> {
         let unmarked = table.rows(false);
         let is_numbered = columns.is_ignored(0) || columns.version == Some(0) && unmarked.is_empty();
         let rows = if is_numbered { table.rows(true) } else { unmarked };
-        let draft_columns = draft_columns(table, columns);
-        let mut releases = Self { table, columns, draft_columns, rows, unreleased: Vec::new(), others: Vec::new() };
+        let draft = DraftColumn::find(table, columns, &["draft", "isdraft"], "true yes 1");
+        let status =
+            DraftColumn::find(table, columns, &["status", "state", "statut"], "draft unreleased unpublished brouillon");
+        let mut releases = Self { table, columns, draft, status, rows, unreleased: Vec::new(), others: Vec::new() };
         releases.set_aside_footer(catalog);
         releases.set_aside_unreleased(order);
         releases
@@ -79,12 +91,12 @@ impl<'a> Releases<'a> {
     }
 
     pub fn marks_drafts(&self, column: usize) -> bool {
-        self.draft_columns.iter().any(|(marking, _)| *marking == column)
+        self.draft.iter().chain(&self.status).any(|marking| marking.position == column)
     }
 
     /// The formulas with no value that stand for a version or for the mark of a draft. In CSV, `=` is only text.
     pub fn uncomputed(&self) -> impl Iterator<Item = Problem> {
-        let columns = self.draft_columns.iter().map(|(column, _)| *column).chain(self.columns.version);
+        let columns = self.draft.iter().map(|draft| draft.position).chain(self.columns.version);
         let rows = if self.table.sheet.source.is_none() { &self.rows[..] } else { &[] };
         rows.iter().cartesian_product(columns).filter_map(|(row, column)| {
             let problem = computed(row.cell(column)).err().filter(|_| row.cell(column).starts_with('='))?;
@@ -129,7 +141,7 @@ impl<'a> Releases<'a> {
         let is_dated = |row: &&'a Row| dates::is_date(self.date(row));
         let last = rows.iter().rposition(is_dated)?;
         let Some(before) = rows[..last].iter().rposition(is_dated) else { return Some(last) };
-        let is_stamp = !self.has_version(rows[last])
+        let is_stamp = !self.version(rows[last]).contains(|sign: char| sign.is_ascii_digit())
             && !self.has_level(catalog, rows[last])
             && (before..last).any(|above| footer::has_gap(rows[above], rows[above + 1]))
             && rows[..=before].iter().filter(|row| is_dated(row)).all(|row| self.has_version(row));
@@ -167,7 +179,7 @@ impl<'a> Releases<'a> {
         self.rows = rows;
     }
 
-    /// Drafts, and rows with no date that are newer than every release: by their place, or by their version.
+    /// Drafts, and rows with no date or the status of a draft that are newer than every release: by their place, or by their version.
     fn set_aside_unreleased(&mut self, order: Option<DateOrder>) {
         let hours = |row: &'a Row| dates::readings(self.date(row)).into_iter().flatten().next();
         let is_epoch = |row: &'a Row| self.date(row).contains("1970") && hours(row) == Some(0.0);
@@ -175,20 +187,16 @@ impl<'a> Releases<'a> {
             let others = self.rows.iter().filter(|row| !is_epoch(row));
             others.filter_map(|row| hours(row)).reduce(f64::min).is_some_and(|first| first > LONG_AFTER_1970)
         });
-        let is_marked = |row: &Row| {
-            let has_mark = |(column, marks): &(usize, &str)| {
-                !row.cell(*column).starts_with('=') && marks.split(' ').contains(&folded(row.cell(*column)).as_str())
-            };
-            self.draft_columns.iter().any(has_mark)
-        };
+        let is_marked = |row: &Row| self.draft.as_ref().is_some_and(|draft| draft.marks(row));
         let is_draft =
             |row: &'a Row| dates::is_placeholder(self.date(row)) || is_marked(row) || is_epoch(row) && *is_epoch_null;
         let (mut unreleased, mut rows): (Vec<&Row>, Vec<&Row>) = self.rows.iter().partition(|row| is_draft(row));
 
-        let is_undated = |row: &'a Row| {
+        let may_be_coming = |row: &'a Row| {
             matches!(&*folded(self.date(row)), "" | "null" | "none" | "nat") && computed(self.date(row)).is_ok()
+                || self.status.as_ref().is_some_and(|status| status.marks(row))
         };
-        let dated = rows.iter().copied().filter(|row| !is_undated(row)).collect_vec();
+        let dated = rows.iter().copied().filter(|row| !may_be_coming(row)).collect_vec();
         if let [top, .., bottom] = dated[..]
             && dated.len() < rows.len()
         {
@@ -204,7 +212,7 @@ impl<'a> Releases<'a> {
                     || row.number < top.number && !matches!(is_newest_first, Ok(false))
                     || row.number > bottom.number && !matches!(is_newest_first, Ok(true))
             };
-            unreleased.extend(rows.extract_if(.., |row| is_undated(row) && is_newer(row)));
+            unreleased.extend(rows.extract_if(.., |row| may_be_coming(row) && is_newer(row)));
             unreleased.sort_by_key(|row| row.number);
         }
         self.unreleased = unreleased;
