@@ -100,12 +100,15 @@ impl Measured for SweptMeasures {
                 ("Cost of the recommended plan", Cell::Number(plan.recommended_cost)),
             ]
         });
-        plan.chain(ratios)
+        // The plan comes last, so that the other columns keep their places in CSV.
+        ratios
+            .into_iter()
             .chain(self.system.iter().flat_map(system_cells))
             .chain([
                 ("MTTF", optional(Cell::Duration, self.mttf_h)),
                 ("Unprotected within the horizon", optional(Cell::Share, self.horizon_unprotected)),
             ])
+            .chain(plan)
             .collect()
     }
 }
