@@ -16,6 +16,19 @@ USUAL_SECONDS = 1.5
 OTHER_SECONDS = 15
 MOST_MEGABYTES = 1024
 MOST_TIMES_USUAL = 10
+ROADMAP = """
+[[planned]]
+at = "5 month"
+set = "!A0"
+
+[[planned]]
+at = "1 year"
+hold = "!A2"
+
+[[planned]]
+at = "2 year"
+set = "F1"
+"""
 
 
 @dataclass
@@ -25,10 +38,16 @@ class Shape:
     candidates: int = 6
     releases_a_year: int = 26
     applications: int = 1
+    has_roadmap: bool = False
 
     def files(self, folder: Path) -> list[str]:
         place = folder / "-".join(map(str, vars(self).values()))
-        return [str(path) for path in generate.team(place, **vars(self))]
+        paths = generate.team(
+            place, self.parameters, self.in_use, self.candidates, self.releases_a_year, self.applications
+        )
+        for path in paths if self.has_roadmap else []:
+            path.write_text(path.read_text() + ROADMAP)
+        return [str(path) for path in paths]
 
 
 def cells(run: Run) -> str:
@@ -47,6 +66,8 @@ def reports(binary: Path, scratch: Path) -> bool:
         "260 releases a year": Shape(releases_a_year=260),
         "10 applications": Shape(applications=10),
         "30 applications": Shape(applications=30),
+        "3 planned changes": Shape(has_roadmap=True),
+        "30 applications, each with 3 planned changes": Shape(applications=30, has_roadmap=True),
     }
     usual, is_met = None, True
     for label, shape in shapes.items():

@@ -245,6 +245,7 @@ pub enum Note {
         draws: u64,
     },
     NoPlanDraws,
+    NoStepDraws,
     FewerChains {
         figure: &'static str,
         draws: u64,

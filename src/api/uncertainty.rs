@@ -67,9 +67,10 @@ impl Portfolio<'_> {
 
     /// The effort with no more draws than its budget affords.
     pub(super) fn within_budget(&self) -> Effort {
-        let draws =
-            self.effort.draws_within(self.effort.draw_work).affordable(draw_work::of_shares(&self.applications));
-        Effort { draws, ..self.effort }
+        let budget = self.effort.draws_within(self.effort.draw_work);
+        let work_of_one = draw_work::of_shares(&self.applications);
+        let step_work = if budget.is_out_of_reach(work_of_one) { 0 } else { self.effort.step_work };
+        Effort { draws: budget.affordable(work_of_one), step_work, ..self.effort }
     }
 
     /// Of the shares of the time alone; `None` if there is nothing to draw.

@@ -93,6 +93,7 @@ pub fn sentence(note: &Note) -> String {
         Note::FigureMissed { figure, draws } => format!("`{figure}` was out of reach in {draws} draws, which its interval leaves out."),
         Note::FewerDraws { draws } => format!("To keep this report quick, its intervals rest on {draws} draws; --full takes them all."),
         Note::FewerPlanDraws { draws } => format!("On a model this large, the plan's interval rests on the first {draws} draws; `aftra report --full` takes them all, but may need minutes."),
+        Note::NoStepDraws => "On a model this large the draws do not tell how often each step is the best; `aftra uncertainty` does.".into(),
         Note::NoPlanDraws => "On a model this large the plan has no interval; `aftra report --full` gives one, but may need many minutes.".into(),
         Note::FewerChains { figure, draws } => format!("For {figure}, the interval rests on the first {draws} draws; --full takes them all."),
         Note::NoChains { figures } => format!("On a model this large there is no interval for {}; --full gives one where the chain can be solved.", listed(figures, "or")),

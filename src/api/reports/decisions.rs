@@ -11,8 +11,8 @@ use crate::model::application::Application;
 use crate::model::catalog::Catalog;
 use crate::model::units::{percent, percent_range, span};
 use crate::note::Note;
-use crate::report::notes::sentence;
 use crate::report::section::Section;
+use crate::report::worded::Worded;
 use crate::report::{costs, sections};
 use crate::variants::draws::Sampling;
 
@@ -26,8 +26,9 @@ pub fn draw(portfolio: &Portfolio<'_>, options: &ReportOptions) -> Option<Result
     let options =
         UncertaintyOptions { draws: portfolio.effort.draws, seed: options.seed, at_h: options.at_h, full: false };
     let with_note = |mut drawn: Uncertainty| {
-        drawn.notes.extend((drawn.draws < wanted).then(|| sentence(&Note::FewerDraws { draws: drawn.draws })));
-        drawn
+        drawn.noted.extend((drawn.draws < wanted).then_some(Note::FewerDraws { draws: drawn.draws }));
+        drawn.noted.extend((portfolio.effort.step_work == 0).then_some(Note::NoStepDraws));
+        drawn.worded()
     };
     (!portfolio.beliefs().is_certain()).then(|| portfolio.uncertainty(&options).map(with_note))
 }

@@ -21,10 +21,10 @@ use crate::note::{Note, if_within_reach};
 use crate::parallel;
 use crate::real::Real;
 use crate::report::brief::Outlook;
-use crate::report::notes::sentence;
 use crate::report::section::Section;
 use crate::report::sections::uncertainty::interval;
 use crate::report::sections::{self, coverage};
+use crate::report::worded::Worded;
 
 /// One report, as its analyses are added.
 struct Gathering<'a> {
@@ -185,7 +185,8 @@ impl Gathering<'_> {
         let application = self.study.application();
         let mut result = self.study.measures();
         if let Some(measures) = result.as_mut().ok().filter(|measures| measures.policies.is_empty()) {
-            measures.notes.push(sentence(&Note::PoliciesNotCompared));
+            measures.noted.push(Note::PoliciesNotCompared);
+            measures.word_notes();
         }
         let added = self.report.add("measures", sections::measures::TITLE, result, |measures| {
             sections::measures::exact(application, measures)

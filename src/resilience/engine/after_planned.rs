@@ -67,15 +67,18 @@ impl JointLaw {
 
     /// Adds a group to v. Given n, it is independent of the others.
     fn follow(&mut self, group: usize, steps: &Batch) {
-        let of_count = |(offset, masses): (usize, &[f64])| {
-            masses
-                .iter()
-                .cartesian_product(steps.marginal(self.first + offset, group))
-                .map(|(mass, weight)| mass * weight)
-                .collect_vec()
-        };
-        self.masses = self.masses.chunks_exact(self.values).enumerate().flat_map(of_count).collect();
-        self.values *= steps.marginal(0, group).count();
+        let size = steps.marginal(0, group).count();
+        let mut widened = vec![0.0; self.masses.len() * size];
+        let by_count = self.masses.chunks_exact(self.values).zip(widened.chunks_exact_mut(self.values * size));
+        for (count, (masses, widened)) in (self.first..).zip(by_count) {
+            for (value, weight) in steps.marginal(count, group).enumerate() {
+                for (mass, by_value) in masses.iter().zip(widened.chunks_exact_mut(size)) {
+                    by_value[value] = mass * weight;
+                }
+            }
+        }
+        self.masses = widened;
+        self.values *= size;
         self.followed.push(group);
     }
 
