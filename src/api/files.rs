@@ -31,6 +31,6 @@ impl Study {
     /// A first line in either language, if the chain leaves planned changes out.
     fn comment_on_planned(&self) -> String {
         let note = self.application().leaves_out_planned();
-        note.map_or(String::new(), |note| format!("// This chain has chance alone. {}\n", sentence(&note)))
+        note.map_or(String::new(), |note| format!("// This chain has only the random changes. {}\n", sentence(&note)))
     }
 }

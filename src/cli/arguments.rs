@@ -39,7 +39,7 @@ pub fn choice<T: Copy + Send + Sync + 'static, const N: usize>(
 
 #[derive(Args)]
 pub struct Settings {
-    /// Another value for any key of the file or its catalog; may be repeated. `aftra sweep FILE --keys` lists the keys
+    /// Another value for a key of the model, in the file or its catalog; may be repeated. `aftra sweep FILE --keys` lists the keys
     #[arg(long, value_name = "KEY=VALUE")]
     set: Vec<String>,
 }
@@ -158,7 +158,7 @@ impl SystemReading {
 
 #[derive(Args)]
 pub struct Selection {
-    /// A catalog or a profile file
+    /// A profile file; a catalog alone will do where the question is not about change
     pub file: PathBuf,
     #[command(flatten)]
     overrides: Overrides,
@@ -176,7 +176,7 @@ impl Selection {
 
 #[derive(Args)]
 pub struct Applications {
-    /// A catalog or a profile file; or several profile files of one catalog, which count by their criticality
+    /// A profile file, or several of one catalog, which count by their criticality; a catalog alone will do where the question is not about change
     #[arg(required = true, value_name = "FILE")]
     pub files: Vec<PathBuf>,
     #[command(flatten)]

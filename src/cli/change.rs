@@ -34,7 +34,7 @@ impl Forecast {
     }
 }
 
-/// MTTI, MTRI, MTBI and the unprotected share, exactly
+/// Mean times until protection breaks and is back (MTTI, MTRI, MTBI), and the unprotected share
 #[derive(Args)]
 #[command(after_help = "Example:\n  aftra measures profiles/monthly-updates.toml --policy optimal")]
 pub struct Measures {
@@ -97,7 +97,7 @@ pub struct Scenario {
     history: Option<PathBuf>,
     #[command(flatten)]
     dates: Dates,
-    /// The time t of RE(s,t) [default: the last event]
+    /// Count the harmless events, RE, only up to this time [default: the last event]
     #[arg(long, value_name = "DURATION", value_parser = quantity(Kind::Duration))]
     until: Option<f64>,
     #[command(flatten)]

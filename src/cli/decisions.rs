@@ -116,13 +116,13 @@ pub struct Check {
     /// The largest share of the horizon with no mechanism
     #[arg(long, value_name = "SHARE", value_parser = quantity(Kind::Probability))]
     max_forecast: Option<f64>,
-    /// Today's profile must be covered or trivial; with a log, that of its latest release
+    /// Today's profile must have a mechanism that fits, or no fault; with a log, that of its latest release
     #[arg(long)]
     protected: bool,
     /// The working tree must be protected, by the rules under `[source]`
     #[arg(long)]
     source: bool,
-    /// A profile that must be covered or trivial; may be repeated
+    /// A profile that must have a mechanism that fits, or no fault; may be repeated
     #[arg(long, value_name = "PROFILE")]
     coherent: Vec<String>,
     /// Pass a bound only if it holds in this share of the draws from the log, the counts and the ranges, such as 0.95

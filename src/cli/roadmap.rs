@@ -66,7 +66,7 @@ pub struct Plan {
     /// The unprotected share of the horizon that is good enough, such as 5%, in place of `target` in the file
     #[arg(long, value_name = "SHARE", value_parser = quantity(Kind::Probability))]
     target: Option<f64>,
-    /// Lives in which to simulate building only when caught
+    /// Simulated futures of a team that builds only once it is unprotected
     #[arg(long, value_name = "N", default_value_t = PlanOptions::default().runs, value_parser = count(1))]
     runs: u64,
     #[command(flatten)]

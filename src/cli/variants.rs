@@ -29,7 +29,7 @@ pub struct Sweep {
     /// How two keys are drawn [default: curves, if the second has up to six values]
     #[arg(long, value_parser = choice(["curves", "map"], [Plotting::Curves, Plotting::Map]))]
     plot: Option<Plotting>,
-    /// Draw only this measure, such as forecast, unprotected, mtti, mttf or ratio [default: each that moves]
+    /// Draw only this measure, such as forecast, unprotected, mtti, mttf or ratio [default: each main one that moves]
     #[arg(long, value_name = "NAME")]
     measure: Option<String>,
     /// List every key that --vary and --set take, and stop

@@ -100,6 +100,15 @@ impl Section {
         self.say(sentence);
     }
 
+    /// Puts a clause in front of the opening sentence. Only an ordinary first word loses its capital.
+    pub fn qualify_opening(&mut self, clause: &str) {
+        const FIRST_WORDS: [&str; 7] = ["By", "From", "In", "No", "Over", "The", "Within"];
+        let Some(opening) = self.headline.get_mut(self.opening) else { return };
+        let (first, rest) = opening.split_once(' ').unwrap_or((opening, ""));
+        let first = if FIRST_WORDS.contains(&first) { first.to_lowercase() } else { first.to_owned() };
+        *opening = format!("{clause}, {first} {rest}");
+    }
+
     /// The id without its number: `sweep` for `sweep-2`.
     pub fn kind(&self) -> &str {
         self.id.split_once('-').map_or(&self.id, |(kind, _)| kind)

@@ -55,8 +55,11 @@ fn a_cause_that_the_log_never_shows_is_marked_as_such() {
         let log = format!("date,version,DT,C\n2023-01-01,1.0,1,1\n2023-06-01,1.1,{middle},1\n2024-01-01,1.2,1,1\n");
         folder.write("log.csv", log);
         let summary = folder.output("report profile.toml --out out --figures svg");
-        assert!(summary.contains(expected), "{summary}");
+        assert!(summary.contains(expected) && !summary.contains("by the file"), "{summary}");
     }
+    folder.edit("log.csv", "1.2,1", "1.2,0");
+    let summary = folder.output("report profile.toml --out out --figures svg --set initial.profile.DT=1");
+    assert!(summary.contains("That is by the file; by its log, release 1.2 is unprotected."), "{summary}");
 }
 
 /// The summary of a profile file on a small catalog, in which two faults need two mechanisms side by side.
@@ -91,7 +94,7 @@ fn a_plan_comes_with_its_start_its_range_and_the_number_that_it_depends_on() {
     // With nothing built, only DT matters. Once the second region is the only protection, SA does.
     let summary = summary_of("", &format!("{CHANGING}horizon = '3 year'"));
     for phrase in
-        ["Started 2024-03-01, this plan costs 9", "unprotected, probably between", "how often “restorable” is lost"]
+        ["If started 2024-03-01, this plan costs 9", "unprotected, probably between", "how often “restorable” is lost"]
     {
         assert!(summary.contains(phrase), "{summary}");
     }
@@ -140,4 +143,15 @@ fn a_budget_that_buys_nothing_and_planned_changes_that_are_left_out_are_said() {
         summary.contains("In the long run, that would") && summary.contains("leaves out the planned changes"),
         "{summary}"
     );
+}
+
+#[test]
+fn a_section_says_in_its_opening_what_its_figure_leaves_out() {
+    let folder = Folder::examples();
+    folder.edit("profiles/telemetry.toml", "[changes]", "[[planned]]\nat = '1 year'\nhold = '!SA'\n[changes]");
+    folder.output("report profiles/telemetry.toml --out out --figures svg");
+    let page = folder.read("out/report.md");
+    for opening in ["Without the planned changes, in the long run", "Among the mechanisms in use, the highest"] {
+        assert!(page.contains(opening), "{opening}");
+    }
 }

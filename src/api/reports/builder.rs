@@ -142,6 +142,17 @@ impl ReportBuilder {
         self.key_figures.insert(0, KeyFigure { label: label.to_owned(), value, interval: None });
     }
 
+    /// On a page the notes are folded, so the opening of a section that follows no planned change must say so itself.
+    pub fn say_what_leaves_out_planned(&mut self, applications: &[Application]) {
+        const BY_CHANCE_ALONE: [&str; 4] = ["measures", "simulate", "published", "reliability"];
+        let is_planned = applications.iter().any(|application| application.leaves_out_planned().is_some());
+        for section in
+            self.sections.iter_mut().filter(|section| is_planned && BY_CHANCE_ALONE.contains(&section.kind()))
+        {
+            section.qualify_opening("Without the planned changes");
+        }
+    }
+
     /// Writes the summary, once every analysis has left its facts.
     pub fn summarise(&mut self, title: &str, applications: &[Application]) {
         let brief = brief::brief(title, applications, &self.facts, &self.sections);

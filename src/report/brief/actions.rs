@@ -63,7 +63,7 @@ fn follow_plan(question: &'static str, applications: &[Application], plan: &Plan
     let subject = wording
         .today
         .filter(|_| has_room)
-        .map_or("This plan".to_owned(), |today| format!("Started {}, this plan", date(today)));
+        .map_or("This plan".to_owned(), |today| format!("If started {}, this plan", date(today)));
     let left = share(recommended.unprotected, recommended.unprotected_interval);
     let likely = recommended.unprotected_interval.filter(|_| has_room).and_then(range);
     let likely = likely.map_or(String::new(), |range| format!(", probably {range}"));

@@ -38,13 +38,20 @@ fn today(applications: &[Application], facts: &Facts, words: Words<'_>) -> Reply
             listed_first(&bare.iter().map(|application| &application.name).collect_vec())
         ),
     };
+    let overruled = applications.iter().find_map(|application| {
+        let is_protected = application.initial_configuration() != application.none();
+        let log = application
+            .log()
+            .filter(|_| is_protected && application.is_unprotected(&application.released_profile()))?;
+        Some(format!("That is by the file; by its log, release {} is unprotected.", log.history.latest().label))
+    });
     let is_assumed = applications.iter().any(|application| application.assumed_built().is_some());
     let assumed =
         is_assumed.then(|| "That counts unbuilt mechanisms, since the file does not list those in use.".to_owned());
     let by_rules = facts
         .has_rules
         .then(|| "That assumes we run what the file lists; rules over the source are no proof.".to_owned());
-    Reply::new("Are we protected today?", [Some(answer), assumed, by_rules])
+    Reply::new("Are we protected today?", [Some(answer), overruled, assumed, by_rules])
 }
 
 fn past(applications: &[Application], outlook: &Outlook, words: Words<'_>) -> Option<String> {

@@ -212,7 +212,7 @@ pub fn published(application: &Application, published: &Measures, exact: Option<
     section.notes = published.notes.clone();
     let system = &published.system;
     section.say(format!(
-        "By the published method, no mechanism fits for {} of the time and the system MTRI is {}.",
+        "By the published method, which is an approximation, no mechanism fits for {} of the time and the system MTRI is {}.",
         percent(system.unprotected.0),
         duration(system.mtri_h.0)
     ));

@@ -5,6 +5,7 @@ use itertools::Itertools;
 use super::coverage::{ratio_name, weights_sentence};
 use super::front_strips::{MOST_NAMED_POINTS, strips};
 use crate::model::units::percent;
+use crate::note::Note;
 use crate::report::cell::{Cell, text};
 use crate::report::costs::{cost, cost_heading};
 use crate::report::figures::plot::{Axis, Lines, Series, Stroke};
@@ -83,6 +84,9 @@ pub fn optimization(result: &Optimization, changes: bool) -> Section {
         (_, Some(last)) if last.ratio.0 == 0.0 => section.say("No subset covers any profile that counts.".to_owned()),
         (_, Some(last)) => section.say(format!("The highest {in_sentence} is {}.", describe(last))),
         _ => {}
+    }
+    if result.noted.iter().any(|note| matches!(note, Note::LeftOutOfFront { .. })) {
+        section.qualify_opening("Among the mechanisms in use");
     }
     section.headline.extend(changes.then(|| weights_sentence(result.weights).to_owned()));
     let rows = result

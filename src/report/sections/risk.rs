@@ -86,8 +86,10 @@ fn ranking(section: &mut Section, terms: &Terms, more: &[&str], risks: &[Risk<'_
     let unacceptable = risks.iter().filter(|risk| risk.class == RiskClass::Unacceptable).count();
     let unacceptable = if unacceptable == 0 { "none".to_owned() } else { unacceptable.to_string() };
     section.say(risks.first().map_or("There is nothing to rank.".to_owned(), |first| {
+        let equals = risks[1..].iter().filter(|risk| risk.product() == first.product()).count();
+        let tie = if equals == 0 { String::new() } else { format!(", which it shares with {}", counted(equals, "other")) };
         format!(
-            "The most critical of {} is \"{}\", at {}. By frequency and {} alone, the unacceptable class holds {unacceptable}.",
+            "The most critical of {} is \"{}\", with a score of {}{tie}. By frequency and {} alone, the unacceptable class holds {unacceptable}.",
             counted(risks.len(), &terms.row.to_lowercase()),
             first.name,
             first.product(),

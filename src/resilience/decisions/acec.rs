@@ -9,7 +9,7 @@ use crate::model::application::Application;
 use crate::model::catalog::Mechanism;
 use crate::model::profile::apply;
 use crate::model::risk::{Effect, FearedChange, PLANNED, RiskClass, UNFORESEEABLE};
-use crate::model::units::duration;
+use crate::model::units::{duration, listed};
 use crate::resilience::coverage::explain::MechanismVerdict;
 use crate::resilience::engine::distribution::Mixture;
 
@@ -90,10 +90,20 @@ fn remedy(application: &Application, profile: &[u8]) -> String {
         .map(|mechanism| MechanismVerdict::new(catalog, mechanism, profile))
         .min_by_key(MechanismVerdict::distance)
     {
-        Some(nearest) if nearest.coherent => format!("Put {} in use", nearest.name),
+        Some(nearest) if nearest.coherent => format!("Put {} in use", names_to_use(application, &nearest.name)),
         Some(nearest) => format!("No mechanism fits; the nearest, {}, {}", nearest.name, nearest.reason()),
         None => "The catalog has no mechanism".to_owned(),
     }
+}
+
+/// A composite of a stack comes into use with its parts, and cannot be named in `use`.
+fn names_to_use(application: &Application, name: &str) -> String {
+    let mechanisms = &application.catalog.mechanisms;
+    let Some(stacked) = mechanisms.iter().find(|mechanism| mechanism.is_stacked && mechanism.name == name) else {
+        return name.to_owned();
+    };
+    let missing = stacked.inherits_from.iter().filter(|part| !application.in_use.contains(part));
+    listed(&missing.map(|part| &mechanisms[*part].name).collect_vec(), "and")
 }
 
 /// A change for each parameter and each other level that it can move to from the initial profile.
