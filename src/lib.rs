@@ -47,6 +47,7 @@ mod system_note;
 #[cfg(test)]
 mod testing;
 mod variants;
+mod work_limits;
 
 pub use api::fitting::Refit;
 pub use api::import::Import;

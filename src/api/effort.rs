@@ -1,4 +1,4 @@
-//! Every default, and every limit on the work that an answer may take.
+//! Every default, and the work that a command or a report may spend. `work_limits` has the limits that never vary.
 //!
 //! Work is counted in steps and never in seconds, so that the same input gives the same result on any machine.
 

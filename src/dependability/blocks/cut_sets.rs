@@ -9,9 +9,7 @@ use std::collections::BinaryHeap;
 use itertools::Itertools;
 
 use super::structure_function::{Module, Structure};
-
-/// Steps through nodes, over all modules, after which the search gives up.
-const MOST_WORK: usize = 100_000_000;
+use crate::work_limits;
 
 /// A step that queues a path costs about this many plain ones.
 const QUEUE_WORK: usize = 40;
@@ -130,7 +128,7 @@ fn minimal_paths(module: &Module, weights: &[f64], limit: usize, work: &mut usiz
             is_failed[*variable] = false;
         }
         found.extend(is_minimal.then_some(variables));
-        if *work > MOST_WORK {
+        if *work > work_limits::CUT_SETS {
             return None;
         }
     }

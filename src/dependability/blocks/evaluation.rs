@@ -14,7 +14,6 @@ use super::{cut_sets, quadrature};
 use crate::dependability::repair::first_failure::{self, Question};
 use crate::dependability::strategies::comparison;
 use crate::error::{Error, Result};
-use crate::limits;
 use crate::markov::transient::Survival;
 use crate::model::expression::Expression;
 use crate::model::sweep::Sweep;
@@ -24,10 +23,9 @@ use crate::parallel::{self, InParallel};
 use crate::real::{Real, spaced};
 use crate::system_note::{MttfObstacle, SystemNote};
 use crate::variants::sweep::{self, Swept};
+use crate::{limits, work_limits};
 
 const CURVE_POINTS: usize = 60;
-/// Nodes × times above which the curves have fewer points.
-const CURVE_WORK: usize = 8_000_000;
 const FEWEST_CURVE_POINTS: usize = 10;
 /// A curve may end where R(t) is below this, which a plot cannot tell from zero.
 const UNSEEN_RELIABILITY: f64 = 1e-3;
@@ -333,7 +331,7 @@ impl<'a> Evaluator<'a> {
 
     pub fn reliability(&self, cut_set_limit: usize, seed: u64) -> Result<SystemReliability> {
         let mut result = self.add_repair(self.add_average(self.headline()?)?, limits::REPAIRED_PARTS, Some(seed))?;
-        let count = (CURVE_WORK / self.node_count()).clamp(FEWEST_CURVE_POINTS, CURVE_POINTS);
+        let count = (work_limits::SYSTEM_CURVES / self.node_count()).clamp(FEWEST_CURVE_POINTS, CURVE_POINTS);
         let curve = self
             .curve_times(result.mttf_h, count)
             .and_then(|times| times.into_iter().try_map_in_parallel(|time| self.sample(time)));

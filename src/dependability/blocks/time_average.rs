@@ -9,6 +9,7 @@ use itertools::Itertools;
 use crate::error::{Error, Result};
 use crate::model::expression::Expression;
 use crate::parallel::InParallel;
+use crate::work_limits;
 
 /// A place in [−1, 1], its weight in the Kronrod rule, and that in the Lobatto rule. The inner places are √(2/3) and 1/√5.
 const RULE: [[f64; 3]; 7] = [
@@ -25,8 +26,6 @@ const TOLERANCE: f64 = 1e-6;
 /// The share of the mission within which a jump is placed. So much is left out at the start, where 0/0 may stand.
 const RESOLUTION: f64 = 1e-12;
 const MOST_PANELS: usize = 500_000;
-/// Panels × the nodes and parts that one time takes: some tens of seconds.
-const MOST_WORK: usize = 500_000_000;
 
 pub struct Average {
     pub mean: f64,
@@ -89,7 +88,7 @@ pub fn average(
 ) -> Result<Average> {
     let out_of_reach =
         || Error::out_of_reach("the unavailability changes too often within the mission", "give a shorter --at");
-    let mut panels_left = MOST_PANELS.min(MOST_WORK / work.max(1));
+    let mut panels_left = MOST_PANELS.min(work_limits::TIME_AVERAGE / work.max(1));
     let mut open = smooth_spans(expressions, mission, panels_left).ok_or_else(out_of_reach)?;
     let mut panels = Vec::new();
     loop {

@@ -17,9 +17,8 @@ use crate::model::system::Part;
 use crate::model::units::YEAR;
 use crate::progress::Task;
 use crate::statistics::{Random, exponential, run_batches};
+use crate::work_limits;
 
-/// For the runs behind one figure, in steps of a few nanoseconds.
-const WORK: usize = 150_000_000;
 /// One event, besides a step for each part of its module.
 const EVENT_WORK: usize = 25;
 const PILOT_RUNS: usize = 16;
@@ -169,13 +168,14 @@ impl<'a> Simulator<'a> {
                 .collect::<Option<Vec<f64>>>()
                 .ok_or_else(too_long)
         };
-        let allowed = WORK / FEWEST_RUNS * PILOT_RUNS * 2;
+        let allowed = work_limits::REPAIR_RUNS / FEWEST_RUNS * PILOT_RUNS * 2;
         let mut left = allowed;
         play(PILOT_RUNS, &mut left, &mut Random::seed_from_u64(seed))?;
-        let runs = (WORK / (allowed - left).div_ceil(PILOT_RUNS)).clamp(FEWEST_RUNS, MOST_RUNS) as u64;
+        let runs =
+            (work_limits::REPAIR_RUNS / (allowed - left).div_ceil(PILOT_RUNS)).clamp(FEWEST_RUNS, MOST_RUNS) as u64;
         let task = Task::start("simulating repairs", runs);
         let batch = |count: u64, random: &mut Random| {
-            play(count as usize, &mut (2 * WORK), random).inspect(|_| task.advance(count))
+            play(count as usize, &mut (2 * work_limits::REPAIR_RUNS), random).inspect(|_| task.advance(count))
         };
         run_batches(runs, seed, batch, Vec::append)
     }

@@ -7,17 +7,16 @@ use crate::markov::Poisson;
 use crate::model::application::Application;
 use crate::real::weighted;
 use crate::resilience::engine::count_weights::NEGLIGIBLE;
+use crate::work_limits;
 
 /// No steps are taken for counts of events that are this much less likely than the likeliest.
 pub const UNLIKELY: f64 = 1e-13;
-/// Events × entries of the vectors, which is about half a minute.
-const MOST_WORK: f64 = 1e10;
 /// The work of one such entry, in the steps of an allowance.
 const ENTRY_STEPS: f64 = 7.0;
 
 /// Refuses to move so many entries, each counted once for each event.
 pub fn check_steps(application: &Application, entries: usize) -> Result<()> {
-    if entries as f64 > MOST_WORK {
+    if entries as f64 > work_limits::FORECAST_ENTRIES {
         return Err(Error::out_of_reach("the chain is too large to step through the horizon", "shorten the horizon"));
     }
     application.allowance.afford(entries as f64 * ENTRY_STEPS, "forecast")

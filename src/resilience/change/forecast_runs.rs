@@ -13,10 +13,7 @@ use crate::resilience::engine::life::{Event, Life, Played};
 use crate::resilience::engine::random_walk::Walker;
 use crate::resilience::engine::timeline::Timeline;
 use crate::statistics::{Estimate, Quotient, Random, run_batches};
-
-const RUNS: f64 = 10_000.0;
-/// Over a long horizon there are fewer runs, down to a hundredth, so as to play about this many events.
-const SIMULATED_EVENTS: f64 = 2e7;
+use crate::work_limits;
 
 /// The figures of a forecast that were simulated, each with its 95 % interval of sampling.
 #[derive(Clone, Debug, Serialize)]
@@ -133,7 +130,8 @@ pub fn simulate(application: &Application, timeline: &Timeline, times: &[f64], s
     let is_settled = lineups[0].walker.respond(&application.values(&application.initial), start) == start;
     let (played, events) =
         if is_settled { Played::cheaper(application, timeline) } else { (Played::All, timeline.expected_events()) };
-    let runs = (SIMULATED_EVENTS / events).clamp(RUNS / 100.0, RUNS) as u64;
+    let runs = (work_limits::FORECAST_EVENTS / events)
+        .clamp(work_limits::FORECAST_RUNS / 100.0, work_limits::FORECAST_RUNS) as u64;
     let task = Task::start("simulating the forecast", runs);
     let batch = |runs: u64, random: &mut Random| {
         let lives = (0..runs).map(|_| Outcome::play(&lineups, timeline, played, random)).collect_vec();

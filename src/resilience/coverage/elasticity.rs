@@ -20,6 +20,7 @@ use crate::resilience::engine::counted::CountedEras;
 use crate::resilience::engine::distribution::Mixture;
 use crate::resilience::engine::iteration::LongRun;
 use crate::resilience::engine::weighting::Weighting;
+use crate::work_limits;
 
 /// The relative step of the central differences, whose error is of the order of its square.
 const STEP: f64 = 1e-3;
@@ -27,9 +28,7 @@ const STEP: f64 = 1e-3;
 const LEAST_STEP: f64 = 1e-7;
 /// An elasticity by the adjoint that is below this is the error of the iteration.
 const ADJOINT_NOISE: f64 = 1e-6;
-/// Profiles × probabilities up to which the chain is solved again for each.
-const MOST_WORK: f64 = 3e5;
-/// The same product, above which the adjoint is tried first.
+/// Profiles × probabilities above which the adjoint is tried first.
 const ADJOINT_WORK: f64 = 1e4;
 const MOST_PROBABILITIES: usize = 2000;
 
@@ -179,7 +178,7 @@ fn of_mtti(application: &Application, coherence: &Coherence, moves: &[Move], row
     let work = (chain.space.len() * moves.len()) as f64;
     if work > ADJOINT_WORK {
         let found = by_adjoint(application, &chain, moves, rows);
-        if found.is_ok() || work > MOST_WORK {
+        if found.is_ok() || work > work_limits::ELASTICITY_SOLUTIONS {
             return found;
         }
     }

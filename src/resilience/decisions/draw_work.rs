@@ -8,6 +8,7 @@ use crate::resilience::engine::course::Course;
 use crate::resilience::engine::state_space::STATE_STEPS;
 use crate::resilience::engine::timeline::Timeline;
 use crate::resilience::failure::hazards::FAILURE_STATE_STEPS;
+use crate::work_limits;
 
 /// Moving one group by one event, and keeping the result.
 const GROUP_STEPS: f64 = 150.0;
@@ -19,8 +20,6 @@ const COURSES: f64 = 3.0;
 const PROFILE_STEPS: f64 = 0.4;
 /// The fixed work of a chain, as so many more profiles.
 const OVERHEAD_PROFILES: f64 = 250.0;
-/// The fewest draws may take up to this many times the work that is given for all.
-const MOST_OVERDRAFT: f64 = 4.0;
 
 /// How many models to draw: as many as the work affords, within two bounds.
 #[derive(Clone, Copy, Debug, Default)]
@@ -38,7 +37,7 @@ impl DrawBudget {
 
     /// Whether even the fewest draws take far more than the work.
     pub fn is_out_of_reach(self, work_of_one: f64) -> bool {
-        self.fewest.min(self.most) as f64 * work_of_one > MOST_OVERDRAFT * self.work
+        self.fewest.min(self.most) as f64 * work_of_one > work_limits::DRAW_OVERDRAFT * self.work
     }
 }
 

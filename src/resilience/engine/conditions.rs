@@ -11,10 +11,10 @@ use crate::model::application::Application;
 use crate::model::formula::{Formula, Levels, level_range};
 use crate::parallel::{self, InParallel};
 use crate::real::{Real, tidy};
+use crate::work_limits;
 
-/// Conjunctions tried for each condition, and that number × the nodes of the sets.
+/// Conjunctions tried for each condition.
 const MOST_ATTEMPTS: usize = 12;
-const MOST_WORK: usize = 300_000;
 
 /// A conjunction of levels.
 #[derive(Clone, Debug, Serialize)]
@@ -162,8 +162,8 @@ fn cover(
 ) -> Result<Vec<Match>> {
     let weights = uniform_weights(application);
     let forbidden = diagram.function(forbidden);
-    let attempts =
-        (MOST_WORK / (diagram.function(wanted).node_count() + forbidden.node_count())).clamp(1, MOST_ATTEMPTS);
+    let attempts = (work_limits::CONDITIONS / (diagram.function(wanted).node_count() + forbidden.node_count()))
+        .clamp(1, MOST_ATTEMPTS);
     let mut remaining = wanted;
     let mut found = Vec::new();
     while remaining != Set::EMPTY && found.len() < limit {

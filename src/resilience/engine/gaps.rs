@@ -14,11 +14,10 @@ use crate::logic::{Diagram, Function, Set};
 use crate::model::application::Application;
 use crate::model::formula::{Levels, level_range};
 use crate::real::Real;
+use crate::work_limits;
 
-/// Steps of a few nanoseconds for the first conjunction.
-const MOST_WORK: usize = 400_000_000;
-/// Each later one gets less, since it is not claimed to be the heaviest.
-const LATER_WORK: usize = MOST_WORK / 8;
+/// Each conjunction after the first gets less work, since it is not claimed to be the heaviest.
+const LATER_WORK: usize = work_limits::HEAVIEST_GAP / 8;
 /// The steps that it takes to find a profile of one forbidden set.
 const WITNESS_WORK: usize = 100;
 /// A branch must outweigh the best by this factor, so that rounding does not break ties.
@@ -182,7 +181,7 @@ pub fn heaviest(
     let mut rest = total;
     let mut is_proven = true;
     while rest > 0.0 && conditions.len() < limit {
-        search.work_left = if conditions.is_empty() { MOST_WORK } else { LATER_WORK };
+        search.work_left = if conditions.is_empty() { work_limits::HEAVIEST_GAP } else { LATER_WORK };
         let all = search.reachable.clone();
         search.explore(&all, mixture.probability(&search.objective), vec![0; all.len()]);
         is_proven &= search.work_left > 0 || !conditions.is_empty();

@@ -5,11 +5,11 @@ use itertools::Itertools;
 use super::configuration_chain::ConfigurationChain;
 use super::state_space::SIMULATE;
 use crate::error::{Error, Result};
-use crate::limits;
 pub use crate::markov::krylov::CHUNK;
 use crate::markov::{Operator, Region};
 use crate::model::application::Configuration;
 use crate::parallel::InParallel;
+use crate::{limits, work_limits};
 
 /// The relative error that is vouched for.
 pub const TOLERANCE: f64 = 1e-6;
@@ -39,12 +39,10 @@ pub fn not_converged() -> Error {
 
 /// The products of an operator that one solution may spend: fewer as each gets dearer.
 pub fn budget(length: usize) -> usize {
-    /// Products times their length, which the time is proportional to.
-    const MOST_WORK: usize = 20_000_000_000;
     /// Even the longest vector gets a fair try, and a short one that has not converged by the most will hardly do so.
     const FEWEST_PRODUCTS: usize = 1000;
     const MOST_PRODUCTS: usize = 6000;
-    (MOST_WORK / length.max(1)).clamp(FEWEST_PRODUCTS, MOST_PRODUCTS)
+    (work_limits::ITERATION / length.max(1)).clamp(FEWEST_PRODUCTS, MOST_PRODUCTS)
 }
 
 /// Folds the regions' vectors into one value for each profile, in the regions' order.

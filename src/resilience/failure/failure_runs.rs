@@ -19,15 +19,12 @@ use crate::resilience::change::policy;
 use crate::resilience::engine::random_walk::Walker;
 use crate::resilience::engine::timeline::Timeline;
 use crate::statistics::{Estimate, Quotient, Random, exponential, run_batches};
+use crate::work_limits;
 
-/// The most runs that are played.
-const RUNS: f64 = 100_000.0;
-/// Over a long mission there are fewer runs, so as to play about this many events.
-const EVENTS: f64 = 2e6;
 /// However long the mission, enough for an interval of sampling.
 const FEWEST_RUNS: f64 = 200.0;
 /// A mission is refused if even the fewest runs would play more events than this.
-const MOST_EVENTS: f64 = 100.0 * EVENTS;
+const MOST_EVENTS: f64 = 100.0 * work_limits::FAILURE_EVENTS;
 
 /// The service at the mission time, from simulated changes.
 #[derive(Clone, Debug, Serialize)]
@@ -145,7 +142,8 @@ pub fn simulate(application: &Application, at_h: f64, seed: u64) -> Result<Simul
     if mission.expected_events() > MOST_EVENTS / FEWEST_RUNS {
         return Err(Error::out_of_reach("the mission holds too many change events to simulate", "give a shorter --at"));
     }
-    let runs = (EVENTS * mission.interval / at_h).clamp(FEWEST_RUNS, RUNS) as u64;
+    let runs =
+        (work_limits::FAILURE_EVENTS * mission.interval / at_h).clamp(FEWEST_RUNS, work_limits::FAILURE_RUNS) as u64;
     let task = Task::start("simulating failures", runs);
     let batch = |runs: u64, random: &mut Random| {
         let mut service = Service { failures, distribution: Vec::new(), chains: HashMap::new() };

@@ -13,6 +13,7 @@ use super::stages::BuildStages;
 use crate::error::Result;
 use crate::progress::Task;
 use crate::real::{difference, tidy};
+use crate::work_limits;
 
 /// Up to this many candidates, the search is exact whatever the work.
 const ALWAYS_EXACT: usize = 8;
@@ -26,8 +27,6 @@ const BEAM_LAYER_PARTS: usize = 5;
 const SHORTLIST_PARTS: usize = 8;
 /// The floor may take one of this many parts of the overdraft, on top of it.
 const FLOOR_PARTS: usize = 4;
-/// What the search may take past its work, with one order in each layer. It is a few seconds.
-const OVERDRAFT: usize = 1_000_000_000;
 /// The memory of one layer. Two are held at a time.
 const LAYER_BYTES: usize = 160 << 20;
 
@@ -112,7 +111,7 @@ fn most_promising_first(layer: Vec<Reached>) -> Vec<Reached> {
 /// `work` is for the whole search, in steps of a few nanoseconds. Once it is spent, one order goes on in each layer,
 /// until the overdraft is spent too.
 pub fn front(build_stages: &BuildStages, budget: f64, work: usize) -> Result<Front> {
-    front_with_overdraft(build_stages, budget, work, OVERDRAFT)
+    front_with_overdraft(build_stages, budget, work, work_limits::PLAN_OVERDRAFT)
 }
 
 pub fn front_with_overdraft(build_stages: &BuildStages, budget: f64, work: usize, overdraft: usize) -> Result<Front> {

@@ -23,11 +23,10 @@ use crate::resilience::engine::distribution::Mixture;
 use crate::resilience::engine::guarantee::Guarantee;
 use crate::resilience::engine::timeline::Timeline;
 use crate::resilience::engine::weighting::{Era, Weighting};
+use crate::work_limits;
 
 const GAPS: usize = 6;
 const STEPS_OF_EACH_KIND: usize = 5;
-/// Candidates of one kind × nodes of the uncovered set.
-const MOST_WORK: usize = 60_000_000;
 /// Weighing a set under this many terms of a mixture counts as much as making it.
 const TERMS_PER_WORK: usize = 100;
 
@@ -185,7 +184,8 @@ impl Baseline<'_> {
         let mut built: Vec<(Candidate, SetsByEra)> = candidates.into_iter().try_map_in_parallel(build)?;
         let mixtures = self.time.eras.iter().map(|era| &era.mixture).chain(&self.long_run);
         let work_per_node = 1 + mixtures.map(|mixture| mixture.term_count()).sum::<usize>() / TERMS_PER_WORK;
-        let affordable = (MOST_WORK / self.uncovered.node_count() / work_per_node).max(STEPS_OF_EACH_KIND);
+        let affordable =
+            (work_limits::STEPS_BY_RATIO / self.uncovered.node_count() / work_per_node).max(STEPS_OF_EACH_KIND);
         if built.len() > affordable {
             notes.push(Note::ShortlistedByProfiles { kind, candidates: built.len(), weighed: affordable });
             built.sort_by_cached_key(|(_, sets)| std::cmp::Reverse(self.time.share_of(sets).to_bits()));

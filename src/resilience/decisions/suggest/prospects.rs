@@ -8,9 +8,8 @@ use crate::error::Result;
 use crate::note::Note;
 use crate::parallel::InParallel;
 use crate::real::tidy;
+use crate::work_limits;
 
-/// For the candidates of one kind, in steps of a few nanoseconds.
-const MOST_WORK: usize = 1_500_000_000;
 /// However large the diagrams, this many candidates of one kind are weighed.
 const FEWEST_CANDIDATES: usize = 20;
 
@@ -54,7 +53,7 @@ pub fn ranked(
 ) -> Result<Vec<Prospect>> {
     let work: usize = unprotected_times.iter().map(|time| time.candidate_work(1)).sum();
     let count = candidates.len();
-    let affordable = (MOST_WORK / work).max(FEWEST_CANDIDATES);
+    let affordable = (work_limits::STEPS_BY_TIME / work).max(FEWEST_CANDIDATES);
     if count > affordable {
         notes.push(Note::ShortlistedByTime { kind, candidates: count, weighed: affordable });
     }
