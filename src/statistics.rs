@@ -21,6 +21,11 @@ pub fn streams(seed: u64) -> impl Iterator<Item = Random> {
     })
 }
 
+/// One more, for trial runs that only measure the work. It comes before all the streams of that seed.
+pub fn pilot_stream(seed: u64) -> Random {
+    Random::seed_from_u64(seed)
+}
+
 /// A draw from the exponential law of mean 1.
 pub fn exponential(random: &mut Random) -> f64 {
     -(1.0 - random.random::<f64>()).ln()

@@ -102,14 +102,14 @@ impl Study {
     /// The keys at the positions `held` stay as in the files.
     pub(super) fn run_sweep(
         &self,
-        plan: &Sweep,
+        grid: &Sweep,
         held: &[usize],
         options: &SweepOptions,
     ) -> Result<Swept<SweptMeasures>> {
-        let model_at = self.loaded().variants(plan, held)?;
+        let model_at = self.loaded().variants(grid, held)?;
         let extras = sweep::Extras { mttf: options.mttf, plan: options.plan };
-        let mut swept = sweep::sweep(self.application(), plan, model_at, extras, self.portfolio().effort.plan_work)?;
-        swept.noted.extend(held.iter().map(|axis| Note::KeyHeld { key: plan.axes[*axis].key.clone() }));
+        let mut swept = sweep::sweep(self.application(), grid, model_at, extras, self.portfolio().effort.plan_work)?;
+        swept.noted.extend(held.iter().map(|axis| Note::KeyHeld { key: grid.axes[*axis].key.clone() }));
         Ok(swept.worded())
     }
 
@@ -170,8 +170,8 @@ impl JointStudy {
         let common = (!vary.is_empty()).then(|| input::sweep_of(vary.iter().map(axis).try_collect()?)).transpose()?;
         let swept = |study: &Study| {
             let held = vary.iter().positions(|argument| !study.takes(argument, studies)).collect_vec();
-            let plan = common.clone().map_or_else(|| study.loaded().sweep(&[]), Ok)?;
-            Ok((study.title(), study.run_sweep(&plan, &held, options)?))
+            let grid = common.clone().map_or_else(|| study.loaded().sweep(&[]), Ok)?;
+            Ok((study.title(), study.run_sweep(&grid, &held, options)?))
         };
         Swept::joined(studies.iter().map(swept).collect::<Result<_>>()?).map(Worded::worded)
     }
@@ -187,8 +187,8 @@ impl Platform {
         self.run_sweep(&self.loaded.sweep(vary)?, None)
     }
 
-    pub(super) fn run_sweep(&self, plan: &Sweep, at_h: Option<f64>) -> Result<Swept<SystemReliability>> {
-        evaluation::sweep(plan, at_h, self.loaded.variants(plan, &[])?).map(Worded::worded)
+    pub(super) fn run_sweep(&self, grid: &Sweep, at_h: Option<f64>) -> Result<Swept<SystemReliability>> {
+        evaluation::sweep(grid, at_h, self.loaded.variants(grid, &[])?).map(Worded::worded)
     }
 
     pub(crate) fn answer_sweep(&self, vary: &[&str], drawing: &Drawing) -> Result<Answer> {

@@ -9,9 +9,9 @@ mod fit;
 mod help;
 mod init;
 mod output;
+mod plan;
 mod platform;
 mod report;
-mod roadmap;
 mod scan;
 mod terminal;
 mod variants;
@@ -67,7 +67,7 @@ commands! {
         Init: init::Init,
         Report: report::Report,
         Forecast: change::Forecast,
-        Plan: roadmap::Plan,
+        Plan: plan::Plan,
         Check: decisions::Check,
     }
     COVERAGE {
@@ -84,7 +84,7 @@ commands! {
     }
     DECISIONS {
         Suggest: decisions::Suggest,
-        Uncertainty: roadmap::Uncertainty,
+        Uncertainty: plan::Uncertainty,
         Optimize: decisions::Optimize,
         Sweep: variants::Sweep,
         Diff: variants::Diff,

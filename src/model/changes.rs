@@ -94,6 +94,7 @@ impl Changes {
 
     /// Sets those, and cuts a release into the fewest equal events at which no level is left with a probability over 1.
     pub fn set_moves_per_release(&mut self, matrices: Vec<DMatrix<f64>>) {
+        /// A probability of 1 must not pass it by rounding, and double the events.
         const ROUNDING: f64 = 1e-12;
         let most_exits = matrices.iter().map(|matrix| 1.0 - matrix.diagonal().min()).fold(0.0, f64::max);
         let events = (most_exits * (1.0 - ROUNDING)).ceil().max(1.0);

@@ -3,6 +3,9 @@
 use jiff::SignedDuration;
 use jiff::civil::Date;
 
+/// What a conversion between units can add to a whole number, with a wide margin.
+const WHOLE_ROUNDING: f64 = 1e-9;
+
 const UNIX_EPOCH: Date = Date::constant(1970, 1, 1);
 
 pub const SECOND: f64 = 1.0 / 3600.0;
@@ -106,7 +109,7 @@ pub fn duration_like(hours: f64, typical: f64) -> String {
 
 /// Whether a duration is a whole number of a unit, but for rounding.
 fn is_whole(hours: f64, unit: f64) -> bool {
-    (hours / unit - (hours / unit).round()).abs() < 1e-9
+    (hours / unit - (hours / unit).round()).abs() < WHOLE_ROUNDING
 }
 
 /// The unit in which people plan over this long: its name and its length in hours.

@@ -53,13 +53,13 @@ fn present(path: &Path) -> Option<String> {
 }
 
 /// What is to change in a folder.
-struct Plan {
+struct Replacement {
     files: Vec<File>,
     stale: Vec<String>,
     warnings: Vec<String>,
 }
 
-fn plan(folder: &Path, owner: &str, mut files: Vec<File>) -> Result<Plan> {
+fn replacement(folder: &Path, owner: &str, mut files: Vec<File>) -> Result<Replacement> {
     let mut manifest = Manifest::read(folder);
     if owner != REPORT && manifest.files.values().any(|written| written.by == REPORT) {
         return Err(Error::input(
@@ -116,7 +116,7 @@ fn plan(folder: &Path, owner: &str, mut files: Vec<File>) -> Result<Plan> {
     files.splice(..0, rescued);
     files
         .push((MANIFEST.to_owned(), (serde_json::to_string_pretty(&manifest).unwrap_or_default() + "\n").into_bytes()));
-    Ok(Plan { files, stale, warnings })
+    Ok(Replacement { files, stale, warnings })
 }
 
 /// On Windows the attribute does not protect a folder, and Explorer sets it on folders such as Documents.
@@ -131,10 +131,10 @@ pub fn write(folder: &Path, owner: &str, files: Vec<File>) -> Result<Vec<String>
     // Held to the end, so that two runs take turns. Not every system can lock a folder.
     let lock = fs::File::open(folder).and_then(|handle| handle.lock().map(|()| handle));
     recover(folder, lock.is_ok()).map_err(failed)?;
-    let plan = plan(folder, owner, files)?;
-    stage(folder, &plan).and_then(|()| move_in(folder)).map_err(failed)?;
-    plan.stale.iter().try_for_each(|name| fs::remove_file(folder.join(name))).map_err(failed)?;
-    Ok(plan.warnings)
+    let replacement = replacement(folder, owner, files)?;
+    stage(folder, &replacement).and_then(|()| move_in(folder)).map_err(failed)?;
+    replacement.stale.iter().try_for_each(|name| fs::remove_file(folder.join(name))).map_err(failed)?;
+    Ok(replacement.warnings)
 }
 
 /// Finishes a run that was interrupted while renaming, and, if no other run is at work, clears what one left before that.
@@ -161,9 +161,9 @@ fn take_attributes(new: &Path, old: &Path) -> io::Result<()> {
 }
 
 /// Writes the files that differ from those in place.
-fn stage(folder: &Path, plan: &Plan) -> io::Result<()> {
+fn stage(folder: &Path, replacement: &Replacement) -> io::Result<()> {
     let staging = tempfile::Builder::new().prefix(PARTIAL).tempdir_in(folder)?;
-    for (name, bytes) in &plan.files {
+    for (name, bytes) in &replacement.files {
         let new = staging.path().join(name);
         let old = folder.join(name);
         if !fs::read(&old).is_ok_and(|present| present == *bytes) {

@@ -77,6 +77,7 @@ impl Deviate {
             Self::LogitNormal(mean, deviation) => 1.0 / (1.0 + (-normal(mean, deviation)).exp()),
             Self::Normal(mean, deviation) => normal(mean, deviation),
             Self::Gamma(shape, scale) => scale * gamma(*shape, random),
+            // Two gamma variates, as for a row of counts. The beta of `rand_distr` would change the seeded results.
             Self::Beta(first, second) => {
                 let part = gamma(*first, random);
                 part / (part + gamma(*second, random))

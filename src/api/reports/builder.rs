@@ -116,13 +116,13 @@ impl ReportBuilder {
 
     pub fn sweeps<F: Serialize + Measured>(
         &mut self,
-        plans: &[Sweep],
+        grids: &[Sweep],
         run: impl Fn(&Sweep) -> Result<Swept<F>>,
     ) -> Result<()> {
         self.add_each(
             "sweeps",
             "sweep",
-            plans.iter().map(|plan| (format!("Sweep: {}", plan.name), run(plan))).collect(),
+            grids.iter().map(|grid| (format!("Sweep: {}", grid.name), run(grid))).collect(),
             sections::sweep::sweep,
         )
     }

@@ -15,7 +15,7 @@ use crate::error::Result;
 use crate::model::application::Application;
 use crate::model::units::percent;
 use crate::parallel::InParallel;
-use crate::report::brief::Outlook;
+use crate::report::brief::ForecastFacts;
 use crate::report::sections::{self, applications as side_by_side, coverage};
 
 /// Up to this many applications each get a whole allowance.
@@ -48,7 +48,7 @@ fn forecast(
     let Some((result, _)) = added else { return Ok(()) };
 
     let replay = |forecast: &Forecast| Some((forecast.name.clone(), forecast.replay.clone()?));
-    report.facts.outlook = Some(Outlook {
+    report.facts.forecast = Some(ForecastFacts {
         horizon: result.horizon_h,
         unprotected: result.unprotected,
         interval: result.unprotected_interval,

@@ -111,7 +111,7 @@ fn gather(platform: &Platform, at_h: Option<f64>, seed: u64) -> Result<ReportBui
         report
             .find("fmeca", "Failure modes", 1, result, |result| sections::risk::fmeca(result, &system.risk_matrix))?;
     }
-    report.sweeps(&platform.loaded.sweeps, |plan| platform.run_sweep(plan, at_h))?;
+    report.sweeps(&platform.loaded.sweeps, |grid| platform.run_sweep(grid, at_h))?;
     report.warnings(&format!("“{}”", system.name), platform.check())?;
     Ok(report)
 }

@@ -20,7 +20,7 @@ use crate::model::units::{chance, duration, number, percent, span};
 use crate::note::{Note, if_within_reach};
 use crate::parallel;
 use crate::real::Real;
-use crate::report::brief::Outlook;
+use crate::report::brief::ForecastFacts;
 use crate::report::section::Section;
 use crate::report::sections::uncertainty::interval;
 use crate::report::sections::{self, coverage};
@@ -39,7 +39,7 @@ struct Gathering<'a> {
 
 impl Gathering<'_> {
     fn leads_with_forecast(&self) -> bool {
-        self.report.facts.leading_outlook(std::slice::from_ref(self.study.application())).is_some()
+        self.report.facts.leading_forecast(std::slice::from_ref(self.study.application())).is_some()
     }
 
     /// The coherence ratio and the grid.
@@ -101,7 +101,7 @@ impl Gathering<'_> {
         })?;
         let Some((result, _)) = added else { return Ok(()) };
 
-        self.report.facts.outlook = Some(Outlook {
+        self.report.facts.forecast = Some(ForecastFacts {
             horizon: result.horizon_h,
             unprotected: result.unprotected,
             interval: result.unprotected_interval,
@@ -226,7 +226,7 @@ impl Gathering<'_> {
             self.report
                 .add("acec", "ACEC", study.acec(), |result| sections::risk::acec(result, &application.scales.matrix))?;
         }
-        self.report.sweeps(&study.loaded().sweeps, |plan| study.run_sweep(plan, &[], &SweepOptions::default()))
+        self.report.sweeps(&study.loaded().sweeps, |grid| study.run_sweep(grid, &[], &SweepOptions::default()))
     }
 
     /// The appendix on the published methods, which are those of the preferred policy.

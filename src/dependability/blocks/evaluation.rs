@@ -385,11 +385,11 @@ impl<'a> Evaluator<'a> {
 
 /// The headline figures at each point of a sweep.
 pub(crate) fn sweep(
-    plan: &Sweep,
+    grid: &Sweep,
     at: Option<f64>,
     system_at: impl Fn(usize) -> Result<System> + Sync,
 ) -> Result<Swept<SystemReliability>> {
-    sweep::run(plan, system_at, |_, system, notes| {
+    sweep::run(grid, system_at, |_, system, notes| {
         let top = Evaluator::of_top(system, at)?;
         let mut result = top.add_repair(top.headline()?, limits::REPAIRED_PARTS, None)?;
         notes.append(&mut result.noted);

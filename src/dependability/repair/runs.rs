@@ -6,7 +6,6 @@ use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
 use itertools::Itertools;
-use rand::SeedableRng;
 
 use super::series::Module;
 use crate::dependability::blocks::lifetimes::Lifetime;
@@ -16,7 +15,7 @@ use crate::model::law::Law;
 use crate::model::system::Part;
 use crate::model::units::YEAR;
 use crate::progress::Task;
-use crate::statistics::{Random, exponential, run_batches};
+use crate::statistics::{Random, exponential, pilot_stream, run_batches};
 use crate::work_limits;
 
 /// One event, besides a step for each part of its module.
@@ -170,7 +169,7 @@ impl<'a> Simulator<'a> {
         };
         let allowed = work_limits::REPAIR_RUNS / FEWEST_RUNS * PILOT_RUNS * 2;
         let mut left = allowed;
-        play(PILOT_RUNS, &mut left, &mut Random::seed_from_u64(seed))?;
+        play(PILOT_RUNS, &mut left, &mut pilot_stream(seed))?;
         let runs =
             (work_limits::REPAIR_RUNS / (allowed - left).div_ceil(PILOT_RUNS)).clamp(FEWEST_RUNS, MOST_RUNS) as u64;
         let task = Task::start("simulating repairs", runs);

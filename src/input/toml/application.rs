@@ -14,6 +14,9 @@ use crate::model::planned::PlanSettings;
 use crate::model::profile::apply;
 use crate::model::scenario::{Event, Scenario};
 
+/// One time that is written in two units may differ from itself by this share.
+const TIME_ROUNDING: f64 = 1e-12;
+
 pub fn read(
     reader: &mut Reader,
     root: &Node,
@@ -112,7 +115,7 @@ fn scenario(reader: &mut Reader, catalog: &Catalog, table: &Node) -> Scenario {
     for item in table.get("events").items() {
         let before = events.last().map_or(0.0, |event| event.at);
         let at = item.get("at").number().unwrap_or(before);
-        if at < before * (1.0 - 1e-12) {
+        if at < before * (1.0 - TIME_ROUNDING) {
             reader.report(
                 &item.get("at").span,
                 "this event comes before the one above it",

@@ -15,6 +15,9 @@ use crate::model::mission::{
 use crate::model::system::System;
 use crate::model::units::significant;
 
+/// Two decimals that sum to 1 may pass it by this much as floats.
+const SUM_ROUNDING: f64 = 1e-9;
+
 struct Scope<'a> {
     names: &'a Names<'a>,
     system: &'a System,
@@ -133,7 +136,7 @@ impl Scope<'_> {
         let independent = table.get("independent").is_true();
         let total: f64 = hits.iter().map(|(_, probability)| probability).sum();
         let is_complete = matches!(&table.get("hits").value, Value::Table(entries) if entries.len() == hits.len());
-        if !independent && is_complete && (total - 1.0).abs() > 1e-6 {
+        if !independent && is_complete && (total - 1.0).abs() > super::moves::ROW_TOLERANCE {
             let fix = "exactly one component is hit, so make them sum to 1; or add independent = true";
             reader.report(
                 &table.get("hits").span,
@@ -142,7 +145,7 @@ impl Scope<'_> {
             );
         }
         let [destroys, deteriorates] = ["destroys", "deteriorates"].map(|key| table.get(key).number().unwrap_or(0.0));
-        if destroys + deteriorates > 1.0 + 1e-9 {
+        if destroys + deteriorates > 1.0 + SUM_ROUNDING {
             reader.report(
                 &table.get("deteriorates").span,
                 "`destroys` and `deteriorates` sum to more than 1",

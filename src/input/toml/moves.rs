@@ -6,8 +6,11 @@ use super::document::{Entry, Node, Reader, Value};
 use crate::model::changes::fill_diagonal;
 use crate::model::units::significant;
 
+/// The rounding of a sum near 1, so that a row which misses it by exactly the tolerance passes.
+const SUM_ROUNDING: f64 = 1e-15;
+
 /// How far a row of probabilities may miss 1.
-const ROW_TOLERANCE: f64 = 1e-6;
+pub const ROW_TOLERANCE: f64 = 1e-6;
 
 /// The mean number of each move in one release, where the file gives it; row: from, column: to.
 /// Only a whole matrix of probabilities has its diagonal.
@@ -84,7 +87,7 @@ fn row_of_probabilities(reader: &mut Reader, row: &Node) -> Option<Vec<f64>> {
     // A probability of staying that made up for other entries may have fallen below zero.
     let values: Vec<f64> = row.items().iter().map(|item| Some(item.number()?.max(0.0))).collect::<Option<_>>()?;
     let sum: f64 = values.iter().sum();
-    if (sum - 1.0).abs() > ROW_TOLERANCE + 1e-15 {
+    if (sum - 1.0).abs() > ROW_TOLERANCE + SUM_ROUNDING {
         reader.report(
             &row.span,
             format!("the row sums to {}, not 1", significant(sum, 9)),

@@ -137,7 +137,7 @@ pub fn what_to_do(applications: &[Application], facts: &Facts, words: Words<'_>)
             })
         }
     };
-    let leaves_out_planned = facts.leading_outlook(applications).is_none()
+    let leaves_out_planned = facts.leading_forecast(applications).is_none()
         && applications.iter().any(|application| application.leaves_out_planned().is_some());
     let left_out = "This summary leaves out the planned changes; give the file a horizon to see their effect.";
     Reply::new(question, [Some(answer), leaves_out_planned.then(|| left_out.to_owned())])

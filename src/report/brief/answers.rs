@@ -4,7 +4,7 @@ use itertools::Itertools;
 
 use super::actions::{what_to_do, what_to_find_out};
 use super::coverage;
-use super::facts::{Facts, Outlook};
+use super::facts::{Facts, ForecastFacts};
 use super::rounding::{self, range, share};
 use super::words::{Detail, Words};
 use crate::model::application::Application;
@@ -54,10 +54,10 @@ fn today(applications: &[Application], facts: &Facts, words: Words<'_>) -> Reply
     Reply::new("Are we protected today?", [Some(answer), overruled, assumed, by_rules])
 }
 
-fn past(applications: &[Application], outlook: &Outlook, words: Words<'_>) -> Option<String> {
+fn past(applications: &[Application], forecast: &ForecastFacts, words: Words<'_>) -> Option<String> {
     let misfits =
-        outlook.replays.iter().filter(|(_, replay)| replay.fits == Some(false)).map(|(name, _)| name).collect_vec();
-    match (applications, &outlook.replays[..]) {
+        forecast.replays.iter().filter(|(_, replay)| replay.fits == Some(false)).map(|(name, _)| name).collect_vec();
+    match (applications, &forecast.replays[..]) {
         (_, []) => (words.detail == Detail::Full).then(|| "There is no release log to compare with.".to_owned()),
         ([_], [(_, replay)]) => {
             let verdict = match replay.fits {
@@ -81,8 +81,8 @@ fn past(applications: &[Application], outlook: &Outlook, words: Words<'_>) -> Op
     }
 }
 
-fn coming(applications: &[Application], outlook: &Outlook, words: Words<'_>) -> Reply {
-    let Outlook { horizon, unprotected, interval, .. } = *outlook;
+fn coming(applications: &[Application], forecast: &ForecastFacts, words: Words<'_>) -> Reply {
+    let ForecastFacts { horizon, unprotected, interval, .. } = *forecast;
     let weighed = if applications.len() > 1 { ", weighed by criticality" } else { "" };
     let expected =
         format!("Expect to be unprotected for {} of the next {}{weighed}", share(unprotected, interval), span(horizon));
@@ -94,7 +94,7 @@ fn coming(applications: &[Application], outlook: &Outlook, words: Words<'_>) -> 
         None if interval.is_some() => format!("{expected}."),
         None => format!("{expected}, if the file's numbers are right."),
     };
-    Reply::new("What is coming?", [Some(answer), past(applications, outlook, words)])
+    Reply::new("What is coming?", [Some(answer), past(applications, forecast, words)])
 }
 
 /// The release with which the condition last began to hold, or that there was none.
@@ -162,14 +162,14 @@ fn why(applications: &[Application], advice: &Advice, words: Words<'_>) -> Reply
 pub fn replies(applications: &[Application], facts: &Facts, words: Words<'_>) -> Vec<Reply> {
     let today =
         applications.iter().all(|application| application.has_initial).then(|| today(applications, facts, words));
-    let Some(outlook) = facts.leading_outlook(applications) else {
+    let Some(forecast) = facts.leading_forecast(applications) else {
         let can_advise = facts.advice.is_some() || applications.len() == 1;
         let to_do = can_advise.then(|| what_to_do(applications, facts, words));
         return coverage::replies(facts, words).into_iter().chain(today).chain(to_do).collect();
     };
     let why = facts.advice.as_ref().map(|advice| why(applications, advice, words));
     let to_do = (facts.advice.is_some() || facts.plan.is_some()).then(|| what_to_do(applications, facts, words));
-    [today, Some(coming(applications, outlook, words)), why, to_do, Some(what_to_find_out(facts, words))]
+    [today, Some(coming(applications, forecast, words)), why, to_do, Some(what_to_find_out(facts, words))]
         .into_iter()
         .flatten()
         .collect()

@@ -16,7 +16,7 @@ use crate::variants::spread::Uncertainty;
 /// The results that a summary draws on. Each is absent where the report lacks it.
 #[derive(Default)]
 pub struct Facts {
-    pub outlook: Option<Outlook>,
+    pub forecast: Option<ForecastFacts>,
     pub advice: Option<Advice>,
     pub plan: Option<Plan>,
     pub drawn: Option<Uncertainty>,
@@ -31,7 +31,7 @@ pub struct Facts {
 }
 
 /// The forecast, of one application or of several.
-pub struct Outlook {
+pub struct ForecastFacts {
     pub horizon: f64,
     pub unprotected: f64,
     pub interval: Option<[f64; 2]>,
@@ -41,10 +41,10 @@ pub struct Outlook {
 
 impl Facts {
     /// A mission time that stands in for a horizon does not make the forecast the subject.
-    pub fn leading_outlook(&self, applications: &[Application]) -> Option<&Outlook> {
+    pub fn leading_forecast(&self, applications: &[Application]) -> Option<&ForecastFacts> {
         let first = &applications[0];
         let has_horizon = first.chosen_horizon.or(first.changes.as_ref()?.horizon).is_some();
-        self.outlook.as_ref().filter(|_| has_horizon)
+        self.forecast.as_ref().filter(|_| has_horizon)
     }
 }
 

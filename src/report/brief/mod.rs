@@ -10,7 +10,7 @@ mod words;
 
 use serde::Serialize;
 
-pub use self::facts::{Facts, Outlook};
+pub use self::facts::{Facts, ForecastFacts};
 use self::words::{Detail, Words};
 use super::section::{Brief, Reply, Section};
 use crate::model::application::Application;

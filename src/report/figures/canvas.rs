@@ -11,6 +11,9 @@ use crate::error::{Error, Result};
 use crate::report::formats::html::escape;
 use crate::report::theme::{Colour, FONT_FAMILY, INK, KEY_SIZE, LINE_HEIGHT, MARGIN, MUTED, PAPER, TEXT_SIZE};
 
+/// In pixels. A text fits the width that was measured from it, though the two sums round differently.
+const WIDTH_ROUNDING: f64 = 1e-6;
+
 /// Plotters rounds to whole pixels, so it draws this many times larger and the `viewBox` scales back.
 const ZOOM: f64 = 10.0;
 /// Plotters divides font sizes by this.
@@ -63,7 +66,7 @@ impl Pen {
         let mut used = 0.0;
         let overflows = |(_, character): &(usize, char)| {
             used += self.width(character.encode_utf8(&mut [0; 4]));
-            used > width + 1e-6
+            used > width + WIDTH_ROUNDING
         };
         text.char_indices().find(overflows).map_or(text.len(), |(index, _)| index)
     }
@@ -91,7 +94,7 @@ impl Pen {
 
     /// Whether the text can be wrapped without breaking a word.
     pub fn holds_words(self, text: &str, width: f64) -> bool {
-        self.widest(text.split(' ').flat_map(|word| word.split_inclusive(BREAKS))) <= width + 1e-6
+        self.widest(text.split(' ').flat_map(|word| word.split_inclusive(BREAKS))) <= width + WIDTH_ROUNDING
     }
 
     pub(super) fn bounds(self, (x, y): Point, text: &str) -> Bounds {

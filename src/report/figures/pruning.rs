@@ -7,6 +7,9 @@ use crate::model::units::{listed, number};
 use crate::real::difference;
 use crate::report::cell::Cell;
 
+/// A curve that moves by less than this share of its level moves only by the error of an iteration.
+const FLAT_SHARE: f64 = 1e-6;
+
 impl Bars {
     fn are_at_reference(&self) -> bool {
         let mut finite = self.values().filter(|value| value.is_finite());
@@ -54,7 +57,7 @@ impl Plot {
             }
             Self::Lines(lines) if lines.lanes.is_empty() => {
                 let (low, high) = lines.points().map(|(_, y)| y).filter(|y| y.is_finite()).minmax().into_option()?;
-                let is_flat = high - low <= 1e-6 * high.abs() && lines.points().count() > 1;
+                let is_flat = high - low <= FLAT_SHARE * high.abs() && lines.points().count() > 1;
                 is_flat.then(|| format!("{} is {} throughout", lines.y.label, number(high / lines.y.unit)))
             }
             _ => None,

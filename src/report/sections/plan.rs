@@ -77,13 +77,15 @@ fn target(plan: &Plan, wording: Wording<'_>) -> Option<String> {
         .budget
         .map_or(String::new(), |budget| format!(" within the budget of {}", costs::cost(budget, wording.cost_unit)));
     let found = if plan.proven { "" } else { " that was found" };
-    Some(match plan.target_met? {
-        true if plan.recommended.steps.is_empty() => format!("That meets the target of {target}."),
-        true => format!("It is the cheapest plan{found} that meets the target of {target}."),
-        false if plan.lower_bound > plan.target => {
-            format!("No plan{paid} can meet the target of {target}; none that was found comes closer than this.")
-        }
-        false => format!("No plan{found}{paid} meets the target of {target}; none comes closer than this."),
+    let is_met = plan.target_met?;
+    Some(if is_met && plan.recommended.steps.is_empty() {
+        format!("That meets the target of {target}.")
+    } else if is_met {
+        format!("It is the cheapest plan{found} that meets the target of {target}.")
+    } else if plan.lower_bound > plan.target {
+        format!("No plan{paid} can meet the target of {target}; none that was found comes closer than this.")
+    } else {
+        format!("No plan{found}{paid} meets the target of {target}; none comes closer than this.")
     })
 }
 

@@ -101,6 +101,7 @@ impl Replay {
 
     /// Adds what the unprotected shares of simulated lives say.
     pub(crate) fn compare_with(&mut self, mut shares: Vec<f64>) {
+        /// A log and a life that are both unprotected throughout add up their times differently.
         const ROUNDING: f64 = 1e-9;
         shares.sort_by(f64::total_cmp);
         [self.low, self.high] = [0.05, 0.95].map(|level| quantile(&shares, level));

@@ -287,6 +287,8 @@ impl<'a> Shares<'a> {
     /// accepted if the bound on its error vouches for the flows, or else if correcting it leaves them as they are.
     fn solve(&self, memory: f64, settled: &Flows, aim: Aim<'_>) -> Result<(Flows, Vec<f64>)> {
         let target = self.picks.iter().flatten().map(|is_picked| f64::from(*is_picked)).collect_vec();
+        debug_assert!(self.live.len() > 1 && memory >= 0.0 && aim.tolerance > 0.0);
+        debug_assert_eq!(target.len(), self.regions.iter().map(Region::len).sum::<usize>());
         let mut shares = self.first_guess(&target, aim.guesses);
         let mut kept = vec![0.0; self.class.support.len()];
         // No share is off by more than this times the residual.

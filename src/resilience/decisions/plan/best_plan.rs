@@ -4,7 +4,7 @@ use itertools::Itertools;
 use serde::Serialize;
 
 use super::best_order::{self, Front};
-use super::intervals::spreads;
+use super::intervals::drawn_shares;
 use super::layer::Order;
 use super::reactive::{Reactive, reactive};
 use super::readiness::{Readiness, protected_events, readiness};
@@ -344,8 +344,8 @@ pub fn plan(beliefs: &Beliefs<'_>, terms: Terms, draws: DrawBudget) -> Result<Pl
     let recommended_staged = build_stages.staged(&recommended.candidates)?;
     let mut orders = vec![(&best.candidates[..], &best_staged), (&recommended.candidates[..], &recommended_staged)];
     orders.dedup_by_key(|(order, _)| *order);
-    let spreads = spreads(beliefs, build_stages, &orders, draws, terms.seed, &mut notes);
-    let recommended_spread = spreads[spreads.len() - 1].clone();
+    let drawn = drawn_shares(beliefs, build_stages, &orders, draws, terms.seed, &mut notes);
+    let recommended_drawn = drawn[drawn.len() - 1].clone();
     let best_steps = steps(build_stages, best, &best_staged, baseline)?;
     let recommended_steps = if recommended.candidates == best.candidates {
         best_steps.clone()
@@ -362,14 +362,14 @@ pub fn plan(beliefs: &Beliefs<'_>, terms: Terms, draws: DrawBudget) -> Result<Pl
             steps: recommended_steps,
             cost: recommended.cost,
             unprotected: option(build_stages, recommended).unprotected,
-            unprotected_interval: recommended_spread.interval,
-            driver: recommended_spread.driver,
+            unprotected_interval: recommended_drawn.interval,
+            driver: recommended_drawn.driver,
             curve: curve(build_stages, &recommended_staged),
         },
         steps: best_steps,
         cost: best.cost,
         unprotected,
-        unprotected_interval: spreads[0].interval,
+        unprotected_interval: drawn[0].interval,
         baseline,
         if_shared: best_if_shared(applications, Terms { plan_work: search.spare_work, ..terms })?
             .filter(|shared| difference(unprotected, shared.unprotected) > 0.0),

@@ -14,7 +14,7 @@ use crate::variants::spread::{Quantiles, drivers, failed_draws};
 
 /// The unprotected share under one order, over the draws.
 #[derive(Clone, Default)]
-pub struct Spread {
+pub struct DrawnShare {
     /// Its 5 % and 95 % points.
     pub interval: Option<[f64; 2]>,
     /// The key of the uncertain number that moves it most, if one stands out.
@@ -36,22 +36,22 @@ fn shares(
 
 /// One for each order. That of an order which builds nothing is empty, and so are all where even the fewest draws are
 /// out of reach.
-pub fn spreads(
+pub fn drawn_shares(
     beliefs: &Beliefs<'_>,
     build_stages: &BuildStages,
     orders: &[(&[usize], &Staged)],
     budget: DrawBudget,
     seed: u64,
     notes: &mut Vec<Note>,
-) -> Vec<Spread> {
+) -> Vec<DrawnShare> {
     if beliefs.is_certain() || orders.iter().all(|(order, _)| order.is_empty()) {
-        return vec![Spread::default(); orders.len()];
+        return vec![DrawnShare::default(); orders.len()];
     }
     let stages = orders.iter().flat_map(|(_, staged)| &staged.stages);
     let work_of_one = draw_work::of_stages(build_stages, stages);
     if budget.is_out_of_reach(work_of_one) {
         notes.push(Note::NoPlanDraws);
-        return vec![Spread::default(); orders.len()];
+        return vec![DrawnShare::default(); orders.len()];
     }
     let sampling = Sampling { draws: budget.affordable(work_of_one), seed };
     notes.extend((sampling.draws < budget.most).then_some(Note::FewerPlanDraws { draws: sampling.draws }));
@@ -60,17 +60,17 @@ pub fn spreads(
     notes.extend(failed_draws(&errors, sampling));
     notes.extend(distinct(beliefs.stated.iter().filter_map(warnings::overruled_estimates)));
 
-    let spread = |(position, (order, _)): (usize, &(&[usize], &Staged))| {
+    let of_one = |(position, (order, _)): (usize, &(&[usize], &Staged))| {
         if order.is_empty() {
-            return Spread::default();
+            return DrawnShare::default();
         }
         let of_order = draws.iter().map(|(inputs, shares)| (&inputs[..], shares[position])).collect_vec();
         let quantiles = Quantiles::new(None, of_order.iter().map(|(_, share)| *share));
         let leading = drivers(beliefs.keys(), of_order.into_iter()).into_iter().next();
-        Spread {
+        DrawnShare {
             interval: quantiles.low.get().zip(quantiles.high.get()).map(Into::into),
             driver: leading.filter(|driver| driver.stands_out(quantiles.draws)).map(|driver| driver.key),
         }
     };
-    orders.iter().enumerate().map(spread).collect()
+    orders.iter().enumerate().map(of_one).collect()
 }
