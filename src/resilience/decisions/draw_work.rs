@@ -1,6 +1,6 @@
 //! The work of one draw, estimated before any is made, in steps of about a nanosecond.
 
-use super::plan::stages::{BuildStages, Stage};
+use super::plan::stages::{BuildStages, PlannedApplication, Stage};
 use crate::model::application::Application;
 use crate::resilience::engine::coherence::Coherence;
 use crate::resilience::engine::count_nodes::Interpolation;
@@ -90,8 +90,10 @@ pub fn of_shares(applications: &[Application]) -> f64 {
     applications.iter().filter_map(of_one).sum::<f64>().max(1.0)
 }
 
-/// Of the unprotected time under some plans, each of whose stages is weighed again.
+/// Of the unprotected time under some plans: each application's course is built again, and each stage weighed.
 pub fn of_stages<'a>(build_stages: &BuildStages, stages: impl Iterator<Item = &'a Stage>) -> f64 {
     let weighed = |stage: &Stage| stage.node_count() * build_stages.products_per_set(stage);
-    NODE_STEPS * stages.map(weighed).sum::<usize>() as f64
+    let moved = |planned: &PlannedApplication| planned.application.groups.len() * planned.product_count();
+    GROUP_STEPS * build_stages.applications.iter().map(moved).sum::<usize>() as f64
+        + NODE_STEPS * stages.map(weighed).sum::<usize>() as f64
 }

@@ -84,6 +84,10 @@ impl Stage {
 }
 
 impl PlannedApplication {
+    pub fn product_count(&self) -> usize {
+        self.course.product_count()
+    }
+
     pub fn timeline(&self) -> &Timeline {
         &self.course.timeline
     }
@@ -170,7 +174,7 @@ impl BuildStages {
 
     /// Under how many products each of a stage's sets is weighed, on average.
     pub fn products_per_set(&self, stage: &Stage) -> usize {
-        let products: usize = self.applications.iter().map(|planned| planned.course.product_count()).sum();
+        let products: usize = self.applications.iter().map(PlannedApplication::product_count).sum();
         products / stage.sets.iter().flatten().count()
     }
 
