@@ -176,12 +176,15 @@ impl Section {
 
     /// What a table shows and of what, with the abbreviations in it spelt out, for a reader who has nothing else.
     pub fn caption(&self, table: &Table, subject: &str) -> String {
-        const TERMS: [(&str, &str); 5] = [
+        const TERMS: [(&str, &str); 8] = [
             ("MTTI", "mean time to an inconsistency"),
             ("MTRI", "mean time until protection is restored"),
             ("MTBI", "mean time between inconsistencies"),
             ("MTTF", "mean time to failure"),
             ("RE", "share of harmless change events"),
+            ("α", "rate of the events that keep a configuration"),
+            ("β", "rate of those that end it"),
+            ("γ", "1/MTRI"),
         ];
         let texts =
             table.columns.iter().cloned().chain(table.rows.iter().map(|row| row[0].shown())).collect::<Vec<_>>();

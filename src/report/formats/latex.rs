@@ -260,14 +260,15 @@ impl Paper<'_> {
             )
         });
         let float = |(place, body): (usize, &String)| {
-            let (comment, continued, label) = match place {
+            let (lead, continued, label) = match place {
                 0 => {
                     (note.iter().map(|note| format!("% {note}\n")).join(""), "", format!("\\label{{tab:{}}}", table.id))
                 }
-                _ => (String::new(), " (continued)", String::new()),
+                // A later part keeps the table's number.
+                _ => ("\\addtocounter{table}{-1}".to_owned(), " (continued)", String::new()),
             };
             format!(
-                "\\begin{{{environment}}}[{placement}]\n{comment}\\caption{{{}{continued}}}{label}\\smallskip\n\\centering{body}\n\\end{{{environment}}}\n",
+                "\\begin{{{environment}}}[{placement}]\n{lead}\\caption{{{}{continued}}}{label}\\smallskip\n\\centering{body}\n\\end{{{environment}}}\n",
                 breakable(&caption)
             )
         };
@@ -316,6 +317,7 @@ mod tests {
         assert!(spanning.matches("\\begin{table*}").count() == 1 && notes[0].contains("as table*"), "{spanning}");
         let (split, notes) = with_shares(16);
         assert!(notes[0].contains("into 2 parts"), "{notes:?}");
+        assert_eq!(split.matches("\\addtocounter{table}{-1}\\caption{Caption. (continued)}").count(), 1);
         assert_eq!((split.matches("attitude").count(), split.matches("$12.3$").count()), (2, 16));
     }
 
