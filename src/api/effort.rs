@@ -11,6 +11,8 @@ pub const SEED: u64 = 1;
 pub const DRAWS: u64 = 1000;
 /// However large the model, a report or a plan draws this many.
 pub const FEWEST_DRAWS: u64 = 100;
+/// With fewer affordable draws than this, a figure that needs a chain has no interval.
+pub const FEWEST_CHAINS: u64 = 40;
 /// Lives in which building only when caught is simulated.
 pub const REACTIVE_RUNS: u64 = 10_000;
 /// However long the horizon, that simulation plays this many.
@@ -47,8 +49,6 @@ pub struct Effort {
     pub step_work: usize,
     /// For one exact solution of a chain.
     pub allowance: Allowance,
-    /// With fewer affordable draws than this, those intervals are left out.
-    pub fewest_chains: u64,
     /// For the whole of the plan's search, in steps of a few nanoseconds.
     pub plan_work: usize,
     /// The events of all the lives in which waiting is simulated.
@@ -70,7 +70,6 @@ impl Effort {
         chain_work: 4e9,
         step_work: 300_000_000,
         allowance: Allowance::UNLIMITED,
-        fewest_chains: 40,
         plan_work: 2_000_000_000,
         reactive_events: f64::INFINITY,
         warm_up_events: 2e8,
@@ -85,7 +84,6 @@ impl Effort {
         chain_work: 4e8,
         step_work: 60_000_000,
         allowance: Allowance(1.5e9),
-        fewest_chains: 100,
         plan_work: 200_000_000,
         reactive_events: 5e5,
         warm_up_events: 2e7,

@@ -59,7 +59,7 @@ impl Portfolio<'_> {
         let scope = Scope {
             step_work: effort.step_work,
             chain_work: effort.chain_work,
-            fewest_chains: effort.fewest_chains,
+            fewest_chains: effort::FEWEST_CHAINS,
             mission_time: checked_mission_time(options.at_h)?,
         };
         uncertainty::uncertainty(&self.beliefs(), sampling, scope).map(Worded::worded)

@@ -271,3 +271,13 @@ fn watching_follows_a_replaced_catalog_and_outlasts_a_wrong_edit() {
     folder.output("report profiles/monthly-updates.toml --out live --figures svg");
     assert!(!folder.read("live/index.html").contains("reload") && !folder.path("live/version.js").exists());
 }
+
+#[test]
+fn the_budget_of_a_report_leaves_a_shipped_example_all_its_intervals() {
+    let folder = Folder::examples();
+    let results = folder.json("report profiles/lane-keeping.toml --figures svg");
+    for figure in ["probability_unprotected", "mtti_h", "mttf_h", "unreliability"] {
+        let drawn = &results["uncertainty"]["figures"][figure];
+        assert!(drawn["low"].as_f64().unwrap() < drawn["high"].as_f64().unwrap(), "{figure}");
+    }
+}

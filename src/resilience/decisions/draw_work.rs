@@ -1,7 +1,9 @@
 //! The work of one draw, estimated before any is made, in steps of about a nanosecond.
 
 use super::plan::stages::{BuildStages, PlannedApplication, Stage};
+use crate::markov::Chain;
 use crate::model::application::Application;
+use crate::model::group::Group;
 use crate::resilience::engine::coherence::Coherence;
 use crate::resilience::engine::count_nodes::Interpolation;
 use crate::resilience::engine::course::Course;
@@ -49,6 +51,19 @@ pub enum ChainFigure {
     Failures,
 }
 
+/// How many profiles a drawn model can reach. Counts and logs allow moves that the stated model lacks.
+fn drawn_profiles(application: &Application) -> f64 {
+    let Some(changes) = &application.changes else { return 1.0 };
+    let values = |(position, group): (usize, &Group)| {
+        if changes.learning.is_some() || changes.counts.iter().any(|counts| counts.group == position) {
+            return group.size() as f64;
+        }
+        let moves = Chain::from_matrix(&changes.model.factor(position, group.size()));
+        moves.reachable(group.value(&application.initial)).len() as f64
+    };
+    application.groups.iter().enumerate().map(values).product()
+}
+
 impl ChainFigure {
     pub const ALL: [Self; 3] = [Self::ProbabilityUnprotected, Self::Mtti, Self::Failures];
 
@@ -62,8 +77,7 @@ impl ChainFigure {
 
     /// `None` if the file has no data for it.
     pub fn work(self, application: &Application) -> Option<f64> {
-        let profiles =
-            OVERHEAD_PROFILES + if application.changes.is_some() { application.catalog.profile_count() } else { 1.0 };
+        let profiles = OVERHEAD_PROFILES + drawn_profiles(application);
         let states = profiles * application.configuration_count() as f64;
         match self {
             Self::ProbabilityUnprotected => {
