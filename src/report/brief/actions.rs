@@ -4,7 +4,7 @@ use itertools::Itertools;
 
 use super::coverage;
 use super::facts::Facts;
-use super::rounding::{range, share};
+use super::rounding::{how_sure, share};
 use super::words::{Detail, Words};
 use crate::model::application::Application;
 use crate::model::units::{counted, date, listed};
@@ -65,8 +65,8 @@ fn follow_plan(question: &'static str, applications: &[Application], plan: &Plan
         .filter(|_| has_room)
         .map_or("This plan".to_owned(), |today| format!("If started {}, this plan", date(today)));
     let left = share(recommended.unprotected, recommended.unprotected_interval);
-    let likely = recommended.unprotected_interval.filter(|_| has_room).and_then(range);
-    let likely = likely.map_or(String::new(), |range| format!(", probably {range}"));
+    let likely = recommended.unprotected_interval.filter(|_| has_room);
+    let likely = likely.map_or(String::new(), |interval| how_sure(recommended.unprotected, interval));
     let answer =
         format!("{subject} costs {}, and leaves {left} of the time unprotected{likely}.", cost(recommended.cost));
     let missed = plan

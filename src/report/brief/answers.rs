@@ -5,7 +5,7 @@ use itertools::Itertools;
 use super::actions::{what_to_do, what_to_find_out};
 use super::coverage;
 use super::facts::{Facts, ForecastFacts};
-use super::rounding::{self, range, share};
+use super::rounding::{self, how_sure, share};
 use super::words::{Detail, Words};
 use crate::model::application::Application;
 use crate::model::units::{date, listed_first, span};
@@ -86,14 +86,9 @@ fn coming(applications: &[Application], forecast: &ForecastFacts, words: Words<'
     let weighed = if applications.len() > 1 { ", weighed by criticality" } else { "" };
     let expected =
         format!("Expect to be unprotected for {} of the next {}{weighed}", share(unprotected, interval), span(horizon));
-    let is_outside = interval
-        .is_some_and(|[low, high]| share(unprotected.clamp(low, high), interval) != share(unprotected, interval));
-    let answer = match interval.and_then(range) {
-        Some(range) if is_outside => format!("{expected} by the file's own numbers, but the evidence says {range}."),
-        Some(range) => format!("{expected}, probably {range}."),
-        None if interval.is_some() => format!("{expected}."),
-        None => format!("{expected}, if the file's numbers are right."),
-    };
+    let ending =
+        interval.map_or(", if the file's numbers are right".to_owned(), |interval| how_sure(unprotected, interval));
+    let answer = format!("{expected}{ending}.");
     Reply::new("What is coming?", [Some(answer), past(applications, forecast, words)])
 }
 

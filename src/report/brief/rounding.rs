@@ -31,7 +31,7 @@ pub fn share(value: f64, interval: Option<[f64; 2]>) -> String {
 }
 
 /// "between 17 % and 42 %", or one end alone if the other is as good as none or all. `None` if both ends read alike.
-pub fn range(interval @ [least, most]: [f64; 2]) -> Option<String> {
+fn range(interval @ [least, most]: [f64; 2]) -> Option<String> {
     let [low, high] = interval.map(|end| share(end, Some(interval)));
     let is_nearly_all = |share: f64| 100.0 * share >= NEARLY_ALL;
     match (least < NEGLIGIBLE_END * most, is_nearly_all(most)) {
@@ -40,6 +40,16 @@ pub fn range(interval @ [least, most]: [f64; 2]) -> Option<String> {
         (false, true) => Some(format!("at least {low}")),
         (true, true) => Some("anywhere from 0 % to 100 %".to_owned()),
         (false, false) => Some(format!("between {low} and {high}")),
+    }
+}
+
+/// How sure a share is, as the end of its sentence: ", probably between 17 % and 42 %". Empty if the range says nothing.
+pub fn how_sure(value: f64, interval @ [low, high]: [f64; 2]) -> String {
+    let is_outside = share(value.clamp(low, high), Some(interval)) != share(value, Some(interval));
+    match range(interval) {
+        Some(range) if is_outside => format!(", by the file's own numbers; the evidence says {range}"),
+        Some(range) => format!(", probably {range}"),
+        None => String::new(),
     }
 }
 
@@ -74,6 +84,8 @@ mod tests {
         assert_eq!(range([0.0232, 0.412]).unwrap(), "between 2 % and 41 %");
         assert_eq!(range([3e-8, 0.005]).unwrap(), "at most 0.5 %");
         assert_eq!(range([0.66, 0.999]).unwrap(), "at least 66 %");
+        assert_eq!(how_sure(0.025, [0.02, 0.034]), ", probably between 2 % and 3.4 %");
+        assert!(how_sure(0.018, [0.02, 0.034]).ends_with("own numbers; the evidence says between 2 % and 3.4 %"));
         assert_eq!(range([0.997, 1.0]), None);
         assert_eq!(time(3.84 * 8760.0), "3.8 years");
     }
