@@ -128,6 +128,17 @@ pub fn long_run(results: &Named<SystemMeasures>) -> Section {
         .iter()
         .map(|(name, system)| [text(name)].into_iter().chain(system_cells(system).map(|(_, cell)| cell)).collect());
     section.table("", "Each application in the long run", &columns, rows);
+    let by_share = results.iter().max_by(|(_, a), (_, b)| a.unprotected.0.total_cmp(&b.unprotected.0));
+    section.headline.extend(by_share.map(|(name, worst)| {
+        format!(
+            "In the long run, no application is unprotected for longer than {name}: {} of the time.",
+            percent(worst.unprotected.0)
+        )
+    }));
+    let bars = results.iter().map(|(name, system)| Bar::new(name, NEUTRAL, [Cell::Share(system.unprotected.0)]));
+    let bars = Bars::new(Axis::percent("Unprotected share in the long run"), &[], bars)
+        .keeping("least protected applications", |_, bar| bar.values[0].value().unwrap_or_default());
+    section.figure("applications", "The long run of each application", bars);
     section
 }
 
