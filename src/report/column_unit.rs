@@ -3,6 +3,9 @@
 use super::cell::Cell;
 use crate::model::units;
 
+/// Spans take the unit of the shortest, if their median is at most this many times as long.
+const CLOSE_SPANS: f64 = 3.0;
+
 #[derive(Clone, Copy)]
 pub enum ColumnUnit {
     /// The unit that suits a duration of this many hours.
@@ -29,7 +32,8 @@ impl ColumnUnit {
         lengths.sort_by(f64::total_cmp);
         let median = lengths.get(lengths.len().saturating_sub(1) / 2).copied().unwrap_or(0.0);
         if numbers.iter().all(|cell| matches!(cell, Cell::Span(_))) {
-            Self::Span(median)
+            // 7, 12 and 15 months read better than 0.583, 1 and 1.25 years.
+            Self::Span(lengths.first().copied().filter(|least| median <= CLOSE_SPANS * least).unwrap_or(median))
         } else {
             Self::Duration(median)
         }
@@ -59,6 +63,7 @@ mod tests {
     fn a_column_of_one_kind_has_one_unit() {
         let spans = [0.0, 6.0 * WEEK, 6.0 * MONTH, 5.0 * YEAR, f64::INFINITY].map(Cell::Span);
         assert_eq!(shown(&spans), ["0 months", "1.38 months", "6 months", "60 months", "infinite"]);
+        assert_eq!(shown(&[7.0 * MONTH, YEAR, 15.0 * MONTH].map(Cell::Span)), ["7 months", "12 months", "15 months"]);
         let durations = [0.5, 1538.0, 20.0 * YEAR, f64::NAN].map(Cell::Duration);
         assert_eq!(shown(&durations), ["0.5 h", "1538 h", "175200 h", "undefined"]);
         assert_eq!(shown(&[3.0 / YEAR, 0.04 / YEAR, 0.0].map(Cell::Pace)), ["3/year", "0.04/year", "never"]);
