@@ -2,7 +2,8 @@
 
 use itertools::Itertools;
 
-use super::{Column, Reader, is_blank, items, split_remark};
+use super::cells::{is_blank, items};
+use super::{Column, Reader, split_remark};
 use crate::error::Problem;
 use crate::input::sheets::rows::{Row, folded};
 use crate::input::sheets::work_cells::{is_in_use, is_unestimated, work_time};
