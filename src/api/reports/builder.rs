@@ -143,7 +143,7 @@ impl ReportBuilder {
     }
 
     /// On a page the notes are folded, so the opening of a section that follows no planned change must say so itself.
-    pub fn say_what_leaves_out_planned(&mut self, applications: &[Application]) {
+    fn say_what_leaves_out_planned(&mut self, applications: &[Application]) {
         const BY_CHANCE_ALONE: [&str; 4] = ["measures", "simulate", "published", "reliability"];
         let is_planned = applications.iter().any(|application| application.leaves_out_planned().is_some());
         for section in
@@ -153,8 +153,9 @@ impl ReportBuilder {
         }
     }
 
-    /// Writes the summary, once every analysis has left its facts.
+    /// Qualifies the openings and writes the summary, once every analysis has left its facts.
     pub fn summarise(&mut self, title: &str, applications: &[Application]) {
+        self.say_what_leaves_out_planned(applications);
         let brief = brief::brief(title, applications, &self.facts, &self.sections);
         self.findings = brief.replies.iter().map(|reply| format!("{} {}", reply.question, reply.answer)).collect();
         self.results.insert("summary".to_owned(), json!(brief.answered()));

@@ -128,7 +128,6 @@ fn gather(joint: &JointStudy, options: &ReportOptions) -> Result<ReportBuilder> 
         (!all_change).then(|| "There is no forecast or advice, since not every file has [changes].".to_owned()),
     );
     report.warnings("Each file", check)?;
-    report.say_what_leaves_out_planned(applications);
     report.facts.has_rules = portfolio.files.iter().any(|file| file.has_rules());
     report.summarise(&joint.name(), applications);
     Ok(report)

@@ -271,7 +271,6 @@ fn gather(study: &Study, options: &ReportOptions) -> Result<ReportBuilder> {
     if application.changes.is_some() {
         gathering.published()?;
     }
-    gathering.report.say_what_leaves_out_planned(std::slice::from_ref(application));
     gathering.report.facts.has_rules = study.loaded().has_rules();
     gathering.report.summarise(study.name(), std::slice::from_ref(application));
     Ok(gathering.report)
