@@ -13,10 +13,11 @@ use crate::dependability::blocks::evaluation;
 use crate::dependability::blocks::results::SystemReliability;
 use crate::error::{Error, Result};
 use crate::input;
+use crate::model::measure::Measure;
 use crate::note::Note;
 use crate::report::sections;
+use crate::report::sections::sweep::Measured;
 pub use crate::report::sections::sweep::{Drawing, Plotting};
-use crate::report::sections::sweep::{Measure, Measured};
 use crate::report::worded::Worded;
 use crate::resilience::coverage::diff;
 use crate::resilience::decisions::optimize::cost_front::Stop;
@@ -25,6 +26,7 @@ use crate::resilience::engine::weighting::Weighting;
 
 pub mod options {
     pub use super::{DiffOptions, SweepOptions};
+    pub use crate::model::measure::Measure;
 }
 
 pub mod results {
@@ -57,10 +59,7 @@ pub struct SweepOptions {
 impl SweepOptions {
     fn for_drawing(drawing: &Drawing) -> Result<Self> {
         let chosen = drawing.chosen::<SweptMeasures>()?;
-        Ok(Self {
-            mttf: chosen.is_some_and(|measure| measure.name == "mttf"),
-            plan: chosen.is_some_and(Measure::is_of_plan),
-        })
+        Ok(Self { mttf: chosen == Some(Measure::Mttf), plan: chosen.is_some_and(Measure::is_of_plan) })
     }
 }
 

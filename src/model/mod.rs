@@ -13,6 +13,7 @@ pub mod group;
 pub mod history;
 pub mod law;
 pub mod learned;
+pub mod measure;
 pub mod mission;
 pub mod planned;
 pub mod presentation;

@@ -1,6 +1,7 @@
 //! One value of a table or a figure, which knows how it is shown.
 
 use super::theme::Colour;
+use crate::model::measure::{Dimension, Measure};
 use crate::model::units;
 
 #[derive(Clone, Debug)]
@@ -39,6 +40,16 @@ pub fn optional(kind: fn(f64) -> Cell, value: Option<impl Into<f64>>) -> Cell {
 }
 
 impl Cell {
+    /// A value of a measure.
+    pub fn of_measure(measure: Measure, value: f64) -> Self {
+        match measure.dimension() {
+            Dimension::Share => Self::Share(value),
+            Dimension::Probability => Self::Probability(value),
+            Dimension::Hours => Self::Duration(value),
+            Dimension::Cost => Self::Number(value),
+        }
+    }
+
     /// As people read it.
     pub fn shown(&self) -> String {
         match self {

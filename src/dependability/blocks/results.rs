@@ -3,6 +3,7 @@
 use serde::Serialize;
 
 use crate::dependability::repair::first_failure::WithRepair;
+use crate::model::measure::Measure;
 use crate::note::Note;
 use crate::real::Real;
 
@@ -50,6 +51,27 @@ pub struct SystemReliability {
     pub notes: Vec<String>,
     #[serde(skip)]
     pub(crate) noted: Vec<Note>,
+}
+
+impl SystemReliability {
+    /// `None` if the measure is not a system's, or the file has no data for it.
+    pub(crate) fn value_of(&self, measure: Measure) -> Option<f64> {
+        let steady = self.repair.as_ref();
+        let value = match measure {
+            Measure::Reliability => self.reliability,
+            Measure::Unreliability => self.unreliability,
+            Measure::Mttf => self.mttf_h,
+            Measure::RepairedUnreliability => self.with_repair.as_ref()?.unreliability,
+            Measure::RepairedMttf => self.with_repair.as_ref()?.mttf_h,
+            Measure::Availability => steady?.availability,
+            Measure::Unavailability => steady?.unavailability,
+            Measure::Mut => steady?.mut_h,
+            Measure::Mdt => steady?.mdt_h,
+            Measure::Mtbf => steady?.mtbf_h,
+            _ => return None,
+        };
+        value.get()
+    }
 }
 
 /// Long-run figures under independent repair. Times are in hours.

@@ -4,8 +4,9 @@ use itertools::Itertools;
 
 use super::measures::system_cells;
 use crate::dependability::blocks::results::SystemReliability;
-use crate::error::{Error, Problem, Result};
+use crate::error::{Error, Result};
 use crate::model::catalog::Catalog;
+use crate::model::measure::Measure;
 use crate::model::sweep::{Sweep, SweepAxis, Unit};
 use crate::model::units::{YEAR, counted, significant};
 use crate::report::cell::{Cell, optional, text};
@@ -20,72 +21,17 @@ use crate::variants::sweep::Swept;
 /// A heat map has at most about this many cells a side; the table has them all.
 const DRAWN_SIDE: usize = 128;
 
-/// A measure that can be drawn.
-#[derive(Clone, Copy)]
-pub struct Measure {
-    /// For `--measure`, and the end of its file's name.
-    pub name: &'static str,
-    /// Its field in JSON, which `--measure` takes too.
-    field: &'static str,
-    /// The heading of its column.
-    heading: &'static str,
-    /// What it is, on an axis and in a sentence.
-    words: &'static str,
-}
-
-const fn measure(name: &'static str, field: &'static str, heading: &'static str, words: &'static str) -> Measure {
-    Measure { name, field, heading, words }
-}
-
 /// What a point of a sweep shows.
 pub trait Measured {
-    /// The measures that get a figure if they move.
-    const DRAWN: &[Measure];
-    /// Those that get one only when they are chosen.
-    const OTHERS: &[Measure];
+    const MEASURES: &[Measure];
+    /// Those that get a figure only when they are chosen. The others get one if they move.
+    const DRAWN_IF_CHOSEN: &[Measure];
     fn cells(&self) -> Vec<(&'static str, Cell)>;
 }
 
 impl Measured for SweptMeasures {
-    const DRAWN: &[Measure] = &[
-        measure("plan", "plan.unprotected", "Unprotected with the best plan", "Unprotected share with the best plan"),
-        measure("plan-cost", "plan.cost", "Cost of the best plan", "Cost of the best plan"),
-        measure(
-            "recommended",
-            "plan.recommended_unprotected",
-            "Unprotected with the recommended plan",
-            "Unprotected share with the recommended plan",
-        ),
-        measure(
-            "recommended-cost",
-            "plan.recommended_cost",
-            "Cost of the recommended plan",
-            "Cost of the recommended plan",
-        ),
-        measure(
-            "forecast",
-            "horizon_unprotected",
-            "Unprotected within the horizon",
-            "Unprotected share of the horizon",
-        ),
-        measure("mtti", "mtti_h", "MTTI", "MTTI"),
-        measure("unprotected", "unprotected", "Unprotected share", "Unprotected share in the long run"),
-        measure("mtri", "mtri_h", "MTRI", "MTRI"),
-        measure("resilience", "resilience", "Resilience", "Resilience"),
-        measure("mttf", "mttf_h", "MTTF", "MTTF"),
-        measure("long-run-ratio", "long_run_ratio", "Long-run ratio", "Coherence ratio by long-run time"),
-        measure("ratio", "ratio", "Coherence ratio", "Coherence ratio by count of profiles"),
-    ];
-    const OTHERS: &[Measure] = &[
-        measure("mtbi", "mtbi_h", "MTBI", "MTBI"),
-        measure(
-            "first-inconsistency",
-            "first_inconsistency_h",
-            "First inconsistency",
-            "Mean time to the first inconsistency",
-        ),
-        measure("exposed", "exposed", "Exposed share", "Exposed share in the long run"),
-    ];
+    const MEASURES: &[Measure] = &Measure::OF_APPLICATIONS;
+    const DRAWN_IF_CHOSEN: &[Measure] = &[Measure::Mtbi, Measure::FirstInconsistency, Measure::Exposed];
 
     fn cells(&self) -> Vec<(&'static str, Cell)> {
         let ratios = [
@@ -114,25 +60,9 @@ impl Measured for SweptMeasures {
 }
 
 impl Measured for SystemReliability {
-    const DRAWN: &[Measure] = &[
-        measure(
-            "repaired-unreliability",
-            "with_repair.unreliability",
-            "Unreliability with repair",
-            "Unreliability with repair",
-        ),
-        measure("repaired-mttf", "with_repair.mttf_h", "MTTF with repair", "MTTF with repair"),
-        measure("unreliability", "unreliability", "Unreliability", "Unreliability"),
-        measure("mttf", "mttf_h", "MTTF", "MTTF"),
-        measure("unavailability", "unavailability", "Unavailability", "Unavailability"),
-    ];
-    const OTHERS: &[Measure] = &[
-        measure("reliability", "reliability", "Reliability", "Reliability"),
-        measure("availability", "availability", "Availability", "Availability"),
-        measure("mut", "mut_h", "MUT", "Mean up time"),
-        measure("mdt", "mdt_h", "MDT", "Mean down time"),
-        measure("mtbf", "mtbf_h", "MTBF", "MTBF"),
-    ];
+    const MEASURES: &[Measure] = &Measure::OF_SYSTEMS;
+    const DRAWN_IF_CHOSEN: &[Measure] =
+        &[Measure::Reliability, Measure::Availability, Measure::Mut, Measure::Mdt, Measure::Mtbf];
 
     fn cells(&self) -> Vec<(&'static str, Cell)> {
         super::blocks::cells(self)
@@ -233,21 +163,9 @@ pub struct Drawing {
     pub measure: Option<String>,
 }
 
-impl Measure {
-    pub fn is_of_plan(self) -> bool {
-        self.field.starts_with("plan.")
-    }
-}
-
 impl Drawing {
     pub fn chosen<F: Measured>(&self) -> Result<Option<Measure>> {
-        let Some(written) = &self.measure else { return Ok(None) };
-        let spelt = |text: &str| text.trim().to_lowercase().replace([' ', '_'], "-");
-        let all = || F::DRAWN.iter().chain(F::OTHERS);
-        let found =
-            all().find(|measure| [measure.name, measure.field, measure.heading].map(spelt).contains(&spelt(written)));
-        let unknown = || Problem::unknown("measure", written, all().map(|measure| measure.name));
-        Ok(Some(*found.ok_or_else(unknown)?))
+        self.measure.as_ref().map(|written| Measure::among(F::MEASURES, written)).transpose()
     }
 }
 
@@ -345,11 +263,11 @@ pub fn drawn<F: Measured>(id: &str, result: &Swept<F>, drawing: &Drawing) -> Res
     let chosen = drawing.chosen::<F>()?;
     let has_value = |measure: &Measure| {
         let mut cells = result.points.iter().flat_map(|point| point.figures.cells());
-        cells.any(|(heading, cell)| heading == measure.heading && cell.value().is_some_and(|value| !value.is_nan()))
+        cells.any(|(heading, cell)| heading == measure.heading() && cell.value().is_some_and(|value| !value.is_nan()))
     };
     match chosen.filter(|measure| !has_value(measure)) {
         None => Ok(plotted(id, result, drawing.plotting, chosen)),
-        Some(Measure { name, .. }) => Err(Error::input(
+        Some(name) => Err(Error::input(
             format!("the measure `{name}` has no value at any point of this sweep"),
             "leave out --measure to see those that the file has data for",
         )),
@@ -375,8 +293,10 @@ fn plotted<F: Measured>(id: &str, result: &Swept<F>, plotting: Option<Plotting>,
     let cell = |cells: &[(&str, Cell)], name: &str| {
         cells.iter().find(|(measure, _)| *measure == name).map_or(Cell::Blank, |(_, cell)| cell.clone())
     };
-    let measures = if chosen.is_some() { chosen.as_slice() } else { F::DRAWN };
-    for Measure { name: suffix, heading, words: name, .. } in measures {
+    let is_drawn =
+        |measure: &&Measure| chosen.map_or(!F::DRAWN_IF_CHOSEN.contains(measure), |chosen| chosen == **measure);
+    for measure in F::MEASURES.iter().filter(is_drawn) {
+        let (suffix, heading, name) = (measure.name(), measure.heading(), measure.words());
         let cells = measured.iter().map(|cells| cell(cells, heading)).collect_vec();
         let values = cells.iter().map(|cell| cell.value().unwrap_or(f64::NAN)).collect_vec();
         let over = counted(points.len(), "point");
@@ -393,7 +313,7 @@ fn plotted<F: Measured>(id: &str, result: &Swept<F>, plotting: Option<Plotting>,
             (None, _) => continue,
         }
         let axis = axis_for(&costs::heading(name, unit), &cells).suited_to(values.iter().copied());
-        let title = if is_unnamed { (*name).to_owned() } else { format!("{name}: {}", sweep.name) };
+        let title = if is_unnamed { name.to_owned() } else { format!("{name}: {}", sweep.name) };
         let is_map = |second: &SweepAxis| {
             plotting.map_or(along == Some(0) && second.values.len() > FEW_VALUES, |chosen| chosen == Plotting::Map)
         };

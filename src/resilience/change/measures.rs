@@ -8,6 +8,7 @@ use super::policy::{self, Optimal};
 use crate::error::Result;
 use crate::model::application::{Application, Configuration, Policy};
 use crate::model::changes::harmless_releases;
+use crate::model::measure::Measure;
 use crate::note::{Note, noting_reach};
 use crate::real::Real;
 use crate::resilience::engine::coherence::Coherence;
@@ -155,6 +156,21 @@ impl SystemMeasures {
             resilience: Some(Real(harmless_releases(harmless, rate, application.changes()?.events_per_release()))),
             first_inconsistency_h: None,
         })
+    }
+
+    /// `None` if the measure is not among these, or was not computed.
+    pub(crate) fn value_of(&self, measure: Measure) -> Option<f64> {
+        let value = match measure {
+            Measure::Unprotected => Some(self.unprotected),
+            Measure::Exposed => self.exposed,
+            Measure::Mtti => self.mtti_h,
+            Measure::Mtri => Some(self.mtri_h),
+            Measure::Mtbi => self.mtbi_h,
+            Measure::Resilience => self.resilience,
+            Measure::FirstInconsistency => self.first_inconsistency_h,
+            _ => None,
+        };
+        value.map(f64::from)
     }
 
     /// The same from the chain under the application's own policy.
