@@ -7,6 +7,7 @@ pub mod answer;
 mod change;
 mod checked;
 mod choices;
+mod comparison;
 mod coverage;
 mod decisions;
 pub mod effort;

@@ -3,6 +3,7 @@
 //! Times are in hours (`_h`), rates per hour (`_per_h`), and shares are fractions.
 
 pub use super::change::results::*;
+pub use super::comparison::results::*;
 pub use super::coverage::results::*;
 pub use super::decisions::results::*;
 pub use super::failure::results::*;

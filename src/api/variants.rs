@@ -3,9 +3,8 @@
 use itertools::Itertools;
 use serde::Serialize;
 
-use self::results::{Comparison, Difference, Sweep, Swept, SweptMeasures};
+use self::results::{Difference, Sweep, Swept, SweptMeasures};
 use super::answer::{Analysed, Answer};
-use super::effort;
 use super::joint_study::JointStudy;
 use super::platform::Platform;
 use super::study::Study;
@@ -20,8 +19,7 @@ use crate::report::sections::sweep::Measured;
 pub use crate::report::sections::sweep::{Drawing, Plotting};
 use crate::report::worded::Worded;
 use crate::resilience::coverage::diff;
-use crate::resilience::decisions::optimize::cost_front::Stop;
-use crate::resilience::decisions::{compare, sweep};
+use crate::resilience::decisions::sweep;
 use crate::resilience::engine::weighting::Weighting;
 
 pub mod options {
@@ -33,7 +31,6 @@ pub mod results {
     pub use crate::model::sweep::{Sweep, SweepAxis, Unit};
     pub use crate::named::Named;
     pub use crate::resilience::coverage::diff::{Difference, MeasureChange, ProfileSet};
-    pub use crate::resilience::decisions::compare::{ComparedModel, Comparison};
     pub use crate::resilience::decisions::sweep::SweptMeasures;
     pub use crate::variants::sweep::{SweepPoint, Swept};
 }
@@ -135,16 +132,6 @@ impl Study {
 }
 
 impl JointStudy {
-    /// Each study by itself, side by side. They need not share a catalog.
-    pub fn compare(&self) -> Result<Comparison> {
-        compare::compare(&self.applications(), Stop::After(effort::QUICK_SEARCH_WORK), effort::SEED).map(Worded::worded)
-    }
-
-    pub(crate) fn answer_compare(&self) -> Result<Answer> {
-        let result = self.compare()?;
-        Ok(Answer::new("compare", self, [sections::comparison::comparison(&result)], result))
-    }
-
     /// Of the second study against the first.
     pub(crate) fn answer_diff(&self, options: &DiffOptions) -> Result<Answer> {
         let studies = self.studies();

@@ -2,6 +2,7 @@
 
 mod arguments;
 mod change;
+mod compare;
 mod coverage;
 mod decisions;
 mod files;
@@ -88,7 +89,7 @@ commands! {
         Optimize: decisions::Optimize,
         Sweep: variants::Sweep,
         Diff: variants::Diff,
-        Compare: variants::Compare,
+        Compare: compare::Compare,
         Acec: decisions::Acec,
     }
     FAILURE {
