@@ -32,6 +32,11 @@ pub enum Note {
     SweptUnused {
         mechanism: String,
     },
+    /// A flag gives another value to a key that a design sets.
+    ReplacedInDesign {
+        design: String,
+        key: String,
+    },
     AssumedBuilt {
         timed: Vec<String>,
     },

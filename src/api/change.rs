@@ -137,7 +137,9 @@ impl Study {
         application.changes()?;
         let coherence = Coherence::of(application)?;
         if options.method == Method::Published {
-            if options.compare || self.choices.policy.is_some_and(|policy| policy != Policy::Preferred) {
+            if options.compare
+                || self.loaded().overrides.choices.policy.is_some_and(|policy| policy != Policy::Preferred)
+            {
                 return Err(Error::input(
                     "--method published is defined under the preferred policy only",
                     "leave out --policy and --compare, or use --method exact",

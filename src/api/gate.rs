@@ -116,7 +116,8 @@ impl Portfolio<'_> {
 
 /// May this release go out?
 impl Study {
-    /// Warnings about the file, and whether the conditions of a release hold. One that fails is no error.
+    /// Warnings about the file, and whether the conditions of a release hold. One that fails is no error, but
+    /// a wrong design is.
     ///
     /// ```
     /// let study = aftra::Study::open("profiles/telemetry.toml")?;
@@ -128,6 +129,7 @@ impl Study {
     /// # Ok::<(), aftra::Error>(())
     /// ```
     pub fn check(&self, options: &CheckOptions) -> Result<Check> {
+        self.with_designs(&self.designs())?;
         self.portfolio().check(options)
     }
 
@@ -142,6 +144,9 @@ impl Study {
 impl JointStudy {
     /// The conditions of a release, on the mean of each share by criticality and on the shortest MTTI.
     pub fn check(&self, options: &CheckOptions) -> Result<Check> {
+        for study in self.studies() {
+            study.with_designs(&study.designs())?;
+        }
         self.portfolio()?.check(options)
     }
 

@@ -5,7 +5,7 @@ use std::path::Path;
 use itertools::Itertools;
 
 use super::answer::Analysed;
-use super::choices::Choices;
+use super::recorded::Recorded;
 use crate::error::Result;
 use crate::input::{self, Loaded};
 use crate::model::deviate_form::HistogramReading;
@@ -33,12 +33,12 @@ pub struct PlatformOptions {
 #[derive(Clone, Debug)]
 pub struct Platform {
     pub(super) loaded: Loaded<System>,
-    pub(super) choices: Choices,
+    pub(super) recorded: Recorded,
 }
 
 impl Platform {
     pub(super) fn new(loaded: Loaded<System>, PlatformOptions { top, histograms }: PlatformOptions) -> Self {
-        Self { loaded, choices: Choices { top, histograms, ..Choices::default() } }
+        Self { loaded, recorded: Recorded { top, histograms, ..Recorded::default() } }
     }
 
     pub(super) fn system(&self) -> &System {
@@ -86,12 +86,12 @@ impl Platform {
 
     /// The system with another number at one of its [keys](Self::keys): hours for a duration, per hour for a rate.
     pub fn with_value(&self, key: &str, value: f64) -> Result<Self> {
-        Ok(Self { loaded: self.loaded.with_value(key, value)?, choices: self.choices.clone() })
+        Ok(Self { loaded: self.loaded.with_value(key, value)?, recorded: self.recorded.clone() })
     }
 
     /// The system with each `KEY=VALUE`, written as for `--set`: `"mission_time=1 year"`.
     pub fn with_settings(&self, settings: &[&str]) -> Result<Self> {
-        Ok(Self { loaded: self.loaded.with_settings(settings)?, choices: self.choices.clone() })
+        Ok(Self { loaded: self.loaded.with_settings(settings)?, recorded: self.recorded.clone() })
     }
 
     /// What was assumed or passed over in reading the files, in sentences.

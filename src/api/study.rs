@@ -4,14 +4,14 @@ use std::path::Path;
 
 use super::answer::Analysed;
 use super::checked::checked;
-use super::choices::Choices;
 use super::effort::Effort;
 use super::portfolio::Portfolio;
 use crate::error::Result;
-use crate::input::{self, Kind, Loaded};
+use crate::input::{self, Choices, Kind, Loaded};
 use crate::model::application::{Application, Policy};
 use crate::model::formula::Formula;
 use crate::model::presentation::FigureSettings;
+use crate::report::notes::sentence;
 
 /// One application with its catalog, read from a profile file or from a catalog alone.
 ///
@@ -23,14 +23,25 @@ use crate::model::presentation::FigureSettings;
 #[derive(Clone, Debug)]
 pub struct Study {
     loaded: Loaded<Application>,
-    pub(super) choices: Choices,
+    /// Those of the files, then those of the overrides.
+    warnings: Vec<String>,
     pub(super) effort: Effort,
 }
 
 /// Reading a study, and making variants of it.
 impl Study {
     pub(super) fn new(loaded: Loaded<Application>) -> Self {
-        Self { loaded, choices: Choices::default(), effort: Effort::ALONE }
+        Self { warnings: loaded.warnings.clone(), loaded, effort: Effort::ALONE }
+    }
+
+    /// The same study with other overrides.
+    pub(super) fn with_loaded(&self, mut loaded: Loaded<Application>) -> Self {
+        loaded.model.allowance = self.effort.allowance;
+        let mut study = Self { effort: self.effort, ..Self::new(loaded) };
+        let replaced = study.loaded.overrides.keys_replaced_in_design();
+        let notes: Vec<_> = replaced.into_iter().filter_map(|key| study.replaced_in_design(key)).collect();
+        study.warnings.extend(notes.iter().map(sentence));
+        study
     }
 
     pub(super) fn with_effort(&self, effort: Effort) -> Self {
@@ -131,54 +142,53 @@ impl Study {
     /// # Ok::<(), aftra::Error>(())
     /// ```
     pub fn with_value(&self, key: &str, value: f64) -> Result<Self> {
-        Ok(Self { loaded: self.loaded.with_value(key, value)?, choices: self.choices.clone(), effort: self.effort })
+        Ok(self.with_loaded(self.loaded.with_value(key, value)?))
     }
 
-    /// The study with each `KEY=VALUE`, written as for `--set`: `"changes.interval=2 week"`.
+    /// The study with each `KEY=VALUE`, written as for `--set`: `"changes.interval=2 week"`. Of a setting and
+    /// a chosen policy, horizon or list of mechanisms for the same key, the later one holds.
     pub fn with_settings(&self, settings: &[&str]) -> Result<Self> {
-        Ok(Self { loaded: self.loaded.with_settings(settings)?, choices: self.choices.clone(), effort: self.effort })
+        Ok(self.with_loaded(self.loaded.with_settings(settings)?))
     }
 
     /// What was assumed or passed over in reading the files, in sentences.
     pub fn warnings(&self) -> &[String] {
-        &self.loaded.warnings
+        &self.warnings
     }
 
     /// Whether a `KEY=VALUE` is for this study among several: a key that some of them write changes in those alone.
-    /// One that none allows is for each, so that it is refused.
+    /// One that none allows is for each, so that it is refused. Designs are one file, so each takes every key.
     pub(crate) fn takes(&self, setting: &str, studies: &[Self]) -> bool {
         let presence = |study: &Self| study.loaded.presence_of(setting);
-        studies.len() == 1 || studies.iter().map(presence).max() == Some(presence(self))
+        let is_design_of_this_file =
+            |study: &Self| study.design().is_some() && study.loaded.inputs[0].sha256 == self.loaded.inputs[0].sha256;
+        studies.len() == 1
+            || studies.iter().all(is_design_of_this_file)
+            || studies.iter().map(presence).max() == Some(presence(self))
     }
 
-    pub(crate) fn renamed(mut self, name: String) -> Self {
-        self.loaded.model.name = name;
-        self
+    pub(crate) fn renamed(&self, name: String) -> Self {
+        self.with_loaded(self.loaded.with_chosen_value(|choices| choices.name = Some(name)))
     }
 
     /// The study under another policy.
     #[must_use]
     pub fn with_policy(&self, policy: Policy) -> Self {
-        let mut study = self.clone();
-        (study.loaded.model.policy, study.choices.policy) = (policy, Some(policy));
-        study
+        self.with_loaded(self.loaded.with_chosen_value(|choices| choices.policy = Some(policy)))
     }
 
     /// The study with another horizon, in hours.
     pub fn with_horizon(&self, hours: f64) -> Result<Self> {
-        let mut study = self.clone();
-        let hours = Some(checked("horizon", hours, Kind::Period)?);
-        (study.loaded.model.chosen_horizon, study.choices.horizon_h) = (hours, hours);
-        Ok(study)
+        let hours = checked("horizon", hours, Kind::Period)?;
+        Ok(self.with_loaded(self.loaded.with_chosen_value(|choices| choices.horizon_h = Some(hours))))
     }
 
     /// The study with these mechanisms in use, in order of preference: `"LFR,PBR"`, as for `--only`.
     pub fn with_only(&self, mechanisms: &str) -> Result<Self> {
-        let in_use = input::mechanism_names(&self.application().catalog, "--only", mechanisms)?;
-        let mut study = self.clone();
-        study.loaded.model = Application { states_use: true, ..self.application().using(in_use).without_awaited() };
-        study.choices.only = Some(study.application().declared().map(|mechanism| mechanism.name.clone()).collect());
-        Ok(study)
+        let catalog = &self.application().catalog;
+        let places = input::mechanism_names(catalog, "--only", mechanisms)?;
+        let only = Some(places.into_iter().map(|place| catalog.mechanisms[place].name.clone()).collect());
+        Ok(self.with_loaded(self.loaded.with_choices(Choices { only, ..self.loaded.overrides.choices.clone() })?))
     }
 
     pub(super) fn formula(&self, filter: Option<&str>) -> Result<Formula> {
@@ -188,11 +198,17 @@ impl Study {
 
 impl Analysed for Study {
     fn title(&self) -> String {
-        self.name().to_owned()
+        match self.design() {
+            Some(design) if design != self.name() => format!("{} ({design})", self.name()),
+            _ => self.name().to_owned(),
+        }
     }
 
     fn shown_names(&self) -> Vec<(String, String)> {
-        self.application().catalog.shown_names()
+        // A design may be named for its mechanism, so it comes first.
+        let as_model = self.design().filter(|design| *design == self.name());
+        let design = as_model.map(|name| (name.to_owned(), self.label().to_owned()));
+        design.into_iter().chain(self.application().catalog.shown_names()).collect()
     }
 
     fn figure_settings(&self) -> &[FigureSettings] {

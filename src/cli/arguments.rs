@@ -62,6 +62,9 @@ impl Settings {
 /// What stands in place of the files' own.
 #[derive(Args)]
 pub struct Overrides {
+    /// One of the file's [[designs]], in place of the file as written; `compare`, `sweep` and `report` take several [default for those: all]
+    #[arg(long, value_name = "NAME")]
+    design: Vec<String>,
     /// The mechanisms in use, in place of the file's
     #[arg(long, value_name = "A,B")]
     only: Option<String>,
@@ -81,7 +84,42 @@ fn warnings_of(studies: &[Study]) -> Vec<String> {
     studies.iter().flat_map(|study| study.warnings().iter().map(|warning| cited(study, warning))).unique().collect()
 }
 
+/// Says that the designs of a file are not what is analysed.
+pub fn note_designs_left_out(study: &Study) {
+    if study.design().is_none() && !study.designs().is_empty() {
+        terminal::complain(&format!(
+            "note: this is “{}” as written, and none of its designs ({}); --design NAME takes one",
+            study.name(),
+            study.designs().join(", ")
+        ));
+    }
+}
+
 impl Overrides {
+    fn designs(&self) -> Vec<&str> {
+        self.design.iter().map(String::as_str).collect()
+    }
+
+    /// Each file as the one design that is named, if it has designs. If none has, the name is refused.
+    fn as_one_design(&self, studies: Vec<Study>) -> Result<Vec<Study>> {
+        let has_designs = |study: &Study| !study.designs().is_empty();
+        let studies = match self.designs()[..] {
+            [] => studies,
+            [name] => {
+                let is_meant = |study: &Study| has_designs(study) || !studies.iter().any(has_designs);
+                let designed =
+                    |study: &Study| if is_meant(study) { study.with_design(name) } else { Ok(study.clone()) };
+                studies.iter().map(designed).try_collect()?
+            }
+            _ => {
+                let fix = "give one; `compare`, `sweep` and `report` put several designs of one file side by side";
+                return Err(Problem::new("--design is given more than once", fix).into());
+            }
+        };
+        Ok(studies)
+    }
+
+    /// All but the design.
     fn apply(&self, studies: &[Study], policy: PolicyChoice) -> Result<Vec<Study>> {
         let changed = |study: &Study| {
             let mut settings = self.settings.all();
@@ -96,8 +134,42 @@ impl Overrides {
         Ok(studies)
     }
 
+    /// Each file as one model: as written, or as the design that is named.
+    fn apply_all(&self, studies: Vec<Study>, policy: PolicyChoice) -> Result<Vec<Study>> {
+        let studies = self.apply(&self.as_one_design(studies)?, policy)?;
+        for study in &studies {
+            note_designs_left_out(study);
+        }
+        Ok(studies)
+    }
+
+    /// The designs of one file that are named, or else all of them, under their own names.
+    fn apply_to_designs(&self, study: &Study, policy: PolicyChoice) -> Result<Vec<Study>> {
+        let names = if self.design.is_empty() { study.designs() } else { self.designs() };
+        self.apply(&study.with_designs(&names)?.iter().map(Study::named_as_design).collect_vec(), policy)
+    }
+
     pub fn open_each(&self, paths: &[PathBuf], policy: PolicyChoice) -> Result<Vec<Study>> {
-        self.apply(&paths.iter().map(Study::open).collect::<Result<Vec<_>>>()?, policy)
+        self.apply_all(paths.iter().map(Study::open).try_collect()?, policy)
+    }
+
+    /// One study for each `--design`, or else the file as written.
+    pub fn open_designs(&self, path: &Path, policy: PolicyChoice) -> Result<Vec<Study>> {
+        let study = Study::open(path)?;
+        if self.design.len() > 1 { self.apply_to_designs(&study, policy) } else { self.apply_all(vec![study], policy) }
+    }
+
+    /// The models to put side by side: several files, or the designs of one. `None` for one file that has no designs.
+    pub fn open_models(&self, paths: &[PathBuf], policy: PolicyChoice) -> Result<Option<JointStudy>> {
+        if paths.len() > 1 {
+            return self.open_apart(paths, policy).map(Some);
+        }
+        match Subject::open(paths, PlatformOptions::default())? {
+            Subject::Study(study) if !study.designs().is_empty() => {
+                JointStudy::new(self.apply_to_designs(&study, policy)?).map(Some)
+            }
+            _ => Ok(None),
+        }
     }
 
     pub fn open_all(&self, paths: &[PathBuf], policy: PolicyChoice) -> Result<JointStudy> {
@@ -122,10 +194,11 @@ impl Overrides {
     /// Opens a file of any kind.
     pub fn open_any(&self, paths: &[PathBuf], options: PlatformOptions, policy: PolicyChoice) -> Result<Subject> {
         match Subject::open(paths, options)? {
-            Subject::Study(study) => Ok(Subject::Study(Box::new(self.apply(&[*study], policy)?.remove(0)))),
+            Subject::Study(study) => Ok(Subject::Study(Box::new(self.apply_all(vec![*study], policy)?.remove(0)))),
             Subject::Platform(platform) => {
                 not_for_systems([
                     ("--policy", policy.policy.is_some()),
+                    ("--design", !self.design.is_empty()),
                     ("--only", self.only.is_some()),
                     ("--horizon", self.horizon.is_some()),
                 ])?;

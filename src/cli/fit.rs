@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 
 use clap::Args;
 
-use super::arguments::{Dates, Seed, choice, count, quantity};
+use super::arguments::{Dates, Seed, choice, count, note_designs_left_out, quantity};
 use super::output::{Drawing, Printing};
 use super::terminal;
 use crate::api::answer::{Analysed, Format};
@@ -38,6 +38,9 @@ pub struct Fit {
     /// version, a column for each parameter
     #[arg(value_name = "FILE")]
     history: PathBuf,
+    /// With a profile file: one of its designs
+    #[arg(long, value_name = "NAME", conflicts_with_all = ["catalog", "update"])]
+    design: Option<String>,
     /// With a profile file: the mechanisms in use, in place of the file's
     #[arg(long, value_name = "A,B", conflicts_with_all = ["catalog", "update"])]
     only: Option<String>,
@@ -114,8 +117,10 @@ impl Fit {
                 "leave it out; a profile file says how to read its `log` under [changes]",
             ));
         }
-        let study =
-            Study::open(&self.history)?.with_settings(&self.set.iter().map(String::as_str).collect::<Vec<_>>())?;
+        let study = Study::open(&self.history)?;
+        let study = self.design.as_ref().map(|name| study.with_design(name)).unwrap_or(Ok(study))?;
+        let study = study.with_settings(&self.set.iter().map(String::as_str).collect::<Vec<_>>())?;
+        note_designs_left_out(&study);
         let study = self.only.as_ref().map(|names| study.with_only(names)).unwrap_or(Ok(study))?;
         terminal::warn(study.warnings());
         let answer = study.answer_learned(&LearnedOptions { draws: self.draws, seed: self.seed.seed })?;

@@ -6,9 +6,10 @@ use std::sync::Arc;
 use toml::de::DeValue;
 
 use super::open_psa::fault_tree;
+use super::overrides::Overrides;
+use super::toml::designs::{self, Design};
 use super::toml::document::{Node, Reader, Shape, TomlFile, parse_toml};
 use super::toml::learning::Knowledge;
-use super::toml::settings::Setting;
 use super::toml::{application, assumptions, catalog, document, figures, keys, ranges, sweep_keys, system};
 use super::{foreign, named_log, source, text};
 use crate::error::{Error, Problem, Result, Source};
@@ -31,8 +32,10 @@ pub struct Loaded<M> {
     pub inputs: Vec<Fingerprint>,
     /// What was assumed or passed over in reading the files, in sentences.
     pub warnings: Vec<String>,
-    /// What was set in place of the files' own.
-    pub settings: Vec<Setting>,
+    pub designs: Vec<Design>,
+    pub overrides: Overrides,
+    /// The same before any key was set in its files, from which a design starts.
+    pub(super) written: Option<Arc<Self>>,
     /// The file itself, then its catalog if it has one.
     pub(super) files: Vec<TomlFile>,
     /// That of the first file; `None` for a profile that was given as text, which opens no other.
@@ -182,7 +185,9 @@ fn of_any_kind(texts: Vec<Text>, top: Option<&str>, histograms: Option<Histogram
             figures: Vec::new(),
             inputs,
             warnings,
-            settings: Vec::new(),
+            designs: Vec::new(),
+            overrides: Overrides::default(),
+            written: None,
             files: Vec::new(),
             path: None,
             log: None,
@@ -206,6 +211,11 @@ fn of_any_kind(texts: Vec<Text>, top: Option<&str>, histograms: Option<Histogram
     }
 }
 
+fn paths_of_design(design: &Node) -> [&Node; 3] {
+    let set = design.get("set");
+    [set.get("catalog"), set.get("changes.log"), set.get("changes").get("log")]
+}
+
 /// The file with those that it names: its catalog and its log, or its components' profile files with theirs.
 pub fn named_files(path: &Path) -> Vec<PathBuf> {
     let named = |path: &Path| {
@@ -215,7 +225,8 @@ pub fn named_files(path: &Path) -> Vec<PathBuf> {
             .entries()
             .iter()
             .map(|component| component.node.get("profile"))
-            .chain([root.get("catalog"), named_log::path_node(&root)]);
+            .chain([root.get("catalog"), named_log::path_node(&root)])
+            .chain(root.get("designs").items().iter().flat_map(paths_of_design));
         nodes.filter_map(|node| Some(text::beside(path, node.text()?))).collect()
     };
     let direct: Vec<PathBuf> = named(path);
@@ -440,6 +451,7 @@ impl Opened {
         let sweeps = sweep_keys::saved_sweeps(&mut self.reader, &files);
         let figures = figures::read(&mut self.reader, files[0].root.get("figures"));
         let uncertain = ranges::ranges(&mut self.reader, &files);
+        let designs = designs::read(&mut self.reader, &files[0].root);
         let warnings = files.iter().filter_map(|file| file.source.guess.clone()).collect();
         self.reader.finish(Loaded {
             model,
@@ -448,7 +460,9 @@ impl Opened {
             figures,
             inputs,
             warnings,
-            settings: Vec::new(),
+            designs,
+            overrides: Overrides::default(),
+            written: None,
             files,
             path: Some(self.path),
             log: None,

@@ -1,5 +1,6 @@
 //! From bytes to text to a checked model, with spans for the diagnostics.
 
+mod designs;
 mod foreign;
 mod formula;
 mod level_names;
@@ -7,6 +8,7 @@ mod load;
 mod named_log;
 mod nesting;
 mod open_psa;
+mod overrides;
 mod quantity;
 mod rebuilding;
 pub mod scanning;
@@ -22,6 +24,7 @@ pub use load::{
     Input, Loaded, application_from_text, is_table, is_toml_model, is_xml, load, load_application, load_system,
     named_files, system_from_text,
 };
+pub use overrides::{Choices, Overrides};
 pub use quantity::{Kind, parse as quantity};
 pub use rebuilding::Rebuild;
 pub use sheets::dates::DateOrder;

@@ -4,13 +4,12 @@ use std::borrow::Cow;
 use std::path::PathBuf;
 use std::sync::Arc;
 
-use itertools::Itertools;
-
 use super::load::{self, Loaded, LogFile};
-use super::toml::document::{Entry, Reader, TomlFile};
+use super::overrides::{Choices, overlap};
+use super::toml::document::{Entry, Node, Reader, TomlFile, Value};
 use super::toml::learning::Knowledge;
-use super::toml::lookup::{declared, find_mechanism};
-use super::toml::{application, catalog, system};
+use super::toml::places::Step;
+use super::toml::{application, catalog, editing, system};
 use super::{named_log, text};
 use crate::error::{Error, Result};
 use crate::fingerprint::Fingerprint;
@@ -32,11 +31,6 @@ pub struct Edited<'a> {
     pub warnings: Vec<String>,
 }
 
-/// Whether one dotted key is the other, or lies within it.
-pub fn overlap(key: &str, other: &str) -> bool {
-    key.split('.').zip(other.split('.')).all(|(name, other_name)| name == other_name)
-}
-
 impl Edited<'_> {
     /// Whether the key, a part of it or a table that holds it was set.
     fn touches(&self, key: &str) -> bool {
@@ -45,6 +39,11 @@ impl Edited<'_> {
 }
 
 impl<M> Loaded<M> {
+    /// The files with no override.
+    pub(super) fn as_written(&self) -> &Self {
+        self.written.as_deref().unwrap_or(self)
+    }
+
     /// Where a path that was set leads: from the file, as it would there, or else from the current folder.
     pub(super) fn path_of(&self, written: &str) -> Result<PathBuf> {
         let file = self.path.as_ref().ok_or_else(|| {
@@ -56,13 +55,14 @@ impl<M> Loaded<M> {
 }
 
 /// A model that can be read again from changed files.
-pub trait Rebuild: Clone + Sync {
+pub trait Rebuild: Clone + Send + Sync {
     /// What was assumed in building the model, in sentences.
     fn notes(&self) -> &[String] {
         &[]
     }
 
-    fn rebuild(loaded: &Loaded<Self>, edited: &mut Edited<'_>) -> Result<Self>;
+    /// Only an application has choices.
+    fn rebuild(loaded: &Loaded<Self>, edited: &mut Edited<'_>, choices: &Choices) -> Result<Self>;
 
     /// The model at other values of its deviates, which only a fault tree has.
     fn at_deviates(&self, _values: &[f64]) -> Self {
@@ -75,35 +75,59 @@ impl Rebuild for Application {
         self.changes.as_ref().map_or(&[], |changes| &changes.notes)
     }
 
-    fn rebuild(loaded: &Loaded<Self>, edited: &mut Edited<'_>) -> Result<Self> {
+    fn rebuild(loaded: &Loaded<Self>, edited: &mut Edited<'_>, choices: &Choices) -> Result<Self> {
         let before = &loaded.model;
         let catalog = catalog_of(before, edited)?;
+        let earlier_keys = loaded.overrides.all_settings().map(|setting| &setting.place.key);
+        let set_keys: Vec<String> = earlier_keys.chain(&edited.keys).cloned().collect();
         let mut model = Self::of_catalog(catalog.clone());
         if edited.files.len() > 1 {
             let mut reader = Reader::new(&edited.files[0].source);
             let knowledge = knowledge_of(loaded, edited, &catalog, &mut reader)?;
-            let read = application::read(&mut reader, &edited.files[0].root, catalog, &before.name, &knowledge);
+            let root = without_unused_start(&edited.files[0].root, &catalog, &set_keys);
+            let read = application::read(&mut reader, &root, catalog, &loaded.as_written().model.name, &knowledge);
             model = reader.finish(read)?;
         }
-
-        // The mechanisms in use, the policy and the horizon may have been chosen in place of the file's.
-        // They stay so, unless their own key is set.
-        if !edited.touches("use") && before.in_use != before.in_use_as_read {
-            let place =
-                |name: &str| find_mechanism(&model.catalog, name).and_then(|place| declared(&model.catalog, place));
-            model =
-                model.using(before.declared().map(|mechanism| place(&mechanism.name)).try_collect()?).without_awaited();
-        }
-        model.states_use |= before.states_use;
+        make_set_moves_certain(&mut model, &set_keys);
         model.allowance = before.allowance;
-        if !edited.touches("policy") {
-            model.policy = before.policy;
-        }
-        model.chosen_horizon = before.chosen_horizon.filter(|_| !edited.touches("changes.horizon"));
+        model.model_position = before.model_position;
         if !edited.touches("catalog") {
             model.memo = before.memo.clone();
         }
-        Ok(model)
+        choices.apply(model)
+    }
+}
+
+/// Where `use` is set and leaves out the file's initial mechanism, the application starts from its first choice.
+fn without_unused_start<'a>(root: &'a Node, catalog: &Catalog, set_keys: &[String]) -> Cow<'a, Node> {
+    let is_set = |key: &str| set_keys.iter().any(|set| overlap(set, key));
+    let is_listed = |place: &usize| {
+        root.get("use").items().iter().any(|name| name.text() == Some(&catalog.mechanisms[*place].name))
+    };
+    let is_used = |place: usize| {
+        let mechanism = &catalog.mechanisms[place];
+        if mechanism.is_stacked { mechanism.inherits_from.iter().all(is_listed) } else { is_listed(&place) }
+    };
+    let start = root.get("initial").get("mechanism").text().and_then(|name| catalog.mechanism(name));
+    if !is_set("use") || is_set("initial.mechanism") || start.is_none_or(is_used) {
+        return Cow::Borrowed(root);
+    }
+    let mut root = root.clone();
+    editing::set(&mut root, &[Step::Key("initial".into()), Step::Key("mechanism".into())], &Value::Absent);
+    Cow::Owned(root)
+}
+
+/// The counts of a level are not drawn from, once a move out of that level is set.
+fn make_set_moves_certain(application: &mut Application, set_keys: &[String]) {
+    for counts in application.changes.iter_mut().flat_map(|changes| &mut changes.counts) {
+        let is_set = |level: &usize| {
+            let by_name = ["gain", "lose"].get(*level).map(|name| format!("{}.{name}", counts.key));
+            let row = format!("{}.matrix.{level}", counts.key);
+            // A setting of the whole table has brought its own counts.
+            let within = set_keys.iter().filter(|set| set.len() > counts.key.len());
+            within.into_iter().any(|set| overlap(set, &row) || Some(set) == by_name.as_ref())
+        };
+        counts.certain_levels = (0..counts.moves.nrows()).filter(is_set).collect();
     }
 }
 
@@ -144,7 +168,7 @@ impl Rebuild for System {
         self.with_deviates(Some(values), |probability| 1.0 - probability)
     }
 
-    fn rebuild(loaded: &Loaded<Self>, edited: &mut Edited<'_>) -> Result<Self> {
+    fn rebuild(loaded: &Loaded<Self>, edited: &mut Edited<'_>, _: &Choices) -> Result<Self> {
         let before = &loaded.model;
         let file = &edited.files[0];
         let mut applications = Vec::new();

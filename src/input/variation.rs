@@ -1,17 +1,20 @@
 //! Variants of a loaded model: with settings, at the points of a sweep, or at drawn values.
 
 use std::borrow::Cow;
+use std::sync::Arc;
 
 use itertools::Itertools;
 
 use super::load::{self, Loaded};
-use super::rebuilding::{CATALOG_FILE, Edited, Rebuild, overlap};
+use super::overrides::{Choices, overlap};
+use super::rebuilding::{CATALOG_FILE, Edited, Rebuild};
 use super::text;
 use super::toml::document::{TomlFile, Value, missing};
 use super::toml::places::{self, Place};
 use super::toml::settings::{self, Setting};
 use super::toml::{editing, sweep_keys};
 use crate::error::{Error, Problem, Result};
+use crate::model::application::Application;
 use crate::model::evidence::{Deviate, Uncertain};
 use crate::model::sweep::{Sweep, SweepAxis, Unit};
 
@@ -83,7 +86,7 @@ impl<M: Rebuild> Loaded<M> {
     }
 
     /// The files, with the catalog that one of the settings names in place of the file's.
-    fn with_catalog_of(&self, settings: &[&Setting]) -> Result<Edited<'_>> {
+    pub(super) fn with_catalog_of(&self, settings: &[&Setting]) -> Result<Edited<'_>> {
         let mut edited = self.unedited();
         if let Some(Setting { value: Value::Text(path), .. }) =
             settings.iter().find(|setting| setting.place.key == "catalog")
@@ -96,23 +99,25 @@ impl<M: Rebuild> Loaded<M> {
         Ok(edited)
     }
 
-    /// The model with some settings, and its files then. They apply together, so only the outcome need be valid.
+    /// The model with some settings, and its files then. They apply together, so only the outcome need be valid, and
+    /// they replace the choices for their keys.
+    fn rebuilt(&self, settings: &[&Setting], choices: &Choices) -> Result<(M, Edited<'_>)> {
+        let mut edited = self.with_catalog_of(settings)?;
+        if settings.iter().any(|setting| setting.place.key == "catalog") {
+            // What was set in the old catalog is set in the new one, where its keys lie elsewhere.
+            let earlier = self.overrides.all_settings().filter(|setting| setting.place.file == CATALOG_FILE);
+            let all = moved_to(&edited.files, earlier.chain(settings.iter().copied()))?;
+            apply(&mut edited, &all.iter().collect_vec())?;
+        } else {
+            apply(&mut edited, settings)?;
+        }
+        let choices = choices.unless_set(&edited.keys);
+        Ok((M::rebuild(self, &mut edited, &choices)?, edited))
+    }
+
+    /// The model with some settings over all its overrides.
     fn varied(&self, settings: &[&Setting]) -> Result<(M, Edited<'_>)> {
-        let build = || {
-            let mut edited = self.with_catalog_of(settings)?;
-            if settings.iter().any(|setting| setting.place.key == "catalog") {
-                // What was set in the old catalog is set in the new one, where its keys lie elsewhere.
-                let earlier = self.settings.iter().filter(|setting| setting.place.file == CATALOG_FILE);
-                let moved =
-                    |setting: &Setting| Ok::<_, Problem>(setting.at(places::find(&edited.files, &setting.place.key)?));
-                let all: Vec<Setting> = earlier.chain(settings.iter().copied()).map(moved).try_collect()?;
-                apply(&mut edited, &all.iter().collect_vec())?;
-            } else {
-                apply(&mut edited, settings)?;
-            }
-            Ok((M::rebuild(self, &mut edited)?, edited))
-        };
-        build().map_err(|error: Error| error.during(&format!("with {:?}", settings.iter().format(", "))))
+        self.rebuilt(settings, &self.overrides.choices).map_err(|error| with_context(error, settings))
     }
 
     /// A function from the index of a point to the model there. The keys at the positions `held` stay as in the files.
@@ -173,24 +178,75 @@ impl<M: Rebuild> Loaded<M> {
         if let Some(key) = settings.iter().map(|setting| &setting.place.key).duplicates().next() {
             return Err(Error::input(format!("{key} is set twice"), "keep one --set for each key"));
         }
-        if settings.is_empty() { Ok(self.clone()) } else { self.with_all(settings) }
+        self.with_all(settings)
     }
 
-    fn with_all(&self, settings: Vec<Setting>) -> Result<Self> {
-        let (model, edited) = self.varied(&settings.iter().collect_vec())?;
+    /// The same settings at their places in these files, or in the catalog that one of them names.
+    pub(super) fn relocated(&self, settings: &[Setting]) -> Result<Vec<Setting>> {
+        moved_to(&self.with_catalog_of(&settings.iter().collect_vec())?.files, settings)
+    }
+
+    /// The same with more settings, which are recorded.
+    pub(super) fn with_all(&self, settings: Vec<Setting>) -> Result<Self> {
+        if settings.is_empty() {
+            return Ok(self.clone());
+        }
+        let mut loaded = self
+            .with_files_set(&settings, &self.overrides.choices)
+            .map_err(|error| with_context(error, &settings.iter().collect_vec()))?;
+        loaded.overrides.add_settings(settings);
+        Ok(loaded)
+    }
+
+    /// The files with the settings in them, and all that follows from those. The caller records the settings.
+    pub(super) fn with_files_set(&self, settings: &[Setting], choices: &Choices) -> Result<Self> {
+        let (model, edited) = self.rebuilt(&settings.iter().collect_vec(), choices)?;
         let files = edited.files.into_iter().map(Cow::into_owned).collect_vec();
-        let mut loaded = Self { model, files, inputs: edited.inputs.into_owned(), log: edited.log, ..self.clone() };
+        let inputs = edited.inputs.into_owned();
+        let mut loaded = Self { model, files, inputs, log: edited.log, ..self.overridable() };
         // A number that is set is no longer uncertain, nor is one that another catalog lacks.
         let is_set = |key: &str| settings.iter().any(|setting| overlap(key, &setting.place.key));
         let is_written = |key: &str| places::look_up(&loaded.files, key).is_some_and(|place| place.is_written);
         loaded.uncertain.retain(|uncertain| !is_set(&uncertain.key) && is_written(&uncertain.key));
-        loaded.settings.retain(|earlier| settings.iter().all(|setting| setting.place.key != earlier.place.key));
-        loaded.settings.extend(settings);
         loaded.warnings.retain(|warning| !self.model.notes().contains(warning) && !edited.warnings.contains(warning));
         loaded.warnings.extend(edited.warnings);
         loaded.warnings.extend_from_slice(loaded.model.notes());
         Ok(loaded)
     }
+
+    /// A copy that remembers the files as written.
+    fn overridable(&self) -> Self {
+        Self { written: self.written.clone().or_else(|| Some(Arc::new(self.clone()))), ..self.clone() }
+    }
+}
+
+impl Loaded<Application> {
+    /// The same with other choices. The files are read again, since mechanisms that were left out may come back.
+    pub fn with_choices(&self, choices: Choices) -> Result<Self> {
+        let mut loaded = self.with_files_set(&[], &choices)?;
+        loaded.overrides.choices = choices;
+        Ok(loaded)
+    }
+
+    /// The same with another policy, horizon or name, for which the files need not be read again.
+    pub fn with_chosen_value(&self, choose: impl FnOnce(&mut Choices)) -> Self {
+        let mut loaded = self.overridable();
+        choose(&mut loaded.overrides.choices);
+        loaded.overrides.choices.apply_values(&mut loaded.model);
+        loaded
+    }
+}
+
+fn with_context(error: Error, settings: &[&Setting]) -> Error {
+    error.during(&format!("with {:?}", settings.iter().format(", ")))
+}
+
+/// The settings at the places of their keys in other files.
+fn moved_to<'a>(
+    files: &[impl AsRef<TomlFile>],
+    settings: impl IntoIterator<Item = &'a Setting>,
+) -> Result<Vec<Setting>> {
+    settings.into_iter().map(|setting| Ok(setting.at(places::find(files, &setting.place.key)?))).collect()
 }
 
 pub fn sweep_of(axes: Vec<SweepAxis>) -> Result<Sweep> {

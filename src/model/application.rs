@@ -81,8 +81,6 @@ pub struct Application {
     pub catalog: Arc<Catalog>,
     /// Places in the catalog, in order of preference: declared mechanisms, then the composites that stacks make of them.
     pub in_use: Vec<usize>,
-    /// The same as the file gave it, before anything was chosen in its place.
-    pub in_use_as_read: Vec<usize>,
     /// Whether the file, or a choice in its place, says which mechanisms are in use.
     pub states_use: bool,
     pub roadmap: Roadmap,
@@ -105,6 +103,8 @@ pub struct Application {
     pub criticality: f64,
     /// A horizon that stands in place of the file's.
     pub chosen_horizon: Option<f64>,
+    /// A design's place among those of its file, which gives it one colour whichever others are shown.
+    pub model_position: Option<usize>,
     pub allowance: Allowance,
     /// Holds its decision diagrams, so that a report builds them once.
     pub memo: Memo,
@@ -131,7 +131,6 @@ impl Application {
         Self {
             name: catalog.name.clone(),
             in_use: (0..catalog.mechanisms.len()).collect(),
-            in_use_as_read: (0..catalog.mechanisms.len()).collect(),
             states_use: false,
             roadmap: Roadmap::default(),
             plan_settings: PlanSettings::default(),
@@ -148,6 +147,7 @@ impl Application {
             failures: None,
             criticality: 1.0,
             chosen_horizon: None,
+            model_position: None,
             allowance: Allowance::UNLIMITED,
             memo: Memo::default(),
             catalog,

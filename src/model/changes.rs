@@ -40,6 +40,8 @@ pub struct Counts {
     pub key: String,
     /// Row: from, column: to.
     pub moves: DMatrix<f64>,
+    /// The levels whose moves were set in place of the file's, and so stay as they are in every draw.
+    pub certain_levels: Vec<usize>,
 }
 
 impl ChangeModel {

@@ -18,6 +18,7 @@ pub fn sentence(note: &Note) -> String {
 
         Note::KeyHeld { key } => format!("{key} does not vary here, since this file does not write it and another does."),
         Note::SweptUnused { mechanism } => format!("{mechanism} is not in use, so varying it can move only the plan. To see its other effects, add it to `use`."),
+        Note::ReplacedInDesign { design, key } => format!("The value given for {key} replaces what the design {design} sets there."),
         Note::AssumedBuilt { timed } => format!("Every mechanism counts as built, even with a development time ({}). If some is not, list the others under `use`.", listed(timed, "and")),
         Note::UnstatedQuorum { mechanism, replicas } => format!("{mechanism} has {replicas} replicas and no `quorum`, so 1 of {replicas} is taken to be enough. If they vote, add quorum = {}; if not, quorum = 1.", replicas / 2 + 1),
         Note::UnstatedCost { composite } => format!("The composite {composite} states no `cost`, so it costs 1, and not the sum of its parts. Add its cost, or put its parts in [[stacks]]."),

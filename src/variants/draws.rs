@@ -70,7 +70,7 @@ pub fn gamma(shape: f64, random: &mut Random) -> f64 {
 }
 
 impl Deviate {
-    fn draw(&self, random: &mut Random) -> f64 {
+    pub fn draw(&self, random: &mut Random) -> f64 {
         let mut normal = |mean: &f64, deviation: &f64| mean + deviation * random.sample::<f64, _>(StandardNormal);
         match self {
             Self::Lognormal(mean, deviation) => normal(mean, deviation).exp(),

@@ -5,7 +5,7 @@ use serde::Serialize;
 use serde_json::{Map, Value, json};
 
 use super::report::Report;
-use crate::api::choices::Choices;
+use crate::api::recorded::Recorded;
 use crate::api::results::{Check, Sweep, Swept};
 use crate::error::{Error, ErrorKind, Problem, Result};
 use crate::input::Loaded;
@@ -166,14 +166,12 @@ impl ReportBuilder {
         self.seeds.insert(analysis.to_owned(), seed.into());
     }
 
-    pub fn finish<M>(mut self, title: &str, files: &[&Loaded<M>], choices: Choices) -> Report {
+    pub fn finish<M>(mut self, title: &str, files: &[&Loaded<M>], recorded: Recorded) -> Report {
         let mut inputs = files.iter().flat_map(|file| &file.inputs).collect_vec();
         if files.len() > 1 {
             inputs = inputs.into_iter().unique_by(|input| &input.sha256).collect();
         }
-        let settings = files.iter().flat_map(|file| &file.settings).map(|setting| setting.recorded());
-        let settings = settings.unique_by(|(key, _)| key.clone()).collect_vec();
-        let options = choices.recorded(&settings);
+        let options = recorded.with(&files.iter().map(|file| &file.overrides).collect_vec());
         let version = env!("CARGO_PKG_VERSION");
         let hashes = inputs
             .iter()

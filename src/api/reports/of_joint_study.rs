@@ -5,10 +5,10 @@ use super::decisions;
 use super::report::{Report, ReportOptions};
 use crate::api::answer::Analysed;
 use crate::api::checked::checked_mission_time;
-use crate::api::choices::Choices;
 use crate::api::joint_study::JointStudy;
 use crate::api::options::{OptimizeOptions, ReliabilityOptions, Weighting};
 use crate::api::portfolio::Portfolio;
+use crate::api::recorded::Recorded;
 use crate::api::results::{Forecast, Named, Uncertainty};
 use crate::api::study::Study;
 use crate::error::Result;
@@ -143,7 +143,7 @@ impl JointStudy {
         let mut builder = gather(&self.with_effort(effort), options)?;
 
         builder.shown_names = self.shown_names();
-        let choices = Choices { at_h, ..self.studies()[0].choices.clone() };
-        builder.finish(&self.name(), &self.portfolio()?.files, choices).with_sections(&options.sections)
+        let recorded = Recorded { at_h, ..Recorded::default() };
+        builder.finish(&self.name(), &self.portfolio()?.files, recorded).with_sections(&options.sections)
     }
 }

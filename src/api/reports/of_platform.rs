@@ -6,10 +6,10 @@ use super::builder::ReportBuilder;
 use super::decisions;
 use super::report::{Report, ReportOptions};
 use crate::api::checked::checked_mission_time;
-use crate::api::choices::Choices;
 use crate::api::effort;
 use crate::api::options::{FmecaOptions, MissionOptions, SystemReliabilityOptions, UncertaintyOptions};
 use crate::api::platform::Platform;
+use crate::api::recorded::Recorded;
 use crate::api::redundancy::compare_at_worst_latency;
 use crate::api::results::{SystemReliability, Uncertainty};
 use crate::error::Result;
@@ -122,7 +122,7 @@ impl Platform {
         let at_h = checked_mission_time(options.at_h)?;
         let builder = gather(self, at_h, options.seed)?;
         builder
-            .finish(self.name(), &[&self.loaded], Choices { at_h, ..self.choices.clone() })
+            .finish(self.name(), &[&self.loaded], Recorded { at_h, ..self.recorded.clone() })
             .with_sections(&options.sections)
     }
 }

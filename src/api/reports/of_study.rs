@@ -5,12 +5,12 @@ use super::decisions;
 use super::report::{Report, ReportOptions};
 use crate::api::answer::Analysed;
 use crate::api::checked::checked_mission_time;
-use crate::api::choices::Choices;
 use crate::api::effort;
 use crate::api::options::{
     LearnedOptions, MeasuresOptions, Method, OptimizeOptions, ReliabilityOptions, SensitivityOptions, SimulateOptions,
     Weighting,
 };
+use crate::api::recorded::Recorded;
 use crate::api::results::{Measures, Suggestions, Uncertainty};
 use crate::api::study::Study;
 use crate::api::variants::SweepOptions;
@@ -292,7 +292,7 @@ impl Study {
         let mut builder = gather(&self.with_effort(effort), options)?;
         builder.shown_names = self.shown_names();
         builder
-            .finish(self.name(), &[self.loaded()], Choices { at_h, ..self.choices.clone() })
+            .finish(&self.title(), &[self.loaded()], Recorded { at_h, ..Recorded::default() })
             .with_sections(&options.sections)
     }
 }

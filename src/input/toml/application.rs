@@ -41,7 +41,6 @@ pub fn read(
     let mut notes = initial::read(reader, root, &mut application, knowledge.log.as_deref());
     changes::read(reader, root.get("changes"), &mut application, knowledge);
     notes.extend(planned::read(reader, root, &mut application, knowledge.log.as_deref()));
-    application.in_use_as_read = application.in_use.clone();
     if let Some(changes) = &mut application.changes {
         changes.notes.extend_from_slice(&notes);
     }

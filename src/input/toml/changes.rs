@@ -176,7 +176,7 @@ fn all_counts(reader: &mut Reader, table: &Node, application: &Application) -> V
         let members = names.iter().filter_map(|name| application.catalog.parameter(name)).collect_vec();
         let Some(group) = application.groups.iter().position(|group| group.parameters == members) else { continue };
         let moves = counts(reader, group_table.get("counts"), &names.join(", "), application.groups[group].size());
-        all.extend(moves.map(|moves| Counts { group, key, moves }));
+        all.extend(moves.map(|moves| Counts { group, key, moves, certain_levels: Vec::new() }));
     }
     all.sort_by_key(|counts| counts.group);
     all

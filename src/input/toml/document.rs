@@ -32,6 +32,8 @@ pub enum Shape {
     Record(&'static [Field]),
     /// The first that has the value's TOML type.
     Either(&'static [Shape]),
+    /// The value of a key that is named elsewhere, kept as text for that key's own shape to check.
+    Setting,
 }
 
 pub struct Field {
@@ -197,6 +199,7 @@ impl Shape {
             Self::Record(fields) => {
                 format!("a table with the keys {}", fields.iter().map(|field| field.key).collect::<Vec<_>>().join(", "))
             }
+            Self::Setting => "the key's value".to_owned(),
             Self::Either(shapes) => shapes.iter().map(Self::expected).collect::<Vec<_>>().join(", or "),
         }
     }
@@ -312,9 +315,14 @@ impl Reader {
                 let shape = shapes.iter().find(|shape| shape.has_type_of(value)).or_else(quoted);
                 self.value(shape.ok_or_else(mismatch)?, value, span)?
             }
-            (Shape::Text, DeValue::String(text)) => {
+            // A table without braces is no value: it is what a dotted key or a heading leads through.
+            (Shape::Setting, DeValue::Table(table)) if !self.source.text[span.clone()].starts_with('{') => {
+                self.table(table, |key| checked_name(key).map(|_| &Shape::Setting))
+            }
+            (Shape::Text | Shape::Setting, DeValue::String(text)) => {
                 Value::Text(text.replace(|character: char| character.is_control(), " "))
             }
+            (Shape::Setting, _) => Value::Text(self.source.text[span.clone()].to_owned()),
             (Shape::Name, DeValue::String(text)) => Value::Text(checked_name(text)?.to_owned()),
             (Shape::Choice(names), DeValue::String(text)) => {
                 match names.iter().find(|name| name.eq_ignore_ascii_case(text.trim())) {

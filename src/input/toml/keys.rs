@@ -288,6 +288,14 @@ const FAILURES: Shape = Record(&[
     optional("bathtub", List(&WEIBULL), "Weibull terms added to the rate in the fragility figure"),
 ]);
 
+const DESIGN: Shape = Record(&[
+    required("name", Name, "the design's name"),
+    DESCRIPTION,
+    LABEL,
+    optional("use", List(&Name), "the mechanisms in use, in place of the file's"),
+    optional("set", Map(&Shape::Setting), "other values for any keys of `--set`, such as { policy = \"preferred\" }"),
+]);
+
 pub const PROFILE: Shape = Record(&[
     VERSION,
     TITLE,
@@ -337,6 +345,7 @@ pub const PROFILE: Shape = Record(&[
     optional("scenarios", List(&SCENARIO), "sequences of change events"),
     optional("failures", FAILURES, "fault rates and repair"),
     optional("acec", List(&FEARED_CHANGE), "feared changes"),
+    optional("designs", List(&DESIGN), "variants of this file, which `compare`, `sweep` and `report` put side by side"),
     optional("scales", SCALES, "other scores for ACEC"),
     RISK_MATRIX,
     SWEEPS,

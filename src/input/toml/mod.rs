@@ -7,6 +7,7 @@ pub mod catalog;
 pub mod changes;
 mod common_causes;
 mod composites;
+pub mod designs;
 pub mod document;
 pub mod editing;
 pub mod figures;

@@ -16,7 +16,7 @@ use crate::model::sweep::Unit;
 /// The keys that an error about a wrong one offers.
 const OFFERED_KEYS: usize = 4;
 /// These are about the file or about what is shown, and no part of the model.
-const NOT_OF_THE_MODEL: [&str; 6] = ["format", "description", "sweeps", "uncertainty", "figures", "counts"];
+const NOT_OF_THE_MODEL: [&str; 7] = ["format", "description", "designs", "sweeps", "uncertainty", "figures", "counts"];
 /// The keys whose value is levels of parameters.
 const LEVEL_LISTS: [&str; 4] = ["profile", "from", "set", "hold"];
 

@@ -91,6 +91,7 @@ fn quantity(kind: Kind, may_be_quoted: bool) -> Value {
 fn describe(shape: &Shape) -> Value {
     match shape {
         Shape::Text => json!({ "type": "string" }),
+        Shape::Setting => json!({}),
         Shape::Name => json!({ "type": "string", "minLength": 1 }),
         Shape::Choice(names) => json!({ "enum": names }),
         Shape::Date => json!({ "type": "string", "pattern": r"^\s*[0-9]{4}-[0-9]{2}-[0-9]{2}" }),

@@ -13,16 +13,21 @@ use crate::variants::draws::{Population, Prior, gamma};
 /// What Jeffreys's prior adds to each count.
 const PRIOR_COUNT: f64 = 0.5;
 
-/// The moves off the diagonal, as (from, to).
-fn moves(counts: &Counts) -> impl Iterator<Item = (usize, usize)> + use<> {
-    (0..counts.moves.nrows()).cartesian_product(0..counts.moves.nrows()).filter(|(from, to)| from != to)
+/// The moves off the diagonal that are drawn, as (from, to).
+fn moves(counts: &Counts) -> impl Iterator<Item = (usize, usize)> {
+    let all = (0..counts.moves.nrows()).cartesian_product(0..counts.moves.nrows());
+    all.filter(|(from, to)| from != to && !counts.certain_levels.contains(from))
 }
 
-/// A draw from Dirichlet's law for each row.
-fn drawn_from_counts(counts: &Counts, random: &mut Random) -> DMatrix<f64> {
+/// A draw from Dirichlet's law for each row. One that is certain is drawn too and then put back, so that designs that
+/// set different moves get the same draws of the others.
+fn drawn_from_counts(counts: &Counts, stated: &DMatrix<f64>, random: &mut Random) -> DMatrix<f64> {
     let mut matrix = counts.moves.map(|count| gamma(count + PRIOR_COUNT, random));
     for mut row in matrix.row_iter_mut() {
         row /= row.sum();
+    }
+    for level in &counts.certain_levels {
+        matrix.set_row(*level, &stated.row(*level));
     }
     matrix
 }
@@ -34,7 +39,7 @@ fn redraw(changes: &mut Changes, random: &mut Random) {
     }
     let mut matrices = changes.moves_per_release();
     for counts in &changes.counts {
-        matrices[counts.group] = drawn_from_counts(counts, random);
+        matrices[counts.group] = drawn_from_counts(counts, &matrices[counts.group], random);
     }
     if let Some(learning) = &changes.learning {
         learning.fill(&mut matrices, &learning.learned.posterior.draw(random), changes.release_interval);
@@ -158,14 +163,26 @@ pub struct Belief<'a> {
     prior: &'a Prior<'a, Application>,
 }
 
+impl Belief<'_> {
+    /// The application at given values of its ranges, with a draw of what was counted or learned.
+    pub fn drawn_at(&self, values: &[f64], random: &mut Random) -> Result<Application> {
+        let mut drawn = Application { chosen_horizon: self.stated.chosen_horizon, ..(self.prior.build)(values)? };
+        if let Some(changes) = &mut drawn.changes {
+            redraw(changes, random);
+        }
+        Ok(drawn)
+    }
+}
+
 impl Population for Belief<'_> {
     type Model = Application;
 
     fn draw(&self, random: &mut Random, inputs: &mut Vec<f64>) -> Result<Application> {
         let stated = self.stated;
-        let mut drawn = Application { chosen_horizon: stated.chosen_horizon, ..self.prior.draw(random, inputs)? };
-        if let Some(changes) = &mut drawn.changes {
-            redraw(changes, random);
+        let first = inputs.len();
+        inputs.extend(self.prior.uncertain.iter().map(|number| number.law.draw(random)));
+        let drawn = self.drawn_at(&inputs[first..], random)?;
+        if let Some(changes) = &drawn.changes {
             // A range on a need can regroup what is learned; the stated moves then have no value in this draw.
             let matrices = Some(changes.moves_per_release()).filter(|_| drawn.groups == stated.groups);
             let value = |at: DrawnMove| matrices.as_ref().map_or(0.0, |all| all[at.group][(at.from, at.to)]);
