@@ -27,6 +27,7 @@ macro_rules! examples {
 const EXAMPLES: &[Example] = examples! {
     "monthly-updates", "the thesis's worked example, with a release history",
         ["profiles/monthly-updates.toml", "ftm-catalog/three-parameters.toml", "profiles/releases.csv"];
+    "delivery-robot", "three designs to compare", ["profiles/delivery-robot.toml", "ftm-catalog/robot.toml"];
     "telemetry", "a service that learns from its release log",
         ["profiles/telemetry.toml", "profiles/telemetry.csv", "ftm-catalog/services.toml"];
     "lane-keeping", "a vehicle function updated over the air", ["profiles/lane-keeping.toml", "ftm-catalog/patterns.toml"];

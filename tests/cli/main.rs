@@ -3,6 +3,7 @@
 mod commands;
 mod conversions;
 mod depth;
+mod designs;
 mod errors;
 mod expected;
 mod forms;
