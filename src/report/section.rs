@@ -6,6 +6,7 @@ use super::figures::names;
 use super::figures::plot::{Figure, Plot};
 use crate::model::presentation::FigureSettings;
 use crate::model::units;
+use crate::real::difference;
 
 #[derive(Clone, Debug)]
 pub struct Table {
@@ -19,11 +20,21 @@ pub struct Table {
     pub rows: Vec<Vec<Cell>>,
     /// Data behind a figure, which goes to CSV files but not on a page or a screen.
     pub is_data_only: bool,
+    /// Columns with their best value, which is marked for people.
+    pub best: Vec<(String, f64)>,
 }
 
 impl Table {
     pub fn new(id: impl Into<String>, title: impl Into<String>, columns: Vec<String>, rows: Vec<Vec<Cell>>) -> Self {
-        Self { id: id.into(), title: title.into(), columns, reworded: Vec::new(), rows, is_data_only: false }
+        Self {
+            id: id.into(),
+            title: title.into(),
+            columns,
+            reworded: Vec::new(),
+            rows,
+            is_data_only: false,
+            best: Vec::new(),
+        }
     }
 
     /// As people read them.
@@ -32,6 +43,31 @@ impl Table {
             self.reworded.iter().find(|(plain, _)| plain == column).map_or(column, |(_, words)| words).clone()
         };
         self.columns.iter().map(heading).collect()
+    }
+
+    /// Marks the best value of a column, unless every row has it.
+    pub fn mark_best(&mut self, column: &str, is_better_higher: bool) {
+        let Some(place) = self.columns.iter().position(|name| name == column) else { return };
+        let values: Vec<f64> =
+            self.rows.iter().filter_map(|row| row[place].value()).filter(|value| !value.is_nan()).collect();
+        let best = values.iter().copied().reduce(if is_better_higher { f64::max } else { f64::min });
+        let best = best.filter(|best| values.iter().any(|value| difference(*value, *best) != 0.0));
+        self.best.extend(best.map(|best| (column.to_owned(), best)));
+    }
+
+    pub fn is_best(&self, column: usize, cell: &Cell) -> bool {
+        let is_this = |(name, best): &(String, f64)| {
+            *name == self.columns[column] && cell.value().is_some_and(|value| difference(value, *best) == 0.0)
+        };
+        self.best.iter().any(is_this)
+    }
+
+    /// Like `shown`, with each text as a format writes it, by whether it is the best of its column.
+    pub fn shown_marked(&self, rows: &[Vec<Cell>], write: impl Fn(&str, bool) -> String) -> Vec<Vec<String>> {
+        let of_row = |(cells, texts): (&Vec<Cell>, Vec<String>)| {
+            texts.iter().enumerate().map(|(column, text)| write(text, self.is_best(column, &cells[column]))).collect()
+        };
+        rows.iter().zip(self.shown(rows)).map(of_row).collect()
     }
 
     pub fn is_numeric(&self, column: usize) -> bool {
@@ -191,7 +227,8 @@ impl Section {
         let used = TERMS.iter().filter(|(term, _)| texts.iter().any(|text| text.split(' ').any(|word| word == *term)));
         let terms: String = used.map(|(term, meaning)| format!(" {term}: {meaning}.")).collect();
         let of = if subject.is_empty() { String::new() } else { format!(", for {subject}") };
-        format!("{}{of}. {}.{terms}", self.title, table.title)
+        let marks = if table.best.is_empty() { "" } else { " The best of each column is in bold." };
+        format!("{}{of}. {}.{marks}{terms}", self.title, table.title)
     }
 
     pub fn shown_tables(&self) -> impl Iterator<Item = &Table> {

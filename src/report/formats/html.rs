@@ -52,8 +52,8 @@ fn note(text: &str) -> String {
     }
 }
 
+/// `shown` is escaped already.
 fn cell(cell: &Cell, shown: &str, is_crowded: bool) -> String {
-    let shown = escape(shown);
     match (cell, cell.value()) {
         (Cell::Explained(_, reasons, colour), _) => {
             let style = colour
@@ -93,12 +93,13 @@ fn table(table: &Table) -> String {
             escape(name)
         )
     };
-    let title = escape(&table.title);
+    let title = escape(&table.title) + if table.best.is_empty() { "" } else { " (the best of each column is in bold)" };
     let header = table.headings().iter().enumerate().map(heading).join("");
     let is_crowded = rows.len() * table.columns.len() > OPENING_CELLS;
+    let bold = |text: &str, is_best| if is_best { format!("<strong>{}</strong>", escape(text)) } else { escape(text) };
     let body = rows
         .iter()
-        .zip(table.shown(rows))
+        .zip(table.shown_marked(rows, bold))
         .map(|(row, texts)| row.iter().zip(texts).map(|(content, shown)| cell(content, &shown, is_crowded)).join(""))
         .map(|cells| format!("<tr>{cells}</tr>\n"))
         .join("");

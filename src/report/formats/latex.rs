@@ -47,6 +47,15 @@ impl Entry {
         }
     }
 
+    fn bold(self) -> Self {
+        /// Computer Modern's bold digits are this much wider.
+        const BOLD_WIDTH: f64 = 1.15;
+        match self {
+            Self::Number(latex, ems) => Self::Number(format!("\\textbf{{\\boldmath {latex}}}"), BOLD_WIDTH * ems),
+            text => text,
+        }
+    }
+
     fn width(&self) -> f64 {
         match self {
             Self::Text(text) => width(text),
@@ -202,6 +211,7 @@ impl Paper<'_> {
         let shown = table.shown(rows);
         let column = |(place, heading): (usize, &String)| {
             let entry = |(cells, texts): (&Vec<Cell>, &Vec<String>)| match cells[place].value() {
+                Some(_) if table.is_best(place, &cells[place]) => Entry::number(&texts[place]).bold(),
                 Some(_) => Entry::number(&texts[place]),
                 None => Entry::Text(labelled(&texts[place], self.labels)),
             };

@@ -33,7 +33,8 @@ pub fn line(texts: impl IntoIterator<Item = String>) -> String {
 pub fn table(table: &Table, limit: usize) -> String {
     let (rows, rest) = table.head(limit);
     let rule = (0..table.columns.len()).map(|column| if table.is_numeric(column) { "---:" } else { "---" }).join("|");
-    let body = table.shown(rows).into_iter().map(line).join("");
+    let bold = |text: &str, is_best: bool| if is_best { format!("**{}**", escape(text)) } else { escape(text) };
+    let body = table.shown_marked(rows, bold).iter().map(|texts| format!("| {} |\n", texts.join(" | "))).join("");
     let rest = rest.map_or(String::new(), |rest| format!("\n{rest}\n"));
     format!("**{}**\n\n{}|{rule}|\n{body}{rest}", escape(&table.title), line(table.headings()))
 }

@@ -13,14 +13,16 @@ const STYLE: TableStyle = TableStyle::new()
     .content_lines(ContentLineStyle::none().junction(' '));
 
 pub fn table(table: &Table) -> String {
-    format!("{}\n{}", table.title, grid(table))
+    let marks = if table.best.is_empty() { "" } else { " (* is the best of its column)" };
+    format!("{}{marks}\n{}", table.title, grid(table))
 }
 
 /// A table without its title.
 pub fn grid(table: &Table) -> String {
     let (rows, rest) = table.head(ROWS);
     let mut grid = comfy_table::Table::new();
-    grid.load_style(STYLE).set_header(table.headings()).add_rows(table.shown(rows));
+    let starred = |text: &str, is_best: bool| if is_best { format!("*{text}") } else { text.to_owned() };
+    grid.load_style(STYLE).set_header(table.headings()).add_rows(table.shown_marked(rows, starred));
     // With many columns, wrapping would leave a letter or two to each.
     if table.columns.len() <= 9 {
         grid.set_content_arrangement(ContentArrangement::Dynamic).set_width(WIDTH);
