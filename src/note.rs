@@ -249,6 +249,10 @@ pub enum Note {
     FewerPlanDraws {
         draws: u64,
     },
+    FewerComparisonDraws {
+        draws: u64,
+    },
+    NoComparisonDraws,
     NoPlanDraws,
     NoStepDraws,
     FewerChains {

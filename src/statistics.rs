@@ -26,6 +26,11 @@ pub fn pilot_stream(seed: u64) -> Random {
     Random::seed_from_u64(seed)
 }
 
+/// A stream that starts from the next numbers of another.
+pub fn substream(random: &mut Random) -> Random {
+    Random::seed_from_u64(random.random())
+}
+
 /// A draw from the exponential law of mean 1.
 pub fn exponential(random: &mut Random) -> f64 {
     -(1.0 - random.random::<f64>()).ln()

@@ -11,6 +11,7 @@
 //! ```
 
 pub use super::change::options::*;
+pub use super::comparison::options::*;
 pub use super::coverage::options::*;
 pub use super::decisions::options::*;
 pub use super::failure::options::*;

@@ -95,6 +95,8 @@ pub fn sentence(note: &Note) -> String {
         Note::FewerDraws { draws } => format!("To keep this report quick, its intervals rest on {draws} draws; --full takes them all."),
         Note::FewerPlanDraws { draws } => format!("On a model this large, the plan's interval rests on the first {draws} draws; `aftra report --full` takes them all, but may need minutes."),
         Note::NoStepDraws => "On a model this large the draws do not tell how often each step is the best; `aftra uncertainty` does.".into(),
+        Note::FewerComparisonDraws { draws } => format!("The models are large, so they are compared in {draws} draws. `aftra compare --draws N` takes more."),
+        Note::NoComparisonDraws => "The models are too large to be solved in many draws, so they are compared with their stated values alone. `aftra compare --draws N` draws all the same.".into(),
         Note::NoPlanDraws => "On a model this large the plan has no interval; `aftra report --full` gives one, but may need many minutes.".into(),
         Note::FewerChains { figure, draws } => format!("For {figure}, the interval rests on the first {draws} draws; --full takes them all."),
         Note::NoChains { figures } => format!("On a model this large there is no interval for {}; --full gives one where the chain can be solved.", listed(figures, "or")),

@@ -16,7 +16,7 @@ use crate::resilience::change::simulate::Simulation;
 use crate::resilience::coverage::diff::Difference;
 use crate::resilience::coverage::sensitivity::Sensitivity;
 use crate::resilience::decisions::check::gate::Check;
-use crate::resilience::decisions::compare::Comparison;
+use crate::resilience::decisions::compare::side_by_side::Comparison;
 use crate::resilience::decisions::optimize::cost_front::Optimization;
 use crate::resilience::decisions::plan::best_plan::Plan;
 use crate::resilience::decisions::suggest::by_ratio::{JointSuggestions, Suggestions};

@@ -124,7 +124,7 @@ fn a_wrong_design_is_refused_at_its_own_line() {
     ] {
         let folder = with_added(ROBOT, &format!("\n[[designs]]\n{design}\n"));
         let place = format!("delivery-robot.toml:{}:", folder.read(ROBOT).lines().count());
-        for command in ["check", "ratio --design X"] {
+        for command in ["check", "compare"] {
             folder.refuses(&format!("{command} {ROBOT}"), &[&place, phrase]);
         }
     }
@@ -135,6 +135,7 @@ fn a_wrong_name_of_a_design_is_refused() {
     let folder = Folder::examples();
     folder.refuses(&format!("measures {ROBOT} --design Recovry"), &["--design:1:1", "did you mean `Recovery`"]);
     folder.refuses(&format!("measures {ROBOT} --design Recovery --design Replication"), &["more than once", "compare"]);
+    folder.refuses(&format!("compare {ROBOT} --design Recovery --design Recovery"), &["--design:1:1", "twice"]);
     folder.refuses(&format!("measures {MONTHLY} --design Recovery"), &["has no [[designs]]"]);
     folder.refuses("reliability profiles/systems/bridge.toml --design A", &["--design does not apply"]);
 }

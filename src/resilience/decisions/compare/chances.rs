@@ -1,0 +1,76 @@
+//! How sure it is that a model is the best, when all the models get the same draws.
+
+use itertools::Itertools;
+
+use crate::error::Result;
+use crate::model::application::Application;
+use crate::model::measure::Measure;
+use crate::note::Note;
+use crate::real::Real;
+use crate::resilience::engine::beliefs::Beliefs;
+use crate::statistics::{Random, substream};
+use crate::variants::draws::{Draw, Population, Sampling};
+use crate::variants::spread::{Quantiles, failed_draws};
+
+/// What the draws say of one model.
+pub struct Chance {
+    /// The 5 % and 95 % points of its measure.
+    pub interval: [Real; 2],
+    pub probability_best: f64,
+}
+
+/// Models that are drawn together: where several have a range for one key, it is at the same quantile in each.
+struct CommonDraws<'a> {
+    beliefs: &'a Beliefs<'a>,
+    /// Of every range of any of the models, each once.
+    keys: Vec<String>,
+}
+
+impl Population for CommonDraws<'_> {
+    type Model = Vec<Application>;
+
+    /// Each key has a stream of its own, which every model reads from its start. So has what is counted or learned.
+    fn draw(&self, random: &mut Random, _: &mut Vec<f64>) -> Result<Vec<Application>> {
+        let of_keys =
+            self.keys.iter().map(|key| (key, substream(random))).collect::<std::collections::BTreeMap<_, _>>();
+        let of_moves = substream(random);
+        let mut models = Vec::new();
+        for (position, prior) in self.beliefs.priors.iter().enumerate() {
+            let values = prior.uncertain.iter().map(|number| number.law.draw(&mut of_keys[&number.key].clone()));
+            models.push(self.beliefs.of_one(position).drawn_at(&values.collect_vec(), &mut of_moves.clone())?);
+        }
+        Ok(models)
+    }
+}
+
+/// For each model, its interval and the share of the draws in which it is the best. Those that tie share the draw.
+/// A draw that is no valid model for one of them is left out for all, with a note.
+pub fn chances(
+    beliefs: &Beliefs<'_>,
+    measure: Measure,
+    value_of: impl Fn(&Application) -> Result<f64> + Sync,
+    sampling: Sampling,
+    notes: &mut Vec<Note>,
+) -> Result<Vec<Chance>> {
+    let keys = beliefs.priors.iter().flat_map(|prior| prior.keys()).unique().sorted().collect();
+    let values_of = |draw: Draw<Vec<Application>>| draw.model.iter().map(&value_of).collect::<Result<Vec<f64>>>();
+    let drawn = sampling.evaluate(&CommonDraws { beliefs, keys }, values_of);
+    if let Some(first) = drawn.errors.first().filter(|_| drawn.values.is_empty()) {
+        return Err(first.clone().during("in every draw"));
+    }
+    notes.extend(failed_draws(&drawn.errors, sampling));
+
+    let mut wins = vec![0.0; beliefs.stated.len()];
+    for values in &drawn.values {
+        let best = measure.best_of(values);
+        for model in &best {
+            wins[*model] += 1.0 / best.len() as f64;
+        }
+    }
+    let chance = |(model, wins): (usize, f64)| {
+        let defined = drawn.values.iter().map(|values| values[model]).filter(|value| !value.is_nan());
+        let Quantiles { low, high, .. } = Quantiles::new(None, defined);
+        Chance { interval: [low, high], probability_best: (wins / drawn.values.len() as f64).min(1.0) }
+    };
+    Ok(wins.into_iter().enumerate().map(chance).collect())
+}

@@ -1,0 +1,4 @@
+//! Several models, each by itself, with the same figures.
+
+pub mod chances;
+pub mod side_by_side;

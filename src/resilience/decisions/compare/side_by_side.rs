@@ -1,0 +1,246 @@
+//! The figures of each model, and which is the best on one measure.
+
+use std::collections::BTreeSet;
+
+use itertools::Itertools;
+use serde::Serialize;
+
+use super::chances;
+use crate::error::Result;
+use crate::model::application::Application;
+use crate::model::formula::Formula;
+use crate::model::measure::Measure;
+use crate::note::{Note, noting_reach};
+use crate::parallel::InParallel;
+use crate::real::Real;
+use crate::resilience::change::forecast::{self, Forecast};
+use crate::resilience::change::measures::{Measures, SystemMeasures};
+use crate::resilience::change::scenario::{self, PlayedScenario};
+use crate::resilience::coverage::ratio::{self, Ratio};
+use crate::resilience::coverage::sensitivity::Subset;
+use crate::resilience::decisions::draw_work::{self, DrawBudget};
+use crate::resilience::decisions::measure_value::measure_value;
+use crate::resilience::decisions::optimize::cost_front::{self, Goal, Stop};
+use crate::resilience::engine::beliefs::Beliefs;
+use crate::resilience::engine::coherence::Coherence;
+use crate::resilience::engine::counted::CountedEras;
+use crate::resilience::engine::weighting::Weighting;
+use crate::variants::draws::Sampling;
+
+/// Models side by side.
+#[derive(Clone, Debug, Serialize)]
+#[non_exhaustive]
+pub struct Comparison {
+    /// In the order of the files, or of the designs.
+    pub models: Vec<ComparedModel>,
+    /// How the profiles were weighed, for `ratio` and `front`.
+    pub weights: Weighting,
+    /// That by which the models are ranked.
+    pub measure: Measure,
+    /// The best model with the stated values, and those that tie with it. Empty if some model's measure is out of reach.
+    pub best: Vec<String>,
+    /// The number of draws, if something is uncertain.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub draws: Option<u64>,
+    /// The seed of the random numbers.
+    pub seed: u64,
+    /// What was left out or is less certain, in sentences.
+    pub notes: Vec<String>,
+    #[serde(skip)]
+    pub(crate) noted: Vec<Note>,
+}
+
+/// One of the models.
+#[derive(Clone, Debug, Serialize)]
+#[non_exhaustive]
+pub struct ComparedModel {
+    /// Its name.
+    pub name: String,
+    /// The number of mechanisms in use.
+    pub mechanisms: usize,
+    /// The sum of their costs.
+    pub cost: f64,
+    /// The unit of its costs, if its catalog states one.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub cost_unit: Option<String>,
+    /// Its coherence ratio under the weights, with the counts of profiles.
+    #[serde(flatten)]
+    pub coverage: Ratio,
+    /// The best coherence ratio for each cost.
+    pub front: Vec<Subset>,
+    /// The long-run measures. Needs `[changes]`.
+    pub system: Option<SystemMeasures>,
+    /// Needs a horizon too.
+    pub forecast: Option<Forecast>,
+    /// Each of its scenarios, as it plays them.
+    pub scenarios: Vec<PlayedScenario>,
+    /// The comparison's measure, with the stated values; `None` if it is out of reach.
+    pub value: Option<Real>,
+    /// The 5 % and 95 % points of that measure, if something is uncertain.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub interval: Option<[Real; 2]>,
+    /// The share of the draws in which it is the best. All the models get the same draws, and ties share one.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub probability_best: Option<f64>,
+    /// Its place in the palette.
+    #[serde(skip)]
+    pub(crate) position: usize,
+}
+
+/// How the models are compared, and with how much work.
+#[derive(Clone, Copy)]
+pub struct Terms {
+    pub weights: Weighting,
+    pub measure: Measure,
+    pub seed: u64,
+    pub draws: DrawBudget,
+    /// Of the search for a cost front.
+    pub stop: Stop,
+    pub plan_work: usize,
+}
+
+impl Terms {
+    fn value_of(self, application: &Application) -> Result<f64> {
+        if self.measure == Measure::Ratio {
+            return weighted_ratio(application, self.weights).map(f64::from);
+        }
+        measure_value(self.measure, application, self.plan_work)
+    }
+}
+
+fn weighted_ratio(application: &Application, weights: Weighting) -> Result<Real> {
+    Ok(CountedEras::new(application, &Formula::TRUE, weights)?.ratio(weights))
+}
+
+fn long_run(application: &Application, notes: &mut Vec<Note>) -> Result<Option<SystemMeasures>> {
+    if application.changes.is_none() {
+        return Ok(None);
+    }
+    let solve = || Measures::exact(application, &*Coherence::of(application)?, application.policy, false);
+    notes.extend(application.leaves_out_planned());
+    Ok(noting_reach(solve(), "MTTI", notes)?.map(|measures| measures.system))
+}
+
+fn played(application: &Application, notes: &mut Vec<Note>) -> Result<Vec<PlayedScenario>> {
+    if application.scenarios.is_empty() {
+        return Ok(Vec::new());
+    }
+    let result = scenario::scenarios(std::slice::from_ref(application), &[], None);
+    Ok(noting_reach(result, "Playing the scenarios", notes)?.map_or(Vec::new(), |played| played.scenarios))
+}
+
+impl ComparedModel {
+    /// The measure, where it is among the figures that are known already.
+    fn known_value(&self, measure: Measure) -> Option<f64> {
+        match measure {
+            Measure::Forecast => self.forecast.as_ref().map(|forecast| forecast.unprotected),
+            _ => self.system.as_ref()?.value_of(measure),
+        }
+    }
+}
+
+fn model(position: usize, application: &Application, terms: Terms) -> Result<(ComparedModel, Vec<Note>)> {
+    let goal = Goal { budget: None, target: None, weights: terms.weights, stop: terms.stop, takes_all: false };
+    let all = &Formula::TRUE;
+    let mut notes = Vec::new();
+    let best = cost_front::optimize(std::slice::from_ref(application), all, goal)?;
+    let forecast = application.stated_horizon().map(|_| forecast::forecast(application, terms.seed)).transpose();
+    let mut model = ComparedModel {
+        name: application.name.clone(),
+        mechanisms: application.declared().count(),
+        cost: crate::real::tidy(application.declared().map(|mechanism| mechanism.cost).sum()),
+        cost_unit: best.cost_unit,
+        coverage: Ratio { ratio: weighted_ratio(application, terms.weights)?, ..ratio::ratio(application, all)? },
+        front: best.front,
+        system: long_run(application, &mut notes)?,
+        forecast: noting_reach(forecast, "The forecast", &mut notes)?.flatten(),
+        scenarios: played(application, &mut notes)?,
+        value: None,
+        interval: None,
+        probability_best: None,
+        position: application.model_position.unwrap_or(position),
+    };
+    let value = model.known_value(terms.measure).map_or_else(|| terms.value_of(application), Ok);
+    model.value = noting_reach(value, terms.measure.words(), &mut notes)?.map(Real);
+    // A comparison is of what is in use.
+    let of_front = best.noted.into_iter().filter(|note| !matches!(note, Note::LeftOutOfFront { .. }));
+
+    Ok((model, notes.into_iter().chain(of_front).collect()))
+}
+
+/// The name and the number of levels of each parameter.
+fn shape(application: &Application) -> BTreeSet<(&str, usize)> {
+    application.catalog.parameters.iter().map(|parameter| (parameter.name.as_str(), parameter.levels)).collect()
+}
+
+/// What makes the models' figures hard to compare.
+fn differences(applications: &[Application]) -> Vec<Note> {
+    let mut notes = Vec::new();
+    if !applications.iter().map(shape).all_equal() {
+        notes.push(Note::DifferentParametersInComparison);
+    }
+    if !applications.iter().filter_map(Application::stated_horizon).all_equal() {
+        notes.push(Note::DifferentHorizons);
+    }
+    if !applications.iter().map(|application| &application.catalog.cost_unit).all_equal() {
+        notes.push(Note::DifferentCostUnits);
+    }
+    notes
+}
+
+/// Each model's notes after its name, but once and with no name for one that all the models have.
+fn cited(models: &[ComparedModel], notes: &[Vec<Note>]) -> Vec<Note> {
+    let mut all = Vec::new();
+    for (model, of_model) in models.iter().zip(notes) {
+        for note in of_model {
+            let is_common = notes.iter().all(|others| others.contains(note));
+            all.push(if is_common { note.clone() } else { note.clone().about(&model.name) });
+        }
+    }
+    crate::note::distinct(all)
+}
+
+impl Comparison {
+    /// Gives each model its interval and its probability of being the best, in as many draws as the budget affords.
+    fn draw(&mut self, beliefs: &Beliefs<'_>, terms: Terms) -> Result<()> {
+        let work_of_one = draw_work::of_shares(beliefs.stated);
+        if terms.draws.is_out_of_reach(work_of_one) {
+            self.noted.push(Note::NoComparisonDraws);
+            return Ok(());
+        }
+        let draws = terms.draws.affordable(work_of_one);
+        self.noted.extend((draws < terms.draws.most).then_some(Note::FewerComparisonDraws { draws }));
+        let sampling = Sampling { draws, seed: terms.seed };
+        let chances =
+            chances::chances(beliefs, terms.measure, |model| terms.value_of(model), sampling, &mut self.noted)?;
+        for (model, chance) in self.models.iter_mut().zip(chances) {
+            model.interval = Some(chance.interval);
+            model.probability_best = Some(chance.probability_best);
+        }
+        self.draws = Some(draws);
+        Ok(())
+    }
+}
+
+pub fn compare(beliefs: &Beliefs<'_>, terms: Terms) -> Result<Comparison> {
+    let applications = beliefs.stated;
+    let of_one = |(position, application)| model(position, application, terms);
+    let (models, notes): (Vec<_>, Vec<_>) =
+        applications.iter().enumerate().try_map_in_parallel(of_one)?.into_iter().unzip();
+    let values: Option<Vec<f64>> = models.iter().map(|model| model.value.map(f64::from)).collect();
+    let best = values.iter().flat_map(|values| terms.measure.best_of(values));
+    let mut comparison = Comparison {
+        weights: terms.weights,
+        measure: terms.measure,
+        best: best.map(|position| models[position].name.clone()).collect(),
+        draws: None,
+        seed: terms.seed,
+        notes: Vec::new(),
+        noted: [cited(&models, &notes), differences(applications)].concat(),
+        models,
+    };
+    if values.is_some() && terms.draws.most > 0 && !beliefs.is_certain() {
+        comparison.draw(beliefs, terms)?;
+    }
+    Ok(comparison)
+}
