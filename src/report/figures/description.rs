@@ -54,6 +54,12 @@ impl Figure {
                 matrix.column_title
             ),
             Plot::Map(map) => format!("A map of {} by {} and {}", map.measure.label, map.x.label, map.y.label),
+            Plot::Regions(map) => format!(
+                "A map by {} and {}, with the regions: {}",
+                map.x.label,
+                map.y.label,
+                few(Box::new(map.regions.iter().map(|region| region.name.clone())))
+            ),
             Plot::Graphs(graphs) => {
                 let edges = graphs.iter().flat_map(|graph| {
                     graph

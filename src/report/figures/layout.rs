@@ -5,7 +5,7 @@ use itertools::Itertools;
 use super::canvas::{Canvas, Pen};
 use super::plot::{Figure, Plot};
 use super::room::Room;
-use super::{bars, blocks, graph, grid, lines, map, matrix, names, swings};
+use super::{bars, blocks, graph, grid, lines, map, matrix, names, regions, swings};
 use crate::report::theme::{INK, MARGIN, PRINT_MARGIN, TITLE_SIZE};
 
 /// In pixels: a chart is not squeezed below this.
@@ -92,6 +92,7 @@ fn draw(figure: &Figure, key: &[(String, String)], size: Size, room: Room) -> Ca
         Plot::Lines(lines) => lines::draw(&mut canvas, lines, room),
         Plot::Grid(grid) => grid::draw(&mut canvas, grid, room),
         Plot::Map(heat_map) => map::draw(&mut canvas, heat_map, room),
+        Plot::Regions(map) => regions::draw(&mut canvas, map, room),
         Plot::Matrix(matrix) => matrix::draw(&mut canvas, matrix, room),
         Plot::Graphs(graphs) => graph::draw(&mut canvas, graphs, room),
         Plot::Swings(swings) => swings::draw(&mut canvas, swings, room),

@@ -66,6 +66,9 @@ pub fn draw(canvas: &mut Canvas, lines: &Lines, room: Room) {
     if let Some((at, name)) = lines.marker.as_ref().and_then(|(at, name)| Some((x(*at)?, name))) {
         draw_marker(canvas, at, name, frame, lines.points().filter_map(place));
     }
+    if let Some((share, name)) = lines.level.as_ref().and_then(|(level, name)| Some((vertical.share(*level)?, name))) {
+        draw_level(canvas, bottom - share * height, name, frame, &lines.series, &place);
+    }
     let events_key = draw_events(canvas, &lines.events, frame, &unclipped, room.most_rows);
     let styled = styled(&lines.series, canvas.is_for_print);
     for (series, pattern) in &styled {
@@ -127,6 +130,31 @@ fn draw_marker(
     canvas.dashes(&[(at, top), (at, bottom)], MUTED, 1.0);
     let (offset, pen) = if at < (left + right) / 2.0 { (4.0, muted) } else { (-4.0, muted.right()) };
     canvas.text_if_room((at + offset, level), name, pen, (left, right));
+}
+
+/// A thin horizontal line, named at the corner that the fewest curves cross.
+fn draw_level(
+    canvas: &mut Canvas,
+    y: f64,
+    name: &str,
+    frame @ [left, top, right, bottom]: Bounds,
+    series: &[Series],
+    place: &impl Fn(Point) -> Option<Point>,
+) {
+    if !is_within((left, y), frame) {
+        return;
+    }
+    canvas.line((left, y), (right, y), INK);
+    let pen = Pen::new(MUTED);
+    let lines = series.iter().map(|series| series.points.iter().copied().filter_map(place).collect_vec()).collect_vec();
+    let ends = [(right - 4.0, pen.right()), (left + 4.0, pen)];
+    let heights = [y - 8.0, y + 9.0].into_iter().filter(|y| (top - 8.0..bottom - 5.0).contains(y));
+    let crossings = |(y, (x, pen)): &(f64, (f64, Pen))| {
+        lines.iter().filter(|line| !clipped(line, pen.bounds((*x, *y), name)).is_empty()).count()
+    };
+    if let Some((y, (x, pen))) = heights.cartesian_product(ends).min_by_key(crossings) {
+        canvas.text_if_room((x, y), name, pen, (left, right));
+    }
 }
 
 /// A dotted line for each event, under its name if all the names fit. Otherwise they get letters, and the key to at
@@ -268,14 +296,16 @@ fn draw_legends(
     canvas.legend_of_first(&spans.collect_vec(), most_entries.min(MOST_LANE_ENTRIES));
 }
 
-/// Each series with its pattern, if it is broken. For print, every named line after the first has its own, and is dark.
+/// Each series with its pattern, if it is broken. For print, lines are dark. A model's has the pattern of its position,
+/// where the first is solid, and the other named lines take the patterns that follow.
 fn styled(all: &[Series], is_for_print: bool) -> Vec<(Series, Option<usize>)> {
-    let mut named_lines = 0_usize;
+    let mut free_positions = all.iter().filter_map(|series| series.model).max().map_or(0, |last| last + 1)..;
     let style = |series: &Series| match series.stroke {
         Stroke::Marks(_) => (series.clone(), None),
-        _ if is_for_print && !series.name.is_empty() => {
-            named_lines += 1;
-            (Series { colour: series.colour.mixed(INK, 0.35), ..series.clone() }, named_lines.checked_sub(2))
+        _ if is_for_print && (series.model.is_some() || !series.name.is_empty()) => {
+            let position = series.model.or_else(|| free_positions.next());
+            let pattern = position.and_then(|position| position.checked_sub(1));
+            (Series { colour: series.colour.mixed(INK, 0.35), ..series.clone() }, pattern)
         }
         stroke => (series.clone(), (stroke == Stroke::Dashed).then_some(0)),
     };
@@ -390,6 +420,16 @@ fn draw_strips(canvas: &mut Canvas, lines: &Lines, x: &impl Fn(f64) -> Option<f6
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn a_model_has_its_dash_whatever_else_is_drawn() {
+        let patterns = |positions: &[usize]| {
+            let series = positions.iter().map(|position| Series::of_model("model", *position, [])).collect_vec();
+            styled(&series, true).into_iter().map(|(_, pattern)| pattern).collect_vec()
+        };
+        assert_eq!(patterns(&[0, 1, 2]), [None, Some(0), Some(1)]);
+        assert_eq!(patterns(&[2, 0]), [Some(1), None]);
+    }
 
     #[test]
     fn events_that_are_close_share_a_run_of_letters_and_later_ones_keep_theirs() {

@@ -25,7 +25,7 @@ fn placed(scale: &Scale, values: &[f64], (start, end): Point) -> Vec<(usize, f64
 }
 
 /// Cells meet halfway between their points.
-fn edges(placed: &[(usize, f64)], (least, most): Point) -> Vec<f64> {
+pub fn edges(placed: &[(usize, f64)], (least, most): Point) -> Vec<f64> {
     let pixels = || placed.iter().map(|(_, pixel)| *pixel);
     let (first, last) =
         if placed.len() > 1 { (pixels().next(), pixels().next_back()) } else { (Some(least), Some(most)) };
@@ -33,39 +33,60 @@ fn edges(placed: &[(usize, f64)], (least, most): Point) -> Vec<f64> {
     first.into_iter().chain(halfway).chain(last).map(|edge| edge.clamp(least, most)).collect()
 }
 
+/// The axes of a map, and where its points lie between them.
+pub struct Frame {
+    pub bounds: Bounds,
+    /// Each column's place in the list and its pixel, from the left.
+    pub columns: Vec<(usize, f64)>,
+    /// The same for each row, from the top.
+    pub rows: Vec<(usize, f64)>,
+    /// How many ticks its width has room for.
+    most_ticks: f64,
+}
+
+impl Frame {
+    /// Each axis comes with the values of the points along it.
+    pub fn draw(canvas: &mut Canvas, (x, columns): (&Axis, &[f64]), (y, rows): (&Axis, &[f64]), height: f64) -> Self {
+        let muted = Pen::new(MUTED);
+        let vertical = scale(y, rows, (height / 28.0).clamp(2.0, 10.0));
+        let title = SideTitle::new(canvas, &y.label, height);
+        let left = canvas.margin + title.width() + muted.widest(vertical.ticks.iter().map(|(_, text)| text)) + 8.0;
+        let right = canvas.right() - 14.0;
+        let most_ticks = ((right - left) / 40.0).min(10.0);
+        let horizontal = scale(x, columns, most_ticks);
+
+        let top = title.draw(canvas);
+        let bottom = top + height;
+        canvas.bottom = bottom;
+        horizontal.draw_horizontal(canvas, &x.label, (left, right), top);
+        for (share, _) in &horizontal.ticks {
+            let x = left + share * (right - left);
+            canvas.line((x, bottom), (x, bottom + 4.0), MUTED);
+        }
+        for (share, text) in &vertical.ticks {
+            let y = bottom - share * height;
+            canvas.line((left - 4.0, y), (left, y), MUTED);
+            canvas.text((left - 7.0, y), text, muted.right());
+        }
+        Self {
+            bounds: [left, top, right, bottom],
+            columns: placed(&horizontal, columns, (left, right)),
+            rows: placed(&vertical, rows, (bottom, top)),
+            most_ticks,
+        }
+    }
+}
+
 /// Draws the axes, the cells, the contours with their values, and the colour bar.
 pub fn draw(canvas: &mut Canvas, map: &HeatMap, room: Room) {
-    let muted = Pen::new(MUTED);
-    let height = room.chart_height;
-    let vertical = scale(&map.y, &map.rows, (height / 28.0).clamp(2.0, 10.0));
-    let title = SideTitle::new(canvas, &map.y.label, height);
-    let left = canvas.margin + title.width() + muted.widest(vertical.ticks.iter().map(|(_, text)| text)) + 8.0;
-    let right = canvas.right() - 14.0;
-    let most_ticks = ((right - left) / 40.0).min(10.0);
-    let horizontal = scale(&map.x, &map.columns, most_ticks);
+    let Frame { bounds: bounds @ [left, top, right, bottom], columns, rows, most_ticks } =
+        Frame::draw(canvas, (&map.x, &map.columns), (&map.y, &map.rows), room.chart_height);
     let colours = Scale::new(&map.measure, map.values.iter().flatten().copied(), most_ticks, true);
-
-    let top = title.draw(canvas);
-    let bottom = top + height;
-    canvas.bottom = bottom;
-    horizontal.draw_horizontal(canvas, &map.x.label, (left, right), top);
-    for (share, _) in &horizontal.ticks {
-        let x = left + share * (right - left);
-        canvas.line((x, bottom), (x, bottom + 4.0), MUTED);
-    }
-    for (share, text) in &vertical.ticks {
-        let y = bottom - share * height;
-        canvas.line((left - 4.0, y), (left, y), MUTED);
-        canvas.text((left - 7.0, y), text, muted.right());
-    }
-
-    let columns = placed(&horizontal, &map.columns, (left, right));
-    let rows = placed(&vertical, &map.rows, (bottom, top));
     let sample =
         |(row, y): (usize, f64), (column, x): (usize, f64)| Some(((x, y), colours.share(map.values[row][column])?));
     let samples = rows.iter().map(|row| columns.iter().map(|column| sample(*row, *column)).collect_vec()).collect_vec();
     draw_cells(canvas, &samples, &edges(&columns, (left, right)), &edges(&rows, (top, bottom)));
-    draw_contours(canvas, &samples, &colours, [left, top, right, bottom]);
+    draw_contours(canvas, &samples, &colours, bounds);
     heat_legend(canvas, &map.values, &map.measure, &colours, (left, right));
 }
 

@@ -17,6 +17,8 @@ pub mod pdf;
 pub mod plot;
 mod pruning;
 pub mod raster;
+mod region_names;
+mod regions;
 mod room;
 mod scale;
 mod swings;

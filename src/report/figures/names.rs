@@ -70,6 +70,7 @@ fn naming_texts(plot: &mut Plot) -> Vec<&mut String> {
         Plot::Blocks(block) => block_names(block),
         Plot::Swings(swings) => swings.rows.iter_mut().map(|row| &mut row.label).collect(),
         Plot::Matrix(matrix) => matrix.rows.iter_mut().map(|row| &mut row.name).chain(&mut matrix.columns).collect(),
+        Plot::Regions(map) => map.regions.iter_mut().map(|region| &mut region.name).collect(),
         Plot::Map(_) => Vec::new(),
     }
 }
@@ -84,6 +85,7 @@ fn sentences(plot: &mut Plot) -> Vec<&mut String> {
             .collect(),
         Plot::Lines(lines) => vec![&mut lines.x.label, &mut lines.y.label, &mut lines.legend_title],
         Plot::Grid(grid) => vec![&mut grid.row_title, &mut grid.column_title],
+        Plot::Regions(map) => vec![&mut map.x.label, &mut map.y.label],
         Plot::Map(map) => vec![&mut map.x.label, &mut map.y.label],
         Plot::Graphs(graphs) => graphs.iter_mut().map(|graph| &mut graph.caption).collect(),
         Plot::Swings(swings) => vec![&mut swings.axis.label],

@@ -5,7 +5,7 @@ use itertools::Itertools;
 use crate::model::presentation::FigureSettings;
 use crate::model::units::{calendar_unit, fitting_unit, number};
 use crate::report::cell::Cell;
-use crate::report::theme::Colour;
+use crate::report::theme::{self, Colour};
 
 /// Bars beyond this many would be unreadable.
 pub const MOST_BARS: usize = 30;
@@ -26,6 +26,7 @@ pub enum Plot {
     Lines(Lines),
     Grid(Grid),
     Map(HeatMap),
+    Regions(RegionMap),
     Graphs(Vec<Graph>),
     Blocks(Block),
     Swings(Swings),
@@ -208,6 +209,8 @@ pub struct Series {
     pub colour: Colour,
     pub stroke: Stroke,
     pub points: Vec<(f64, f64)>,
+    /// The position of the model that it shows, which gives it the same dash in every printed figure.
+    pub model: Option<usize>,
 }
 
 impl Series {
@@ -217,7 +220,12 @@ impl Series {
         stroke: Stroke,
         points: impl IntoIterator<Item = (f64, f64)>,
     ) -> Self {
-        Self { name: name.into(), colour, stroke, points: points.into_iter().collect() }
+        Self { name: name.into(), colour, stroke, points: points.into_iter().collect(), model: None }
+    }
+
+    /// A curve in the colour and the dash of the model at a position.
+    pub fn of_model(name: impl Into<String>, position: usize, points: impl IntoIterator<Item = (f64, f64)>) -> Self {
+        Self { model: Some(position), ..Self::new(name, theme::series(position), Stroke::Solid, points) }
     }
 }
 
@@ -261,6 +269,8 @@ pub struct Lines {
     pub legend_title: String,
     /// A vertical line with its name.
     pub marker: Option<(f64, String)>,
+    /// A horizontal line with its name. The vertical axis must include it.
+    pub level: Option<(f64, String)>,
     /// Vertical lines that are named above the chart, or numbered there and keyed below. Rising.
     pub events: Vec<(f64, String)>,
     /// Drawn beside their point, where there is room.
@@ -341,6 +351,39 @@ pub struct HeatMap {
     pub values: Vec<Vec<f64>>,
 }
 
+/// The points of a map at which the same models win.
+#[derive(Clone, Debug)]
+pub struct Region {
+    pub name: String,
+    pub colour: Colour,
+    /// The winner's place among a point's values, if it is alone.
+    pub model: Option<usize>,
+}
+
+#[derive(Clone, Debug)]
+pub struct RegionPoint {
+    /// A place among the map's regions.
+    pub region: usize,
+    /// The measure of each model, which places the borders between the points.
+    pub values: Vec<f64>,
+}
+
+/// Who wins where, over two numeric axes.
+#[derive(Clone, Debug)]
+pub struct RegionMap {
+    pub x: Axis,
+    pub y: Axis,
+    /// Where each column is along `x`, in any order.
+    pub columns: Vec<f64>,
+    /// Where each row is along `y`, in any order.
+    pub rows: Vec<f64>,
+    /// Row by row.
+    pub points: Vec<Vec<RegionPoint>>,
+    pub regions: Vec<Region>,
+    /// Whether borders run halfway between the points, as they must along whole numbers.
+    pub is_stepped: bool,
+}
+
 /// A few states in a row, with arcs between them.
 #[derive(Clone, Debug, Default)]
 pub struct Graph {
@@ -398,6 +441,7 @@ plots!(
     Lines(Lines),
     Grid(Grid),
     Map(HeatMap),
+    Regions(RegionMap),
     Graphs(Vec<Graph>),
     Blocks(Block),
     Swings(Swings),
@@ -431,9 +475,9 @@ impl Figure {
                 set(&mut grid.column_title, x_label);
                 set(&mut grid.row_title, y_label);
             }
-            Plot::Map(map) => {
-                set_axis(&mut map.x, x_label, x_range);
-                set_axis(&mut map.y, y_label, y_range);
+            Plot::Map(HeatMap { x, y, .. }) | Plot::Regions(RegionMap { x, y, .. }) => {
+                set_axis(x, x_label, x_range);
+                set_axis(y, y_label, y_range);
             }
             Plot::Swings(swings) => set_axis(&mut swings.axis, x_label, x_range),
             Plot::Matrix(matrix) => set(&mut matrix.column_title, x_label),
