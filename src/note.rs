@@ -37,6 +37,20 @@ pub enum Note {
         design: String,
         key: String,
     },
+    /// A large sweep solves only this measure, and those that cost next to nothing.
+    SweptOnly {
+        measure: String,
+    },
+    /// A model passes another, or else the threshold, between two values of a key, but has no value somewhere there.
+    UnsolvedCrossing {
+        model: String,
+        other: Option<String>,
+        between: [f64; 2],
+    },
+    UnrankedPoints {
+        measure: String,
+        count: usize,
+    },
     AssumedBuilt {
         timed: Vec<String>,
     },

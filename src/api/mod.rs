@@ -28,5 +28,6 @@ mod scenarios;
 pub mod source;
 pub mod study;
 pub mod subject;
+pub mod sweeps;
 mod uncertainty;
 pub mod variants;

@@ -11,7 +11,7 @@ use super::terminal;
 use crate::api::answer::Format;
 use crate::api::options::DiffOptions;
 use crate::api::subject::Subject;
-use crate::api::variants::{Drawing, Plotting};
+use crate::api::sweeps::{Plotting, SweepFlags};
 use crate::error::Result;
 
 /// What if a value were different? The measures as one or two keys of the file vary
@@ -20,7 +20,7 @@ use crate::error::Result;
     after_help = "Example:\n  aftra sweep profiles/monthly-updates.toml --vary changes.parameters.DT.lose=0:0.5:26 --out sweep"
 )]
 pub struct Sweep {
-    /// A profile file, a catalog or a system file; several profile files or catalogs give a curve each
+    /// A profile file, a catalog or a system file; its designs, or several profile files or catalogs, give a curve each
     #[arg(required = true, value_name = "FILE")]
     files: Vec<PathBuf>,
     /// A dotted key with FROM:TO:COUNT, FROM:TO:COUNT:log, a,b,c or texts such as "use=PBR;PBR,LFR"; once or twice [default: the file's only saved sweep]
@@ -29,11 +29,14 @@ pub struct Sweep {
     /// How two keys are drawn [default: curves, if the second has up to six values]
     #[arg(long, value_parser = choice(["curves", "map"], [Plotting::Curves, Plotting::Map]))]
     plot: Option<Plotting>,
-    /// Draw only this measure, such as forecast, unprotected, mtti, mttf or ratio [default: each main one that moves]
+    /// Draw only this measure and rank the models on it: forecast, unprotected, mtti, mttf, ratio, … [default: draw each main one that moves]
     #[arg(long, value_name = "NAME")]
     measure: Option<String>,
+    /// Find where the measure passes this value, in its unit, such as "25 %" or "60 d"
+    #[arg(long, value_name = "VALUE")]
+    threshold: Option<String>,
     /// List every key that --vary and --set take, and stop
-    #[arg(long, conflicts_with_all = ["vary", "plot", "measure", "out"])]
+    #[arg(long, conflicts_with_all = ["vary", "plot", "measure", "threshold", "out"])]
     keys: bool,
     #[command(flatten)]
     overrides: Overrides,
@@ -49,15 +52,17 @@ impl Sweep {
             return self.list_keys();
         }
         let vary = self.vary.iter().map(String::as_str).collect_vec();
-        let drawing = Drawing { plotting: self.plot, measure: self.measure.clone() };
-        if self.files.len() > 1 {
-            return self
-                .output
-                .emit(&self.overrides.open_apart(&self.files, self.policy)?.answer_sweep(&vary, &drawing)?);
+        let flags =
+            SweepFlags { plotting: self.plot, measure: self.measure.clone(), threshold: self.threshold.clone() };
+        if let Some(models) = self.overrides.open_models(&self.files, self.policy)? {
+            return self.output.emit(&match models.studies() {
+                [design] => design.answer_sweep(&vary, &flags)?,
+                _ => models.answer_sweep(&vary, &flags)?,
+            });
         }
         self.output.emit(&match self.overrides.open_any(&self.files, Default::default(), self.policy)? {
-            Subject::Study(study) => study.answer_sweep(&vary, &drawing)?,
-            Subject::Platform(platform) => platform.answer_sweep(&vary, &drawing)?,
+            Subject::Study(study) => study.answer_sweep(&vary, &flags)?,
+            Subject::Platform(platform) => platform.answer_sweep(&vary, &flags)?,
         })
     }
 

@@ -34,10 +34,14 @@ pub struct SweepAxis {
     /// For a key that takes text, and for `model`, the text of each value; the values are then positions here.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub labels: Vec<String>,
+    /// Whether the key takes only whole numbers.
+    #[serde(skip)]
+    pub(crate) is_whole: bool,
 }
 
 impl SweepAxis {
     pub(crate) const POLICY: &str = "policy";
+    pub(crate) const MODEL: &str = "model";
 
     pub(crate) fn of_names(key: &str, labels: Vec<String>) -> Self {
         Self {
@@ -46,6 +50,7 @@ impl SweepAxis {
             logarithmic: false,
             values: (0..labels.len()).map(|position| position as f64).collect(),
             labels,
+            is_whole: false,
         }
     }
 
@@ -78,6 +83,32 @@ impl Sweep {
             index /= axis.values.len();
         }
         values
+    }
+
+    /// How far apart two points lie that differ by one step of the key at a position.
+    pub(crate) fn stride(&self, axis: usize) -> usize {
+        self.axes[axis + 1..].iter().map(|later| later.values.len()).product()
+    }
+
+    /// The points at which the keys at these positions have their first value.
+    pub(crate) fn first_along(&self, axes: &[usize]) -> impl Iterator<Item = usize> {
+        let is_first =
+            |point: usize, axis: usize| (point / self.stride(axis)).is_multiple_of(self.axes[axis].values.len());
+        (0..self.point_count()).filter(move |point| axes.iter().all(|axis| is_first(*point, *axis)))
+    }
+
+    /// The sweep whose only point has these values of the keys.
+    pub(crate) fn only_at(&self, values: &[f64]) -> Self {
+        let narrowed = |(axis, value): (&SweepAxis, &f64)| SweepAxis { values: vec![*value], ..axis.clone() };
+        Self { name: self.name.clone(), axes: self.axes.iter().zip(values).map(narrowed).collect() }
+    }
+
+    /// The value of each key at a point, by name, as JSON has it: a text stands for its position.
+    pub(crate) fn shown(&self, values: &[f64]) -> Named<serde_json::Value> {
+        let shown = |(axis, value): (&SweepAxis, &f64)| {
+            (axis.key.clone(), axis.label(*value).map_or((*value).into(), Into::into))
+        };
+        Named(self.axes.iter().zip(values).map(shown).collect())
     }
 
     /// The first point that differs from this one only in keys that do not matter.

@@ -2,14 +2,18 @@
 
 use std::sync::Arc;
 
+use itertools::Itertools;
 use serde::Serialize;
 
+use super::ranking::contest::{Contest, model_axis};
+use super::ranking::ranked::Ranking;
 use crate::error::{Error, Result};
 use crate::limits;
 use crate::model::catalog::Catalog;
+use crate::model::measure::Measure;
 use crate::model::sweep::{Sweep, SweepAxis};
 use crate::named::Named;
-use crate::note::Note;
+use crate::note::{Note, distinct};
 use crate::parallel::InParallel;
 use crate::progress::Task;
 
@@ -25,6 +29,9 @@ pub struct Swept<F> {
     pub sweep: Sweep,
     /// The first key varies slowest.
     pub points: Vec<SweepPoint<F>>,
+    /// With several models or a threshold: which is best, and where that changes.
+    #[serde(flatten)]
+    pub ranking: Option<Ranking>,
     /// What was left out or is less certain, in sentences.
     pub notes: Vec<String>,
     #[serde(skip)]
@@ -32,15 +39,15 @@ pub struct Swept<F> {
     /// For the words of the keys.
     #[serde(skip)]
     pub(crate) catalog: Option<Arc<Catalog>>,
+    /// For each study that is one of several models, the position that gives it its colour.
+    #[serde(skip)]
+    pub(crate) model_positions: Vec<usize>,
 }
 
 impl<F> SweepPoint<F> {
     fn new(sweep: &Sweep, index: usize, figures: F) -> Self {
         let values = sweep.point(index);
-        let shown = |(axis, value): (&SweepAxis, &f64)| {
-            (axis.key.clone(), axis.label(*value).map_or((*value).into(), Into::into))
-        };
-        Self { shown: Named(sweep.axes.iter().zip(&values).map(shown).collect()), at: sweep.label(&values), figures }
+        Self { shown: sweep.shown(&values), at: sweep.label(&values), figures }
     }
 }
 
@@ -60,15 +67,53 @@ impl<F> Swept<F> {
         }
         let mut sweep = first.sweep.clone();
         let catalog = first.catalog.clone();
-        sweep.axes.insert(0, SweepAxis::of_names("model", names));
-        let notes = each
-            .iter()
-            .flat_map(|(name, swept)| swept.noted.iter().map(move |note| note.clone().about(name)))
-            .collect();
+        sweep.axes.insert(0, SweepAxis::of_names(SweepAxis::MODEL, names));
+        let notes = notes_by_model(&each);
+        let stated = each.iter().flat_map(|(_, swept)| swept.model_positions.first().copied()).unique().collect_vec();
+        let model_positions = if stated.len() == each.len() { stated } else { (0..each.len()).collect() };
         let figures = each.into_iter().flat_map(|(_, swept)| swept.points).map(|point| point.figures);
         let points = figures.enumerate().map(|(index, figures)| SweepPoint::new(&sweep, index, figures)).collect();
-        Ok(Self { sweep, points, notes: Vec::new(), noted: notes, catalog })
+        Ok(Self { sweep, points, ranking: None, notes: Vec::new(), noted: notes, catalog, model_positions })
     }
+
+    /// Adds the ranking, if there are several models or a threshold, and the measure has a value. `name` is that of a
+    /// lone model. `value_of` reads the measure at a point, and `solve` gives it at any values of the keys.
+    pub(crate) fn ranked(
+        mut self,
+        name: &str,
+        (measure, threshold): (Measure, Option<f64>),
+        value_of: impl Fn(&F) -> Option<f64>,
+        solve: &(dyn Fn(&[f64]) -> Result<f64> + Sync),
+    ) -> Result<Self> {
+        let names = model_axis(&self.sweep).map_or(vec![name.to_owned()], |axis| self.sweep.axes[axis].labels.clone());
+        let values: Vec<f64> = self.points.iter().map(|point| value_of(&point.figures).unwrap_or(f64::NAN)).collect();
+        let has_value = values.iter().any(|value| !value.is_nan());
+        if threshold.is_some() && !has_value {
+            return Err(no_value(measure));
+        }
+        if has_value && (names.len() > 1 || threshold.is_some()) {
+            let contest = Contest { sweep: &self.sweep, measure, names, values, solve };
+            self.ranking = Some(Ranking::new(&contest, threshold, &mut self.noted));
+        }
+        Ok(self)
+    }
+}
+
+/// For a measure that was asked for, and that the models have no data for.
+pub fn no_value(measure: Measure) -> Error {
+    Error::input(
+        format!("the measure `{measure}` has no value at any point of this sweep"),
+        "leave out --measure to see those that the file has data for",
+    )
+}
+
+/// Each note once, under the names of the models that have it.
+fn notes_by_model<F>(each: &[(String, Swept<F>)]) -> Vec<Note> {
+    let with_names = |note: Note| {
+        let having = each.iter().filter(|(_, swept)| swept.noted.contains(&note));
+        Note::About { names: having.map(|(name, _)| name.clone()).collect(), note: Box::new(note) }
+    };
+    distinct(each.iter().flat_map(|(_, swept)| swept.noted.clone())).into_iter().map(with_names).collect()
 }
 
 /// One point of a sweep.
@@ -109,6 +154,8 @@ pub fn run<M, F: Send>(
     Ok(Swept {
         sweep: sweep.clone(),
         catalog: None,
+        model_positions: Vec::new(),
+        ranking: None,
         points,
         notes: Vec::new(),
         noted: first_few(notes.into_iter().flatten()),

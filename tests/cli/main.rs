@@ -2,6 +2,7 @@
 
 mod commands;
 mod conversions;
+mod crossings;
 mod depth;
 mod designs;
 mod errors;

@@ -75,7 +75,8 @@ fn of_numbers(text: &str, list: &str, key: &str, kind: Kind) -> Result<SweepAxis
     if values.is_empty() {
         return Err(wrong(usage("these are not values or a range")));
     }
-    Ok(SweepAxis { key: key.to_owned(), unit: kind.unit(), logarithmic, values, labels: Vec::new() })
+    let is_whole = matches!(kind, Kind::Whole(..));
+    Ok(SweepAxis { key: key.to_owned(), unit: kind.unit(), logarithmic, values, labels: Vec::new(), is_whole })
 }
 
 pub fn assemble(name: Option<String>, axes: Vec<SweepAxis>) -> Result<Sweep, Problem> {

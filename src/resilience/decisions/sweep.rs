@@ -6,17 +6,19 @@ use serde::Serialize;
 
 use super::plan::best_plan::{self, SweptPlan};
 use crate::error::Result;
+use crate::logic::Function;
 use crate::markov::projection::Precision;
 use crate::model::application::Application;
 use crate::model::catalog::Mechanism;
 use crate::model::formula::Formula;
+use crate::model::measure::Measure;
 use crate::model::sweep::{Sweep, SweepAxis};
 use crate::note::{Note, noting_reach};
 use crate::real::Real;
 use crate::resilience::change::measures::{Measures, SystemMeasures};
-use crate::resilience::coverage::ratio::Ratio;
 use crate::resilience::engine::coherence::Coherence;
 use crate::resilience::engine::counted::Counted;
+use crate::resilience::engine::distribution::Mixture;
 use crate::resilience::engine::weighting::Weighting;
 use crate::resilience::failure::failure_chain::FailureChain;
 use crate::variants::sweep::{Swept, run};
@@ -32,7 +34,8 @@ pub struct SweptMeasures {
     /// The unprotected share of the horizon, if there is one.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub horizon_unprotected: Option<f64>,
-    /// The long-run measures, if the file has `[changes]` and they are within reach.
+    /// The long-run measures, if the file has `[changes]` and they are within reach. Where a large sweep leaves the
+    /// chain unsolved, with a note, they hold only the unprotected share.
     pub system: Option<SystemMeasures>,
     /// When a key under `[failures]`, `coverage`, `replicas` or `quorum` varies, or when it is asked for.
     #[serde(skip_serializing_if = "Option::is_none")]
@@ -40,6 +43,26 @@ pub struct SweptMeasures {
     /// When a key under `[plan]` or of a mechanism to build varies, or when it is asked for.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub plan: Option<SweptPlan>,
+    /// From the distribution of the profile, so it needs no chain, and has none of an iteration's error.
+    #[serde(skip)]
+    long_run_unprotected: Option<f64>,
+}
+
+impl SweptMeasures {
+    pub(crate) fn value_of(&self, measure: Measure) -> Option<f64> {
+        match measure {
+            Measure::Plan => self.plan.map(|plan| plan.unprotected),
+            Measure::PlanCost => self.plan.map(|plan| plan.cost),
+            Measure::Recommended => self.plan.map(|plan| plan.recommended_unprotected),
+            Measure::RecommendedCost => self.plan.map(|plan| plan.recommended_cost),
+            Measure::Forecast => self.horizon_unprotected,
+            Measure::Unprotected => self.long_run_unprotected,
+            Measure::Mttf => self.mttf_h?.get(),
+            Measure::LongRunRatio => self.long_run_ratio?.get(),
+            Measure::Ratio => self.ratio.get(),
+            _ => self.system.as_ref()?.value_of(measure),
+        }
+    }
 }
 
 /// The costly figures that are wanted whichever keys vary.
@@ -47,10 +70,27 @@ pub struct SweptMeasures {
 pub struct Extras {
     pub mttf: bool,
     pub plan: bool,
+    /// If the sweep is too large for every figure, the measure that is solved besides those that cost next to nothing.
+    pub only: Option<Measure>,
+}
+
+/// A model with up to this many profiles always gets every figure.
+const SMALL_MODEL: f64 = 1024.0;
+/// Profiles × points, past which a sweep for one measure leaves the others out. Their chains would take seconds.
+const WORK_BESIDE_A_MEASURE: f64 = 1e6;
+/// The same for a map of several models for which no measure is named. The chains would take about a minute.
+const WORK_BESIDE_A_MAP: f64 = 3e7;
+
+/// Whether a sweep of these applications should solve only the measure that it is about.
+pub fn is_too_large(applications: &[Application], sweep: &Sweep, is_measure_named: bool) -> bool {
+    let profiles = applications.iter().map(|application| application.catalog.profile_count());
+    let work = profiles.filter(|count| *count > SMALL_MODEL).sum::<f64>() * sweep.point_count() as f64;
+    let is_map = applications.len() > 1 && sweep.axes.len() > 1;
+    if is_measure_named { work > WORK_BESIDE_A_MEASURE } else { is_map && work > WORK_BESIDE_A_MAP }
 }
 
 /// The figures that are solved together.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, PartialEq)]
 enum Solve {
     Ratios,
     Horizon,
@@ -83,6 +123,16 @@ fn varied_but_unused<'a>(base: &'a Application, sweep: &Sweep) -> Vec<&'a Mechan
 }
 
 impl Solve {
+    fn of(measure: Measure) -> Self {
+        match measure {
+            Measure::Ratio | Measure::LongRunRatio | Measure::Unprotected => Self::Ratios,
+            Measure::Forecast => Self::Horizon,
+            Measure::Mttf => Self::Mttf,
+            _ if measure.is_of_plan() => Self::Plan,
+            _ => Self::LongRun,
+        }
+    }
+
     /// False only for the keys that are known to leave these figures alone.
     fn depends_on(self, key: &str) -> bool {
         let field = key.strip_prefix("mechanisms.").and_then(|rest| rest.rsplit('.').next());
@@ -101,6 +151,18 @@ impl Solve {
     }
 }
 
+fn only_unprotected(share: f64) -> SystemMeasures {
+    SystemMeasures {
+        unprotected: Real(share),
+        exposed: None,
+        mtti_h: None,
+        mtri_h: Real::UNDEFINED,
+        mtbi_h: None,
+        resilience: None,
+        first_inconsistency_h: None,
+    }
+}
+
 /// Each figure is solved at the first of the points that differ only in keys that it does not depend on, and is
 /// copied to the others.
 pub fn sweep(
@@ -110,9 +172,11 @@ pub fn sweep(
     extras: Extras,
     plan_work: usize,
 ) -> Result<Swept<SweptMeasures>> {
-    let prepare = |application: &Application| -> Result<(Arc<Coherence>, Counted)> {
+    let prepare = |application: &Application| -> Result<(Arc<Coherence>, Counted, Function)> {
         let coherence = Coherence::of(application)?;
-        Counted::new(application, &coherence, &Formula::TRUE).map(|counted| (coherence, counted))
+        let counted = Counted::new(application, &coherence, &Formula::TRUE)?;
+        let unprotected = coherence.unprotected()?;
+        Ok((coherence, counted, unprotected))
     };
     let shared = prepare(base)?;
     let with_mttf = extras.mttf || sweep.axes.iter().any(|axis| is_about_failures(&axis.key));
@@ -121,11 +185,12 @@ pub fn sweep(
         base.horizon().is_ok() && unused.iter().any(|mechanism| mechanism.development_time.is_some());
     let with_plan = extras.plan || varies_candidate || sweep.axes.iter().any(|axis| is_about_plan(&axis.key));
     let solved_at = |point: usize, solve: Solve| sweep.first_alike(point, |key| solve.depends_on(key));
+    let is_wanted = |solve: Solve| solve == Solve::Ratios || extras.only.is_none_or(|only| Solve::of(only) == solve);
 
     let mut swept = run(sweep, model_at, |point, application, notes| {
-        let is_due = |solve: Solve| solved_at(point, solve) == point;
+        let is_due = |solve: Solve| is_wanted(solve) && solved_at(point, solve) == point;
         let rebuilt = (!base.has_same_sets(application)).then(|| prepare(application)).transpose()?;
-        let (coherence, counted) = rebuilt.as_ref().unwrap_or(&shared);
+        let (coherence, counted, unprotected) = rebuilt.as_ref().unwrap_or(&shared);
         let mut figures = SweptMeasures {
             ratio: Real(f64::NAN),
             long_run_ratio: None,
@@ -133,11 +198,15 @@ pub fn sweep(
             system: None,
             mttf_h: None,
             plan: None,
+            long_run_unprotected: None,
         };
         if is_due(Solve::Ratios) {
-            let ratio = Ratio::new(application, counted)?;
-            figures.ratio = ratio.ratio;
-            figures.long_run_ratio = ratio.long_run_ratio;
+            figures.ratio = counted.uniform_ratio();
+            if application.changes.is_some() {
+                let long_run = Mixture::long_run(application)?;
+                figures.long_run_ratio = Some(counted.weighted_ratio(&long_run));
+                figures.long_run_unprotected = Some(long_run.probability(unprotected));
+            }
         }
         if is_due(Solve::Horizon) && application.stated_horizon().is_some() {
             figures.horizon_unprotected =
@@ -164,11 +233,14 @@ pub fn sweep(
 
     for point in 0..swept.points.len() {
         let of = |solve: Solve| &swept.points[solved_at(point, solve)].figures;
+        let long_run_unprotected = of(Solve::Ratios).long_run_unprotected;
+        let without_chain = long_run_unprotected.filter(|_| !is_wanted(Solve::LongRun)).map(only_unprotected);
         swept.points[point].figures = SweptMeasures {
+            long_run_unprotected,
             ratio: of(Solve::Ratios).ratio,
             long_run_ratio: of(Solve::Ratios).long_run_ratio,
             horizon_unprotected: of(Solve::Horizon).horizon_unprotected,
-            system: of(Solve::LongRun).system.clone(),
+            system: of(Solve::LongRun).system.clone().or(without_chain),
             mttf_h: of(Solve::Mttf).mttf_h,
             plan: of(Solve::Plan).plan,
         };
