@@ -101,6 +101,13 @@ pub fn scenarios(applications: &[Application], result: &Scenarios) -> Section {
         let events = counted(played.events.len(), "event");
         let exposed = span(played.unprotected_h);
         let length = span(played.until_h);
+        if played.events.is_empty() {
+            section.say(format!(
+                "{}: no event is played, so there is no RE; {exposed} are exposed out of {length}.",
+                played.name
+            ));
+            continue;
+        }
         section.say(format!(
             "{}: the share of harmless changes (RE) is {} over {events}, with {exposed} exposed out of {length}.",
             played.name,

@@ -44,12 +44,13 @@ fn figure_words(result: &Uncertainty, name: &str) -> &'static str {
     words
 }
 
-/// "7 % to 60 %", if the figure has an interval that is more than a point.
+/// "7 % to 60 %" or "3 years or more", if the figure has an interval that is more than a point.
 pub fn interval(result: Option<&Uncertainty>, name: &str) -> Option<String> {
     let quantiles = result?.figures.get(name)?;
     let (_, kind) = figure_in(result?, name);
     let [low, high] = [quantiles.low.get()?, quantiles.high.get()?].map(|end| kind(end).shown());
-    (low != high).then(|| format!("{low} to {high}"))
+    (low != high)
+        .then(|| if quantiles.high.0.is_finite() { format!("{low} to {high}") } else { format!("{low} or more") })
 }
 
 /// " (90 % interval: 7 % to 60 %)", which also says if the figure itself is outside.
@@ -66,7 +67,8 @@ pub fn bracket(result: Option<&Uncertainty>, name: &str) -> String {
 
 /// That for a share, or nothing.
 pub fn share_bracket(share: f64, interval: Option<[f64; 2]>) -> String {
-    interval.map_or(String::new(), |interval| bracketed(&percent_range(interval), is_outside(share, interval)))
+    let defined = interval.filter(|ends| ends.iter().all(|end| end.is_finite()));
+    defined.map_or(String::new(), |interval| bracketed(&percent_range(interval), is_outside(share, interval)))
 }
 
 /// From (time, low, high).
@@ -126,21 +128,37 @@ pub fn driver(result: &Uncertainty, catalog: Option<&Catalog>) -> Option<String>
     })
 }
 
+/// What the draws say of a figure, as a clause. `None` if no draw has it.
+fn spread(quantiles: &Quantiles, kind: fn(f64) -> Cell) -> Option<String> {
+    let points = [quantiles.low.get()?, quantiles.median.get()?, quantiles.high.get()?];
+    let [low, median, high] = points.map(|value| kind(value).shown());
+    Some(match points.map(f64::is_finite) {
+        [false, ..] => "it is infinite in at least 19 draws in 20".to_owned(),
+        [_, false, _] => format!("19 draws in 20 put it at {low} or more, and in at least half it is infinite"),
+        [.., false] => format!(
+            "19 draws in 20 put it at {low} or more, with a median of {median}, and in at least one in 20 it is infinite"
+        ),
+        _ if low == high => format!("nine draws in ten put it at {low}"),
+        _ => format!("nine draws in ten put it between {low} and {high}, with a median of {median}"),
+    })
+}
+
 fn sentence(result: &Uncertainty, name: &str, quantiles: &Quantiles) -> String {
     let (words, kind) = figure_in(result, name);
-    let [point, low, median, high] =
-        [quantiles.point, quantiles.low, quantiles.median, quantiles.high].map(|value| kind(value.0).shown());
+    let [point, low, high] = [quantiles.point, quantiles.low, quantiles.high].map(|value| kind(value.0).shown());
     let outside = if is_outside(quantiles.point.0, [quantiles.low.0, quantiles.high.0]) {
         ", which is outside its own interval"
     } else {
         ""
     };
-    if low == high && low == point {
-        format!("The {words} is {point}, whatever the uncertain numbers are.")
-    } else {
-        format!(
-            "The {words} is {point} as stated{outside}; nine draws in ten put it between {low} and {high}, with a median of {median}."
-        )
+    match (quantiles.point.get(), spread(quantiles, kind)) {
+        (None, None) => format!("The {words} could not be worked out."),
+        (None, Some(spread)) => format!("The {words} could not be worked out as stated; {spread}."),
+        (Some(_), None) => format!("The {words} is {point} as stated; it has no interval, since no draw gave it."),
+        (Some(stated), _) if stated.is_finite() && low == high && low == point => {
+            format!("The {words} is {point}, whatever the uncertain numbers are.")
+        }
+        (_, Some(spread)) => format!("The {words} is {point} as stated{outside}; {spread}."),
     }
 }
 
@@ -231,4 +249,23 @@ pub fn uncertainty(result: &Uncertainty, catalog: Option<&Catalog>, curve_of: &[
         section.figure("", "Probability of being unprotected", Lines { band, events, ..lines });
     }
     section
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn no_range_has_an_undefined_or_infinite_end() {
+        let of = |draws: &[f64]| spread(&Quantiles::new(None, draws.iter().copied()), Cell::Duration);
+        let never = f64::INFINITY;
+        assert_eq!(of(&[]), None);
+        assert_eq!(of(&[never]).unwrap(), "it is infinite in at least 19 draws in 20");
+        assert_eq!(
+            of(&[2.0, never, never]).unwrap(),
+            "19 draws in 20 put it at 2 h or more, and in at least half it is infinite"
+        );
+        assert!(of(&[2.0, 3.0, never]).unwrap().ends_with("a median of 3 h, and in at least one in 20 it is infinite"));
+        assert_eq!(of(&[2.0, 3.0, 4.0]).unwrap(), "nine draws in ten put it between 2 h and 4 h, with a median of 3 h");
+    }
 }
