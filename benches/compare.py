@@ -124,6 +124,7 @@ def jobs(scratch: Path) -> list[Job]:
     one_core, five_years = "--runs 1000 --events 1e4 --warm-up 0 --threads 1", "--horizon 5year"
     long_log = generate.logged(20, scratch, releases=3000, days=1)
     first, *services = sorted(generate.services(8, scratch).glob("service-*.toml"))
+    forty = generate.application(20, scratch / "forty", mechanisms=40)
     return [
         Job("the example", "report", example, 2, out, megabytes=200),
         Job("the example", "measures", example, 0.05),
@@ -141,6 +142,8 @@ def jobs(scratch: Path) -> list[Job]:
         Job("a log of 16 parameters, 1000 draws", "forecast", generate.logged(16, scratch), 1),
         Job("wide-40, five years", "forecast", MODELS / "wide-40.toml", 10, five_years),
         Job("wide-40, five years", "suggest", MODELS / "wide-40.toml", 10, five_years),
+        Job("40 mechanisms, 20 parameters", "sensitivity", forty, 1, megabytes=500),
+        Job("the same with four levels", "sensitivity", generate.graded(40, scratch), 1, megabytes=500),
         Job("24 parameters, a stack of 8", "suggest", generate.stack(8, scratch), 10),
         Job("lane-keeping, 1000 draws", "uncertainty", lane_keeping, 10),
         Job("14 candidates, 16 parameters", "plan", generate.roadmap(14, scratch), 10, megabytes=1024),

@@ -156,6 +156,19 @@ def stack(size: int, folder: Path, seed: int = 1) -> Path:
     return write(path, with_horizon(path))
 
 
+def graded(size: int, folder: Path, seed: int = 1) -> Path:
+    """A catalog of `size` mechanisms on 4 faults and 16 characteristics of four levels, of which each requires four."""
+    draw = random.Random(seed)
+    faults, characteristics = [f"F{index}" for index in range(4)], [f"A{index}" for index in range(16)]
+    catalog = ["[characteristics]", *(f"{name} = {{ levels = 4 }}" for name in characteristics)]
+    catalog += ["[faults]", *(f'{name} = ""' for name in faults)]
+    for index in range(size):
+        requires = " & ".join(f"{name} >= {draw.randint(1, 3)}" for name in draw.sample(characteristics, 4))
+        catalog += ["[[mechanisms]]", f'name = "M{index}"', f'requires = "{requires}"']
+        catalog += [f"tolerates = {json.dumps(draw.sample(faults, 3))}"]
+    return write(folder / f"graded-{size}.toml", catalog)
+
+
 def with_horizon(path: Path) -> list[str]:
     return path.read_text().replace("[changes]", '[changes]\nhorizon = "5 year"').splitlines()
 
@@ -189,7 +202,7 @@ def write(path: Path, lines: list[str]) -> Path:
 
 
 if __name__ == "__main__":
-    generators = (application, slow, logged, roadmap, planned, services, stack, vote, mission)
+    generators = (application, slow, logged, roadmap, planned, services, stack, graded, vote, mission)
     kinds: dict[str, Callable[[int, Path, int], Path]] = {generator.__name__: generator for generator in generators}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("kind", choices=kinds)

@@ -121,6 +121,9 @@ pub enum Note {
     TooManyProbabilities {
         most: usize,
     },
+    SampledContributions {
+        draws: usize,
+    },
     UnmatchedParameter {
         name: String,
     },

@@ -4,6 +4,12 @@
 pub const STEPS_BY_TIME: usize = 1_500_000_000;
 /// `suggest`: candidates of one kind × nodes of the uncovered set.
 pub const STEPS_BY_RATIO: usize = 60_000_000;
+/// Exact contributions of the mechanisms, in steps of a few nanoseconds. Past it they are sampled.
+pub const CONTRIBUTIONS: usize = 10_000_000;
+/// The same on few parameters: enough for any 40 mechanisms on 20 parameters of two levels.
+pub const CONTRIBUTIONS_ON_FEW_PARAMETERS: usize = 140_000_000;
+/// The same for few mechanisms, whose stacks may make hundreds of composites.
+pub const CONTRIBUTIONS_OF_FEW_MECHANISMS: usize = 1_000_000_000;
 /// The search for the heaviest cause, in steps of a few nanoseconds.
 pub const HEAVIEST_GAP: usize = 400_000_000;
 /// Describing a set by conditions: the conjunctions tried for each × the nodes of the sets.

@@ -166,7 +166,7 @@ impl Function {
     }
 
     /// For each node, the probability of reaching the terminal `inside` or the other one.
-    fn backward(&self, weights: &Weights, inside: bool) -> Vec<f64> {
+    pub(super) fn backward(&self, weights: &Weights, inside: bool) -> Vec<f64> {
         let by_level: Vec<&[f64]> = self.nodes.variables.iter().map(|variable| &weights[*variable][..]).collect();
         let mut values = Vec::with_capacity(self.nodes.len());
         values.extend([f64::from(!inside), f64::from(inside)]);

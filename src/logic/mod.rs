@@ -2,13 +2,18 @@
 
 mod batch;
 mod bundles;
+mod covering_game;
 mod diagram;
 mod function;
 mod intersection;
 pub mod order;
+mod pivots;
+mod sampler;
 mod several_sets;
 mod stack;
 
 pub use batch::Batch;
+pub use covering_game::CoveringGame;
 pub use diagram::{Diagram, Set};
 pub use function::{Function, Membership, Weights};
+pub use sampler::{Sampler, draw_position};

@@ -43,6 +43,7 @@ pub fn sentence(note: &Note) -> String {
         Note::Misfit { logged, plausible } => misfit(*logged, *plausible),
 
         Note::TooManyProbabilities { most } => format!("Elasticities are left out: there are more than {most} change probabilities."),
+        Note::SampledContributions { draws } => format!("The mechanisms overlap in too many ways for exact contributions, so these come from {draws} random covered profiles, each with its 95 % interval of sampling. They still add up to the ratio."),
         Note::UnmatchedParameter { name } => format!("{name} has another kind or number of levels in the two catalogs, so their profiles cannot be matched."),
         Note::DifferentParametersInDiff => "The catalogs have different parameters. Profiles are counted over all of them, and a catalog does not tolerate a fault that it does not list; each ratio is over its own catalog's profiles.".into(),
         Note::UnweighedParameters => "The new file does not say how the parameters that it lacks change, so the conditions count profiles.".into(),

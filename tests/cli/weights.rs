@@ -4,6 +4,9 @@ use serde_json::{Value, json};
 
 use crate::support::{Folder, assert_matches, column, text};
 
+const CATALOG_OF_TWINS: &str = "characteristics = { DT = '' }\nfaults = { C = '' }\n\
+    [[mechanisms]]\nname = 'A'\nrequires = 'DT'\ntolerates = ['C']\ncost = 0.1\n\
+    [[mechanisms]]\nname = 'B'\nrequires = 'DT'\ntolerates = ['C']\ncost = 0.2\n";
 const CATALOG: &str = r#"cost_unit = "k€"
 characteristics = { DT = "deterministic", SA = "restorable" }
 faults = { C = "crash" }
@@ -185,4 +188,20 @@ fn check_warns_of_what_is_taken_as_built_and_of_a_scenario_that_is_no_plan() {
     // DT is of no use today, but LFR needs it once it is added.
     assert!(warnings("check chance.toml").contains("DT is unused"));
     assert!(!warnings("check planned.toml").contains("DT is unused"));
+}
+
+#[test]
+fn twins_contribute_alike_and_a_large_model_is_sampled() {
+    let folder = Folder::copy_of("benches/models");
+    folder.write("twins.toml", CATALOG_OF_TWINS);
+    let found = folder.json("sensitivity twins.toml");
+    assert_eq!(column(&found["mechanisms"], "contribution"), json!([0.25, 0.25]));
+    assert!(folder.output("sensitivity twins.toml").contains("each contributes the same: 25 %."));
+
+    let found = folder.json("sensitivity wide-40.catalog.toml");
+    let mechanisms = found["mechanisms"].as_array().unwrap();
+    let sum: f64 = mechanisms.iter().map(|mechanism| mechanism["contribution"].as_f64().unwrap()).sum();
+    assert_matches(&found["reference"], json!(sum), 1e-9);
+    assert!(mechanisms.iter().all(|mechanism| mechanism["contribution_interval"].is_array()));
+    assert!(found["notes"].to_string().contains("20000 random covered profiles"));
 }

@@ -6,6 +6,7 @@ pub mod assumptions;
 pub mod blocks;
 pub mod check;
 pub mod comparison;
+mod contribution;
 pub mod coverage;
 pub mod diff;
 pub mod fit;

@@ -3,7 +3,7 @@
 use itertools::Itertools;
 
 use super::coverage::{ratio_name, weights_sentence};
-use super::tornado;
+use super::{contribution, tornado};
 use crate::model::application::Application;
 use crate::model::units::percent;
 use crate::report::cell::{Cell, optional, text};
@@ -32,7 +32,8 @@ pub fn sensitivity(application: &Application, result: &Sensitivity, filter: Opti
         "sensitivity",
         "Sensitivity",
         "The ratio is worked out again with one level of a parameter in place of its own in every profile, under the same weights; then with one \
-         mechanism alone, and without it. Only profiles that have a fault count, so fixing a fault also changes what counts. An elasticity is the change, in \
+         mechanism alone, and without it. Only profiles that have a fault count, so fixing a fault also changes what counts. A mechanism's contribution is \
+         what the ratio gains when it is added, on average over every order of adding the mechanisms (its Shapley value); the contributions add up to the ratio. An elasticity is the change, in \
          percent, of a measure when one change probability rises by 1 % and the probability of staying falls to match.",
     );
     section.notes = result.notes.clone();
@@ -61,6 +62,7 @@ pub fn sensitivity(application: &Application, result: &Sensitivity, filter: Opti
     section.headline.extend(filter.map(|_| {
         "The filter applies after fixing. So fixing a parameter that it names also changes which profiles count, and a better level can then show a lower ratio.".to_owned()
     }));
+    section.headline.extend(contribution::sentence(result));
     let level_cell = |level: &FixedLevel| {
         let names = &catalog.parameters[parameter(level)].level_names;
         names.get(usize::from(level.value)).map_or(Cell::Whole(level.value.into()), text)
@@ -69,12 +71,14 @@ pub fn sensitivity(application: &Application, result: &Sensitivity, filter: Opti
         result.parameters.iter().map(|level| vec![text(&level.name), level_cell(level), Cell::Share(level.ratio.0)]);
     section.table("parameters", &format!("{ratio} with one parameter fixed"), &["Parameter", "Level", "Ratio"], rows);
     let rows = result.mechanisms.iter().map(|mechanism| {
-        vec![text(&mechanism.name), Cell::Share(mechanism.ratio_alone.0), Cell::Share(mechanism.ratio_without.0)]
+        let shares = [mechanism.ratio_alone, mechanism.ratio_without, mechanism.contribution];
+        let ends = [0, 1].map(|end| optional(Cell::Share, mechanism.contribution_interval.map(|ends| ends[end])));
+        [&[text(&mechanism.name)], &shares.map(|share| Cell::Share(share.0))[..], &ends].concat()
     });
     section.table(
         "mechanisms",
-        &format!("{ratio} with one mechanism alone, and without it"),
-        &["Mechanism", "Alone", "Without"],
+        &format!("{ratio} with one mechanism alone and without it, and its contribution"),
+        &["Mechanism", "Alone", "Without", "Contribution", "Low", "High"],
         rows,
     );
 
@@ -104,6 +108,7 @@ pub fn sensitivity(application: &Application, result: &Sensitivity, filter: Opti
     let bars = Bars::new(ratio_axis(result.weights), &["alone", "without it"], bars)
         .keeping("mechanisms that would be missed most", |_, bar| distance(bar, WITHOUT_SERIES));
     section.figure("mechanisms", format!("{ratio} with one mechanism alone, and without it"), with_reference(bars));
+    contribution::figure(&mut section, application, result);
     if let Some(all) = &result.subsets {
         subsets(&mut section, application, all, filter, result.weights);
     }

@@ -1,5 +1,6 @@
 //! What share of cases do we cover?
 
+pub mod contribution;
 pub mod diff;
 pub mod elasticity;
 pub mod explain;

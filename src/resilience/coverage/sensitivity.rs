@@ -2,10 +2,11 @@
 
 use std::sync::Arc;
 
-use itertools::Itertools;
+use itertools::{Itertools, izip};
 use num_bigint::BigUint;
 use serde::Serialize;
 
+use super::contribution::{self, Contribution};
 use super::elasticity::{self, Elasticity};
 use super::fixed_level::FixedLevel;
 use super::tornado::Tornado;
@@ -60,6 +61,12 @@ pub struct MechanismShare {
     pub ratio_alone: Real,
     /// The ratio of all the others.
     pub ratio_without: Real,
+    /// Its Shapley value: what the ratio gains when it is added, on average over every order of adding the
+    /// mechanisms. A stack's composite counts once all its parts are in. These add up to [`Sensitivity::reference`].
+    pub contribution: Real,
+    /// The 95 % interval of the contribution, if the model is so large that it was sampled.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub contribution_interval: Option<[f64; 2]>,
 }
 
 /// Some of the mechanisms, and what they cover together.
@@ -141,16 +148,24 @@ fn mechanism_shares<'a>(
     let eras = CountedEras(eras.into_iter().zip(counted?).collect());
     let covered = eras.weight(|counted| &counted.covered);
     let scope = eras.weight(|counted| &counted.scope);
-    let share = |(mechanism, measured): (&Mechanism, [(BigUint, f64); 2])| {
+    let measured = measured?;
+    let contributions = contribution::contributions(all, &eras, filter, contribution::affordable_steps(all))?;
+    let share = |(mechanism, measured, contribution): (&Mechanism, [(BigUint, f64); 2], Contribution)| {
         let [(alone_count, alone_weight), (exclusive_count, exclusive_weight)] = measured;
         let [ratio_alone, ratio_without] = match (weights, &eras.0[..]) {
             (Weighting::Uniform, [(_, counted)]) => [alone_count, &counted.covered_count - exclusive_count]
                 .map(|count| quotient(&count, &counted.scope_count)),
             _ => [alone_weight, difference(covered, exclusive_weight)].map(|weight| Real::share(weight, scope)),
         };
-        MechanismShare { name: mechanism.name.clone(), ratio_alone, ratio_without }
+        MechanismShare {
+            name: mechanism.name.clone(),
+            ratio_alone,
+            ratio_without,
+            contribution: contribution.value,
+            contribution_interval: contribution.interval,
+        }
     };
-    let shares = all.declared().zip(measured?).map(share).collect();
+    let shares = izip!(all.declared(), measured, contributions).map(share).collect();
     Ok((eras, shares))
 }
 
@@ -172,6 +187,9 @@ pub fn sensitivity(
         }));
     }
     let mut notes = Vec::new();
+    if mechanisms.iter().any(|mechanism| mechanism.contribution_interval.is_some()) {
+        notes.push(Note::SampledContributions { draws: contribution::DRAWS });
+    }
     let elasticities = elasticity::elasticities(application, &eras, weights, &mut notes)?;
     if weights != Weighting::Horizon || elasticities.is_some() {
         notes.extend(application.leaves_out_planned());

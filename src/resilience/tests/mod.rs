@@ -3,6 +3,7 @@
 mod advice;
 mod brute_force;
 mod chains;
+mod contributions;
 mod counting;
 mod decisions;
 mod failures;
