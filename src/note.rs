@@ -61,6 +61,11 @@ pub enum Note {
     UnstatedCost {
         composite: String,
     },
+    CheaperThanParts {
+        composite: String,
+        cost: f64,
+        parts_cost: f64,
+    },
     /// A formula in `tolerates` leaves `faults` out. If levels can say what it means, `by_name` has them as it
     /// reads, and then without those faults if any other is left.
     UnnamedFaults {

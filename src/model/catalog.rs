@@ -12,7 +12,7 @@ use super::spelling::{key, string};
 use super::units::{listed, significant};
 use crate::named::Named;
 use crate::note::Note;
-use crate::real::RELATIVE_ROUNDING;
+use crate::real::{RELATIVE_ROUNDING, difference};
 
 #[derive(Clone, Debug, PartialEq)]
 pub struct Parameter {
@@ -46,6 +46,8 @@ pub struct Mechanism {
     pub cost: f64,
     /// Whether it is a declared composite that states no cost.
     pub is_unpriced: bool,
+    /// What the parts of a composite cost together; otherwise 0.
+    pub parts_cost: f64,
     /// Whether a stack made it, from the parts in `inherits_from`.
     pub is_stacked: bool,
     /// The hours that it takes to build.
@@ -170,9 +172,14 @@ impl Mechanism {
         Some(Note::UnstatedQuorum { mechanism: self.name.clone(), replicas })
     }
 
-    /// A warning if it is a composite whose cost is 1 only for want of one.
-    pub fn unstated_cost(&self) -> Option<Note> {
-        self.is_unpriced.then(|| Note::UnstatedCost { composite: self.name.clone() })
+    /// A warning if it is a composite whose cost is 1 only for want of one, or is less than that of its parts.
+    pub fn doubtful_cost(&self) -> Option<Note> {
+        let composite = self.name.clone();
+        if self.is_unpriced {
+            return Some(Note::UnstatedCost { composite });
+        }
+        let is_cheaper = !self.is_stacked && difference(self.parts_cost, self.cost) > 0.0;
+        is_cheaper.then_some(Note::CheaperThanParts { composite, cost: self.cost, parts_cost: self.parts_cost })
     }
 
     /// Where running it fails the service, if anywhere.
@@ -327,6 +334,7 @@ impl Catalog {
             highest_levels,
             cost: 1.0,
             is_unpriced: false,
+            parts_cost: parts.iter().map(|part| part.cost).sum(),
             is_stacked: false,
             development_time: None,
             after: Vec::new(),

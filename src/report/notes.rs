@@ -5,7 +5,7 @@ use itertools::Itertools;
 use super::system_notes::system_sentence;
 use crate::model::formula::quoted;
 use crate::model::spelling::string;
-use crate::model::units::{counted, duration, listed, listed_first, number, percent, percent_range};
+use crate::model::units::{counted, duration, listed, listed_first, number, percent, percent_range, significant};
 use crate::note::Note;
 
 pub fn sentence(note: &Note) -> String {
@@ -25,6 +25,7 @@ pub fn sentence(note: &Note) -> String {
         Note::AssumedBuilt { timed } => format!("Every mechanism counts as built, even with a development time ({}). If some is not, list the others under `use`.", listed(timed, "and")),
         Note::UnstatedQuorum { mechanism, replicas } => format!("{mechanism} has {replicas} replicas and no `quorum`, so 1 of {replicas} is taken to be enough. If they vote, add quorum = {}; if not, quorum = 1.", replicas / 2 + 1),
         Note::UnstatedCost { composite } => format!("The composite {composite} states no `cost`, so it costs 1, and not the sum of its parts. Add its cost, or put its parts in [[stacks]]."),
+        Note::CheaperThanParts { composite, cost, parts_cost } => format!("The composite {composite} costs {}, less than its parts together, which cost {}. Its `cost` is the whole price, and theirs is not added to it; raise it unless the saving is real.", significant(*cost, 9), significant(*parts_cost, 9)),
         Note::UnnamedFaults { mechanism, faults, by_name } => unnamed_faults(mechanism, faults, by_name.as_ref()),
         Note::NeverCoherent { mechanism } => format!("{mechanism} is never coherent with a profile that has a fault; check its `requires`, `needs` and `tolerates`."),
         Note::AddsNothing { mechanism } => format!("{mechanism} adds nothing to the coherence ratio: the other mechanisms cover every profile that it does."),

@@ -205,3 +205,17 @@ fn twins_contribute_alike_and_a_large_model_is_sampled() {
     assert!(mechanisms.iter().all(|mechanism| mechanism["contribution_interval"].is_array()));
     assert!(found["notes"].to_string().contains("20000 random covered profiles"));
 }
+
+#[test]
+fn a_composite_that_costs_less_than_its_parts_is_warned_of() {
+    let folder = Folder::empty();
+    for (cost, is_warned) in [("0.25", true), ("0.3", false)] {
+        let composite =
+            format!("[[mechanisms]]\nname = 'both'\ncomposes = ['A', 'B']\nrequires = '!DT'\ncost = {cost}");
+        folder.write("catalog.toml", format!("{CATALOG_OF_TWINS}{composite}"));
+        for (command, field) in [("check", "warnings"), ("optimize", "notes")] {
+            let said = folder.json(&format!("{command} catalog.toml"))[field].to_string();
+            assert_eq!(said.contains("less than its parts together, which cost 0.3."), is_warned, "{said}");
+        }
+    }
+}

@@ -184,6 +184,7 @@ fn stated_mechanism(reader: &mut Reader, catalog: &Catalog, table: &Node) -> Mec
         highest_levels,
         cost: table.get("cost").number().unwrap_or(1.0),
         is_unpriced: table.get("composes").is_given() && !table.get("cost").is_given(),
+        parts_cost: 0.0,
         is_stacked: false,
         development_time: table.get("development_time").number(),
         after: Vec::new(),

@@ -111,6 +111,7 @@ impl Composer<'_> {
             composite.needs = inherited.needs;
             composite.affordable = inherited.affordable;
         }
+        composite.parts_cost = inherited.parts_cost;
         self.catalog.mechanisms[index] = composite;
     }
 }

@@ -121,7 +121,7 @@ pub fn warnings(application: &Application, coherence: &Coherence) -> Result<Vec<
     let catalog = &application.catalog;
     warnings.extend(catalog.declared().iter().filter_map(|mechanism| unnamed_faults(catalog, mechanism)));
     warnings.extend(application.mechanisms().filter_map(|mechanism| mechanism.unstated_quorum()));
-    warnings.extend(application.declared().filter_map(|mechanism| mechanism.unstated_cost()));
+    warnings.extend(application.declared().filter_map(|mechanism| mechanism.doubtful_cost()));
     let (time, from, to) = application.longest_switch();
     if let Some(changes) = application.changes.as_ref().filter(|changes| time >= SLOW_SWITCH * changes.release_interval)
     {

@@ -271,7 +271,7 @@ pub fn optimize(applications: &[Application], filter: &Formula, goal: Goal) -> R
     let _task = Task::start("searching for the best coverage at each cost", 0);
     let covering = Covering::new(applications, filter, goal)?;
     let mut notes =
-        covering.applications[0].application.declared().filter_map(|mechanism| mechanism.unstated_cost()).collect_vec();
+        covering.applications[0].application.declared().filter_map(|mechanism| mechanism.doubtful_cost()).collect_vec();
     notes.extend(covering.note_on_unused(goal.takes_all));
     notes.extend(applications.iter().find_map(uncounted_prerequisites));
     if goal.weights != Weighting::Horizon {

@@ -330,7 +330,7 @@ pub fn plan(beliefs: &Beliefs<'_>, terms: Terms, draws: DrawBudget) -> Result<Pl
     let unprotected = option(build_stages, best).unprotected;
 
     let mut notes =
-        build_stages.workshop.candidates.iter().filter_map(|mechanism| mechanism.unstated_cost()).collect_vec();
+        build_stages.workshop.candidates.iter().filter_map(|mechanism| mechanism.doubtful_cost()).collect_vec();
     if baseline == 0.0 {
         notes.extend(distinct(applications.iter().filter_map(warnings::permanent_levels)));
     }
