@@ -137,6 +137,10 @@ pub enum Note {
     TodaysMechanismsInDiff,
 
     // Change
+    /// Several files were played as the applications of one system.
+    OneSystem {
+        applications: usize,
+    },
     MissionTimeAsHorizon,
     SampledPlanned {
         interval: [f64; 2],

@@ -10,6 +10,8 @@ use super::study::Study;
 use crate::error::{Error, Problem, Result};
 use crate::input::{self, Kind};
 use crate::model::application::{Application, planned_left_out};
+use crate::note::Note;
+use crate::report::notes::sentence;
 use crate::report::sections;
 use crate::report::worded::Worded;
 use crate::resilience::change::scenario;
@@ -94,8 +96,13 @@ fn start_from(application: &mut Application, name: &str) -> Result<()> {
     Ok(())
 }
 
+/// Whoever gives several files may have meant to compare them.
+fn one_system(applications: &[Application]) -> Option<Note> {
+    (applications.len() > 1).then_some(Note::OneSystem { applications: applications.len() })
+}
+
 fn play(mut applications: Vec<Application>, options: &ScenarioOptions) -> Result<Scenarios> {
-    let mut notes = Vec::new();
+    let mut notes = Vec::from_iter(one_system(&applications).as_ref().map(sentence));
     if let Some(log) = &options.history {
         let [application] = &mut applications[..] else {
             return Err(Error::input(
@@ -129,6 +136,7 @@ fn simulate(applications: &[Application], options: &SimulateOptions, effort: Eff
     let warm_up = options.warm_up.map_or(WarmUp::AsNeeded { affordable: effort.warm_up_events }, |_| WarmUp::Planned);
     let shared = input::shared_resources(applications, &options.share)?;
     let mut result = simulate::simulate(applications, &shared, plan, warm_up)?;
+    result.noted.splice(..0, one_system(applications));
     result.noted.extend(planned_left_out(applications));
     Ok(result.worded())
 }

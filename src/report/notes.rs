@@ -50,6 +50,7 @@ pub fn sentence(note: &Note) -> String {
         Note::UnweighedParameters => "The new file does not say how the parameters that it lacks change, so the conditions count profiles.".into(),
         Note::TodaysMechanismsInDiff => "What is lost, gained, added and removed goes by the mechanisms in use today, before any planned change adds or retires one.".into(),
 
+        Note::OneSystem { applications } => format!("The {applications} files are taken as the applications of one system, so their changes are merged and the figures are those of the whole. To set them side by side as alternatives, give the same files to `aftra compare`."),
         Note::MissionTimeAsHorizon => "The file has no `horizon` under [changes], so the mission time stands in for it.".into(),
         Note::SampledPlanned { interval } => format!("So many levels are set by planned changes that the unprotected time is simulated: {} is its 95 % interval of sampling.", percent_range(*interval)),
         Note::StickyOncePlanned => "The optimal rule knows nothing of planned changes, so the forecast keeps to `sticky` from the first one on. The unprotected time is the same under every policy.".into(),

@@ -219,3 +219,14 @@ fn a_composite_that_costs_less_than_its_parts_is_warned_of() {
         }
     }
 }
+
+#[test]
+fn several_files_are_said_to_be_one_system() {
+    let folder = Folder::examples();
+    for command in ["scenario", "simulate --runs 2 --events 10"] {
+        for (others, is_said) in [("", false), ("profiles/telemetry.toml", true)] {
+            let found = folder.json(&format!("{command} profiles/monthly-updates.toml {others}"));
+            assert_eq!(found["notes"].to_string().contains("`aftra compare`"), is_said);
+        }
+    }
+}
