@@ -34,21 +34,27 @@ fn application(model: &Model, stacks: &str) -> Application {
     testing::application(&(model.catalog_text() + stacks), &format!("{profile}\n{PLANNED}"))
 }
 
-/// The ratio of some mechanisms, profile by profile. Each era has those of them that it uses, and their stacks.
-fn ratio_of(chosen: &[usize], model: &Model, filter: &Condition, eras: &CountedEras<'_>) -> f64 {
-    let [mut covered, mut counting] = [0.0; 2];
+/// The ratio of each subset of the mechanisms, by bit, profile by profile. Each era has those of them that it uses.
+fn ratios_of_subsets(model: &Model, filter: &Condition, eras: &CountedEras<'_>) -> Vec<f64> {
+    let mut covered = vec![0.0; 1 << MECHANISMS];
+    let mut counting = 0.0;
     for (era, _) in &eras.0 {
-        let in_use = era.application.in_use.iter().copied().filter(|place| chosen.contains(place));
-        let reduced = era.application.using(in_use.collect());
-        for profile in model.profiles().iter().filter(|profile| filter.holds(profile)) {
-            if !reduced.catalog.is_trivial(profile) {
-                let weight = era.mixture.at(&reduced.values(profile));
+        let application = &era.application;
+        let in_use = |bits: usize| {
+            application.in_use.iter().copied().filter(|place| *place < MECHANISMS && bits >> place & 1 == 1).collect()
+        };
+        let subsets = (0..covered.len()).map(|bits| application.using(in_use(bits))).collect_vec();
+        for profile in &model.profiles() {
+            if filter.holds(profile) && !application.catalog.is_trivial(profile) {
+                let weight = era.mixture.at(&application.values(profile));
                 counting += weight;
-                covered += weight * f64::from(!reduced.is_unprotected(profile));
+                for (covered, subset) in covered.iter_mut().zip(&subsets) {
+                    *covered += weight * f64::from(!subset.is_unprotected(profile));
+                }
             }
         }
     }
-    covered / counting
+    covered.into_iter().map(|weight| weight / counting).collect()
 }
 
 proptest! {
@@ -59,8 +65,7 @@ proptest! {
         let application = application(&model, stacks);
         let formula = shown(parameter_formula(&application.catalog, "filter", &filter.text()));
         let eras = shown(CountedEras::new(&application, &formula, weights));
-        let of_bits = |bits: usize| (0..MECHANISMS).filter(|place| bits >> place & 1 == 1).collect_vec();
-        let ratios = (0..1 << MECHANISMS).map(|bits| ratio_of(&of_bits(bits), &model, &filter, &eras)).collect_vec();
+        let ratios = ratios_of_subsets(&model, &filter, &eras);
         let orders = (0..MECHANISMS).permutations(MECHANISMS).collect_vec();
         let mut gains = [0.0; MECHANISMS];
         for order in &orders {
