@@ -133,7 +133,11 @@ fn the_map_names_each_winner_and_what_is_not_drawn_is_said() {
     let said = text(&[output.stdout, output.stderr].concat());
     assert!(said.contains("Only 4 of the 7 values of changes.parameters.Y.lose are drawn"), "{said}");
     let map = folder.read("out/figures/sweep-best.svg");
-    assert!(map.contains("regions: a; Tie: a and b; b."), "{map}");
+    assert!(map.contains("regions: a; b."), "{map}");
+
+    folder.output(&format!("sweep a.toml twin.toml b.toml {LOSE_X}=0.01,0.4 {LOSE_Y}=0.1,0.2 --out tied"));
+    let map = folder.read("tied/figures/sweep-best.svg");
+    assert!(map.contains("regions: Tie: a and twin; b."), "{map}");
 }
 
 #[test]

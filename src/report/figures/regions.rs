@@ -27,12 +27,13 @@ struct Corner<'a> {
 /// nothing to go by, so the border is then halfway.
 fn border(map: &RegionMap, from: Corner<'_>, to: Corner<'_>) -> Option<Point> {
     let winners = map.regions[from.region].model.zip(map.regions[to.region].model).filter(|_| !map.is_stepped);
-    let share = winners.map(|(first, second)| {
+    let share = winners.and_then(|(first, second)| {
         let [before, after] = [from, to].map(|corner| (corner.values[first] - corner.values[second]).abs());
-        before / (before + after)
+        (before + after).is_normal().then(|| before / (before + after))
     });
-    let share = share.filter(|share| *share > 0.0 && *share < 1.0).unwrap_or(0.5);
-    let ((from_x, from_y), (to_x, to_y)) = (from.at, to.at);
+    let share = share.unwrap_or(0.5);
+    let (from_x, from_y) = from.at;
+    let (to_x, to_y) = to.at;
     (from.region != to.region).then_some((from_x + share * (to_x - from_x), from_y + share * (to_y - from_y)))
 }
 
