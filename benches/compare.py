@@ -8,6 +8,7 @@ import json
 import math
 import os
 import shlex
+import shutil
 import subprocess
 import sys
 import tempfile
@@ -114,6 +115,18 @@ class Job:
     megabytes: float = 4096
 
 
+def with_designs(scratch: Path) -> Path:
+    """chain-16 with three designs, which share its ten mechanisms among them."""
+    shutil.copy(MODELS / "chain-16.catalog.toml", scratch)
+    designs = [
+        f'[[designs]]\nname = "D{first}"\nuse = {json.dumps([f"M{number}" for number in range(first, 10, 3)])}'
+        for first in range(3)
+    ]
+    path = scratch / "designs-16.toml"
+    path.write_text("\n".join([(MODELS / "chain-16.toml").read_text(), *designs]))
+    return path
+
+
 def jobs(scratch: Path) -> list[Job]:
     example, lane_keeping, out = (
         "profiles/monthly-updates.toml",
@@ -122,6 +135,8 @@ def jobs(scratch: Path) -> list[Job]:
     )
     grid = "--vary changes.parameters.DT.lose=0:1:101 --vary changes.parameters.DT.gain=0:1:101"
     one_core, five_years = "--runs 1000 --events 1e4 --warm-up 0 --threads 1", "--horizon 5year"
+    designs = with_designs(scratch)
+    winners = "--vary changes.parameters.A4.lose=0.01:0.5:50 --vary changes.parameters.A7.lose=0.01:0.5:50"
     long_log = generate.logged(20, scratch, releases=3000, days=1)
     first, *services = sorted(generate.services(8, scratch).glob("service-*.toml"))
     forty = generate.application(20, scratch / "forty", mechanisms=40)
@@ -129,6 +144,8 @@ def jobs(scratch: Path) -> list[Job]:
         Job("the example", "report", example, 2, out, megabytes=200),
         Job("the example", "measures", example, 0.05),
         Job("the example, 101 × 101", "sweep", example, 1, grid, megabytes=200),
+        Job("chain-16, 3 designs, 50 × 50", "sweep", designs, 2, f"{winners} --measure unprotected", megabytes=500),
+        Job("the same, five years", "sweep", designs, 2, f"{winners} {five_years}", megabytes=500),
         Job("chain-12, 10⁷ events on one core", "simulate", MODELS / "chain-12.toml", 1, one_core),
         Job("slow-12", "measures", MODELS / "slow-12.toml", 0.2),
         Job("chain-16, optimal policy", "measures", MODELS / "chain-16.toml", 10, "--policy optimal"),
