@@ -37,6 +37,8 @@ pub const SUBSET_MECHANISMS: usize = 16;
 pub const SWEEP_POINTS: usize = 250_000;
 /// Models drawn for one interval.
 pub const DRAWS: usize = 1_000_000;
+/// The numbers in a table of draws.
+pub const DRAWN_NUMBERS: usize = 2_000_000;
 pub const HISTORY_ROWS: usize = 1_000_000;
 pub const PARTS: usize = 20_000;
 /// Parts of one module whose chain with repair is solved whatever its structure.

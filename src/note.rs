@@ -291,6 +291,29 @@ pub enum Note {
     OutsideIntervals {
         has_permanent_levels: bool,
     },
+
+    // Sobol's shares
+    NoShares(NoShares),
+    SharesBudgetEnded {
+        draws: usize,
+        error: f64,
+    },
+    /// So many draws had a point that gave no model.
+    SharesLeaveOut {
+        count: usize,
+        cause: Cause,
+    },
+    FirstDrawsKept {
+        kept: usize,
+    },
+}
+
+/// Why a measure has no variance to share among its inputs.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum NoShares {
+    Constant,
+    Infinite,
+    Undefined,
 }
 
 impl From<SystemNote> for Note {

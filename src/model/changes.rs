@@ -64,6 +64,20 @@ fn scaled(mut matrix: DMatrix<f64>, scale: f64) -> DMatrix<f64> {
     matrix
 }
 
+/// The fewest equal events of a release at which no level is left with a probability over 1.
+pub fn events_for<'a>(per_release: impl IntoIterator<Item = &'a DMatrix<f64>>) -> f64 {
+    /// A probability of 1 must not pass it by rounding, and double the events.
+    const ROUNDING: f64 = 1e-12;
+    let exits = |matrix: &'a DMatrix<f64>| (0..matrix.nrows()).map(|level| 1.0 - matrix[(level, level)]);
+    let most_exits = per_release.into_iter().flat_map(exits).fold(0.0, f64::max);
+    (most_exits * (1.0 - ROUNDING)).ceil().max(1.0)
+}
+
+/// A group's moves at one of so many events of a release.
+pub fn at_one_event(per_release: DMatrix<f64>, events: f64) -> DMatrix<f64> {
+    scaled(per_release, 1.0 / events).map(|probability| probability.clamp(0.0, 1.0))
+}
+
 /// Makes each row sum to 1. Where a level is left more than once a release, its entry is then negative.
 pub fn fill_diagonal(matrix: &mut DMatrix<f64>) {
     for level in 0..matrix.nrows() {
@@ -96,12 +110,9 @@ impl Changes {
 
     /// Sets those, and cuts a release into the fewest equal events at which no level is left with a probability over 1.
     pub fn set_moves_per_release(&mut self, matrices: Vec<DMatrix<f64>>) {
-        /// A probability of 1 must not pass it by rounding, and double the events.
-        const ROUNDING: f64 = 1e-12;
-        let most_exits = matrices.iter().map(|matrix| 1.0 - matrix.diagonal().min()).fold(0.0, f64::max);
-        let events = (most_exits * (1.0 - ROUNDING)).ceil().max(1.0);
-        let at_one_event = |matrix| scaled(matrix, 1.0 / events).map(|probability| probability.clamp(0.0, 1.0));
-        self.model = ChangeModel::Independent(matrices.into_iter().map(at_one_event).collect());
+        let events = events_for(&matrices);
+        self.model =
+            ChangeModel::Independent(matrices.into_iter().map(|matrix| at_one_event(matrix, events)).collect());
         self.interval = self.release_interval / events;
     }
 }

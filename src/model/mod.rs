@@ -27,3 +27,4 @@ pub mod strategy;
 pub mod sweep;
 pub mod system;
 pub mod units;
+pub mod varied;

@@ -6,7 +6,7 @@ use super::system_notes::system_sentence;
 use crate::model::formula::quoted;
 use crate::model::spelling::string;
 use crate::model::units::{counted, duration, listed, listed_first, number, percent, percent_range, significant};
-use crate::note::Note;
+use crate::note::{NoShares, Note};
 
 pub fn sentence(note: &Note) -> String {
     match note {
@@ -15,6 +15,13 @@ pub fn sentence(note: &Note) -> String {
         Note::UnderPolicy { policy, note } => format!("Under the {policy} policy: {}", sentence(note)),
         Note::OutOfReach { what, cause } => format!("{what} is out of reach: {}", cause.0.reason()),
         Note::System(note) => system_sentence(note),
+
+        Note::NoShares(NoShares::Constant) => "No input has a share, since the result does not vary with them: it is the same in every draw.".into(),
+        Note::NoShares(NoShares::Infinite) => "No input has a share, since the measure is infinite in some draws.".into(),
+        Note::NoShares(NoShares::Undefined) => "No input has a share, since the measure is undefined in some draws.".into(),
+        Note::SharesBudgetEnded { draws, error } => format!("The budget of work ended after {draws} draws, with an error of up to {} in a share. For less, give more --draws, or fewer inputs with --vary.", number((error * 1000.0).ceil() / 1000.0)),
+        Note::SharesLeaveOut { count, cause } => format!("The shares leave out {} in which some model was not valid or out of reach, which may shift them by more than their intervals: {}", counted(*count, "draw"), cause.0.reason()),
+        Note::FirstDrawsKept { kept } => format!("The table of draws has only the first {kept}."),
 
         Note::KeyHeld { key } => format!("{key} does not vary here, since this file does not write it and another does."),
         Note::SweptUnused { mechanism } => format!("{mechanism} is not in use, so varying it can move only the plan. To see its other effects, add it to `use`."),
