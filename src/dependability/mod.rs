@@ -3,6 +3,7 @@
 pub mod blocks;
 pub mod carl;
 pub mod fmeca;
+pub mod global;
 pub mod mission;
 pub mod repair;
 pub mod strategies;

@@ -98,6 +98,14 @@ fn mean_stay(rate: f64) -> f64 {
 }
 
 impl Likelihood {
+    /// The quantile of the rate at a level, given m for each class.
+    pub fn rate_at(&self, typicals: [usize; 2], level: f64) -> f64 {
+        let typical = typicals[self.class as usize];
+        let weights = GRIDS.rate_given_typical[typical].iter().zip(&self.of_rate);
+        let threshold = level * self.of_typical[typical];
+        GRIDS.rates[position_reaching(weights.map(|(prior, weight)| prior * weight), threshold)].min(FASTEST)
+    }
+
     fn new(observation: &Observation) -> Self {
         let log_likelihood = |(log_rate, rate): (&f64, &f64)| observation.count * log_rate - rate * observation.hours;
         let of_rate = normalised(GRIDS.log_rates.iter().zip(&GRIDS.rates).map(log_likelihood).collect());
@@ -158,14 +166,13 @@ impl Posterior {
 
     /// A rate for each move: m for each class first, and then each r given its m.
     pub fn draw(&self, random: &mut Random) -> Vec<f64> {
-        let typicals = self.typical.each_ref().map(|law| position_reaching(law.iter().copied(), random.random()));
-        let rate = |likelihood: &Likelihood| {
-            let typical = typicals[likelihood.class as usize];
-            let weights = GRIDS.rate_given_typical[typical].iter().zip(&likelihood.of_rate);
-            let threshold = random.random::<f64>() * likelihood.of_typical[typical];
-            GRIDS.rates[position_reaching(weights.map(|(prior, weight)| prior * weight), threshold)].min(FASTEST)
-        };
-        self.moves.iter().map(rate).collect()
+        let typicals = self.typicals_at([random.random(), random.random()]);
+        self.moves.iter().map(|likelihood| likelihood.rate_at(typicals, random.random())).collect()
+    }
+
+    /// For each class, the quantile of m at a level, as a position on its grid.
+    pub fn typicals_at(&self, levels: [f64; 2]) -> [usize; 2] {
+        [0, 1].map(|class| position_reaching(self.typical[class].iter().copied(), levels[class]))
     }
 }
 

@@ -1,5 +1,6 @@
 //! Learned rates as transition matrices, with the file's own moves in their place.
 
+use itertools::Itertools;
 use nalgebra::DMatrix;
 
 use crate::model::changes::fill_diagonal;
@@ -71,15 +72,29 @@ impl Learning {
             if learned.premises.stated_groups.contains(group) {
                 continue;
             }
-            let mut rows = vec![vec![0.0; group.size()]; group.size()];
-            while let Some((next, rate)) = remaining.next_if(|(next, _)| next.group == position) {
-                rows[next.from][next.to] = rate * interval;
-            }
-            for (from, row) in rows.iter_mut().enumerate() {
-                meet(&self.demands(group, from), group, from, row);
-            }
-            matrices[position] = DMatrix::from_fn(group.size(), group.size(), |from, to| rows[from][to]);
-            fill_diagonal(&mut matrices[position]);
+            let of_group = remaining.peeking_take_while(|(next, _)| next.group == position);
+            let rates = of_group.map(|(next, rate)| ((next.from, next.to), *rate));
+            matrices[position] = self.moves_of_group(position, rates, interval);
         }
+    }
+
+    /// The same for the group at a position. Each rate comes after its move, as (from, to).
+    pub fn moves_of_group(
+        &self,
+        position: usize,
+        rates: impl Iterator<Item = ((usize, usize), f64)>,
+        interval: f64,
+    ) -> DMatrix<f64> {
+        let group = &self.learned.groups[position];
+        let mut rows = vec![vec![0.0; group.size()]; group.size()];
+        for ((from, to), rate) in rates {
+            rows[from][to] = rate * interval;
+        }
+        for (from, row) in rows.iter_mut().enumerate() {
+            meet(&self.demands(group, from), group, from, row);
+        }
+        let mut matrix = DMatrix::from_fn(group.size(), group.size(), |from, to| rows[from][to]);
+        fill_diagonal(&mut matrix);
+        matrix
     }
 }

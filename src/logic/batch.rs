@@ -78,6 +78,33 @@ impl Batch {
         }
     }
 
+    /// From the *course* of each variable: its distribution in each of `count` products, end to end.
+    pub fn of_courses(courses: &[Vec<f64>], count: usize) -> Self {
+        let first = courses.iter().map(|course| course[..course.len() / count].to_vec()).collect();
+        let mut batch = Self { offsets: bundles::offsets(&first), bundles: Vec::new(), count };
+        let length = batch.chunk_length();
+        batch.bundles.resize(count.div_ceil(BUNDLE_WIDTH) * length, [0.0; BUNDLE_WIDTH]);
+        for (variable, course) in courses.iter().enumerate() {
+            let slots = batch.slots(variable);
+            for (position, weights) in course.chunks_exact(slots.len()).enumerate() {
+                let chunk = &mut batch.bundles[position / BUNDLE_WIDTH * length..];
+                for (slot, weight) in chunk[slots.clone()].iter_mut().zip(weights) {
+                    slot[position % BUNDLE_WIDTH] = *weight;
+                }
+            }
+        }
+        batch
+    }
+
+    /// The course of one variable, with each distribution times its scale.
+    pub fn course(&self, variable: usize, scales: &[f64]) -> Vec<f64> {
+        let mut course = Vec::with_capacity(self.count * self.slots(variable).len());
+        for (position, scale) in scales.iter().enumerate() {
+            course.extend(self.marginal(position, variable).map(|weight| scale * weight));
+        }
+        course
+    }
+
     /// Adds the distribution at a position of another batch.
     pub fn push_from(&mut self, other: &Self, position: usize) {
         if self.count == 0 {

@@ -147,7 +147,7 @@ impl<'a> Evaluator<'a> {
         self.first_part(|lifetime| lifetime.part.is_at_fixed_time)
     }
 
-    fn node_count(&self) -> usize {
+    pub fn node_count(&self) -> usize {
         self.structure.modules.iter().map(|module| module.failed.node_count()).sum()
     }
 
@@ -223,7 +223,7 @@ impl<'a> Evaluator<'a> {
     }
 
     /// The system fails as often as a part fails while it is critical: Σ Birnbaum × A × λ.
-    fn availability(&self) -> Option<Availability> {
+    pub fn availability(&self) -> Option<Availability> {
         let parts = self.repairable()?;
         let long_run = Self::repaired(&parts, f64::INFINITY);
         let ([up, down], birnbaum) = self.structure.importance(&long_run);

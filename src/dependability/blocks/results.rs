@@ -56,18 +56,27 @@ pub struct SystemReliability {
 impl SystemReliability {
     /// `None` if the measure is not a system's, or the file has no data for it.
     pub(crate) fn value_of(&self, measure: Measure) -> Option<f64> {
-        let steady = self.repair.as_ref();
         let value = match measure {
             Measure::Reliability => self.reliability,
             Measure::Unreliability => self.unreliability,
             Measure::Mttf => self.mttf_h,
             Measure::RepairedUnreliability => self.with_repair.as_ref()?.unreliability,
             Measure::RepairedMttf => self.with_repair.as_ref()?.mttf_h,
-            Measure::Availability => steady?.availability,
-            Measure::Unavailability => steady?.unavailability,
-            Measure::Mut => steady?.mut_h,
-            Measure::Mdt => steady?.mdt_h,
-            Measure::Mtbf => steady?.mtbf_h,
+            _ => return self.repair.as_ref()?.value_of(measure),
+        };
+        value.get()
+    }
+}
+
+impl Availability {
+    /// `None` for another measure, and for one that is undefined.
+    pub(crate) fn value_of(&self, measure: Measure) -> Option<f64> {
+        let value = match measure {
+            Measure::Availability => self.availability,
+            Measure::Unavailability => self.unavailability,
+            Measure::Mut => self.mut_h,
+            Measure::Mdt => self.mdt_h,
+            Measure::Mtbf => self.mtbf_h,
             _ => return None,
         };
         value.get()

@@ -1,9 +1,11 @@
 //! The work of one draw, estimated before any is made, in steps of about a nanosecond.
 
 use super::plan::stages::{BuildStages, PlannedApplication, Stage};
+use crate::error::Result;
 use crate::markov::Chain;
 use crate::model::application::Application;
 use crate::model::group::Group;
+use crate::model::measure::Measure;
 use crate::resilience::engine::coherence::Coherence;
 use crate::resilience::engine::count_nodes::Interpolation;
 use crate::resilience::engine::course::Course;
@@ -22,6 +24,10 @@ const COURSES: f64 = 3.0;
 const PROFILE_STEPS: f64 = 0.4;
 /// The fixed work of a chain, as so many more profiles.
 const OVERHEAD_PROFILES: f64 = 250.0;
+/// Copying an application, and finding its diagram.
+const MODEL_STEPS: f64 = 10_000.0;
+/// A search for a plan, as so many forecasts.
+const PLAN_FORECASTS: f64 = 30.0;
 
 /// How many models to draw: as many as the work affords, within two bounds.
 #[derive(Clone, Copy, Debug, Default)]
@@ -110,4 +116,20 @@ pub fn of_stages<'a>(build_stages: &BuildStages, stages: impl Iterator<Item = &'
     let moved = |planned: &PlannedApplication| planned.application.groups.len() * planned.product_count();
     GROUP_STEPS * build_stages.applications.iter().map(moved).sum::<usize>() as f64
         + NODE_STEPS * stages.map(weighed).sum::<usize>() as f64
+}
+
+/// Of one measure in one drawn model. Fails if the file has no data for it.
+pub fn of_measure(measure: Measure, application: &Application) -> Result<f64> {
+    let nodes = Coherence::of(application)?.unprotected()?.node_count() as f64;
+    let of_product = GROUP_STEPS * application.groups.len() as f64 + NODE_STEPS * nodes;
+    let of_forecast = || Course::new(application, None).map(|course| course.product_count() as f64 * of_product);
+    let of_chain = |figure: ChainFigure| figure.work(application).unwrap_or(0.0);
+    let work = match measure {
+        Measure::Ratio | Measure::LongRunRatio | Measure::Unprotected => COURSES * of_product,
+        Measure::Forecast => of_forecast()?,
+        _ if measure.is_of_plan() => PLAN_FORECASTS * of_forecast()?,
+        Measure::Mttf => of_chain(ChainFigure::Failures),
+        _ => of_chain(ChainFigure::Mtti),
+    };
+    Ok(MODEL_STEPS + work)
 }

@@ -5,6 +5,7 @@ pub mod check;
 pub mod compare;
 pub mod draw_work;
 pub mod drawn_chains;
+pub mod global;
 pub mod measure_value;
 pub mod optimize;
 pub mod plan;

@@ -11,7 +11,7 @@ use crate::statistics::Random;
 use crate::variants::draws::{Population, Prior, gamma};
 
 /// What Jeffreys's prior adds to each count.
-const PRIOR_COUNT: f64 = 0.5;
+pub const PRIOR_COUNT: f64 = 0.5;
 
 /// The moves off the diagonal that are drawn, as (from, to).
 fn moves(counts: &Counts) -> impl Iterator<Item = (usize, usize)> {

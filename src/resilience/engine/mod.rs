@@ -19,7 +19,7 @@ pub mod gaps;
 pub mod guarantee;
 pub mod iteration;
 pub mod life;
-mod products;
+pub mod products;
 pub mod random_walk;
 pub mod regions;
 pub mod sparse_walk;
