@@ -13,6 +13,8 @@ pub const DRAWS: u64 = 1000;
 pub const FEWEST_DRAWS: u64 = 100;
 /// With fewer affordable draws than this, a figure that needs a chain has no interval.
 pub const FEWEST_CHAINS: u64 = 40;
+/// Sobol's shares are drawn until each is within this of its true value.
+pub const SHARE_ERROR: f64 = 0.01;
 /// Lives in which building only when caught is simulated.
 pub const REACTIVE_RUNS: u64 = 10_000;
 /// However long the horizon, that simulation plays this many.
@@ -39,12 +41,14 @@ pub const TORNADO_ROWS: usize = 10;
 pub struct Effort {
     /// Models that are drawn, where no option says how many.
     pub draws: u64,
-    /// For the shares of the time in all the draws. This and the next four are in steps of about a nanosecond.
+    /// For the shares of the time in all the draws. This and the next five are in steps of about a nanosecond.
     pub draw_work: f64,
     /// For those shares under the best and the recommended plan.
     pub plan_draw_work: f64,
     /// For the draws of each figure that needs a chain to be solved.
     pub chain_work: f64,
+    /// For the draws of Sobol's shares.
+    pub global_work: f64,
     /// For weighing the next steps of one kind in all the draws.
     pub step_work: usize,
     /// For one exact solution of a chain.
@@ -68,6 +72,7 @@ impl Effort {
         draw_work: f64::INFINITY,
         plan_draw_work: 2e9,
         chain_work: 4e9,
+        global_work: 2e10,
         step_work: 300_000_000,
         allowance: Allowance::UNLIMITED,
         plan_work: 2_000_000_000,
@@ -82,6 +87,7 @@ impl Effort {
         draw_work: 1.5e9,
         plan_draw_work: 1e9,
         chain_work: 4e8,
+        global_work: 2e9,
         step_work: 60_000_000,
         allowance: Allowance(1.5e9),
         plan_work: 200_000_000,
@@ -96,6 +102,7 @@ impl Effort {
     pub const FULL: Self = Self {
         plan_draw_work: f64::INFINITY,
         chain_work: f64::INFINITY,
+        global_work: 10.0 * Self::ALONE.global_work,
         step_work: 10 * Self::ALONE.step_work,
         search_work: Some(100 * QUICK_SEARCH_WORK),
         compared_profiles: f64::INFINITY,
@@ -103,7 +110,7 @@ impl Effort {
     };
 
     /// A report that is written again at every save.
-    pub const QUICK_REPORT: Self = Self { draws: 200, chain_work: 0.0, ..Self::REPORT };
+    pub const QUICK_REPORT: Self = Self { draws: 200, chain_work: 0.0, global_work: 2e8, ..Self::REPORT };
 
     /// The draws, as far as some work affords them.
     pub fn draws_within(self, work: f64) -> DrawBudget {

@@ -15,6 +15,7 @@ mod failure;
 pub mod files;
 pub mod fitting;
 pub mod gate;
+mod global_sensitivity;
 pub mod import;
 pub mod joint_study;
 pub mod options;

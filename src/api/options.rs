@@ -17,6 +17,7 @@ pub use super::decisions::options::*;
 pub use super::failure::options::*;
 pub use super::fitting::options::*;
 pub use super::gate::options::*;
+pub use super::global_sensitivity::options::*;
 pub use super::platform::options::*;
 pub use super::redundancy::options::*;
 pub use super::reports::report::options::*;

@@ -9,6 +9,7 @@ pub use super::decisions::results::*;
 pub use super::failure::results::*;
 pub use super::fitting::results::*;
 pub use super::gate::results::*;
+pub use super::global_sensitivity::results::*;
 pub use super::redundancy::results::*;
 pub use super::scenarios::results::*;
 pub use super::source::results::*;

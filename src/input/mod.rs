@@ -18,6 +18,7 @@ mod text;
 pub mod thesis_tool;
 mod toml;
 mod variation;
+mod varied;
 mod xml;
 
 pub use load::{

@@ -16,6 +16,8 @@ pub enum Cell {
     Factor(f64),
     Probability(f64),
     Share(f64),
+    /// A share that was sampled, shown to a tenth of a percent.
+    Estimate(f64),
     /// The probability of something unwanted, whose nines are of no interest.
     Chance(f64),
     /// Hours.
@@ -58,7 +60,8 @@ impl Cell {
             Self::Number(value) => units::significant(*value, 9),
             Self::Factor(value) => units::significant(*value, 3),
             Self::Probability(value) => units::probability(*value),
-            Self::Share(value) => units::percent(*value),
+            Self::Estimate(value) if value.is_finite() => format!("{:.1} %", 100.0 * value + 0.0),
+            Self::Share(value) | Self::Estimate(value) => units::percent(*value),
             Self::Chance(value) => units::chance(*value),
             Self::Duration(hours) => units::duration(*hours),
             Self::Span(hours) => units::span(*hours),
@@ -76,6 +79,7 @@ impl Cell {
             | Self::Factor(value)
             | Self::Probability(value)
             | Self::Share(value)
+            | Self::Estimate(value)
             | Self::Chance(value)
             | Self::Duration(value)
             | Self::Span(value)

@@ -23,6 +23,7 @@ use crate::resilience::decisions::suggest::by_ratio::{JointSuggestions, Suggesti
 use crate::resilience::decisions::suggest::by_time::Advice;
 use crate::resilience::decisions::sweep::SweptMeasures;
 use crate::resilience::failure::reliability::Reliability;
+use crate::variants::global::results::GlobalSensitivity;
 use crate::variants::spread::Uncertainty;
 use crate::variants::sweep::Swept;
 
@@ -54,7 +55,7 @@ macro_rules! word_notes_of {
 word_notes_of!(Missions, StrategyComparison, SystemReliability, TopGates);
 
 word_notes_of!(Advice, Difference, Forecast, LearnedChanges, Measures, Optimization, Plan, ProfileChain);
-word_notes_of!(Reliability, Sensitivity, Simulation, Uncertainty);
+word_notes_of!(GlobalSensitivity, Reliability, Sensitivity, Simulation, Uncertainty);
 
 impl Worded for Check {
     fn word_notes(&mut self) {

@@ -39,6 +39,13 @@ pub fn key_in_words(key: &str, catalog: Option<&Catalog>) -> String {
             let [from, to] = [from, to].map(|level| named(level).unwrap_or(level.to_owned()));
             format!("Probability that {} goes from level {from} to {to}", described(name))
         }
+        ["changes", "parameters", name] if is_fault(name) => {
+            format!("Rates of change of the fault {}", described(name))
+        }
+        ["changes", "parameters", name] => format!("Rates of change of {}", described(name)),
+        ["changes", "groups", group, "matrix", from, to] => {
+            format!("Probability that group {group} goes from joint level {from} to {to}")
+        }
         ["changes", "interval"] => "Mean time between changes".to_owned(),
         ["changes", "horizon"] => "Horizon".to_owned(),
         ["failures", "rates", name] => format!("Rate of the fault {}", described(name)),

@@ -66,7 +66,12 @@ pub fn draw(canvas: &mut Canvas, all: &Bars, room: Room) {
         canvas.bottom += 2.0;
     }
     let top = canvas.bottom;
-    let ends = bars.rows.iter().filter_map(|row| row.interval).flat_map(|(low, high)| [low, high]);
+    let ends = bars
+        .rows
+        .iter()
+        .flat_map(|row| [row.interval, row.second_interval])
+        .flatten()
+        .flat_map(|(low, high)| [low, high]);
     let origin = (!bars.axis.logarithmic).then_some(bars.origin);
     let scale = Scale::new(
         &bars.axis,
@@ -113,7 +118,8 @@ pub fn draw(canvas: &mut Canvas, all: &Bars, room: Room) {
                 }
                 _ => {}
             }
-            if let Some((low, high)) = row.interval.and_then(|(low, high)| x(low).zip(x(high))) {
+            let interval = if series == 0 { row.interval } else { row.second_interval };
+            if let Some((low, high)) = interval.and_then(|(low, high)| x(low).zip(x(high))) {
                 canvas.line((low, middle), (high, middle), INK);
                 for end in [low, high] {
                     canvas.line((end, middle - 4.0), (end, middle + 4.0), INK);

@@ -103,14 +103,16 @@ pub struct Bar {
     pub colour: Colour,
     /// One for each series.
     pub values: Vec<Cell>,
+    /// Of the first series.
     pub interval: Option<(f64, f64)>,
+    pub second_interval: Option<(f64, f64)>,
     /// Where room is short, the rows that score highest stay. By default, those furthest from the reference, or else from the origin.
     pub score: Option<f64>,
 }
 
 impl Bar {
     pub fn new(label: impl Into<String>, colour: Colour, values: impl Into<Vec<Cell>>) -> Self {
-        Self { label: label.into(), colour, values: values.into(), interval: None, score: None }
+        Self { label: label.into(), colour, values: values.into(), interval: None, second_interval: None, score: None }
     }
 }
 

@@ -12,6 +12,7 @@ pub mod diff;
 pub mod fit;
 pub mod forecast;
 mod front_strips;
+pub mod global;
 pub mod injection;
 pub mod learned;
 pub mod measures;
