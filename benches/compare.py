@@ -1,6 +1,7 @@
 """Builds aftra, times it beside its peers and against its targets, and prints the tables of docs/performance.md.
 
-Needs GNU time, and for the peers `pip install numpy scipy stormpy dd ortools`. Exits with 1 if a target is missed.
+Needs GNU time, and for the peers `pip install numpy scipy stormpy dd ortools SALib`.
+Exits with 1 if a target is missed.
 """
 
 import argparse
@@ -80,6 +81,21 @@ def figures(result: dict[str, Any]) -> list[float]:
     return [result.get("system", result)["resilience"]]
 
 
+def against_salib() -> bool:
+    """Both are estimates within 0.01, so they may differ by twice that."""
+    path = MODELS / "chain-16.toml"
+    ours = aftra("sensitivity", path, "--global --measure unprotected")
+    theirs = once([sys.executable, "benches/peers.py", "salib", str(path)])
+    result = json.loads(theirs.output)
+    theirs.seconds = result["seconds"]
+    pairs = zip(json.loads(ours.output)["global"]["inputs"], result["inputs"], strict=True)
+    if any(abs(a[share] - b[share]) > 0.02 for a, b in pairs for share in ("first", "total")):
+        sys.exit("aftra and SALib disagree on chain-16")
+    ratio = theirs.seconds / ours.seconds
+    row("`sensitivity --global` chain-16", "salib", theirs, ours, f"{ratio:.0f}×", "20×")
+    return ratio >= 20 and ours.megabytes < 500
+
+
 def against_peers() -> bool:
     heading("Job", "Peer", "Its time", "Its memory", "aftra", "Memory", "Ratio", "Target")
     is_met = True
@@ -102,7 +118,7 @@ def against_peers() -> bool:
         ratio = theirs.seconds / ours.seconds
         is_met &= ratio >= target and ours.megabytes < min(theirs.megabytes, 1024)
         row(f"`{command}` {model}", peer, theirs, ours, f"{ratio:.{0 if ratio > 10 else 1}f}×", f"{target}×")
-    return is_met
+    return against_salib() and is_met
 
 
 @dataclass
@@ -159,6 +175,7 @@ def jobs(scratch: Path) -> list[Job]:
         Job("a log of 16 parameters, 1000 draws", "forecast", generate.logged(16, scratch), 1),
         Job("wide-40, five years", "forecast", MODELS / "wide-40.toml", 10, five_years),
         Job("wide-40, five years", "suggest", MODELS / "wide-40.toml", 10, five_years),
+        Job("chain-16, five years", "sensitivity", MODELS / "chain-16.toml", 5, f"--global {five_years}", 500),
         Job("40 mechanisms, 20 parameters", "sensitivity", forty, 1, megabytes=500),
         Job("the same with four levels", "sensitivity", generate.graded(40, scratch), 1, megabytes=500),
         Job("24 parameters, a stack of 8", "suggest", generate.stack(8, scratch), 10),

@@ -1,5 +1,6 @@
-"""What an expert would use in place of aftra: `peers.py cudd|storm|numpy|scipy|cpsat FILE` gives a result and time.
+"""What an expert would use in place of aftra: `peers.py PEER FILE` gives a result and time.
 
+The peers are cudd, storm, numpy, scipy, cpsat and salib.
 It reads only the models that generate.py writes, and runs their formulas as Python.
 """
 
@@ -222,6 +223,45 @@ def cpsat(path: str) -> Table:
         front.append({"cost": solver.value(spent), "ratio": solver.value(sum(gain)) / int(active.sum())})
         budget = front[-1]["cost"] - 1
     return {"front": front[::-1], "groups": len(groups), "seconds": time.perf_counter() - start}
+
+
+def salib(path: str, base: int = 8192) -> Table:
+    """Sobol's shares of the long-run unprotected share, with each move from half to twice its value.
+
+    That base gives an error of about 0.01. The model is evaluated in batches, as an expert would script it.
+    """
+    import numpy as np
+    from SALib.analyze import sobol as analysis
+    from SALib.sample import sobol as sampling
+
+    application, _, traits, faults, coherent = load(path)
+    start = time.perf_counter()
+    names = traits + faults
+    *holds, trivial = masks(names, coherent + [" & ".join(f"!{f}" for f in faults)])
+    half = len(names) // 2
+    unprotected = (~trivial & ~np.any(holds, 0)).astype(float).reshape(-1, 1 << half)
+    moves = [(name, move) for name in names for move in ("gain", "lose")]
+    stated = [application["changes"]["parameters"][name][move] for name, move in moves]
+    problem = {
+        "num_vars": len(moves),
+        "names": [".".join(move) for move in moves],
+        "groups": [name for name, _ in moves],
+        "bounds": np.log(np.outer(stated, [0.5, 2])).tolist(),
+    }
+    drawn = np.exp(sampling.sample(problem, base, seed=1))
+
+    def product(present: Any) -> Any:
+        weights = np.ones((len(present), 1))
+        for column in present.T[:, :, None]:
+            weights = np.hstack([weights * (1 - column), weights * column])
+        return weights
+
+    present = drawn[:, ::2] / (drawn[:, ::2] + drawn[:, 1::2])
+    batches = np.array_split(present, len(present) // 2048 + 1)
+    values = [((product(batch[:, half:]) @ unprotected) * product(batch[:, :half])).sum(1) for batch in batches]
+    found = analysis.analyze(problem, np.concatenate(values), seed=1)
+    inputs = [{"first": float(a), "total": float(b)} for a, b in zip(found["S1"], found["ST"], strict=True)]
+    return {"global": {"inputs": inputs}, "seconds": time.perf_counter() - start}
 
 
 if __name__ == "__main__":

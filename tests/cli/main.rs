@@ -9,6 +9,7 @@ mod errors;
 mod expected;
 mod forms;
 mod gate;
+mod global;
 mod import_work;
 mod key_order;
 mod layers;
