@@ -279,6 +279,11 @@ pub enum Note {
         draws: u64,
     },
     NoComparisonDraws,
+    NoBreakEvens,
+    /// At an end of their ranges, some design is no valid model or is out of reach.
+    UntriedEnds {
+        keys: Vec<String>,
+    },
     NoPlanDraws,
     NoStepDraws,
     FewerChains {

@@ -8,6 +8,7 @@ use super::joint_study::JointStudy;
 use super::portfolio::Portfolio;
 use super::study::Study;
 use crate::error::Result;
+use crate::model::evidence::PlausibleRange;
 use crate::model::measure::Measure;
 use crate::report::sections;
 use crate::report::worded::Worded;
@@ -21,6 +22,7 @@ pub mod options {
 }
 
 pub mod results {
+    pub use crate::resilience::decisions::compare::break_even::BreakEven;
     pub use crate::resilience::decisions::compare::side_by_side::{ComparedModel, Comparison};
 }
 
@@ -76,11 +78,26 @@ impl JointStudy {
             measure: measure.checked_among(&Measure::OF_APPLICATIONS)?,
             seed: options.seed,
             draws,
+            search: effort.draws_within(effort.plan_draw_work),
             stop: Stop::After(effort::QUICK_SEARCH_WORK),
             plan_work: effort.plan_work,
         };
         let models = Portfolio::new(applications.into(), self.studies().iter().map(Study::loaded).collect(), effort);
-        side_by_side::compare(&models.beliefs(), terms).map(Worded::worded)
+        let mut result = side_by_side::compare(&models.beliefs(), terms)?;
+        let model_at =
+            |position: usize, range: &PlausibleRange, value| models.files[position].within_range(range, value);
+        result.seek_break_evens(&models.applications, self.common_ranges(), model_at, terms)?;
+        Ok(result.worded())
+    }
+
+    /// The numbers that may well be otherwise, where the studies are designs and none of them sets the number.
+    fn common_ranges(&self) -> Vec<PlausibleRange> {
+        let is_common = |range: &PlausibleRange| {
+            self.studies()
+                .iter()
+                .all(|study| study.design().is_some() && study.replaced_in_design(&range.key).is_none())
+        };
+        self.studies()[0].loaded().plausible_ranges().into_iter().filter(is_common).collect()
     }
 
     pub(crate) fn answer_compare(&self, options: &CompareOptions) -> Result<Answer> {

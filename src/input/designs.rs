@@ -40,7 +40,7 @@ impl Loaded<Application> {
             .with_files_set(&settings, &Choices::default())
             .map_err(|error| in_design(written.blamed(error, design, &settings)))?;
 
-        let applied = AppliedDesign { position, name: design.name.clone(), label: design.label.clone(), settings };
+        let applied = AppliedDesign { name: design.name.clone(), label: design.label.clone(), settings };
         designed.overrides = Overrides { design: Some(applied), ..Overrides::default() };
         designed.model.model_position = Some(position);
         // Designs seldom share their sets, and many would crowd each other out of one memo.

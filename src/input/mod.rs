@@ -9,6 +9,7 @@ mod named_log;
 mod nesting;
 mod open_psa;
 mod overrides;
+mod plausible;
 mod quantity;
 mod rebuilding;
 pub mod scanning;

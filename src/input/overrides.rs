@@ -34,8 +34,6 @@ pub struct Overrides {
 
 #[derive(Clone, Debug)]
 pub struct AppliedDesign {
-    /// Its place among the file's designs.
-    pub position: usize,
     pub name: String,
     pub label: Option<String>,
     pub settings: Vec<Setting>,

@@ -110,6 +110,8 @@ pub fn sentence(note: &Note) -> String {
         Note::NoStepDraws => "On a model this large the draws do not tell how often each step is the best; `aftra uncertainty` does.".into(),
         Note::FewerComparisonDraws { draws } => format!("The models are large, so they are compared in {draws} draws. `aftra compare --draws N` takes more."),
         Note::NoComparisonDraws => "The models are too large to be solved in many draws, so they are compared with their stated values alone. `aftra compare --draws N` draws all the same.".into(),
+        Note::NoBreakEvens => "The designs are too large for a search of where the best changes. `aftra sweep` solves that along one key.".into(),
+        Note::UntriedEnds { keys } => format!("The search for where the best changes leaves out an end of the range of {}, at which some design cannot be solved.", listed_first(keys)),
         Note::NoPlanDraws => "On a model this large the plan has no interval; `aftra report --full` gives one, but may need many minutes.".into(),
         Note::FewerChains { figure, draws } => format!("For {figure}, the interval rests on the first {draws} draws; --full takes them all."),
         Note::NoChains { figures } => format!("On a model this large there is no interval for {}; --full gives one where the chain can be solved.", listed(figures, "or")),

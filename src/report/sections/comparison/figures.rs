@@ -29,7 +29,7 @@ pub fn scenario_names(models: &[ComparedModel]) -> Vec<&str> {
 }
 
 fn curve(model: &ComparedModel, stroke: Stroke, points: impl IntoIterator<Item = (f64, f64)>) -> Series {
-    Series::new(&model.name, theme::series(model.position), stroke, points)
+    Series { stroke, ..Series::of_model(&model.name, model.position, points) }
 }
 
 fn share_bars(models: &[ComparedModel], axis: &str, share: fn(&ComparedModel) -> Option<f64>) -> Bars {

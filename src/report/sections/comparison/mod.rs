@@ -7,11 +7,9 @@ pub mod verdict;
 use crate::report::section::Section;
 use crate::resilience::decisions::compare::side_by_side::Comparison;
 
-pub const TITLE: &str = "Models side by side";
-
 pub fn comparison(result: &Comparison) -> Section {
     let meaning = "Each model is solved by itself. Where numbers are uncertain, all the models get the same draws of them, so a model can be the best in nearly every draw although its interval overlaps the others'.";
-    let mut section = Section::new("compare", TITLE, meaning);
+    let mut section = Section::new("compare", "Models side by side", meaning);
     section.notes = result.notes.clone();
     section.headline = verdict::sentences(result);
     tables::add(&mut section, result);

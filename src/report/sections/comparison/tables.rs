@@ -1,9 +1,10 @@
 //! The tables of a comparison.
 
-use super::verdict::{common_cost_unit, measure_words, ratio_words};
+use super::verdict::{common_cost_unit, key_cells, key_words, measure_words, ratio_words};
 use crate::report::cell::{Cell, optional, text};
 use crate::report::costs::cost_heading;
 use crate::report::section::Section;
+use crate::resilience::decisions::compare::break_even::BreakEven;
 use crate::resilience::decisions::compare::side_by_side::{ComparedModel, Comparison};
 
 const HIGHER: bool = true;
@@ -85,6 +86,16 @@ fn ranking(section: &mut Section, result: &Comparison) {
     }
 }
 
+fn break_evens(section: &mut Section, result: &Comparison) {
+    let row = |point: &BreakEven| {
+        let [stated, at] = key_cells(point);
+        vec![text(key_words(point, &result.catalog)), stated, at, text(&point.best)]
+    };
+    let columns = ["Number", "As stated", "Break-even", "Best past it"];
+    let rows = result.break_evens.iter().flatten().map(row);
+    section.table("break-even", "Where the best changes, as one number moves", &columns, rows);
+}
+
 fn scenarios(section: &mut Section, models: &[ComparedModel]) {
     let mut ends = Vec::new();
     let mut events = Vec::new();
@@ -108,5 +119,6 @@ fn scenarios(section: &mut Section, models: &[ComparedModel]) {
 pub fn add(section: &mut Section, result: &Comparison) {
     each_model(section, result);
     ranking(section, result);
+    break_evens(section, result);
     scenarios(section, &result.models);
 }

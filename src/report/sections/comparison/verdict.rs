@@ -2,10 +2,15 @@
 
 use itertools::Itertools;
 
+use crate::model::catalog::Catalog;
 use crate::model::measure::Measure;
-use crate::model::units::{listed, listed_first, percent};
+use crate::model::sweep::SweepAxis;
+use crate::model::units::{counted, listed, listed_first, percent};
 use crate::report::cell::Cell;
 use crate::report::costs;
+use crate::report::sections::sweep::axes::solved_cell;
+use crate::report::wording::axis_in_words;
+use crate::resilience::decisions::compare::break_even::BreakEven;
 use crate::resilience::decisions::compare::side_by_side::{ComparedModel, Comparison};
 use crate::resilience::engine::weighting::Weighting;
 
@@ -126,6 +131,48 @@ pub fn how_sure(result: &Comparison) -> Option<String> {
     })
 }
 
+fn key_axis(point: &BreakEven) -> SweepAxis {
+    SweepAxis { unit: point.unit, ..SweepAxis::of_names(&point.key, Vec::new()) }
+}
+
+pub fn key_words(point: &BreakEven, catalog: &Catalog) -> String {
+    axis_in_words(&key_axis(point), Some(catalog))
+}
+
+/// The stated value and the break-even point.
+pub fn key_cells(point: &BreakEven) -> [Cell; 2] {
+    [point.stated, point.at].map(|value| solved_cell(&key_axis(point), value))
+}
+
+/// The nearest break-even point, or within which ranges there is none.
+pub fn where_it_changes(result: &Comparison) -> Option<String> {
+    let found = result.break_evens.as_ref()?;
+    let ranges = if result.ranges.first()?.is_from_file {
+        "at either end of its 90 % range"
+    } else {
+        "at half or twice its value"
+    };
+    let Some(nearest) = found.first() else {
+        let numbers = if result.ranges[0].is_from_file { "uncertain number" } else { "probability or rate of change" };
+        let leader = result.best.first()?;
+        let tried = counted(result.ranges.len(), "number");
+        return Some(format!(
+            "{leader} stays the best with any one {numbers} {ranges} ({tried} tried); several together may change that."
+        ));
+    };
+    let [stated, at] = key_cells(nearest).map(|cell| cell.shown());
+    let words = key_words(nearest, &result.catalog);
+    let subject =
+        if words == nearest.key { words } else { format!("the {}{}", words[..1].to_lowercase(), &words[1..]) };
+    let way = if nearest.at > nearest.stated { "rises" } else { "falls" };
+    let others = found.iter().map(|point| &point.key).unique().count() - 1;
+    let rest = match others {
+        0 => String::new(),
+        _ => format!(" {} can change the best too.", counted(others, "other number")),
+    };
+    Some(format!("{} becomes the best if {subject} {way} from {stated} past {at}.{rest}", nearest.best))
+}
+
 /// The lowest and the highest ratio, unless the verdict is about the ratio already.
 fn ratios(result: &Comparison) -> Option<String> {
     let ratios =
@@ -145,5 +192,8 @@ fn ratios(result: &Comparison) -> Option<String> {
 }
 
 pub fn sentences(result: &Comparison) -> Vec<String> {
-    [Some(best(result)), cost(result), how_sure(result), ratios(result)].into_iter().flatten().collect()
+    [Some(best(result)), cost(result), how_sure(result), where_it_changes(result), ratios(result)]
+        .into_iter()
+        .flatten()
+        .collect()
 }

@@ -1,6 +1,6 @@
 //! Sweeps: the sentences, the figures and the tables.
 
-mod axes;
+pub mod axes;
 mod curves;
 mod figures;
 pub mod measured;

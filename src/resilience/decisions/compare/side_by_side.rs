@@ -1,13 +1,17 @@
 //! The figures of each model, and which is the best on one measure.
 
 use std::collections::BTreeSet;
+use std::sync::Arc;
 
 use itertools::Itertools;
 use serde::Serialize;
 
+use super::break_even::{BreakEven, Rivals};
 use super::chances;
 use crate::error::Result;
 use crate::model::application::Application;
+use crate::model::catalog::Catalog;
+use crate::model::evidence::PlausibleRange;
 use crate::model::formula::Formula;
 use crate::model::measure::Measure;
 use crate::note::{Note, noting_reach};
@@ -44,6 +48,18 @@ pub struct Comparison {
     pub draws: Option<u64>,
     /// The seed of the random numbers.
     pub seed: u64,
+    /// Among designs with one best: where another becomes the best as one number alone moves to either end of its
+    /// range, the nearest first.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub break_evens: Option<Vec<BreakEven>>,
+    /// The ranges along which those were sought.
+    #[serde(skip)]
+    pub(crate) ranges: Vec<PlausibleRange>,
+    #[serde(skip)]
+    pub(crate) is_uncertain: bool,
+    /// For the words of the keys.
+    #[serde(skip)]
+    pub(crate) catalog: Arc<Catalog>,
     /// What was left out or is less certain, in sentences.
     pub notes: Vec<String>,
     #[serde(skip)]
@@ -94,12 +110,19 @@ pub struct Terms {
     pub measure: Measure,
     pub seed: u64,
     pub draws: DrawBudget,
+    /// For the break-even points.
+    pub search: DrawBudget,
     /// Of the search for a cost front.
     pub stop: Stop,
     pub plan_work: usize,
 }
 
 impl Terms {
+    /// Of the measure of every model, once.
+    fn work_of_all(self, applications: &[Application]) -> Result<f64> {
+        applications.iter().map(|application| draw_work::of_measure(self.measure, application)).sum()
+    }
+
     fn value_of(self, application: &Application) -> Result<f64> {
         if self.measure == Measure::Ratio {
             return weighted_ratio(application, self.weights).map(f64::from);
@@ -201,9 +224,40 @@ fn cited(models: &[ComparedModel], notes: &[Vec<Note>]) -> Vec<Note> {
 }
 
 impl Comparison {
+    /// `model_at` gives the model at a position, with one number at another value.
+    pub(crate) fn seek_break_evens(
+        &mut self,
+        applications: &[Application],
+        mut ranges: Vec<PlausibleRange>,
+        model_at: impl Fn(usize, &PlausibleRange, f64) -> Result<Application> + Sync,
+        terms: Terms,
+    ) -> Result<()> {
+        let is_best = |model: &ComparedModel| self.best == [model.name.as_str()];
+        let Some(leader) = self.models.iter().position(is_best).filter(|_| self.models.len() > 1 && !ranges.is_empty())
+        else {
+            return Ok(());
+        };
+        // The search solves each model about as often as the fewest draws do.
+        if terms.search.is_out_of_reach(terms.work_of_all(applications)?) {
+            self.noted.push(Note::NoBreakEvens);
+            return Ok(());
+        }
+        let values_at = |range: &PlausibleRange, value: f64| {
+            (0..applications.len()).map(|position| terms.value_of(&model_at(position, range, value)?)).collect()
+        };
+        let names = applications.iter().map(|application| application.name.as_str()).collect();
+        let (found, untried) =
+            Rivals { measure: terms.measure, names, leader, values_at: &values_at }.break_evens(&ranges);
+        ranges.retain(|range| !untried.contains(&range.key));
+        self.noted.extend((!untried.is_empty()).then_some(Note::UntriedEnds { keys: untried }));
+        self.break_evens = Some(found);
+        self.ranges = ranges;
+        Ok(())
+    }
+
     /// Gives each model its interval and its probability of being the best, in as many draws as the budget affords.
     fn draw(&mut self, beliefs: &Beliefs<'_>, terms: Terms) -> Result<()> {
-        let work_of_one = draw_work::of_shares(beliefs.stated);
+        let work_of_one = terms.work_of_all(beliefs.stated)?;
         if terms.draws.is_out_of_reach(work_of_one) {
             self.noted.push(Note::NoComparisonDraws);
             return Ok(());
@@ -235,11 +289,15 @@ pub fn compare(beliefs: &Beliefs<'_>, terms: Terms) -> Result<Comparison> {
         best: best.map(|position| models[position].name.clone()).collect(),
         draws: None,
         seed: terms.seed,
+        break_evens: None,
+        ranges: Vec::new(),
+        is_uncertain: !beliefs.is_certain(),
+        catalog: applications[0].catalog.clone(),
         notes: Vec::new(),
         noted: [cited(&models, &notes), differences(applications)].concat(),
         models,
     };
-    if values.is_some() && terms.draws.most > 0 && !beliefs.is_certain() {
+    if values.is_some() && terms.draws.most > 0 && comparison.is_uncertain {
         comparison.draw(beliefs, terms)?;
     }
     Ok(comparison)
