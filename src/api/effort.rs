@@ -33,6 +33,8 @@ pub const QUICK_SEARCH_WORK: usize = 60_000_000;
 pub const REPORTED_SUBSET_MECHANISMS: usize = 10;
 /// A report compares the redundancy strategies at up to this many unit rates.
 pub const REPORTED_STRATEGY_RATES: usize = 4;
+/// The points of the sweep through a break-even point in a report.
+pub const BREAK_EVEN_POINTS: usize = 17;
 /// The rows of a tornado figure.
 pub const TORNADO_ROWS: usize = 10;
 

@@ -240,6 +240,12 @@ impl JointStudy {
         sweep_all(&entrants, true, options)
     }
 
+    /// Every key varies in every study.
+    pub(super) fn run_sweep(&self, grid: &Sweep, options: &SweepOptions) -> Result<Swept<SweptMeasures>> {
+        let entrants = self.studies().iter().map(|study| Entrant { study, grid: grid.clone(), held: Vec::new() });
+        sweep_all(&entrants.collect_vec(), true, options)
+    }
+
     pub(crate) fn answer_sweep(&self, vary: &[&str], flags: &SweepFlags) -> Result<Answer> {
         flags.answer(self, |options| self.sweep_with(vary, options))
     }

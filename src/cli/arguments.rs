@@ -159,6 +159,19 @@ impl Overrides {
         if self.design.len() > 1 { self.apply_to_designs(&study, policy) } else { self.apply_all(vec![study], policy) }
     }
 
+    /// A file as written, with the designs to compare beside it. `None` if it has none, or one alone is named.
+    pub fn open_with_designs(&self, paths: &[PathBuf], policy: PolicyChoice) -> Result<Option<(Study, JointStudy)>> {
+        if paths.len() > 1 || self.design.len() == 1 {
+            return Ok(None);
+        }
+        let Subject::Study(study) = Subject::open(paths, PlatformOptions::default())? else { return Ok(None) };
+        if study.designs().is_empty() {
+            return Ok(None);
+        }
+        let designs = JointStudy::new(self.apply_to_designs(&study, policy)?)?;
+        Ok(Some((self.apply(&[*study], policy)?.remove(0), designs)))
+    }
+
     /// The models to put side by side: several files, or the designs of one. `None` for one file that has no designs.
     pub fn open_models(&self, paths: &[PathBuf], policy: PolicyChoice) -> Result<Option<JointStudy>> {
         if paths.len() > 1 {

@@ -67,6 +67,11 @@ impl Report {
         {
             return Ok((joint.report(&options)?, format!("{stem}-and-{}-more", self.files.len() - 1)));
         }
+        if !self.reading.is_given()
+            && let Some((study, designs)) = self.overrides.open_with_designs(&self.files, self.policy)?
+        {
+            return Ok((study.report_beside(Some(&designs), &options)?, stem));
+        }
         let report = match self.overrides.open_any(&self.files, self.reading.options(), self.policy)? {
             Subject::Study(study) => study.report(&options)?,
             Subject::Platform(platform) => platform.report(&options)?,

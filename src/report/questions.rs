@@ -1,6 +1,7 @@
 //! The questions under which `aftra --help` lists the commands, and a page its sections.
 
 pub const START: &str = "Where do I start?";
+pub const DESIGNS: &str = "Which design is best?";
 pub const COVERAGE: &str = "What share of cases do we cover?";
 pub const EXPOSURE: &str = "How often and how long will we be unprotected?";
 pub const DECISIONS: &str = "What should we change?";
@@ -11,6 +12,7 @@ pub const SETUP: &str = "How do I set up my shell and editor?";
 /// The question that a kind of section helps to answer. The warnings and the appendix have none.
 pub fn of_section(kind: &str) -> Option<&'static str> {
     match kind {
+        "compare" => Some(DESIGNS),
         "ratio" | "profiles" | "sensitivity" => Some(COVERAGE),
         "forecast" | "fit" | "measures" | "policies" | "markov" | "scenario" | "simulate" => Some(EXPOSURE),
         "suggest" | "plan" | "uncertainty" | "optimize" | "sweep" | "acec" => Some(DECISIONS),

@@ -145,6 +145,15 @@ impl Section {
         *opening = format!("{clause}, {first} {rest}");
     }
 
+    /// The same under another id, which its tables and figures take too.
+    pub fn under_id(mut self, id: &str) -> Self {
+        let tables = self.tables.iter_mut().map(|table| &mut table.id);
+        for name in tables.chain(self.figures.iter_mut().map(|figure| &mut figure.id)) {
+            *name = name.replacen(&self.id, id, 1);
+        }
+        Self { id: id.to_owned(), ..self }
+    }
+
     /// The id without its number: `sweep` for `sweep-2`.
     pub fn kind(&self) -> &str {
         self.id.split_once('-').map_or(&self.id, |(kind, _)| kind)
@@ -277,11 +286,11 @@ impl Document {
         self.sections.iter().filter(|section| !section.is_left_out)
     }
 
-    /// The key figures that the summary shows large. One that opens with today's protection needs none.
+    /// The key figures that the summary shows large. One that opens with today's protection needs none, and they would
+    /// be taken for a design's in one that opens with the designs.
     pub fn shown_key_figures(&self) -> &[KeyFigure] {
-        let has_outlook =
-            self.brief.iter().flat_map(|brief| &brief.figures).any(|figure| figure.id == "summary-outlook");
-        if has_outlook { &[] } else { &self.key_figures }
+        let stands_alone = |figure: &Figure| figure.id == "summary-outlook" || figure.id.starts_with("compare");
+        if self.brief.iter().flat_map(|brief| &brief.figures).any(stands_alone) { &[] } else { &self.key_figures }
     }
 
     /// Those of the brief, or else those that a system's report has in their place.

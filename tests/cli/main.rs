@@ -1,6 +1,7 @@
 //! The binary, from outside.
 
 mod commands;
+mod comparison;
 mod conversions;
 mod crossings;
 mod depth;

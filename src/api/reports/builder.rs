@@ -153,6 +153,13 @@ impl ReportBuilder {
         }
     }
 
+    /// Beside a comparison of designs, a figure would otherwise be taken for that of the best.
+    pub fn say_what_is_of_no_design(&mut self) {
+        for section in self.sections.iter_mut().filter(|section| !["compare", "sweep"].contains(&section.kind())) {
+            section.title += " (the file as written)";
+        }
+    }
+
     /// Qualifies the openings and writes the summary, once every analysis has left its facts.
     pub fn summarise(&mut self, title: &str, applications: &[Application]) {
         self.say_what_leaves_out_planned(applications);

@@ -2,6 +2,7 @@
 
 mod builder;
 mod decisions;
+mod of_designs;
 mod of_joint_study;
 mod of_platform;
 mod of_study;

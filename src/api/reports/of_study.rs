@@ -1,11 +1,12 @@
 //! The analyses in an application's report, and its findings.
 
 use super::builder::ReportBuilder;
-use super::decisions;
 use super::report::{Report, ReportOptions};
+use super::{decisions, of_designs};
 use crate::api::answer::Analysed;
 use crate::api::checked::checked_mission_time;
 use crate::api::effort;
+use crate::api::joint_study::JointStudy;
 use crate::api::options::{
     LearnedOptions, MeasuresOptions, Method, OptimizeOptions, ReliabilityOptions, SensitivityOptions, SimulateOptions,
     Weighting,
@@ -30,6 +31,8 @@ use crate::report::worded::Worded;
 struct Gathering<'a> {
     report: ReportBuilder,
     study: &'a Study,
+    /// Those to compare, if there are several.
+    designs: Option<&'a JointStudy>,
     options: &'a ReportOptions,
     /// The draws, which give the other analyses their intervals.
     drawn: Option<Uncertainty>,
@@ -226,7 +229,11 @@ impl Gathering<'_> {
             self.report
                 .add("acec", "ACEC", study.acec(), |result| sections::risk::acec(result, &application.scales.matrix))?;
         }
-        self.report.sweeps(&study.loaded().sweeps, |grid| study.run_sweep(grid, &[], &SweepOptions::default()))
+        let designs = self.designs;
+        self.report.sweeps(&study.loaded().sweeps, |grid| match designs {
+            Some(designs) => designs.run_sweep(grid, &SweepOptions::default()),
+            None => study.run_sweep(grid, &[], &SweepOptions::default()),
+        })
     }
 
     /// The appendix on the published methods, which are those of the preferred policy.
@@ -245,11 +252,14 @@ impl Gathering<'_> {
 }
 
 /// Runs every analysis that the file has data for.
-fn gather(study: &Study, options: &ReportOptions) -> Result<ReportBuilder> {
+fn gather(study: &Study, designs: Option<&JointStudy>, options: &ReportOptions) -> Result<ReportBuilder> {
     let application = study.application();
     let uncertainty = decisions::draw(&study.portfolio(), options);
     let drawn = uncertainty.as_ref().and_then(|result| result.as_ref().ok()).cloned();
-    let mut gathering = Gathering { report: ReportBuilder::default(), study, options, drawn, mttfs: None };
+    let mut gathering = Gathering { report: ReportBuilder::default(), study, designs, options, drawn, mttfs: None };
+    if let Some(designs) = designs {
+        of_designs::compare(&mut gathering.report, designs, options)?;
+    }
     if application.changes.is_some() {
         gathering.looking_ahead()?;
         gathering.failures()?;
@@ -272,6 +282,9 @@ fn gather(study: &Study, options: &ReportOptions) -> Result<ReportBuilder> {
         gathering.published()?;
     }
     gathering.report.facts.has_rules = study.loaded().has_rules();
+    if designs.is_some() {
+        gathering.report.say_what_is_of_no_design();
+    }
     gathering.report.summarise(study.name(), std::slice::from_ref(application));
     Ok(gathering.report)
 }
@@ -279,6 +292,7 @@ fn gather(study: &Study, options: &ReportOptions) -> Result<ReportBuilder> {
 /// All the analyses at once.
 impl Study {
     /// Every analysis that the file has data for. One that is out of reach is named in the report, and is no error.
+    /// The report of a file with designs opens with their comparison.
     ///
     /// ```
     /// let study = aftra::Study::open("ftm-catalog/strict.toml")?;
@@ -287,10 +301,18 @@ impl Study {
     /// # Ok::<(), aftra::Error>(())
     /// ```
     pub fn report(&self, options: &ReportOptions) -> Result<Report> {
+        let designs =
+            (self.design().is_none() && !self.designs().is_empty()).then(|| self.each_design()).transpose()?;
+        self.report_beside(designs.as_ref(), options)
+    }
+
+    /// The same with a comparison of these designs alone.
+    pub(crate) fn report_beside(&self, designs: Option<&JointStudy>, options: &ReportOptions) -> Result<Report> {
         let at_h = checked_mission_time(options.at_h)?;
         let effort = self.with_effort(options.effort()).portfolio().within_budget();
-        let mut builder = gather(&self.with_effort(effort), options)?;
-        builder.shown_names = self.shown_names();
+        let designs = designs.map(|designs| designs.with_effort(options.effort()));
+        let mut builder = gather(&self.with_effort(effort), designs.as_ref(), options)?;
+        builder.shown_names.extend(self.shown_names());
         builder
             .finish(&self.title(), &[self.loaded()], Recorded { at_h, ..Recorded::default() })
             .with_sections(&options.sections)

@@ -8,6 +8,7 @@ use crate::resilience::change::measures::SystemMeasures;
 use crate::resilience::change::replay::Replay;
 use crate::resilience::coverage::ratio::Ratio;
 use crate::resilience::coverage::sensitivity::Sensitivity;
+use crate::resilience::decisions::compare::side_by_side::Comparison;
 use crate::resilience::decisions::plan::best_plan::Plan;
 use crate::resilience::decisions::suggest::by_ratio::Step;
 use crate::resilience::decisions::suggest::by_time::Advice;
@@ -16,6 +17,8 @@ use crate::variants::spread::Uncertainty;
 /// The results that a summary draws on. Each is absent where the report lacks it.
 #[derive(Default)]
 pub struct Facts {
+    /// Of the designs. All the other facts are of the file as written.
+    pub comparison: Option<Comparison>,
     pub forecast: Option<ForecastFacts>,
     pub advice: Option<Advice>,
     pub plan: Option<Plan>,

@@ -77,7 +77,13 @@ fn schedule(with_curves: &Lines, plan: &Plan, wording: Wording<'_>) -> Figure {
 /// The sections' figures must still have the catalog's names.
 pub fn figures(applications: &[Application], facts: &Facts, sections: &[Section], words: Words<'_>) -> Vec<Figure> {
     let plan = facts.plan.as_ref().filter(|plan| !plan.recommended.steps.is_empty());
-    let mut figures: Vec<Figure> = if facts.leading_forecast(applications).is_some() {
+    let mut figures: Vec<Figure> = if let Some(comparison) = &facts.comparison {
+        let first_of = |ids: &[&str]| ids.iter().find_map(|id| find(sections, id).cloned());
+        let change = format!("compare-sweep-{}", comparison.measure);
+        let chosen =
+            [first_of(&["compare-best", "compare"]), first_of(&[&change, "compare-forecast", "compare-front"])];
+        chosen.into_iter().flatten().collect()
+    } else if facts.leading_forecast(applications).is_some() {
         let outlook =
             lines(sections, "forecast").map(|forecast| past_and_future(forecast, plan, applications.len() > 1));
         outlook

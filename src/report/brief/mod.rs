@@ -3,6 +3,7 @@
 mod actions;
 mod answers;
 mod coverage;
+mod designs;
 mod facts;
 mod figures;
 mod rounding;
@@ -58,8 +59,12 @@ pub fn brief(title: &str, applications: &[Application], facts: &Facts, sections:
     let short = DESCRIPTION_LENGTHS.map(|length| words(length, Detail::Short));
     let attempts = with_remarks.into_iter().chain(short).chain([words(0, Detail::Bare)]);
     let fitting = attempts.map(attempt).find(|brief| brief.word_count(title) <= MOST_WORDS);
+    let mut replies = fitting.unwrap_or_else(|| attempt(words(0, Detail::Least))).replies;
+    if let Some(comparison) = &facts.comparison {
+        replies = [designs::replies(comparison), designs::as_written(replies)].concat();
+    }
     Brief {
+        replies,
         figures: figures::figures(applications, facts, sections, words(DESCRIPTION_LENGTHS[1], Detail::Plain)),
-        ..fitting.unwrap_or_else(|| attempt(words(0, Detail::Least)))
     }
 }
