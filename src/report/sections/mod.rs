@@ -31,6 +31,7 @@ pub mod sensitivity;
 pub mod simulate;
 pub mod source;
 pub mod strategies;
+mod subsets;
 pub mod suggest;
 pub mod sweep;
 mod tornado;

@@ -3,7 +3,7 @@
 use itertools::Itertools;
 
 use super::coverage::{ratio_name, weights_sentence};
-use super::{contribution, tornado};
+use super::{contribution, subsets, tornado};
 use crate::model::application::Application;
 use crate::model::units::percent;
 use crate::report::cell::{Cell, optional, text};
@@ -13,12 +13,10 @@ use crate::report::section::Section;
 use crate::report::theme::{self, NEUTRAL};
 use crate::resilience::coverage::elasticity::Elasticity;
 use crate::resilience::coverage::fixed_level::FixedLevel;
-use crate::resilience::coverage::sensitivity::{Sensitivity, Subset};
+use crate::resilience::coverage::sensitivity::Sensitivity;
 use crate::resilience::coverage::tornado::TornadoMeasure;
 use crate::resilience::engine::weighting::Weighting;
 
-/// With more subsets, those with much the same ratio would fill the figure, so only the cheapest of each percent is drawn.
-const UNCROWDED_SUBSETS: usize = 20;
 /// The places, among a bar's values, of the ratio with a level fixed and of that without a mechanism.
 const FIXED_SERIES: usize = 0;
 const WITHOUT_SERIES: usize = 1;
@@ -110,76 +108,13 @@ pub fn sensitivity(application: &Application, result: &Sensitivity, filter: Opti
     section.figure("mechanisms", format!("{ratio} with one mechanism alone, and without it"), with_reference(bars));
     contribution::figure(&mut section, application, result);
     if let Some(all) = &result.subsets {
-        subsets(&mut section, application, all, filter, result.weights);
+        subsets::add(&mut section, application, all, filter, result.weights);
     }
     if let Some(all) = &result.elasticities {
         elasticities(&mut section, all, result.tornado.measure);
         tornado::of_changes(&mut section, &result.tornado, all.len());
     }
     section
-}
-
-fn subsets(
-    section: &mut Section,
-    application: &Application,
-    subsets: &[Subset],
-    filter: Option<&str>,
-    weights: Weighting,
-) {
-    let row = |subset: &Subset| {
-        vec![
-            text(subset.mechanisms.join(", ")),
-            Cell::Number(subset.cost),
-            Cell::Share(subset.ratio.0),
-            optional(Cell::Share, subset.unfiltered_ratio),
-        ]
-    };
-    section.table(
-        "subsets",
-        &format!("{} of every subset of the mechanisms, best first", ratio_name(weights)),
-        &["Mechanisms", &cost_heading(application.catalog.cost_unit.as_deref()), "Ratio", "Ratio over all profiles"],
-        subsets.iter().rev().map(row),
-    );
-    let is_crowded = subsets.len() > UNCROWDED_SUBSETS;
-    let rounded = |subset: &Subset| {
-        [Some(subset.ratio), subset.unfiltered_ratio].map(|ratio| ratio.map(|share| (100.0 * share.0) as u32))
-    };
-    let alike = subsets.chunk_by(|a, b| is_crowded && rounded(a) == rounded(b));
-    let drawn = alike.filter_map(|all| all.iter().min_by(|a, b| a.cost.total_cmp(&b.cost))).collect_vec();
-    let largest = subsets.iter().max_by_key(|subset| subset.mechanisms.len());
-    let bar = |subset: &&Subset| {
-        let absent = largest
-            .into_iter()
-            .flat_map(|all| &all.mechanisms)
-            .filter(|name| !subset.mechanisms.contains(name))
-            .collect_vec();
-        let label = match absent.len() {
-            count if !is_crowded || 2 * count >= subset.mechanisms.len() => subset.mechanisms.join(", "),
-            0 => "all".to_owned(),
-            _ => format!("all but {}", absent.iter().join(", ")),
-        };
-        Bar::new(
-            label,
-            NEUTRAL,
-            [subset.ratio].into_iter().chain(subset.unfiltered_ratio).map(|ratio| Cell::Share(ratio.0)).collect_vec(),
-        )
-    };
-    let overlay = filter
-        .filter(|_| subsets.iter().any(|subset| subset.unfiltered_ratio.is_some()))
-        .map(|filter| format!("where {filter}"));
-    let series = overlay.as_deref().map_or(Vec::new(), |overlay| vec![overlay, "all profiles"]);
-    let bars = Bars::new(ratio_axis(weights), &series, drawn.iter().rev().map(bar));
-    let kept = if is_crowded { "best, taking the cheapest subset at each whole percent" } else { "best subsets" };
-    let bars = Bars { left_out: subsets.len() - drawn.len(), ..bars }.keeping(kept, |row, _| -(row as f64));
-    section.figure(
-        "subsets",
-        if is_crowded {
-            format!("Cheapest subset of mechanisms for each percent of the {}", ratio_name(weights).to_lowercase())
-        } else {
-            format!("{} of each subset of the mechanisms", ratio_name(weights))
-        },
-        bars,
-    );
 }
 
 /// In the order of the tornado.
