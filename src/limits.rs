@@ -33,6 +33,8 @@ pub const CHAIN_PROFILES: usize = 1 << 26;
 pub const DENSE_ENTRIES: usize = 50_000_000;
 pub const PRINTED_MATRIX_PROFILES: usize = 256;
 pub const LISTED_PROFILES: usize = 4096;
+/// Those that `markov --rows` sorts; all are streamed instead.
+pub const RANKED_PROFILES: usize = 100_000;
 pub const SUBSET_MECHANISMS: usize = 16;
 pub const SWEEP_POINTS: usize = 250_000;
 /// Models drawn for one interval.

@@ -1,18 +1,26 @@
 //! How often and how long will we be unprotected?
 
+use std::io::{self, Write};
+
+use serde_json::json;
+
 use self::options::Method;
 use self::results::{Forecast, JointForecast, Measures, ProfileChain};
-use super::answer::Answer;
-use super::checked::checked_sampling;
+use super::answer::{Answer, Format};
+use super::checked::{checked_if_given, checked_sampling};
 use super::effort;
 use super::joint_study::JointStudy;
 use super::portfolio::Portfolio;
 use super::study::Study;
 use crate::error::{Error, Result};
+use crate::input::Kind;
+use crate::limits;
 use crate::model::application::Policy;
-use crate::report::sections;
+use crate::note::Note;
 use crate::report::worded::Worded;
+use crate::report::{printing, sections};
 use crate::resilience::change::joint_forecast::joint_forecast;
+use crate::resilience::change::profile_distribution::ProfileDistribution;
 use crate::resilience::change::{forecast, learned_changes, profile_chain};
 use crate::resilience::engine::coherence::Coherence;
 use crate::variants::draws::Sampling;
@@ -29,7 +37,8 @@ pub mod results {
     pub use crate::resilience::change::joint_forecast::{JointForecast, JointForecastPoint};
     pub use crate::resilience::change::measures::{ConfigurationMeasures, Measures, PolicyMeasures, SystemMeasures};
     pub use crate::resilience::change::optimal_rule::RuleException;
-    pub use crate::resilience::change::profile_chain::{PowerDistance, ProfileChain, ProfileProbability};
+    pub use crate::resilience::change::profile_chain::{PowerDistance, ProfileChain};
+    pub use crate::resilience::change::profile_distribution::{Marginal, ProfileProbability};
     pub use crate::resilience::change::replay::Replay;
 }
 
@@ -63,9 +72,12 @@ pub struct MeasuresOptions {
 #[derive(Clone, Debug, Default)]
 #[non_exhaustive]
 pub struct MarkovOptions {
-    /// The distribution after this many events, in place of the long run.
+    /// The distribution after this many events, in place of the stationary one.
     pub after: Option<u64>,
-    /// Also give the transition matrix.
+    /// List this many profiles, the likeliest first. By default all are listed if there are at most 4096, and else 100.
+    /// [`Study::distribution`](crate::Study::distribution) gives every one.
+    pub rows: Option<usize>,
+    /// Also give the transition matrix and, with `after`, its power.
     pub matrix: bool,
 }
 
@@ -177,9 +189,47 @@ impl Study {
 
     /// The probability of each profile, and how fast it settles.
     pub fn markov(&self, options: &MarkovOptions) -> Result<ProfileChain> {
-        let mut result = profile_chain::profile_chain(self.application(), options.after, options.matrix)?;
+        checked_if_given("rows", options.rows.map(|rows| rows as f64), Kind::Whole(1, limits::RANKED_PROFILES))?;
+        let mut result = profile_chain::profile_chain(self.application(), options.after, options.rows, options.matrix)?;
         result.noted.extend(self.application().leaves_out_planned());
         Ok(result.worded())
+    }
+
+    /// Every profile in the catalog's order, in constant memory, with its probability in the stationary distribution
+    /// or after some events.
+    ///
+    /// ```
+    /// let study = aftra::Study::open("profiles/monthly-updates.toml")?;
+    /// let total: f64 = study.distribution(None)?.map(|profile| profile.probability).sum();
+    /// assert!((total - 1.0).abs() < 1e-12);
+    /// # Ok::<(), aftra::Error>(())
+    /// ```
+    pub fn distribution(
+        &self,
+        after: Option<u64>,
+    ) -> Result<impl Iterator<Item = results::ProfileProbability> + use<'_>> {
+        Ok(ProfileDistribution::new(self.application(), after)?.into_stream())
+    }
+
+    pub(crate) fn has_few_profiles(&self) -> bool {
+        self.application().catalog.profile_count() <= limits::LISTED_PROFILES as f64
+    }
+
+    /// The notes, and what writes every profile row by row.
+    pub(crate) fn stream_markov(
+        &self,
+        options: &MarkovOptions,
+        format: Format,
+    ) -> Result<(Vec<String>, impl FnOnce(&mut dyn Write) -> io::Result<()> + use<'_>)> {
+        let mut head = self.markov(&MarkovOptions { rows: Some(1), ..options.clone() })?;
+        head.noted.retain(|note| !matches!(note, Note::LikeliestProfilesOnly { .. }));
+        let head = ProfileChain { complete: true, ..head.worded() };
+        let profiles = self.distribution(options.after)?;
+        let cells = |profile: &_| sections::profile_chain::streamed_row(self.application(), profile);
+        let list = ("profiles", &sections::profile_chain::COLUMNS[..]);
+        Ok((head.notes.clone(), move |out: &mut dyn Write| {
+            printing::stream(out, format, &json!(head), list, profiles, cells)
+        }))
     }
 
     pub(crate) fn answer_markov(&self, options: &MarkovOptions) -> Result<Answer> {

@@ -118,7 +118,7 @@ impl Study {
         let profiles = self.profiles(options)?;
         let cells = |profile: &ListedProfile| sections::coverage::listed_row(&self.application().catalog, profile);
         Ok(move |out: &mut dyn Write| {
-            printing::stream(out, format, ("profiles", &sections::coverage::LIST_COLUMNS), profiles, cells)
+            printing::stream(out, format, &json!({}), ("profiles", &sections::coverage::LIST_COLUMNS), profiles, cells)
         })
     }
 

@@ -6,9 +6,11 @@ use clap::Args;
 
 use super::arguments::{Applications, Dates, Overrides, PolicyChoice, Pools, Seed, Selection, choice, count, quantity};
 use super::output::Output;
+use super::terminal;
 use crate::api::files::Kind;
 use crate::api::options::{ForecastOptions, MarkovOptions, MeasuresOptions, Method, ScenarioOptions, SimulateOptions};
 use crate::error::Result;
+use crate::limits;
 
 /// How likely and for how long the application will be unprotected, from today
 #[derive(Args)]
@@ -59,26 +61,50 @@ impl Measures {
     }
 }
 
-/// The probability of each profile, the transition matrix and its convergence
+/// The stationary distribution of the profile, its marginals, the transition matrix and its convergence
 #[derive(Args)]
 #[command(after_help = "Example:\n  aftra markov profiles/monthly-updates.toml --after 6 --matrix")]
 pub struct Markov {
     #[command(flatten)]
     selection: Selection,
-    /// The distribution after this many events, in place of the long run
+    /// The distribution after this many events, in place of the stationary one
     #[arg(long, value_name = "N")]
     after: Option<u64>,
-    /// Also print the transition matrix
+    /// List the N likeliest profiles, or stream `all` [default: all up to 4096 profiles, and else 100]
+    #[arg(long, value_name = "N|all", value_parser = rows)]
+    rows: Option<Rows>,
+    /// Also print the transition matrix; with --after N, its Nth power too
     #[arg(long)]
     matrix: bool,
     #[command(flatten)]
     output: Output,
 }
 
+#[derive(Clone, Copy)]
+enum Rows {
+    Likeliest(usize),
+    All,
+}
+
+fn rows(text: &str) -> Result<Rows, String> {
+    if text.trim().eq_ignore_ascii_case("all") {
+        return Ok(Rows::All);
+    }
+    let count = quantity(Kind::Whole(1, limits::RANKED_PROFILES))(text);
+    count.map(|count| Rows::Likeliest(count as usize)).map_err(|reason| format!("{reason}, or `all`"))
+}
+
 impl Markov {
     pub fn run(self) -> Result<()> {
-        self.output
-            .emit(&self.selection.open()?.answer_markov(&MarkovOptions { after: self.after, matrix: self.matrix })?)
+        let study = self.selection.open()?;
+        let rows = if let Some(Rows::Likeliest(count)) = self.rows { Some(count) } else { None };
+        let options = MarkovOptions { after: self.after, rows, matrix: self.matrix };
+        if !matches!(self.rows, Some(Rows::All)) || study.has_few_profiles() {
+            return self.output.emit(&study.answer_markov(&options)?);
+        }
+        let (notes, write) = study.stream_markov(&options, self.output.streamed_format("give --rows a number")?)?;
+        terminal::warn(&notes);
+        terminal::stream(write)
     }
 }
 

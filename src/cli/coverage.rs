@@ -7,12 +7,11 @@ use clap::Args;
 use super::arguments::{Filter, Overrides, PolicyChoice, Selection, SystemReading, Weights, count};
 use super::output::Output;
 use super::terminal;
-use crate::api::answer::{Answer, Format};
+use crate::api::answer::Answer;
 use crate::api::effort;
 use crate::api::options::{GlobalSensitivityOptions, Measure, ProfilesOptions, SensitivityOptions, TornadoMeasure};
 use crate::api::subject::Subject;
 use crate::error::{Error, Result};
-use crate::limits;
 
 /// The share of the profiles that some mechanism covers
 #[derive(Args)]
@@ -54,11 +53,7 @@ impl Profiles {
         if let Some(answer) = study.answer_profiles(&options)? {
             return self.output.emit(&answer);
         }
-        let format = self.output.printing.format();
-        if self.output.out.is_some() || format == Format::Latex {
-            let message = format!("more than {} profiles are too many for --out or LaTeX", limits::LISTED_PROFILES);
-            return Err(Error::out_of_reach(message, "narrow them with --where, or stream them with --format csv"));
-        }
+        let format = self.output.streamed_format("narrow them with --where")?;
         terminal::stream(study.stream_profiles(&options, format)?)
     }
 }

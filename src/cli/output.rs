@@ -10,7 +10,8 @@ use crate::api::answer::{Answer, Format, Layout};
 use crate::api::files::{Kind, quantity};
 use crate::api::options::FigureFormat::{self, Pdf, Png, Svg};
 use crate::api::options::{FigureOptions, FigureStyle};
-use crate::error::Result;
+use crate::error::{Error, Result};
+use crate::limits;
 
 const FORMATS: [Format; 5] = [Format::Text, Format::Json, Format::Csv, Format::Markdown, Format::Latex];
 /// Below this width in pixels, a chart's default height follows its width.
@@ -119,6 +120,17 @@ impl Printing {
 }
 
 impl Output {
+    /// For more profiles than a table holds. `fewer` says how to ask for fewer.
+    pub fn streamed_format(&self, fewer: &str) -> Result<Format> {
+        let format = self.printing.format();
+        if self.out.is_some() || format == Format::Latex {
+            let most = limits::LISTED_PROFILES;
+            let message = format!("more than {most} profiles are too many for --out or LaTeX");
+            return Err(Error::out_of_reach(message, format!("{fewer}, or stream them with --format csv")));
+        }
+        Ok(format)
+    }
+
     /// Writes the answer's files if a folder was given, and prints it.
     pub fn emit(&self, answer: &Answer) -> Result<()> {
         if let Some(folder) = &self.out {

@@ -65,7 +65,7 @@ pub fn sentence(note: &Note) -> String {
         Note::SimulatedForecast { runs } => format!("The chain is too large to step through, so all but the unprotected time comes from {runs} simulated lives."),
         Note::DoubtfulRule { doubt } => format!("The measures are exact for this rule, but on so stiff a chain another rule might switch up to {} less often.", percent(doubt.min(1.0))),
         Note::PoliciesNotCompared => "On a model this large the policies are not compared here; use `aftra measures --compare`.".into(),
-        Note::LikeliestProfilesOnly { profiles, listed } => format!("There are {} profiles; only the {listed} most probable are listed.", number(*profiles)),
+        Note::LikeliestProfilesOnly { profiles, listed } => format!("There are {} profiles; only the {listed} most probable are listed. `aftra markov --rows all` streams every one.", number(*profiles)),
         Note::UnconvergedPowers { events } => format!("The powers of the matrix have not converged after {events} events. The long-run figures are time averages, and are exact all the same."),
         Note::FewInconsistencies { count } => few_inconsistencies(*count),
         Note::CensoredRuns { runs, least_wait } => format!("{} ended before any inconsistency, so the mean time to the first is only known to pass {}. Raise --events.", counted(*runs, "run"), duration(*least_wait)),

@@ -112,17 +112,23 @@ pub fn print(
     })
 }
 
-/// Writes a table of any length row by row. In JSON the items are a list under `key`.
+/// Writes a table of any length row by row. In JSON the items are a list under `key`, after the other
+/// fields of `head`.
 pub fn stream<T: Serialize>(
     out: &mut dyn Write,
     format: Format,
+    head: &serde_json::Value,
     (key, columns): (&str, &[&str]),
     items: impl Iterator<Item = T>,
     cells_of: impl Fn(&T) -> Vec<Cell>,
 ) -> io::Result<()> {
     let header = columns.iter().map(|column| (*column).to_owned());
     match format {
-        Format::Json => write!(out, "{{\"{key}\": [")?,
+        Format::Json => {
+            let fields = head.as_object().into_iter().flatten().filter(|(name, _)| *name != key);
+            let fields = fields.map(|(name, value)| format!("{}: {value}, ", json!(name))).join("");
+            write!(out, "{{{fields}\"{key}\": [")?;
+        }
         Format::Csv => write!(out, "{}", csv::line(header))?,
         Format::Markdown => writeln!(out, "{}{}|", markdown::line(header), "|---".repeat(columns.len()))?,
         Format::Text | Format::Latex => {}

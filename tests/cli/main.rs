@@ -26,6 +26,7 @@ mod refit;
 mod reports;
 mod sheets;
 mod source;
+mod stationary;
 mod summary;
 mod support;
 mod sweeps;

@@ -206,7 +206,7 @@ impl Gathering<'_> {
         }
 
         let chain = self.study.markov(&Default::default());
-        self.report.add("markov", "How the profile changes", chain, |chain| {
+        self.report.add("markov", sections::profile_chain::TITLE, chain, |chain| {
             sections::profile_chain::markov(application, chain)
         })?;
 

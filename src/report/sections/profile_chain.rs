@@ -6,12 +6,16 @@ use nalgebra::DMatrix;
 use crate::model::application::Application;
 use crate::model::changes::{ChangeModel, Changes};
 use crate::model::units::{counted, percent, probability, significant};
+use crate::real::difference;
 use crate::report::cell::{Cell, text};
 use crate::report::figures::plot::{Axis, Bar, Bars, Fill, Graph, Grid, Lines, Series, Stroke};
 use crate::report::section::Section;
 use crate::report::theme::{self, Colour, NEUTRAL};
-use crate::resilience::change::profile_chain::ProfileChain;
+use crate::resilience::change::profile_chain::{ProfileChain, all_profiles, rows_of};
+use crate::resilience::change::profile_distribution::ProfileProbability;
 
+pub const TITLE: &str = "The stationary distribution";
+pub const COLUMNS: [&str; 4] = ["Profile", "Probability", "Covered or trivial after the next change", "First choice"];
 const DRAWN_MATRIX: usize = 32;
 /// From here on, three digits would hide how far a probability is from 1.
 const NEAR_ONE: f64 = 0.99;
@@ -70,42 +74,72 @@ fn parameter_diagrams(section: &mut Section, application: &Application) {
     section.figure("parameters", format!("How each parameter changes at one event{part}"), diagrams);
 }
 
-/// The matrix as a diagram, a table and a map. `names` and `choices` give each profile's name and first choice.
-fn transitions(
-    section: &mut Section,
-    application: &Application,
-    chain: &ProfileChain,
-    names: Vec<String>,
-    choices: &[usize],
-) {
-    let Some(matrix) = &chain.transitions else { return };
-    let states =
-        names.iter().cloned().zip(choices.iter().map(|choice| theme::configuration(application, *choice))).collect();
-    section.figure("chain", "The chain of profiles", Vec::from_iter(state_diagram(String::new(), states, matrix)));
-    let rows = matrix.row_iter().map(|row| row.iter().copied().collect_vec()).collect_vec();
-    let cells = names
-        .iter()
-        .zip(&rows)
-        .map(|(name, row)| [text(name)].into_iter().chain(row.iter().copied().map(Cell::Probability)).collect());
-    let add = if chain.matrix.is_some() { Section::table } else { Section::data };
-    add(section, "matrix", "Transition matrix", &[&["From".to_owned()], &names[..]].concat(), cells);
+/// A matrix on the profiles as a table, and as a map if they are few.
+fn matrix(section: &mut Section, (suffix, title): (&str, &str), names: &[String], rows: Vec<Vec<f64>>, is_shown: bool) {
+    let row = |(name, row): (&String, &Vec<f64>)| {
+        [text(name)].into_iter().chain(row.iter().copied().map(Cell::Probability)).collect()
+    };
+    let add = if is_shown { Section::table } else { Section::data };
+    add(
+        section,
+        suffix,
+        title,
+        &[&["From".to_owned()], names].concat(),
+        names.iter().zip(&rows).map(row).collect_vec(),
+    );
     if names.len() <= DRAWN_MATRIX {
-        let fill = Fill::Heat(
-            rows.clone(),
-            Axis::new("Probability of the move at one event").suited_to(rows.into_iter().flatten()),
-        );
-        section.figure(
-            "matrix",
-            "Transition matrix",
-            Grid {
-                row_title: "From".to_owned(),
-                column_title: "To".to_owned(),
-                rows: names.clone(),
-                columns: names,
-                fill,
-            },
-        );
+        let axis = Axis::new("Probability").suited_to(rows.iter().flatten().copied());
+        let grid = Grid {
+            row_title: "From".to_owned(),
+            column_title: "To".to_owned(),
+            rows: names.to_vec(),
+            columns: names.to_vec(),
+            fill: Fill::Heat(rows, axis),
+        };
+        section.figure(suffix, title, grid);
     }
+}
+
+/// The chain as a diagram, its matrix, and the power that was asked for.
+fn transitions(section: &mut Section, application: &Application, chain: &ProfileChain) {
+    let Some(of_one_event) = &chain.transitions else { return };
+    let profiles = all_profiles(application);
+    let names = profiles.iter().map(|profile| application.catalog.describe_profile(profile)).collect_vec();
+    let colours = profiles.iter().map(|profile| theme::configuration(application, application.first_choice(profile)));
+    let diagram = state_diagram(String::new(), names.iter().cloned().zip(colours).collect(), of_one_event);
+    section.figure("chain", "The chain of profiles", Vec::from_iter(diagram));
+    matrix(
+        section,
+        ("matrix", "Transition matrix of one event"),
+        &names,
+        rows_of(of_one_event),
+        chain.matrix.is_some(),
+    );
+    if let Some((power, events)) = chain.matrix_power.clone().zip(chain.after) {
+        let title = format!("Transition matrix of {}", counted(events as usize, "event"));
+        matrix(section, ("matrix-power", &title), &names, power, true);
+    }
+}
+
+/// Each parameter's levels. A figure needs only one of a parameter that is absent or present.
+fn marginals(section: &mut Section, application: &Application, chain: &ProfileChain, when: &str) {
+    let catalog = &application.catalog;
+    let levels =
+        catalog.parameters.iter().flat_map(|parameter| (0..parameter.levels).map(move |level| (parameter, level)));
+    let levels = levels.zip(chain.marginals.iter().map(|marginal| Cell::Share(marginal.probability))).collect_vec();
+    let rows = levels.iter().map(|((parameter, level), share)| {
+        vec![text(&parameter.name), text(parameter.level_name(*level)), share.clone()]
+    });
+    section.table("marginals", &format!("Each parameter {when}"), &["Parameter", "Level", "Probability"], rows);
+    let drawn = levels.iter().filter(|((parameter, level), _)| !parameter.is_boolean() || *level == 1);
+    let bars =
+        drawn.map(|((parameter, level), share)| Bar::new(parameter.shown_at(*level as u8), NEUTRAL, [share.clone()]));
+    let bars = Bars::new(Axis::percent(&format!("Probability {when}")).including(&[0.0, 1.0]), &[], bars);
+    section.figure(
+        "marginals",
+        format!("Probability of each level {when}"),
+        bars.keeping("first levels of the catalog", |row, _| -(row as f64)),
+    );
 }
 
 fn convergence(section: &mut Section, chain: &ProfileChain) {
@@ -132,25 +166,24 @@ fn convergence(section: &mut Section, chain: &ProfileChain) {
     section.figure("convergence", "Convergence of the powers of the matrix", lines.with_suited_axis());
 }
 
-pub fn markov(application: &Application, chain: &ProfileChain) -> Section {
-    let mut section = Section::new(
-        "markov",
-        "How the profile changes",
-        "At each change event the profile moves as a Markov chain: where it goes depends only on where it is. Long run means the time average from \
-         the initial profile, which exists for absorbing and periodic chains too. The distance between successive powers of the matrix shows how \
-         many events it takes to forget the start.",
-    );
-    section.notes = chain.notes.clone();
+fn row(application: &Application, name: String, profile: &ProfileProbability) -> Vec<Cell> {
+    let first_choice = application.configuration_name(application.first_choice(&profile.levels));
+    vec![text(name), Cell::Share(profile.probability), Cell::Share(profile.next_change_ratio), text(first_choice)]
+}
+
+pub fn streamed_row(application: &Application, profile: &ProfileProbability) -> Vec<Cell> {
+    row(application, application.catalog.describe_profile(&profile.levels), profile)
+}
+
+/// The listed profiles, likeliest first.
+fn profiles(section: &mut Section, application: &Application, chain: &ProfileChain, when: &str) {
     let names = chain.profiles.iter().map(|row| application.catalog.describe_profile(&row.levels)).collect_vec();
     let choices = chain.profiles.iter().map(|row| application.first_choice(&row.levels)).collect_vec();
     let ranked = (0..names.len())
         .sorted_by(|a, b| chain.profiles[*b].probability.total_cmp(&chain.profiles[*a].probability))
         .collect_vec();
-    let when = chain
-        .after
-        .map_or("in the long run".to_owned(), |events| format!("after {}", counted(events as usize, "event")));
     // A long profile is told by how it differs from the likeliest.
-    let likeliest = &chain.profiles[ranked[0]];
+    let Some(likeliest) = ranked.first().map(|index| &chain.profiles[*index]) else { return };
     let is_long = application.catalog.parameters.len() > READABLE_PARAMETERS
         || names[ranked[0]].chars().count() > READABLE_CHARACTERS;
     let brief = |index: usize| {
@@ -166,24 +199,16 @@ pub fn markov(application: &Application, chain: &ProfileChain) -> Section {
             (parameters, levels) => format!("with {}", application.catalog.describe(parameters, &levels)),
         }
     };
-    section.say(format!(
-        "The likeliest profile {when} is {}, with {}.",
-        names[ranked[0]],
-        percent(likeliest.probability)
-    ));
-    let row = |index: &usize| {
-        let profile = &chain.profiles[*index];
-        vec![
-            text(brief(*index)),
-            Cell::Share(profile.probability),
-            Cell::Share(profile.next_change_ratio),
-            text(application.configuration_name(choices[*index])),
-        ]
+    let is_as_likely = |profile: &&ProfileProbability| difference(profile.probability, likeliest.probability) == 0.0;
+    let which = if chain.profiles.iter().filter(is_as_likely).count() > 1 {
+        "One of the likeliest profiles"
+    } else {
+        "The likeliest profile"
     };
-    let columns = ["Profile", "Probability", "Covered or trivial after the next change", "First choice"];
-    section.table("", &format!("Profiles {when}, likeliest first"), &columns, ranked.iter().map(row));
+    section.say(format!("{which} {when} is {}, with {}.", names[ranked[0]], percent(likeliest.probability)));
+    let rows = ranked.iter().map(|index| row(application, brief(*index), &chain.profiles[*index]));
+    section.table("", &format!("Profiles {when}, likeliest first"), &COLUMNS, rows);
 
-    parameter_diagrams(&mut section, application);
     let bars = ranked.iter().filter(|index| chain.profiles[**index].probability > 0.0).map(|index| {
         let label = format!("{} ({})", brief(*index), application.configuration_name(choices[*index]));
         Bar::new(
@@ -192,10 +217,28 @@ pub fn markov(application: &Application, chain: &ProfileChain) -> Section {
             [Cell::Share(chain.profiles[*index].probability)],
         )
     });
-    let bars = Bars::new(Axis::percent(&format!("Probability of the profile {when}")), &[], bars)
+    let bars = Bars::new(Axis::percent(&format!("Probability {when}")), &[], bars)
         .keeping("likeliest profiles", |row, _| -(row as f64));
     section.figure("profiles", format!("Probability of each profile {when}, with its first choice"), bars);
-    transitions(&mut section, application, chain, names, &choices);
+}
+
+pub fn markov(application: &Application, chain: &ProfileChain) -> Section {
+    let (title, when) = match chain.after.map(|events| counted(events as usize, "event")) {
+        Some(events) => (format!("The distribution after {events}"), format!("after {events}")),
+        None => (TITLE.to_owned(), "in the stationary distribution".to_owned()),
+    };
+    let mut section = Section::new(
+        "markov",
+        title,
+        "At each change event the profile moves as a Markov chain: where it goes depends only on where it is. The stationary distribution is each \
+         profile's share of the time in the long run, from the initial profile; it exists for absorbing and periodic chains too. The distance \
+         between successive powers of the matrix shows how many events it takes to forget the start.",
+    );
+    section.notes = chain.notes.clone();
+    profiles(&mut section, application, chain, &when);
+    marginals(&mut section, application, chain, &when);
+    parameter_diagrams(&mut section, application);
+    transitions(&mut section, application, chain);
     convergence(&mut section, chain);
     section
 }

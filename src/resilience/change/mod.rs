@@ -16,6 +16,7 @@ mod planned_events;
 pub mod policy;
 pub mod pool;
 pub mod profile_chain;
+pub mod profile_distribution;
 pub mod replay;
 pub mod savings;
 pub mod scenario;
