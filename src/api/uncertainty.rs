@@ -12,6 +12,7 @@ use super::study::Study;
 use crate::dependability;
 use crate::error::Result;
 use crate::report::sections;
+use crate::report::sections::draws::with_draws;
 use crate::report::worded::Worded;
 use crate::resilience::decisions::draw_work;
 use crate::resilience::decisions::uncertainty::{self, Scope};
@@ -107,7 +108,7 @@ impl Study {
             Some(&self.application().catalog),
             &self.portfolio().applications,
         );
-        Ok(Answer::new("uncertainty", self, [section], result))
+        Ok(Answer::new("uncertainty", self, [with_draws(section, &result)], result))
     }
 }
 
@@ -128,7 +129,7 @@ impl JointStudy {
             Some(&self.studies()[0].application().catalog),
             &self.portfolio()?.applications,
         );
-        Ok(Answer::new("uncertainty", self, [section], result))
+        Ok(Answer::new("uncertainty", self, [with_draws(section, &result)], result))
     }
 }
 
@@ -142,6 +143,11 @@ impl Platform {
 
     pub(crate) fn answer_uncertainty(&self, options: &UncertaintyOptions) -> Result<Answer> {
         let result = self.uncertainty(options)?;
-        Ok(Answer::new("uncertainty", self, [sections::uncertainty::uncertainty(&result, None, &[])], result))
+        Ok(Answer::new(
+            "uncertainty",
+            self,
+            [with_draws(sections::uncertainty::uncertainty(&result, None, &[]), &result)],
+            result,
+        ))
     }
 }

@@ -1,6 +1,7 @@
 //! What many draws of a model say: an interval for each figure, what drives them, and which step is best how often.
 
 use std::collections::BTreeMap;
+use std::sync::Arc;
 
 use itertools::Itertools;
 use serde::Serialize;
@@ -49,6 +50,9 @@ pub struct Uncertainty {
     /// Those of the notes that must go wherever an interval does.
     #[serde(skip)]
     pub(crate) caveats: Vec<Note>,
+    /// The keys of the uncertain numbers, and what each draw gave.
+    #[serde(skip)]
+    pub(crate) sample: Arc<(Vec<String>, Vec<Outcome>)>,
 }
 
 /// One figure over the draws.
@@ -107,7 +111,7 @@ pub struct StepChance {
 }
 
 /// What one model gives.
-#[derive(Default)]
+#[derive(Debug, Default)]
 pub struct Outcome {
     /// The value of each uncertain number.
     pub inputs: Vec<f64>,
@@ -151,7 +155,7 @@ impl Uncertainty {
 }
 
 impl Outcome {
-    fn figure(&self, name: &str) -> Option<f64> {
+    pub fn figure(&self, name: &str) -> Option<f64> {
         let (_, value) = self.figures.iter().find(|(tried, _)| *tried == name)?;
         value.filter(|value| !value.is_nan())
     }
@@ -273,12 +277,13 @@ pub fn summarise(
         out_of_reach: (errors.len() + incomplete) as u64,
         figures: Named(figures),
         can_clear: false,
-        drivers: driven.map_or(Vec::new(), |_| drivers(keys, with_driven)),
+        drivers: driven.map_or(Vec::new(), |_| drivers(keys.clone(), with_driven)),
         driven: driven.map(str::to_owned),
         steps: chances(&outcomes),
         curve: stated.curve.iter().enumerate().map(at_time).collect(),
         notes: Vec::new(),
         noted: notes,
         caveats,
+        sample: Arc::new((keys, outcomes)),
     })
 }

@@ -9,6 +9,7 @@ pub mod comparison;
 mod contribution;
 pub mod coverage;
 pub mod diff;
+pub mod draws;
 pub mod fit;
 pub mod forecast;
 mod front_strips;
