@@ -71,10 +71,11 @@ impl Problem {
         // A dotted key may be given by its end alone.
         let ending = known.iter().find(|other| other.ends_with(&format!(".{name}")));
         let nearest = ending.map(|other| (0, *other)).or(nearest);
+        let separator = if known.iter().any(|name| name.contains(',')) { "; " } else { ", " };
         let list = match known.len() {
             0 => "there is none to choose from here".to_owned(),
-            1..=30 => format!("use one of: {}", known.join(", ")),
-            count => format!("use one of: {}, … ({count} in all)", known[..30].join(", ")),
+            1..=30 => format!("use one of: {}", known.join(separator)),
+            count => format!("use one of: {}, … ({count} in all)", known[..30].join(separator)),
         };
         match nearest {
             Some((_, near)) => Self::new(format!("unknown {what} `{name}`; did you mean `{near}`?"), list),

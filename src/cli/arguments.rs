@@ -90,7 +90,7 @@ pub fn note_designs_left_out(study: &Study) {
         terminal::complain(&format!(
             "note: this is “{}” as written, and none of its designs ({}); --design NAME takes one",
             study.name(),
-            study.designs().join(", ")
+            study.designs().iter().map(|name| format!("“{name}”")).join(", ")
         ));
     }
 }

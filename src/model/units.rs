@@ -104,7 +104,12 @@ pub fn duration(hours: f64) -> String {
 /// A duration in the unit that suits another.
 pub fn duration_like(hours: f64, typical: f64) -> String {
     let (symbol, length) = fitting_unit(typical);
-    if hours.is_finite() { format!("{} {symbol}", number(hours / length)) } else { number(hours) }
+    if hours.is_finite() { with_symbol(&number(hours / length), symbol) } else { number(hours) }
+}
+
+/// "2 years", and "1 year".
+pub fn with_symbol(number: &str, symbol: &str) -> String {
+    format!("{number} {}", if number == "1" && symbol == "years" { "year" } else { symbol })
 }
 
 /// Whether a duration is a whole number of a unit, but for rounding.

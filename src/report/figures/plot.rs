@@ -3,7 +3,7 @@
 use itertools::Itertools;
 
 use crate::model::presentation::FigureSettings;
-use crate::model::units::{calendar_unit, fitting_unit, number};
+use crate::model::units::{calendar_unit, fitting_unit, number, with_symbol};
 use crate::report::cell::Cell;
 use crate::report::theme::{self, Colour};
 
@@ -66,7 +66,7 @@ impl Axis {
     pub fn shown(&self, cell: &Cell) -> String {
         match (cell, self.time_symbol) {
             (Cell::Duration(hours) | Cell::Span(hours), Some(symbol)) if hours.is_finite() => {
-                format!("{} {symbol}", number(hours / self.unit))
+                with_symbol(&number(hours / self.unit), symbol)
             }
             _ => cell.shown(),
         }

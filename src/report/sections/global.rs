@@ -5,7 +5,7 @@ use itertools::Itertools;
 use crate::model::catalog::Catalog;
 use crate::model::measure::Dimension;
 use crate::model::sweep::Unit;
-use crate::model::units::{counted, listed, percent, significant};
+use crate::model::units::{counted, listed, percent, percent_range, significant};
 use crate::note::{NoShares, Note};
 use crate::real::Real;
 use crate::report::cell::{Cell, optional, text};
@@ -24,6 +24,8 @@ const MEANING: &str = "All the inputs vary together, independently of each other
     scrambled Sobol sequence; their intervals are of that sampling alone.";
 /// A smaller share is not worth a sentence, nor an interaction a row.
 const NOTABLE_SHARE: f64 = 0.01;
+/// With a larger error, the opening gives an interval in place of the shares.
+const ROUGH_ERROR: f64 = 0.05;
 /// The opening names the inputs that decide most, up to this many.
 const MOST_NAMED: usize = 3;
 
@@ -85,6 +87,17 @@ fn deciding(shares: &VarianceShares, catalog: Option<&Catalog>) -> String {
         _ => format!(" Next: {}.", listed(&others.iter().map(with_share).collect_vec(), "and")),
     };
     let leader = in_words(first, catalog, false);
+    if shares.error.0 > ROUGH_ERROR {
+        let draws = counted(shares.draws as usize, "draw");
+        let Some(interval) = first.first_interval.filter(|[low, _]| *low > 0.0) else {
+            return format!("{draws} cannot tell which input decides {}.", output(shares));
+        };
+        let range = percent_range(interval.map(|end| rounded(end.min(1.0))));
+        return format!(
+            "By a rough estimate from {draws}, knowing {leader} would remove {range} of the variance of {}.",
+            output(shares)
+        );
+    }
     format!("Knowing {leader} would remove {} of the variance of {}.{rest}", shown(first.first.0), output(shares))
 }
 
@@ -136,6 +149,9 @@ fn main_table(section: &mut Section, shares: &VarianceShares) {
 
 /// The error of sampling, rounded up.
 fn precision(shares: &VarianceShares) -> String {
+    if shares.error.0 >= 1.0 {
+        return "The draws are too few to bound the error of the shares; give more --draws.".to_owned();
+    }
     let points = significant((shares.error.0 * 1000.0).ceil().max(1.0) / 10.0, 3);
     format!("Each share is within {points} points of its true value, with 99 % confidence.")
 }

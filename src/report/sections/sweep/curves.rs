@@ -8,7 +8,7 @@ use itertools::Itertools;
 use super::axes::{drawn_values, key_axis, key_cell, keys_title, solved_cell, spaced};
 use crate::model::catalog::Catalog;
 use crate::model::measure::Measure;
-use crate::model::sweep::Sweep;
+use crate::model::sweep::{Sweep, SweepAxis};
 use crate::report::cell::Cell;
 use crate::report::figures::plot::{Axis, Lines, Series, Stroke};
 use crate::report::theme::{INK, MUTED, NEUTRAL};
@@ -26,6 +26,8 @@ const MARKS_ON_A_CURVE: usize = 5;
 const MARKED_POINTS: usize = 15;
 /// Up to this many crossings have their place written beside them.
 const LABELLED_CROSSINGS: usize = 6;
+/// The share of the axis by which a mark must stand from the next, to be labelled.
+const LABEL_ROOM: f64 = 0.035;
 
 /// One measure at each point of a sweep.
 pub struct Shown<'a> {
@@ -46,6 +48,7 @@ struct Mark {
     curves: Vec<usize>,
     at: f64,
     value: f64,
+    is_jump: bool,
 }
 
 impl Shown<'_> {
@@ -61,12 +64,13 @@ impl Shown<'_> {
         let crossings = ranking.crossings.iter().flatten().map(|crossing| {
             let through = &crossing.models[..if crossing.is_jump { 1 } else { 2 }];
             let curves = through.iter().map(|model| crossing.start + model * stride).collect();
-            Mark { curves, at: crossing.at, value: crossing.value.0 }
+            Mark { curves, at: crossing.at, value: crossing.value.0, is_jump: crossing.is_jump }
         });
         let thresholds = ranking.thresholds.iter().flatten().map(|crossing| Mark {
             curves: vec![crossing.start + crossing.model_position * stride],
             at: crossing.at,
             value: crossing.value.0,
+            is_jump: crossing.is_jump,
         });
         crossings.chain(thresholds).collect()
     }
@@ -138,6 +142,29 @@ fn marked_families(shown: &Shown<'_>, along: usize, other: usize, marks: &[Mark]
     ([curves, keyed].concat(), starts)
 }
 
+/// The place of each mark that stands apart. One with a near neighbour has none, since it could be read as the other's.
+fn labels(key: &SweepAxis, marks: &[Mark], notes: &mut Vec<String>) -> Vec<(f64, f64, String)> {
+    let place = |at: f64| if key.logarithmic { at.ln() } else { at };
+    let (first, last) = key.values.iter().map(|at| place(*at)).minmax().into_option().unwrap_or_default();
+    let is_apart = |mark: &&Mark| {
+        let is_near = |other: &Mark| {
+            other.at != mark.at && (place(other.at) - place(mark.at)).abs() < LABEL_ROOM * (last - first)
+        };
+        marks.len() <= LABELLED_CROSSINGS && !marks.iter().any(is_near)
+    };
+    let labels = marks
+        .iter()
+        .filter(is_apart)
+        .map(|mark| (mark.at, mark.value, solved_cell(key, mark.at).shown()))
+        .collect_vec();
+    if labels.len() < marks.len() {
+        notes.push(
+            "The figure does not label the marks that are close together; the tables have their values.".to_owned(),
+        );
+    }
+    labels
+}
+
 /// Along the key at `along`.
 pub fn lines(shown: &Shown<'_>, along: usize, axis: Axis, notes: &mut Vec<String>) -> Lines {
     let Shown { sweep, catalog, .. } = *shown;
@@ -156,8 +183,13 @@ pub fn lines(shown: &Shown<'_>, along: usize, axis: Axis, notes: &mut Vec<String
         series.push(Series::new("", INK, Stroke::Marks(SHAPES - 1), marks.iter().map(|mark| (mark.at, mark.value))));
     }
     let key = &sweep.axes[along];
-    let label = |mark: &Mark| (mark.at, mark.value, solved_cell(key, mark.at).shown());
-    let labels = if marks.len() <= LABELLED_CROSSINGS { marks.iter().map(label).collect() } else { Vec::new() };
+    // A slope through a jump would cross the other curve, or the threshold, where the model does not.
+    if !key.is_whole && marks.iter().any(|mark| mark.is_jump) {
+        for curve in series.iter_mut().filter(|curve| curve.stroke == Stroke::Solid) {
+            curve.stroke = Stroke::Steps;
+        }
+    }
+    let labels = labels(key, &marks, notes);
 
     let threshold = shown.ranking.and_then(|ranking| ranking.threshold);
     let level = threshold.map(|level| (level, axis.shown(&Cell::of_measure(shown.measure, level))));
