@@ -32,6 +32,14 @@ pub enum Note {
     SweptUnused {
         mechanism: String,
     },
+    /// The key of a sweep stays as the design sets it.
+    KeptByDesign {
+        key: String,
+    },
+    /// The key of a sweep has a value from a flag too.
+    VariedOverFlag {
+        key: String,
+    },
     /// A flag gives another value to a key that a design sets.
     ReplacedInDesign {
         design: String,

@@ -1,5 +1,7 @@
 //! Several models side by side.
 
+use itertools::Itertools;
+
 use self::results::Comparison;
 use super::answer::{Analysed, Answer};
 use super::checked::checked_sampling;
@@ -84,20 +86,34 @@ impl JointStudy {
         };
         let models = Portfolio::new(applications.into(), self.studies().iter().map(Study::loaded).collect(), effort);
         let mut result = side_by_side::compare(&models.beliefs(), terms)?;
-        let model_at =
-            |position: usize, range: &PlausibleRange, value| models.files[position].within_range(range, value);
-        result.seek_break_evens(&models.applications, self.common_ranges(), model_at, terms)?;
+        // A key that a design sets is certain in that design.
+        let model_at = |position: usize, range: &PlausibleRange, value| {
+            let study = &self.studies()[position];
+            if study.is_set_by_design(&range.key) {
+                Ok(study.application().clone())
+            } else {
+                study.loaded().within_range(range, value)
+            }
+        };
+        result.seek_break_evens(&models.applications, self.plausible_ranges(), model_at, terms)?;
         Ok(result.worded())
     }
 
-    /// The numbers that may well be otherwise, where the studies are designs and none of them sets the number.
-    fn common_ranges(&self) -> Vec<PlausibleRange> {
-        let is_common = |range: &PlausibleRange| {
-            self.studies()
-                .iter()
-                .all(|study| study.design().is_some() && study.replaced_in_design(&range.key).is_none())
+    /// The numbers that may well be otherwise in some design. Our own ranges count only where the file has none.
+    fn plausible_ranges(&self) -> Vec<PlausibleRange> {
+        if self.studies().iter().any(|study| study.design().is_none()) {
+            return Vec::new();
+        }
+        let of_design = |study: &Study| {
+            let ranges = study.loaded().plausible_ranges().into_iter();
+            ranges.filter(|range| !study.is_set_by_design(&range.key)).collect_vec()
         };
-        self.studies()[0].loaded().plausible_ranges().into_iter().filter(is_common).collect()
+        let all = self.studies().iter().flat_map(of_design).collect_vec();
+        let has_stated_ranges = all.iter().any(|range| range.is_from_file);
+        all.into_iter()
+            .filter(|range| range.is_from_file == has_stated_ranges)
+            .unique_by(|range| range.key.clone())
+            .collect()
     }
 
     pub(crate) fn answer_compare(&self, options: &CompareOptions) -> Result<Answer> {

@@ -70,6 +70,10 @@ impl Study {
         label.unwrap_or(self.name())
     }
 
+    pub(super) fn is_set_by_design(&self, key: &str) -> bool {
+        self.loaded().overrides.design_that_sets(key).is_some()
+    }
+
     /// A note, if varying this key replaces a value of the design.
     pub(crate) fn replaced_in_design(&self, key: &str) -> Option<Note> {
         let design = self.loaded().overrides.design_that_sets(key)?;

@@ -111,6 +111,7 @@ fn of_studies(studies: &[&Study], options: &GlobalSensitivityOptions) -> Result<
     } else {
         shares(&responses[0], &request)?
     };
+    result.noted.extend(measure.differing_horizons(applications.clone()));
     if measure != Measure::Forecast && !measure.is_of_plan() {
         result.noted.extend(distinct(applications.filter_map(|application| application.leaves_out_planned())));
     }

@@ -15,7 +15,7 @@ use crate::input::{self, Kind};
 use crate::model::application::Application;
 use crate::model::measure::{Dimension, Measure};
 use crate::model::sweep::Sweep;
-use crate::note::Note;
+use crate::note::{Note, distinct};
 use crate::report::sections::sweep::Measured;
 pub use crate::report::sections::sweep::Plotting;
 use crate::report::sections::sweep::section::{self, Drawing};
@@ -121,11 +121,29 @@ impl Entrant<'_> {
         measure_value(measure, &self.application_at(values)?, self.study.effort.plan_work)
     }
 
+    /// What the varied keys replace of the design and of the flags.
+    fn replacements(&self) -> Vec<Note> {
+        let mut notes = Vec::new();
+        for (_, axis) in self.grid.axes.iter().enumerate().filter(|(position, _)| !self.held.contains(position)) {
+            notes.extend(self.study.replaced_in_design(&axis.key));
+            if self.study.loaded().overrides.is_given(&axis.key) {
+                notes.push(Note::VariedOverFlag { key: axis.key.clone() });
+            }
+        }
+        notes
+    }
+
     fn sweep(&self, extras: sweep::Extras) -> Result<Swept<SweptMeasures>> {
         let Self { study, grid, held } = self;
         let model_at = study.loaded().variants(grid, held)?;
         let mut swept = sweep::sweep(study.application(), grid, model_at, extras, study.effort.plan_work)?;
-        swept.noted.extend(held.iter().map(|axis| Note::KeyHeld { key: grid.axes[*axis].key.clone() }));
+        for key in held.iter().map(|axis| grid.axes[*axis].key.clone()) {
+            swept.noted.push(if study.is_set_by_design(&key) {
+                Note::KeptByDesign { key }
+            } else {
+                Note::KeyHeld { key }
+            });
+        }
         swept.model_positions.extend(study.application().model_position);
         Ok(swept)
     }
@@ -153,9 +171,8 @@ fn sweep_all(entrants: &[Entrant<'_>], has_model_key: bool, options: &SweepOptio
     } else {
         first.sweep(extras)?
     };
-    for Entrant { study, grid, .. } in entrants {
-        swept.noted.extend(grid.axes.iter().filter_map(|axis| study.replaced_in_design(&axis.key)));
-    }
+    swept.noted.extend(distinct(entrants.iter().flat_map(Entrant::replacements)));
+    swept.noted.extend(measure.differing_horizons(&varied));
     swept.noted.extend(extras.only.map(|only| Note::SweptOnly { measure: only.in_sentence() }));
 
     let solve = |values: &[f64]| match values {
@@ -240,9 +257,17 @@ impl JointStudy {
         sweep_all(&entrants, true, options)
     }
 
-    /// Every key varies in every study.
-    pub(super) fn run_sweep(&self, grid: &Sweep, options: &SweepOptions) -> Result<Swept<SweptMeasures>> {
-        let entrants = self.studies().iter().map(|study| Entrant { study, grid: grid.clone(), held: Vec::new() });
+    /// Every key varies in every study, or with `keeps_designs` in those whose design does not set it.
+    pub(super) fn run_sweep(
+        &self,
+        grid: &Sweep,
+        keeps_designs: bool,
+        options: &SweepOptions,
+    ) -> Result<Swept<SweptMeasures>> {
+        let held = |study: &Study| {
+            grid.axes.iter().positions(|axis| keeps_designs && study.is_set_by_design(&axis.key)).collect()
+        };
+        let entrants = self.studies().iter().map(|study| Entrant { study, grid: grid.clone(), held: held(study) });
         sweep_all(&entrants.collect_vec(), true, options)
     }
 

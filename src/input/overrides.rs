@@ -109,6 +109,11 @@ impl Overrides {
         self.settings.iter().filter(|setting| self.choices.keys().all(|key| key != setting.place.key))
     }
 
+    /// Whether a setting or a choice gives this very key.
+    pub fn is_given(&self, key: &str) -> bool {
+        self.settings.iter().any(|setting| setting.place.key == key) || self.choices.keys().any(|chosen| chosen == key)
+    }
+
     /// The design's name, if the key replaces one of its values.
     pub fn design_that_sets(&self, key: &str) -> Option<&str> {
         let design = self.design.as_ref()?;

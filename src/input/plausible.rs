@@ -1,12 +1,14 @@
 //! The numbers of a profile file that may well be otherwise, each with how far.
 
 use itertools::Itertools;
+use statrs::distribution::{Beta, ContinuousCDF};
 
 use super::load::Loaded;
 use super::toml::document::{Node, Value};
 use super::toml::places::{self, Step};
 use crate::error::Result;
 use crate::model::application::Application;
+use crate::model::changes::Counts;
 use crate::model::evidence::{Deviate, PlausibleRange, Uncertain};
 use crate::model::learned::LearnedMove;
 use crate::model::sweep::{Sweep, SweepAxis, Unit};
@@ -69,6 +71,19 @@ impl Loaded<Application> {
         (self.model.groups[learned.group].parameters.len() == 1).then_some(range)
     }
 
+    /// One entry of a Dirichlet row has a beta law.
+    fn range_of_counted(&self, counts: &Counts, from: usize, to: usize) -> Option<PlausibleRange> {
+        let by_name = format!("{}.{}", counts.key, ["gain", "lose"].get(from).unwrap_or(&""));
+        let written = |key: String| Some((self.written_number(&key)?, key));
+        let ((stated, unit), key) =
+            written(format!("{}.matrix.{from}.{to}", counts.key)).or_else(|| written(by_name))?;
+        let row = counts.moves.row(from).add_scalar(Counts::PRIOR);
+        let law = Beta::new(row[to], row.sum() - row[to]).ok()?;
+        let per_release = if unit == Unit::PerHour { self.model.changes.as_ref()?.release_interval } else { 1.0 };
+        let ends = [0.05, 0.95].map(|level| law.inverse_cdf(level) / per_release);
+        Some(PlausibleRange { key, unit, stated, ends, is_from_file: true })
+    }
+
     fn range_of_move(&self, key: String) -> Option<PlausibleRange> {
         let (stated, unit) = self.written_number(&key).filter(|(stated, _)| *stated > 0.0)?;
         let highest = if unit == Unit::Plain { 1.0 } else { f64::INFINITY };
@@ -76,12 +91,15 @@ impl Loaded<Application> {
         Some(PlausibleRange { key, unit, stated, ends, is_from_file: false })
     }
 
-    /// The 5 % and 95 % points of each number that has a range or is learned. With none, every move from half to twice
+    /// The 5 % and 95 % points of each number that has a range, is counted or is learned. With none, every move from half to twice
     /// its value.
     pub fn plausible_ranges(&self) -> Vec<PlausibleRange> {
         let uncertain = self.uncertain.iter().filter_map(|number| self.range_of_uncertain(number));
         let learned = self.model.learning().into_iter().flat_map(|learning| learning.uncertain_moves());
-        let known = uncertain.chain(learned.filter_map(|learned| self.range_of_learned(learned))).collect_vec();
+        let mut known = uncertain.chain(learned.filter_map(|learned| self.range_of_learned(learned))).collect_vec();
+        for counts in self.model.changes.iter().flat_map(|changes| &changes.counts) {
+            known.extend(counts.drawn_moves().filter_map(|(from, to)| self.range_of_counted(counts, from, to)));
+        }
         if !known.is_empty() {
             return known;
         }

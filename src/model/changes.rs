@@ -1,5 +1,6 @@
 //! How a profile changes: the moves of each group of parameters at one event.
 
+use itertools::Itertools;
 use nalgebra::DMatrix;
 
 use super::learned::Learning;
@@ -42,6 +43,17 @@ pub struct Counts {
     pub moves: DMatrix<f64>,
     /// The levels whose moves were set in place of the file's, and so stay as they are in every draw.
     pub certain_levels: Vec<usize>,
+}
+
+impl Counts {
+    /// What Jeffreys's prior adds to each count.
+    pub const PRIOR: f64 = 0.5;
+
+    /// The moves off the diagonal that are drawn, as (from, to).
+    pub fn drawn_moves(&self) -> impl Iterator<Item = (usize, usize)> {
+        let all = (0..self.moves.nrows()).cartesian_product(0..self.moves.nrows());
+        all.filter(|(from, to)| from != to && !self.certain_levels.contains(from))
+    }
 }
 
 impl ChangeModel {

@@ -4,10 +4,12 @@ use std::cmp::Ordering;
 use std::fmt;
 use std::str::FromStr;
 
+use itertools::Itertools;
 use serde::{Serialize, Serializer};
 
 use super::application::Application;
 use crate::error::{Error, Problem, Result};
+use crate::note::Note;
 use crate::real::difference;
 
 /// One number that says how good a model is. It parses from, shows as and serializes to its name for `--measure`.
@@ -222,6 +224,15 @@ impl Measure {
         } else {
             Self::Ratio
         }
+    }
+
+    /// A note, if the measure is of the horizon and the applications have not all the same.
+    pub(crate) fn differing_horizons<'a>(
+        self,
+        applications: impl IntoIterator<Item = &'a Application>,
+    ) -> Option<Note> {
+        let are_equal = applications.into_iter().filter_map(Application::stated_horizon).all_equal();
+        ((self == Self::Forecast || self.is_of_plan()) && !are_equal).then_some(Note::DifferentHorizons)
     }
 
     /// `Less` if the first value is the better, `Equal` if they differ only by rounding, and `None` if one is undefined.

@@ -25,6 +25,8 @@ pub fn sentence(note: &Note) -> String {
 
         Note::KeyHeld { key } => format!("{key} does not vary here, since this file does not write it and another does."),
         Note::SweptUnused { mechanism } => format!("{mechanism} is not in use, so varying it can move only the plan. To see its other effects, add it to `use`."),
+        Note::KeptByDesign { key } => format!("{key} does not vary here, since this design sets it."),
+        Note::VariedOverFlag { key } => format!("The sweep varies {key}, so the value that a flag gives for it is not used."),
         Note::ReplacedInDesign { design, key } => format!("The value given for {key} replaces what the design {design} sets there."),
         Note::SweptOnly { measure } => format!("The sweep is large, so it solves only the {measure} and what comes at no further cost. For a measure that is missing from the table, give it as --measure."),
         Note::UnsolvedCrossing { model, other, between: [low, high] } => format!("{model} passes {} between {low} and {high}, but a model on the way has no value, so the place is not given.", other.as_deref().unwrap_or("the threshold")),

@@ -86,6 +86,13 @@ pub fn axis_in_words(axis: &SweepAxis, catalog: Option<&Catalog>) -> String {
     if axis.unit == Unit::PerHour { as_rate(&words) } else { words }
 }
 
+/// "the probability of losing “deterministic”", or the key itself if it has no words.
+pub fn axis_in_sentence(axis: &SweepAxis, catalog: Option<&Catalog>) -> String {
+    let words = axis_in_words(axis, catalog);
+    let (first, others) = words.split_at(words.ceil_char_boundary(1));
+    if words == axis.key { words } else { format!("the {}{others}", first.to_lowercase()) }
+}
+
 /// The same for a number that is drawn.
 pub fn driver_in_words(driver: &Driver, catalog: Option<&Catalog>) -> String {
     let words = key_in_words(&driver.key, catalog);

@@ -85,9 +85,7 @@ fn the_best_changes_where_the_two_probabilities_are_equal() {
     // With no ranges, each move goes from half to twice its value, which now only ties at most.
     let folder = two_designs("");
     folder.edit("file.toml", "lose = 0.2", "lose = 0.25");
-    assert!(
-        folder.output("compare file.toml").contains("First stays the best with any one probability or rate of change")
-    );
+    assert!(folder.output("compare file.toml").contains("First stays the best with any one of 4 moves"));
 }
 
 #[test]
@@ -109,4 +107,40 @@ fn a_report_opens_with_the_designs_and_then_analyses_the_file_as_written() {
     let of_one = folder.json("report file.toml --figures svg --design Second");
     assert_eq!((&of_one["compare"], &of_one["options"]["design"]), (&json!(null), &json!("Second")));
     assert_eq!(of_one["ratio"], folder.json("ratio file.toml --design Second"));
+}
+
+#[test]
+fn counted_moves_and_keys_that_one_design_sets_can_change_the_best_too() {
+    let counted = two_designs("");
+    counted.edit("file.toml", "lose = 0.1", "lose = 0.1, counts = [[700, 300], [1, 9]]");
+    let set_by_one = two_designs(
+        "set = { 'changes.parameters.A.lose' = 0.9 }\n[uncertainty]\n'changes.parameters.A.lose' = [0.05, 0.5]",
+    );
+    for folder in [counted, set_by_one] {
+        let found = json!([{ "key": "changes.parameters.A.lose", "at": 0.2, "best": "Second" }]);
+        assert_matches(&folder.json("compare file.toml --draws 0")["break_evens"], found, 1e-6);
+    }
+}
+
+#[test]
+fn whatever_ranks_designs_by_their_horizons_says_when_those_differ() {
+    let folder = two_designs(
+        "set = { 'changes.horizon' = '2 year' }\n[[designs]]\nname = 'Third'\nset.changes.horizon = '1 year'",
+    );
+    for command in ["compare", "sweep --vary changes.parameters.A.lose=0.1,0.2", "sensitivity --global --draws 16"] {
+        let notes = folder.json(&format!("{command} file.toml --design Second --design Third"))["notes"].to_string();
+        assert!(notes.contains("The horizons differ"), "{command}: {notes}");
+    }
+}
+
+#[test]
+fn each_written_draw_has_the_figure_of_its_numbers() {
+    let folder = two_designs("[uncertainty]\n'changes.parameters.A.lose' = [0.05, 0.5]");
+    let table = folder.output("uncertainty file.toml --design First --draws 5 --format csv --table uncertainty-draws");
+    let share = table.lines().next().unwrap().split(',').position(|heading| heading == "unprotected").unwrap();
+    assert_eq!(table.lines().count(), 6);
+    for row in table.lines().skip(1) {
+        let cells: Vec<f64> = row.split(',').map(|cell| cell.parse().unwrap()).collect();
+        assert_matches(&json!(cells[share]), json!(cells[0] / (0.3 + cells[0])), 1e-12);
+    }
 }

@@ -29,7 +29,7 @@ fn nearest_change(
     let axis = SweepAxis { unit: nearest.unit, values, ..SweepAxis::of_names(&nearest.key, Vec::new()) };
     let measure = Some(result.measure);
     let grid = Sweep { name: nearest.key.clone(), axes: vec![axis] };
-    let swept = designs.run_sweep(&grid, &SweepOptions { measure, ..SweepOptions::default() });
+    let swept = designs.run_sweep(&grid, true, &SweepOptions { measure, ..SweepOptions::default() });
     let section = swept.as_ref().ok().map(|swept| drawn("compare-sweep", swept, Drawing { measure, plotting: None }));
     let section = Section { title: TITLE.to_owned(), ..section.transpose()?.unwrap_or_default() };
     report.add("compare_sweep", TITLE, swept, |_| section).map(drop)

@@ -231,7 +231,7 @@ impl Gathering<'_> {
         }
         let designs = self.designs;
         self.report.sweeps(&study.loaded().sweeps, |grid| match designs {
-            Some(designs) => designs.run_sweep(grid, &SweepOptions::default()),
+            Some(designs) => designs.run_sweep(grid, false, &SweepOptions::default()),
             None => study.run_sweep(grid, &[], &SweepOptions::default()),
         })
     }

@@ -10,19 +10,10 @@ use crate::model::learned::{LearnedMove, Learning};
 use crate::statistics::Random;
 use crate::variants::draws::{Population, Prior, gamma};
 
-/// What Jeffreys's prior adds to each count.
-pub const PRIOR_COUNT: f64 = 0.5;
-
-/// The moves off the diagonal that are drawn, as (from, to).
-fn moves(counts: &Counts) -> impl Iterator<Item = (usize, usize)> {
-    let all = (0..counts.moves.nrows()).cartesian_product(0..counts.moves.nrows());
-    all.filter(|(from, to)| from != to && !counts.certain_levels.contains(from))
-}
-
 /// A draw from Dirichlet's law for each row. One that is certain is drawn too and then put back, so that designs that
 /// set different moves get the same draws of the others.
 fn drawn_from_counts(counts: &Counts, stated: &DMatrix<f64>, random: &mut Random) -> DMatrix<f64> {
-    let mut matrix = counts.moves.map(|count| gamma(count + PRIOR_COUNT, random));
+    let mut matrix = counts.moves.map(|count| gamma(count + Counts::PRIOR, random));
     for mut row in matrix.row_iter_mut() {
         row /= row.sum();
     }
@@ -62,7 +53,7 @@ impl DrawnMove {
         let mut all = Vec::new();
         for counts in application.changes.iter().flat_map(|changes| &changes.counts) {
             let counted = |(from, to)| Self { group: counts.group, from, to, table: Some(counts.key.clone()) };
-            all.extend(moves(counts).map(counted));
+            all.extend(counts.drawn_moves().map(counted));
         }
         let learned = application.learning().into_iter().flat_map(Learning::uncertain_moves);
         // A move that no mechanism in use feels would still correlate with every figure, through its class's typical

@@ -71,7 +71,7 @@ fn ranking(section: &mut Section, result: &Comparison) {
     let row = |model: &ComparedModel| {
         let [low, high] = model.interval.map_or([Cell::Blank, Cell::Blank], |ends| ends.map(cell));
         let value = model.value.map_or(Cell::Blank, cell);
-        vec![text(&model.name), value, low, high, optional(Cell::Chance, model.probability_best)]
+        vec![text(&model.name), value, low, high, optional(Cell::Share, model.probability_best)]
     };
     let title = match result.draws {
         Some(draws) => format!("{}, as stated and over {draws} draws", measure_words(result)),

@@ -3,13 +3,14 @@
 use itertools::Itertools;
 
 use crate::model::catalog::Catalog;
+use crate::model::evidence::PlausibleRange;
 use crate::model::measure::Measure;
 use crate::model::sweep::SweepAxis;
 use crate::model::units::{counted, listed, listed_first, percent};
 use crate::report::cell::Cell;
 use crate::report::costs;
 use crate::report::sections::sweep::axes::solved_cell;
-use crate::report::wording::axis_in_words;
+use crate::report::wording::{axis_in_sentence, axis_in_words};
 use crate::resilience::decisions::compare::break_even::BreakEven;
 use crate::resilience::decisions::compare::side_by_side::{ComparedModel, Comparison};
 use crate::resilience::engine::weighting::Weighting;
@@ -24,7 +25,7 @@ pub fn common_cost_unit(models: &[ComparedModel]) -> Option<&str> {
 
 /// In whole percent, since sampling leaves the next digit to chance. Only none and all are 0 % and 100 %.
 pub fn share_of_draws(share: f64) -> String {
-    match (100.0 * share).round() {
+    match (100.0 * share).round_ties_even() {
         0.0 if share > 0.0 => "under 1 %".to_owned(),
         100.0 if share < 1.0 => "over 99 %".to_owned(),
         whole => format!("{whole} %"),
@@ -131,17 +132,17 @@ pub fn how_sure(result: &Comparison) -> Option<String> {
     })
 }
 
-fn key_axis(point: &BreakEven) -> SweepAxis {
-    SweepAxis { unit: point.unit, ..SweepAxis::of_names(&point.key, Vec::new()) }
+fn range_axis(range: &PlausibleRange) -> SweepAxis {
+    SweepAxis { unit: range.unit, ..SweepAxis::of_names(&range.key, Vec::new()) }
 }
 
 pub fn key_words(point: &BreakEven, catalog: &Catalog) -> String {
-    axis_in_words(&key_axis(point), Some(catalog))
+    axis_in_words(&range_axis(&point.range), Some(catalog))
 }
 
 /// The stated value and the break-even point.
 pub fn key_cells(point: &BreakEven) -> [Cell; 2] {
-    [point.stated, point.at].map(|value| solved_cell(&key_axis(point), value))
+    [point.stated, point.at].map(|value| solved_cell(&range_axis(&point.range), value))
 }
 
 /// The nearest break-even point, or within which ranges there is none.
@@ -153,17 +154,17 @@ pub fn where_it_changes(result: &Comparison) -> Option<String> {
         "at half or twice its value"
     };
     let Some(nearest) = found.first() else {
-        let numbers = if result.ranges[0].is_from_file { "uncertain number" } else { "probability or rate of change" };
         let leader = result.best.first()?;
-        let tried = counted(result.ranges.len(), "number");
-        return Some(format!(
-            "{leader} stays the best with any one {numbers} {ranges} ({tried} tried); several together may change that."
-        ));
+        let tried = match (result.ranges.len(), result.ranges[0].is_from_file) {
+            (1, _) => axis_in_sentence(&range_axis(&result.ranges[0]), Some(&result.catalog)),
+            (count, true) => format!("any one of {count} uncertain numbers"),
+            (count, false) => format!("any one of {count} moves"),
+        };
+        let rest = if result.ranges.len() > 1 { "; several together may change that" } else { "" };
+        return Some(format!("{leader} stays the best with {tried} {ranges}{rest}."));
     };
     let [stated, at] = key_cells(nearest).map(|cell| cell.shown());
-    let words = key_words(nearest, &result.catalog);
-    let subject =
-        if words == nearest.key { words } else { format!("the {}{}", words[..1].to_lowercase(), &words[1..]) };
+    let subject = axis_in_sentence(&range_axis(&nearest.range), Some(&result.catalog));
     let way = if nearest.at > nearest.stated { "rises" } else { "falls" };
     let others = found.iter().map(|point| &point.key).unique().count() - 1;
     let rest = match others {

@@ -12,7 +12,7 @@ use crate::named::Named;
 use crate::report::cell::{Cell, text};
 use crate::report::costs;
 use crate::report::section::Section;
-use crate::report::wording::axis_in_words;
+use crate::report::wording::axis_in_sentence;
 use crate::variants::ranking::best::{BestModel, Lead};
 use crate::variants::ranking::contest::{model_axis, sole_numeric_axis};
 use crate::variants::ranking::crossings::{Crossing, ThresholdCrossing};
@@ -108,13 +108,6 @@ impl Ranked<'_> {
         costs::heading(name, cost_unit(self.ranking.measure.heading(), self.catalog))
     }
 
-    /// "the probability of losing “deterministic”", or the key itself if it has no words.
-    fn key_in_sentence(&self, key: &SweepAxis) -> String {
-        let words = axis_in_words(key, self.catalog);
-        let (first, others) = words.split_at(words.ceil_char_boundary(1));
-        if words == key.key { words } else { format!("the {}{others}", first.to_lowercase()) }
-    }
-
     fn leads_sentence(&self, key: &SweepAxis, given: &Named<String>, leads: &[Lead]) -> String {
         let clause = |lead: &Lead| {
             let [from, to] = [lead.from, lead.to].map(|at| solved_cell(key, at).shown());
@@ -125,7 +118,7 @@ impl Ranked<'_> {
             "By the {}{}, as {} rises, {}.",
             self.ranking.measure.in_sentence(),
             given_in_words(given),
-            self.key_in_sentence(key),
+            axis_in_sentence(key, self.catalog),
             joined(leads.iter().map(clause).collect())
         )
     }
@@ -193,7 +186,7 @@ impl Ranked<'_> {
         };
         format!(
             "As {} rises, {}.",
-            self.key_in_sentence(key),
+            axis_in_sentence(key, self.catalog),
             joined((0..self.ranking.names.len()).map(clause).collect())
         )
     }

@@ -34,7 +34,7 @@ impl BreakEven {
     /// The way there as a share of the way to the range's end, on a logarithmic scale.
     fn remoteness(&self) -> f64 {
         let end = self.range.ends[usize::from(self.at > self.stated)];
-        (self.at / self.stated).ln() / (end / self.stated).ln()
+        if self.stated > 0.0 { (self.at / self.stated).ln() / (end / self.stated).ln() } else { self.at / end }
     }
 }
 
@@ -61,7 +61,8 @@ impl Rivals<'_> {
         let mut leading = range.stated;
         let mut beaten = end;
         for _ in 0..BISECTIONS {
-            let middle = (leading * beaten).sqrt();
+            // A move that was never seen is stated as 0, which has no logarithm.
+            let middle = if leading > 0.0 { (leading * beaten).sqrt() } else { beaten / 2.0 };
             match self.winner_at(range, middle)? {
                 Some(other) => (beaten, winner) = (middle, other),
                 None => leading = middle,
@@ -74,7 +75,7 @@ impl Rivals<'_> {
     /// Those found from the two ends of each range, the nearest first, and the keys of the ranges with an end at which
     /// some design is no valid model.
     pub fn break_evens(&self, ranges: &[PlausibleRange]) -> (Vec<BreakEven>, Vec<String>) {
-        let ends = ranges.iter().filter(|range| range.stated > 0.0).flat_map(|range| {
+        let ends = ranges.iter().flat_map(|range| {
             let [low, high] = range.ends;
             // A stated value may lie outside its own range.
             [(low < range.stated).then_some((range, low)), (high > range.stated).then_some((range, high))]

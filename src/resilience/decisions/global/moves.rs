@@ -3,10 +3,9 @@
 use itertools::Itertools;
 use nalgebra::DMatrix;
 
-use crate::model::changes::Changes;
+use crate::model::changes::{Changes, Counts};
 use crate::model::learned::Learning;
 use crate::real::RELATIVE_ROUNDING;
-use crate::resilience::engine::beliefs::PRIOR_COUNT;
 use crate::variants::global::quantiles::gamma_quantile;
 
 /// A stated move varies from its value over this, to its value times this.
@@ -102,7 +101,7 @@ impl<'a> VariedMoves<'a> {
             Law::Counted(counts) => {
                 let is_drawn = |level: usize| self.moves.iter().any(|(from, _)| *from == level);
                 for (from, levels) in levels.chunks(self.size).enumerate().filter(|(from, _)| is_drawn(*from)) {
-                    let part = |to: usize| gamma_quantile(counts[(from, to)] + PRIOR_COUNT, levels[to]);
+                    let part = |to: usize| gamma_quantile(counts[(from, to)] + Counts::PRIOR, levels[to]);
                     let parts = (0..self.size).map(part).collect_vec();
                     let sum: f64 = parts.iter().sum();
                     numbers.extend((0..self.size).filter(|to| *to != from).map(|to| parts[to] / sum));
