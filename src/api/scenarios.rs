@@ -14,9 +14,9 @@ use crate::note::Note;
 use crate::report::notes::sentence;
 use crate::report::sections;
 use crate::report::worded::Worded;
-use crate::resilience::change::scenario;
 use crate::resilience::change::simulate::{self, WarmUp};
 use crate::resilience::coverage::explain::MechanismVerdict;
+use crate::resilience::decisions::plan::mending;
 
 pub mod options {
     pub use super::{ScenarioOptions, SimulateOptions};
@@ -25,7 +25,9 @@ pub mod options {
 }
 
 pub mod results {
-    pub use crate::resilience::change::scenario::{EventClass, EventOutcome, PlayedScenario, ScenarioStart, Scenarios};
+    pub use crate::resilience::change::scenario::{
+        EventClass, EventOutcome, PlayedScenario, ScenarioBuild, ScenarioRemedy, ScenarioStart, Scenarios,
+    };
     pub use crate::resilience::change::simulate::{SimulatedMeasures, Simulation, SimulationPlan, Spread};
 }
 
@@ -37,10 +39,12 @@ pub struct ScenarioOptions {
     pub start: Option<String>,
     /// Replaces the file's scenarios and initial state.
     pub history: Option<ReleaseLog>,
-    /// The time t of RE(s,t), in hours; by default that of the last event.
+    /// The time t of RE(s,t), in hours; by default that of the last event or build.
     pub until_h: Option<f64>,
     /// Pools common to all the applications, each written as `"CPU=100"`.
     pub share: Vec<String>,
+    /// Whether an application that is left in `none` is mended, as by the reactive team of a plan.
+    pub build: bool,
 }
 
 /// For [`Study::simulate`](crate::Study::simulate).
@@ -120,10 +124,8 @@ fn play(mut applications: Vec<Application>, options: &ScenarioOptions) -> Result
         applications.iter_mut().try_for_each(|application| start_from(application, name))?;
     }
     let until = checked_if_given("until_h", options.until_h, Kind::Duration)?;
-    Ok(Scenarios {
-        notes,
-        ..scenario::scenarios(&applications, &input::shared_resources(&applications, &options.share)?, until)?
-    })
+    let shared = input::shared_resources(&applications, &options.share)?;
+    Ok(Scenarios { notes, ..mending::scenarios(&applications, &shared, until, options.build)? })
 }
 
 fn simulate(applications: &[Application], options: &SimulateOptions, effort: Effort) -> Result<Simulation> {

@@ -123,9 +123,12 @@ pub struct Scenario {
     history: Option<PathBuf>,
     #[command(flatten)]
     dates: Dates,
-    /// Count the harmless events, RE, only up to this time [default: the last event]
+    /// Count the harmless events, RE, only up to this time [default: the last event or build]
     #[arg(long, value_name = "DURATION", value_parser = quantity(Kind::Duration))]
     until: Option<f64>,
+    /// Build the missing mechanism whenever none fits, in its development time
+    #[arg(long)]
+    build: bool,
     #[command(flatten)]
     pools: Pools,
     #[command(flatten)]
@@ -139,7 +142,13 @@ pub struct Scenario {
 impl Scenario {
     pub fn run(self) -> Result<()> {
         let history = self.history.map(|path| self.dates.of(&path));
-        let options = ScenarioOptions { start: self.start, history, until_h: self.until, share: self.pools.share };
+        let options = ScenarioOptions {
+            start: self.start,
+            history,
+            until_h: self.until,
+            share: self.pools.share,
+            build: self.build,
+        };
         self.output.emit(&self.overrides.open_all(&self.files, self.policy)?.answer_scenario(&options)?)
     }
 }

@@ -112,8 +112,14 @@ fn waiting(plan: &Plan, wording: Wording<'_>) -> String {
     let cost = plan.reactive.cost.mean.0;
     let is_alike = (share.mean.0 - plan.recommended.unprotected).abs() <= ALIKE_WIDTHS * (share.high.0 - share.low.0);
     let three_digits = format!("{cost:.2e}").parse().unwrap_or(cost);
+    let spell = plan.reactive.spell_h.mean.get().map_or(String::new(), |hours| {
+        format!(
+            " An unprotected spell then lasts {} on average: the MTRI of a team that builds when caught.",
+            span(hours)
+        )
+    });
     format!(
-        "Waiting until each is needed gives {}{}, for a mean cost of {}{}.",
+        "Waiting until each is needed gives {}{}, for a mean cost of {}{}.{spell}",
         percent(share.mean.0),
         if is_alike { ", the same but for sampling" } else { "" },
         costs::cost(three_digits, wording.cost_unit),

@@ -3,12 +3,14 @@
 use itertools::Itertools;
 
 use crate::model::application::Application;
-use crate::model::units::{DAY, calendar_unit, counted, percent, span};
+use crate::model::units::{DAY, calendar_unit, counted, listed, percent, span};
 use crate::report::cell::{Cell, text};
 use crate::report::figures::plot::{Axis, Lane, Lines, Series, Stroke};
 use crate::report::section::Section;
 use crate::report::theme::{self, Colour, INK, MUTED, NEUTRAL};
-use crate::resilience::change::scenario::{EventClass, EventOutcome, PlayedScenario, Scenarios};
+use crate::resilience::change::scenario::{
+    EventClass, EventOutcome, PlayedScenario, ScenarioBuild, ScenarioRemedy, ScenarioStart, Scenarios,
+};
 
 const DRAWN_SCENARIOS: usize = 12;
 const DRAWN_APPLICATIONS: usize = 8;
@@ -19,24 +21,28 @@ const MOST_ROOM: f64 = 0.15;
 /// From this length on, a timeline is in calendar units.
 const CALENDAR_FROM_H: f64 = 2.0 * DAY;
 
-/// The stays of one application in its configurations. An event of another application can restore it too.
+fn builds(played: &PlayedScenario) -> &[ScenarioBuild] {
+    played.builds.as_deref().unwrap_or_default()
+}
+
+/// The stays of one application in its configurations. A build, or an event of another application, can restore it too.
 fn configuration_spans(
     application: &Application,
     application_index: usize,
     played: &PlayedScenario,
     end: f64,
 ) -> Vec<(f64, f64, String, Colour)> {
-    let changes = played.events.iter().filter_map(|event| {
-        let restored = event
-            .restored
-            .iter()
-            .find(|restoration| restoration.application_number == application_index)
-            .map(|restoration| &restoration.configuration);
-        Some((
-            event.at_h,
-            restored.or((event.application_number == application_index).then_some(&event.configuration))?,
-        ))
+    let is_this = |restoration: &&ScenarioStart| restoration.application_number == application_index;
+    let by_builds = builds(played).iter().filter_map(|build| {
+        Some((build.events_before, build.ready_h, &build.restored.iter().find(is_this)?.configuration))
     });
+    let by_events = played.events.iter().enumerate().filter_map(|(events_before, event)| {
+        let restored = event.restored.iter().find(is_this).map(|restoration| &restoration.configuration);
+        let changed = (event.application_number == application_index).then_some(&event.configuration);
+        Some((events_before, event.at_h, restored.or(changed)?))
+    });
+    let changes = by_builds.chain(by_events).sorted_by_key(|(events_before, ..)| *events_before);
+    let changes = changes.map(|(_, time, configuration)| (time, configuration));
     let starts = [(0.0, &played.starts[application_index].configuration)]
         .into_iter()
         .chain(changes)
@@ -48,6 +54,19 @@ fn configuration_spans(
         .zip(ends)
         .map(|((from, name), to)| (*from, to, (*name).clone(), theme::named(application, name)))
         .collect()
+}
+
+/// A lane for each team that builds.
+fn team_lanes(application: &Application, played: &PlayedScenario, end: f64) -> Vec<Lane> {
+    let teams = builds(played).iter().map(|build| build.team).sorted().dedup().collect_vec();
+    let work = |build: &ScenarioBuild| {
+        (build.start_h, build.ready_h.min(end), build.mechanism.clone(), theme::named(application, &build.mechanism))
+    };
+    let lane = |team: &usize| Lane {
+        label: if teams.len() > 1 { format!("Team {team} builds") } else { "Being built".to_owned() },
+        spans: builds(played).iter().filter(|build| build.team == *team).map(work).collect(),
+    };
+    teams.iter().map(lane).collect()
 }
 
 fn timeline(applications: &[Application], played: &PlayedScenario) -> Lines {
@@ -86,7 +105,49 @@ fn timeline(applications: &[Application], played: &PlayedScenario) -> Lines {
     let (unit_name, unit) = calendar_unit(played.until_h);
     let x = Axis { label: format!("Time since the start ({unit_name}s)"), unit, ..lines.x.clone() };
     let lines = if played.until_h >= CALENDAR_FROM_H { Lines { x, ..lines } } else { lines };
-    Lines { lanes: applications.iter().enumerate().take(DRAWN_APPLICATIONS).map(lane).collect(), ..lines }
+    let lanes = applications.iter().enumerate().take(DRAWN_APPLICATIONS).map(lane);
+    Lines { lanes: lanes.chain(team_lanes(&applications[0], played, end)).collect(), ..lines }
+}
+
+/// What the team built, if it was asked to.
+fn built(played: &PlayedScenario) -> Option<String> {
+    let ready = |build: &ScenarioBuild| format!("{} (ready at {})", build.mechanism, span(build.ready_h));
+    Some(match &played.builds.as_ref()?[..] {
+        [] => "Nothing is built.".to_owned(),
+        builds => format!("The team builds {}.", listed(&builds.iter().map(ready).collect_vec(), "and")),
+    })
+}
+
+fn mending(remedy: &ScenarioRemedy, played: &PlayedScenario) -> String {
+    let subject = if played.starts.len() > 1 { &remedy.application } else { "It" };
+    let names = listed(&remedy.mechanisms, "and");
+    let cure = match remedy.development_time_h {
+        Some(_) if played.builds.is_some() => ", before the team is done".to_owned(),
+        Some(hours) => format!(". Building {names} would mend that in {}; `--build` plays it", span(hours)),
+        None if remedy.lacks_resources => {
+            ": a mechanism in use fits, but too little of a shared resource is left".to_owned()
+        }
+        None if remedy.mechanisms.is_empty() => ", and no mechanism of the catalog would mend that".to_owned(),
+        None => format!(". {names} would mend that, but is not in use, and is not one that the team can build"),
+    };
+    format!("{subject} ends with no mechanism{cure}.")
+}
+
+fn builds_table(section: &mut Section, result: &Scenarios) {
+    let row = |played: &PlayedScenario, build: &ScenarioBuild| {
+        let restored = build.restored.iter().map(|restoration| &restoration.application).join(", ");
+        vec![
+            if result.scenarios.len() > 1 { text(&played.name) } else { Cell::Blank },
+            text(&build.mechanism),
+            Cell::Whole(build.team as u64),
+            Cell::Span(build.start_h),
+            Cell::Span(build.ready_h),
+            if restored.is_empty() { Cell::Blank } else { text(restored) },
+        ]
+    };
+    let rows = result.scenarios.iter().flat_map(|played| builds(played).iter().map(move |build| row(played, build)));
+    let columns = ["Scenario", "Mechanism", "Team", "Start", "Ready", "Restores"];
+    section.table("builds", "Builds, which do not count for RE", &columns, rows);
 }
 
 pub fn scenarios(applications: &[Application], result: &Scenarios) -> Section {
@@ -101,11 +162,14 @@ pub fn scenarios(applications: &[Application], result: &Scenarios) -> Section {
         let events = counted(played.events.len(), "event");
         let exposed = span(played.unprotected_h);
         let length = span(played.until_h);
+        let remedies = played.remedies.iter().map(|remedy| mending(remedy, played));
+        let sequel = built(played).into_iter().chain(remedies).collect_vec();
         if played.events.is_empty() {
             section.say(format!(
                 "{}: no event is played, so there is no RE; {exposed} are exposed out of {length}.",
                 played.name
             ));
+            section.headline.extend(sequel);
             continue;
         }
         section.say(format!(
@@ -113,6 +177,7 @@ pub fn scenarios(applications: &[Application], result: &Scenarios) -> Section {
             played.name,
             percent(played.re.0)
         ));
+        section.headline.extend(sequel);
         section.figure(&number.to_string(), format!("Scenario: {}", played.name), timeline(applications, played));
     }
     if result.scenarios.len() > DRAWN_SCENARIOS || applications.len() > DRAWN_APPLICATIONS {
@@ -170,5 +235,6 @@ pub fn scenarios(applications: &[Application], result: &Scenarios) -> Section {
         });
         section.table("totals", "Each scenario", &["Scenario", "RE", "Exposed", "Length"], rows);
     }
+    builds_table(&mut section, result);
     section
 }

@@ -52,7 +52,8 @@ impl<'a> Pool<'a> {
         self.amounts.is_empty()
     }
 
-    fn fits(&self, installed: &[Configuration], claimant: ApplicationNumber, candidate: Configuration) -> bool {
+    /// Whether the others leave enough for this configuration.
+    pub fn fits(&self, installed: &[Configuration], claimant: ApplicationNumber, candidate: Configuration) -> bool {
         self.amounts.iter().enumerate().all(|(resource, amount)| {
             let taken = |(other, held): (ApplicationNumber, &Configuration)| {
                 self.needs[other][if other == claimant { candidate } else { *held }][resource]
@@ -97,10 +98,9 @@ impl<'a> Pool<'a> {
         claimants: &mut impl Claimants,
     ) -> Result<Vec<ApplicationNumber>> {
         let before = installed[claimant];
-        let mut restored = Vec::new();
         let wanted = claimants.wanted(claimant, before)?;
         if wanted == before {
-            return Ok(restored);
+            return Ok(Vec::new());
         }
         installed[claimant] = self.granted(installed, claimant, wanted, claimants);
         if self.needs[claimant][before]
@@ -108,9 +108,20 @@ impl<'a> Pool<'a> {
             .zip(&self.needs[claimant][installed[claimant]])
             .all(|(old, new)| old <= new)
         {
-            return Ok(restored);
+            return Ok(Vec::new());
         }
-        for &other in self.order.iter().filter(|other| **other != claimant) {
+        self.restore(installed, Some(claimant), claimants)
+    }
+
+    /// Those in `none` try again, but for one that has just tried. The ones that get a mechanism are returned.
+    pub fn restore(
+        &self,
+        installed: &mut [Configuration],
+        has_tried: Option<ApplicationNumber>,
+        claimants: &mut impl Claimants,
+    ) -> Result<Vec<ApplicationNumber>> {
+        let mut restored = Vec::new();
+        for &other in self.order.iter().filter(|other| Some(**other) != has_tried) {
             let none = self.applications[other].none();
             if installed[other] == none {
                 let wanted = claimants.wanted(other, none)?;

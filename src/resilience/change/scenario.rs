@@ -1,5 +1,7 @@
 //! Plays scenarios: the class of each event, RE(s,t) and the time spent unprotected.
 
+use std::collections::VecDeque;
+
 use itertools::Itertools;
 use serde::Serialize;
 
@@ -59,6 +61,77 @@ pub struct PlayedScenario {
     pub starts: Vec<ScenarioStart>,
     /// In order of time.
     pub events: Vec<EventOutcome>,
+    /// The builds started by `until_h`, by rising `ready_h`; `None` unless the team was asked to build.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub builds: Option<Vec<ScenarioBuild>>,
+    /// One for each application that ends in `none`.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub remedies: Vec<ScenarioRemedy>,
+    /// Each application at `until_h`.
+    #[serde(skip)]
+    pub(crate) ends: Vec<Standing>,
+}
+
+/// A mechanism that is built during a scenario. It is no event, and does not count for RE.
+#[derive(Clone, Debug, Serialize)]
+#[non_exhaustive]
+pub struct ScenarioBuild {
+    /// Its name.
+    pub mechanism: String,
+    /// Who builds it, from 1.
+    pub team: usize,
+    /// When the work starts, since the start of the scenario.
+    pub start_h: f64,
+    /// When it comes into use.
+    pub ready_h: f64,
+    /// The applications that it takes out of `none`.
+    pub restored: Vec<ScenarioStart>,
+    /// How many events were played before it was ready.
+    #[serde(skip)]
+    pub(crate) events_before: usize,
+}
+
+/// What would mend an application that ends a scenario in `none`.
+#[derive(Clone, Debug, Serialize)]
+#[non_exhaustive]
+pub struct ScenarioRemedy {
+    /// Its name.
+    pub application: String,
+    /// What a team would build, prerequisites first; else a mechanism that fits but cannot be built; else nothing.
+    pub mechanisms: Vec<String>,
+    /// How long the building takes, if a team can do it.
+    pub development_time_h: Option<f64>,
+    /// Whether a mechanism in use fits, but the others leave it too little of a shared resource.
+    pub lacks_resources: bool,
+}
+
+/// One application at one time.
+#[derive(Clone, Debug)]
+pub struct Standing {
+    pub profile: Profile,
+    /// The place in the catalog of what is installed.
+    pub place: usize,
+    pub in_use: Vec<usize>,
+    pub is_unprotected: bool,
+}
+
+/// A build that was decided on. Times are hours since the start.
+pub struct Order {
+    /// In the catalog.
+    pub place: usize,
+    /// From 0.
+    pub team: usize,
+    pub start: f64,
+    pub ready: f64,
+}
+
+/// Those who build for the applications that are left in `none`.
+pub trait Builders {
+    /// Forgets the scenario before.
+    fn start_afresh(&mut self);
+
+    /// The builds that they decide on now.
+    fn attend(&mut self, standings: &[Standing], now: f64) -> Vec<Order>;
 }
 
 /// What one application starts with, or starts again with.
@@ -169,6 +242,37 @@ impl<'a> Stage<'a> {
         ScenarioStart { application: application.name.clone(), configuration, application_number: number }
     }
 
+    /// The same moment, with applications that have more mechanisms in use.
+    fn recast<'b>(self, applications: &'b [Application], pool: &'b Pool<'b>) -> Stage<'b> {
+        let standings = self.standings().into_iter().zip(applications);
+        let recast = |(standing, application): (Standing, &'b Application)| {
+            let installed = application.configuration_at(standing.place);
+            (Player { application, profile: standing.profile, rules: Vec::new() }, installed)
+        };
+        let (players, installed) = standings.map(recast).unzip();
+        Stage { players, pool, installed, now: self.now, switching: self.switching }
+    }
+
+    fn standings(&self) -> Vec<Standing> {
+        let standing = |(player, installed): (&Player<'_>, &Configuration)| Standing {
+            profile: player.profile.clone(),
+            place: player.application.place_of(*installed),
+            in_use: player.application.in_use.clone(),
+            is_unprotected: *installed == player.application.none(),
+        };
+        self.players.iter().zip(&self.installed).map(standing).collect()
+    }
+
+    /// Starts the switches of those that have just left `none`.
+    fn switch_back(&mut self, restored: Vec<ApplicationNumber>) -> Vec<ScenarioStart> {
+        let recovery = |number: &ApplicationNumber| {
+            let application = self.players[*number].application;
+            application.switch_time(application.none(), self.installed[*number])
+        };
+        self.switching = restored.iter().map(recovery).fold(self.switching, f64::max);
+        restored.into_iter().map(|number| self.state_of(number)).collect()
+    }
+
     fn is_unprotected(&self) -> bool {
         self.players.iter().zip(&self.installed).any(|(player, installed)| *installed == player.application.none())
     }
@@ -178,7 +282,7 @@ impl<'a> Stage<'a> {
         let elapsed = (time - self.now).max(0.0);
         let exposed = if self.is_unprotected() { elapsed } else { self.switching.min(elapsed) };
         self.now = time;
-        self.switching -= elapsed;
+        self.switching = (self.switching - elapsed).max(0.0);
         exposed
     }
 
@@ -199,11 +303,8 @@ impl<'a> Stage<'a> {
             _ if next_at.is_some_and(interrupts_switch) => EventClass::Persistent,
             _ => EventClass::Transient,
         };
-        let recovery = |other: &ApplicationNumber| {
-            let application = self.players[*other].application;
-            application.switch_time(application.none(), self.installed[*other])
-        };
-        self.switching = restored.iter().map(recovery).fold(self.switching.max(switch_h), f64::max);
+        self.switching = self.switching.max(switch_h);
+        let restored = self.switch_back(restored);
         let (parameters, levels): (Vec<usize>, Vec<u8>) = event.set.iter().copied().unzip();
         Ok(EventOutcome {
             at_h: event.at,
@@ -213,7 +314,7 @@ impl<'a> Stage<'a> {
             class,
             configuration: application.configuration_name(self.installed[number]).to_owned(),
             switch_h,
-            restored: restored.into_iter().map(|other| self.state_of(other)).collect(),
+            restored,
             re: f64::NAN,
             application_number: number,
         })
@@ -222,6 +323,16 @@ impl<'a> Stage<'a> {
 
 /// Several applications are one system: their scenarios of the same name are merged by time.
 pub fn scenarios(applications: &[Application], shared: &[Shared], until: Option<f64>) -> Result<Scenarios> {
+    scenarios_with(applications, shared, until, None)
+}
+
+/// The same with builders at work, if there are any. The applications then have one catalog.
+pub fn scenarios_with(
+    applications: &[Application],
+    shared: &[Shared],
+    until: Option<f64>,
+    mut builders: Option<&mut dyn Builders>,
+) -> Result<Scenarios> {
     let names = applications
         .iter()
         .flat_map(|application| &application.scenarios)
@@ -235,7 +346,13 @@ pub fn scenarios(applications: &[Application], shared: &[Shared], until: Option<
         ));
     }
     let pool = Pool::new(applications, shared);
-    let scenarios = names.into_iter().map(|name| play(applications, &pool, name, until)).try_collect()?;
+    let mut scenarios = Vec::new();
+    for name in names {
+        let stage = Stage::new(applications, &pool, name);
+        let builders = builders.as_mut().map(|builders| &mut **builders as &mut dyn Builders);
+        scenarios
+            .push(Script::new(&stage, merged_events(applications, name), name, until, builders).play(stage, shared)?);
+    }
     Ok(Scenarios { scenarios, notes: Vec::new() })
 }
 
@@ -267,28 +384,104 @@ fn merged_events(applications: &[Application], name: &str) -> Vec<Queued> {
     queue
 }
 
-fn play(applications: &[Application], pool: &Pool<'_>, name: &str, until: Option<f64>) -> Result<PlayedScenario> {
-    let queue = merged_events(applications, name);
-    let until = until.unwrap_or(queue.last().map_or(0.0, |queued| queued.event.at));
-    let mut stage = Stage::new(applications, pool, name);
-    let mut played = PlayedScenario {
-        name: name.to_owned(),
-        re: Real::UNDEFINED,
-        until_h: until,
-        unprotected_h: 0.0,
-        starts: (0..applications.len()).map(|number| stage.state_of(number)).collect(),
-        events: Vec::new(),
-    };
-    let mut harmless = 0;
-    for Queued { number, event, next_at } in
-        queue.into_iter().take_while(|queued| queued.event.at <= until * (1.0 + RELATIVE_ROUNDING))
-    {
-        played.unprotected_h += stage.wait_until(event.at);
-        let outcome = stage.play(number, &event, next_at)?;
-        harmless += usize::from(outcome.class == EventClass::Harmless);
-        played.re = Real(harmless as f64 / (played.events.len() + 1) as f64);
-        played.events.push(EventOutcome { re: played.re.0, ..outcome });
+/// What is still to come in one scenario, and the record of what has been played.
+struct Script<'a> {
+    events: VecDeque<Queued>,
+    until: Option<f64>,
+    builders: Option<&'a mut dyn Builders>,
+    /// The builds that are not ready yet, by rising `ready`.
+    orders: VecDeque<Order>,
+    harmless: usize,
+    played: PlayedScenario,
+}
+
+impl<'a> Script<'a> {
+    fn new(
+        stage: &Stage<'_>,
+        events: Vec<Queued>,
+        name: &str,
+        until: Option<f64>,
+        mut builders: Option<&'a mut dyn Builders>,
+    ) -> Self {
+        if let Some(builders) = &mut builders {
+            builders.start_afresh();
+        }
+        let played = PlayedScenario {
+            name: name.to_owned(),
+            re: Real::UNDEFINED,
+            until_h: 0.0,
+            unprotected_h: 0.0,
+            starts: (0..stage.players.len()).map(|number| stage.state_of(number)).collect(),
+            events: Vec::new(),
+            builds: builders.is_some().then(Vec::new),
+            remedies: Vec::new(),
+            ends: Vec::new(),
+        };
+        Self { events: events.into(), until, builders, orders: VecDeque::new(), harmless: 0, played }
     }
-    played.unprotected_h += stage.wait_until(until);
-    Ok(played)
+
+    fn is_played(&self, time: f64) -> bool {
+        self.until.is_none_or(|until| time <= until * (1.0 + RELATIVE_ROUNDING))
+    }
+
+    fn record(&mut self, stage: &Stage<'_>, order: &Order, restored: Vec<ScenarioStart>) {
+        self.played.builds.get_or_insert_default().push(ScenarioBuild {
+            mechanism: stage.players[0].application.catalog.mechanisms[order.place].name.clone(),
+            team: order.team + 1,
+            start_h: order.start,
+            ready_h: order.ready,
+            restored,
+            events_before: self.played.events.len(),
+        });
+    }
+
+    /// Goes from one event or end of a build to the next. The builders look only once all the events of an instant are
+    /// played, and a build that is ready just as an event comes is in time for it.
+    fn play(mut self, mut stage: Stage<'_>, shared: &[Shared]) -> Result<PlayedScenario> {
+        loop {
+            let next_at = self.events.front().map_or(f64::INFINITY, |queued| queued.event.at);
+            if let Some(builders) = self.builders.as_mut().filter(|_| next_at > stage.now && stage.is_unprotected()) {
+                self.orders.extend(builders.attend(&stage.standings(), stage.now));
+                self.orders.make_contiguous().sort_by(|a, b| a.ready.total_cmp(&b.ready));
+            }
+            let is_due =
+                |order: &Order| order.ready <= next_at * (1.0 + RELATIVE_ROUNDING) && self.is_played(order.ready);
+            if self.orders.front().is_some_and(is_due)
+                && let Some(order) = self.orders.pop_front()
+            {
+                self.played.unprotected_h += stage.wait_until(order.ready.min(next_at));
+                return self.play_with_built(stage, &order, shared);
+            }
+            let Some(queued) = self.events.pop_front().filter(|_| self.is_played(next_at)) else {
+                return Ok(self.ended(stage));
+            };
+            self.played.unprotected_h += stage.wait_until(next_at);
+            let outcome = stage.play(queued.number, &queued.event, queued.next_at)?;
+            self.harmless += usize::from(outcome.class == EventClass::Harmless);
+            self.played.re = Real(self.harmless as f64 / (self.played.events.len() + 1) as f64);
+            self.played.events.push(EventOutcome { re: self.played.re.0, ..outcome });
+        }
+    }
+
+    /// Plays on with one more mechanism in use, last in each order of preference. Those in `none` try again.
+    fn play_with_built(mut self, stage: Stage<'_>, order: &Order, shared: &[Shared]) -> Result<PlayedScenario> {
+        let with_built =
+            |player: &Player<'_>| player.application.using([&player.application.in_use[..], &[order.place]].concat());
+        let applications = stage.players.iter().map(with_built).collect_vec();
+        let pool = Pool::new(&applications, shared);
+        let mut stage = stage.recast(&applications, &pool);
+        let restored = pool.restore(&mut stage.installed, None, &mut stage.players)?;
+        let restored = stage.switch_back(restored);
+        self.record(&stage, order, restored);
+        self.play(stage, shared)
+    }
+
+    fn ended(mut self, mut stage: Stage<'_>) -> PlayedScenario {
+        let until = self.until.unwrap_or(stage.now);
+        self.played.unprotected_h += stage.wait_until(until);
+        for order in std::mem::take(&mut self.orders).into_iter().filter(|order| order.start <= until) {
+            self.record(&stage, &order, Vec::new());
+        }
+        PlayedScenario { until_h: until, ends: stage.standings(), ..self.played }
+    }
 }

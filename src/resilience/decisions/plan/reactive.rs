@@ -3,6 +3,7 @@
 use itertools::Itertools;
 use serde::Serialize;
 
+use super::remedy::{self, Remedy};
 use super::schedule::Schedule;
 use super::stages::{BuildStages, Cover, PlannedApplication};
 use super::turns::Turns;
@@ -26,6 +27,9 @@ pub struct Reactive {
     pub unprotected: Estimate,
     /// The cost of the builds that were started.
     pub cost: Estimate,
+    /// The mean length in hours of an unprotected spell of one application: the MTRI of such a team, without the
+    /// switches. A spell that is open at the horizon counts until then. Undefined if none occurred.
+    pub spell_h: Estimate,
 }
 
 struct Player<'a> {
@@ -54,11 +58,15 @@ struct Watch<'a> {
     gap_from: Option<f64>,
     /// Of the gaps that have ended.
     unprotected_hours: f64,
+    /// How many of those took any time.
+    spells: u32,
 }
 
 impl Watch<'_> {
     fn end_gap(&mut self, now: f64) {
-        self.unprotected_hours += self.gap_from.take().map_or(0.0, |from| now - from);
+        let hours = self.gap_from.take().map_or(0.0, |from| now - from);
+        self.unprotected_hours += hours;
+        self.spells += u32::from(hours > 0.0);
     }
 
     /// Opens or ends its gap, and tells whether it is in one.
@@ -79,42 +87,29 @@ struct Teams<'a> {
     players: Vec<Player<'a>>,
 }
 
-/// One way to end a gap.
-struct Remedy {
-    ready: f64,
-    cost: f64,
-    /// What it adds to the schedule.
-    chain: Vec<usize>,
-}
-
 /// What comes of one life.
 struct Outcome {
     /// As a share of the horizon.
     unprotected: f64,
     /// Of the builds that were started.
     cost: f64,
+    /// The unprotected spells of all the applications.
+    spells: u32,
+    /// Their lengths, summed.
+    spell_hours: f64,
 }
 
 #[derive(Default)]
 struct Totals {
     unprotected: Quotient,
     cost: Quotient,
+    spell: Quotient,
 }
 
 impl Teams<'_> {
-    /// The quickest end to an application's gap, and among equals the cheapest: what is under way already, or one more
-    /// candidate with its prerequisites, on which work can start now.
     fn remedy(&self, player: &Player<'_>, life: &Life<'_>, schedule: &Schedule, now: f64) -> Option<Remedy> {
-        let workshop = &self.build_stages.workshop;
-        let remedy = |cover: &Cover| {
-            let chain = workshop.chain(cover.awaits, schedule.members);
-            let can_start =
-                |first: &usize| workshop.next(schedule, *first, now).is_some_and(|build| build.start <= now);
-            let ready = workshop.extended(schedule.clone(), &chain, now).completes(cover.awaits)?;
-            chain.first().is_none_or(can_start).then(|| Remedy { ready, cost: workshop.cost(&chain), chain })
-        };
-        let remedies = player.covers(life, |awaits| (awaits & !schedule.members).count_ones() <= 1).filter_map(remedy);
-        remedies.min_by(|a, b| a.ready.total_cmp(&b.ready).then(a.cost.total_cmp(&b.cost)).then(a.chain.cmp(&b.chain)))
+        let covers = player.covers(life, |awaits| remedy::is_within_reach(awaits, schedule));
+        remedy::quickest(&self.build_stages.workshop, covers.map(|cover| cover.awaits), schedule, now)
     }
 
     /// Judges these applications, and starts work for those in a gap. Tells whether any was started.
@@ -139,7 +134,7 @@ impl Teams<'_> {
         let mut watches = Vec::new();
         for player in &self.players {
             let life = Life::start(&player.planned.application, player.planned.timeline(), player.played, random);
-            watches.push(Watch { player, life, judged: Vec::new(), gap_from: None, unprotected_hours: 0.0 });
+            watches.push(Watch { player, life, judged: Vec::new(), gap_from: None, unprotected_hours: 0.0, spells: 0 });
         }
         let mut turns = Turns::new(watches.iter().map(|watch| watch.life.next_time()));
         let mut now = 0.0;
@@ -175,7 +170,12 @@ impl Teams<'_> {
         }
         let started = schedule.builds.iter().filter(|build| build.start < *horizon);
         let cost = started.fold(0.0, |cost, build| cost + workshop.candidates[build.candidate].cost);
-        Outcome { unprotected: (hours / horizon).min(1.0), cost }
+        Outcome {
+            unprotected: (hours / horizon).min(1.0),
+            cost,
+            spells: watches.iter().map(|watch| watch.spells).sum(),
+            spell_hours: watches.iter().map(|watch| watch.unprotected_hours).sum(),
+        }
     }
 }
 
@@ -201,13 +201,15 @@ pub fn reactive(build_stages: &BuildStages, runs: u64, seed: u64) -> Result<Reac
             let outcome = teams.play(random);
             totals.unprotected.add(outcome.unprotected, 1.0);
             totals.cost.add(outcome.cost, 1.0);
+            totals.spell.add(outcome.spell_hours, f64::from(outcome.spells));
             task.advance(1);
         }
         Ok(totals)
     };
-    let Totals { unprotected, cost } = run_batches(runs, seed, batch, |totals, part| {
+    let Totals { unprotected, cost, spell } = run_batches(runs, seed, batch, |totals, part| {
         totals.unprotected.merge(&part.unprotected);
         totals.cost.merge(&part.cost);
+        totals.spell.merge(&part.spell);
     })?;
-    Ok(Reactive { runs, seed, unprotected: unprotected.share(), cost: cost.estimate() })
+    Ok(Reactive { runs, seed, unprotected: unprotected.share(), cost: cost.estimate(), spell_h: spell.estimate() })
 }

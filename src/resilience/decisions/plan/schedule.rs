@@ -137,21 +137,37 @@ impl Workshop {
         if places.is_empty() {
             return Err(no_candidate(applications));
         }
+        let timelines: Vec<_> = applications.iter().map(Timeline::of).try_collect()?;
+        Self::of(applications, places, teams, |needed| windows(&timelines, needed))
+    }
+
+    /// For a scenario, which has no horizon and in which what is in use today stays so. There may be no candidate.
+    pub fn with_nothing_planned(applications: &[Application], teams: usize) -> Result<Self> {
+        let is_in_use = |place: &usize| applications.iter().any(|application| application.in_use.contains(place));
+        let always = Period { from: 0.0, to: f64::INFINITY };
+        Self::of(applications, candidates(applications), teams, |needed| {
+            Vec::from_iter(needed.iter().all(is_in_use).then_some(always))
+        })
+    }
+
+    /// `windows` tells when some mechanisms that are no candidates are all in use.
+    fn of(
+        applications: &[Application],
+        places: Vec<usize>,
+        teams: usize,
+        windows: impl Fn(&[usize]) -> Vec<Period>,
+    ) -> Result<Self> {
         if places.len() > Members::BITS as usize {
             return Err(Error::out_of_reach(
                 format!("there are more than {} candidates", Members::BITS),
                 "remove some `development_time`",
             ));
         }
-        let timelines: Vec<_> = applications.iter().map(Timeline::of).try_collect()?;
         let candidates = places.iter().map(|place| applications[0].catalog.mechanisms[*place].clone()).collect_vec();
         let prerequisites = |mechanism: &Mechanism| {
             let others = mechanism.after.iter().copied().filter(|place| !places.contains(place)).collect_vec();
             let built = places.iter().positions(|place| mechanism.after.contains(place));
-            Prerequisites {
-                candidates: built.map(|candidate| 1 << candidate).sum(),
-                windows: windows(&timelines, &others),
-            }
+            Prerequisites { candidates: built.map(|candidate| 1 << candidate).sum(), windows: windows(&others) }
         };
         Ok(Self {
             prerequisites: candidates.iter().map(prerequisites).collect(),

@@ -71,6 +71,22 @@ fn lineups(timeline: &Timeline) -> impl Iterator<Item = &Vec<usize>> {
     timeline.phases.iter().map(|phase| &phase.in_use).dedup()
 }
 
+impl Cover {
+    /// Those of an application that has every candidate in use, while only the places `in_use` are there besides.
+    pub fn all(application: &Application, candidates: &[usize], in_use: &[usize]) -> Vec<Self> {
+        let bit = |ingredient: &usize| {
+            let place = application.in_use[*ingredient];
+            let candidate = candidates.iter().position(|other| *other == place);
+            candidate.map(|candidate| 1 << candidate).or(in_use.contains(&place).then_some(0))
+        };
+        let cover = |(configuration, ingredients): (usize, Vec<usize>)| {
+            Some(Self { configuration, awaits: ingredients.iter().map(bit).sum::<Option<Members>>()? })
+        };
+        // `trivial` comes last, and takes nothing.
+        application.ingredients().into_iter().chain([Vec::new()]).enumerate().filter_map(cover).collect()
+    }
+}
+
 impl Stage {
     /// The size of its sets.
     pub fn node_count(&self) -> usize {
@@ -95,19 +111,7 @@ impl PlannedApplication {
     fn new(today: &Application, importance: f64, candidates: &[usize]) -> Result<Self> {
         let course = Course::with_interpolation(today, None, Interpolation::Readily)?;
         let application = today.using([&course.timeline.with_all_lineups(today).in_use[..], candidates].concat());
-        // `trivial` comes last, and takes nothing.
-        let ingredients = application.ingredients().into_iter().chain([Vec::new()]).collect_vec();
-        let covers_of = |in_use: &Vec<usize>| {
-            let bit = |ingredient: &usize| {
-                let place = application.in_use[*ingredient];
-                let candidate = candidates.iter().position(|other| *other == place);
-                candidate.map(|candidate| 1 << candidate).or(in_use.contains(&place).then_some(0))
-            };
-            let cover = |(configuration, ingredients): (usize, &Vec<usize>)| {
-                Some(Cover { configuration, awaits: ingredients.iter().map(bit).sum::<Option<Members>>()? })
-            };
-            ingredients.iter().enumerate().filter_map(cover).collect()
-        };
+        let covers_of = |in_use: &Vec<usize>| Cover::all(&application, candidates, in_use);
         let covers = lineups(&course.timeline).map(covers_of).collect();
         Ok(Self { coherence: Coherence::of(&application)?, course, covers, application, importance })
     }
