@@ -35,7 +35,9 @@ pub mod results {
     pub use crate::resilience::change::forecast::{Forecast, ForecastPoint, PlannedEvent};
     pub use crate::resilience::change::forecast_runs::SimulatedForecast;
     pub use crate::resilience::change::joint_forecast::{JointForecast, JointForecastPoint};
-    pub use crate::resilience::change::measures::{ConfigurationMeasures, Measures, PolicyMeasures, SystemMeasures};
+    pub use crate::resilience::change::measures::{
+        ConfigurationMeasures, Measures, PolicyMeasures, Switch, SystemMeasures,
+    };
     pub use crate::resilience::change::optimal_rule::RuleException;
     pub use crate::resilience::change::profile_chain::{PowerDistance, ProfileChain};
     pub use crate::resilience::change::profile_distribution::{Marginal, ProfileProbability};

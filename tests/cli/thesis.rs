@@ -1,5 +1,7 @@
 //! The figures of Excoffon's thesis, as corrected in `docs/validation.md`, from the shipped files.
 
+mod mending;
+
 use serde_json::{Value, json};
 
 use crate::support::{Folder, MONTHLY, assert_matches, column};

@@ -2,10 +2,10 @@
 
 use itertools::Itertools;
 
-use super::coverage;
 use super::facts::Facts;
 use super::rounding::{how_sure, share};
 use super::words::{Detail, Words};
+use super::{coverage, switching};
 use crate::model::application::Application;
 use crate::model::units::{counted, date, listed};
 use crate::report::cell::{Cell, text};
@@ -114,12 +114,17 @@ fn best_step(advice: &Advice, plan: Option<&Plan>, words: Words<'_>) -> Option<S
 
 pub fn what_to_do(applications: &[Application], facts: &Facts, words: Words<'_>) -> Reply {
     let question = "What do we do?";
+    let switch = switching::advice(facts, words);
+    let has_slow_switch = facts.advice.as_ref().is_some_and(|advice| advice.has_slow_switch);
+    let no_gap = if switch.is_some() || has_slow_switch { "No mechanism is missing." } else { "Nothing is needed." };
     let no_step = || "No single step from this catalog helps; it takes a new mechanism.".to_owned();
     let answer = match (&facts.plan, &facts.advice) {
         (Some(plan), _) if !plan.recommended.steps.is_empty() => {
-            return follow_plan(question, applications, plan, words);
+            let mut reply = follow_plan(question, applications, plan, words);
+            reply.answer.extend(switch.map(|switch| format!(" {switch}")));
+            return reply;
         }
-        (_, Some(advice)) if advice.unprotected == 0.0 => "Nothing is needed.".to_owned(),
+        (_, Some(advice)) if advice.unprotected == 0.0 => no_gap.to_owned(),
         (Some(Plan { target: Some(target), target_met: Some(true), .. }), _) => {
             format!("Build nothing: we meet the target of {}.", share(*target, None))
         }
@@ -129,7 +134,7 @@ pub fn what_to_do(applications: &[Application], facts: &Facts, words: Words<'_>)
             format!("Nothing that can be built within the budget of {budget} helps.{}", step.unwrap_or_default())
         }
         (plan, Some(advice)) => best_step(advice, plan.as_ref(), words).unwrap_or_else(no_step),
-        _ if facts.ratio.as_ref().is_some_and(|ratio| ratio.ratio.0 == 1.0) => "Nothing is needed.".to_owned(),
+        _ if facts.ratio.as_ref().is_some_and(|ratio| ratio.ratio.0 == 1.0) => no_gap.to_owned(),
         _ => {
             let best = facts.steps_by_ratio.iter().find_map(|step| Some((step, order(&step.change, None, words)?)));
             best.map_or_else(no_step, |(step, order)| {
@@ -140,7 +145,7 @@ pub fn what_to_do(applications: &[Application], facts: &Facts, words: Words<'_>)
     let leaves_out_planned = facts.leading_forecast(applications).is_none()
         && applications.iter().any(|application| application.leaves_out_planned().is_some());
     let left_out = "This summary leaves out the planned changes; give the file a horizon to see their effect.";
-    Reply::new(question, [Some(answer), leaves_out_planned.then(|| left_out.to_owned())])
+    Reply::new(question, [Some(answer), switch, leaves_out_planned.then(|| left_out.to_owned())])
 }
 
 pub fn what_to_find_out(facts: &Facts, words: Words<'_>) -> Reply {

@@ -3,10 +3,10 @@
 use itertools::Itertools;
 
 use super::actions::{what_to_do, what_to_find_out};
-use super::coverage;
 use super::facts::{Facts, ForecastFacts};
 use super::rounding::{self, how_sure, share};
 use super::words::{Detail, Words};
+use super::{coverage, switching};
 use crate::model::application::Application;
 use crate::model::units::{date, listed_first, span};
 use crate::report::section::Reply;
@@ -81,7 +81,7 @@ fn past(applications: &[Application], forecast: &ForecastFacts, words: Words<'_>
     }
 }
 
-fn coming(applications: &[Application], forecast: &ForecastFacts, words: Words<'_>) -> Reply {
+fn coming(applications: &[Application], facts: &Facts, forecast: &ForecastFacts, words: Words<'_>) -> Reply {
     let ForecastFacts { horizon, unprotected, interval, .. } = *forecast;
     let weighed = if applications.len() > 1 { ", weighed by criticality" } else { "" };
     let expected =
@@ -89,7 +89,7 @@ fn coming(applications: &[Application], forecast: &ForecastFacts, words: Words<'
     let ending =
         interval.map_or(", if the file's numbers are right".to_owned(), |interval| how_sure(unprotected, interval));
     let answer = format!("{expected}{ending}.");
-    Reply::new("What is coming?", [Some(answer), past(applications, forecast, words)])
+    Reply::new("What is coming?", [Some(answer), switching::exposure(facts), past(applications, forecast, words)])
 }
 
 /// The release with which the condition last began to hold, or that there was none.
@@ -164,7 +164,7 @@ pub fn replies(applications: &[Application], facts: &Facts, words: Words<'_>) ->
     };
     let why = facts.advice.as_ref().map(|advice| why(applications, advice, words));
     let to_do = (facts.advice.is_some() || facts.plan.is_some()).then(|| what_to_do(applications, facts, words));
-    [today, Some(coming(applications, forecast, words)), why, to_do, Some(what_to_find_out(facts, words))]
+    [today, Some(coming(applications, facts, forecast, words)), why, to_do, Some(what_to_find_out(facts, words))]
         .into_iter()
         .flatten()
         .collect()

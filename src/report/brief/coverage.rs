@@ -1,6 +1,7 @@
 //! The questions of a researcher, for a catalog alone or a file with no horizon: the thesis's measures.
 
 use super::facts::Facts;
+use super::switching;
 use super::words::Words;
 use crate::model::formula::Formula;
 use crate::model::units::{duration_like, percent};
@@ -35,7 +36,7 @@ fn covered(ratio: &Ratio) -> Reply {
     Reply::new("What share of cases do we cover?", [Some(answer)])
 }
 
-fn long_run(measures: &SystemMeasures) -> Reply {
+fn long_run(measures: &SystemMeasures, facts: &Facts) -> Reply {
     let unprotected = percent(measures.unprotected.0);
     let answer = match measures.mtti_h.zip(measures.mtbi_h).map(|(mtti, mtbi)| [mtti.0, measures.mtri_h.0, mtbi.0]) {
         Some(times @ [typical, ..]) if typical.is_finite() => {
@@ -50,7 +51,8 @@ fn long_run(measures: &SystemMeasures) -> Reply {
         ),
         None => format!("In the long run no mechanism fits for {unprotected} of the time."),
     };
-    Reply::new("How often and how long are we unprotected?", [Some(answer)])
+    let luck = measures.waits_for_luck().then(|| "MTRI includes waiting for a lucky change.".to_owned());
+    Reply::new("How often and how long are we unprotected?", [Some(answer), switching::exposure(facts), luck])
 }
 
 fn what_matters(facts: &Facts, words: Words<'_>) -> Option<Reply> {
@@ -70,8 +72,12 @@ fn what_matters(facts: &Facts, words: Words<'_>) -> Option<Reply> {
 }
 
 pub fn replies(facts: &Facts, words: Words<'_>) -> Vec<Reply> {
-    [facts.ratio.as_ref().map(covered), facts.measures.as_ref().map(long_run), what_matters(facts, words)]
-        .into_iter()
-        .flatten()
-        .collect()
+    [
+        facts.ratio.as_ref().map(covered),
+        facts.measures.as_ref().map(|measures| long_run(measures, facts)),
+        what_matters(facts, words),
+    ]
+    .into_iter()
+    .flatten()
+    .collect()
 }

@@ -26,6 +26,8 @@ pub struct Facts {
     pub ratio: Option<Ratio>,
     pub steps_by_ratio: Vec<Step>,
     pub measures: Option<SystemMeasures>,
+    /// With several applications, those of each after its name.
+    pub measures_of_each: Vec<(String, SystemMeasures)>,
     pub sensitivity: Option<Sensitivity>,
     /// The same with every profile counted alike, if that one weighs them by time.
     pub by_count: Option<Sensitivity>,

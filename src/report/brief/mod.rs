@@ -7,6 +7,7 @@ mod designs;
 mod facts;
 mod figures;
 mod rounding;
+mod switching;
 mod words;
 
 use serde::Serialize;

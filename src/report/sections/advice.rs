@@ -175,6 +175,10 @@ pub fn advice(id: &str, advice: &Advice) -> Section {
     );
     section.notes = advice.notes.clone();
     section.say(match advice.unprotected {
+        0.0 if advice.has_slow_switch => format!(
+            "With the stated probabilities no time is unprotected {}, so no step has anything to save there. But a switch leaves the application exposed too; `aftra measures` says for how long.",
+            period(advice.horizon_h)
+        ),
         0.0 => format!(
             "With the stated probabilities no time is unprotected {}, so no step has anything to save.",
             period(advice.horizon_h)

@@ -135,6 +135,9 @@ pub fn long_run(results: &Named<SystemMeasures>) -> Section {
             percent(worst.unprotected.0)
         )
     }));
+    if results.iter().any(|(_, system)| system.waits_for_luck()) {
+        section.say(measures::LUCKY_CHANGE);
+    }
     let bars = results.iter().map(|(name, system)| Bar::new(name, NEUTRAL, [Cell::Share(system.unprotected.0)]));
     let bars = Bars::new(Axis::percent("Unprotected share in the long run"), &[], bars)
         .keeping("least protected applications", |_, bar| bar.values[0].value().unwrap_or_default());

@@ -66,10 +66,16 @@ pub fn outlook(result: &Forecast, uncertainty: Option<&Uncertainty>) -> String {
     let horizon = span(result.horizon_h);
     let interval = result.unprotected_interval.map(percent_range);
     if result.unprotected == 0.0 {
+        let switching_h = result.switching_h.or(result.simulated.as_ref().map(|runs| runs.switching_h.mean.0));
         return match interval.filter(|_| result.unprotected_interval.is_some_and(|[_, high]| high > 0.0)) {
             Some(interval) => format!(
                 "Within {horizon}, no change that the file states leaves it unprotected, but the evidence allows {interval} of the time (90 % interval)."
             ),
+            None if switching_h.is_some_and(|hours| hours > 0.0) => {
+                format!(
+                    "Within {horizon}, none of the changes in the model leaves it unprotected, except during switches."
+                )
+            }
             None => format!("Within {horizon}, none of the changes in the model leaves it unprotected."),
         };
     }

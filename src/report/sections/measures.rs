@@ -10,10 +10,12 @@ use crate::report::cell::{Cell, optional, text};
 use crate::report::figures::plot::{Axis, Bar, Bars, Fill, Grid};
 use crate::report::section::Section;
 use crate::report::theme::{self, NEUTRAL};
-use crate::resilience::change::measures::{ConfigurationMeasures, Measures, SystemMeasures};
+use crate::resilience::change::measures::{ConfigurationMeasures, Measures, PolicyMeasures, Switch, SystemMeasures};
 use crate::resilience::change::optimal_rule::RuleException;
 
 pub const TITLE: &str = "The long run";
+/// Said wherever an MTRI counts stays in `none`.
+pub const LUCKY_CHANGE: &str = "MTRI includes waiting for a lucky change, since nothing is built here; `aftra plan` gives the wait of a team that builds when caught.";
 /// With more configurations, arcs cross and names break.
 const DRAWN_STATES: usize = 4;
 const MAPPED_STATES: usize = 24;
@@ -81,6 +83,25 @@ fn configuration_table(section: &mut Section, application: &Application, measure
         shown(application, measures).map(|configuration| row(&measures.configurations[configuration])),
     );
     section.summary("system", "The application as a whole, in the long run", system_cells(&measures.system));
+}
+
+fn switch_table(section: &mut Section, switches: &[Switch]) {
+    let row = |switch: &Switch| {
+        vec![
+            text(&switch.from),
+            text(&switch.to),
+            Cell::Pace(switch.rate_per_h),
+            Cell::Duration(switch.switch_h),
+            Cell::Share(switch.share),
+        ]
+    };
+    let title = "Each switch, in the long run";
+    let columns = ["From", "To", "How often", "How long", "Share of the time"];
+    if switches.iter().any(|switch| switch.share > 0.0) {
+        section.table("switches", title, &columns, switches.iter().map(row));
+    } else {
+        section.data("switches", title, &columns, switches.iter().map(row));
+    }
 }
 
 /// Bars for the configurations that occur, with one value from each of the results.
@@ -180,12 +201,22 @@ pub fn exact(application: &Application, measures: &Measures) -> Section {
     {
         section.say(format!("With the switches counted too, it is exposed for {exposed} of the time."));
     }
+    section.headline.extend(system.notable_switch.as_ref().map(|switch| {
+        format!(
+            "No switch costs more than that from {} to {}: {} of the time.",
+            switch.from,
+            switch.to,
+            percent(switch.share)
+        )
+    }));
     section.say(format!(
         "Under the {} policy, {} of the change events are harmless.",
         measures.policy.name(),
         percent(system.resilience.map_or(f64::NAN, f64::from))
     ));
+    section.headline.extend(system.waits_for_luck().then(|| LUCKY_CHANGE.to_owned()));
     configuration_table(&mut section, application, measures);
+    switch_table(&mut section, measures.switches.as_deref().unwrap_or_default());
     let shares = by_configuration(
         application,
         Axis::percent("Long-run share of the time in the configuration"),
@@ -216,6 +247,7 @@ pub fn published(application: &Application, published: &Measures, exact: Option<
         percent(system.unprotected.0),
         duration(system.mtri_h.0)
     ));
+    section.headline.extend(system.waits_for_luck().then(|| LUCKY_CHANGE.to_owned()));
     configuration_table(&mut section, application, published);
     let Some(exact) = exact else {
         section.figure(
@@ -286,7 +318,12 @@ pub fn policies(measures: &Measures) -> Option<Section> {
     };
     if measures.policies.len() > 1 {
         let shown = measures.policies.iter().map(|compared| compared.system.mtti_h.map(|mtti| duration(mtti.0)));
+        let has_mtti = |compared: &PolicyMeasures| compared.system.mtti_h.is_some_and(|mtti| mtti.0.is_finite());
         section.say(match shown.dedup().exactly_one() {
+            _ if !measures.policies.iter().any(has_mtti) => {
+                "Under each policy the configuration stops changing in the long run, so there is no MTTI to compare."
+                    .to_owned()
+            }
             Ok(Some(same)) => format!("MTTI is {same} under each policy."),
             _ => format!("MTTI is {}.", Policy::ALL.into_iter().filter_map(mtti).join(", ")),
         });

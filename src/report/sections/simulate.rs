@@ -1,6 +1,6 @@
 //! Simulated measures with their intervals, and the spread of RE.
 
-use super::measures::exposure_sentence;
+use super::measures::{LUCKY_CHANGE, exposure_sentence};
 use crate::model::units::{counted, percent};
 use crate::report::cell::{Cell, text};
 use crate::report::figures::plot::{Axis, Lines, Series, Stroke};
@@ -47,6 +47,9 @@ pub fn simulation(result: &Simulation) -> Section {
         percent(re.p05),
         percent(re.p95)
     ));
+    if system.unprotected.mean.0 > 0.0 && system.mtri_h.mean.0.is_finite() {
+        section.say(LUCKY_CHANGE);
+    }
     section.say("The intervals cover sampling only: they take the change probabilities as exact. `aftra uncertainty` says how sure those are.");
     let rows = [
         ("Unprotected share", interval(Cell::Share, system.unprotected)),

@@ -1,5 +1,8 @@
 //! MTTI, MTRI, MTBI and the long-run resilience, from the flows between configurations.
 
+use std::cmp::Reverse;
+
+use itertools::Itertools;
 use serde::Serialize;
 
 use super::first_inconsistency;
@@ -10,7 +13,7 @@ use crate::model::application::{Application, Configuration, Policy};
 use crate::model::changes::harmless_releases;
 use crate::model::measure::Measure;
 use crate::note::{Note, noting_reach};
-use crate::real::Real;
+use crate::real::{RELATIVE_ROUNDING, Real, tidy};
 use crate::resilience::engine::coherence::Coherence;
 use crate::resilience::engine::configuration_chain::{Flows, inconsistencies, leaving, others};
 use crate::resilience::engine::flows;
@@ -18,6 +21,8 @@ use crate::resilience::engine::regions::TOLERANCE;
 
 /// Conditions shown for each mechanism of the optimal rule.
 const RULE_CONDITIONS: usize = 4;
+/// Switches are notable from this share of the exposed time on.
+const NOTABLE_SWITCHING: f64 = 0.1;
 
 /// How the measures are computed.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize)]
@@ -43,6 +48,9 @@ pub struct Measures {
     pub configurations: Vec<ConfigurationMeasures>,
     /// The measures of the application as a whole.
     pub system: SystemMeasures,
+    /// The switches that occur, those that take most of the time first; `None` by the published method.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub switches: Option<Vec<Switch>>,
     /// Where the optimal policy departs from the first choice, if it was solved.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub rule: Option<Vec<RuleException>>,
@@ -102,6 +110,25 @@ pub struct SystemMeasures {
     /// The mean time from the initial state to the first change of configuration.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub first_inconsistency_h: Option<Real>,
+    /// The switch that takes most of the time, if switches are a notable part of the exposed time.
+    #[serde(skip)]
+    pub(crate) notable_switch: Option<Switch>,
+}
+
+/// The change from one configuration to another, in the long run.
+#[derive(Clone, Debug, Serialize)]
+#[non_exhaustive]
+pub struct Switch {
+    /// A mechanism, `trivial` or `none`.
+    pub from: String,
+    /// Likewise.
+    pub to: String,
+    /// How often it is made, per hour.
+    pub rate_per_h: f64,
+    /// How long it takes each time, in hours.
+    pub switch_h: f64,
+    /// The share of all the time that is spent in it.
+    pub share: f64,
 }
 
 /// The measures under one policy.
@@ -117,6 +144,29 @@ pub struct PolicyMeasures {
 /// Σ F(d → c)·t(d, c) over the other configurations d.
 fn switching_into(application: &Application, flows: &Flows, to: Configuration) -> f64 {
     others(flows, to).map(|from| flows[(from, to)] * application.switch_time(from, to)).sum()
+}
+
+/// Events wait during a switch, so one comes every T + W hours, and is the switch c → d with probability F(c → d).
+fn switches(application: &Application, interval: f64, flows: &Flows) -> Vec<Switch> {
+    let cycle = interval + (0..flows.nrows()).map(|to| switching_into(application, flows, to)).sum::<f64>();
+    let switch = |(from, to): (Configuration, Configuration)| {
+        let rate_per_h = flows[(from, to)] / cycle;
+        let switch_h = application.switch_time(from, to);
+        let [from, to] = [from, to].map(|configuration| application.configuration_name(configuration).to_owned());
+        Switch { from, to, rate_per_h, switch_h, share: rate_per_h * switch_h }
+    };
+    let pairs = (0..flows.nrows()).cartesian_product(0..flows.nrows());
+    let occurring = pairs.filter(|(from, to)| from != to && flows[(*from, *to)] > 0.0).map(switch);
+    // Rounding must not decide between equals.
+    let rank = |switch: &Switch| [switch.share, switch.rate_per_h].map(|value| tidy(value).to_bits());
+    occurring.sorted_by_cached_key(|switch| Reverse(rank(switch))).collect()
+}
+
+/// The first of the switches, if together they are a notable part of the exposed time.
+fn notable(switches: &[Switch], exposed: Option<Real>) -> Option<Switch> {
+    let switching: f64 = switches.iter().map(|switch| switch.share).sum();
+    let is_notable = switching > 0.0 && switching * (1.0 + RELATIVE_ROUNDING) >= NOTABLE_SWITCHING * exposed?.0;
+    switches.first().filter(|_| is_notable).cloned()
 }
 
 impl ConfigurationMeasures {
@@ -155,7 +205,13 @@ impl SystemMeasures {
             mtbi_h: Some(Real((interval + switching) / rate)),
             resilience: Some(Real(harmless_releases(harmless, rate, application.changes()?.events_per_release()))),
             first_inconsistency_h: None,
+            notable_switch: None,
         })
+    }
+
+    /// Whether MTRI counts stays in `none`, which end only when a change happens to end them.
+    pub(crate) fn waits_for_luck(&self) -> bool {
+        self.unprotected.0 > 0.0 && self.mtri_h.0.is_finite()
     }
 
     /// `None` if the measure is not among these, or was not computed.
@@ -195,6 +251,7 @@ impl SystemMeasures {
             mtbi_h: None,
             resilience: None,
             first_inconsistency_h: None,
+            notable_switch: None,
         }
     }
 }
@@ -236,9 +293,12 @@ impl Measures {
             &mut notes,
         )?;
         let interval = application.changes()?.interval;
+        let switches = switches(application, interval, &flows);
+        let system = SystemMeasures::exact(application, &flows)?;
         let system = SystemMeasures {
+            notable_switch: notable(&switches, system.exposed),
             first_inconsistency_h: events.map(|events| Real(interval * events)),
-            ..SystemMeasures::exact(application, &flows)?
+            ..system
         };
         if let Some(doubt) = optimal.as_ref().map(|optimal| optimal.doubt).filter(|doubt| *doubt > TOLERANCE) {
             notes.push(Note::DoubtfulRule { doubt });
@@ -252,6 +312,7 @@ impl Measures {
             method: Method::Exact,
             configurations: Self::configurations(application, interval, &flows),
             system,
+            switches: Some(switches),
             rule,
             policies: Vec::new(),
             notes: Vec::new(),
@@ -271,6 +332,7 @@ impl Measures {
             method: Method::Published,
             configurations,
             system,
+            switches: None,
             rule: None,
             policies: Vec::new(),
             notes: Vec::new(),

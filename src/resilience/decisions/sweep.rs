@@ -153,6 +153,7 @@ impl Solve {
 
 fn only_unprotected(share: f64) -> SystemMeasures {
     SystemMeasures {
+        notable_switch: None,
         unprotected: Real(share),
         exposed: None,
         mtti_h: None,

@@ -4,6 +4,7 @@ mod figures;
 mod tables;
 pub mod verdict;
 
+use super::measures::LUCKY_CHANGE;
 use crate::report::section::Section;
 use crate::resilience::decisions::compare::side_by_side::Comparison;
 
@@ -12,6 +13,9 @@ pub fn comparison(result: &Comparison) -> Section {
     let mut section = Section::new("compare", "Models side by side", meaning);
     section.notes = result.notes.clone();
     section.headline = verdict::sentences(result);
+    if result.models.iter().filter_map(|model| model.system.as_ref()).any(|system| system.waits_for_luck()) {
+        section.say(LUCKY_CHANGE);
+    }
     tables::add(&mut section, result);
     figures::add(&mut section, result);
     section

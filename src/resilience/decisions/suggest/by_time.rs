@@ -40,6 +40,9 @@ pub struct Advice {
     /// How many applications it is about.
     #[serde(skip)]
     pub(crate) application_count: usize,
+    /// Whether some switch takes more than a negligible time, which none of these figures counts.
+    #[serde(skip)]
+    pub(crate) has_slow_switch: bool,
     /// The share of the time that is unprotected, with no step taken.
     pub unprotected: f64,
     /// The heaviest first; each later one adds the most to those before it.
@@ -244,6 +247,9 @@ pub fn advise(applications: &[Application], weights: Option<Weighting>) -> Resul
     let horizon_h = applications[0].stated_horizon().filter(|_| weights == Weighting::Horizon);
     Ok(Advice {
         application_count: applications.len(),
+        has_slow_switch: applications
+            .iter()
+            .any(|application| application.longest_switch().0 > application.switch_times.negligible),
         cost_unit: applications[0].catalog.cost_unit.clone(),
         weights,
         horizon_h,
