@@ -18,7 +18,7 @@ use crate::model::planned::PlanSettings;
 use crate::report::notes::sentence;
 use crate::report::sections;
 use crate::report::worded::Worded;
-use crate::resilience::decisions::acec;
+use crate::resilience::decisions::acec::ranking;
 use crate::resilience::decisions::optimize::cost_front::{self, Goal, Stop};
 use crate::resilience::decisions::plan::best_plan::{self, Terms};
 use crate::resilience::decisions::plan::schedule;
@@ -28,12 +28,12 @@ use crate::resilience::engine::timeline::Timeline;
 use crate::resilience::engine::weighting::Weighting;
 
 pub mod options {
-    pub use super::{OptimizeOptions, PlanOptions, SuggestOptions};
+    pub use super::{AcecOptions, OptimizeOptions, PlanOptions, SuggestOptions};
 }
 
 pub mod results {
     pub use crate::model::risk::RiskClass;
-    pub use crate::resilience::decisions::acec::{Acec, AcecRow};
+    pub use crate::resilience::decisions::acec::ranking::{Acec, AcecRow};
     pub use crate::resilience::decisions::optimize::cost_front::Optimization;
     pub use crate::resilience::decisions::plan::best_plan::{
         Plan, PlanOption, PlanPoint, PlanStep, RecommendedPlan, SweptPlan,
@@ -98,6 +98,14 @@ impl Default for PlanOptions {
     fn default() -> Self {
         Self { budget: None, teams: None, target: None, runs: effort::REACTIVE_RUNS, seed: effort::SEED }
     }
+}
+
+/// For [`Study::acec_with`](crate::Study::acec_with).
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct AcecOptions {
+    /// Leave out the rows that are derived from `[changes]`.
+    pub no_derived: bool,
 }
 
 impl Portfolio<'_> {
@@ -219,18 +227,43 @@ impl Study {
         self.portfolio().plan(options)
     }
 
-    /// Feared changes ranked by frequency, effect and detectability.
+    /// Feared and planned changes ranked by frequency, effect and detectability.
     pub fn acec(&self) -> Result<Acec> {
-        acec::acec(self.application())
+        self.acec_with(&AcecOptions::default())
     }
 
-    pub(crate) fn answer_acec(&self) -> Result<Answer> {
-        let result = self.acec()?;
-        Ok(Answer::new("acec", self, [sections::risk::acec(&result, &self.application().scales.matrix)], result))
+    /// The same, with a choice of rows.
+    ///
+    /// ```
+    /// let study = aftra::Study::open("profiles/lane-keeping.toml")?;
+    /// let mut options = aftra::options::AcecOptions::default();
+    /// options.no_derived = true;
+    /// assert!(study.acec_with(&options)?.rows.iter().all(|row| !row.derived));
+    /// # Ok::<(), aftra::Error>(())
+    /// ```
+    pub fn acec_with(&self, options: &AcecOptions) -> Result<Acec> {
+        ranking::acec(std::slice::from_ref(self.application()), !options.no_derived)
     }
 }
 
 impl JointStudy {
+    /// The feared and planned changes of all, in one ranking. Their catalogs may differ.
+    pub fn acec(&self, options: &AcecOptions) -> Result<Acec> {
+        ranking::acec(&self.aligned()?, !options.no_derived)
+    }
+
+    /// People get their own rows apart from the derived ones. Programs get the one table of all.
+    pub(crate) fn answer_acec(&self, options: &AcecOptions, layout: &Layout) -> Result<Answer> {
+        let result = self.acec(options)?;
+        let mut section = sections::risk::joint_acec(&result, &self.applications());
+        if layout.format == Format::Csv {
+            for table in &mut section.tables {
+                table.is_data_only = table.id != section.id;
+            }
+        }
+        Ok(Answer::new("acec", self, [section], result))
+    }
+
     /// The causes of their unprotected time, and the next steps. Each application needs `[changes]`.
     pub fn suggest(&self, options: &SuggestOptions) -> Result<JointSuggestions> {
         if options.weights == Some(Weighting::Uniform) {

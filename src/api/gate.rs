@@ -41,6 +41,8 @@ pub struct CheckOptions {
     pub max_exposed: Option<f64>,
     /// The largest share of the horizon with no mechanism.
     pub max_forecast: Option<f64>,
+    /// The highest index that any row of the ACEC may have. An application with no row is an error.
+    pub max_acec: Option<u32>,
     /// Profiles such as `"DT, C"` that must be covered or trivial.
     pub coherent: Vec<String>,
     /// Today's profile must be covered or trivial; with a log, by the logged levels.
@@ -77,6 +79,7 @@ impl CheckOptions {
             max_unprotected: share("max_unprotected", self.max_unprotected)?,
             max_exposed: share("max_exposed", self.max_exposed)?,
             max_forecast: share("max_forecast", self.max_forecast)?,
+            max_acec: self.max_acec,
             coherent: self.coherent.iter().map(|text| coherent_profile(catalog, text)).collect::<Result<_>>()?,
             protected: self.protected,
             replays: self.draws.sampling()?,
@@ -142,7 +145,8 @@ impl Study {
 }
 
 impl JointStudy {
-    /// The conditions of a release, on the mean of each share by criticality and on the shortest MTTI.
+    /// The conditions of a release, on the mean of each share by criticality, the shortest MTTI and the highest
+    /// ACEC index.
     pub fn check(&self, options: &CheckOptions) -> Result<Check> {
         for study in self.studies() {
             study.with_designs(&study.designs())?;

@@ -16,7 +16,7 @@ const LONGEST_TITLE: usize = 70;
 
 /// Several applications that change independently, and make one system.
 ///
-/// But for scenarios, simulations, comparisons and sweeps, they must share a catalog. Each counts by its `criticality`, the horizon is
+/// But for scenarios, simulations, comparisons, sweeps and the ACEC, they must share a catalog. Each counts by its `criticality`, the horizon is
 /// the first one's, and a mechanism that is built once serves all.
 #[derive(Clone, Debug)]
 pub struct JointStudy(Vec<Study>);
@@ -66,7 +66,7 @@ impl JointStudy {
         self.0.iter().filter(has_another).map(warning).collect()
     }
 
-    /// The applications under the first one's horizon and the latest of their dates, if they share a catalog and can be told apart.
+    /// The aligned applications, if they share a catalog.
     pub(super) fn portfolio(&self) -> Result<Portfolio<'_>> {
         let first = &self.0[0];
         if let Some(other) = self.0.iter().find(|study| !study.shares_catalog_with(first)) {
@@ -75,16 +75,21 @@ impl JointStudy {
                 "name the same `catalog` in every file, or analyse them one at a time",
             ));
         }
+        Ok(Portfolio::new(self.aligned()?.into(), self.0.iter().map(Study::loaded).collect(), first.effort))
+    }
+
+    /// The applications under the first one's horizon and the latest of their dates, if they can be told apart.
+    pub(super) fn aligned(&self) -> Result<Vec<Application>> {
         if let Some(name) = self.0.iter().map(Study::name).duplicates().next() {
             return Err(Error::input(
                 format!("two applications are called `{name}`"),
                 "give each file once, with a `name` of its own",
             ));
         }
-        let chosen_horizon = first.application().stated_horizon();
+        let chosen_horizon = self.0[0].application().stated_horizon();
         let today = self.0.iter().filter_map(|study| study.application().roadmap.today).reduce(f64::max);
         let aligned = self.0.iter().map(|study| Application { chosen_horizon, ..study.application().as_of(today) });
-        Ok(Portfolio::new(aligned.collect(), self.0.iter().map(Study::loaded).collect(), first.effort))
+        Ok(aligned.collect())
     }
 }
 

@@ -5,14 +5,12 @@ use std::time::Duration;
 
 use clap::Args;
 
-use super::arguments::{
-    Applications, Draws, Filter, Overrides, PolicyChoice, Selection, Weights, not_for_systems, quantity,
-};
+use super::arguments::{Applications, Draws, Filter, Overrides, PolicyChoice, Weights, not_for_systems, quantity};
 use super::output::Output;
 use crate::api::effort;
 use crate::api::files::Kind;
 use crate::api::gate::Verdict;
-use crate::api::options::{CheckOptions, OptimizeOptions, SuggestOptions};
+use crate::api::options::{AcecOptions, CheckOptions, OptimizeOptions, SuggestOptions};
 use crate::api::subject::Subject;
 use crate::error::Result;
 
@@ -80,15 +78,23 @@ impl Optimize {
 #[derive(Args)]
 #[command(after_help = "Example:\n  aftra acec profiles/steering-column.toml")]
 pub struct Acec {
+    /// A profile file, or several, whose changes are ranked together
+    #[arg(required = true, value_name = "FILE")]
+    files: Vec<PathBuf>,
+    /// Leave out the rows that are derived from `[changes]`
+    #[arg(long)]
+    no_derived: bool,
     #[command(flatten)]
-    selection: Selection,
+    overrides: Overrides,
     #[command(flatten)]
     output: Output,
 }
 
 impl Acec {
     pub fn run(self) -> Result<()> {
-        self.output.emit(&self.selection.open()?.answer_acec()?)
+        let joint = self.overrides.open_all(&self.files, PolicyChoice::default())?;
+        let options = AcecOptions { no_derived: self.no_derived };
+        self.output.emit(&joint.answer_acec(&options, &self.output.printing.layout())?)
     }
 }
 
@@ -116,6 +122,9 @@ pub struct Check {
     /// The largest share of the horizon with no mechanism
     #[arg(long, value_name = "SHARE", value_parser = quantity(Kind::Probability))]
     max_forecast: Option<f64>,
+    /// The highest index that a change may have in `aftra acec`
+    #[arg(long, value_name = "INDEX")]
+    max_acec: Option<u32>,
     /// Today's profile must have a mechanism that fits, or no fault; with a log, that of its latest release
     #[arg(long)]
     protected: bool,
@@ -151,6 +160,7 @@ impl Check {
             max_unprotected: self.max_unprotected,
             max_exposed: self.max_exposed,
             max_forecast: self.max_forecast,
+            max_acec: self.max_acec,
             coherent: self.coherent.clone(),
             protected: self.protected,
             source: self.source,
@@ -169,6 +179,7 @@ impl Check {
                     ("--max-unprotected", self.max_unprotected.is_some()),
                     ("--max-exposed", self.max_exposed.is_some()),
                     ("--max-forecast", self.max_forecast.is_some()),
+                    ("--max-acec", self.max_acec.is_some()),
                     ("--coherent", !self.coherent.is_empty()),
                     ("--protected", self.protected),
                     ("--source", self.source),

@@ -360,7 +360,7 @@ proptest! {
                 let application = &loaded.model;
                 answered(Measures::exact(application, &Coherence::of(application).unwrap(), application.policy, false));
                 answered(scenario::scenarios(std::slice::from_ref(application), &[], None));
-                answered(acec::acec(application));
+                answered(acec::ranking::acec(std::slice::from_ref(application), true));
             }
             Some(Input::System(loaded)) => {
                 answered(Evaluator::of_top(&loaded.model, None).and_then(|evaluator| evaluator.at_mission_time()));

@@ -383,6 +383,11 @@ impl Application {
         (!names.is_empty()).then_some(Note::LeavesOutPlanned { names })
     }
 
+    /// Whether its file has a table from which the rows of an ACEC come.
+    pub fn names_changes(&self) -> bool {
+        !self.feared_changes.is_empty() || self.changes.is_some()
+    }
+
     /// How long the application will live, if anything says so and it changes.
     pub fn stated_horizon(&self) -> Option<f64> {
         let of_changes = self.changes.as_ref()?.horizon;

@@ -16,6 +16,8 @@ pub enum When {
 pub struct PlannedChange {
     /// The file's, or else what it does.
     pub name: String,
+    /// Whether the name is the file's.
+    pub is_named: bool,
     pub when: When,
     /// Levels that change once; chance moves them on from there.
     pub set: Assignment,

@@ -1,5 +1,6 @@
 //! The binary, from outside.
 
+mod acec;
 mod commands;
 mod comparison;
 mod conversions;

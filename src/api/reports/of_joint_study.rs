@@ -122,6 +122,10 @@ fn gather(joint: &JointStudy, options: &ReportOptions) -> Result<ReportBuilder> 
         let played = joint.scenarios(&Default::default());
         report.add("scenario", "Scenarios", played, |result| sections::scenario::scenarios(applications, result))?;
     }
+    if applications.iter().any(Application::names_changes) {
+        let ranked = joint.acec(&Default::default());
+        report.add("acec", "ACEC", ranked, |result| sections::risk::joint_acec(result, applications))?;
+    }
     let mut check = portfolio.warnings()?;
     check.warnings.extend(joint.warnings());
     check.warnings.extend(

@@ -140,6 +140,7 @@ fn planned_changes<'a>(history: &History, ahead: impl Iterator<Item = &'a Entry>
         let known = entry.cells.iter().filter_map(|(parameter, level)| Some((*parameter, (*level)?)));
         let set = known.filter(|(parameter, level)| levels[*parameter].replace(*level) != Some(*level)).collect_vec();
         changes.extend((!set.is_empty()).then(|| PlannedChange {
+            is_named: true,
             name: format!("Release {}", entry.label),
             when: When::On(entry.date),
             set,

@@ -64,7 +64,8 @@ fn entry(reader: &mut Reader, catalog: &Catalog, table: &Node, is_dated: bool) -
         "on" => When::On(table.get("on").date()?),
         _ => When::After(table.get("at").number()?),
     };
-    let mut entry = PlannedChange { name: String::new(), when, set, hold, add, retire };
+    let mut entry =
+        PlannedChange { name: String::new(), is_named: table.get("name").is_given(), when, set, hold, add, retire };
     entry.name = table.get("name").string().unwrap_or_else(|| described(catalog, &entry));
     Some(entry)
 }

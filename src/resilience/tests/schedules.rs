@@ -74,6 +74,7 @@ fn arrivals(work: &[Work], teams: usize, order: &[usize]) -> Option<Vec<(usize, 
 fn by_forecast(application: &Application, arrivals: &[(usize, f64)]) -> f64 {
     let mut edited = application.clone();
     edited.roadmap.entries.extend(arrivals.iter().map(|(place, hours)| PlannedChange {
+        is_named: false,
         name: String::new(),
         when: When::After(*hours),
         set: Vec::new(),

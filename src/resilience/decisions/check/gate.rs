@@ -5,8 +5,8 @@ use std::sync::{Arc, OnceLock};
 use itertools::Itertools;
 use serde::Serialize;
 
-use super::warnings;
 use super::working_tree::WorkingTree;
+use super::{criticality, warnings};
 use crate::error::{Error, Result};
 use crate::logic::Function;
 use crate::model::application::{Application, importances};
@@ -34,6 +34,7 @@ pub struct Gate {
     pub max_unprotected: Option<f64>,
     pub max_exposed: Option<f64>,
     pub max_forecast: Option<f64>,
+    pub max_acec: Option<u32>,
     pub coherent: Vec<Profile>,
     pub protected: bool,
     /// The lives with which each log is compared.
@@ -256,6 +257,21 @@ fn protected(applications: &[Application]) -> Result<GateVerdict> {
     })
 }
 
+/// The scores are not drawn, so a confidence does not apply to them.
+fn acec_within(applications: &[Application], bound: u32, gate: &Gate) -> Result<GateVerdict> {
+    let (highest, above) = criticality::most_critical(applications, bound)?;
+    let as_stated = if gate.confidence.is_some() { " as stated" } else { "" };
+    let others = if above > 1 { format!("; {above} changes are above {bound}") } else { String::new() };
+    Ok(GateVerdict {
+        name: "max-acec",
+        passed: above == 0,
+        required: format!("at most {bound}"),
+        found: format!("{}{as_stated}, for {}{others}", highest.index, highest.quoted()),
+        value: Some(Real(highest.index.into())),
+        confidence: None,
+    })
+}
+
 /// Warns if the bound on the unprotected share holds only because it leaves the switches out.
 fn switching_warning(
     applications: &[Application],
@@ -364,7 +380,9 @@ pub fn check(beliefs: &Beliefs<'_>, gate: &Gate) -> Result<Check> {
     if gate.confidence.is_some() {
         beliefs.check()?;
         if gate.bounds().next().is_none() {
-            return Err(Error::input("a confidence needs a bound to hold", "add one, such as --max-forecast 10%"));
+            let apart = if gate.max_acec.is_some() { "; --max-acec judges the scores as stated" } else { "" };
+            let fix = format!("add one, such as --max-forecast 10%{apart}");
+            return Err(Error::input("a confidence needs a bound to hold", fix));
         }
     }
     let sets: Vec<Sets> = applications.iter().map(Sets::new).try_collect()?;
@@ -390,6 +408,7 @@ pub fn check(beliefs: &Beliefs<'_>, gate: &Gate) -> Result<Check> {
         }
         conditions.push(verdict);
     }
+    conditions.extend(gate.max_acec.map(|bound| acec_within(applications, bound, gate)).transpose()?);
     conditions.extend(gate.coherent.iter().map(|profile| coherent(applications, profile)));
     warnings.extend(distinct(gate.coherent.iter().filter_map(|profile| faultless_warning(applications, profile))));
     conditions.extend(gate.protected.then(|| protected(applications)).transpose()?);

@@ -1,0 +1,5 @@
+//! ACEC: changes ranked by frequency × effect × detectability.
+
+mod outcome;
+mod planned;
+pub mod ranking;
