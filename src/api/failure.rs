@@ -35,6 +35,7 @@ pub mod results {
     pub use crate::resilience::failure::failure_runs::SimulatedReliability;
     pub use crate::resilience::failure::fragility::{Fragility, FragilitySample};
     pub use crate::resilience::failure::reliability::{FrozenMttf, Moment, Reliability};
+    pub use crate::resilience::failure::system_chain::{SystemArc, SystemChain, SystemState};
 }
 
 /// For [`Study::reliability`](crate::Study::reliability). Times are in hours.

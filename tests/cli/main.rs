@@ -10,6 +10,7 @@ mod designs;
 mod errors;
 mod expected;
 mod forms;
+mod fragility;
 mod gate;
 mod global;
 mod import_work;

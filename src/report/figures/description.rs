@@ -2,16 +2,9 @@
 
 use itertools::Itertools;
 
-use super::plot::{Figure, Graph, Plot, Series};
+use super::plot::{Figure, Plot, Series};
 use crate::model::units::number;
 use crate::report::cell::Cell;
-
-impl Graph {
-    fn name(&self, node: usize) -> &str {
-        let (name, ..) = &self.nodes[node];
-        name
-    }
-}
 
 impl Figure {
     /// The figure in words, for readers who cannot see it.
@@ -60,7 +53,7 @@ impl Figure {
                 map.y.label,
                 few(Box::new(map.regions.iter().map(|region| region.name.clone())))
             ),
-            Plot::Graphs(graphs) => {
+            Plot::Graphs(graphs) | Plot::Columns(graphs) => {
                 let edges = graphs.iter().flat_map(|graph| {
                     graph
                         .edges

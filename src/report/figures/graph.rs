@@ -143,12 +143,8 @@ impl<'a> Row<'a> {
         }
     }
 
-    fn draw_label(&self, canvas: &mut Canvas, (x, y): Point, label: &str) {
-        let pen = Pen::new(INK).centred();
-        let label = pen.wrap(label, self.pitch - 2.0, 1).concat();
-        let half = pen.width(&label) / 2.0 + 2.0;
-        canvas.rectangle([x - half, y - 6.5, x + half, y + 6.5], PAPER);
-        canvas.text((x, y), &label, pen);
+    fn draw_label(&self, canvas: &mut Canvas, at: Point, label: &str) {
+        draw_label(canvas, at, &Pen::new(INK).wrap(label, self.pitch - 2.0, 1).concat());
     }
 
     fn draw_box(&self, canvas: &mut Canvas, node: usize) {
@@ -161,8 +157,16 @@ impl<'a> Row<'a> {
     }
 }
 
+/// Over its arc, which it hides.
+pub(super) fn draw_label(canvas: &mut Canvas, (x, y): Point, label: &str) {
+    let pen = Pen::new(INK).centred();
+    let half = pen.width(label) / 2.0 + 2.0;
+    canvas.rectangle([x - half, y - 6.5, x + half, y + 6.5], PAPER);
+    canvas.text((x, y), label, pen);
+}
+
 /// A triangle at the second point that points away from the first.
-fn arrowhead((before_x, before_y): Point, (tip_x, tip_y): Point) -> Vec<Point> {
+pub(super) fn arrowhead((before_x, before_y): Point, (tip_x, tip_y): Point) -> Vec<Point> {
     const LENGTH: f64 = 8.0;
     const HALF_WIDTH: f64 = 3.2;
     let distance = (before_x - tip_x).hypot(before_y - tip_y);

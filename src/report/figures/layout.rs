@@ -5,7 +5,7 @@ use itertools::Itertools;
 use super::canvas::{Canvas, Pen};
 use super::plot::{Figure, Plot};
 use super::room::Room;
-use super::{bars, blocks, graph, grid, lines, map, matrix, names, regions, swings};
+use super::{bars, blocks, column, graph, grid, lines, map, matrix, names, regions, swings};
 use crate::report::theme::{INK, MARGIN, PRINT_MARGIN, TITLE_SIZE};
 
 /// In pixels: a chart is not squeezed below this.
@@ -95,6 +95,7 @@ fn draw(figure: &Figure, key: &[(String, String)], size: Size, room: Room) -> Ca
         Plot::Regions(map) => regions::draw(&mut canvas, map, room),
         Plot::Matrix(matrix) => matrix::draw(&mut canvas, matrix, room),
         Plot::Graphs(graphs) => graph::draw(&mut canvas, graphs, room),
+        Plot::Columns(graphs) => column::draw(&mut canvas, graphs, room),
         Plot::Swings(swings) => swings::draw(&mut canvas, swings, room),
         Plot::Blocks(block) => blocks::draw(&mut canvas, block, size.tallest.map_or(f64::INFINITY, f64::from), room),
     }

@@ -3,6 +3,7 @@
 mod bars;
 mod blocks;
 pub mod canvas;
+mod column;
 mod description;
 mod font;
 mod graph;

@@ -63,7 +63,7 @@ fn naming_texts(plot: &mut Plot) -> Vec<&mut String> {
             };
             grid.rows.iter_mut().chain(&mut grid.columns).chain(cells).collect()
         }
-        Plot::Graphs(graphs) => graphs
+        Plot::Graphs(graphs) | Plot::Columns(graphs) => graphs
             .iter_mut()
             .flat_map(|graph| graph.nodes.iter_mut().flat_map(|(name, detail, _)| [name, detail]))
             .collect(),
@@ -87,7 +87,7 @@ fn sentences(plot: &mut Plot) -> Vec<&mut String> {
         Plot::Grid(grid) => vec![&mut grid.row_title, &mut grid.column_title],
         Plot::Regions(map) => vec![&mut map.x.label, &mut map.y.label],
         Plot::Map(map) => vec![&mut map.x.label, &mut map.y.label],
-        Plot::Graphs(graphs) => graphs.iter_mut().map(|graph| &mut graph.caption).collect(),
+        Plot::Graphs(graphs) | Plot::Columns(graphs) => graphs.iter_mut().map(|graph| &mut graph.caption).collect(),
         Plot::Swings(swings) => vec![&mut swings.axis.label],
         Plot::Blocks(_) | Plot::Matrix(_) => Vec::new(),
     }

@@ -28,6 +28,8 @@ pub enum Plot {
     Map(HeatMap),
     Regions(RegionMap),
     Graphs(Vec<Graph>),
+    /// The first and the last state of each stand at the sides. Of the others, only neighbours have arcs between them.
+    Columns(Vec<Graph>),
     Blocks(Block),
     Swings(Swings),
     Matrix(Matrix),
@@ -399,6 +401,13 @@ pub struct Graph {
 
 impl Graph {
     pub const MOST_NODES: usize = 7;
+    /// Of the states in a column.
+    pub const MOST_ROWS: usize = 24;
+
+    pub fn name(&self, node: usize) -> &str {
+        let (name, ..) = &self.nodes[node];
+        name
+    }
 }
 
 #[derive(Clone, Debug)]
@@ -483,7 +492,7 @@ impl Figure {
             }
             Plot::Swings(swings) => set_axis(&mut swings.axis, x_label, x_range),
             Plot::Matrix(matrix) => set(&mut matrix.column_title, x_label),
-            Plot::Graphs(_) | Plot::Blocks(_) => {}
+            Plot::Graphs(_) | Plot::Columns(_) | Plot::Blocks(_) => {}
         }
     }
 }

@@ -74,7 +74,7 @@ impl Plot {
                 !values.iter().flatten().any(|value| fits(axis, *value))
             }
             Self::Grid(grid) => grid.rows.is_empty() || grid.columns.is_empty(),
-            Self::Graphs(graphs) => graphs.iter().all(|graph| graph.edges.is_empty()),
+            Self::Graphs(graphs) | Self::Columns(graphs) => graphs.iter().all(|graph| graph.edges.is_empty()),
             Self::Matrix(matrix) => matrix.rows.is_empty() || matrix.columns.is_empty(),
             Self::Regions(map) => map.regions.is_empty(),
             Self::Blocks(_) => false,

@@ -1,18 +1,20 @@
 //! Failures under change: MTTF, R(t), the hazard rate and fragility.
 
+mod chains;
+mod fragility;
+
 use itertools::Itertools;
 
 use super::simulate::interval;
 use super::uncertainty::bracket;
 use crate::model::application::Application;
-use crate::model::units::{chance, duration, number, percent, rate, span};
+use crate::model::units::{chance, percent, rate, span};
 use crate::report::cell::{Cell, optional, text};
 use crate::report::figures::plot::{Axis, Bar, Bars, Graph, Lines, Series, Stroke};
 use crate::report::section::Section;
 use crate::report::theme::{self, NEUTRAL, UNPROTECTED};
 use crate::resilience::failure::failure_runs::SimulatedReliability;
 use crate::resilience::failure::fault_rates::FaultRates;
-use crate::resilience::failure::fragility::Fragility;
 use crate::resilience::failure::reliability::Reliability;
 use crate::statistics::Estimate;
 use crate::variants::spread::Uncertainty;
@@ -86,74 +88,6 @@ fn replica_diagram(application: &Application) -> Option<Graph> {
         .map(|((from, to), per_hour)| (from, to, rate(per_hour)))
         .collect();
     (FEWEST_STATES..=Graph::MOST_NODES).contains(&nodes.len()).then_some(Graph { nodes, edges, ..Graph::default() })
-}
-
-fn fragility(section: &mut Section, application: &Application, fragility: &Fragility) {
-    let start = fragility.window_start_h;
-    let length = fragility.window_h;
-    let colour = theme::named(application, &fragility.configuration);
-    let window = format!(
-        "an unprotected window of {} after {} under {}",
-        duration(length),
-        duration(start),
-        fragility.configuration
-    );
-    section.say(match fragility.added_probability.0 {
-        added if added < 0.0 => format!(
-            "If nothing were repaired, and given that the service is still up when it opens, {window} would lower the probability of failing within that window by {}: unrepaired replicas that need a quorum come to fail sooner than one unit.",
-            number(-added)
-        ),
-        added => format!("If nothing were repaired, and given that the service is still up when it opens, {window} would add {} to the probability of failing within that window.", number(added)),
-    });
-    let curve = &fragility.curve;
-    // The hazard jumps at each end of the window, which takes two points at one time.
-    let lived = curve.iter().flat_map(|sample| {
-        let [protected, bare] =
-            [sample.protected_per_h.0, sample.unprotected_per_h].map(|hazard| (sample.at_h, hazard));
-        match sample.at_h {
-            time if time == start => vec![protected, bare],
-            time if time == start + length => vec![bare, protected],
-            time => vec![if time > start && time < start + length { bare } else { protected }],
-        }
-    });
-    let bare = Series::new(
-        "with no mechanism",
-        UNPROTECTED,
-        Stroke::Dashed,
-        curve.iter().map(|sample| (sample.at_h, sample.unprotected_per_h)),
-    );
-    let lived = Series::new(
-        format!("under {}, with one unprotected window", fragility.configuration),
-        colour,
-        Stroke::Solid,
-        lived,
-    );
-    section.figure(
-        "fragility",
-        format!("Fragility: an unprotected window of {}, without repair", duration(length)),
-        Lines::over_time(hazard_axis().including(&[0.0]), [lived, bare]),
-    );
-    let added =
-        Series::new("", colour, Stroke::Solid, curve.iter().map(|sample| (sample.at_h, sample.added_probability.0)));
-    let lines = Lines::over_time(
-        Axis::new("Added probability of failing within the window (if up when it opens)").including(&[0.0]),
-        [added],
-    );
-    section.figure("window", format!("What a window of {} costs, by when it opens", duration(length)), lines);
-    let rows = curve.iter().map(|sample| {
-        vec![
-            Cell::Duration(sample.at_h),
-            Cell::Rate(sample.protected_per_h.0),
-            Cell::Rate(sample.unprotected_per_h),
-            Cell::Probability(sample.added_probability.0),
-        ]
-    });
-    section.data(
-        "fragility",
-        "Fragility: hazard rates, and what a window adds if the service is up when it opens",
-        &["Time", "Protected", "Unprotected", "Added probability"],
-        rows,
-    );
 }
 
 /// How likely a failure is, with the intervals that the draws give.
@@ -235,7 +169,7 @@ pub fn reliability(application: &Application, result: &Reliability) -> Section {
         "reliability",
         "Failures under change",
         "One chain follows change events, switches, faults and repairs together, all with exponential times. With no mechanism and during a switch, \
-         any active fault fails the service. The fragility figures leave out repair.",
+         any active fault fails the service. The fragility figures keep the initial profile, and only they count `bathtub`.",
     );
     section.notes = result.notes.clone();
     section.say(headline(result, None));
@@ -281,7 +215,9 @@ pub fn reliability(application: &Application, result: &Reliability) -> Section {
     let title = format!("Replicas of {installed} on the initial profile; {} must be live", replicas(installed).shown());
     section.figure("replicas", title, Vec::from_iter(replica_diagram(application)));
     if let Some(window) = &result.fragility {
-        fragility(&mut section, application, window);
+        fragility::fragility(&mut section, application, window);
     }
+    chains::coverage_chains(&mut section, application, result);
+    chains::system_chain(&mut section, application, result);
     section
 }

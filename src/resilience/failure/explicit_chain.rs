@@ -14,6 +14,20 @@ pub struct ExplicitChain {
     pub chain: Chain,
     pub start: usize,
     pub failed: usize,
+    /// Of each state.
+    pub phases: Vec<Phase>,
+}
+
+/// What the service is doing, whatever the profile.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub enum Phase {
+    Switching,
+    /// With a number of replicas lost.
+    Serving {
+        configuration: Configuration,
+        lost: usize,
+    },
+    Failed,
 }
 
 /// The states in an order in which elimination fills in little: switches, then each configuration's own states, then
@@ -63,6 +77,14 @@ impl<'a> Numbering<'a> {
 
     fn failed(&self) -> usize {
         self.switches.len() + self.serving.len()
+    }
+
+    fn phases(&self) -> Vec<Phase> {
+        let serving = self.serving.iter().map(|(pair, level)| {
+            let (_, configuration) = self.pairs.pairs[*pair];
+            Phase::Serving { configuration, lost: self.hazards.levels(configuration) - 1 - level }
+        });
+        self.switches.iter().map(|_| Phase::Switching).chain(serving).chain([Phase::Failed]).collect()
     }
 
     fn at(&self, profile: usize, configuration: Configuration, level: usize) -> usize {
@@ -121,6 +143,7 @@ impl ExplicitChain {
             chain,
             start: numbering.whole(configuration_chain.space.origin, configuration_chain.start),
             failed: numbering.failed(),
+            phases: numbering.phases(),
         })
     }
 }

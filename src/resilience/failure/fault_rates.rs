@@ -66,6 +66,11 @@ impl FaultRates {
         self.direct + self.live(level) as f64 * (self.uncovered + if level == 0 { self.loss } else { 0.0 })
     }
 
+    /// The rate at which a replica is lost from a level, and the service goes on.
+    pub fn losing(self, level: usize) -> f64 {
+        if level == 0 { 0.0 } else { self.live(level) as f64 * self.loss }
+    }
+
     /// The transitions from a level (a failure, a loss and a repair), given the state of each level and the failed one.
     pub fn transitions(
         self,
@@ -76,7 +81,7 @@ impl FaultRates {
     ) -> [(usize, f64); 3] {
         [
             (failed, self.failing(level)),
-            (state(level.saturating_sub(1)), self.live(level) as f64 * self.loss),
+            (state(level.saturating_sub(1)), self.losing(level)),
             (state((level + 1).min(self.levels() - 1)), repair_time.map_or(0.0, f64::recip)),
         ]
     }

@@ -1,5 +1,6 @@
 //! When will the service fail?
 
+mod ageing;
 pub mod explicit_chain;
 pub mod failure_chain;
 pub mod failure_operator;
@@ -10,3 +11,4 @@ pub mod hazards;
 mod layout;
 mod next_event;
 pub mod reliability;
+pub mod system_chain;

@@ -8,6 +8,7 @@ use super::failure_runs::{self, SimulatedReliability};
 use super::fault_rates::FaultRates;
 use super::fragility::{self, Fragility, Window};
 use super::hazards::{Hazards, failures};
+use super::system_chain::{SystemChain, system_chain};
 use crate::error::{Cause, ErrorKind, Result};
 use crate::markov::projection::{Precision, times_until};
 use crate::markov::transient::Transient;
@@ -56,6 +57,9 @@ pub struct Reliability {
     pub configurations: Vec<FrozenMttf>,
     /// What one unprotected window adds to the risk.
     pub fragility: Option<Fragility>,
+    /// The chain with its profiles averaged out, for a model that is small enough.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub chain: Option<SystemChain>,
     /// What was left out or is less certain, in sentences.
     pub notes: Vec<String>,
     #[serde(skip)]
@@ -195,13 +199,14 @@ impl Moments {
     }
 }
 
-/// Fills in the MTTF, the curve and the figures at the mission time.
+/// Fills in the MTTF, the merged chain, the curve and the figures at the mission time.
 fn solve(chain: &FailureChain, at: Option<f64>, result: &mut Reliability) -> Result<()> {
     let mttf = chain.mttf(Precision::FULL)?;
     result.mttf_h = Real(mttf);
     if mttf.is_infinite() {
         result.noted.push(Note::InfiniteMttf);
     }
+    result.chain = noting_reach(system_chain(&chain.hazards, mttf), "The whole chain", &mut result.noted)?.flatten();
 
     let mut times = curve_times(chain, mttf, at);
     let count = times.len();
@@ -235,6 +240,7 @@ pub fn reliability(application: &Application, at: Option<f64>, window: Window, s
         curve: Vec::new(),
         configurations,
         fragility: None,
+        chain: None,
         notes: Vec::new(),
         noted: notes,
     };
