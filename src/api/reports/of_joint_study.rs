@@ -115,7 +115,8 @@ fn gather(joint: &JointStudy, options: &ReportOptions) -> Result<ReportBuilder> 
     if let Some(results) =
         of_each(joint, |application| application.changes.is_some(), |study| Ok(study.plain_measures()?.system))
     {
-        report.add("measures", sections::measures::TITLE, results, side_by_side::long_run)?;
+        let added = report.add("measures", sections::measures::TITLE, results, side_by_side::long_run)?;
+        report.facts.measures_of_each = added.map_or(Vec::new(), |(each, _)| each.0);
     }
     pooled_coverage(&mut report, joint)?;
     if applications.iter().any(|application| !application.scenarios.is_empty()) {

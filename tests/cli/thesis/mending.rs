@@ -139,6 +139,9 @@ fn slow_switches_are_listed_and_are_not_called_nothing() {
     assert_says(&results, "from 0 % to 33 % (exposed)");
     assert_says(&results, "Shorten the switch from “PBR” to “TR”");
     assert!(!results.contains("Nothing is needed"));
+    folder.write("b.toml", folder.read("a.toml").replace("default = '720 h'", "default = '1 h'"));
+    folder.output("report b.toml a.toml --out joint");
+    assert_says(&folder.read("joint/results.json"), "Shorten the switch from “PBR” to “TR” in a:");
 }
 
 #[test]
