@@ -155,7 +155,7 @@ def jobs(scratch: Path) -> list[Job]:
     winners = "--vary changes.parameters.A4.lose=0.01:0.5:50 --vary changes.parameters.A7.lose=0.01:0.5:50"
     long_log = generate.logged(20, scratch, releases=3000, days=1)
     first, *services = sorted(generate.services(8, scratch).glob("service-*.toml"))
-    forty = generate.application(20, scratch / "forty", mechanisms=40)
+    forty = generate.application(20, scratch / "forty", mechanisms=40).with_suffix(".catalog.toml")
     return [
         Job("the example", "report", example, 2, out, megabytes=200),
         Job("the example", "measures", example, 0.05),

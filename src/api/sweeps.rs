@@ -126,7 +126,7 @@ impl Entrant<'_> {
         let mut notes = Vec::new();
         for (_, axis) in self.grid.axes.iter().enumerate().filter(|(position, _)| !self.held.contains(position)) {
             notes.extend(self.study.replaced_in_design(&axis.key));
-            if self.study.loaded().overrides.is_given(&axis.key) {
+            if self.study.loaded().overrides.is_chosen(&axis.key) {
                 notes.push(Note::VariedOverFlag { key: axis.key.clone() });
             }
         }

@@ -79,7 +79,7 @@ impl Explain {
 /// Which parameters, mechanisms and change probabilities matter most
 #[derive(Args)]
 #[command(
-    after_help = "Examples:\n  aftra sensitivity ftm-catalog/extended.toml --subsets --where DT\n  aftra sensitivity profiles/monthly-updates.toml --global"
+    after_help = "Example:\n  aftra sensitivity ftm-catalog/extended.toml --subsets --where DT\n\nAll the inputs together:\n  aftra sensitivity profiles/monthly-updates.toml --global"
 )]
 pub struct Sensitivity {
     /// A profile file or a catalog; with --global, also a system file or a fault tree

@@ -109,9 +109,9 @@ impl Overrides {
         self.settings.iter().filter(|setting| self.choices.keys().all(|key| key != setting.place.key))
     }
 
-    /// Whether a setting or a choice gives this very key.
-    pub fn is_given(&self, key: &str) -> bool {
-        self.settings.iter().any(|setting| setting.place.key == key) || self.choices.keys().any(|chosen| chosen == key)
+    /// Whether a choice stands for this very key.
+    pub fn is_chosen(&self, key: &str) -> bool {
+        self.choices.keys().any(|chosen| chosen == key)
     }
 
     /// The design's name, if the key replaces one of its values.

@@ -7,7 +7,6 @@ use super::{contribution, subsets, tornado};
 use crate::model::application::Application;
 use crate::model::units::percent;
 use crate::report::cell::{Cell, optional, text};
-use crate::report::costs::cost_heading;
 use crate::report::figures::plot::{Axis, Bar, Bars};
 use crate::report::section::Section;
 use crate::report::theme::{self, NEUTRAL};

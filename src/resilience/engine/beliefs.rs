@@ -1,6 +1,5 @@
 //! Applications drawn from what is known of their numbers: ranges, counts and logs.
 
-use itertools::Itertools;
 use nalgebra::DMatrix;
 
 use crate::error::{Error, Result};
