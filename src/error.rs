@@ -26,6 +26,12 @@ impl Source {
     pub fn new(name: impl Into<String>, text: impl Into<String>) -> Arc<Self> {
         Arc::new(Self { name: name.into(), text: text.into(), guess: None })
     }
+
+    /// Of a byte, each from 1.
+    fn line_and_column(&self, offset: usize) -> (usize, usize) {
+        let before = &self.text[..offset];
+        (before.matches('\n').count() + 1, before.rsplit('\n').next().unwrap_or_default().chars().count() + 1)
+    }
 }
 
 /// The broad cause of an [`Error`].
@@ -93,14 +99,19 @@ impl Problem {
         self
     }
 
+    /// With its place written into its message, so that it can be given another.
+    pub fn citing_its_place(self) -> Self {
+        let Some((source, span)) = &self.place else { return self };
+        let (line, column) = source.line_and_column(span.start);
+        Self::new(format!("{}:{line}:{column}: {}", source.name, self.message), self.fix)
+    }
+
     fn render(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
         let Some((source, span)) = &self.place else {
             return writeln!(out, "error: {}\n  help: {}", printable(&self.message), printable(&self.fix));
         };
-        let before = &source.text[..span.start];
-        let line_start = before.rfind('\n').map_or(0, |index| index + 1);
-        let line = before.matches('\n').count() + 1;
-        let column = before[line_start..].chars().count() + 1;
+        let line_start = source.text[..span.start].rfind('\n').map_or(0, |index| index + 1);
+        let (line, column) = source.line_and_column(span.start);
         writeln!(out, "error: {}:{line}:{column}: {}", source.name, printable(&self.message))?;
         let text = source.text[line_start..].lines().next().unwrap_or_default();
         if text.len() <= LONGEST_QUOTED_LINE && !text.trim().is_empty() && !text.contains(is_hidden) {

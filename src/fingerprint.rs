@@ -14,8 +14,11 @@ pub struct Fingerprint {
 
 impl Fingerprint {
     pub fn new(path: &Path, bytes: &[u8]) -> Self {
-        let name = path.file_name().unwrap_or_default().to_string_lossy().into_owned();
-        Self { name, sha256: Self::hash(bytes) }
+        Self::of_hash(path, Self::hash(bytes))
+    }
+
+    pub fn of_hash(path: &Path, sha256: String) -> Self {
+        Self { name: path.file_name().unwrap_or_default().to_string_lossy().into_owned(), sha256 }
     }
 
     pub fn hash(bytes: &[u8]) -> String {

@@ -32,6 +32,9 @@ pub const CHAIN_PROFILES: usize = 1 << 26;
 /// States × profiles of a chain that is solved by elimination.
 pub const DENSE_ENTRIES: usize = 50_000_000;
 pub const PRINTED_MATRIX_PROFILES: usize = 256;
+pub const EXHIBITS: usize = 1000;
+/// With an extension and the mark of an edited copy, it still fits any file system.
+pub const EXHIBIT_NAME_CHARACTERS: usize = 100;
 pub const LISTED_PROFILES: usize = 4096;
 /// Those that `markov --rows` sorts; all are streamed instead.
 pub const RANKED_PROFILES: usize = 100_000;

@@ -10,7 +10,9 @@ use super::overrides::Overrides;
 use super::toml::designs::{self, Design};
 use super::toml::document::{Node, Reader, Shape, TomlFile, parse_toml};
 use super::toml::learning::Knowledge;
-use super::toml::{application, assumptions, catalog, document, figures, keys, ranges, sweep_keys, system};
+use super::toml::{
+    application, assumptions, catalog, document, figures, keys, paper, paper_keys, ranges, sweep_keys, system,
+};
 use super::{foreign, named_log, source, text};
 use crate::error::{Error, Problem, Result, Source};
 use crate::fingerprint::Fingerprint;
@@ -18,6 +20,7 @@ use crate::model::application::Application;
 use crate::model::catalog::Catalog;
 use crate::model::deviate_form::HistogramReading;
 use crate::model::evidence::Uncertain;
+use crate::model::paper::Paper;
 use crate::model::presentation::FigureSettings;
 use crate::model::sweep::Sweep;
 use crate::model::system::System;
@@ -90,6 +93,7 @@ pub enum Input {
 
 #[derive(Clone, Copy, PartialEq)]
 enum FileKind {
+    Paper,
     System,
     Profile,
     Catalog,
@@ -238,6 +242,26 @@ pub fn is_toml_model(path: &Path) -> bool {
     path.is_file() && Text::read(path).and_then(Opened::new).is_ok()
 }
 
+/// Whether the file is a paper file, even a wrong one. A pipe is left unread.
+pub fn is_paper(path: &Path) -> bool {
+    let has_exhibits = |text: &Text| text.source.text.lines().any(|line| line.trim_start().starts_with("[[exhibits]]"));
+    let Some(text) = path.is_file().then(|| Text::read(path).ok()).flatten() else { return false };
+    // One that is no valid TOML has no kind, and `--watch` must follow it as a paper all the same.
+    let looks_like_one = has_exhibits(&text);
+    Opened::new(text).map_or(looks_like_one, |opened| opened.kind == FileKind::Paper)
+}
+
+/// With a warning if its encoding is a guess.
+pub fn load_paper(path: &Path) -> Result<(Paper, Vec<String>)> {
+    let mut opened = Opened::new(Text::read(path)?)?;
+    if opened.kind != FileKind::Paper {
+        return Err(Error::input(format!("{} is not a paper file", path.display()), "add [[exhibits]]"));
+    }
+    let paper = paper::read(&mut opened.reader, &opened.root, &text::stem(path));
+    let warnings = Vec::from_iter(paper.source.guess.clone());
+    opened.reader.finish((paper, warnings))
+}
+
 /// Whether the file is a workbook, or rows of cells.
 pub fn is_table(path: &Path) -> bool {
     let is_text_table = |bytes: &[u8]| text::decode(path, bytes).is_ok_and(|source| is_delimited(&source.text));
@@ -343,6 +367,7 @@ impl Opened {
             return Err(Problem::new(message, "upgrade aftra").at(source, format.span()).into());
         }
         let kinds = [
+            (FileKind::Paper, &paper_keys::PAPER),
             (FileKind::System, &keys::SYSTEM),
             (FileKind::Profile, &keys::PROFILE),
             (FileKind::Catalog, &keys::CATALOG),
@@ -356,7 +381,7 @@ impl Opened {
         let Some((kind, shape)) =
             kinds.into_iter().max_by_key(|(_, shape)| telling_keys(shape)).filter(|(_, shape)| telling_keys(shape) > 0)
         else {
-            let fix = "a catalog has [faults], a profile file has `catalog`, and a system file has [components]; `aftra init` writes examples";
+            let fix = "a catalog has [faults], a profile file has `catalog`, a system file has [components], and a paper file has [[exhibits]]; `aftra init` writes examples";
             return Err(Problem::new("this is not a catalog, a profile file or a system file", fix)
                 .at(source, 0..0)
                 .into());
@@ -384,6 +409,13 @@ impl Opened {
     }
 
     fn application(mut self) -> Result<Loaded<Application>> {
+        if self.kind == FileKind::Paper {
+            let name = self.path.display();
+            return Err(Error::input(
+                format!("{name} is a paper file, where a model is needed"),
+                format!("`aftra report {name}` makes its exhibits"),
+            ));
+        }
         let name = text::stem(&self.path);
         if self.kind == FileKind::Catalog {
             let model = Application::of_catalog(Arc::new(catalog::read(&mut self.reader, &self.root, &name)));

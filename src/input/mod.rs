@@ -3,6 +3,7 @@
 mod designs;
 mod foreign;
 mod formula;
+pub mod length;
 mod level_names;
 mod load;
 mod named_log;
@@ -11,6 +12,7 @@ mod open_psa;
 mod overrides;
 mod plausible;
 mod quantity;
+mod reads;
 mod rebuilding;
 pub mod scanning;
 mod sheets;
@@ -23,11 +25,12 @@ mod varied;
 mod xml;
 
 pub use load::{
-    Input, Loaded, application_from_text, is_table, is_toml_model, is_xml, load, load_application, load_system,
-    named_files, system_from_text,
+    Input, Loaded, application_from_text, is_paper, is_table, is_toml_model, is_xml, load, load_application,
+    load_paper, load_system, named_files, system_from_text,
 };
 pub use overrides::{Choices, Overrides};
 pub use quantity::{Kind, parse as quantity};
+pub use reads::{Reads, are_current, hashes_of, recording};
 pub use rebuilding::Rebuild;
 pub use sheets::dates::DateOrder;
 pub use sheets::{history, mechanisms};

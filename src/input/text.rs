@@ -12,9 +12,9 @@ use crate::limits;
 
 pub fn read_bytes(path: &Path) -> Result<Vec<u8>> {
     let mut bytes = Vec::new();
-    std::fs::File::open(path)
-        .and_then(|file| file.take(limits::FILE_BYTES + 1).read_to_end(&mut bytes))
-        .map_err(|cause| Error::file("read", path, &cause))?;
+    let outcome = std::fs::File::open(path).and_then(|file| file.take(limits::FILE_BYTES + 1).read_to_end(&mut bytes));
+    super::reads::record(path, outcome.is_ok().then_some(&bytes));
+    outcome.map_err(|cause| Error::file("read", path, &cause))?;
     check_size(path, &bytes).map(|()| bytes)
 }
 

@@ -15,6 +15,7 @@ pub mod law;
 pub mod learned;
 pub mod measure;
 pub mod mission;
+pub mod paper;
 pub mod planned;
 pub mod presentation;
 pub mod profile;

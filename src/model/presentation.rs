@@ -1,5 +1,10 @@
 //! What a file says of how its figures should look.
 
+/// As the flags and a paper file take them.
+pub const STYLE_NAMES: [&str; 2] = ["screen", "print"];
+pub const FONT_NAMES: [&str; 3] = ["sans", "condensed", "serif"];
+pub const FORMAT_NAMES: [&str; 5] = ["svg", "png", "pdf", "both", "all"];
+
 /// What stands in place of one figure's own. Ranges are in the units that the axes show.
 #[derive(Clone, Debug, Default)]
 pub struct FigureSettings {

@@ -74,7 +74,7 @@ pub fn chance(probability: f64) -> String {
 }
 
 /// Leading nines beyond the first. Within rounding of 1 there are none to show.
-fn nines(share: f64) -> usize {
+pub fn nines(share: f64) -> usize {
     match 1.0 - share {
         gap if (5e-15..0.01).contains(&gap) => (-gap.log10() - 1.0).min(12.0) as usize,
         _ => 0,

@@ -20,6 +20,7 @@ const LAYERS: [(&str, &[&str]); 25] = [
             "logic",
             "learning",
             "input::formula",
+            "input::length",
             "input::level_names",
             "input::nesting",
             "input::quantity",

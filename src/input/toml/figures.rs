@@ -16,12 +16,16 @@ fn range(reader: &mut Reader, node: &Node) -> Option<[f64; 2]> {
     None
 }
 
+/// Those of one figure, from the keys of a table.
+pub fn settings(reader: &mut Reader, figure: &str, table: &Node) -> FigureSettings {
+    FigureSettings {
+        figure: figure.to_owned(),
+        title: table.get("title").string(),
+        labels: ["x_label", "y_label"].map(|key| table.get(key).string()),
+        ranges: ["x_range", "y_range"].map(|key| range(reader, table.get(key))),
+    }
+}
+
 pub fn read(reader: &mut Reader, table: &Node) -> Vec<FigureSettings> {
-    let settings = |Entry { key, node, .. }: &Entry| FigureSettings {
-        figure: key.to_string(),
-        title: node.get("title").string(),
-        labels: ["x_label", "y_label"].map(|key| node.get(key).string()),
-        ranges: ["x_range", "y_range"].map(|key| range(reader, node.get(key))),
-    };
-    table.entries().iter().map(settings).collect()
+    table.entries().iter().map(|Entry { key, node, .. }| settings(reader, key, node)).collect()
 }

@@ -11,11 +11,11 @@ use crate::model::strategy::Assumption;
 /// The newest version of the file formats.
 pub const FORMAT: usize = 1;
 
-const fn required(key: &'static str, shape: Shape, description: &'static str) -> Field {
+pub const fn required(key: &'static str, shape: Shape, description: &'static str) -> Field {
     Field { key, is_required: true, shape, description }
 }
 
-const fn optional(key: &'static str, shape: Shape, description: &'static str) -> Field {
+pub const fn optional(key: &'static str, shape: Shape, description: &'static str) -> Field {
     Field { key, is_required: false, shape, description }
 }
 
@@ -38,9 +38,9 @@ const LEVELS: Shape = Either(&[Text, LEVELS_BY_NAME]);
 const ASSUMPTION: Shape = Either(&[LEVELS_BY_NAME, Text, List(&Either(&[Name, LEVEL]))]);
 const CLASSES: Shape = List(&List(&Choice(&RiskClass::NAMES)));
 
-const VERSION: Field = optional("format", Number(Kind::Whole(1, FORMAT)), "the version of the file format");
-const TITLE: Field = optional("name", Name, "the title in results; by default the file's name");
-const DESCRIPTION: Field = optional("description", Text, "free text");
+pub const VERSION: Field = optional("format", Number(Kind::Whole(1, FORMAT)), "the version of the file format");
+pub const TITLE: Field = optional("name", Name, "the title in results; by default the file's name");
+pub const DESCRIPTION: Field = optional("description", Text, "free text");
 const LABEL: Field = optional("label", Name, "a short name, for figures and narrow tables");
 const REMEDY: Field = optional("remedy", Text, "what is to be done about it");
 
@@ -60,15 +60,14 @@ const UNCERTAINTY: Field = optional(
 );
 
 const RANGE: Shape = List(&Number(Kind::Between(-1e30, 1e30)));
+pub const FIGURE_TITLE: Field = optional("title", Text, "the figure's title");
+pub const X_LABEL: Field = optional("x_label", Text, "the label of the horizontal axis");
+pub const Y_LABEL: Field = optional("y_label", Text, "the label of the vertical axis");
+pub const X_RANGE: Field = optional("x_range", RANGE, "the two ends of the horizontal axis, in the unit that it shows");
+pub const Y_RANGE: Field = optional("y_range", RANGE, "the two ends of the vertical axis, in the unit that it shows");
 const FIGURES: Field = optional(
     "figures",
-    Map(&Record(&[
-        optional("title", Text, "the figure's title"),
-        optional("x_label", Text, "the label of the horizontal axis"),
-        optional("y_label", Text, "the label of the vertical axis"),
-        optional("x_range", RANGE, "the two ends of the horizontal axis, in the unit that it shows"),
-        optional("y_range", RANGE, "the two ends of the vertical axis, in the unit that it shows"),
-    ])),
+    Map(&Record(&[FIGURE_TITLE, X_LABEL, Y_LABEL, X_RANGE, Y_RANGE])),
     "how a figure looks, by the name of its files",
 );
 

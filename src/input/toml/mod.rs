@@ -19,6 +19,8 @@ pub mod levels;
 pub mod lookup;
 pub mod mission;
 mod moves;
+pub mod paper;
+pub mod paper_keys;
 pub mod places;
 mod planned;
 pub mod prerequisites;

@@ -4,28 +4,29 @@ use itertools::Itertools;
 use serde_json::{Map, Value, json};
 
 use super::document::Shape;
-use super::keys;
+use super::{keys, paper_keys};
 use crate::input::quantity::{Kind, LARGEST};
 use crate::model::units::UNITS;
 
-/// The schema of `catalog`, `profile` or `system` files, or of any of them.
+/// The schema of `catalog`, `profile`, `system` or `paper` files, or of any of them.
 pub fn json_schema(kind: Option<&str>) -> Value {
     let mut schema = match kind {
         Some("catalog") => describe(&keys::CATALOG),
         Some("profile") => describe(&keys::PROFILE),
+        Some("paper") => describe(&paper_keys::PAPER),
         Some(_) => describe(&keys::SYSTEM),
         None => any_kind(),
     };
     schema["$schema"] = "http://json-schema.org/draft-07/schema#".into();
     schema["title"] =
-        format!("aftra {} file, format {}", kind.unwrap_or("catalog, profile or system"), keys::FORMAT).into();
+        format!("aftra {} file, format {}", kind.unwrap_or("catalog, profile, system or paper"), keys::FORMAT).into();
     schema
 }
 
-/// The keys of all three kinds in one table. With `anyOf`, an editor would report every key under each wrong kind.
+/// The keys of all the kinds in one table. With `anyOf`, an editor would report every key under each wrong kind.
 fn any_kind() -> Value {
     let mut properties = Map::new();
-    for shape in [keys::CATALOG, keys::PROFILE, keys::SYSTEM] {
+    for shape in [keys::CATALOG, keys::PROFILE, keys::SYSTEM, paper_keys::PAPER] {
         properties.extend(describe(&shape)["properties"].as_object().cloned().unwrap_or_default());
     }
     let dependencies =
