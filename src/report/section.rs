@@ -22,6 +22,8 @@ pub struct Table {
     pub is_data_only: bool,
     /// Columns with their best value, which is marked for people.
     pub best: Vec<(String, f64)>,
+    /// The significant digits that people read, in place of the usual ones.
+    pub digits: Option<usize>,
 }
 
 impl Table {
@@ -34,7 +36,20 @@ impl Table {
             rows,
             is_data_only: false,
             best: Vec::new(),
+            digits: None,
         }
+    }
+
+    pub fn without_blank_columns(mut self) -> Self {
+        for column in (0..self.columns.len()).rev() {
+            if self.rows.iter().all(|row| matches!(row[column], Cell::Blank)) {
+                self.columns.remove(column);
+                for row in &mut self.rows {
+                    row.remove(column);
+                }
+            }
+        }
+        self
     }
 
     /// As people read them.
@@ -171,19 +186,9 @@ impl Section {
         columns: &[impl AsRef<str>],
         rows: impl IntoIterator<Item = Vec<Cell>>,
     ) {
-        let mut rows: Vec<Vec<Cell>> = rows.into_iter().collect();
-        let mut columns: Vec<String> = columns.iter().map(|column| column.as_ref().to_owned()).collect();
-        for index in (0..columns.len()).rev() {
-            if rows.iter().all(|row| matches!(row[index], Cell::Blank)) {
-                columns.remove(index);
-                for row in &mut rows {
-                    row.remove(index);
-                }
-            }
-        }
-        if !columns.is_empty() {
-            self.tables.push(Table::new(self.name(suffix), title, columns, rows));
-        }
+        let columns = columns.iter().map(|column| column.as_ref().to_owned()).collect();
+        let table = Table::new(self.name(suffix), title, columns, rows.into_iter().collect()).without_blank_columns();
+        self.tables.extend((!table.columns.is_empty()).then_some(table));
     }
 
     /// A table of named figures; those that were not computed are left out.

@@ -4,6 +4,7 @@ mod bars;
 mod blocks;
 pub mod canvas;
 mod column;
+mod data;
 mod description;
 mod font;
 mod graph;

@@ -34,7 +34,7 @@ pub fn escape(text: &str) -> String {
     text.replace('&', "&amp;").replace('<', "&lt;").replace('>', "&gt;").replace('"', "&quot;").replace('\'', "&#39;")
 }
 
-fn each<T: AsRef<str>>(opening: &str, closing: &str, texts: impl IntoIterator<Item = T>) -> String {
+pub fn each<T: AsRef<str>>(opening: &str, closing: &str, texts: impl IntoIterator<Item = T>) -> String {
     texts
         .into_iter()
         .map(|text| format!("<{opening}>{}</{closing}>\n", escape(text.as_ref()).replace(" %", "&nbsp;%")))
@@ -79,11 +79,12 @@ fn cell(cell: &Cell, shown: &str, is_crowded: bool) -> String {
     }
 }
 
-fn download(path: &str, label: &str) -> String {
+pub fn download(path: &str, label: &str) -> String {
     format!("<a href=\"{path}\" download>{}</a>", escape(label))
 }
 
-fn table(table: &Table) -> String {
+/// A table's rows, as far as a page holds them.
+fn rows_of(table: &Table) -> String {
     let is_grid = table.rows.iter().flatten().any(|cell| matches!(cell, Cell::Explained(..)));
     let (rows, rest) = table.head(if is_grid { GRID_ROWS } else { PAGE_ROWS });
     let heading = |(column, name): (usize, &String)| {
@@ -93,7 +94,6 @@ fn table(table: &Table) -> String {
             escape(name)
         )
     };
-    let title = escape(&table.title) + if table.best.is_empty() { "" } else { " (the best of each column is in bold)" };
     let header = table.headings().iter().enumerate().map(heading).join("");
     let is_crowded = rows.len() * table.columns.len() > OPENING_CELLS;
     let bold = |text: &str, is_best| if is_best { format!("<strong>{}</strong>", escape(text)) } else { escape(text) };
@@ -103,15 +103,36 @@ fn table(table: &Table) -> String {
         .map(|(row, texts)| row.iter().zip(texts).map(|(content, shown)| cell(content, &shown, is_crowded)).join(""))
         .map(|cells| format!("<tr>{cells}</tr>\n"))
         .join("");
-    let (opening, closing) = if table.rows.len() > FOLDED_ROWS {
-        (format!("<details class=\"fold\"><summary>{title} ({} rows)</summary>", table.rows.len()), "</details>\n")
-    } else {
-        (format!("<h4>{title}</h4>"), "")
-    };
     format!(
-        "{opening}\n<div class=\"scroll\" tabindex=\"0\"><table aria-label=\"{title}\">\n<thead><tr>{header}</tr></thead>\n<tbody>\n{body}</tbody></table></div>\n{}<p class=\"files\">{}</p>\n{closing}",
+        "<div class=\"scroll\" tabindex=\"0\"><table aria-label=\"{}\">\n<thead><tr>{header}</tr></thead>\n<tbody>\n{body}</tbody></table></div>\n{}",
+        escape(&table.title),
         each("p class=\"rest\"", "p", rest),
-        download(&format!("tables/{}.csv", table.id), "CSV"),
+    )
+}
+
+fn table_title(table: &Table) -> String {
+    escape(&table.title) + if table.best.is_empty() { "" } else { " (the best of each column is in bold)" }
+}
+
+/// With no fold and no link.
+pub fn bare_table(table: &Table) -> String {
+    format!("<h4>{}</h4>\n{}", table_title(table), rows_of(table))
+}
+
+fn table(table: &Table) -> String {
+    let link = format!("<p class=\"files\">{}</p>\n", download(&format!("tables/{}.csv", table.id), "CSV"));
+    if table.rows.len() <= FOLDED_ROWS {
+        return bare_table(table) + &link;
+    }
+    let label = format!("{} ({} rows)", table_title(table), table.rows.len());
+    format!("<details class=\"fold\"><summary>{label}</summary>\n{}{link}</details>\n", rows_of(table))
+}
+
+pub fn image(description: &str, svg: &str) -> String {
+    let data = STANDARD.encode(svg);
+    format!(
+        "<div class=\"scroll\" tabindex=\"0\"><img alt=\"{}\" src=\"data:image/svg+xml;base64,{data}\"></div>\n",
+        escape(description)
     )
 }
 
@@ -120,14 +141,10 @@ fn figure(figure: &Figure, svg: &str, extensions: &[&str]) -> String {
         .iter()
         .map(|extension| download(&format!("figures/{}.{extension}", figure.id), &extension.to_uppercase()))
         .join(" ");
-    let alt = escape(&figure.description());
-    let data = STANDARD.encode(svg);
-    format!(
-        "<figure><div class=\"scroll\" tabindex=\"0\"><img alt=\"{alt}\" src=\"data:image/svg+xml;base64,{data}\"></div>\n<figcaption class=\"files\">{links}</figcaption></figure>\n"
-    )
+    format!("<figure>{}<figcaption class=\"files\">{links}</figcaption></figure>\n", image(&figure.description(), svg))
 }
 
-fn fold(label: &str, content: &str) -> String {
+pub fn fold(label: &str, content: &str) -> String {
     if content.is_empty() {
         return String::new();
     }
@@ -249,7 +266,6 @@ fn body(summary: &str, entries: &[Entry<'_>], provenance: &[String], extensions:
 
 /// `svgs` are the figures of the chosen sections, in their order; `extensions` are those of the figure files.
 pub fn document(document: &Document, summary_svgs: &[String], svgs: &[String], extensions: &[&str]) -> String {
-    let title = escape(&document.title);
     let summary = summary(document, summary_svgs);
     let mut entries = outline::entries(&document.chosen_sections().collect_vec(), svgs);
     let mut content = body(&summary, &entries, &document.provenance, extensions);
@@ -260,6 +276,11 @@ pub fn document(document: &Document, summary_svgs: &[String], svgs: &[String], e
         content = body(&summary, &entries, &document.provenance, extensions);
         excess = outline::visible_words(&content).saturating_sub(VISIBLE_WORDS);
     }
+    whole_page(&document.title, &content)
+}
+
+pub fn whole_page(title: &str, content: &str) -> String {
+    let title = escape(title);
     format!(
         "<!doctype html>\n<html lang=\"en\">\n<head>\n<meta charset=\"utf-8\">\n<meta name=\"viewport\" content=\"width=device-width, initial-scale=1\">\n\
          <title>{title}</title>\n<link rel=\"icon\" href=\"data:,\">\n<style>\n{STYLE}</style>\n</head>\n<body>\n\

@@ -6,7 +6,7 @@ pub mod json;
 pub mod latex;
 mod latex_fit;
 mod latex_measure;
-mod latex_text;
+pub mod latex_text;
 pub mod markdown;
 mod outline;
 pub mod text;
