@@ -8,6 +8,7 @@ use crate::error::Result;
 use crate::model::presentation::FigureSettings;
 use crate::report::figures::misprints;
 use crate::report::formats::json;
+use crate::report::paper::exhibit::Analysis;
 pub use crate::report::printing::{Format, Layout, Printed};
 pub use crate::report::questions;
 use crate::report::rendering::{self, FigureOptions};
@@ -43,7 +44,7 @@ pub struct Answer {
     title: String,
     shown_names: Vec<(String, String)>,
     /// Put off, since most runs never ask for it and a sweep's is large.
-    json: Box<dyn Fn() -> String>,
+    json: Box<dyn Fn() -> String + Send + Sync>,
     sections: Vec<Section>,
     /// How many of the sections are printed. The files have them all.
     printed: usize,
@@ -54,7 +55,7 @@ impl Answer {
         command: &'static str,
         analysed: &impl Analysed,
         sections: impl IntoIterator<Item = Section>,
-        result: impl Serialize + 'static,
+        result: impl Serialize + Send + Sync + 'static,
     ) -> Self {
         let mut sections: Vec<Section> = sections.into_iter().collect();
         let shown_names = analysed.shown_names();
@@ -62,6 +63,14 @@ impl Answer {
         section::apply_settings(&mut sections, analysed.figure_settings());
         let json = Box::new(move || json::document(&result));
         Self { command, title: analysed.title(), shown_names, json, printed: sections.len(), sections }
+    }
+
+    pub(super) fn notes(&self) -> impl Iterator<Item = String> {
+        self.sections.iter().flat_map(|section| section.notes.clone())
+    }
+
+    pub(super) fn analysis(&self) -> Analysis<'_> {
+        Analysis { subject: &self.title, shown_names: &self.shown_names, sections: &self.sections, json: &self.json }
     }
 
     pub(super) fn printing_first(self) -> Self {

@@ -3,8 +3,10 @@
 use super::study::Study;
 use crate::error::Result;
 use crate::export::{graphviz, prism};
+pub use crate::input::length::pixels;
 pub use crate::input::{Kind, encoded_like, quantity};
 pub use crate::model::application::Policy;
+pub use crate::model::presentation::{FONT_NAMES, FORMAT_NAMES, STYLE_NAMES};
 pub use crate::report::folder::{create, replace};
 use crate::report::formats::json;
 use crate::report::notes::sentence;

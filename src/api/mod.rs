@@ -19,6 +19,7 @@ mod global_sensitivity;
 pub mod import;
 pub mod joint_study;
 pub mod options;
+pub mod paper;
 pub mod platform;
 mod portfolio;
 mod recorded;

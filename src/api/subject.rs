@@ -6,7 +6,7 @@ use super::platform::{Platform, PlatformOptions};
 use super::study::Study;
 use crate::error::Result;
 use crate::input::{self, Input};
-pub use crate::input::{is_table, is_toml_model, named_files};
+pub use crate::input::{Reads, hashes_of, is_table, is_toml_model, named_files};
 
 /// What one file describes, or the several files of a fault tree.
 pub enum Subject {

@@ -85,7 +85,7 @@ impl SweepFlags {
         Ok(SweepOptions { measure, threshold, ..SweepOptions::default() })
     }
 
-    fn answer<F: Serialize + Measured + 'static>(
+    fn answer<F: Serialize + Measured + Send + Sync + 'static>(
         &self,
         analysed: &impl Analysed,
         sweep_with: impl FnOnce(&SweepOptions) -> Result<Swept<F>>,

@@ -87,8 +87,8 @@ fn warnings_of(studies: &[Study]) -> Vec<String> {
 /// Says that the designs of a file are not what is analysed.
 pub fn note_designs_left_out(study: &Study) {
     if study.design().is_none() && !study.designs().is_empty() {
-        terminal::complain(&format!(
-            "note: this is “{}” as written, and none of its designs ({}); --design NAME takes one",
+        terminal::note(&format!(
+            "This is “{}” as written, and none of its designs ({}); --design NAME takes one.",
             study.name(),
             study.designs().iter().map(|name| format!("“{name}”")).join(", ")
         ));
@@ -96,6 +96,10 @@ pub fn note_designs_left_out(study: &Study) {
 }
 
 impl Overrides {
+    pub fn are_given(&self) -> bool {
+        !self.design.is_empty() || self.only.is_some() || self.horizon.is_some() || !self.settings.set.is_empty()
+    }
+
     fn designs(&self) -> Vec<&str> {
         self.design.iter().map(String::as_str).collect()
     }

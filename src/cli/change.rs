@@ -5,10 +5,12 @@ use std::path::PathBuf;
 use clap::Args;
 
 use super::arguments::{Applications, Dates, Overrides, PolicyChoice, Pools, Seed, Selection, choice, count, quantity};
-use super::output::Output;
+use super::output::{Output, print_their_answers, too_many_profiles};
 use super::terminal;
+use crate::api::answer::Answer;
 use crate::api::files::Kind;
 use crate::api::options::{ForecastOptions, MarkovOptions, MeasuresOptions, Method, ScenarioOptions, SimulateOptions};
+use crate::api::study::Study;
 use crate::error::Result;
 use crate::limits;
 
@@ -30,9 +32,9 @@ pub struct Forecast {
 }
 
 impl Forecast {
-    pub fn run(self) -> Result<()> {
+    pub fn answer(self) -> Result<Answer> {
         let options = ForecastOptions { seed: self.seed.seed, draws: self.draws };
-        self.output.emit(&self.applications.open(self.policy)?.answer_forecast(&options)?)
+        self.applications.open(self.policy)?.answer_forecast(&options)
     }
 }
 
@@ -55,9 +57,9 @@ pub struct Measures {
 }
 
 impl Measures {
-    pub fn run(self) -> Result<()> {
+    pub fn answer(self) -> Result<Answer> {
         let options = MeasuresOptions { method: self.method, compare: self.compare };
-        self.output.emit(&self.selection.open_under(self.policy)?.answer_measures(&options)?)
+        self.selection.open_under(self.policy)?.answer_measures(&options)
     }
 }
 
@@ -95,13 +97,27 @@ fn rows(text: &str) -> Result<Rows, String> {
 }
 
 impl Markov {
+    fn options(&self) -> MarkovOptions {
+        let rows = if let Some(Rows::Likeliest(count)) = self.rows { Some(count) } else { None };
+        MarkovOptions { after: self.after, rows, matrix: self.matrix }
+    }
+
+    /// `None` if the profiles must be streamed.
+    fn whole_answer(&self, study: &Study) -> Result<Option<Answer>> {
+        let is_streamed = matches!(self.rows, Some(Rows::All)) && !study.has_few_profiles();
+        (!is_streamed).then(|| study.answer_markov(&self.options())).transpose()
+    }
+
+    pub fn answer(self) -> Result<Answer> {
+        self.whole_answer(&self.selection.open()?)?.ok_or_else(|| too_many_profiles("give --rows a number"))
+    }
+
     pub fn run(self) -> Result<()> {
         let study = self.selection.open()?;
-        let rows = if let Some(Rows::Likeliest(count)) = self.rows { Some(count) } else { None };
-        let options = MarkovOptions { after: self.after, rows, matrix: self.matrix };
-        if !matches!(self.rows, Some(Rows::All)) || study.has_few_profiles() {
-            return self.output.emit(&study.answer_markov(&options)?);
+        if let Some(answer) = self.whole_answer(&study)? {
+            return self.output.emit(&answer);
         }
+        let options = self.options();
         let (notes, write) = study.stream_markov(&options, self.output.streamed_format("give --rows a number")?)?;
         terminal::warn(&notes);
         terminal::stream(write)
@@ -140,7 +156,7 @@ pub struct Scenario {
 }
 
 impl Scenario {
-    pub fn run(self) -> Result<()> {
+    pub fn answer(self) -> Result<Answer> {
         let history = self.history.map(|path| self.dates.of(&path));
         let options = ScenarioOptions {
             start: self.start,
@@ -149,7 +165,7 @@ impl Scenario {
             share: self.pools.share,
             build: self.build,
         };
-        self.output.emit(&self.overrides.open_all(&self.files, self.policy)?.answer_scenario(&options)?)
+        self.overrides.open_all(&self.files, self.policy)?.answer_scenario(&options)
     }
 }
 
@@ -182,7 +198,7 @@ pub struct Simulate {
 }
 
 impl Simulate {
-    pub fn run(self) -> Result<()> {
+    pub fn answer(self) -> Result<Answer> {
         let options = SimulateOptions {
             runs: self.runs,
             events: self.events,
@@ -190,6 +206,8 @@ impl Simulate {
             share: self.pools.share,
             seed: self.seed.seed,
         };
-        self.output.emit(&self.overrides.open_all(&self.files, self.policy)?.answer_simulate(&options)?)
+        self.overrides.open_all(&self.files, self.policy)?.answer_simulate(&options)
     }
 }
+
+print_their_answers!(Forecast, Measures, Scenario, Simulate);

@@ -5,7 +5,8 @@ use std::path::PathBuf;
 use clap::Args;
 
 use super::arguments::{Overrides, PolicyChoice, Seed, Weights, count};
-use super::output::Output;
+use super::output::{Output, print_their_answers};
+use crate::api::answer::Answer;
 use crate::api::options::CompareOptions;
 use crate::error::{Error, Result};
 
@@ -35,7 +36,7 @@ pub struct Compare {
 }
 
 impl Compare {
-    pub fn run(self) -> Result<()> {
+    pub fn answer(self) -> Result<Answer> {
         let models = self.overrides.open_models(&self.files, self.policy)?.ok_or_else(|| {
             Error::input(
                 format!("{} has no designs to compare", self.files[0].display()),
@@ -48,6 +49,8 @@ impl Compare {
             draws: self.draws,
             seed: self.seed.seed,
         };
-        self.output.emit(&models.answer_compare(&options)?)
+        models.answer_compare(&options)
     }
 }
+
+print_their_answers!(Compare);

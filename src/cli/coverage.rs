@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use clap::Args;
 
 use super::arguments::{Filter, Overrides, PolicyChoice, Selection, SystemReading, Weights, count};
-use super::output::Output;
+use super::output::{Output, print_their_answers, too_many_profiles};
 use super::terminal;
 use crate::api::answer::Answer;
 use crate::api::effort;
@@ -26,8 +26,8 @@ pub struct Ratio {
 }
 
 impl Ratio {
-    pub fn run(self) -> Result<()> {
-        self.output.emit(&self.selection.open()?.answer_ratio(self.filter.formula.as_deref())?)
+    pub fn answer(self) -> Result<Answer> {
+        self.selection.open()?.answer_ratio(self.filter.formula.as_deref())
     }
 }
 
@@ -47,6 +47,11 @@ pub struct Profiles {
 }
 
 impl Profiles {
+    pub fn answer(self) -> Result<Answer> {
+        let options = ProfilesOptions { filter: self.filter.formula, uncovered: self.uncovered };
+        self.selection.open()?.answer_profiles(&options)?.ok_or_else(|| too_many_profiles("narrow them with --where"))
+    }
+
     pub fn run(self) -> Result<()> {
         let study = self.selection.open()?;
         let options = ProfilesOptions { filter: self.filter.formula, uncovered: self.uncovered };
@@ -71,8 +76,8 @@ pub struct Explain {
 }
 
 impl Explain {
-    pub fn run(self) -> Result<()> {
-        self.output.emit(&self.selection.open()?.answer_explain(&self.profile)?)
+    pub fn answer(self) -> Result<Answer> {
+        self.selection.open()?.answer_explain(&self.profile)
     }
 }
 
@@ -138,9 +143,9 @@ fn tornado_measure(written: &str) -> Result<TornadoMeasure> {
 }
 
 impl Sensitivity {
-    pub fn run(self) -> Result<()> {
+    pub fn answer(self) -> Result<Answer> {
         let rows = self.rows.map(|rows| rows as usize);
-        self.output.emit(&if self.global.global { self.of_all_together(rows)? } else { self.of_each_alone(rows)? })
+        Ok(if self.global.global { self.of_all_together(rows)? } else { self.of_each_alone(rows)? })
     }
 
     fn of_each_alone(&self, rows: Option<usize>) -> Result<Answer> {
@@ -182,3 +187,5 @@ impl Sensitivity {
         }
     }
 }
+
+print_their_answers!(Ratio, Explain, Sensitivity);

@@ -6,7 +6,8 @@ use std::time::Duration;
 use clap::Args;
 
 use super::arguments::{Applications, Draws, Filter, Overrides, PolicyChoice, Weights, not_for_systems, quantity};
-use super::output::Output;
+use super::output::{Output, print_their_answers};
+use crate::api::answer::Answer;
 use crate::api::effort;
 use crate::api::files::Kind;
 use crate::api::gate::Verdict;
@@ -27,10 +28,10 @@ pub struct Suggest {
 }
 
 impl Suggest {
-    pub fn run(self) -> Result<()> {
+    pub fn answer(self) -> Result<Answer> {
         let joint = self.applications.open(PolicyChoice::default())?;
         let options = SuggestOptions { weights: self.weights.weights };
-        self.output.emit(&joint.answer_suggest(&options, &self.output.printing.layout())?)
+        joint.answer_suggest(&options, &self.output.printing.layout())
     }
 }
 
@@ -61,7 +62,7 @@ pub struct Optimize {
 }
 
 impl Optimize {
-    pub fn run(self) -> Result<()> {
+    pub fn answer(self) -> Result<Answer> {
         let options = OptimizeOptions {
             filter: self.filter.formula,
             budget: self.budget,
@@ -70,7 +71,7 @@ impl Optimize {
             time_limit: Duration::try_from_secs_f64(self.time_limit * 3600.0).unwrap_or(Duration::MAX),
             all: self.all,
         };
-        self.output.emit(&self.applications.open(PolicyChoice::default())?.answer_optimize(&options)?)
+        self.applications.open(PolicyChoice::default())?.answer_optimize(&options)
     }
 }
 
@@ -91,10 +92,10 @@ pub struct Acec {
 }
 
 impl Acec {
-    pub fn run(self) -> Result<()> {
+    pub fn answer(self) -> Result<Answer> {
         let joint = self.overrides.open_all(&self.files, PolicyChoice::default())?;
         let options = AcecOptions { no_derived: self.no_derived };
-        self.output.emit(&joint.answer_acec(&options, &self.output.printing.layout())?)
+        joint.answer_acec(&options, &self.output.printing.layout())
     }
 }
 
@@ -153,6 +154,10 @@ impl Check {
         self.output.emit(&verdict.answer).map(|()| verdict.passed)
     }
 
+    pub fn answer(self) -> Result<Answer> {
+        self.verdict().map(|verdict| verdict.answer)
+    }
+
     fn verdict(&self) -> Result<Verdict> {
         let options = CheckOptions {
             min_ratio: self.min_ratio,
@@ -190,3 +195,5 @@ impl Check {
         })
     }
 }
+
+print_their_answers!(Suggest, Optimize, Acec);

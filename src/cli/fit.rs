@@ -7,7 +7,7 @@ use clap::Args;
 use super::arguments::{Dates, Seed, choice, count, note_designs_left_out, quantity};
 use super::output::{Drawing, Printing};
 use super::terminal;
-use crate::api::answer::{Analysed, Format};
+use crate::api::answer::{Analysed, Answer, Format};
 use crate::api::files::{self, Kind};
 use crate::api::options::{FitOptions, LearnedOptions, StartingRelease};
 use crate::api::study::Study;
@@ -104,6 +104,19 @@ impl Fit {
     }
 
     fn show_learned(&self) -> Result<()> {
+        let answer = self.answer()?;
+        if let Some(folder) = &self.out {
+            self.drawing.write(folder, &answer)?;
+        }
+        self.printing.print(&answer, &self.drawing)
+    }
+
+    /// What a profile file learns from its log.
+    pub fn answer(&self) -> Result<Answer> {
+        if subject::is_table(&self.history) {
+            let message = format!("{} is a release log, where a profile file is needed", self.history.display());
+            return Err(Error::input(message, "give the profile file that names it as its `log`"));
+        }
         let for_logs = [
             ("--catalog", self.catalog.is_some()),
             ("--update", self.update.is_some()),
@@ -123,11 +136,7 @@ impl Fit {
         note_designs_left_out(&study);
         let study = self.only.as_ref().map(|names| study.with_only(names)).unwrap_or(Ok(study))?;
         terminal::warn(study.warnings());
-        let answer = study.answer_learned(&LearnedOptions { draws: self.draws, seed: self.seed.seed })?;
-        if let Some(folder) = &self.out {
-            self.drawing.write(folder, &answer)?;
-        }
-        self.printing.print(&answer, &self.drawing)
+        study.answer_learned(&LearnedOptions { draws: self.draws, seed: self.seed.seed })
     }
 
     fn show(&self, result: &results::Fit) -> Result<()> {

@@ -39,8 +39,8 @@ pub fn command() -> clap::Command {
     after_help = "Example:\n  aftra schema profile > profile.schema.json\n\nThen start a profile file with the line:  #:schema ./profile.schema.json"
 )]
 pub struct Schema {
-    /// The kind of file [default: one schema for all three]
-    #[arg(value_parser = ["catalog", "profile", "system"])]
+    /// The kind of file [default: one schema for all]
+    #[arg(value_parser = ["catalog", "profile", "system", "paper"])]
     kind: Option<String>,
 }
 

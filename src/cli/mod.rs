@@ -10,6 +10,7 @@ mod fit;
 mod help;
 mod init;
 mod output;
+mod paper;
 mod plan;
 mod platform;
 mod report;
@@ -24,7 +25,7 @@ use std::process::ExitCode;
 use clap::{FromArgMatches, Parser, Subcommand};
 use rayon::{ThreadPool, ThreadPoolBuildError, ThreadPoolBuilder};
 
-use crate::api::answer::questions;
+use crate::api::answer::{Answer, questions};
 use crate::error::Result;
 use crate::limits;
 
@@ -110,6 +111,25 @@ commands! {
         Man: help::Man,
         Schema: help::Schema,
     }
+}
+
+/// The commands that only analyse, whose answer a paper file can take.
+macro_rules! analyses {
+    ($($name:ident),*) => {
+        impl Command {
+            fn into_analysis(self) -> Option<Box<dyn FnOnce() -> Result<Answer>>> {
+                match self {
+                    $(Self::$name(arguments) => Some(Box::new(move || arguments.answer())),)*
+                    _ => None,
+                }
+            }
+        }
+    };
+}
+
+analyses! {
+    Forecast, Plan, Check, Ratio, Profiles, Explain, Sensitivity, Measures, Markov, Scenario, Simulate, Suggest, Uncertainty,
+    Optimize, Sweep, Diff, Compare, Acec, Reliability, Fmeca, Strategies, Mission, Inject, Fit
 }
 
 /// What a command returns: nothing, or whether its conditions held.

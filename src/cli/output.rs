@@ -7,17 +7,22 @@ use clap::Args;
 use super::arguments::choice;
 use super::terminal;
 use crate::api::answer::{Answer, Format, Layout};
-use crate::api::files::{Kind, quantity};
+use crate::api::files::{self, FONT_NAMES, FORMAT_NAMES, STYLE_NAMES};
 use crate::api::options::FigureFormat::{self, Pdf, Png, Svg};
-use crate::api::options::{FigureOptions, FigureStyle};
+use crate::api::options::{FigureFont, FigureOptions, FigureStyle};
+use crate::api::paper::PaperLayout;
 use crate::error::{Error, Result};
 use crate::limits;
 
 const FORMATS: [Format; 5] = [Format::Text, Format::Json, Format::Csv, Format::Markdown, Format::Latex];
+/// What each of the names of a flag stands for, in their order.
+const FIGURE_FORMATS: [&[FigureFormat]; 5] = [&[Svg], &[Png], &[Pdf], &[Svg, Png], &[Svg, Png, Pdf]];
+const STYLES: [FigureStyle; 2] = [FigureStyle::Screen, FigureStyle::Print];
+const FONTS: [FigureFont; 3] = [FigureFont::Sans, FigureFont::Condensed, FigureFont::Serif];
 /// Below this width in pixels, a chart's default height follows its width.
 const NARROW: u32 = 480;
 
-#[derive(Args)]
+#[derive(Args, Clone)]
 #[command(next_help_heading = "Output")]
 pub struct Printing {
     /// JSON and CSV have full precision, times in hours and shares as fractions
@@ -38,45 +43,57 @@ pub struct Printing {
 #[command(next_help_heading = "Output")]
 pub struct Drawing {
     /// The kinds of figure file to write, separated by commas; `both` is svg,png [default: both]
-    #[arg(long, value_name = "KIND", value_delimiter = ',', value_parser = choice(["svg", "png", "pdf", "both", "all"], [&[Svg][..], &[Png], &[Pdf], &[Svg, Png], &[Svg, Png, Pdf]]))]
-    pub figures: Vec<&'static [FigureFormat]>,
+    #[arg(long, value_name = "KIND", value_delimiter = ',', value_parser = FORMAT_NAMES)]
+    pub figures: Vec<String>,
     /// The width of figures and LaTeX tables, such as 3.5in, 88mm or 252pt; a bare number is pixels, at 96 to the inch [default: 720; 345pt for tables]
     #[arg(long, value_name = "LENGTH", value_parser = pixels)]
     width: Option<u32>,
     /// The height that every figure is fitted into [default: 400 for charts, or less if narrow; at most 4.5in in a column]
     #[arg(long, value_name = "LENGTH", value_parser = pixels)]
     height: Option<u32>,
-    /// `print` drops the title, and tells series apart in greyscale
-    #[arg(long, default_value = "screen", value_parser = choice(["screen", "print"], [FigureStyle::Screen, FigureStyle::Print]))]
-    style: FigureStyle,
-    /// The resolution of PNG files; 192 is twice the SVG's size
-    #[arg(long, default_value_t = FigureOptions::default().dpi)]
-    dpi: u32,
+    /// `print` drops the title, and tells series apart in greyscale [default: screen]
+    #[arg(long, value_parser = STYLE_NAMES)]
+    style: Option<String>,
+    /// The font of the figures [default: sans]
+    #[arg(long, value_parser = FONT_NAMES)]
+    font: Option<String>,
+    /// The resolution of PNG files; 192 is twice the SVG's size [default: 192]
+    #[arg(long)]
+    dpi: Option<u32>,
 }
 
-/// A length, to the nearest pixel.
 fn pixels(text: &str) -> Result<u32, String> {
-    const UNITS: [(&str, f64); 6] =
-        [("in", 96.0), ("cm", 96.0 / 2.54), ("mm", 96.0 / 25.4), ("pt", 96.0 / 72.0), ("px", 1.0), ("", 1.0)];
-    let text = text.trim().to_lowercase();
-    let length =
-        UNITS.iter().find_map(|(unit, size)| Some(quantity(text.strip_suffix(unit)?, Kind::NonNegative).ok()? * size));
-    length
-        .map(|pixels| pixels.round() as u32)
-        .ok_or_else(|| "write a length such as 3.5in, 88mm, 8.8cm, 252pt or 720".to_owned())
+    files::pixels(text).map_err(|problem| problem.fix)
+}
+
+/// The value at the position of a name.
+fn named<T: Copy, const N: usize>(names: [&str; N], values: [T; N], name: &str) -> Option<T> {
+    names.iter().position(|other| *other == name).map(|position| values[position])
 }
 
 impl Drawing {
+    pub fn of_layout(layout: &PaperLayout) -> Self {
+        let PaperLayout { width, height, dpi, style, font, figures } = layout.clone();
+        Self { figures: figures.unwrap_or_default(), width, height, style, font, dpi }
+    }
+
+    pub fn as_layout(&self) -> PaperLayout {
+        let Self { figures, width, height, style, font, dpi } = self.clone();
+        PaperLayout { width, height, dpi, style, font, figures: (!figures.is_empty()).then_some(figures) }
+    }
+
     pub fn options(&self) -> FigureOptions {
         let usual = FigureOptions::default();
         let width = self.width.unwrap_or(usual.width);
+        let formats = self.figures.iter().filter_map(|name| named(FORMAT_NAMES, FIGURE_FORMATS, name));
         FigureOptions {
-            formats: if self.figures.is_empty() { usual.formats } else { self.figures.concat() },
+            formats: if self.figures.is_empty() { usual.formats } else { formats.flatten().copied().collect() },
             width,
             height: self.height.unwrap_or(if width < NARROW { width * 3 / 4 } else { usual.height }),
             max_height: self.height,
-            dpi: self.dpi,
-            style: self.style,
+            dpi: self.dpi.unwrap_or(usual.dpi),
+            style: self.style.as_ref().and_then(|name| named(STYLE_NAMES, STYLES, name)).unwrap_or(usual.style),
+            font: self.font.as_ref().and_then(|name| named(FONT_NAMES, FONTS, name)).unwrap_or(usual.font),
         }
     }
 
@@ -86,7 +103,7 @@ impl Drawing {
     }
 }
 
-#[derive(Args)]
+#[derive(Args, Clone)]
 #[command(next_help_heading = "Output")]
 pub struct Output {
     #[command(flatten)]
@@ -119,14 +136,30 @@ impl Printing {
     }
 }
 
+pub fn too_many_profiles(fewer: &str) -> Error {
+    let message = format!("more than {} profiles are too many for --out, LaTeX or a paper", limits::LISTED_PROFILES);
+    Error::out_of_reach(message, format!("{fewer}, or stream them with --format csv"))
+}
+
+/// Gives each of these commands the `run` that prints its `answer`.
+macro_rules! print_their_answers {
+    ($($command:ident),*) => {$(
+        impl $command {
+            pub fn run(self) -> Result<()> {
+                let output = self.output.clone();
+                output.emit(&self.answer()?)
+            }
+        }
+    )*};
+}
+pub(super) use print_their_answers;
+
 impl Output {
     /// For more profiles than a table holds. `fewer` says how to ask for fewer.
     pub fn streamed_format(&self, fewer: &str) -> Result<Format> {
         let format = self.printing.format();
         if self.out.is_some() || format == Format::Latex {
-            let most = limits::LISTED_PROFILES;
-            let message = format!("more than {most} profiles are too many for --out or LaTeX");
-            return Err(Error::out_of_reach(message, format!("{fewer}, or stream them with --format csv")));
+            return Err(too_many_profiles(fewer));
         }
         Ok(format)
     }

@@ -7,7 +7,8 @@ use clap::Args;
 use super::arguments::{
     Applications, Draws, MissionTime, Overrides, PolicyChoice, Seed, SystemReading, count, quantity,
 };
-use super::output::Output;
+use super::output::{Output, print_their_answers};
+use crate::api::answer::Answer;
 use crate::api::files::Kind;
 use crate::api::options::{PlanOptions, UncertaintyOptions};
 use crate::api::subject::Subject;
@@ -38,7 +39,7 @@ pub struct Uncertainty {
 }
 
 impl Uncertainty {
-    pub fn run(self) -> Result<()> {
+    pub fn answer(self) -> Result<Answer> {
         let options = UncertaintyOptions { full: self.full, ..self.draws.options(self.time.at) };
         let answer = match self.overrides.open_several(&self.files, self.policy)? {
             Some(joint) => joint.answer_uncertainty(&options)?,
@@ -47,7 +48,7 @@ impl Uncertainty {
                 Subject::Platform(platform) => platform.answer_uncertainty(&options)?,
             },
         };
-        self.output.emit(&answer)
+        Ok(answer)
     }
 }
 
@@ -76,7 +77,7 @@ pub struct Plan {
 }
 
 impl Plan {
-    pub fn run(self) -> Result<()> {
+    pub fn answer(self) -> Result<Answer> {
         let options = PlanOptions {
             budget: self.budget,
             teams: self.teams.map(|teams| teams as usize),
@@ -84,8 +85,8 @@ impl Plan {
             runs: self.runs,
             seed: self.seed.seed,
         };
-        self.output.emit(
-            &self.applications.open(PolicyChoice::default())?.answer_plan(&options, &self.output.printing.layout())?,
-        )
+        self.applications.open(PolicyChoice::default())?.answer_plan(&options, &self.output.printing.layout())
     }
 }
+
+print_their_answers!(Uncertainty, Plan);

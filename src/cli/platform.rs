@@ -7,7 +7,8 @@ use clap::Args;
 use super::arguments::{
     MissionTime, Overrides, PolicyChoice, Seed, Settings, SystemReading, count, not_for_systems, quantity,
 };
-use super::output::Output;
+use super::output::{Output, print_their_answers};
+use crate::api::answer::Answer;
 use crate::api::files::Kind;
 use crate::api::options::{
     FmecaOptions, InjectOptions, MissionOptions, ReliabilityOptions, StrategyOptions, SystemReliabilityOptions,
@@ -48,10 +49,10 @@ pub struct Reliability {
 }
 
 impl Reliability {
-    pub fn run(self) -> Result<()> {
+    pub fn answer(self) -> Result<Answer> {
         let at_h = self.time.at;
         let seed = self.seed.seed;
-        self.output.emit(&match self.overrides.open_any(&self.files, self.reading.options(), self.policy)? {
+        Ok(match self.overrides.open_any(&self.files, self.reading.options(), self.policy)? {
             Subject::Study(study) => {
                 let options =
                     ReliabilityOptions { at_h, window_h: self.window, window_at_h: self.window_at, seed: Some(seed) };
@@ -80,8 +81,8 @@ pub struct Fmeca {
 }
 
 impl Fmeca {
-    pub fn run(self) -> Result<()> {
-        self.output.emit(&self.settings.open(&self.file)?.answer_fmeca(&FmecaOptions { at_h: self.time.at })?)
+    pub fn answer(self) -> Result<Answer> {
+        self.settings.open(&self.file)?.answer_fmeca(&FmecaOptions { at_h: self.time.at })
     }
 }
 
@@ -112,7 +113,7 @@ pub struct Strategies {
 }
 
 impl Strategies {
-    pub fn run(self) -> Result<()> {
+    pub fn answer(self) -> Result<Answer> {
         let answer = answer_strategies(&StrategyOptions {
             rate_per_h: self.rate,
             mission_h: self.mission,
@@ -121,7 +122,7 @@ impl Strategies {
             units: self.units.iter().map(|units| *units as usize).collect(),
             coverage: self.coverage,
         })?;
-        self.output.emit(&answer)
+        Ok(answer)
     }
 }
 
@@ -145,9 +146,9 @@ pub struct Mission {
 }
 
 impl Mission {
-    pub fn run(self) -> Result<()> {
+    pub fn answer(self) -> Result<Answer> {
         let options = MissionOptions { runs: self.runs, seed: self.seed.seed, at_h: self.time.at };
-        self.output.emit(&self.settings.open(&self.file)?.answer_mission(&options)?)
+        self.settings.open(&self.file)?.answer_mission(&options)
     }
 }
 
@@ -169,7 +170,9 @@ pub struct Inject {
 }
 
 impl Inject {
-    pub fn run(self) -> Result<()> {
-        self.output.emit(&answer_inject(&InjectOptions { gated: self.gated, stale: self.stale }))
+    pub fn answer(self) -> Result<Answer> {
+        Ok(answer_inject(&InjectOptions { gated: self.gated, stale: self.stale }))
     }
 }
+
+print_their_answers!(Reliability, Fmeca, Strategies, Mission, Inject);

@@ -6,18 +6,21 @@ use clap::Args;
 
 use super::arguments::{MissionTime, Overrides, PolicyChoice, Seed, SystemReading};
 use super::output::{Drawing, Printing};
+use super::paper::PaperReport;
 use super::terminal;
 use super::watch::Snapshot;
 use crate::api::answer::Format;
+use crate::api::effort;
 use crate::api::options::{FigureFormat, ReportOptions};
+use crate::api::paper::is_paper;
 use crate::api::subject::Subject;
-use crate::error::Result;
+use crate::error::{Error, Result};
 
-/// Every analysis that the file has data for, as a page with tables and figures
+/// Every analysis that the file has data for, as a page with tables and figures; or the exhibits of a paper file
 #[derive(Args)]
 #[command(after_help = "Example:\n  aftra report profiles/monthly-updates.toml --out my-report")]
 pub struct Report {
-    /// A file of any kind, several profile files of one catalog, or the files of one fault tree
+    /// A file of any kind or a paper file, several profile files of one catalog, or the files of one fault tree
     #[arg(required = true, value_name = "FILE")]
     files: Vec<PathBuf>,
     /// The folder to write [default: reports/<the file's name>]
@@ -49,6 +52,40 @@ pub struct Report {
 }
 
 impl Report {
+    fn stem(&self) -> String {
+        // A file named `...toml` would otherwise choose the folder above.
+        let stem =
+            self.files[0].file_stem().map(|stem| stem.to_string_lossy()).filter(|stem| !matches!(&**stem, "." | ".."));
+        stem.map_or("report".to_owned(), String::from)
+    }
+
+    fn folder(&self, name: &str) -> PathBuf {
+        self.out.clone().unwrap_or_else(|| Path::new("reports").join(name))
+    }
+
+    fn run_paper(self) -> Result<()> {
+        let layout = self.printing.layout();
+        let of_analyses = [
+            ("a second file", self.files.len() > 1),
+            ("--design, --set, --only or --horizon", self.overrides.are_given()),
+            ("--policy", self.policy.policy.is_some()),
+            ("--at", self.time.at.is_some()),
+            ("--seed", self.seed.seed != effort::SEED),
+            ("--top or --histograms", self.reading.is_given()),
+            ("--sections or --full", !self.sections.is_empty() || self.full),
+            ("--table or --columns", layout.table.is_some() || !layout.columns.is_empty()),
+            ("this --format", !matches!(layout.format, Format::Text | Format::Json)),
+        ];
+        if let Some((flag, _)) = of_analyses.into_iter().find(|(_, is_given)| *is_given) {
+            return Err(Error::input(
+                format!("{flag} does not apply to a paper file"),
+                "leave it out; each exhibit's `run` has its own arguments",
+            ));
+        }
+        let paper = PaperReport::new(&self.files[0], self.folder(&self.stem()), &self.drawing);
+        if self.watch { paper.keep_writing() } else { paper.run(layout.format) }
+    }
+
     /// The report, and the name of its usual folder.
     fn gather(&self) -> Result<(crate::Report, String)> {
         let options = ReportOptions {
@@ -58,10 +95,7 @@ impl Report {
             full: self.full,
             sections: self.sections.clone(),
         };
-        // A file named `...toml` would otherwise choose the folder above.
-        let stem =
-            self.files[0].file_stem().map(|stem| stem.to_string_lossy()).filter(|stem| !matches!(&**stem, "." | ".."));
-        let stem = stem.map_or("report".to_owned(), String::from);
+        let stem = self.stem();
         if !self.reading.is_given()
             && let Some(joint) = self.overrides.open_several(&self.files, self.policy)?
         {
@@ -83,7 +117,7 @@ impl Report {
     fn write(&self) -> Result<(crate::Report, PathBuf)> {
         let (report, stem) = self.gather()?;
         let mut figures = self.drawing.options();
-        let out = self.out.clone().unwrap_or_else(|| Path::new("reports").join(stem));
+        let out = self.folder(&stem);
         if self.watch && self.drawing.figures.is_empty() {
             figures.formats = vec![FigureFormat::Svg];
         }
@@ -125,6 +159,9 @@ impl Report {
     }
 
     pub fn run(self) -> Result<()> {
+        if is_paper(&self.files[0]) {
+            return self.run_paper();
+        }
         if self.watch {
             return self.keep_writing();
         }

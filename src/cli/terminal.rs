@@ -1,5 +1,6 @@
 //! Standard output and standard error. A closed pipe is no error.
 
+use std::cell::RefCell;
 use std::collections::BTreeSet;
 use std::io::{self, IsTerminal, Write};
 use std::sync::{Mutex, PoisonError};
@@ -87,8 +88,30 @@ pub fn complain(text: &str) {
 /// The warnings so far. A result repeats those of its files, for programs, and people should read them once.
 static WARNED: Mutex<BTreeSet<String>> = Mutex::new(BTreeSet::new());
 
+thread_local! {
+    /// Where warnings and notes go in place of standard error, while they are collected.
+    static COLLECTED: RefCell<Option<Vec<String>>> = const { RefCell::new(None) };
+}
+
+/// The outcome of the work, with the warnings and notes that it would have printed.
+pub fn collecting_warnings<T>(work: impl FnOnce() -> T) -> (T, Vec<String>) {
+    COLLECTED.set(Some(Vec::new()));
+    let outcome = work();
+    (outcome, COLLECTED.take().unwrap_or_default())
+}
+
+fn is_collected(sentence: &str) -> bool {
+    COLLECTED.with_borrow_mut(|collected| collected.as_mut().map(|all| all.push(sentence.to_owned())).is_some())
+}
+
+pub fn note(sentence: &str) {
+    if !is_collected(sentence) {
+        complain(&format!("note: {sentence}"));
+    }
+}
+
 pub fn warn<'a>(warnings: impl IntoIterator<Item = &'a String>) {
-    for warning in warnings {
+    for warning in warnings.into_iter().filter(|warning| !is_collected(warning)) {
         if WARNED.lock().unwrap_or_else(PoisonError::into_inner).insert(warning.clone()) {
             complain(&format!("warning: {warning}"));
         }

@@ -6,9 +6,9 @@ use clap::Args;
 use itertools::Itertools;
 
 use super::arguments::{Overrides, PolicyChoice, Weights, choice};
-use super::output::Output;
+use super::output::{Output, print_their_answers};
 use super::terminal;
-use crate::api::answer::Format;
+use crate::api::answer::{Answer, Format};
 use crate::api::options::DiffOptions;
 use crate::api::subject::Subject;
 use crate::api::sweeps::{Plotting, SweepFlags};
@@ -51,16 +51,20 @@ impl Sweep {
         if self.keys {
             return self.list_keys();
         }
+        self.output.emit(&self.answer()?)
+    }
+
+    pub fn answer(&self) -> Result<Answer> {
         let vary = self.vary.iter().map(String::as_str).collect_vec();
         let flags =
             SweepFlags { plotting: self.plot, measure: self.measure.clone(), threshold: self.threshold.clone() };
         if let Some(models) = self.overrides.open_models(&self.files, self.policy)? {
-            return self.output.emit(&match models.studies() {
+            return Ok(match models.studies() {
                 [design] => design.answer_sweep(&vary, &flags)?,
                 _ => models.answer_sweep(&vary, &flags)?,
             });
         }
-        self.output.emit(&match self.overrides.open_any(&self.files, Default::default(), self.policy)? {
+        Ok(match self.overrides.open_any(&self.files, Default::default(), self.policy)? {
             Subject::Study(study) => study.answer_sweep(&vary, &flags)?,
             Subject::Platform(platform) => platform.answer_sweep(&vary, &flags)?,
         })
@@ -100,8 +104,10 @@ pub struct Diff {
 }
 
 impl Diff {
-    pub fn run(self) -> Result<()> {
+    pub fn answer(self) -> Result<Answer> {
         let both = self.overrides.open_apart(&[self.old, self.new], PolicyChoice::default())?;
-        self.output.emit(&both.answer_diff(&DiffOptions { weights: self.weights.weights.unwrap_or_default() })?)
+        both.answer_diff(&DiffOptions { weights: self.weights.weights.unwrap_or_default() })
     }
 }
+
+print_their_answers!(Diff);

@@ -3,29 +3,27 @@
 use std::path::PathBuf;
 use std::time::Duration;
 
-use itertools::Itertools;
-
-use crate::api::subject;
+use crate::api::subject::{self, Reads};
 
 const PAUSE: Duration = Duration::from_millis(30);
 
 /// The content of some files and of those that they name. Comparing contents by path, and not waiting for events on
 /// an open file, also serves editors that replace the file, and network and container mounts.
 #[derive(PartialEq)]
-pub struct Snapshot(Vec<(PathBuf, Option<Vec<u8>>)>);
+pub struct Snapshot(Reads);
 
 impl Snapshot {
     pub fn new(files: &[PathBuf]) -> Self {
-        Self::of(files.iter().flat_map(|path| subject::named_files(path)).unique())
+        Self(subject::hashes_of(files.iter().flat_map(|path| subject::named_files(path))))
     }
 
-    fn of(paths: impl Iterator<Item = PathBuf>) -> Self {
-        Self(paths.map(|path| (path.clone(), std::fs::read(path).ok())).collect())
+    pub fn of_hashes(reads: Reads) -> Self {
+        Self(reads)
     }
 
     fn after_pause(&self) -> Self {
         std::thread::sleep(PAUSE);
-        Self::of(self.0.iter().map(|(path, _)| path.clone()))
+        Self(subject::hashes_of(self.0.keys().cloned()))
     }
 
     /// Returns once the files differ, and the editor has finished writing them.

@@ -8,6 +8,7 @@ pub mod figures;
 pub mod folder;
 pub mod formats;
 pub mod notes;
+pub mod paper;
 pub mod printing;
 pub mod questions;
 pub mod rendering;

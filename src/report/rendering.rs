@@ -39,6 +39,19 @@ pub enum FigureStyle {
     Print,
 }
 
+/// The typeface of figures. Each is of the DejaVu family, and inside the binary.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum FigureFont {
+    /// Without serifs.
+    #[default]
+    Sans,
+    /// The same, narrower.
+    Condensed,
+    /// With serifs, as most papers are set.
+    Serif,
+}
+
 /// How figures are drawn. Sizes are in pixels, at 96 to the inch.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
@@ -56,6 +69,8 @@ pub struct FigureOptions {
     pub dpi: u32,
     /// For a screen or for a paper.
     pub style: FigureStyle,
+    /// The typeface.
+    pub font: FigureFont,
 }
 
 impl Default for FigureOptions {
@@ -67,6 +82,7 @@ impl Default for FigureOptions {
             max_height: None,
             dpi: 192,
             style: FigureStyle::Screen,
+            font: FigureFont::Sans,
         }
     }
 }
@@ -108,6 +124,34 @@ impl FigureOptions {
     }
 }
 
+/// One figure, in each kind of file that was asked for.
+pub struct DrawnFigure {
+    pub files: Vec<File>,
+    pub svg: String,
+    /// What the files do not show as asked.
+    pub misprints: Vec<Misprint>,
+    /// What its caption must say, since a figure in print has no remark in it.
+    pub remarks: Vec<String>,
+}
+
+pub fn figure(figure: &Figure, options: &FigureOptions) -> Result<DrawnFigure> {
+    options.check()?;
+    let canvas = layout::lay_out(figure, options.size());
+    let svg = canvas.svg(&figure.description())?;
+    let file = |extension: &&str| {
+        let bytes = match *extension {
+            "png" => raster::png(&svg, options.dpi)?,
+            "pdf" => pdf::pdf(&canvas, &figure.title, None)?,
+            _ => svg.clone().into_bytes(),
+        };
+        Ok((format!("figures/{}.{extension}", figure.id), bytes))
+    };
+    let files: Vec<File> = options.extensions().iter().map(file).collect::<Result<_>>()?;
+    let misprints = files.iter().flat_map(|(name, _)| misprints::find(&canvas, name));
+    let misprints = misprints.chain(misprints::too_tall(&canvas, options.size(), &figure.id)).collect_vec();
+    Ok(DrawnFigure { files, svg, misprints, remarks: Vec::new() })
+}
+
 /// The tables and figures of the sections, each figure's SVG, and what the files do not show as asked.
 pub fn tables_and_figures(
     sections: &[Section],
@@ -116,21 +160,9 @@ pub fn tables_and_figures(
     options.check()?;
     let figures: Vec<_> = sections.iter().flat_map(|section| &section.figures).collect();
     let task = Task::start("drawing the figures", figures.len() as u64);
-    let render = |figure: &&Figure| {
-        let canvas = layout::lay_out(figure, options.size());
-        let svg = canvas.svg(&figure.description())?;
-        let file = |extension: &&str| {
-            let bytes = match *extension {
-                "png" => raster::png(&svg, options.dpi)?,
-                "pdf" => pdf::pdf(&canvas, &figure.title, None)?,
-                _ => svg.clone().into_bytes(),
-            };
-            Ok((format!("figures/{}.{extension}", figure.id), bytes))
-        };
-        let files: Vec<File> = options.extensions().iter().map(file).collect::<Result<_>>()?;
+    let render = |shown: &&Figure| {
+        let DrawnFigure { files, svg, misprints, .. } = figure(shown, options)?;
         task.advance(1);
-        let misprints = files.iter().flat_map(|(name, _)| misprints::find(&canvas, name));
-        let misprints = misprints.chain(misprints::too_tall(&canvas, options.size(), &figure.id)).collect_vec();
         Ok((files, svg, misprints))
     };
     let (images, svgs, misprints): (Vec<_>, Vec<_>, Vec<_>) =

@@ -17,7 +17,7 @@ use crate::report::section::{Document, KeyFigure, Section};
 
 pub mod options {
     pub use super::ReportOptions;
-    pub use crate::report::rendering::{FigureFormat, FigureOptions, FigureStyle};
+    pub use crate::report::rendering::{FigureFont, FigureFormat, FigureOptions, FigureStyle};
 }
 
 /// For [`Study::report`](crate::Study::report) and [`Platform::report`](crate::Platform::report).

@@ -1,0 +1,141 @@
+//! A quoted number: where it lies in a result, and how it is written.
+
+use serde_json::Value;
+
+use crate::error::Problem;
+use crate::model::paper::Notation;
+use crate::model::units::{fitting_unit, nines, significant, with_symbol};
+use crate::real::tidy;
+use crate::report::formats::latex_text::escape;
+
+/// The pointers one step below another.
+fn pointers_below(pointer: &str, value: &Value) -> Vec<String> {
+    match value {
+        Value::Object(fields) => {
+            fields.keys().map(|key| format!("{pointer}/{}", key.replace('~', "~0").replace('/', "~1"))).collect()
+        }
+        Value::Array(items) => (0..items.len()).map(|position| format!("{pointer}/{position}")).collect(),
+        _ => Vec::new(),
+    }
+}
+
+/// The one value at a pointer. For a wrong one, lists what there is at the last step that is right.
+pub fn find<'a>(result: &'a Value, pointer: &str) -> Result<&'a Value, Problem> {
+    let found = result.pointer(pointer);
+    if let Some(value) = found.filter(|value| !value.is_object() && !value.is_array()) {
+        return Ok(value);
+    }
+    let shorter = pointer.rmatch_indices('/').map(|(end, _)| &pointer[..end]);
+    let below =
+        |step: &str| result.pointer(step).map(|value| pointers_below(step, value)).filter(|below| !below.is_empty());
+    let known = [pointer].into_iter().chain(shorter).chain([""]).find_map(below).unwrap_or_default();
+    let message = match found {
+        Some(_) => format!("`{pointer}` is a list or a table, and not one value"),
+        None => format!("the result has no value at `{pointer}`"),
+    };
+    Err(Problem { message, ..Problem::unknown("value", pointer, known.iter().map(String::as_str)) })
+}
+
+/// To so many significant digits. Zeros at the end are written unless the value is exact without them, so that
+/// 0.30004 is "0.300" and 0.25 is "0.25". A whole number of the result, such as a count, keeps all its digits.
+fn rounded(value: f64, digits: usize, is_whole: bool) -> String {
+    if is_whole {
+        return format!("{value:.0}");
+    }
+    let scientific = format!("{:.*e}", digits - 1, value);
+    let nearest: f64 = scientific.parse().unwrap_or(value);
+    let short = significant(nearest, digits);
+    let exponent: i32 = scientific.split_once('e').and_then(|(_, exponent)| exponent.parse().ok()).unwrap_or(0);
+    if tidy(value) == nearest {
+        short
+    } else if short.contains('e') {
+        scientific
+    } else {
+        format!("{nearest:.*}", (digits as i32 - 1 - exponent).max(0) as usize)
+    }
+}
+
+/// A value as people read it, and as LaTeX.
+pub struct Quoted {
+    pub text: String,
+    pub latex: String,
+}
+
+impl Quoted {
+    fn words(text: &str) -> Self {
+        Self { text: text.to_owned(), latex: escape(text) }
+    }
+
+    /// The LaTeX serves in text and in mathematics.
+    fn number(text: String) -> Self {
+        let (number, unit) = text.split_once(' ').unwrap_or((&text, ""));
+        let number = match number.split_once('e') {
+            Some((mantissa, exponent)) => format!("\\ensuremath{{{mantissa}\\times10^{{{exponent}}}}}"),
+            None if number.starts_with('-') => format!("\\ensuremath{{{number}}}"),
+            None => number.to_owned(),
+        };
+        let unit = match unit {
+            "" => String::new(),
+            "%" => "\\,\\%".to_owned(),
+            unit => format!("\\,\\mbox{{{}}}", escape(unit)),
+        };
+        Self { latex: number + &unit, text }
+    }
+}
+
+fn is_count(text: &str) -> bool {
+    !text.is_empty() && text.bytes().all(|byte| byte.is_ascii_digit())
+}
+
+/// A share close to 1 gets the digits that tell it from 1.
+pub fn quoted(value: &Value, digits: usize, notation: Notation) -> Result<Quoted, Problem> {
+    let number = match (value, value.as_f64()) {
+        (_, Some(number)) => number,
+        (Value::Null, _) => return Ok(Quoted::words("undefined")),
+        (Value::String(text), _) if text == "inf" || text == "-inf" => {
+            let sign = text.trim_end_matches("inf");
+            return Ok(Quoted { text: format!("{sign}∞"), latex: format!("\\ensuremath{{{sign}\\infty}}") });
+        }
+        (Value::String(text), _) if is_count(text) && notation == Notation::Number => {
+            return Ok(Quoted::number(text.clone()));
+        }
+        _ if notation != Notation::Number => {
+            return Err(Problem::new(format!("{value} is no share and no time"), "leave out `show`"));
+        }
+        (Value::String(text), _) => return Ok(Quoted::words(text)),
+        _ => return Ok(Quoted::words(if value == &Value::Bool(true) { "yes" } else { "no" })),
+    };
+    Ok(Quoted::number(match notation {
+        Notation::Number => rounded(number, digits + nines(number), !value.is_f64()),
+        Notation::Percent => format!("{} %", rounded(100.0 * number, digits + nines(number), false)),
+        Notation::Duration => {
+            let (symbol, length) = fitting_unit(number.abs());
+            with_symbol(&rounded(number / length, digits, false), symbol)
+        }
+    }))
+}
+
+#[cfg(test)]
+mod tests {
+    use serde_json::json;
+
+    use super::*;
+
+    #[test]
+    fn a_value_has_its_digits_and_is_never_rounded_to_certainty() {
+        for (value, digits, notation, latex) in [
+            (json!(0.060_935), 2, Notation::Number, "0.061"),
+            (json!(0.300_04), 3, Notation::Number, "0.300"),
+            (json!(0.25), 3, Notation::Percent, "25\\,\\%"),
+            (json!(0.999_97), 3, Notation::Percent, "99.997\\,\\%"),
+            (json!(2736.18), 3, Notation::Duration, "2740\\,\\mbox{h}"),
+            (json!(-1.204e-5), 3, Notation::Number, "\\ensuremath{-1.20\\times10^{-5}}"),
+            (json!(4096), 2, Notation::Number, "4096"),
+            (json!("112"), 2, Notation::Number, "112"),
+            (json!("inf"), 3, Notation::Duration, "\\ensuremath{\\infty}"),
+            (json!("A_1 \\input{x}"), 3, Notation::Number, "A\\_1 \\textbackslash{}input\\{x\\}"),
+        ] {
+            assert_eq!(quoted(&value, digits, notation).unwrap().latex, latex);
+        }
+    }
+}
