@@ -22,6 +22,7 @@ mod library;
 mod limits;
 mod manual;
 mod page;
+mod paper;
 mod planned;
 mod rates;
 mod refit;
