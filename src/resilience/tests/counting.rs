@@ -70,7 +70,7 @@ proptest! {
         assert_close(found.long_run_ratio.unwrap(), covered / mass(&shares, &|choice| choice != model.trivial()), 1e-9);
         assert_close(found.next_change_ratio.unwrap(), next_change(model.origin()), 1e-12);
 
-        let [limit, later] = [None, Some(events.into())].map(|after| profile_chain::profile_chain(&application, after, false).unwrap());
+        let [limit, later] = [None, Some(events.into())].map(|after| profile_chain::profile_chain(&application, after, None, false).unwrap());
         let power = matrix.pow(events);
         for profile in 0..profiles.len() {
             assert_close(limit.profiles[profile].probability, shares[profile], 1e-9);

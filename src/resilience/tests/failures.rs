@@ -121,7 +121,7 @@ proptest! {
     ) {
         let application = failing(&model, switch, policy);
         let large = shown(FailureChain::with_threshold(&application, &Coherence::of(&application).unwrap(), 0));
-        let ExplicitChain { chain, start, failed } = shown(ExplicitChain::new(&large.hazards));
+        let ExplicitChain { chain, start, failed, .. } = shown(ExplicitChain::new(&large.hazards));
         let precisions = [(Precision::FULL, 1e-6), (Precision::OF_DRAW, 1e-4)];
         for (precision, tolerance) in precisions {
             assert_close(shown(large.mttf(precision)), shown(chain.mean_time(start, failed)), tolerance);
