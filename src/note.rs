@@ -32,6 +32,9 @@ pub enum Note {
     SweptUnused {
         mechanism: String,
     },
+    ChosenButAwaited {
+        mechanisms: Vec<String>,
+    },
     /// The key of a sweep stays as the design sets it.
     KeptByDesign {
         key: String,

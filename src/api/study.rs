@@ -11,6 +11,7 @@ use crate::input::{self, Choices, Kind, Loaded};
 use crate::model::application::{Application, Policy};
 use crate::model::formula::Formula;
 use crate::model::presentation::FigureSettings;
+use crate::note::Note;
 use crate::report::notes::sentence;
 
 /// One application with its catalog, read from a profile file or from a catalog alone.
@@ -40,8 +41,16 @@ impl Study {
         let mut study = Self { effort: self.effort, ..Self::new(loaded) };
         let replaced = study.loaded.overrides.keys_replaced_in_design();
         let notes: Vec<_> = replaced.into_iter().filter_map(|key| study.replaced_in_design(key)).collect();
-        study.warnings.extend(notes.iter().map(sentence));
+        study.warnings.extend(notes.iter().chain(&study.awaited_choices()).map(sentence).collect::<Vec<_>>());
         study
+    }
+
+    /// A note, if some chosen mechanism is not in use today because a planned change has yet to add it.
+    fn awaited_choices(&self) -> Option<Note> {
+        let is_awaited = |name: &&String| self.application().declared().all(|mechanism| mechanism.name != **name);
+        let mechanisms: Vec<String> =
+            self.loaded.overrides.choices.only.iter().flatten().filter(is_awaited).cloned().collect();
+        (!mechanisms.is_empty()).then_some(Note::ChosenButAwaited { mechanisms })
     }
 
     pub(super) fn with_effort(&self, effort: Effort) -> Self {

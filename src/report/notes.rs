@@ -25,6 +25,7 @@ pub fn sentence(note: &Note) -> String {
 
         Note::KeyHeld { key } => format!("{key} does not vary here, since this file does not write it and another does."),
         Note::SweptUnused { mechanism } => format!("{mechanism} is not in use, so varying it can move only the plan. To see its other effects, add it to `use`."),
+        Note::ChosenButAwaited { mechanisms } => format!("--only names {}, which a planned change adds, so figures of today and of the long run leave that out.", listed(mechanisms, "and")),
         Note::KeptByDesign { key } => format!("{key} does not vary here, since this design sets it."),
         Note::VariedOverFlag { key } => format!("The sweep varies {key}, so the value that a flag gives for it is not used."),
         Note::ReplacedInDesign { design, key } => format!("The value given for {key} replaces what the design {design} sets there."),

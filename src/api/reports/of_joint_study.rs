@@ -52,6 +52,7 @@ fn forecast(
         horizon: result.horizon_h,
         unprotected: result.unprotected,
         interval: result.unprotected_interval,
+        planned_switching_h: result.applications.iter().map(Forecast::planned_switching_h).fold(0.0, f64::max),
         replays: result.applications.iter().filter_map(replay).collect(),
     });
     decisions::feature_forecast(report, result.horizon_h, result.unprotected, drawn);

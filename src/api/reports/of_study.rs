@@ -108,6 +108,7 @@ impl Gathering<'_> {
             horizon: result.horizon_h,
             unprotected: result.unprotected,
             interval: result.unprotected_interval,
+            planned_switching_h: result.planned_switching_h(),
             replays: Vec::from_iter(result.replay.clone().map(|replay| (result.name.clone(), replay))),
         });
         if result.simulated.is_some() {

@@ -89,7 +89,14 @@ fn coming(applications: &[Application], facts: &Facts, forecast: &ForecastFacts,
     let ending =
         interval.map_or(", if the file's numbers are right".to_owned(), |interval| how_sure(unprotected, interval));
     let answer = format!("{expected}{ending}.");
-    Reply::new("What is coming?", [Some(answer), switching::exposure(facts), past(applications, forecast, words)])
+    Reply::new(
+        "What is coming?",
+        [
+            Some(answer),
+            switching::exposure_ahead(facts, forecast, applications.len() > 1),
+            past(applications, forecast, words),
+        ],
+    )
 }
 
 /// The release with which the condition last began to hold, or that there was none.

@@ -1,10 +1,10 @@
 //! What a summary says where switches are a notable part of the exposed time.
 
-use super::facts::Facts;
+use super::facts::{Facts, ForecastFacts};
 use super::rounding::share;
 use super::words::{Detail, Words};
-use crate::model::units::duration;
-use crate::resilience::change::measures::{Switch, SystemMeasures};
+use crate::model::units::{duration, span};
+use crate::resilience::change::measures::{NOTABLE_SWITCHING, Switch, SystemMeasures};
 
 /// The application that loses most time to notable switches.
 struct Slowest<'a> {
@@ -30,6 +30,20 @@ pub fn exposure(facts: &Facts) -> Option<String> {
         "In the long run, switches raise the time without protection{place} from {} to {} (exposed).",
         share(measures.unprotected.0, None),
         share(measures.exposed?.0, None)
+    ))
+}
+
+/// With planned changes, whose switches the long run leaves out, the horizon's own time in switches.
+pub fn exposure_ahead(facts: &Facts, forecast: &ForecastFacts, is_joint: bool) -> Option<String> {
+    let switching = forecast.planned_switching_h / forecast.horizon;
+    if switching == 0.0 || switching < NOTABLE_SWITCHING * (switching + forecast.unprotected) {
+        return exposure(facts);
+    }
+    let whom = if is_joint { "an application" } else { "us" };
+    Some(format!(
+        "Switches leave {whom} exposed for {} more, {} of that time.",
+        span(forecast.planned_switching_h),
+        share(switching.min(1.0), None)
     ))
 }
 

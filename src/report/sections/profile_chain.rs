@@ -97,6 +97,10 @@ fn matrix(section: &mut Section, (suffix, title): (&str, &str), names: &[String]
             fill: Fill::Heat(rows, axis),
         };
         section.figure(suffix, title, grid);
+    } else if is_shown {
+        section.notes.push(format!(
+            "A matrix of more than {DRAWN_MATRIX} profiles has no figure; --format csv --table gives it whole."
+        ));
     }
 }
 

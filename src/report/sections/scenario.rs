@@ -128,6 +128,9 @@ fn mending(remedy: &ScenarioRemedy, played: &PlayedScenario) -> String {
             ": a mechanism in use fits, but too little of a shared resource is left".to_owned()
         }
         None if remedy.mechanisms.is_empty() => ", and no mechanism of the catalog would mend that".to_owned(),
+        None if remedy.mechanisms.len() > 1 => format!(
+            ". {names} together would mend that, but a team that is caught starts only what ends the gap by itself; `aftra plan` weighs several"
+        ),
         None => format!(". {names} would mend that, but is not in use, and is not one that the team can build"),
     };
     format!("{subject} ends with no mechanism{cure}.")

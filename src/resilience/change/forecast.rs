@@ -95,6 +95,12 @@ pub struct ForecastPoint {
 }
 
 impl Forecast {
+    /// The time in switches if some change is planned, since the long run then does not show it; otherwise 0.
+    pub(crate) fn planned_switching_h(&self) -> f64 {
+        let simulated = self.simulated.as_ref().map(|runs| runs.switching_h.mean.0);
+        self.switching_h.or(simulated).filter(|_| !self.planned.is_empty()).unwrap_or(0.0)
+    }
+
     /// Takes its intervals from the draws of the same application.
     pub(crate) fn add_band(&mut self, drawn: &Uncertainty) {
         self.unprotected_interval = drawn.horizon_interval();

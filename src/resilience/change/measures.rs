@@ -22,7 +22,7 @@ use crate::resilience::engine::regions::TOLERANCE;
 /// Conditions shown for each mechanism of the optimal rule.
 const RULE_CONDITIONS: usize = 4;
 /// Switches are notable from this share of the exposed time on.
-const NOTABLE_SWITCHING: f64 = 0.1;
+pub const NOTABLE_SWITCHING: f64 = 0.1;
 
 /// How the measures are computed.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize)]

@@ -162,3 +162,34 @@ fn an_application_that_ends_unprotected_for_good_has_no_mtti_to_compare() {
     let folder = model("'LFR'", "[changes]\ninterval = '20 h'\n[changes.parameters]\nDT = { gain = 0, lose = 0.4 }\n");
     assert_says(&folder.output("measures a.toml"), "there is no MTTI to compare");
 }
+
+/// One mechanism for each of two faults, in a stack.
+fn two_parts(profile: &str) -> Folder {
+    let folder = Folder::empty();
+    folder.write(
+        "catalog.toml",
+        "[characteristics]\nDT = ''\n[faults]\nC = ''\nV = ''\n[[stacks]]\nof = ['A', 'B']\n\
+         [[mechanisms]]\nname = 'A'\ntolerates = ['C']\ndevelopment_time = '1 month'\n\
+         [[mechanisms]]\nname = 'B'\ntolerates = ['V']\ndevelopment_time = '1 month'",
+    );
+    folder.write("file.toml", format!("catalog = 'catalog.toml'\n{profile}"));
+    folder
+}
+
+#[test]
+fn a_gap_that_takes_two_parts_of_a_stack_names_both() {
+    let folder = two_parts(
+        "use = []\ninitial.profile = 'DT'\n[[scenarios]]\nname = 's'\nevents = [{ at = '1 d', set = 'C, V' }]",
+    );
+    assert!(folder.output("scenario file.toml --build").contains("A and B together would mend that"));
+}
+
+#[test]
+fn the_summary_counts_the_switch_that_a_planned_change_brings() {
+    let folder = two_parts(
+        "use = ['A']\ninitial.profile = 'C'\nswitch_time.default = '3 month'\n[changes]\ninterval = '1 month'\nhorizon = '1 year'\n\
+         [[planned]]\nat = '1 month'\nset = '!C, V'\nadd = ['B']",
+    );
+    let summary = folder.output("report file.toml --figures svg --sections forecast");
+    assert!(summary.contains("exposed for 3 months more, 25 % of that time"), "{summary}");
+}

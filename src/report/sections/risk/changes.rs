@@ -119,7 +119,7 @@ fn headline(section: &mut Section, rows: &[AcecRow]) {
     let planned_gaps = gaps.iter().filter_map(|(_, row)| Some((row.planned_in_h?, row)));
     if let Some((hours, row)) = planned_gaps.min_by(|(time, _), (other, _)| time.total_cmp(other)) {
         section.say(format!(
-            "The first planned change that leaves no mechanism comes {}: {}.",
+            "The first planned change after which no mechanism fits comes {}: {}.",
             when(hours),
             row.quoted()
         ));

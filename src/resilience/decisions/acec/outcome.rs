@@ -139,7 +139,16 @@ impl Outcome<'_> {
             .min_by_key(MechanismVerdict::distance);
         match (nearest, those(true).find(|mechanism| mechanism.is_coherent(profile))) {
             (Some(nearest), _) if nearest.coherent => {
-                format!("Put {} in use", names_to_use(application, &nearest.name))
+                let cheapest = names_to_use(application, &nearest.name);
+                match self.recovery() {
+                    Recovery::Build { mechanisms, .. } if listed(&mechanisms, "and") != cheapest => {
+                        format!(
+                            "Put {cheapest} in use, which costs least, or build {}, which is the quickest known",
+                            listed(&mechanisms, "and")
+                        )
+                    }
+                    _ => format!("Put {cheapest} in use"),
+                }
             }
             (_, Some(retired)) => format!("Only what is retired would fit: {}", retired.name),
             (Some(nearest), None) => format!("No mechanism fits; the nearest, {}, {}", nearest.name, nearest.reason()),

@@ -65,12 +65,18 @@ pub fn play(today: &Application) -> Vec<PlannedEvent> {
             application = application.using(in_use);
         }
         let outcome = Outcome { application: &application, profile: &profile, installed, retired: &retired };
+        let recovery = outcome.recovery();
+        let lead = match (installed == today.place_of(today.none()), recovery.is_gap()) {
+            (false, _) => "",
+            (true, true) => "No mechanism fits before it either. ",
+            (true, false) => "It ends a gap. ",
+        };
         events.push(PlannedEvent {
             name: event_name(time, &entries),
             time,
             effect: outcome.effect(),
-            recovery: outcome.recovery(),
-            remedy: outcome.remedy(),
+            recovery,
+            remedy: format!("{lead}{}", outcome.remedy()),
         });
         if application.policy == Policy::Preferred || !outcome.holds() {
             installed = application.place_of(application.first_choice(&profile));

@@ -84,12 +84,17 @@ fn have_one_catalog(applications: &[Application]) -> bool {
     applications.iter().map(names).all_equal()
 }
 
-/// The cheapest mechanism of the catalog that fits the profile and is not in use.
-fn unused_fit(application: &Application, standing: &Standing) -> Option<String> {
+/// The cheapest mechanism of the catalog that fits the profile and is not in use; for a stack, its missing parts.
+fn unused_fit(application: &Application, standing: &Standing) -> Vec<String> {
     let unused =
         application.catalog.mechanisms.iter().enumerate().filter(|(place, _)| !standing.in_use.contains(place));
     let fitting = unused.map(|(_, mechanism)| mechanism).filter(|mechanism| mechanism.is_coherent(&standing.profile));
-    fitting.min_by(|a, b| a.cost.total_cmp(&b.cost)).map(|mechanism| mechanism.name.clone())
+    let Some(cheapest) = fitting.min_by(|a, b| a.cost.total_cmp(&b.cost)) else { return Vec::new() };
+    if !cheapest.is_stacked {
+        return vec![cheapest.name.clone()];
+    }
+    let missing = cheapest.inherits_from.iter().filter(|part| !standing.in_use.contains(part));
+    missing.map(|part| application.catalog.mechanisms[*part].name.clone()).collect()
 }
 
 /// What would mend an application that ends in `none`. With too many candidates, only the catalog is searched.
@@ -109,7 +114,7 @@ fn remedy_at_end(
     };
     let (chain, development_time_h) = proposal.filter(|(chain, _)| !chain.is_empty()).unzip();
     let lacks_resources = !application.using(standing.in_use.clone()).is_unprotected(&standing.profile);
-    let unused = || Vec::from_iter(unused_fit(application, standing).filter(|_| !lacks_resources));
+    let unused = || if lacks_resources { Vec::new() } else { unused_fit(application, standing) };
     ScenarioRemedy {
         application: application.name.clone(),
         mechanisms: chain.unwrap_or_else(unused),
