@@ -21,6 +21,8 @@ const STYLES: [FigureStyle; 2] = [FigureStyle::Screen, FigureStyle::Print];
 const FONTS: [FigureFont; 3] = [FigureFont::Sans, FigureFont::Condensed, FigureFont::Serif];
 /// Below this width in pixels, a chart's default height follows its width.
 const NARROW: u32 = 480;
+/// In print, a chart is 1.9 in tall in a column of 3.5 in, and grows with its width up to these 2.5 in.
+const TALLEST_IN_PRINT: u32 = 240;
 
 #[derive(Args, Clone)]
 #[command(next_help_heading = "Output")]
@@ -48,10 +50,10 @@ pub struct Drawing {
     /// The width of figures and LaTeX tables, such as 3.5in, 88mm or 252pt; a bare number is pixels, at 96 to the inch [default: 720; 345pt for tables]
     #[arg(long, value_name = "LENGTH", value_parser = pixels)]
     width: Option<u32>,
-    /// The height that every figure is fitted into [default: 400 for charts, or less if narrow; at most 4.5in in a column]
+    /// The height that every figure is fitted into [default: 400 for charts, or less if narrow or in print; at most 4.5in in a column]
     #[arg(long, value_name = "LENGTH", value_parser = pixels)]
     height: Option<u32>,
-    /// `print` drops the title, and tells series apart in greyscale [default: screen]
+    /// `print` is compact, drops the title and the remarks, and tells series apart in greyscale [default: screen]
     #[arg(long, value_parser = STYLE_NAMES)]
     style: Option<String>,
     /// The font of the figures [default: sans]
@@ -86,13 +88,19 @@ impl Drawing {
         let usual = FigureOptions::default();
         let width = self.width.unwrap_or(usual.width);
         let formats = self.figures.iter().filter_map(|name| named(FORMAT_NAMES, FIGURE_FORMATS, name));
+        let style = self.style.as_ref().and_then(|name| named(STYLE_NAMES, STYLES, name)).unwrap_or(usual.style);
+        let height = match style {
+            FigureStyle::Print => (width.saturating_mul(13) / 24).min(TALLEST_IN_PRINT),
+            _ if width < NARROW => width * 3 / 4,
+            _ => usual.height,
+        };
         FigureOptions {
             formats: if self.figures.is_empty() { usual.formats } else { formats.flatten().copied().collect() },
             width,
-            height: self.height.unwrap_or(if width < NARROW { width * 3 / 4 } else { usual.height }),
+            height: self.height.unwrap_or(height),
             max_height: self.height,
             dpi: self.dpi.unwrap_or(usual.dpi),
-            style: self.style.as_ref().and_then(|name| named(STYLE_NAMES, STYLES, name)).unwrap_or(usual.style),
+            style,
             font: self.font.as_ref().and_then(|name| named(FONT_NAMES, FONTS, name)).unwrap_or(usual.font),
         }
     }

@@ -9,6 +9,7 @@ use super::figures::{pdf, raster};
 use super::formats::{csv, html, markdown};
 use super::section::{Document, Section};
 use super::summary::summary_pdf;
+pub use super::theme::FigureFont;
 use crate::error::{Error, Result};
 use crate::parallel::InParallel;
 use crate::progress::Task;
@@ -35,21 +36,8 @@ pub enum FigureStyle {
     /// With a title.
     #[default]
     Screen,
-    /// With no title, since the caption has it, and with series that differ in greyscale too.
+    /// Compact, with no title and no remark, since the caption has them, and with series that differ in greyscale too.
     Print,
-}
-
-/// The typeface of figures. Each is of the DejaVu family, and inside the binary.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum FigureFont {
-    /// Without serifs.
-    #[default]
-    Sans,
-    /// The same, narrower.
-    Condensed,
-    /// With serifs, as most papers are set.
-    Serif,
 }
 
 /// How figures are drawn. Sizes are in pixels, at 96 to the inch.
@@ -60,7 +48,7 @@ pub struct FigureOptions {
     pub formats: Vec<FigureFormat>,
     /// The width of every figure.
     pub width: u32,
-    /// The height of charts; bars and grids are as tall as their rows need, up to `max_height`.
+    /// The height of charts, with their legends in print; bars and grids are as tall as their rows need, up to `max_height`.
     pub height: u32,
     /// The height that figures of every kind are fitted into. By default it is 4.5 in if they are under 5 in wide,
     /// 8.5 in for wider ones in print, and unlimited otherwise.
@@ -91,8 +79,8 @@ impl FigureOptions {
     fn check(&self) -> Result<()> {
         let ranges = [
             ("width", self.width, 288..=4000),
-            ("height", self.height, 180..=4000),
-            ("height", self.max_height.unwrap_or(self.height), 180..=4000),
+            ("height", self.height, 110..=4000),
+            ("height", self.max_height.unwrap_or(self.height), 110..=4000),
             ("dpi", self.dpi, 48..=1200),
         ];
         if let Some((name, value, range)) = ranges.into_iter().find(|(_, value, range)| !range.contains(value)) {
@@ -116,7 +104,7 @@ impl FigureOptions {
         let is_for_print = self.style == FigureStyle::Print;
         let usual = if self.width < 5 * INCH { Some(INCH * 9 / 2) } else { is_for_print.then_some(INCH * 17 / 2) };
         let tallest = self.max_height.or(usual.map(|usual| usual.max(self.height)));
-        Size { width: self.width, height: self.height, tallest, is_for_print }
+        Size { width: self.width, height: self.height, tallest, is_for_print, font: self.font }
     }
 
     fn extensions(&self) -> Vec<&'static str> {
@@ -140,7 +128,7 @@ pub fn figure(figure: &Figure, options: &FigureOptions) -> Result<DrawnFigure> {
     let svg = canvas.svg(&figure.description())?;
     let file = |extension: &&str| {
         let bytes = match *extension {
-            "png" => raster::png(&svg, options.dpi)?,
+            "png" => raster::png(&svg, options.font, options.dpi)?,
             "pdf" => pdf::pdf(&canvas, &figure.title, None)?,
             _ => svg.clone().into_bytes(),
         };

@@ -15,7 +15,19 @@ pub const NEUTRAL: Colour = Colour(0x4a6582);
 pub const TRIVIAL: Colour = Colour(0xb4b9c2);
 pub const UNPROTECTED: Colour = Colour(0x2b2b2b);
 
-pub const FONT_FAMILY: &str = "DejaVu Sans, Verdana, sans-serif";
+/// The typeface of figures. Each is of the DejaVu family, and inside the binary.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum FigureFont {
+    /// Without serifs.
+    #[default]
+    Sans,
+    /// The same, narrower.
+    Condensed,
+    /// With serifs, as most papers are set.
+    Serif,
+}
+
 pub const TITLE_SIZE: f64 = 14.0;
 pub const TEXT_SIZE: f64 = 11.5;
 /// Of the key to shortened names: 7.5 pt.
@@ -24,6 +36,8 @@ pub const LINE_HEIGHT: f64 = 15.0;
 pub const MARGIN: f64 = 16.0;
 /// In print the page has the margins.
 pub const PRINT_MARGIN: f64 = 3.0;
+/// A figure for print is laid out larger and shrunk by this, which gives text of 8 pt and keys of 7 pt.
+pub const PRINT_ZOOM: f64 = 14.0 / 15.0;
 
 /// Okabe and Ito's palette, then Tol's muted one.
 const SERIES: [u32; 12] = [

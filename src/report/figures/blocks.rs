@@ -15,6 +15,7 @@ const MOST_IN_PARALLEL: usize = 8;
 
 #[derive(Clone, Copy)]
 struct Layout {
+    pen: Pen,
     /// Levels of blocks that are opened.
     depth: usize,
     box_width: f64,
@@ -26,8 +27,8 @@ struct Layout {
 
 impl Layout {
     fn lines(self, block: &Block) -> Vec<String> {
-        let mut lines = Pen::new(INK).wrap(&block.name, self.box_width, 6);
-        lines.extend(Pen::new(INK).wrap(&block.rule, self.box_width, 1).into_iter().filter(|line| !line.is_empty()));
+        let mut lines = self.pen.wrap(&block.name, self.box_width, 6);
+        lines.extend(self.pen.wrap(&block.rule, self.box_width, 1).into_iter().filter(|line| !line.is_empty()));
         lines
     }
 
@@ -61,11 +62,11 @@ impl Layout {
         let gaps = GAP * (sizes.len() as f64 - 1.0);
         if sizes.is_empty() {
             let lines = self.lines(block);
-            (Pen::new(INK).widest(&lines) + 14.0, LINE_HEIGHT * lines.len() as f64 + 10.0)
+            (self.pen.widest(&lines) + 14.0, LINE_HEIGHT * lines.len() as f64 + 10.0)
         } else if block.is_series {
             (widths.sum::<f64>() + gaps, heights.fold(0.0, f64::max))
         } else {
-            (widths.fold(0.0, f64::max) + 2.0 * GAP + rule_width(block), heights.sum::<f64>() + gaps / 2.0)
+            (widths.fold(0.0, f64::max) + 2.0 * GAP + rule_width(block, self.pen), heights.sum::<f64>() + gaps / 2.0)
         }
     }
 
@@ -79,11 +80,11 @@ impl Layout {
                 if block.is_part { NEUTRAL.lightened(0.85) } else { PAPER },
                 NEUTRAL,
             );
-            return canvas.lines((x + width / 2.0, y), &self.lines(block), Pen::new(INK).centred());
+            return canvas.lines((x + width / 2.0, y), &self.lines(block), self.pen.centred());
         }
         let mut left = x;
         let mut top = y - height / 2.0;
-        let right = x + width - rule_width(block);
+        let right = x + width - rule_width(block, self.pen);
         for member in &members {
             let (member_width, member_height) = self.inner().size(member);
             if block.is_series {
@@ -103,15 +104,15 @@ impl Layout {
                 top += member_height + GAP / 2.0;
             }
         }
-        if rule_width(block) > 0.0 {
+        if rule_width(block, self.pen) > 0.0 {
             canvas.frame([right + 6.0, y - 10.0, x + width, y + 10.0], PAPER, MUTED);
-            canvas.text(((right + 6.0 + x + width) / 2.0, y), &block.rule, Pen::new(INK).centred());
+            canvas.text(((right + 6.0 + x + width) / 2.0, y), &block.rule, self.pen.centred());
         }
     }
 }
 
-fn rule_width(block: &Block) -> f64 {
-    if block.rule.is_empty() { 0.0 } else { Pen::new(INK).width(&block.rule) + 16.0 }
+fn rule_width(block: &Block, pen: Pen) -> f64 {
+    if block.rule.is_empty() { 0.0 } else { pen.width(&block.rule) + 16.0 }
 }
 
 fn has_closed(layout: Layout, block: &Block) -> bool {
@@ -124,20 +125,23 @@ pub fn draw(canvas: &mut Canvas, block: &Block, tallest: f64, room: Room) {
     let widest = canvas.width - 2.0 * canvas.margin - 2.0 * GAP - 6.0;
     let tallest = TALLEST.min(tallest - canvas.height() - LEGEND_HEIGHT);
     let widest_parallel = MOST_IN_PARALLEL.min(room.most_rows);
+    let pen = canvas.pen(INK);
     let whole = (1..=5).rev().cartesian_product([160.0, 100.0, 76.0]).map(|(depth, box_width)| Layout {
+        pen,
         depth,
         box_width,
         longest_series: 10,
         widest_parallel,
     });
     let shortened = (1..10).rev().cartesian_product([160.0, 76.0]).map(|(most, box_width)| Layout {
+        pen,
         depth: 1,
         box_width,
         longest_series: most,
         widest_parallel: widest_parallel.min(most),
     });
     let fits = |layout: &Layout| matches!(layout.size(block), (width, height) if width <= widest && height <= tallest);
-    let closed = Layout { depth: 0, box_width: 160.0, longest_series: 1, widest_parallel };
+    let closed = Layout { pen, depth: 0, box_width: 160.0, longest_series: 1, widest_parallel };
     let layout = whole.chain(shortened).find(fits).unwrap_or(closed);
     let (width, height) = layout.size(block);
     let left = (canvas.width - width) / 2.0;

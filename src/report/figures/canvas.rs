@@ -6,10 +6,10 @@ use plotters::prelude::{
 use plotters::style::text_anchor::{HPos, Pos, VPos};
 use plotters::style::{FontStyle, FontTransform};
 
-use super::font;
+use super::font::{self, Face};
 use crate::error::{Error, Result};
 use crate::report::formats::html::escape;
-use crate::report::theme::{Colour, FONT_FAMILY, INK, KEY_SIZE, LINE_HEIGHT, MARGIN, MUTED, PAPER, TEXT_SIZE};
+use crate::report::theme::{Colour, FigureFont, INK, KEY_SIZE, LINE_HEIGHT, MARGIN, MUTED, PAPER, TEXT_SIZE};
 
 /// In pixels. A text fits the width that was measured from it, though the two sums round differently.
 const WIDTH_ROUNDING: f64 = 1e-6;
@@ -23,6 +23,17 @@ const ELLIPSIS: &str = "…";
 /// Besides a space, a line may end after one of these.
 const BREAKS: [char; 5] = ['-', '_', '+', '.', '/'];
 
+/// Whether a text starts with a unit that stays on the line of the word before it.
+fn clings(text: &str) -> bool {
+    text.starts_with('%') || text.starts_with("(%)")
+}
+
+/// Whether a break at this byte would follow a decimal point.
+fn is_in_number(text: &str, end: usize) -> bool {
+    let is_digit = |character: char| character.is_ascii_digit();
+    text[..end].strip_suffix('.').is_some_and(|before| before.ends_with(is_digit)) && text[end..].starts_with(is_digit)
+}
+
 pub type Point = (f64, f64);
 /// [left, top, right, bottom].
 pub type Bounds = [f64; 4];
@@ -30,6 +41,7 @@ pub type Bounds = [f64; 4];
 #[derive(Clone, Copy)]
 pub struct Pen {
     pub colour: Colour,
+    pub font: FigureFont,
     pub size: f64,
     pub is_bold: bool,
     /// The share of the text that lies before its position: 0, 0.5 or 1.
@@ -39,8 +51,9 @@ pub struct Pen {
 }
 
 impl Pen {
+    /// In the usual font. A figure measures with [`Canvas::pen`], which has the font that was chosen.
     pub const fn new(colour: Colour) -> Self {
-        Self { colour, size: TEXT_SIZE, is_bold: false, anchor: 0.0, is_upright: false }
+        Self { colour, font: FigureFont::Sans, size: TEXT_SIZE, is_bold: false, anchor: 0.0, is_upright: false }
     }
 
     pub const fn centred(self) -> Self {
@@ -51,9 +64,13 @@ impl Pen {
         Self { anchor: 1.0, ..self }
     }
 
+    pub(super) fn face(self) -> Face {
+        Face::new(self.font, self.is_bold)
+    }
+
     /// A character that the font lacks counts as a full square, which is what another font will need.
     pub fn width(self, text: &str) -> f64 {
-        let advance = |character: char| font::glyph(character, self.is_bold).map_or(1.0, |glyph| glyph.advance);
+        let advance = |character: char| self.face().glyph(character).map_or(1.0, |glyph| glyph.advance);
         self.size * text.chars().map(advance).sum::<f64>()
     }
 
@@ -82,8 +99,10 @@ impl Pen {
                 return lines;
             }
             let limit = rest.ceil_char_boundary(self.fitting(rest, width).max(1));
-            let space = rest[..rest.ceil_char_boundary(limit + 1)].rfind(' ');
-            let joint = rest[..limit].rfind(BREAKS).map(|index| index + 1);
+            let spaces = rest[..rest.ceil_char_boundary(limit + 1)].rmatch_indices(' ');
+            let space = spaces.map(|(index, _)| index).find(|index| !clings(&rest[index + 1..]));
+            let joint =
+                rest[..limit].rmatch_indices(BREAKS).map(|(index, _)| index + 1).find(|end| !is_in_number(rest, *end));
             let end = space.filter(|index| *index > limit / 3).or(joint.max(space)).unwrap_or(limit);
             lines.push(rest[..end].trim_end().to_owned());
             rest = rest[end..].trim_start();
@@ -122,6 +141,7 @@ pub struct Canvas {
     pub bottom: f64,
     /// Whether series must be told apart without colour.
     pub is_for_print: bool,
+    pub font: FigureFont,
     pub margin: f64,
     /// How many things that a reader needs were left out or broken for want of room.
     pub(super) losses: usize,
@@ -139,13 +159,33 @@ pub enum Swatch {
     Mark(Colour, usize),
 }
 
-fn overlap([left, top, right, bottom]: Bounds, [other_left, other_top, other_right, other_bottom]: Bounds) -> bool {
+pub(super) fn overlap(
+    [left, top, right, bottom]: Bounds,
+    [other_left, other_top, other_right, other_bottom]: Bounds,
+) -> bool {
     left < other_right && other_left < right && top < other_bottom && other_top < bottom
 }
 
 impl Canvas {
     pub fn new(width: f64) -> Self {
-        Self { width, bottom: MARGIN, is_for_print: false, margin: MARGIN, losses: 0, shapes: Vec::new() }
+        Self {
+            width,
+            bottom: MARGIN,
+            is_for_print: false,
+            font: FigureFont::Sans,
+            margin: MARGIN,
+            losses: 0,
+            shapes: Vec::new(),
+        }
+    }
+
+    pub fn pen(&self, colour: Colour) -> Pen {
+        Pen { font: self.font, ..Pen::new(colour) }
+    }
+
+    /// Of two sizes, the one for this sheet's style.
+    pub fn by_style<T>(&self, on_screen: T, in_print: T) -> T {
+        if self.is_for_print { in_print } else { on_screen }
     }
 
     pub fn right(&self) -> f64 {
@@ -172,7 +212,7 @@ impl Canvas {
     }
 
     pub fn line(&mut self, from: Point, to: Point, colour: Colour) {
-        self.path(vec![from, to], colour, 1.0);
+        self.path(vec![from, to], colour, self.by_style(1.0, 0.7));
     }
 
     pub fn dashes(&mut self, points: &[Point], colour: Colour, width: f64) {
@@ -189,7 +229,8 @@ impl Canvas {
             &[7.0, 2.2, 1.8, 2.2, 1.8, 2.2],
             &[1.8, 6.0],
         ];
-        let mut lengths = PATTERNS[pattern % PATTERNS.len()].iter().copied().cycle();
+        let stretch = self.by_style(1.0, 0.75);
+        let mut lengths = PATTERNS[pattern % PATTERNS.len()].iter().map(|length| length * stretch).cycle();
         let mut left = lengths.next().unwrap_or(1.0);
         let mut is_down = true;
         let mut dash = Vec::from_iter(points.first().copied());
@@ -238,6 +279,29 @@ impl Canvas {
         }));
     }
 
+    /// Scales the sheet, with all that is on it, to another width.
+    pub fn scale_to(&mut self, width: f64) {
+        let zoom = width / self.width;
+        let scaled = |(x, y): Point| (x * zoom, y * zoom);
+        for shape in &mut self.shapes {
+            match shape {
+                Shape::Rectangle(bounds, _) => *bounds = bounds.map(|side| side * zoom),
+                Shape::Path(points, _, thickness) => {
+                    *points = points.iter().copied().map(scaled).collect();
+                    *thickness *= zoom;
+                }
+                Shape::Polygon(points, _) => *points = points.iter().copied().map(scaled).collect(),
+                Shape::Disc(at, size, _) | Shape::Text(at, _, Pen { size, .. }) => {
+                    *at = scaled(*at);
+                    *size *= zoom;
+                }
+            }
+        }
+        self.width = width;
+        self.bottom *= zoom;
+        self.margin *= zoom;
+    }
+
     pub fn polygon(&mut self, points: Vec<Point>, colour: Colour) {
         self.shapes.push(Shape::Polygon(points, colour));
     }
@@ -248,11 +312,15 @@ impl Canvas {
 
     /// A disc, a triangle, a square or a diamond.
     pub fn mark(&mut self, (x, y): Point, colour: Colour, shape: usize) {
+        let size = self.by_style(1.0, 0.7);
+        let around =
+            |offsets: &[Point]| offsets.iter().map(|(across, down)| (x + size * across, y + size * down)).collect();
+        let half = 3.5 * size;
         match shape % 4 {
-            0 => self.disc((x, y), 3.6, colour),
-            1 => self.polygon(vec![(x, y - 5.0), (x + 4.8, y + 3.6), (x - 4.8, y + 3.6)], colour),
-            2 => self.rectangle([x - 3.5, y - 3.5, x + 3.5, y + 3.5], colour),
-            _ => self.polygon(vec![(x, y - 5.2), (x + 5.2, y), (x, y + 5.2), (x - 5.2, y)], colour),
+            0 => self.disc((x, y), 3.6 * size, colour),
+            1 => self.polygon(around(&[(0.0, -5.0), (4.8, 3.6), (-4.8, 3.6)]), colour),
+            2 => self.rectangle([x - half, y - half, x + half, y + half], colour),
+            _ => self.polygon(around(&[(0.0, -5.2), (5.2, 0.0), (0.0, 5.2), (-5.2, 0.0)]), colour),
         }
     }
 
@@ -265,7 +333,7 @@ impl Canvas {
                     |character: char| character.is_control() || matches!(character, '\u{fffe}' | '\u{ffff}'),
                     " ",
                 ),
-                pen,
+                Pen { font: self.font, ..pen },
             ));
         }
     }
@@ -325,12 +393,12 @@ impl Canvas {
     /// A remark under the figure.
     pub fn footnote(&mut self, text: &str) {
         self.bottom += 4.0;
-        self.paragraph(text, Pen::new(MUTED));
+        self.paragraph(text, self.pen(MUTED));
     }
 
     /// What each short key in the figure stands for. Entries share a row where they fit.
     pub fn key(&mut self, entries: &[(String, String)]) {
-        let pen = Pen { size: KEY_SIZE, ..Pen::new(INK) };
+        let pen = Pen { size: KEY_SIZE, ..self.pen(INK) };
         let bold = Pen { is_bold: true, ..pen };
         let indent = bold.widest(entries.iter().map(|(key, _)| key)) + 6.0;
         let row_height = 1.2 * KEY_SIZE;
@@ -353,58 +421,14 @@ impl Canvas {
         }
     }
 
-    /// A legend of the first `most` entries, which says how many others there are.
-    pub fn legend_of_first(&mut self, entries: &[(Swatch, String)], most: usize) {
-        let (listed, others) = entries.split_at(most.min(entries.len()));
-        self.legend(listed);
-        if !others.is_empty() {
-            self.losses += others.len();
-            self.footnote(&format!("The legend has no room for {} more.", others.len()));
-        }
-    }
-
     /// One line, centred under a range of x.
     pub fn caption(&mut self, text: &str, (left, right): Point) {
-        let pen = Pen::new(INK).centred();
+        let pen = self.pen(INK).centred();
         // A long label takes the whole width.
         let (left, right) = if pen.width(text) > right - left { (self.margin, self.right()) } else { (left, right) };
         for line in pen.wrap(text, right - left, 6).into_iter().filter(|line| !line.is_empty()) {
             self.text(((left + right) / 2.0, self.bottom + LINE_HEIGHT / 2.0), &line, pen);
-            self.bottom += LINE_HEIGHT;
-        }
-    }
-
-    pub fn legend(&mut self, entries: &[(Swatch, String)]) {
-        let pen = Pen::new(INK);
-        let mut x = f64::INFINITY;
-        for (swatch, label) in entries {
-            let lines = pen.wrap(label, self.width - 2.0 * self.margin - 30.0, usize::MAX);
-            let width = if lines.len() > 1 { self.width } else { pen.widest(&lines) };
-            if x + 28.0 + width > self.right() {
-                let is_first_row = !x.is_finite();
-                self.bottom = self.bottom
-                    + LINE_HEIGHT
-                    + if is_first_row {
-                        6.0
-                    } else if self.is_narrow() {
-                        0.0
-                    } else {
-                        3.0
-                    };
-                x = self.margin;
-            }
-            let y = self.bottom - LINE_HEIGHT / 2.0;
-            match *swatch {
-                Swatch::Box(fill, outline) => self.frame([x + 6.0, y - 5.0, x + 22.0, y + 5.0], fill, outline),
-                Swatch::Line(colour) => self.path(vec![(x, y), (x + 22.0, y)], colour, 2.0),
-                Swatch::Dashes(colour, pattern) => self.patterned(&[(x - 2.0, y), (x + 24.0, y)], colour, 1.8, pattern),
-                Swatch::Mark(colour, shape) => self.mark((x + 15.0, y), colour, shape),
-            }
-            for (index, line) in lines.iter().enumerate() {
-                self.text((x + 28.0, y + index as f64 * LINE_HEIGHT), line, pen);
-            }
-            self.bottom += lines.len().saturating_sub(1) as f64 * LINE_HEIGHT;
-            x += 42.0 + width;
+            self.bottom += self.by_style(LINE_HEIGHT, LINE_HEIGHT - 1.0);
         }
     }
 
@@ -434,7 +458,7 @@ impl Canvas {
                 }
                 Shape::Text(at, text, pen) => {
                     let font = (
-                        FONT_FAMILY,
+                        font::family(pen.font),
                         pen.size * ZOOM * FONT_FACTOR,
                         if pen.is_bold { FontStyle::Bold } else { FontStyle::Normal },
                     )

@@ -32,7 +32,7 @@ pub fn draw(canvas: &mut Canvas, graphs: &[Graph], room: Room) {
             canvas.losses += graphs.len() - drawn;
             return canvas.footnote(&format!("The first {drawn} of {} diagrams.", graphs.len()));
         }
-        canvas.paragraph(&graph.caption, Pen::new(MUTED));
+        canvas.paragraph(&graph.caption, canvas.pen(MUTED));
         Column::new(canvas, graph, rows.min(rows_left)).draw(canvas);
         if rows > rows_left {
             canvas.losses += rows - rows_left;
@@ -57,7 +57,7 @@ struct Column<'a> {
 
 impl<'a> Column<'a> {
     fn new(canvas: &Canvas, graph: &'a Graph, rows: usize) -> Self {
-        let pen = Pen::new(INK);
+        let pen = canvas.pen(INK);
         let last = graph.nodes.len() - 1;
         let joins =
             |ends: [usize; 2]| graph.edges.iter().any(|(from, to, _)| [*from, *to] == ends || [*to, *from] == ends);
@@ -93,7 +93,7 @@ impl<'a> Column<'a> {
     }
 
     fn draw(&self, canvas: &mut Canvas) {
-        let pen = Pen::new(INK).centred();
+        let pen = canvas.pen(INK).centred();
         for ((top, bottom, lines), (name, _, colour)) in self.boxes.iter().zip(&self.graph.nodes[1..]) {
             canvas.losses += usize::from(!pen.holds_words(name, self.right - self.left - PADDING));
             canvas.frame([self.left, *top, self.right, *bottom], colour.lightened(0.82), *colour);
@@ -137,7 +137,7 @@ impl<'a> Column<'a> {
     }
 
     fn draw_arc(&self, canvas: &mut Canvas, from: usize, to: usize, label: &str) {
-        let pen = Pen::new(INK);
+        let pen = canvas.pen(INK);
         let (.., colour) = self.graph.nodes[from];
         let arrow = |canvas: &mut Canvas, points: &[Point]| {
             canvas.path(points.to_vec(), colour.mixed(INK, 0.15), 1.2);

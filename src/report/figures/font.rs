@@ -1,4 +1,4 @@
-//! The glyphs of the font that is inside the binary, and their widths.
+//! The glyphs of the fonts that are inside the binary, and their widths.
 
 use std::sync::LazyLock;
 
@@ -6,25 +6,51 @@ use skrifa::raw::tables::cmap::CmapSubtable;
 use skrifa::raw::tables::hmtx::Hmtx;
 use skrifa::raw::{FontRef, TableProvider};
 
-static REGULAR: LazyLock<Option<Font>> = LazyLock::new(|| Font::parse(dejavu::sans::regular()));
-static BOLD: LazyLock<Option<Font>> = LazyLock::new(|| Font::parse(dejavu::sans::bold()));
+use crate::report::theme::FigureFont;
+
+type File = fn() -> &'static [u8];
+
+/// The PostScript name and the file of each face: regular then bold, in the order of [`FigureFont`].
+const FILES: [(&str, File); Face::COUNT] = [
+    ("DejaVuSans", dejavu::sans::regular),
+    ("DejaVuSans-Bold", dejavu::sans::bold),
+    ("DejaVuSansCondensed", dejavu::sans_condensed::regular),
+    ("DejaVuSansCondensed-Bold", dejavu::sans_condensed::bold),
+    ("DejaVuSerif", dejavu::serif::regular),
+    ("DejaVuSerif-Bold", dejavu::serif::bold),
+];
+static TABLES: LazyLock<[Option<Tables>; Face::COUNT]> = LazyLock::new(|| FILES.map(|(_, file)| Tables::parse(file())));
 
 /// The number of the glyph that stands for any character that a font lacks.
 pub const MISSING_GLYPH: u16 = 0;
 
+/// What an SVG file asks its viewer for.
+pub fn family(font: FigureFont) -> &'static str {
+    match font {
+        FigureFont::Sans => "DejaVu Sans, Verdana, sans-serif",
+        FigureFont::Condensed => "DejaVu Sans Condensed, Arial Narrow, Arial, sans-serif",
+        FigureFont::Serif => "DejaVu Serif, Georgia, serif",
+    }
+}
+
+/// A font in one weight, by its number.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub struct Face(pub usize);
+
 pub struct Glyph {
+    pub face: Face,
     pub number: u16,
     /// In ems, with no kerning.
     pub advance: f64,
 }
 
-struct Font {
+struct Tables {
     characters: CmapSubtable<'static>,
     metrics: Hmtx<'static>,
     units_per_em: f64,
 }
 
-impl Font {
+impl Tables {
     fn parse(bytes: &'static [u8]) -> Option<Self> {
         let tables = FontRef::new(bytes).ok()?;
         let (_, _, characters) = tables.cmap().ok()?.best_subtable()?;
@@ -32,10 +58,35 @@ impl Font {
     }
 }
 
-/// `None` if the font lacks the character.
-pub fn glyph(character: char, is_bold: bool) -> Option<Glyph> {
-    let font = if is_bold { BOLD.as_ref() } else { REGULAR.as_ref() }?;
-    let id = font.characters.map_codepoint(character)?;
-    let number = u16::try_from(id.to_u32()).ok().filter(|number| *number != MISSING_GLYPH)?;
-    Some(Glyph { number, advance: f64::from(font.metrics.advance(id)?) / font.units_per_em })
+impl Face {
+    const COUNT: usize = 6;
+
+    pub fn new(font: FigureFont, is_bold: bool) -> Self {
+        Self(2 * font as usize + usize::from(is_bold))
+    }
+
+    pub fn name(self) -> &'static str {
+        let (name, _) = FILES[self.0];
+        name
+    }
+
+    pub fn file(self) -> &'static [u8] {
+        let (_, file) = FILES[self.0];
+        file()
+    }
+
+    /// The sans face of the same weight, which has the most characters: the serif one lacks ✓ and Hebrew, for example.
+    pub fn fallback(self) -> Self {
+        Self(self.0 % 2)
+    }
+
+    /// `None` if this face and its fallback both lack the character.
+    pub fn glyph(self, character: char) -> Option<Glyph> {
+        [self, self.fallback()].into_iter().find_map(|face| {
+            let tables = TABLES[face.0].as_ref()?;
+            let id = tables.characters.map_codepoint(character)?;
+            let number = u16::try_from(id.to_u32()).ok().filter(|number| *number != MISSING_GLYPH)?;
+            Some(Glyph { face, number, advance: f64::from(tables.metrics.advance(id)?) / tables.units_per_em })
+        })
+    }
 }

@@ -20,7 +20,7 @@ const ARC_STEPS: i32 = 48;
 
 pub fn draw(canvas: &mut Canvas, graphs: &[Graph], room: Room) {
     let rise = (room.chart_height / 6.0).clamp(LEAST_RISE, MOST_RISE);
-    let pen = Pen::new(INK);
+    let pen = canvas.pen(INK);
     let full = canvas.width - 2.0 * canvas.margin;
     let mut left = canvas.margin;
     let mut top = canvas.bottom;
@@ -48,15 +48,15 @@ pub fn draw(canvas: &mut Canvas, graphs: &[Graph], room: Room) {
 /// Returns the bottom of the diagram.
 fn draw_one(canvas: &mut Canvas, graph: &Graph, (left, mut top): Point, width: f64, rise: f64) -> f64 {
     if !graph.caption.is_empty() {
-        let pen = Pen::new(MUTED).centred();
+        let pen = canvas.pen(MUTED).centred();
         let lines = pen.wrap(&graph.caption, width - 10.0, usize::MAX);
         let height = LINE_HEIGHT * lines.len() as f64;
         canvas.lines((left + width / 2.0, top + height / 2.0), &lines, pen);
         top += height + 2.0;
     }
-    let row = Row::new(graph, (left, top), width, rise);
+    let row = Row::new(graph, (left, top), width, rise, canvas.pen(INK));
     let texts = graph.nodes.iter().flat_map(|(name, detail, _)| [name, detail]);
-    canvas.losses += texts.filter(|text| !Pen::new(INK).holds_words(text, row.box_width - PADDING)).count();
+    canvas.losses += texts.filter(|text| !canvas.pen(INK).holds_words(text, row.box_width - PADDING)).count();
     for (from, to, _) in &graph.edges {
         row.draw_arc(canvas, *from, *to);
     }
@@ -96,8 +96,7 @@ struct Row<'a> {
 }
 
 impl<'a> Row<'a> {
-    fn new(graph: &'a Graph, (left, top): Point, width: f64, rise: f64) -> Self {
-        let pen = Pen::new(INK);
+    fn new(graph: &'a Graph, (left, top): Point, width: f64, rise: f64, pen: Pen) -> Self {
         let pitch = width / graph.nodes.len() as f64;
         let widest = pen.widest(graph.nodes.iter().flat_map(|(name, detail, _)| [name, detail]));
         let box_width = (widest + 20.0).max(60.0).min(pitch - 4.0);
@@ -144,7 +143,7 @@ impl<'a> Row<'a> {
     }
 
     fn draw_label(&self, canvas: &mut Canvas, at: Point, label: &str) {
-        draw_label(canvas, at, &Pen::new(INK).wrap(label, self.pitch - 2.0, 1).concat());
+        draw_label(canvas, at, &canvas.pen(INK).wrap(label, self.pitch - 2.0, 1).concat());
     }
 
     fn draw_box(&self, canvas: &mut Canvas, node: usize) {
@@ -153,13 +152,13 @@ impl<'a> Row<'a> {
         let colour = self.colour(node);
         let corners = [centre - half, self.box_top, centre + half, self.box_top + self.box_height];
         canvas.frame(corners, colour.lightened(0.82), colour);
-        canvas.lines((centre, self.box_top + self.box_height / 2.0), &self.texts[node], Pen::new(INK).centred());
+        canvas.lines((centre, self.box_top + self.box_height / 2.0), &self.texts[node], canvas.pen(INK).centred());
     }
 }
 
 /// Over its arc, which it hides.
 pub(super) fn draw_label(canvas: &mut Canvas, (x, y): Point, label: &str) {
-    let pen = Pen::new(INK).centred();
+    let pen = canvas.pen(INK).centred();
     let half = pen.width(label) / 2.0 + 2.0;
     canvas.rectangle([x - half, y - 6.5, x + half, y + 6.5], PAPER);
     canvas.text((x, y), label, pen);

@@ -25,8 +25,8 @@ pub fn heat(share: f64) -> Colour {
 const MOST_LABELLED_ROWS: usize = 24;
 
 /// The places in the table, in place of labels that one line cannot hold. The title then says so.
-fn numbered_if_long(labels: &[String], title: &str, width: f64) -> (Vec<String>, String) {
-    if Pen::new(INK).widest(labels) <= width {
+fn numbered_if_long(labels: &[String], title: &str, width: f64, pen: Pen) -> (Vec<String>, String) {
+    if pen.widest(labels) <= width {
         return (labels.to_vec(), title.to_owned());
     }
     ((1..=labels.len()).map(|place| place.to_string()).collect(), format!("{title}, numbered in the table's order"))
@@ -34,14 +34,14 @@ fn numbered_if_long(labels: &[String], title: &str, width: f64) -> (Vec<String>,
 
 /// Draws the rows that have room, then the labels of the columns and the legend.
 pub fn draw(canvas: &mut Canvas, grid: &Grid, room: Room) {
-    let pen = Pen::new(INK);
+    let pen = canvas.pen(INK);
     let is_dense = matches!(grid.fill, Fill::Heat(..)) && grid.rows.len() > MOST_LABELLED_ROWS;
     let widest_label = 0.4 * canvas.width;
     let mut grid = grid.clone();
     let left_out = if is_dense { 0 } else { grid.rows.len().saturating_sub(room.most_rows) };
     if is_dense {
-        (grid.rows, grid.row_title) = numbered_if_long(&grid.rows, &grid.row_title, widest_label);
-        (grid.columns, grid.column_title) = numbered_if_long(&grid.columns, &grid.column_title, widest_label);
+        (grid.rows, grid.row_title) = numbered_if_long(&grid.rows, &grid.row_title, widest_label, pen);
+        (grid.columns, grid.column_title) = numbered_if_long(&grid.columns, &grid.column_title, widest_label, pen);
     }
     grid.rows.truncate(grid.rows.len() - left_out);
     let labels = grid.rows.iter().map(|label| pen.wrap(label, widest_label, 4)).collect_vec();
@@ -52,7 +52,7 @@ pub fn draw(canvas: &mut Canvas, grid: &Grid, room: Room) {
     let (scale, cells) = match &grid.fill {
         Fill::Named(cells, _) | Fill::Numbers(cells, ..) => (None, cells.clone()),
         Fill::Heat(values, axis) => {
-            let scale = Scale::new(axis, values.iter().flatten().copied(), (right - left) / 75.0, true);
+            let scale = Scale::new(axis, values.iter().flatten().copied(), (right - left) / 75.0, true).set_for(canvas);
             let cell = |value: &f64| (scale.share(*value).map_or(GRID, heat), significant(value / axis.unit, 3));
             let cells = values.iter().map(|row| row.iter().map(cell).collect_vec()).collect_vec();
             (Some(scale), cells)
@@ -84,7 +84,7 @@ pub fn draw(canvas: &mut Canvas, grid: &Grid, room: Room) {
             canvas.lines(
                 (left + width * (column as f64 + 0.5), y + height / 2.0),
                 lines,
-                Pen::new(colour.ink()).centred(),
+                canvas.pen(colour.ink()).centred(),
             );
         }
         if !is_dense || (grid.rows.len() - 1 - row).is_multiple_of(round_stride(every)) {
@@ -147,7 +147,7 @@ fn round_stride(least: usize) -> usize {
 
 /// Level if they fit, upright if not, and thinned out if the columns are many.
 fn column_labels(canvas: &mut Canvas, labels: &[String], left: f64, width: f64, may_skip: bool) {
-    let pen = Pen::new(INK);
+    let pen = canvas.pen(INK);
     let top = canvas.bottom;
     let x = |column: usize| left + width * (column as f64 + 0.5);
     let widest = pen.widest(labels);
@@ -185,18 +185,19 @@ fn column_labels(canvas: &mut Canvas, labels: &[String], left: f64, width: f64, 
 }
 
 fn colour_bar(canvas: &mut Canvas, scale: &Scale, label: &str, (left, right): Point) {
-    let top = canvas.bottom + 8.0;
+    let top = canvas.bottom + canvas.by_style(8.0, 4.0);
+    let bottom = top + canvas.by_style(12.0, 7.0);
     let step = (right - left) / SHADES;
-    canvas.bottom = top + 12.0;
+    canvas.bottom = bottom;
     scale.draw_horizontal(canvas, label, (left, right), top);
     for shade in (0..SHADES as usize).map(|shade| shade as f64) {
         canvas.rectangle(
-            [left + step * shade, top, (left + step * (shade + 1.1)).min(right), top + 12.0],
+            [left + step * shade, top, (left + step * (shade + 1.1)).min(right), bottom],
             heat((shade + 0.5) / SHADES),
         );
     }
     for (share, _) in &scale.ticks {
         let x = left + share * (right - left);
-        canvas.line((x, top + 8.0), (x, top + 12.0), PAPER);
+        canvas.line((x, bottom - 4.0), (x, bottom), PAPER);
     }
 }

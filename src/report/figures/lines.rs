@@ -3,12 +3,12 @@
 use itertools::Itertools;
 
 use super::canvas::{Bounds, Canvas, Pen, Point, Swatch};
+use super::legend::Entry;
 use super::plot::{Band, Lane, Lines, Series, Stroke};
 use super::room::Room;
 use super::scale::{Scale, SideTitle};
 use crate::report::theme::{Colour, GRID, INK, LINE_HEIGHT, MUTED, NEUTRAL, PAPER};
 
-const LANE_HEIGHT: f64 = 22.0;
 const STRIP_HEIGHT: f64 = 6.0;
 const THINNEST_RANGE: f64 = 4.0;
 const THINNEST_SPAN: f64 = 1.0;
@@ -24,22 +24,31 @@ pub fn draw(canvas: &mut Canvas, lines: &Lines, room: Room) {
         return draw_lanes_alone(canvas, lines, room);
     }
     let height = room.chart_height;
-    let muted = Pen::new(MUTED);
     let vertical = Scale::new(
         &lines.y,
         lines.points().map(|(_, y)| y),
-        (height / if canvas.is_narrow() { 28.0 } else { 42.0 }).max(2.0),
+        (height
+            / if canvas.is_for_print {
+                24.0
+            } else if canvas.is_narrow() {
+                28.0
+            } else {
+                42.0
+            })
+        .max(2.0),
         false,
-    );
+    )
+    .set_for(canvas);
     let title = SideTitle::new(canvas, &lines.y.label, height);
-    let left = canvas.margin + title.width() + muted.widest(vertical.ticks.iter().map(|(_, text)| text)) + 8.0;
-    let right = canvas.right() - 14.0;
+    let left = vertical.left_edge(canvas, &title);
     let horizontal = Scale::new(
         &lines.x,
         lines.points().map(|(x, _)| x),
-        (right - left) / if canvas.is_narrow() { 45.0 } else { 75.0 },
+        (canvas.right() - 14.0 - left) / if canvas.is_narrow() { 45.0 } else { 75.0 },
         true,
-    );
+    )
+    .set_for(canvas);
+    let right = horizontal.right_edge(canvas, left);
     let unclipped = |value: f64| horizontal.share(value).map(|share| left + share * (right - left));
     let x = |value: f64| unclipped(value).map(|x| x.clamp(left, right));
     for lane in &lines.lanes {
@@ -50,19 +59,17 @@ pub fn draw(canvas: &mut Canvas, lines: &Lines, room: Room) {
     let bottom = top + height;
     let frame = [left, top, right, bottom];
     let place = |(x, y): Point| Some((unclipped(x)?, bottom - vertical.share(y)? * height));
-    if let Some(band) = &lines.band {
-        draw_band(canvas, band, frame, &place);
-    }
     for (share, _) in &vertical.ticks {
         let y = bottom - share * height;
-        canvas.line((left - 3.0, y), (right, y), GRID);
+        canvas.line((left, y), (right, y), GRID);
     }
     canvas.bottom = bottom;
     horizontal.draw_horizontal(canvas, &lines.x.label, (left, right), top);
-    canvas.line((left, top), (left, bottom), MUTED);
-    for (share, text) in &vertical.ticks {
-        canvas.text((left - 7.0, bottom - share * height), text, muted.right());
+    let first_shape = canvas.shapes.len();
+    if let Some(band) = &lines.band {
+        draw_band(canvas, band, frame, &place);
     }
+    vertical.draw_vertical(canvas, frame);
     if let Some((at, name)) = lines.marker.as_ref().and_then(|(at, name)| Some((x(*at)?, name))) {
         draw_marker(canvas, at, name, frame, lines.points().filter_map(place));
     }
@@ -79,7 +86,11 @@ pub fn draw(canvas: &mut Canvas, lines: &Lines, room: Room) {
     let has_labels = canvas.shapes.len() > shapes_before;
 
     draw_strips(canvas, lines, &x, (left, right), room.most_rows);
-    draw_legends(canvas, lines, &styled, &place, room.most_rows);
+    let entries = legend_entries(lines, &styled, &place);
+    if !canvas.is_for_print || !canvas.legend_inside(&lines.legend_title, &entries, frame, first_shape) {
+        draw_legend(canvas, &lines.legend_title, &entries, room.most_rows);
+    }
+    draw_lane_legend(canvas, lines, room.most_rows);
     canvas.key(&[events_key, key].concat());
     if has_labels && !lines.labels_note.is_empty() {
         canvas.footnote(&lines.labels_note);
@@ -100,7 +111,7 @@ fn draw_lanes_alone(canvas: &mut Canvas, lines: &Lines, room: Room) {
     let bottom = canvas.bottom;
     let key = draw_events(canvas, &lines.events, [left, top, right, bottom], &x, room.most_rows);
     horizontal.draw_horizontal(canvas, &lines.x.label, (left, right), bottom);
-    draw_legends(canvas, lines, &[], &|_| None, room.most_rows);
+    draw_lane_legend(canvas, lines, room.most_rows);
     canvas.key(&key);
 }
 
@@ -124,10 +135,10 @@ fn draw_marker(
     [left, top, right, bottom]: Bounds,
     points: impl Iterator<Item = Point>,
 ) {
-    let muted = Pen::new(MUTED);
+    let muted = canvas.pen(MUTED);
     let nearest = points.min_by(|(x, _), (other_x, _)| (x - at).abs().total_cmp(&(other_x - at).abs()));
     let level = if nearest.is_some_and(|(_, y)| y < (top + bottom) / 2.0) { bottom - 10.0 } else { top + 8.0 };
-    canvas.dashes(&[(at, top), (at, bottom)], MUTED, 1.0);
+    canvas.dashes(&[(at, top), (at, bottom)], MUTED, canvas.by_style(1.0, 0.7));
     let (offset, pen) = if at < (left + right) / 2.0 { (4.0, muted) } else { (-4.0, muted.right()) };
     canvas.text_if_room((at + offset, level), name, pen, (left, right));
 }
@@ -145,7 +156,7 @@ fn draw_level(
         return;
     }
     canvas.line((left, y), (right, y), INK);
-    let pen = Pen::new(MUTED);
+    let pen = canvas.pen(MUTED);
     let lines = series.iter().map(|series| series.points.iter().copied().filter_map(place).collect_vec()).collect_vec();
     let ends = [(right - 4.0, pen.right()), (left + 4.0, pen)];
     let heights = [y - 8.0, y + 9.0].into_iter().filter(|y| (top - 8.0..bottom - 5.0).contains(y));
@@ -168,7 +179,7 @@ fn draw_events(
 ) -> Vec<(String, String)> {
     /// In pixels, between two names.
     const GAP: f64 = 8.0;
-    let pen = Pen::new(INK).centred();
+    let pen = canvas.pen(INK).centred();
     let placed = events
         .iter()
         .filter_map(|(time, name)| Some((x(*time).filter(|at| (left..=right).contains(at))?, name)))
@@ -177,7 +188,7 @@ fn draw_events(
     let are_apart = spans.array_windows().all(|[(_, end), (start, _)]| end + GAP <= *start);
     let names_fit = are_apart && spans.iter().all(|(start, end)| canvas.margin <= *start && *end <= canvas.right());
     for (at, _) in &placed {
-        canvas.dashes(&[(*at, top), (*at, bottom)], MUTED, 1.0);
+        canvas.dashes(&[(*at, top), (*at, bottom)], MUTED, canvas.by_style(1.0, 0.7));
     }
     let height = top - LINE_HEIGHT / 2.0;
     if names_fit {
@@ -229,7 +240,8 @@ fn draw_labels(
     for (x, y, name) in &lines.labels {
         let Some(at) = place((*x, *y)).filter(|at| is_within(*at, frame)) else { continue };
         // A name across half the chart would cover the curves, and could be taken for another point's.
-        let is_named = Pen::new(INK).width(name) < (right - left) / 2.0 && draw_label(canvas, at, name, frame, &points);
+        let is_named =
+            canvas.pen(INK).width(name) < (right - left) / 2.0 && draw_label(canvas, at, name, frame, &points);
         let number = format!("({})", key.len() + 1);
         if !is_named && key.len() < most_keys && draw_label(canvas, at, &number, frame, &points) {
             key.push((number, name.clone()));
@@ -246,7 +258,7 @@ fn draw_label(
     [left, top, right, bottom]: Bounds,
     points: &[Point],
 ) -> bool {
-    let pen = Pen::new(INK);
+    let pen = canvas.pen(INK);
     let corners = [
         (x + 6.0, y + 10.0, pen),
         (x - 6.0, y - 9.0, pen.right()),
@@ -262,19 +274,22 @@ fn draw_label(
     })
 }
 
-/// One for the series that are drawn and the band, and one for the spans of the lanes.
-fn draw_legends(
-    canvas: &mut Canvas,
+fn draw_legend(canvas: &mut Canvas, title: &str, entries: &[Entry], most_entries: usize) {
+    if !title.is_empty() {
+        let gap = canvas.by_style(6.0, 2.0);
+        canvas.bottom += gap;
+        canvas.paragraph(title, canvas.pen(MUTED));
+        canvas.bottom -= gap;
+    }
+    canvas.legend_of_first(entries, most_entries);
+}
+
+/// The series that are drawn, and the band.
+fn legend_entries(
     lines: &Lines,
     styled: &[(Series, Option<usize>)],
     place: &impl Fn(Point) -> Option<Point>,
-    most_entries: usize,
-) {
-    if !lines.legend_title.is_empty() {
-        canvas.bottom += 6.0;
-        canvas.paragraph(&lines.legend_title, Pen::new(MUTED));
-        canvas.bottom -= 6.0;
-    }
+) -> Vec<Entry> {
     let swatch = |series: &Series, pattern: Option<usize>| match (series.stroke, pattern) {
         (Stroke::Marks(shape), _) => Swatch::Mark(series.colour, shape),
         (_, Some(pattern)) => Swatch::Dashes(series.colour, pattern),
@@ -286,7 +301,10 @@ fn draw_legends(
     let band = lines.band.iter().map(|band| (Swatch::Box(band.colour, band.colour), band.name.clone()));
     // The band belongs to the first line, and follows it.
     let mut entries = named.map(|(series, pattern)| (swatch(series, *pattern), series.name.clone()));
-    canvas.legend_of_first(&entries.next().into_iter().chain(band).chain(entries).collect_vec(), most_entries);
+    entries.next().into_iter().chain(band).chain(entries).collect()
+}
+
+fn draw_lane_legend(canvas: &mut Canvas, lines: &Lines, most_entries: usize) {
     let spans = lines
         .lanes
         .iter()
@@ -305,7 +323,7 @@ fn styled(all: &[Series], is_for_print: bool) -> Vec<(Series, Option<usize>)> {
         _ if is_for_print && (series.model.is_some() || !series.name.is_empty()) => {
             let position = series.model.or_else(|| free_positions.next());
             let pattern = position.and_then(|position| position.checked_sub(1));
-            (Series { colour: series.colour.mixed(INK, 0.35), ..series.clone() }, pattern)
+            (Series { colour: series.colour.mixed(INK, 0.15), ..series.clone() }, pattern)
         }
         stroke => (series.clone(), (stroke == Stroke::Dashed).then_some(0)),
     };
@@ -317,7 +335,7 @@ fn is_within((x, y): Point, [left, top, right, bottom]: Bounds) -> bool {
 }
 
 /// The pieces of a line that lie within the frame (Liang and Barsky).
-fn clipped(points: &[Point], [left, top, right, bottom]: Bounds) -> Vec<Vec<Point>> {
+pub fn clipped(points: &[Point], [left, top, right, bottom]: Bounds) -> Vec<Vec<Point>> {
     let mut pieces: Vec<Vec<Point>> = Vec::new();
     for &[(from_x, from_y), (to_x, to_y)] in points.array_windows() {
         let mut enters = 0.0_f64;
@@ -365,30 +383,31 @@ fn draw_series(
         }
         for piece in clipped(&points, frame) {
             match pattern {
-                Some(pattern) => canvas.patterned(&piece, series.colour, 1.8, pattern),
-                None => canvas.path(piece, series.colour, 2.0),
+                Some(pattern) => canvas.patterned(&piece, series.colour, canvas.curve_width(true), pattern),
+                None => canvas.path(piece, series.colour, canvas.curve_width(false)),
             }
         }
     }
 }
 
 fn draw_lane(canvas: &mut Canvas, lane: &Lane, x: &impl Fn(f64) -> Option<f64>) {
-    canvas.paragraph(&lane.label, Pen::new(INK));
-    let top = canvas.bottom + 3.0;
+    canvas.paragraph(&lane.label, canvas.pen(INK));
+    let top = canvas.bottom + canvas.by_style(3.0, 0.0);
+    let height = canvas.by_style(22.0, 15.0);
     for (from, to, name, colour) in &lane.spans {
         let Some((from, to)) = x(*from).zip(x(*to)) else { continue };
         canvas.frame(
-            [from, top, to.max(from + THINNEST_SPAN), top + LANE_HEIGHT],
+            [from, top, to.max(from + THINNEST_SPAN), top + height],
             *colour,
             if to - from > 4.0 { PAPER } else { *colour },
         );
-        let pen = Pen::new(colour.ink()).centred();
+        let pen = canvas.pen(colour.ink()).centred();
         // A name that does not fit whole is left to the legend.
         if pen.width(name) + 6.0 < to - from {
-            canvas.text(((from + to) / 2.0, top + LANE_HEIGHT / 2.0), name, pen);
+            canvas.text(((from + to) / 2.0, top + height / 2.0), name, pen);
         }
     }
-    canvas.bottom = top + LANE_HEIGHT + LINE_HEIGHT / 2.0;
+    canvas.bottom = top + height + canvas.by_style(LINE_HEIGHT / 2.0, 3.0);
 }
 
 /// Each strip under its label, on a track as wide as the chart.
@@ -396,7 +415,7 @@ fn draw_strips(canvas: &mut Canvas, lines: &Lines, x: &impl Fn(f64) -> Option<f6
     if lines.strips.is_empty() {
         return;
     }
-    let pen = Pen::new(INK);
+    let pen = canvas.pen(INK);
     canvas.footnote(&lines.strips_title);
     for strip in lines.strips.iter().take(most) {
         let label = pen.wrap(&strip.label, canvas.right() - left, usize::MAX);
@@ -410,7 +429,7 @@ fn draw_strips(canvas: &mut Canvas, lines: &Lines, x: &impl Fn(f64) -> Option<f6
         for (from, to) in strip.ranges.iter().filter(is_in_view).filter_map(|(from, to)| x(*from).zip(x(*to))) {
             canvas.rectangle([from, top, to.max(from + THINNEST_RANGE), top + STRIP_HEIGHT], NEUTRAL);
         }
-        canvas.bottom = top + STRIP_HEIGHT + 4.0;
+        canvas.bottom = top + STRIP_HEIGHT + canvas.by_style(4.0, 0.0);
     }
     if lines.strips.len() > most {
         canvas.footnote(&format!("The table has {} more.", lines.strips.len() - most));

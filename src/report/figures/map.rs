@@ -7,7 +7,7 @@ use super::grid::{heat, heat_legend};
 use super::plot::{Axis, HeatMap};
 use super::room::Room;
 use super::scale::{Scale, SideTitle};
-use crate::report::theme::{GRID, KEY_SIZE, MUTED};
+use crate::report::theme::{GRID, KEY_SIZE};
 
 /// A point in pixels, and the measure there as a share of the colour bar.
 type Sample = (Point, f64);
@@ -47,27 +47,18 @@ pub struct Frame {
 impl Frame {
     /// Each axis comes with the values of the points along it.
     pub fn draw(canvas: &mut Canvas, (x, columns): (&Axis, &[f64]), (y, rows): (&Axis, &[f64]), height: f64) -> Self {
-        let muted = Pen::new(MUTED);
-        let vertical = scale(y, rows, (height / 28.0).clamp(2.0, 10.0));
+        let vertical = scale(y, rows, (height / canvas.by_style(28.0, 24.0)).clamp(2.0, 10.0)).set_for(canvas);
         let title = SideTitle::new(canvas, &y.label, height);
-        let left = canvas.margin + title.width() + muted.widest(vertical.ticks.iter().map(|(_, text)| text)) + 8.0;
-        let right = canvas.right() - 14.0;
-        let most_ticks = ((right - left) / 40.0).min(10.0);
-        let horizontal = scale(x, columns, most_ticks);
+        let left = vertical.left_edge(canvas, &title);
+        let most_ticks = ((canvas.right() - 14.0 - left) / 40.0).min(10.0);
+        let horizontal = scale(x, columns, most_ticks).set_for(canvas);
+        let right = horizontal.right_edge(canvas, left);
 
         let top = title.draw(canvas);
         let bottom = top + height;
         canvas.bottom = bottom;
         horizontal.draw_horizontal(canvas, &x.label, (left, right), top);
-        for (share, _) in &horizontal.ticks {
-            let x = left + share * (right - left);
-            canvas.line((x, bottom), (x, bottom + 4.0), MUTED);
-        }
-        for (share, text) in &vertical.ticks {
-            let y = bottom - share * height;
-            canvas.line((left - 4.0, y), (left, y), MUTED);
-            canvas.text((left - 7.0, y), text, muted.right());
-        }
+        vertical.draw_vertical(canvas, [left, top, right, bottom]);
         Self {
             bounds: [left, top, right, bottom],
             columns: placed(&horizontal, columns, (left, right)),
@@ -81,7 +72,7 @@ impl Frame {
 pub fn draw(canvas: &mut Canvas, map: &HeatMap, room: Room) {
     let Frame { bounds: bounds @ [left, top, right, bottom], columns, rows, most_ticks } =
         Frame::draw(canvas, (&map.x, &map.columns), (&map.y, &map.rows), room.chart_height);
-    let colours = Scale::new(&map.measure, map.values.iter().flatten().copied(), most_ticks, true);
+    let colours = Scale::new(&map.measure, map.values.iter().flatten().copied(), most_ticks, true).set_for(canvas);
     let sample =
         |(row, y): (usize, f64), (column, x): (usize, f64)| Some(((x, y), colours.share(map.values[row][column])?));
     let samples = rows.iter().map(|row| columns.iter().map(|column| sample(*row, *column)).collect_vec()).collect_vec();
@@ -147,7 +138,7 @@ fn draw_contours(
         contours.push((heat(*level), text, pieces.into_iter().map(|[start, _]| start).collect_vec()));
     }
     for (colour, text, points) in contours {
-        let pen = Pen { size: KEY_SIZE, ..Pen::new(colour.ink()).centred() };
+        let pen = Pen { size: KEY_SIZE, ..canvas.pen(colour.ink()).centred() };
         let half = pen.width(text) / 2.0 + 2.0;
         let count = points.len() as f64;
         let (middle_x, middle_y) =

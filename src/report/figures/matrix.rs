@@ -24,7 +24,7 @@ const LEADING: f64 = 1.25;
 
 /// From the top down: the headings, each group of rows, the legend, and the key to lettered columns.
 pub fn draw(canvas: &mut Canvas, matrix: &Matrix, room: Room) {
-    let pen = if canvas.is_narrow() { Pen { size: KEY_SIZE, ..Pen::new(INK) } } else { Pen::new(INK) };
+    let pen = if canvas.is_narrow() { Pen { size: KEY_SIZE, ..canvas.pen(INK) } } else { canvas.pen(INK) };
     let full = canvas.right() - canvas.margin - GAP;
     let most_columns = ((1.0 - LEAST_NAME_SHARE) * full / NARROWEST_CELL) as usize;
     let most_columns = most_columns.min(letters().count());
@@ -32,7 +32,7 @@ pub fn draw(canvas: &mut Canvas, matrix: &Matrix, room: Room) {
     let rows = &matrix.rows[..matrix.rows.len().min(room.most_rows)];
     let name_room = full - NARROWEST_CELL * columns.len() as f64;
     let is_tight = canvas.is_narrow() && pen.widest(rows.iter().map(|row| &row.name)) > name_room;
-    let pen = if is_tight { Pen { size: SMALLEST_TYPE, ..pen } } else { pen };
+    let pen = if is_tight { Pen { size: canvas.by_style(SMALLEST_TYPE, KEY_SIZE), ..pen } } else { pen };
     let widest_name = pen.widest(rows.iter().map(|row| &row.name));
     let widest_group = Pen { is_bold: true, ..pen }.widest(rows.iter().map(|row| &row.group));
     let name_width = widest_name.max(widest_group).min(name_room);

@@ -4,7 +4,6 @@ use itertools::Itertools;
 use unicode_bidi::{BidiClass, bidi_class};
 
 use super::canvas::{Canvas, Shape};
-use super::font;
 use super::layout::Size;
 use crate::model::units;
 
@@ -27,7 +26,7 @@ pub fn find(canvas: &Canvas, file: &str) -> Vec<Misprint> {
     for shape in &canvas.shapes {
         let Shape::Text(_, text, pen) = shape else { continue };
         let mut add = |cause| found.push(Misprint { file: file.to_owned(), text: text.clone(), cause });
-        if !file.ends_with(".svg") && text.chars().any(|character| font::glyph(character, pen.is_bold).is_none()) {
+        if !file.ends_with(".svg") && text.chars().any(|character| pen.face().glyph(character).is_none()) {
             add(Cause::MissingGlyph);
         }
         let is_right_to_left = |character| matches!(bidi_class(character), BidiClass::R | BidiClass::AL);

@@ -10,6 +10,7 @@ mod font;
 mod graph;
 mod grid;
 pub mod layout;
+mod legend;
 mod lines;
 mod map;
 mod matrix;

@@ -2,13 +2,14 @@
 
 use std::collections::BTreeMap;
 
+use itertools::Itertools;
 use pdf_writer::types::{CidFontType, FontFlags, LineJoinStyle, SystemInfo, UnicodeCmap};
 use pdf_writer::{Content, Finish, Name, Pdf, Rect, Ref, Str, TextStr};
 use sha2::{Digest, Sha256};
 use subsetter::GlyphRemapper;
 
 use super::canvas::{Canvas, Pen, Point, Shape};
-use super::font::{self, MISSING_GLYPH};
+use super::font::{Face, MISSING_GLYPH};
 use crate::error::{Error, Result};
 use crate::report::theme::{Colour, PAPER};
 
@@ -19,12 +20,13 @@ const BASELINE: f64 = 0.3;
 const DISC_SIDES: i32 = 32;
 /// The objects before it are those of the document and its page.
 const FIRST_FONT_OBJECT: i32 = 6;
-const OBJECTS_PER_FONT: i32 = 5;
-/// By weight: regular, then bold.
-const FONT_NAMES: [&str; 2] = ["DejaVuSans", "DejaVuSans-Bold"];
-/// What the page calls them.
-const FONT_KEYS: [Name<'_>; 2] = [Name(b"F1"), Name(b"F2")];
+const OBJECTS_PER_FONT: usize = 5;
 const IDENTITY: SystemInfo<'_> = SystemInfo { registry: Str(b"Adobe"), ordering: Str(b"Identity"), supplement: 0 };
+
+/// What the page calls a face.
+fn key(face: Face) -> Name<'static> {
+    Name([b"F1", b"F2", b"F3", b"F4", b"F5", b"F6"][face.0])
+}
 
 /// The glyphs of one font that the page uses.
 #[derive(Default)]
@@ -36,7 +38,7 @@ struct Glyphs {
 
 struct Page {
     content: Content,
-    fonts: [Glyphs; 2],
+    fonts: BTreeMap<Face, Glyphs>,
 }
 
 impl Page {
@@ -59,15 +61,14 @@ impl Page {
     }
 
     fn text(&mut self, (x, y): Point, text: &str, pen: Pen) {
-        let weight = usize::from(pen.is_bold);
         let mut codes = Vec::new();
         for character in text.chars() {
-            let glyph = font::glyph(character, pen.is_bold).map_or(MISSING_GLYPH, |glyph| glyph.number);
-            let number = self.fonts[weight].numbers.remap(glyph);
-            self.fonts[weight]
-                .used
-                .insert(number, (character, pen.width(character.encode_utf8(&mut [0; 4])) / pen.size));
-            codes.extend(number.to_be_bytes());
+            let glyph = pen.face().glyph(character);
+            let (face, glyph) = glyph.map_or((pen.face(), MISSING_GLYPH), |glyph| (glyph.face, glyph.number));
+            let glyphs = self.fonts.entry(face).or_default();
+            let number = glyphs.numbers.remap(glyph);
+            glyphs.used.insert(number, (character, pen.width(character.encode_utf8(&mut [0; 4])) / pen.size));
+            codes.push((face, number));
         }
         let before = pen.anchor * pen.width(text);
         let below = BASELINE * pen.size;
@@ -80,8 +81,15 @@ impl Page {
         // The size is in points and the matrix scales back, so that tools read the size as it is printed.
         let scaled =
             std::array::from_fn(|index| (matrix[index] / if index < 4 { POINTS_PER_PIXEL } else { 1.0 }) as f32);
-        self.content.begin_text().set_font(FONT_KEYS[weight], (pen.size * POINTS_PER_PIXEL) as f32);
-        self.content.set_text_matrix(scaled).show(Str(&codes)).end_text();
+        self.content.begin_text();
+        for (position, (face, run)) in codes.iter().chunk_by(|(face, _)| *face).into_iter().enumerate() {
+            self.content.set_font(key(face), (pen.size * POINTS_PER_PIXEL) as f32);
+            if position == 0 {
+                self.content.set_text_matrix(scaled);
+            }
+            self.content.show(Str(&run.flat_map(|(_, number)| number.to_be_bytes()).collect_vec()));
+        }
+        self.content.end_text();
     }
 
     fn draw(&mut self, shape: &Shape) {
@@ -116,13 +124,12 @@ fn subset_tag(subset: &[u8]) -> String {
 }
 
 /// Writes a font as five objects from number `first` on.
-fn embed(pdf: &mut Pdf, first: i32, weight: usize, glyphs: &Glyphs) -> Result<()> {
+fn embed(pdf: &mut Pdf, first: i32, face: Face, glyphs: &Glyphs) -> Result<()> {
     let [font, descendant, descriptor, file, characters] = std::array::from_fn(|index| Ref::new(first + index as i32));
 
-    let whole = if weight == 0 { dejavu::sans::regular() } else { dejavu::sans::bold() };
-    let subset = subsetter::subset(whole, 0, &glyphs.numbers)
+    let subset = subsetter::subset(face.file(), 0, &glyphs.numbers)
         .map_err(|cause| Error::input(format!("cannot embed the font: {cause}"), "use --figures svg"))?;
-    let tagged = format!("{}+{}", subset_tag(&subset), FONT_NAMES[weight]);
+    let tagged = format!("{}+{}", subset_tag(&subset), face.name());
     let name = Name(tagged.as_bytes());
     pdf.type0_font(font)
         .base_font(name)
@@ -135,7 +142,7 @@ fn embed(pdf: &mut Pdf, first: i32, weight: usize, glyphs: &Glyphs) -> Result<()
     let width = |number: u16| glyphs.used.get(&number).map_or(1000.0, |(_, ems)| (1000.0 * ems) as f32);
     inner.widths().consecutive(0, (0..glyphs.numbers.num_gids()).map(width));
     inner.finish();
-    // DejaVu Sans's own metrics, in thousandths of an em.
+    // DejaVu Sans's metrics, in thousandths of an em. They serve the other faces, since a reader has the glyphs themselves.
     pdf.font_descriptor(descriptor)
         .name(name)
         .flags(FontFlags::SYMBOLIC)
@@ -171,11 +178,7 @@ pub fn pdf(canvas: &Canvas, title: &str, paper: Option<Point>) -> Result<Vec<u8>
 
     let mut pdf = Pdf::new();
     let [catalog, pages, only, contents, information] = [1, 2, 3, 4, 5].map(Ref::new);
-    let weights = || {
-        (0..2)
-            .filter(|weight| !page.fonts[*weight].used.is_empty())
-            .map(|weight| (weight, FIRST_FONT_OBJECT + OBJECTS_PER_FONT * weight as i32))
-    };
+    let fonts = || page.fonts.iter().zip((FIRST_FONT_OBJECT..).step_by(OBJECTS_PER_FONT));
     pdf.set_version(1, 5);
     pdf.catalog(catalog).pages(pages);
     pdf.pages(pages).kids([only]).count(1);
@@ -187,9 +190,9 @@ pub fn pdf(canvas: &Canvas, title: &str, paper: Option<Point>) -> Result<Vec<u8>
         (width * POINTS_PER_PIXEL) as f32,
         (height * POINTS_PER_PIXEL) as f32,
     ));
-    sheet.resources().fonts().pairs(weights().map(|(weight, first)| (FONT_KEYS[weight], Ref::new(first))));
+    sheet.resources().fonts().pairs(fonts().map(|((face, _), first)| (key(*face), Ref::new(first))));
     sheet.finish();
-    weights().try_for_each(|(weight, first)| embed(&mut pdf, first, weight, &page.fonts[weight]))?;
+    fonts().try_for_each(|((face, glyphs), first)| embed(&mut pdf, first, *face, glyphs))?;
     pdf.stream(contents, &page.content.finish());
     Ok(pdf.finish())
 }

@@ -3,30 +3,39 @@
 use resvg::tiny_skia::{Pixmap, Transform};
 use resvg::usvg::{self, Font, FontData, FontKey, FontResolver};
 
+use super::font::Face;
 use crate::error::{Error, Result};
 use crate::limits;
+use crate::report::theme::FigureFont;
 
-struct DejaVu;
+struct DejaVu(FigureFont);
+
+impl DejaVu {
+    fn face(&self, font: &Font) -> Face {
+        Face::new(self.0, font.weight() > 500)
+    }
+}
 
 impl FontResolver for DejaVu {
     fn select_font(&self, font: &Font) -> Option<FontKey> {
-        Some(FontKey(u64::from(font.weight() > 500)))
+        Some(FontKey(self.face(font).0 as u64))
     }
 
-    fn select_fallback(&self, _: char, _: &Font, _: &[FontKey]) -> Option<FontKey> {
-        None
+    fn select_fallback(&self, character: char, font: &Font, tried: &[FontKey]) -> Option<FontKey> {
+        Some(FontKey(self.face(font).glyph(character)?.face.0 as u64)).filter(|key| !tried.contains(key))
     }
 
     fn load(&self, key: FontKey) -> Option<FontData> {
-        Some(FontData::new(if key.0 == 0 { dejavu::sans::regular() } else { dejavu::sans::bold() }, 0))
+        Some(FontData::new(Face(key.0 as usize).file(), 0))
     }
 }
 
 /// The SVG's pixels are 1/96 inch, so 192 dots per inch is twice its size.
-pub fn png(svg: &str, dots_per_inch: u32) -> Result<Vec<u8>> {
+pub fn png(svg: &str, font: FigureFont, dots_per_inch: u32) -> Result<Vec<u8>> {
     const SMALLER: &str = "lower --dpi or --width, or use --figures svg";
     let failed = |cause: &dyn std::fmt::Display| Error::input(format!("cannot make a PNG: {cause}"), SMALLER);
-    let resolvers = usvg::Resolvers { font: &DejaVu, ..usvg::Resolvers::default() };
+    let font = DejaVu(font);
+    let resolvers = usvg::Resolvers { font: &font, ..usvg::Resolvers::default() };
     let tree = usvg::Tree::from_str(svg, &usvg::Options::default(), &resolvers).map_err(|cause| failed(&cause))?;
     let zoom = dots_per_inch as f32 / 96.0;
     let [width, height] = [tree.size().width(), tree.size().height()].map(|side| (side * zoom).round() as u32);

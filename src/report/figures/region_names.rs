@@ -31,7 +31,7 @@ struct Patch {
 }
 
 /// By the parity of the sides that a ray to the right meets.
-fn is_inside(outline: &[Point], (x, y): Point) -> bool {
+pub fn is_inside(outline: &[Point], (x, y): Point) -> bool {
     let is_met = |((from_x, from_y), (to_x, to_y)): &(Point, Point)| {
         (*from_y > y) != (*to_y > y) && x < from_x + (y - from_y) / (to_y - from_y) * (to_x - from_x)
     };
@@ -143,20 +143,20 @@ impl<'a> Space<'a> {
 }
 
 /// The ways to set a name, best first: on one line or a few, then smaller, then upright.
-fn settings(name: &str) -> Vec<(Vec<String>, Pen)> {
-    let bold = Pen { is_bold: true, ..Pen::new(INK).centred() };
-    let small = Pen { size: KEY_SIZE, ..Pen::new(INK).centred() };
+fn settings(name: &str, pen: Pen, is_for_print: bool) -> Vec<(Vec<String>, Pen)> {
+    let large = Pen { is_bold: !is_for_print, ..pen.centred() };
+    let small = Pen { size: KEY_SIZE, ..pen.centred() };
     let wrapped = |(pen, count): (Pen, usize)| {
         let longest_word = pen.widest(name.split(' '));
         (pen.wrap(name, (pen.width(name) / count as f64 * 1.2).max(longest_word), usize::MAX), pen)
     };
-    let level = [bold, small].into_iter().cartesian_product(1..=MOST_LINES).map(wrapped);
+    let level = [large, small].into_iter().cartesian_product(1..=MOST_LINES).map(wrapped);
     level.chain([(vec![name.to_owned()], Pen { is_upright: true, ..small })]).collect()
 }
 
 /// Whether there was room.
 fn write_in(canvas: &mut Canvas, space: &Space<'_>, name: &str) -> bool {
-    for (lines, pen) in settings(name) {
+    for (lines, pen) in settings(name, canvas.pen(INK), canvas.is_for_print) {
         let [length, depth] = [pen.widest(&lines), pen.size + LINE_HEIGHT * (lines.len() - 1) as f64];
         let size = if pen.is_upright { [depth, length] } else { [length, depth] };
         let with = |clearance: &f64| space.room_for(size.map(|side| side + 2.0 * clearance));

@@ -119,13 +119,13 @@ pub fn draw(canvas: &mut Canvas, map: &RegionMap, room: Room) {
         raster.fill_polygon(outline, *region);
     }
     for piece in &pieces {
-        canvas.path(piece.outline[..2].to_vec(), INK, 1.2);
+        canvas.path(piece.outline[..2].to_vec(), INK, canvas.by_style(1.2, 0.9));
     }
     let [left, top, right, bottom] = frame.bounds;
     canvas.path(
         vec![(left, top), (right, top), (right, bottom), (left, bottom), (left, top), (right, top)],
         MUTED,
-        1.0,
+        canvas.by_style(1.0, 0.7),
     );
 
     let unnamed = region_names::draw(canvas, &raster, &map.regions);

@@ -2,10 +2,10 @@
 
 use itertools::Itertools;
 
-use super::canvas::{Canvas, Pen, Point};
+use super::canvas::{Bounds, Canvas, Pen, Point};
 use super::plot::Axis;
 use crate::model::units::significant;
-use crate::report::theme::{GRID, INK, LINE_HEIGHT, MUTED};
+use crate::report::theme::{GRID, INK, KEY_SIZE, LINE_HEIGHT, MUTED};
 
 /// Ends that differ by less than this share of their size differ only by rounding.
 const FLAT: f64 = 1e-11;
@@ -49,38 +49,68 @@ fn within_decades(low: f64, high: f64) -> Vec<f64> {
     multiples.map(|multiple| (multiple as f64 * step).log10()).filter(is_within).collect()
 }
 
-/// The title of a vertical axis. In print it runs up the side, as in a journal, if two lines hold it; otherwise it is above.
+/// The title of a vertical axis. In print it runs up the side, as in a journal: on one line, in smaller type if need be,
+/// or else on two. Otherwise it is above.
 pub struct SideTitle<'a> {
     text: &'a str,
     upright_lines: Vec<String>,
+    pen: Pen,
     chart_height: f64,
 }
 
 impl<'a> SideTitle<'a> {
+    /// In pixels: the room above the chart, for half of its highest tick.
+    const HEADROOM: f64 = 4.0;
+    /// In pixels: how far the title may reach below the chart, beside the ticks of the other axis.
+    const REACH: f64 = 16.0;
+
     pub fn new(canvas: &Canvas, text: &'a str, chart_height: f64) -> Self {
-        let lines = Pen::new(INK).wrap(text, chart_height + 10.0, usize::MAX);
-        let upright_lines = if canvas.is_for_print && lines.len() <= 2 { lines } else { Vec::new() };
-        Self { text, upright_lines, chart_height }
+        let usual = Pen { is_upright: true, ..canvas.pen(INK).centred() };
+        let small = Pen { size: KEY_SIZE, ..usual };
+        let set = |(most, pen): (usize, Pen)| {
+            let length = chart_height + Self::HEADROOM + Self::REACH;
+            // The shortest lines that hold it, so that they are even.
+            let mut lengths = [0.6, 0.7, 0.8, 0.9, 1.0].into_iter().map(|share| share * length);
+            lengths.find_map(|length| {
+                let lines = pen.wrap(text, length, usize::MAX);
+                (canvas.is_for_print && lines.len() <= most && lines.join(" ") == text).then_some((lines, pen))
+            })
+        };
+        let mut settings = [(1, usual), (1, small), (2, usual), (2, small), (3, small)].into_iter();
+        let (upright_lines, pen) = settings.find_map(set).unwrap_or((Vec::new(), usual));
+        Self { text, upright_lines, pen, chart_height }
+    }
+
+    fn pitch(&self) -> f64 {
+        1.15 * self.pen.size
     }
 
     /// What it takes at the left of the chart.
     pub fn width(&self) -> f64 {
-        if self.upright_lines.is_empty() { 0.0 } else { LINE_HEIGHT * self.upright_lines.len() as f64 + 3.0 }
+        if self.upright_lines.is_empty() { 0.0 } else { self.pitch() * self.upright_lines.len() as f64 + 3.0 }
     }
 
     /// Returns where the chart starts.
     pub fn draw(&self, canvas: &mut Canvas) -> f64 {
         if self.upright_lines.is_empty() {
-            canvas.paragraph(self.text, Pen::new(INK));
-            return canvas.bottom + 12.0;
+            canvas.paragraph(self.text, canvas.pen(INK));
+            return canvas.bottom + canvas.by_style(12.0, 8.0);
         }
-        let top = canvas.bottom + 6.0;
+        let top = canvas.bottom + Self::HEADROOM;
+        let middle = (top + self.chart_height / 2.0).max(canvas.bottom + self.pen.widest(&self.upright_lines) / 2.0);
         for (column, line) in self.upright_lines.iter().enumerate() {
-            let at = (canvas.margin + LINE_HEIGHT * (column as f64 + 0.4), top + self.chart_height / 2.0);
-            canvas.text(at, line, Pen { is_upright: true, ..Pen::new(INK).centred() });
+            canvas.text((canvas.margin + self.pitch() * (column as f64 + 0.4), middle), line, self.pen);
         }
         top
     }
+}
+
+/// 10⁻⁶ for 1e-6, and 2×10⁻⁶ for 2e-6.
+fn as_power(label: &str) -> String {
+    let Some((factor, exponent)) = label.split_once('e') else { return label.to_owned() };
+    let raised = |digit: char| digit.to_digit(10).and_then(|digit| "⁰¹²³⁴⁵⁶⁷⁸⁹".chars().nth(digit as usize));
+    let exponent: String = exponent.chars().map(|digit| raised(digit).unwrap_or('⁻')).collect();
+    if factor == "1" { format!("10{exponent}") } else { format!("{factor}×10{exponent}") }
 }
 
 impl Scale {
@@ -137,16 +167,58 @@ impl Scale {
         Some((self.position(value) - self.low) / (self.high - self.low)).filter(|share| share.is_finite())
     }
 
+    /// In print, the ticks of a logarithmic axis are powers of ten.
+    pub fn set_for(mut self, canvas: &Canvas) -> Self {
+        for (_, label) in self.ticks.iter_mut().filter(|_| canvas.is_for_print && self.logarithmic) {
+            *label = as_power(label);
+        }
+        self
+    }
+
+    /// Where a chart starts that has this scale, and its title, at the left.
+    pub fn left_edge(&self, canvas: &Canvas, title: &SideTitle<'_>) -> f64 {
+        let widest = canvas.pen(INK).widest(self.ticks.iter().map(|(_, text)| text));
+        canvas.margin + title.width() + widest + canvas.by_style(8.0, 5.0)
+    }
+
+    /// Where a chart ends that has this scale below. In print it leaves only what the last tick needs.
+    pub fn right_edge(&self, canvas: &Canvas, left: f64) -> f64 {
+        let overhang = |(share, text): &(f64, String)| {
+            canvas.pen(INK).width(text) / 2.0 - (1.0 - share) * (canvas.right() - left) / 2.0
+        };
+        canvas.right() - canvas.by_style(14.0, self.ticks.last().map_or(0.0, overhang).max(1.0))
+    }
+
+    /// Draws the ticks and their labels at the left of a chart.
+    pub fn draw_vertical(&self, canvas: &mut Canvas, [left, top, _, bottom]: Bounds) {
+        let pen = canvas.pen(canvas.by_style(MUTED, INK)).right();
+        canvas.line((left, top), (left, bottom), MUTED);
+        let mut labelled = f64::INFINITY;
+        for (share, text) in &self.ticks {
+            let y = bottom - share * (bottom - top);
+            canvas.line((left - 3.0, y), (left, y), MUTED);
+            if (labelled - y).abs() >= 1.1 * pen.size {
+                canvas.text((left - canvas.by_style(7.0, 5.0), y), text, pen);
+                labelled = y;
+            }
+        }
+    }
+
     /// Draws vertical grid lines from `top` to the canvas's bottom, then the ticks and the label.
     pub fn draw_horizontal(&self, canvas: &mut Canvas, label: &str, (left, right): Point, top: f64) {
         let bottom = canvas.bottom;
+        let pen = canvas.pen(canvas.by_style(MUTED, INK)).centred();
         for (share, text) in &self.ticks {
             let x = left + share * (right - left);
-            canvas.line((x, top), (x, bottom + 3.0), GRID);
-            canvas.text_if_room((x, bottom + 13.0), text, Pen::new(MUTED).centred(), (2.0, canvas.width - 2.0));
+            canvas.line((x, top), (x, bottom), GRID);
+            canvas.line((x, bottom), (x, bottom + 3.0), MUTED);
+            // A label at the edge of the sheet moves in a little, and is not lost.
+            let half = pen.width(text) / 2.0 + 1.0;
+            let at = (x.min(canvas.width - half).max(half), bottom + canvas.by_style(13.0, 11.0));
+            canvas.text_if_room(at, text, pen, (0.0, canvas.width));
         }
         canvas.line((left, bottom), (right, bottom), MUTED);
-        canvas.bottom += LINE_HEIGHT + 7.0;
+        canvas.bottom += LINE_HEIGHT + canvas.by_style(7.0, 2.0);
         canvas.caption(label, (left, right));
     }
 }
