@@ -1,6 +1,7 @@
 //! A result with its tables and figures, as a command prints and writes it.
 
 use std::path::Path;
+use std::sync::OnceLock;
 
 use serde::Serialize;
 
@@ -48,6 +49,8 @@ pub struct Answer {
     sections: Vec<Section>,
     /// How many of the sections are printed. The files have them all.
     printed: usize,
+    /// The remarks on the figures, once those are written. JSON has them among its notes.
+    figure_notes: OnceLock<Vec<String>>,
 }
 
 impl Answer {
@@ -62,7 +65,15 @@ impl Answer {
         section::apply_labels(&mut sections, &shown_names);
         section::apply_settings(&mut sections, analysed.figure_settings());
         let json = Box::new(move || json::document(&result));
-        Self { command, title: analysed.title(), shown_names, json, printed: sections.len(), sections }
+        Self {
+            command,
+            title: analysed.title(),
+            shown_names,
+            json,
+            printed: sections.len(),
+            figure_notes: OnceLock::new(),
+            sections,
+        }
     }
 
     pub(super) fn notes(&self) -> impl Iterator<Item = String> {
@@ -78,8 +89,9 @@ impl Answer {
     }
 
     pub fn print(&self, layout: &Layout) -> Result<Printed> {
+        let json = || json::with_notes((self.json)(), self.figure_notes.get().map_or(&[], Vec::as_slice));
         let mut printed =
-            printing::print(layout, &self.title, &self.shown_names, &self.sections[..self.printed], &self.json)?;
+            printing::print(layout, &self.title, &self.shown_names, &self.sections[..self.printed], json)?;
         let has_sentences = layout.format == Format::Text && layout.table.is_none();
         if let Some(question) = questions::of_command(self.command).filter(|_| has_sentences) {
             printed.text.insert_str(0, &format!("{question}\n\n"));
@@ -89,7 +101,9 @@ impl Answer {
 
     /// Writes the tables and figures, and returns warnings.
     pub fn write(&self, into: &Path, figures: &FigureOptions) -> Result<Vec<String>> {
-        let (files, _, found) = rendering::tables_and_figures(&self.sections, figures)?;
-        Ok([misprints::warnings(&found), folder::write(into, self.command, files)?].concat())
+        let rendered = rendering::tables_and_figures(&self.sections, figures)?;
+        let notes = self.figure_notes.get_or_init(|| rendered.notes()).clone();
+        Ok([notes, misprints::warnings(&rendered.misprints), folder::write(into, self.command, rendered.files)?]
+            .concat())
     }
 }

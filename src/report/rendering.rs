@@ -6,8 +6,8 @@ use super::figures::layout::{self, Size};
 use super::figures::misprints::{self, Misprint};
 use super::figures::plot::Figure;
 use super::figures::{pdf, raster};
-use super::formats::{csv, html, markdown};
-use super::section::{Document, Section};
+use super::formats::{csv, html, json, markdown};
+use super::section::{Brief, Document, Section};
 use super::summary::summary_pdf;
 pub use super::theme::FigureFont;
 use crate::error::{Error, Result};
@@ -137,39 +137,86 @@ pub fn figure(figure: &Figure, options: &FigureOptions) -> Result<DrawnFigure> {
     let files: Vec<File> = options.extensions().iter().map(file).collect::<Result<_>>()?;
     let misprints = files.iter().flat_map(|(name, _)| misprints::find(&canvas, name));
     let misprints = misprints.chain(misprints::too_tall(&canvas, options.size(), &figure.id)).collect_vec();
-    Ok(DrawnFigure { files, svg, misprints, remarks: Vec::new() })
+    let remarks = canvas.remarks.into_iter().unique().collect();
+    Ok(DrawnFigure { files, svg, misprints, remarks })
 }
 
-/// The tables and figures of the sections, each figure's SVG, and what the files do not show as asked.
-pub fn tables_and_figures(
-    sections: &[Section],
-    options: &FigureOptions,
-) -> Result<(Vec<File>, Vec<String>, Vec<Misprint>)> {
+/// The tables and figures of some sections.
+pub struct Rendered {
+    pub files: Vec<File>,
+    /// One for each figure.
+    svgs: Vec<String>,
+    /// What the files do not show as asked.
+    pub misprints: Vec<Misprint>,
+    /// Each remark, with the id of its figure.
+    remarks: Vec<(String, String)>,
+}
+
+impl Rendered {
+    /// The remarks, each of which names its figure.
+    pub fn notes(&self) -> Vec<String> {
+        self.remarks.iter().map(|(figure, remark)| note(figure, remark)).collect()
+    }
+}
+
+fn note(figure: &str, remark: &str) -> String {
+    format!("Figure {figure}: {remark}")
+}
+
+pub fn tables_and_figures(sections: &[Section], options: &FigureOptions) -> Result<Rendered> {
     options.check()?;
     let figures: Vec<_> = sections.iter().flat_map(|section| &section.figures).collect();
     let task = Task::start("drawing the figures", figures.len() as u64);
     let render = |shown: &&Figure| {
-        let DrawnFigure { files, svg, misprints, .. } = figure(shown, options)?;
+        let DrawnFigure { files, svg, misprints, remarks } = figure(shown, options)?;
         task.advance(1);
-        Ok((files, svg, misprints))
+        Ok((files, svg, misprints, remarks.into_iter().map(|remark| (shown.id.clone(), remark)).collect_vec()))
     };
-    let (images, svgs, misprints): (Vec<_>, Vec<_>, Vec<_>) =
+    let (images, svgs, misprints, remarks): (Vec<_>, Vec<_>, Vec<_>, Vec<_>) =
         figures.iter().try_map_in_parallel(render)?.into_iter().multiunzip();
     let tables = sections
         .iter()
         .flat_map(|section| &section.tables)
         .map(|table| (format!("tables/{}.csv", table.id), csv::table(table).into_bytes()));
-    Ok((tables.chain(images.into_iter().flatten()).collect(), svgs, misprints.into_iter().flatten().collect()))
+    Ok(Rendered {
+        files: tables.chain(images.into_iter().flatten()).collect(),
+        svgs,
+        misprints: misprints.into_iter().flatten().collect(),
+        remarks: remarks.concat(),
+    })
 }
 
+/// The document with each remark among the notes of its figure's section.
+fn with_remarks(document: &Document, remarks: &[(String, String)]) -> Document {
+    let mut sections = document.sections.clone();
+    for section in &mut sections {
+        let its = remarks.iter().filter(|(id, _)| section.figures.iter().any(|figure| figure.id == *id));
+        section.notes.extend(its.map(|(figure, remark)| note(figure, remark)));
+    }
+    let brief =
+        document.brief.as_ref().map(|brief| Brief { replies: brief.replies.clone(), figures: brief.figures.clone() });
+    Document {
+        title: document.title.clone(),
+        key_figures: document.key_figures.clone(),
+        findings: document.findings.clone(),
+        brief,
+        sections,
+        provenance: document.provenance.clone(),
+    }
+}
+
+/// The files of a report, and warnings. The remarks on its figures are among those only in print, for the captions.
 pub fn report(
     document: &Document,
     results_json: String,
     options: &FigureOptions,
     is_live: bool,
-) -> Result<(Vec<File>, Vec<Misprint>)> {
+) -> Result<(Vec<File>, Vec<String>)> {
     let chosen = document.chosen_sections().cloned().collect_vec();
-    let (mut files, svgs, mut misprints) = tables_and_figures(&chosen, options)?;
+    let rendered = tables_and_figures(&chosen, options)?;
+    let notes = rendered.notes();
+    let Rendered { mut files, svgs, mut misprints, remarks } = rendered;
+    let document = &with_remarks(document, &remarks);
     let small = |figure: &Figure| layout::lay_out(figure, Size::on_screen(440, 270)).svg(&figure.description());
     let summary: Vec<String> = document.summary_figures().into_iter().map(small).try_collect()?;
     let mut page = html::document(document, &summary, &svgs, &options.extensions());
@@ -184,8 +231,9 @@ pub fn report(
     let pages = [
         ("index.html", page),
         ("report.md", markdown::document(document, options.extensions()[0])),
-        ("results.json", results_json),
+        ("results.json", json::with_notes(results_json, &notes)),
     ];
     files.extend(pages.map(|(name, text)| (name.to_owned(), text.into_bytes())));
-    Ok((files, misprints))
+    let for_captions = notes.into_iter().filter(|_| options.style == FigureStyle::Print);
+    Ok((files, for_captions.chain(misprints::warnings(&misprints)).collect()))
 }

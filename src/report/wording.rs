@@ -93,7 +93,33 @@ pub fn axis_in_sentence(axis: &SweepAxis, catalog: Option<&Catalog>) -> String {
     if words == axis.key { words } else { format!("the {}{others}", first.to_lowercase()) }
 }
 
-/// The same for a number that is drawn.
+/// A value of a key that takes text: "DT and not SA" for `DT & !SA`, and "PBR, TR" for `["PBR","TR"]`. With a catalog,
+/// labels stand for names. A figure needs none, since all its names get their labels later.
+pub fn value_in_words(key: &str, value: &str, catalog: Option<&Catalog>) -> String {
+    let field = key.rsplit(['.', ' ']).next().unwrap_or(key);
+    if !["requires", "tolerates", "use"].contains(&field) {
+        return value.split(',').map(str::trim).join(", ");
+    }
+    let shown_names = catalog.map(Catalog::shown_names).unwrap_or_default();
+    let label = |name: &str| shown_names.iter().find(|(other, _)| other == name).map(|(_, label)| label.clone());
+    let bare =
+        value.replace(['[', ']', '{', '}', '"', '\''], "").replace("!=", "≠").replace(">=", "≥").replace("<=", "≤");
+    let signs = if field == "use" { "," } else { ",&|!()=≠≥≤<>" };
+    let tokens = bare.chars().chunk_by(|character| signs.contains(*character).then_some(*character));
+    let in_words = |(sign, run): (Option<char>, String)| match sign {
+        None => label(run.trim()).unwrap_or(run.trim().to_owned()),
+        Some('&') => " and ".to_owned(),
+        Some('|') => " or ".to_owned(),
+        Some('!') => "not ".repeat(run.len()),
+        Some(',') => ", ".to_owned(),
+        Some('(' | ')') => run,
+        Some(sign) => format!(" {sign} "),
+    };
+    let words = tokens.into_iter().map(|(sign, run)| in_words((sign, run.collect()))).join("");
+    if words.is_empty() { "nothing".to_owned() } else { words }
+}
+
+/// The key of a number that is drawn, in words.
 pub fn driver_in_words(driver: &Driver, catalog: Option<&Catalog>) -> String {
     let words = key_in_words(&driver.key, catalog);
     if driver.is_rate { as_rate(&words) } else { words }

@@ -131,7 +131,7 @@ fn the_map_names_each_winner_and_what_is_not_drawn_is_said() {
 
     let output = folder.run(&format!("{line} --out out"));
     let said = text(&[output.stdout, output.stderr].concat());
-    assert!(said.contains("Only 4 of the 7 values of changes.parameters.Y.lose are drawn"), "{said}");
+    assert!(said.contains("Only 4 of the 7 values of the probability of losing Y are drawn"), "{said}");
     let map = folder.read("out/figures/sweep-best.svg");
     assert!(map.contains("regions: a; b."), "{map}");
 

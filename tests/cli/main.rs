@@ -24,6 +24,7 @@ mod manual;
 mod page;
 mod paper;
 mod planned;
+mod print;
 mod rates;
 mod refit;
 mod reports;

@@ -9,7 +9,6 @@ use crate::api::answer::{Analysed, Answer};
 use crate::api::effort::{self, Effort};
 use crate::error::{Problem, Result};
 use crate::model::presentation::FigureSettings;
-use crate::report::figures::misprints;
 use crate::report::folder;
 use crate::report::formats::{json, text};
 use crate::report::rendering::{self, FigureOptions};
@@ -137,8 +136,8 @@ impl Report {
 
     /// A live page reloads itself when the report is written again.
     pub(crate) fn write_page(&self, folder: &Path, figures: &FigureOptions, is_live: bool) -> Result<Vec<String>> {
-        let (files, found) = rendering::report(&self.document, self.to_json(), figures, is_live)?;
-        Ok([self.warnings.clone(), misprints::warnings(&found), folder::write(folder, folder::REPORT, files)?].concat())
+        let (files, warnings) = rendering::report(&self.document, self.to_json(), figures, is_live)?;
+        Ok([self.warnings.clone(), warnings, folder::write(folder, folder::REPORT, files)?].concat())
     }
 }
 

@@ -145,6 +145,8 @@ pub struct Canvas {
     pub margin: f64,
     /// How many things that a reader needs were left out or broken for want of room.
     pub(super) losses: usize,
+    /// What a caption must say. Only a screen has them on the sheet too.
+    pub remarks: Vec<String>,
     pub(super) shapes: Vec<Shape>,
 }
 
@@ -175,6 +177,7 @@ impl Canvas {
             font: FigureFont::Sans,
             margin: MARGIN,
             losses: 0,
+            remarks: Vec::new(),
             shapes: Vec::new(),
         }
     }
@@ -390,9 +393,17 @@ impl Canvas {
         }
     }
 
-    /// A remark under the figure.
+    /// A remark, such as what is left out. In print it is left to the caption.
     pub fn footnote(&mut self, text: &str) {
-        self.bottom += 4.0;
+        self.remarks.push(text.to_owned());
+        if !self.is_for_print {
+            self.heading(text);
+        }
+    }
+
+    /// Words that the figure cannot be read without.
+    pub fn heading(&mut self, text: &str) {
+        self.bottom += self.by_style(4.0, 2.0);
         self.paragraph(text, self.pen(MUTED));
     }
 

@@ -111,8 +111,11 @@ pub fn draw(canvas: &mut Canvas, grid: &Grid, room: Room) {
         _ => {}
     }
     match (&grid.fill, texts) {
-        (Fill::Numbers(.., meaning), Some(_)) => canvas.footnote(meaning),
-        (Fill::Numbers(..), None) => canvas.losses += 1,
+        (Fill::Numbers(.., meaning), Some(_)) => canvas.heading(meaning),
+        (Fill::Numbers(..), None) => {
+            canvas.losses += 1;
+            canvas.remarks.push("The cells have no room for their numbers.".to_owned());
+        }
         _ => {}
     }
     if left_out > 0 {
@@ -169,6 +172,9 @@ fn column_labels(canvas: &mut Canvas, labels: &[String], left: f64, width: f64, 
         let length = widest.min(if canvas.is_narrow() { 130.0 } else { 230.0 });
         let stride = (UPRIGHT_PITCH / width).ceil() as usize;
         canvas.losses += labels.len() - labels.len().div_ceil(stride);
+        if stride > 1 {
+            canvas.remarks.push(format!("Only one column in {stride} has room for its name."));
+        }
         let mut longest = 0.0_f64;
         let line_count = (width / LINE_HEIGHT).clamp(1.0, 4.0) as usize;
         for (column, label) in labels.iter().enumerate().step_by(stride) {

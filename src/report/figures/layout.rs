@@ -130,6 +130,10 @@ fn draw(figure: &Figure, key: &[(String, String)], size: Size, room: Room) -> Ca
     let is_used = |(short, _): &&(String, String)| canvas.texts().any(|text| names::mentions(text, short));
     let used = key.iter().filter(is_used).cloned().collect_vec();
     canvas.key(&used);
+    for remark in &mut canvas.remarks {
+        let mentioned = key.iter().filter(|(short, _)| names::mentions(remark, short));
+        *remark += &mentioned.map(|(short, name)| format!(" {short} is {name}.")).join("");
+    }
     canvas.scale_to(f64::from(size.width));
     canvas
 }

@@ -7,6 +7,7 @@ use super::legend::Entry;
 use super::plot::{Band, Lane, Lines, Series, Stroke};
 use super::room::Room;
 use super::scale::{Scale, SideTitle};
+use crate::model::units::listed_first;
 use crate::report::theme::{Colour, GRID, INK, LINE_HEIGHT, MUTED, NEUTRAL, PAPER};
 
 const STRIP_HEIGHT: f64 = 6.0;
@@ -93,7 +94,11 @@ pub fn draw(canvas: &mut Canvas, lines: &Lines, room: Room) {
     draw_lane_legend(canvas, lines, room.most_rows);
     canvas.key(&[events_key, key].concat());
     if has_labels && !lines.labels_note.is_empty() {
-        canvas.footnote(&lines.labels_note);
+        if canvas.is_for_print {
+            canvas.footnote(&lines.labels_note);
+        } else {
+            canvas.heading(&lines.labels_note);
+        }
     }
 }
 
@@ -197,7 +202,11 @@ fn draw_events(
         }
         return Vec::new();
     }
+    let count = placed.len();
     let lettered = placed.into_iter().zip('A'..='Z').take(most_keys).collect_vec();
+    if lettered.len() < count {
+        canvas.remarks.push(format!("Only the first {} of {count} events are named.", lettered.len()));
+    }
     for (at, letters) in letter_runs(lettered.iter().map(|((at, _), letter)| (*at, *letter)), pen) {
         canvas.text((at, height), &letters, pen);
     }
@@ -236,6 +245,7 @@ fn draw_labels(
     most_keys: usize,
 ) -> Vec<(String, String)> {
     let mut key = Vec::new();
+    let mut unnamed = Vec::new();
     let points = lines.points().filter_map(place).collect_vec();
     for (x, y, name) in &lines.labels {
         let Some(at) = place((*x, *y)).filter(|at| is_within(*at, frame)) else { continue };
@@ -245,7 +255,12 @@ fn draw_labels(
         let number = format!("({})", key.len() + 1);
         if !is_named && key.len() < most_keys && draw_label(canvas, at, &number, frame, &points) {
             key.push((number, name.clone()));
+        } else if !is_named {
+            unnamed.push(format!("“{name}”"));
         }
+    }
+    if !unnamed.is_empty() {
+        canvas.remarks.push(format!("There is no room to label {}.", listed_first(&unnamed)));
     }
     key
 }
@@ -304,14 +319,17 @@ fn legend_entries(
     entries.next().into_iter().chain(band).chain(entries).collect()
 }
 
+/// In print, a name that is written in each of its spans needs no entry.
 fn draw_lane_legend(canvas: &mut Canvas, lines: &Lines, most_entries: usize) {
-    let spans = lines
-        .lanes
-        .iter()
-        .flat_map(|lane| &lane.spans)
+    let all = || lines.lanes.iter().flat_map(|lane| &lane.spans);
+    let counts = all().map(|(_, _, name, _)| name.as_str()).counts();
+    let written = canvas.texts().counts();
+    let spans = all()
+        .filter(|(_, _, name, _)| !canvas.is_for_print || written.get(name.as_str()) != counts.get(name.as_str()))
         .unique_by(|(_, _, name, Colour(rgb))| (name, *rgb))
-        .map(|(_, _, name, colour)| (Swatch::Box(*colour, *colour), name.clone()));
-    canvas.legend_of_first(&spans.collect_vec(), most_entries.min(MOST_LANE_ENTRIES));
+        .map(|(_, _, name, colour)| (Swatch::Box(*colour, *colour), name.clone()))
+        .collect_vec();
+    canvas.legend_of_first(&spans, most_entries.min(MOST_LANE_ENTRIES));
 }
 
 /// Each series with its pattern, if it is broken. For print, lines are dark. A model's has the pattern of its position,
@@ -416,7 +434,7 @@ fn draw_strips(canvas: &mut Canvas, lines: &Lines, x: &impl Fn(f64) -> Option<f6
         return;
     }
     let pen = canvas.pen(INK);
-    canvas.footnote(&lines.strips_title);
+    canvas.heading(&lines.strips_title);
     for strip in lines.strips.iter().take(most) {
         let label = pen.wrap(&strip.label, canvas.right() - left, usize::MAX);
         let label_height = LINE_HEIGHT * label.len() as f64;
@@ -432,7 +450,7 @@ fn draw_strips(canvas: &mut Canvas, lines: &Lines, x: &impl Fn(f64) -> Option<f6
         canvas.bottom = top + STRIP_HEIGHT + canvas.by_style(4.0, 0.0);
     }
     if lines.strips.len() > most {
-        canvas.footnote(&format!("The table has {} more.", lines.strips.len() - most));
+        canvas.footnote(&format!("The first {most} of {} strips; the table has all.", lines.strips.len()));
     }
 }
 

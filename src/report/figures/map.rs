@@ -14,7 +14,8 @@ type Sample = (Point, f64);
 
 /// A scale that ends at the outermost points.
 fn scale(axis: &Axis, values: &[f64], most_ticks: f64) -> Scale {
-    let ends = values.iter().map(|value| value / axis.unit).minmax().into_option().map(<[f64; 2]>::from);
+    let ends =
+        values.iter().chain(&axis.includes).map(|value| value / axis.unit).minmax().into_option().map(<[f64; 2]>::from);
     Scale::new(&Axis { range: axis.range.or(ends), ..axis.clone() }, values.iter().copied(), most_ticks, true)
 }
 

@@ -57,7 +57,9 @@ impl Plot {
             }
             Self::Lines(lines) if lines.lanes.is_empty() => {
                 let (low, high) = lines.points().map(|(_, y)| y).filter(|y| y.is_finite()).minmax().into_option()?;
-                let is_flat = high - low <= FLAT_SHARE * high.abs() && lines.points().count() > 1;
+                // An axis that is made to span just these values is there to show how little they move.
+                let is_zoomed = low < high && lines.y.includes.starts_with(&[low, high]);
+                let is_flat = !is_zoomed && high - low <= FLAT_SHARE * high.abs() && lines.points().count() > 1;
                 is_flat.then(|| format!("{} is {} throughout", lines.y.label, number(high / lines.y.unit)))
             }
             _ => None,

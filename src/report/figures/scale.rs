@@ -12,6 +12,9 @@ const FLAT: f64 = 1e-11;
 /// In steps: an end that misses a tick by rounding counts as on it.
 const SLACK: f64 = 1e-9;
 
+/// Fewer would not show whether an axis is linear.
+const LEAST_TICKS: usize = 3;
+
 pub struct Scale {
     /// In the axis's unit, or its logarithm.
     low: f64,
@@ -35,18 +38,31 @@ fn round_step(rough: f64) -> f64 {
     steps.find(|step| *step >= rough * 0.999).unwrap_or(power)
 }
 
+/// The multiples of a step between two ends.
+fn multiples(step: f64, [low, high]: [f64; 2]) -> Vec<f64> {
+    ((low / step - SLACK).ceil() as i64..=(high / step + SLACK).floor() as i64)
+        .map(|count| count as f64 * step)
+        .collect()
+}
+
+/// The round step that suits `rough`, or the first finer one that gives enough ticks. None is under `finest`.
+fn step_for(rough: f64, finest: f64, ends: impl Fn(f64) -> [f64; 2]) -> f64 {
+    // A round step is at most 2.5 times the next, so this passes none.
+    let steps = std::iter::successors(Some(round_step(rough)), |step| Some(round_step(0.4 * step)));
+    let is_enough = |step: &f64| *step <= finest || multiples(*step, ends(*step)).len() >= LEAST_TICKS;
+    steps.take(6).find(is_enough).unwrap_or(rough).max(finest)
+}
+
 /// The logarithms of round numbers between two near logarithms: 1, 2 and 5 in each decade, or else even steps.
-fn within_decades(low: f64, high: f64) -> Vec<f64> {
+fn within_decades(low: f64, high: f64, finest: f64) -> Vec<f64> {
     let is_within = |tick: &f64| (low - SLACK..=high + SLACK).contains(tick);
     let decades = (low.floor() as i32..=high.ceil() as i32).cartesian_product([1.0_f64, 2.0, 5.0]);
     let ticks = decades.map(|(decade, factor)| f64::from(decade) + factor.log10()).filter(is_within).collect_vec();
-    if ticks.len() >= 2 {
+    if ticks.len() >= LEAST_TICKS {
         return ticks;
     }
-    let [least, most] = [low, high].map(|end| 10_f64.powf(end));
-    let step = round_step((most - least) / 5.0);
-    let multiples = (least / step) as i64..=(most / step).ceil() as i64;
-    multiples.map(|multiple| (multiple as f64 * step).log10()).filter(is_within).collect()
+    let ends @ [least, most] = [low, high].map(|end| 10_f64.powf(end));
+    multiples(step_for((most - least) / 4.0, finest, |_| ends), ends).into_iter().map(f64::log10).collect()
 }
 
 /// The title of a vertical axis. In print it runs up the side, as in a journal: on one line, in smaller type if need be,
@@ -69,6 +85,13 @@ impl<'a> SideTitle<'a> {
         let small = Pen { size: KEY_SIZE, ..usual };
         let set = |(most, pen): (usize, Pen)| {
             let length = chart_height + Self::HEADROOM + Self::REACH;
+            // A quoted name stays on one line if it can.
+            let at_quote = text.split_once(" “").map(|(words, name)| vec![words.to_owned(), format!("“{name}")]);
+            if let Some(lines) =
+                at_quote.filter(|lines| canvas.is_for_print && most == 2 && pen.widest(lines) <= length)
+            {
+                return Some((lines, pen));
+            }
             // The shortest lines that hold it, so that they are even.
             let mut lengths = [0.6, 0.7, 0.8, 0.9, 1.0].into_iter().map(|share| share * length);
             lengths.find_map(|length| {
@@ -131,16 +154,21 @@ impl Scale {
             [low, high] = widened(low, high, axis.logarithmic);
         }
         let rough = (high - low) / most_ticks;
-        let step = if axis.logarithmic { rough.ceil() } else { round_step(rough) };
-        if chosen.is_none() && (!is_tight || axis.logarithmic && high - low < 2.0) {
-            low = (low / step + SLACK).floor() * step;
-            high = (high / step - SLACK).ceil() * step;
-        }
-        let ticks = ((low / step - SLACK).ceil() as i64..=(high / step + SLACK).floor() as i64)
-            .map(|index| index as f64 * step);
-        let mut ticks = ticks.collect_vec();
-        if axis.logarithmic && ticks.len() < 3 && high - low < 3.0 {
-            ticks = within_decades(low, high);
+        let finest = 0.0;
+        let ends = |step: f64| match chosen {
+            None if !is_tight => [(low / step + SLACK).floor() * step, (high / step - SLACK).ceil() * step],
+            _ => [low, high],
+        };
+        let step = if !axis.logarithmic {
+            step_for(rough, finest, ends)
+        } else {
+            let mut decades = (1..=rough.ceil() as u32).rev().map(f64::from);
+            decades.find(|step| multiples(*step, ends(*step)).len() >= LEAST_TICKS).unwrap_or(1.0)
+        };
+        [low, high] = ends(step);
+        let mut ticks = multiples(step, [low, high]);
+        if axis.logarithmic && ticks.len() < LEAST_TICKS {
+            ticks = within_decades(low, high, finest);
         }
         let is_extreme = |value: f64| value != 0.0 && !(1e-3..1e7).contains(&value.abs());
         let is_scientific = if axis.logarithmic {

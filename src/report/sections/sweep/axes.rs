@@ -8,7 +8,7 @@ use crate::model::units::{YEAR, significant};
 use crate::report::cell::{Cell, text};
 use crate::report::costs;
 use crate::report::figures::plot::Axis;
-use crate::report::wording::axis_in_words;
+use crate::report::wording::{axis_in_sentence, axis_in_words, value_in_words};
 
 /// A map has at most this many cells a side; the table has them all.
 pub const DRAWN_SIDE: usize = 128;
@@ -48,12 +48,18 @@ pub fn key_heading(axis: &SweepAxis, catalog: Option<&Catalog>) -> String {
 
 pub fn key_axis(axis: &SweepAxis, catalog: Option<&Catalog>) -> Axis {
     let name = key_heading(axis, catalog);
-    axis_for(&name, &axis.values.iter().map(|value| key_cell(axis, *value)).collect_vec()).logarithmic(axis.logarithmic)
+    let cells = axis.values.iter().map(|value| key_cell(axis, *value)).collect_vec();
+    let drawn = axis_for(&name, &cells).logarithmic(axis.logarithmic);
+    // Two whole numbers in a row would give only two ticks.
+    match axis.values.iter().minmax().into_option() {
+        Some((least, most)) if axis.is_whole && most - least < 2.0 => drawn.including(&[least + 2.0]),
+        _ => drawn,
+    }
 }
 
-/// With a space after each comma, at which a list of names can wrap.
-pub fn spaced(label: &str) -> String {
-    label.split(',').map(str::trim).join(", ")
+/// The value of a key that takes text, for a figure.
+pub fn worded(axis: &SweepAxis, value: f64) -> Option<String> {
+    Some(value_in_words(&axis.key, axis.label(value)?, None))
 }
 
 /// What the names of curves or bars are values of. The names of files speak for themselves.
@@ -83,10 +89,11 @@ fn spread(axis: &SweepAxis, most: usize) -> Vec<usize> {
 }
 
 /// The same, with a note if some are left out.
-pub fn drawn_values(axis: &SweepAxis, most: usize, notes: &mut Vec<String>) -> Vec<usize> {
+pub fn drawn_values(axis: &SweepAxis, catalog: Option<&Catalog>, most: usize, notes: &mut Vec<String>) -> Vec<usize> {
     let count = axis.values.len();
     if count > most {
-        notes.push(format!("Only {most} of the {count} values of {} are drawn; the table has them all.", axis.key));
+        let key = axis_in_sentence(axis, catalog);
+        notes.push(format!("Only {most} of the {count} values of {key} are drawn; the table has them all."));
     }
     spread(axis, most)
 }

@@ -5,7 +5,7 @@
 
 use itertools::Itertools;
 
-use super::axes::{drawn_values, key_axis, key_cell, keys_title, solved_cell, spaced};
+use super::axes::{drawn_values, key_axis, key_cell, keys_title, solved_cell, worded};
 use crate::model::catalog::Catalog;
 use crate::model::measure::Measure;
 use crate::model::sweep::{Sweep, SweepAxis};
@@ -38,6 +38,8 @@ pub struct Shown<'a> {
     pub measure: Measure,
     /// NaN where there is none.
     pub values: Vec<f64>,
+    /// What the values are, if they are 1 less the measure.
+    pub complement: Option<String>,
     /// If it is on this measure.
     pub ranking: Option<&'a Ranking>,
 }
@@ -58,18 +60,23 @@ impl Shown<'_> {
         if is_of_studies { self.model_positions[model] } else { model }
     }
 
+    /// Where a value of the measure is drawn.
+    fn drawn(&self, value: f64) -> f64 {
+        if self.complement.is_some() { 1.0 - value } else { value }
+    }
+
     fn marks(&self) -> Vec<Mark> {
         let Some(ranking) = self.ranking else { return Vec::new() };
         let stride = model_axis(self.sweep).map_or(0, |axis| self.sweep.stride(axis));
         let crossings = ranking.crossings.iter().flatten().map(|crossing| {
             let through = &crossing.models[..if crossing.is_jump { 1 } else { 2 }];
             let curves = through.iter().map(|model| crossing.start + model * stride).collect();
-            Mark { curves, at: crossing.at, value: crossing.value.0, is_jump: crossing.is_jump }
+            Mark { curves, at: crossing.at, value: self.drawn(crossing.value.0), is_jump: crossing.is_jump }
         });
         let thresholds = ranking.thresholds.iter().flatten().map(|crossing| Mark {
             curves: vec![crossing.start + crossing.model_position * stride],
             at: crossing.at,
-            value: crossing.value.0,
+            value: self.drawn(crossing.value.0),
             is_jump: crossing.is_jump,
         });
         crossings.chain(thresholds).collect()
@@ -87,7 +94,7 @@ impl Shown<'_> {
     fn value_of(&self, axis: usize, place: usize) -> (String, usize) {
         let key = &self.sweep.axes[axis];
         let value = key.values[place];
-        let name = key.label(value).map_or_else(|| key_cell(key, value).shown(), spaced);
+        let name = worded(key, value).unwrap_or_else(|| key_cell(key, value).shown());
         (name, place * self.sweep.stride(axis))
     }
 }
@@ -108,7 +115,8 @@ fn lone_curve(shown: &Shown<'_>, marks: &[Mark]) -> Drawn {
 /// A curve for each value of the key at `family`.
 fn family(shown: &Shown<'_>, along: usize, family: usize, marks: &[Mark], notes: &mut Vec<String>) -> Drawn {
     let key = &shown.sweep.axes[family];
-    let places = drawn_values(key, if key.labels.is_empty() { DRAWN_CURVES } else { DRAWN_MODELS }, notes);
+    let places =
+        drawn_values(key, shown.catalog, if key.labels.is_empty() { DRAWN_CURVES } else { DRAWN_MODELS }, notes);
     let curve = |(number, place): (usize, usize)| {
         let (name, start) = shown.value_of(family, place);
         let position = if key.labels.is_empty() { number } else { shown.position(place) };
@@ -119,12 +127,14 @@ fn family(shown: &Shown<'_>, along: usize, family: usize, marks: &[Mark], notes:
 
 /// A curve for each model at each of a few values of the key at `other`.
 fn marked_families(shown: &Shown<'_>, along: usize, other: usize, marks: &[Mark], notes: &mut Vec<String>) -> Drawn {
-    let models = drawn_values(&shown.sweep.axes[0], DRAWN_MODELS, notes);
+    let models = drawn_values(&shown.sweep.axes[0], shown.catalog, DRAWN_MODELS, notes);
     let key = &shown.sweep.axes[other];
     let mut curves = Vec::new();
     let mut keyed = Vec::new();
     let mut starts = Vec::new();
-    for (shape, place) in drawn_values(key, SHAPES - usize::from(!marks.is_empty()), notes).into_iter().enumerate() {
+    for (shape, place) in
+        drawn_values(key, shown.catalog, SHAPES - usize::from(!marks.is_empty()), notes).into_iter().enumerate()
+    {
         let (value, offset) = shown.value_of(other, place);
         let mut marked = Vec::new();
         for model in &models {
@@ -158,9 +168,7 @@ fn labels(key: &SweepAxis, marks: &[Mark], notes: &mut Vec<String>) -> Vec<(f64,
         .map(|mark| (mark.at, mark.value, solved_cell(key, mark.at).shown()))
         .collect_vec();
     if labels.len() < marks.len() {
-        notes.push(
-            "The figure does not label the marks that are close together; the tables have their values.".to_owned(),
-        );
+        notes.push("Marks that are close together have no label; the tables have their values.".to_owned());
     }
     labels
 }
@@ -191,7 +199,7 @@ pub fn lines(shown: &Shown<'_>, along: usize, axis: Axis, notes: &mut Vec<String
     }
     let labels = labels(key, &marks, notes);
 
-    let threshold = shown.ranking.and_then(|ranking| ranking.threshold);
+    let threshold = shown.ranking.and_then(|ranking| ranking.threshold).map(|level| shown.drawn(level));
     let level = threshold.map(|level| (level, axis.shown(&Cell::of_measure(shown.measure, level))));
     let includes = axis.includes.iter().copied().chain(threshold).collect_vec();
     Lines { legend_title, labels, level, ..Lines::new(key_axis(key, catalog), axis.including(&includes), series) }

@@ -2,7 +2,8 @@
 
 use itertools::Itertools;
 
-use super::axes::{DRAWN_SIDE, axis_for, cost_unit, drawn_values, key_axis, keys_title, spaced};
+use super::axes::{DRAWN_SIDE, axis_for, cost_unit, drawn_values, key_axis, keys_title, worded};
+use super::course::moves;
 use super::curves;
 pub use super::curves::Shown;
 use crate::model::sweep::SweepAxis;
@@ -12,12 +13,20 @@ use crate::report::costs;
 use crate::report::figures::plot::{Axis, Bar, Bars, Fill, Grid, HeatMap, Plot};
 use crate::report::section::Section;
 use crate::report::theme::{self, NEUTRAL};
+use crate::report::wording::value_in_words;
 use crate::variants::ranking::contest::model_axis;
 
 /// A second key with up to this many values gives a family of curves.
 const FEW_VALUES: usize = 6;
 /// Bars have this many shades.
 const GROUPED_BARS: usize = 3;
+
+/// Values whose greatest is this many times their least get a logarithmic axis.
+const SEVERAL_DECADES: f64 = 300.0;
+/// The same along a logarithmic key, where a power law is then a straight line.
+const ABOUT_TWO_DECADES: f64 = 50.0;
+/// A curve that moves by less than this share of its level would look flat on an axis from zero.
+const SLIGHT: f64 = 0.05;
 
 /// How two keys are drawn.
 #[derive(Clone, Copy, PartialEq)]
@@ -26,12 +35,41 @@ pub enum Plotting {
     Map,
 }
 
+/// Adds a figure with the notes that are about it alone.
+pub fn add_noted(section: &mut Section, suffix: &str, title: &str, plot: impl Into<Plot>, notes: Vec<String>) {
+    let before = section.figures.len();
+    section.figure(suffix, title, plot);
+    if section.figures.len() > before {
+        section.notes.extend(notes);
+    }
+}
+
+/// Logarithmic over several decades, and otherwise from zero, unless that would hide how a curve moves.
+fn scaled(axis: Axis, shown: &Shown<'_>) -> Axis {
+    let keys = &shown.sweep.axes;
+    let finite = || shown.values.iter().copied().filter(|value| value.is_finite());
+    let span = if keys.iter().any(|key| key.logarithmic) { ABOUT_TWO_DECADES } else { SEVERAL_DECADES };
+    let positive = finite().filter(|value| value.is_normal()).minmax().into_option();
+    if positive.is_some_and(|(low, high)| low > 0.0 && high >= span * low) {
+        return axis.logarithmic(true);
+    }
+    let is_of_bars = keys.iter().all(|key| !key.labels.is_empty());
+    match finite().minmax().into_option() {
+        Some((low, high)) if !is_of_bars && moves(low, high) && high - low < SLIGHT * high => {
+            axis.including(&[low, high])
+        }
+        _ => axis.including(&[0.0]),
+    }
+}
+
 /// Adds the figure, with a note for whatever it leaves out.
 pub fn add(section: &mut Section, shown: &Shown<'_>, title: &str, plotting: Option<Plotting>) {
     let Shown { sweep, measure, values, .. } = shown;
-    let heading = costs::heading(measure.words(), cost_unit(measure.heading(), shown.catalog));
+    let words = shown.complement.as_deref().unwrap_or(measure.words());
+    let heading = costs::heading(words, cost_unit(measure.heading(), shown.catalog));
     let cells = values.iter().map(|value| Cell::of_measure(*measure, *value)).collect_vec();
-    let axis = axis_for(&heading, &cells).suited_to(values.iter().copied());
+    let axis = scaled(axis_for(&heading, &cells), shown);
+    let mut notes = Vec::new();
     let along = sweep.axes.iter().position(|axis| axis.labels.is_empty());
     let is_map = |columns: &SweepAxis| {
         plotting.map_or(along == Some(0) && columns.values.len() > FEW_VALUES, |chosen| chosen == Plotting::Map)
@@ -39,21 +77,27 @@ pub fn add(section: &mut Section, shown: &Shown<'_>, title: &str, plotting: Opti
     let unplaced = unplaced(shown, &axis);
     match (&sweep.axes[..], along) {
         ([rows, columns], _) if is_map(columns) => {
-            let map = heat_map(shown, [rows, columns], values, axis.including(&[]), &mut section.notes);
-            section.figure(measure.name(), title, map);
+            let map = heat_map(shown, [rows, columns], values, axis.including(&[]), &mut notes);
+            add_noted(section, measure.name(), title, map, notes);
         }
         ([models, rows, columns], _) if plotting == Some(Plotting::Map) => {
             // One scale of colours serves all the models.
             let axis = axis.including(values);
             for (number, (name, values)) in (1..).zip(models.labels.iter().zip(values.chunks(sweep.stride(0)))) {
-                let map = heat_map(shown, [rows, columns], values, axis.clone(), &mut section.notes);
-                section.figure(&format!("{measure}-{number}"), format!("{title}, of {name}"), map);
+                let map = heat_map(shown, [rows, columns], values, axis.clone(), &mut notes);
+                add_noted(
+                    section,
+                    &format!("{measure}-{number}"),
+                    &format!("{title}, of {name}"),
+                    map,
+                    std::mem::take(&mut notes),
+                );
             }
         }
         (_, Some(along)) => {
-            let lines = curves::lines(shown, along, axis, &mut section.notes);
-            section.figure(measure.name(), title, lines);
-            section.notes.extend(unplaced);
+            let lines = curves::lines(shown, along, axis, &mut notes);
+            notes.extend(unplaced);
+            add_noted(section, measure.name(), title, lines, notes);
         }
         (_, None) => section.figure(measure.name(), title, bars(shown, &cells, axis)),
     }
@@ -69,7 +113,7 @@ fn unplaced(shown: &Shown<'_>, axis: &Axis) -> Option<String> {
     };
     let causes = shown.values.iter().filter_map(cause).collect_vec();
     (!causes.is_empty()).then(|| {
-        let measure = shown.measure.in_sentence();
+        let measure = if shown.complement.is_some() { "complement".to_owned() } else { shown.measure.in_sentence() };
         let count = causes.len();
         format!(
             "The {measure} is not drawn at {count} of the points, where it {}.",
@@ -80,7 +124,7 @@ fn unplaced(shown: &Shown<'_>, axis: &Axis) -> Option<String> {
 
 fn heat_map(shown: &Shown<'_>, keys: [&SweepAxis; 2], values: &[f64], axis: Axis, notes: &mut Vec<String>) -> Plot {
     let [rows, columns] = keys;
-    let [mut kept_rows, kept_columns] = keys.map(|key| drawn_values(key, DRAWN_SIDE, notes));
+    let [mut kept_rows, kept_columns] = keys.map(|key| drawn_values(key, shown.catalog, DRAWN_SIDE, notes));
     kept_rows.reverse();
     let row_of = |row: &usize| kept_columns.iter().map(|column| values[row * columns.values.len() + column]).collect();
     let cells = kept_rows.iter().map(row_of).collect();
@@ -97,7 +141,7 @@ fn heat_map(shown: &Shown<'_>, keys: [&SweepAxis; 2], values: &[f64], axis: Axis
         });
     }
     let labels = |key: &SweepAxis, kept: &[usize], unit: f64| {
-        let label = |value: f64| key.label(value).map_or_else(|| significant(value / unit, 3), spaced);
+        let label = |value: f64| worded(key, value).unwrap_or_else(|| significant(value / unit, 3));
         kept.iter().map(|position| label(key.values[*position])).collect()
     };
     Plot::Grid(Grid {
@@ -115,14 +159,14 @@ fn bars(shown: &Shown<'_>, cells: &[Cell], axis: Axis) -> Bars {
     let grouped = sweep.axes[1..].last().filter(|last| (2..=GROUPED_BARS).contains(&last.labels.len()));
     let row_axes = &sweep.axes[..sweep.axes.len() - usize::from(grouped.is_some())];
     let named = |last: &SweepAxis| {
-        last.labels.iter().map(|label| format!("{} {}", keys_title([last], catalog), spaced(label))).collect_vec()
+        let values = last.labels.iter().map(|label| value_in_words(&last.key, label, None));
+        values.map(|value| format!("{} {value}", keys_title([last], catalog))).collect_vec()
     };
     let series = grouped.map(named).unwrap_or_default();
     let group_size = series.len().max(1);
     let bar = |(row, cells): (usize, &[Cell])| {
         let point = sweep.point(row * group_size);
-        let texts =
-            row_axes.iter().zip(&point).filter_map(|(axis, value)| axis.label(*value)).map(spaced).collect_vec();
+        let texts = row_axes.iter().zip(&point).filter_map(|(axis, value)| worded(axis, *value)).collect_vec();
         let label = texts.join(if texts.iter().any(|text| text.contains(',')) { "; " } else { ", " });
         let model = model_axis(sweep).filter(|axis| sweep.axes[*axis].key == SweepAxis::MODEL);
         Bar::new(label, model.map_or(NEUTRAL, |axis| theme::series(shown.position(point[axis] as usize))), cells)

@@ -1,6 +1,7 @@
 //! Sweeps: the sentences, the figures and the tables.
 
 pub mod axes;
+mod course;
 mod curves;
 mod figures;
 pub mod measured;

@@ -12,7 +12,7 @@ use crate::named::Named;
 use crate::report::cell::{Cell, text};
 use crate::report::costs;
 use crate::report::section::Section;
-use crate::report::wording::axis_in_sentence;
+use crate::report::wording::{axis_in_sentence, value_in_words};
 use crate::variants::ranking::best::{BestModel, Lead};
 use crate::variants::ranking::contest::{model_axis, sole_numeric_axis};
 use crate::variants::ranking::crossings::{Crossing, ThresholdCrossing};
@@ -62,11 +62,6 @@ fn joined(mut clauses: Vec<String>) -> String {
     clauses.join("; ")
 }
 
-/// " with policy = sticky", or nothing.
-fn given_in_words(given: &Named<String>) -> String {
-    given.iter().map(|(key, value)| format!(" with {key} = {value}")).collect()
-}
-
 fn given_cells(given: &Named<String>) -> impl Iterator<Item = Cell> {
     given.iter().map(|(_, value)| text(value))
 }
@@ -79,8 +74,20 @@ impl Ranked<'_> {
     /// A value of a key, unlike the name of a study, is quoted.
     fn name(&self, model: usize) -> String {
         let name = &self.ranking.names[model];
-        let is_value = model_axis(self.sweep).is_some_and(|axis| self.sweep.axes[axis].key != SweepAxis::MODEL);
-        if is_value { format!("“{name}”") } else { name.clone() }
+        let key = model_axis(self.sweep).map(|axis| &self.sweep.axes[axis].key).filter(|key| *key != SweepAxis::MODEL);
+        key.map_or(name.clone(), |key| format!("“{}”", value_in_words(key, name, self.catalog)))
+    }
+
+    /// " with policy = sticky", " with the mechanisms in use set to “PBR, TR”", or nothing.
+    fn given_in_words(&self, given: &Named<String>) -> String {
+        let clause = |(key, value): (&str, &String)| match self.sweep.axes.iter().find(|axis| axis.key == key) {
+            Some(axis) if key != SweepAxis::POLICY => {
+                let value = value_in_words(key, value, self.catalog);
+                format!(" with {} set to “{value}”", axis_in_sentence(axis, self.catalog))
+            }
+            _ => format!(" with {key} = {value}"),
+        };
+        given.iter().map(clause).collect()
     }
 
     /// "A is best", "A and B tie for best".
@@ -117,7 +124,7 @@ impl Ranked<'_> {
         format!(
             "By the {}{}, as {} rises, {}.",
             self.ranking.measure.in_sentence(),
-            given_in_words(given),
+            self.given_in_words(given),
             axis_in_sentence(key, self.catalog),
             joined(leads.iter().map(clause).collect())
         )
@@ -167,7 +174,11 @@ impl Ranked<'_> {
                 (false, false) => "falls below",
                 (false, true) => "drops below",
             };
-            format!("{verb} {level} at {}{}", solved_cell(key, crossing.at).shown(), given_in_words(&crossing.given))
+            format!(
+                "{verb} {level} at {}{}",
+                solved_cell(key, crossing.at).shown(),
+                self.given_in_words(&crossing.given)
+            )
         };
         let course = |model: usize| {
             let passages =

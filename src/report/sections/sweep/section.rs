@@ -3,6 +3,7 @@
 use itertools::Itertools;
 
 use super::axes::{cost_unit, key_cell, key_heading};
+use super::course::{self, Complement};
 use super::figures::{self, Plotting, Shown};
 use super::measured::Measured;
 use super::{ranking, winners};
@@ -18,8 +19,6 @@ use crate::report::wording::axis_in_words;
 use crate::variants::sweep::{Swept, no_value};
 
 const MEANING: &str = "The model is solved exactly at each value of the keys; everything else stays as in the file. A measure that does not move has no figure.";
-/// A measure whose relative spread is within this moves only by rounding.
-const ROUNDING: f64 = 1e-9;
 /// The most measures whose range is said in the headline.
 const SAID_MEASURES: usize = 2;
 
@@ -75,19 +74,30 @@ fn plotted<F: Measured>(id: &str, result: &Swept<F>, columns: &Columns, drawing:
     point_table(&mut section, sweep, columns, catalog);
     if let Some(ranking) = &result.ranking {
         ranking::add(&mut section, sweep, ranking, catalog);
-        if let Some(map) = winners::map(result, ranking, &mut section.notes) {
-            section.figure("best", title(&format!("Best by {}", ranking.measure.in_sentence()), sweep), map);
+        let mut notes = Vec::new();
+        if let Some(map) = winners::map(result, ranking, &mut notes) {
+            let title = title(&format!("Best by {}", ranking.measure.in_sentence()), sweep);
+            figures::add_noted(&mut section, "best", &title, map, notes);
         }
     }
 
     let mut ranges = Vec::new();
     for measure in measures_to_draw::<F>(drawing.measure) {
         let values = columns.values(measure);
-        let Some(range) = range_in_words(measure, &values, drawing.measure.is_some(), catalog) else { continue };
+        let complement = Complement::of(measure, |measure| columns.values(measure));
+        let unit = cost_unit(measure.heading(), catalog);
+        let Some(range) = course::in_words(measure, &values, complement.as_ref(), drawing.measure.is_some(), unit)
+        else {
+            continue;
+        };
         ranges.push(format!("{} {range} over {}.", measure.words(), counted(values.len(), "point")));
         let ranking = result.ranking.as_ref().filter(|ranking| ranking.measure == measure);
-        let shown = Shown { sweep, catalog, model_positions: &result.model_positions, measure, values, ranking };
-        figures::add(&mut section, &shown, &title(measure.words(), sweep), drawing.plotting);
+        let (complement, values) =
+            complement.map_or((None, values), |Complement { words, values }| (Some(words), values));
+        let title = title(complement.as_deref().unwrap_or(measure.words()), sweep);
+        let model_positions = &result.model_positions;
+        let shown = Shown { sweep, catalog, model_positions, measure, values, complement, ranking };
+        figures::add(&mut section, &shown, &title, drawing.plotting);
     }
     if ranges.is_empty() {
         ranges.push(format!("No measure moves over {}.", counted(result.points.len(), "point")));
@@ -117,18 +127,6 @@ fn subject(sweep: &Sweep, catalog: Option<&Catalog>) -> String {
 
 fn title(what: &str, sweep: &Sweep) -> String {
     if is_unnamed(sweep) { what.to_owned() } else { format!("{what}: {}", sweep.name) }
-}
-
-/// "ranges from 1 h to 2 h". `None` if the measure has no value, or does not move and was not chosen.
-fn range_in_words(measure: Measure, values: &[f64], is_chosen: bool, catalog: Option<&Catalog>) -> Option<String> {
-    let (low, high) = values.iter().copied().filter(|value| !value.is_nan()).minmax().into_option()?;
-    let unit = cost_unit(measure.heading(), catalog);
-    let shown = |value: f64| costs::with_unit(Cell::of_measure(measure, value).shown(), unit);
-    if high > low * (1.0 + ROUNDING) {
-        Some(format!("ranges from {} to {}", shown(low), shown(high)))
-    } else {
-        is_chosen.then(|| format!("stays at {}", shown(low)))
-    }
 }
 
 fn point_table(section: &mut Section, sweep: &Sweep, columns: &Columns, catalog: Option<&Catalog>) {

@@ -2,7 +2,7 @@
 
 use itertools::Itertools;
 
-use super::axes::{DRAWN_SIDE, drawn_values, key_axis, spaced};
+use super::axes::{DRAWN_SIDE, drawn_values, key_axis, worded};
 use crate::model::units::listed;
 use crate::report::figures::plot::{Region, RegionMap, RegionPoint};
 use crate::report::theme::{self, PAPER, TRIVIAL};
@@ -29,12 +29,14 @@ fn is_on_border(points: &[Vec<&BestModel>], row: usize, column: usize) -> bool {
 /// `None` unless several models are swept over two numeric keys. A tie over an area is a region of its own, in grey.
 pub fn map<F>(result: &Swept<F>, ranking: &Ranking, notes: &mut Vec<String>) -> Option<RegionMap> {
     let best = ranking.best.as_ref()?;
-    let [_, rows, columns] = &result.sweep.axes[..] else { return None };
+    let [models, rows, columns] = &result.sweep.axes[..] else { return None };
     if !rows.labels.is_empty() || !columns.labels.is_empty() {
         return None;
     }
+    let catalog = result.catalog.as_deref();
+    let name = |model: usize| worded(models, model as f64).unwrap_or_default();
     let [kept_rows, kept_columns] = [rows, columns].map(|key| {
-        let kept = drawn_values(key, DRAWN_SIDE, notes).into_iter();
+        let kept = drawn_values(key, catalog, DRAWN_SIDE, notes).into_iter();
         kept.sorted_by(|a, b| key.values[*a].total_cmp(&key.values[*b])).collect_vec()
     });
     let row_of =
@@ -53,10 +55,10 @@ pub fn map<F>(result: &Swept<F>, ranking: &Ranking, notes: &mut Vec<String>) -> 
         [] => Region { name: "No value".to_owned(), colour: PAPER, model: None },
         [model] => {
             let colour = theme::series(result.model_positions[model]).lightened(TINT);
-            Region { name: spaced(&ranking.names[model]), colour, model: Some(model) }
+            Region { name: name(model), colour, model: Some(model) }
         }
         _ => {
-            let names = winners.iter().map(|model| &ranking.names[*model]).collect_vec();
+            let names = winners.iter().map(|model| name(*model)).collect_vec();
             let is_all = names.len() == ranking.names.len() && names.len() > 2;
             let name = if is_all { "All tie".to_owned() } else { format!("Tie: {}", listed(&names, "and")) };
             ties += 1;
@@ -71,9 +73,10 @@ pub fn map<F>(result: &Swept<F>, ranking: &Ranking, notes: &mut Vec<String>) -> 
     let points = (0..kept_rows.len()).map(|row| (0..kept_columns.len()).map(|column| point(row, column)).collect());
 
     if regions.len() > 1 {
-        notes.push("On the map of the best, the winner is solved at each point, and the borders between the points are interpolated.".to_owned());
+        notes.push(
+            "The winner is solved at each point, and the borders between the points are interpolated.".to_owned(),
+        );
     }
-    let catalog = result.catalog.as_deref();
     Some(RegionMap {
         x: key_axis(columns, catalog),
         y: key_axis(rows, catalog),
