@@ -32,7 +32,12 @@ pub fn draw(canvas: &mut Canvas, graphs: &[Graph], room: Room) {
             canvas.losses += graphs.len() - drawn;
             return canvas.footnote(&format!("The first {drawn} of {} diagrams.", graphs.len()));
         }
-        canvas.paragraph(&graph.caption, canvas.pen(MUTED));
+        // A whole sentence is a remark; anything else names the diagram.
+        if canvas.is_for_print && graph.caption.ends_with('.') {
+            canvas.footnote(&graph.caption);
+        } else {
+            canvas.paragraph(&graph.caption, canvas.pen(MUTED));
+        }
         Column::new(canvas, graph, rows.min(rows_left)).draw(canvas);
         if rows > rows_left {
             canvas.losses += rows - rows_left;

@@ -72,7 +72,7 @@ pub fn draw(canvas: &mut Canvas, lines: &Lines, room: Room) {
     }
     vertical.draw_vertical(canvas, frame);
     if let Some((at, name)) = lines.marker.as_ref().and_then(|(at, name)| Some((x(*at)?, name))) {
-        draw_marker(canvas, at, name, frame, lines.points().filter_map(place));
+        draw_marker(canvas, at, name, frame, &lines.series, &place);
     }
     if let Some((share, name)) = lines.level.as_ref().and_then(|(level, name)| Some((vertical.share(*level)?, name))) {
         draw_level(canvas, bottom - share * height, name, frame, &lines.series, &place);
@@ -132,20 +132,31 @@ fn draw_band(
     canvas.polygon(outline.map(|(x, y)| (x.clamp(left, right), y.clamp(top, bottom))).collect(), band.colour);
 }
 
-/// A vertical line, named at the end that is further from the points of the curves.
+/// A vertical line, named at the end and on the side that the fewest curves come near.
 fn draw_marker(
     canvas: &mut Canvas,
     at: f64,
     name: &str,
     [left, top, right, bottom]: Bounds,
-    points: impl Iterator<Item = Point>,
+    series: &[Series],
+    place: &impl Fn(Point) -> Option<Point>,
 ) {
-    let muted = canvas.pen(MUTED);
-    let nearest = points.min_by(|(x, _), (other_x, _)| (x - at).abs().total_cmp(&(other_x - at).abs()));
-    let level = if nearest.is_some_and(|(_, y)| y < (top + bottom) / 2.0) { bottom - 10.0 } else { top + 8.0 };
+    let pen = canvas.pen(MUTED);
     canvas.dashes(&[(at, top), (at, bottom)], MUTED, canvas.by_style(1.0, 0.7));
-    let (offset, pen) = if at < (left + right) / 2.0 { (4.0, muted) } else { (-4.0, muted.right()) };
-    canvas.text_if_room((at + offset, level), name, pen, (left, right));
+    let lines = series.iter().map(|series| series.points.iter().copied().filter_map(place).collect_vec()).collect_vec();
+    let mut sides = [(at + 4.0, pen), (at - 4.0, pen.right())];
+    if at > (left + right) / 2.0 {
+        sides.reverse();
+    }
+    let has_room = |((x, pen), y): &((f64, Pen), f64)| canvas.has_room((*x, *y), name, *pen, (left, right));
+    let crossings = |((x, pen), y): &((f64, Pen), f64)| {
+        let [left, top, right, bottom] = pen.bounds((*x, *y), name);
+        lines.iter().filter(|line| !clipped(line, [left, top - 2.0, right, bottom + 2.0]).is_empty()).count()
+    };
+    match sides.into_iter().cartesian_product([top + 8.0, bottom - 10.0]).filter(has_room).min_by_key(crossings) {
+        Some(((x, pen), y)) => canvas.text((x, y), name, pen),
+        None => canvas.footnote(&format!("The dashed vertical line is “{name}”.")),
+    }
 }
 
 /// A thin horizontal line, named at the corner that the fewest curves cross.

@@ -85,7 +85,8 @@ fn bars_that_have_no_room_give_way_to_the_largest() {
     assert!((230.0..=250.0).contains(&canvas.height()));
     assert_eq!(sizes, (41 - sizes.len()..=40).collect_vec());
     let remark = format!("The {} largest; the table has {} more.", sizes.len(), 40 - sizes.len());
-    assert!(canvas.texts().contains(&remark.as_str()));
+    assert!(!canvas.texts().contains(&remark.as_str()));
+    assert_eq!(canvas.remarks, [remark]);
 }
 
 #[test]
