@@ -15,6 +15,7 @@ mod gate;
 mod global;
 mod import_work;
 mod key_order;
+mod labels;
 mod layers;
 mod learning;
 mod levels;

@@ -27,3 +27,27 @@ fn a_tornado_has_the_largest_rows_of_one_measure() {
         assert!(drawn.iter().zip_eq(widest).all(|(drawn, widest)| (drawn - widest).abs() < 1e-9));
     }
 }
+
+#[test]
+fn a_paper_gets_one_row_for_each_parameter_and_as_many_as_it_asks_for() {
+    let folder = Folder::examples();
+    let run = "sensitivity profiles/monthly-updates.toml --rows 1";
+    let exhibit = format!("[[exhibits]]\nname = 'moves'\nrun = '{run}'\nfigure = 'sensitivity-tornado'\nrows = 2\n");
+    folder.write("paper.toml", format!("name = 'Paper'\n[layout]\nfigures = 'svg'\n{exhibit}"));
+    folder.output("report paper.toml --out out");
+    let table = folder.read("out/tables/moves.csv");
+    let rows = table.lines().skip(1).map(|line| line.split(',').collect_vec()).collect_vec();
+    assert_eq!((rows.len(), rows.iter().map(|row| row[0]).unique().count()), (2, 2), "{table}");
+    let found = folder.json(run);
+    for row in rows {
+        let of_parameter = |change: &Value| {
+            change["unprotected"]
+                .as_f64()
+                .filter(|_| change["name"].as_str().unwrap().split(' ').next() == Some(row[0]))
+        };
+        let (low, high) = numbers(&found["elasticities"], of_parameter).into_iter().minmax().into_option().unwrap();
+        for (drawn, expected) in [(row[2], low.min(0.0)), (row[4], high.max(0.0))] {
+            assert!((drawn.parse::<f64>().unwrap() - expected).abs() < 1e-6, "{table}");
+        }
+    }
+}

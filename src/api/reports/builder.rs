@@ -7,11 +7,12 @@ use serde_json::{Map, Value, json};
 use super::report::Report;
 use crate::api::recorded::Recorded;
 use crate::api::results::{Check, Sweep, Swept};
-use crate::error::{Error, ErrorKind, Problem, Result};
+use crate::error::{ErrorKind, Result};
 use crate::input::Loaded;
 use crate::model::application::Application;
 use crate::note::if_within_reach;
 use crate::report::brief::{self, Facts};
+use crate::report::figures::names;
 use crate::report::section::{self, Brief, Document, KeyFigure, Section};
 use crate::report::sections;
 use crate::report::sections::sweep::Measured;
@@ -198,18 +199,11 @@ impl ReportBuilder {
             section.notes.retain(|note| !self.findings.contains(note));
         }
         section::apply_labels(&mut self.sections, &self.shown_names);
+        for figure in self.brief.iter_mut().flat_map(|brief| &mut brief.figures) {
+            names::apply_labels(figure, &self.shown_names);
+        }
         let unused = section::apply_settings(&mut self.sections, &files[0].figures);
-        // A command names some figures otherwise than a report does.
-        let is_of_command = |name: &str| {
-            ["sweep", "compare", "diff", "suggest-time", "uncertainty"].iter().any(|prefix| name.starts_with(prefix))
-        };
-        let ids = || self.sections.iter().flat_map(|section| &section.figures).map(|figure| figure.id.as_str());
-        let misnamed = unused
-            .into_iter()
-            .filter(|setting| !is_of_command(&setting.figure))
-            .map(|setting| Problem::unknown("figure", &setting.figure, ids()));
-        let warnings =
-            misnamed.map(|problem| format!("[figures] sets nothing: {}", Error::from(problem).reason())).collect();
+        let warnings = sections::figure_names::misnamed(&unused, &self.sections);
         // The gaps sum up a grid that is too large, so its absence is no finding.
         let missing = self
             .out_of_reach

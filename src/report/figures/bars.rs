@@ -6,12 +6,112 @@ use super::canvas::{Canvas, Pen, Swatch};
 use super::plot::{Bar, Bars};
 use super::room::Room;
 use super::scale::Scale;
+use crate::report::cell::Cell;
 use crate::report::theme::{Colour, GRID, INK, LINE_HEIGHT, MUTED, PAPER};
 
 /// Of one label.
 const MOST_LINES: usize = 16;
 /// Where fewer rows than this fit, the figure is worth a key to its names.
 pub const ENOUGH_ROWS: usize = 5;
+/// Between a label or a value and its neighbour.
+const GAP: f64 = 5.0;
+/// Of each bar, where the series of a row share one line of text.
+const THIN_BAR: f64 = 6.5;
+/// Of the width: the most for the values of a row side by side.
+const VALUES_SHARE: f64 = 0.3;
+
+/// How the series of one row lie.
+#[derive(Clone, Copy, PartialEq)]
+enum Packing {
+    /// Each has a line, with its value.
+    Lines,
+    /// Thin bars, with their values side by side.
+    Thin,
+    /// One inside the other, with their values side by side.
+    Nested,
+}
+
+/// The texts of the values, row by row, and how they are set.
+struct Values {
+    texts: Vec<Vec<String>>,
+    column_width: f64,
+    series_count: usize,
+    packing: Packing,
+}
+
+/// The decimals that give the largest value three digits. `None` where one number of decimals would hide a result.
+fn common_decimals(bars: &Bars) -> Option<usize> {
+    let cells = || bars.rows.iter().flat_map(|row| &row.values);
+    let largest = bars.values().map(|value| (value / bars.axis.unit).abs()).fold(0.0, f64::max);
+    let is_plain = !bars.axis.logarithmic
+        && (0.01..1e5).contains(&largest)
+        && bars.values().all(f64::is_finite)
+        && !cells().any(|cell| matches!(cell, Cell::Whole(_)));
+    let has_nines = cells()
+        .any(|cell| matches!(cell, Cell::Share(share) | Cell::Probability(share) if *share > 0.99 && *share < 1.0));
+    let is_sampled = cells().all(|cell| matches!(cell, Cell::Estimate(_)));
+    let least = usize::from(bars.axis.unit == 0.01);
+    let decimals = if is_sampled { 1 } else { ((2.0 - largest.log10().floor()) as usize).max(least) };
+    (is_plain && !has_nines).then_some(decimals)
+}
+
+impl Values {
+    /// In print the unit is left to the axis, and the decimal points line up.
+    fn new(canvas: &Canvas, bars: &Bars) -> Self {
+        let decimals = common_decimals(bars).filter(|_| canvas.is_for_print);
+        let shown = |cell: &Cell| {
+            let Some((value, decimals)) = cell.value().zip(decimals) else { return bars.axis.shown(cell) };
+            let value = value / bars.axis.unit;
+            let step = 0.1_f64.powi(decimals as i32);
+            if value.abs() >= step / 2.0 {
+                format!("{value:.decimals$}")
+            } else if value > 0.0 && !matches!(cell, Cell::Estimate(_)) {
+                format!("<{step:.decimals$}")
+            } else {
+                format!("{:.decimals$}", 0.0)
+            }
+        };
+        let texts = bars.rows.iter().map(|row| row.values.iter().map(shown).collect_vec()).collect_vec();
+        let column_width = Pen::new(INK).widest(texts.iter().flatten()) + GAP;
+        let series_count = texts.iter().map(Vec::len).max().unwrap_or(1);
+        let fits = series_count as f64 * column_width <= VALUES_SHARE * canvas.width;
+        let packing = match series_count {
+            2.. if bars.is_nested && fits => Packing::Nested,
+            2.. if canvas.is_for_print && fits => Packing::Thin,
+            _ => Packing::Lines,
+        };
+        Self { texts, column_width, series_count, packing }
+    }
+
+    fn width(&self) -> f64 {
+        self.column_width * if self.packing == Packing::Lines { 1.0 } else { self.series_count as f64 }
+    }
+
+    /// Of the bars of one row.
+    fn height(&self) -> f64 {
+        match self.packing {
+            Packing::Lines => LINE_HEIGHT * self.series_count as f64,
+            Packing::Thin => THIN_BAR * self.series_count as f64 + 4.0,
+            Packing::Nested => LINE_HEIGHT,
+        }
+    }
+
+    /// Where the values of a series end.
+    fn column_end(&self, canvas: &Canvas, series: usize) -> f64 {
+        let later = if self.packing == Packing::Lines { 0 } else { self.series_count - 1 - series };
+        canvas.right() - self.column_width * later as f64
+    }
+}
+
+/// Under a row. In print, only a row of several lines needs room to be told from the next.
+pub fn row_gap(canvas: &Canvas, height: f64) -> f64 {
+    match (canvas.is_for_print, canvas.is_narrow()) {
+        (true, _) if height < 2.0 * LINE_HEIGHT => 0.0,
+        (true, _) => 2.0,
+        (false, true) => 4.0,
+        (false, false) => 7.0,
+    }
+}
 
 /// Where the labels go, and what each row then takes.
 struct Rows {
@@ -23,22 +123,22 @@ struct Rows {
 }
 
 impl Rows {
-    fn new(canvas: &Canvas, bars: &Bars, label_width: f64, is_stacked: bool) -> Self {
+    fn new(canvas: &Canvas, bars: &Bars, bars_height: f64, label_width: f64, is_stacked: bool) -> Self {
         let labels = bars.rows.iter().map(|row| Pen::new(INK).wrap(&row.label, label_width, MOST_LINES)).collect_vec();
-        let gap = if canvas.is_narrow() { 4.0 } else { 7.0 };
-        let height = |(row, lines): (&Bar, &Vec<String>)| {
-            let line_count =
-                if is_stacked { lines.len() + row.values.len() } else { lines.len().max(row.values.len()) };
-            LINE_HEIGHT * line_count as f64 + gap
+        let height = |lines: &Vec<String>| {
+            let label_height = LINE_HEIGHT * lines.len() as f64;
+            let height = if is_stacked { label_height + bars_height } else { label_height.max(bars_height) };
+            height + row_gap(canvas, height)
         };
-        let heights = bars.rows.iter().zip(&labels).map(height).collect();
+        let heights = labels.iter().map(height).collect();
         Self { is_stacked, label_width: Pen::new(INK).widest(labels.iter().flatten()), labels, heights }
     }
 
     /// Beside the bars, unless the figure is narrow and putting them above makes it shorter.
-    fn shortest(canvas: &Canvas, bars: &Bars) -> Self {
-        let beside = Self::new(canvas, bars, if canvas.is_narrow() { 0.45 } else { 0.42 } * canvas.width, false);
-        let above = Self::new(canvas, bars, canvas.width - 2.0 * canvas.margin - 7.0, true);
+    fn shortest(canvas: &Canvas, bars: &Bars, values: &Values) -> Self {
+        let share = if canvas.is_narrow() { 0.48 } else { 0.42 };
+        let beside = Self::new(canvas, bars, values.height(), share * canvas.width, false);
+        let above = Self::new(canvas, bars, values.height(), canvas.width - 2.0 * canvas.margin - 7.0, true);
         if canvas.is_narrow() && above.height() < beside.height() { above } else { beside }
     }
 
@@ -47,47 +147,128 @@ impl Rows {
     }
 }
 
-/// Series differ by shade, which leaves colour to the mechanisms.
+/// Series differ by shade, which leaves colour to the models.
 fn shade(colour: Colour, series: usize) -> Colour {
     colour.lightened([0.0, 0.62, 1.0][series.min(2)])
 }
 
+/// The value axis, and where it lies.
+struct Track {
+    scale: Scale,
+    left: f64,
+    right: f64,
+    origin: f64,
+}
+
+impl Track {
+    fn new(canvas: &Canvas, bars: &Bars, left: f64, right: f64) -> Self {
+        let intervals = bars.rows.iter().flat_map(|row| [row.interval, row.second_interval]).flatten();
+        let ends = intervals.flat_map(|(low, high)| [low, high]);
+        let origin = (!bars.axis.logarithmic).then_some(bars.origin);
+        let values = bars.values().chain(ends).chain(bars.reference.iter().map(|(value, _)| *value)).chain(origin);
+        let is_tight = canvas.is_for_print && !bars.axis.logarithmic;
+        let tick_room = if canvas.is_narrow() { 40.0 } else { 60.0 } * if is_tight { 0.65 } else { 1.0 };
+        let scale = Scale::new(&bars.axis, values, (right - left) / tick_room, is_tight);
+        Self { scale, left, right, origin: bars.origin }
+    }
+
+    fn x(&self, value: f64) -> Option<f64> {
+        self.scale.share(value).map(|share| self.left + share.clamp(0.0, 1.0) * (self.right - self.left))
+    }
+
+    /// A bar, or a dot where the axis has no origin.
+    fn mark(&self, canvas: &mut Canvas, row: &Bar, series: usize, middle: f64, half: f64) {
+        let fill = shade(row.colour, series);
+        match (row.values[series].value().and_then(|value| self.x(value)), self.x(self.origin)) {
+            (Some(end), Some(start)) if end != start => {
+                canvas.frame([start.min(end), middle - half, start.max(end), middle + half], fill, row.colour);
+            }
+            (Some(end), None) => {
+                let radius = (half - 1.0).max(3.5);
+                canvas.line((self.left, middle), (self.right, middle), GRID);
+                canvas.disc((end, middle), radius, row.colour);
+                canvas.disc((end, middle), radius - 1.0, fill);
+            }
+            _ => {}
+        }
+    }
+
+    fn whisker(&self, canvas: &mut Canvas, interval: Option<(f64, f64)>, middle: f64, half: f64) {
+        if let Some((low, high)) = interval.and_then(|(low, high)| self.x(low).zip(self.x(high))) {
+            canvas.line((low, middle), (high, middle), INK);
+            for end in [low, high] {
+                canvas.line((end, middle - half), (end, middle + half), INK);
+            }
+        }
+    }
+
+    /// The bars of one row, then their intervals and values.
+    fn row(&self, canvas: &mut Canvas, row: &Bar, values: &Values, texts: &[String], middle: f64) {
+        let full = if canvas.is_for_print { 5.0 } else { 6.0 };
+        let (pitch, half) = match values.packing {
+            Packing::Lines => (LINE_HEIGHT, full),
+            Packing::Thin => (THIN_BAR, THIN_BAR / 2.0 - 0.5),
+            Packing::Nested => (full, full),
+        };
+        let is_nested = values.packing == Packing::Nested;
+        let level = |series: usize| middle + pitch * (series as f64 - (texts.len() - 1) as f64 / 2.0);
+        let size = |series: &usize| row.values[*series].value().unwrap_or_default();
+        // The longer one first, so that it hides no other; of two alike, the first series ends on top.
+        for series in (0..texts.len()).rev().sorted_by(|series, other| size(other).total_cmp(&size(series))) {
+            self.mark(canvas, row, series, if is_nested { middle } else { level(series) }, half);
+        }
+        for (series, text) in texts.iter().enumerate() {
+            let interval = if series == 0 { row.interval } else { row.second_interval };
+            self.whisker(canvas, interval, level(series), half * if is_nested { 0.35 } else { 0.65 });
+            let y = if values.packing == Packing::Lines { level(series) } else { middle };
+            let pen = Pen::new(if series == 0 { INK } else { MUTED }).right();
+            canvas.text((values.column_end(canvas, series), y), text, pen);
+        }
+    }
+}
+
+/// What the labels are values of, and a swatch over each column of values where there are several.
+fn head(canvas: &mut Canvas, bars: &Bars, values: &Values, colour: Colour) {
+    const SWATCH: (f64, f64) = (14.0, 7.0);
+    let (width, height) = SWATCH;
+    let pen = Pen::new(MUTED);
+    if !bars.row_title.is_empty() {
+        canvas.paragraph(&bars.row_title, pen);
+    }
+    if values.packing != Packing::Lines {
+        let is_beside_title =
+            !bars.row_title.is_empty() && canvas.margin + pen.width(&bars.row_title) < canvas.right() - values.width();
+        canvas.bottom += if is_beside_title { 0.0 } else { height + 2.0 };
+        for series in 0..values.series_count {
+            let end = values.column_end(canvas, series) - 1.0;
+            let bottom = canvas.bottom - 2.0;
+            canvas.frame([end - width, bottom - height, end, bottom], shade(colour, series), colour);
+        }
+    }
+}
+
 /// Shares the width among labels, bars and values; then draws the axis, the rows, the reference and the legend.
 pub fn draw(canvas: &mut Canvas, all: &Bars, room: Room) {
-    let bars = &all.clone().at_most(room.most_rows);
-    canvas.losses += all.rows.len().min(ENOUGH_ROWS).saturating_sub(bars.rows.len());
+    let wanted = all.shown();
+    let enough = wanted.rows.len().min(ENOUGH_ROWS);
+    let bars = &wanted.at_most(room.most_rows);
+    canvas.losses += enough.saturating_sub(bars.rows.len());
     let pen = Pen::new(INK);
-    let Rows { is_stacked, label_width, labels, heights } = Rows::shortest(canvas, bars);
-    let value_width = pen.widest(bars.rows.iter().flat_map(|row| &row.values).map(|cell| bars.axis.shown(cell)));
-    let left = canvas.margin + if is_stacked { 4.0 } else { label_width + 10.0 };
-    let right = canvas.right() - value_width - 10.0;
-    if !bars.row_title.is_empty() {
-        canvas.paragraph(&bars.row_title, Pen::new(MUTED));
-        canvas.bottom += 2.0;
-    }
+    let values = Values::new(canvas, bars);
+    let Rows { is_stacked, label_width, labels, heights } = Rows::shortest(canvas, bars, &values);
+    let left = canvas.margin + if is_stacked { 4.0 } else { label_width + GAP };
+    let track = Track::new(canvas, bars, left, canvas.right() - values.width() - 2.0);
+    let colour = bars.rows.iter().map(|row| row.colour).all_equal_value().unwrap_or(MUTED);
+    head(canvas, bars, &values, colour);
     let top = canvas.bottom;
-    let ends = bars
-        .rows
-        .iter()
-        .flat_map(|row| [row.interval, row.second_interval])
-        .flatten()
-        .flat_map(|(low, high)| [low, high]);
-    let origin = (!bars.axis.logarithmic).then_some(bars.origin);
-    let scale = Scale::new(
-        &bars.axis,
-        bars.values().chain(ends).chain(bars.reference.iter().map(|(value, _)| *value)).chain(origin),
-        (right - left) / if canvas.is_narrow() { 40.0 } else { 60.0 },
-        false,
-    );
-    let x = |value: f64| scale.share(value).map(|share| left + share.clamp(0.0, 1.0) * (right - left));
     let bottom = top + heights.iter().sum::<f64>() + 2.0;
     canvas.bottom = bottom;
-    scale.draw_horizontal(canvas, &bars.axis.label, (left, right), top);
+    track.scale.draw_horizontal(canvas, &bars.axis.label, (left, track.right), top);
 
     let mut y = top;
     // Vertical lines leave out the labels that are above the bars.
     let mut stretches = if is_stacked { Vec::new() } else { vec![(top, bottom)] };
-    for ((row, lines), mut height) in bars.rows.iter().zip(&labels).zip(heights) {
+    for (((row, texts), lines), mut height) in bars.rows.iter().zip(&values.texts).zip(&labels).zip(heights) {
         if is_stacked {
             let taken = LINE_HEIGHT * lines.len() as f64;
             canvas.rectangle([left + 1.0, y + 2.0, canvas.right(), y + 2.0 + taken], PAPER);
@@ -96,51 +277,19 @@ pub fn draw(canvas: &mut Canvas, all: &Bars, room: Room) {
             y += taken;
             height -= taken;
         } else {
-            canvas.lines((left - 8.0, y + height / 2.0), lines, pen.right());
+            canvas.lines((left - GAP, y + height / 2.0), lines, pen.right());
         }
-        for (series, cell) in row.values.iter().enumerate() {
-            let middle = y + height / 2.0 + LINE_HEIGHT * (series as f64 - (row.values.len() - 1) as f64 / 2.0);
-            canvas.text(
-                (canvas.right(), middle),
-                &bars.axis.shown(cell),
-                Pen::new(if series == 0 { INK } else { MUTED }).right(),
-            );
-            match (cell.value().and_then(x), x(bars.origin)) {
-                (Some(end), Some(start)) if end != start => canvas.frame(
-                    [start.min(end), middle - 6.0, start.max(end), middle + 6.0],
-                    shade(row.colour, series),
-                    row.colour,
-                ),
-                (Some(end), None) => {
-                    canvas.line((left, middle), (right, middle), GRID);
-                    canvas.disc((end, middle), 5.0, row.colour);
-                    canvas.disc((end, middle), 4.0, shade(row.colour, series));
-                }
-                _ => {}
-            }
-            let interval = if series == 0 { row.interval } else { row.second_interval };
-            if let Some((low, high)) = interval.and_then(|(low, high)| x(low).zip(x(high))) {
-                canvas.line((low, middle), (high, middle), INK);
-                for end in [low, high] {
-                    canvas.line((end, middle - 4.0), (end, middle + 4.0), INK);
-                }
-            }
-        }
+        track.row(canvas, row, &values, texts, y + height / 2.0);
         y += height;
     }
-    if let Some(zero) = x(bars.origin) {
+    if let Some(zero) = track.x(bars.origin) {
         for (from, to) in if zero > left + 1.0 { stretches.clone() } else { vec![(top, bottom)] } {
             canvas.line((zero, from), (zero, to), MUTED);
         }
     }
-    let colour = bars.rows.iter().map(|row| row.colour).all_equal_value().unwrap_or(MUTED);
-    let mut legend = bars
-        .series
-        .iter()
-        .enumerate()
-        .map(|(series, name)| (Swatch::Box(shade(colour, series), colour), name.clone()))
-        .collect_vec();
-    if let Some((at, name)) = bars.reference.as_ref().and_then(|(value, name)| Some((x(*value)?, name))) {
+    let entry = |(series, name): (usize, &String)| (Swatch::Box(shade(colour, series), colour), name.clone());
+    let mut legend = bars.series.iter().enumerate().map(entry).collect_vec();
+    if let Some((at, name)) = bars.reference.as_ref().and_then(|(value, name)| Some((track.x(*value)?, name))) {
         for (from, to) in stretches {
             canvas.dashes(&[(at, from), (at, to)], INK, 1.4);
         }

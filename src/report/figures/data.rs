@@ -152,7 +152,7 @@ fn members(block: &Block) -> Vec<Vec<Cell>> {
 impl Plot {
     pub fn data(&self) -> Data {
         match self {
-            Self::Bars(bars) => of_bars(bars),
+            Self::Bars(bars) => of_bars(&bars.shown()),
             Self::Lines(lines) => of_lines(lines),
             Self::Grid(grid) => of_grid(grid),
             Self::Regions(map) => of_regions(map),
@@ -165,7 +165,7 @@ impl Plot {
             }
             Self::Swings(swings) => {
                 let measure = heading(&swings.axis);
-                let rows = swings.rows.iter().map(|row| {
+                let rows = swings.shown_rows().iter().map(|row| {
                     let [(low, low_level), (high, high_level)] = &row.ends;
                     vec![text(&row.label), text(low_level), number(*low), text(high_level), number(*high)]
                 });

@@ -14,6 +14,7 @@ impl Figure {
         };
         let details = match &self.plot {
             Plot::Bars(bars) => {
+                let bars = bars.shown();
                 let rows = bars
                     .rows
                     .iter()
@@ -63,7 +64,7 @@ impl Figure {
                 few(Box::new(edges))
             }
             Plot::Swings(swings) => {
-                let rows = swings.rows.iter().map(|row| {
+                let rows = swings.shown_rows().iter().map(|row| {
                     let ends =
                         row.ends.iter().map(|(value, level)| format!("{} ({level})", number(value / swings.axis.unit)));
                     format!("{} {}", row.label, ends.format(" to "))

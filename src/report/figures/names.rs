@@ -24,12 +24,16 @@ pub fn mentions(text: &str, name: &str) -> bool {
     text.match_indices(name).any(|(start, _)| stands_at(text, start, name))
 }
 
-/// In one pass and by the longest match, so that neither a replacement nor a part of a longer name is replaced.
 fn replaced(text: &str, replacements: &[(String, String)]) -> String {
+    replaced_by(text, |_| replacements)
+}
+
+/// In one pass and by the longest match, so that neither a replacement nor a part of a longer name is replaced.
+fn replaced_by<'a>(text: &str, replacements_at: impl Fn(usize) -> &'a [(String, String)]) -> String {
     let mut result = String::new();
     let mut start = 0;
     while let Some(character) = text[start..].chars().next() {
-        let matching = replacements.iter().filter(|(name, _)| stands_at(text, start, name));
+        let matching = replacements_at(start).iter().filter(|(name, _)| stands_at(text, start, name));
         if let Some((name, replacement)) = matching.min_by_key(|(name, _)| Reverse(name.len())) {
             result.push_str(replacement);
             start += name.len();
@@ -83,10 +87,17 @@ fn sentences(plot: &mut Plot) -> Vec<&mut String> {
             .chain(&mut bars.series)
             .chain(&mut bars.footnote)
             .collect(),
-        Plot::Lines(lines) => vec![&mut lines.x.label, &mut lines.y.label, &mut lines.legend_title],
+        Plot::Lines(lines) => {
+            let marks = lines.marker.iter_mut().chain(&mut lines.level).chain(&mut lines.events);
+            [&mut lines.x.label, &mut lines.y.label, &mut lines.legend_title, &mut lines.strips_title]
+                .into_iter()
+                .chain(marks.map(|(_, name)| name))
+                .chain(lines.lanes.iter_mut().map(|lane| &mut lane.label))
+                .collect()
+        }
         Plot::Grid(grid) => vec![&mut grid.row_title, &mut grid.column_title],
         Plot::Regions(map) => vec![&mut map.x.label, &mut map.y.label],
-        Plot::Map(map) => vec![&mut map.x.label, &mut map.y.label],
+        Plot::Map(map) => vec![&mut map.x.label, &mut map.y.label, &mut map.measure.label],
         Plot::Graphs(graphs) | Plot::Columns(graphs) => graphs.iter_mut().map(|graph| &mut graph.caption).collect(),
         Plot::Swings(swings) => vec![&mut swings.axis.label],
         Plot::Blocks(_) | Plot::Matrix(_) => Vec::new(),
@@ -98,7 +109,8 @@ pub fn apply_labels(figure: &mut Figure, shown_names: &[(String, String)]) {
     for text in naming_texts(&mut figure.plot) {
         *text = replaced(text, shown_names);
     }
-    // In a sentence, a name such as "time" or "A" may be an ordinary word, unless it is quoted.
+    // In a sentence, a name such as "time" or "A" may be an ordinary word, unless it is quoted or has a capital
+    // where a word would have none.
     let in_sentence = |(name, label): &(String, String)| {
         if name.chars().skip(1).all(char::is_lowercase) {
             (format!("“{name}”"), format!("“{label}”"))
@@ -107,8 +119,11 @@ pub fn apply_labels(figure: &mut Figure, shown_names: &[(String, String)]) {
         }
     };
     let unmistakable = shown_names.iter().map(in_sentence).collect_vec();
+    let mut after_first_word = unmistakable.clone();
+    let is_capitalised = |name: &str| name.starts_with(char::is_uppercase) && name.chars().count() > 1;
+    after_first_word.extend(shown_names.iter().filter(|(name, _)| is_capitalised(name)).cloned());
     for text in sentences(&mut figure.plot).into_iter().chain([&mut figure.title]) {
-        *text = replaced(text, &unmistakable);
+        *text = replaced_by(text, |start| if start == 0 { &unmistakable[..] } else { &after_first_word[..] });
     }
     figure.names.extend(shown_names.iter().map(|(_, shown)| shown.clone()));
 }

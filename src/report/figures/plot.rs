@@ -135,6 +135,10 @@ pub struct Bars {
     pub kept: Option<String>,
     /// How many rows were left out for want of room.
     pub left_out: usize,
+    /// The most rows to show, where a paper may ask for more.
+    pub most_rows: Option<usize>,
+    /// Whether the first series is a part of the second, and so is drawn inside it.
+    pub is_nested: bool,
 }
 
 impl Bars {
@@ -158,6 +162,33 @@ impl Bars {
         let limit =
             (MOST_BARS * 2 / (1 + self.series.len().max(1))).min((MOST_BARS * 3 / 2 * count / lines.max(1)).max(5));
         Self { kept: Some(what.to_owned()), ..self }.at_most(limit)
+    }
+
+    /// By the first series. Rows with no value come last.
+    pub fn largest_first(self) -> Self {
+        self.rising_by(|value| -value)
+    }
+
+    pub fn smallest_first(self) -> Self {
+        self.rising_by(|value| value)
+    }
+
+    fn rising_by(mut self, key: fn(f64) -> f64) -> Self {
+        let place = |bar: &Bar| {
+            bar.values.first().and_then(Cell::value).filter(|value| !value.is_nan()).map_or(f64::INFINITY, key)
+        };
+        self.rows.sort_by(|bar, other| place(bar).total_cmp(&place(other)));
+        self
+    }
+
+    /// Like `at_most`, but the other rows can be asked for later.
+    pub fn showing(self, most_rows: usize) -> Self {
+        Self { most_rows: Some(most_rows), ..self }
+    }
+
+    /// With only the rows that are shown.
+    pub fn shown(&self) -> Self {
+        self.clone().at_most(self.most_rows.unwrap_or(usize::MAX))
     }
 
     /// Keeps, in their order, the `limit` rows that score highest.
@@ -433,9 +464,19 @@ pub struct Swings {
     pub axis: Axis,
     /// Widest first.
     pub rows: Vec<SwingBar>,
+    /// Where the bars change their shade. One with a name is dashed, and in the legend.
     pub reference: (f64, String),
     /// With those that have no row.
     pub parameter_count: usize,
+    /// The most rows to show; a paper may ask for more.
+    pub most_rows: usize,
+    pub footnote: Option<String>,
+}
+
+impl Swings {
+    pub fn shown_rows(&self) -> &[SwingBar] {
+        &self.rows[..self.rows.len().min(self.most_rows)]
+    }
 }
 
 macro_rules! plots {

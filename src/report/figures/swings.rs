@@ -2,19 +2,17 @@
 
 use itertools::Itertools;
 
-use super::bars::ENOUGH_ROWS;
+use super::bars::{ENOUGH_ROWS, row_gap};
 use super::canvas::{Canvas, Pen, Swatch};
 use super::plot::{SwingBar, Swings};
 use super::room::Room;
 use super::scale::Scale;
 use crate::report::theme::{Colour, INK, LINE_HEIGHT, MUTED, NEUTRAL, PAPER};
 
-const HALF_BAR: f64 = 6.0;
 /// Between a bar and the name of its level.
 const GAP: f64 = 4.0;
-const ROW_PADDING: f64 = 5.0;
 /// Of the width: the most for names beside the bars, and for the level at one end.
-const NAME_SHARE: f64 = 0.36;
+const NAME_SHARE: f64 = 0.42;
 const LEVEL_SHARE: f64 = 0.2;
 
 /// Below the reference and above it. They differ in grey too.
@@ -23,14 +21,18 @@ fn sides() -> [Colour; 2] {
 }
 
 pub fn draw(canvas: &mut Canvas, swings: &Swings, room: Room) {
-    let rows = &swings.rows[..swings.rows.len().min(room.most_rows)];
-    canvas.losses += swings.rows.len().min(ENOUGH_ROWS).saturating_sub(rows.len());
+    let wanted = swings.shown_rows();
+    let rows = &wanted[..wanted.len().min(room.most_rows)];
+    canvas.losses += wanted.len().min(ENOUGH_ROWS).saturating_sub(rows.len());
+    let half_bar = if canvas.is_for_print { 5.0 } else { 6.0 };
     let margin = canvas.margin;
     let pen = Pen::new(INK);
     let muted = Pen::new(MUTED);
     let widest = pen.widest(rows.iter().map(|row| &row.label));
-    // Names that would crowd the bars go above them.
-    let is_stacked = canvas.is_narrow() && widest > NAME_SHARE * canvas.width;
+    // Names go above the bars where that takes fewer lines than wrapping them.
+    let lines_beside: usize =
+        rows.iter().map(|row| pen.wrap(&row.label, NAME_SHARE * canvas.width, usize::MAX).len()).sum();
+    let is_stacked = canvas.is_narrow() && lines_beside > 2 * rows.len();
     let name_width = if is_stacked { canvas.width - 2.0 * margin } else { widest.min(NAME_SHARE * canvas.width) };
     let level_widths = [0, 1].map(|end| {
         let levels = rows.iter().map(|row| &row.ends[end]).map(|(_, level)| level);
@@ -40,7 +42,13 @@ pub fn draw(canvas: &mut Canvas, swings: &Swings, room: Room) {
     let right = canvas.right() - level_widths[1] - GAP;
     let (reference, reference_name) = &swings.reference;
     let values = rows.iter().flat_map(|row| &row.ends).map(|(value, _)| *value);
-    let scale = Scale::new(&swings.axis, values.chain([*reference]), (right - left) / 40.0, false);
+    let is_tight = canvas.is_for_print;
+    let scale = Scale::new(
+        &swings.axis,
+        values.chain([*reference]),
+        (right - left) / if is_tight { 28.0 } else { 40.0 },
+        is_tight,
+    );
     let x = |value: f64| scale.share(value).map(|share| left + share.clamp(0.0, 1.0) * (right - left));
 
     let wrapped = |row: &SwingBar| {
@@ -48,15 +56,19 @@ pub fn draw(canvas: &mut Canvas, swings: &Swings, room: Room) {
         let levels = [0, 1].map(|end| muted.wrap(&row.ends[end].1, level_widths[end], usize::MAX));
         let bar_lines = levels.iter().map(Vec::len).max().unwrap_or(1);
         let lines = if is_stacked { name.len() + bar_lines } else { name.len().max(bar_lines) };
-        (name, levels, LINE_HEIGHT * lines as f64 + ROW_PADDING)
+        let height = LINE_HEIGHT * lines as f64;
+        (name, levels, height + row_gap(canvas, height))
     };
     let texts = rows.iter().map(wrapped).collect_vec();
     let top = canvas.bottom;
     let bottom = top + texts.iter().map(|(.., height)| height).sum::<f64>() + 2.0;
     canvas.bottom = bottom;
     scale.draw_horizontal(canvas, &swings.axis.label, (left, right), top);
-    if let Some(at) = x(*reference) {
+    let named_reference = x(*reference).filter(|_| !reference_name.is_empty());
+    if let Some(at) = named_reference {
         canvas.dashes(&[(at, top), (at, bottom)], INK, 1.4);
+    } else if let Some(at) = x(*reference) {
+        canvas.line((at, top), (at, bottom), MUTED);
     }
 
     let mut y = top;
@@ -74,7 +86,7 @@ pub fn draw(canvas: &mut Canvas, swings: &Swings, room: Room) {
             let split = x(*reference).map_or(high, |at| at.clamp(low, high));
             for ([from, to], colour) in [[low, split], [split, high]].into_iter().zip(sides()) {
                 if to > from {
-                    canvas.frame([from, middle - HALF_BAR, to, middle + HALF_BAR], colour, NEUTRAL);
+                    canvas.frame([from, middle - half_bar, to, middle + half_bar], colour, NEUTRAL);
                 }
             }
             canvas.lines((low - GAP, middle), low_level, muted.right());
@@ -82,9 +94,12 @@ pub fn draw(canvas: &mut Canvas, swings: &Swings, room: Room) {
         }
         y += height;
     }
-    canvas.legend(&Vec::from_iter(x(*reference).map(|_| (Swatch::Dashes(INK, 0), reference_name.clone()))));
+    canvas.legend(&Vec::from_iter(named_reference.map(|_| (Swatch::Dashes(INK, 0), reference_name.clone()))));
     if rows.len() < swings.parameter_count {
         let shown = if rows.len() == 1 { "The".to_owned() } else { format!("The {}", rows.len()) };
         canvas.footnote(&format!("{shown} widest of {} parameters.", swings.parameter_count));
+    }
+    if let Some(footnote) = &swings.footnote {
+        canvas.footnote(footnote);
     }
 }

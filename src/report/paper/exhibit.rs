@@ -55,8 +55,8 @@ fn csv_file(table: &Table) -> File {
 /// Keeps the rows that matter most. False for a kind of figure that has no rows to choose from.
 fn keep_rows(plot: &mut Plot, count: usize) -> bool {
     match plot {
-        Plot::Bars(bars) => *bars = std::mem::take(bars).at_most(count),
-        Plot::Swings(swings) => swings.rows.truncate(count),
+        Plot::Bars(bars) => bars.most_rows = Some(count),
+        Plot::Swings(swings) => swings.most_rows = count,
         _ => return false,
     }
     true

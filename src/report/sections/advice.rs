@@ -2,6 +2,7 @@
 
 use itertools::Itertools;
 
+use super::row_labels;
 use super::suggest::short;
 use crate::model::units::{listed, percent, span};
 use crate::report::cell::{Cell, optional, text};
@@ -24,9 +25,14 @@ pub fn period(horizon_h: Option<f64>) -> String {
 }
 
 fn label(gap: &Gap) -> String {
+    label_with(gap, &gap.condition.condition)
+}
+
+/// With the condition worded another way.
+fn label_with(gap: &Gap, condition: &str) -> String {
     let application = gap.application.iter().map(|name| format!(" in {name}"));
     let during = gap.during.iter().map(|during| format!(" {during}"));
-    let condition = if gap.condition.condition == "true" { "always" } else { &gap.condition.condition };
+    let condition = if gap.condition.condition == "true" { "always" } else { condition };
     condition.to_owned() + &application.chain(during).join("")
 }
 
@@ -127,7 +133,7 @@ fn gaps(section: &mut Section, advice: &Advice) {
     let shares = advice
         .gaps
         .iter()
-        .map(|gap| (label(gap), gap.condition.share.0))
+        .map(|gap| (label_with(gap, &row_labels::condition(&gap.condition.condition)), gap.condition.share.0))
         .sorted_by(|(_, first), (_, second)| second.total_cmp(first))
         .chain(rest.map(|share| ("the rest".to_owned(), share)));
     let bars = shares.map(|(name, share)| Bar::new(name, NEUTRAL, [Cell::Share(share)]));
@@ -160,7 +166,8 @@ fn steps(section: &mut Section, advice: &Advice) {
             reference,
             ..Bars::new(Axis::percent(&format!("Time unprotected {}", period(advice.horizon_h))), &[], bars)
                 .keeping("best steps", |row, _| -advice.steps[row].unprotected)
-                .at_most(DRAWN_STEPS)
+                .smallest_first()
+                .showing(DRAWN_STEPS)
         },
     );
 }

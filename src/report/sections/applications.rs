@@ -140,7 +140,8 @@ pub fn long_run(results: &Named<SystemMeasures>) -> Section {
     }
     let bars = results.iter().map(|(name, system)| Bar::new(name, NEUTRAL, [Cell::Share(system.unprotected.0)]));
     let bars = Bars::new(Axis::percent("Unprotected share in the long run"), &[], bars)
-        .keeping("least protected applications", |_, bar| bar.values[0].value().unwrap_or_default());
+        .keeping("least protected applications", |_, bar| bar.values[0].value().unwrap_or_default())
+        .largest_first();
     section.figure("applications", "The long run of each application", bars);
     section
 }
@@ -192,7 +193,7 @@ pub fn failures(results: &Named<Reliability>) -> Section {
         section.figure(
             "",
             "Probability of a failure within the mission time",
-            Bars::new(Axis::percent("Probability of a failure within the mission time"), &[], bars),
+            Bars::new(Axis::percent("Probability of a failure within the mission time"), &[], bars).largest_first(),
         );
     }
     section

@@ -3,13 +3,12 @@
 use itertools::Itertools;
 
 use super::coverage::ratio_name;
-use crate::model::application::Application;
 use crate::model::units::{listed_first, percent, percent_range};
 use crate::real::{difference, tidy};
 use crate::report::cell::Cell;
 use crate::report::figures::plot::{Axis, Bar, Bars};
 use crate::report::section::Section;
-use crate::report::theme;
+use crate::report::theme::NEUTRAL;
 use crate::resilience::coverage::sensitivity::{MechanismShare, Sensitivity};
 
 /// The largest contribution first, and equal ones in the order of `use`. Empty if there is nothing to share out.
@@ -48,10 +47,10 @@ pub fn sentence(result: &Sensitivity) -> Option<String> {
     })
 }
 
-pub fn figure(section: &mut Section, application: &Application, result: &Sensitivity) {
+pub fn figure(section: &mut Section, result: &Sensitivity) {
     let bar = |mechanism: &MechanismShare| Bar {
         interval: mechanism.contribution_interval.map(<(f64, f64)>::from),
-        ..Bar::new(&mechanism.name, theme::named(application, &mechanism.name), [Cell::Share(mechanism.contribution.0)])
+        ..Bar::new(&mechanism.name, NEUTRAL, [Cell::Share(mechanism.contribution.0)])
     };
     let ratio = ratio_name(result.weights).to_lowercase();
     let bars =

@@ -49,13 +49,12 @@ pub fn fit(catalog: &Catalog, fit: &Fit) -> Section {
         interval: Some((transition.estimate.low.0, transition.estimate.high.0)),
         ..Bar::new(name, NEUTRAL.lightened(0.45), [Cell::Probability(transition.estimate.mean.0)])
     });
-    let bars = Bars::new(Axis::new("Probability of the change at one release").including(&[1.0]), &[], bars).keeping(
-        "likeliest changes",
-        |row, _| {
+    let bars = Bars::new(Axis::new("Probability of the change at one release"), &[], bars)
+        .keeping("likeliest changes", |row, _| {
             let (_, transition) = moves[row];
             transition.estimate.mean.0
-        },
-    );
+        })
+        .largest_first();
     section.figure("", "Fitted change probabilities, with 95 % intervals", bars);
     section
 }

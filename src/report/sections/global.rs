@@ -2,6 +2,7 @@
 
 use itertools::Itertools;
 
+use super::row_labels;
 use crate::model::catalog::Catalog;
 use crate::model::measure::Dimension;
 use crate::model::sweep::Unit;
@@ -174,21 +175,39 @@ fn further_tables(section: &mut Section, shares: &VarianceShares, catalog: Optio
     section.table("interactions", &title, &["Input", "With", "Share"], notable_pairs(shares).into_iter().map(pair));
 }
 
+/// The parameters whose rates of change an input is.
+fn moving(input: &InputShares, catalog: Option<&Catalog>) -> Option<String> {
+    let Subject::Moves(members) = &input.subject else { return None };
+    let shown = |name: &String| {
+        let parameter = catalog.and_then(|catalog| Some(&catalog.parameters[catalog.parameter(name)?]));
+        parameter.map_or(name.clone(), |parameter| row_labels::parameter(parameter).to_owned())
+    };
+    Some(members.iter().map(shown).join(", "))
+}
+
 fn figure(section: &mut Section, shares: &VarianceShares, catalog: Option<&Catalog>, rows: usize) {
+    // What all the labels would begin with is said once, above them.
+    let are_all_moves = shares.inputs.iter().all(|input| matches!(input.subject, Subject::Moves(_)));
+    let label = |input: &InputShares| match moving(input, catalog) {
+        Some(parameters) if are_all_moves => parameters,
+        Some(parameters) => format!("Changes of {parameters}"),
+        None => {
+            let is_rate = matches!(input.subject, Subject::Number(Unit::PerHour));
+            row_labels::driver(&Driver { key: input.key.clone(), correlation: Real::UNDEFINED, is_rate }, catalog)
+        }
+    };
     let ends = |interval: Option<[f64; 2]>| interval.map(|[low, high]| (low, high));
     let bar = |input: &InputShares| Bar {
         interval: ends(input.first_interval),
         second_interval: ends(input.total_interval),
-        ..Bar::new(
-            in_words(input, catalog, true),
-            NEUTRAL,
-            [input.first, input.total].map(|share| Cell::Estimate(share.0)),
-        )
+        score: Some(input.total.0),
+        ..Bar::new(label(input), NEUTRAL, [input.first, input.total].map(|share| Cell::Estimate(share.0)))
     };
     let axis = Axis::percent(&format!("Share of the variance of {}", output(shares)));
-    let bars =
-        Bars::new(axis, &["alone (first)", "with its interactions (total)"], ranked(shares).into_iter().map(bar));
-    section.figure("", "Which inputs decide, with 99 % intervals", bars.at_most(rows));
+    let bars = Bars::new(axis, &["alone (first)", "with interactions (total)"], ranked(shares).into_iter().map(bar));
+    let row_title = if are_all_moves { "Rates of change of" } else { "" }.to_owned();
+    let bars = Bars { row_title, is_nested: true, ..bars };
+    section.figure("", "Which inputs decide, with 99 % intervals", bars.showing(rows));
 }
 
 fn draws(section: &mut Section, shares: &VarianceShares, sample: &DrawnSample) {

@@ -72,7 +72,8 @@ fn rates_figure(section: &mut Section, moves: &[LearnedRate]) {
     let bars = Bars::new(axis, &[], possible.iter().map(bar))
         .keeping("changes that were seen or expected most often", |row, _| {
             possible[row].count as f64 + possible[row].rate_per_h * possible[row].time_h
-        });
+        })
+        .largest_first();
     section.figure("", "The rate of each change, with 90 % intervals", bars);
 }
 

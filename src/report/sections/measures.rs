@@ -117,14 +117,11 @@ fn by_configuration(
         (0..application.configuration_count()).filter(|configuration| share(*configuration) > 0.0).collect_vec();
     let bar = |configuration: &usize| {
         let values = results.iter().map(|measures| value(&measures.configurations[*configuration])).collect_vec();
-        Bar::new(
-            application.configuration_name(*configuration),
-            theme::configuration(application, *configuration),
-            values,
-        )
+        Bar::new(application.configuration_name(*configuration), NEUTRAL, values)
     };
     Bars::new(axis, series, occurring.iter().map(bar))
         .keeping("likeliest configurations", |position, _| share(occurring[position]))
+        .largest_first()
 }
 
 fn mtti_bars(application: &Application, series: &[&str], results: &[&Measures]) -> Bars {
@@ -343,7 +340,7 @@ pub fn policies(measures: &Measures) -> Option<Section> {
                 [optional(Cell::Duration, compared.system.mtti_h), Cell::Duration(compared.system.mtri_h.0)],
             )
         });
-        let bars = Bars::new(Axis::default(), &["protected (MTTI)", "exposed (MTRI)"], bars);
+        let bars = Bars::new(Axis::default(), &["protected (MTTI)", "exposed (MTRI)"], bars).largest_first();
         section.figure(
             "",
             "Mean protected and exposed time under each policy",

@@ -98,7 +98,8 @@ fn figures(section: &mut Section, result: &Missions) {
             .including(&[1.0]),
             &[],
             bars,
-        ),
+        )
+        .largest_first(),
     );
 }
 

@@ -3,6 +3,7 @@
 use itertools::Itertools;
 use nalgebra::DMatrix;
 
+use super::row_labels;
 use crate::model::application::Application;
 use crate::model::changes::{ChangeModel, Changes};
 use crate::model::units::{counted, percent, probability, significant};
@@ -49,7 +50,8 @@ fn parameter_diagrams(section: &mut Section, application: &Application) {
         let caption = group
             .parameters
             .iter()
-            .map(|parameter| &catalog.parameters[*parameter].description)
+            .map(|parameter| &catalog.parameters[*parameter])
+            .map(|parameter| parameter.label.as_ref().unwrap_or(&parameter.description))
             .filter(|description| !description.is_empty())
             .join("; ");
         let states = (0..group.size()).map(|value| (group.describe(catalog, value), NEUTRAL)).collect();
@@ -139,6 +141,9 @@ fn marginals(section: &mut Section, application: &Application, chain: &ProfileCh
     let bars =
         drawn.map(|((parameter, level), share)| Bar::new(parameter.shown_at(*level as u8), NEUTRAL, [share.clone()]));
     let bars = Bars::new(Axis::percent(&format!("Probability {when}")).including(&[0.0, 1.0]), &[], bars);
+    // The levels of one parameter stay together.
+    let bars =
+        if catalog.parameters.iter().all(|parameter| parameter.is_boolean()) { bars.largest_first() } else { bars };
     section.figure(
         "marginals",
         format!("Probability of each level {when}"),
@@ -214,12 +219,9 @@ fn profiles(section: &mut Section, application: &Application, chain: &ProfileCha
     section.table("", &format!("Profiles {when}, likeliest first"), &COLUMNS, rows);
 
     let bars = ranked.iter().filter(|index| chain.profiles[**index].probability > 0.0).map(|index| {
-        let label = format!("{} ({})", brief(*index), application.configuration_name(choices[*index]));
-        Bar::new(
-            label,
-            theme::configuration(application, choices[*index]),
-            [Cell::Share(chain.profiles[*index].probability)],
-        )
+        let label =
+            format!("{} ({})", row_labels::condition(&brief(*index)), application.configuration_name(choices[*index]));
+        Bar::new(label, NEUTRAL, [Cell::Share(chain.profiles[*index].probability)])
     });
     let bars = Bars::new(Axis::percent(&format!("Probability {when}")), &[], bars)
         .keeping("likeliest profiles", |row, _| -(row as f64));

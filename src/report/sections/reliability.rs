@@ -143,17 +143,18 @@ fn survival_curves(section: &mut Section, result: &Reliability) {
     );
 }
 
-fn mttf_bars(section: &mut Section, application: &Application, result: &Reliability) {
+fn mttf_bars(section: &mut Section, result: &Reliability) {
     let mttf = result.mttf_h.0;
     let bars = result.configurations.iter().map(|configuration| {
         Bar::new(
             format!("{}: {}", configuration.name, configuration.faults.join(", ")),
-            theme::named(application, &configuration.name),
+            NEUTRAL,
             [Cell::Duration(configuration.mttf_h.0)],
         )
     });
     let bars = Bars::new(Axis::default(), &[], bars)
-        .keeping("rows with the fewest faults", |row, _| -(result.configurations[row].faults.len() as f64));
+        .keeping("rows with the fewest faults", |row, _| -(result.configurations[row].faults.len() as f64))
+        .largest_first();
     let axis = Axis::time("MTTF", bars.values()).logarithmic(true);
     let reference = Some((mttf, format!("true MTTF under change: {}", axis.shown(&Cell::Duration(mttf)))));
     let bars = Bars { axis, reference, ..bars };
@@ -210,7 +211,7 @@ pub fn reliability(application: &Application, result: &Reliability) -> Section {
         rows,
     );
     survival_curves(&mut section, result);
-    mttf_bars(&mut section, application, result);
+    mttf_bars(&mut section, result);
     let installed = application.configuration_name(application.initial_configuration());
     let title = format!("Replicas of {installed} on the initial profile; {} must be live", replicas(installed).shown());
     section.figure("replicas", title, Vec::from_iter(replica_diagram(application)));

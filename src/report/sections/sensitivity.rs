@@ -3,13 +3,13 @@
 use itertools::Itertools;
 
 use super::coverage::{ratio_name, weights_sentence};
-use super::{contribution, subsets, tornado};
+use super::{contribution, row_labels, subsets, tornado};
 use crate::model::application::Application;
 use crate::model::units::percent;
 use crate::report::cell::{Cell, optional, text};
 use crate::report::figures::plot::{Axis, Bar, Bars};
 use crate::report::section::Section;
-use crate::report::theme::{self, NEUTRAL};
+use crate::report::theme::NEUTRAL;
 use crate::resilience::coverage::elasticity::Elasticity;
 use crate::resilience::coverage::fixed_level::FixedLevel;
 use crate::resilience::coverage::sensitivity::Sensitivity;
@@ -90,33 +90,35 @@ pub fn sensitivity(application: &Application, result: &Sensitivity, filter: Opti
             .parameters
             .iter()
             .filter(|level| range.contains(&parameter(level)) && level.ratio.get().is_some())
-            .map(|level| Bar::new(name(level), NEUTRAL, [Cell::Share(level.ratio.0)]));
+            .map(|level| Bar::new(row_labels::condition(&name(level)), NEUTRAL, [Cell::Share(level.ratio.0)]));
         let bars = Bars { origin: reference, ..Bars::new(ratio_axis(result.weights), &[], bars) }
-            .keeping("levels that move the ratio most", |_, bar| distance(bar, FIXED_SERIES));
+            .keeping("levels that move the ratio most", |_, bar| distance(bar, FIXED_SERIES))
+            .largest_first();
         section.figure(suffix, format!("{ratio} with one {what} fixed"), with_reference(bars));
     }
     let bars = result.mechanisms.iter().map(|mechanism| {
         Bar::new(
             &mechanism.name,
-            theme::named(application, &mechanism.name),
+            NEUTRAL,
             [mechanism.ratio_alone, mechanism.ratio_without].map(|ratio| Cell::Share(ratio.0)),
         )
     });
     let bars = Bars::new(ratio_axis(result.weights), &["alone", "without it"], bars)
-        .keeping("mechanisms that would be missed most", |_, bar| distance(bar, WITHOUT_SERIES));
+        .keeping("mechanisms that would be missed most", |_, bar| distance(bar, WITHOUT_SERIES))
+        .largest_first();
     section.figure("mechanisms", format!("{ratio} with one mechanism alone, and without it"), with_reference(bars));
-    contribution::figure(&mut section, application, result);
+    contribution::figure(&mut section, result);
     if let Some(all) = &result.subsets {
         subsets::add(&mut section, application, all, filter, result.weights);
     }
     if let Some(all) = &result.elasticities {
         elasticities(&mut section, all, result.tornado.measure);
-        tornado::of_changes(&mut section, &result.tornado, all.len());
+        tornado::of_changes(&mut section, application, &result.tornado, all);
     }
     section
 }
 
-/// In the order of the tornado.
+/// The largest first.
 fn elasticities(section: &mut Section, elasticities: &[Elasticity], measure: Option<TornadoMeasure>) {
     let size = |elasticity: &Elasticity| {
         measure.and_then(|measure| measure.of(elasticity)).filter(|value| !value.is_nan()).map_or(0.0, f64::abs)

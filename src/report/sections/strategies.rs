@@ -81,7 +81,8 @@ fn loss_bars(section: &mut Section, result: &StrategyComparison) {
         "",
         "Each strategy under three assumptions",
         Bars::new(probability_axis(LOSS), &["pessimistic", "distributed", "zero"], bars)
-            .keeping("first strategies", |row, _| -(row as f64)),
+            .keeping("first strategies", |row, _| -(row as f64))
+            .smallest_first(),
     );
 }
 

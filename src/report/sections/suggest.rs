@@ -1,6 +1,9 @@
 //! The gaps, and the next steps.
 
+use itertools::Itertools;
+
 use super::coverage::{ratio_name, weights_sentence};
+use super::row_labels;
 use crate::model::units::percent;
 use crate::real::RELATIVE_ROUNDING;
 use crate::report::cell::{Cell, optional, text};
@@ -89,8 +92,9 @@ pub fn suggestions(result: &Suggestions) -> Section {
     let bars = result
         .gaps
         .iter()
-        .map(|gap| (gap.condition.as_str(), gap.share.0))
-        .chain(rest.map(|share| ("the rest", share)));
+        .map(|gap| (row_labels::condition(&gap.condition), gap.share.0))
+        .sorted_by(|(_, share), (_, other)| other.total_cmp(share))
+        .chain(rest.map(|share| ("the rest".to_owned(), share)));
     let bars = Bars::new(
         Axis::percent("Share of the uncovered profiles"),
         &[],
@@ -102,7 +106,8 @@ pub fn suggestions(result: &Suggestions) -> Section {
         "steps",
         format!("What each next step would add to the {ratio}"),
         Bars::new(Axis::percent(&format!("Gain in the {ratio}")), &[], bars)
-            .keeping("best steps", |row, _| result.steps[row].gain),
+            .keeping("best steps", |row, _| result.steps[row].gain)
+            .largest_first(),
     );
     section
 }

@@ -1,5 +1,6 @@
 //! How sure the figures are, what drives them, and how often each step is the best.
 
+use super::row_labels;
 use super::suggest::short;
 use crate::model::application::Application;
 use crate::model::catalog::Catalog;
@@ -8,7 +9,7 @@ use crate::report::cell::{Cell, optional, text};
 use crate::report::figures::plot::{Axis, Band, Bar, Bars, Lines, Series, Stroke};
 use crate::report::section::Section;
 use crate::report::theme::NEUTRAL;
-use crate::report::wording::{driver_in_sentence, driver_in_words};
+use crate::report::wording::driver_in_sentence;
 use crate::variants::spread::{Driver, Quantiles, StepChance, Uncertainty, is_outside};
 
 pub const TITLE: &str = "How sure we are";
@@ -174,7 +175,7 @@ fn drivers(section: &mut Section, result: &Uncertainty, catalog: Option<&Catalog
     );
     let bar = |driver: &Driver| {
         Bar::new(
-            driver_in_words(driver, catalog),
+            row_labels::driver(driver, catalog),
             NEUTRAL,
             [Cell::Factor((driver.correlation.0 * 100.0).round() / 100.0)],
         )
@@ -183,11 +184,8 @@ fn drivers(section: &mut Section, result: &Uncertainty, catalog: Option<&Catalog
         section.figure(
             "drivers",
             title,
-            Bars::new(
-                Axis::new(format!("Rank correlation with the {driven}")),
-                &[],
-                varying().take(DRAWN_ROWS).map(bar),
-            ),
+            Bars::new(Axis::new(format!("Rank correlation with the {driven}")), &[], varying().map(bar))
+                .showing(DRAWN_ROWS),
         );
     }
 }
@@ -200,13 +198,13 @@ fn steps(section: &mut Section, result: &Uncertainty) {
     });
     section.table("steps", title, &["Step", "Best or tied", "With ties shared"], rows);
     if result.steps.len() > 1 {
-        let bars = ranked
-            .take(DRAWN_ROWS)
-            .map(|step| Bar::new(short(&step.action), NEUTRAL, [Cell::Share(step.probability_unbeaten)]));
+        let bars = ranked.map(|step| Bar::new(short(&step.action), NEUTRAL, [Cell::Share(step.probability_unbeaten)]));
         section.figure(
             "steps",
             format!("{title}, or tied for it"),
-            Bars::new(Axis::percent("Share of the draws in which the step is best, or tied"), &[], bars),
+            Bars::new(Axis::percent("Share of the draws in which the step is best, or tied"), &[], bars)
+                .largest_first()
+                .showing(DRAWN_ROWS),
         );
     }
 }

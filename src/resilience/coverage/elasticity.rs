@@ -40,6 +40,12 @@ pub struct Elasticity {
     pub name: String,
     #[serde(skip)]
     pub(crate) key: String,
+    /// The position of the group that moves.
+    #[serde(skip)]
+    pub(crate) group: usize,
+    /// The group's value before the move, and after it.
+    #[serde(skip)]
+    pub(crate) values: [usize; 2],
     /// Its probability at one event.
     pub probability: f64,
     /// The elasticity of MTTI; absent when it is out of reach.
@@ -155,6 +161,8 @@ pub fn elasticities(
         Ok(Elasticity {
             name: change.name(application),
             key: application.move_key(change.group, change.from, change.to),
+            group: change.group,
+            values: [change.from, change.to],
             probability: change.probability,
             mtti: None,
             unprotected: change.elasticity(application, unprotected)?,

@@ -32,6 +32,12 @@ pub struct Tornado {
     pub measure: Option<TornadoMeasure>,
     /// The change probabilities that move that measure most.
     pub changes: Vec<RankedChange>,
+    /// The parameters after the last of `parameters`, for a figure that asks for more rows.
+    #[serde(skip)]
+    pub(crate) further_parameters: Vec<Swing>,
+    /// The most rows that were asked for.
+    #[serde(skip)]
+    pub(crate) rows: usize,
 }
 
 /// The two levels of one parameter between which the ratio swings.
@@ -113,9 +119,16 @@ pub fn tornado(
         .filter_map(|row| Some(RankedChange { name: row.name.clone(), elasticity: measure?.of(row)? }))
         .filter(|change| change.elasticity.is_normal())
         .sorted_by(|a, b| b.elasticity.abs().total_cmp(&a.elasticity.abs()));
-    let parameters = levels
+    let mut swings = levels
         .chunk_by(|a, b| a.name == b.name)
         .filter_map(Swing::among)
         .sorted_by(|a, b| b.width().total_cmp(&a.width()));
-    Ok(Tornado { parameters: parameters.take(rows).collect(), measure, changes: changes.take(rows).collect() })
+    let parameters = swings.by_ref().take(rows).collect();
+    Ok(Tornado {
+        parameters,
+        measure,
+        changes: changes.take(rows).collect(),
+        further_parameters: swings.collect(),
+        rows,
+    })
 }

@@ -109,13 +109,13 @@ pub fn add(section: &mut Section, result: &Comparison) {
         section.figure("best", format!("{}, the best model first", measure_words(result)), ranking(result));
     }
     let ratios = share_bars(models, ratio_words(result.weights), |model| model.coverage.ratio.get());
-    section.figure("", "Share of the profiles that is covered", ratios);
+    section.figure("", "Share of the profiles that is covered", ratios.largest_first());
     section.figure("front", "Best coherence ratio for each cost", fronts(result));
     let long_run = "Time unprotected in the long run";
     section.figure(
         "unprotected",
         long_run,
-        share_bars(models, long_run, |model| model.system.as_ref()?.unprotected.get()),
+        share_bars(models, long_run, |model| model.system.as_ref()?.unprotected.get()).smallest_first(),
     );
     section.figure("forecast", "Probability of being unprotected", forecasts(models));
 

@@ -1,0 +1,48 @@
+//! Short labels for the rows of a figure. Names stay in them, so that their labels can take their place.
+
+use itertools::Itertools;
+
+use crate::model::catalog::{Catalog, Parameter};
+use crate::report::wording::driver_in_words;
+use crate::variants::spread::Driver;
+
+/// In characters: about what one line holds beside the bars, in a column of a paper.
+const LONGEST_DESCRIPTION: usize = 28;
+
+/// The description where it is short and no label will stand for the name.
+pub fn parameter(parameter: &Parameter) -> &str {
+    let is_short = (1..=LONGEST_DESCRIPTION).contains(&parameter.description.chars().count());
+    if is_short && parameter.label.is_none() { &parameter.description } else { &parameter.name }
+}
+
+/// What is said of a parameter of two levels when it falls, and when it rises.
+pub fn move_words(catalog: &Catalog, parameter: usize) -> [&'static str; 2] {
+    if catalog.faults().contains(&parameter) { ["goes", "appears"] } else { ["lost", "gained"] }
+}
+
+/// "deterministic: lost" for `changes.parameters.DT.lose`.
+pub fn driver(driver: &Driver, catalog: Option<&Catalog>) -> String {
+    let of_move = || {
+        let catalog = catalog?;
+        let parts = driver.key.strip_prefix("changes.parameters.")?.split('.').collect_vec();
+        let index = catalog.parameter(parts[0])?;
+        let moved = &catalog.parameters[index];
+        let [falls, rises] = move_words(catalog, index);
+        let level = |level: &str| Some(moved.level_name(level.parse().ok()?));
+        let how = match parts[1..] {
+            ["lose"] => falls.to_owned(),
+            ["gain"] => rises.to_owned(),
+            ["matrix", from, to] => format!("{} → {}", level(from)?, level(to)?),
+            _ => return None,
+        };
+        Some(format!("{}: {how}", parameter(moved)))
+    };
+    of_move().unwrap_or_else(|| driver_in_words(driver, catalog))
+}
+
+/// "not DT and TR ≥ 2" for `!DT & TR >= 2`.
+pub fn condition(formula: &str) -> String {
+    const WORDS: [(&str, &str); 6] =
+        [("!=", "≠"), (">=", "≥"), ("<=", "≤"), ("!", "not "), (" & ", " and "), (" | ", " or ")];
+    WORDS.iter().fold(formula.to_owned(), |text, (sign, word)| text.replace(sign, word))
+}
