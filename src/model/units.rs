@@ -8,6 +8,9 @@ const WHOLE_ROUNDING: f64 = 1e-9;
 
 const UNIX_EPOCH: Date = Date::constant(1970, 1, 1);
 
+/// A chance above this is read as "over 99.9 %".
+pub const NEARLY_CERTAIN: f64 = 0.999;
+
 pub const SECOND: f64 = 1.0 / 3600.0;
 pub const DAY: f64 = 24.0;
 pub const WEEK: f64 = 168.0;
@@ -70,7 +73,7 @@ pub fn percent_range([low, high]: [f64; 2]) -> String {
 
 /// A probability for a sentence, which never rounds a doubt away nor dwells on it.
 pub fn chance(probability: f64) -> String {
-    if probability > 0.999 { "over 99.9 %".to_owned() } else { percent(probability) }
+    if probability > NEARLY_CERTAIN { "over 99.9 %".to_owned() } else { percent(probability) }
 }
 
 /// Leading nines beyond the first. Within rounding of 1 there are none to show.
@@ -130,18 +133,18 @@ pub fn calendar_unit(hours: f64) -> (&'static str, f64) {
 
 /// A stretch of a product's life: "5 years", "18.2 months". Below a day, as any other duration.
 pub fn span(hours: f64) -> String {
-    span_like(hours, hours)
-}
-
-/// A span in the unit that suits another.
-pub fn span_like(hours: f64, typical: f64) -> String {
-    let is_whole_weeks = (3.0 * WEEK..3.0 * MONTH).contains(&typical) && is_whole(typical, WEEK);
-    let (name, length) = if is_whole_weeks { ("week", WEEK) } else { calendar_unit(typical) };
+    let (name, length) = span_unit(hours);
     match significant(hours / length, 3) {
-        _ if typical < DAY || !hours.is_finite() => duration_like(hours, typical),
+        _ if hours < DAY || !hours.is_finite() => duration(hours),
         count if count == "1" => format!("1 {name}"),
         count => format!("{count} {name}s"),
     }
+}
+
+/// The unit that suits a span of a day or more: its name and its length in hours.
+pub fn span_unit(hours: f64) -> (&'static str, f64) {
+    let is_whole_weeks = (3.0 * WEEK..3.0 * MONTH).contains(&hours) && is_whole(hours, WEEK);
+    if is_whole_weeks { ("week", WEEK) } else { calendar_unit(hours) }
 }
 
 /// The start of the day, in hours since 1970.
@@ -162,11 +165,6 @@ pub fn pace(per_hour: f64) -> String {
         yearly if yearly > 0.95 || yearly.is_nan() => format!("{}/year", significant(yearly, 2)),
         yearly => format!("1/{} years", significant(format!("{:.1e}", 1.0 / yearly).parse().unwrap_or(0.0), 2)),
     }
-}
-
-/// A rate of change by the year, however rare: "3/year", "0.04/year".
-pub fn yearly(per_hour: f64) -> String {
-    if per_hour > 0.0 { format!("{}/year", significant(per_hour * YEAR, 2)) } else { pace(per_hour) }
 }
 
 pub fn rate(per_hour: f64) -> String {

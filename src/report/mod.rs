@@ -2,6 +2,7 @@
 
 pub mod brief;
 pub mod cell;
+mod column_digits;
 mod column_unit;
 pub mod costs;
 pub mod figures;

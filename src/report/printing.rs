@@ -53,8 +53,9 @@ fn with_columns(layout: &Layout, sections: &[Section]) -> Result<Vec<Section>> {
     if let Some(name) = layout.columns.iter().find(|name| !is_known(name)) {
         return Err(Problem::unknown("column", name, known.iter().map(|column| column.as_str())).into());
     }
+    let only_chosen = |table: &Table| Some(Table { weights: None, ..table.with_columns(&layout.columns)? });
     let narrowed = |section: &Section| Section {
-        tables: section.tables.iter().filter_map(|table| table.with_columns(&layout.columns)).collect(),
+        tables: section.tables.iter().filter_map(only_chosen).collect(),
         ..section.clone()
     };
     let sections = sections.iter().map(narrowed).collect_vec();

@@ -7,6 +7,10 @@ use super::figures::plot::{Figure, Plot};
 use crate::model::presentation::FigureSettings;
 use crate::model::units;
 use crate::real::difference;
+use crate::resilience::engine::weighting::Weighting;
+
+/// The first heading of a table whose rows are different measures.
+const MEASURE: &str = "Measure";
 
 #[derive(Clone, Debug)]
 pub struct Table {
@@ -24,6 +28,8 @@ pub struct Table {
     pub best: Vec<(String, f64)>,
     /// The significant digits that people read, in place of the usual ones.
     pub digits: Option<usize>,
+    /// Those of its ratios, which a CSV file names in a last column.
+    pub weights: Option<Weighting>,
 }
 
 impl Table {
@@ -37,6 +43,7 @@ impl Table {
             is_data_only: false,
             best: Vec::new(),
             digits: None,
+            weights: None,
         }
     }
 
@@ -89,10 +96,18 @@ impl Table {
         self.rows.iter().any(|row| row[column].value().is_some())
     }
 
-    /// Some of the table's rows as people read them, with one unit to a column.
+    /// How people read a column. In a list of different measures, each reads as it would alone.
+    pub fn unit(&self, column: usize) -> ColumnUnit {
+        if self.columns[0] == MEASURE {
+            ColumnUnit::of_each_cell(self.digits)
+        } else {
+            ColumnUnit::of(self.rows.iter().map(|row| &row[column]), self.digits)
+        }
+    }
+
+    /// Some of the table's rows as people read them, with one unit and one number of decimals to a column.
     pub fn shown(&self, rows: &[Vec<Cell>]) -> Vec<Vec<String>> {
-        let unit = |column: usize| ColumnUnit::of(self.rows.iter().map(|row| &row[column]));
-        let units: Vec<ColumnUnit> = (0..self.columns.len()).map(unit).collect();
+        let units: Vec<ColumnUnit> = (0..self.columns.len()).map(|column| self.unit(column)).collect();
         rows.iter().map(|row| row.iter().zip(&units).map(|(cell, unit)| unit.show(cell)).collect()).collect()
     }
 
@@ -134,6 +149,8 @@ pub struct Section {
     pub figures: Vec<Figure>,
     /// Not among the sections that the user chose. The summary may still draw on it.
     pub is_left_out: bool,
+    /// The id of each figure that depends on the weights of the profiles, with those weights.
+    pub weighted_figures: Vec<(String, Weighting)>,
 }
 
 impl Section {
@@ -163,7 +180,8 @@ impl Section {
     /// The same under another id, which its tables and figures take too.
     pub fn under_id(mut self, id: &str) -> Self {
         let tables = self.tables.iter_mut().map(|table| &mut table.id);
-        for name in tables.chain(self.figures.iter_mut().map(|figure| &mut figure.id)) {
+        let weighted = self.weighted_figures.iter_mut().map(|(figure, _)| figure);
+        for name in tables.chain(self.figures.iter_mut().map(|figure| &mut figure.id)).chain(weighted) {
             *name = name.replacen(&self.id, id, 1);
         }
         Self { id: id.to_owned(), ..self }
@@ -194,7 +212,7 @@ impl Section {
     /// A table of named figures; those that were not computed are left out.
     pub fn summary(&mut self, suffix: &str, title: &str, rows: impl IntoIterator<Item = (&'static str, Cell)>) {
         let rows = rows.into_iter().filter(|(_, cell)| !matches!(cell, Cell::Blank));
-        self.table(suffix, title, &["Measure", "Value"], rows.map(|(name, cell)| vec![text(name), cell]));
+        self.table(suffix, title, &[MEASURE, "Value"], rows.map(|(name, cell)| vec![text(name), cell]));
     }
 
     /// Adds the data behind a figure.
@@ -222,6 +240,19 @@ impl Section {
             None if plot.is_empty() => {}
             None => self.figures.push(Figure { id: self.name(suffix), title, plot, names: Vec::new() }),
         }
+    }
+
+    /// Records that the tables and figures with these suffixes, once added, follow the weights.
+    pub fn mark_weights(&mut self, weights: Weighting, suffixes: &[&str]) {
+        let names: Vec<String> = suffixes.iter().map(|suffix| self.name(suffix)).collect();
+        for table in self.tables.iter_mut().filter(|table| names.contains(&table.id)) {
+            table.weights = Some(weights);
+        }
+        self.weighted_figures.extend(names.into_iter().map(|name| (name, weights)));
+    }
+
+    pub fn weights_of(&self, figure: &Figure) -> Option<Weighting> {
+        self.weighted_figures.iter().find(|(id, _)| *id == figure.id).map(|(_, weights)| *weights)
     }
 
     /// What a table shows and of what, with the abbreviations in it spelt out, for a reader who has nothing else.

@@ -232,7 +232,7 @@ fn the_file_sets_a_figure_and_latex_tables_stand_alone() {
         "\\label{tab:measures}",
         "for Lane keeping",
         "MTTI: mean time to an inconsistency",
-        "MTTI & Configuration \\tabularnewline",
+        "MTTI (h) & Configuration \\tabularnewline",
     ];
     assert!(expected.iter().all(|text| latex.contains(text)), "{latex}");
     folder.refuses("measures profiles/lane-keeping.toml --columns MTTX", &["unknown column `MTTX`"]);

@@ -4,6 +4,7 @@ use itertools::Itertools;
 
 use crate::report::cell::Cell;
 use crate::report::section::Table;
+use crate::resilience::engine::weighting::Weighting;
 
 /// A spreadsheet would run text that starts like a formula.
 fn defused(text: &str) -> String {
@@ -25,6 +26,15 @@ fn unit(cell: &Cell) -> &'static str {
         Cell::Duration(_) | Cell::Span(_) => "h",
         Cell::Rate(_) => "1/h",
         _ => "",
+    }
+}
+
+/// As `--weights` takes them.
+fn weights_name(weights: Weighting) -> &'static str {
+    match weights {
+        Weighting::Uniform => "uniform",
+        Weighting::LongRun => "long-run",
+        Weighting::Horizon => "horizon",
     }
 }
 
@@ -56,12 +66,13 @@ pub fn table(table: &Table) -> String {
         [unit] if !unit.is_empty() => format!("{} ({unit})", defused(name)),
         _ => defused(name),
     };
-    // Where a column mixes units, a last column gives each row's.
+    // Where a column mixes units, a further column gives each row's.
     let mixed = units.iter().position(|units| units.len() > 1);
-    let header = line(table.columns.iter().zip(&units).map(heading).chain(mixed.map(|_| "Unit".to_owned())));
-    let rows = table
-        .rows
-        .iter()
-        .map(|row| line(row.iter().map(field).chain(mixed.map(|column| unit(&row[column]).to_owned()))));
+    let last_headings = [mixed.map(|_| "Unit"), table.weights.map(|_| "Weights")].into_iter().flatten();
+    let header = line(table.columns.iter().zip(&units).map(heading).chain(last_headings.map(str::to_owned)));
+    let rows = table.rows.iter().map(|row| {
+        let last = [mixed.map(|column| unit(&row[column])), table.weights.map(weights_name)].into_iter().flatten();
+        line(row.iter().map(field).chain(last.map(str::to_owned)))
+    });
     [header].into_iter().chain(rows).collect()
 }

@@ -193,6 +193,21 @@ fn labelled(text: &str, labels: &[(String, String)]) -> String {
     result
 }
 
+fn has_digit(text: &str) -> bool {
+    text.contains(|character: char| character.is_ascii_digit())
+}
+
+/// "6" for "6 months", and "1" for "1 month".
+fn without_unit<'a>(shown: &'a str, suffix: &str) -> &'a str {
+    let singular = || shown.strip_suffix(suffix.strip_suffix('s')?);
+    shown.strip_suffix(suffix).or_else(singular).unwrap_or(shown)
+}
+
+/// " (h)" for " h", and " (1/h)" for "/h".
+fn unit_in_heading(suffix: &str) -> String {
+    format!(" ({}{})", if suffix.starts_with('/') { "1" } else { "" }, suffix.trim_start())
+}
+
 fn is_undefined(row: &[Cell]) -> bool {
     let mut values = row.iter().filter_map(Cell::value).peekable();
     values.peek().is_some() && values.all(f64::is_nan)
@@ -210,13 +225,16 @@ impl Paper<'_> {
     fn columns(&self, table: &Table, rows: &[Vec<Cell>]) -> Vec<Column> {
         let shown = table.shown(rows);
         let column = |(place, heading): (usize, &String)| {
+            let unit = table.unit(place);
+            let suffix = unit.suffix().filter(|_| shown.iter().any(|texts| has_digit(&texts[place])));
+            let number = |text: &str| Entry::number(suffix.map_or(text, |suffix| without_unit(text, suffix)));
             let entry = |(cells, texts): (&Vec<Cell>, &Vec<String>)| match cells[place].value() {
-                Some(_) if table.is_best(place, &cells[place]) => Entry::number(&texts[place]).bold(),
-                Some(_) => Entry::number(&texts[place]),
+                Some(_) if table.is_best(place, &cells[place]) => number(&texts[place]).bold(),
+                Some(_) => number(&texts[place]),
                 None => Entry::Text(labelled(&texts[place], self.labels)),
             };
             Column {
-                heading: labelled(heading, self.labels),
+                heading: labelled(heading, self.labels) + &suffix.map_or(String::new(), unit_in_heading),
                 entries: rows.iter().zip(&shown).map(entry).collect(),
                 is_numeric: table.is_numeric(place),
             }
@@ -322,7 +340,7 @@ mod tests {
     fn a_table_wraps_then_spans_the_page_then_splits() {
         let (wrapped, notes) = with_shares(3);
         assert!(wrapped.contains("{@{}p{") && wrapped.contains("attitude\\_\\allowbreak{}control"), "{wrapped}");
-        assert!(wrapped.contains("Share of\\\\the time") && notes.is_empty(), "{wrapped}");
+        assert!(wrapped.contains("Share of the\\\\time (\\%)") && notes.is_empty(), "{wrapped}");
         let (spanning, notes) = with_shares(8);
         assert!(spanning.matches("\\begin{table*}").count() == 1 && notes[0].contains("as table*"), "{spanning}");
         let (split, notes) = with_shares(16);
@@ -350,6 +368,6 @@ mod tests {
         ];
         let (latex, _) = printed(&["Name", "Chance", "Pace"], rows, &[]);
         assert!(!latex.contains("gone") && latex.contains("Left out: 1 row with"), "{latex}");
-        assert!(latex.contains("kept & over 99.9 \\% & never "), "{latex}");
+        assert!(latex.contains("kept & over 99.9 & never "), "{latex}");
     }
 }

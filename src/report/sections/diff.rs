@@ -98,5 +98,6 @@ pub fn difference(result: &Difference, names: &[String]) -> Section {
         .map(|(name, [old, new, _])| Bar::new(*name, NEUTRAL, [old.clone(), new.clone()]));
     let bars = Bars::new(Axis::percent("Value of the measure").including(&[1.0]), &[old_name, new_name], bars);
     section.figure("", format!("From {old_name} to {new_name}"), bars);
+    section.mark_weights(result.weights, &["", "profiles"]);
     section
 }

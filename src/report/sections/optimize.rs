@@ -100,5 +100,6 @@ pub fn optimization(result: &Optimization, changes: bool) -> Section {
         rows,
     );
     section.figure("", format!("Best {in_sentence} for each cost{unproven}"), front_lines(result, &heading));
+    section.mark_weights(result.weights, &[""]);
     section
 }

@@ -5,6 +5,7 @@ mod tables;
 pub mod verdict;
 
 use super::measures::LUCKY_CHANGE;
+use crate::model::measure::Measure;
 use crate::report::section::Section;
 use crate::resilience::decisions::compare::side_by_side::Comparison;
 
@@ -18,5 +19,9 @@ pub fn comparison(result: &Comparison) -> Section {
     }
     tables::add(&mut section, result);
     figures::add(&mut section, result);
+    section.mark_weights(result.weights, &["", "front"]);
+    if result.measure == Measure::Ratio {
+        section.mark_weights(result.weights, &["best", "break-even"]);
+    }
     section
 }
