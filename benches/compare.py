@@ -158,6 +158,7 @@ def jobs(scratch: Path) -> list[Job]:
     forty = generate.application(20, scratch / "forty", mechanisms=40).with_suffix(".catalog.toml")
     return [
         Job("the example", "report", example, 2, out, megabytes=200),
+        Job("the thesis's paper file", "report", "profiles/thesis.paper.toml", 5, f"--out {scratch}/thesis"),
         Job("the example", "measures", example, 0.05),
         Job("the example, 101 × 101", "sweep", example, 1, grid, megabytes=200),
         Job("chain-16, 3 designs, 50 × 50", "sweep", designs, 2, f"{winners} --measure unprotected", megabytes=500),

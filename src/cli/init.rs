@@ -38,6 +38,11 @@ const EXAMPLES: &[Example] = examples! {
     "steering-column", "feared changes ranked by ACEC", ["profiles/steering-column.toml", "ftm-catalog/assertions.toml"];
     "four-profiles", "the smallest chain", ["profiles/four-profiles.toml", "ftm-catalog/two-parameters.toml"];
     "uniform-updates", "every profile equally likely after an update", ["profiles/uniform-updates.toml", "ftm-catalog/strict.toml"];
+    "thesis", "a paper file that makes the thesis's figures, tables and numbers",
+        ["profiles/thesis.paper.toml", "profiles/duplex.toml", "profiles/ageing-duplex.toml", "profiles/monthly-updates.toml",
+         "profiles/four-profiles.toml", "profiles/uniform-updates.toml", "profiles/steering-column.toml",
+         "ftm-catalog/strict.toml", "ftm-catalog/extended.toml", "ftm-catalog/relaxed.toml", "ftm-catalog/assertions.toml",
+         "ftm-catalog/two-parameters.toml", "ftm-catalog/three-parameters.toml"];
     "patterns", "a starting catalog of well-known mechanisms", ["ftm-catalog/patterns.toml"];
     "strict", "the thesis's four mechanisms (table 3)", ["ftm-catalog/strict.toml"];
     "extended", "the same with re-execution that does not compare (table 4)", ["ftm-catalog/extended.toml"];

@@ -18,7 +18,11 @@ fn init_offers_every_shipped_file_and_each_example_stands_alone() {
             folder.output(written.split_once("Next: aftra ").unwrap().1);
             continue;
         };
-        assert_eq!(folder.json(&format!("check {file}"))["passed"], true);
+        if file.trim_end().ends_with(".paper.toml") {
+            folder.output(&format!("report {file} --figures svg --out {name}/made"));
+        } else {
+            assert_eq!(folder.json(&format!("check {file}"))["passed"], true);
+        }
     }
 }
 

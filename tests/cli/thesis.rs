@@ -1,6 +1,8 @@
 //! The figures of Excoffon's thesis, as corrected in `docs/validation.md`, from the shipped files.
 
 mod mending;
+mod paper;
+mod tables;
 
 use serde_json::{Value, json};
 
