@@ -93,6 +93,18 @@ fn a_curve_in_a_column_is_low_and_keeps_its_legend() {
 }
 
 #[test]
+fn a_remark_in_print_goes_to_the_notes_and_standard_error() {
+    let folder = models();
+    let keys = "--vary changes.parameters.X.lose=0.1,0.2 --vary changes.parameters.Y.lose=0.1:0.9:12 --plot curves";
+    let output =
+        folder.run(&format!("sweep p.toml {keys} --measure unprotected --json {PRINT} --figures svg --height 1.2in"));
+    let notes = serde_json::from_slice::<serde_json::Value>(&output.stdout).unwrap()["notes"].to_string();
+    let remark = "Figure sweep-unprotected: The legend has no room";
+    assert!(notes.contains(remark) && text(&output.stderr).contains(remark), "{notes}");
+    assert!(!folder.read("out/figures/sweep-unprotected.svg").contains("no room"));
+}
+
+#[test]
 fn a_reliability_close_to_one_is_drawn_as_the_unreliability() {
     let folder = models();
     let said = folder.output(&format!(
@@ -110,6 +122,7 @@ fn every_axis_has_three_ticks_that_suit_its_key() {
     for (vary, ticks) in [
         ("changes.parameters.X.lose=0.2:0.4:3:log", &["0.2", "0.3", "0.4"][..]),
         ("changes.parameters.X.lose=0.001:0.1:3:log", &["0.001", "0.01", "0.1"]),
+        ("initial.profile.CPU=1,2", &["1", "2", "3"]),
     ] {
         folder.output(&format!("sweep p.toml --vary {vary} --measure unprotected {PRINT} --figures svg"));
         let svg = folder.read("out/figures/sweep-unprotected.svg");

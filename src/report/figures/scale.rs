@@ -140,10 +140,8 @@ impl Scale {
     /// With `is_tight` the axis ends at the data, and otherwise at round numbers.
     pub fn new(axis: &Axis, values: impl Iterator<Item = f64>, most_ticks: f64, is_tight: bool) -> Self {
         let mut scale = Self { low: 0.0, high: 1.0, unit: axis.unit, logarithmic: axis.logarithmic, ticks: Vec::new() };
-        let positions = values
-            .chain(axis.includes.iter().copied())
-            .map(|value| scale.position(value))
-            .filter(|position| position.is_finite());
+        let values = values.chain(axis.includes.iter().copied()).filter(|value| value.is_finite()).collect_vec();
+        let positions = values.iter().map(|value| scale.position(*value)).filter(|position| position.is_finite());
         let (mut low, mut high) = positions.minmax().into_option().unwrap_or((0.0, 1.0));
         let chosen = axis
             .range
@@ -154,7 +152,10 @@ impl Scale {
             [low, high] = widened(low, high, axis.logarithmic);
         }
         let rough = (high - low) / most_ticks;
-        let finest = 0.0;
+        // Points that are all at whole numbers get no tick between those, if that leaves enough.
+        let span = if axis.logarithmic { 10_f64.powf(high) - 10_f64.powf(low) } else { high - low };
+        let are_whole = is_tight && values.iter().all(|value| (value / axis.unit).fract() == 0.0);
+        let finest = if are_whole && span + SLACK >= (LEAST_TICKS - 1) as f64 { 1.0 } else { 0.0 };
         let ends = |step: f64| match chosen {
             None if !is_tight => [(low / step + SLACK).floor() * step, (high / step - SLACK).ceil() * step],
             _ => [low, high],
@@ -242,11 +243,11 @@ impl Scale {
             canvas.line((x, bottom), (x, bottom + 3.0), MUTED);
             // A label at the edge of the sheet moves in a little, and is not lost.
             let half = pen.width(text) / 2.0 + 1.0;
-            let at = (x.min(canvas.width - half).max(half), bottom + canvas.by_style(13.0, 11.0));
+            let at = (x.min(canvas.width - half).max(half), bottom + 13.0);
             canvas.text_if_room(at, text, pen, (0.0, canvas.width));
         }
         canvas.line((left, bottom), (right, bottom), MUTED);
-        canvas.bottom += LINE_HEIGHT + canvas.by_style(7.0, 2.0);
+        canvas.bottom += LINE_HEIGHT + canvas.by_style(7.0, 4.5);
         canvas.caption(label, (left, right));
     }
 }

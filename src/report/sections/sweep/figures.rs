@@ -35,7 +35,7 @@ pub enum Plotting {
     Map,
 }
 
-/// Adds a figure with the notes that are about it alone.
+/// Adds a figure and its notes, unless it has nothing to show.
 pub fn add_noted(section: &mut Section, suffix: &str, title: &str, plot: impl Into<Plot>, notes: Vec<String>) {
     let before = section.figures.len();
     section.figure(suffix, title, plot);
