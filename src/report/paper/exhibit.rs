@@ -89,7 +89,8 @@ impl Maker<'_> {
         }
         // Before the settings, whose labels may name other units.
         let (columns, rows) = figure.plot.data();
-        let data = Table::new(self.name(), "", columns, rows).without_blank_columns();
+        let weights = self.analysis.sections.iter().find_map(|section| section.weights_of(found));
+        let data = Table { weights, ..Table::new(self.name(), "", columns, rows).without_blank_columns() };
         figure.apply(settings);
         let drawn = rendering::figure(&figure, self.options)
             .map_err(|error| self.paper.located(&self.exhibit.name.span, error))?;

@@ -202,5 +202,6 @@ pub fn advice(id: &str, advice: &Advice) -> Section {
     steps(&mut section, advice);
     // The steps are the main table, while the gaps are the first figure.
     section.tables.reverse();
+    section.mark_weights(advice.weights, &["", "gaps", "steps"]);
     section
 }

@@ -115,6 +115,8 @@ pub fn sensitivity(application: &Application, result: &Sensitivity, filter: Opti
         elasticities(&mut section, all, result.tornado.measure);
         tornado::of_changes(&mut section, application, &result.tornado, all);
     }
+    let weighted = ["parameters", "characteristics", "faults", "mechanisms", "contributions", "subsets"];
+    section.mark_weights(result.weights, &weighted);
     section
 }
 

@@ -109,5 +109,6 @@ pub fn suggestions(result: &Suggestions) -> Section {
             .keeping("best steps", |row, _| result.steps[row].gain)
             .largest_first(),
     );
+    section.mark_weights(result.weights, &["", "gaps", "steps"]);
     section
 }

@@ -31,7 +31,8 @@ fn a_paper_sets_the_digits_of_a_table() {
 fn a_csv_file_ends_with_the_weights_of_its_ratios() {
     let folder = Folder::examples();
     let two = format!("{MONTHLY} {MONTHLY}");
-    let lines = [("optimize", MONTHLY), ("diff", &two), ("compare", &two)];
+    let lines =
+        [("sensitivity", MONTHLY), ("suggest", MONTHLY), ("optimize", MONTHLY), ("diff", &two), ("compare", &two)];
     for (command, files) in lines {
         for weights in ["uniform", "long-run"] {
             let csv = folder.output(&format!("{command} {files} --weights {weights} --format csv"));
