@@ -2,7 +2,7 @@
 
 use itertools::Itertools;
 
-use super::canvas::{Canvas, Pen, Swatch};
+use super::canvas::{Canvas, Swatch};
 use super::plot::{Bar, Bars};
 use super::room::Room;
 use super::scale::Scale;
@@ -72,7 +72,7 @@ impl Values {
             }
         };
         let texts = bars.rows.iter().map(|row| row.values.iter().map(shown).collect_vec()).collect_vec();
-        let column_width = Pen::new(INK).widest(texts.iter().flatten()) + GAP;
+        let column_width = canvas.pen(INK).widest(texts.iter().flatten()) + GAP;
         let series_count = texts.iter().map(Vec::len).max().unwrap_or(1);
         let fits = series_count as f64 * column_width <= VALUES_SHARE * canvas.width;
         let packing = match series_count {
@@ -124,14 +124,15 @@ struct Rows {
 
 impl Rows {
     fn new(canvas: &Canvas, bars: &Bars, bars_height: f64, label_width: f64, is_stacked: bool) -> Self {
-        let labels = bars.rows.iter().map(|row| Pen::new(INK).wrap(&row.label, label_width, MOST_LINES)).collect_vec();
+        let labels =
+            bars.rows.iter().map(|row| canvas.pen(INK).wrap(&row.label, label_width, MOST_LINES)).collect_vec();
         let height = |lines: &Vec<String>| {
             let label_height = LINE_HEIGHT * lines.len() as f64;
             let height = if is_stacked { label_height + bars_height } else { label_height.max(bars_height) };
             height + row_gap(canvas, height)
         };
         let heights = labels.iter().map(height).collect();
-        Self { is_stacked, label_width: Pen::new(INK).widest(labels.iter().flatten()), labels, heights }
+        Self { is_stacked, label_width: canvas.pen(INK).widest(labels.iter().flatten()), labels, heights }
     }
 
     /// Beside the bars, unless the figure is narrow and putting them above makes it shorter.
@@ -221,7 +222,7 @@ impl Track {
             let interval = if series == 0 { row.interval } else { row.second_interval };
             self.whisker(canvas, interval, level(series), half * if is_nested { 0.35 } else { 0.65 });
             let y = if values.packing == Packing::Lines { level(series) } else { middle };
-            let pen = Pen::new(if series == 0 { INK } else { MUTED }).right();
+            let pen = canvas.pen(if series == 0 { INK } else { MUTED }).right();
             canvas.text((values.column_end(canvas, series), y), text, pen);
         }
     }
@@ -231,7 +232,7 @@ impl Track {
 fn head(canvas: &mut Canvas, bars: &Bars, values: &Values, colour: Colour) {
     const SWATCH: (f64, f64) = (14.0, 7.0);
     let (width, height) = SWATCH;
-    let pen = Pen::new(MUTED);
+    let pen = canvas.pen(MUTED);
     if !bars.row_title.is_empty() {
         canvas.paragraph(&bars.row_title, pen);
     }
@@ -253,7 +254,7 @@ pub fn draw(canvas: &mut Canvas, all: &Bars, room: Room) {
     let enough = wanted.rows.len().min(ENOUGH_ROWS);
     let bars = &wanted.at_most(room.most_rows);
     canvas.losses += enough.saturating_sub(bars.rows.len());
-    let pen = Pen::new(INK);
+    let pen = canvas.pen(INK);
     let values = Values::new(canvas, bars);
     let Rows { is_stacked, label_width, labels, heights } = Rows::shortest(canvas, bars, &values);
     let left = canvas.margin + if is_stacked { 4.0 } else { label_width + GAP };

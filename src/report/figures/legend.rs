@@ -3,7 +3,7 @@
 use itertools::Itertools;
 
 use super::canvas::{Bounds, Canvas, Pen, Point, Shape, Swatch, overlap};
-use super::lines::clipped;
+use super::clipping::clipped;
 use super::region_names::is_inside;
 use crate::report::theme::{INK, KEY_SIZE, LINE_HEIGHT, MUTED, PAPER, TEXT_SIZE};
 

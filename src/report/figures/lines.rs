@@ -3,6 +3,7 @@
 use itertools::Itertools;
 
 use super::canvas::{Bounds, Canvas, Pen, Point, Swatch};
+use super::clipping::{clipped, is_within};
 use super::legend::Entry;
 use super::plot::{Band, Lane, Lines, Series, Stroke};
 use super::room::Room;
@@ -14,8 +15,6 @@ const STRIP_HEIGHT: f64 = 6.0;
 const THINNEST_RANGE: f64 = 4.0;
 const THINNEST_SPAN: f64 = 1.0;
 const MOST_LANE_ENTRIES: usize = 24;
-/// In pixels: how far outside the frame a point still counts as within it.
-const FRAME_SLACK: f64 = 0.5;
 /// In pixels: points nearer than this are drawn as one.
 const RESOLUTION: f64 = 0.3;
 
@@ -357,31 +356,6 @@ fn styled(all: &[Series], is_for_print: bool) -> Vec<(Series, Option<usize>)> {
         stroke => (series.clone(), (stroke == Stroke::Dashed).then_some(0)),
     };
     all.iter().map(style).collect()
-}
-
-fn is_within((x, y): Point, [left, top, right, bottom]: Bounds) -> bool {
-    (left - FRAME_SLACK..=right + FRAME_SLACK).contains(&x) && (top - FRAME_SLACK..=bottom + FRAME_SLACK).contains(&y)
-}
-
-/// The pieces of a line that lie within the frame (Liang and Barsky).
-pub fn clipped(points: &[Point], [left, top, right, bottom]: Bounds) -> Vec<Vec<Point>> {
-    let mut pieces: Vec<Vec<Point>> = Vec::new();
-    for &[(from_x, from_y), (to_x, to_y)] in points.array_windows() {
-        let mut enters = 0.0_f64;
-        let mut leaves = 1.0_f64;
-        for (start, step, low, high) in [(from_x, to_x - from_x, left, right), (from_y, to_y - from_y, top, bottom)] {
-            let [at_low, at_high] = [(low - FRAME_SLACK - start) / step, (high + FRAME_SLACK - start) / step];
-            enters = enters.max(at_low.min(at_high));
-            leaves = leaves.min(at_low.max(at_high));
-        }
-        let at = |share: f64| (from_x + share * (to_x - from_x), from_y + share * (to_y - from_y));
-        match pieces.last_mut() {
-            _ if enters > leaves => {}
-            Some(piece) if enters == 0.0 => piece.push(at(leaves)),
-            _ => pieces.push(vec![at(enters), at(leaves)]),
-        }
-    }
-    pieces
 }
 
 fn draw_series(

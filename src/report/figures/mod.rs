@@ -3,6 +3,7 @@
 mod bars;
 mod blocks;
 pub mod canvas;
+mod clipping;
 mod column;
 mod data;
 mod description;

@@ -3,7 +3,7 @@
 use itertools::Itertools;
 
 use super::bars::{ENOUGH_ROWS, row_gap};
-use super::canvas::{Canvas, Pen, Swatch};
+use super::canvas::{Canvas, Swatch};
 use super::plot::{SwingBar, Swings};
 use super::room::Room;
 use super::scale::Scale;
@@ -26,8 +26,8 @@ pub fn draw(canvas: &mut Canvas, swings: &Swings, room: Room) {
     canvas.losses += wanted.len().min(ENOUGH_ROWS).saturating_sub(rows.len());
     let half_bar = if canvas.is_for_print { 5.0 } else { 6.0 };
     let margin = canvas.margin;
-    let pen = Pen::new(INK);
-    let muted = Pen::new(MUTED);
+    let pen = canvas.pen(INK);
+    let muted = canvas.pen(MUTED);
     let widest = pen.widest(rows.iter().map(|row| &row.label));
     // Names go above the bars where that takes fewer lines than wrapping them.
     let lines_beside: usize =
