@@ -84,12 +84,10 @@ impl FigureOptions {
             ("dpi", self.dpi, 48..=1200),
         ];
         if let Some((name, value, range)) = ranges.into_iter().find(|(_, value, range)| !range.contains(value)) {
-            let fix = format!(
-                "give --{name} a value from {} to {}{}",
-                range.start(),
-                range.end(),
-                if name == "dpi" { "" } else { " pixels, at 96 to the inch" }
-            );
+            let (least, most) = range.into_inner();
+            let in_inches = format!(" pixels, at 96 to the inch: at least {:.2}in", f64::from(least) / 96.0);
+            let unit = if name == "dpi" { "" } else { &in_inches };
+            let fix = format!("give --{name}, or `{name}` in a paper file, a value from {least} to {most}{unit}");
             return Err(Error::input(format!("a figure cannot have a {name} of {value}"), fix));
         }
         if self.formats.is_empty() {
@@ -137,7 +135,7 @@ pub fn figure(figure: &Figure, options: &FigureOptions) -> Result<DrawnFigure> {
     let files: Vec<File> = options.extensions().iter().map(file).collect::<Result<_>>()?;
     let misprints = files.iter().flat_map(|(name, _)| misprints::find(&canvas, name));
     let misprints = misprints.chain(misprints::too_tall(&canvas, options.size(), &figure.id)).collect_vec();
-    let remarks = canvas.remarks.into_iter().unique().collect();
+    let remarks = canvas.remarks.into_iter().chain(figure.notes.iter().cloned()).unique().collect();
     Ok(DrawnFigure { files, svg, misprints, remarks })
 }
 

@@ -33,6 +33,15 @@ pub struct Table {
 }
 
 impl Table {
+    /// As `--weights` takes them.
+    pub fn weights_name(&self) -> Option<&'static str> {
+        self.weights.map(|weights| match weights {
+            Weighting::Uniform => "uniform",
+            Weighting::LongRun => "long-run",
+            Weighting::Horizon => "horizon",
+        })
+    }
+
     pub fn new(id: impl Into<String>, title: impl Into<String>, columns: Vec<String>, rows: Vec<Vec<Cell>>) -> Self {
         Self {
             id: id.into(),
@@ -238,7 +247,9 @@ impl Section {
             Some(sentence) if sentence.starts_with(&title) => self.remarks.push(format!("{sentence}.")),
             Some(sentence) => self.remarks.push(format!("{title}: {sentence}.")),
             None if plot.is_empty() => {}
-            None => self.figures.push(Figure { id: self.name(suffix), title, plot, names: Vec::new() }),
+            None => {
+                self.figures.push(Figure { id: self.name(suffix), title, plot, names: Vec::new(), notes: Vec::new() })
+            }
         }
     }
 

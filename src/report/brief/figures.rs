@@ -22,7 +22,7 @@ fn lines<'a>(sections: &'a [Section], id: &str) -> Option<&'a Lines> {
 }
 
 fn figure(id: &str, title: &str, plot: Plot) -> Figure {
-    Figure { id: id.to_owned(), title: title.to_owned(), plot, names: Vec::new() }
+    Figure { id: id.to_owned(), title: title.to_owned(), plot, names: Vec::new(), notes: Vec::new() }
 }
 
 /// The forecast's figure, with the plan in place of its other curves. The log's lane and its past share stay.

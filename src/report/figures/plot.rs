@@ -18,6 +18,8 @@ pub struct Figure {
     pub plot: Plot,
     /// The catalog's names as they are shown, which keys may stand for.
     pub names: Vec<String>,
+    /// What to know of this figure alone, such as what it leaves out. They are said only where it is drawn.
+    pub notes: Vec<String>,
 }
 
 #[derive(Clone, Debug)]

@@ -78,7 +78,7 @@ fn bars_that_have_no_room_give_way_to_the_largest() {
         Bar::new(format!("size {}", row * 7 % 40 + 1), crate::report::theme::NEUTRAL, [Cell::Whole(row * 7 % 40 + 1)])
     };
     let plot = Bars::new(Axis::new("Size"), &[], (0..40).map(bar)).into();
-    let figure = Figure { id: String::new(), title: String::new(), plot, names: Vec::new() };
+    let figure = Figure { id: String::new(), title: String::new(), plot, names: Vec::new(), notes: Vec::new() };
     let canvas = lay_out(&figure, column(FigureStyle::Print, Some(250)));
     let sizes =
         canvas.texts().filter_map(|text| text.strip_prefix("size ")?.parse::<usize>().ok()).sorted().collect_vec();

@@ -4,7 +4,6 @@ use itertools::Itertools;
 
 use crate::report::cell::Cell;
 use crate::report::section::Table;
-use crate::resilience::engine::weighting::Weighting;
 
 /// A spreadsheet would run text that starts like a formula.
 fn defused(text: &str) -> String {
@@ -26,15 +25,6 @@ fn unit(cell: &Cell) -> &'static str {
         Cell::Duration(_) | Cell::Span(_) => "h",
         Cell::Rate(_) => "1/h",
         _ => "",
-    }
-}
-
-/// As `--weights` takes them.
-fn weights_name(weights: Weighting) -> &'static str {
-    match weights {
-        Weighting::Uniform => "uniform",
-        Weighting::LongRun => "long-run",
-        Weighting::Horizon => "horizon",
     }
 }
 
@@ -71,7 +61,7 @@ pub fn table(table: &Table) -> String {
     let last_headings = [mixed.map(|_| "Unit"), table.weights.map(|_| "Weights")].into_iter().flatten();
     let header = line(table.columns.iter().zip(&units).map(heading).chain(last_headings.map(str::to_owned)));
     let rows = table.rows.iter().map(|row| {
-        let last = [mixed.map(|column| unit(&row[column])), table.weights.map(weights_name)].into_iter().flatten();
+        let last = [mixed.map(|column| unit(&row[column])), table.weights_name()].into_iter().flatten();
         line(row.iter().map(field).chain(last.map(str::to_owned)))
     });
     [header].into_iter().chain(rows).collect()

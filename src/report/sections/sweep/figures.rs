@@ -39,8 +39,8 @@ pub enum Plotting {
 pub fn add_noted(section: &mut Section, suffix: &str, title: &str, plot: impl Into<Plot>, notes: Vec<String>) {
     let before = section.figures.len();
     section.figure(suffix, title, plot);
-    if section.figures.len() > before {
-        section.notes.extend(notes);
+    if let Some(added) = section.figures.get_mut(before) {
+        added.notes = notes;
     }
 }
 
