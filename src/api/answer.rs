@@ -14,6 +14,7 @@ pub use crate::report::printing::{Format, Layout, Printed};
 pub use crate::report::questions;
 use crate::report::rendering::{self, FigureOptions};
 use crate::report::section::{self, Section};
+use crate::report::sections::figure_names;
 use crate::report::{folder, printing};
 
 /// What was analysed.
@@ -49,6 +50,8 @@ pub struct Answer {
     sections: Vec<Section>,
     /// How many of the sections are printed. The files have them all.
     printed: usize,
+    /// Warnings of settings for figures that no command makes.
+    misnamed: Vec<String>,
     /// The remarks on the figures, once those are written. JSON has them among its notes.
     figure_notes: OnceLock<Vec<String>>,
 }
@@ -63,7 +66,8 @@ impl Answer {
         let mut sections: Vec<Section> = sections.into_iter().collect();
         let shown_names = analysed.shown_names();
         section::apply_labels(&mut sections, &shown_names);
-        section::apply_settings(&mut sections, analysed.figure_settings());
+        let unused = section::apply_settings(&mut sections, analysed.figure_settings());
+        let misnamed = figure_names::misnamed(&unused, &sections);
         let json = Box::new(move || json::document(&result));
         Self {
             command,
@@ -71,6 +75,7 @@ impl Answer {
             shown_names,
             json,
             printed: sections.len(),
+            misnamed,
             figure_notes: OnceLock::new(),
             sections,
         }
@@ -103,7 +108,12 @@ impl Answer {
     pub fn write(&self, into: &Path, figures: &FigureOptions) -> Result<Vec<String>> {
         let rendered = rendering::tables_and_figures(&self.sections, figures)?;
         let notes = self.figure_notes.get_or_init(|| rendered.notes()).clone();
-        Ok([notes, misprints::warnings(&rendered.misprints), folder::write(into, self.command, rendered.files)?]
-            .concat())
+        Ok([
+            self.misnamed.clone(),
+            notes,
+            misprints::warnings(&rendered.misprints),
+            folder::write(into, self.command, rendered.files)?,
+        ]
+        .concat())
     }
 }

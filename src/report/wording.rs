@@ -2,7 +2,7 @@
 
 use itertools::Itertools;
 
-use crate::model::catalog::Catalog;
+use crate::model::catalog::{Catalog, Parameter};
 use crate::model::sweep::{SweepAxis, Unit};
 use crate::variants::spread::Driver;
 
@@ -18,10 +18,12 @@ pub fn key_in_words(key: &str, catalog: Option<&Catalog>) -> String {
     let is_fault = |name: &str| {
         catalog.is_some_and(|catalog| catalog.parameter(name).is_some_and(|index| catalog.faults().contains(&index)))
     };
-    let described = |name: &str| match parameter(name)
-        .filter(|parameter| (1..=LONGEST_DESCRIPTION).contains(&parameter.description.chars().count()))
-    {
-        Some(parameter) => format!("“{}”", parameter.description),
+    let words = |parameter: &Parameter| {
+        let is_short = (1..=LONGEST_DESCRIPTION).contains(&parameter.description.chars().count());
+        parameter.label.clone().or_else(|| is_short.then(|| parameter.description.clone()))
+    };
+    let described = |name: &str| match parameter(name).and_then(words) {
+        Some(words) => format!("“{words}”"),
         None if name.contains(' ') => format!("“{name}”"),
         None => name.to_owned(),
     };

@@ -73,3 +73,13 @@ fn no_figure_shows_a_name_that_has_a_label() {
     }
     assert!(unlabelled.is_empty(), "{unlabelled:?}");
 }
+
+#[test]
+fn only_a_figure_that_no_command_makes_is_warned_of() {
+    let folder = folder("[figures.measures-mti]\ntitle = 'A'\n[figures.sweep-2-mtti]\ntitle = 'B'\n");
+    let warnings = text(&folder.run("measures model.toml --out out --figures svg").stderr);
+    assert!(
+        warnings.contains("`measures-mti`; did you mean `measures-mtti`?") && !warnings.contains("sweep"),
+        "{warnings}"
+    );
+}
