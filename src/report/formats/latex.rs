@@ -51,7 +51,9 @@ impl Entry {
         /// Computer Modern's bold digits are this much wider.
         const BOLD_WIDTH: f64 = 1.15;
         match self {
-            Self::Number(latex, ems) => Self::Number(format!("\\textbf{{\\boldmath {latex}}}"), BOLD_WIDTH * ems),
+            Self::Number(latex, ems) => {
+                Self::Number(format!("\\textbf{{\\boldmath {}}}", digits_as_text(&latex)), BOLD_WIDTH * ems)
+            }
             text => text,
         }
     }
@@ -61,6 +63,23 @@ impl Entry {
             Self::Text(text) => width(text),
             Self::Number(_, ems) => *ems,
         }
+    }
+}
+
+/// Takes the leading number out of its formula. Times, which most journals use, has bold digits only in text.
+fn digits_as_text(latex: &str) -> String {
+    let Some((formula, after)) = latex.strip_prefix('$').and_then(|rest| rest.split_once('$')) else {
+        return latex.to_owned();
+    };
+    let unsigned = formula.trim_start_matches(['+', '-']);
+    let rest = unsigned.trim_start_matches(|character: char| character.is_ascii_digit() || character == '.');
+    let sign = &formula[..formula.len() - unsigned.len()];
+    let digits = &unsigned[..unsigned.len() - rest.len()];
+    let as_formula = |part: &str| if part.is_empty() { String::new() } else { format!("${part}$") };
+    if digits.is_empty() {
+        latex.to_owned()
+    } else {
+        format!("{}{digits}{}{after}", as_formula(sign), as_formula(rest))
     }
 }
 
@@ -369,5 +388,12 @@ mod tests {
         let (latex, _) = printed(&["Name", "Chance", "Pace"], rows, &[]);
         assert!(!latex.contains("gone") && latex.contains("Left out: 1 row with"), "{latex}");
         assert!(latex.contains("kept & over 99.9 & never "), "{latex}");
+    }
+
+    #[test]
+    fn bold_digits_are_text_and_the_rest_stays_a_formula() {
+        assert_eq!(digits_as_text("$14.7$\\,\\%"), "14.7\\,\\%");
+        assert_eq!(digits_as_text("$-1.2\\times10^{-3}$"), "$-$1.2$\\times10^{-3}$");
+        assert_eq!(digits_as_text("$\\infty$"), "$\\infty$");
     }
 }
