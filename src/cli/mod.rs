@@ -14,6 +14,7 @@ mod paper;
 mod plan;
 mod platform;
 mod report;
+mod safe_text;
 mod scan;
 mod terminal;
 mod variants;
@@ -168,9 +169,14 @@ pub fn run(arguments: impl IntoIterator<Item = impl Into<OsString> + Clone>) -> 
     let cli = match help::command().try_get_matches_from(arguments).and_then(|matches| Cli::from_arg_matches(&matches))
     {
         Ok(cli) => cli,
-        Err(usage) => {
-            usage.print().ok();
-            return ExitCode::from(if usage.use_stderr() { 2 } else { 0 });
+        // It may quote an argument.
+        Err(usage) if usage.use_stderr() => {
+            terminal::complain(&usage.render().to_string());
+            return ExitCode::from(2);
+        }
+        Err(help) => {
+            help.print().ok();
+            return ExitCode::SUCCESS;
         }
     };
     terminal::watch_progress();

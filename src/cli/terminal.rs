@@ -1,4 +1,4 @@
-//! Standard output and standard error. A closed pipe is no error.
+//! Standard output and standard error, through which all text is made safe. A closed pipe is no error.
 
 use std::cell::RefCell;
 use std::collections::BTreeSet;
@@ -9,6 +9,7 @@ use std::time::Duration;
 use clap::builder::styling::AnsiColor;
 use indicatif::{ProgressBar, ProgressStyle};
 
+use super::safe_text::{SafeLines, safe_line};
 use crate::error::{Error, Result};
 use crate::progress::Task;
 
@@ -55,7 +56,7 @@ fn clear_progress() {
 
 pub fn stream(write: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> Result<()> {
     clear_progress();
-    let mut out = io::BufWriter::new(io::stdout().lock());
+    let mut out = SafeLines::new(io::BufWriter::new(io::stdout().lock()));
     match write(&mut out).and_then(|()| out.flush()) {
         Err(cause) if cause.kind() != io::ErrorKind::BrokenPipe => {
             Err(Error::input(format!("cannot write the output: {cause}"), "check where it is sent"))
@@ -73,7 +74,7 @@ pub fn complain(text: &str) {
     clear_progress();
     let labels = [("error:", AnsiColor::Red), ("warning:", AnsiColor::Yellow), ("  help:", AnsiColor::Cyan)];
     let mut out = anstream::stderr().lock();
-    for line in text.lines() {
+    for line in text.lines().map(safe_line) {
         let labelled = labels
             .iter()
             .find_map(|(label, colour)| Some((label, colour.on_default().bold(), line.strip_prefix(label)?)));

@@ -29,6 +29,7 @@ mod print;
 mod rates;
 mod refit;
 mod reports;
+mod safe_text;
 mod sheets;
 mod source;
 mod stationary;

@@ -53,6 +53,10 @@ fn escaped(character: char) -> String {
 }
 
 pub fn escape(text: &str) -> String {
+    // A row that starts with two colons would be escaped on its way to a log, and would no longer be LaTeX.
+    if let Some(rest) = text.trim_start().strip_prefix("::") {
+        return format!("{{:}}:{}", escape(rest));
+    }
     // Two formulas in a row would start a display.
     text.chars().map(escaped).fold(String::new(), |all, next| {
         if all.ends_with('$') && next.starts_with('$') { all + "{}" + &next } else { all + &next }

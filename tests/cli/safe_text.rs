@@ -1,0 +1,31 @@
+//! Nothing that a file holds can give a command to a terminal or to a CI server.
+
+use crate::support::{Folder, text};
+
+const NAME: &str = "::error::b ##vso[task.complete]";
+const CONTROLS: &str = r#""a\u001b[2J\n::error::b\r::warning::c""#;
+
+fn is_safe(output: &[u8]) -> bool {
+    let is_safe_line = |line: &str| !line.trim_start().starts_with("::") && !line.contains(['\u{1b}', '\r']);
+    text(output).split('\n').all(is_safe_line) && !text(output).contains("##vso[")
+}
+
+#[test]
+fn a_name_is_escaped_in_every_format_and_in_errors_and_json_keeps_it() {
+    let folder = Folder::empty();
+    let quoted = serde_json::to_string(NAME).unwrap();
+    let catalog = "[characteristics]\nA = ''\n[faults]\nF = ''\n[[mechanisms]]\nname = 'M'\ntolerates = ['F']\n";
+    folder.write("catalog.toml", format!("name = {quoted}\n{catalog}description = {CONTROLS}\n"));
+    folder.write("broken.toml", format!("name = 'C'\n{CONTROLS} = 1\n{catalog}"));
+    for format in ["text", "markdown", "csv", "latex", "json"] {
+        let output = folder.run(&format!("ratio catalog.toml --format {format}"));
+        assert!(output.status.success(), "{}", text(&output.stderr));
+        assert!(is_safe(&output.stdout) && is_safe(&output.stderr), "{}", text(&output.stdout));
+    }
+    assert!(folder.output("ratio catalog.toml").contains(":error::b \\u0023#vso["));
+    assert_eq!(folder.json("ratio catalog.toml")["catalog"], NAME);
+    for line in ["ratio broken.toml", "ratio catalog.toml --##vso[task.complete]"] {
+        let output = folder.run(line);
+        assert!(!output.status.success() && is_safe(&output.stderr), "{}", text(&output.stderr));
+    }
+}
