@@ -55,7 +55,7 @@ pub use api::joint_study::JointStudy;
 pub use api::platform::Platform;
 pub use api::redundancy::{compare_strategies, inject_carl};
 pub use api::reports::report::Report;
-pub use api::source::{init_from_source, scan};
+pub use api::source::{init_from_source, init_from_source_with, scan};
 pub use api::study::Study;
 pub use api::{options, results};
 pub use cli::run;

@@ -8,7 +8,7 @@ use itertools::Itertools;
 
 use super::terminal;
 use crate::api::files::create;
-use crate::api::source::{Starter, init_from_source};
+use crate::api::source::{Starter, StarterOptions, init_from_source_with};
 use crate::error::Result;
 
 struct Example {
@@ -75,14 +75,28 @@ pub struct Init {
     /// Write a profile file with starting rules for this git repository, in place of an example
     #[arg(long, value_name = "REPOSITORY", conflicts_with_all = ["example", "all", "list"])]
     source: Option<PathBuf>,
+    /// With --source: the mechanisms that you run, by their names in patterns.toml, such as LFR,PBR
+    #[arg(long = "use", value_name = "A,B", value_delimiter = ',', requires = "source", conflicts_with_all = ["example", "all", "list"])]
+    mechanisms: Vec<String>,
+    /// With --source: the code that they replicate or restore, as in .gitignore; may be repeated. Without both flags, the file is a draft
+    #[arg(long, value_name = "PATTERN", requires = "source", conflicts_with_all = ["example", "all", "list"])]
+    files: Vec<String>,
 }
 
-fn print_next_steps(starter: &Starter) -> Result<()> {
+fn print_next_steps(starter: &Starter, options: &StarterOptions) -> Result<()> {
+    let guessed = match (options.mechanisms.is_empty(), options.files.is_empty()) {
+        (true, true) => {
+            "It is a draft, which guesses your mechanisms and the code that they protect: --use and --files state them.\n"
+        }
+        (true, false) => "It is a draft, which guesses your mechanisms: --use states them.\n",
+        (false, true) => "It is a draft, which guesses the code that your mechanisms protect: --files states that.\n",
+        (false, false) => "",
+    };
     let profile = starter.profile_file.display();
     let notes = starter.notes.iter().map(|note| format!("{note}\n")).join("");
     terminal::print(&format!(
         "Wrote {}\nWrote {profile}, with rules for {}\n{notes}\
-         It assumes crash faults, and replication by LFR or PBR. Review that, and the rules: a rule is evidence and no proof.\n\n\
+         {guessed}It assumes crash faults. Review that, and the rules: a rule is evidence and no proof.\n\n\
          Next: aftra scan {profile}\nThen: aftra report {profile}\n",
         starter.catalog_file.display(),
         starter.languages.join(", "),
@@ -97,7 +111,8 @@ impl Init {
             );
         };
         if let Some(repository) = self.source {
-            return print_next_steps(&init_from_source(folder, repository)?);
+            let options = StarterOptions { mechanisms: self.mechanisms, files: self.files };
+            return print_next_steps(&init_from_source_with(folder, repository, &options)?, &options);
         }
         let chosen = EXAMPLES.iter().filter(|example| self.all || self.example.iter().any(|name| name == example.name));
         let files = chosen

@@ -79,6 +79,15 @@ impl Loaded<Application> {
         self.warnings.extend(assumptions::false_requirements(file));
     }
 
+    /// The parameters that have a rule, if the file is a draft.
+    pub fn drafted_rules(&self) -> Option<Vec<String>> {
+        let source = self.files[0].root.get("source");
+        source
+            .get("draft")
+            .is_true()
+            .then(|| source.get("rules").entries().iter().map(|rule| rule.key.to_string()).collect())
+    }
+
     /// Checks another text of the profile file against the same catalog.
     pub fn check_text(&self, profile: &str) -> Result<()> {
         application_from_text(self.files.last().map_or("", |file| &file.source.text), Some(profile), None).map(drop)
@@ -449,6 +458,7 @@ impl Opened {
         let model = application::read(&mut self.reader, &self.root, catalog, &text::stem(&self.path), &knowledge);
         let mut loaded = self.finish(model, inputs, files)?;
         loaded.log = log_file.map(Arc::new);
+        loaded.warnings.extend(source::reading::draft_warning(&loaded.files[0].root, &loaded.files[0].source.name));
         loaded.warn_of_notations();
         loaded.warnings.extend(loaded.model.changes.iter().flat_map(|changes| changes.notes.clone()));
         Ok(loaded)

@@ -32,6 +32,7 @@ mod reports;
 mod safe_text;
 mod sheets;
 mod source;
+mod starter;
 mod stationary;
 mod summary;
 mod support;

@@ -303,7 +303,8 @@ fn the_starting_rules_cite_code_in_each_language_and_no_comment_test_or_vendored
     for (extension, comment, lines) in languages {
         let project = Project(Folder::empty());
         let code = lines.join("\n") + "\n";
-        let comments = lines.map(|line| format!("{comment}{line}\n")).concat();
+        let end = if comment.ends_with('(') { ")" } else { "" };
+        let comments = lines.map(|line| format!("{comment}{line}{end}\n")).concat();
         let [main, test, vendored] = ["src/latest", "tests/a", "vendor/b/c"].map(|stem| format!("{stem}.{extension}"));
         project.0.write("service/README", "");
         project.git("init -q");

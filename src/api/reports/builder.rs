@@ -11,7 +11,7 @@ use crate::error::{ErrorKind, Result};
 use crate::input::Loaded;
 use crate::model::application::Application;
 use crate::note::if_within_reach;
-use crate::report::brief::{self, Facts};
+use crate::report::brief::{self, Draft, Facts};
 use crate::report::figures::names;
 use crate::report::section::{self, Brief, Document, KeyFigure, Section};
 use crate::report::sections;
@@ -158,6 +158,22 @@ impl ReportBuilder {
     pub fn say_what_is_of_no_design(&mut self) {
         for section in self.sections.iter_mut().filter(|section| !["compare", "sweep"].contains(&section.kind())) {
             section.title += " (the file as written)";
+        }
+    }
+
+    /// Notes what the files say of their source. A draft has no key figure, and each section says what it rests on.
+    pub fn record_sources(&mut self, files: &[&Loaded<Application>]) {
+        self.facts.has_rules = files.iter().any(|file| file.has_rules());
+        let drafts = files
+            .iter()
+            .zip(0..)
+            .filter_map(|(file, application)| Some(Draft { application, rules: file.drafted_rules()? }));
+        self.facts.drafts = drafts.collect();
+        if !self.facts.drafts.is_empty() {
+            self.key_figures.clear();
+            for section in self.sections.iter_mut().filter(|section| section.id != "check") {
+                section.title += " (draft: from guesses)";
+            }
         }
     }
 

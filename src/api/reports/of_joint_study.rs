@@ -134,7 +134,7 @@ fn gather(joint: &JointStudy, options: &ReportOptions) -> Result<ReportBuilder> 
         (!all_change).then(|| "There is no forecast or advice, since not every file has [changes].".to_owned()),
     );
     report.warnings("Each file", check)?;
-    report.facts.has_rules = portfolio.files.iter().any(|file| file.has_rules());
+    report.record_sources(&portfolio.files);
     report.summarise(&joint.name(), applications);
     Ok(report)
 }

@@ -282,7 +282,7 @@ fn gather(study: &Study, designs: Option<&JointStudy>, options: &ReportOptions) 
     if application.changes.is_some() {
         gathering.published()?;
     }
-    gathering.report.facts.has_rules = study.loaded().has_rules();
+    gathering.report.record_sources(&[study.loaded()]);
     if designs.is_some() {
         gathering.report.say_what_is_of_no_design();
     }

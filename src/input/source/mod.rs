@@ -6,6 +6,7 @@ mod languages;
 pub mod reading;
 pub mod releases;
 pub mod rules;
+mod skipped_lines;
 pub mod starter;
 pub mod survey;
 mod tags;

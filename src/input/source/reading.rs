@@ -44,6 +44,16 @@ pub fn read(reader: &mut Reader, root: &Node, catalog: &Catalog, path: &Path) ->
     Some(source)
 }
 
+/// `None` unless the file, which has this name, is a draft.
+pub fn draft_warning(root: &Node, name: &str) -> Option<String> {
+    root.get("source").get("draft").is_true().then(|| {
+        format!(
+            "{name} is a draft, so any verdict, forecast or plan rests on guesses. Put your mechanisms in `use` and the code \
+             that they protect in `files`, run `aftra scan --force`, and remove `draft = true`."
+        )
+    })
+}
+
 fn file_set(reader: &mut Reader, list: &Node) -> FileSet {
     let pattern = |item: &Node| reader.keep(&item.span, FilePattern::parse(item.text()?));
     let patterns = list.items().iter().filter_map(pattern).collect_vec();

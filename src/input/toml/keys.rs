@@ -234,6 +234,11 @@ const IGNORED_BLOCK: Shape = Record(&[
 
 const SOURCE: Shape = Record(&[
     required("repository", Text, "the path of a git repository, relative to this file"),
+    optional(
+        "draft",
+        Boolean,
+        "true while `use` or `files` is a guess: every command warns, and the summary gives no verdict",
+    ),
     optional("tags", Text, "a glob; by default every tag that is a version with no pre-release part"),
     FILES,
     optional(

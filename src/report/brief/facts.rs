@@ -33,6 +33,16 @@ pub struct Facts {
     pub by_count: Option<Sensitivity>,
     /// Whether rules read some of the levels from the source.
     pub has_rules: bool,
+    /// With any of these, the summary draws on no other fact.
+    pub drafts: Vec<Draft>,
+}
+
+/// A profile file whose mechanisms or files are still guesses.
+pub struct Draft {
+    /// Its place among the applications.
+    pub application: usize,
+    /// The names of the parameters that have a rule.
+    pub rules: Vec<String>,
 }
 
 /// The forecast, of one application or of several.

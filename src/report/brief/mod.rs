@@ -4,6 +4,7 @@ mod actions;
 mod answers;
 mod coverage;
 mod designs;
+mod draft;
 mod facts;
 mod figures;
 mod rounding;
@@ -12,7 +13,7 @@ mod words;
 
 use serde::Serialize;
 
-pub use self::facts::{Facts, ForecastFacts};
+pub use self::facts::{Draft, Facts, ForecastFacts};
 use self::words::{Detail, Words};
 use super::section::{Brief, Reply, Section};
 use crate::model::application::Application;
@@ -54,6 +55,9 @@ impl Brief {
 /// The fullest summary that is short enough: first the remarks that can be spared go, then the long descriptions, and
 /// last the details of the plan.
 pub fn brief(title: &str, applications: &[Application], facts: &Facts, sections: &[Section]) -> Brief {
+    if !facts.drafts.is_empty() {
+        return Brief { replies: draft::replies(applications, &facts.drafts), figures: Vec::new() };
+    }
     let words = |longest_description, detail| Words { catalog: &applications[0].catalog, longest_description, detail };
     let attempt = |words| Brief { replies: answers::replies(applications, facts, words), figures: Vec::new() };
     let with_remarks = [Detail::Full, Detail::Plain].map(|detail| words(DESCRIPTION_LENGTHS[0], detail));
