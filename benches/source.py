@@ -11,6 +11,7 @@ import sys
 import tempfile
 import time
 from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 from typing import TypeVar
 
@@ -109,12 +110,16 @@ def measure_check(binary: Path, folder: Path, files: int, runs: int) -> bool:
     run(binary, "scan", profile)
     paths[-1].write_text(f"package changed\nvar start = time.Now()\n{body}")
 
-    printed, seconds = timed(lambda: run(binary, "check", profile, "--source", codes=(0, 1)), runs)
-    cited = [line for line in printed.splitlines() if ".go:" in line]
-    if len(cited) != 1 or f"{paths[-1].name}:2:" not in cited[0]:
-        sys.exit(f"`check --source` does not cite the one changed line:\n{printed}")
-    print(f"check --source on {files:,} files: {seconds:.2f} s (target {TARGET_SECONDS} s)")
-    return seconds <= TARGET_SECONDS
+    met = []
+    for flags in (["--source"], ["--source", "--since", "HEAD"]):
+        printed, seconds = timed(partial(run, binary, "check", profile, *flags, codes=(0, 1)), runs)
+        command = " ".join(["check", *flags])
+        cited = [line for line in printed.splitlines() if ".go:" in line]
+        if len(cited) != 1 or f"{paths[-1].name}:2:" not in cited[0]:
+            sys.exit(f"`{command}` does not cite the one changed line:\n{printed}")
+        print(f"{command} on {files:,} files: {seconds:.2f} s (target {TARGET_SECONDS} s)")
+        met.append(seconds <= TARGET_SECONDS)
+    return all(met)
 
 
 def main() -> None:

@@ -1,5 +1,7 @@
 //! May this release go out?
 
+use std::path::Path;
+
 use self::results::Check;
 use super::answer::{Analysed, Answer};
 use super::checked::checked_if_given;
@@ -10,13 +12,15 @@ use super::study::Study;
 use super::uncertainty::UncertaintyOptions;
 use crate::dependability::blocks::evaluation;
 use crate::error::{Error, Result};
-use crate::input::{self, Kind};
+use crate::input::{self, Kind, Loaded};
 use crate::model::catalog::Catalog;
 use crate::model::profile::Profile;
+use crate::note::Note;
 use crate::report::sections;
 use crate::report::worded::Worded;
+use crate::resilience::decisions::check::due::Due;
 use crate::resilience::decisions::check::gate::{self, Gate};
-use crate::resilience::decisions::check::working_tree;
+use crate::resilience::decisions::check::{ratchet, working_tree};
 
 pub mod options {
     pub use super::CheckOptions;
@@ -24,6 +28,7 @@ pub mod options {
 
 pub mod results {
     pub use crate::resilience::decisions::check::gate::{Check, GateVerdict};
+    pub use crate::resilience::decisions::check::ratchet::{NewEvidence, Ratchet};
     pub use crate::resilience::decisions::check::working_tree::{WorkingTree, WorkingTreeChange};
 }
 
@@ -45,10 +50,14 @@ pub struct CheckOptions {
     pub max_acec: Option<u32>,
     /// Profiles such as `"DT, C"` that must be covered or trivial.
     pub coherent: Vec<String>,
-    /// Today's profile must be covered or trivial; with a log, by the logged levels.
+    /// Today's profile must be covered or trivial; with a log, by the logged levels. This and `source` take a planned
+    /// change as done once the computer's clock has passed its day.
     pub protected: bool,
     /// The working tree must be protected, by the rules under `[source]`. This runs the `git` program.
     pub source: bool,
+    /// With `source`, a git revision: the working tree must have no new evidence against what a mechanism in use looks
+    /// at, and need not be protected. [`Study::check_since`] does that for a file whose log is missing.
+    pub since: Option<String>,
     /// The share of the draws in which each bound must hold; by default the stated values are taken as certain.
     pub confidence: Option<f64>,
     /// The draws for `confidence`.
@@ -70,7 +79,14 @@ fn coherent_profile(catalog: &Catalog, text: &str) -> Result<Profile> {
 }
 
 impl CheckOptions {
-    fn gate(&self, catalog: &Catalog) -> Result<Gate> {
+    /// Whether `since` is the only condition, so that the log is not needed.
+    pub(crate) fn is_ratchet_alone(&self) -> bool {
+        let bounds = [self.min_ratio, self.min_mtti_h, self.max_unprotected, self.max_exposed, self.max_forecast];
+        let has_bound = bounds.iter().any(Option::is_some) || self.max_acec.is_some() || self.confidence.is_some();
+        self.since.is_some() && !has_bound && !self.protected && self.coherent.is_empty()
+    }
+
+    fn gate(&self, catalog: &Catalog, clock: f64) -> Result<Gate> {
         let share = |name: &str, value: Option<f64>| checked_if_given(name, value, Kind::Probability);
         Ok(Gate {
             confidence: share("confidence", self.confidence)?.zip(Some(self.draws.sampling()?)),
@@ -82,6 +98,7 @@ impl CheckOptions {
             max_acec: self.max_acec,
             coherent: self.coherent.iter().map(|text| coherent_profile(catalog, text)).collect::<Result<_>>()?,
             protected: self.protected,
+            clock,
             replays: self.draws.sampling()?,
         })
     }
@@ -104,10 +121,30 @@ impl Verdict {
 
 impl Portfolio<'_> {
     fn check(&self, options: &CheckOptions) -> Result<Check> {
-        let mut check = gate::gate(&self.beliefs(), &options.gate(&self.applications[0].catalog)?)?;
-        for (application, files) in self.applications.iter().zip(&self.files).filter(|_| options.source) {
-            check.add_working_tree(working_tree::judge(application, &files.findings()?));
+        if options.since.is_some() && !options.source {
+            return Err(Error::input("--since compares the source files, so it needs --source", "add --source"));
         }
+        let clock = self.files[0].clock();
+        let mut check = if options.is_ratchet_alone() {
+            Check::of_warnings(Vec::new())
+        } else {
+            gate::gate(&self.beliefs(), &options.gate(&self.applications[0].catalog, clock)?)?
+        };
+        let mut warnings = Vec::new();
+        for (application, files) in self.applications.iter().zip(&self.files).filter(|_| options.source) {
+            let due = Due::new(application, clock);
+            if let Some(revision) = &options.since {
+                let found = files.regressions_since(revision)?;
+                check.add_ratchet(ratchet::judge(&due.application, revision, &found));
+                warnings.push(found.warnings.into_iter().map(Note::Reading).collect());
+            } else {
+                let (tree, mut notes) = working_tree::judge(&due, &files.findings()?);
+                check.add_working_tree(tree);
+                notes.extend(files.blind_spots()?.into_iter().map(Note::Reading));
+                warnings.push(notes);
+            }
+        }
+        check.add_warnings(&self.applications, &warnings);
         Ok(check.worded())
     }
 
@@ -132,8 +169,24 @@ impl Study {
     /// # Ok::<(), aftra::Error>(())
     /// ```
     pub fn check(&self, options: &CheckOptions) -> Result<Check> {
-        self.with_designs(&self.designs())?;
+        if !options.is_ratchet_alone() {
+            self.with_designs(&self.designs())?;
+        }
         self.portfolio().check(options)
+    }
+
+    /// The ratchet of [`CheckOptions::since`] alone, on a profile file. Its log is not read, and need not exist.
+    ///
+    /// # Errors
+    /// Fails if the file is wrong, if the clone lacks the revision, or if the rules have lost sight of their files.
+    pub fn check_since(profile_file: impl AsRef<Path>, revision: &str) -> Result<Check> {
+        let options = CheckOptions { source: true, since: Some(revision.to_owned()), ..CheckOptions::default() };
+        Self::open_for_ratchet(profile_file.as_ref())?.check(&options)
+    }
+
+    /// With its log unread, the study serves no other analysis.
+    pub(crate) fn open_for_ratchet(path: &Path) -> Result<Self> {
+        Loaded::without_log(path).map(Self::new)
     }
 
     pub(crate) fn answer_check(&self, options: &CheckOptions) -> Result<Verdict> {
@@ -148,7 +201,7 @@ impl JointStudy {
     /// The conditions of a release, on the mean of each share by criticality, the shortest MTTI and the highest
     /// ACEC index.
     pub fn check(&self, options: &CheckOptions) -> Result<Check> {
-        for study in self.studies() {
+        for study in self.studies().iter().filter(|_| !options.is_ratchet_alone()) {
             study.with_designs(&study.designs())?;
         }
         self.portfolio()?.check(options)

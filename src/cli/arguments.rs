@@ -139,7 +139,7 @@ impl Overrides {
     }
 
     /// Each file as one model: as written, or as the design that is named.
-    fn apply_all(&self, studies: Vec<Study>, policy: PolicyChoice) -> Result<Vec<Study>> {
+    pub fn apply_all(&self, studies: Vec<Study>, policy: PolicyChoice) -> Result<Vec<Study>> {
         let studies = self.apply(&self.as_one_design(studies)?, policy)?;
         for study in &studies {
             note_designs_left_out(study);

@@ -11,7 +11,9 @@ use crate::api::answer::Answer;
 use crate::api::effort;
 use crate::api::files::Kind;
 use crate::api::gate::Verdict;
+use crate::api::joint_study::JointStudy;
 use crate::api::options::{AcecOptions, CheckOptions, OptimizeOptions, SuggestOptions};
+use crate::api::study::Study;
 use crate::api::subject::Subject;
 use crate::error::Result;
 
@@ -132,6 +134,9 @@ pub struct Check {
     /// The working tree must be protected, by the rules under `[source]`
     #[arg(long)]
     source: bool,
+    /// With --source, fail only on evidence that this git revision does not have; needs no log and no tags
+    #[arg(long, value_name = "REV", requires = "source")]
+    since: Option<String>,
     /// A profile that must have a mechanism that fits, or no fault; may be repeated
     #[arg(long, value_name = "PROFILE")]
     coherent: Vec<String>,
@@ -169,9 +174,17 @@ impl Check {
             coherent: self.coherent.clone(),
             protected: self.protected,
             source: self.source,
+            since: self.since.clone(),
             confidence: self.confidence,
             draws: self.draws.options(None),
         };
+        if options.is_ratchet_alone() {
+            let studies = self.files.iter().map(|path| Study::open_for_ratchet(path)).collect::<Result<_>>()?;
+            return match &self.overrides.apply_all(studies, self.policy)?[..] {
+                [study] => study.answer_check(&options),
+                several => JointStudy::new(several.to_vec())?.answer_check(&options),
+            };
+        }
         if let Some(joint) = self.overrides.open_several(&self.files, self.policy)? {
             return joint.answer_check(&options);
         }

@@ -73,6 +73,15 @@ impl<M> Loaded<M> {
 }
 
 impl Loaded<Application> {
+    /// A profile file with its log unread, and so with nothing on how the application changes.
+    pub fn without_log(path: &Path) -> Result<Self> {
+        let (opened, catalog) = profile_and_catalog(path)?;
+        let mut loaded = opened.with_catalog(catalog, None)?;
+        let notes = loaded.model.changes.take().map_or(Vec::new(), |changes| changes.notes);
+        loaded.warnings.retain(|warning| !notes.contains(warning));
+        Ok(loaded)
+    }
+
     fn warn_of_notations(&mut self) {
         let Some(file) = self.files.last() else { return };
         self.warnings.extend(assumptions::fragile_vectors(file, &self.model.catalog));
@@ -285,8 +294,7 @@ pub(super) fn load_catalog(path: &Path) -> Result<Loaded<Application>> {
     Text::read(path)?.into_catalog()
 }
 
-/// A profile file, and its catalog. Its log is left unread, since `scan` has yet to write it.
-pub(super) fn load_for_scan(path: &Path) -> Result<(Reader, Node, Arc<Catalog>)> {
+fn profile_and_catalog(path: &Path) -> Result<(Opened, Loaded<Application>)> {
     let mut opened = Opened::new(Text::read(path)?)?;
     if opened.kind != FileKind::Profile {
         let fix = "give a profile file with [source]; `aftra init DIR --source REPOSITORY` writes one";
@@ -296,6 +304,12 @@ pub(super) fn load_for_scan(path: &Path) -> Result<(Reader, Node, Arc<Catalog>)>
     Error::unless_empty(std::mem::take(&mut opened.reader.problems))?;
     let catalog =
         catalog.ok_or_else(|| Error::input(format!("{} names no catalog", path.display()), "add `catalog`"))?;
+    Ok((opened, catalog))
+}
+
+/// A profile file, and its catalog. Its log is left unread, since `scan` has yet to write it.
+pub(super) fn load_for_scan(path: &Path) -> Result<(Reader, Node, Arc<Catalog>)> {
+    let (opened, catalog) = profile_and_catalog(path)?;
     Ok((opened.reader, opened.root, catalog.model.catalog))
 }
 

@@ -77,7 +77,9 @@ impl Roadmap {
         match (entry.when, self.today) {
             (When::After(hours), _) => hours,
             (When::On(date), Some(today)) if date < today && date >= (today / DAY).floor() * DAY => 0.0,
-            (When::On(date), today) => date - today.unwrap_or(date),
+            (When::On(date), Some(today)) => date - today,
+            // With no day for today, dated entries are all to come, and keep their order.
+            (When::On(date), None) => date.max(0.0),
         }
     }
 

@@ -12,6 +12,8 @@ pub struct SourceLine {
     pub file: String,
     /// From 1.
     pub line: usize,
+    /// Where the match starts, in characters, from 1.
+    pub column: usize,
     /// The line itself, trimmed, and cut if it is very long.
     pub text: String,
 }
@@ -97,6 +99,25 @@ pub struct Finding {
     pub clauses: Vec<ClauseFinding>,
     /// The path from the current folder to the repository, with its last `/`; empty if they are the same.
     pub folder: String,
+}
+
+/// What a working tree has against the parameters, and some commit has not.
+pub struct Regressions {
+    pub of_rules: Vec<Regression>,
+    /// As in a [`Finding`].
+    pub folder: String,
+    /// What the rules cannot see, in sentences.
+    pub warnings: Vec<String>,
+}
+
+pub struct Regression {
+    pub parameter: usize,
+    /// Where the rule is written, as `file:line`.
+    pub place: String,
+    /// The new lines that match an `absent`.
+    pub came: Vec<SourceLine>,
+    /// The commit's lines that match a `present` which now matches none.
+    pub went: Vec<SourceLine>,
 }
 
 /// What the patterns of one table of a rule match.

@@ -1,5 +1,7 @@
 //! The release gate, and which rows of a log it judges.
 
+mod working_tree;
+
 use serde_json::json;
 
 use crate::learning::folder_with;

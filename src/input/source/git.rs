@@ -1,10 +1,11 @@
 //! The plumbing of the `git` program, run with no shell. It only reads: nothing is checked out, written or fetched.
 
+use std::collections::{BTreeMap, BTreeSet};
 use std::io::{self, BufRead, BufReader, Read, Take, Write};
 use std::path::{Path, PathBuf};
 use std::process::{Child, ChildStdin, ChildStdout, Command, Stdio};
 
-use super::rules::printable;
+use super::rules::{printable, read_text};
 use crate::error::{Error, Result};
 
 /// These would make git read another repository than the one that is named, as they do within a hook.
@@ -17,6 +18,9 @@ const REDIRECTING_VARIABLES: [&str; 7] = [
     "GIT_NAMESPACE",
     "GIT_PREFIX",
 ];
+
+/// How the mode of a file starts, unlike that of a link or a submodule.
+pub const FILE_MODE: &str = "100";
 
 pub struct Repository {
     pub folder: PathBuf,
@@ -42,6 +46,14 @@ fn command(folder: &Path) -> Command {
         command.env_remove(variable);
     }
     command
+}
+
+/// The entries of a listing in which each is some words, a tab, a path and a zero byte.
+pub fn described_paths(listing: &[u8]) -> impl Iterator<Item = (Vec<&str>, &[u8])> {
+    listing.split(|byte| *byte == 0).filter_map(|entry| {
+        let (words, path) = entry.split_at(memchr::memchr(b'\t', entry)?);
+        Some((str::from_utf8(words).ok()?.split(' ').collect(), &path[1..]))
+    })
 }
 
 fn not_started(cause: &io::Error) -> Error {
@@ -77,6 +89,41 @@ impl Repository {
     pub fn output(&self, arguments: &[&str]) -> Result<Vec<u8>> {
         let output = command(&self.folder).args(arguments).output().map_err(|cause| not_started(&cause))?;
         if output.status.success() { Ok(output.stdout) } else { Err(refusal(&self.folder, &output.stderr)) }
+    }
+
+    /// The hash of the commit that a name stands for, if the clone has one. No name is taken for an option.
+    pub fn commit(&self, name: &str) -> Option<String> {
+        let resolved = |name: &str| {
+            let output = self.output(&["rev-parse", "--verify", "--quiet", name]).ok()?;
+            let hash = String::from_utf8(output).ok()?.trim().to_owned();
+            hash.bytes().all(|digit| digit.is_ascii_hexdigit()).then_some(hash)
+        };
+        let object = Some(name).filter(|name| !name.starts_with('-')).and_then(resolved)?;
+        resolved(&format!("{object}^{{commit}}"))
+    }
+
+    /// The hash of each file of a commit, by path. Links and submodules are left out.
+    pub fn files_of(&self, commit: &str) -> Result<BTreeMap<Vec<u8>, String>> {
+        let listing = self.output(&["ls-tree", "-r", "-z", commit])?;
+        let files = described_paths(&listing).filter_map(|(words, path)| match words[..] {
+            [mode, _, hash] if mode.starts_with(FILE_MODE) => Some((path.to_owned(), hash.to_owned())),
+            _ => None,
+        });
+        Ok(files.collect())
+    }
+
+    /// The tracked paths at which the working tree may differ from a commit; `None` if git cannot be asked. It would pass
+    /// a file that was just written through the filters of its configuration, so each of those is turned off.
+    pub fn paths_changed_since(&self, commit: &str) -> Result<Option<BTreeSet<Vec<u8>>>> {
+        let keys = self.output(&["config", "--list", "--name-only", "--null"])?;
+        let mut settings = Vec::new();
+        for key in keys.split(|byte| *byte == 0).filter(|key| key.starts_with(b"filter.")) {
+            let Some(key) = str::from_utf8(key).ok().filter(|key| !key.contains('=')) else { return Ok(None) };
+            settings.push(format!("{key}="));
+        }
+        let mut arguments: Vec<&str> = settings.iter().flat_map(|setting| ["-c", setting]).collect();
+        arguments.extend(["diff-index", "--name-only", "-z", "--no-renames", "--ignore-submodules=all", commit, "--"]);
+        Ok(Some(self.output(&arguments)?.split(|byte| *byte == 0).map(<[u8]>::to_vec).collect()))
     }
 
     /// Refuses a clone that lacks some of its history, or some of its files.
@@ -166,6 +213,26 @@ impl Objects {
             Ok(skipped) if skipped == rest => Ok(Some(value)),
             _ => Err(refusal(&self.folder, b"an object is cut short")),
         }
+    }
+
+    /// What `take` makes of the text of each file, given by path and hash. Binary files are left out.
+    pub fn map_texts<'a, T>(
+        &mut self,
+        files: &[(&'a [u8], &str)],
+        take: impl Fn(&'a [u8], &[u8]) -> T,
+    ) -> Result<Vec<T>> {
+        let mut taken = Vec::new();
+        for batch in files.chunks(Self::MOST_WAITING) {
+            self.request(batch.iter().map(|(_, hash)| *hash))?;
+            for &(path, _) in batch {
+                let text = self.answer(|object| {
+                    let size = object.content.limit();
+                    read_text(&mut object.content, size, path)
+                })?;
+                taken.extend(text.ok_or_else(|| self.missing(path))?.map(|text| take(path, &text)));
+            }
+        }
+        Ok(taken)
     }
 
     pub fn missing(&self, path: &[u8]) -> Error {

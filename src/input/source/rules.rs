@@ -1,13 +1,14 @@
 //! Rules, and the lines of a file that are evidence for them.
 
 use std::cell::LazyCell;
+use std::hash::{DefaultHasher, Hasher};
 use std::io::Read;
 use std::ops::RangeInclusive;
 use std::path::PathBuf;
 
 use globset::{Candidate, GlobMatcher};
 use itertools::Itertools;
-use memchr::{memchr, memchr_iter, memmem, memrchr};
+use memchr::{memchr, memchr_iter, memrchr};
 use regex::bytes::{Regex, RegexBuilder};
 
 use super::file_set::FileSet;
@@ -93,12 +94,15 @@ pub struct Signs {
 pub struct Hit {
     pub probe: usize,
     pub line: usize,
+    column: usize,
     text: String,
+    /// Hashes of the line before, the line itself and the line after, each without its white space.
+    pub hashes: [u64; 3],
 }
 
 impl Hit {
     pub fn in_file(&self, path: &[u8]) -> SourceLine {
-        SourceLine { file: printable(path), line: self.line, text: self.text.clone() }
+        SourceLine { file: printable(path), line: self.line, column: self.column, text: self.text.clone() }
     }
 }
 
@@ -152,33 +156,34 @@ impl Pattern {
         if regex.is_match(b"") && regex.is_match(b"\x01") {
             return Err(Problem::new("this pattern matches every line", "name what a line must contain"));
         }
-        Ok(Self { regex, needs_each_line: ["\\A", "\\z", "(?-"].iter().any(|anchor| text.contains(anchor)) })
+        Ok(Self { regex, needs_each_line: ["\\A", "\\z", "(?-", "-m"].iter().any(|anchor| text.contains(anchor)) })
     }
 
     fn matches(&self, line: &[u8]) -> bool {
         self.regex.is_match(line.strip_suffix(b"\r").unwrap_or(line))
     }
 
-    /// Where each line that matches by itself starts. The whole text is searched, which is far quicker than a search
-    /// of each line, and the line on which a match starts is then tried alone.
+    /// Where each line that matches by itself starts. One search of the whole text rules out most files, and all lines
+    /// before its first match. The rest are tried alone: a second such search could read to the end again each time.
     fn line_starts(&self, content: &[u8]) -> Vec<usize> {
+        let first = if self.needs_each_line { Some(0) } else { self.regex.find(content).map(|found| found.start()) };
         let mut starts = Vec::new();
-        let mut from = 0;
-        while from < content.len() {
-            let found = if self.needs_each_line {
-                Some(from)
-            } else {
-                self.regex.find_at(content, from).map(|found| found.start())
-            };
-            let Some(found) = found else { break };
-            let start = memrchr(b'\n', &content[from..found]).map_or(from, |offset| from + offset + 1);
+        let mut start = first.map_or(content.len(), |first| start_of_line(content, first));
+        while start < content.len() {
             let line = line_at(content, start);
-            if start < content.len() && self.matches(line) {
-                starts.push(start);
-            }
-            from = start + line.len() + 1;
+            starts.extend(self.matches(line).then_some(start));
+            start += line.len() + 1;
         }
         starts
+    }
+}
+
+impl Probe {
+    /// Where the first match in a line starts, past any white space: in characters, from 1.
+    fn column(&self, line: &[u8]) -> usize {
+        let matches = self.patterns.iter().filter_map(|pattern| pattern.regex.find(line));
+        let start = matches.map(|found| found.end() - found.as_bytes().trim_ascii_start().len()).min();
+        1 + String::from_utf8_lossy(&line[..start.unwrap_or(0)]).chars().count()
     }
 }
 
@@ -204,6 +209,22 @@ fn line_at(content: &[u8], start: usize) -> &[u8] {
     &content[start..][..memchr(b'\n', &content[start..]).unwrap_or(content.len() - start)]
 }
 
+fn start_of_line(content: &[u8], within: usize) -> usize {
+    memrchr(b'\n', &content[..within]).map_or(0, |end| end + 1)
+}
+
+/// For [`Hit::hashes`], of the line that starts here.
+fn hashes_around(content: &[u8], start: usize) -> [u64; 3] {
+    let line = line_at(content, start);
+    let before = start.checked_sub(1).map_or(&[][..], |end| &content[start_of_line(content, end)..end]);
+    let after = line_at(content, content.len().min(start + line.len() + 1));
+    [before, line, after].map(|line| {
+        let mut hasher = DefaultHasher::new();
+        hasher.write(&line.iter().copied().filter(|byte| !byte.is_ascii_whitespace()).collect_vec());
+        hasher.finish()
+    })
+}
+
 /// Whether the line says `aftra: allow NAME`, alone or in a list with commas.
 fn allows(line: &[u8], name: &str) -> bool {
     let names_it = |item: &str| {
@@ -212,11 +233,9 @@ fn allows(line: &[u8], name: &str) -> bool {
             .is_some_and(|rest| !rest.starts_with(|next: char| next.is_alphanumeric() || next == '_'))
     };
     let is_list_item = |item: &&str| !item.trim().contains(char::is_whitespace);
-    memmem::find_iter(line, ALLOW).any(|start| {
-        let rest = String::from_utf8_lossy(&line[start + ALLOW.len()..]);
-        // The list ends at the first item that goes on in words.
-        rest.split(',').take_while_inclusive(is_list_item).any(names_it)
-    })
+    // A list ends at the first item that goes on in words.
+    let lists_it = |list: &str| list.split(',').take_while_inclusive(is_list_item).any(names_it);
+    String::from_utf8_lossy(line).split(ALLOW).skip(1).any(lists_it)
 }
 
 impl Source {
@@ -245,7 +264,13 @@ impl Source {
                 let text = line_at(content, start).trim_ascii();
                 if !allows(text, &probe.name) && !is_hidden(start) {
                     let cited = printable(&text[..text.len().min(4 * CITED_CHARACTERS)]);
-                    hits.push(Hit { probe: number, line, text: cited.chars().take(CITED_CHARACTERS).collect() });
+                    hits.push(Hit {
+                        probe: number,
+                        line,
+                        column: probe.column(line_at(content, start)),
+                        text: cited.chars().take(CITED_CHARACTERS).collect(),
+                        hashes: hashes_around(content, start),
+                    });
                 }
             }
         }
@@ -253,12 +278,36 @@ impl Source {
     }
 }
 
-/// The text of a file of a known size; `None` if it is binary, in which case the rest of it is left unread.
+/// In UTF-8, if the bytes start with the byte-order mark of UTF-16 or UTF-32.
+fn from_wide(bytes: &[u8]) -> Option<Vec<u8>> {
+    let utf_32 = |rest: &[u8], number: fn([u8; 4]) -> u32| -> String {
+        let (units, _) = rest.as_chunks();
+        units.iter().map(|unit| char::from_u32(number(*unit)).unwrap_or(char::REPLACEMENT_CHARACTER)).collect()
+    };
+    let text = match bytes {
+        [0xff, 0xfe, 0, 0, rest @ ..] => utf_32(rest, u32::from_le_bytes),
+        [0, 0, 0xfe, 0xff, rest @ ..] => utf_32(rest, u32::from_be_bytes),
+        [0xff, 0xfe, rest @ ..] => encoding_rs::UTF_16LE.decode_without_bom_handling(rest).0.into_owned(),
+        [0xfe, 0xff, rest @ ..] => encoding_rs::UTF_16BE.decode_without_bom_handling(rest).0.into_owned(),
+        _ => return None,
+    };
+    Some(text.into_bytes())
+}
+
+fn end_lines_at_lone_returns(content: &mut [u8]) {
+    let lone = memchr_iter(b'\r', content).filter(|at| content.get(at + 1) != Some(&b'\n')).collect_vec();
+    for at in lone {
+        content[at] = b'\n';
+    }
+}
+
+/// The text of a file of a known size, in which every line ends with a line feed; `None` if it is binary, in which case
+/// the rest of it is left unread.
 pub fn read_text(file: &mut impl Read, size: u64, path: &[u8]) -> Result<Option<Vec<u8>>> {
     let failed = |cause| Error::file("read", printable(path).as_ref(), &cause);
     let mut content = Vec::with_capacity(size.min(limits::SOURCE_FILE_BYTES) as usize);
     file.take(SNIFFED_BYTES).read_to_end(&mut content).map_err(failed)?;
-    if content.contains(&0) {
+    if from_wide(&content).as_ref().unwrap_or(&content).contains(&0) {
         return Ok(None);
     }
     if size > limits::SOURCE_FILE_BYTES {
@@ -269,6 +318,8 @@ pub fn read_text(file: &mut impl Read, size: u64, path: &[u8]) -> Result<Option<
         ));
     }
     file.read_to_end(&mut content).map_err(failed)?;
+    let mut content = from_wide(&content).unwrap_or(content);
+    end_lines_at_lone_returns(&mut content);
     Ok(Some(content))
 }
 

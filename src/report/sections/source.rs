@@ -1,12 +1,11 @@
-//! What rules found in the source: the changes between tags, and those of a working tree.
+//! What rules found in the source: the changes between tags.
 
 use itertools::Itertools;
 
 use crate::model::source::{Obstacle, Scan, SourceChange, SourceLine};
-use crate::model::units::{counted, listed};
+use crate::model::units::counted;
 use crate::report::cell::{Cell, text};
 use crate::report::section::Section;
-use crate::resilience::decisions::check::working_tree::{WorkingTree, WorkingTreeChange};
 
 const NO_PROOF: &str = "A rule is evidence and no proof: it sees only the lines that its patterns match.";
 /// The lines that are printed of one change between tags; JSON has more.
@@ -88,66 +87,4 @@ pub fn scan(result: &Scan) -> Section {
         rows,
     );
     section
-}
-
-fn change_message(tree: &WorkingTree, change: &WorkingTreeChange) -> String {
-    let severity = match (change.lost.is_empty(), tree.protected) {
-        (true, _) => "note",
-        (false, true) => "warning",
-        (false, false) => "error",
-    };
-    let lost = match &change.lost[..] {
-        [] => String::new(),
-        [only] => format!(", so {only} no longer fits"),
-        several => format!(", so {} no longer fit", listed(several, "and")),
-    };
-    format!("{severity}: {} goes from {} to {} ({}){lost}", change.parameter, change.from, change.to, change.words)
-}
-
-fn obstacle_message(obstacle: &WorkingTreeChange) -> String {
-    let WorkingTreeChange { parameter, to, words, lost, .. } = obstacle;
-    format!("error: {parameter} is {to} ({words}), which rules out {}", listed(lost, "and"))
-}
-
-/// As a compiler writes them, so that editors and CI link them.
-fn diagnostics(tree: &WorkingTree, change: &WorkingTreeChange, message: &str) -> Vec<String> {
-    let mut lines = change
-        .evidence
-        .iter()
-        .map(|line| format!("{}{}:{}: {message}: {}", tree.folder, line.file, line.line, line.text))
-        .collect_vec();
-    match change.evidence_count - lines.len() {
-        0 if lines.is_empty() => {
-            let key = if change.to < change.from { "present" } else { "absent" };
-            lines.push(format!("{}: {message}: no line matches this rule's `{key}`", change.rule));
-        }
-        0 => {}
-        more => lines.push(format!("{}: note: this rule matches {} besides", change.rule, counted(more, "line"))),
-    }
-    lines
-}
-
-/// The lines on each level that differs from the latest release, then what is left.
-pub fn working_tree(tree: &WorkingTree) -> Vec<String> {
-    let of_changes = tree.changes.iter().flat_map(|change| diagnostics(tree, change, &change_message(tree, change)));
-    let of_obstacles =
-        tree.obstacles.iter().flat_map(|obstacle| diagnostics(tree, obstacle, &obstacle_message(obstacle)));
-    let mut lines = of_changes.chain(of_obstacles).collect_vec();
-    let state = match &tree.mechanisms[..] {
-        _ if !tree.protected => "is unprotected: no mechanism in use fits".to_owned(),
-        [] => "has no fault to tolerate".to_owned(),
-        fitting => format!("is protected by {}", listed(fitting, "or")),
-    };
-    lines.extend(tree.changes.is_empty().then(|| "No level differs from the latest release.".to_owned()));
-    lines.push(format!("In the working tree, “{}” {state}.", tree.name));
-    let cited = tree
-        .changes
-        .iter()
-        .chain(&tree.obstacles)
-        .filter(|change| !change.lost.is_empty() && !change.evidence.is_empty());
-    let comments = cited.map(|change| format!("`aftra: allow {}`", change.parameter)).collect_vec();
-    if !comments.is_empty() {
-        lines.push(format!("If a line is harmless, end it with a comment that says {}.", listed(&comments, "or")));
-    }
-    lines
 }

@@ -5,6 +5,8 @@ use std::sync::{Arc, OnceLock};
 use itertools::Itertools;
 use serde::Serialize;
 
+use super::due::{Due, Views};
+use super::ratchet::Ratchet;
 use super::working_tree::WorkingTree;
 use super::{criticality, warnings};
 use crate::error::{Error, Result};
@@ -37,6 +39,8 @@ pub struct Gate {
     pub max_acec: Option<u32>,
     pub coherent: Vec<Profile>,
     pub protected: bool,
+    /// The computer's, in hours since 1970, by which `protected` takes planned changes as done.
+    pub clock: f64,
     /// The lives with which each log is compared.
     pub replays: Sampling,
     /// The share of the draws in which each bound must hold.
@@ -54,6 +58,9 @@ pub struct Check {
     /// With `source`, what the rules give on each application's working tree.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub source: Vec<WorkingTree>,
+    /// With `since`, what each application's working tree has that the revision has not.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub since: Vec<Ratchet>,
     /// What deserves a second look, in sentences.
     pub warnings: Vec<String>,
     #[serde(skip)]
@@ -97,9 +104,37 @@ impl Check {
         self.noted.retain(|note| !matches!(note, Note::UnusedCharacteristic { .. } | Note::UntoleratedFault { .. }));
     }
 
+    /// Adds the condition that a working tree has no new evidence that matters.
+    pub(crate) fn add_ratchet(&mut self, ratchet: Ratchet) {
+        let failing = ratchet.parameters.iter().filter(|evidence| !evidence.mechanisms.is_empty());
+        let names = failing.map(|evidence| &evidence.parameter).join(", ");
+        self.passed &= ratchet.passed;
+        self.conditions.push(GateVerdict {
+            name: "since",
+            passed: ratchet.passed,
+            required: "no new evidence against an assumption".to_owned(),
+            found: if ratchet.passed { "none".to_owned() } else { format!("against {names}") },
+            value: None,
+            confidence: None,
+        });
+        self.since.push(ratchet);
+    }
+
+    /// Adds the warnings of each application, unless they are there already.
+    pub(crate) fn add_warnings(&mut self, applications: &[Application], of_files: &[Vec<Note>]) {
+        self.noted = distinct([self.noted.clone(), attributed(applications, of_files)].concat());
+    }
+
     /// The outcome when no condition was asked.
     pub(crate) fn of_warnings(noted: Vec<Note>) -> Self {
-        Self { passed: true, conditions: Vec::new(), source: Vec::new(), warnings: Vec::new(), noted }
+        Self {
+            passed: true,
+            conditions: Vec::new(),
+            source: Vec::new(),
+            since: Vec::new(),
+            warnings: Vec::new(),
+            noted,
+        }
     }
 }
 
@@ -232,29 +267,33 @@ fn faultless_warning(applications: &[Application], profile: &Profile) -> Option<
     catalog.is_trivial(profile).then_some(Note::FaultlessProfile { todays_faults })
 }
 
-fn protected(applications: &[Application]) -> Result<GateVerdict> {
+fn protected(applications: &[Application], clock: f64, warnings: &mut Vec<Note>) -> Result<GateVerdict> {
     if let Some(bare) = applications.iter().find(|application| !application.has_initial) {
         return Err(Error::input(
             format!("--protected needs today's profile, and `{}` has none", bare.name),
             "give a profile file with [initial], or with a `log` under [changes]",
         ));
     }
-    let found = |application: &Application| {
-        let name = application.configuration_name(application.first_choice(&application.released_profile()));
-        if applications.len() > 1 { format!("{}: {name}", application.name) } else { name.to_owned() }
-    };
+    let mut passed = true;
+    let mut found = Vec::new();
+    let mut of_files = Vec::new();
+    for stated in applications {
+        let due = Due::new(stated, clock);
+        let Views { seen, planned, notes } = due.of_release();
+        let application = &due.application;
+        passed &= !application.is_unprotected(&seen) && !application.is_unprotected(&planned);
+        let choice = |profile: &Profile| application.configuration_name(application.first_choice(profile));
+        let name = if applications.len() > 1 { format!("{}: ", application.name) } else { String::new() };
+        let as_planned = if planned == seen { String::new() } else { format!(" (as planned: {})", choice(&planned)) };
+        found.push(format!("{name}{}{as_planned}", choice(&seen)));
+        of_files.push(notes);
+    }
+    warnings.extend(attributed(applications, &of_files));
     let required = match (applications, applications[0].log()) {
         ([_], Some(log)) => format!("a mechanism for the latest release, {}", log.history.latest().label),
         _ => "a mechanism for today's profile".to_owned(),
     };
-    Ok(GateVerdict {
-        name: "protected",
-        passed: !applications.iter().any(|application| application.is_unprotected(&application.released_profile())),
-        required,
-        found: applications.iter().map(found).join(", "),
-        value: None,
-        confidence: None,
-    })
+    Ok(GateVerdict { name: "protected", passed, required, found: found.join(", "), value: None, confidence: None })
 }
 
 /// The scores are not drawn, so a confidence does not apply to them.
@@ -308,6 +347,10 @@ fn confident(
     (needed, sampling): (f64, Sampling),
     stated: GateVerdict,
 ) -> GateVerdict {
+    if beliefs.is_certain() {
+        let found = format!("{} as stated; nothing is uncertain", stated.found);
+        return GateVerdict { found, confidence: Some(f64::from(u8::from(stated.passed))), ..stated };
+    }
     let Evaluated { values: holds, errors } = sampling.evaluate(beliefs, |Draw { model: drawn, .. }| {
         let value = |((drawn, stated), sets): ((&Application, &Application), &Sets)| {
             if stated.has_same_sets(drawn) { measure.of(drawn, sets) } else { measure.of(drawn, &Sets::new(drawn)?) }
@@ -378,7 +421,10 @@ pub fn gate(beliefs: &Beliefs<'_>, gate: &Gate) -> Result<Check> {
 pub fn check(beliefs: &Beliefs<'_>, gate: &Gate) -> Result<Check> {
     let applications = beliefs.stated;
     if gate.confidence.is_some() {
-        beliefs.check()?;
+        // What a log leaves uncertain changes with each release, and a pipeline must not stop when that is nothing.
+        if applications.iter().all(|application| application.log().is_none()) {
+            beliefs.check()?;
+        }
         if gate.bounds().next().is_none() {
             let apart = if gate.max_acec.is_some() { "; --max-acec judges the scores as stated" } else { "" };
             let fix = format!("add one, such as --max-forecast 10%{apart}");
@@ -411,10 +457,10 @@ pub fn check(beliefs: &Beliefs<'_>, gate: &Gate) -> Result<Check> {
     conditions.extend(gate.max_acec.map(|bound| acec_within(applications, bound, gate)).transpose()?);
     conditions.extend(gate.coherent.iter().map(|profile| coherent(applications, profile)));
     warnings.extend(distinct(gate.coherent.iter().filter_map(|profile| faultless_warning(applications, profile))));
-    conditions.extend(gate.protected.then(|| protected(applications)).transpose()?);
+    conditions.extend(gate.protected.then(|| protected(applications, gate.clock, &mut warnings)).transpose()?);
     let of_file = |(position, sets)| file_warnings(beliefs.of_one(position), sets, gate);
     let of_files: Vec<Vec<Note>> = sets.iter().enumerate().map(of_file).try_collect()?;
     warnings.extend(attributed(applications, &of_files));
     let passed = conditions.iter().all(|condition| condition.passed);
-    Ok(Check { passed, conditions, source: Vec::new(), warnings: Vec::new(), noted: warnings })
+    Ok(Check { passed, conditions, source: Vec::new(), since: Vec::new(), warnings: Vec::new(), noted: warnings })
 }

@@ -3,11 +3,13 @@
 use itertools::Itertools;
 use serde::Serialize;
 
+use super::due::{Due, Views};
 use crate::model::application::Application;
 use crate::model::formula::Formula;
 use crate::model::profile::apply;
 use crate::model::source::{Finding, SourceLine};
 use crate::named::Named;
+use crate::note::Note;
 
 /// The lines that are kept of one level.
 const MOST_EVIDENCE: usize = 20;
@@ -20,8 +22,12 @@ pub struct WorkingTree {
     pub name: String,
     /// Today's profile, with the level that each rule gives.
     pub profile: Named<u8>,
-    /// Whether some mechanism in use fits it, or it has no fault.
+    /// Whether some mechanism in use fits it, or it has no fault. Where a planned change that is due gives other
+    /// levels, that must hold of those too.
     pub protected: bool,
+    /// Whether it is unprotected only at the levels of such a change.
+    #[serde(skip)]
+    pub(crate) fails_as_planned: bool,
     /// The mechanisms in use that fit it.
     pub mechanisms: Vec<String>,
     /// The levels that differ from the latest release's.
@@ -95,22 +101,27 @@ fn obstacles(application: &Application, findings: &[Finding], profile: &[u8]) ->
         .collect()
 }
 
-pub fn judge(application: &Application, findings: &[Finding]) -> WorkingTree {
-    let profile =
-        apply(&findings.iter().map(|finding| (finding.parameter, finding.level)).collect(), &application.initial);
+/// With the notes on the planned changes that are due.
+pub fn judge(due: &Due, findings: &[Finding]) -> (WorkingTree, Vec<Note>) {
+    let application = &due.application;
+    let Views { seen: profile, planned, notes } =
+        due.of_files(&findings.iter().map(|finding| (finding.parameter, finding.level)).collect_vec());
     let released = application.released_profile();
     let differing = findings.iter().filter(|finding| finding.level != released[finding.parameter]);
     let fitting = application.mechanisms().filter(|mechanism| mechanism.is_coherent(&profile));
     let changes = differing.map(|finding| change(application, finding, &released, &profile)).collect_vec();
     let protected = !application.is_unprotected(&profile);
     let is_explained = protected || changes.iter().any(|change| !change.lost.is_empty());
-    WorkingTree {
+    let fails_as_planned = protected && application.is_unprotected(&planned);
+    let tree = WorkingTree {
         name: application.name.clone(),
         profile: application.catalog.named_levels(&profile),
-        protected,
+        protected: protected && !fails_as_planned,
+        fails_as_planned,
         mechanisms: fitting.map(|mechanism| mechanism.name.clone()).collect_vec(),
         changes,
         obstacles: if is_explained { Vec::new() } else { obstacles(application, findings, &profile) },
         folder: findings.first().map(|finding| finding.folder.clone()).unwrap_or_default(),
-    }
+    };
+    (tree, notes)
 }
