@@ -2,10 +2,10 @@
 
 use itertools::Itertools;
 
-use super::dates;
 use super::rows::{Row, computed, folded};
 use super::table::Table;
 use super::versions::Version;
+use super::{dates, lineage};
 use crate::error::{Error, Problem, Result};
 use crate::input::level_names::level_of;
 use crate::model::catalog::{Catalog, Parameter};
@@ -30,6 +30,7 @@ pub struct Columns {
     /// The other columns that could have been the date.
     pub other_dates: Vec<usize>,
     pub version: Option<usize>,
+    pub lineage: Option<usize>,
     /// The column of each parameter of the catalog.
     pub parameters: Vec<Option<usize>>,
 }
@@ -133,7 +134,8 @@ fn holds_dates(table: &Table, column: usize) -> bool {
     let has_versions = table.header().cells.iter().enumerate().any(is_version_heading);
     let may_be_version = |cell: &str| {
         let ends_in_year = cell.rsplit_once('.').is_some_and(|(_, last)| last.len() == 4);
-        let is_number = Version::parse(cell).is_some_and(|version| version.prefix.is_empty() && version.is_plain());
+        let is_number = Version::parse(cell)
+            .is_some_and(|version| version.prefix.is_empty() && version.is_plain() && !cell.contains('_'));
         !has_versions && (is_number && !ends_in_year || dates::is_month(cell) && !cell.contains(char::is_alphabetic))
     };
     let rows = table.rows(true);
@@ -187,7 +189,8 @@ impl Columns {
         let candidates = date_candidates(table, catalog, chosen);
         let date = date_column(table, &candidates, chosen)?;
         let other_dates = candidates.into_iter().map(|(_, column)| column).filter(|column| *column != date).collect();
-        let mut columns = Self { date, other_dates, version: None, parameters: vec![None; catalog.parameters.len()] };
+        let mut columns =
+            Self { date, other_dates, version: None, lineage: None, parameters: vec![None; catalog.parameters.len()] };
         for (column, heading) in header.cells.iter().enumerate().filter(|(column, _)| *column != date) {
             if parameter_of(catalog, heading)
                 .is_some_and(|parameter| columns.parameters[parameter].replace(column).is_some())
@@ -206,6 +209,8 @@ impl Columns {
             .filter_map(|column| Some((rank(&VERSIONS, header.cell(*column))?, *column)))
             .min()
             .map(|(_, column)| column);
+        columns.lineage =
+            others.iter().copied().find(|column| header.cell(*column).eq_ignore_ascii_case(lineage::HEADING));
         for column in others.into_iter().filter(|column| columns.is_ignored(*column)) {
             problems.extend(
                 columns.misspelling(table, catalog, column).map(|problem| table.locate(header, column, problem)),
@@ -227,7 +232,9 @@ impl Columns {
     }
 
     pub fn is_ignored(&self, column: usize) -> bool {
-        column != self.date && Some(column) != self.version && !self.parameters.contains(&Some(column))
+        column != self.date
+            && ![self.version, self.lineage].contains(&Some(column))
+            && !self.parameters.contains(&Some(column))
     }
 
     /// A column that holds levels, under a heading that is nearly a parameter's. Short headings are all near each

@@ -6,11 +6,11 @@ use itertools::Itertools;
 
 use super::dates::DateOrder;
 use super::history_columns::{self, Columns};
+use super::lineage::{self, Lineage};
 use super::release_order::ReleaseOrder;
 use super::releases::{self, Releases};
 use super::rows::Row;
 use super::table::Table;
-use super::versions;
 use crate::error::{Error, Problem, Result};
 use crate::input::text;
 use crate::limits;
@@ -51,6 +51,8 @@ pub struct Entry {
     /// The version, or else the date as it is written.
     pub label: String,
     pub is_of_older_branch: bool,
+    /// Whether its row says so, or the opposite, whatever its version.
+    pub has_lineage: bool,
     pub cells: Cells,
 }
 
@@ -82,6 +84,7 @@ impl HistoryRows {
         notes.extend(columns.date_note(&table));
         notes.extend(table.ignored_note(|column| columns.is_ignored(column) && !releases.marks_drafts(column)));
         notes.extend(releases.notes());
+        notes.extend(releases.skipped_notes(catalog));
 
         let mut problems = releases.uncomputed().take(MOST_PROBLEMS).collect_vec();
         if rows.len() < 2 {
@@ -91,23 +94,30 @@ impl HistoryRows {
         }
         let mut cells = rows.iter().map(|row| cells_of(&table, &columns, catalog, row, &mut problems)).collect_vec();
         let times = releases.times(log.dates, &mut notes).map_err(|problem| problems.push(problem)).unwrap_or_default();
+        let stated =
+            rows.iter().map(|row| releases.lineage(row).map_err(|problem| problems.push(problem)).ok()?).collect_vec();
+        problems.truncate(MOST_PROBLEMS);
         Error::unless_empty(problems)?;
 
         let versions = releases.versions(times.first() > times.last(), &mut notes);
         let versions = versions.iter().map(String::as_str).collect_vec();
-        let order = ReleaseOrder::new(&times, &versions);
-        let older = versions::older_branches(&order.oldest_first.iter().map(|index| versions[*index]).collect_vec());
-        let entry = |(&index, is_of_older_branch): (&usize, bool)| {
+        let order = ReleaseOrder::new(&times, &versions, |index| stated[index].is_some());
+        let in_order = order.oldest_first.iter().map(|index| versions[*index]).collect_vec();
+        let lineages = lineage::trace(&in_order, |position, by_numbers| {
+            stated[order.oldest_first[position]].unwrap_or(by_numbers)
+        });
+        let entry = |(&index, lineage): (&usize, Lineage)| {
             let label = if versions[index].is_empty() { rows[index].cell(columns.date) } else { versions[index] };
             Entry {
                 row: rows[index].number,
                 date: times[index],
                 label: label.replace(char::is_control, " "),
-                is_of_older_branch,
+                is_of_older_branch: lineage == Lineage::Older,
+                has_lineage: stated[index].is_some(),
                 cells: std::mem::take(&mut cells[index]),
             }
         };
-        let entries = order.oldest_first.iter().zip(older).map(entry).collect();
+        let entries = order.oldest_first.iter().zip(lineages).map(entry).collect();
 
         notes.extend(order_notes(&order, rows, columns.date));
         Ok(Self { name: text::stem(&log.path), table, columns, entries, notes })

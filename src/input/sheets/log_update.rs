@@ -10,9 +10,10 @@ use itertools::{Itertools, izip};
 use super::csv_edit::{CsvText, Line, unguarded};
 use super::history_columns::{self, Columns};
 use super::history_rows::ReleaseLog;
+use super::lineage::{self, Lineage};
 use super::releases::Releases;
 use super::table::Table;
-use super::versions::{Version, older_branches};
+use super::versions::Version;
 use crate::error::{Error, Result};
 use crate::input::text;
 use crate::model::catalog::Catalog;
@@ -23,11 +24,15 @@ const NEW_HEADER: &str = "date,version\n";
 /// A tag, with what each rule gives there.
 pub struct TaggedRelease {
     pub version: String,
+    /// The other tags of its commit, under which the log may have it.
+    pub aliases: Vec<String>,
     /// As 2024-01-15.
     pub date: String,
     /// `None` where the rule's files match nothing.
     pub levels: Vec<Option<u8>>,
     pub is_on_main_line: bool,
+    /// What its row must state, where the order of versions would mislead.
+    pub lineage: Option<Lineage>,
 }
 
 pub struct Update<'a> {
@@ -61,6 +66,7 @@ struct Logged {
     /// The position of its tag among the releases.
     release: Option<usize>,
     is_planned: bool,
+    lineage: Option<Lineage>,
 }
 
 /// The log, with every column that the update needs.
@@ -71,6 +77,7 @@ struct Sheet {
     top: usize,
     date: usize,
     version: usize,
+    lineage: Option<usize>,
     /// By rule: its column, and whether that is new.
     rules: Vec<(usize, bool)>,
     /// Those of all the parameters.
@@ -93,14 +100,12 @@ impl Sheet {
 impl Update<'_> {
     /// The tag of this very name, or else of the same version in another spelling.
     fn release_of(&self, version: &str) -> Option<usize> {
-        let same = Version::parse(version).map(Version::normalised);
-        let is_same = |release: &TaggedRelease| {
-            same.is_some() && Version::parse(&release.version).map(Version::normalised) == same
-        };
-        self.releases
-            .iter()
-            .position(|release| release.version == version)
-            .or_else(|| self.releases.iter().position(is_same))
+        let named = self.releases.iter().position(|release| release.version == version);
+        named.or_else(|| {
+            let version = Version::parse(version)?;
+            let is_same = |name: &String| Version::parse(name).is_some_and(|other| other.is_same(&version));
+            self.releases.iter().position(|release| is_same(&release.version) || release.aliases.iter().any(is_same))
+        })
     }
 
     fn sheet(&self, bytes: &[u8]) -> Result<Sheet> {
@@ -132,7 +137,10 @@ impl Update<'_> {
             .iter()
             .map(|parameter| column(columns.parameters[*parameter], &self.catalog.parameters[*parameter].name))
             .collect_vec();
-        let logged = |(row, time): (&&super::rows::Row, &f64)| {
+        let needs_lineage = self.releases.iter().any(|release| release.lineage.is_some());
+        let lineage = columns.lineage.or_else(|| needs_lineage.then(|| column(None, lineage::HEADING).0));
+        let stated: Vec<_> = rows.iter().map(|row| releases.lineage(row)).try_collect()?;
+        let logged = |(row, time, lineage): (&&super::rows::Row, &f64, Option<Lineage>)| {
             let version = columns.version.map_or("", |column| unguarded(row.cell(column))).to_owned();
             let line = csv.line(row, header.cells.len());
             Logged {
@@ -141,9 +149,10 @@ impl Update<'_> {
                 release: self.release_of(&version),
                 version,
                 is_planned: *time >= self.today + DAY,
+                lineage,
             }
         };
-        let mut rows = rows.iter().zip(&times).map(logged).collect_vec();
+        let mut rows = izip!(rows, &times, stated).map(logged).collect_vec();
         let is_newest_first = times.first() > times.last();
         if is_newest_first {
             rows.reverse();
@@ -151,7 +160,7 @@ impl Update<'_> {
         rows.sort_by(|a, b| a.date.cmp(&b.date));
         let levels =
             columns.parameters.iter().flatten().copied().chain(rules.iter().map(|(column, _)| *column)).collect();
-        Ok(Sheet { csv, header, top, date: columns.date, version, rules, levels, rows, is_newest_first })
+        Ok(Sheet { csv, header, top, date: columns.date, version, lineage, rules, levels, rows, is_newest_first })
     }
 
     fn level_cell(&self, csv: &CsvText, rule: usize, release: usize) -> String {
@@ -188,9 +197,12 @@ impl Update<'_> {
 
     /// The levels of the main line in the rows so far: the last cell of each column that is not empty.
     fn standing(&self, sheet: &Sheet, past: &[Logged]) -> Vec<String> {
-        let is_older = older_branches(&past.iter().map(|row| row.version.as_str()).collect_vec());
+        let versions = past.iter().map(|row| row.version.as_str()).collect_vec();
+        let lineages = lineage::trace(&versions, |row, by_numbers| past[row].lineage.unwrap_or(by_numbers));
         let mut cells = vec![String::new(); sheet.header.cells.len()];
-        for (row, _) in past.iter().zip(is_older).filter(|(_, is_older)| self.keeps_branches || !is_older) {
+        for (row, _) in
+            past.iter().zip(lineages).filter(|(_, lineage)| self.keeps_branches || *lineage == Lineage::Main)
+        {
             for column in sheet.levels.iter().filter(|column| !row.line.cells[**column].trim().is_empty()) {
                 cells[*column].clone_from(&row.line.cells[*column]);
             }
@@ -206,11 +218,16 @@ impl Update<'_> {
         standing: &mut [String],
         added: &[(usize, usize)],
         plans: &[Logged],
+        past: &[Logged],
     ) -> Vec<Line> {
+        let mut counts = self.releases.iter().map(|release| release.is_on_main_line).collect_vec();
+        for (release, lineage) in past.iter().filter_map(|row| row.release.zip(row.lineage)) {
+            counts[release] = self.keeps_branches || lineage == Lineage::Main;
+        }
         let mut lines = Vec::new();
         for &(position, place) in added {
             let release = &self.releases[position];
-            let before = self.releases[..position].iter().rposition(|release| release.is_on_main_line);
+            let before = counts[..position].iter().rposition(|counts| *counts);
             let mut line = Line { cells: standing.to_vec(), span: place..place };
             if let Some(plan) = plans.iter().find(|plan| plan.release == Some(position)) {
                 let stated = plan.line.cells.iter().enumerate().filter(|(_, cell)| !cell.trim().is_empty());
@@ -222,6 +239,9 @@ impl Update<'_> {
             }
             line.cells[sheet.date].clone_from(&release.date);
             line.cells[sheet.version] = sheet.csv.cell(&release.version);
+            if let Some((column, lineage)) = sheet.lineage.zip(release.lineage) {
+                lineage.name().clone_into(&mut line.cells[column]);
+            }
             for (rule, (column, is_new)) in sheet.rules.iter().enumerate() {
                 let has_changed =
                     before.is_none_or(|before| self.releases[before].levels[rule] != release.levels[rule]);
@@ -254,6 +274,11 @@ impl Update<'_> {
         let mut is_written = vec![false; self.releases.len()];
         for row in &mut rows {
             let Some(release) = row.release else { continue };
+            let needed = self.releases[release].lineage.filter(|_| row.lineage.is_none());
+            if let Some((column, lineage)) = sheet.lineage.zip(needed) {
+                lineage.name().clone_into(&mut row.line.cells[column]);
+                (row.lineage, is_written[release]) = (needed, true);
+            }
             for (rule, (column, _)) in sheet.rules.iter().enumerate().filter(|(_, (_, is_new))| *is_new || self.force) {
                 let cell = self.level_cell(&sheet.csv, rule, release);
                 is_written[release] |= std::mem::replace(&mut row.line.cells[*column], cell.clone()) != cell;
@@ -273,7 +298,7 @@ impl Update<'_> {
             .map(|release| (release, place_after(past.partition_point(|row| row.date <= self.releases[release].date))));
         let added = overtaken.chain((first..self.releases.len()).zip(repeat(place_after(past.len())))).collect_vec();
         let mut standing = self.standing(&sheet, &past);
-        let mut new_lines = self.new_lines(&sheet, &mut standing, &added, &plans);
+        let mut new_lines = self.new_lines(&sheet, &mut standing, &added, &plans, &past);
         for (release, _) in &added {
             is_written[*release] = true;
         }

@@ -33,7 +33,11 @@ pub fn read(log: &ReleaseLog, bytes: &[u8], catalog: &Catalog, scope: &Scope) ->
     let is_kept = |entry: &&Entry| scope.keeps_branches || !entry.is_of_older_branch;
     let (kept, left_out): (Vec<&Entry>, Vec<&Entry>) = past.iter().partition(is_kept);
     let newest_left_out = past.iter().rev().take_while(|entry| !is_kept(entry)).count();
-    if newest_left_out >= RENUMBERED_ROWS {
+    if kept.is_empty() {
+        let problem = Problem::new("every release so far has the `lineage` older", "write main for those that count");
+        return Err(rows.at_version(&past[0], problem).into());
+    }
+    if past.iter().rev().take(newest_left_out).filter(|entry| !entry.has_lineage).count() >= RENUMBERED_ROWS {
         return Err(renumbered(&rows, kept[kept.len() - 1], &past[past.len() - newest_left_out..]));
     }
 

@@ -8,6 +8,7 @@ mod footer;
 pub mod history;
 mod history_columns;
 mod history_rows;
+pub mod lineage;
 pub mod log_update;
 pub mod main_line;
 pub mod mechanisms;

@@ -1,24 +1,29 @@
 //! Which rows of a history are releases, with the date and the version of each.
 
 use std::cell::LazyCell;
+use std::collections::HashSet;
 
 use itertools::Itertools;
 
 use super::csv_edit::unguarded;
 use super::dates::{self, DateOrder};
 use super::history_columns::{self, Columns};
+use super::lineage::Lineage;
 use super::rows::{Row, Sheet, computed, folded};
 use super::table::Table;
-use super::versions::Version;
+use super::versions::{Version, without_rounding_error};
 use super::{date_order, footer};
 use crate::error::Problem;
 use crate::model::catalog::Catalog;
-use crate::model::units::{DAY, YEAR};
+use crate::model::units::{DAY, YEAR, counted};
 
 /// From a spreadsheet's usual day 0 to 1 January 1904.
 const DAYS_TO_1904: f64 = 1462.0;
 /// The first instant of 1970 stands for no date if every other release is this much later.
 const LONG_AFTER_1970: f64 = 15.0 * YEAR;
+/// The skipped rows that get a note each, and the characters that it quotes.
+const MOST_QUOTED_ROWS: usize = 20;
+const MOST_QUOTED_CHARACTERS: usize = 100;
 
 /// A column that can mark a row as a draft.
 struct DraftColumn {
@@ -71,10 +76,8 @@ pub struct Releases<'a> {
 impl<'a> Releases<'a> {
     /// A row that looks like a release with a wrong or a lost date is kept, so that it is refused.
     pub fn find(table: &'a Table, columns: &'a Columns, catalog: &Catalog, order: Option<DateOrder>) -> Self {
-        // `#123` is a ticket in a column that is not read, and a build where every version is written so.
-        let unmarked = table.rows(false);
-        let is_numbered = columns.is_ignored(0) || columns.version == Some(0) && unmarked.is_empty();
-        let rows = if is_numbered { table.rows(true) } else { unmarked };
+        // `#123` is a ticket in a column that is not read, and a build in that of versions.
+        let rows = table.rows(columns.is_ignored(0) || columns.version == Some(0));
         let draft = DraftColumn::find(table, columns, &["draft", "isdraft"], "true yes 1");
         let status =
             DraftColumn::find(table, columns, &["status", "state", "statut"], "draft unreleased unpublished brouillon");
@@ -202,12 +205,13 @@ impl<'a> Releases<'a> {
         {
             let settled = date_order::settle(&dated.iter().map(|row| self.date(row)).collect_vec(), order);
             let is_newest_first = settled.map(|dates| dates.hours.first() > dates.hours.last());
-            let version = |row: &'a Row| Version::parse(self.version(row)).map(Version::normalised);
-            let highest = dated.iter().filter_map(|row| version(row)).max();
+            let version = |row: &'a Row| Version::parse(self.version(row));
+            let highest =
+                dated.iter().filter_map(|row| version(row)).max_by_key(|it| (it.series.clone(), it.rank.clone()));
             let is_newer = |row: &'a Row| {
                 let is_highest = version(row)
                     .zip(highest.as_ref())
-                    .is_some_and(|(it, highest)| it.prefix == highest.prefix && it > *highest);
+                    .is_some_and(|(it, highest)| it.series == highest.series && it.rank > highest.rank);
                 is_highest
                     || row.number < top.number && !matches!(is_newest_first, Ok(false))
                     || row.number > bottom.number && !matches!(is_newest_first, Ok(true))
@@ -240,7 +244,8 @@ impl<'a> Releases<'a> {
     /// A number keeps no last zero, and not every workbook tells how it is shown. So the number 1.1 right after
     /// 1.9 is 1.10, which is added to `notes`.
     pub fn versions(&self, is_newest_first: bool, notes: &mut Vec<String>) -> Vec<String> {
-        let mut versions = self.rows.iter().map(|row| self.version(row).to_owned()).collect_vec();
+        let mut versions =
+            self.rows.iter().map(|row| without_rounding_error(self.version(row)).into_owned()).collect_vec();
         let is_number = |row: &Row| {
             self.columns.version.is_some_and(|column| self.table.sheet.decimals.contains_key(&(row.number, column)))
         };
@@ -259,6 +264,46 @@ impl<'a> Releases<'a> {
             }
         }
         versions
+    }
+
+    /// What the row says of its lineage.
+    pub fn lineage(&self, row: &Row) -> Result<Option<Lineage>, Problem> {
+        let Some(column) = self.columns.lineage else { return Ok(None) };
+        Lineage::read(row.cell(column)).map_err(|problem| self.table.locate(row, column, problem))
+    }
+
+    /// Whether a row has a date, something more, and no wrong level, once the mark of a comment is taken off.
+    fn would_be_release(&self, catalog: &Catalog, row: &Row) -> bool {
+        let is_mark = |sign: char| sign == '#' || sign == '"' || sign.is_whitespace();
+        let cell = |column: usize| if column == 0 { row.cell(0).trim_matches(is_mark) } else { row.cell(column) };
+        let columns = self.columns.parameters.iter().zip(&catalog.parameters);
+        let levels = columns.filter_map(|(column, parameter)| Some((cell((*column)?), parameter)));
+        let levels = levels.filter(|(cell, _)| !cell.is_empty()).collect_vec();
+        dates::is_date(cell(self.columns.date))
+            && (!levels.is_empty() || self.columns.version.is_some_and(|column| Version::parse(cell(column)).is_some()))
+            && levels.iter().all(|(cell, parameter)| history_columns::level(parameter, cell).is_ok())
+    }
+
+    /// Quotes each comment, and each row above the header, that would be a valid release.
+    pub fn skipped_notes(&self, catalog: &Catalog) -> Vec<String> {
+        let read: HashSet<usize> =
+            self.rows.iter().chain(&self.unreleased).chain(&self.others).map(|row| row.number).collect();
+        let unread = self.table.sheet.rows.iter().filter(|row| !read.contains(&row.number));
+        let skipped = unread.filter(|row| self.would_be_release(catalog, row)).collect_vec();
+        let note = |row: &&Row| {
+            let text = row.cells.join(",").replace(char::is_control, " ");
+            let start: String = text.chars().take(MOST_QUOTED_CHARACTERS).collect();
+            format!(
+                "Row {} would be a valid release, but is skipped since it {}: `{start}{}`.",
+                row.number,
+                if row.is_marked() { "starts with #" } else { "is above the header" },
+                if start.len() < text.len() { "…" } else { "" }
+            )
+        };
+        let rest = skipped.get(MOST_QUOTED_ROWS..).filter(|rest| !rest.is_empty()).map(|rest| {
+            format!("The same holds of {}: {}.", counted(rest.len(), "more row"), footer::cited(rest, None))
+        });
+        skipped.iter().take(MOST_QUOTED_ROWS).map(note).chain(rest).collect()
     }
 
     /// Names the rows that were passed over.

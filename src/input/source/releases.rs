@@ -1,14 +1,17 @@
 //! The rules on every tag: the levels of each release, and the lines behind each change.
 
+mod branches;
+
 use itertools::Itertools;
 
+use self::branches::Placed;
 use super::git::Repository;
 use super::rules::{Rule, Source};
 use super::tags::{self, Tag};
 use super::trees::Trees;
 use crate::error::{Error, Result};
+use crate::input::sheets::lineage::Lineage;
 use crate::input::sheets::log_update::TaggedRelease;
-use crate::input::sheets::versions::older_branches;
 use crate::model::catalog::Catalog;
 use crate::model::formula::Formula;
 use crate::model::source::{Obstacle, SourceChange};
@@ -93,14 +96,25 @@ pub fn read(source: &Source, catalog: &Catalog, keeps_branches: bool) -> Result<
         )
     }));
 
-    let is_older = older_branches(&kept.iter().map(|tag| tags[*tag].name.as_str()).collect_vec());
-    let release = |(tag, is_older): (&usize, bool)| TaggedRelease {
+    let placed = branches::place(&kept.iter().map(|tag| &tags[*tag]).collect_vec());
+    let release = |(tag, placed): (&usize, Placed)| TaggedRelease {
         version: tags[*tag].name.clone(),
+        aliases: tags[*tag].aliases.clone(),
         date: tags[*tag].date.clone(),
         levels: levels(*tag),
-        is_on_main_line: keeps_branches || !is_older,
+        is_on_main_line: keeps_branches || placed.lineage == Lineage::Main,
+        lineage: placed.is_stated.then_some(placed.lineage),
     };
-    let releases = kept.iter().zip(is_older).map(release).collect_vec();
+    let releases = kept.iter().zip(placed).map(release).collect_vec();
+    let stated =
+        releases.iter().filter_map(|release| Some(format!("{} is {}", release.version, release.lineage?.name())));
+    let stated = stated.collect_vec();
+    notes.extend((!stated.is_empty()).then(|| {
+        format!(
+            "The ancestry of some tags disagrees with their versions, and decides the log's column `lineage`: {}.",
+            listed_first(&stated)
+        )
+    }));
 
     let mut changes = Vec::new();
     let mut last_known: Vec<Option<usize>> = vec![None; source.rules.len()];

@@ -9,7 +9,7 @@ use itertools::Itertools;
 use rustc_hash::FxHashMap;
 
 use super::git::{Object, Objects, Repository};
-use super::rules::{Hit, Probes, Signs, Source, read_text};
+use super::rules::{Hit, Probes, Signs, Source, printable, read_text};
 use super::tags::Tag;
 use crate::error::{Error, Result};
 use crate::model::source::SourceLine;
@@ -86,10 +86,40 @@ fn entries(mut tree: &[u8], hash_length: usize) -> impl Iterator<Item = (&[u8], 
     })
 }
 
+fn is_partial(repository: &Repository) -> Result<bool> {
+    let settings = repository.output(&["config", "--list", "--null"])?;
+    let is_promise = |setting: &[u8]| {
+        setting.starts_with(b"extensions.partialclone\n")
+            || setting.starts_with(b"remote.") && setting.ends_with(b".promisor\ntrue")
+    };
+    Ok(settings.split(|byte| *byte == 0).any(is_promise))
+}
+
+/// Reads the next answer, which must be there. Asked for what a partial clone lacks, some versions of git say so, and
+/// others stop.
+fn needed<T>(
+    repository: &Repository,
+    objects: &mut Objects,
+    name: &[u8],
+    read: impl FnOnce(&mut Object<'_>) -> Result<T>,
+) -> Result<T> {
+    let failure = match objects.answer(|object| Ok(read(object))) {
+        Ok(Some(value)) => return value,
+        Ok(None) => objects.missing(name),
+        Err(error) => error,
+    };
+    if !is_partial(repository)? {
+        return Err(failure);
+    }
+    let folder = repository.folder.display();
+    let message = format!("{folder} is a partial clone, which lacks {} as some release has it", printable(name));
+    Err(Error::input(message, "clone it again with `git clone` and no --filter; aftra never fetches"))
+}
+
 impl Trees {
     pub fn read(repository: &Repository, source: &Source, tags: &[Tag]) -> Result<Self> {
         let mut trees = Self::default();
-        trees.list(&mut repository.objects()?, source, tags)?;
+        trees.list(repository, source, tags)?;
         trees.search(repository, source)?;
         trees.signs = vec![Signs::default(); trees.folders.len()];
         for (number, folder) in trees.folders.iter().enumerate().rev() {
@@ -104,7 +134,8 @@ impl Trees {
     }
 
     /// Goes down all the tags together, one depth at a time.
-    fn list(&mut self, objects: &mut Objects, source: &Source, tags: &[Tag]) -> Result<()> {
+    fn list(&mut self, repository: &Repository, source: &Source, tags: &[Tag]) -> Result<()> {
+        let mut objects = repository.objects()?;
         let root = |(number, tag): (usize, &Tag)| Unlisted {
             number,
             path: Vec::new(),
@@ -118,11 +149,12 @@ impl Trees {
             for batch in std::mem::take(&mut unlisted).chunks(Objects::MOST_WAITING) {
                 objects.request(batch.iter().map(|folder| folder.name.as_str()))?;
                 for folder in batch {
-                    let listed =
-                        objects.answer(|tree| self.enter(source, folder, tree, &mut numbers, &mut unlisted))?;
+                    let enter = |tree: &mut Object<'_>| self.enter(source, folder, tree, &mut numbers, &mut unlisted);
                     // A tag of something that has no files is left with none.
-                    if listed.is_none() && !folder.path.is_empty() {
-                        return Err(objects.missing(&folder.path));
+                    if tags.get(folder.number).is_some_and(|tag| !tag.is_of_commit) {
+                        objects.answer(enter)?;
+                    } else {
+                        needed(repository, &mut objects, &[b"the folder /", &folder.path[..]].concat(), enter)?;
                     }
                 }
                 task.advance(batch.len() as u64);
@@ -199,11 +231,11 @@ impl Trees {
                 objects.request(batch.iter().map(|blob| self.blobs[*blob].hash.as_str()))?;
                 for blob in batch.iter().map(|blob| &self.blobs[*blob]) {
                     let (path, _) = &self.paths[blob.path];
-                    let text = objects.answer(|object| {
+                    let text = needed(repository, &mut objects, path, |object| {
                         let size = object.content.limit();
                         read_text(&mut object.content, size, path)
                     })?;
-                    found.push(text.ok_or_else(|| objects.missing(path))?.map(|text| source.hits(blob.probes, &text)));
+                    found.push(text.map(|text| source.hits(blob.probes, &text)));
                 }
                 task.advance(batch.len() as u64);
             }
