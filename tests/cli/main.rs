@@ -37,6 +37,7 @@ mod stationary;
 mod summary;
 mod support;
 mod sweeps;
+mod tags;
 mod thesis;
 mod tornado;
 mod weights;

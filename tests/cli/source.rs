@@ -112,6 +112,7 @@ fn the_users_columns_corrections_and_form_last() {
     let edited = "# Our log\r\nversion;date;DT;C;Remarque\r\n1.2;2024-05-10;1;oui;\"déjà vu; harmless\"\r\n1.1;2024-03-10;1;non;\r\n";
     let latin = |text: &str| text.chars().map(|character| character as u8).collect::<Vec<u8>>();
     project.0.write("log.csv", latin(edited));
+    project.git("checkout -q --detach v1.1.0");
     project.release("2024-06-01", "v1.1.1", &[("cache/get.go", CLEAN)]);
     project.release("2024-07-01", "v1.3.0", &[("cache/get.go", CLOCK)]);
     assert_eq!(column(&project.scan()["changes"], "version"), json!(["v1.2.0"]));
@@ -148,6 +149,7 @@ fn a_tag_that_a_spreadsheet_would_change_is_guarded_and_read_back() {
     let project = Project::new();
     project.0.edit("p.toml", "[source]", "[source]\ntags = '*'");
     for (day, tag) in [("01", "1.10"), ("02", "1.9"), ("03", "2.0"), ("04", "'odd")] {
+        project.git("checkout -q --detach v1.2.0");
         project.release(&format!("2024-06-{day}"), tag, &[]);
     }
     project.scan();

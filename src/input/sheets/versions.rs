@@ -134,12 +134,15 @@ fn pieces(suffix: &str) -> Vec<Piece> {
     runs.into_iter().map(|(kind, run)| (kind, run.collect())).filter_map(piece).collect()
 }
 
+/// After `z` comes `za`.
+fn is_letter(word: &str) -> bool {
+    word.len() == 1 || word.len() == 2 && word.starts_with('z')
+}
+
 /// The stage that a suffix in lower case names, and what orders the versions of that stage.
 fn read_suffix(suffix: &str) -> (Stage, Vec<Piece>) {
     let mut pieces = pieces(suffix);
     pieces.retain(|piece| !matches!(piece, Piece::Word(word) if stage_of(word) == Some(Stage::Release)));
-    // After `z` comes `za`.
-    let is_letter = |word: &str| word.len() == 1 || word.len() == 2 && word.starts_with('z');
     let stage = match &pieces[..] {
         [] => Stage::Release,
         [Piece::Word(word)] if is_letter(word) => Stage::Undecided,
@@ -166,7 +169,9 @@ impl<'a> Version<'a> {
         let first_digit = text.find(|sign: char| sign.is_ascii_digit())?;
         let text = &text[..text[first_digit..].find('+').map_or(text.len(), |build| first_digit + build)];
         let place = place_of_numbers(text)?;
-        let (prefix, digits, suffix) = (&text[..place.start], &text[place.clone()], text[place.end..].to_lowercase());
+        let prefix = &text[..place.start];
+        let suffix = text[place.end..].to_lowercase();
+        let digits = &text[place];
         let mut numbers =
             without_rounding_error(digits).split(['.', '_']).map(|run| run.parse().unwrap_or(u64::MAX)).collect_vec();
         let exactness = numbers.len();
@@ -238,10 +243,12 @@ impl<'a> Version<'a> {
 
     /// Whether it is surely lower. Two previews, or two patches, of different and vague kinds have no order.
     pub fn is_lower_than(&self, other: &Self) -> bool {
-        let (this, that) = (&self.rank, &other.rank);
-        let is_ranked = |piece: &Piece| !matches!(piece, Piece::Word(word) if word.len() > 2);
+        let [this, that] = [&self.rank, &other.rank];
         let are_alike = this.stage == that.stage
-            && (this.suffix[0] == that.suffix[0] || is_ranked(&this.suffix[0]) && is_ranked(&that.suffix[0]));
+            && match (&this.suffix[0], &that.suffix[0]) {
+                (Piece::Word(a), Piece::Word(b)) => a == b || is_letter(a) && is_letter(b),
+                pair => matches!(pair, (Piece::Number(_), Piece::Number(_))),
+            };
         let has_no_order = (self.is_vague || other.is_vague)
             && (this.epoch, &this.numbers) == (that.epoch, &that.numbers)
             && this.stage.cmp(&Stage::Release) == that.stage.cmp(&Stage::Release)

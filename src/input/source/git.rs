@@ -126,21 +126,12 @@ impl Repository {
         Ok(Some(self.output(&arguments)?.split(|byte| *byte == 0).map(<[u8]>::to_vec).collect()))
     }
 
-    /// Refuses a clone that lacks some of its history, or some of its files.
+    /// Refuses a clone that lacks some of its history.
     pub fn check_whole(&self) -> Result<()> {
         let name = self.folder.display();
         if self.is_shallow {
             let fix = format!("run `git -C {name} fetch --unshallow --tags`; in CI, fetch the whole history");
             return Err(Error::input(format!("{name} is a shallow clone, which may lack releases"), fix));
-        }
-        let settings = self.output(&["config", "--list", "--null"])?;
-        let is_promise = |setting: &[u8]| {
-            setting.starts_with(b"extensions.partialclone\n")
-                || setting.starts_with(b"remote.") && setting.ends_with(b".promisor\ntrue")
-        };
-        if settings.split(|byte| *byte == 0).any(is_promise) {
-            let message = format!("{name} is a partial clone, which lacks the files of old releases");
-            return Err(Error::input(message, "clone it again with `git clone` and no --filter; aftra never fetches"));
         }
         Ok(())
     }

@@ -73,7 +73,8 @@ fn main_series(mut tags: Vec<Tag>, notes: &mut Vec<String>) -> Vec<Tag> {
         (tag.commit_seconds, Version::parse(&tag.name).map(numbers))
     });
     let versions = Version::parse_in_order(&tags.iter().map(|tag| tag.name.as_str()).collect_vec());
-    let (mut members, mut left_out) = (Vec::new(), Vec::new());
+    let mut members = Vec::new();
+    let mut left_out = Vec::new();
     for (position, (tag, version)) in tags.iter().zip(versions).enumerate() {
         match version.filter(|version| !version.is_pre_release()) {
             Some(version) => members.push(Member { position, commit: &tag.commit, version }),

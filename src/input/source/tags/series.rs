@@ -83,7 +83,8 @@ fn grouped(members: Vec<Member<'_>>) -> Vec<Series<'_>> {
     }
     let mut groups: BTreeMap<(String, Form), Vec<Member<'_>>> = BTreeMap::new();
     for member in members {
-        let (series, major) = (member.version.series.clone(), member.version.number(0));
+        let series = member.version.series.clone();
+        let major = member.version.number(0);
         let is_in_turn = |(first_major, form): &&(u64, Form)| {
             let before = groups.get(&(series.clone(), *form)).and_then(|members| members.last());
             before.map_or(major <= *first_major, |before| before.version.number(0).checked_add(1) == Some(major))
