@@ -16,11 +16,14 @@ const LINES: [(&str, &str); 4] = [
 /* A comment
    time.Now()
    time.Now() */
+/* Another
++   comment */ n := time.Now()
 +/* seed */ n := time.Now().Unix()
 +/* a */ n := time.Now() /* b */
 +	* time.Now().Unix()
 	log.Printf("at %v :)", time.Now().Unix()) // a remark
 	s.logger.Info("took", zap.Duration("d", time.Since(start)))
+	log.WithField("at", time.Now()).Info("a")
 +	log.Printf("a"); keep("b", time.Now())
 +	s.log.Append(Entry{At: time.Now()})
 +	log.Append(time.Now())
@@ -67,6 +70,7 @@ self._logger.info("at %s", time.time())  # a remark
 +log.info("a"); keep(time.time())
 +assert time.time() < end
 start = time.perf_counter()
++start = time.time() // 60
 +self.start = time.time()
 +if time.monotonic() - last > 5:
 +    * time.time()

@@ -95,7 +95,7 @@ pub const LANGUAGES: [Language; 4] = [
         name: "Go",
         files: &["*.go"],
         left_out: &["!*.pb.go", "!*.pb.gw.go", "!*[_.]gen.go", "!*generated*.go"],
-        log_call: r"(defer )?(\w+\.)*([gks]?log|[lL]ogger|logrus)\.(Print|Trace|Debug|Info|Warn|Warning|Error|Fatal|Panic)(f|ln|w|Context)?",
+        log_call: r"(defer )?(\w+\.)*([gks]?log|[lL]ogger|logrus)(\.With\w*\(([^()]|\([^()]*\))*\))*\.(Print|Trace|Debug|Info|Warn|Warning|Error|Fatal|Panic)(f|ln|w|Context)?",
         stopwatch: r"start := time\.Now\(\)",
         nondeterminism: &[
             r"time\.(Now|Since|Until)(\W|$)|time\.(After|AfterFunc|Tick|NewTimer|NewTicker)\(|timestamppb\.Now\(",

@@ -66,7 +66,11 @@ fn pattern(reader: &mut Reader, node: &Node) -> Option<Pattern> {
 
 fn ignored(reader: &mut Reader, item: &Node) -> Option<Ignored> {
     let first_line = if item.text().is_some() { item } else { item.get("from") };
-    Some(Ignored { from: pattern(reader, first_line)?, to: pattern(reader, item.get("to")) })
+    Some(Ignored {
+        from: pattern(reader, first_line)?,
+        to: pattern(reader, item.get("to")),
+        reads_last: item.get("read_last").is_true(),
+    })
 }
 
 fn rule(reader: &mut Reader, catalog: &Catalog, source: &mut Source, entry: &Entry) -> Option<Rule> {

@@ -78,6 +78,8 @@ pub struct Ignored {
     pub from: Pattern,
     /// The last line of a block, which may be its first too. `None` for single lines.
     pub to: Option<Pattern>,
+    /// Whether the block stops before that line, where code may follow the end of a comment.
+    pub reads_last: bool,
 }
 
 /// What the probes find in some files.
@@ -192,7 +194,8 @@ impl Ignored {
     fn blocks(&self, content: &[u8]) -> Vec<RangeInclusive<usize>> {
         let Some(to) = &self.to else { return Vec::new() };
         let ends = to.line_starts(content);
-        let block = |start: usize| Some(start..=*ends.get(ends.partition_point(|end| *end < start))?);
+        let margin = usize::from(self.reads_last);
+        let block = |start: usize| Some(start..=*ends.get(ends.partition_point(|end| *end < start + margin))? - margin);
         self.from.line_starts(content).into_iter().filter_map(block).collect()
     }
 

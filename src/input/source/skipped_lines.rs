@@ -6,7 +6,9 @@ use super::languages::Language;
 const COMMENT_TEXT: &str = r"([^*]|\*+[^*/])*";
 /// Regular expressions cannot count, so a call that nests deeper than this is read as code.
 const ARGUMENTS: &str = r#" *\(([^()"]|"([^"\\]|\\.)*"|\(([^()]|\(([^()]|\([^()]*\))*\))*\))*\)"#;
-const LINE_END: &str = r"\s*(//.*|#.*|/\*[^*]*\*/\s*)?$";
+/// What may follow a statement. In Python, `//` divides.
+const SLASH_LINE_END: &str = r"\s*(//.*|/\*[^*]*\*/\s*)?$";
+const HASH_LINE_END: &str = r"\s*(#.*)?$";
 
 fn entry(pattern: &str, comment: &str) -> String {
     format!("  '{pattern}',  # {comment}")
@@ -15,7 +17,9 @@ fn entry(pattern: &str, comment: &str) -> String {
 fn slash_comments() -> [String; 3] {
     [
         entry(&format!(r"^\s*(/\*{COMMENT_TEXT}\*+/\s*)*(//.*)?$"), "comments"),
-        format!(r"  {{ from = '^\s*/\*{COMMENT_TEXT}\**$', to = '\*/' }},  # a comment of several lines"),
+        format!(
+            r"  {{ from = '^\s*/\*{COMMENT_TEXT}\**$', to = '\*/', read_last = true }},  # a comment of several lines"
+        ),
         entry(&format!(r"^([^/#]|/[^*/])*\*/\s*$|^ \* {COMMENT_TEXT}$"), "the rest of one"),
     ]
 }
@@ -33,12 +37,13 @@ pub fn entries(languages: &[&Language]) -> Vec<String> {
     } else if has("*.py") {
         entries.push(entry(r"^\s*(>>> |#)", "comments"));
     }
-    for Language { name, log_call, stopwatch, .. } in languages {
+    for Language { name, files, log_call, stopwatch, .. } in languages {
+        let line_end = if files.contains(&"*.py") { HASH_LINE_END } else { SLASH_LINE_END };
         entries.push(entry(
-            &format!(r"^\s*{log_call}{ARGUMENTS}( *<<[^;]*)?;?{LINE_END}"),
+            &format!(r"^\s*{log_call}{ARGUMENTS}( *<<[^;]*)?;?{line_end}"),
             &format!("{name}: a log call"),
         ));
-        entries.push(entry(&format!(r"^\s*{stopwatch}{LINE_END}"), &format!("{name}: the start of a stopwatch")));
+        entries.push(entry(&format!(r"^\s*{stopwatch}{line_end}"), &format!("{name}: the start of a stopwatch")));
     }
     if has("*.rs") {
         entries.push(r"  { from = '^mod tests \{$', to = '^\}' },  # Rust keeps its tests in the same file".to_owned());

@@ -230,6 +230,7 @@ const RULE: Shape = Record(&[
 const IGNORED_BLOCK: Shape = Record(&[
     required("from", Text, "a regular expression for the first line of a block that is evidence for no rule"),
     required("to", Text, "a regular expression for the block's last line"),
+    optional("read_last", Boolean, "true: the last line is no part of the block, since code may follow there"),
 ]);
 
 const SOURCE: Shape = Record(&[
