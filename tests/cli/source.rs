@@ -191,7 +191,7 @@ fn the_gate_judges_the_working_tree_in_a_compilers_lines() {
     let project = Project::new();
     project.scan();
     let (code, output) = project.check();
-    assert!(code == 1 && output.starts_with("service/cache/get.go:4: error: DT is 0"), "{output}");
+    assert!(code == 1 && output.starts_with("service/cache/get.go:4:11: error: DT is 0"), "{output}");
     assert!(output.contains("rules out LFR: start := time.Now()\nNo level differs"), "{output}");
 
     project.release("2024-06-01", "v1.3.0", &[("cache/get.go", CLEAN)]);
@@ -201,14 +201,14 @@ fn the_gate_judges_the_working_tree_in_a_compilers_lines() {
 
     project.0.write("service/cache/new.go", CLOCK);
     let (code, output) = project.check();
-    assert!(code == 1 && output.starts_with("service/cache/new.go:4: error: DT goes from 1 to 0"), "{output}");
+    assert!(code == 1 && output.starts_with("service/cache/new.go:4:11: error: DT goes from 1 to 0"), "{output}");
     assert!(
         output.contains("LFR no longer fits: start := time.Now()") && output.contains("is unprotected"),
         "{output}"
     );
     project.0.edit("p.toml", "\"C\"", "\"C, STATE=full\"");
     let (code, output) = project.check();
-    assert!(code == 0 && output.contains("new.go:4: warning:") && output.contains("protected by PBR"), "{output}");
+    assert!(code == 0 && output.contains("new.go:4:11: warning:") && output.contains("protected by PBR"), "{output}");
 
     project.0.write("service/deploy/pod.yaml", "readinessProbe:\n");
     let (code, output) = project.check();
