@@ -26,7 +26,8 @@ pub mod options {
 
 pub mod results {
     pub use crate::dependability::blocks::results::{
-        Availability, AvailabilitySample, CutSet, CutSets, Importance, ReliabilitySample, SystemReliability,
+        Availability, AvailabilitySample, CutSet, CutSets, FailureOnDemand, Importance, ReliabilitySample,
+        SystemReliability,
     };
     pub use crate::dependability::blocks::top_gates::{TopGate, TopGates};
     pub use crate::dependability::fmeca::{Fmeca, FmecaRow};

@@ -20,6 +20,7 @@ fn evaluate(top: &Evaluator<'_>, can_clear: bool, inputs: Vec<f64>) -> Result<Ou
         ("unreliability", Some(result.unreliability)),
         ("mttf_h", Some(result.mttf_h)),
         ("unavailability", result.repair.as_ref().map(|long_run| long_run.unavailability)),
+        ("pfd_avg", result.on_demand.map(|figures| figures.pfd_avg)),
     ];
     let figures = all.into_iter().map(|(name, value)| (name, value.and_then(|figure| figure.get()))).collect();
     Ok(Outcome { inputs, figures, ..Outcome::default() })

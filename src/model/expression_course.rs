@@ -79,7 +79,20 @@ fn choices(terms: &[Term], term: usize, time: f64, outcomes: &mut Vec<u64>) {
     }
 }
 
+fn longest_test_interval(terms: &[Term], term: usize) -> Option<f64> {
+    let Term::Apply(operator, arguments) = &terms[term] else { return None };
+    // Its last three arguments are the interval, the time of the first test, and the time.
+    let interval = (operator.name == "periodic-test").then(|| value(terms, arguments[arguments.len() - 3], 0.0));
+    let within = arguments.iter().filter_map(|argument| longest_test_interval(terms, *argument));
+    within.chain(interval).reduce(f64::max)
+}
+
 impl Expression {
+    /// The interval of its rarest periodic test, in hours.
+    pub fn longest_test_interval(&self) -> Option<f64> {
+        longest_test_interval(&self.terms, self.root)
+    }
+
     /// False only where its form shows that it never falls, as the probability of having failed never does.
     pub fn may_fall(&self) -> bool {
         matches!(trend(&self.terms, self.root), Trend::Falling | Trend::Unknown)

@@ -36,7 +36,8 @@ fn strategies(report: &mut ReportBuilder, system: &System, mission: f64) -> Resu
 fn feature_unavailability(report: &mut ReportBuilder, result: &SystemReliability, drawn: Option<&Uncertainty>) {
     let mission = result.at_h.map_or("the mission".to_owned(), span);
     let figures = [
-        (format!("mean unavailability over {mission} (PFDavg)"), result.mean_unavailability, "mean_unavailability"),
+        ("PFDavg".to_owned(), result.on_demand.map(|figures| figures.pfd_avg), "pfd_avg"),
+        (format!("mean unavailability over {mission}"), result.mean_unavailability, "mean_unavailability"),
         (format!("unavailability at the end of {mission}"), Some(result.unreliability), "unreliability"),
     ];
     for (label, figure, name) in figures {

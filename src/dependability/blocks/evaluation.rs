@@ -6,7 +6,8 @@ use itertools::Itertools;
 
 use super::lifetimes::Lifetime;
 use super::results::{
-    Availability, AvailabilitySample, CutSet, CutSets, Importance, ReliabilitySample, SystemReliability,
+    Availability, AvailabilitySample, CutSet, CutSets, FailureOnDemand, Importance, ReliabilitySample,
+    SystemReliability,
 };
 use super::structure_function::{Chances, Structure};
 use super::time_average::{self, Average};
@@ -20,7 +21,7 @@ use crate::model::sweep::Sweep;
 use crate::model::system::System;
 use crate::note::{Note, distinct, noting_reach};
 use crate::parallel::{self, InParallel};
-use crate::real::{Real, spaced};
+use crate::real::{Real, difference, spaced, tidy};
 use crate::system_note::{MttfObstacle, SystemNote};
 use crate::variants::sweep::{self, Swept};
 use crate::{limits, work_limits};
@@ -159,6 +160,27 @@ impl<'a> Evaluator<'a> {
         if mission == 0.0 || self.lifetimes.iter().all(Lifetime::is_constant) {
             return Ok(Some(Average { mean: at_end, samples: Vec::new() }));
         }
+        noting_reach(self.average_until(mission), "The mean unavailability", notes)
+    }
+
+    /// PFDavg: the mean unavailability over the fewest whole intervals of the rarest periodic test that cover the
+    /// mission. A shorter span would leave out the end of an interval, where the unavailability is highest.
+    pub fn on_demand(&self, mean: f64, notes: &mut Vec<Note>) -> Result<Option<FailureOnDemand>> {
+        let interval = self.expressions().filter_map(Expression::longest_test_interval).reduce(f64::max);
+        let Some((interval, mission)) = interval.filter(|interval| interval.is_normal()).zip(self.mission_time) else {
+            return Ok(None);
+        };
+        let span = interval * tidy(mission / interval).ceil().max(1.0);
+        let over_span = if difference(span, mission) == 0.0 {
+            Ok(mean)
+        } else {
+            self.average_until(span).map(|average| average.mean)
+        };
+        Ok(noting_reach(over_span, "PFDavg", notes)?
+            .map(|mean| FailureOnDemand { pfd_avg: Real(mean), pfd_span_h: span }))
+    }
+
+    fn average_until(&self, end: f64) -> Result<Average> {
         let unavailability = |time: f64| {
             let survivals = self.survivals(time).map_err(|_| {
                 let message = format!("the expression of a basic event is no probability at {time:.3e} h");
@@ -168,14 +190,14 @@ impl<'a> Evaluator<'a> {
             Ok(down)
         };
         let work = self.node_count() + self.lifetimes.len();
-        let average = time_average::average(unavailability, &self.expressions().collect_vec(), mission, work);
-        noting_reach(average, "The mean unavailability", notes)
+        time_average::average(unavailability, &self.expressions().collect_vec(), end, work)
     }
 
     pub fn add_average(&self, mut result: SystemReliability) -> Result<SystemReliability> {
         if let Some(Average { mean, samples }) = self.average(result.unreliability, &mut result.noted)? {
             result.mean_unavailability = Some(Real(mean));
             result.unavailability_samples = samples;
+            result.on_demand = self.on_demand(mean, &mut result.noted)?;
         }
         Ok(result)
     }
@@ -266,6 +288,7 @@ impl<'a> Evaluator<'a> {
             unreliability,
             can_clear: self.can_clear(),
             mean_unavailability: None,
+            on_demand: None,
             unavailability_samples: Vec::new(),
             mttf_h: if unquantified.is_empty() { self.mttf(&mut notes)? } else { Real::UNDEFINED },
             with_repair: None,

@@ -21,9 +21,12 @@ pub struct SystemReliability {
     /// Whether the top event of a fault tree can end again: events are repaired or tested, or stand under a negation.
     #[serde(skip_serializing_if = "std::ops::Not::not")]
     pub can_clear: bool,
-    /// For a fault tree, the mean over the mission of the probability of its top event: the PFDavg of IEC 61508.
+    /// For a fault tree, the mean over the mission of the probability of its top event.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub mean_unavailability: Option<Real>,
+    /// If the tree has periodic tests.
+    #[serde(flatten)]
+    pub on_demand: Option<FailureOnDemand>,
     /// (time, unavailability), in no order, with both sides of each jump.
     #[serde(skip)]
     pub(crate) unavailability_samples: Vec<(f64, f64)>,
@@ -81,6 +84,16 @@ impl Availability {
         };
         value.get()
     }
+}
+
+/// The average probability of failure on demand of IEC 61508.
+#[derive(Clone, Copy, Debug, Serialize)]
+#[non_exhaustive]
+pub struct FailureOnDemand {
+    /// The mean unavailability over `pfd_span_h`.
+    pub pfd_avg: Real,
+    /// The fewest whole intervals of the rarest test that cover the mission, in hours.
+    pub pfd_span_h: f64,
 }
 
 /// Long-run figures under independent repair. Times are in hours.

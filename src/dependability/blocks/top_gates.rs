@@ -5,6 +5,7 @@ use std::sync::Arc;
 use serde::Serialize;
 
 use super::evaluation::Evaluator;
+use super::results::FailureOnDemand;
 use super::structure_function::Structure;
 use crate::error::Result;
 use crate::model::system::System;
@@ -45,6 +46,9 @@ pub struct TopGate {
     /// The mean of that probability over the mission.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub mean_unavailability: Option<Real>,
+    /// If it has periodic tests below it.
+    #[serde(flatten)]
+    pub on_demand: Option<FailureOnDemand>,
 }
 
 pub fn top_gates(system: &System, at: Option<f64>) -> Result<TopGates> {
@@ -52,8 +56,13 @@ pub fn top_gates(system: &System, at: Option<f64>) -> Result<TopGates> {
     let task = Task::start("solving the top gates", system.tops.len() as u64);
     let solve = |top: usize| {
         let name = system.nodes[top].name.clone();
-        let mut gate =
-            TopGate { name: name.clone(), unreliability: Real::UNDEFINED, can_clear: false, mean_unavailability: None };
+        let mut gate = TopGate {
+            name: name.clone(),
+            unreliability: Real::UNDEFINED,
+            can_clear: false,
+            mean_unavailability: None,
+            on_demand: None,
+        };
         let mut notes: Vec<Note> = Vec::new();
         let evaluator = Structure::within(system, top, MOST_NODES)
             .and_then(|structure| Evaluator::on(Arc::new(structure), system, top, at_h));
@@ -66,6 +75,9 @@ pub fn top_gates(system: &System, at: Option<f64>) -> Result<TopGates> {
                     gate.can_clear = evaluator.can_clear();
                     gate.mean_unavailability =
                         evaluator.average(Real(failed), &mut notes)?.map(|average| Real(average.mean));
+                    if let Some(mean) = gate.mean_unavailability {
+                        gate.on_demand = evaluator.on_demand(mean.0, &mut notes)?;
+                    }
                     notes = notes.into_iter().map(|note| note.about(&name)).collect();
                 }
             },

@@ -340,3 +340,14 @@ fn only_a_top_event_that_can_clear_is_called_an_unavailability() {
         assert!(result.can_clear == can_clear && section.headline[0].starts_with(opening), "{text}");
     }
 }
+
+#[test]
+fn pfd_avg_takes_whole_intervals_of_the_rarest_test() {
+    let rate = 1e-6;
+    for (interval, span) in [(5.0 * YEAR, 5.0 * YEAR), (0.4 * YEAR, 1.2 * YEAR), (YEAR / 12.0, YEAR)] {
+        let found = reliability(&single(&timed("periodic-test", &[rate, interval, interval]))).on_demand.unwrap();
+        assert_close(found.pfd_span_h, span, 1e-12);
+        assert_close(found.pfd_avg.0, downtime(rate, interval) / interval, 1e-6);
+    }
+    assert!(reliability(&single(&timed("GLM", &[0.0, rate, 0.1]))).on_demand.is_none());
+}

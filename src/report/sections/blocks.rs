@@ -368,18 +368,30 @@ pub fn reliability(system: &System, result: &SystemReliability) -> Section {
 
 fn unavailable_top_gates(section: &mut Section, result: &TopGates) {
     let mission = result.at_h.map_or("the mission".to_owned(), duration);
+    let on_demand = result.tops.iter().filter_map(|gate| Some((&gate.name, gate.on_demand?.pfd_avg.0)));
+    if let Some((name, highest)) = on_demand.min_by(|(_, first), (_, second)| second.total_cmp(first)) {
+        section.say(format!(
+            "Over whole intervals of its rarest test, {name} has the highest PFDavg: {}.",
+            probability(highest)
+        ));
+    }
     let means = result.tops.iter().filter_map(|gate| Some((&gate.name, gate.mean_unavailability?.get()?)));
     if let Some((name, mean)) = means.min_by(|(_, first), (_, second)| second.total_cmp(first)) {
         section.say(format!(
-            "Of those that were solved, {name} has the highest mean unavailability over {mission} (PFDavg): {}.",
+            "Of those that were solved, {name} has the highest mean unavailability over {mission}: {}.",
             probability(mean)
         ));
     }
     let rows = result.tops.iter().map(|gate| {
         let mean = gate.mean_unavailability.and_then(|mean| mean.get());
-        vec![text(&gate.name), optional(Cell::Probability, mean), optional(Cell::Probability, gate.unreliability.get())]
+        vec![
+            text(&gate.name),
+            optional(Cell::Probability, mean),
+            optional(Cell::Probability, gate.unreliability.get()),
+            optional(Cell::Probability, gate.on_demand.map(|figures| figures.pfd_avg)),
+        ]
     });
-    let columns = ["Gate", "Mean unavailability", "Unavailability at the end"];
+    let columns = ["Gate", "Mean unavailability", "Unavailability at the end", "PFDavg"];
     section.table("", &format!("Each top gate over {mission}"), &columns, rows);
 }
 

@@ -2,8 +2,9 @@
 
 use itertools::Itertools;
 
-use crate::dependability::blocks::results::SystemReliability;
+use crate::dependability::blocks::results::{FailureOnDemand, SystemReliability};
 use crate::model::units::{duration, probability};
+use crate::real::difference;
 use crate::report::cell::{Cell, optional};
 use crate::report::figures::plot::{Axis, Lines, Series, Stroke};
 use crate::report::section::Section;
@@ -17,7 +18,7 @@ pub fn section() -> Section {
         "reliability",
         "Unavailability of the system",
         "The unavailability is the probability that the top event holds at one instant. Here that event can end again, so a failure at some time \
-         within the mission may be far likelier. The mean over the mission is the PFDavg of IEC 61508. Events are independent. Birnbaum's importance is how much \
+         within the mission may be far likelier. PFDavg, of IEC 61508, is its mean over whole intervals of the rarest periodic test. Events are independent. Birnbaum's importance is how much \
          the system's unavailability moves with the part's; criticality is the share of it that a perfect part would remove. A minimal cut set is a \
          least set of parts whose failure fails the system.",
     )
@@ -30,8 +31,18 @@ pub fn instant(result: &SystemReliability) -> String {
 
 pub fn headline(section: &mut Section, result: &SystemReliability) {
     let mission = result.at_h.map_or("the mission".to_owned(), duration);
+    let is_of_mission =
+        |figures: &FailureOnDemand| result.at_h.is_some_and(|end| difference(end, figures.pfd_span_h) == 0.0);
+    if let Some(figures) = result.on_demand.filter(|figures| !is_of_mission(figures)) {
+        section.say(format!(
+            "PFDavg is {}: the mean unavailability over {}, which completes the interval of the rarest test.",
+            probability(figures.pfd_avg.0),
+            duration(figures.pfd_span_h)
+        ));
+    }
     if let Some(mean) = result.mean_unavailability {
-        section.say(format!("The mean unavailability over {mission} (PFDavg) is {}.", probability(mean.0)));
+        let name = if result.on_demand.as_ref().is_some_and(is_of_mission) { " (PFDavg)" } else { "" };
+        section.say(format!("The mean unavailability over {mission}{name} is {}.", probability(mean.0)));
     }
     section.say(format!(
         "The unavailability{} is {}. That is for one instant, and is not the probability of a failure within the mission.",
@@ -45,6 +56,7 @@ pub fn cells(result: &SystemReliability) -> Vec<(&'static str, Cell)> {
         ("Mean unavailability", optional(Cell::Probability, result.mean_unavailability.and_then(|mean| mean.get()))),
         ("Unavailability at the end", optional(Cell::Probability, result.unreliability.get())),
         ("Availability at the end", optional(Cell::Probability, result.reliability.get())),
+        ("PFDavg", optional(Cell::Probability, result.on_demand.map(|figures| figures.pfd_avg))),
     ]
 }
 

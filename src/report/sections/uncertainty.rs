@@ -26,6 +26,7 @@ pub fn figure(name: &str) -> (&'static str, fn(f64) -> Cell) {
         "mttf_with_repair_h" => ("MTTF with repair", Cell::Span),
         "unreliability" => ("probability of a failure within the mission", Cell::Chance),
         "unreliability_with_repair" => ("probability of a failure within the mission, with repair", Cell::Chance),
+        "pfd_avg" => ("PFDavg", Cell::Probability),
         "mean_unavailability" => ("mean unavailability over the mission", Cell::Probability),
         _ => ("unavailability", Cell::Probability),
     }
