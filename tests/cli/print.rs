@@ -66,7 +66,9 @@ fn height(svg: &str) -> f64 {
 fn each_font_is_used_in_every_kind_of_file_and_falls_back_on_the_sans_one() {
     let folder = models();
     let mut pictures = Vec::new();
-    for (font, family) in [("sans", "DejaVu Sans"), ("condensed", "DejaVu Sans Condensed"), ("serif", "DejaVu Serif")] {
+    for (font, family) in
+        [("sans", "DejaVu Sans"), ("condensed", "DejaVu Sans Condensed"), ("serif", "DejaVu Serif Condensed")]
+    {
         let output = folder.run(&format!("{CURVES} {PRINT} --figures svg,png,pdf --dpi 48 --font {font}"));
         assert!(output.status.success() && !text(&output.stderr).contains("lacks"), "{}", text(&output.stderr));
         let [svg, png, pdf] = ["svg", "png", "pdf"]

@@ -19,6 +19,8 @@ const GAP: f64 = 5.0;
 const THIN_BAR: f64 = 6.5;
 /// Of the width: the most for the values of a row side by side.
 const VALUES_SHARE: f64 = 0.3;
+/// Up to this many rows, series that could be nested lie side by side, where both show even if they are equal.
+const MOST_PAIRED_ROWS: usize = 6;
 
 /// How the series of one row lie.
 #[derive(Clone, Copy, PartialEq)]
@@ -76,7 +78,7 @@ impl Values {
         let series_count = texts.iter().map(Vec::len).max().unwrap_or(1);
         let fits = series_count as f64 * column_width <= VALUES_SHARE * canvas.width;
         let packing = match series_count {
-            2.. if bars.is_nested && fits => Packing::Nested,
+            2.. if bars.is_nested && fits && bars.rows.len() > MOST_PAIRED_ROWS => Packing::Nested,
             2.. if canvas.is_for_print && fits => Packing::Thin,
             _ => Packing::Lines,
         };
@@ -159,6 +161,8 @@ struct Track {
     left: f64,
     right: f64,
     origin: f64,
+    /// Whether each value follows its bar, and is not in a column.
+    has_values_at_ends: bool,
 }
 
 impl Track {
@@ -167,10 +171,16 @@ impl Track {
         let ends = intervals.flat_map(|(low, high)| [low, high]);
         let origin = (!bars.axis.logarithmic).then_some(bars.origin);
         let values = bars.values().chain(ends).chain(bars.reference.iter().map(|(value, _)| *value)).chain(origin);
-        let is_tight = canvas.is_for_print && !bars.axis.logarithmic;
-        let tick_room = if canvas.is_narrow() { 40.0 } else { 60.0 } * if is_tight { 0.65 } else { 1.0 };
+        let is_compact = canvas.is_for_print && !bars.axis.logarithmic;
+        let tick_room = if canvas.is_narrow() { 40.0 } else { 60.0 } * if is_compact { 0.65 } else { 1.0 };
+        // A whisker that ended at the value beside it would seem to end at that value.
+        let has_intervals = bars.rows.iter().any(|row| row.interval.is_some());
+        let is_tight = is_compact && !has_intervals;
+        let is_plain =
+            |row: &Bar| matches!(&row.values[..], [cell] if cell.value().is_some_and(|value| value >= bars.origin));
+        let has_values_at_ends = is_tight && bars.reference.is_none() && bars.rows.iter().all(is_plain);
         let scale = Scale::new(&bars.axis, values, (right - left) / tick_room, is_tight);
-        Self { scale, left, right, origin: bars.origin }
+        Self { scale, left, right, origin: bars.origin, has_values_at_ends }
     }
 
     fn x(&self, value: f64) -> Option<f64> {
@@ -222,8 +232,11 @@ impl Track {
             let interval = if series == 0 { row.interval } else { row.second_interval };
             self.whisker(canvas, interval, level(series), half * if is_nested { 0.35 } else { 0.65 });
             let y = if values.packing == Packing::Lines { level(series) } else { middle };
-            let pen = canvas.pen(if series == 0 { INK } else { MUTED }).right();
-            canvas.text((values.column_end(canvas, series), y), text, pen);
+            let pen = canvas.pen(if series == 0 { INK } else { MUTED });
+            match self.x(size(&series)).filter(|_| self.has_values_at_ends) {
+                Some(end) => canvas.text((end + GAP / 2.0, y), text, pen),
+                None => canvas.text((values.column_end(canvas, series), y), text, pen.right()),
+            }
         }
     }
 }

@@ -55,12 +55,15 @@ fn of_lines(lines: &Lines) -> Data {
             Stroke::Steps => "steps",
             Stroke::Marks(_) => "marks",
         };
-        rows.extend(
-            series
-                .points
-                .iter()
-                .map(|(x, y)| vec![text(&series.name), text(drawn_as), number(*x), number(*y), Cell::Blank]),
-        );
+        rows.extend(series.points.iter().map(|(x, y)| {
+            vec![
+                text(series.full_name.as_ref().unwrap_or(&series.name)),
+                text(drawn_as),
+                number(*x),
+                number(*y),
+                Cell::Blank,
+            ]
+        }));
     }
     for band in lines.band.iter() {
         rows.extend(

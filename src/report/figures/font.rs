@@ -16,8 +16,9 @@ const FILES: [(&str, File); Face::COUNT] = [
     ("DejaVuSans-Bold", dejavu::sans::bold),
     ("DejaVuSansCondensed", dejavu::sans_condensed::regular),
     ("DejaVuSansCondensed-Bold", dejavu::sans_condensed::bold),
-    ("DejaVuSerif", dejavu::serif::regular),
-    ("DejaVuSerif-Bold", dejavu::serif::bold),
+    // The condensed cut is the nearer to Times in width.
+    ("DejaVuSerifCondensed", dejavu::serif_condensed::regular),
+    ("DejaVuSerifCondensed-Bold", dejavu::serif_condensed::bold),
 ];
 static TABLES: LazyLock<[Option<Tables>; Face::COUNT]> = LazyLock::new(|| FILES.map(|(_, file)| Tables::parse(file())));
 
@@ -29,7 +30,7 @@ pub fn family(font: FigureFont) -> &'static str {
     match font {
         FigureFont::Sans => "DejaVu Sans, Verdana, sans-serif",
         FigureFont::Condensed => "DejaVu Sans Condensed, Arial Narrow, Arial, sans-serif",
-        FigureFont::Serif => "DejaVu Serif, Georgia, serif",
+        FigureFont::Serif => "DejaVu Serif Condensed, Times New Roman, serif",
     }
 }
 

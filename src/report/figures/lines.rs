@@ -39,6 +39,10 @@ pub fn draw(canvas: &mut Canvas, lines: &Lines, room: Room) {
         false,
     )
     .set_for(canvas);
+    let lies_on_axis =
+        |series: &Series| series.points.len() > 1 && series.points.iter().all(|(_, y)| vertical.share(*y) == Some(0.0));
+    let is_hidden = lines.y.range.is_none() && lines.series.iter().any(lies_on_axis);
+    let vertical = if is_hidden { vertical.lowered() } else { vertical };
     let title = SideTitle::new(canvas, &lines.y.label, height);
     let left = vertical.left_edge(canvas, &title);
     let horizontal = Scale::new(

@@ -248,6 +248,8 @@ pub struct Series {
     pub points: Vec<(f64, f64)>,
     /// The position of the model that it shows, which gives it the same dash in every printed figure.
     pub model: Option<usize>,
+    /// Its name in the figure's data, where `name` alone would not tell it from the others.
+    pub full_name: Option<String>,
 }
 
 impl Series {
@@ -257,7 +259,7 @@ impl Series {
         stroke: Stroke,
         points: impl IntoIterator<Item = (f64, f64)>,
     ) -> Self {
-        Self { name: name.into(), colour, stroke, points: points.into_iter().collect(), model: None }
+        Self { name: name.into(), colour, stroke, points: points.into_iter().collect(), model: None, full_name: None }
     }
 
     /// A curve in the colour and the dash of the model at a position.

@@ -204,6 +204,16 @@ impl Scale {
         self
     }
 
+    /// Makes room below the lowest tick, so that a curve at that level does not lie on the other axis.
+    pub fn lowered(mut self) -> Self {
+        const ROOM: f64 = 0.05;
+        self.low -= ROOM * (self.high - self.low);
+        for (share, _) in &mut self.ticks {
+            *share = (*share + ROOM) / (1.0 + ROOM);
+        }
+        self
+    }
+
     /// Where a chart starts that has this scale, and its title, at the left.
     pub fn left_edge(&self, canvas: &Canvas, title: &SideTitle<'_>) -> f64 {
         let widest = canvas.pen(INK).widest(self.ticks.iter().map(|(_, text)| text));

@@ -139,8 +139,10 @@ fn marked_families(shown: &Shown<'_>, along: usize, other: usize, marks: &[Mark]
         let mut marked = Vec::new();
         for model in &models {
             let (name, first) = shown.value_of(0, *model);
+            let full_name = Some(format!("{name}, at {value}"));
             let name = if shape == 0 { name } else { String::new() };
-            curves.push(Series::of_model(name, shown.position(*model), shown.points(first + offset, along, marks)));
+            let curve = Series::of_model(name, shown.position(*model), shown.points(first + offset, along, marks));
+            curves.push(Series { full_name, ..curve });
             starts.push(first + offset);
             // Each shape starts at a point of its own, so that all show on curves that coincide.
             let swept = shown.points(first + offset, along, &[]);
@@ -188,7 +190,8 @@ pub fn lines(shown: &Shown<'_>, along: usize, axis: Axis, notes: &mut Vec<String
 
     marks.retain(|mark| mark.curves.iter().all(|curve| starts.contains(curve)));
     if !marks.is_empty() {
-        series.push(Series::new("", INK, Stroke::Marks(SHAPES - 1), marks.iter().map(|mark| (mark.at, mark.value))));
+        let solved = Series::new("", INK, Stroke::Marks(SHAPES - 1), marks.iter().map(|mark| (mark.at, mark.value)));
+        series.push(Series { full_name: Some("Crossings".to_owned()), ..solved });
     }
     let key = &sweep.axes[along];
     // A slope through a jump would cross the other curve, or the threshold, where the model does not.
