@@ -123,7 +123,12 @@ impl Table {
     /// The table with only these columns, in their order; `None` if it lacks one.
     pub fn with_columns(&self, names: &[String]) -> Option<Self> {
         let among = |all: &[String], name: &str| all.iter().position(|column| column.eq_ignore_ascii_case(name.trim()));
-        let place = |name: &String| among(&self.columns, name).or_else(|| among(&self.headings(), name));
+        let without_unit = |column: &String| column.split(" (").next().unwrap_or_default().to_owned();
+        let bare: Vec<String> = self.columns.iter().map(without_unit).collect();
+        let only_bare = |name: &str| among(&bare, name).filter(|first| among(&bare[first + 1..], name).is_none());
+        let place = |name: &String| {
+            among(&self.columns, name).or_else(|| among(&self.headings(), name)).or_else(|| only_bare(name))
+        };
         let places: Vec<usize> = names.iter().map(place).collect::<Option<_>>()?;
         let rows = self.rows.iter().map(|row| places.iter().map(|place| row[*place].clone()).collect()).collect();
         Some(Self { columns: places.iter().map(|place| self.columns[*place].clone()).collect(), rows, ..self.clone() })

@@ -138,10 +138,15 @@ impl Maker<'_> {
         };
         let (text, too_wide) = paper.tables([(&table, caption.map_or_else(usual, str::to_owned))].into_iter());
         let too_wide = too_wide.into_iter().map(|note| note.replace("--columns", "`columns`"));
+        let stale_caption = (caption.is_none() && !columns.is_empty() && table.columns.len() < found.columns.len())
+            .then(|| {
+                "The caption is that of the whole table, and may name columns that are left out; `caption` replaces it."
+                    .to_owned()
+            });
         table.title = caption.map_or(table.title, str::to_owned);
         Ok(Made {
             files: vec![(format!("tables/{}.tex", self.name()), text.into_bytes()), csv_file(&table)],
-            notes: cut.into_iter().chain(too_wide).collect(),
+            notes: cut.into_iter().chain(too_wide).chain(stale_caption).collect(),
             shown: Shown::Table(table),
         })
     }
@@ -152,7 +157,8 @@ impl Maker<'_> {
         let found = value::find(&result, pointer).map_err(|problem| self.paper.refusal(span, problem))?;
         let quoted = value::quoted(found, digits, notation.value)
             .map_err(|problem| self.paper.refusal(&notation.span, problem))?;
-        let notes = Vec::from_iter(found.is_null().then(|| format!("The value at {pointer} is undefined.")));
+        let undefined = found.is_null().then(|| format!("The value at {pointer} is undefined."));
+        let notes = undefined.into_iter().chain(value::doubt(pointer, found, notation.value)).collect();
         Ok(Made { shown: Shown::Value(found.clone(), quoted), files: Vec::new(), notes })
     }
 

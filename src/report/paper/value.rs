@@ -28,12 +28,31 @@ pub fn find<'a>(result: &'a Value, pointer: &str) -> Result<&'a Value, Problem> 
     let shorter = pointer.rmatch_indices('/').map(|(end, _)| &pointer[..end]);
     let below =
         |step: &str| result.pointer(step).map(|value| pointers_below(step, value)).filter(|below| !below.is_empty());
-    let known = [pointer].into_iter().chain(shorter).chain([""]).find_map(below).unwrap_or_default();
+    let known = [pointer].into_iter().chain(shorter.clone()).chain([""]).find_map(below).unwrap_or_default();
+    let is_empty_list = |step: &&str| result.pointer(step).and_then(Value::as_array).is_some_and(Vec::is_empty);
     let message = match found {
         Some(_) => format!("`{pointer}` is a list or a table, and not one value"),
-        None => format!("the result has no value at `{pointer}`"),
+        None => match shorter.clone().find(is_empty_list) {
+            Some(list) => format!("the result has no value at `{pointer}`, since the list `{list}` is empty"),
+            None => format!("the result has no value at `{pointer}`"),
+        },
     };
     Err(Problem { message, ..Problem::unknown("value", pointer, known.iter().map(String::as_str)) })
+}
+
+/// A warning where `show` seems not to suit the value. The keys of times end in `_h`, but a measure's `value` may be one too.
+pub fn doubt(pointer: &str, value: &Value, notation: Notation) -> Option<String> {
+    let is_named_as_time = pointer.split('/').any(|key| key.ends_with("_h") && !key.ends_with("per_h"));
+    let could_be_share = value.as_f64().is_some_and(|number| number > 0.0 && number <= 1.0);
+    match notation {
+        Notation::Percent if is_named_as_time => {
+            Some(format!("{pointer} is a time in hours, and is shown as a percentage; check `show`."))
+        }
+        Notation::Duration if could_be_share && !is_named_as_time => {
+            Some(format!("{pointer} is shown as a time in hours, but may be a share; check `show`."))
+        }
+        _ => None,
+    }
 }
 
 /// To so many significant digits. Zeros at the end are written unless the value is exact without them, so that
@@ -137,5 +156,19 @@ mod tests {
         ] {
             assert_eq!(quoted(&value, digits, notation).unwrap().latex, latex);
         }
+    }
+
+    #[test]
+    fn a_time_as_a_percentage_and_a_share_as_a_time_are_doubted() {
+        assert!(doubt("/mtti_h", &json!(0.5), Notation::Percent).is_some());
+        assert!(doubt("/ratio", &json!(0.5), Notation::Duration).is_some());
+        assert_eq!(doubt("/mtri_h", &json!(0.5), Notation::Duration), None);
+        assert_eq!(doubt("/models/0/value", &json!(700.0), Notation::Duration), None);
+    }
+
+    #[test]
+    fn an_empty_list_is_named_as_the_cause() {
+        let problem = find(&json!({"crossings": []}), "/crossings/0/at").unwrap_err();
+        assert!(problem.message.ends_with("the list `/crossings` is empty"));
     }
 }
