@@ -256,7 +256,7 @@ fn xlsx(file: &str, bytes: &[u8], asks_for_calculation: bool) -> Result<Vec<Shee
     Ok(sheets)
 }
 
-/// As xls does, this format stores a value with every formula.
+/// This format stores a value with every formula.
 fn xlsb(file: &str, bytes: &[u8]) -> Result<Vec<Sheet>> {
     let damaged = |cause| damaged(file, cause);
     let mut workbook = Xlsb::new(Cursor::new(bytes)).map_err(damaged)?;
@@ -274,13 +274,37 @@ fn xlsb(file: &str, bytes: &[u8]) -> Result<Vec<Sheet>> {
     Ok(sheets)
 }
 
-/// This format stores a value with every formula.
+/// A writer that computes nothing stores an empty text, or 0, for every formula. If a sheet's formulas store nothing else,
+/// one that holds no `""` and stores an empty text has no value. The others may be true results, and get a note.
+fn mark_uncomputed(sheet: &mut Sheet, values: &Range<Data>, formulas: &Range<String>) -> Result<()> {
+    let (top, left) = formulas.start().unwrap_or_default();
+    let placed =
+        || formulas.used_cells().map(|(row, column, formula)| ((top + row as u32, left + column as u32), formula));
+    let is_blank = |place| values.get_value(place).is_none_or(|value| cell_text(value).is_empty());
+    if !placed().all(|(place, _)| is_blank(place) || values.get_value(place).is_some_and(is_zero)) {
+        return Ok(());
+    }
+    let (uncomputed, doubtful): (Vec<_>, Vec<_>) =
+        placed().partition(|(place, formula)| is_blank(*place) && !formula.contains("\"\""));
+    if let Some(((row, column), _)) = doubtful.first() {
+        sheet.notes.push(format!(
+            "Every formula stores 0 or nothing, as in row {}, column {}, and was read so. If a program wrote the file, recalculate and save it to be sure.",
+            row + 1,
+            column + 1
+        ));
+    }
+    uncomputed.into_iter().try_for_each(|(place, formula)| sheet.set(place, format!("={formula}")))
+}
+
 fn xls(file: &str, bytes: &[u8]) -> Result<Vec<Sheet>> {
     let damaged = |cause| damaged(file, cause);
     let mut workbook = Xls::new(Cursor::new(bytes)).map_err(damaged)?;
     let mut sheets = empty_sheets(file, workbook.sheets_metadata(), workbook.has_1904_epoch());
     for sheet in &mut sheets {
-        sheet.set_all(&workbook.worksheet_range(&sheet.title).map_err(damaged)?)?;
+        let values = workbook.worksheet_range(&sheet.title).map_err(damaged)?;
+        sheet.set_all(&values)?;
+        let formulas = workbook.worksheet_formula(&sheet.title).map_err(damaged)?;
+        mark_uncomputed(sheet, &values, &formulas)?;
         for merged in workbook.merge_cells_by_sheet_name(&sheet.title).map_err(damaged)? {
             sheet.fill(merged);
         }
@@ -344,4 +368,31 @@ fn complete_ods(sheet: &mut Sheet, table: Node<'_, '_>) -> Result<()> {
         top = (top + count(row, "number-rows-repeated")).min(FURTHEST_CELL);
     }
     Ok(())
+}
+
+#[cfg(test)]
+mod tests {
+    use calamine::Cell;
+
+    use super::*;
+
+    /// A sheet with these formulas and their stored values down its first column.
+    fn marked(cells: &[(&str, Data)]) -> Sheet {
+        let placed = || cells.iter().zip(0..).map(|(cell, row)| ((row, 0), cell));
+        let values = Range::from_sparse(placed().map(|(at, (_, value))| Cell::new(at, value.clone())).collect());
+        let formulas = Range::from_sparse(placed().map(|(at, (text, _))| Cell::new(at, (*text).to_owned())).collect());
+        let mut sheet = Sheet::default();
+        mark_uncomputed(&mut sheet, &values.unwrap(), &formulas.unwrap()).unwrap();
+        sheet
+    }
+
+    #[test]
+    fn an_empty_result_is_no_value_unless_the_sheet_was_computed_or_the_formula_may_give_it() {
+        let blank = || Data::String(String::new());
+        assert_eq!(marked(&[("1-1", blank())]).rows[0].cell(0), "=1-1");
+        let computed = marked(&[("B1", blank()), ("2-1", Data::Float(1.0))]);
+        assert!(computed.rows.is_empty() && computed.notes.is_empty());
+        let doubtful = marked(&[("IF(B1,0,\"\")", blank())]);
+        assert!(doubtful.rows.is_empty() && doubtful.notes[0].contains("row 1, column 1"));
+    }
 }
