@@ -70,7 +70,7 @@ impl Reliability {
 #[derive(Args)]
 #[command(after_help = "Example:\n  aftra fmeca profiles/systems/file-service.toml")]
 pub struct Fmeca {
-    /// A system file with [[failure_modes]]
+    /// A system file with [[failure_modes]], or an FMEA sheet as CSV or a workbook
     file: PathBuf,
     #[command(flatten)]
     settings: Settings,

@@ -7,6 +7,7 @@ use toml::de::DeValue;
 
 use super::open_psa::fault_tree;
 use super::overrides::Overrides;
+use super::sheets::failure_modes;
 use super::toml::designs::{self, Design};
 use super::toml::document::{Node, Reader, Shape, TomlFile, parse_toml};
 use super::toml::learning::Knowledge;
@@ -60,6 +61,23 @@ impl LogFile {
 }
 
 impl<M> Loaded<M> {
+    fn without_toml(model: M, inputs: Vec<Fingerprint>, warnings: Vec<String>) -> Self {
+        Self {
+            model,
+            sweeps: Vec::new(),
+            uncertain: Vec::new(),
+            figures: Vec::new(),
+            inputs,
+            warnings,
+            designs: Vec::new(),
+            overrides: Overrides::default(),
+            written: None,
+            files: Vec::new(),
+            path: None,
+            log: None,
+        }
+    }
+
     /// The decoded text of the first TOML file, unless its encoding was a guess, which a rewrite would make last.
     pub fn text_to_rewrite(&self) -> Result<&str> {
         match self.files.first().map(|file| &file.source) {
@@ -188,6 +206,18 @@ impl Text {
     }
 }
 
+/// The system of an FMEA sheet, which has only failure modes. `None` for any other file.
+fn of_failure_sheet(path: &Path) -> Result<Option<Loaded<System>>> {
+    if !is_table(path) || foreign::by_extension(path).is_some() {
+        return Ok(None);
+    }
+    let bytes = text::read_bytes(path)?;
+    Ok(failure_modes::read(path, &bytes)?.map(|sheet| {
+        let system = System { name: text::stem(path), failure_modes: sheet.modes, ..System::default() };
+        Loaded::without_toml(system, vec![Fingerprint::new(path, &bytes)], sheet.warnings)
+    }))
+}
+
 /// Loads one TOML file, or one fault tree that may be spread over several XML files.
 /// `top` names the top block or gate in place of the file's own.
 pub fn load(paths: &[PathBuf], top: Option<&str>, histograms: Option<HistogramReading>) -> Result<Input> {
@@ -200,20 +230,7 @@ fn of_any_kind(texts: Vec<Text>, top: Option<&str>, histograms: Option<Histogram
         let fault_tree::FaultTree { system: model, deviates: uncertain, notes } =
             fault_tree::read(&sources, top, histograms.unwrap_or_default())?;
         let warnings = sources.iter().filter_map(|source| source.guess.clone()).chain(notes).collect();
-        let loaded = Loaded {
-            model,
-            sweeps: Vec::new(),
-            uncertain,
-            figures: Vec::new(),
-            inputs,
-            warnings,
-            designs: Vec::new(),
-            overrides: Overrides::default(),
-            written: None,
-            files: Vec::new(),
-            path: None,
-            log: None,
-        };
+        let loaded = Loaded { uncertain, ..Loaded::without_toml(model, inputs, warnings) };
         return Ok(Input::System(Box::new(loaded)));
     }
     if histograms.is_some() {
@@ -365,6 +382,11 @@ pub fn load_system(
     top: Option<&str>,
     histograms: Option<HistogramReading>,
 ) -> Result<Loaded<System>> {
+    if let ([path], None, None) = (paths, top, histograms)
+        && let Some(loaded) = of_failure_sheet(path)?
+    {
+        return Ok(loaded);
+    }
     let input = load(paths, top, histograms)?;
     only_system(input, &paths[0])
 }

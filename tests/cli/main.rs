@@ -9,6 +9,7 @@ mod depth;
 mod designs;
 mod errors;
 mod expected;
+mod failure_sheets;
 mod forms;
 mod fragility;
 mod gate;

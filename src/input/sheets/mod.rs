@@ -4,6 +4,7 @@ mod csv_edit;
 mod date_order;
 pub mod dates;
 mod delimited;
+pub mod failure_modes;
 mod footer;
 pub mod history;
 mod history_columns;
