@@ -7,8 +7,8 @@ use itertools::Itertools;
 use super::load::{self, Loaded};
 use super::sheets::log_update::{TaggedRelease, Update};
 use super::source::releases::{self, Releases};
+use super::source::working_tree::gating::no_source;
 use super::source::{reading, working_tree};
-use super::toml::document::Reader;
 use super::{named_log, text};
 use crate::error::{Error, Result};
 use crate::model::application::Application;
@@ -22,12 +22,6 @@ pub struct Scanned {
     pub log: PathBuf,
     /// `None` if the log is up to date.
     pub bytes: Option<Vec<u8>>,
-}
-
-fn no_source(file: &str) -> Error {
-    let fix =
-        "add [source] with `repository` and [source.rules]; `aftra init DIR --source REPOSITORY` writes an example";
-    Error::input(format!("{file} has no [source]"), fix)
 }
 
 pub fn scan(path: &Path, force: bool) -> Result<Scanned> {
@@ -90,13 +84,6 @@ impl Loaded<Application> {
 
     /// What each rule gives on the working tree.
     pub fn findings(&self) -> Result<Vec<Finding>> {
-        let file = &self.files[0];
-        let table = file.root.get("source");
-        let repository = self.path_of(table.get("repository").text().ok_or_else(|| no_source(&file.source.name))?)?;
-        let mut reader = Reader::new(&file.source);
-        let source = reading::read(&mut reader, &file.root, &self.model.catalog, Path::new(""));
-        let mut source = reader.finish(source)?.ok_or_else(|| no_source(&file.source.name))?;
-        source.repository = repository;
-        working_tree::findings(&source)
+        working_tree::findings(&self.source()?)
     }
 }
