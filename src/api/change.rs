@@ -26,6 +26,11 @@ use crate::resilience::engine::coherence::Coherence;
 use crate::variants::draws::Sampling;
 use crate::variants::spread::Uncertainty;
 
+/// Writes rows as they are made, so that they are never all in memory.
+pub(crate) trait Streaming: FnOnce(&mut dyn Write) -> io::Result<()> {}
+
+impl<F: FnOnce(&mut dyn Write) -> io::Result<()>> Streaming for F {}
+
 pub mod options {
     pub use super::{ForecastOptions, MarkovOptions, MeasuresOptions};
     pub use crate::resilience::change::measures::Method;
@@ -222,7 +227,7 @@ impl Study {
         &self,
         options: &MarkovOptions,
         format: Format,
-    ) -> Result<(Vec<String>, impl FnOnce(&mut dyn Write) -> io::Result<()> + use<'_>)> {
+    ) -> Result<(Vec<String>, impl Streaming + use<'_>)> {
         let mut head = self.markov(&MarkovOptions { rows: Some(1), ..options.clone() })?;
         head.noted.retain(|note| !matches!(note, Note::LikeliestProfilesOnly { .. }));
         let head = ProfileChain { complete: true, ..head.worded() };

@@ -276,7 +276,7 @@ mod tests {
             "1.0.2 1.0.2a 1.0.2b 1.0.2r 1.0.2z 1.0.2za 1.0.3b 1.0.3",
         ] {
             let versions = Version::parse_in_order(&rising.split(' ').collect_vec());
-            for (lower, higher) in versions.iter().flatten().tuple_combinations() {
+            for [lower, higher] in versions.iter().flatten().array_combinations() {
                 assert!(lower.is_lower_than(higher) && !higher.is_lower_than(lower), "{lower:?} {higher:?}");
             }
             assert!(versions.iter().all(Option::is_some));

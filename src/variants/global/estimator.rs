@@ -95,7 +95,8 @@ impl Jackknife<'_> {
         let moved = |sums: &&Sums| ((all_parts - part(sums)) / (all_wholes - whole(sums)) - value).powi(2);
         let variance = self.scramblings.iter().map(moved).sum::<f64>() * (count - 1.0) / count;
         // Where a single scrambling saw the measure move, the margin is NaN, and `min` makes it 1.
-        Share { value: value.max(0.0).min(1.0), margin: (self.quantile * variance.sqrt()).min(1.0) }
+        let value = if value.is_nan() { 0.0 } else { value.clamp(0.0, 1.0) };
+        Share { value, margin: (self.quantile * variance.sqrt()).min(1.0) }
     }
 }
 
