@@ -31,4 +31,5 @@ fn format_1_files_keep_their_results_and_json_keeps_its_fields() {
     check("tests/format-1");
     check("tests/format-1/roadmap");
     check("tests/format-1/learning");
+    check("tests/format-1/designs");
 }
