@@ -91,8 +91,9 @@ fn a_pattern_that_lost_its_files_stops_the_gate() {
     let clone = released();
     clone.edit("p.toml", "\"core/*.go\"", "\"core/*.go\", \"cahce/\", \"!gone/\"");
     assert_check(&clone, "--source", 0, "read by `cahce/`, now or at v1.1");
-    // The test that stays behind is left out, so it does not keep the pattern alive.
+    // The test that stays behind is left out, and an empty file shows nothing, so neither keeps the pattern alive.
     git(&clone, "mv core/b.go b.go");
+    clone.write("core/empty.go", "\n");
     assert_check(&clone, "--source", 2, "p.toml:10:25: `core/*.go` matched core/b.go at v1.1");
     assert_check(&clone, SINCE, 2, "`core/*.go` matched core/b.go at HEAD");
     git(&clone, "tag -d v1.1");

@@ -30,6 +30,11 @@ fn bringing(set: &FileSet, path: &[u8]) -> Vec<usize> {
     set.matching(&path).filter(|position| set.patterns[*position].includes && set.contains(&path)).collect()
 }
 
+/// An empty file, such as the `.gitkeep` that a move leaves behind, gives the rules nothing to read.
+fn has_content(text: &[u8]) -> bool {
+    !text.trim_ascii().is_empty()
+}
+
 /// The patterns that bring in no text file of the working tree, by position.
 fn idle_patterns(checkout: &Checkout, set: &FileSet) -> Result<BTreeSet<usize>> {
     let mut idle: BTreeSet<usize> = set.patterns.iter().positions(|pattern| pattern.includes).collect();
@@ -38,7 +43,9 @@ fn idle_patterns(checkout: &Checkout, set: &FileSet) -> Result<BTreeSet<usize>> 
             break;
         }
         let patterns = bringing(set, &entry.path);
-        if patterns.iter().any(|position| idle.contains(position)) && checkout.text(entry)?.is_some() {
+        if patterns.iter().any(|position| idle.contains(position))
+            && checkout.text(entry)?.is_some_and(|text| has_content(&text))
+        {
             idle.retain(|position| !patterns.contains(position));
         }
     }
@@ -65,10 +72,12 @@ fn pattern_warning(
             let mut problems = Vec::new();
             for (set, position) in &idle {
                 let brought = files.iter().filter(|(path, _)| bringing(set, path).contains(position));
-                let texts = brought.map(|(path, hash)| objects.map_texts(&[(path, hash)], |path, _| printable(path)));
-                let Some(example) = texts.flatten_ok().next().transpose()? else { continue };
+                let texts = brought.map(|(path, hash)| {
+                    objects.map_texts(&[(path, hash)], |path, text| has_content(text).then(|| printable(path)))
+                });
+                let Some(example) = texts.flatten_ok().flatten_ok().next().transpose()? else { continue };
                 let pattern = &set.patterns[*position].text;
-                let message = format!("`{pattern}` matched {example} at {name}, and matches no text file now");
+                let message = format!("`{pattern}` matched {example} at {name}, and matches no file with text in it now");
                 let fix = "if the code moved, name its new place in `files`; if it is gone, remove this pattern";
                 problems.push(placed(Problem::new(message, fix), pattern));
             }
