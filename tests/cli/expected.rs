@@ -2,14 +2,26 @@
 
 use serde_json::Value;
 
-use crate::support::{Folder, differences};
+use crate::support::{Folder, differences, text};
 
 fn check(path: &str) {
     let folder = Folder::copy_of(path);
     let cases: Vec<Value> = serde_json::from_str(&folder.read("expected.json")).unwrap();
     let faults = cases.iter().flat_map(|case| {
         let line: String = case["args"].as_array().unwrap().iter().map(|word| format!("{word} ")).collect();
-        differences(&folder.json(&line), &case["expect"], case["tolerance"].as_f64().unwrap_or(1e-9), &line)
+        let output = folder.run(&format!("{line} --json"));
+        assert_eq!(
+            output.status.code().map(i64::from),
+            case["exit"].as_i64().or(Some(0)),
+            "{line}: {}",
+            text(&output.stderr)
+        );
+        differences(
+            &serde_json::from_slice(&output.stdout).unwrap(),
+            &case["expect"],
+            case["tolerance"].as_f64().unwrap_or(1e-9),
+            &line,
+        )
     });
     assert_eq!(faults.collect::<Vec<_>>(), [""; 0]);
     assert!(cases.len() > 5);
