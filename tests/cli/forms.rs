@@ -75,7 +75,7 @@ fn with_dates(text: &str, spell: fn(&str, usize, &str) -> String) -> String {
 fn histories_as_spreadsheets_and_people_write_them() {
     const MONTHS: [&str; 8] = ["", "Jan", "February", "mars", "avr.", "May", "juin", "JUL"];
     let forms: [fn(&str) -> String; 19] = [
-        |text| text.replace("2024-03", "# 2024-02-20,1.1b,yes,no,yes\n# --- 1 March 2024, \"spring\n2024-03"),
+        |text| text.replace("2024-03", "# --- 1 March 2024, \"spring\n2024-03"),
         |text| text.replace("date,version,DT,C", "Release date,Tag,DT (deterministic),crash"),
         |text| text.replace("2024-03", "date,version,DT,C,V\n2024-03"),
         |text| format!("# {text}"),
@@ -102,6 +102,10 @@ fn histories_as_spreadsheets_and_people_write_them() {
         folder.write("history.csv", form(&clean));
         assert_eq!(folder.json(FIT), expected, "{}", form(&clean));
     }
+    // A comment that would be a release is skipped too, with a note.
+    folder.write("history.csv", clean.replace("2024-03", "# 2024-02-20,1.1b,yes,no,yes\n2024-03"));
+    let skipping = folder.json(FIT);
+    assert!(skipping["parameters"] == expected["parameters"] && skipping.to_string().contains("1.1b"));
     // The kind of file is known from its content, whatever its name.
     folder.write("history.csv", include_bytes!("../format-1/history.xlsx"));
     assert_eq!(folder.json(FIT), expected);

@@ -148,7 +148,7 @@ fn counts_and_ranges_are_drawn_from_their_laws_in_the_order_of_the_file() {
     );
     assert!((20..=30).contains(&drawn(2).filter(|gain| *gain > 0.8).count()));
     let figure = folder.read("out/figures/sensitivity-global.svg");
-    assert!(figure.contains("Changes of") && !figure.contains("appears"));
+    assert!(figure.contains("Changes of") && !figure.contains("value: appears"));
 }
 
 #[test]

@@ -116,7 +116,14 @@ fn chosen_sections_leave_the_summary_and_the_results_whole() {
     folder.output(&format!("report {MONTHLY} --out whole --figures svg"));
     assert_short_and_whole(&folder, &format!("{MONTHLY} --sections sweep,ratio"));
     let [whole, chosen] = ["whole", "out"].map(|name| contents(&folder.path(name)));
-    assert!(["summary.pdf", "results.json", "figures/ratio.svg"].iter().all(|name| whole[*name] == chosen[*name]));
+    assert!(["summary.pdf", "figures/ratio.svg"].iter().all(|name| whole[*name] == chosen[*name]));
+    // The notes are those of the figures that were drawn.
+    let results = |files: &std::collections::BTreeMap<String, Vec<u8>>| {
+        let mut results: serde_json::Value = serde_json::from_slice(&files["results.json"]).unwrap();
+        results["notes"].take();
+        results
+    };
+    assert_eq!(results(&whole), results(&chosen));
     let body = body(&folder);
     let ids = body.split("<section id=\"").skip(1).filter_map(|rest| rest.split('"').next());
     assert_eq!(ids.collect_vec(), ["summary", "ratio", "sweep-1"]);

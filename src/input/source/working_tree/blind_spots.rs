@@ -77,7 +77,8 @@ fn pattern_warning(
                 });
                 let Some(example) = texts.flatten_ok().flatten_ok().next().transpose()? else { continue };
                 let pattern = &set.patterns[*position].text;
-                let message = format!("`{pattern}` matched {example} at {name}, and matches no file with text in it now");
+                let message =
+                    format!("`{pattern}` matched {example} at {name}, and matches no file with text in it now");
                 let fix = "if the code moved, name its new place in `files`; if it is gone, remove this pattern";
                 problems.push(placed(Problem::new(message, fix), pattern));
             }
