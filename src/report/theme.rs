@@ -15,7 +15,7 @@ pub const NEUTRAL: Colour = Colour(0x4a6582);
 pub const TRIVIAL: Colour = Colour(0xb4b9c2);
 pub const UNPROTECTED: Colour = Colour(0x2b2b2b);
 
-/// The typeface of figures. Each is of the DejaVu family, and inside the binary.
+/// The typeface of figures. Each is inside the binary.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum FigureFont {

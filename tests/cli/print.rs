@@ -67,7 +67,7 @@ fn each_font_is_used_in_every_kind_of_file_and_falls_back_on_the_sans_one() {
     let folder = models();
     let mut pictures = Vec::new();
     for (font, family) in
-        [("sans", "DejaVu Sans"), ("condensed", "DejaVu Sans Condensed"), ("serif", "DejaVu Serif Condensed")]
+        [("sans", "DejaVu Sans"), ("condensed", "DejaVu Sans Condensed"), ("serif", "Liberation Serif")]
     {
         let output = folder.run(&format!("{CURVES} {PRINT} --figures svg,png,pdf --dpi 48 --font {font}"));
         assert!(output.status.success() && !text(&output.stderr).contains("lacks"), "{}", text(&output.stderr));

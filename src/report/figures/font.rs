@@ -16,9 +16,9 @@ const FILES: [(&str, File); Face::COUNT] = [
     ("DejaVuSans-Bold", dejavu::sans::bold),
     ("DejaVuSansCondensed", dejavu::sans_condensed::regular),
     ("DejaVuSansCondensed-Bold", dejavu::sans_condensed::bold),
-    // The condensed cut is the nearer to Times in width.
-    ("DejaVuSerifCondensed", dejavu::serif_condensed::regular),
-    ("DejaVuSerifCondensed-Bold", dejavu::serif_condensed::bold),
+    // It has the widths of Times, in which most journals are set.
+    ("LiberationSerif", || include_bytes!("fonts/LiberationSerif-Regular.ttf")),
+    ("LiberationSerif-Bold", || include_bytes!("fonts/LiberationSerif-Bold.ttf")),
 ];
 static TABLES: LazyLock<[Option<Tables>; Face::COUNT]> = LazyLock::new(|| FILES.map(|(_, file)| Tables::parse(file())));
 
@@ -30,7 +30,7 @@ pub fn family(font: FigureFont) -> &'static str {
     match font {
         FigureFont::Sans => "DejaVu Sans, Verdana, sans-serif",
         FigureFont::Condensed => "DejaVu Sans Condensed, Arial Narrow, Arial, sans-serif",
-        FigureFont::Serif => "DejaVu Serif Condensed, Times New Roman, serif",
+        FigureFont::Serif => "Liberation Serif, Times New Roman, Times, serif",
     }
 }
 
@@ -76,7 +76,7 @@ impl Face {
         file()
     }
 
-    /// The sans face of the same weight, which has the most characters: the serif one lacks ✓ and Hebrew, for example.
+    /// The sans face of the same weight, which has the most characters: the serif one lacks ✓, for example.
     pub fn fallback(self) -> Self {
         Self(self.0 % 2)
     }

@@ -8,15 +8,15 @@ use crate::error::{Error, Result};
 use crate::limits;
 use crate::report::theme::FigureFont;
 
-struct DejaVu(FigureFont);
+struct Embedded(FigureFont);
 
-impl DejaVu {
+impl Embedded {
     fn face(&self, font: &Font) -> Face {
         Face::new(self.0, font.weight() > 500)
     }
 }
 
-impl FontResolver for DejaVu {
+impl FontResolver for Embedded {
     fn select_font(&self, font: &Font) -> Option<FontKey> {
         Some(FontKey(self.face(font).0 as u64))
     }
@@ -34,7 +34,7 @@ impl FontResolver for DejaVu {
 pub fn png(svg: &str, font: FigureFont, dots_per_inch: u32) -> Result<Vec<u8>> {
     const SMALLER: &str = "lower --dpi or --width, or use --figures svg";
     let failed = |cause: &dyn std::fmt::Display| Error::input(format!("cannot make a PNG: {cause}"), SMALLER);
-    let font = DejaVu(font);
+    let font = Embedded(font);
     let resolvers = usvg::Resolvers { font: &font, ..usvg::Resolvers::default() };
     let tree = usvg::Tree::from_str(svg, &usvg::Options::default(), &resolvers).map_err(|cause| failed(&cause))?;
     let zoom = dots_per_inch as f32 / 96.0;
