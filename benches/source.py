@@ -103,7 +103,9 @@ def measure_check(binary: Path, folder: Path, files: int, runs: int) -> bool:
         path.parent.mkdir(parents=True, exist_ok=True)
         path.write_text(f"package {path.stem}\n{body}")
     identity = ["-c", "user.name=Benchmark", "-c", "user.email=benchmark@example.org", "-c", "gc.auto=0"]
-    for step in (["init"], ["add", "."], ["commit", "-m", "release"], ["tag", "v1.0.0"], ["tag", "v1.1.0"]):
+    # Two tags of one commit would be one release.
+    commit = ["commit", "--allow-empty", "-m", "release"]
+    for step in (["init"], ["add", "."], commit, ["tag", "v1.0.0"], commit, ["tag", "v1.1.0"]):
         run("git", "-C", repository, *identity, *step)
     profile = folder / "profile.toml"
     run(binary, "init", folder, "--source", repository)
