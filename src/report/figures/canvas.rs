@@ -191,6 +191,10 @@ impl Canvas {
         if self.is_for_print { in_print } else { on_screen }
     }
 
+    pub fn axis_colour(&self) -> Colour {
+        self.by_style(MUTED, INK)
+    }
+
     pub fn right(&self) -> f64 {
         self.width - self.margin
     }

@@ -4,6 +4,7 @@ use itertools::Itertools;
 
 use super::canvas::{Bounds, Canvas, Pen, Point, Swatch};
 use super::clipping::{clipped, is_within};
+use super::curve_names::CurveNames;
 use super::legend::Entry;
 use super::plot::{Band, Lane, Lines, Series, Stroke};
 use super::room::Room;
@@ -24,25 +25,8 @@ pub fn draw(canvas: &mut Canvas, lines: &Lines, room: Room) {
         return draw_lanes_alone(canvas, lines, room);
     }
     let height = room.chart_height;
-    let vertical = Scale::new(
-        &lines.y,
-        lines.points().map(|(_, y)| y),
-        (height
-            / if canvas.is_for_print {
-                24.0
-            } else if canvas.is_narrow() {
-                28.0
-            } else {
-                42.0
-            })
-        .max(2.0),
-        false,
-    )
-    .set_for(canvas);
-    let lies_on_axis =
-        |series: &Series| series.points.len() > 1 && series.points.iter().all(|(_, y)| vertical.share(*y) == Some(0.0));
-    let is_hidden = lines.y.range.is_none() && lines.series.iter().any(lies_on_axis);
-    let vertical = if is_hidden { vertical.lowered() } else { vertical };
+    let vertical = vertical_scale(canvas, lines, height);
+    let names = CurveNames::new(canvas, lines, height, |y| Some(height * (1.0 - vertical.share(y)?)));
     let title = SideTitle::new(canvas, &lines.y.label, height);
     let left = vertical.left_edge(canvas, &title);
     let horizontal = Scale::new(
@@ -52,7 +36,8 @@ pub fn draw(canvas: &mut Canvas, lines: &Lines, room: Room) {
         true,
     )
     .set_for(canvas);
-    let right = horizontal.right_edge(canvas, left);
+    let names_width = names.as_ref().map_or(0.0, |names| names.width(canvas));
+    let right = horizontal.right_edge(canvas, left).min(canvas.right() - names_width);
     let unclipped = |value: f64| horizontal.share(value).map(|share| left + share * (right - left));
     let x = |value: f64| unclipped(value).map(|x| x.clamp(left, right));
     for lane in &lines.lanes {
@@ -85,13 +70,18 @@ pub fn draw(canvas: &mut Canvas, lines: &Lines, room: Room) {
     for (series, pattern) in &styled {
         draw_series(canvas, series, *pattern, frame, &place);
     }
+    if let Some(names) = &names {
+        names.draw(canvas, right, top);
+    }
     let shapes_before = canvas.shapes.len();
     let key = draw_labels(canvas, lines, frame, &place, room.most_rows);
     let has_labels = canvas.shapes.len() > shapes_before;
 
     draw_strips(canvas, lines, &x, (left, right), room.most_rows);
     let entries = legend_entries(lines, &styled, &place);
-    if !canvas.is_for_print || !canvas.legend_inside(&lines.legend_title, &entries, frame, first_shape) {
+    let is_named = names.is_some()
+        || (canvas.is_for_print && canvas.legend_inside(&lines.legend_title, &entries, frame, first_shape));
+    if !is_named {
         draw_legend(canvas, &lines.legend_title, &entries, room.most_rows);
     }
     draw_lane_legend(canvas, lines, room.most_rows);
@@ -103,6 +93,19 @@ pub fn draw(canvas: &mut Canvas, lines: &Lines, room: Room) {
             canvas.heading(&lines.labels_note);
         }
     }
+}
+
+/// With room past an end along which a curve runs, so that the frame does not hide it.
+fn vertical_scale(canvas: &Canvas, lines: &Lines, height: f64) -> Scale {
+    let tick_room = canvas.by_style(if canvas.is_narrow() { 28.0 } else { 42.0 }, 24.0);
+    let scale = Scale::new(&lines.y, lines.points().map(|(_, y)| y), (height / tick_room).max(2.0), false);
+    let runs_along = |end: f64| {
+        let is_at_end = |(_, y): &Point| scale.share(*y) == Some(end);
+        let mut stretches = lines.series.iter().flat_map(|series| series.points.array_windows::<2>());
+        lines.y.range.is_none() && stretches.any(|stretch| stretch.iter().all(is_at_end))
+    };
+    let [is_lowered, is_raised] = [0.0, 1.0].map(runs_along);
+    scale.padded(is_lowered, is_raised).set_for(canvas)
 }
 
 /// A schedule: the lanes on their axis, crossed by the events.

@@ -5,6 +5,7 @@ mod blocks;
 pub mod canvas;
 mod clipping;
 mod column;
+mod curve_names;
 mod data;
 mod description;
 mod font;

@@ -118,6 +118,16 @@ impl Bar {
     pub fn new(label: impl Into<String>, colour: Colour, values: impl Into<Vec<Cell>>) -> Self {
         Self { label: label.into(), colour, values: values.into(), interval: None, second_interval: None, score: None }
     }
+
+    pub fn interval_of(&self, series: usize) -> Option<(f64, f64)> {
+        if series == 0 { self.interval } else { self.second_interval }
+    }
+
+    /// Where the bar of a series ends, with its whisker.
+    pub fn reach(&self, series: usize) -> f64 {
+        let value = self.values[series].value().unwrap_or_default();
+        self.interval_of(series).map_or(value, |(_, high)| high.max(value))
+    }
 }
 
 /// Horizontal bars, so that long names fit.

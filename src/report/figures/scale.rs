@@ -5,7 +5,7 @@ use itertools::Itertools;
 use super::canvas::{Bounds, Canvas, Pen, Point};
 use super::plot::Axis;
 use crate::model::units::significant;
-use crate::report::theme::{GRID, INK, KEY_SIZE, LINE_HEIGHT, MUTED};
+use crate::report::theme::{GRID, INK, KEY_SIZE, LINE_HEIGHT};
 
 /// Ends that differ by less than this share of their size differ only by rounding.
 const FLAT: f64 = 1e-11;
@@ -196,20 +196,32 @@ impl Scale {
         Some((self.position(value) - self.low) / (self.high - self.low)).filter(|share| share.is_finite())
     }
 
-    /// In print, the ticks of a logarithmic axis are powers of ten.
+    /// In print, the ticks of a logarithmic axis are powers of ten, and those of a linear one have the same decimals.
     pub fn set_for(mut self, canvas: &Canvas) -> Self {
-        for (_, label) in self.ticks.iter_mut().filter(|_| canvas.is_for_print && self.logarithmic) {
-            *label = as_power(label);
+        let decimals = |label: &str| label.split_once('.').map_or(0, |(_, fraction)| fraction.len());
+        let most_decimals = self.ticks.iter().map(|(_, label)| decimals(label)).max().unwrap_or(0);
+        let are_plain = self.ticks.iter().all(|(_, label)| !label.contains('e'));
+        for (_, label) in self.ticks.iter_mut().filter(|_| canvas.is_for_print) {
+            if self.logarithmic {
+                *label = as_power(label);
+            } else if are_plain && decimals(label) < most_decimals {
+                let point = if label.contains('.') { "" } else { "." };
+                *label = format!("{label}{point}{}", "0".repeat(most_decimals - decimals(label)));
+            }
         }
         self
     }
 
-    /// Makes room below the lowest tick, so that a curve at that level does not lie on the other axis.
-    pub fn lowered(mut self) -> Self {
-        const ROOM: f64 = 0.05;
-        self.low -= ROOM * (self.high - self.low);
+    /// Makes room below the lowest tick, above the highest, or both.
+    pub fn padded(mut self, is_lowered: bool, is_raised: bool) -> Self {
+        /// Of the length of the axis.
+        const ROOM: f64 = 0.06;
+        let [below, above] = [is_lowered, is_raised].map(|is_padded| if is_padded { ROOM } else { 0.0 });
+        let length = self.high - self.low;
+        self.low -= below * length;
+        self.high += above * length;
         for (share, _) in &mut self.ticks {
-            *share = (*share + ROOM) / (1.0 + ROOM);
+            *share = (*share + below) / (1.0 + below + above);
         }
         self
     }
@@ -230,12 +242,12 @@ impl Scale {
 
     /// Draws the ticks and their labels at the left of a chart.
     pub fn draw_vertical(&self, canvas: &mut Canvas, [left, top, _, bottom]: Bounds) {
-        let pen = canvas.pen(canvas.by_style(MUTED, INK)).right();
-        canvas.line((left, top), (left, bottom), MUTED);
+        let pen = canvas.pen(canvas.axis_colour()).right();
+        canvas.line((left, top), (left, bottom), canvas.axis_colour());
         let mut labelled = f64::INFINITY;
         for (share, text) in &self.ticks {
             let y = bottom - share * (bottom - top);
-            canvas.line((left - 3.0, y), (left, y), MUTED);
+            canvas.line((left - 3.0, y), (left, y), canvas.axis_colour());
             if (labelled - y).abs() >= 1.1 * pen.size {
                 canvas.text((left - canvas.by_style(7.0, 5.0), y), text, pen);
                 labelled = y;
@@ -246,17 +258,17 @@ impl Scale {
     /// Draws vertical grid lines from `top` to the canvas's bottom, then the ticks and the label.
     pub fn draw_horizontal(&self, canvas: &mut Canvas, label: &str, (left, right): Point, top: f64) {
         let bottom = canvas.bottom;
-        let pen = canvas.pen(canvas.by_style(MUTED, INK)).centred();
+        let pen = canvas.pen(canvas.axis_colour()).centred();
         for (share, text) in &self.ticks {
             let x = left + share * (right - left);
             canvas.line((x, top), (x, bottom), GRID);
-            canvas.line((x, bottom), (x, bottom + 3.0), MUTED);
+            canvas.line((x, bottom), (x, bottom + 3.0), canvas.axis_colour());
             // A label at the edge of the sheet moves in a little, and is not lost.
             let half = pen.width(text) / 2.0 + 1.0;
             let at = (x.min(canvas.width - half).max(half), bottom + 13.0);
             canvas.text_if_room(at, text, pen, (0.0, canvas.width));
         }
-        canvas.line((left, bottom), (right, bottom), MUTED);
+        canvas.line((left, bottom), (right, bottom), canvas.axis_colour());
         canvas.bottom += LINE_HEIGHT + canvas.by_style(7.0, 4.5);
         canvas.caption(label, (left, right));
     }
