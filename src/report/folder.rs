@@ -55,7 +55,6 @@ fn present(path: &Path) -> Option<String> {
 /// What is to change in a folder.
 struct Replacement {
     files: Vec<File>,
-    stale: Vec<String>,
     warnings: Vec<String>,
 }
 
@@ -108,15 +107,11 @@ fn replacement(folder: &Path, owner: &str, mut files: Vec<File>) -> Result<Repla
         Problem::new(format!("{} is read-only", path.display()), "make it writable, or choose another --out")
     }));
     Error::unless_empty(problems)?;
-    let is_stale = |(name, written): &(String, Written)| {
-        !manifest.files.contains_key(name) && present(&folder.join(name)).as_ref() == Some(&written.sha256)
-    };
-    let stale = earlier.into_iter().filter(is_stale).map(|(name, _)| name).collect();
     rescued.retain(|(name, _)| present(&folder.join(name)).is_none());
     files.splice(..0, rescued);
     files
         .push((MANIFEST.to_owned(), (serde_json::to_string_pretty(&manifest).unwrap_or_default() + "\n").into_bytes()));
-    Ok(Replacement { files, stale, warnings })
+    Ok(Replacement { files, warnings })
 }
 
 /// On Windows the attribute does not protect a folder, and Explorer sets it on folders such as Documents.
@@ -133,7 +128,6 @@ pub fn write(folder: &Path, owner: &str, files: Vec<File>) -> Result<Vec<String>
     recover(folder, lock.is_ok()).map_err(failed)?;
     let replacement = replacement(folder, owner, files)?;
     stage(folder, &replacement).and_then(|()| move_in(folder)).map_err(failed)?;
-    replacement.stale.iter().try_for_each(|name| fs::remove_file(folder.join(name))).map_err(failed)?;
     Ok(replacement.warnings)
 }
 
@@ -175,19 +169,31 @@ fn stage(folder: &Path, replacement: &Replacement) -> io::Result<()> {
     fs::rename(staging.path(), folder.join(READY))
 }
 
+/// The manifest goes last. Until then the old one tells the next run which files an interrupted one had yet to remove.
 fn move_in(folder: &Path) -> io::Result<()> {
-    move_files(&folder.join(READY), folder)?;
-    fs::remove_dir_all(folder.join(READY))
+    let ready = folder.join(READY);
+    move_files(&ready, folder)?;
+    if ready.join(MANIFEST).exists() {
+        let kept = Manifest::read(&ready).files;
+        for (name, written) in Manifest::read(folder).files {
+            if !kept.contains_key(&name) && present(&folder.join(&name)) == Some(written.sha256) {
+                fs::remove_file(folder.join(name))?;
+            }
+        }
+        fs::rename(ready.join(MANIFEST), folder.join(MANIFEST))?;
+    }
+    fs::remove_dir_all(ready)
 }
 
-/// Rescued files go first, then the figures and tables, then the pages that link to them, then what
-/// makes a live page reload, and last the manifest.
+/// All but the manifest. Rescued files go first, then the figures and tables, then the pages that link to them, and
+/// then what makes a live page reload.
 fn move_files(from: &Path, to: &Path) -> io::Result<()> {
     fs::create_dir_all(to)?;
     let mut entries: Vec<_> = fs::read_dir(from)?.collect::<io::Result<_>>()?;
+    entries.retain(|entry| entry.file_name() != MANIFEST);
     entries.sort_by_cached_key(|entry| {
         let name = entry.file_name().to_string_lossy().into_owned();
-        (!name.contains(".edited-"), !entry.path().is_dir(), name == MANIFEST, name == VERSION_FILE)
+        (!name.contains(".edited-"), !entry.path().is_dir(), name == VERSION_FILE)
     });
     for entry in entries {
         let target = to.join(entry.file_name());
@@ -258,6 +264,18 @@ pub fn replace(path: &Path, bytes: &[u8]) -> Result<()> {
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn a_run_that_was_killed_before_it_removed_old_files_leaves_them_to_the_next() {
+        let folder = tempfile::TempDir::new().unwrap();
+        let only = |name: &str| vec![(name.to_owned(), b"figure".to_vec())];
+        write(folder.path(), REPORT, only("figures/old.svg")).unwrap();
+        stage(folder.path(), &replacement(folder.path(), REPORT, only("figures/new.svg")).unwrap()).unwrap();
+
+        write(folder.path(), REPORT, only("figures/new.svg")).unwrap();
+        let exists = |name: &str| folder.path().join(name).exists();
+        assert_eq!(["figures/old.svg", "figures/new.svg", READY].map(exists), [false, true, false]);
+    }
 
     #[test]
     fn a_file_that_cannot_be_replaced_is_named() {
