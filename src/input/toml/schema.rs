@@ -95,7 +95,10 @@ fn describe(shape: &Shape) -> Value {
         Shape::Setting => json!({}),
         Shape::Name => json!({ "type": "string", "minLength": 1 }),
         Shape::Choice(names) => json!({ "enum": names }),
-        Shape::Date => json!({ "type": "string", "pattern": r"^\s*[0-9]{4}-[0-9]{2}-[0-9]{2}" }),
+        // Some editors take TOML's unquoted dates only where a format names their kind.
+        Shape::Date => json!({
+            "anyOf": (["date", "date-time", "date-time-local"].map(|format| json!({ "type": "string", "format": format }))),
+        }),
         Shape::Boolean => json!({ "type": "boolean" }),
         Shape::Number(kind) => quantity(*kind, true),
         Shape::List(item) => json!({ "type": "array", "items": describe(item) }),
