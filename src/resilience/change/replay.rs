@@ -85,7 +85,7 @@ impl Replay {
 
         let spells = spells(application, log, first);
         let unprotected = spells.iter().filter(|spell| spell.configuration == application.none());
-        let logged = unprotected.fold(0.0, |hours, spell| hours + spell.to - spell.from) / span_h;
+        let logged = (unprotected.fold(0.0, |hours, spell| hours + spell.to - spell.from) / span_h).min(1.0);
 
         let start = history.completed(&history.releases[first], &application.initial);
         let from_start = Application {

@@ -212,5 +212,8 @@ pub fn describe(
         remaining = diagram.without(remaining, set)?;
         left = diagram.function(remaining);
     }
-    Ok(Description { conditions, rest: if remaining == Set::EMPTY { 0.0 } else { left.probability(&weights) / total } })
+    Ok(Description {
+        conditions,
+        rest: if remaining == Set::EMPTY { 0.0 } else { Real::share(left.probability(&weights), total).0 },
+    })
 }
