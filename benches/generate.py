@@ -117,11 +117,11 @@ def services(count: int, folder: Path, seed: int = 1) -> Path:
 
 
 def team(
-    folder: Path, parameters: int, in_use: int, candidates: int, releases_a_year: int, applications: int
+    folder: Path, parameters: int, in_use: int, candidates: int, releases_a_year: int, applications: int, seed: int
 ) -> list[Path]:
     """Applications with one catalog, a horizon of five years, and counts from 70 fortnightly releases."""
-    draw = random.Random(1)
-    path = application(parameters, folder, mechanisms=in_use + candidates)
+    draw = random.Random(seed)
+    path = application(parameters, folder, seed, mechanisms=in_use + candidates)
     catalog = path.with_suffix(".catalog.toml")
     timed = re.sub(
         r"cost = \d+", lambda cost: f'{cost[0]}\ndevelopment_time = "{draw.randint(1, 9)} month"', catalog.read_text()

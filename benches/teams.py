@@ -1,9 +1,10 @@
-"""Times `report`, `plan` and `uncertainty` on models of the shapes that teams bring, each grown in one dimension.
+"""Times `report`, `plan` and `uncertainty` on models of the shapes that teams bring, grown in one dimension or several.
 
 Needs GNU time. Exits with 1 if a target is missed.
 """
 
 import argparse
+import random
 import sys
 import tempfile
 from dataclasses import dataclass, replace
@@ -39,14 +40,35 @@ class Shape:
     releases_a_year: int = 26
     applications: int = 1
     has_roadmap: bool = False
+    years: int = 5
+    planned: int = 0
+    seed: int = 1
+
+    def __str__(self) -> str:
+        return (
+            f"{self.parameters} parameters, {self.in_use} + {self.candidates} mechanisms, {self.years} years of "
+            f"{self.releases_a_year} releases, {self.planned} planned, {self.applications} applications"
+        )
+
+    def planned_changes(self, draw: random.Random) -> str:
+        """Within the first 60 % of the horizon. Most lose a characteristic once, and some for good."""
+        characteristics = self.parameters - max(2, self.parameters // 4)
+        days = sorted(draw.sample(range(1, 219 * self.years), self.planned))
+        return "".join(
+            f'\n[[planned]]\nat = "{day} day"\n{"hold" if draw.random() < 0.1 else "set"} = '
+            f'"!A{number % characteristics}"\n'
+            for number, day in enumerate(days)
+        )
 
     def files(self, folder: Path) -> list[str]:
         place = folder / "-".join(map(str, vars(self).values()))
         paths = generate.team(
-            place, self.parameters, self.in_use, self.candidates, self.releases_a_year, self.applications
+            place, self.parameters, self.in_use, self.candidates, self.releases_a_year, self.applications, self.seed
         )
-        for path in paths if self.has_roadmap else []:
-            path.write_text(path.read_text() + ROADMAP)
+        draw = random.Random(self.seed)
+        for path in paths:
+            text = path.read_text().replace('horizon = "5 year"', f'horizon = "{self.years} year"')
+            path.write_text(text + (ROADMAP if self.has_roadmap else "") + self.planned_changes(draw))
         return [str(path) for path in paths]
 
 
@@ -101,10 +123,32 @@ def commands(binary: Path, scratch: Path) -> bool:
     return is_met
 
 
+def mixtures(binary: Path, scratch: Path) -> bool:
+    """Each command's CPU time, in times that of the usual report."""
+    bounds = {"report": 15, "forecast": 5, "uncertainty": 15}
+    mixed = Shape(parameters=30, in_use=20, candidates=20, releases_a_year=52, planned=4)
+    shapes = [Shape(parameters=20, planned=12), mixed, replace(mixed, applications=5)]
+
+    def run(command: str, shape: Shape) -> Run:
+        out = ["--out", str(scratch / "report")] if command == "report" else []
+        return median_run([str(binary), command, *shape.files(scratch), *out])
+
+    usual, is_met = run("report", Shape()), True
+    heading("Model", *(f"`{command}`, at most {bound}" for command, bound in bounds.items()))
+    for shape in shapes:
+        results = []
+        for command, bound in bounds.items():
+            timed = run(command, shape)
+            is_met &= timed.cpu_seconds < bound * usual.cpu_seconds and timed.megabytes < MOST_MEGABYTES
+            results.append(f"{timed.cpu_seconds / usual.cpu_seconds:.1f}, {timed.megabytes:.0f} MB")
+        row(shape, *results)
+    return is_met
+
+
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("binary", nargs="?", type=Path, default=BINARY, help="a release build of aftra")
     chosen = parser.parse_args().binary.resolve()
     with tempfile.TemporaryDirectory() as name:
-        outcomes = [reports(chosen, Path(name)), commands(chosen, Path(name))]
+        outcomes = [table(chosen, Path(name)) for table in (reports, commands, mixtures)]
     sys.exit(0 if all(outcomes) else "A target was missed.")
