@@ -26,7 +26,9 @@ pub const DIAGRAM_NODES: usize = 30_000_000;
 /// Least common multiple of the periods of the parameters.
 pub const PERIOD: usize = 2520;
 /// Expected change events within a horizon.
-pub const HORIZON_EVENTS: f64 = 50_000.0;
+pub const HORIZON_EVENTS: f64 = 2_000_000.0;
+/// Those of them that may change something.
+pub const HORIZON_CHANGES: f64 = 50_000.0;
 /// Profiles of a chain that is solved by iteration.
 pub const CHAIN_PROFILES: usize = 1 << 26;
 /// States × profiles of a chain that is solved by elimination.

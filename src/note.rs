@@ -252,6 +252,7 @@ pub enum Note {
     },
     /// The plan's figures rest on draws of the number of events between planned changes.
     SampledPlan,
+    SampledAdvice,
     DifferentParametersInComparison,
     DifferentHorizons,
     DifferentCostUnits,

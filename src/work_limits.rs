@@ -10,11 +10,13 @@ pub const CONTRIBUTIONS: usize = 10_000_000;
 pub const CONTRIBUTIONS_ON_FEW_PARAMETERS: usize = 140_000_000;
 /// The same for few mechanisms, whose stacks may make hundreds of composites.
 pub const CONTRIBUTIONS_OF_FEW_MECHANISMS: usize = 1_000_000_000;
-/// The search for the heaviest cause, in steps of a few nanoseconds.
+/// The search for the heaviest causes of all the applications and their eras, in steps of a few nanoseconds.
 pub const HEAVIEST_GAP: usize = 400_000_000;
+/// Weighing the classes of profiles for a cost front: steps between them × products, each about half a nanosecond.
+pub const CLASSES: f64 = 1e10;
 /// Describing a set by conditions: the conjunctions tried for each × the nodes of the sets.
 pub const CONDITIONS: usize = 300_000;
-/// `plan`: what the search may take past its share, with one order in each layer. It is a few seconds.
+/// `plan`: what the search may take past its share, with one order in each layer. It is a few seconds, and a third of that in a report.
 pub const PLAN_OVERDRAFT: usize = 1_000_000_000;
 /// The fewest draws may take up to this many times the work that is given for all.
 pub const DRAW_OVERDRAFT: f64 = 4.0;

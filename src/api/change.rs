@@ -12,6 +12,7 @@ use super::effort;
 use super::joint_study::JointStudy;
 use super::portfolio::Portfolio;
 use super::study::Study;
+use super::uncertainty::UncertaintyOptions;
 use crate::error::{Error, Result};
 use crate::input::Kind;
 use crate::limits;
@@ -55,13 +56,16 @@ pub mod results {
 pub struct ForecastOptions {
     /// For the band of an uncertain model, and for the figures that must be simulated on a very large one.
     pub seed: u64,
-    /// The number of models to draw for that band; 0 leaves it out.
+    /// The number of models to draw for that band; 0 leaves it out. The default is lowered on a large model, with a
+    /// note; any other is obeyed.
     pub draws: u64,
+    /// Whether `draws` is obeyed even if it equals the default.
+    pub(crate) is_count_chosen: bool,
 }
 
 impl Default for ForecastOptions {
     fn default() -> Self {
-        Self { seed: effort::SEED, draws: effort::DRAWS }
+        Self { seed: effort::SEED, draws: effort::DRAWS, is_count_chosen: false }
     }
 }
 
@@ -92,6 +96,11 @@ impl ForecastOptions {
     fn sampling(&self) -> Result<Sampling> {
         checked_sampling(self.draws, 0, self.seed)
     }
+
+    fn of_band(&self) -> UncertaintyOptions {
+        let Self { seed, draws, is_count_chosen } = *self;
+        UncertaintyOptions { seed, draws, is_count_chosen, ..UncertaintyOptions::default() }
+    }
 }
 
 impl Portfolio<'_> {
@@ -100,6 +109,7 @@ impl Portfolio<'_> {
         let beliefs = self.beliefs();
         let mut result = joint_forecast(&self.applications, sampling.seed)?;
         result.unprotected_interval = drawn.and_then(Uncertainty::horizon_interval);
+        result.noted.extend(drawn.into_iter().flat_map(|drawn| drawn.caveats.clone()));
         for (position, forecast) in result.applications.iter_mut().enumerate() {
             forecast.add_replay(learned_changes::replay(beliefs.of_one(position), sampling)?);
         }
@@ -120,7 +130,11 @@ impl Study {
     pub fn forecast(&self, options: &ForecastOptions) -> Result<Forecast> {
         let sampling = options.sampling()?;
         self.application().horizon()?;
-        self.forecast_with(self.portfolio().drawn_shares(sampling)?.as_ref(), sampling)
+        let mut notes = Vec::new();
+        let drawn = self.portfolio().drawn_shares(&options.of_band(), &mut notes)?;
+        let mut result = self.forecast_with(drawn.as_ref(), sampling)?;
+        result.noted.extend(notes);
+        Ok(result.worded())
     }
 
     /// The same with the intervals of draws that were made already.
@@ -253,7 +267,11 @@ impl JointStudy {
         for application in portfolio.applications.iter() {
             application.horizon()?;
         }
-        portfolio.forecast_with(portfolio.drawn_shares(sampling)?.as_ref(), sampling)
+        let mut notes = Vec::new();
+        let drawn = portfolio.drawn_shares(&options.of_band(), &mut notes)?;
+        let mut result = portfolio.forecast_with(drawn.as_ref(), sampling)?;
+        result.noted.extend(notes);
+        Ok(result.worded())
     }
 
     /// Of a lone application, its own forecast.

@@ -88,15 +88,25 @@ pub struct PlanOptions {
     pub teams: Option<usize>,
     /// The unprotected share of the horizon that is good enough; by default that of `[plan]`.
     pub target: Option<f64>,
-    /// Lives in which to simulate building only when caught.
+    /// Lives in which to simulate building only when caught. The default is lowered over a long horizon; any other is
+    /// obeyed.
     pub runs: u64,
+    /// Whether `runs` is obeyed even if it equals the default.
+    pub(crate) is_count_chosen: bool,
     /// The same seed gives the same result.
     pub seed: u64,
 }
 
 impl Default for PlanOptions {
     fn default() -> Self {
-        Self { budget: None, teams: None, target: None, runs: effort::REACTIVE_RUNS, seed: effort::SEED }
+        Self {
+            budget: None,
+            teams: None,
+            target: None,
+            runs: effort::REACTIVE_RUNS,
+            is_count_chosen: false,
+            seed: effort::SEED,
+        }
     }
 }
 
@@ -142,9 +152,11 @@ impl Portfolio<'_> {
             budget: checked_if_given("budget", options.budget, Kind::NonNegative)?.or(stated.budget),
             target: checked_if_given("target", options.target, Kind::Probability)?.or(stated.target),
         };
+        let runs = checked_count("runs", options.runs, 1)?;
+        let is_chosen = options.is_count_chosen || runs != effort::REACTIVE_RUNS;
         let terms = Terms {
             settings,
-            runs: checked_count("runs", options.runs, 1)?.min(affordable),
+            runs: if is_chosen { runs } else { runs.min(affordable) },
             seed: options.seed,
             plan_work: self.effort.plan_work,
         };

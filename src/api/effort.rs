@@ -9,10 +9,10 @@ use crate::resilience::decisions::draw_work::DrawBudget;
 pub const SEED: u64 = 1;
 /// Models that are drawn for an interval.
 pub const DRAWS: u64 = 1000;
-/// However large the model, a report or a plan draws this many.
+/// A large model gets this many, even at a few times its share of the work.
 pub const FEWEST_DRAWS: u64 = 100;
-/// With fewer affordable draws than this, a figure that needs a chain has no interval.
-pub const FEWEST_CHAINS: u64 = 40;
+/// With fewer affordable draws than this, a figure has no interval.
+pub const FEWEST_FOR_INTERVAL: u64 = 40;
 /// Sobol's shares are drawn until each is within this of its true value.
 pub const SHARE_ERROR: f64 = 0.01;
 /// Lives in which building only when caught is simulated.
@@ -43,6 +43,8 @@ pub const TORNADO_ROWS: usize = 10;
 pub struct Effort {
     /// Models that are drawn, where no option says how many.
     pub draws: u64,
+    /// Those under which a report replays a log.
+    pub lives: u64,
     /// For the shares of the time in all the draws. This and the next five are in steps of about a nanosecond.
     pub draw_work: f64,
     /// For those shares under the best and the recommended plan.
@@ -53,7 +55,7 @@ pub struct Effort {
     pub global_work: f64,
     /// For weighing the next steps of one kind in all the draws.
     pub step_work: usize,
-    /// For one exact solution of a chain.
+    /// For each exact solution.
     pub allowance: Allowance,
     /// For the whole of the plan's search, in steps of a few nanoseconds.
     pub plan_work: usize,
@@ -71,14 +73,15 @@ impl Effort {
     /// One command, or one method of the library.
     pub const ALONE: Self = Self {
         draws: DRAWS,
-        draw_work: f64::INFINITY,
+        lives: DRAWS,
+        draw_work: 3e9,
         plan_draw_work: 2e9,
         chain_work: 4e9,
         global_work: 2e10,
         step_work: 300_000_000,
-        allowance: Allowance::UNLIMITED,
+        allowance: Allowance::USUAL,
         plan_work: 2_000_000_000,
-        reactive_events: f64::INFINITY,
+        reactive_events: 2e7,
         warm_up_events: 2e8,
         search_work: None,
         compared_profiles: 4096.0,
@@ -86,12 +89,13 @@ impl Effort {
 
     pub const REPORT: Self = Self {
         draws: DRAWS,
+        lives: DRAWS,
         draw_work: 1.5e9,
         plan_draw_work: 1e9,
         chain_work: 4e8,
         global_work: 2e9,
         step_work: 60_000_000,
-        allowance: Allowance(1.5e9),
+        allowance: Allowance::of_chains(1.5e9),
         plan_work: 200_000_000,
         reactive_events: 5e5,
         warm_up_events: 2e7,
@@ -102,6 +106,9 @@ impl Effort {
 
     /// With `--full`: every figure in every draw, however long that takes.
     pub const FULL: Self = Self {
+        draw_work: f64::INFINITY,
+        allowance: Allowance::UNLIMITED,
+        reactive_events: f64::INFINITY,
         plan_draw_work: f64::INFINITY,
         chain_work: f64::INFINITY,
         global_work: 10.0 * Self::ALONE.global_work,

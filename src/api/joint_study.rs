@@ -75,7 +75,11 @@ impl JointStudy {
                 "name the same `catalog` in every file, or analyse them one at a time",
             ));
         }
-        Ok(Portfolio::new(self.aligned()?.into(), self.0.iter().map(Study::loaded).collect(), first.effort))
+        let mut applications = self.aligned()?;
+        for application in &mut applications {
+            application.allowance = application.allowance.among(self.0.len());
+        }
+        Ok(Portfolio::new(applications.into(), self.0.iter().map(Study::loaded).collect(), first.effort))
     }
 
     /// The applications under the first one's horizon and the latest of their dates, if they can be told apart.

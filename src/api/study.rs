@@ -186,6 +186,13 @@ impl Study {
         self.with_loaded(self.loaded.with_chosen_value(|choices| choices.policy = Some(policy)))
     }
 
+    /// The study with no budget of work, as with `--full`: exact wherever the engines reach, and with every draw,
+    /// however long that takes.
+    #[must_use]
+    pub fn with_full_effort(&self) -> Self {
+        self.with_effort(Effort::FULL)
+    }
+
     /// The study with another horizon, in hours.
     pub fn with_horizon(&self, hours: f64) -> Result<Self> {
         let hours = checked("horizon", hours, Kind::Period)?;

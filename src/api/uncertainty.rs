@@ -10,7 +10,8 @@ use super::platform::Platform;
 use super::portfolio::{Portfolio, prior};
 use super::study::Study;
 use crate::dependability;
-use crate::error::Result;
+use crate::error::{Error, Result};
+use crate::note::{Note, noting_reach};
 use crate::report::sections;
 use crate::report::sections::draws::with_draws;
 use crate::report::worded::Worded;
@@ -31,19 +32,21 @@ pub mod results {
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct UncertaintyOptions {
-    /// The number of models to draw.
+    /// The number of models to draw. The default is lowered on a large model, with a note; any other is obeyed.
     pub draws: u64,
     /// The same seed gives the same result.
     pub seed: u64,
     /// The mission time in hours, in place of the file's.
     pub at_h: Option<f64>,
-    /// Solve every chain in every draw, however large the model.
+    /// Take every draw and solve every chain in each, however large the model.
     pub full: bool,
+    /// Whether `draws` is obeyed even if it equals the default.
+    pub(crate) is_count_chosen: bool,
 }
 
 impl Default for UncertaintyOptions {
     fn default() -> Self {
-        Self { draws: effort::DRAWS, seed: effort::SEED, at_h: None, full: false }
+        Self { draws: effort::DRAWS, seed: effort::SEED, at_h: None, full: false, is_count_chosen: false }
     }
 }
 
@@ -53,34 +56,78 @@ impl UncertaintyOptions {
     }
 }
 
+/// The draws that an effort affords on some applications.
+struct Afforded {
+    /// 0 if there would be too few for an interval.
+    draws: u64,
+    weighs_steps: bool,
+}
+
 impl Portfolio<'_> {
-    pub(super) fn uncertainty(&self, options: &UncertaintyOptions) -> Result<Uncertainty> {
+    /// The usual number of draws, or as many as the budget affords. Where even the fewest would overdraw it, the steps
+    /// are left out first, and then more draws.
+    fn afford_draws(&self, wants_steps: bool) -> Afforded {
+        let budget = self.effort.draws_within(self.effort.draw_work);
+        let work = draw_work::of_shares(&self.applications);
+        if wants_steps && !budget.is_out_of_reach(work.figures + work.steps) {
+            return Afforded { draws: budget.affordable(work.figures + work.steps), weighs_steps: true };
+        }
+        let draws = budget.within_overdraft(work.figures);
+        Afforded { draws: if draws < effort::FEWEST_FOR_INTERVAL { 0 } else { draws }, weighs_steps: false }
+    }
+
+    /// The effort of a report, whose other analyses draw no more than its intervals do.
+    pub(super) fn within_budget(&self) -> Effort {
+        let lives = self.afford_draws(true).draws.max(effort::FEWEST_DRAWS);
+        Effort { lives, ..self.effort }
+    }
+
+    /// The draws that were chosen, or else those that the effort affords, with notes of what that leaves out.
+    fn draw(&self, options: &UncertaintyOptions, scope: Scope) -> Result<Uncertainty> {
+        let beliefs = self.beliefs();
         let sampling = options.sampling()?;
-        let effort = if options.full { Effort::FULL } else { self.effort };
+        if options.is_count_chosen || options.draws != effort::DRAWS {
+            return uncertainty::uncertainty(&beliefs, sampling, scope);
+        }
+        beliefs.check()?;
+        let wants_steps = scope.step_work > 0;
+        let Afforded { draws, weighs_steps } = self.afford_draws(wants_steps);
+        if draws == 0 {
+            let message =
+                format!("even {} draws would take more than their share of the work", effort::FEWEST_FOR_INTERVAL);
+            return Err(Error::out_of_reach(message, "run `aftra uncertainty --draws 100`, which may take minutes"));
+        }
+        let scope = Scope { step_work: if weighs_steps { scope.step_work } else { 0 }, ..scope };
+        let mut drawn = uncertainty::uncertainty(&beliefs, Sampling { draws, ..sampling }, scope)?;
+        if draws < self.effort.draws {
+            drawn.add_caveat(Note::FewerDraws { draws });
+        }
+        drawn.noted.extend((wants_steps && !weighs_steps).then_some(Note::NoStepDraws));
+        Ok(drawn)
+    }
+
+    pub(super) fn uncertainty(&self, options: &UncertaintyOptions) -> Result<Uncertainty> {
+        let effort = self.effort;
         let scope = Scope {
             step_work: effort.step_work,
             chain_work: effort.chain_work,
-            fewest_chains: effort::FEWEST_CHAINS,
+            fewest_chains: effort::FEWEST_FOR_INTERVAL,
             mission_time: checked_mission_time(options.at_h)?,
         };
-        uncertainty::uncertainty(&self.beliefs(), sampling, scope).map(Worded::worded)
+        self.draw(options, scope).map(Worded::worded)
     }
 
-    /// The effort with no more draws than its budget affords.
-    pub(super) fn within_budget(&self) -> Effort {
-        let budget = self.effort.draws_within(self.effort.draw_work);
-        let work_of_one = draw_work::of_shares(&self.applications);
-        let step_work = if budget.is_out_of_reach(work_of_one) { 0 } else { self.effort.step_work };
-        Effort { draws: budget.affordable(work_of_one), step_work, ..self.effort }
-    }
-
-    /// Of the shares of the time alone; `None` if there is nothing to draw.
-    pub(super) fn drawn_shares(&self, sampling: Sampling) -> Result<Option<Uncertainty>> {
-        let beliefs = self.beliefs();
+    /// Of the shares of the time alone; `None` if there is nothing to draw, or with a note if that is out of reach.
+    pub(super) fn drawn_shares(
+        &self,
+        options: &UncertaintyOptions,
+        notes: &mut Vec<Note>,
+    ) -> Result<Option<Uncertainty>> {
+        if options.draws == 0 || self.beliefs().is_certain() {
+            return Ok(None);
+        }
         let scope = Scope { step_work: 0, chain_work: 0.0, fewest_chains: 0, mission_time: None };
-        (sampling.draws > 0 && !beliefs.is_certain())
-            .then(|| uncertainty::uncertainty(&beliefs, sampling, scope))
-            .transpose()
+        noting_reach(self.draw(options, scope), "The interval", notes)
     }
 }
 
@@ -98,7 +145,8 @@ impl Study {
     /// # Ok::<(), aftra::Error>(())
     /// ```
     pub fn uncertainty(&self, options: &UncertaintyOptions) -> Result<Uncertainty> {
-        self.portfolio().uncertainty(options)
+        let study = if options.full { &self.with_full_effort() } else { self };
+        study.portfolio().uncertainty(options)
     }
 
     pub(crate) fn answer_uncertainty(&self, options: &UncertaintyOptions) -> Result<Answer> {
@@ -115,7 +163,8 @@ impl Study {
 impl JointStudy {
     /// How sure their mean shares and the best step are. Some file needs a log, `counts` or `[uncertainty]`.
     pub fn uncertainty(&self, options: &UncertaintyOptions) -> Result<Uncertainty> {
-        let portfolio = self.portfolio()?;
+        let joint = if options.full { &self.with_effort(Effort::FULL) } else { self };
+        let portfolio = joint.portfolio()?;
         for application in portfolio.applications.iter() {
             application.changes()?;
         }

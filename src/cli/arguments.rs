@@ -71,6 +71,9 @@ pub struct Overrides {
     /// How long the application will live, in place of the file's horizon
     #[arg(long, value_name = "DURATION", value_parser = quantity(Kind::Period))]
     horizon: Option<f64>,
+    /// Lift the budget of work: on a large model, solve exactly and take every draw, however long that takes
+    #[arg(long)]
+    pub full: bool,
     #[command(flatten)]
     settings: Settings,
 }
@@ -129,6 +132,7 @@ impl Overrides {
             let mut settings = self.settings.all();
             settings.retain(|setting| study.takes(setting, studies));
             let study = study.with_settings(&settings)?;
+            let study = if self.full { study.with_full_effort() } else { study };
             let study = self.only.as_ref().map(|names| study.with_only(names)).unwrap_or(Ok(study))?;
             let study = self.horizon.map(|hours| study.with_horizon(hours)).unwrap_or(Ok(study))?;
             Ok(policy.policy.map(|policy| study.with_policy(policy)).unwrap_or(study))
@@ -361,16 +365,17 @@ pub struct Pools {
 
 #[derive(Args, Clone, Copy)]
 pub struct Draws {
-    /// The number of models to draw from the log, the counts and the ranges
-    #[arg(long, value_name = "N", default_value_t = UncertaintyOptions::default().draws, value_parser = count(1))]
-    draws: u64,
+    /// The number of models to draw from the log, the counts and the ranges [default: 1000; `uncertainty` draws fewer on large models]
+    #[arg(long, value_name = "N", value_parser = count(1))]
+    draws: Option<u64>,
     #[command(flatten)]
     seed: Seed,
 }
 
 impl Draws {
     pub fn options(self, at_h: Option<f64>) -> UncertaintyOptions {
-        UncertaintyOptions { draws: self.draws, seed: self.seed.seed, at_h, full: false }
+        let draws = self.draws.unwrap_or(UncertaintyOptions::default().draws);
+        UncertaintyOptions { draws, seed: self.seed.seed, at_h, full: false, is_count_chosen: self.draws.is_some() }
     }
 }
 

@@ -22,9 +22,9 @@ pub struct Forecast {
     applications: Applications,
     #[command(flatten)]
     policy: PolicyChoice,
-    /// The number of models to draw for the interval; 0 leaves it out
-    #[arg(long, value_name = "N", default_value_t = ForecastOptions::default().draws, value_parser = count(0))]
-    draws: u64,
+    /// The number of models to draw for the interval; 0 leaves it out [default: 1000, or fewer on large models]
+    #[arg(long, value_name = "N", value_parser = count(0))]
+    draws: Option<u64>,
     #[command(flatten)]
     seed: Seed,
     #[command(flatten)]
@@ -33,7 +33,8 @@ pub struct Forecast {
 
 impl Forecast {
     pub fn answer(self) -> Result<Answer> {
-        let options = ForecastOptions { seed: self.seed.seed, draws: self.draws };
+        let draws = self.draws.unwrap_or(ForecastOptions::default().draws);
+        let options = ForecastOptions { seed: self.seed.seed, draws, is_count_chosen: self.draws.is_some() };
         self.applications.open(self.policy)?.answer_forecast(&options)
     }
 }

@@ -23,9 +23,6 @@ pub struct Uncertainty {
     files: Vec<PathBuf>,
     #[command(flatten)]
     draws: Draws,
-    /// Solve every chain in every draw. On a large model, some figures otherwise get fewer draws, or none
-    #[arg(long)]
-    full: bool,
     #[command(flatten)]
     reading: SystemReading,
     #[command(flatten)]
@@ -40,7 +37,7 @@ pub struct Uncertainty {
 
 impl Uncertainty {
     pub fn answer(self) -> Result<Answer> {
-        let options = UncertaintyOptions { full: self.full, ..self.draws.options(self.time.at) };
+        let options = UncertaintyOptions { full: self.overrides.full, ..self.draws.options(self.time.at) };
         let answer = match self.overrides.open_several(&self.files, self.policy)? {
             Some(joint) => joint.answer_uncertainty(&options)?,
             None => match self.overrides.open_any(&self.files, self.reading.options(), self.policy)? {
@@ -67,9 +64,9 @@ pub struct Plan {
     /// The unprotected share of the horizon that is good enough, such as 5%, in place of `target` in the file
     #[arg(long, value_name = "SHARE", value_parser = quantity(Kind::Probability))]
     target: Option<f64>,
-    /// Simulated futures of a team that builds only once it is unprotected
-    #[arg(long, value_name = "N", default_value_t = PlanOptions::default().runs, value_parser = count(1))]
-    runs: u64,
+    /// Simulated futures of a team that builds only once it is unprotected [default: 10000, or fewer on large models]
+    #[arg(long, value_name = "N", value_parser = count(1))]
+    runs: Option<u64>,
     #[command(flatten)]
     seed: Seed,
     #[command(flatten)]
@@ -82,7 +79,8 @@ impl Plan {
             budget: self.budget,
             teams: self.teams.map(|teams| teams as usize),
             target: self.target,
-            runs: self.runs,
+            runs: self.runs.unwrap_or(PlanOptions::default().runs),
+            is_count_chosen: self.runs.is_some(),
             seed: self.seed.seed,
         };
         self.applications.open(PolicyChoice::default())?.answer_plan(&options, &self.output.printing.layout())

@@ -32,11 +32,8 @@ pub struct Report {
     #[command(flatten)]
     reading: SystemReading,
     /// Write the report again whenever a file is saved; the open page reloads itself. Figures are SVG by default
-    #[arg(long, conflicts_with_all = ["json", "format"])]
+    #[arg(long, conflicts_with_all = ["json", "format", "full"])]
     watch: bool,
-    /// Lift the budget of work: solve exactly all that can be, and take every draw. A large model may take hours
-    #[arg(long, conflicts_with = "watch")]
-    full: bool,
     #[command(flatten)]
     overrides: Overrides,
     #[command(flatten)]
@@ -72,7 +69,7 @@ impl Report {
             ("--at", self.time.at.is_some()),
             ("--seed", self.seed.seed != effort::SEED),
             ("--top or --histograms", self.reading.is_given()),
-            ("--sections or --full", !self.sections.is_empty() || self.full),
+            ("--sections or --full", !self.sections.is_empty() || self.overrides.full),
             ("--table or --columns", layout.table.is_some() || !layout.columns.is_empty()),
             ("this --format", !matches!(layout.format, Format::Text | Format::Json)),
         ];
@@ -92,7 +89,7 @@ impl Report {
             at_h: self.time.at,
             seed: self.seed.seed,
             quick: self.watch,
-            full: self.full,
+            full: self.overrides.full,
             sections: self.sections.clone(),
         };
         let stem = self.stem();

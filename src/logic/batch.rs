@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use fearless_simd::{Level, dispatch};
-use itertools::Itertools;
+use itertools::{Itertools, izip};
 
 use super::bundles::{self, Bundle, product};
 use super::function::{Function, Weights};
@@ -191,6 +191,33 @@ impl Batch {
         }
         probabilities.truncate(self.count);
         probabilities
+    }
+
+    /// The mass that reaches each node of the last layer of a graph, summed over the distributions by their shares.
+    /// A layer tests one variable of `order`, and lists where each value takes each of its nodes.
+    pub fn masses_through(&self, layers: &[Vec<u32>], order: &[usize], shares: &[f64]) -> Vec<f64> {
+        let widths = layers.iter().map(|steps| steps.iter().max().map_or(0, |last| *last as usize + 1)).collect_vec();
+        let mut totals = vec![0.0; widths.last().copied().unwrap_or(1)];
+        let (mut masses, mut next) = (Vec::new(), Vec::new());
+        for (chunk, shares) in self.chunks().zip(shares.chunks(BUNDLE_WIDTH)) {
+            masses.clear();
+            masses.push(std::array::from_fn(|member| shares.get(member).copied().unwrap_or(0.0)));
+            for (steps, variable, width) in izip!(layers, order, &widths) {
+                let weights = &chunk[self.slots(*variable)];
+                next.clear();
+                next.resize(*width, [0.0; BUNDLE_WIDTH]);
+                for (targets, mass) in steps.chunks_exact(weights.len()).zip(&masses) {
+                    for (target, weight) in targets.iter().zip(weights) {
+                        bundles::add(&mut next[*target as usize], product(*mass, *weight));
+                    }
+                }
+                std::mem::swap(&mut masses, &mut next);
+            }
+            for (total, mass) in totals.iter_mut().zip(&masses) {
+                *total += mass.iter().sum::<f64>();
+            }
+        }
+        totals
     }
 
     /// In place of each probability of a value, that of the set given the value.

@@ -3,8 +3,8 @@
 use nalgebra::DMatrix;
 use rustc_hash::FxHashMap;
 
+use super::batch::Batch;
 use super::diagram::{Diagram, Set};
-use super::function::Weights;
 use crate::error::{Error, Result};
 use crate::limits;
 
@@ -56,30 +56,25 @@ impl Diagram {
         Ok(layers)
     }
 
-    /// Sorts the assignments by which of the sets hold them, and weighs each class under a mixture.
-    pub fn classes(&self, sets: &[Set], mixture: &[(f64, Weights)]) -> Result<Vec<(Vec<bool>, f64)>> {
+    /// Sorts the assignments by which of the sets hold them, and weighs each class under a mixture of products.
+    /// Refuses if the steps between the classes × the products pass `most_work`.
+    pub fn classes(
+        &self,
+        sets: &[Set],
+        products: &Batch,
+        shares: &[f64],
+        most_work: f64,
+    ) -> Result<Vec<(Vec<bool>, f64)>> {
         // The first set is the scope: outside it nothing needs to be told apart.
         let layers = self.layers(sets, |tuple| {
             if tuple[0] == Set::EMPTY {
                 tuple.fill(Set::EMPTY);
             }
         })?;
-        let mut totals = vec![0.0; layers.last.len()];
-        for (share, weights) in mixture {
-            let mut masses = vec![*share];
-            for (steps, variable) in layers.steps.iter().zip(self.order()) {
-                let mut next = vec![0.0; steps.iter().max().map_or(0, |last| *last as usize + 1)];
-                for (targets, mass) in steps.chunks(weights[*variable].len()).zip(&masses) {
-                    for (target, weight) in targets.iter().zip(&weights[*variable]) {
-                        next[*target as usize] += mass * weight;
-                    }
-                }
-                masses = next;
-            }
-            for (total, mass) in totals.iter_mut().zip(masses) {
-                *total += mass;
-            }
+        if (layers.steps.iter().map(Vec::len).sum::<usize>() * shares.len()) as f64 > most_work {
+            return Err(Error::out_of_reach("the profiles fall into too many classes", FEWER));
         }
+        let totals = products.masses_through(&layers.steps, self.order(), shares);
         let members = layers.last.iter().map(|tuple| tuple.iter().map(|set| *set == Set::ALL).collect());
         Ok(members.zip(totals).collect())
     }

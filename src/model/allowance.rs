@@ -1,20 +1,78 @@
-//! How much work one exact solution may take, where it is only one part of a report.
+//! How much work the exact engines may spend on one model. Past it they simulate, or say what they leave out.
 
 use crate::error::{Error, Result};
 
-/// In steps of about a nanosecond. They are counted and never timed, so that the same input gives the same result.
+/// Up to this many applications of one system each get a whole allowance.
+const WHOLLY_SOLVED_APPLICATIONS: f64 = 3.0;
+/// The course of a drawn model, and the least that any gets.
+const SMALL_COURSE: f64 = 5e5;
+
+/// Work is in steps of about a nanosecond. They are counted and never timed, so that the same input gives the same
+/// result.
 #[derive(Clone, Copy, Debug)]
-pub struct Allowance(pub f64);
+pub struct Allowance {
+    /// For a chain whose solution is all that a command was asked for.
+    answer_steps: f64,
+    /// For one that gives a part of the answer.
+    part_steps: f64,
+    /// For the distribution of the profile through the planned changes: its products × their groups.
+    course_size: f64,
+    /// The share of all three that this model gets.
+    share: f64,
+}
 
 impl Allowance {
-    pub const UNLIMITED: Self = Self(f64::INFINITY);
+    pub const UNLIMITED: Self = Self::new(f64::INFINITY, f64::INFINITY, f64::INFINITY);
+    /// That of one command, or of one method of the library: about a minute, ten seconds, and 130 MB.
+    pub const USUAL: Self = Self::new(6e10, 1e10, 8e6);
+
+    const fn new(answer_steps: f64, part_steps: f64, course_size: f64) -> Self {
+        Self { answer_steps, part_steps, course_size, share: 1.0 }
+    }
+
+    /// The usual one, with less for every chain.
+    pub const fn of_chains(steps: f64) -> Self {
+        Self::new(steps, steps, Self::USUAL.course_size)
+    }
+
+    /// That of each of so many applications that are analysed together.
+    pub fn among(self, applications: usize) -> Self {
+        Self { share: (WHOLLY_SOLVED_APPLICATIONS / applications as f64).min(1.0), ..self }
+    }
+
+    /// That of each of so many variants of the model, for each of which the course is built again.
+    pub fn of_variants(self, count: usize) -> Self {
+        Self { course_size: self.course_size / count.max(1) as f64, ..self }
+    }
+
+    /// That of a drawn model.
+    pub fn of_draw(self) -> Self {
+        self.of_variants(usize::MAX)
+    }
+
+    /// This model's share of a limit that holds for all the applications together.
+    pub fn of(self, work: f64) -> f64 {
+        self.share * work
+    }
+
+    pub fn course_size(self) -> f64 {
+        (self.share * self.course_size).max(SMALL_COURSE)
+    }
 
     /// Refuses, before it starts, work that is estimated to take more. `command` is the one that would do it.
-    pub fn afford(self, steps: f64, command: &str) -> Result<()> {
-        if steps <= self.0 {
-            return Ok(());
-        }
-        let fix = format!("run `aftra {command}` on the file, or the report with --full");
-        Err(Error::out_of_reach("solving it exactly would take more than its share of a report's work", fix))
+    pub fn afford_answer(self, steps: f64, command: &str) -> Result<()> {
+        afford(steps <= self.share * self.answer_steps, command)
     }
+
+    pub fn afford_part(self, steps: f64, command: &str) -> Result<()> {
+        afford(steps <= self.share * self.part_steps, command)
+    }
+}
+
+fn afford(is_affordable: bool, command: &str) -> Result<()> {
+    if is_affordable {
+        return Ok(());
+    }
+    let fix = format!("run `aftra {command} --full` on the file, which may take minutes");
+    Err(Error::out_of_reach("solving it exactly would take more than its share of the work", fix))
 }

@@ -148,7 +148,7 @@ impl Application {
             criticality: 1.0,
             chosen_horizon: None,
             model_position: None,
-            allowance: Allowance::UNLIMITED,
+            allowance: Allowance::USUAL,
             memo: Memo::default(),
             catalog,
         }
@@ -403,16 +403,18 @@ impl Application {
                 "add a line such as horizon = \"5 year\" under [changes], or give --horizon",
             )
         })?;
-        if horizon / interval > limits::HORIZON_EVENTS * (1.0 + RELATIVE_ROUNDING) {
+        let most_events =
+            (limits::HORIZON_CHANGES / self.changes()?.changing_share()).min(limits::HORIZON_EVENTS).floor();
+        if horizon / interval > most_events * (1.0 + RELATIVE_ROUNDING) {
             let message = format!(
                 "a horizon of {} holds {} change events, past the limit of {}",
                 span(horizon),
                 number(horizon / interval),
-                limits::HORIZON_EVENTS
+                number(most_events)
             );
             let fix = format!(
                 "give --horizon at most {}, or take the long run with `aftra measures` and --weights long-run",
-                span(interval * limits::HORIZON_EVENTS)
+                span(interval * most_events)
             );
             return Err(Error::out_of_reach(message, fix));
         }

@@ -105,6 +105,12 @@ pub fn harmless_releases(harmless: f64, inconsistent: f64, events_per_release: f
 }
 
 impl Changes {
+    /// The largest share of the events that change something, over all the profiles.
+    pub fn changing_share(&self) -> f64 {
+        let ChangeModel::Independent(matrices) = &self.model else { return 1.0 };
+        (1.0 - matrices.iter().map(|matrix| matrix.diagonal().min()).product::<f64>()).max(0.0)
+    }
+
     pub fn reading_notes(&self) -> Vec<Note> {
         self.notes.iter().cloned().map(Note::Reading).collect()
     }

@@ -85,6 +85,7 @@ impl Worded for JointSuggestions {
 
 impl Worded for JointForecast {
     fn word_notes(&mut self) {
+        self.notes = sentences(&self.noted);
         for forecast in &mut self.applications {
             forecast.word_notes();
         }

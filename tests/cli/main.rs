@@ -1,6 +1,7 @@
 //! The binary, from outside.
 
 mod acec;
+mod budget;
 mod commands;
 mod comparison;
 mod conversions;

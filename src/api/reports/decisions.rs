@@ -10,27 +10,18 @@ use crate::error::Result;
 use crate::model::application::Application;
 use crate::model::catalog::Catalog;
 use crate::model::units::{percent, percent_range, span};
-use crate::note::Note;
 use crate::report::section::Section;
-use crate::report::worded::Worded;
 use crate::report::{costs, sections};
 use crate::variants::draws::Sampling;
 
 pub fn sampling(effort: Effort, options: &ReportOptions) -> Sampling {
-    Sampling { draws: effort.draws, seed: options.seed }
+    Sampling { draws: effort.lives, seed: options.seed }
 }
 
 /// `None` if nothing is marked as uncertain.
 pub fn draw(portfolio: &Portfolio<'_>, options: &ReportOptions) -> Option<Result<Uncertainty>> {
-    let wanted = options.effort().draws;
-    let options =
-        UncertaintyOptions { draws: portfolio.effort.draws, seed: options.seed, at_h: options.at_h, full: false };
-    let with_note = |mut drawn: Uncertainty| {
-        drawn.noted.extend((drawn.draws < wanted).then_some(Note::FewerDraws { draws: drawn.draws }));
-        drawn.noted.extend((portfolio.effort.step_work == 0).then_some(Note::NoStepDraws));
-        drawn.worded()
-    };
-    (!portfolio.beliefs().is_certain()).then(|| portfolio.uncertainty(&options).map(with_note))
+    let options = UncertaintyOptions { seed: options.seed, at_h: options.at_h, ..UncertaintyOptions::default() };
+    (!portfolio.beliefs().is_certain()).then(|| portfolio.uncertainty(&options))
 }
 
 /// How often the best step stays the best over the draws is said beside it.

@@ -18,9 +18,6 @@ use crate::parallel::InParallel;
 use crate::report::brief::ForecastFacts;
 use crate::report::sections::{self, applications as side_by_side, coverage};
 
-/// Up to this many applications each get a whole allowance.
-const SOLVED_APPLICATIONS: f64 = 2.0;
-
 /// One result for each application that passes the test, by name; `None` if none does.
 fn of_each<T: Send>(
     joint: &JointStudy,
@@ -145,7 +142,7 @@ impl JointStudy {
         let at_h = checked_mission_time(options.at_h)?;
         let mut effort = self.with_effort(options.effort()).portfolio()?.within_budget();
         // Each analysis is run for every application, so they share its allowance.
-        effort.allowance.0 *= (SOLVED_APPLICATIONS / self.studies().len() as f64).min(1.0);
+        effort.allowance = effort.allowance.among(self.studies().len());
         let mut builder = gather(&self.with_effort(effort), options)?;
 
         builder.shown_names = self.shown_names();

@@ -144,7 +144,7 @@ impl Gathering<'_> {
         }
 
         let learned =
-            application.log().map(|_| self.study.learned(&LearnedOptions { draws: self.study.effort.draws, seed }));
+            application.log().map(|_| self.study.learned(&LearnedOptions { draws: self.study.effort.lives, seed }));
         self.advice()?;
         decisions::plan(&mut self.report, &self.study.portfolio(), seed)?;
         if let Some(learned) = learned {

@@ -88,7 +88,7 @@ pub fn forecast(applications: &[Application], result: &JointForecast) -> Section
     );
     let cited =
         |forecast: &Forecast| forecast.notes.iter().map(|note| format!("{}: {note}", forecast.name)).collect_vec();
-    section.notes = result.applications.iter().flat_map(cited).collect();
+    section.notes = result.notes.iter().cloned().chain(result.applications.iter().flat_map(cited)).collect();
     section.say(today(applications));
     section.open_with(outlook(result));
     let replay = |forecast: &Forecast| {

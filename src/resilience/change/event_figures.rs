@@ -19,7 +19,7 @@ pub fn check_steps(application: &Application, entries: usize) -> Result<()> {
     if entries as f64 > work_limits::FORECAST_ENTRIES {
         return Err(Error::out_of_reach("the chain is too large to step through the horizon", "shorten the horizon"));
     }
-    application.allowance.afford(entries as f64 * ENTRY_STEPS, "forecast")
+    application.allowance.afford_part(entries as f64 * ENTRY_STEPS, "forecast")
 }
 
 #[derive(Clone, Copy)]

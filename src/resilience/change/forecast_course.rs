@@ -4,7 +4,6 @@ use std::borrow::Cow;
 
 use crate::error::Result;
 use crate::model::application::Application;
-use crate::real::weighted;
 use crate::resilience::engine::coherence::Coherence;
 use crate::resilience::engine::course::Course;
 use crate::resilience::engine::timeline::Timeline;
@@ -31,18 +30,17 @@ impl UnprotectedCourse {
     }
 
     pub fn at(&self, time: f64) -> f64 {
-        weighted(&self.course.at(time), &self.by_term).clamp(0.0, 1.0)
+        self.course.mean_at(time, &self.by_term).clamp(0.0, 1.0)
     }
 
     /// Just before and just after the planned event that starts the phase at this position.
     pub fn around(&self, phase: usize) -> [f64; 2] {
         let time = self.course.timeline.phases[phase].from;
-        [phase - 1, phase].map(|phase| weighted(&self.course.in_phase_at(phase, time), &self.by_term).clamp(0.0, 1.0))
+        [phase - 1, phase].map(|phase| self.course.mean_in_phase(phase, time, &self.by_term).clamp(0.0, 1.0))
     }
 
     /// The expected share of the horizon.
     pub fn share(&self) -> f64 {
-        (weighted(&self.course.hours_until(self.course.timeline.horizon), &self.by_term) / self.course.timeline.horizon)
-            .clamp(0.0, 1.0)
+        self.course.mean_over_horizon(&self.by_term).clamp(0.0, 1.0)
     }
 }

@@ -8,6 +8,7 @@ use super::forecast_course::UnprotectedCourse;
 use crate::error::Result;
 use crate::markov::Panels;
 use crate::model::application::{Application, importances};
+use crate::note::Note;
 use crate::real::weighted;
 use crate::resilience::engine::timeline::Timeline;
 
@@ -28,6 +29,11 @@ pub struct JointForecast {
     pub applications: Vec<Forecast>,
     /// From today to the horizon.
     pub curve: Vec<JointForecastPoint>,
+    /// What is less certain of the interval, in sentences. Each application has its own notes too.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub notes: Vec<String>,
+    #[serde(skip)]
+    pub(crate) noted: Vec<Note>,
 }
 
 /// Several applications at one time.
@@ -80,5 +86,7 @@ pub fn joint_forecast(applications: &[Application], seed: u64) -> Result<JointFo
         any_unprotected: any_within(&courses, horizon_h),
         curve: times.into_iter().map(point).collect(),
         applications: each,
+        notes: Vec::new(),
+        noted: Vec::new(),
     })
 }

@@ -21,6 +21,8 @@ use crate::resilience::engine::timeline::{Phase, Timeline};
 /// The vectors besides one for each configuration, and the copies of all that are kept at once.
 const OTHER_VECTORS: usize = 2;
 const COPIES: usize = 2;
+/// The fixed work of moving one vector by one event, as so many more profiles.
+const OVERHEAD_PROFILES: usize = 100;
 
 /// The chain's profiles, and the configurations of every mechanism that is in use at some time.
 struct Lives {
@@ -188,8 +190,9 @@ pub fn means(today: &Application, timeline: &Timeline, with_configurations: bool
     let lives = Lives::new(today, timeline)?;
     let events = timeline.phases.iter().map(|phase| timeline.events_by(phase.to - phase.from, UNLIKELY)).collect_vec();
     let configurations = lives.application.configuration_count();
-    let entries = lives.space.len() * if with_configurations { configurations + OTHER_VECTORS } else { 1 };
-    check_steps(today, events.iter().map(Poisson::end).sum::<usize>() * entries)?;
+    let vectors = if with_configurations { configurations + OTHER_VECTORS } else { 1 };
+    let entries = lives.space.len() * vectors;
+    check_steps(today, events.iter().map(Poisson::end).sum::<usize>() * (entries + OVERHEAD_PROFILES * vectors))?;
     limits::reserve(COPIES * entries * size_of::<f64>(), "the forecast", "use fewer parameters")?;
 
     let certain = lives.space.at_origin();

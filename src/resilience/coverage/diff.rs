@@ -157,8 +157,15 @@ fn lost_and_gained(both: &Application, old_count: usize, mixture: Option<&Mixtur
         let set = diagram.function(wanted);
         let description = match mixture {
             Some(mixture) => {
-                let (description, _) =
-                    gaps::heaviest(diagram.clone(), both, mixture, &set, &[set.complement()], CONDITIONS)?;
+                let (description, _) = gaps::heaviest(
+                    diagram.clone(),
+                    both,
+                    mixture,
+                    &set,
+                    &[set.complement()],
+                    CONDITIONS,
+                    crate::work_limits::HEAVIEST_GAP,
+                )?;
                 description
             }
             None => conditions::describe(&mut diagram, both, wanted, forbidden, CONDITIONS)?,

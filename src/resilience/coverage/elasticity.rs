@@ -139,8 +139,9 @@ pub fn elasticities(
     // A change probability moves the weights of the eras, and not their sets.
     let unsafe_by_era = eras.0.iter().map(|(_, counted)| counted.safe.complement()).collect_vec();
     let within_horizon = |varied: &Application| {
-        let varied = Weighting::Horizon.eras(varied, None)?;
-        Ok(varied.iter().zip(&unsafe_by_era).map(|(era, set)| era.mixture.probability(set)).sum())
+        let varied = Application { allowance: varied.allowance.of_variants(2 * moves.len()), ..varied.clone() };
+        let eras = Weighting::Horizon.eras(&varied, None)?;
+        Ok(eras.iter().zip(&unsafe_by_era).map(|(era, set)| era.mixture.probability(set)).sum())
     };
     let row = |change: &Move| {
         let unprotected = |varied: &Application| {
@@ -207,7 +208,7 @@ fn by_adjoint(
 ) -> Result<Vec<Real>> {
     application
         .allowance
-        .afford((chain.space.len() * chain.keeps.len()) as f64 * adjoint::STATE_STEPS, "sensitivity")?;
+        .afford_part((chain.space.len() * chain.keeps.len()) as f64 * adjoint::STATE_STEPS, "sensitivity")?;
     let long_run = LongRun::new(chain, &Mixture::long_run(application)?)?;
     let rate = inconsistencies(&long_run.flows);
     let unprotected = long_run.flows.row(chain.none()).sum();

@@ -6,13 +6,15 @@ use crate::markov::Chain;
 use crate::model::application::Application;
 use crate::model::group::Group;
 use crate::model::measure::Measure;
+use crate::parallel::InParallel;
 use crate::resilience::engine::coherence::Coherence;
 use crate::resilience::engine::count_nodes::Interpolation;
 use crate::resilience::engine::course::Course;
+use crate::resilience::engine::guarantee::Guarantee;
 use crate::resilience::engine::state_space::STATE_STEPS;
 use crate::resilience::engine::timeline::Timeline;
 use crate::resilience::failure::hazards::FAILURE_STATE_STEPS;
-use crate::work_limits;
+use crate::{limits, work_limits};
 
 /// Moving one group by one event, and keeping the result.
 const GROUP_STEPS: f64 = 150.0;
@@ -20,10 +22,19 @@ const GROUP_STEPS: f64 = 150.0;
 const NODE_STEPS: f64 = 1.0;
 /// A draw builds the distribution of the profile for its figures, its curve and its steps.
 const COURSES: f64 = 3.0;
+/// After a planned change most products are copies, which take this much for each group.
+const PLANNED_GROUP_STEPS: f64 = 60.0;
+/// Making and using one share of a blend.
+const BLEND_STEPS: f64 = 6.0;
 /// Moving one group of one profile by one event.
 const PROFILE_STEPS: f64 = 0.4;
 /// The fixed work of a chain, as so many more profiles.
 const OVERHEAD_PROFILES: f64 = 250.0;
+/// Setting up the policy of one phase, for one profile and configuration.
+const RULE_STEPS: f64 = 2.0;
+const TAIL_EVENTS: f64 = 25.0;
+/// With planned changes every profile is moved, and not only the protected ones.
+const PLANNED_SLOWNESS: f64 = 2.0;
 /// Copying an application, and finding its diagram.
 const MODEL_STEPS: f64 = 10_000.0;
 /// A search for a plan, as so many forecasts.
@@ -41,6 +52,11 @@ pub struct DrawBudget {
 impl DrawBudget {
     pub fn affordable(self, work_of_one: f64) -> u64 {
         ((self.work / work_of_one) as u64).max(self.fewest).min(self.most)
+    }
+
+    /// The same, but past the overdraft fewer than the fewest.
+    pub fn within_overdraft(self, work_of_one: f64) -> u64 {
+        self.affordable(work_of_one).min((work_limits::DRAW_OVERDRAFT * self.work / work_of_one) as u64)
     }
 
     /// Whether even the fewest draws take far more than the work.
@@ -88,7 +104,14 @@ impl ChainFigure {
         match self {
             Self::ProbabilityUnprotected => {
                 let of_event = PROFILE_STEPS * profiles * application.groups.len() as f64;
-                Some(of_event * Timeline::of(application).ok()?.expected_events().max(1.0))
+                let timeline = Timeline::of(application).ok()?;
+                let events = timeline.expected_events().max(1.0);
+                if !timeline.is_planned() {
+                    return Some(of_event * events.min(limits::HORIZON_CHANGES));
+                }
+                // Each phase has its own rule, and its own tail of unlikely numbers of events.
+                let of_phase = RULE_STEPS * states + TAIL_EVENTS * of_event;
+                Some(PLANNED_SLOWNESS * (of_event * events + of_phase * timeline.phases.len() as f64))
             }
             Self::Mtti => application.changes.as_ref().map(|_| STATE_STEPS * states),
             Self::Failures => application.failures.as_ref().map(|_| FAILURE_STATE_STEPS * states),
@@ -96,18 +119,45 @@ impl ChainFigure {
     }
 }
 
-/// Of the shares of the time, with two guarantees for each characteristic. Where changes are planned, each
-/// guarantee has a whole distribution of its own.
-pub fn of_shares(applications: &[Application]) -> f64 {
-    let of_one = |application: &Application| {
+/// Of one draw of the shares of the time.
+#[derive(Clone, Copy, Default)]
+pub struct SharesWork {
+    pub figures: f64,
+    /// Of weighing the steps besides.
+    pub steps: f64,
+}
+
+/// The steps count as two guarantees for each characteristic. Where changes are planned, one that leaves its parameter
+/// several levels has a whole course of its own.
+pub fn of_shares(applications: &[Application]) -> SharesWork {
+    let of_one = |stated: &Application| {
+        let application = &Application { allowance: stated.allowance.of_draw(), ..stated.clone() };
         let course = Course::with_interpolation(application, None, Interpolation::Readily).ok()?;
         let nodes = Coherence::of(application).ok()?.unprotected().ok()?.node_count() as f64;
-        let of_course = GROUP_STEPS * application.groups.len() as f64;
-        let of_guarantee = NODE_STEPS * nodes + if course.timeline.is_planned() { of_course } else { GROUP_STEPS };
-        let guarantees = 2.0 * application.catalog.characteristic_count as f64;
-        Some(course.product_count() as f64 * (COURSES * of_course + guarantees * of_guarantee))
+        let products = course.product_count() as f64;
+        let is_planned = course.timeline.phases.len() > 1;
+        let group_steps = if is_planned { PLANNED_GROUP_STEPS } else { COURSES * GROUP_STEPS };
+        let of_course = products * group_steps * application.groups.len() as f64;
+        let of_blends = BLEND_STEPS * course.blend_size() as f64;
+        let of_weighing = products * NODE_STEPS * nodes;
+        let guarantees =
+            application.catalog.characteristics().flat_map(|parameter| Guarantee::all_of(application, parameter));
+        let unpinned = guarantees
+            .filter(|guarantee| course.timeline.is_planned() && guarantee.pinned_value(application).is_none());
+        let of_guarantees =
+            2.0 * application.catalog.characteristic_count as f64 * (of_weighing + products * GROUP_STEPS);
+        Some(SharesWork {
+            figures: of_course + of_blends + if is_planned { of_weighing / 2.0 } else { 0.0 },
+            steps: of_guarantees + unpinned.count() as f64 * (of_course + of_blends),
+        })
     };
-    applications.iter().filter_map(of_one).sum::<f64>().max(1.0)
+    let each = applications.iter().map_in_parallel(of_one);
+    let add = |sum: SharesWork, more: SharesWork| SharesWork {
+        figures: sum.figures + more.figures,
+        steps: sum.steps + more.steps,
+    };
+    let total = each.into_iter().flatten().fold(SharesWork::default(), add);
+    SharesWork { figures: total.figures.max(1.0), ..total }
 }
 
 /// Of the unprotected time under some plans: each application's course is built again, and each stage weighed.

@@ -17,7 +17,7 @@ use crate::logic::Function;
 use crate::markov::projection::Precision;
 use crate::model::application::Application;
 use crate::note::{Note, distinct};
-use crate::real::{difference, weighted};
+use crate::real::difference;
 use crate::resilience::engine::beliefs::Beliefs;
 use crate::resilience::engine::coherence::Coherence;
 use crate::resilience::engine::count_nodes::Interpolation;
@@ -206,13 +206,14 @@ impl<'a> Weigher<'a> {
         self.share_of(position, by_lineup, self.unprotected_times[position].eras.iter().map(|era| &era.unprotected))
     }
 
-    /// The probability of being unprotected at each time of the curve.
-    fn curve(&self, courses: &[Course]) -> Vec<(f64, f64)> {
+    /// The probability of being unprotected at each time of the curve, and the share of the horizon.
+    fn curve_and_share(&self, courses: &[Course]) -> (Vec<(f64, f64)>, f64) {
         let of_course =
             |(course, time): (&Course, &UnprotectedTime<'_>)| course.probabilities(&time.by_lineup(Some(course)));
         let by_term = courses.iter().zip(&self.unprotected_times).map(of_course).collect_vec();
-        let at = |time: f64| self.mean(|position| weighted(&courses[position].at(time), &by_term[position]));
-        self.curve_times.iter().map(|&time| (time, at(time))).collect()
+        let at = |time: f64| self.mean(|position| courses[position].mean_at(time, &by_term[position]));
+        let share = self.mean(|position| courses[position].mean_over_horizon(&by_term[position]));
+        (self.curve_times.iter().map(|&time| (time, at(time))).collect(), share)
     }
 
     /// The steps that tie for leaving the least unprotected time, if they save any. `courses` is empty in the long run.
@@ -252,26 +253,25 @@ impl<'a> Weigher<'a> {
     /// The shares of the time and the best steps, of applications that differ from this one's in their changes only.
     fn weigh(&self, applications: &[Application], interpolation: Interpolation, outcome: &mut Outcome) -> Result<()> {
         let mut courses = Vec::new();
-        let mut within_horizon = None;
         if self.weights == Weighting::Horizon {
             courses = applications
                 .iter()
                 .map(|application| Course::with_interpolation(application, None, interpolation))
                 .try_collect()?;
-            outcome.curve = self.curve(&courses);
-            let mixtures = courses.iter().map(Course::mixtures).collect_vec();
-            outcome
-                .figures
-                .push(("horizon_unprotected", Some(self.mean(|position| self.share(position, &mixtures[position])))));
-            within_horizon = Some(mixtures);
+            let share;
+            (outcome.curve, share) = self.curve_and_share(&courses);
+            outcome.figures.push(("horizon_unprotected", Some(share)));
         }
         let long_run: Vec<Mixture> =
             applications.iter().map(|application| Weighting::LongRun.mixture(application)).try_collect()?;
         let in_the_long_run = self.mean(|position| long_run[position].probability(&self.unprotected_today[position]));
         outcome.figures.push(("unprotected", Some(in_the_long_run)));
         if !self.steps.is_empty() {
-            let mixtures =
-                within_horizon.unwrap_or_else(|| long_run.into_iter().map(|mixture| vec![mixture]).collect());
+            let mixtures = if courses.is_empty() {
+                long_run.into_iter().map(|mixture| vec![mixture]).collect_vec()
+            } else {
+                courses.iter().map(Course::mixtures).collect()
+            };
             outcome.best = self.best_steps(applications, &courses, &mixtures)?;
         }
         Ok(())

@@ -13,7 +13,7 @@ use nalgebra::DMatrix;
 use rand::RngExt;
 
 use super::count_weights::CountWeights;
-use super::products::{after_each_event, with_levels};
+use super::products::{after_each_event, after_events, with_levels};
 use super::stretch::{Blend, ProductCounts, Stretch, TermWeights};
 use super::timeline::{Phase, Timeline};
 use crate::error::Result;
@@ -28,9 +28,15 @@ const UNLIKELY: f64 = 1e-12;
 /// The most pairs (n, v) in one phase, and the most weights of them over all its terms.
 const MOST_PRODUCTS: f64 = 140_000.0;
 const MOST_WEIGHTS: f64 = 3e7;
-/// The draws of the earlier phases are as many as give about this many products in a phase, within the bounds.
+/// The weights that a course may have, for each unit of its allowed size.
+const WEIGHTS_PER_SIZE: f64 = 4.0;
+/// Of the allowed size: what the exact phases may take if the last will be drawn anyway, and what the drawn ones take.
+const EXACT_BEFORE_DRAWN: f64 = 0.05;
+const DRAWN_SHARE: f64 = 0.15;
+/// The draws of the earlier phases give at most about this many products in a phase, and are within these bounds.
 const DRAWN_PRODUCTS: usize = 20_000;
-const DRAW_RANGE: [usize; 2] = [8, 512];
+pub const FEWEST_LIVES: usize = 8;
+const MOST_LIVES: usize = 512;
 /// The same input gives the same figures, whatever seed the command has.
 const SEED: u64 = 1;
 
@@ -44,6 +50,12 @@ pub struct Moves<'a> {
     pub steps: &'a Batch,
     pub counts: &'a Arc<CountWeights>,
     pub bytes_per_product: usize,
+}
+
+/// What the exact phases may still take.
+struct Room {
+    products: f64,
+    weights: f64,
 }
 
 /// The joint law of n and v.
@@ -109,8 +121,8 @@ impl JointLaw {
         self.fold_counts();
     }
 
-    /// Starts a phase of this many terms. `None` if it would be too large.
-    fn enter(mut self, moves: &Moves<'_>, phase: &Phase, terms: usize) -> Option<Self> {
+    /// Starts a phase of this many terms. `None` if it would be too large for the room that is left.
+    fn enter(mut self, moves: &Moves<'_>, phase: &Phase, terms: usize, room: &mut Room) -> Option<Self> {
         let application = moves.application;
         let located = phase.set.iter().map(|(parameter, level)| (application.locate(*parameter), *level)).collect_vec();
         let set = located
@@ -130,9 +142,11 @@ impl JointLaw {
         let follows_all = size(&others) <= counts;
         let products = values * size(&others).min(counts);
         let weights = terms as f64 * if follows_all { products } else { values * self.counts() as f64 };
-        if products > MOST_PRODUCTS || weights > MOST_WEIGHTS {
+        if products > MOST_PRODUCTS.min(room.products) || weights > MOST_WEIGHTS.min(room.weights) {
             return None;
         }
+        room.products -= products;
+        room.weights -= weights;
         for group in set.into_iter().chain(others.into_iter().filter(|_| follows_all)) {
             self.follow(group, moves.steps);
         }
@@ -247,24 +261,66 @@ impl Moves<'_> {
         ))
     }
 
+    /// The products that the course may have.
+    fn allowed_products(&self) -> f64 {
+        self.application.allowance.course_size() / self.factors.len() as f64
+    }
+
+    /// Little, if the last phase is bound to be too large: it has at least one product for each value of the groups
+    /// that were set, times the values of the others or the counts that have yet to settle.
+    fn room(&self) -> Room {
+        let sets = self.timeline.phases.iter().flat_map(|phase| &phase.set);
+        let set = sets.map(|(parameter, _)| self.application.locate(*parameter)).map(|(group, _)| group).collect_vec();
+        let size_where = |is_set: bool| {
+            let moving = |group: &usize| is_set || !self.factors[*group].is_identity(0.0);
+            let groups = (0..self.factors.len()).filter(|group| set.contains(group) == is_set).filter(moving);
+            groups.map(|group| self.factors[group].nrows() as f64).product::<f64>()
+        };
+        let last = &self.timeline.phases[self.timeline.phases.len() - 1];
+        let unsettled = self.steps.len() as f64 - last.from / self.timeline.interval;
+        let counts = unsettled.clamp(1.0, self.events_in(last).end() as f64);
+        let fits = size_where(true) * size_where(false).min(counts) <= MOST_PRODUCTS.min(self.allowed_products());
+        let share = if fits { 1.0 } else { EXACT_BEFORE_DRAWN };
+        let weights = WEIGHTS_PER_SIZE * self.application.allowance.course_size();
+        Room { products: share * self.allowed_products(), weights: share * weights }
+    }
+
+    /// The terms of a phase: one for each number of events, or for each count that stands for them.
+    fn term_count(&self, phase: &Phase) -> usize {
+        let events = self.events_in(phase).end();
+        self.counts.nodes.as_ref().map_or(events, |nodes| nodes.count_for(events))
+    }
+
+    /// One life through a phase: the distribution under each term, and that after a drawn number of events.
+    fn live(&self, phase: &Phase, before: Weights, random: &mut Random) -> (Batch, Weights) {
+        let law = self.events_in(phase);
+        let start = with_levels(self.application, &phase.set, before);
+        let events = draw(&law, random);
+        if let Some(nodes) = &self.counts.nodes {
+            let end = after_events(self.factors, start.clone(), events);
+            return (nodes.first_products(self.factors, start, self.term_count(phase)), end);
+        }
+        let path = after_each_event(self.factors, start, law.end());
+        let end = path.distribution(events.min(path.len() - 1));
+        (path, end)
+    }
+
     /// The phases from the one at `first` on. Each term is the mean of one product for each draw.
-    fn drawn(&self, first: usize) -> Result<(Vec<Stretch>, usize)> {
+    fn drawn(&self, first: usize) -> Result<LaterPhases> {
         let phases = &self.timeline.phases;
-        let longest = phases[first..].iter().map(|phase| self.events_in(phase).end()).max().unwrap_or(1);
-        let draws = (DRAWN_PRODUCTS / longest).clamp(DRAW_RANGE[0], DRAW_RANGE[1]);
-        self.reserve(draws * longest * (phases.len() - first))?;
+        let term_counts = phases[first..].iter().map(|phase| self.term_count(phase)).collect_vec();
+        let all_terms: usize = term_counts.iter().sum();
+        let affordable = (DRAWN_SHARE * self.allowed_products() / all_terms as f64) as usize;
+        let longest = term_counts.into_iter().max().unwrap_or(1);
+        let draws = (DRAWN_PRODUCTS / longest).min(affordable).clamp(FEWEST_LIVES, MOST_LIVES);
+        self.reserve(draws * all_terms)?;
         let mut lives = streams(SEED).take(draws).map(|random| (self.steps.distribution(0), random)).collect_vec();
         let mut stretches = Vec::new();
         for (position, phase) in phases.iter().enumerate() {
-            let law = self.events_in(phase);
             let mut paths = Vec::new();
             for (weights, random) in &mut lives {
-                let path = after_each_event(
-                    self.factors,
-                    with_levels(self.application, &phase.set, weights.clone()),
-                    law.end(),
-                );
-                *weights = path.distribution(draw(&law, random).min(path.len() - 1));
+                let path;
+                (path, *weights) = self.live(phase, std::mem::take(weights), random);
                 paths.push(path);
             }
             if position >= first {
@@ -279,10 +335,15 @@ impl Moves<'_> {
                 stretches.push(Stretch::new(self.application, phase, products, Some(blends.collect()), term_weights));
             }
         }
-        Ok((stretches, draws))
+        let followed = (0..self.factors.len()).collect();
+        Ok(LaterPhases { stretches, drawn: Some(Drawn { first_phase: first, draws }), followed })
     }
 
     pub fn later_phases(&self) -> Result<LaterPhases> {
+        if self.counts.nodes.is_some() {
+            return self.drawn(1);
+        }
+        let mut room = self.room();
         let law = self.events_in(&self.timeline.phases[0]);
         let mut joint = JointLaw {
             followed: Vec::new(),
@@ -294,11 +355,10 @@ impl Moves<'_> {
         joint.fold_counts();
         let mut stretches = Vec::new();
         for (position, phase) in self.timeline.phases.iter().enumerate().skip(1) {
-            let Some(start) = joint.enter(self, phase, self.events_in(phase).end()) else {
-                let (drawn, draws) = self.drawn(position)?;
-                stretches.extend(drawn);
-                let followed = (0..self.factors.len()).collect();
-                return Ok(LaterPhases { stretches, drawn: Some(Drawn { first_phase: position, draws }), followed });
+            let Some(start) = joint.enter(self, phase, self.events_in(phase).end(), &mut room) else {
+                let mut later = self.drawn(position)?;
+                later.stretches.splice(..0, stretches);
+                return Ok(later);
             };
             let stretch;
             (stretch, joint) = self.exact(phase, start)?;

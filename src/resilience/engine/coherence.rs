@@ -12,6 +12,7 @@ use crate::model::application::{Application, Configuration};
 use crate::model::catalog::Catalog;
 use crate::model::formula::Formula;
 use crate::model::group::Group;
+use crate::work_limits;
 
 /// The small sets, one for each mechanism, from which every analysis starts.
 pub struct Coherence {
@@ -195,7 +196,9 @@ impl Coherence {
         let as_bits =
             |ingredients: Vec<usize>| ingredients.into_iter().fold(0, |bits, mechanism| bits | 1 << mechanism);
         let choices: Vec<Members> = application.ingredients().into_iter().map(as_bits).collect();
-        let classes = diagram.classes(&[&[scope], self.mechanisms()].concat(), mixture.terms())?;
+        let sets = [&[scope], self.mechanisms()].concat();
+        let classes =
+            diagram.classes(&sets, &mixture.batch, &mixture.shares, application.allowance.of(work_limits::CLASSES))?;
         let counting = classes.into_iter().filter(|(holds, weight)| holds[0] && *weight > 0.0);
         Ok(counting
             .map(|(holds, weight)| {

@@ -10,7 +10,7 @@ use std::ops::Range;
 use itertools::{Itertools, izip};
 use nalgebra::DMatrix;
 
-use super::products::move_group;
+use super::products::{doubling_powers, move_group};
 use crate::logic::{Batch, Weights};
 
 /// Each number up to this one has a term of its own. By then the quick modes have died out.
@@ -87,26 +87,27 @@ impl CountNodes {
         Self { counts, ranges }
     }
 
-    /// The distribution of each group after each of the counts. A gap is crossed by the powers P, P², P⁴… that add up to it.
+    /// How many of the counts, from the first, stand for every number up to this one.
+    pub fn count_for(&self, events: usize) -> usize {
+        let last = if events <= FIRST_EDGE { events } else { Self::last_for(events) };
+        self.counts.partition_point(|count| *count <= last)
+    }
+
+    /// The distribution of each group after each of the counts.
     pub fn products(&self, factors: &[DMatrix<f64>], start: Weights) -> Batch {
-        let doublings = self.counts[self.counts.len() - 1].ilog2() as usize;
-        let squared = |power: &DMatrix<f64>| {
-            let mut square = power * power;
-            // Rounding in the sum of a row would otherwise double with each squaring.
-            for mut row in square.row_iter_mut() {
-                row /= row.sum();
-            }
-            Some(square)
-        };
-        let powers = factors
-            .iter()
-            .map(|factor| std::iter::successors(Some(factor.clone()), squared).take(doublings).collect_vec())
-            .collect_vec();
+        self.first_products(factors, start, self.counts.len())
+    }
+
+    /// The same for so many of them. A gap is crossed by the powers P, P², P⁴… that add up to it.
+    pub fn first_products(&self, factors: &[DMatrix<f64>], start: Weights, length: usize) -> Batch {
+        let counts = &self.counts[..length];
+        let doublings = counts[length - 1].max(2).ilog2() as usize;
+        let powers = factors.iter().map(|factor| doubling_powers(factor).take(doublings).collect_vec()).collect_vec();
         let mut products = Batch::default();
         products.push(&start);
         let mut spare = start.clone();
         let mut now = start;
-        for gap in self.counts.array_windows().map(|[from, to]| to - from) {
+        for gap in counts.array_windows().map(|[from, to]| to - from) {
             for (powers, now, spare) in izip!(&powers, &mut now, &mut spare) {
                 for (_, power) in powers.iter().enumerate().filter(|(bit, _)| gap >> bit & 1 == 1) {
                     move_group(power, now, spare);

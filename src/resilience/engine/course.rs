@@ -10,7 +10,7 @@ use std::sync::Arc;
 use itertools::Itertools;
 use nalgebra::DMatrix;
 
-use super::after_planned::{Drawn, LaterPhases, Moves};
+use super::after_planned::{Drawn, FEWEST_LIVES, LaterPhases, Moves};
 use super::count_nodes::{CountNodes, Interpolation};
 use super::count_weights::{CountWeights, NEGLIGIBLE};
 use super::distribution::Mixture;
@@ -162,13 +162,19 @@ impl Course {
         }
         let events = timeline.events_by(timeline.horizon, NEGLIGIBLE).end();
         let bytes_per_product: usize = start.iter().map(|values| VALUE_BYTES * values.len() + GROUP_BYTES).sum();
-        limits::reserve(events * bytes_per_product, "the forecast", "shorten the horizon")?;
+        // Planned changes are followed exactly event by event, so their counts are interpolated only where even the
+        // fewest lives could not keep a product for each.
+        let is_too_long = (FEWEST_LIVES * events * factors.len()) as f64 > application.allowance.course_size();
+        let is_interpolated = matches!(changes.model, ChangeModel::Independent(_))
+            && (timeline.phases.len() == 1 || is_too_long || events as f64 > limits::HORIZON_CHANGES)
+            && CountNodes::are_of_use(interpolation, events, &factors);
+        if !is_interpolated {
+            limits::reserve(events * bytes_per_product, "the forecast", "shorten the horizon")?;
+        }
         let stretches = match changes.model {
             ChangeModel::Single => under_single(application, &timeline, &factors, start),
             ChangeModel::Uniform => under_uniform(application, &timeline, &factors, start),
             ChangeModel::Independent(_) => {
-                let is_interpolated =
-                    timeline.phases.len() == 1 && CountNodes::are_of_use(interpolation, events, &factors);
                 let counts =
                     CountWeights::shared(&application.memo, timeline.interval, is_interpolated.then_some(events));
                 let steps = after_each_count(&counts, &factors, start, events);
@@ -203,7 +209,8 @@ impl Course {
             ByCount { counts: counts.clone(), length: steps.len(), tied: held_groups.chain(followed).collect() };
         let first_phase = &timeline.phases[0];
         if timeline.phases.len() > 1 {
-            steps.truncate(timeline.events_by(first_phase.to, NEGLIGIBLE).end());
+            let events = timeline.events_by(first_phase.to, NEGLIGIBLE).end();
+            steps.truncate(counts.nodes.as_ref().map_or(events, |nodes| nodes.count_for(events)));
         }
         stretches.insert(0, Stretch::new(application, first_phase, steps, None, TermWeights::Counts(counts)));
         Self { timeline, events, stretches, drawn, by_count: Some(by_count) }
@@ -218,22 +225,44 @@ impl Course {
         self.stretches.iter().map(|stretch| stretch.products.len()).sum()
     }
 
+    /// The number of shares by which products are blended into terms.
+    pub fn blend_size(&self) -> usize {
+        let blends = self.stretches.iter().flat_map(|stretch| &stretch.blends).flatten();
+        blends.map(|blend| blend.shares.len()).sum()
+    }
+
+    /// Whether some phases are means over draws.
+    pub fn is_sampled(&self) -> bool {
+        self.drawn.is_some()
+    }
+
+    /// The same for this course, or for that of a guarantee which needs its own and has less room.
+    pub fn is_sampled_with(&self, application: &Application, guarantees: &[Guarantee]) -> bool {
+        let unpinned = guarantees.iter().filter(|guarantee| guarantee.pinned_value(application).is_none()).count();
+        let smaller = Application { allowance: application.allowance.of_variants(unpinned), ..application.clone() };
+        let has_variants = unpinned > 0 && self.timeline.phases.len() > 1;
+        self.is_sampled() || (has_variants && Self::new(&smaller, None).is_ok_and(|course| course.is_sampled()))
+    }
+
     /// Under each term, the probability of the set of its lineup. The methods below give the terms' weights.
     pub fn probabilities(&self, by_lineup: &[Function]) -> Vec<f64> {
         self.stretches.iter().flat_map(|stretch| stretch.probabilities(&by_lineup[stretch.lineup])).collect()
     }
 
-    /// The probability of each term at one time.
-    pub fn at(&self, time: f64) -> Vec<f64> {
-        self.in_phase_at(self.timeline.phase_at(time), time)
+    /// The mean at one time of a figure that has a value for each term.
+    pub fn mean_at(&self, time: f64, by_term: &[f64]) -> f64 {
+        self.mean_in_phase(self.timeline.phase_at(time), time, by_term)
     }
 
     /// The same in the phase at a position, which tells the two sides of a planned event apart.
-    pub fn in_phase_at(&self, current: usize, time: f64) -> Vec<f64> {
-        let weights = |(position, stretch): (usize, &Stretch)| {
-            if position == current { stretch.at(time) } else { vec![0.0; stretch.term_count()] }
-        };
-        self.stretches.iter().enumerate().flat_map(weights).collect()
+    pub fn mean_in_phase(&self, phase: usize, time: f64, by_term: &[f64]) -> f64 {
+        let first: usize = self.stretches[..phase].iter().map(Stretch::term_count).sum();
+        weighted(&self.stretches[phase].at(time), &by_term[first..])
+    }
+
+    /// The same over the whole horizon.
+    pub fn mean_over_horizon(&self, by_term: &[f64]) -> f64 {
+        weighted(&self.hours_until(self.timeline.horizon), by_term) / self.timeline.horizon
     }
 
     /// The hours spent in each term up to a time.
@@ -264,8 +293,8 @@ impl Course {
     /// The share of the horizon in each lineup's set, once each of the guarantees is kept on its own.
     ///
     /// A guarantee moves one group only, and the share is linear in that group's distribution. So the probability of the
-    /// set given each value serves them all. A share is `None` where it does not: the group depends on more than the
-    /// number of events, or the counts end before it settles.
+    /// set given each value serves them all. A share is `None` where it does not: the guarantee leaves the group several
+    /// values, and they depend on more than the number of events, or the counts end before they settle.
     pub fn shares_under(
         &self,
         application: &Application,
@@ -282,6 +311,14 @@ impl Course {
         };
         let stretches = LazyCell::new(|| self.stretches.iter().map(of_stretch).collect_vec());
         let under = |guarantee: &Guarantee| {
+            if let Some(value) = guarantee.pinned_value(application).filter(|_| self.timeline.is_planned()) {
+                let group = guarantee.group(application);
+                let of_stretch = |(_, shares, conditionals): &(_, Vec<f64>, Batch)| -> f64 {
+                    let given = |product: usize| conditionals.marginal(product, group).nth(value).unwrap_or(0.0);
+                    shares.iter().enumerate().map(|(product, share)| share * given(product)).sum()
+                };
+                return Some(stretches.iter().map(of_stretch).sum::<f64>().clamp(0.0, 1.0));
+            }
             let group = Some(guarantee.group(application)).filter(|group| !by_count.tied.contains(group))?;
             let mut factor = matrices[group].clone();
             guarantee.restrain(application, &mut factor);

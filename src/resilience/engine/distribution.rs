@@ -15,7 +15,7 @@ use crate::{limits, markov};
 /// Each term is a product, with its share.
 #[derive(Default)]
 pub struct Mixture {
-    shares: Vec<f64>,
+    pub shares: Vec<f64>,
     pub batch: Batch,
     /// The same one by one. Weighing a set needs only the batch, so a drawn model never makes these.
     terms: OnceLock<Vec<(f64, Weights)>>,

@@ -14,10 +14,9 @@ use crate::logic::{Diagram, Function, Set};
 use crate::model::application::Application;
 use crate::model::formula::{Levels, level_range};
 use crate::real::Real;
-use crate::work_limits;
 
 /// Each conjunction after the first gets less work, since it is not claimed to be the heaviest.
-const LATER_WORK: usize = work_limits::HEAVIEST_GAP / 8;
+const LATER_PARTS: usize = 8;
 /// The steps that it takes to find a profile of one forbidden set.
 const WITNESS_WORK: usize = 100;
 /// A branch must outweigh the best by this factor, so that rounding does not break ties.
@@ -170,6 +169,7 @@ pub fn heaviest(
     wanted: &Function,
     forbidden: &[Function],
     limit: usize,
+    work: usize,
 ) -> Result<(Description, bool)> {
     let (occurring, reachable) = support(&mut diagram, application, mixture)?;
     let forbidden = forbidden.iter().map(|set| set.and(&occurring)).filter_ok(|set| !set.is_empty()).try_collect()?;
@@ -181,7 +181,7 @@ pub fn heaviest(
     let mut rest = total;
     let mut is_proven = true;
     while rest > 0.0 && conditions.len() < limit {
-        search.work_left = if conditions.is_empty() { work_limits::HEAVIEST_GAP } else { LATER_WORK };
+        search.work_left = if conditions.is_empty() { work } else { work / LATER_PARTS };
         let all = search.reachable.clone();
         search.explore(&all, mixture.probability(&search.objective), vec![0; all.len()]);
         is_proven &= search.work_left > 0 || !conditions.is_empty();
@@ -195,5 +195,5 @@ pub fn heaviest(
         left = left.without(&diagram.function(set))?;
         rest = mixture.probability(&left);
     }
-    Ok((Description { conditions, rest: if rest > 0.0 { rest / total } else { 0.0 } }, is_proven))
+    Ok((Description { conditions, rest: if rest > 0.0 { (rest / total).min(1.0) } else { 0.0 } }, is_proven))
 }

@@ -5,7 +5,7 @@ use nalgebra::DMatrix;
 
 use crate::limits;
 use crate::model::application::Application;
-use crate::model::formula::Levels;
+use crate::model::formula::{Levels, level_range};
 use crate::model::planned::{PlannedChange, Roadmap};
 
 /// A promise to keep one parameter within some levels.
@@ -16,6 +16,27 @@ pub struct Guarantee {
 }
 
 impl Guarantee {
+    /// "At least" and "at most" each level of a parameter.
+    pub fn all_of(application: &Application, parameter: usize) -> impl Iterator<Item = Self> + use<> {
+        let last = application.catalog.parameters[parameter].levels - 1;
+        let ranges = (1..=last).flat_map(move |cut| [level_range(cut, last), level_range(0, cut - 1)]);
+        ranges.map(move |levels| Self { parameter, levels })
+    }
+
+    /// The one value that it leaves its group, if the changes that it cancels do nothing to the rest of the model.
+    pub fn pinned_value(self, application: &Application) -> Option<usize> {
+        let group = &application.groups[self.group(application)];
+        let roadmap = &application.roadmap;
+        let does_more = |entry: &PlannedChange| {
+            !entry.add.is_empty()
+                || !entry.retire.is_empty()
+                || entry.levels().any(|(other, _)| other != self.parameter)
+        };
+        let cancels_more = roadmap.entries.iter().any(|entry| self.is_broken_by(roadmap, entry) && does_more(entry));
+        let is_pinned = group.parameters.len() == 1 && self.levels.count_ones() == 1 && !cancels_more;
+        is_pinned.then(|| group.value(&self.start(application)))
+    }
+
     pub fn holds(self, level: u8) -> bool {
         self.levels >> level & 1 == 1
     }

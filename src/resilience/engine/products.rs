@@ -51,6 +51,29 @@ pub fn after_each_event(factors: &[DMatrix<f64>], start: Weights, count: usize) 
     steps
 }
 
+/// P, P², P⁴…
+pub fn doubling_powers(factor: &DMatrix<f64>) -> impl Iterator<Item = DMatrix<f64>> {
+    std::iter::successors(Some(factor.clone()), |power| {
+        let mut square = power * power;
+        // Rounding in the sum of a row would otherwise double with each squaring.
+        for mut row in square.row_iter_mut() {
+            row /= row.sum();
+        }
+        Some(square)
+    })
+}
+
+/// The distribution of each group after one number of events, by the powers that add up to it.
+pub fn after_events(factors: &[DMatrix<f64>], mut weights: Weights, events: usize) -> Weights {
+    let bits = (usize::BITS - events.leading_zeros()) as usize;
+    for (factor, now) in factors.iter().zip(&mut weights) {
+        for (_, power) in doubling_powers(factor).take(bits).enumerate().filter(|(bit, _)| events >> bit & 1 == 1) {
+            move_group(&power, &now.clone(), now);
+        }
+    }
+    weights
+}
+
 /// Under `single`, where a parameter is when it has been chosen `mean` times on average. Each time it goes to any
 /// other allowed level with the same probability, so it nears an even spread over them at one rate.
 pub fn after_time(factor: &DMatrix<f64>, start: &[f64], mean: f64) -> Vec<f64> {

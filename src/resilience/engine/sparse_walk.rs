@@ -88,9 +88,7 @@ impl<'a> SparseWalk<'a> {
 pub fn changing_share_if_quiet(application: &Application) -> Option<f64> {
     /// A change costs about as much to play as a few events do.
     const MOST_CHANGING: f64 = 0.25;
-    let ChangeModel::Independent(matrices) = &application.changes.as_ref()?.model else { return None };
-    let staying: f64 = matrices.iter().map(|matrix| matrix.diagonal().min()).product();
-    Some(1.0 - staying).filter(|changing| *changing < MOST_CHANGING)
+    Some(application.changes.as_ref()?.changing_share()).filter(|changing| *changing < MOST_CHANGING)
 }
 
 /// The share of a timeline from `start` that one life is unprotected. The groups must change independently.
@@ -115,7 +113,7 @@ pub fn unprotected_share(application: &Application, start: &Profile, timeline: &
             unprotected += clock.now.min(timeline.horizon) - since;
         }
         if !goes_on {
-            return unprotected / timeline.horizon;
+            return (unprotected / timeline.horizon).min(1.0);
         }
         walk.change(&mut values, random, |group, value| application.groups[group].assign(value, &mut profile));
     }

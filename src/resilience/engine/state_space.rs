@@ -87,7 +87,7 @@ impl Space {
         let starts = application.values(&application.initial);
         let (allowed, moves) = axes(application, &matters, planned);
         let profiles = check_size(&allowed, sets.len() + PROFILE_BYTES)?;
-        application.allowance.afford((profiles * sets.len()) as f64 * STATE_STEPS, "measures")?;
+        application.allowance.afford_answer((profiles * sets.len()) as f64 * STATE_STEPS, "measures")?;
 
         let factors = order.iter().map(|group| moves[*group].clone()).collect();
         let (operator, targets) = match model {

@@ -96,9 +96,12 @@ impl Weighting {
         let is_planned = course.is_some_and(|course| course.timeline.is_planned());
         let known = course
             .map_or(vec![None; guarantees.len()], |course| course.shares_under(application, guarantees, by_lineup));
+        let allowance = application.allowance.of_variants(known.iter().filter(|share| share.is_none()).count());
         let under = |(guarantee, known): (&Guarantee, Option<f64>)| match known {
             Some(share) => Ok(share),
-            None if is_planned => self.unprotected(&guarantee.cancelling(application), Some(*guarantee)),
+            None if is_planned => {
+                self.unprotected(&Application { allowance, ..guarantee.cancelling(application) }, Some(*guarantee))
+            }
             None => Ok(self.mixture_under(application, *guarantee)?.probability(&by_lineup[0])),
         };
         guarantees.iter().zip(known).try_map_in_parallel(under)

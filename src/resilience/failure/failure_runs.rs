@@ -142,8 +142,8 @@ pub fn simulate(application: &Application, at_h: f64, seed: u64) -> Result<Simul
     if mission.expected_events() > MOST_EVENTS / FEWEST_RUNS {
         return Err(Error::out_of_reach("the mission holds too many change events to simulate", "give a shorter --at"));
     }
-    let runs =
-        (work_limits::FAILURE_EVENTS * mission.interval / at_h).clamp(FEWEST_RUNS, work_limits::FAILURE_RUNS) as u64;
+    let runs = (application.allowance.of(work_limits::FAILURE_EVENTS) * mission.interval / at_h)
+        .clamp(FEWEST_RUNS, work_limits::FAILURE_RUNS) as u64;
     let task = Task::start("simulating failures", runs);
     let batch = |runs: u64, random: &mut Random| {
         let mut service = Service { failures, distribution: Vec::new(), chains: HashMap::new() };

@@ -89,7 +89,7 @@ impl Hazards {
         let chain = policy::configuration_chain(application, coherence, policy)?;
         application
             .allowance
-            .afford((chain.space.len() * chain.keeps.len()) as f64 * FAILURE_STATE_STEPS, "reliability")?;
+            .afford_answer((chain.space.len() * chain.keeps.len()) as f64 * FAILURE_STATE_STEPS, "reliability")?;
         let fault_sets = Arc::new(fault_sets(application, coherence, &chain)?);
         Self::on(application, coherence, chain, fault_sets)
     }

@@ -208,7 +208,7 @@ impl<'a> Covering<'a> {
         loop {
             let left = uncovered.iter().map(|(diagram, set)| diagram.function(*set)).collect_vec();
             gains.retain(|gain| point.cost + self.price(gain, &point.members) <= self.budget * (1.0 + ROUNDING));
-            let Some((best, refreshed)) = self.take_best(&mut gains, &point.members, &left) else { break };
+            let Some((best, refreshed)) = self.take_best(&mut gains, &point.members, &left)? else { break };
             point.cost += self.price(&best, &point.members);
             point.weight += best.weight;
             point.members.extend(best.ingredients);
@@ -221,9 +221,8 @@ impl<'a> Covering<'a> {
             };
             let eras = uncovered.iter_mut().zip(&self.applications);
             let covered = eras.filter(|(_, weighed)| weighed.is_available[best.configuration]).try_for_each(cover);
-            if is_whole
-                && (covered.is_err() || stop.is_due(refreshed * left.iter().map(Function::node_count).sum::<usize>()))
-            {
+            let work = self.applications.iter().zip(&left).map(|(weighed, left)| weighed.mixture.batch.work(left));
+            if is_whole && (covered.is_err() || stop.is_due(refreshed * work.sum::<usize>())) {
                 break;
             }
             covered?;
@@ -237,31 +236,40 @@ impl<'a> Covering<'a> {
 
     /// Takes out the best gain for its cost on the profiles that are `left`, and tells how many were weighed anew.
     /// Gains only fall, so a stale one that still leads after being refreshed is the best.
-    fn take_best(&self, gains: &mut Vec<Gain>, chosen: &[usize], left: &[Function]) -> Option<(Gain, usize)> {
-        let mut overlaps = Vec::new();
-        for (weighed, left) in self.applications.iter().zip(left) {
-            overlaps.extend(
-                weighed.mixture.terms().iter().map(|(share, weights)| (weighed, share, left.overlaps(weights))),
-            );
-        }
+    fn take_best(&self, gains: &mut Vec<Gain>, chosen: &[usize], left: &[Function]) -> Result<Option<(Gain, usize)>> {
+        let overlaps = self.applications.iter().zip(left).map(|(weighed, left)| overlap(&weighed.mixture, left));
+        let overlaps = overlaps.collect_vec();
         let price = |gain: &Gain| self.price(gain, chosen) / gain.weight;
         let mut refreshed = Vec::new();
         loop {
             gains.retain(|gain| gain.weight > 0.0);
-            let leader = gains.iter().position_min_by(|a, b| price(a).total_cmp(&price(b)))?;
+            let Some(leader) = gains.iter().position_min_by(|a, b| price(a).total_cmp(&price(b))) else {
+                return Ok(None);
+            };
             let configuration = gains[leader].configuration;
             if refreshed.contains(&configuration) {
-                return Some((gains.remove(leader), refreshed.len()));
+                return Ok(Some((gains.remove(leader), refreshed.len())));
             }
-            gains[leader].weight = overlaps
-                .iter()
-                .filter(|(weighed, ..)| weighed.is_available[configuration])
-                .map(|(weighed, share, overlap)| {
-                    weighed.importance * *share * overlap(&weighed.coherence.functions[configuration])
-                })
-                .sum();
+            gains[leader].weight = 0.0;
+            for (weighed, overlap) in self.applications.iter().zip(&overlaps) {
+                if weighed.is_available[configuration] {
+                    gains[leader].weight += weighed.importance * overlap(&weighed.coherence.functions[configuration])?;
+                }
+            }
             refreshed.push(configuration);
         }
+    }
+}
+
+/// What gives the probability of any set within `left`. Under a few products, each prepares a table that spares
+/// building the intersections. Under more, those tables would not fit, and a batch is quicker.
+fn overlap<'a>(mixture: &'a Mixture, left: &'a Function) -> impl Fn(&Function) -> Result<f64> {
+    const FEW_PRODUCTS: usize = 8;
+    let prepare = |(share, weights): &'a (f64, _)| (*share, left.overlaps(weights));
+    let prepared = (mixture.term_count() <= FEW_PRODUCTS).then(|| mixture.terms().iter().map(prepare).collect_vec());
+    move |set| match &prepared {
+        Some(terms) => Ok(terms.iter().map(|(share, overlap)| share * overlap(set)).sum()),
+        None => Ok(mixture.probability(&left.and(set)?)),
     }
 }
 

@@ -111,7 +111,12 @@ fn most_promising_first(layer: Vec<Reached>) -> Vec<Reached> {
 /// `work` is for the whole search, in steps of a few nanoseconds. Once it is spent, one order goes on in each layer,
 /// until the overdraft is spent too.
 pub fn front(build_stages: &BuildStages, budget: f64, work: usize) -> Result<Front> {
-    front_with_overdraft(build_stages, budget, work, work_limits::PLAN_OVERDRAFT)
+    front_with_overdraft(
+        build_stages,
+        budget,
+        work,
+        work.clamp(work_limits::PLAN_OVERDRAFT / 3, work_limits::PLAN_OVERDRAFT),
+    )
 }
 
 pub fn front_with_overdraft(build_stages: &BuildStages, budget: f64, work: usize, overdraft: usize) -> Result<Front> {

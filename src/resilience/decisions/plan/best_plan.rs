@@ -283,7 +283,7 @@ impl Search {
         let workshop = &self.build_stages.workshop;
         let notes = [
             self.blocked(),
-            self.build_stages.is_sampled(&self.build_stages.today()?).then_some(Note::SampledPlan),
+            self.build_stages.is_sampled().then_some(Note::SampledPlan),
             self.lower_bound.map(|_| Note::UnprovenPlan { candidates: workshop.candidates.len() }),
         ];
         Ok(notes.into_iter().flatten().collect())

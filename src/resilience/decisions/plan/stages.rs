@@ -141,8 +141,8 @@ impl BuildStages {
     }
 
     /// Whether some planned changes are followed by sampling, so that the figures are not exact.
-    pub fn is_sampled(&self, stage: &Stage) -> bool {
-        self.applications.iter().zip(&stage.sets).any(|(planned, sets)| planned.course.sampled_share(sets).is_some())
+    pub fn is_sampled(&self) -> bool {
+        self.applications.iter().any(|planned| planned.course.is_sampled())
     }
 
     fn stage(&self, built: Members, sets: Vec<Vec<Function>>) -> Stage {
@@ -202,7 +202,7 @@ impl BuildStages {
     pub fn at(&self, stage: &Stage, time: f64) -> f64 {
         let mut first = 0;
         let of_application = |planned: &PlannedApplication| {
-            let share = weighted(&planned.course.at(time), &stage.by_term[first..]);
+            let share = planned.course.mean_at(time, &stage.by_term[first..]);
             first += planned.course.term_count();
             share
         };
@@ -212,7 +212,7 @@ impl BuildStages {
     /// The probability that one application is unprotected in a stage, at one time.
     pub fn of_one_at(&self, position: usize, stage: &Stage, time: f64) -> f64 {
         let course = &self.applications[position].course;
-        weighted(&course.at(time), &course.probabilities(&stage.sets[position])).clamp(0.0, 1.0)
+        course.mean_at(time, &course.probabilities(&stage.sets[position])).clamp(0.0, 1.0)
     }
 
     pub fn staged(&self, order: &[usize]) -> Result<Staged> {

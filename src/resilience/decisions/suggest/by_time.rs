@@ -21,6 +21,7 @@ use crate::resilience::engine::gaps;
 use crate::resilience::engine::guarantee::Guarantee;
 use crate::resilience::engine::timeline::Timeline;
 use crate::resilience::engine::weighting::Weighting;
+use crate::work_limits;
 
 const GAPS: usize = 6;
 const STEPS_OF_EACH_KIND: usize = 5;
@@ -137,11 +138,18 @@ pub fn guarantee_step(unprotected_times: &[UnprotectedTime<'_>], position: usize
 }
 
 /// The best guarantee of each characteristic of each application, and of those the best few.
-fn best_guarantees(unprotected_times: &[UnprotectedTime<'_>], weights: Weighting) -> Result<Vec<TimedStep>> {
+fn best_guarantees(
+    unprotected_times: &[UnprotectedTime<'_>],
+    weights: Weighting,
+    notes: &mut Vec<Note>,
+) -> Result<Vec<TimedStep>> {
     let mut weighed = Vec::new();
     for (position, time) in unprotected_times.iter().enumerate() {
         let guarantees = time.guarantees();
         let course = (weights == Weighting::Horizon).then(|| Course::new(time.application, None)).transpose()?;
+        if course.as_ref().is_some_and(|course| course.is_sampled_with(time.application, &guarantees)) {
+            notes.push(Note::SampledAdvice);
+        }
         let shares =
             weights.shares_under(time.application, course.as_ref(), &guarantees, &time.by_lineup(course.as_ref()))?;
         for (guarantee, share) in guarantees.into_iter().zip(shares) {
@@ -164,10 +172,11 @@ struct Causes {
     is_proven: bool,
 }
 
-fn causes(time: &UnprotectedTime<'_>) -> Result<Causes> {
+/// `work` is for the search in each era.
+fn causes(time: &UnprotectedTime<'_>, work: usize) -> Result<Causes> {
     let search = |era: &UnprotectedEra<'_>| {
         let Coherence { diagram, functions, .. } = &*era.coherence;
-        gaps::heaviest(diagram.clone(), &era.application, &era.mixture, &era.unprotected, functions, GAPS)
+        gaps::heaviest(diagram.clone(), &era.application, &era.mixture, &era.unprotected, functions, GAPS, work)
     };
     let by_era: Vec<_> = time.eras.iter().try_map_in_parallel(search)?;
     let is_proven = by_era.iter().all(|(_, is_proven)| *is_proven);
@@ -187,14 +196,15 @@ fn heaviest_gaps(
     total: f64,
     notes: &mut Vec<Note>,
 ) -> Result<(Vec<Gap>, f64)> {
-    let found: Vec<Causes> = unprotected_times.iter().try_map_in_parallel(causes)?;
+    let work = work_limits::HEAVIEST_GAP / unprotected_times.iter().map(|time| time.eras.len()).sum::<usize>().max(1);
+    let found: Vec<Causes> = unprotected_times.iter().try_map_in_parallel(|time| causes(time, work))?;
     if found.iter().any(|causes| !causes.is_proven) {
         notes.push(Note::UnprovenGap);
     }
     let mut lists = Vec::new();
     let mut rest = 0.0;
     for (time, found) in unprotected_times.iter().zip(found).filter(|(time, _)| time.share > 0.0) {
-        let scale = time.importance * time.share / total;
+        let scale = (time.importance * time.share / total).min(1.0);
         let gap = move |PlannedCause { condition, during, planned }| Gap {
             application: (unprotected_times.len() > 1).then(|| time.application.name.clone()),
             condition: Condition {
@@ -210,7 +220,7 @@ fn heaviest_gaps(
     }
     let mut gaps = lists.into_iter().kmerge_by(|a, b| a.condition.new_share.0 > b.condition.new_share.0).collect_vec();
     rest += gaps.drain(gaps.len().min(GAPS)..).map(|gap| gap.condition.new_share.0).sum::<f64>();
-    Ok((gaps, rest))
+    Ok((gaps, rest.min(1.0)))
 }
 
 /// The applications share a catalog and a horizon. Without `weights`, time is that of the horizon if there is one.
@@ -237,7 +247,7 @@ pub fn advise(applications: &[Application], weights: Option<Weighting>) -> Resul
         for (kind, candidates) in candidates::by_kind(applications, &pooled(&unprotected_times)) {
             steps.extend(best_of_kind(&unprotected_times, kind, candidates, &mut notes)?);
         }
-        steps.extend(best_guarantees(&unprotected_times, weights)?);
+        steps.extend(best_guarantees(&unprotected_times, weights, &mut notes)?);
     }
     steps.retain(|step| difference(unprotected, step.unprotected) > 0.0);
     steps.sort_by(|a, b| tidy(a.unprotected).total_cmp(&tidy(b.unprotected)).then(by_cost(a.cost, b.cost)));
@@ -258,6 +268,6 @@ pub fn advise(applications: &[Application], weights: Option<Weighting>) -> Resul
         other_gaps,
         steps,
         notes: Vec::new(),
-        noted: notes,
+        noted: distinct(notes),
     })
 }

@@ -82,8 +82,10 @@ impl Reach {
         };
         let by_term = course.probabilities(&lineups.iter().map(unprotected).collect::<Result<Vec<_>>>()?);
         let until = |time: f64| weighted(&course.hours_until(time), &by_term);
-        let phases = timeline.phases.iter().filter(|phase| self.includes(phase));
-        Ok(phases.map(|phase| until(phase.to) - until(phase.from)).sum::<f64>() / timeline.horizon)
+        let runs = timeline.phases.chunk_by(|a, b| self.includes(a) == self.includes(b));
+        let hours =
+            runs.filter(|run| self.includes(&run[0])).map(|run| until(run[run.len() - 1].to) - until(run[0].from));
+        Ok(hours.sum::<f64>() / timeline.horizon)
     }
 }
 
@@ -98,21 +100,39 @@ fn authors(time: &UnprotectedTime<'_>, timeline: &Timeline, reaches: &[Reach]) -
     let roadmap = &time.application.roadmap;
     let positions = (0..roadmap.entries.len()).map(|position| (roadmap.time_of(&roadmap.entries[position]), position));
     let in_order = positions.filter(|(at, _)| *at < timeline.horizon).sorted_by(|(a, _), (b, _)| a.total_cmp(b));
+    let group_of = |parameter: usize| time.application.locate(parameter).0;
+    let groups_of = |reach: &Reach| reach.condition.formula.variables().into_iter().map(group_of).collect_vec();
+    let groups = reaches.iter().map(groups_of).collect_vec();
+    // Levels of other groups leave the probability of a condition as it is.
+    let can_cause = |position: usize, cause: usize| {
+        let entry = &roadmap.entries[position];
+        let moves_it = entry.levels().any(|(parameter, _)| groups[cause].contains(&group_of(parameter)));
+        moves_it || !entry.add.is_empty() || !entry.retire.is_empty()
+    };
+    let suspects =
+        in_order.filter(|(_, position)| (0..reaches.len()).any(|cause| can_cause(*position, cause))).collect_vec();
+    let allowance = time.application.allowance.of_variants(suspects.len());
     let without = |(_, position): (f64, usize)| {
-        let mut variant = time.application.clone();
+        let mut variant = Application { allowance, ..time.application.clone() };
         let entry = variant.roadmap.entries.remove(position);
         let course = Course::new(&variant, None)?;
         let with_sets = |application: std::borrow::Cow<'_, Application>| {
             Ok(Lineup { coherence: Coherence::of(&application)?, application: application.into_owned() })
         };
         let lineups = course.timeline.lineups(&variant).into_iter().map(with_sets).collect::<Result<Vec<_>>>()?;
-        let shares = reaches.iter().map(|reach| reach.share_in(timeline, &course, &lineups));
-        Ok((entry.name, shares.collect::<Result<Vec<f64>>>()?))
+        let share = |(cause, reach): (usize, &Reach)| {
+            can_cause(position, cause).then(|| reach.share_in(timeline, &course, &lineups)).transpose()
+        };
+        Ok((entry.name, reaches.iter().enumerate().map(share).collect::<Result<Vec<_>>>()?))
     };
-    let variants = in_order.collect_vec().into_iter().try_map_in_parallel(without)?;
+    let variants = suspects.into_iter().try_map_in_parallel(without)?;
     let of_cause = |(cause, reach): (usize, &Reach)| {
         let most = (1.0 - NOTABLE_PART) * time.share_of(&reach.sets);
-        variants.iter().filter(|(_, shares)| shares[cause] <= most).map(|(name, _)| name.clone()).collect()
+        variants
+            .iter()
+            .filter(|(_, shares)| shares[cause].is_some_and(|share| share <= most))
+            .map(|(name, _)| name.clone())
+            .collect()
     };
     Ok(reaches.iter().enumerate().map(of_cause).collect())
 }

@@ -9,7 +9,7 @@ use super::candidates::{self, Candidate, StepKind};
 use crate::error::Result;
 use crate::logic::Function;
 use crate::model::application::{Application, importances};
-use crate::model::formula::{Formula, level_range};
+use crate::model::formula::Formula;
 use crate::parallel::InParallel;
 use crate::resilience::engine::coherence::Coherence;
 use crate::resilience::engine::course::Course;
@@ -105,19 +105,13 @@ impl<'a> UnprotectedTime<'a> {
     pub fn guarantees(&self) -> Vec<Guarantee> {
         let catalog = &self.application.catalog;
         let supports = self.eras.iter().map(|era| era.unprotected.support()).collect_vec();
-        let of_parameter = |parameter: usize| {
-            let last = catalog.parameters[parameter].levels - 1;
-            (1..=last)
-                .flat_map(move |cut| [level_range(cut, last), level_range(0, cut - 1)])
-                .map(move |levels| Guarantee { parameter, levels })
-        };
         catalog
             .characteristics()
             .filter(|parameter| {
                 let (group, _) = self.application.locate(*parameter);
                 supports.iter().any(|matters| matters[group])
             })
-            .flat_map(of_parameter)
+            .flat_map(|parameter| Guarantee::all_of(self.application, parameter))
             .collect_vec()
     }
 
