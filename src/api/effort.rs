@@ -95,7 +95,7 @@ impl Effort {
         chain_work: 4e8,
         global_work: 2e9,
         step_work: 60_000_000,
-        allowance: Allowance::of_chains(1.5e9),
+        allowance: Allowance::IN_REPORT,
         plan_work: 200_000_000,
         reactive_events: 5e5,
         warm_up_events: 2e7,

@@ -76,8 +76,16 @@ impl JointStudy {
             ));
         }
         let mut applications = self.aligned()?;
-        for application in &mut applications {
+        for position in 0..applications.len() {
+            let (earlier, [application, ..]) = applications.split_at_mut(position) else { break };
             application.allowance = application.allowance.among(self.0.len());
+            // Those that use the same mechanisms build their diagrams once.
+            let interval = |application: &Application| application.changes.as_ref().map(|changes| changes.interval);
+            let is_twin =
+                |other: &&Application| other.has_same_sets(application) && interval(other) == interval(application);
+            if let Some(twin) = earlier.iter().find(is_twin) {
+                application.memo = twin.memo.clone();
+            }
         }
         Ok(Portfolio::new(applications.into(), self.0.iter().map(Study::loaded).collect(), first.effort))
     }

@@ -73,7 +73,11 @@ impl Portfolio<'_> {
             return Afforded { draws: budget.affordable(work.figures + work.steps), weighs_steps: true };
         }
         let draws = budget.within_overdraft(work.figures);
-        Afforded { draws: if draws < effort::FEWEST_FOR_INTERVAL { 0 } else { draws }, weighs_steps: false }
+        // `uncertainty` has no other answer than its intervals, so it may spend as much as any answer.
+        let fewest = effort::FEWEST_FOR_INTERVAL;
+        let is_worth_waiting =
+            wants_steps && self.effort.allowance.afford_weighing(fewest as f64 * work.figures, "uncertainty").is_ok();
+        Afforded { draws: if draws >= fewest || is_worth_waiting { draws.max(fewest) } else { 0 }, weighs_steps: false }
     }
 
     /// The effort of a report, whose other analyses draw no more than its intervals do.

@@ -17,23 +17,25 @@ pub struct Allowance {
     part_steps: f64,
     /// For the distribution of the profile through the planned changes: its products × their groups.
     course_size: f64,
-    /// The share of all three that this model gets.
+    /// For weighing the sets of all the applications as often as an analysis must at the least.
+    weighing_steps: f64,
+    /// The share of the first three that this model gets.
     share: f64,
 }
 
 impl Allowance {
-    pub const UNLIMITED: Self = Self::new(f64::INFINITY, f64::INFINITY, f64::INFINITY);
-    /// That of one command, or of one method of the library: about a minute, ten seconds, and 130 MB.
-    pub const USUAL: Self = Self::new(6e10, 1e10, 8e6);
-
-    const fn new(answer_steps: f64, part_steps: f64, course_size: f64) -> Self {
-        Self { answer_steps, part_steps, course_size, share: 1.0 }
-    }
-
-    /// The usual one, with less for every chain.
-    pub const fn of_chains(steps: f64) -> Self {
-        Self::new(steps, steps, Self::USUAL.course_size)
-    }
+    pub const UNLIMITED: Self = Self {
+        answer_steps: f64::INFINITY,
+        part_steps: f64::INFINITY,
+        course_size: f64::INFINITY,
+        weighing_steps: f64::INFINITY,
+        share: 1.0,
+    };
+    /// That of one command, or of one method of the library. A course of this size takes 130 MB.
+    pub const USUAL: Self =
+        Self { answer_steps: 6e10, part_steps: 1e10, course_size: 8e6, weighing_steps: 2e10, share: 1.0 };
+    /// That of each analysis in a report.
+    pub const IN_REPORT: Self = Self { answer_steps: 1.5e9, part_steps: 1.5e9, weighing_steps: 7e9, ..Self::USUAL };
 
     /// That of each of so many applications that are analysed together.
     pub fn among(self, applications: usize) -> Self {
@@ -62,6 +64,10 @@ impl Allowance {
     /// Refuses, before it starts, work that is estimated to take more. `command` is the one that would do it.
     pub fn afford_answer(self, steps: f64, command: &str) -> Result<()> {
         afford(steps <= self.share * self.answer_steps, command)
+    }
+
+    pub fn afford_weighing(self, steps: f64, command: &str) -> Result<()> {
+        afford(steps <= self.weighing_steps, command)
     }
 
     pub fn afford_part(self, steps: f64, command: &str) -> Result<()> {

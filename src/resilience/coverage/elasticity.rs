@@ -19,7 +19,7 @@ use crate::resilience::engine::configuration_chain::{ConfigurationChain, inconsi
 use crate::resilience::engine::counted::CountedEras;
 use crate::resilience::engine::distribution::Mixture;
 use crate::resilience::engine::iteration::LongRun;
-use crate::resilience::engine::weighting::Weighting;
+use crate::resilience::engine::weighting::{Era, Weighting};
 use crate::work_limits;
 
 /// The relative step of the central differences, whose error is of the order of its square.
@@ -57,6 +57,9 @@ pub struct Elasticity {
     #[serde(skip_serializing_if = "Option::is_none")]
     pub horizon_unprotected: Option<Real>,
 }
+
+/// Working out one group of one product, in the steps of an allowance.
+const MOVING_STEPS: f64 = 30.0;
 
 /// One entry off the diagonal of a group's matrix.
 struct Move {
@@ -143,6 +146,15 @@ pub fn elasticities(
         let eras = Weighting::Horizon.eras(&varied, None)?;
         Ok(eras.iter().zip(&unsafe_by_era).map(|(era, set)| era.mixture.probability(set)).sum())
     };
+    let affordable = || {
+        let of_era = |((era, _), set): (&(Era<'_>, _), _)| {
+            era.mixture.weighing_steps(set) + MOVING_STEPS * (era.mixture.term_count() * matrices.len()) as f64
+        };
+        let steps: f64 = eras.0.iter().zip(&unsafe_by_era).map(of_era).sum();
+        application.allowance.afford_weighing(2.0 * moves.len() as f64 * steps, "sensitivity")
+    };
+    let has_horizon = weights == Weighting::Horizon
+        && noting_reach(affordable(), "The elasticity within the horizon", notes)?.is_some();
     let row = |change: &Move| {
         let unprotected = |varied: &Application| {
             let varied = Mixture::long_run(varied)?;
@@ -167,9 +179,7 @@ pub fn elasticities(
             probability: change.probability,
             mtti: None,
             unprotected: change.elasticity(application, unprotected)?,
-            horizon_unprotected: (weights == Weighting::Horizon)
-                .then(|| change.elasticity(application, within_horizon))
-                .transpose()?,
+            horizon_unprotected: has_horizon.then(|| change.elasticity(application, within_horizon)).transpose()?,
         })
     };
     let mut rows: Vec<Elasticity> = moves.iter().try_map_in_parallel(row)?;

@@ -175,7 +175,14 @@ pub fn sensitivity(
     with_subsets: bool,
     weights: Weighting,
 ) -> Result<Sensitivity> {
+    /// Fixing each level, and the contributions, take about as long as weighing this many sets.
+    const OTHER_SETS: usize = 40;
     let all = weights.with_all_lineups(application)?;
+    if weights == Weighting::Horizon {
+        let steps =
+            Weighting::Horizon.mixture(application)?.weighing_steps(&Coherence::of(application)?.unprotected()?);
+        application.allowance.afford_weighing((all.in_use.len() + OTHER_SETS) as f64 * steps, "sensitivity")?;
+    }
     let subsets = with_subsets.then(|| subsets(application, &all, filter, weights)).transpose()?;
     let (eras, mechanisms) = mechanism_shares(application, &all, filter, weights)?;
     let mut parameters = Vec::new();

@@ -24,6 +24,8 @@ const NODE_STEPS: f64 = 1.0;
 const COURSES: f64 = 3.0;
 /// After a planned change most products are copies, which take this much for each group.
 const PLANNED_GROUP_STEPS: f64 = 60.0;
+/// The shortest lists of candidates, as so many weighings of the unprotected set.
+const CANDIDATE_WEIGHINGS: f64 = 10.0;
 /// Making and using one share of a blend.
 const BLEND_STEPS: f64 = 6.0;
 /// Moving one group of one profile by one event.
@@ -147,8 +149,10 @@ pub fn of_shares(applications: &[Application]) -> SharesWork {
         let of_guarantees =
             2.0 * application.catalog.characteristic_count as f64 * (of_weighing + products * GROUP_STEPS);
         Some(SharesWork {
-            figures: of_course + of_blends + if is_planned { of_weighing / 2.0 } else { 0.0 },
-            steps: of_guarantees + unpinned.count() as f64 * (of_course + of_blends),
+            figures: of_course + of_blends + of_weighing / 2.0,
+            steps: of_guarantees
+                + CANDIDATE_WEIGHINGS * of_weighing
+                + unpinned.count() as f64 * (of_course + of_blends),
         })
     };
     let each = applications.iter().map_in_parallel(of_one);

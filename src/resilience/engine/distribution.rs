@@ -51,6 +51,13 @@ impl Mixture {
         mixture
     }
 
+    /// The work of making a set like this one and weighing it, in the steps of an allowance.
+    pub fn weighing_steps(&self, set: &Function) -> f64 {
+        const MAKING_STEPS: f64 = 150.0;
+        const STEPS_PER_BATCH_WORK: f64 = 4.0;
+        MAKING_STEPS * set.node_count() as f64 + STEPS_PER_BATCH_WORK * self.batch.work(set) as f64
+    }
+
     pub fn term_count(&self) -> usize {
         self.shares.len()
     }

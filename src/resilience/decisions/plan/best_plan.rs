@@ -8,6 +8,7 @@ use super::intervals::drawn_shares;
 use super::layer::Order;
 use super::reactive::{Reactive, reactive};
 use super::readiness::{Readiness, protected_events, readiness};
+use super::schedule;
 use super::schedule::{Build, Period};
 use super::stages::{BuildStages, Staged};
 use crate::error::Result;
@@ -20,8 +21,12 @@ use crate::resilience::decisions::ROUNDING;
 use crate::resilience::decisions::check::warnings;
 use crate::resilience::decisions::draw_work::DrawBudget;
 use crate::resilience::decisions::suggest::stack_hint;
+use crate::resilience::decisions::suggest::unprotected_time::{UnprotectedTime, afford_sets};
 use crate::resilience::engine::beliefs::Beliefs;
+use crate::resilience::engine::weighting::Weighting;
 
+/// Besides each candidate alone, the least search makes about this many sets of today's size.
+const FEWEST_STAGES: usize = 100;
 /// A step buys almost nothing if its share of the plan's saving is below this much of its share of the plan's cost.
 const POOR_VALUE: f64 = 0.1;
 
@@ -321,6 +326,9 @@ pub fn swept(application: &Application, plan_work: usize, notes: &mut Vec<Note>)
 pub fn plan(beliefs: &Beliefs<'_>, terms: Terms, draws: DrawBudget) -> Result<Plan> {
     let applications = beliefs.stated;
     let PlanSettings { teams, budget, target } = terms.settings;
+    let fewest_sets = 2 * schedule::candidates(applications).len() + FEWEST_STAGES;
+    applications[0].horizon()?;
+    afford_sets(&UnprotectedTime::of_each(applications, Weighting::Horizon)?, fewest_sets, "plan")?;
     let search = Search::new(applications, terms.settings, terms.plan_work)?;
     let build_stages = &search.build_stages;
     let best = search.best();

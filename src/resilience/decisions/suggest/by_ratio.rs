@@ -340,6 +340,7 @@ pub fn suggest(application: &Application, weights: Option<Weighting>) -> Result<
     let _task = Task::start("weighing the next steps", 0);
     let alone = std::slice::from_ref(application);
     let of_time = weights.filter(|weights| *weights != Weighting::Uniform);
+    let by_time = application.changes.is_some().then(|| by_time::advise(alone, of_time)).transpose()?;
     let weights = weights.unwrap_or_default();
     let coherence = Coherence::of(application)?;
     let coverage = coherence.coverage(application, &Formula::TRUE)?;
@@ -372,7 +373,6 @@ pub fn suggest(application: &Application, weights: Option<Weighting>) -> Result<
     steps.extend(shortlist(baseline.guarantees(&ranked)?));
     steps.sort_by(|a, b| tidy(b.gain).total_cmp(&tidy(a.gain)));
 
-    let by_time = application.changes.is_some().then(|| by_time::advise(alone, of_time)).transpose()?;
     let gaps = match by_time.as_ref().filter(|_| of_time.is_some()) {
         Some(advice) => {
             Description { conditions: advice.gaps.iter().map(Gap::dated_condition).collect(), rest: advice.other_gaps }

@@ -7,7 +7,7 @@ use super::candidates::{self, Candidate, StepKind};
 use super::planned_causes::{self, PlannedCause};
 use super::prospects::{Prospect, by_cost, ranked};
 use super::stack_hint::best_stack;
-use super::unprotected_time::{UnprotectedEra, UnprotectedTime, pooled, weighted_mean};
+use super::unprotected_time::{UnprotectedEra, UnprotectedTime, afford_sets, pooled, weighted_mean};
 use crate::error::{Cause, Result};
 use crate::model::application::Application;
 use crate::note::{Note, distinct};
@@ -24,6 +24,8 @@ use crate::resilience::engine::weighting::Weighting;
 use crate::work_limits;
 
 const GAPS: usize = 6;
+/// About how many sets the gaps and the shortest lists of candidates take.
+const FEWEST_SETS: usize = 120;
 const STEPS_OF_EACH_KIND: usize = 5;
 
 /// The causes of the unprotected time, and what to do about them. With several applications, time is their mean by criticality.
@@ -227,6 +229,7 @@ fn heaviest_gaps(
 pub fn advise(applications: &[Application], weights: Option<Weighting>) -> Result<Advice> {
     let weights = weights.unwrap_or_else(|| Weighting::of_time(applications));
     let unprotected_times = UnprotectedTime::of_each(applications, weights)?;
+    afford_sets(&unprotected_times, FEWEST_SETS, "suggest")?;
     let mut notes = Vec::new();
     let too_long = applications
         .iter()
