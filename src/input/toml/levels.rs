@@ -24,13 +24,20 @@ pub fn written_level(node: &Node, when_true: usize) -> String {
 }
 
 fn level_of(catalog: &Catalog, name: &str, level: &str) -> Result<(usize, u8), Problem> {
-    let index = find_parameter(catalog, &(0..catalog.parameters.len()), name.trim().trim_matches('`'))?;
-    Ok((index, level_names::level_of(&catalog.parameters[index], level.trim().trim_matches('`'))?))
+    let index =
+        find_parameter(catalog, &(0..catalog.parameters.len()), unlabelled(catalog, name.trim().trim_matches('`')))?;
+    let parameter = &catalog.parameters[index];
+    // A grid shows the level of a resource with its amount, and may be pasted.
+    let shown = format!("{}={}", parameter.name, level.trim());
+    match (0..parameter.levels as u8).find(|level| parameter.shown_at(*level) == shown) {
+        Some(level) => Ok((index, level)),
+        None => Ok((index, level_names::level_of(parameter, level.trim().trim_matches('`'))?)),
+    }
 }
 
 fn parse_item(catalog: &Catalog, item: &str) -> Result<(usize, u8), Problem> {
     match (item.strip_prefix('!').or_else(|| item.strip_prefix("not ")), item.rsplit_once('=')) {
-        _ if catalog.parameter(item).is_some() => level_of(catalog, item, "1"),
+        _ if catalog.parameter(unlabelled(catalog, item)).is_some() => level_of(catalog, item, "1"),
         (Some(name), _) => level_of(catalog, name, "0"),
         (None, Some((name, level))) => level_of(catalog, name.strip_suffix('=').unwrap_or(name), level),
         (None, None) if item.contains(['&', '|']) => Err(Problem::new(
@@ -65,6 +72,12 @@ pub fn read(reader: &mut Reader, catalog: &Catalog, node: &Node) -> Assignment {
             .sorted()
             .collect()
     })
+}
+
+/// The name of the one parameter that has this label, which figures show in its place; otherwise the text itself.
+fn unlabelled<'a>(catalog: &'a Catalog, text: &'a str) -> &'a str {
+    let labelled = catalog.parameters.iter().filter(|parameter| parameter.label.as_deref() == Some(text));
+    labelled.exactly_one().ok().filter(|_| catalog.parameter(text).is_none()).map_or(text, |parameter| &parameter.name)
 }
 
 /// A whole profile given on the command line; parameters left out are 0.
