@@ -110,7 +110,7 @@ fn gather(platform: &Platform, at_h: Option<f64>, seed: u64) -> Result<ReportBui
     if !system.failure_modes.is_empty() {
         let result = platform.fmeca(&FmecaOptions { at_h });
         report
-            .find("fmeca", "Failure modes", 1, result, |result| sections::risk::fmeca(result, &system.risk_matrix))?;
+            .find("fmeca", "Failure modes", 2, result, |result| sections::risk::fmeca(result, &system.risk_matrix))?;
     }
     report.sweeps(&platform.loaded.sweeps, |grid| platform.run_sweep(grid, at_h))?;
     report.warnings(&format!("“{}”", system.name), platform.check())?;

@@ -5,6 +5,7 @@ use itertools::Itertools;
 use super::ranking::{MATRIX_TITLE, Risk, Terms, criticality_matrix, matrix_figure, most_critical};
 use crate::dependability::fmeca::{Fmeca, RATE_CLASSES};
 use crate::model::risk::{RiskClass, RiskMatrix, band};
+use crate::model::units::listed_first;
 use crate::report::cell::{Cell, optional, text};
 use crate::report::section::Section;
 
@@ -34,6 +35,12 @@ pub fn fmeca(result: &Fmeca, matrix: &RiskMatrix) -> Section {
     let terms = Terms { row: "Failure mode", severity: "Severity", product: "Priority" };
     let risks = risks.collect_vec();
     section.say(most_critical(&terms, &risks, modes.first().map(|first| format!("\"{}\"", first.name))));
+    let by_rate = modes.iter().filter(|mode| mode.rate_risk == Some(RiskClass::Unacceptable));
+    let names = by_rate.map(|mode| format!("\"{}\"", mode.name)).collect_vec();
+    if !names.is_empty() {
+        let verb = if names.len() == 1 { "is" } else { "are" };
+        section.open_with(format!("By rate and severity, {} {verb} unacceptable.", listed_first(&names)));
+    }
     let columns = terms.columns(&["Rate", "Rate class", "Class by rate", "Remedy"]);
     section.table("", "Ranking", &columns, risks.iter().zip(1..).map(|(risk, rank)| risk.cells(rank)));
     section.figure("matrix", MATRIX_TITLE, criticality_matrix(&terms, &risks, matrix, true));
