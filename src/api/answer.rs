@@ -9,6 +9,7 @@ use crate::error::Result;
 use crate::model::presentation::FigureSettings;
 use crate::report::figures::misprints;
 use crate::report::formats::json;
+pub use crate::report::live::LivePage;
 use crate::report::paper::exhibit::Analysis;
 pub use crate::report::printing::{Format, Layout, Printed};
 pub use crate::report::questions;

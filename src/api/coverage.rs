@@ -14,6 +14,7 @@ use crate::error::Result;
 use crate::report::notes::sentence;
 use crate::report::worded::Worded;
 use crate::report::{printing, sections};
+use crate::resilience::coverage::groups::{self, ProfileGroups};
 use crate::resilience::coverage::{explain, ratio, sensitivity, tornado};
 use crate::{input, limits};
 
@@ -98,6 +99,11 @@ impl Study {
     /// The profiles that have a fault, one by one, each with its coherent mechanisms.
     pub fn profiles(&self, options: &ProfilesOptions) -> Result<impl Iterator<Item = ListedProfile> + use<'_>> {
         explain::list(self.application(), &self.formula(options.filter.as_deref())?, options.uncovered)
+    }
+
+    /// For a report, where they are too many to list.
+    pub(super) fn profile_groups(&self) -> Result<ProfileGroups> {
+        groups::profile_groups(self.application())
     }
 
     /// `None` if they are too many to lay out.

@@ -18,6 +18,7 @@ use crate::report::folder;
 use crate::report::paper::exhibit::{Made, Maker, Shown};
 use crate::report::paper::folder as files;
 use crate::report::paper::page::Listed;
+use crate::report::remaking::command_line;
 use crate::report::rendering::FigureOptions;
 
 /// What the command line does for a paper file.
@@ -79,15 +80,6 @@ fn all_or_errors<T>(outcomes: Vec<Result<T>>) -> Result<Vec<T>> {
     let (values, errors): (Vec<T>, Vec<Error>) = outcomes.into_iter().partition_result();
     let problems = errors.into_iter().flat_map(Error::into_problems).unique_by(|problem| problem.message.clone());
     Error::unless_empty(problems.collect()).map(|()| values)
-}
-
-fn command_line(words: &[String]) -> String {
-    let quoted = |word: &String| {
-        let is_plain =
-            !word.is_empty() && word.chars().all(|sign| sign.is_alphanumeric() || "-_./:=,+%@".contains(sign));
-        if is_plain { word.clone() } else { shlex::try_quote(word).map_or_else(|_| word.clone(), String::from) }
-    };
-    format!("aftra {}", words.iter().map(quoted).join(" "))
 }
 
 /// Each note once, after the names of the exhibits that have it.

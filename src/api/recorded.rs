@@ -3,9 +3,11 @@
 use itertools::Itertools;
 use serde_json::{Map, Value, json};
 
-use crate::input::Overrides;
+use super::effort;
+use crate::input::{Loaded, Overrides};
 use crate::model::deviate_form::HistogramReading;
 use crate::named::Named;
+use crate::report::section::Arguments;
 
 /// The options that are not overrides of a key.
 #[derive(Clone, Debug, Default)]
@@ -13,9 +15,41 @@ pub(super) struct Recorded {
     pub at_h: Option<f64>,
     pub top: Option<String>,
     pub histograms: Option<HistogramReading>,
+    pub is_full: bool,
 }
 
 impl Recorded {
+    /// The same as a command line, with the seed if anything was drawn.
+    pub fn arguments<M>(&self, files: &[&Loaded<M>], seed: Option<u64>) -> Arguments {
+        let Overrides { design, choices, .. } = &files[0].overrides;
+        let word = |value: Value| value.as_str().map(str::to_owned);
+        let hours = |hours: f64| format!("{hours}h");
+        let settings =
+            files.iter().flat_map(|file| file.overrides.settings_in_force()).map(|setting| setting.as_argument());
+        let of_any_command = [
+            ("--design", design.as_ref().map(|design| design.name.clone())),
+            ("--only", choices.only.as_ref().map(|names| names.join(","))),
+            ("--horizon", choices.horizon_h.map(hours)),
+        ];
+        let of_some_commands = [
+            ("--policy", word(json!(choices.policy))),
+            ("--at", self.at_h.map(hours)),
+            ("--top", self.top.clone()),
+            ("--histograms", word(json!(self.histograms))),
+            ("--seed", seed.filter(|seed| *seed != effort::SEED).map(|seed| seed.to_string())),
+        ];
+        let suit_every_command =
+            files.len() == 1 && !self.is_full && of_some_commands.iter().all(|(_, value)| value.is_none());
+        let valued =
+            settings.unique().map(|setting| ("--set", Some(setting))).chain(of_any_command).chain(of_some_commands);
+        let flags = valued.filter_map(|(flag, value)| Some([flag.to_owned(), value?])).flatten();
+        Arguments {
+            files: files.iter().flat_map(|file| file.named_on_command_line()).map(|input| input.name.clone()).collect(),
+            flags: flags.chain(self.is_full.then(|| "--full".to_owned())).collect(),
+            suit_every_command,
+        }
+    }
+
     /// With the overrides of each file, whose choices are the same in all.
     pub fn with(self, overrides: &[&Overrides]) -> Map<String, Value> {
         let settings = overrides.iter().flat_map(|of_file| of_file.settings_in_force());

@@ -10,7 +10,7 @@ use itertools::Itertools;
 use super::output::Drawing;
 use super::watch::Snapshot;
 use super::{Cli, terminal};
-use crate::api::answer::{Answer, Format};
+use crate::api::answer::{Answer, Format, LivePage};
 use crate::api::options::FigureOptions;
 use crate::api::paper::{Commands, MadePaper, PaperLayout, PaperMaker};
 use crate::error::{Error, Result};
@@ -120,14 +120,22 @@ impl PaperReport {
     /// Runs until it is interrupted. A wrong edit shows its error, and leaves the last good files.
     pub fn keep_writing(mut self) -> Result<()> {
         terminal::print("Watching for saves; Ctrl-C stops.\n")?;
+        let live = LivePage::new(self.out.clone());
         loop {
             terminal::forget_warnings();
             match self.write(true) {
-                Ok(paper) => terminal::print(&self.summary(&paper))?,
-                Err(error) => terminal::complain(&format!(
-                    "{}\nThe files stay as they were, until the next save.",
-                    error.to_string().trim_end()
-                )),
+                Ok(paper) => {
+                    live.mark_current();
+                    terminal::print(&self.summary(&paper))?;
+                }
+                Err(error) => {
+                    let error = error.to_string();
+                    live.mark_stale(&error);
+                    terminal::complain(&format!(
+                        "{}\nThe files stay as they were, until the next save.",
+                        error.trim_end()
+                    ));
+                }
             }
             Snapshot::of_hashes(self.maker.reads().clone()).wait_for_save();
         }

@@ -9,7 +9,7 @@ use super::output::{Drawing, Printing};
 use super::paper::PaperReport;
 use super::terminal;
 use super::watch::Snapshot;
-use crate::api::answer::Format;
+use crate::api::answer::{Format, LivePage};
 use crate::api::effort;
 use crate::api::options::{FigureFormat, ReportOptions};
 use crate::api::paper::is_paper;
@@ -129,27 +129,36 @@ impl Report {
 
     /// Runs until it is interrupted. A wrong edit shows its error, and leaves the last good report.
     fn keep_writing(&self) -> Result<()> {
-        let mut shown = None;
+        let mut shown: Option<(crate::Report, LivePage)> = None;
         loop {
             terminal::forget_warnings();
             let snapshot = Snapshot::new(&self.files);
-            match (self.write(), &shown) {
+            match (self.write(), &mut shown) {
                 (Ok((report, page)), None) => {
                     Self::print_findings(&report, &page)?;
                     terminal::print(
                         "Watching for saves; Ctrl-C stops. Run without --watch for every interval and kind of figure.\n",
                     )?;
-                    shown = Some(report);
+                    let live = LivePage::new(page.with_file_name(""));
+                    live.mark_current();
+                    shown = Some((report, live));
                 }
-                (Ok((report, page)), Some(before)) => {
+                (Ok((report, page)), Some((before, live))) => {
+                    live.mark_current();
                     terminal::print(&format!("Wrote {}\n{}", page.display(), report.moved_since(before)))?;
-                    shown = Some(report);
+                    *before = report;
                 }
                 (Err(error), None) if !self.files.iter().all(|path| path.is_file()) => return Err(error),
-                (Err(error), _) => terminal::complain(&format!(
-                    "{}\nThe report stays as it was, until the next save.",
-                    error.to_string().trim_end()
-                )),
+                (Err(error), shown) => {
+                    let error = error.to_string();
+                    if let Some((_, live)) = shown {
+                        live.mark_stale(&error);
+                    }
+                    terminal::complain(&format!(
+                        "{}\nThe report stays as it was, until the next save.",
+                        error.trim_end()
+                    ));
+                }
             }
             snapshot.wait_for_save();
         }

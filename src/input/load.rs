@@ -47,6 +47,13 @@ pub struct Loaded<M> {
     pub(super) log: Option<Arc<LogFile>>,
 }
 
+impl<M> Loaded<M> {
+    /// The inputs that no other names: the first, or all the files of a fault tree.
+    pub fn named_on_command_line(&self) -> &[Fingerprint] {
+        if self.files.is_empty() { &self.inputs } else { &self.inputs[..1] }
+    }
+}
+
 /// The log that a profile file names.
 #[derive(Debug)]
 pub struct LogFile {

@@ -198,7 +198,8 @@ impl Batch {
     pub fn masses_through(&self, layers: &[Vec<u32>], order: &[usize], shares: &[f64]) -> Vec<f64> {
         let widths = layers.iter().map(|steps| steps.iter().max().map_or(0, |last| *last as usize + 1)).collect_vec();
         let mut totals = vec![0.0; widths.last().copied().unwrap_or(1)];
-        let (mut masses, mut next) = (Vec::new(), Vec::new());
+        let mut masses = Vec::new();
+        let mut next = Vec::new();
         for (chunk, shares) in self.chunks().zip(shares.chunks(BUNDLE_WIDTH)) {
             masses.clear();
             masses.push(std::array::from_fn(|member| shares.get(member).copied().unwrap_or(0.0)));

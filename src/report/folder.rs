@@ -11,7 +11,6 @@ use std::path::{Component, Path, PathBuf};
 
 use serde::{Deserialize, Serialize};
 
-use super::formats::html::VERSION_FILE;
 use super::rendering::File;
 use crate::error::{Error, Problem, Result};
 use crate::fingerprint::Fingerprint;
@@ -20,6 +19,8 @@ const MANIFEST: &str = ".aftra-manifest.json";
 const PARTIAL: &str = ".aftra-partial-";
 /// A partial folder takes this name once every file is in it.
 const READY: &str = ".aftra-ready";
+/// What a watching command tells its page. It changes all the time, so the manifest leaves it out.
+pub const LIVE_STATE: &str = ".aftra-live.js";
 /// The owner of a report's files. A single analysis goes by its command's name.
 pub const REPORT: &str = "report";
 
@@ -133,10 +134,13 @@ pub fn write(folder: &Path, owner: &str, files: Vec<File>) -> Result<Vec<String>
 
 /// Finishes a run that was interrupted while renaming, and, if no other run is at work, clears what one left before that.
 fn recover(folder: &Path, is_alone: bool) -> io::Result<()> {
-    for entry in fs::read_dir(folder)?.flatten().filter(|entry| entry.file_type().is_ok_and(|kind| kind.is_dir())) {
+    for entry in fs::read_dir(folder)?.flatten() {
+        let is_folder = entry.file_type().is_ok_and(|kind| kind.is_dir());
         match entry.file_name().to_string_lossy() {
-            name if name == READY => move_in(folder)?,
-            name if name.starts_with(PARTIAL) && is_alone => fs::remove_dir_all(entry.path())?,
+            name if name == READY && is_folder => move_in(folder)?,
+            name if name.starts_with(PARTIAL) && is_folder && is_alone => fs::remove_dir_all(entry.path())?,
+            // A command that is still watching may be renaming one, and writes it again at its next beat.
+            name if name == LIVE_STATE || name.starts_with(PARTIAL) && is_alone => drop(fs::remove_file(entry.path())),
             _ => {}
         }
     }
@@ -185,15 +189,14 @@ fn move_in(folder: &Path) -> io::Result<()> {
     fs::remove_dir_all(ready)
 }
 
-/// All but the manifest. Rescued files go first, then the figures and tables, then the pages that link to them, and
-/// then what makes a live page reload.
+/// All but the manifest. Rescued files go first, then the figures and tables, and then the pages that link to them.
 fn move_files(from: &Path, to: &Path) -> io::Result<()> {
     fs::create_dir_all(to)?;
     let mut entries: Vec<_> = fs::read_dir(from)?.collect::<io::Result<_>>()?;
     entries.retain(|entry| entry.file_name() != MANIFEST);
     entries.sort_by_cached_key(|entry| {
         let name = entry.file_name().to_string_lossy().into_owned();
-        (!name.contains(".edited-"), !entry.path().is_dir(), name == VERSION_FILE)
+        (!name.contains(".edited-"), !entry.path().is_dir())
     });
     for entry in entries {
         let target = to.join(entry.file_name());
@@ -239,6 +242,13 @@ fn write_whole(path: &Path, bytes: &[u8], may_replace: bool) -> io::Result<()> {
     if may_replace { file.persist(&path) } else { file.persist_noclobber(&path) }
         .map(drop)
         .map_err(|failure| failure.error)
+}
+
+/// Replaces the state whole. A link of that name is replaced too, and not followed.
+pub fn write_live_state(folder: &Path, state: &str) -> io::Result<()> {
+    let mut file = tempfile::Builder::new().prefix(PARTIAL).make_in(folder, |path| fs::File::create_new(path))?;
+    file.write_all(state.as_bytes())?;
+    file.persist(folder.join(LIVE_STATE)).map(drop).map_err(|failure| failure.error)
 }
 
 /// Writes files that become the user's own. Unless `force` is set, nothing is written if any of them exists.

@@ -13,7 +13,7 @@ pub const SETUP: &str = "How do I set up my shell and editor?";
 pub fn of_section(kind: &str) -> Option<&'static str> {
     match kind {
         "compare" => Some(DESIGNS),
-        "ratio" | "profiles" | "sensitivity" => Some(COVERAGE),
+        "ratio" | "profiles" | "groups" | "sensitivity" => Some(COVERAGE),
         "forecast" | "fit" | "measures" | "policies" | "markov" | "scenario" | "simulate" => Some(EXPOSURE),
         "suggest" | "plan" | "uncertainty" | "optimize" | "sweep" | "acec" => Some(DECISIONS),
         "reliability" | "fmeca" | "strategies" | "mission" => Some(FAILURE),

@@ -6,13 +6,21 @@ use super::figures::layout::{self, Size};
 use super::figures::misprints::{self, Misprint};
 use super::figures::plot::Figure;
 use super::figures::{pdf, raster};
+use super::formats::html::Picture;
 use super::formats::{csv, html, json, markdown};
-use super::section::{Brief, Document, Section};
+use super::live;
+use super::section::{Document, Section, Table};
 use super::summary::summary_pdf;
 pub use super::theme::FigureFont;
 use crate::error::{Error, Result};
 use crate::parallel::InParallel;
 use crate::progress::Task;
+use crate::resilience::engine::weighting::Weighting;
+
+const IN_SUMMARY: Size = Size::on_screen(440, 270);
+const PHONE: Size = Size::on_screen(350, 290);
+/// In pixels: a figure up to this wide can be read on a phone as it is.
+const NARROW_WIDTH: u32 = 400;
 
 /// A path within the folder, with `/` between its parts, and the content.
 pub type File = (String, Vec<u8>);
@@ -186,21 +194,42 @@ pub fn tables_and_figures(sections: &[Section], options: &FigureOptions) -> Resu
 
 /// The document with each remark among the notes of its figure's section.
 fn with_remarks(document: &Document, remarks: &[(String, String)]) -> Document {
-    let mut sections = document.sections.clone();
-    for section in &mut sections {
+    let mut document = document.clone();
+    for section in &mut document.sections {
         let its = remarks.iter().filter(|(id, _)| section.figures.iter().any(|figure| figure.id == *id));
         section.notes.extend(its.map(|(figure, remark)| note(figure, remark)));
     }
-    let brief =
-        document.brief.as_ref().map(|brief| Brief { replies: brief.replies.clone(), figures: brief.figures.clone() });
-    Document {
-        title: document.title.clone(),
-        key_figures: document.key_figures.clone(),
-        findings: document.findings.clone(),
-        brief,
-        sections,
-        provenance: document.provenance.clone(),
-    }
+    document
+}
+
+/// The numbers that a figure draws.
+pub fn data_table(figure: &Figure, weights: Option<Weighting>) -> Table {
+    let (columns, rows) = figure.plot.data();
+    Table { weights, ..Table::new(&figure.id, "", columns, rows).without_blank_columns() }
+}
+
+/// A figure as the page shows it, and the file of its data.
+fn picture(
+    figure: &Figure,
+    svg: String,
+    command: String,
+    weights: Option<Weighting>,
+    options: &FigureOptions,
+) -> Result<(Picture, File)> {
+    let data = (format!("tables/figure-{}.csv", figure.id), csv::table(&data_table(figure, weights)).into_bytes());
+    let images = options.extensions().into_iter().map(|extension| format!("figures/{}.{extension}", figure.id));
+    let on_a_phone = || layout::lay_out(figure, Size { font: options.font, ..PHONE }).svg(&figure.description());
+    let narrow_svg = (options.width > NARROW_WIDTH).then(on_a_phone).transpose()?;
+    Ok((Picture { svg, narrow_svg, files: images.chain([data.0.clone()]).collect(), command }, data))
+}
+
+/// The summary's figures as a section, each under a name of its own, since it may have other labels than its original.
+fn summary_section(document: &Document) -> Section {
+    let renamed = |figure: &Figure| Figure {
+        id: format!("summary-{}", figure.id.trim_start_matches("summary-")),
+        ..figure.clone()
+    };
+    Section { figures: document.summary_figures().into_iter().map(renamed).collect(), ..Section::default() }
 }
 
 /// The files of a report, and warnings. The remarks on its figures are among those only in print, for the captions.
@@ -215,14 +244,25 @@ pub fn report(
     let notes = rendered.notes();
     let Rendered { mut files, svgs, mut misprints, remarks } = rendered;
     let document = &with_remarks(document, &remarks);
-    let small = |figure: &Figure| layout::lay_out(figure, Size::on_screen(440, 270)).svg(&figure.description());
-    let summary: Vec<String> = document.summary_figures().into_iter().map(small).try_collect()?;
-    let mut page = html::document(document, &summary, &svgs, &options.extensions());
-    if is_live {
-        let version;
-        (page, version) = html::live(&page);
-        files.push((html::VERSION_FILE.to_owned(), version.into_bytes()));
+    let of_section = |((section, figure), svg): ((&Section, &Figure), String)| {
+        picture(figure, svg, document.arguments.command_for(section, figure), section.weights_of(figure), options)
+    };
+    let figures = chosen.iter().flat_map(|section| section.figures.iter().map(move |figure| (section, figure)));
+    let (pictures, data): (Vec<_>, Vec<_>) =
+        figures.zip(svgs).collect_vec().into_iter().try_map_in_parallel(of_section)?.into_iter().unzip();
+    files.extend(data);
+
+    let summary = summary_section(document);
+    files.extend(tables_and_figures(std::slice::from_ref(&summary), options)?.files);
+    let mut of_summary = Vec::new();
+    for figure in &summary.figures {
+        let small = layout::lay_out(figure, IN_SUMMARY).svg(&figure.description())?;
+        let (picture, data) = picture(figure, small, document.arguments.command_for_summary(), None, options)?;
+        of_summary.push(picture);
+        files.push(data);
     }
+    let page = html::document(document, &of_summary, &pictures);
+    let page = if is_live { live::with_script(&page) } else { page };
     let (sheet, of_sheet) = summary_pdf(document)?;
     files.push(("summary.pdf".to_owned(), sheet));
     misprints.extend(of_sheet);

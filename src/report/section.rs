@@ -1,5 +1,7 @@
 //! The one model of what an analysis shows: a headline, tables and figures.
 
+use serde::Serialize;
+
 use super::cell::{Cell, text};
 use super::column_unit::ColumnUnit;
 use super::figures::names;
@@ -35,11 +37,12 @@ pub struct Table {
 impl Table {
     /// As `--weights` takes them.
     pub fn weights_name(&self) -> Option<&'static str> {
-        self.weights.map(|weights| match weights {
-            Weighting::Uniform => "uniform",
-            Weighting::LongRun => "long-run",
-            Weighting::Horizon => "horizon",
-        })
+        self.weights.map(Weighting::name)
+    }
+
+    /// Whether its cells open, to give their reasons.
+    pub fn is_grid(&self) -> bool {
+        self.rows.iter().flatten().any(|cell| matches!(cell, Cell::Explained(..)))
     }
 
     pub fn new(id: impl Into<String>, title: impl Into<String>, columns: Vec<String>, rows: Vec<Vec<Cell>>) -> Self {
@@ -305,6 +308,24 @@ pub struct KeyFigure {
     pub interval: Option<String>,
 }
 
+/// One of the measures that open the report of an application.
+#[derive(Clone, Debug, Serialize)]
+pub struct Headline {
+    pub name: &'static str,
+    pub value: String,
+    /// They follow the value.
+    pub words: String,
+    /// The id of the section that has the details.
+    pub section: &'static str,
+}
+
+#[derive(Clone, Debug, Default, Serialize)]
+pub struct Headlines {
+    pub measures: Vec<Headline>,
+    /// What they do not tell.
+    pub remarks: Vec<&'static str>,
+}
+
 /// A question of the summary, with its answer.
 #[derive(Clone, Debug)]
 pub struct Reply {
@@ -315,14 +336,28 @@ pub struct Reply {
 }
 
 /// The summary of a report on applications.
+#[derive(Clone)]
 pub struct Brief {
     pub replies: Vec<Reply>,
     pub figures: Vec<Figure>,
 }
 
+/// What a report was made of.
+#[derive(Clone, Debug, Default)]
+pub struct Arguments {
+    /// Without their folders.
+    pub files: Vec<String>,
+    pub flags: Vec<String>,
+    /// Whether each analysis's own command takes these files and flags, and makes the report's figures of them.
+    pub suit_every_command: bool,
+}
+
 /// A whole report.
+#[derive(Clone)]
 pub struct Document {
     pub title: String,
+    pub arguments: Arguments,
+    pub headlines: Headlines,
     /// The few figures that the summary shows large.
     pub key_figures: Vec<KeyFigure>,
     pub findings: Vec<String>,
@@ -338,11 +373,11 @@ impl Document {
         self.sections.iter().filter(|section| !section.is_left_out)
     }
 
-    /// The key figures that the summary shows large. One that opens with today's protection needs none, and they would
-    /// be taken for a design's in one that opens with the designs.
+    /// The key figures that the summary shows large, unless it opens with the headline measures or with the outlook.
     pub fn shown_key_figures(&self) -> &[KeyFigure] {
-        let stands_alone = |figure: &Figure| figure.id == "summary-outlook" || figure.id.starts_with("compare");
-        if self.brief.iter().flat_map(|brief| &brief.figures).any(stands_alone) { &[] } else { &self.key_figures }
+        let stands_alone =
+            self.brief.iter().flat_map(|brief| &brief.figures).any(|figure| figure.id == "summary-outlook");
+        if stands_alone || !self.headlines.measures.is_empty() { &[] } else { &self.key_figures }
     }
 
     /// Those of the brief, or else those that a system's report has in their place.

@@ -4,7 +4,7 @@ use super::figures::canvas::{Canvas, Pen};
 use super::figures::layout::{Size, lay_out};
 use super::figures::misprints::{self, Misprint};
 use super::figures::pdf;
-use super::section::{Document, KeyFigure, Reply, Table};
+use super::section::{Document, Headlines, KeyFigure, Reply, Table};
 use super::theme::{GRID, INK, LINE_HEIGHT, MARGIN, MUTED, NEUTRAL};
 use crate::error::Result;
 
@@ -35,6 +35,33 @@ fn key_figures(canvas: &mut Canvas, figures: &[KeyFigure]) {
             canvas.text((left + 8.0, top + 42.0 + (LINE_HEIGHT - 1.0) * row as f64), &line, pen);
         }
         canvas.bottom = top + height;
+    }
+}
+
+/// In rows of cards.
+fn headlines(canvas: &mut Canvas, Headlines { measures, remarks }: &Headlines) {
+    const CARDS_IN_A_ROW: usize = 4;
+    const MOST_LINES: usize = 4;
+    let pitch = (WIDTH - 2.0 * MARGIN + 8.0) / CARDS_IN_A_ROW as f64;
+    let pen = Pen::new(INK);
+    for row in measures.chunks(CARDS_IN_A_ROW) {
+        let top = canvas.bottom + 8.0;
+        let words: Vec<_> = row.iter().map(|measure| pen.wrap(&measure.words, pitch - 24.0, MOST_LINES)).collect();
+        canvas.bottom = top + 50.0 + LINE_HEIGHT * words.iter().map(Vec::len).max().unwrap_or(0) as f64;
+        for (place, (measure, lines)) in row.iter().zip(&words).enumerate() {
+            let left = MARGIN + pitch * place as f64;
+            canvas.rectangle([left, top, left + pitch - 8.0, canvas.bottom], GRID.lightened(0.5));
+            canvas.text((left + 8.0, top + 12.0), measure.name, Pen { is_bold: true, ..pen });
+            canvas.text(
+                (left + 8.0, top + 32.0),
+                &measure.value,
+                Pen { size: 18.0, is_bold: true, ..Pen::new(NEUTRAL) },
+            );
+            canvas.lines((left + 8.0, top + 45.0 + LINE_HEIGHT * lines.len() as f64 / 2.0), lines, pen);
+        }
+    }
+    for remark in remarks {
+        canvas.heading(remark);
     }
 }
 
@@ -119,6 +146,7 @@ pub fn summary_pdf(document: &Document) -> Result<(Vec<u8>, Vec<Misprint>)> {
     let mut canvas = Canvas::new(WIDTH);
     canvas.bottom = 36.0;
     canvas.paragraph(&document.title, Pen { size: 19.0, is_bold: true, ..Pen::new(INK) });
+    headlines(&mut canvas, &document.headlines);
     key_figures(&mut canvas, document.shown_key_figures());
     match &document.brief {
         Some(brief) => replies(&mut canvas, &brief.replies),

@@ -140,3 +140,10 @@ pub fn driver_in_sentence(driver: &Driver, catalog: Option<&Catalog>) -> String 
     let (first, others) = words.split_at(words.ceil_char_boundary(1));
     format!("the {}{others}", first.to_lowercase())
 }
+
+/// The pieces of a sentence, each with whether it lies between backquotes. With an odd number of those, none does.
+pub fn code_spans(text: &str) -> impl Iterator<Item = (bool, &str)> {
+    let are_paired = text.matches('`').count().is_multiple_of(2);
+    let pieces = text.splitn(if are_paired { usize::MAX } else { 1 }, '`').enumerate();
+    pieces.map(|(place, piece)| (place % 2 == 1, piece)).filter(|(_, piece)| !piece.is_empty())
+}

@@ -52,11 +52,19 @@ const LAYERS: [(&str, &[&str]); 25] = [
     ("dependability", &["model", "logic", "markov", "variants", "resilience::engine", "resilience::failure"]),
     (
         "report::figures",
-        &["model::units", "model::presentation", "report::cell", "report::theme", "report::formats::html"],
+        &["model::units", "model::presentation", "report::cell", "report::theme", "report::formats::markup"],
     ),
     (
         "report::formats",
-        &["model::units", "report::cell", "report::questions", "report::section", "report::figures::plot"],
+        &[
+            "model::units",
+            "model::risk",
+            "report::cell",
+            "report::wording",
+            "report::questions",
+            "report::section",
+            "report::figures::plot",
+        ],
     ),
     ("report", &["model", "variants", "resilience", "dependability"]),
     ("export", &["model", "resilience", "report::theme"]),

@@ -269,7 +269,7 @@ fn watching_follows_a_replaced_catalog_and_outlasts_a_wrong_edit() {
     assert!(started && is_kept && is_rewritten && page.contains("location.reload"));
 
     folder.output("report profiles/monthly-updates.toml --out live --figures svg");
-    assert!(!folder.read("live/index.html").contains("reload") && !folder.path("live/version.js").exists());
+    assert!(!folder.read("live/index.html").contains("reload") && !folder.path("live/.aftra-live.js").exists());
 }
 
 #[test]

@@ -13,7 +13,7 @@ use crate::model::application::Application;
 use crate::note::if_within_reach;
 use crate::report::brief::{self, Draft, Facts};
 use crate::report::figures::names;
-use crate::report::section::{self, Brief, Document, KeyFigure, Section};
+use crate::report::section::{self, Brief, Document, Headline, Headlines, KeyFigure, Section};
 use crate::report::sections;
 use crate::report::sections::sweep::Measured;
 
@@ -36,7 +36,10 @@ pub(super) struct ReportBuilder {
     pub findings: Vec<String>,
     pub facts: Facts,
     brief: Option<Brief>,
+    headlines: Headlines,
     key_figures: Vec<KeyFigure>,
+    /// Figures that the summary does not show large, and whose change `--watch` tells all the same.
+    watched: Vec<KeyFigure>,
     pub sections: Vec<Section>,
     /// Each name in the catalog, with what figures show for it.
     pub shown_names: Vec<(String, String)>,
@@ -85,6 +88,11 @@ impl ReportBuilder {
             self.findings.extend(headline.into_iter().take(count));
             result
         }))
+    }
+
+    /// Records in `results.json` alone that an analysis is out of reach, since another section stands for it.
+    pub fn omit(&mut self, key: &str, reason: String) {
+        self.out_of_reach.push(Omission { analysis: key.to_owned(), reason, title: String::new() });
     }
 
     /// Files the result that was added under a key as `by_time` within the one that counts profiles.
@@ -139,8 +147,20 @@ impl ReportBuilder {
         self.key_figures.push(KeyFigure { label: label.into(), value, interval });
     }
 
-    pub fn feature_first(&mut self, label: &str, value: String) {
-        self.key_figures.insert(0, KeyFigure { label: label.to_owned(), value, interval: None });
+    pub fn watch(&mut self, label: impl Into<String>, value: String) {
+        self.watched.push(KeyFigure { label: label.into(), value, interval: None });
+    }
+
+    /// Opens the report of one application with its headline measures.
+    pub fn lead_with_measures(&mut self, application: &Application) {
+        self.headlines = brief::headlines(application, &self.facts);
+        self.results.insert("headlines".to_owned(), json!(self.headlines));
+        let watched = |measure: &Headline| KeyFigure {
+            label: measure.name.to_owned(),
+            value: measure.value.clone(),
+            interval: None,
+        };
+        self.watched.splice(..0, self.headlines.measures.iter().map(watched));
     }
 
     /// On a page the notes are folded, so the opening of a section that follows no planned change must say so itself.
@@ -195,7 +215,10 @@ impl ReportBuilder {
         if files.len() > 1 {
             inputs = inputs.into_iter().unique_by(|input| &input.sha256).collect();
         }
-        let options = recorded.with(&files.iter().map(|file| &file.overrides).collect_vec());
+        let overrides = files.iter().map(|file| &file.overrides).collect_vec();
+        let seed = self.seeds.values().find_map(Value::as_u64);
+        let arguments = recorded.arguments(files, seed);
+        let options = recorded.with(&overrides);
         let version = env!("CARGO_PKG_VERSION");
         let hashes = inputs
             .iter()
@@ -220,7 +243,7 @@ impl ReportBuilder {
         }
         let unused = section::apply_settings(&mut self.sections, &files[0].figures);
         let warnings = sections::figure_names::misnamed(&unused, &self.sections);
-        // The gaps sum up a grid that is too large, so its absence is no finding.
+        // The groups stand for a grid that is too large, so its absence is no finding.
         let missing = self
             .out_of_reach
             .iter()
@@ -238,12 +261,20 @@ impl ReportBuilder {
         }
         let document = Document {
             title: title.to_owned(),
-            key_figures: self.key_figures,
+            arguments,
+            headlines: self.headlines,
+            key_figures: self.key_figures.clone(),
             findings: self.findings,
             brief: self.brief,
             sections: self.sections,
             provenance,
         };
-        Report { document, results, warnings, shown_names: self.shown_names }
+        Report {
+            document,
+            results,
+            warnings,
+            shown_names: self.shown_names,
+            watched: [self.key_figures, self.watched].concat(),
+        }
     }
 }

@@ -11,6 +11,7 @@ use crate::api::options::{CompareOptions, GlobalSensitivityOptions, SweepOptions
 use crate::api::results::{BreakEven, Comparison, Sweep, SweepAxis};
 use crate::error::Result;
 use crate::real::spaced;
+use crate::report::cell::Cell;
 use crate::report::section::Section;
 use crate::report::sections::comparison::verdict;
 use crate::report::sections::sweep::section::{Drawing, drawn};
@@ -63,6 +64,10 @@ pub fn compare(report: &mut ReportBuilder, designs: &JointStudy, options: &Repor
     report.shown_names.extend(designs.shown_names());
     let Some((result, _)) = report.add("compare", "The designs side by side", result, section)? else { return Ok(()) };
     report.record_seed("compare", options.seed);
+    for (model, value) in verdict::ranked(&result) {
+        report
+            .watch(format!("{} of “{}”", result.measure, model.name), Cell::of_measure(result.measure, value).shown());
+    }
     if let Some(nearest) = result.break_evens.iter().flatten().next() {
         nearest_change(report, designs, &result, nearest)?;
     }

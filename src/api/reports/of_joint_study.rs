@@ -13,7 +13,7 @@ use crate::api::results::{Forecast, Named, Uncertainty};
 use crate::api::study::Study;
 use crate::error::Result;
 use crate::model::application::Application;
-use crate::model::units::percent;
+use crate::model::units::{duration, percent};
 use crate::parallel::InParallel;
 use crate::report::brief::ForecastFacts;
 use crate::report::sections::{self, applications as side_by_side, coverage};
@@ -86,7 +86,9 @@ fn pooled_coverage(report: &mut ReportBuilder, joint: &JointStudy) -> Result<()>
         section.say("That is with every mechanism that any of the applications uses.");
         section
     });
-    report.facts.ratio = added?.map(|(ratio, _)| ratio);
+    let Some((ratio, _)) = added? else { return Ok(()) };
+    report.watch("coherence ratio", percent(ratio.ratio.0));
+    report.facts.ratio = Some(ratio);
     Ok(())
 }
 
@@ -103,7 +105,10 @@ fn gather(joint: &JointStudy, options: &ReportOptions) -> Result<ReportBuilder> 
     if let Some(results) =
         of_each(joint, |application| application.failures.is_some(), |study| study.reliability(&mission))
     {
-        report.add("reliability", "Failures under change", results, side_by_side::failures)?;
+        let added = report.add("reliability", "Failures under change", results, side_by_side::failures)?;
+        for (name, result) in added.into_iter().flat_map(|(each, _)| each.0) {
+            report.watch(format!("MTTF of {name}"), duration(result.mttf_h.0));
+        }
     }
     let weights = if all_change { Weighting::of_time(applications) } else { Weighting::Uniform };
     let front = joint.optimize(&OptimizeOptions { weights, ..OptimizeOptions::default() });
@@ -115,6 +120,9 @@ fn gather(joint: &JointStudy, options: &ReportOptions) -> Result<ReportBuilder> 
     {
         let added = report.add("measures", sections::measures::TITLE, results, side_by_side::long_run)?;
         report.facts.measures_of_each = added.map_or(Vec::new(), |(each, _)| each.0);
+        for (name, system) in report.facts.measures_of_each.clone() {
+            report.watch(format!("MTTI of {name}"), duration(system.mtti_h.map_or(f64::NAN, f64::from)));
+        }
     }
     pooled_coverage(&mut report, joint)?;
     if applications.iter().any(|application| !application.scenarios.is_empty()) {
@@ -146,7 +154,7 @@ impl JointStudy {
         let mut builder = gather(&self.with_effort(effort), options)?;
 
         builder.shown_names = self.shown_names();
-        let recorded = Recorded { at_h, ..Recorded::default() };
+        let recorded = Recorded { at_h, is_full: options.full, ..Recorded::default() };
         builder.finish(&self.name(), &self.portfolio()?.files, recorded).with_sections(&options.sections)
     }
 }

@@ -15,9 +15,9 @@ use crate::api::recorded::Recorded;
 use crate::api::results::{Measures, Suggestions, Uncertainty};
 use crate::api::study::Study;
 use crate::api::variants::SweepOptions;
-use crate::error::{Error, Result};
+use crate::error::Result;
 use crate::model::application::Policy;
-use crate::model::units::{chance, duration, number, percent, span};
+use crate::model::units::{chance, duration, number, span};
 use crate::note::{Note, if_within_reach};
 use crate::parallel;
 use crate::real::Real;
@@ -51,22 +51,19 @@ impl Gathering<'_> {
         let added = self.report.add("ratio", "Coverage", self.study.ratio(), |result| {
             coverage::with_mechanisms(coverage::ratio(result, None), application)
         })?;
-        let listed = if coverage::fits_grid(&application.catalog) {
-            self.study.profiles(&Default::default()).map(Iterator::collect::<Vec<_>>)
-        } else {
-            Err(Error::out_of_reach(
-                format!("{} profiles are too many for a grid", number(application.catalog.profile_count())),
-                "the gaps sum them up, and `aftra profiles --where` shows any part",
-            ))
-        };
-        self.report.add("profiles", "Profile grid", listed, |listed| coverage::profiles(application, listed))?;
-
-        let Some((ratio, _)) = added else { return Ok(()) };
-        if !self.leads_with_forecast() {
-            self.report.feature_first("coherence ratio", percent(ratio.ratio.0));
+        self.report.facts.ratio = added.map(|(ratio, _)| ratio);
+        let catalog = &application.catalog;
+        if coverage::fits_grid(catalog) {
+            let listed = self.study.profiles(&Default::default()).map(Iterator::collect::<Vec<_>>);
+            return self
+                .report
+                .add("profiles", "Profile grid", listed, |listed| coverage::profiles(application, listed))
+                .map(drop);
         }
-        self.report.facts.ratio = Some(ratio);
-        Ok(())
+        let count = number(catalog.profile_count());
+        self.report.omit("profiles", format!("{count} profiles are too many to list; `groups` sums them up"));
+        let section = |groups: &_| sections::profile_groups::profile_groups(catalog, groups);
+        self.report.add("groups", "Profile grid", self.study.profile_groups(), section).map(drop)
     }
 
     /// The sensitivities and the cost front. Under time weights, `results.json` keeps those that count profiles too.
@@ -180,6 +177,7 @@ impl Gathering<'_> {
             let label = format!("chance of a failure within {}", span(moment.at_h));
             self.report.feature(label, chance(moment.unreliability), interval(drawn, "unreliability"));
         }
+        self.report.watch("MTTF", duration(result.mttf_h.0));
         self.mttfs = result.weighted_mttf_h.get().map(|weighted| [weighted, result.mttf_h.0]);
         Ok(())
     }
@@ -197,14 +195,11 @@ impl Gathering<'_> {
         })?;
         if let Some((measures, _)) = added {
             self.report.sections.extend(sections::measures::policies(&measures));
-            let system = measures.system;
-            for (label, hours) in [("MTTI", system.mtti_h), ("MTRI", Some(system.mtri_h)), ("MTBI", system.mtbi_h)] {
-                if let Some(hours) = hours.and_then(Real::get).filter(|_| !self.leads_with_forecast()) {
-                    self.report.feature(label, duration(hours), None);
-                }
-            }
-            self.report.facts.measures = Some(system);
+            self.report.facts.measures = Some(measures.system);
         }
+
+        self.report.facts.long_run_unprotected =
+            if_within_reach(Weighting::LongRun.unprotected(application, None))?.map(Real);
 
         let chain = self.study.markov(&Default::default());
         self.report.add("markov", sections::profile_chain::TITLE, chain, |chain| {
@@ -227,8 +222,10 @@ impl Gathering<'_> {
             })?;
         }
         if application.changes.is_some() || !application.feared_changes.is_empty() {
-            self.report
+            let added = self
+                .report
                 .add("acec", "ACEC", study.acec(), |result| sections::risk::acec(result, &application.scales.matrix))?;
+            self.report.facts.top_change = added.and_then(|(result, _)| result.rows.into_iter().next());
         }
         let designs = self.designs;
         self.report.sweeps(&study.loaded().sweeps, |grid| match designs {
@@ -286,6 +283,7 @@ fn gather(study: &Study, designs: Option<&JointStudy>, options: &ReportOptions) 
     if designs.is_some() {
         gathering.report.say_what_is_of_no_design();
     }
+    gathering.report.lead_with_measures(application);
     gathering.report.summarise(study.name(), std::slice::from_ref(application));
     Ok(gathering.report)
 }
@@ -315,7 +313,7 @@ impl Study {
         let mut builder = gather(&self.with_effort(effort), designs.as_ref(), options)?;
         builder.shown_names.extend(self.shown_names());
         builder
-            .finish(&self.title(), &[self.loaded()], Recorded { at_h, ..Recorded::default() })
+            .finish(&self.title(), &[self.loaded()], Recorded { at_h, is_full: options.full, ..Recorded::default() })
             .with_sections(&options.sections)
     }
 }

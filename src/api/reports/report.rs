@@ -57,6 +57,8 @@ pub struct Report {
     pub(super) results: Value,
     pub(super) warnings: Vec<String>,
     pub(super) shown_names: Vec<(String, String)>,
+    /// Every figure whose change `--watch` tells.
+    pub(super) watched: Vec<KeyFigure>,
 }
 
 impl Report {
@@ -117,8 +119,8 @@ impl Report {
 
     /// A line for each key figure that is new, gone or different since an earlier report.
     pub(crate) fn moved_since(&self, earlier: &Self) -> String {
-        let before = &earlier.document.key_figures;
-        let after = &self.document.key_figures;
+        let before = &earlier.watched;
+        let after = &self.watched;
         let shown = |figure: &KeyFigure| {
             figure.interval.as_ref().map_or(figure.value.clone(), |interval| format!("{} ({interval})", figure.value))
         };
@@ -131,7 +133,7 @@ impl Report {
         let gone = before.iter().filter(|old| after.iter().all(|new| new.label != old.label));
         let lines: String =
             changed.chain(gone.map(|old| format!("  no longer shown: {} {}\n", shown(old), old.label))).collect();
-        if lines.is_empty() { "  No headline figure moved.\n".to_owned() } else { lines }
+        if lines.is_empty() { "  No headline figure moved, to the digits that are shown.\n".to_owned() } else { lines }
     }
 
     /// A live page reloads itself when the report is written again.

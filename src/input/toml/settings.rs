@@ -56,6 +56,16 @@ impl Setting {
         Self { place, ..self.clone() }
     }
 
+    /// As `--set` takes it.
+    pub fn as_argument(&self) -> String {
+        let value = match self.value {
+            Value::Number(rate, Kind::MoveRate) => format!("{rate:e}/h"),
+            Value::Number(number, _) => number.to_string(),
+            _ => self.text.clone(),
+        };
+        format!("{}={value}", self.place.key)
+    }
+
     /// The key and the value, as a report records them.
     pub fn recorded(&self) -> (String, serde_json::Value) {
         let key = self.place.key.clone();

@@ -3,11 +3,13 @@
 use itertools::Itertools;
 
 use crate::model::application::Application;
+use crate::real::Real;
 use crate::report::section::Reply;
 use crate::resilience::change::measures::SystemMeasures;
 use crate::resilience::change::replay::Replay;
 use crate::resilience::coverage::ratio::Ratio;
 use crate::resilience::coverage::sensitivity::Sensitivity;
+use crate::resilience::decisions::acec::ranking::AcecRow;
 use crate::resilience::decisions::compare::side_by_side::Comparison;
 use crate::resilience::decisions::plan::best_plan::Plan;
 use crate::resilience::decisions::suggest::by_ratio::Step;
@@ -26,6 +28,10 @@ pub struct Facts {
     pub ratio: Option<Ratio>,
     pub steps_by_ratio: Vec<Step>,
     pub measures: Option<SystemMeasures>,
+    /// It needs no chain, so it is known where the measures are out of reach.
+    pub long_run_unprotected: Option<Real>,
+    /// The first row of the ACEC.
+    pub top_change: Option<AcecRow>,
     /// With several applications, those of each after its name.
     pub measures_of_each: Vec<(String, SystemMeasures)>,
     pub sensitivity: Option<Sensitivity>,

@@ -7,6 +7,7 @@ mod designs;
 mod draft;
 mod facts;
 mod figures;
+mod headlines;
 mod rounding;
 mod switching;
 mod words;
@@ -14,6 +15,7 @@ mod words;
 use serde::Serialize;
 
 pub use self::facts::{Draft, Facts, ForecastFacts};
+pub use self::headlines::headlines;
 use self::words::{Detail, Words};
 use super::section::{Brief, Reply, Section};
 use crate::model::application::Application;

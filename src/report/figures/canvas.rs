@@ -8,7 +8,7 @@ use plotters::style::{FontStyle, FontTransform};
 
 use super::font::{self, Face};
 use crate::error::{Error, Result};
-use crate::report::formats::html::escape;
+use crate::report::formats::markup::escape;
 use crate::report::theme::{Colour, FigureFont, INK, KEY_SIZE, LINE_HEIGHT, MARGIN, MUTED, PAPER, TEXT_SIZE};
 
 /// In pixels. A text fits the width that was measured from it, though the two sums round differently.

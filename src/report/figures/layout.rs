@@ -33,7 +33,7 @@ pub struct Size {
 }
 
 impl Size {
-    pub fn on_screen(width: u32, height: u32) -> Self {
+    pub const fn on_screen(width: u32, height: u32) -> Self {
         Self { width, height, tallest: None, is_for_print: false, font: FigureFont::Sans }
     }
 

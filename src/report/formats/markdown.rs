@@ -2,7 +2,8 @@
 
 use itertools::Itertools;
 
-use crate::report::section::{Document, Section, Table};
+use crate::report::section::{Document, Headline, Headlines, Section, Table};
+use crate::report::wording::code_spans;
 
 /// Markdown cannot fold a table, so a report shows only its start, unless little more would show it whole.
 const SHOWN_ROWS: usize = 12;
@@ -39,15 +40,20 @@ pub fn table(table: &Table, limit: usize) -> String {
     format!("**{}**\n\n{}|{rule}|\n{body}{rest}", escape(&table.title), line(table.headings()))
 }
 
+/// Escaped, but for what lies between backquotes, which stays code.
+fn sentence(text: &str) -> String {
+    code_spans(text).map(|(is_code, piece)| if is_code { format!("`{piece}`") } else { escape(piece) }).join("")
+}
+
 fn paragraphs<'a>(texts: impl IntoIterator<Item = &'a String>) -> impl Iterator<Item = String> {
-    texts.into_iter().map(|text| escape(text) + "\n")
+    texts.into_iter().map(|text| sentence(text) + "\n")
 }
 
 /// The lines after a note's first are for pasting into a file.
 fn note(text: &str) -> String {
     match text.split_once('\n') {
-        Some((sentence, lines)) => format!("> {}\n\n```toml\n{lines}\n```\n", escape(sentence)),
-        None => format!("> {}\n", escape(text)),
+        Some((first, lines)) => format!("> {}\n\n```toml\n{lines}\n```\n", sentence(first)),
+        None => format!("> {}\n", sentence(text)),
     }
 }
 
@@ -58,17 +64,22 @@ pub fn section(section: &Section) -> String {
 
 /// `extension` is that of the figure files to link.
 pub fn document(document: &Document, extension: &str) -> String {
-    let list = |items: &[String]| items.iter().map(|item| format!("- {}\n", escape(item))).join("");
+    let list = |items: &[String]| items.iter().map(|item| format!("- {}\n", sentence(item))).join("");
     let mut parts = vec![format!("# {}\n", escape(&document.title)), "## Summary\n".to_owned()];
+    let Headlines { measures, remarks } = &document.headlines;
+    let headline =
+        |measure: &Headline| format!("- **{}**: {} {}\n", measure.name, escape(&measure.value), escape(&measure.words));
+    parts.extend((!measures.is_empty()).then(|| measures.iter().map(headline).join("")));
+    parts.extend(remarks.iter().map(|remark| format!("{remark}\n")));
     for reply in document.brief.iter().flat_map(|brief| &brief.replies) {
-        parts.push(format!("**{}** {}\n", reply.question, escape(&reply.answer)));
+        parts.push(format!("**{}** {}\n", reply.question, sentence(&reply.answer)));
         parts.extend(reply.table.iter().map(|plan| table(plan, usize::MAX)));
     }
     parts.extend(document.brief.is_none().then(|| list(&document.findings)));
     for section in document.chosen_sections() {
         parts.push(format!("## {}\n", escape(&section.title)));
         parts.extend(paragraphs(&section.headline));
-        parts.extend((!section.meaning.is_empty()).then(|| escape(section.meaning) + "\n"));
+        parts.extend((!section.meaning.is_empty()).then(|| sentence(section.meaning) + "\n"));
         parts.extend(section.notes.iter().map(|text| note(text)));
         parts.extend(section.figures.iter().map(|figure| {
             format!(

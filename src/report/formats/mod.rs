@@ -2,11 +2,13 @@
 
 pub mod csv;
 pub mod html;
+pub mod html_table;
 pub mod json;
 pub mod latex;
 mod latex_fit;
 mod latex_measure;
 pub mod latex_text;
 pub mod markdown;
+pub mod markup;
 mod outline;
 pub mod text;

@@ -12,10 +12,10 @@ const LISTED_OF_A_KIND: usize = 3;
 const LISTED_TITLE_WORDS: usize = 20;
 
 /// A section on the page.
-pub struct Entry<'a> {
+pub struct Entry<'a, Picture> {
     pub section: &'a Section,
     /// Its figures, drawn.
-    pub svgs: Vec<&'a String>,
+    pub pictures: Vec<&'a Picture>,
     pub question: Option<&'static str>,
     /// In the contents and in sight; otherwise the whole section is folded.
     pub is_listed: bool,
@@ -23,7 +23,7 @@ pub struct Entry<'a> {
     pub opening: Option<&'a str>,
 }
 
-impl Entry<'_> {
+impl<Picture> Entry<'_, Picture> {
     /// The headline without the opening sentence.
     pub fn other_sentences(&self) -> impl Iterator<Item = &str> {
         let rests = self.section.headline.iter().enumerate().map(|(place, text)| match self.opening {
@@ -57,16 +57,16 @@ fn words(text: &str) -> usize {
 }
 
 /// The sections, with those of one question together. Questions keep the order in which the report first comes to
-/// them, and sections with none go last. `svgs` are the sections' figures in their order.
-pub fn entries<'a>(sections: &[&'a Section], svgs: &'a [String]) -> Vec<Entry<'a>> {
-    let mut svgs = svgs.iter();
+/// them, and sections with none go last. `pictures` are the sections' figures in their order.
+pub fn entries<'a, Picture>(sections: &[&'a Section], pictures: &'a [Picture]) -> Vec<Entry<'a, Picture>> {
+    let mut pictures = pictures.iter();
     let entry = |(place, &section): (usize, &&'a Section)| {
         let earlier_of_kind = sections[..place].iter().filter(|other| other.kind() == section.kind()).count();
         // An analysis that is out of reach has only a note, which says why.
         let reason = section.notes.first().filter(|note| section.headline.is_empty() && !note.contains('\n'));
         Entry {
             section,
-            svgs: svgs.by_ref().take(section.figures.len()).collect(),
+            pictures: pictures.by_ref().take(section.figures.len()).collect(),
             question: questions::of_section(section.kind()),
             is_listed: earlier_of_kind < LISTED_OF_A_KIND && words(&section.title) <= LISTED_TITLE_WORDS,
             opening: section
@@ -83,7 +83,7 @@ pub fn entries<'a>(sections: &[&'a Section], svgs: &'a [String]) -> Vec<Entry<'a
 }
 
 /// Saves `excess` words by folding the longest opening sentences. None is cut short, which could change its meaning.
-pub fn fold_longest(entries: &mut [Entry<'_>], mut excess: usize) {
+pub fn fold_longest<Picture>(entries: &mut [Entry<'_, Picture>], mut excess: usize) {
     let listed = entries.iter_mut().filter(|entry| entry.is_listed);
     for entry in listed.sorted_by_key(|entry| Reverse(entry.opening.map(words))) {
         if excess > 0 {

@@ -88,9 +88,8 @@ impl Maker<'_> {
             return Err(self.paper.refusal(&rows.span, problem));
         }
         // Before the settings, whose labels may name other units.
-        let (columns, rows) = figure.plot.data();
         let weights = self.analysis.sections.iter().find_map(|section| section.weights_of(found));
-        let data = Table { weights, ..Table::new(self.name(), "", columns, rows).without_blank_columns() };
+        let data = Table { id: self.name().to_owned(), ..rendering::data_table(&figure, weights) };
         figure.apply(settings);
         let drawn = rendering::figure(&figure, self.options)
             .map_err(|error| self.paper.located(&self.exhibit.name.span, error))?;

@@ -6,7 +6,8 @@ use serde_json::{Value, json};
 use super::exhibit::Shown;
 use super::page::{self, Listed};
 use crate::fingerprint::Fingerprint;
-use crate::report::formats::{html, json};
+use crate::report::formats::json;
+use crate::report::live;
 use crate::report::rendering::File;
 
 /// `\aftra` is expandable, so it serves in captions and headings too. `\detokenize` keeps a name the same under
@@ -42,15 +43,12 @@ pub fn results(title: &str, inputs: &[Fingerprint], exhibits: &[Listed<'_>]) -> 
 
 /// A live page reloads itself when the folder is written again.
 pub fn files(title: &str, inputs: &[Fingerprint], exhibits: &[Listed<'_>], is_live: bool) -> Vec<File> {
-    let mut page = page::page(title, inputs, exhibits);
-    let mut texts =
-        vec![("values.tex", values_tex(exhibits)), ("results.json", json::document(&results(title, inputs, exhibits)))];
-    if is_live {
-        let version;
-        (page, version) = html::live(&page);
-        texts.push((html::VERSION_FILE, version));
-    }
-    texts.push(("index.html", page));
+    let page = page::page(title, inputs, exhibits);
+    let texts = [
+        ("values.tex", values_tex(exhibits)),
+        ("results.json", json::document(&results(title, inputs, exhibits))),
+        ("index.html", if is_live { live::with_script(&page) } else { page }),
+    ];
     let of_exhibits = exhibits.iter().flat_map(|exhibit| exhibit.made.files.iter().cloned());
     of_exhibits.chain(texts.into_iter().map(|(name, text)| (name.to_owned(), text.into_bytes()))).collect()
 }

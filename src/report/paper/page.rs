@@ -4,7 +4,9 @@ use itertools::Itertools;
 
 use super::exhibit::{Made, Shown};
 use crate::fingerprint::Fingerprint;
-use crate::report::formats::html::{self, download, each, escape};
+use crate::report::formats::html;
+use crate::report::formats::html_table::bare_table;
+use crate::report::formats::markup::{download, downloads, each, escape, fold};
 
 /// An exhibit as the page and `results.json` list it.
 pub struct Listed<'a> {
@@ -20,14 +22,12 @@ pub struct Listed<'a> {
 
 fn section(exhibit: &Listed<'_>) -> String {
     let name = exhibit.name;
-    let link =
-        |(path, _): &(String, Vec<u8>)| download(path, &path.rsplit('.').next().unwrap_or_default().to_uppercase());
-    let links = format!("<p class=\"files\">{}</p>\n", exhibit.made.files.iter().map(link).join(" "));
+    let links = format!("<p class=\"files\">{}</p>\n", downloads(exhibit.made.files.iter().map(|(path, _)| path)));
     let (content, kind, usage) = match &exhibit.made.shown {
         Shown::Figure { svg, description } => {
-            (html::image(description, svg) + &links, "figure", format!("\\includegraphics{{figures/{name}}}"))
+            (html::image(description, svg, None) + &links, "figure", format!("\\includegraphics{{figures/{name}}}"))
         }
-        Shown::Table(table) => (html::bare_table(table) + &links, "table", format!("\\input{{tables/{name}}}")),
+        Shown::Table(table) => (bare_table(table) + &links, "table", format!("\\input{{tables/{name}}}")),
         Shown::Value(_, quoted) => {
             (each("p class=\"value\"", "p", [&quoted.text]), "value", format!("\\aftra{{{name}}}"))
         }
@@ -53,7 +53,7 @@ pub fn page(title: &str, inputs: &[Fingerprint], exhibits: &[Listed<'_>]) -> Str
         escape(title),
         download("values.tex", "values.tex"),
         exhibits.iter().map(section).join(""),
-        html::fold("Provenance", &format!("<ul>\n{provenance}</ul>\n")),
+        fold("Provenance", &format!("<ul>\n{provenance}</ul>\n")),
     );
     html::whole_page(title, &body)
 }

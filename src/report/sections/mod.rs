@@ -25,6 +25,7 @@ mod plan_front;
 pub mod plan_readiness;
 pub(super) mod plan_wording;
 pub mod profile_chain;
+pub mod profile_groups;
 pub mod reliability;
 mod repair;
 pub mod risk;

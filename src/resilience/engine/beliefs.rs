@@ -156,7 +156,8 @@ pub struct Belief<'a> {
 impl Belief<'_> {
     /// The application at given values of its ranges, with a draw of what was counted or learned.
     pub fn drawn_at(&self, values: &[f64], random: &mut Random) -> Result<Application> {
-        let (chosen_horizon, allowance) = (self.stated.chosen_horizon, self.stated.allowance.of_draw());
+        let chosen_horizon = self.stated.chosen_horizon;
+        let allowance = self.stated.allowance.of_draw();
         let mut drawn = Application { chosen_horizon, allowance, ..(self.prior.build)(values)? };
         if let Some(changes) = &mut drawn.changes {
             redraw(changes, random);

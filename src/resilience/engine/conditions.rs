@@ -6,7 +6,7 @@ use serde::Serialize;
 use super::coherence::set_of;
 use super::distribution::{Mixture, uniform_weights};
 use crate::error::Result;
-use crate::logic::{Diagram, Function, Set};
+use crate::logic::{Diagram, Function, Set, Weights};
 use crate::model::application::Application;
 use crate::model::formula::{Formula, Levels, level_range};
 use crate::parallel::{self, InParallel};
@@ -50,7 +50,7 @@ pub struct Description {
 }
 
 /// The uniform distribution on the profiles whose parameters are all at allowed levels.
-fn within(application: &Application, allowed: &[Levels]) -> Mixture {
+pub fn uniform_within(application: &Application, allowed: &[Levels]) -> Weights {
     let mut weights = uniform_weights(application);
     for (group, weights) in application.groups.iter().zip(&mut weights) {
         let is_allowed = |value: usize| {
@@ -65,7 +65,11 @@ fn within(application: &Application, allowed: &[Levels]) -> Mixture {
             *weight = f64::from(is_allowed(value)) / count;
         }
     }
-    Mixture::product(weights)
+    weights
+}
+
+fn within(application: &Application, allowed: &[Levels]) -> Mixture {
+    Mixture::product(uniform_within(application, allowed))
 }
 
 /// One parameter, held to some of its levels.

@@ -41,6 +41,15 @@ pub struct Era<'a> {
 }
 
 impl Weighting {
+    /// As `--weights` takes it.
+    pub(crate) fn name(self) -> &'static str {
+        match self {
+            Self::Uniform => "uniform",
+            Self::LongRun => "long-run",
+            Self::Horizon => "horizon",
+        }
+    }
+
     /// The weights with the mechanisms that they go with. With a guarantee, the application must have no planned
     /// change that breaks it.
     pub(crate) fn eras(self, application: &Application, guarantee: Option<Guarantee>) -> Result<Vec<Era<'_>>> {
