@@ -207,11 +207,7 @@ impl Batch {
                 let weights = &chunk[self.slots(*variable)];
                 next.clear();
                 next.resize(*width, [0.0; BUNDLE_WIDTH]);
-                for (targets, mass) in steps.chunks_exact(weights.len()).zip(&masses) {
-                    for (target, weight) in targets.iter().zip(weights) {
-                        bundles::add(&mut next[*target as usize], product(*mass, *weight));
-                    }
-                }
+                dispatch!(Level::new(), _ => bundles::pass_on(steps, weights, &masses, &mut next));
                 std::mem::swap(&mut masses, &mut next);
             }
             for (total, mass) in totals.iter_mut().zip(&masses) {

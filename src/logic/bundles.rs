@@ -114,6 +114,22 @@ pub fn conditionals<const WIDTH: usize>(
     conditionals
 }
 
+/// Adds each node's mass to those of its targets in the next layer, by the weight of the value that leads to each.
+#[inline(always)]
+pub fn pass_on<const WIDTH: usize>(
+    steps: &[u32],
+    weights: &[Bundle<WIDTH>],
+    masses: &[Bundle<WIDTH>],
+    next: &mut [Bundle<WIDTH>],
+) {
+    for (targets, mass) in steps.chunks_exact(weights.len()).zip(masses) {
+        let mass = flushed(*mass);
+        for (target, weight) in targets.iter().zip(weights) {
+            add(&mut next[*target as usize], product(mass, *weight));
+        }
+    }
+}
+
 impl Function {
     /// P(set | variable = value) for every variable and value. An impossible case is exactly zero.
     pub fn conditionals(&self, weights: &Weights) -> Weights {

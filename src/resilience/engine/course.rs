@@ -15,7 +15,7 @@ use super::count_nodes::{CountNodes, Interpolation};
 use super::count_weights::{CountWeights, NEGLIGIBLE};
 use super::distribution::Mixture;
 use super::guarantee::Guarantee;
-use super::products::{after_each_event, after_time, with_levels};
+use super::products::{LAST_DIGITS, NEARLY_SETTLED, after_each_event, after_time, until_settled, with_levels};
 use super::stretch::{Stretch, TermWeights};
 use super::timeline::Timeline;
 use crate::error::Result;
@@ -131,10 +131,18 @@ fn under_uniform(
 }
 
 /// The distribution of independent groups after each of the counts, for a horizon of so many events.
-fn after_each_count(counts: &CountWeights, factors: &[DMatrix<f64>], start: Weights, events: usize) -> Batch {
+fn after_each_count(
+    timeline: &Timeline,
+    counts: &CountWeights,
+    factors: &[DMatrix<f64>],
+    start: Weights,
+    events: usize,
+) -> Batch {
     match &counts.nodes {
         Some(nodes) => nodes.products(factors, start),
-        None => after_each_event(factors, start, events),
+        None => {
+            until_settled(factors, start, events, if timeline.phases.len() > 1 { NEARLY_SETTLED } else { LAST_DIGITS })
+        }
     }
 }
 
@@ -177,7 +185,7 @@ impl Course {
             ChangeModel::Independent(_) => {
                 let counts =
                     CountWeights::shared(&application.memo, timeline.interval, is_interpolated.then_some(events));
-                let steps = after_each_count(&counts, &factors, start, events);
+                let steps = after_each_count(&timeline, &counts, &factors, start, events);
                 let moves = Moves {
                     application,
                     timeline: &timeline,
@@ -324,7 +332,7 @@ impl Course {
             guarantee.restrain(application, &mut factor);
             let first = application.groups[group].value(&guarantee.start(application));
             let start = (0..factor.nrows()).map(|value| f64::from(value == first)).collect();
-            let steps = after_each_count(&by_count.counts, &[factor], vec![start], self.events);
+            let steps = after_each_count(&self.timeline, &by_count.counts, &[factor], vec![start], self.events);
             if steps.len() > by_count.length {
                 return None;
             }

@@ -9,17 +9,19 @@ use crate::model::profile::Assignment;
 use crate::real::weighted;
 
 /// A probability that changes by no more than this share, about two units in its last place, has settled.
-const LAST_DIGITS: f64 = 4e-16;
+pub const LAST_DIGITS: f64 = 4e-16;
+/// The same where changes are planned, and each count costs many products. Even 50,000 more events add only 5e-8.
+pub const NEARLY_SETTLED: f64 = 1e-12;
 /// So has one that is below this and falling, which would otherwise go on until it underflows.
 const VANISHED: f64 = 1e-25;
 
 /// Whether one more event changes a distribution only by rounding, or by shrinking what is already nothing.
-fn has_settled(before: &Weights, after: &Weights) -> bool {
+fn has_settled(before: &Weights, after: &Weights, tolerance: f64) -> bool {
     before
         .iter()
         .flatten()
         .zip(after.iter().flatten())
-        .all(|(old, new)| (new - old).abs() <= LAST_DIGITS * old || new < old && *old < VANISHED)
+        .all(|(old, new)| (new - old).abs() <= tolerance * old || new < old && *old < VANISHED)
 }
 
 /// Writes the distribution of each group after one event.
@@ -39,11 +41,16 @@ pub fn move_group(factor: &DMatrix<f64>, now: &[f64], next: &mut [f64]) {
 
 /// The distribution of each group after 0, 1, 2… events, until it settles or `count` is reached.
 pub fn after_each_event(factors: &[DMatrix<f64>], start: Weights, count: usize) -> Batch {
+    until_settled(factors, start, count, LAST_DIGITS)
+}
+
+/// The same, where a probability that changes by no more than the share `tolerance` has settled.
+pub fn until_settled(factors: &[DMatrix<f64>], start: Weights, count: usize, tolerance: f64) -> Batch {
     let mut steps = Batch::default();
     steps.push(&start);
     let mut before = start.clone();
     let mut now = start;
-    while steps.len() < count && !(steps.len() > 1 && has_settled(&before, &now)) {
+    while steps.len() < count && !(steps.len() > 1 && has_settled(&before, &now, tolerance)) {
         std::mem::swap(&mut before, &mut now);
         move_once(factors, &before, &mut now);
         steps.push(&now);
