@@ -22,32 +22,20 @@
 //! [`results`] serialize to its JSON.
 
 mod api;
+mod basics;
 mod cli;
 mod dependability;
-mod error;
 mod export;
-mod fingerprint;
 mod input;
 mod learning;
-mod limits;
 mod logic;
 mod markov;
-mod memo;
-mod memory;
 mod model;
-mod named;
-mod note;
-mod parallel;
-mod progress;
-mod real;
 mod report;
 mod resilience;
-mod statistics;
-mod system_note;
 #[cfg(test)]
 mod testing;
 mod variants;
-mod work_limits;
 
 pub use api::fitting::Refit;
 pub use api::import::Import;
@@ -58,10 +46,10 @@ pub use api::reports::report::Report;
 pub use api::source::{init_from_source, init_from_source_with, scan};
 pub use api::study::Study;
 pub use api::{options, results};
+pub use basics::error::{Error, ErrorKind};
+pub use basics::real::Real;
 pub use cli::run;
 pub use dependability::blocks::results::{Availability, SystemReliability};
-pub use error::{Error, ErrorKind};
 pub use model::application::Policy;
-pub use real::Real;
 pub use resilience::change::measures::{ConfigurationMeasures, Measures, SystemMeasures};
 pub use resilience::coverage::ratio::Ratio;

@@ -5,11 +5,11 @@ use std::path::PathBuf;
 use proptest::test_runner::{Config, RngSeed};
 use tempfile::TempDir;
 
-use crate::error::Result;
+use crate::basics::error::Result;
+use crate::basics::statistics::Estimate;
 use crate::input;
 use crate::model::application::Application;
 use crate::model::system::System;
-use crate::statistics::Estimate;
 
 /// The same cases on every run. `PROPTEST_RNG_SEED` and `PROPTEST_CASES` choose others.
 pub fn seeded(cases: u32) -> Config {

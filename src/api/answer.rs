@@ -5,7 +5,7 @@ use std::sync::OnceLock;
 
 use serde::Serialize;
 
-use crate::error::Result;
+use crate::basics::error::Result;
 use crate::model::presentation::FigureSettings;
 use crate::report::figures::misprints;
 use crate::report::formats::json;

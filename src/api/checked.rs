@@ -1,8 +1,8 @@
 //! The ranges of the options.
 
-use crate::error::{Error, Result};
+use crate::basics::error::{Error, Result};
+use crate::basics::limits;
 use crate::input::Kind;
-use crate::limits;
 use crate::variants::draws::Sampling;
 
 /// The value of an option, if it is in the range of its kind.

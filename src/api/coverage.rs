@@ -8,15 +8,15 @@ use serde_json::json;
 use self::options::{TornadoMeasure, Weighting};
 use self::results::{Explanation, ListedProfile, Ratio, Sensitivity};
 use super::answer::{Answer, Format};
-use super::effort;
 use super::study::Study;
-use crate::error::Result;
-use crate::report::notes::sentence;
+use crate::basics::error::Result;
+use crate::basics::notes::sentence;
+use crate::basics::{effort, limits};
+use crate::input;
 use crate::report::worded::Worded;
 use crate::report::{printing, sections};
 use crate::resilience::coverage::groups::{self, ProfileGroups};
 use crate::resilience::coverage::{explain, ratio, sensitivity, tornado};
-use crate::{input, limits};
 
 pub mod options {
     pub use super::{ProfilesOptions, SensitivityOptions};

@@ -2,8 +2,8 @@
 
 use super::joint_study::JointStudy;
 use super::study::Study;
-use crate::error::{Error, Problem, Result, Source};
-use crate::note::Note;
+use crate::basics::error::{Error, Problem, Result, Source};
+use crate::basics::notes::Note;
 
 /// The designs of one file.
 impl Study {

@@ -5,16 +5,15 @@ use serde::Serialize;
 use self::results::{Fmeca, Missions, Reliability, SystemReliability, TopGates};
 use super::answer::Answer;
 use super::checked::{checked, checked_count, checked_if_given, checked_mission_time};
-use super::effort;
 use super::platform::Platform;
 use super::study::Study;
+use crate::basics::error::Result;
+use crate::basics::{effort, limits};
 use crate::dependability::blocks::evaluation::Evaluator;
 use crate::dependability::blocks::top_gates;
 use crate::dependability::fmeca;
 use crate::dependability::mission::availability;
-use crate::error::Result;
 use crate::input::Kind;
-use crate::limits;
 use crate::report::sections;
 use crate::report::worded::Worded;
 use crate::resilience::failure::fragility::Window;
@@ -153,7 +152,7 @@ impl Platform {
 
     fn headline(&self, at_h: Option<f64>) -> Result<SystemReliability> {
         let top = Evaluator::of_top(self.system(), at_h)?;
-        top.add_repair(top.add_average(top.headline()?)?, crate::limits::REPAIRED_PARTS, Some(effort::SEED))
+        top.add_repair(top.add_average(top.headline()?)?, crate::basics::limits::REPAIRED_PARTS, Some(effort::SEED))
             .map(Worded::worded)
     }
 

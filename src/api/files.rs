@@ -1,7 +1,8 @@
 //! Models for other tools, and what a command needs to read its arguments and to write its files.
 
 use super::study::Study;
-use crate::error::Result;
+use crate::basics::error::Result;
+use crate::basics::notes::sentence;
 use crate::export::{graphviz, prism};
 pub use crate::input::length::pixels;
 pub use crate::input::{Kind, encoded_like, quantity};
@@ -9,7 +10,6 @@ pub use crate::model::application::Policy;
 pub use crate::model::presentation::{FONT_NAMES, FORMAT_NAMES, STYLE_NAMES};
 pub use crate::report::folder::{create, replace};
 use crate::report::formats::json;
-use crate::report::notes::sentence;
 use crate::resilience::change::{optimal_rule, state_graph};
 
 /// The JSON Schema of `catalog`, `profile` or `system` files, or of any of them.

@@ -5,12 +5,12 @@ use std::path::Path;
 use itertools::Itertools;
 use serde_json::json;
 
-use crate::error::Result;
+use crate::basics::error::Result;
+use crate::basics::named::Named;
 use crate::export::toml_files;
 use crate::input::mechanisms::MechanismTable;
 use crate::input::{self, thesis_tool};
 use crate::model::units::{counted, listed};
-use crate::named::Named;
 use crate::report::formats::json;
 
 /// A model that was converted, and not yet written anywhere.

@@ -3,10 +3,10 @@
 use itertools::Itertools;
 
 use super::answer::Analysed;
-use super::effort::Effort;
 use super::portfolio::Portfolio;
 use super::study::Study;
-use crate::error::{Error, Result};
+use crate::basics::effort::Effort;
+use crate::basics::error::{Error, Result};
 use crate::model::application::Application;
 use crate::model::presentation::FigureSettings;
 use crate::model::units::{listed, span};

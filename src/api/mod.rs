@@ -10,7 +10,6 @@ mod comparison;
 mod coverage;
 mod decisions;
 mod designs;
-pub mod effort;
 mod failure;
 pub mod files;
 pub mod fitting;

@@ -8,12 +8,12 @@ use itertools::Itertools;
 use serde_json::Value;
 
 use super::answer::Answer;
-use crate::error::{Error, Result};
-use crate::fingerprint::Fingerprint;
+use crate::basics::error::{Error, Result};
+use crate::basics::fingerprint::Fingerprint;
+use crate::basics::parallel::InParallel;
 use crate::input::{self, Reads};
 pub use crate::model::paper::PaperLayout;
 use crate::model::paper::{Content, Exhibit, Paper};
-use crate::parallel::InParallel;
 use crate::report::folder;
 use crate::report::paper::exhibit::{Made, Maker, Shown};
 use crate::report::paper::folder as files;

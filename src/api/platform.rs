@@ -6,7 +6,7 @@ use itertools::Itertools;
 
 use super::answer::Analysed;
 use super::recorded::Recorded;
-use crate::error::Result;
+use crate::basics::error::Result;
 use crate::input::{self, Loaded};
 use crate::model::deviate_form::HistogramReading;
 use crate::model::presentation::FigureSettings;

@@ -2,7 +2,7 @@
 
 use std::borrow::Cow;
 
-use super::effort::Effort;
+use crate::basics::effort::Effort;
 use crate::input::{Loaded, Rebuild};
 use crate::model::application::Application;
 use crate::resilience::engine::beliefs::Beliefs;

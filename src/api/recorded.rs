@@ -3,10 +3,10 @@
 use itertools::Itertools;
 use serde_json::{Map, Value, json};
 
-use super::effort;
+use crate::basics::effort;
+use crate::basics::named::Named;
 use crate::input::{Loaded, Overrides};
 use crate::model::deviate_form::HistogramReading;
-use crate::named::Named;
 use crate::report::section::Arguments;
 
 /// The options that are not overrides of a key.

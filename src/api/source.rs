@@ -6,7 +6,7 @@ use itertools::Itertools;
 
 use self::results::Scan;
 use super::answer::Answer;
-use crate::error::Result;
+use crate::basics::error::Result;
 use crate::input::scanning::{self, Scanned};
 use crate::input::source::starter;
 use crate::input::source::survey::{caveats, survey};

@@ -4,15 +4,14 @@ use std::path::Path;
 
 use super::answer::Analysed;
 use super::checked::checked;
-use super::effort::Effort;
 use super::portfolio::Portfolio;
-use crate::error::Result;
+use crate::basics::effort::Effort;
+use crate::basics::error::Result;
+use crate::basics::notes::{Note, sentence};
 use crate::input::{self, Choices, Kind, Loaded};
 use crate::model::application::{Application, Policy};
 use crate::model::formula::Formula;
 use crate::model::presentation::FigureSettings;
-use crate::note::Note;
-use crate::report::notes::sentence;
 
 /// One application with its catalog, read from a profile file or from a catalog alone.
 ///

@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 
 use super::platform::{Platform, PlatformOptions};
 use super::study::Study;
-use crate::error::Result;
+use crate::basics::error::Result;
 use crate::input::{self, Input};
 pub use crate::input::{Reads, hashes_of, is_table, is_toml_model, named_files};
 

@@ -3,15 +3,15 @@
 use self::results::Uncertainty;
 use super::answer::Answer;
 use super::checked::{checked_mission_time, checked_sampling};
-use super::effort;
-use super::effort::Effort;
 use super::joint_study::JointStudy;
 use super::platform::Platform;
 use super::portfolio::{Portfolio, prior};
 use super::study::Study;
+use crate::basics::effort;
+use crate::basics::effort::Effort;
+use crate::basics::error::{Error, Result};
+use crate::basics::notes::{Note, noting_reach};
 use crate::dependability;
-use crate::error::{Error, Result};
-use crate::note::{Note, noting_reach};
 use crate::report::sections;
 use crate::report::sections::draws::with_draws;
 use crate::report::worded::Worded;
@@ -24,7 +24,7 @@ pub mod options {
 }
 
 pub mod results {
-    pub use crate::statistics::{Estimate, HistogramClass};
+    pub use crate::basics::statistics::{Estimate, HistogramClass};
     pub use crate::variants::spread::{Driver, Quantiles, StepChance, TimedQuantiles, Uncertainty};
 }
 

@@ -5,7 +5,7 @@ use super::answer::{Analysed, Answer};
 use super::joint_study::JointStudy;
 use super::study::Study;
 pub use super::sweeps::SweepOptions;
-use crate::error::Result;
+use crate::basics::error::Result;
 use crate::report::sections;
 use crate::report::worded::Worded;
 use crate::resilience::coverage::diff;
@@ -17,8 +17,8 @@ pub mod options {
 }
 
 pub mod results {
+    pub use crate::basics::named::Named;
     pub use crate::model::sweep::{Sweep, SweepAxis, Unit};
-    pub use crate::named::Named;
     pub use crate::resilience::coverage::diff::{Difference, MeasureChange, ProfileSet};
     pub use crate::resilience::decisions::sweep::SweptMeasures;
     pub use crate::variants::ranking::best::BestModel;

@@ -7,14 +7,14 @@ use clap::builder::{PossibleValuesParser, TypedValueParser};
 use itertools::Itertools;
 
 use super::terminal;
-use crate::api::effort;
 use crate::api::files::{self, Kind, Policy};
 use crate::api::joint_study::JointStudy;
 use crate::api::options::{DateOrder, HistogramReading, PlatformOptions, ReleaseLog, UncertaintyOptions, Weighting};
 use crate::api::platform::Platform;
 use crate::api::study::Study;
 use crate::api::subject::{self, Subject};
-use crate::error::{Problem, Result};
+use crate::basics::effort;
+use crate::basics::error::{Problem, Result};
 
 fn explained(problem: Problem) -> String {
     format!("{}; {}", problem.message, problem.fix)

@@ -11,8 +11,8 @@ use crate::api::answer::Answer;
 use crate::api::files::Kind;
 use crate::api::options::{ForecastOptions, MarkovOptions, MeasuresOptions, Method, ScenarioOptions, SimulateOptions};
 use crate::api::study::Study;
-use crate::error::Result;
-use crate::limits;
+use crate::basics::error::Result;
+use crate::basics::limits;
 
 /// How likely and for how long the application will be unprotected, from today
 #[derive(Args)]

@@ -8,7 +8,7 @@ use super::arguments::{Overrides, PolicyChoice, Seed, Weights, count};
 use super::output::{Output, print_their_answers};
 use crate::api::answer::Answer;
 use crate::api::options::CompareOptions;
-use crate::error::{Error, Result};
+use crate::basics::error::{Error, Result};
 
 /// Which design does best? A file's designs, or several files, in one table and on the same axes
 #[derive(Args)]

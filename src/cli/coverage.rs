@@ -8,10 +8,10 @@ use super::arguments::{Filter, Overrides, PolicyChoice, Selection, SystemReading
 use super::output::{Output, print_their_answers, too_many_profiles};
 use super::terminal;
 use crate::api::answer::Answer;
-use crate::api::effort;
 use crate::api::options::{GlobalSensitivityOptions, Measure, ProfilesOptions, SensitivityOptions, TornadoMeasure};
 use crate::api::subject::Subject;
-use crate::error::{Error, Result};
+use crate::basics::effort;
+use crate::basics::error::{Error, Result};
 
 /// The share of the profiles that some mechanism covers
 #[derive(Args)]

@@ -8,14 +8,14 @@ use clap::Args;
 use super::arguments::{Applications, Draws, Filter, Overrides, PolicyChoice, Weights, not_for_systems, quantity};
 use super::output::{Output, print_their_answers};
 use crate::api::answer::Answer;
-use crate::api::effort;
 use crate::api::files::Kind;
 use crate::api::gate::Verdict;
 use crate::api::joint_study::JointStudy;
 use crate::api::options::{AcecOptions, CheckOptions, OptimizeOptions, SuggestOptions};
 use crate::api::study::Study;
 use crate::api::subject::Subject;
-use crate::error::Result;
+use crate::basics::effort;
+use crate::basics::error::Result;
 
 /// Why time is spent unprotected, and the next steps ranked by what they save
 #[derive(Args)]

@@ -8,7 +8,7 @@ use itertools::Itertools;
 use super::arguments::{PolicyChoice, Selection};
 use super::terminal;
 use crate::api::{files, import};
-use crate::error::{Error, Result};
+use crate::basics::error::{Error, Result};
 
 pub const FORCE: &str = "add --force to replace it, or choose another --out";
 

@@ -12,7 +12,7 @@ use crate::api::files::{self, Kind};
 use crate::api::options::{FitOptions, LearnedOptions, StartingRelease};
 use crate::api::study::Study;
 use crate::api::{results, subject};
-use crate::error::{Error, Result};
+use crate::basics::error::{Error, Result};
 
 /// `target` as seen from `folder`, which need not exist yet, with `/` on every system.
 fn relative(target: &Path, folder: &Path) -> Result<String> {

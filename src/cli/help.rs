@@ -8,7 +8,7 @@ use itertools::Itertools;
 
 use super::{Cli, QUESTIONS, terminal};
 use crate::api::files;
-use crate::error::{Error, Result};
+use crate::basics::error::{Error, Result};
 
 pub fn command() -> clap::Command {
     let command = Cli::command();

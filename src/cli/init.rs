@@ -9,7 +9,7 @@ use itertools::Itertools;
 use super::terminal;
 use crate::api::files::create;
 use crate::api::source::{Starter, StarterOptions, init_from_source_with};
-use crate::error::Result;
+use crate::basics::error::Result;
 
 struct Example {
     name: &'static str,

@@ -27,8 +27,8 @@ use clap::{FromArgMatches, Parser, Subcommand};
 use rayon::{ThreadPool, ThreadPoolBuildError, ThreadPoolBuilder};
 
 use crate::api::answer::{Answer, questions};
-use crate::error::Result;
-use crate::limits;
+use crate::basics::error::Result;
+use crate::basics::limits;
 
 /// Enough for the deepest diagram, which would otherwise take a new stack for each operation.
 const STACK_BYTES: usize = 16 << 20;

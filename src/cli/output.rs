@@ -11,8 +11,8 @@ use crate::api::files::{self, FONT_NAMES, FORMAT_NAMES, STYLE_NAMES};
 use crate::api::options::FigureFormat::{self, Pdf, Png, Svg};
 use crate::api::options::{FigureFont, FigureOptions, FigureStyle};
 use crate::api::paper::PaperLayout;
-use crate::error::{Error, Result};
-use crate::limits;
+use crate::basics::error::{Error, Result};
+use crate::basics::limits;
 
 const FORMATS: [Format; 5] = [Format::Text, Format::Json, Format::Csv, Format::Markdown, Format::Latex];
 /// What each of the names of a flag stands for, in their order.

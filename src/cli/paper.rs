@@ -13,7 +13,7 @@ use super::{Cli, terminal};
 use crate::api::answer::{Answer, Format, LivePage};
 use crate::api::options::FigureOptions;
 use crate::api::paper::{Commands, MadePaper, PaperLayout, PaperMaker};
-use crate::error::{Error, Result};
+use crate::basics::error::{Error, Result};
 
 /// Flags that write, or that run another program. A paper file may come from someone else.
 const UNSAFE_FLAGS: [&str; 5] = ["out", "update", "force", "watch", "source"];

@@ -12,7 +12,7 @@ use crate::api::answer::Answer;
 use crate::api::files::Kind;
 use crate::api::options::{PlanOptions, UncertaintyOptions};
 use crate::api::subject::Subject;
-use crate::error::Result;
+use crate::basics::error::Result;
 
 /// An interval for each figure, what drives it, and how often each step is the best
 #[derive(Args)]

@@ -15,8 +15,8 @@ use crate::api::options::{
 };
 use crate::api::redundancy::{answer_inject, answer_strategies};
 use crate::api::subject::Subject;
-use crate::error::Result;
-use crate::limits;
+use crate::basics::error::Result;
+use crate::basics::limits;
 
 /// MTTF and R(t) of an application, a block diagram or a fault tree
 #[derive(Args)]

@@ -10,11 +10,11 @@ use super::paper::PaperReport;
 use super::terminal;
 use super::watch::Snapshot;
 use crate::api::answer::{Format, LivePage};
-use crate::api::effort;
 use crate::api::options::{FigureFormat, ReportOptions};
 use crate::api::paper::is_paper;
 use crate::api::subject::Subject;
-use crate::error::{Error, Result};
+use crate::basics::effort;
+use crate::basics::error::{Error, Result};
 
 /// Every analysis that the file has data for, as a page with tables and figures; or the exhibits of a paper file
 #[derive(Args)]

@@ -6,7 +6,7 @@ use clap::Args;
 
 use super::output::Output;
 use crate::api::source::{ScanOptions, answer_scan};
-use crate::error::Result;
+use crate::basics::error::Result;
 
 /// Write the release log from the tags of a git repository
 #[derive(Args)]

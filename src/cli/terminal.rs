@@ -10,8 +10,8 @@ use clap::builder::styling::AnsiColor;
 use indicatif::{ProgressBar, ProgressStyle};
 
 use super::safe_text::{SafeLines, safe_line};
-use crate::error::{Error, Result};
-use crate::progress::Task;
+use crate::basics::error::{Error, Result};
+use crate::basics::progress::Task;
 
 /// The progress bar, while it may still be drawn.
 static BAR: Mutex<Option<ProgressBar>> = Mutex::new(None);

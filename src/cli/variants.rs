@@ -12,7 +12,7 @@ use crate::api::answer::{Answer, Format};
 use crate::api::options::DiffOptions;
 use crate::api::subject::Subject;
 use crate::api::sweeps::{Plotting, SweepFlags};
-use crate::error::Result;
+use crate::basics::error::Result;
 
 /// What if a value were different? The measures as one or two keys of the file vary
 #[derive(Args)]

@@ -4,10 +4,10 @@ use itertools::Itertools;
 use serde::Serialize;
 
 use super::blocks::evaluation::Evaluator;
-use crate::error::{Error, Result};
+use crate::basics::error::{Error, Result};
+use crate::basics::real::Real;
 use crate::model::risk::{FailureMode, RiskClass, band};
 use crate::model::system::System;
-use crate::real::Real;
 
 /// The classes of EN 50126, each with its lowest rate per hour.
 pub const RATE_CLASSES: [(&str, f64); 6] =

@@ -3,12 +3,12 @@
 use std::ops::Range;
 
 use super::blocks::evaluation::Evaluator;
-use crate::error::{Error, Result};
-use crate::limits;
+use crate::basics::error::{Error, Result};
+use crate::basics::limits;
+use crate::basics::real::RELATIVE_ROUNDING;
 use crate::model::measure::Measure;
 use crate::model::system::System;
 use crate::model::varied::VariedNumber;
-use crate::real::RELATIVE_ROUNDING;
 use crate::variants::draws::Builder;
 use crate::variants::global::response::{Crossed, Evaluation, Input, Response, end_to_end};
 

@@ -1,7 +1,7 @@
 //! The figures of a system in each of many draws. Its decision diagram is built once.
 
 use super::blocks::evaluation::Evaluator;
-use crate::error::{Error, Result};
+use crate::basics::error::{Error, Result};
 use crate::model::system::System;
 use crate::variants::draws::{Prior, Sampling};
 use crate::variants::spread::{Outcome, Uncertainty, summarise};

@@ -3,8 +3,8 @@
 use itertools::Itertools;
 use nalgebra::DMatrix;
 
-use crate::error::{Error, Result};
-use crate::limits;
+use crate::basics::error::{Error, Result};
+use crate::basics::limits;
 use crate::model::application::{Application, Configuration, Policy};
 use crate::model::changes::ChangeModel;
 use crate::model::formula::Formula;

@@ -4,7 +4,7 @@ use toml_edit::{Array, Decor, DocumentMut, InlineTable, Item, TableLike, Value};
 
 use super::event_comments;
 use super::fitted_file::{self, FitOptions, HEADING, SCENARIO, StartingRelease};
-use crate::error::{Error, Result};
+use crate::basics::error::{Error, Result};
 use crate::model::application::Application;
 use crate::model::changes::{ChangeModel, Changes};
 use crate::model::units::significant;

@@ -11,7 +11,7 @@ use super::toml::designs::{Design, WrittenValue};
 use super::toml::document::TomlFile;
 use super::toml::places;
 use super::toml::settings::Setting;
-use crate::error::{Error, Problem, Result};
+use crate::basics::error::{Error, Problem, Result};
 use crate::model::application::Application;
 
 impl Loaded<Application> {

@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use crate::error::Error;
+use crate::basics::error::Error;
 
 const TO_OPEN_PSA: &str = "convert it to Open-PSA XML, or write its gates as [blocks] in a system file";
 const SAVE_AGAIN: &str = "open it in a spreadsheet program, and save it as xlsx or CSV";

@@ -9,8 +9,8 @@ use winnow::token::{take_till, take_while};
 
 use super::level_names;
 use super::text::{Located, span_of};
-use crate::error::Problem;
-use crate::limits;
+use crate::basics::error::Problem;
+use crate::basics::limits;
 use crate::model::catalog::Parameter;
 use crate::model::formula::{Formula, KEYWORDS, Levels, is_name_character};
 

@@ -1,7 +1,7 @@
 //! Lengths on paper and on a screen.
 
 use super::quantity::{self, Kind};
-use crate::error::Problem;
+use crate::basics::error::Problem;
 
 /// Each unit, in pixels. A point is PostScript's, 1/72 in.
 const UNITS: [(&str, f64); 6] =

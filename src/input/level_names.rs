@@ -2,8 +2,8 @@
 
 use itertools::Itertools;
 
-use crate::error::Problem;
-use crate::limits;
+use crate::basics::error::Problem;
+use crate::basics::limits;
 use crate::model::catalog::Parameter;
 
 /// The fix for a name where the levels have none.

@@ -15,8 +15,8 @@ use super::toml::{
     application, assumptions, catalog, document, figures, keys, paper, paper_keys, ranges, sweep_keys, system,
 };
 use super::{foreign, named_log, source, text};
-use crate::error::{Error, Problem, Result, Source};
-use crate::fingerprint::Fingerprint;
+use crate::basics::error::{Error, Problem, Result, Source};
+use crate::basics::fingerprint::Fingerprint;
 use crate::model::application::Application;
 use crate::model::catalog::Catalog;
 use crate::model::deviate_form::HistogramReading;

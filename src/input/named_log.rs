@@ -7,7 +7,7 @@ use super::sheets::dates::DateOrder;
 use super::sheets::history::ReleaseLog;
 use super::sheets::main_line::{self, Scope};
 use super::toml::document::{Node, Reader};
-use crate::error::Problem;
+use crate::basics::error::Problem;
 use crate::model::catalog::Catalog;
 use crate::model::learned::Log;
 

@@ -2,8 +2,8 @@
 
 use itertools::Itertools;
 
-use crate::error::Problem;
-use crate::limits;
+use crate::basics::error::Problem;
+use crate::basics::limits;
 use crate::model::system::Node;
 
 /// The first fault, with the node at which to report it.

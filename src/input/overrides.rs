@@ -7,7 +7,7 @@ use itertools::Itertools;
 
 use super::toml::lookup::{declared, find_mechanism};
 use super::toml::settings::Setting;
-use crate::error::Result;
+use crate::basics::error::Result;
 use crate::model::application::{Application, Policy};
 
 const USE: &str = "use";

@@ -6,7 +6,7 @@ use statrs::distribution::{Beta, ContinuousCDF};
 use super::load::Loaded;
 use super::toml::document::{Node, Value};
 use super::toml::places::{self, Step};
-use crate::error::Result;
+use crate::basics::error::Result;
 use crate::model::application::Application;
 use crate::model::changes::Counts;
 use crate::model::evidence::{Deviate, PlausibleRange, Uncertain};

@@ -2,7 +2,7 @@
 
 use itertools::Itertools;
 
-use crate::error::Problem;
+use crate::basics::error::Problem;
 use crate::model::sweep::Unit;
 use crate::model::units::{UNITS, significant};
 

@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError, Weak};
 
-use crate::fingerprint::Fingerprint;
+use crate::basics::fingerprint::Fingerprint;
 
 /// Each file with the hash of its content; `None` for one that could not be read.
 pub type Reads = BTreeMap<PathBuf, Option<String>>;

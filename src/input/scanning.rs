@@ -10,11 +10,11 @@ use super::source::releases::{self, Releases};
 use super::source::working_tree::gating::no_source;
 use super::source::{reading, working_tree};
 use super::{named_log, text};
-use crate::error::{Error, Result};
+use crate::basics::error::{Error, Result};
+use crate::basics::named::Named;
 use crate::model::application::Application;
 use crate::model::source::{Finding, Scan, ScannedRelease};
 use crate::model::units::date;
-use crate::named::Named;
 
 /// A scan whose log has yet to be written.
 pub struct Scanned {

@@ -7,8 +7,8 @@ use std::sync::Arc;
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 use unicode_normalization::UnicodeNormalization;
 
-use crate::error::{Error, Problem, Result, Source};
-use crate::limits;
+use crate::basics::error::{Error, Problem, Result, Source};
+use crate::basics::limits;
 
 pub fn read_bytes(path: &Path) -> Result<Vec<u8>> {
     let mut bytes = Vec::new();

@@ -6,8 +6,8 @@ use itertools::Itertools;
 
 use super::text;
 use super::toml::document::Reader;
-use crate::error::{Error, Result};
-use crate::limits;
+use crate::basics::error::{Error, Result};
+use crate::basics::limits;
 use crate::model::catalog::{Catalog, Mechanism, Parameter};
 use crate::model::formula::{Formula, level_range};
 use crate::model::profile::Profile;

@@ -13,7 +13,7 @@ use super::toml::document::{TomlFile, Value, missing};
 use super::toml::places::{self, Place};
 use super::toml::settings::{self, Setting};
 use super::toml::{editing, sweep_keys};
-use crate::error::{Error, Problem, Result};
+use crate::basics::error::{Error, Problem, Result};
 use crate::model::application::Application;
 use crate::model::evidence::{Deviate, Uncertain};
 use crate::model::sweep::{Sweep, SweepAxis, Unit};

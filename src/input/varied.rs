@@ -8,7 +8,7 @@ use super::rebuilding::Rebuild;
 use super::text::{self, Located, span_of};
 use super::toml::document::TomlFile;
 use super::toml::{changes, places, settings};
-use crate::error::{Problem, Result};
+use crate::basics::error::{Problem, Result};
 use crate::model::application::Application;
 use crate::model::evidence::{Deviate, Uncertain};
 use crate::model::group::Group;

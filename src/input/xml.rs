@@ -4,8 +4,8 @@ use std::sync::Arc;
 
 use roxmltree::{Document, ParsingOptions};
 
-use crate::error::{Problem, Result, Source};
-use crate::limits;
+use crate::basics::error::{Problem, Result, Source};
+use crate::basics::limits;
 
 const MOST_DEPTH: usize = 200;
 

@@ -5,7 +5,7 @@
 
 use itertools::Itertools;
 
-use crate::error::Result;
+use crate::basics::error::Result;
 use crate::logic::{Diagram, Set};
 use crate::model::catalog::Catalog;
 use crate::model::formula::{Formula, Levels};

@@ -2,7 +2,7 @@
 
 use itertools::Itertools;
 
-use crate::limits;
+use crate::basics::limits;
 use crate::model::catalog::Catalog;
 use crate::model::group::Group;
 use crate::model::history::{History, Release};

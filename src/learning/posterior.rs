@@ -9,9 +9,9 @@ use std::sync::LazyLock;
 use itertools::Itertools;
 use rand::RngExt;
 
+use crate::basics::statistics::{Random, bisect};
 use crate::model::learned::{Likelihood, MoveClass, Posterior};
 use crate::model::units::{DAY, YEAR};
-use crate::statistics::{Random, bisect};
 
 /// The two ends of both grids, per hour.
 pub const RATE_RANGE: [f64; 2] = [1e-6 / YEAR, 1e4 / YEAR];

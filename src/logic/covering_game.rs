@@ -12,7 +12,7 @@ use super::bundles::{Bundle, add, flushed, product};
 use super::diagram::{Diagram, Nodes, Set};
 use super::function::Weights;
 use super::pivots::{Pivots, pivots};
-use crate::limits;
+use crate::basics::limits;
 
 /// Terms of a mixture that are weighed together.
 const WIDTH: usize = 8;

@@ -6,8 +6,8 @@
 use itertools::Itertools;
 
 use super::stack::with_room_for;
-use crate::error::{Error, Result};
-use crate::limits;
+use crate::basics::error::{Error, Result};
+use crate::basics::limits;
 use crate::model::formula::{Formula, Levels};
 
 /// A set of assignments: a node of one [`Diagram`]. Equal sets are the same node.

@@ -4,7 +4,7 @@ use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 
 use super::diagram::{Diagram, Nodes, Set};
 use super::function::Function;
-use crate::error::Result;
+use crate::basics::error::Result;
 
 struct Intersection<'a> {
     sides: [&'a Function; 2],

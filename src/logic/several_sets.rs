@@ -5,8 +5,8 @@ use rustc_hash::FxHashMap;
 
 use super::batch::Batch;
 use super::diagram::{Diagram, Set};
-use crate::error::{Error, Result};
-use crate::limits;
+use crate::basics::error::{Error, Result};
+use crate::basics::limits;
 
 /// Tuples of nodes held at one level, counted in nodes.
 const MOST_TUPLE_NODES: usize = 24_000_000;

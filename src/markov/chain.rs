@@ -3,8 +3,8 @@
 use itertools::Itertools;
 use nalgebra::DMatrix;
 
-use crate::error::Result;
-use crate::limits;
+use crate::basics::error::Result;
+use crate::basics::limits;
 
 /// A target and a rate.
 const TRANSITION_BYTES: usize = size_of::<u32>() + size_of::<f64>();

@@ -7,9 +7,9 @@
 use nalgebra::{DMatrix, DVectorView, DVectorViewMut};
 
 use super::Chain;
-use crate::error::{Error, Result};
-use crate::limits;
-use crate::parallel::InParallel;
+use crate::basics::error::{Error, Result};
+use crate::basics::limits;
+use crate::basics::parallel::InParallel;
 
 /// The side of a tile: long enough for fast matrix products, and short enough that many tiles stay absent.
 const TILE: usize = 96;

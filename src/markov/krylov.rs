@@ -5,8 +5,8 @@
 
 use itertools::izip;
 
-use crate::parallel::InParallel;
-use crate::progress::Task;
+use crate::basics::parallel::InParallel;
+use crate::basics::progress::Task;
 
 /// Sums are taken over fixed chunks and then in order, so threads do not change them.
 pub const CHUNK: usize = 1 << 14;

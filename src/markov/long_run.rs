@@ -3,8 +3,8 @@
 use nalgebra::{DMatrix, DVector};
 
 use super::{Chain, Elimination};
-use crate::error::{Error, Result};
-use crate::limits;
+use crate::basics::error::{Error, Result};
+use crate::basics::limits;
 
 /// Far above any period that is accepted, and low enough that a common multiple cannot overflow.
 const PERIOD_CEILING: usize = 1 << 30;

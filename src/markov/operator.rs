@@ -7,7 +7,7 @@ use std::sync::OnceLock;
 use fearless_simd::{Level, dispatch};
 use nalgebra::DMatrix;
 
-use crate::parallel::InParallel;
+use crate::basics::parallel::InParallel;
 
 /// Vectors up to this length stay in the cache while all their factors are applied.
 const CACHED: usize = 1 << 15;

@@ -11,10 +11,10 @@ use itertools::Itertools;
 use nalgebra::{DMatrix, DVector};
 
 use super::krylov;
-use crate::error::{Error, Result};
-use crate::limits;
-use crate::progress::Task;
-use crate::real::spaced;
+use crate::basics::error::{Error, Result};
+use crate::basics::limits;
+use crate::basics::progress::Task;
+use crate::basics::real::spaced;
 
 /// A space that has not settled at this size is given up, and its range of times is halved.
 const MOST_VECTORS: usize = 100;

@@ -4,7 +4,7 @@ use itertools::izip;
 
 use super::Operator;
 use super::krylov::{self, CHUNK};
-use crate::parallel::InParallel;
+use crate::basics::parallel::InParallel;
 
 /// The most that rounding takes from a probability of staying, so that a bound on a stay is never too short.
 const STAYING_ROUNDING: f64 = 1e-14;

@@ -9,7 +9,7 @@ pub use super::projection::Survival;
 use super::projection::{Precision, Projection, Resolvent};
 use super::squaring::LEAST_RATE;
 use super::{Chain, Elimination, Poisson, Squaring};
-use crate::error::Result;
+use crate::basics::error::Result;
 
 /// Squaring takes about 60 products of matrices of this size.
 pub const SQUARING_STATES: usize = 300;

@@ -6,7 +6,6 @@ use std::sync::Arc;
 use itertools::Itertools;
 use serde::Serialize;
 
-use super::allowance::Allowance;
 use super::catalog::{Catalog, Mechanism};
 use super::changes::Changes;
 use super::group::Group;
@@ -16,11 +15,12 @@ use super::profile::{Profile, apply};
 use super::risk::{FearedChange, Scales};
 use super::scenario::Scenario;
 use super::units::{SECOND, number, span};
-use crate::error::{Error, Result};
-use crate::limits;
-use crate::memo::Memo;
-use crate::note::Note;
-use crate::real::RELATIVE_ROUNDING;
+use crate::basics::effort::Allowance;
+use crate::basics::error::{Error, Result};
+use crate::basics::limits;
+use crate::basics::memo::Memo;
+use crate::basics::notes::Note;
+use crate::basics::real::RELATIVE_ROUNDING;
 
 /// What is installed: a position in `use`, then `trivial`, then `none`.
 pub type Configuration = usize;

@@ -10,9 +10,9 @@ use super::profile::Profile;
 use super::risk::Effect;
 use super::spelling::{key, string};
 use super::units::{listed, significant};
-use crate::named::Named;
-use crate::note::Note;
-use crate::real::{RELATIVE_ROUNDING, difference};
+use crate::basics::named::Named;
+use crate::basics::notes::Note;
+use crate::basics::real::{RELATIVE_ROUNDING, difference};
 
 #[derive(Clone, Debug, PartialEq)]
 pub struct Parameter {

@@ -4,7 +4,7 @@ use itertools::Itertools;
 use nalgebra::DMatrix;
 
 use super::learned::Learning;
-use crate::note::Note;
+use crate::basics::notes::Note;
 
 #[derive(Clone, Debug)]
 pub enum ChangeModel {

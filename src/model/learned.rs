@@ -10,7 +10,7 @@ use super::history::History;
 use super::planned::PlannedChange;
 use super::profile::Profile;
 use super::scenario::Event;
-use crate::error::Problem;
+use crate::basics::error::Problem;
 
 /// The releases of the main line, up to today.
 #[derive(Debug)]

@@ -8,9 +8,9 @@ use itertools::Itertools;
 use serde::{Serialize, Serializer};
 
 use super::application::Application;
-use crate::error::{Error, Problem, Result};
-use crate::note::Note;
-use crate::real::difference;
+use crate::basics::error::{Error, Problem, Result};
+use crate::basics::notes::Note;
+use crate::basics::real::difference;
 
 /// One number that says how good a model is. It parses from, shows as and serializes to its name for `--measure`.
 ///

@@ -1,6 +1,5 @@
 //! Plain, valid values: what the files describe once `input` has checked them.
 
-pub mod allowance;
 pub mod application;
 pub mod catalog;
 pub mod changes;

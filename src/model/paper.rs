@@ -4,7 +4,7 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use super::presentation::FigureSettings;
-use crate::error::{Error, Problem, Source};
+use crate::basics::error::{Error, Problem, Source};
 
 /// A value, with its place in the paper file.
 #[derive(Clone, Debug)]

@@ -2,7 +2,7 @@
 
 use serde::Serialize;
 
-use crate::named::Named;
+use crate::basics::named::Named;
 
 /// A line that a rule's pattern matches.
 #[derive(Clone, Debug, PartialEq, Serialize)]

@@ -4,7 +4,7 @@ use itertools::Itertools;
 
 use super::catalog::{Catalog, Mechanism};
 use super::risk::Effect;
-use crate::real::tidy;
+use crate::basics::real::tidy;
 
 pub struct Member {
     /// In the catalog.

@@ -2,7 +2,7 @@
 
 use serde::Serialize;
 
-use crate::named::Named;
+use crate::basics::named::Named;
 
 /// The unit of a number in a file.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize)]

@@ -12,8 +12,8 @@ use std::path::{Component, Path, PathBuf};
 use serde::{Deserialize, Serialize};
 
 use super::rendering::File;
-use crate::error::{Error, Problem, Result};
-use crate::fingerprint::Fingerprint;
+use crate::basics::error::{Error, Problem, Result};
+use crate::basics::fingerprint::Fingerprint;
 
 const MANIFEST: &str = ".aftra-manifest.json";
 const PARTIAL: &str = ".aftra-partial-";

@@ -9,7 +9,7 @@ use std::time::{Duration, SystemTime};
 use serde_json::json;
 
 use super::folder::{self, LIVE_STATE};
-use crate::fingerprint::Fingerprint;
+use crate::basics::fingerprint::Fingerprint;
 
 const SCRIPT: &str = include_str!("formats/live.js");
 const VERSION_ATTRIBUTE: &str = "<script data-version=\"";

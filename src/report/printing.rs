@@ -10,7 +10,7 @@ use super::cell::Cell;
 use super::figures::pdf::POINTS_PER_PIXEL;
 use super::formats::{csv, latex, markdown, text};
 use super::section::{Section, Table};
-use crate::error::{Problem, Result};
+use crate::basics::error::{Problem, Result};
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Format {

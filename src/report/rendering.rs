@@ -12,9 +12,9 @@ use super::live;
 use super::section::{Document, Section, Table};
 use super::summary::summary_pdf;
 pub use super::theme::FigureFont;
-use crate::error::{Error, Result};
-use crate::parallel::InParallel;
-use crate::progress::Task;
+use crate::basics::error::{Error, Result};
+use crate::basics::parallel::InParallel;
+use crate::basics::progress::Task;
 use crate::resilience::engine::weighting::Weighting;
 
 const IN_SUMMARY: Size = Size::on_screen(440, 270);

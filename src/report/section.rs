@@ -6,9 +6,9 @@ use super::cell::{Cell, text};
 use super::column_unit::ColumnUnit;
 use super::figures::names;
 use super::figures::plot::{Figure, Plot};
+use crate::basics::real::difference;
 use crate::model::presentation::FigureSettings;
 use crate::model::units;
-use crate::real::difference;
 use crate::resilience::engine::weighting::Weighting;
 
 /// The first heading of a table whose rows are different measures.

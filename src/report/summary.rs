@@ -6,7 +6,7 @@ use super::figures::misprints::{self, Misprint};
 use super::figures::pdf;
 use super::section::{Document, Headlines, KeyFigure, Reply, Table};
 use super::theme::{GRID, INK, LINE_HEIGHT, MARGIN, MUTED, NEUTRAL};
-use crate::error::Result;
+use crate::basics::error::Result;
 
 /// A4, in pixels.
 const PAPER_WIDTH: f64 = 793.7;

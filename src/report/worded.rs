@@ -1,11 +1,10 @@
 //! Puts a result's notes into words, in the public field that people and JSON read.
 
-use super::notes::sentence;
+use crate::basics::notes::{Note, sentence};
 use crate::dependability::blocks::results::SystemReliability;
 use crate::dependability::blocks::top_gates::TopGates;
 use crate::dependability::mission::availability::Missions;
 use crate::dependability::strategies::comparison::StrategyComparison;
-use crate::note::Note;
 use crate::resilience::change::fit::Fit;
 use crate::resilience::change::forecast::Forecast;
 use crate::resilience::change::joint_forecast::JointForecast;

@@ -4,11 +4,11 @@ use itertools::Itertools;
 use rand::RngExt;
 use rand_distr::{Distribution, Gamma, StandardNormal};
 
-use crate::error::{Error, Result};
+use crate::basics::error::{Error, Result};
+use crate::basics::parallel::{self, InParallel};
+use crate::basics::progress::Task;
+use crate::basics::statistics::{Random, streams};
 use crate::model::evidence::{Deviate, Uncertain};
-use crate::parallel::{self, InParallel};
-use crate::progress::Task;
-use crate::statistics::{Random, streams};
 
 /// What models are drawn from.
 pub trait Population: Sync {

@@ -7,11 +7,11 @@ use itertools::Itertools;
 use serde::Serialize;
 
 use super::draws::Evaluated;
-use crate::error::{Cause, Error, Result};
-use crate::named::Named;
-use crate::note::Note;
-use crate::real::Real;
-use crate::statistics::quantile;
+use crate::basics::error::{Cause, Error, Result};
+use crate::basics::named::Named;
+use crate::basics::notes::Note;
+use crate::basics::real::Real;
+use crate::basics::statistics::quantile;
 use crate::variants::draws::Sampling;
 
 /// The figures by which drivers are ranked; the first that applies is taken.
@@ -181,7 +181,7 @@ fn centred_ranks(values: &[f64]) -> Vec<f64> {
     let order = (0..values.len()).sorted_by(|a, b| values[*a].total_cmp(&values[*b])).collect_vec();
     let mut ranks = vec![0.0; values.len()];
     let mut below = 0;
-    for equal in order.chunk_by(|a, b| crate::real::difference(values[*a], values[*b]) == 0.0) {
+    for equal in order.chunk_by(|a, b| crate::basics::real::difference(values[*a], values[*b]) == 0.0) {
         let rank = below as f64 + (equal.len() as f64 - values.len() as f64) / 2.0;
         for draw in equal {
             ranks[*draw] = rank;

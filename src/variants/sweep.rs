@@ -7,15 +7,15 @@ use serde::Serialize;
 
 use super::ranking::contest::{Contest, model_axis};
 use super::ranking::ranked::Ranking;
-use crate::error::{Error, Result};
-use crate::limits;
+use crate::basics::error::{Error, Result};
+use crate::basics::limits;
+use crate::basics::named::Named;
+use crate::basics::notes::{Note, distinct};
+use crate::basics::parallel::InParallel;
+use crate::basics::progress::Task;
 use crate::model::catalog::Catalog;
 use crate::model::measure::Measure;
 use crate::model::sweep::{Sweep, SweepAxis};
-use crate::named::Named;
-use crate::note::{Note, distinct};
-use crate::parallel::InParallel;
-use crate::progress::Task;
 
 /// About the memory that one point takes.
 const BYTES_PER_POINT: usize = 3000;

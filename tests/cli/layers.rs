@@ -6,8 +6,10 @@ use itertools::Itertools;
 
 use crate::support::{contents, repository, text};
 
-/// Each folder, with the others that it may use besides itself. The first row that fits a file applies.
-const LAYERS: [(&str, &[&str]); 25] = [
+/// Each folder, with the others that it may use besides itself and `basics`. The first row that fits a file applies.
+const LAYERS: [(&str, &[&str]); 27] = [
+    ("basics::notes", &["model::formula", "model::spelling", "model::units"]),
+    ("basics", &[]),
     ("model", &[]),
     ("markov", &[]),
     ("logic", &["model::formula"]),
@@ -146,7 +148,8 @@ fn no_folder_uses_one_that_it_must_not() {
     let mut faults = Vec::new();
     for module in modules.keys().filter(|module| *module != "lib") {
         let (home_folder, allowed) = layer_of(module).copied().unwrap_or((module, &[]));
-        let is_allowed = |other: &str| allowed.iter().chain([&home_folder]).any(|folder| is_within(other, folder));
+        let is_allowed =
+            |other: &str| allowed.iter().chain([&home_folder, &"basics"]).any(|folder| is_within(other, folder));
         let forbidden =
             imports(module, &modules).into_iter().filter(|other| layer_of(other).is_some() && !is_allowed(other));
         faults.extend(forbidden.map(|other| format!("{module} uses {other}")));
@@ -175,7 +178,7 @@ fn no_files_import_each_other_in_a_circle() {
 fn analyses_read_no_file_and_print_nothing() {
     for (module, source) in modules() {
         let touches_the_world = ["std::fs", "print!", "println!"].iter().any(|call| source.contains(call));
-        let may = ["input", "report", "cli", "memory"].iter().any(|folder| is_within(&module, folder));
+        let may = ["input", "report", "cli", "basics::memory"].iter().any(|folder| is_within(&module, folder));
         assert!(!touches_the_world || may, "{module}");
     }
 }

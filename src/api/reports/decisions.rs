@@ -2,11 +2,11 @@
 
 use super::builder::ReportBuilder;
 use super::report::ReportOptions;
-use crate::api::effort::Effort;
 use crate::api::options::{PlanOptions, UncertaintyOptions};
 use crate::api::portfolio::Portfolio;
 use crate::api::results::{Advice, Plan, Uncertainty};
-use crate::error::Result;
+use crate::basics::effort::Effort;
+use crate::basics::error::Result;
 use crate::model::application::Application;
 use crate::model::catalog::Catalog;
 use crate::model::units::{percent, percent_range, span};

@@ -11,10 +11,10 @@ use crate::api::portfolio::Portfolio;
 use crate::api::recorded::Recorded;
 use crate::api::results::{Forecast, Named, Uncertainty};
 use crate::api::study::Study;
-use crate::error::Result;
+use crate::basics::error::Result;
+use crate::basics::parallel::InParallel;
 use crate::model::application::Application;
 use crate::model::units::{duration, percent};
-use crate::parallel::InParallel;
 use crate::report::brief::ForecastFacts;
 use crate::report::sections::{self, applications as side_by_side, coverage};
 

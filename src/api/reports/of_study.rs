@@ -5,7 +5,6 @@ use super::report::{Report, ReportOptions};
 use super::{decisions, of_designs};
 use crate::api::answer::Analysed;
 use crate::api::checked::checked_mission_time;
-use crate::api::effort;
 use crate::api::joint_study::JointStudy;
 use crate::api::options::{
     LearnedOptions, MeasuresOptions, Method, OptimizeOptions, ReliabilityOptions, SensitivityOptions, SimulateOptions,
@@ -15,12 +14,12 @@ use crate::api::recorded::Recorded;
 use crate::api::results::{Measures, Suggestions, Uncertainty};
 use crate::api::study::Study;
 use crate::api::variants::SweepOptions;
-use crate::error::Result;
+use crate::basics::error::Result;
+use crate::basics::notes::{Note, if_within_reach};
+use crate::basics::real::Real;
+use crate::basics::{effort, parallel};
 use crate::model::application::Policy;
 use crate::model::units::{chance, duration, number, span};
-use crate::note::{Note, if_within_reach};
-use crate::parallel;
-use crate::real::Real;
 use crate::report::brief::ForecastFacts;
 use crate::report::section::Section;
 use crate::report::sections::uncertainty::interval;

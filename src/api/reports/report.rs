@@ -6,8 +6,8 @@ use std::path::Path;
 use serde_json::Value;
 
 use crate::api::answer::{Analysed, Answer};
-use crate::api::effort::{self, Effort};
-use crate::error::{Problem, Result};
+use crate::basics::effort::{self, Effort};
+use crate::basics::error::{Problem, Result};
 use crate::model::presentation::FigureSettings;
 use crate::report::folder;
 use crate::report::formats::{json, text};

@@ -9,7 +9,7 @@ use std::collections::BinaryHeap;
 use itertools::Itertools;
 
 use super::structure_function::{Module, Structure};
-use crate::work_limits;
+use crate::basics::effort::work_limits;
 
 /// A step that queues a path costs about this many plain ones.
 const QUEUE_WORK: usize = 40;

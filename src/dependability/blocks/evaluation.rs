@@ -12,19 +12,19 @@ use super::results::{
 use super::structure_function::{Chances, Structure};
 use super::time_average::{self, Average};
 use super::{cut_sets, quadrature};
+use crate::basics::effort::work_limits;
+use crate::basics::error::{Error, Result};
+use crate::basics::limits;
+use crate::basics::notes::{MttfObstacle, Note, SystemNote, distinct, noting_reach};
+use crate::basics::parallel::{self, InParallel};
+use crate::basics::real::{Real, difference, spaced, tidy};
 use crate::dependability::repair::first_failure::{self, Question};
 use crate::dependability::strategies::comparison;
-use crate::error::{Error, Result};
 use crate::markov::transient::Survival;
 use crate::model::expression::Expression;
 use crate::model::sweep::Sweep;
 use crate::model::system::System;
-use crate::note::{Note, distinct, noting_reach};
-use crate::parallel::{self, InParallel};
-use crate::real::{Real, difference, spaced, tidy};
-use crate::system_note::{MttfObstacle, SystemNote};
 use crate::variants::sweep::{self, Swept};
-use crate::{limits, work_limits};
 
 const CURVE_POINTS: usize = 60;
 const FEWEST_CURVE_POINTS: usize = 10;

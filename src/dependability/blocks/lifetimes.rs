@@ -4,8 +4,8 @@ use std::f64::consts::{SQRT_2, TAU};
 
 use statrs::function::erf::erfc_inv;
 
+use crate::basics::error::{Error, Result};
 use crate::dependability::strategies::comparison::StrategyLaw;
-use crate::error::{Error, Result};
 use crate::markov::projection::Precision;
 use crate::markov::transient::{Survival, Transient};
 use crate::model::law::Law;

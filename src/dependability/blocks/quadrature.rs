@@ -7,8 +7,8 @@ use std::collections::VecDeque;
 
 use itertools::Itertools;
 
-use crate::error::{Error, Result};
-use crate::parallel::InParallel;
+use crate::basics::error::{Error, Result};
+use crate::basics::parallel::InParallel;
 
 /// A place in [−1, 1], with its weight in each rule.
 #[derive(Clone, Copy)]
@@ -151,7 +151,7 @@ fn integrate(reliability: impl Fn(f64) -> Result<f64> + Sync, most_halvings: usi
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::error::ErrorKind;
+    use crate::basics::error::ErrorKind;
     use crate::testing::assert_close;
 
     fn step_at(end: f64) -> impl Fn(f64) -> Result<f64> + Sync {

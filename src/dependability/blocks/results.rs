@@ -2,10 +2,10 @@
 
 use serde::Serialize;
 
+use crate::basics::notes::Note;
+use crate::basics::real::Real;
 use crate::dependability::repair::first_failure::WithRepair;
 use crate::model::measure::Measure;
-use crate::note::Note;
-use crate::real::Real;
 
 /// The dependability of a system. Times are in hours.
 #[derive(Clone, Debug, Serialize)]

@@ -8,12 +8,12 @@ use itertools::Itertools;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::simplification;
-use crate::error::Result;
-use crate::limits;
+use crate::basics::error::Result;
+use crate::basics::limits;
+use crate::basics::parallel::InParallel;
+use crate::basics::progress::Task;
 use crate::logic::{Diagram, Function, Set, Weights};
 use crate::model::system::{Gate, Link, System, distances};
-use crate::parallel::InParallel;
-use crate::progress::Task;
 
 pub struct Module {
     pub node: usize,

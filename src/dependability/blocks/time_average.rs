@@ -6,10 +6,10 @@
 
 use itertools::Itertools;
 
-use crate::error::{Error, Result};
+use crate::basics::effort::work_limits;
+use crate::basics::error::{Error, Result};
+use crate::basics::parallel::InParallel;
 use crate::model::expression::Expression;
-use crate::parallel::InParallel;
-use crate::work_limits;
 
 /// A place in [−1, 1], its weight in the Kronrod rule, and that in the Lobatto rule. The inner places are √(2/3) and 1/√5.
 const RULE: [[f64; 3]; 7] = [

@@ -7,13 +7,12 @@ use serde::Serialize;
 use super::evaluation::Evaluator;
 use super::results::FailureOnDemand;
 use super::structure_function::Structure;
-use crate::error::Result;
+use crate::basics::error::Result;
+use crate::basics::notes::{Note, SystemNote, if_within_reach};
+use crate::basics::parallel::InParallel;
+use crate::basics::progress::Task;
+use crate::basics::real::Real;
 use crate::model::system::System;
-use crate::note::{Note, if_within_reach};
-use crate::parallel::InParallel;
-use crate::progress::Task;
-use crate::real::Real;
-use crate::system_note::SystemNote;
 
 /// A hard gate must not hold up the table: it is left to a run of its own.
 const MOST_NODES: usize = 1_500_000;

@@ -8,7 +8,7 @@ use serde::Serialize;
 
 use super::exploration::{Exploration, Trace};
 use super::protocol::{Fault, Faults, Protocol, State, UNITS};
-use crate::parallel::InParallel;
+use crate::basics::parallel::InParallel;
 
 /// The outcome of injecting every single and double fault into CARL's protocol.
 #[derive(Clone, Debug, Serialize)]

@@ -5,14 +5,13 @@ use serde::Serialize;
 
 use super::formula_counters::Circuit;
 use super::single_run::{Run, Setting};
-use crate::error::{Error, Result};
+use crate::basics::error::{Error, Result};
+use crate::basics::notes::{Note, SystemNote};
+use crate::basics::progress::Task;
+use crate::basics::statistics::{Estimate, Histogram, HistogramClass, Quotient, Random, run_batches};
 use crate::model::formula::Formula;
 use crate::model::mission::{Mission, State, Vulnerability};
 use crate::model::system::System;
-use crate::note::Note;
-use crate::progress::Task;
-use crate::statistics::{Estimate, Histogram, HistogramClass, Quotient, Random, run_batches};
-use crate::system_note::SystemNote;
 
 /// A mission that is short of the required share by this much still succeeds.
 const ROUNDING: f64 = 1e-12;

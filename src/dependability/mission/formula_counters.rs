@@ -5,7 +5,7 @@ use std::collections::HashMap;
 
 use itertools::Itertools;
 
-use crate::error::{Error, Result};
+use crate::basics::error::{Error, Result};
 use crate::model::formula::{Formula, Levels};
 use crate::model::mission::{Mission, State};
 use crate::model::system::{Gate, Link, System, distances};

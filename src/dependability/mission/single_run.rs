@@ -6,12 +6,12 @@ use std::collections::BinaryHeap;
 use rand::RngExt;
 
 use super::formula_counters::{Circuit, Reading};
-use crate::error::{Error, Result};
-use crate::limits;
+use crate::basics::error::{Error, Result};
+use crate::basics::limits;
+use crate::basics::statistics::{Random, exponential};
 use crate::model::law::Law;
 use crate::model::mission::{Arrival, Mission, Regeneration, Remedy, Shock, State};
 use crate::model::system::Part;
-use crate::statistics::{Random, exponential};
 
 /// What a case of the mission includes, with tables for speed.
 pub struct Setting<'a> {

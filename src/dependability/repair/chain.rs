@@ -7,12 +7,12 @@ use rustc_hash::FxHashMap;
 
 use super::cube::{Cube, Rates};
 use super::series::Module;
+use crate::basics::error::{Error, Result};
+use crate::basics::parallel::InParallel;
 use crate::dependability::blocks::lifetimes::Lifetime;
-use crate::error::{Error, Result};
 use crate::markov::Chain;
 use crate::markov::krylov::CHUNK;
 use crate::markov::transient::Transient;
-use crate::parallel::InParallel;
 
 /// A chain is built if the module is up in at most this many states.
 const BUILT_STATES: usize = 600;

@@ -6,10 +6,10 @@
 //!
 //! The sweeps are symmetric (Stewart, Introduction to the Numerical Solution of Markov Chains, 1994, chapter 3).
 
-use crate::error::{Error, Result};
-use crate::limits;
+use crate::basics::error::{Error, Result};
+use crate::basics::limits;
+use crate::basics::progress::Task;
 use crate::markov::projection::Resolvent;
-use crate::progress::Task;
 
 /// Visits to states for one solution: some seconds.
 const MOST_VISITS: usize = 150_000_000;

@@ -6,17 +6,16 @@ use serde::Serialize;
 use super::chain::RepairChain;
 use super::runs::{Simulator, Tabulated};
 use super::series::{self, Module};
+use crate::basics::error::{Cause, ErrorKind, Result};
+use crate::basics::notes::{Note, SystemNote, noting_reach};
+use crate::basics::parallel::InParallel;
+use crate::basics::real::Real;
+use crate::basics::statistics::{Estimate, Quotient};
 use crate::dependability::blocks::lifetimes::{Lifetime, competing};
 use crate::dependability::blocks::quadrature;
-use crate::error::{Cause, ErrorKind, Result};
 use crate::markov::projection::times_until;
 use crate::markov::transient::{Survival, Transient};
 use crate::model::system::System;
-use crate::note::{Note, noting_reach};
-use crate::parallel::InParallel;
-use crate::real::Real;
-use crate::statistics::{Estimate, Quotient};
-use crate::system_note::SystemNote;
 
 /// No affordable number of missions would show a failure that is less likely than this.
 const UNSEEN: f64 = 1e-8;

@@ -8,15 +8,15 @@ use std::collections::BinaryHeap;
 use itertools::Itertools;
 
 use super::series::Module;
+use crate::basics::effort::work_limits;
+use crate::basics::error::{Error, Result};
+use crate::basics::progress::Task;
+use crate::basics::statistics::{Random, exponential, pilot_stream, run_batches};
 use crate::dependability::blocks::lifetimes::Lifetime;
-use crate::error::{Error, Result};
 use crate::markov::transient::Survival;
 use crate::model::law::Law;
 use crate::model::system::Part;
 use crate::model::units::YEAR;
-use crate::progress::Task;
-use crate::statistics::{Random, exponential, pilot_stream, run_batches};
-use crate::work_limits;
 
 /// One event, besides a step for each part of its module.
 const EVENT_WORK: usize = 25;

@@ -4,9 +4,9 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use itertools::Itertools;
 
+use crate::basics::error::Result;
 use crate::dependability::blocks::lifetimes::Lifetime;
 use crate::dependability::blocks::structure_function::Structure;
-use crate::error::Result;
 use crate::logic::Membership;
 use crate::markov::transient::Survival;
 use crate::model::system::{Gate, Node, Part, System};

@@ -4,18 +4,15 @@ use itertools::Itertools;
 use serde::Serialize;
 
 use super::latency;
-use crate::error::{Error, Result};
+use crate::basics::error::{Error, Result};
+use crate::basics::notes::{Exposure, Note, STRATEGY_ASSUMPTIONS, SystemNote};
+use crate::basics::parallel::InParallel;
+use crate::basics::real::spaced;
 use crate::markov::transient::{Survival, Transient};
 use crate::model::strategy::{Assumption, Latencies, Redundancy, Strategy};
-use crate::note::Note;
-use crate::parallel::InParallel;
-use crate::real::spaced;
-use crate::system_note::{Exposure, SystemNote};
 
 /// Above this λT, first-order terms are off by several percent.
 const SMALL_EXPOSURE: f64 = 0.01;
-pub const ASSUMPTIONS: &str = "Every strategy assumes permanent, independent faults at a constant rate; common causes, transient faults and a faulty voter are not counted.";
-
 pub struct Question {
     pub strategies: Vec<Strategy>,
     pub rate: f64,
@@ -202,7 +199,7 @@ pub fn compare(question: &Question) -> Result<StrategyComparison> {
         worst_latency: given.is_none(),
         strategies: question.strategies.iter().try_map_in_parallel(|strategy| row(question, *strategy))?,
         fleet,
-        assumptions: ASSUMPTIONS,
+        assumptions: STRATEGY_ASSUMPTIONS,
         notes: Vec::new(),
         noted: notes,
     })

@@ -2,11 +2,11 @@
 
 use std::collections::HashMap;
 
-use crate::error::Result;
+use crate::basics::error::Result;
+use crate::basics::real::spaced;
 use crate::markov::Chain;
 use crate::markov::transient::{Transient, absorbed_by};
 use crate::model::strategy::Strategy;
-use crate::real::spaced;
 
 /// The first two states of a chain.
 const START: usize = 0;

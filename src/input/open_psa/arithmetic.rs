@@ -6,7 +6,7 @@ use itertools::Itertools;
 
 use super::element::{Element, Table};
 use super::laws;
-use crate::error::Problem;
+use crate::basics::error::Problem;
 use crate::input::quantity::{self, Kind};
 use crate::model::deviate_form::{DeviateForm, HistogramReading};
 use crate::model::evidence::{Deviate, Uncertain};

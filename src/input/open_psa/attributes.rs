@@ -1,7 +1,7 @@
 //! The attributes that each element may have. Any other could mean something that the result would leave out.
 
 use super::element::Element;
-use crate::error::Problem;
+use crate::basics::error::Problem;
 use crate::model::expression::OPERATORS;
 use crate::model::units::listed;
 

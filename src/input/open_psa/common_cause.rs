@@ -5,7 +5,7 @@ use statrs::function::factorial::binomial;
 
 use super::arithmetic::Arithmetic;
 use super::element::Element;
-use crate::error::Problem;
+use crate::basics::error::Problem;
 use crate::model::expression::Term;
 
 const MODELS: [&str; 4] = ["beta-factor", "MGL", "alpha-factor", "phi-factor"];

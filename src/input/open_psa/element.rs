@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use itertools::Itertools;
 
-use crate::error::{Problem, Source};
+use crate::basics::error::{Problem, Source};
 
 #[derive(Clone, Copy)]
 pub struct Element<'a> {

@@ -1,6 +1,6 @@
 //! What the arguments of each law stand for, and the values that they can have.
 
-use crate::error::Problem;
+use crate::basics::error::Problem;
 use crate::model::units::significant;
 
 #[derive(Clone, Copy)]

@@ -4,7 +4,7 @@ use itertools::Itertools;
 
 use super::dates::{DateOrder, readings};
 use super::rows::computed;
-use crate::error::Problem;
+use crate::basics::error::Problem;
 use crate::model::units::{DAY, date};
 
 const YEAR: f64 = 365.25 * DAY;

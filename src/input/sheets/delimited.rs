@@ -5,7 +5,7 @@
 use std::sync::Arc;
 
 use super::rows::{MOST_COLUMNS, Row, Sheet};
-use crate::error::{Problem, Result, Source};
+use crate::basics::error::{Problem, Result, Source};
 
 /// The likeliest comes last.
 pub const SEPARATORS: [char; 4] = ['|', '\t', ';', ','];

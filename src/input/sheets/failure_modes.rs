@@ -6,7 +6,7 @@ use itertools::Itertools;
 
 use super::rows::{Row, computed, folded};
 use super::table::Table;
-use crate::error::{Error, Problem, Result};
+use crate::basics::error::{Error, Problem, Result};
 use crate::model::risk::FailureMode;
 
 #[derive(Clone, Copy, PartialEq)]

@@ -4,7 +4,7 @@ use itertools::Itertools;
 
 pub use super::history_rows::ReleaseLog;
 use super::history_rows::{Entry, HistoryRows};
-use crate::error::Result;
+use crate::basics::error::Result;
 use crate::input::text;
 use crate::model::catalog::Catalog;
 use crate::model::history::History;

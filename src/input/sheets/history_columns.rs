@@ -6,7 +6,7 @@ use super::rows::{Row, computed, folded};
 use super::table::Table;
 use super::versions::Version;
 use super::{dates, lineage};
-use crate::error::{Error, Problem, Result};
+use crate::basics::error::{Error, Problem, Result};
 use crate::input::level_names::level_of;
 use crate::model::catalog::{Catalog, Parameter};
 
@@ -245,7 +245,7 @@ impl Columns {
         let cells =
             rows.iter().map(|row| row.cell(column)).filter(|cell| !cell.is_empty() && !is_unknown(cell)).collect_vec();
         let is_level = |cell: &str| {
-            level_number(cell).is_some_and(|level| level < crate::limits::LEVELS)
+            level_number(cell).is_some_and(|level| level < crate::basics::limits::LEVELS)
                 || catalog.parameters.iter().any(|parameter| named_level(parameter, cell).is_some())
         };
         let levels = cells.iter().filter(|cell| is_level(cell)).count();

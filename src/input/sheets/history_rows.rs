@@ -11,9 +11,9 @@ use super::release_order::ReleaseOrder;
 use super::releases::{self, Releases};
 use super::rows::Row;
 use super::table::Table;
-use crate::error::{Error, Problem, Result};
+use crate::basics::error::{Error, Problem, Result};
+use crate::basics::limits;
 use crate::input::text;
-use crate::limits;
 use crate::model::catalog::Catalog;
 use crate::model::history::{History, Release};
 

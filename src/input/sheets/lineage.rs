@@ -3,7 +3,7 @@
 use std::collections::{HashMap, HashSet};
 
 use super::versions::Version;
-use crate::error::Problem;
+use crate::basics::error::Problem;
 
 /// That of the column which overrides the order of versions.
 pub const HEADING: &str = "lineage";

@@ -14,7 +14,7 @@ use super::lineage::{self, Lineage};
 use super::releases::Releases;
 use super::table::Table;
 use super::versions::Version;
-use crate::error::{Error, Result};
+use crate::basics::error::{Error, Result};
 use crate::input::text;
 use crate::model::catalog::Catalog;
 use crate::model::units::{self, DAY, counted, listed, listed_first};

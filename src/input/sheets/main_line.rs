@@ -6,7 +6,7 @@ use itertools::Itertools;
 
 use super::history::unknown_in_latest;
 use super::history_rows::{Entry, HistoryRows, ReleaseLog};
-use crate::error::{Error, Problem, Result};
+use crate::basics::error::{Error, Problem, Result};
 use crate::model::catalog::Catalog;
 use crate::model::history::History;
 use crate::model::learned::Log;

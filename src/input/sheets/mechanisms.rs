@@ -13,13 +13,13 @@ use self::parameters::{Names, Tolerated, with_named_levels};
 use super::footer;
 use super::rows::{Row, computed, folded};
 use super::table::Table;
-use crate::error::{Error, Problem, Result};
+use crate::basics::error::{Error, Problem, Result};
+use crate::basics::limits;
 use crate::input::quantity::{self, Kind};
 use crate::input::text;
 use crate::input::toml::catalog::RESERVED;
 use crate::input::toml::document::checked_name;
 use crate::input::toml::lookup::find_mechanism;
-use crate::limits;
 use crate::model::catalog::{Catalog, Mechanism, Parameter};
 use crate::model::formula::Formula;
 

@@ -13,7 +13,7 @@ use super::rows::{Row, Sheet, computed, folded};
 use super::table::Table;
 use super::versions::{Version, without_rounding_error};
 use super::{date_order, footer};
-use crate::error::Problem;
+use crate::basics::error::Problem;
 use crate::model::catalog::Catalog;
 use crate::model::units::{DAY, YEAR, counted};
 

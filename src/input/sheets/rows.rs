@@ -4,9 +4,9 @@ use std::collections::{HashMap, HashSet};
 use std::ops::Range;
 use std::sync::Arc;
 
-use crate::error::{Error, Problem, Result, Source};
+use crate::basics::error::{Error, Problem, Result, Source};
+use crate::basics::limits;
 use crate::input::text;
-use crate::limits;
 
 /// Columns past this one are not the user's table but stray formatting.
 pub const MOST_COLUMNS: usize = 1000;

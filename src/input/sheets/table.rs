@@ -7,9 +7,9 @@ use itertools::Itertools;
 
 use super::rows::{Row, Sheet};
 use super::{delimited, workbook};
-use crate::error::{Error, Problem, Result};
+use crate::basics::error::{Error, Problem, Result};
+use crate::basics::limits;
 use crate::input::{foreign, text};
-use crate::limits;
 
 /// The header is among this many first rows.
 const SEARCHED_ROWS: usize = 100;

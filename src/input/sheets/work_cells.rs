@@ -1,7 +1,7 @@
 //! The cells of a table of mechanisms that tell of the work on one: how long it takes, and whether it is done.
 
 use super::rows::folded;
-use crate::error::Problem;
+use crate::basics::error::Problem;
 use crate::input::quantity::{self, Kind};
 
 /// Folded, as the other statuses are.

@@ -9,9 +9,9 @@ use roxmltree::Node;
 use zip::ZipArchive;
 
 use super::rows::{MOST_COLUMNS, Row, Sheet};
-use crate::error::{Error, Result, Source};
+use crate::basics::error::{Error, Result, Source};
+use crate::basics::limits;
 use crate::input::{text, xml};
-use crate::limits;
 
 const AS_CSV: &str = "save the table alone, as CSV";
 /// A workbook counts days from 1900; this reaches just past the year 9999.

@@ -2,7 +2,7 @@
 
 use globset::{Candidate, Glob, GlobBuilder, GlobSet};
 
-use crate::error::Problem;
+use crate::basics::error::Problem;
 
 #[derive(Clone, Debug, Default)]
 pub struct FileSet {

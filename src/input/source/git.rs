@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 use std::process::{Child, ChildStdin, ChildStdout, Command, Stdio};
 
 use super::rules::{printable, read_text};
-use crate::error::{Error, Result};
+use crate::basics::error::{Error, Result};
 
 /// These would make git read another repository than the one that is named, as they do within a hook.
 const REDIRECTING_VARIABLES: [&str; 7] = [

@@ -7,7 +7,7 @@ use itertools::Itertools;
 
 use super::file_set::{FilePattern, FileSet};
 use super::rules::{Clause, Ignored, Pattern, Probe, Probes, Rule, Source};
-use crate::error::Problem;
+use crate::basics::error::Problem;
 use crate::input::level_names::level_of;
 use crate::input::text;
 use crate::input::toml::document::{Entry, Node, Reader, Value};

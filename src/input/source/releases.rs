@@ -9,7 +9,7 @@ use super::git::Repository;
 use super::rules::{Rule, Source};
 use super::tags::{self, Tag};
 use super::trees::Trees;
-use crate::error::{Error, Result};
+use crate::basics::error::{Error, Result};
 use crate::input::sheets::lineage::Lineage;
 use crate::input::sheets::log_update::TaggedRelease;
 use crate::model::catalog::Catalog;

@@ -12,8 +12,8 @@ use memchr::{memchr, memchr_iter, memrchr};
 use regex::bytes::{Regex, RegexBuilder};
 
 use super::file_set::FileSet;
-use crate::error::{Error, Problem, Result};
-use crate::limits;
+use crate::basics::error::{Error, Problem, Result};
+use crate::basics::limits;
 use crate::model::source::SourceLine;
 
 /// A file with a zero byte among these first ones is binary, as git decides it.

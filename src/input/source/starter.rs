@@ -7,7 +7,7 @@ use itertools::Itertools;
 use super::languages::Language;
 use super::skipped_lines;
 use super::survey::Survey;
-use crate::error::{Error, Result};
+use crate::basics::error::{Error, Result};
 use crate::input::load;
 use crate::input::toml::lookup::find_mechanism;
 use crate::model::units::listed;

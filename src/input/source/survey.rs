@@ -11,7 +11,7 @@ use super::file_set::{FilePattern, FileSet};
 use super::git::Repository;
 use super::languages::{LANGUAGES, LEFT_OUT, Language, OTHER_LANGUAGES, PROSE};
 use super::{reading, tags};
-use crate::error::{Error, Result};
+use crate::basics::error::{Error, Result};
 use crate::input::load;
 use crate::model::units::{counted, listed};
 

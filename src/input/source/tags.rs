@@ -12,7 +12,7 @@ use self::ancestry::Ancestors;
 use self::series::{Member, Series};
 use super::git::Repository;
 use super::rules::printable;
-use crate::error::{Error, Result};
+use crate::basics::error::{Error, Result};
 use crate::input::sheets::versions::Version;
 use crate::model::units::{counted, listed_first};
 

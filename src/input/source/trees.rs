@@ -11,10 +11,10 @@ use rustc_hash::FxHashMap;
 use super::git::{Object, Objects, Repository};
 use super::rules::{Hit, Probes, Signs, Source, printable, read_text};
 use super::tags::Tag;
-use crate::error::{Error, Result};
+use crate::basics::error::{Error, Result};
+use crate::basics::parallel::{self, InParallel};
+use crate::basics::progress::Task;
 use crate::model::source::SourceLine;
-use crate::parallel::{self, InParallel};
-use crate::progress::Task;
 
 /// No real tree is deeper, and a damaged one could otherwise go on for ever.
 const DEEPEST: usize = 1000;

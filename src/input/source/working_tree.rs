@@ -12,10 +12,10 @@ use itertools::Itertools;
 
 use super::git::{FILE_MODE, Repository, described_paths};
 use super::rules::{Hit, Probes, Signs, Source, printable, read_text};
-use crate::error::{Error, Result};
+use crate::basics::error::{Error, Result};
+use crate::basics::parallel::InParallel;
+use crate::basics::progress::Task;
 use crate::model::source::{ClauseFinding, Finding};
-use crate::parallel::InParallel;
-use crate::progress::Task;
 
 const SUBMODULE_MODE: &str = "160000";
 

@@ -6,7 +6,7 @@ use super::document::{Entry, Node, Reader, Value};
 use super::learning::Knowledge;
 use super::lookup::{declared_places, find_parameter};
 use super::{changes, initial, levels, planned, risk};
-use crate::error::Problem;
+use crate::basics::error::Problem;
 use crate::model::application::{Application, Failures, Policy};
 use crate::model::catalog::Catalog;
 use crate::model::learned::Log;

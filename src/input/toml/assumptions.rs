@@ -8,7 +8,7 @@ use itertools::Itertools;
 use super::document::{Entry, Node, Reader, TomlFile, Value};
 use super::levels::written_level;
 use super::lookup::find_parameter;
-use crate::error::{Problem, Result};
+use crate::basics::error::{Problem, Result};
 use crate::input::formula::{self, Term};
 use crate::input::level_names::level_of;
 use crate::input::text::Located;

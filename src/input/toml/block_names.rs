@@ -3,7 +3,7 @@
 use std::collections::HashMap;
 
 use super::document::{Entry, Node, Reader};
-use crate::error::Problem;
+use crate::basics::error::Problem;
 
 /// The names of the components and blocks, with the index of each one's node.
 pub struct Names<'a> {

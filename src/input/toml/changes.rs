@@ -9,7 +9,7 @@ use super::document::{Node, Reader, Value};
 use super::learning::{self, Knowledge, Partial, WholeGroup};
 use super::lookup::find_parameter;
 use super::moves::{self, completed};
-use crate::limits;
+use crate::basics::limits;
 use crate::model::application::Application;
 use crate::model::catalog::Catalog;
 use crate::model::changes::{ChangeModel, Changes, Counts};

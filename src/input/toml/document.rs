@@ -9,10 +9,10 @@ use std::sync::Arc;
 use toml::Spanned;
 use toml::de::{DeTable, DeValue};
 
-use crate::error::{Error, Problem, Result, Source};
+use crate::basics::error::{Error, Problem, Result, Source};
+use crate::basics::limits;
 use crate::input::quantity::{self, Kind};
 use crate::input::text::Located;
-use crate::limits;
 use crate::model::sweep::Unit;
 use crate::model::units;
 

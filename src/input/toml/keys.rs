@@ -2,8 +2,8 @@
 
 use super::document::Field;
 use super::document::Shape::{self, Boolean, Choice, Date, Either, List, Map, Name, Number, Record, Text};
+use crate::basics::limits;
 use crate::input::quantity::Kind;
-use crate::limits;
 use crate::model::application::Policy;
 use crate::model::risk::{DETECTABILITIES, Effect, RiskClass};
 use crate::model::strategy::Assumption;

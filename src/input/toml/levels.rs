@@ -4,7 +4,7 @@ use itertools::Itertools;
 
 use super::document::{Node, Reader, Value};
 use super::lookup::find_parameter;
-use crate::error::{Problem, Result};
+use crate::basics::error::{Problem, Result};
 use crate::input::level_names;
 use crate::input::text::{self, Located};
 use crate::model::catalog::Catalog;

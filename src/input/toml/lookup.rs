@@ -5,7 +5,7 @@ use std::ops::Range;
 use itertools::Itertools;
 
 use super::document::{Node, Reader};
-use crate::error::Problem;
+use crate::basics::error::Problem;
 use crate::model::catalog::{Catalog, Mechanism};
 use crate::model::units::listed;
 

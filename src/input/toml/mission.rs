@@ -5,7 +5,7 @@ use itertools::Itertools;
 use super::block_names::Names;
 use super::document::{Entry, Node, Reader, Value};
 use super::laws::lognormal;
-use crate::error::Problem;
+use crate::basics::error::Problem;
 use crate::input::formula::{self, Term};
 use crate::model::formula::Formula;
 use crate::model::law::Law;

@@ -6,9 +6,9 @@ use itertools::Itertools;
 
 use super::document::{Node, Reader, Value};
 use super::figures;
-use crate::error::Problem;
+use crate::basics::error::Problem;
+use crate::basics::limits;
 use crate::input::length;
-use crate::limits;
 use crate::model::paper::{Content, Exhibit, Notation, Paper, PaperLayout, Placed};
 use crate::model::presentation::FORMAT_NAMES;
 

@@ -8,7 +8,7 @@ use super::changes::is_left_to_log;
 use super::document::{ABSENT, Node, Shape, TomlFile, Value};
 use super::keys;
 use super::levels::stated_level_count;
-use crate::error::Problem;
+use crate::basics::error::Problem;
 use crate::input::quantity::Kind;
 use crate::model::risk::{DETECTABILITIES, Effect};
 use crate::model::sweep::Unit;
@@ -265,7 +265,7 @@ fn normalised(written: &str) -> String {
 /// Offers the keys that end with the wrong one, then those that start with most of its names, the nearest in
 /// spelling first. So a wrong ending never leads to the key of another parameter.
 fn unknown(files: &[impl AsRef<TomlFile>], key: &str) -> Problem {
-    let key: String = key.chars().take(crate::limits::NAME_CHARACTERS).collect();
+    let key: String = key.chars().take(crate::basics::limits::NAME_CHARACTERS).collect();
     let message = format!("unknown key `{key}`");
     let Some(first) = files.first() else { return Problem::new(message, "a fault tree has no keys to vary") };
     let is_about = |name: &str| key.starts_with(&format!("changes.parameters.{name}."));

@@ -5,7 +5,7 @@ use itertools::Itertools;
 use super::changes;
 use super::document::{Entry, Node, Reader, TomlFile, Value};
 use super::places::{self, Place};
-use crate::error::Problem;
+use crate::basics::error::Problem;
 use crate::input::quantity::{self, Kind};
 use crate::model::evidence::{Deviate, Uncertain};
 use crate::model::sweep::Unit;

@@ -6,10 +6,10 @@ use itertools::Itertools;
 
 use super::document::{Node, Reader, Value};
 use super::levels::stated_level_count;
-use crate::error::{Error, Problem, Result};
+use crate::basics::error::{Error, Problem, Result};
+use crate::basics::limits;
 use crate::input::quantity::{self, Kind};
 use crate::input::text;
-use crate::limits;
 use crate::model::application::Application;
 use crate::model::catalog::Catalog;
 

@@ -4,7 +4,7 @@ use itertools::Itertools;
 
 use super::document::{Node, Reader, Value};
 use super::levels;
-use crate::error::Problem;
+use crate::basics::error::Problem;
 use crate::input::quantity::Kind;
 use crate::model::application::Application;
 use crate::model::risk::{DETECTABILITIES, Effect, FailureMode, FearedChange, RiskClass, RiskMatrix, Scales};

@@ -5,7 +5,7 @@ use toml::de::DeValue;
 
 use super::document::{Reader, Shape, TomlFile, Value};
 use super::places::{self, Place};
-use crate::error::{Problem, Source};
+use crate::basics::error::{Problem, Source};
 use crate::input::quantity::{self, Kind};
 use crate::input::text::{Located, span_of};
 

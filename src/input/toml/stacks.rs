@@ -4,8 +4,8 @@ use itertools::Itertools;
 
 use super::document::{Node, Reader, Value};
 use super::lookup::find_mechanism;
-use crate::error::Problem;
-use crate::limits;
+use crate::basics::error::Problem;
+use crate::basics::limits;
 use crate::model::catalog::{Catalog, Mechanism};
 use crate::model::stack;
 

@@ -5,12 +5,12 @@ use itertools::Itertools;
 use super::document::{Reader, TomlFile};
 use super::places::Place;
 use super::settings::{self, Setting};
-use crate::error::Problem;
+use crate::basics::error::Problem;
+use crate::basics::limits;
+use crate::basics::real::spaced;
 use crate::input::quantity::{self, Kind};
 use crate::input::text::{self, Located, span_of};
-use crate::limits;
 use crate::model::sweep::{Sweep, SweepAxis};
-use crate::real::spaced;
 
 fn usage(message: &str) -> Problem {
     Problem::new(message, "write KEY=FROM:TO:COUNT, KEY=FROM:TO:COUNT:log or KEY=a,b,c; separate texts by `;`")

@@ -8,11 +8,11 @@ use super::block_names::Names;
 use super::document::{Entry, Node, Reader, Value};
 use super::laws::{lognormal, weibull};
 use super::{common_causes, mission, risk};
-use crate::error::Problem;
+use crate::basics::error::Problem;
+use crate::basics::limits;
 use crate::input::nesting;
 use crate::input::quantity::{self, Kind, complement};
 use crate::input::text::{self, Located};
-use crate::limits;
 use crate::model::application::Application;
 use crate::model::law::Law;
 use crate::model::strategy::{Assumption, Latencies, Redundancy, Strategy};
@@ -248,6 +248,6 @@ fn latencies(text: &str) -> Result<Latencies, Located> {
 }
 
 /// The `--latency` argument.
-pub fn parse_latencies(text: &str) -> crate::error::Result<Latencies> {
+pub fn parse_latencies(text: &str) -> crate::basics::error::Result<Latencies> {
     text::argument("--latency", text, latencies)
 }

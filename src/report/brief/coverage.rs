@@ -3,9 +3,9 @@
 use super::facts::Facts;
 use super::switching;
 use super::words::Words;
+use crate::basics::real::Real;
 use crate::model::formula::Formula;
 use crate::model::units::{duration_like, percent};
-use crate::real::Real;
 use crate::report::section::Reply;
 use crate::resilience::change::measures::SystemMeasures;
 use crate::resilience::coverage::elasticity::Elasticity;

@@ -2,8 +2,8 @@
 
 use itertools::Itertools;
 
+use crate::basics::real::Real;
 use crate::model::application::Application;
-use crate::real::Real;
 use crate::report::section::Reply;
 use crate::resilience::change::measures::SystemMeasures;
 use crate::resilience::change::replay::Replay;

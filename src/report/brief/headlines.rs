@@ -1,9 +1,9 @@
 //! The measures that open the report of one application, under their own names.
 
 use super::facts::Facts;
+use crate::basics::real::Real;
 use crate::model::application::Application;
 use crate::model::units::{duration, percent};
-use crate::real::Real;
 use crate::report::section::{Headline, Headlines};
 
 /// As far as the file has them. A draft has none, since its figures come from guesses.

@@ -7,7 +7,7 @@ use plotters::style::text_anchor::{HPos, Pos, VPos};
 use plotters::style::{FontStyle, FontTransform};
 
 use super::font::{self, Face};
-use crate::error::{Error, Result};
+use crate::basics::error::{Error, Result};
 use crate::report::formats::markup::escape;
 use crate::report::theme::{Colour, FigureFont, INK, KEY_SIZE, LINE_HEIGHT, MARGIN, MUTED, PAPER, TEXT_SIZE};
 

@@ -10,7 +10,7 @@ use subsetter::GlyphRemapper;
 
 use super::canvas::{Canvas, Pen, Point, Shape};
 use super::font::{Face, MISSING_GLYPH};
-use crate::error::{Error, Result};
+use crate::basics::error::{Error, Result};
 use crate::report::theme::{Colour, PAPER};
 
 pub const POINTS_PER_PIXEL: f64 = 72.0 / 96.0;

@@ -3,8 +3,8 @@
 use itertools::Itertools;
 
 use super::plot::{Axis, Bar, Bars, Fill, Grid, HeatMap, Plot};
+use crate::basics::real::difference;
 use crate::model::units::{listed, number};
-use crate::real::difference;
 use crate::report::cell::Cell;
 
 /// A curve that moves by less than this share of its level moves only by the error of an iteration.

@@ -179,7 +179,7 @@ impl Scale {
         };
         let label = |tick: f64| match (if axis.logarithmic { 10_f64.powf(tick) } else { tick }, is_scientific) {
             (value, true) if value != 0.0 && !(axis.logarithmic && (0.05..500.0).contains(&value)) => {
-                format!("{:e}", crate::real::tidy(value))
+                format!("{:e}", crate::basics::real::tidy(value))
             }
             (value, _) => significant(value, 13),
         };

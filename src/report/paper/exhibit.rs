@@ -4,7 +4,7 @@ use itertools::Itertools;
 use serde_json::Value;
 
 use super::value::{self, Quoted};
-use crate::error::{Problem, Result};
+use crate::basics::error::{Problem, Result};
 use crate::model::paper::{Content, Exhibit, Notation, Paper, Placed};
 use crate::model::presentation::FigureSettings;
 use crate::model::units::counted;
@@ -67,7 +67,7 @@ impl Maker<'_> {
         &self.exhibit.name.value
     }
 
-    fn unknown_part<'a>(&self, kind: &str, known: impl IntoIterator<Item = &'a str>) -> crate::error::Error {
+    fn unknown_part<'a>(&self, kind: &str, known: impl IntoIterator<Item = &'a str>) -> crate::basics::error::Error {
         let Placed { value, span } = &self.exhibit.part;
         let mut problem = Problem::unknown(kind, value, known);
         // A figure that would show nothing is replaced by a sentence.

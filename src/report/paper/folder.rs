@@ -5,7 +5,7 @@ use serde_json::{Value, json};
 
 use super::exhibit::Shown;
 use super::page::{self, Listed};
-use crate::fingerprint::Fingerprint;
+use crate::basics::fingerprint::Fingerprint;
 use crate::report::formats::json;
 use crate::report::live;
 use crate::report::rendering::File;

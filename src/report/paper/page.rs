@@ -3,7 +3,7 @@
 use itertools::Itertools;
 
 use super::exhibit::{Made, Shown};
-use crate::fingerprint::Fingerprint;
+use crate::basics::fingerprint::Fingerprint;
 use crate::report::formats::html;
 use crate::report::formats::html_table::bare_table;
 use crate::report::formats::markup::{download, downloads, each, escape, fold};

@@ -2,10 +2,10 @@
 
 use serde_json::Value;
 
-use crate::error::Problem;
+use crate::basics::error::Problem;
+use crate::basics::real::tidy;
 use crate::model::paper::Notation;
 use crate::model::units::{fitting_unit, nines, significant, with_symbol};
-use crate::real::tidy;
 use crate::report::formats::latex_text::escape;
 
 /// The pointers one step below another.

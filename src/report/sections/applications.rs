@@ -4,9 +4,9 @@ use itertools::Itertools;
 
 use super::forecast::{TITLE, probability_axis};
 use super::measures::{self, system_cells};
+use crate::basics::named::Named;
 use crate::model::application::Application;
 use crate::model::units::{chance, listed, percent, span};
-use crate::named::Named;
 use crate::report::cell::{Cell, optional, text};
 use crate::report::figures::plot::{Axis, Bar, Bars, Lines, Series, Stroke};
 use crate::report::section::Section;

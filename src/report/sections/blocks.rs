@@ -4,11 +4,11 @@ use itertools::Itertools;
 
 use super::reliability::survival_figures;
 use super::{repair, unavailability};
+use crate::basics::real::{Real, spaced};
 use crate::dependability::blocks::results::{Availability, Importance, SystemReliability};
 use crate::dependability::blocks::top_gates::TopGates;
 use crate::model::system::{Gate, Link, System, distances};
 use crate::model::units::{duration, probability};
-use crate::real::{Real, spaced};
 use crate::report::cell::{Cell, optional, text};
 use crate::report::figures::plot::{Axis, Bar, Bars, Block, Graph, Lines, Series, Stroke};
 use crate::report::section::Section;

@@ -3,8 +3,8 @@
 use itertools::Itertools;
 
 use super::coverage::ratio_name;
+use crate::basics::real::{difference, tidy};
 use crate::model::units::{listed_first, percent, percent_range};
-use crate::real::{difference, tidy};
 use crate::report::cell::Cell;
 use crate::report::figures::plot::{Axis, Bar, Bars};
 use crate::report::section::Section;

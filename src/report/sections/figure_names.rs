@@ -2,7 +2,7 @@
 
 use itertools::Itertools;
 
-use crate::error::Problem;
+use crate::basics::error::Problem;
 use crate::model::measure::Measure;
 use crate::model::presentation::FigureSettings;
 use crate::report::section::Section;

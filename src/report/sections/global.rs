@@ -3,15 +3,14 @@
 use itertools::Itertools;
 
 use super::row_labels;
+use crate::basics::notes::{NoShares, Note, sentence};
+use crate::basics::real::Real;
 use crate::model::catalog::Catalog;
 use crate::model::measure::Dimension;
 use crate::model::sweep::Unit;
 use crate::model::units::{counted, listed, percent, percent_range, significant};
-use crate::note::{NoShares, Note};
-use crate::real::Real;
 use crate::report::cell::{Cell, optional, text};
 use crate::report::figures::plot::{Axis, Bar, Bars};
-use crate::report::notes::sentence;
 use crate::report::section::Section;
 use crate::report::theme::NEUTRAL;
 use crate::report::wording::{driver_in_sentence, driver_in_words};

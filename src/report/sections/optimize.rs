@@ -4,8 +4,8 @@ use itertools::Itertools;
 
 use super::coverage::{ratio_name, weights_sentence};
 use super::front_strips::{MOST_NAMED_POINTS, strips};
+use crate::basics::notes::Note;
 use crate::model::units::percent;
-use crate::note::Note;
 use crate::report::cell::{Cell, text};
 use crate::report::costs::{cost, cost_heading};
 use crate::report::figures::plot::{Axis, Lines, Series, Stroke};

@@ -4,10 +4,10 @@ use itertools::Itertools;
 use nalgebra::DMatrix;
 
 use super::row_labels;
+use crate::basics::real::difference;
 use crate::model::application::Application;
 use crate::model::changes::{ChangeModel, Changes};
 use crate::model::units::{counted, percent, probability, significant};
-use crate::real::difference;
 use crate::report::cell::{Cell, text};
 use crate::report::figures::plot::{Axis, Bar, Bars, Fill, Graph, Grid, Lines, Series, Stroke};
 use crate::report::section::Section;

@@ -7,6 +7,7 @@ use itertools::Itertools;
 
 use super::simulate::interval;
 use super::uncertainty::bracket;
+use crate::basics::statistics::Estimate;
 use crate::model::application::Application;
 use crate::model::units::{chance, percent, rate, span};
 use crate::report::cell::{Cell, optional, text};
@@ -16,7 +17,6 @@ use crate::report::theme::{self, NEUTRAL, UNPROTECTED};
 use crate::resilience::failure::failure_runs::SimulatedReliability;
 use crate::resilience::failure::fault_rates::FaultRates;
 use crate::resilience::failure::reliability::Reliability;
-use crate::statistics::Estimate;
 use crate::variants::spread::Uncertainty;
 
 /// Above this throughout, R(t) would be a flat line; its complement shows what happens.

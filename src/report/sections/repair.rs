@@ -1,5 +1,6 @@
 //! What repair does to a system's first failure.
 
+use crate::basics::statistics::Estimate;
 use crate::dependability::blocks::results::SystemReliability;
 use crate::dependability::repair::first_failure::WithRepair;
 use crate::model::units::{duration, probability};
@@ -7,7 +8,6 @@ use crate::report::cell::{Cell, text};
 use crate::report::figures::plot::{Axis, Lines, Series, Stroke};
 use crate::report::section::Section;
 use crate::report::theme::NEUTRAL;
-use crate::statistics::Estimate;
 
 /// A figure, with its interval if it was simulated.
 fn stated(show: fn(f64) -> String, value: f64, estimate: Option<Estimate>) -> String {

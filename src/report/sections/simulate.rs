@@ -1,13 +1,13 @@
 //! Simulated measures with their intervals, and the spread of RE.
 
 use super::measures::{LUCKY_CHANGE, exposure_sentence};
+use crate::basics::statistics::Estimate;
 use crate::model::units::{counted, percent};
 use crate::report::cell::{Cell, text};
 use crate::report::figures::plot::{Axis, Lines, Series, Stroke};
 use crate::report::section::Section;
 use crate::report::theme::NEUTRAL;
 use crate::resilience::change::simulate::Simulation;
-use crate::statistics::Estimate;
 
 /// The mean and the two ends of its interval.
 pub fn interval(kind: fn(f64) -> Cell, estimate: Estimate) -> [Cell; 3] {

@@ -4,8 +4,8 @@ use itertools::Itertools;
 
 use super::coverage::ratio_name;
 use super::front_strips::strips;
+use crate::basics::real::tidy;
 use crate::model::application::Application;
-use crate::real::tidy;
 use crate::report::cell::{Cell, optional, text};
 use crate::report::costs::cost_heading;
 use crate::report::figures::plot::{Axis, Bar, Bars, Lines, Series, Stroke};

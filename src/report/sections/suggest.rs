@@ -4,8 +4,8 @@ use itertools::Itertools;
 
 use super::coverage::{ratio_name, weights_sentence};
 use super::row_labels;
+use crate::basics::real::RELATIVE_ROUNDING;
 use crate::model::units::percent;
-use crate::real::RELATIVE_ROUNDING;
 use crate::report::cell::{Cell, optional, text};
 use crate::report::figures::plot::{Axis, Bar, Bars};
 use crate::report::section::Section;

@@ -2,9 +2,9 @@
 
 use itertools::Itertools;
 
+use crate::basics::real::difference;
 use crate::dependability::blocks::results::{FailureOnDemand, SystemReliability};
 use crate::model::units::{duration, probability};
-use crate::real::difference;
 use crate::report::cell::{Cell, optional};
 use crate::report::figures::plot::{Axis, Lines, Series, Stroke};
 use crate::report::section::Section;

@@ -2,12 +2,12 @@
 
 use std::ops::{Index, IndexMut};
 
-use crate::error::{Error, Result};
+use crate::basics::effort::work_limits;
+use crate::basics::error::{Error, Result};
+use crate::basics::real::weighted;
 use crate::markov::Poisson;
 use crate::model::application::Application;
-use crate::real::weighted;
 use crate::resilience::engine::count_weights::NEGLIGIBLE;
-use crate::work_limits;
 
 /// No steps are taken for counts of events that are this much less likely than the likeliest.
 pub const UNLIKELY: f64 = 1e-13;

@@ -2,8 +2,8 @@
 
 use itertools::Itertools;
 
-use crate::error::{ErrorKind, Result};
-use crate::limits;
+use crate::basics::error::{ErrorKind, Result};
+use crate::basics::limits;
 use crate::markov::{Chain, Operator, Region, krylov};
 use crate::model::application::{Application, Policy};
 use crate::model::changes::ChangeModel;

@@ -6,12 +6,12 @@ use itertools::Itertools;
 use nalgebra::DMatrix;
 use serde::Serialize;
 
-use crate::error::{Error, Result};
+use crate::basics::error::{Error, Result};
+use crate::basics::notes::Note;
+use crate::basics::real::Real;
+use crate::basics::statistics::Estimate;
 use crate::model::catalog::{Catalog, Parameter};
 use crate::model::history::History;
-use crate::note::Note;
-use crate::real::Real;
-use crate::statistics::Estimate;
 
 /// Stands in the profile file for a probability that the history says nothing about.
 pub const UNOBSERVED: f64 = 0.5;

@@ -7,13 +7,13 @@ use super::event_figures::{EventMeans, Figure};
 use super::forecast_course::UnprotectedCourse;
 use super::forecast_runs::{self, SimulatedForecast};
 use super::replay::Replay;
-use crate::error::Result;
+use crate::basics::error::Result;
+use crate::basics::notes::{Note, if_within_reach, noting_reach};
+use crate::basics::statistics::Estimate;
 use crate::model::application::{Application, Policy};
 use crate::model::changes::harmless_releases;
-use crate::note::{Note, if_within_reach, noting_reach};
 use crate::resilience::engine::coherence::Coherence;
 use crate::resilience::engine::timeline::Timeline;
-use crate::statistics::Estimate;
 use crate::variants::spread::Uncertainty;
 
 /// What to expect of one application within its horizon. Times are in hours.

@@ -2,12 +2,12 @@
 
 use std::borrow::Cow;
 
-use crate::error::Result;
+use crate::basics::error::Result;
+use crate::basics::statistics::Estimate;
 use crate::model::application::Application;
 use crate::resilience::engine::coherence::Coherence;
 use crate::resilience::engine::course::Course;
 use crate::resilience::engine::timeline::Timeline;
-use crate::statistics::Estimate;
 
 /// The probability of being unprotected, at any time within the horizon.
 pub struct UnprotectedCourse {

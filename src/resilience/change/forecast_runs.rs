@@ -4,16 +4,16 @@ use itertools::Itertools;
 use serde::Serialize;
 
 use super::policy;
-use crate::error::Result;
+use crate::basics::effort::work_limits;
+use crate::basics::error::Result;
+use crate::basics::progress::Task;
+use crate::basics::statistics::{Estimate, Quotient, Random, run_batches};
 use crate::model::application::{Application, Configuration, Policy};
 use crate::model::changes::harmless_releases;
-use crate::progress::Task;
 use crate::resilience::engine::coherence::Coherence;
 use crate::resilience::engine::life::{Event, Life, Played};
 use crate::resilience::engine::random_walk::Walker;
 use crate::resilience::engine::timeline::Timeline;
-use crate::statistics::{Estimate, Quotient, Random, run_batches};
-use crate::work_limits;
 
 /// The figures of a forecast that were simulated, each with its 95 % interval of sampling.
 #[derive(Clone, Debug, Serialize)]

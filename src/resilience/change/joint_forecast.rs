@@ -5,11 +5,11 @@ use serde::Serialize;
 
 use super::forecast::{Forecast, forecast_with_course};
 use super::forecast_course::UnprotectedCourse;
-use crate::error::Result;
+use crate::basics::error::Result;
+use crate::basics::notes::Note;
+use crate::basics::real::weighted;
 use crate::markov::Panels;
 use crate::model::application::{Application, importances};
-use crate::note::Note;
-use crate::real::weighted;
 use crate::resilience::engine::timeline::Timeline;
 
 /// What to expect of several applications within the first one's horizon.

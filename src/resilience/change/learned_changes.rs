@@ -4,17 +4,17 @@ use itertools::Itertools;
 use serde::Serialize;
 
 use super::replay::Replay;
-use crate::error::{Error, Result};
+use crate::basics::error::{Error, Result};
+use crate::basics::notes::Note;
+use crate::basics::real::difference;
+use crate::basics::statistics::quantile;
 use crate::learning::evidence::Evidence;
 use crate::model::application::Application;
 use crate::model::learned::Learning;
 use crate::model::units::date;
-use crate::note::Note;
-use crate::real::difference;
 use crate::resilience::engine::beliefs::Belief;
 use crate::resilience::engine::sparse_walk;
 use crate::resilience::engine::timeline::Timeline;
-use crate::statistics::quantile;
 use crate::variants::draws::{Draw, Sampling};
 
 /// The changes of an application, as its log and its profile file give them.

@@ -3,7 +3,7 @@
 use itertools::Itertools;
 use nalgebra::{DMatrix, DVector};
 
-use crate::error::Result;
+use crate::basics::error::Result;
 use crate::logic::Set;
 use crate::model::application::{Application, Policy};
 use crate::model::changes::ChangeModel;

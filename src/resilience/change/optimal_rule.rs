@@ -4,10 +4,10 @@ use itertools::Itertools;
 use serde::Serialize;
 
 use super::policy;
-use crate::error::{Error, Result};
-use crate::limits;
+use crate::basics::error::{Error, Result};
+use crate::basics::limits;
+use crate::basics::parallel::InParallel;
 use crate::model::application::{Application, Configuration, Policy};
-use crate::parallel::InParallel;
 use crate::resilience::engine::coherence::Coherence;
 use crate::resilience::engine::conditions::{self, Description};
 use crate::resilience::engine::configuration_chain::ConfigurationChain;

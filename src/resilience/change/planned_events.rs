@@ -8,11 +8,11 @@ use itertools::Itertools;
 
 use super::event_figures::{ByFigure, EventMeans, Figure, PhaseMeans, UNLIKELY, check_steps};
 use super::policy;
-use crate::error::Result;
-use crate::limits;
+use crate::basics::error::Result;
+use crate::basics::limits;
+use crate::basics::parallel::InParallel;
 use crate::markov::Poisson;
 use crate::model::application::{Application, Configuration, Policy};
-use crate::parallel::InParallel;
 use crate::resilience::engine::coherence::Coherence;
 use crate::resilience::engine::configuration_chain::ConfigurationChain;
 use crate::resilience::engine::state_space::Space;

@@ -7,7 +7,7 @@
 use itertools::Itertools;
 
 use super::savings::{TIE, iterate};
-use crate::error::Result;
+use crate::basics::error::Result;
 use crate::markov::{Chain, Elimination};
 use crate::model::application::{Application, Configuration, Policy};
 use crate::resilience::engine::coherence::Coherence;

@@ -2,7 +2,7 @@
 
 use itertools::Itertools;
 
-use crate::error::Result;
+use crate::basics::error::Result;
 use crate::model::application::{Application, Configuration};
 use crate::model::catalog::suffices;
 

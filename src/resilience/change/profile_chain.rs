@@ -5,14 +5,15 @@ use nalgebra::DMatrix;
 use serde::Serialize;
 
 use super::profile_distribution::{Marginal, ProfileDistribution, ProfileProbability, marginals};
-use crate::error::{Error, Result};
+use crate::basics::error::{Error, Result};
+use crate::basics::limits;
+use crate::basics::notes::{Note, noting_reach};
+use crate::markov;
 use crate::model::application::Application;
 use crate::model::changes::ChangeModel;
 use crate::model::profile::Profile;
 use crate::model::units::number;
-use crate::note::{Note, noting_reach};
 use crate::resilience::engine::distribution::Mixture;
-use crate::{limits, markov};
 
 /// The profiles that are listed of a large space, unless a number is asked for.
 const LIKELIEST: usize = 100;

@@ -4,15 +4,15 @@ use itertools::Itertools;
 use nalgebra::DMatrix;
 use serde::Serialize;
 
-use crate::error::{Error, Result};
+use crate::basics::error::{Error, Result};
+use crate::basics::named::Named;
+use crate::basics::parallel::InParallel;
 use crate::logic::Function;
 use crate::markov::{self, Composition, Operator};
 use crate::model::application::Application;
 use crate::model::changes::ChangeModel;
 use crate::model::formula::Formula;
 use crate::model::profile::Profile;
-use crate::named::Named;
-use crate::parallel::InParallel;
 use crate::resilience::engine::coherence::Coherence;
 use crate::resilience::engine::counted::Counted;
 use crate::resilience::engine::distribution::Mixture;

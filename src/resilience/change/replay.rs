@@ -3,13 +3,13 @@
 use serde::Serialize;
 
 use super::forecast_course::UnprotectedCourse;
-use crate::error::Result;
+use crate::basics::error::Result;
+use crate::basics::notes::{Note, if_within_reach};
+use crate::basics::statistics::quantile;
 use crate::model::application::{Application, Configuration, Policy};
 use crate::model::learned::Log;
 use crate::model::planned::Roadmap;
 use crate::model::profile::Profile;
-use crate::note::{Note, if_within_reach};
-use crate::statistics::quantile;
 
 /// With fewer lives, the 1 % and 99 % points are only the extremes.
 const FEWEST_LIVES_FOR_VERDICT: usize = 100;

@@ -4,11 +4,11 @@
 
 use itertools::izip;
 
-use crate::error::Result;
+use crate::basics::error::Result;
+use crate::basics::parallel::{self, InParallel};
+use crate::basics::progress::Task;
 use crate::markov::{Region, krylov};
 use crate::model::application::Configuration;
-use crate::parallel::{self, InParallel};
-use crate::progress::Task;
 use crate::resilience::engine::configuration_chain::ConfigurationChain;
 use crate::resilience::engine::regions::{budget, combine, regions};
 

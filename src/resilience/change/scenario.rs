@@ -7,11 +7,11 @@ use serde::Serialize;
 
 use super::policy;
 use super::pool::{ApplicationNumber, Claimants, Pool, Shared};
-use crate::error::{Error, Result};
+use crate::basics::error::{Error, Result};
+use crate::basics::real::{RELATIVE_ROUNDING, Real};
 use crate::model::application::{Application, Configuration, Policy};
 use crate::model::profile::{Profile, apply};
 use crate::model::scenario::{Event, Scenario};
-use crate::real::{RELATIVE_ROUNDING, Real};
 use crate::resilience::engine::coherence::Coherence;
 use crate::resilience::engine::configuration_chain::ConfigurationChain;
 

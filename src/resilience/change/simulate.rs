@@ -5,17 +5,17 @@ use serde::Serialize;
 
 use super::pool::{ApplicationNumber, Claimants, Pool, Shared};
 use super::{memory, policy};
-use crate::error::{Error, Result};
-use crate::limits;
+use crate::basics::error::{Error, Result};
+use crate::basics::limits;
+use crate::basics::notes::Note;
+use crate::basics::progress::Task;
+use crate::basics::real::Real;
+use crate::basics::statistics::{Estimate, Histogram, HistogramClass, Quotient, Random, run_batches};
 use crate::model::application::{Application, Configuration};
 use crate::model::changes::harmless_releases;
 use crate::model::units::number;
-use crate::note::Note;
-use crate::progress::Task;
-use crate::real::Real;
 use crate::resilience::engine::random_walk::Walker;
 use crate::resilience::engine::timeline::MergedEvents;
-use crate::statistics::{Estimate, Histogram, HistogramClass, Quotient, Random, run_batches};
 
 /// After this many times the longest memory, e⁻¹⁰ of the start is left.
 const MEMORIES: f64 = 10.0;

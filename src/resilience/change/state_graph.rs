@@ -4,7 +4,7 @@ use itertools::Itertools;
 
 use super::measures::exact_flows;
 use super::policy;
-use crate::error::Result;
+use crate::basics::error::Result;
 use crate::model::application::{Application, Configuration};
 use crate::model::units::number;
 use crate::resilience::engine::coherence::Coherence;

@@ -3,15 +3,15 @@
 use itertools::Itertools;
 use rand::RngExt;
 
-use crate::error::Result;
+use crate::basics::effort::work_limits;
+use crate::basics::error::Result;
+use crate::basics::real::Real;
+use crate::basics::statistics::{Quotient, Random, streams};
 use crate::logic::{CoveringGame, Function, Membership, Sampler, draw_position};
 use crate::model::application::Application;
 use crate::model::formula::Formula;
-use crate::real::Real;
 use crate::resilience::engine::coherence::Coherence;
 use crate::resilience::engine::counted::CountedEras;
-use crate::statistics::{Quotient, Random, streams};
-use crate::work_limits;
 
 /// The covered profiles that are drawn where the exact values are out of reach.
 pub const DRAWS: usize = 20_000;

@@ -6,13 +6,13 @@ use itertools::Itertools;
 use serde::Serialize;
 
 use super::ratio::Ratio;
-use crate::error::Result;
+use crate::basics::error::Result;
+use crate::basics::notes::{Note, distinct, noting_reach};
+use crate::basics::real::{Real, difference};
 use crate::logic::Set;
 use crate::model::application::Application;
 use crate::model::catalog::{Catalog, Mechanism};
 use crate::model::formula::Formula;
-use crate::note::{Note, distinct, noting_reach};
-use crate::real::{Real, difference};
 use crate::resilience::change::measures::Measures;
 use crate::resilience::engine::coherence::Coherence;
 use crate::resilience::engine::conditions::{self, Description};
@@ -164,7 +164,7 @@ fn lost_and_gained(both: &Application, old_count: usize, mixture: Option<&Mixtur
                     &set,
                     &[set.complement()],
                     CONDITIONS,
-                    crate::work_limits::HEAVIEST_GAP,
+                    crate::basics::effort::work_limits::HEAVIEST_GAP,
                 )?;
                 description
             }

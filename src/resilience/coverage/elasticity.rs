@@ -4,13 +4,14 @@ use itertools::Itertools;
 use nalgebra::DMatrix;
 use serde::Serialize;
 
-use crate::error::Result;
+use crate::basics::effort::work_limits;
+use crate::basics::error::Result;
+use crate::basics::notes::{Note, noting_reach};
+use crate::basics::parallel::InParallel;
+use crate::basics::progress::Task;
+use crate::basics::real::{RELATIVE_ROUNDING, Real};
 use crate::model::application::Application;
 use crate::model::changes::{ChangeModel, Changes};
-use crate::note::{Note, noting_reach};
-use crate::parallel::InParallel;
-use crate::progress::Task;
-use crate::real::{RELATIVE_ROUNDING, Real};
 use crate::resilience::change::measures::SystemMeasures;
 use crate::resilience::change::policy;
 use crate::resilience::engine::adjoint;
@@ -20,7 +21,6 @@ use crate::resilience::engine::counted::CountedEras;
 use crate::resilience::engine::distribution::Mixture;
 use crate::resilience::engine::iteration::LongRun;
 use crate::resilience::engine::weighting::{Era, Weighting};
-use crate::work_limits;
 
 /// The relative step of the central differences, whose error is of the order of its square.
 const STEP: f64 = 1e-3;

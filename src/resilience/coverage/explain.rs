@@ -3,13 +3,13 @@
 use itertools::Itertools;
 use serde::Serialize;
 
-use crate::error::Result;
+use crate::basics::error::Result;
+use crate::basics::named::Named;
 use crate::model::application::Application;
 use crate::model::catalog::{Catalog, Mechanism, suffices};
 use crate::model::formula::Formula;
 use crate::model::profile::Profile;
 use crate::model::units::significant;
-use crate::named::Named;
 use crate::resilience::engine::coherence::Coherence;
 
 /// Why each mechanism fits one profile, or does not.

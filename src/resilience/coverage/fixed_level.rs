@@ -2,7 +2,7 @@
 
 use serde::Serialize;
 
-use crate::real::Real;
+use crate::basics::real::Real;
 
 /// The ratio with one parameter fixed.
 #[derive(Clone, Debug, Serialize)]

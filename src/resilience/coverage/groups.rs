@@ -3,13 +3,13 @@
 use itertools::Itertools;
 use serde::Serialize;
 
-use crate::error::Result;
+use crate::basics::error::Result;
+use crate::basics::named::Named;
+use crate::basics::real::{Real, tidy};
 use crate::logic::{Batch, Function, Weights};
 use crate::model::application::Application;
 use crate::model::formula::{Formula, Levels};
 use crate::model::profile::Assignment;
-use crate::named::Named;
-use crate::real::{Real, tidy};
 use crate::resilience::engine::coherence::Coherence;
 use crate::resilience::engine::conditions::{conjunction, uniform_within};
 use crate::resilience::engine::distribution::Mixture;

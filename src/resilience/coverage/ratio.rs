@@ -2,10 +2,10 @@
 
 use serde::Serialize;
 
-use crate::error::Result;
+use crate::basics::error::Result;
+use crate::basics::real::Real;
 use crate::model::application::Application;
 use crate::model::formula::Formula;
-use crate::real::Real;
 use crate::resilience::engine::coherence::Coherence;
 use crate::resilience::engine::counted::Counted;
 use crate::resilience::engine::distribution::Mixture;

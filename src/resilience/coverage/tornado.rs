@@ -5,8 +5,8 @@ use serde::Serialize;
 
 use super::elasticity::Elasticity;
 use super::fixed_level::FixedLevel;
-use crate::error::{Problem, Result};
-use crate::real::{difference, tidy};
+use crate::basics::error::{Problem, Result};
+use crate::basics::real::{difference, tidy};
 
 /// The measure whose elasticities are ranked.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]

@@ -1,12 +1,13 @@
 //! The work of one draw, estimated before any is made, in steps of about a nanosecond.
 
 use super::plan::stages::{BuildStages, PlannedApplication, Stage};
-use crate::error::Result;
+use crate::basics::error::Result;
+use crate::basics::limits;
+use crate::basics::parallel::InParallel;
 use crate::markov::Chain;
 use crate::model::application::Application;
 use crate::model::group::Group;
 use crate::model::measure::Measure;
-use crate::parallel::InParallel;
 use crate::resilience::engine::coherence::Coherence;
 use crate::resilience::engine::count_nodes::Interpolation;
 use crate::resilience::engine::course::Course;
@@ -14,7 +15,6 @@ use crate::resilience::engine::guarantee::Guarantee;
 use crate::resilience::engine::state_space::STATE_STEPS;
 use crate::resilience::engine::timeline::Timeline;
 use crate::resilience::failure::hazards::FAILURE_STATE_STEPS;
-use crate::{limits, work_limits};
 
 /// Moving one group by one event, and keeping the result.
 const GROUP_STEPS: f64 = 150.0;
@@ -41,31 +41,6 @@ const PLANNED_SLOWNESS: f64 = 2.0;
 const MODEL_STEPS: f64 = 10_000.0;
 /// A search for a plan, as so many forecasts.
 const PLAN_FORECASTS: f64 = 30.0;
-
-/// How many models to draw: as many as the work affords, within two bounds.
-#[derive(Clone, Copy, Debug, Default)]
-pub struct DrawBudget {
-    pub most: u64,
-    pub fewest: u64,
-    /// For all the draws.
-    pub work: f64,
-}
-
-impl DrawBudget {
-    pub fn affordable(self, work_of_one: f64) -> u64 {
-        ((self.work / work_of_one) as u64).max(self.fewest).min(self.most)
-    }
-
-    /// The same, but past the overdraft fewer than the fewest.
-    pub fn within_overdraft(self, work_of_one: f64) -> u64 {
-        self.affordable(work_of_one).min((work_limits::DRAW_OVERDRAFT * self.work / work_of_one) as u64)
-    }
-
-    /// Whether even the fewest draws take far more than the work.
-    pub fn is_out_of_reach(self, work_of_one: f64) -> bool {
-        self.fewest.min(self.most) as f64 * work_of_one > work_limits::DRAW_OVERDRAFT * self.work
-    }
-}
 
 /// The figures that need a chain to be solved in each draw.
 #[derive(Clone, Copy, Debug, PartialEq)]

@@ -5,11 +5,11 @@
 //! The times to failure start from 0: another draw's are so far off that they slow the iteration down.
 
 use super::draw_work::ChainFigure;
-use crate::error::Result;
+use crate::basics::error::Result;
+use crate::basics::notes::if_within_reach;
 use crate::markov::projection::Precision;
 use crate::model::application::{Application, Policy};
 use crate::model::changes::ChangeModel;
-use crate::note::if_within_reach;
 use crate::resilience::change::forecast_events::probability_unprotected;
 use crate::resilience::change::measures::SystemMeasures;
 use crate::resilience::engine::coherence::Coherence;

@@ -1,7 +1,7 @@
 //! One measure of an application, with no more work than that measure needs.
 
 use super::plan::best_plan;
-use crate::error::{Error, Result};
+use crate::basics::error::{Error, Result};
 use crate::markov::projection::Precision;
 use crate::model::application::Application;
 use crate::model::formula::Formula;

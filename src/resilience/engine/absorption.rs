@@ -6,7 +6,7 @@ use super::chain_operator::Forward;
 use super::closed_classes::StateSet;
 use super::configuration_chain::ConfigurationChain;
 use super::regions::{budget, is_near, not_converged};
-use crate::error::Result;
+use crate::basics::error::Result;
 use crate::markov::krylov;
 use crate::model::application::Configuration;
 

@@ -9,10 +9,10 @@ use nalgebra::DMatrix;
 use super::configuration_chain::{ConfigurationChain, inconsistencies};
 use super::iteration::LongRun;
 use super::regions::{TOLERANCE, budget, not_converged, regions_of};
-use crate::error::{Error, Result};
+use crate::basics::error::{Error, Result};
+use crate::basics::parallel::InParallel;
 use crate::markov::{Region, krylov};
 use crate::model::application::Configuration;
-use crate::parallel::InParallel;
 
 /// The residual that is aimed at, as a share of E: two digits more than are vouched for.
 const GOAL: f64 = 1e-8;

@@ -16,12 +16,12 @@ use super::count_weights::CountWeights;
 use super::products::{after_each_event, after_events, with_levels};
 use super::stretch::{Blend, ProductCounts, Stretch, TermWeights};
 use super::timeline::{Phase, Timeline};
-use crate::error::Result;
-use crate::limits;
+use crate::basics::error::Result;
+use crate::basics::limits;
+use crate::basics::statistics::{Random, streams};
 use crate::logic::{Batch, Weights};
 use crate::markov::{Composition, Operator, Poisson};
 use crate::model::application::Application;
-use crate::statistics::{Random, streams};
 
 /// Counts of events that are this much less likely than the likeliest are left out.
 const UNLIKELY: f64 = 1e-12;

@@ -2,11 +2,11 @@
 
 use nalgebra::DMatrix;
 
-use crate::error::{Error, Result};
+use crate::basics::error::{Error, Result};
+use crate::basics::statistics::Random;
 use crate::model::application::Application;
 use crate::model::changes::{Changes, Counts};
 use crate::model::learned::{LearnedMove, Learning};
-use crate::statistics::Random;
 use crate::variants::draws::{Population, Prior, gamma};
 
 /// A draw from Dirichlet's law for each row. One that is certain is drawn too and then put back, so that designs that

@@ -6,10 +6,10 @@ use itertools::{Itertools, izip};
 
 use super::configuration_chain::ConfigurationChain;
 use super::regions::{combine, regions};
-use crate::error::Result;
+use crate::basics::error::Result;
+use crate::basics::parallel::InParallel;
 use crate::markov::{Operator, Region};
 use crate::model::application::Configuration;
-use crate::parallel::InParallel;
 
 /// A difference of two probabilities that is below this share of them is rounding.
 const DUST: f64 = 1e-13;

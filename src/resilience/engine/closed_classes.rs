@@ -4,11 +4,11 @@ use itertools::Itertools;
 
 use super::configuration_chain::ConfigurationChain;
 use super::state_space::SIMULATE;
-use crate::error::{Error, Result};
-use crate::limits;
+use crate::basics::error::{Error, Result};
+use crate::basics::limits;
+use crate::basics::parallel::InParallel;
 use crate::markov::Operator;
 use crate::model::application::Configuration;
-use crate::parallel::InParallel;
 
 /// Each class takes a search and a solution.
 const MOST_CLASSES: usize = 256;

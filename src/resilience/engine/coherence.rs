@@ -6,13 +6,13 @@ use std::sync::{Arc, OnceLock};
 use itertools::{Either, Itertools};
 
 use super::distribution::Mixture;
-use crate::error::Result;
+use crate::basics::effort::work_limits;
+use crate::basics::error::Result;
 use crate::logic::{Diagram, Function, Set, order};
 use crate::model::application::{Application, Configuration};
 use crate::model::catalog::Catalog;
 use crate::model::formula::Formula;
 use crate::model::group::Group;
-use crate::work_limits;
 
 /// The small sets, one for each mechanism, from which every analysis starts.
 pub struct Coherence {

@@ -5,13 +5,13 @@ use serde::Serialize;
 
 use super::coherence::set_of;
 use super::distribution::{Mixture, uniform_weights};
-use crate::error::Result;
+use crate::basics::effort::work_limits;
+use crate::basics::error::Result;
+use crate::basics::parallel::{self, InParallel};
+use crate::basics::real::{Real, tidy};
 use crate::logic::{Diagram, Function, Set, Weights};
 use crate::model::application::Application;
 use crate::model::formula::{Formula, Levels, level_range};
-use crate::parallel::{self, InParallel};
-use crate::real::{Real, tidy};
-use crate::work_limits;
 
 /// Conjunctions tried for each condition.
 const MOST_ATTEMPTS: usize = 12;

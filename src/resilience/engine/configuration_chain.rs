@@ -5,8 +5,8 @@ use nalgebra::DMatrix;
 
 use super::coherence::Coherence;
 use super::state_space::{SIMULATE, Space};
-use crate::error::{Error, Result};
-use crate::limits;
+use crate::basics::error::{Error, Result};
+use crate::basics::limits;
 use crate::markov::Chain;
 use crate::model::application::{Application, Configuration};
 

@@ -7,8 +7,8 @@ use std::sync::{Arc, PoisonError, RwLock};
 use rustc_hash::FxHashMap;
 
 use super::count_nodes::CountNodes;
+use crate::basics::memo::Memo;
 use crate::markov::Poisson;
-use crate::memo::Memo;
 
 /// Counts of events that are this much less likely than the likeliest are left out.
 pub const NEGLIGIBLE: f64 = 1e-18;

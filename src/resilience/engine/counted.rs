@@ -6,11 +6,11 @@ use num_traits::ToPrimitive;
 use super::coherence::{Coherence, Coverage};
 use super::distribution::Mixture;
 use super::weighting::{Era, Weighting};
-use crate::error::Result;
+use crate::basics::error::Result;
+use crate::basics::real::Real;
 use crate::logic::Function;
 use crate::model::application::Application;
 use crate::model::formula::Formula;
-use crate::real::Real;
 
 /// The sets behind the ratio, counted, and ready to be weighed many times.
 pub struct Counted {

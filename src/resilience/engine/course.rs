@@ -18,14 +18,14 @@ use super::guarantee::Guarantee;
 use super::products::{LAST_DIGITS, NEARLY_SETTLED, after_each_event, after_time, until_settled, with_levels};
 use super::stretch::{Stretch, TermWeights};
 use super::timeline::Timeline;
-use crate::error::Result;
-use crate::limits;
+use crate::basics::error::Result;
+use crate::basics::limits;
+use crate::basics::real::weighted;
+use crate::basics::statistics::{Estimate, Quotient};
 use crate::logic::{Batch, Function, Weights};
 use crate::markov::Panels;
 use crate::model::application::Application;
 use crate::model::changes::ChangeModel;
-use crate::real::weighted;
-use crate::statistics::{Estimate, Quotient};
 
 /// The memory of a product, for each value of a group and for each group.
 const VALUE_BYTES: usize = 24;

@@ -5,12 +5,13 @@ use std::sync::OnceLock;
 use itertools::{Itertools, izip};
 use nalgebra::DMatrix;
 
-use crate::error::{Error, Result};
+use crate::basics::error::{Error, Result};
+use crate::basics::limits;
+use crate::basics::real::weighted;
 use crate::logic::{Batch, Function, Weights};
+use crate::markov;
 use crate::model::application::Application;
 use crate::model::changes::ChangeModel;
-use crate::real::weighted;
-use crate::{limits, markov};
 
 /// Each term is a product, with its share.
 #[derive(Default)]

@@ -8,12 +8,12 @@ use super::configuration_chain::{ConfigurationChain, Flows};
 use super::distribution::Mixture;
 use super::iteration::{self, Aim, LongRun, Solution};
 use super::state_space::SIMULATE;
-use crate::error::{Error, ErrorKind, Result};
+use crate::basics::error::{Error, ErrorKind, Result};
+use crate::basics::parallel::InParallel;
 use crate::logic::Set;
 use crate::markov::Chain;
 use crate::model::application::Application;
 use crate::model::changes::ChangeModel;
-use crate::parallel::InParallel;
 
 /// Up to this many states, elimination is also the faster way.
 pub const SMALL_CHAIN: usize = 400;

@@ -9,11 +9,11 @@ use itertools::Itertools;
 use super::coherence::set_of;
 use super::conditions::{Condition, Description, conjunction};
 use super::distribution::Mixture;
-use crate::error::Result;
+use crate::basics::error::Result;
+use crate::basics::real::Real;
 use crate::logic::{Diagram, Function, Set};
 use crate::model::application::Application;
 use crate::model::formula::{Levels, level_range};
-use crate::real::Real;
 
 /// Each conjunction after the first gets less work, since it is not claimed to be the heaviest.
 const LATER_PARTS: usize = 8;

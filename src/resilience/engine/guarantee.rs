@@ -3,7 +3,7 @@
 use itertools::Itertools;
 use nalgebra::DMatrix;
 
-use crate::limits;
+use crate::basics::limits;
 use crate::model::application::Application;
 use crate::model::formula::{Levels, level_range};
 use crate::model::planned::{PlannedChange, Roadmap};

@@ -16,10 +16,10 @@ use super::closed_classes::{Moves, StateSet};
 use super::configuration_chain::{ConfigurationChain, Flows, leaving};
 use super::distribution::Mixture;
 use super::regions::{CHUNK, ROUNDING, TOLERANCE, budget, combine, is_within_agreement, not_converged, regions_of};
-use crate::error::Result;
+use crate::basics::error::Result;
+use crate::basics::parallel::InParallel;
 use crate::markov::{Chain, Operator, Region, krylov};
 use crate::model::application::Configuration;
-use crate::parallel::InParallel;
 
 /// Events over which τ is bounded.
 const MOST_MEMORY_EVENTS: usize = 12;

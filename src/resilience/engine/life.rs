@@ -3,9 +3,9 @@
 use super::random_walk::Walker;
 use super::sparse_walk::{SparseWalk, changing_share_if_quiet};
 use super::timeline::{Clock, Phase, Timeline};
+use crate::basics::statistics::Random;
 use crate::model::application::Application;
 use crate::model::profile::Assignment;
-use crate::statistics::Random;
 
 pub struct Life<'a> {
     application: &'a Application,

@@ -3,10 +3,10 @@
 use itertools::izip;
 use nalgebra::{DMatrix, DVector};
 
+use crate::basics::real::weighted;
 use crate::logic::{Batch, Weights};
 use crate::model::application::Application;
 use crate::model::profile::Assignment;
-use crate::real::weighted;
 
 /// A probability that changes by no more than this share, about two units in its last place, has settled.
 pub const LAST_DIGITS: f64 = 4e-16;

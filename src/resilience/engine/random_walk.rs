@@ -6,11 +6,11 @@ use rand::{Rng, RngExt};
 
 use super::coherence::Coherence;
 use super::configuration_chain::ConfigurationChain;
-use crate::error::Result;
+use crate::basics::error::Result;
+use crate::basics::statistics::Random;
 use crate::logic::Membership;
 use crate::model::application::{Application, Configuration, Policy};
 use crate::model::changes::ChangeModel;
-use crate::statistics::Random;
 
 /// The values that can follow one, each after its cumulative bound.
 type Moves = Vec<(u64, usize)>;

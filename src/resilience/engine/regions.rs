@@ -4,12 +4,13 @@ use itertools::Itertools;
 
 use super::configuration_chain::ConfigurationChain;
 use super::state_space::SIMULATE;
-use crate::error::{Error, Result};
+use crate::basics::effort::work_limits;
+use crate::basics::error::{Error, Result};
+use crate::basics::limits;
+use crate::basics::parallel::InParallel;
 pub use crate::markov::krylov::CHUNK;
 use crate::markov::{Operator, Region};
 use crate::model::application::Configuration;
-use crate::parallel::InParallel;
-use crate::{limits, work_limits};
 
 /// The relative error that is vouched for.
 pub const TOLERANCE: f64 = 1e-6;

@@ -5,10 +5,10 @@ use nalgebra::DMatrix;
 use rand::RngExt;
 
 use super::timeline::Timeline;
+use crate::basics::statistics::Random;
 use crate::model::application::Application;
 use crate::model::changes::ChangeModel;
 use crate::model::profile::Profile;
-use crate::statistics::Random;
 
 /// The probability that a group leaves its value at one event, summed without cancellation.
 fn leaving(matrix: &DMatrix<f64>, from: usize) -> f64 {

@@ -4,8 +4,8 @@ use itertools::Itertools;
 use nalgebra::DMatrix;
 
 use super::distribution::Mixture;
-use crate::error::{Error, Result};
-use crate::limits;
+use crate::basics::error::{Error, Result};
+use crate::basics::limits;
 use crate::logic::{Diagram, Function, Set};
 use crate::markov::{Chain, Composition, Operator};
 use crate::model::application::Application;

@@ -6,12 +6,12 @@ use itertools::Itertools;
 use rand::Rng;
 
 use super::random_walk::bound;
-use crate::error::Result;
+use crate::basics::error::Result;
+use crate::basics::real::spaced;
+use crate::basics::statistics::{Random, exponential};
 use crate::markov::Poisson;
 use crate::model::application::Application;
 use crate::model::profile::Assignment;
-use crate::real::spaced;
-use crate::statistics::{Random, exponential};
 
 /// The horizon in sixty equal steps.
 const CURVE_POINTS: usize = 61;

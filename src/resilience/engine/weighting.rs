@@ -9,12 +9,12 @@ use super::course::Course;
 use super::distribution::Mixture;
 use super::guarantee::Guarantee;
 use super::timeline::Timeline;
-use crate::error::Result;
+use crate::basics::error::Result;
+use crate::basics::parallel::InParallel;
 use crate::logic::Function;
 use crate::markov::Chain;
 use crate::model::application::Application;
 use crate::model::changes::{ChangeModel, Changes};
-use crate::parallel::InParallel;
 
 /// How much each profile counts.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize)]

@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use itertools::Itertools;
 
 use super::hazards::Hazards;
-use crate::error::Result;
+use crate::basics::error::Result;
 use crate::markov::Chain;
 use crate::model::application::Configuration;
 use crate::resilience::engine::configuration_chain::States;

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use super::explicit_chain::ExplicitChain;
 use super::failure_operator::FailureOperator;
 use super::hazards::Hazards;
-use crate::error::{ErrorKind, Result};
+use crate::basics::error::{ErrorKind, Result};
 use crate::markov::projection::{Precision, Projection};
 use crate::markov::transient::{SQUARING_STATES, Transient};
 use crate::model::application::{Application, Configuration};

@@ -11,7 +11,7 @@ use itertools::Itertools;
 use super::hazards::Hazards;
 use super::layout::{Layout, ProfileNumber};
 use super::next_event::{Shifted, Waits};
-use crate::error::Result;
+use crate::basics::error::Result;
 use crate::markov::krylov;
 use crate::markov::projection::{Precision, Resolvent};
 use crate::model::application::Configuration;

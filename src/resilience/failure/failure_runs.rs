@@ -10,16 +10,16 @@ use serde::Serialize;
 
 use super::fault_rates::FaultRates;
 use super::hazards::failures;
-use crate::error::{Error, Result};
+use crate::basics::effort::work_limits;
+use crate::basics::error::{Error, Result};
+use crate::basics::progress::Task;
+use crate::basics::statistics::{Estimate, Quotient, Random, exponential, run_batches};
 use crate::markov::Squaring;
 use crate::model::application::{Application, Configuration, Failures};
 use crate::model::catalog::Mechanism;
-use crate::progress::Task;
 use crate::resilience::change::policy;
 use crate::resilience::engine::random_walk::Walker;
 use crate::resilience::engine::timeline::Timeline;
-use crate::statistics::{Estimate, Quotient, Random, exponential, run_batches};
-use crate::work_limits;
 
 /// However long the mission, enough for an interval of sampling.
 const FEWEST_RUNS: f64 = 200.0;

@@ -1,6 +1,6 @@
 //! The rates at which the active faults take replicas, or fail the service.
 
-use crate::error::Result;
+use crate::basics::error::Result;
 use crate::markov::Chain;
 use crate::model::application::{Application, Configuration, Failures};
 

@@ -8,11 +8,11 @@ use serde::Serialize;
 
 use super::ageing::{AgeingReplicas, Bathtub};
 use super::fault_rates::FaultRates;
-use crate::error::Result;
+use crate::basics::error::Result;
+use crate::basics::notes::Note;
+use crate::basics::real::{Real, spaced};
 use crate::markov::transient::{Survival, Transient};
 use crate::model::application::{Application, Failures};
-use crate::note::Note;
-use crate::real::{Real, spaced};
 use crate::resilience::change::measures::SystemMeasures;
 
 /// A window is short if it lasts less than this share of the time before it.

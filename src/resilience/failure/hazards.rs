@@ -6,7 +6,7 @@ use itertools::Itertools;
 use rustc_hash::FxHashMap;
 
 use super::fault_rates::FaultRates;
-use crate::error::{Error, Result};
+use crate::basics::error::{Error, Result};
 use crate::model::application::{Application, Configuration, Failures, Policy};
 use crate::model::catalog::Mechanism;
 use crate::model::formula::Formula;

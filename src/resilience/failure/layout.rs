@@ -9,10 +9,10 @@ use std::sync::Arc;
 use itertools::{Itertools, izip};
 
 use super::hazards::Hazards;
-use crate::error::Result;
+use crate::basics::error::Result;
+use crate::basics::parallel::InParallel;
 use crate::markov::{Elimination, Region, krylov};
 use crate::model::application::Configuration;
-use crate::parallel::InParallel;
 use crate::resilience::engine::closed_classes::StateSet;
 use crate::resilience::engine::regions::{CHUNK, regions_of};
 

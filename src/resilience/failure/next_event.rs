@@ -5,9 +5,9 @@ use std::sync::Arc;
 use itertools::{Itertools, izip};
 
 use super::layout::{Block, Exit, ExitNumber, Layout, ProfileNumber};
-use crate::error::Result;
+use crate::basics::error::Result;
+use crate::basics::parallel::InParallel;
 use crate::markov::krylov::{self, CHUNK};
-use crate::parallel::InParallel;
 
 /// The value of taking one exit, by profile.
 #[derive(Clone)]

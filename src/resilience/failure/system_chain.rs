@@ -11,10 +11,10 @@ use serde::Serialize;
 
 use super::explicit_chain::{ExplicitChain, Phase};
 use super::hazards::Hazards;
-use crate::error::Result;
+use crate::basics::error::Result;
+use crate::basics::real::Real;
 use crate::markov::Elimination;
 use crate::model::units::YEAR;
-use crate::real::Real;
 
 /// The most states, with their profiles, that are solved for the sake of a figure.
 pub const MOST_MERGED_STATES: usize = 1500;

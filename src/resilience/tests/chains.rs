@@ -6,7 +6,7 @@ use proptest::prelude::*;
 
 use super::brute_force::{inconsistencies, long_run};
 use super::model::{Changes, Group, INTERVAL, Model, Odds, models, switch_time};
-use crate::error::ErrorKind;
+use crate::basics::error::ErrorKind;
 use crate::model::application::Policy;
 use crate::model::changes::ChangeModel;
 use crate::model::formula::Formula;

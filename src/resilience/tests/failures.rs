@@ -4,10 +4,10 @@ use itertools::Itertools;
 use proptest::prelude::*;
 
 use super::model::{Model, Odds, models};
+use crate::basics::notes::Note;
 use crate::markov::projection::Precision;
 use crate::markov::transient::Transient;
 use crate::model::application::{Application, Policy};
-use crate::note::Note;
 use crate::resilience::engine::coherence::Coherence;
 use crate::resilience::failure::explicit_chain::ExplicitChain;
 use crate::resilience::failure::failure_chain::FailureChain;

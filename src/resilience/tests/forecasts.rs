@@ -7,13 +7,13 @@ use rand::SeedableRng;
 
 use super::brute_force::{Flow, flow};
 use super::model::{INTERVAL, Model, Odds, models, switch_time};
+use crate::basics::statistics::{Quotient, Random};
 use crate::model::application::{Application, Policy};
 use crate::model::changes::ChangeModel;
 use crate::resilience::change::forecast::forecast;
 use crate::resilience::change::forecast_runs::simulate;
 use crate::resilience::engine::sparse_walk;
 use crate::resilience::engine::timeline::Timeline;
-use crate::statistics::{Quotient, Random};
 use crate::testing::{assert_close, seeded, shown};
 
 pub fn living(model: &Model, events: f64) -> Application {

@@ -3,9 +3,8 @@
 use itertools::Itertools;
 
 use super::forecasts::assert_agrees;
+use crate::basics::notes::{Note, sentence};
 use crate::model::application::Application;
-use crate::note::Note;
-use crate::report::notes::sentence;
 use crate::resilience::decisions::suggest::by_ratio::suggest;
 use crate::resilience::decisions::suggest::by_time::{Advice, advise};
 use crate::resilience::decisions::suggest::candidates::StepKind;

@@ -5,14 +5,15 @@ use proptest::prelude::*;
 
 use super::model::{INTERVAL, Odds, models};
 use crate::Study;
-use crate::error::Result;
+use crate::basics::effort::DrawBudget;
+use crate::basics::error::Result;
+use crate::basics::notes::Note;
 use crate::model::application::Application;
 use crate::model::planned::PlanSettings;
-use crate::note::Note;
 use crate::options::PlanOptions;
 use crate::report::sections;
 use crate::resilience::change::forecast_course::UnprotectedCourse;
-use crate::resilience::decisions::draw_work::{self, DrawBudget};
+use crate::resilience::decisions::draw_work;
 use crate::resilience::decisions::plan::best_order::front_with_overdraft;
 use crate::resilience::decisions::plan::best_plan::{self, Plan, Terms};
 use crate::resilience::decisions::plan::stages::BuildStages;

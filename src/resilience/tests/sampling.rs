@@ -5,6 +5,7 @@ use proptest::prelude::*;
 use rand::{RngExt, SeedableRng};
 
 use super::model::{Odds, models};
+use crate::basics::statistics::{Estimate, Random};
 use crate::input::load_application;
 use crate::model::application::{Application, Policy};
 use crate::model::history::{History, Release};
@@ -12,7 +13,6 @@ use crate::resilience::change::fit::fit;
 use crate::resilience::change::measures::Measures;
 use crate::resilience::change::simulate::{SimulationPlan, WarmUp, simulate};
 use crate::resilience::engine::coherence::Coherence;
-use crate::statistics::{Estimate, Random};
 use crate::testing;
 use crate::testing::{assert_close, seeded};
 

@@ -4,6 +4,7 @@ use itertools::Itertools;
 use proptest::prelude::*;
 
 use crate::Study;
+use crate::basics::statistics::{Quotient, Random, run_batches};
 use crate::model::application::Application;
 use crate::model::planned::{PlannedChange, When};
 use crate::options::PlanOptions;
@@ -13,7 +14,6 @@ use crate::resilience::engine::random_walk::Walker;
 use crate::resilience::engine::timeline::Timeline;
 use crate::resilience::engine::weighting::Weighting;
 use crate::results::Plan;
-use crate::statistics::{Quotient, Random, run_batches};
 use crate::testing::{self, assert_close, seeded, shown};
 
 const HORIZON: f64 = 1000.0;

@@ -4,10 +4,10 @@ use rand::{RngExt, SeedableRng};
 use statrs::distribution::{Beta, ContinuousCDF};
 
 use crate::Study;
+use crate::basics::statistics::Random;
 use crate::options::{CheckOptions, UncertaintyOptions};
 use crate::report::sections::uncertainty::confidence;
 use crate::results::{Quantiles, Uncertainty};
-use crate::statistics::Random;
 use crate::testing::{assert_close, shown};
 
 const CATALOG: &str =

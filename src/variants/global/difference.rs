@@ -3,8 +3,8 @@
 use itertools::Itertools;
 
 use super::response::{Crossed, Input, Response};
-use crate::error::Result;
-use crate::real::difference;
+use crate::basics::error::Result;
+use crate::basics::real::difference;
 
 /// One of the two models.
 struct Term<'a> {

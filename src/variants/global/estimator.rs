@@ -15,7 +15,7 @@ use itertools::Itertools;
 use statrs::distribution::{ContinuousCDF, StudentsT};
 
 use super::response::Crossed;
-use crate::real::difference;
+use crate::basics::real::difference;
 
 /// The probability that an interval holds its share. It is high, since there are many shares.
 pub const CONFIDENCE: f64 = 0.99;

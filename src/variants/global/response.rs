@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use crate::error::Result;
+use crate::basics::error::Result;
 use crate::model::sweep::Unit;
 use crate::model::varied::VariedNumber;
 

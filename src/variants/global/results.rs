@@ -3,9 +3,9 @@
 use serde::Serialize;
 
 use super::response::Subject;
+use crate::basics::notes::Note;
+use crate::basics::real::Real;
 use crate::model::measure::Measure;
-use crate::note::Note;
-use crate::real::Real;
 
 /// Which inputs decide a measure, when they all vary together.
 #[derive(Clone, Debug, Serialize)]

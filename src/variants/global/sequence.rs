@@ -4,7 +4,7 @@
 use rand::Rng;
 use sobol_burley::{NUM_DIMENSION_SETS_4D, sample_4d};
 
-use crate::statistics::Random;
+use crate::basics::statistics::Random;
 
 /// The coordinates are multiples of 2⁻²³. Half of that keeps them off 0, where a law may have no quantile.
 const HALF_STEP: f64 = 1.0 / (1 << 24) as f64;

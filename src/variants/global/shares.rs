@@ -6,14 +6,15 @@ use super::estimator::{Estimates, Share, Sums, pairs};
 use super::response::{Crossed, Input, Response};
 use super::results::{DrawnSample, GlobalSensitivity, InputShares, InputSource, Interaction, VarianceShares};
 use super::sequence::Sequence;
-use crate::error::{Cause, Error, Result};
+use crate::basics::effort::work_limits;
+use crate::basics::error::{Cause, Error, Result};
+use crate::basics::limits;
+use crate::basics::notes::{NoShares, Note};
+use crate::basics::parallel::{self, InParallel};
+use crate::basics::progress::Task;
+use crate::basics::real::Real;
+use crate::basics::statistics::{Quotient, streams};
 use crate::model::measure::Measure;
-use crate::note::{NoShares, Note};
-use crate::parallel::{self, InParallel};
-use crate::progress::Task;
-use crate::real::Real;
-use crate::statistics::{Quotient, streams};
-use crate::{limits, work_limits};
 
 /// Independent scramblings of the sequence, which share the draws. The results for a seed depend on this number.
 const SCRAMBLINGS: usize = 16;

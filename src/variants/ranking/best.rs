@@ -5,8 +5,8 @@ use serde::Serialize;
 
 use super::contest::{Contest, Curves, model_axis};
 use super::crossings::Crossing;
-use crate::named::Named;
-use crate::real::{Real, difference};
+use crate::basics::named::Named;
+use crate::basics::real::{Real, difference};
 
 /// Crossings that are nearer than this share of their place are one, at which several models meet.
 const SAME_PLACE: f64 = 1e-7;

@@ -2,10 +2,10 @@
 
 use itertools::Itertools;
 
-use crate::error::Result;
+use crate::basics::error::Result;
+use crate::basics::named::Named;
 use crate::model::measure::Measure;
 use crate::model::sweep::{Sweep, SweepAxis};
-use crate::named::Named;
 
 /// The axis whose values are the models: that of `model`, or else the only one of texts.
 pub fn model_axis(sweep: &Sweep) -> Option<usize> {

@@ -5,10 +5,10 @@ use serde::Serialize;
 
 use super::contest::Curves;
 use super::passage::{self, Passage, Sample};
-use crate::named::Named;
-use crate::note::Note;
-use crate::parallel::InParallel;
-use crate::real::Real;
+use crate::basics::named::Named;
+use crate::basics::notes::Note;
+use crate::basics::parallel::InParallel;
+use crate::basics::real::Real;
 
 /// Where two models change places on the measure.
 #[derive(Clone, Debug, Serialize)]

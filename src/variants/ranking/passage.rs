@@ -3,7 +3,7 @@
 //! The bracket is narrowed by false position with the Illinois rule (Dowell and Jarratt, 1971). It is halved instead
 //! where a value is infinite or progress is slow, so a jump is found as surely as a root.
 
-use crate::real::difference;
+use crate::basics::real::difference;
 
 /// The width of the last bracket, as a share of its upper end. Results promise 1e-6.
 const TOLERANCE: f64 = 1e-9;

@@ -5,9 +5,9 @@ use serde::Serialize;
 use super::best::{self, BestModel, Lead};
 use super::contest::Contest;
 use super::crossings::{self, Crossing, ThresholdCrossing};
+use crate::basics::named::Named;
+use crate::basics::notes::Note;
 use crate::model::measure::Measure;
-use crate::named::Named;
-use crate::note::Note;
 
 /// Where the answer of a sweep changes. The models are its studies, or else the values of its only key of texts.
 #[derive(Clone, Debug, Serialize)]

@@ -5,11 +5,11 @@ use std::cell::RefCell;
 use itertools::Itertools;
 
 use super::cells::{is_blank, items};
-use crate::error::{Problem, Result};
+use crate::basics::error::{Problem, Result};
+use crate::basics::limits;
 use crate::input::formula::{self, Term};
 use crate::input::toml::document::checked_name;
 use crate::input::{level_names, text};
-use crate::limits;
 use crate::model::catalog::Parameter;
 use crate::model::formula::{Formula, Levels, level_range};
 

@@ -4,12 +4,12 @@ use itertools::Itertools;
 
 use super::cells::{is_blank, items};
 use super::{Column, Reader, split_remark};
-use crate::error::Problem;
+use crate::basics::error::Problem;
+use crate::basics::limits;
 use crate::input::sheets::rows::{Row, folded};
 use crate::input::sheets::work_cells::{is_in_use, is_unestimated, work_time};
 use crate::input::toml::lookup::find_mechanism;
 use crate::input::toml::prerequisites::circle_found;
-use crate::limits;
 use crate::model::catalog::Catalog;
 use crate::model::units::listed;
 

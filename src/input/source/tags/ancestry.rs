@@ -5,7 +5,7 @@ use std::rc::Rc;
 use itertools::Itertools;
 use rustc_hash::FxHashMap;
 
-use crate::error::Result;
+use crate::basics::error::Result;
 use crate::input::source::git::Repository;
 
 /// Some of the commits that were asked about, as a bit for the position of each.

@@ -6,7 +6,7 @@ use globset::Candidate;
 use itertools::Itertools;
 
 use super::Checkout;
-use crate::error::{Error, Problem, Result};
+use crate::basics::error::{Error, Problem, Result};
 use crate::input::source::file_set::FileSet;
 use crate::input::source::rules::{Source, printable};
 use crate::model::units::listed_first;

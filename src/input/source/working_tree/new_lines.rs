@@ -5,11 +5,11 @@
 use itertools::Itertools;
 
 use super::{Checkout, Entry, Searched, check_read, signs_of};
-use crate::error::Result;
+use crate::basics::error::Result;
+use crate::basics::parallel::{self, InParallel};
 use crate::input::source::git::Objects;
 use crate::input::source::rules::{Hit, Probes, Rule, Signs, Source};
 use crate::model::source::{Regression, SourceLine};
-use crate::parallel::{self, InParallel};
 
 /// A line that is evidence, after its file's path.
 type Line<'a> = (&'a [u8], &'a Hit);

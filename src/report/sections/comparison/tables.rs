@@ -67,7 +67,7 @@ fn each_model(section: &mut Section, result: &Comparison) {
 
 /// The measure with its draws. With none, the first table has it already, unless it is one of the rarer ones.
 fn ranking(section: &mut Section, result: &Comparison) {
-    let cell = |value: crate::real::Real| Cell::of_measure(result.measure, value.0);
+    let cell = |value: crate::basics::real::Real| Cell::of_measure(result.measure, value.0);
     let row = |model: &ComparedModel| {
         let [low, high] = model.interval.map_or([Cell::Blank, Cell::Blank], |ends| ends.map(cell));
         let value = model.value.map_or(Cell::Blank, cell);

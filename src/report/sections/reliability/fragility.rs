@@ -3,9 +3,9 @@
 use itertools::Itertools;
 
 use super::hazard_axis;
+use crate::basics::real::Real;
 use crate::model::application::Application;
 use crate::model::units::{duration, number, span};
-use crate::real::Real;
 use crate::report::cell::{Cell, optional};
 use crate::report::figures::plot::{Axis, Lines, Series, Stroke};
 use crate::report::section::Section;

@@ -2,9 +2,9 @@
 
 use itertools::Itertools;
 
+use crate::basics::real::difference;
 use crate::model::measure::{Dimension, Measure};
 use crate::model::units::significant;
-use crate::real::difference;
 use crate::report::cell::Cell;
 use crate::report::costs;
 

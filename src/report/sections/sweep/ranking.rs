@@ -5,10 +5,10 @@ use std::cmp::{Ordering, Reverse};
 use itertools::Itertools;
 
 use super::axes::{cost_unit, key_cell, key_heading, solved_cell};
+use crate::basics::named::Named;
 use crate::model::catalog::Catalog;
 use crate::model::sweep::{Sweep, SweepAxis};
 use crate::model::units::{counted, listed};
-use crate::named::Named;
 use crate::report::cell::{Cell, text};
 use crate::report::costs;
 use crate::report::section::Section;

@@ -7,7 +7,7 @@ use super::course::{self, Complement};
 use super::figures::{self, Plotting, Shown};
 use super::measured::Measured;
 use super::{ranking, winners};
-use crate::error::Result;
+use crate::basics::error::Result;
 use crate::model::catalog::Catalog;
 use crate::model::measure::Measure;
 use crate::model::sweep::{Sweep, SweepAxis};

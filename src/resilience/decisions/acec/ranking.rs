@@ -8,12 +8,12 @@ use serde::Serialize;
 use super::outcome::Outcome;
 pub use super::outcome::Recovery;
 use super::planned;
-use crate::error::{Error, Result};
+use crate::basics::error::{Error, Result};
+use crate::basics::real::Real;
 use crate::model::application::Application;
 use crate::model::profile::apply;
 use crate::model::risk::{FearedChange, PLANNED, RiskClass, Scales, UNFORESEEABLE};
 use crate::model::units::listed;
-use crate::real::Real;
 use crate::resilience::engine::distribution::Mixture;
 
 /// Changes, their effects and their criticality.

@@ -1,6 +1,6 @@
 //! The highest index of the ACEC, against a bound.
 
-use crate::error::{Error, Result};
+use crate::basics::error::{Error, Result};
 use crate::model::application::Application;
 use crate::resilience::decisions::acec::ranking::{self, AcecRow};
 

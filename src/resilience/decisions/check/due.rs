@@ -2,11 +2,11 @@
 
 use itertools::Itertools;
 
+use crate::basics::notes::Note;
 use crate::model::application::Application;
 use crate::model::planned::{PlannedChange, When};
 use crate::model::profile::{Profile, apply};
 use crate::model::units::date;
-use crate::note::Note;
 
 pub struct Due {
     /// With the mechanisms that are in use by then, and the levels that are held.

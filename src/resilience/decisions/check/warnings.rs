@@ -4,7 +4,9 @@ use itertools::Itertools;
 use nalgebra::DMatrix;
 use num_traits::Zero;
 
-use crate::error::Result;
+use crate::basics::error::Result;
+use crate::basics::notes::{Note, if_within_reach, noting_reach};
+use crate::basics::parallel::InParallel;
 use crate::logic::Set;
 use crate::markov::Chain;
 use crate::model::application::Application;
@@ -12,8 +14,6 @@ use crate::model::catalog::{Catalog, Mechanism};
 use crate::model::changes::{Changes, Counts};
 use crate::model::formula::Formula;
 use crate::model::scenario::Scenario;
-use crate::note::{Note, if_within_reach, noting_reach};
-use crate::parallel::InParallel;
 use crate::resilience::change::fit::UNOBSERVED;
 use crate::resilience::engine::coherence::Coherence;
 

@@ -4,12 +4,12 @@ use itertools::Itertools;
 use serde::Serialize;
 
 use super::due::{Due, Views};
+use crate::basics::named::Named;
+use crate::basics::notes::Note;
 use crate::model::application::Application;
 use crate::model::formula::Formula;
 use crate::model::profile::apply;
 use crate::model::source::{Finding, SourceLine};
-use crate::named::Named;
-use crate::note::Note;
 
 /// The lines that are kept of one level.
 const MOST_EVIDENCE: usize = 20;

@@ -3,11 +3,11 @@
 use itertools::Itertools;
 use serde::Serialize;
 
-use crate::error::Result;
+use crate::basics::error::Result;
+use crate::basics::parallel::InParallel;
 use crate::model::evidence::PlausibleRange;
 use crate::model::measure::Measure;
 use crate::model::sweep::Unit;
-use crate::parallel::InParallel;
 
 /// Each halves the logarithm of the bracket; a range of three decades ends within 1e-6.
 const BISECTIONS: usize = 23;

@@ -2,13 +2,13 @@
 
 use itertools::Itertools;
 
-use crate::error::Result;
+use crate::basics::error::Result;
+use crate::basics::notes::Note;
+use crate::basics::real::Real;
+use crate::basics::statistics::{Random, substream};
 use crate::model::application::Application;
 use crate::model::measure::Measure;
-use crate::note::Note;
-use crate::real::Real;
 use crate::resilience::engine::beliefs::Beliefs;
-use crate::statistics::{Random, substream};
 use crate::variants::draws::{Draw, Population, Sampling};
 use crate::variants::spread::{Quantiles, failed_draws};
 

@@ -8,21 +8,22 @@ use serde::Serialize;
 
 use super::break_even::{BreakEven, Rivals};
 use super::chances;
-use crate::error::Result;
+use crate::basics::effort::DrawBudget;
+use crate::basics::error::Result;
+use crate::basics::notes::{Note, noting_reach};
+use crate::basics::parallel::InParallel;
+use crate::basics::real::Real;
 use crate::model::application::Application;
 use crate::model::catalog::Catalog;
 use crate::model::evidence::PlausibleRange;
 use crate::model::formula::Formula;
 use crate::model::measure::Measure;
-use crate::note::{Note, noting_reach};
-use crate::parallel::InParallel;
-use crate::real::Real;
 use crate::resilience::change::forecast::{self, Forecast};
 use crate::resilience::change::measures::{Measures, SystemMeasures};
 use crate::resilience::change::scenario::{self, PlayedScenario};
 use crate::resilience::coverage::ratio::{self, Ratio};
 use crate::resilience::coverage::sensitivity::Subset;
-use crate::resilience::decisions::draw_work::{self, DrawBudget};
+use crate::resilience::decisions::draw_work;
 use crate::resilience::decisions::measure_value::measure_value;
 use crate::resilience::decisions::optimize::cost_front::{self, Goal, Stop};
 use crate::resilience::engine::beliefs::Beliefs;
@@ -171,7 +172,7 @@ fn model(position: usize, application: &Application, terms: Terms) -> Result<(Co
     let mut model = ComparedModel {
         name: application.name.clone(),
         mechanisms: application.declared().count(),
-        cost: crate::real::tidy(application.declared().map(|mechanism| mechanism.cost).sum()),
+        cost: crate::basics::real::tidy(application.declared().map(|mechanism| mechanism.cost).sum()),
         cost_unit: best.cost_unit,
         coverage: Ratio { ratio: weighted_ratio(application, terms.weights)?, ..ratio::ratio(application, all)? },
         front: best.front,
@@ -220,7 +221,7 @@ fn cited(models: &[ComparedModel], notes: &[Vec<Note>]) -> Vec<Note> {
             all.push(if is_common { note.clone() } else { note.clone().about(&model.name) });
         }
     }
-    crate::note::distinct(all)
+    crate::basics::notes::distinct(all)
 }
 
 impl Comparison {

@@ -6,7 +6,7 @@ use itertools::Itertools;
 use nalgebra::DMatrix;
 
 use super::moves::{VariedMoves, is_left_more_than_once};
-use crate::error::{Error, Result};
+use crate::basics::error::{Error, Result};
 use crate::model::application::Application;
 use crate::model::changes::{Changes, fill_diagonal};
 use crate::model::sweep::Unit;

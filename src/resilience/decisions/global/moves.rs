@@ -3,9 +3,9 @@
 use itertools::Itertools;
 use nalgebra::DMatrix;
 
+use crate::basics::real::RELATIVE_ROUNDING;
 use crate::model::changes::{Changes, Counts};
 use crate::model::learned::Learning;
-use crate::real::RELATIVE_ROUNDING;
 use crate::variants::global::quantiles::gamma_quantile;
 
 /// A stated move varies from its value over this, to its value times this.

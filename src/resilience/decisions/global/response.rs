@@ -7,10 +7,10 @@ use nalgebra::DMatrix;
 
 use super::inputs::VariedApplication;
 use super::reweighing::{Reweighing, Weighed};
-use crate::error::Result;
+use crate::basics::error::Result;
+use crate::basics::real::RELATIVE_ROUNDING;
 use crate::model::changes::events_for;
 use crate::model::measure::Measure;
-use crate::real::RELATIVE_ROUNDING;
 use crate::resilience::decisions::draw_work;
 use crate::resilience::decisions::measure_value::measure_value;
 use crate::variants::global::response::{Crossed, Evaluation, Input, Response, swapped};

@@ -9,13 +9,13 @@ use std::sync::Arc;
 use itertools::Itertools;
 use nalgebra::DMatrix;
 
-use crate::error::Result;
+use crate::basics::error::Result;
+use crate::basics::real::weighted;
 use crate::logic::{Batch, Function};
 use crate::markov::{self, Poisson};
 use crate::model::application::Application;
 use crate::model::changes::{at_one_event, events_for};
 use crate::model::measure::Measure;
-use crate::real::weighted;
 use crate::resilience::engine::coherence::Coherence;
 use crate::resilience::engine::count_nodes::{CountNodes, Interpolation};
 use crate::resilience::engine::products::move_group;

@@ -8,14 +8,14 @@ use serde::Serialize;
 
 pub use super::branch_and_bound::Stop;
 use super::branch_and_bound::{Front, Point, Search};
-use crate::error::{Error, Result};
+use crate::basics::error::{Error, Result};
+use crate::basics::notes::{Note, noting_reach};
+use crate::basics::progress::Task;
+use crate::basics::real::Real;
 use crate::logic::{Diagram, Function, Set};
 use crate::model::application::{Application, Configuration, importances, planned_left_out};
 use crate::model::catalog::{Catalog, Mechanism};
 use crate::model::formula::Formula;
-use crate::note::{Note, noting_reach};
-use crate::progress::Task;
-use crate::real::Real;
 use crate::resilience::coverage::sensitivity::Subset;
 use crate::resilience::decisions::ROUNDING;
 use crate::resilience::engine::coherence::{Class, Coherence, Members};

@@ -10,10 +10,10 @@ use super::floor::Floor;
 use super::layer::{self, Order, Reached, Size};
 use super::shortlist::{Shortlisted, shortlist};
 use super::stages::BuildStages;
-use crate::error::Result;
-use crate::progress::Task;
-use crate::real::{difference, tidy};
-use crate::work_limits;
+use crate::basics::effort::work_limits;
+use crate::basics::error::Result;
+use crate::basics::progress::Task;
+use crate::basics::real::{difference, tidy};
 
 /// Up to this many candidates, the search is exact whatever the work.
 const ALWAYS_EXACT: usize = 8;

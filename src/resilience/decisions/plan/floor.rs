@@ -8,7 +8,7 @@ use itertools::Itertools;
 
 use super::shortlist::Shortlisted;
 use super::stages::{BuildStages, Stage};
-use crate::error::Result;
+use crate::basics::error::Result;
 
 /// More slices give a closer bound.
 const SLICES: usize = 120;

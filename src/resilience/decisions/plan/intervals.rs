@@ -3,11 +3,12 @@
 use itertools::Itertools;
 
 use super::stages::{BuildStages, Staged};
-use crate::error::Result;
+use crate::basics::effort::DrawBudget;
+use crate::basics::error::Result;
+use crate::basics::notes::{Note, distinct};
 use crate::model::application::Application;
-use crate::note::{Note, distinct};
 use crate::resilience::decisions::check::warnings;
-use crate::resilience::decisions::draw_work::{self, DrawBudget};
+use crate::resilience::decisions::draw_work;
 use crate::resilience::engine::beliefs::Beliefs;
 use crate::variants::draws::{Draw, Evaluated, Sampling};
 use crate::variants::spread::{Quantiles, drivers, failed_draws};

@@ -13,10 +13,10 @@ use itertools::Itertools;
 use super::schedule::{Build, Schedule};
 use super::shortlist::Shortlisted;
 use super::stages::{BuildStages, Stage};
-use crate::error::Result;
-use crate::limits;
-use crate::parallel::InParallel;
-use crate::real::{difference, tidy};
+use crate::basics::error::Result;
+use crate::basics::limits;
+use crate::basics::parallel::InParallel;
+use crate::basics::real::{difference, tidy};
 use crate::resilience::decisions::ROUNDING;
 use crate::resilience::engine::coherence::Members;
 

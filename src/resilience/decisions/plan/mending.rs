@@ -5,7 +5,7 @@ use itertools::Itertools;
 use super::remedy::{self, Remedy};
 use super::schedule::{Schedule, Workshop};
 use super::stages::Cover;
-use crate::error::{Error, Result};
+use crate::basics::error::{Error, Result};
 use crate::model::application::Application;
 use crate::resilience::change::pool::{ApplicationNumber, Pool, Shared};
 use crate::resilience::change::scenario::{self, Builders, Order, ScenarioRemedy, Scenarios, Standing};

@@ -7,13 +7,13 @@ use super::remedy::{self, Remedy};
 use super::schedule::Schedule;
 use super::stages::{BuildStages, Cover, PlannedApplication};
 use super::turns::Turns;
-use crate::error::Result;
+use crate::basics::error::Result;
+use crate::basics::progress::Task;
+use crate::basics::statistics::{Estimate, Quotient, Random, run_batches};
 use crate::logic::Membership;
-use crate::progress::Task;
 use crate::resilience::engine::coherence::Members;
 use crate::resilience::engine::life::{Event, Life, Played};
 use crate::resilience::engine::random_walk::Walker;
-use crate::statistics::{Estimate, Quotient, Random, run_batches};
 
 /// Building only when caught, by simulation. Each figure has its 95 % interval of sampling.
 #[derive(Clone, Debug, Serialize)]

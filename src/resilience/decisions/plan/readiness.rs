@@ -4,8 +4,8 @@ use serde::Serialize;
 
 use super::schedule::{Schedule, Workshop};
 use super::stages::{BuildStages, Staged};
+use crate::basics::real::tidy;
 use crate::model::profile::apply;
-use crate::real::tidy;
 use crate::resilience::engine::coherence::Members;
 use crate::resilience::engine::timeline::Phase;
 

@@ -2,7 +2,7 @@
 
 use itertools::Itertools;
 
-use crate::error::{Error, Result};
+use crate::basics::error::{Error, Result};
 use crate::model::application::Application;
 use crate::model::catalog::Mechanism;
 use crate::resilience::engine::coherence::Members;

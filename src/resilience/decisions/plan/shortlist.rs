@@ -5,9 +5,9 @@
 //! and protects alone all that it could in any stack. One of the same cost is kept, since their plans may tie.
 
 use super::stages::{BuildStages, Stage};
-use crate::error::Result;
-use crate::parallel::InParallel;
-use crate::real::difference;
+use crate::basics::error::Result;
+use crate::basics::parallel::InParallel;
+use crate::basics::real::difference;
 use crate::resilience::decisions::ROUNDING;
 
 pub struct Shortlisted {

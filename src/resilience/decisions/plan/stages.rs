@@ -6,10 +6,10 @@ use std::sync::Arc;
 use itertools::Itertools;
 
 use super::schedule::{Period, Schedule, Workshop};
-use crate::error::Result;
+use crate::basics::error::Result;
+use crate::basics::real::weighted;
 use crate::logic::Function;
 use crate::model::application::{Application, importances};
-use crate::real::weighted;
 use crate::resilience::engine::coherence::{Coherence, Members};
 use crate::resilience::engine::count_nodes::Interpolation;
 use crate::resilience::engine::course::Course;

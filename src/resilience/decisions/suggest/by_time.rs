@@ -8,11 +8,12 @@ use super::planned_causes::{self, PlannedCause};
 use super::prospects::{Prospect, by_cost, ranked};
 use super::stack_hint::best_stack;
 use super::unprotected_time::{UnprotectedEra, UnprotectedTime, afford_sets, pooled, weighted_mean};
-use crate::error::{Cause, Result};
+use crate::basics::effort::work_limits;
+use crate::basics::error::{Cause, Result};
+use crate::basics::notes::{Note, distinct};
+use crate::basics::parallel::InParallel;
+use crate::basics::real::{Real, difference, tidy};
 use crate::model::application::Application;
-use crate::note::{Note, distinct};
-use crate::parallel::InParallel;
-use crate::real::{Real, difference, tidy};
 use crate::resilience::decisions::check::warnings;
 use crate::resilience::engine::coherence::Coherence;
 use crate::resilience::engine::conditions::Condition;
@@ -21,7 +22,6 @@ use crate::resilience::engine::gaps;
 use crate::resilience::engine::guarantee::Guarantee;
 use crate::resilience::engine::timeline::Timeline;
 use crate::resilience::engine::weighting::Weighting;
-use crate::work_limits;
 
 const GAPS: usize = 6;
 /// About how many sets the gaps and the shortest lists of candidates take.

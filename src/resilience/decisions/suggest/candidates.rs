@@ -6,7 +6,7 @@ use itertools::Itertools;
 use serde::Serialize;
 
 use super::prerequisites::{Prerequisites, exists, is_decided};
-use crate::error::Result;
+use crate::basics::error::Result;
 use crate::logic::Function;
 use crate::model::application::Application;
 use crate::model::catalog::{Catalog, Mechanism};

@@ -3,12 +3,12 @@
 use itertools::{Itertools, izip};
 
 use super::unprotected_time::{SetsByEra, UnprotectedTime};
-use crate::error::Result;
+use crate::basics::error::Result;
+use crate::basics::parallel::InParallel;
+use crate::basics::real::{Real, tidy, weighted};
 use crate::logic::Function;
 use crate::model::application::Application;
 use crate::model::formula::Formula;
-use crate::parallel::InParallel;
-use crate::real::{Real, tidy, weighted};
 use crate::resilience::engine::coherence::{Coherence, set_of};
 use crate::resilience::engine::conditions::Condition;
 use crate::resilience::engine::course::Course;

@@ -4,11 +4,11 @@ use itertools::Itertools;
 
 use super::candidates::Candidate;
 use super::unprotected_time::{SetsByEra, UnprotectedTime, weighted_mean};
-use crate::error::Result;
-use crate::note::Note;
-use crate::parallel::InParallel;
-use crate::real::tidy;
-use crate::work_limits;
+use crate::basics::effort::work_limits;
+use crate::basics::error::Result;
+use crate::basics::notes::Note;
+use crate::basics::parallel::InParallel;
+use crate::basics::real::tidy;
 
 /// However large the diagrams, this many candidates of one kind are weighed.
 const FEWEST_CANDIDATES: usize = 20;

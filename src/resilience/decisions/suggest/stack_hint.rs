@@ -3,10 +3,10 @@
 use super::candidates::{self, StepKind};
 use super::prospects::ranked;
 use super::unprotected_time::{UnprotectedTime, pooled, weighted_mean};
-use crate::error::Result;
+use crate::basics::error::Result;
+use crate::basics::notes::Note;
+use crate::basics::real::difference;
 use crate::model::application::Application;
-use crate::note::Note;
-use crate::real::difference;
 use crate::resilience::engine::weighting::Weighting;
 
 /// The stack of two that would leave the least unprotected time, if any saves some. It is for the caller who has

@@ -6,11 +6,11 @@ use std::sync::Arc;
 use itertools::Itertools;
 
 use super::candidates::{self, Candidate, StepKind};
-use crate::error::Result;
+use crate::basics::error::Result;
+use crate::basics::parallel::InParallel;
 use crate::logic::Function;
 use crate::model::application::{Application, importances};
 use crate::model::formula::Formula;
-use crate::parallel::InParallel;
 use crate::resilience::engine::coherence::Coherence;
 use crate::resilience::engine::course::Course;
 use crate::resilience::engine::distribution::Mixture;

@@ -2,9 +2,8 @@
 
 use itertools::Itertools;
 
-use crate::dependability::strategies::comparison::ASSUMPTIONS;
+use super::system_note::{Exposure, MttfObstacle, STRATEGY_ASSUMPTIONS, SystemNote};
 use crate::model::units::{counted, number};
-use crate::system_note::{Exposure, MttfObstacle, SystemNote};
 
 /// Unused components and blocks that are named; the rest are counted.
 const NAMED_UNUSED: usize = 20;
@@ -24,7 +23,7 @@ pub fn system_sentence(note: &SystemNote) -> String {
         SystemNote::TopGateTooLarge { gate } => format!("{gate} is too large for this table; try it alone with --top {gate}."),
         SystemNote::TopGateUnquantified { gate } => format!("{gate} depends on an event that has no probability; --top {gate} gives its cut sets."),
 
-        SystemNote::StrategyAssumptions => ASSUMPTIONS.into(),
+        SystemNote::StrategyAssumptions => STRATEGY_ASSUMPTIONS.into(),
         SystemNote::LargeExposure(Exposure(exposure)) => format!("λT is {}, which is not small: the first-order bounds are rough.", number(*exposure)),
         SystemNote::ExtendedSelfPurgingBound => "For self-purging with more than five units, the distributed bound extends the source's formulas for four and five.".into(),
 

@@ -10,7 +10,7 @@ use std::sync::{Mutex, PoisonError};
 
 use rayon::prelude::*;
 
-use crate::error::Result;
+use crate::basics::error::Result;
 
 /// With this many like items for each thread, a thread that has run out waits for little of the time.
 const ITEMS_PER_THREAD: usize = 8;
@@ -116,7 +116,7 @@ impl<I: Iterator<Item: Send>> InParallel for I {}
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::error::Error;
+    use crate::basics::error::Error;
 
     #[test]
     fn outcomes_keep_their_order_and_the_error_is_the_first() {

@@ -2,11 +2,11 @@
 
 use itertools::Itertools;
 
-use super::system_notes::system_sentence;
+use super::note::{NoShares, Note};
+use super::system_wording::system_sentence;
 use crate::model::formula::quoted;
 use crate::model::spelling::string;
 use crate::model::units::{counted, duration, listed, listed_first, number, percent, percent_range, significant};
-use crate::note::{NoShares, Note};
 
 pub fn sentence(note: &Note) -> String {
     match note {

@@ -2,8 +2,8 @@
 
 use std::path::Path;
 
-use crate::error::{Error, Result};
-use crate::memory;
+use crate::basics::error::{Error, Result};
+use crate::basics::memory;
 
 pub const SOURCE_FILE_BYTES: u64 = 16 << 20;
 pub const FILE_BYTES: u64 = 16 << 20;

@@ -1,9 +1,7 @@
-//! Every default, and the work that a command or a report may spend. `work_limits` has the limits that never vary.
-//!
-//! Work is counted in steps and never in seconds, so that the same input gives the same result on any machine.
+//! The defaults, and what a command or a report may spend. `work_limits` has the limits that are the same in both.
 
-use crate::model::allowance::Allowance;
-use crate::resilience::decisions::draw_work::DrawBudget;
+use super::allowance::Allowance;
+use super::work_limits;
 
 /// The seed of every random analysis.
 pub const SEED: u64 = 1;
@@ -124,5 +122,30 @@ impl Effort {
     /// The draws, as far as some work affords them.
     pub fn draws_within(self, work: f64) -> DrawBudget {
         DrawBudget { most: self.draws, fewest: FEWEST_DRAWS, work }
+    }
+}
+
+/// How many models to draw: as many as the work affords, within two bounds.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct DrawBudget {
+    pub most: u64,
+    pub fewest: u64,
+    /// For all the draws.
+    pub work: f64,
+}
+
+impl DrawBudget {
+    pub fn affordable(self, work_of_one: f64) -> u64 {
+        ((self.work / work_of_one) as u64).max(self.fewest).min(self.most)
+    }
+
+    /// The same, but past the overdraft fewer than the fewest.
+    pub fn within_overdraft(self, work_of_one: f64) -> u64 {
+        self.affordable(work_of_one).min((work_limits::DRAW_OVERDRAFT * self.work / work_of_one) as u64)
+    }
+
+    /// Whether even the fewest draws take far more than the work.
+    pub fn is_out_of_reach(self, work_of_one: f64) -> bool {
+        self.fewest.min(self.most) as f64 * work_of_one > work_limits::DRAW_OVERDRAFT * self.work
     }
 }

@@ -1,6 +1,8 @@
-//! What an analysis of a system left out or is less sure of. `report::system_notes` words it.
+//! What an analysis of a system left out or is less sure of. `system_wording` words it.
 
-use crate::error::Cause;
+use crate::basics::error::Cause;
+
+pub const STRATEGY_ASSUMPTIONS: &str = "Every strategy assumes permanent, independent faults at a constant rate; common causes, transient faults and a faulty voter are not counted.";
 
 #[derive(Clone, Debug, PartialEq)]
 pub enum SystemNote {

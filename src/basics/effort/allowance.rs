@@ -1,6 +1,6 @@
 //! How much work the exact engines may spend on one model. Past it they simulate, or say what they leave out.
 
-use crate::error::{Error, Result};
+use crate::basics::error::{Error, Result};
 
 /// Up to this many applications of one system each get a whole allowance.
 const WHOLLY_SOLVED_APPLICATIONS: f64 = 3.0;

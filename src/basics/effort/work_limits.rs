@@ -1,4 +1,4 @@
-//! The limits on work that are the same in a command and in a report. `api::effort` has those that differ.
+//! The limits on work that are the same in a command and in a report. `budgets` has those that differ.
 
 /// `suggest`: weighing the candidates of one kind by time, in steps of a few nanoseconds.
 pub const STEPS_BY_TIME: usize = 1_500_000_000;

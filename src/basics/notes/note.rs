@@ -1,7 +1,7 @@
-//! What an analysis left out or is less sure of, as values. `report::notes` words them.
+//! What an analysis left out or is less sure of, as values. `wording` words them.
 
-use crate::error::{Cause, ErrorKind, Result};
-use crate::system_note::SystemNote;
+use super::system_note::SystemNote;
+use crate::basics::error::{Cause, ErrorKind, Result};
 
 /// Shares are fractions, and times are hours.
 #[derive(Clone, Debug, PartialEq)]

@@ -5,9 +5,9 @@ use rand_xoshiro::Xoshiro256PlusPlus;
 use serde::Serialize;
 use statrs::distribution::{Beta, ContinuousCDF, StudentsT};
 
-use crate::error::Result;
-use crate::parallel::InParallel;
-use crate::real::Real;
+use crate::basics::error::Result;
+use crate::basics::parallel::InParallel;
+use crate::basics::real::Real;
 
 /// A generator whose stream is the same on every platform and in every release.
 pub type Random = Xoshiro256PlusPlus;

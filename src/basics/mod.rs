@@ -1,0 +1,14 @@
+//! What every layer may use: errors, notes, numbers, limits and threads.
+
+pub mod effort;
+pub mod error;
+pub mod fingerprint;
+pub mod limits;
+pub mod memo;
+mod memory;
+pub mod named;
+pub mod notes;
+pub mod parallel;
+pub mod progress;
+pub mod real;
+pub mod statistics;
