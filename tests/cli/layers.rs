@@ -100,7 +100,14 @@ fn modules() -> BTreeMap<String, String> {
     files.filter(|(name, _)| is_product(name)).map(|(name, bytes)| (module(&name), code(&bytes))).collect()
 }
 
-/// The full paths of what a module's `use` statements name within the crate.
+fn paths_in_code(source: &str) -> Vec<String> {
+    let code = source.lines().map(str::trim_start).filter(|line| !line.starts_with("//") && !line.contains("use "));
+    let is_in_path = |character: char| character.is_alphanumeric() || "_:".contains(character);
+    let words = code.flat_map(|line| line.split(move |character| !is_in_path(character)));
+    words.filter(|word| word.starts_with("super::") || word.starts_with("crate::")).map(str::to_owned).collect()
+}
+
+/// The full paths of what a module names within the crate, in a `use` statement or in its code.
 fn imports(module: &str, modules: &BTreeMap<String, String>) -> Vec<String> {
     let parent = module.rsplit_once("::").map_or(String::new(), |(parent, _)| format!("{parent}::"));
     let source = modules[module].replace("\npub use ", "\nuse ").replace("\n    pub use crate::", "\nuse crate::");
@@ -111,20 +118,20 @@ fn imports(module: &str, modules: &BTreeMap<String, String>) -> Vec<String> {
         ("self", rest) => Some(format!("{module}::{rest}")),
         (child, _) => modules.contains_key(&format!("{module}::{child}")).then(|| format!("{module}::{leaf}")),
     };
-    trees.flat_map(leaves).filter_map(in_full).collect()
+    trees.flat_map(leaves).chain(paths_in_code(&source)).filter_map(in_full).collect()
 }
 
 /// The file that defines an item, through any re-exports.
-fn home(path: &str, modules: &BTreeMap<String, String>) -> Option<String> {
+fn home(path: &str, modules: &BTreeMap<String, String>, imports: &BTreeMap<&String, Vec<String>>) -> Option<String> {
     if modules.contains_key(path) {
         return Some(path.to_owned());
     }
     let (parent, name) = path.rsplit_once("::")?;
-    let module = home(parent, modules)?;
+    let module = home(parent, modules, imports)?;
     // An import from one of the file's inner modules is the path itself, and leads nowhere new.
-    let passes_it_on = |import: &String| import.ends_with(&format!("::{name}")) && import != path;
-    let passed_on = imports(&module, modules).into_iter().find(passes_it_on);
-    passed_on.map_or(Some(module), |import| home(&import, modules))
+    let passes_it_on = |import: &&String| import.ends_with(&format!("::{name}")) && *import != path;
+    let passed_on = imports[&module].iter().find(passes_it_on);
+    passed_on.map_or(Some(module), |import| home(import, modules, imports))
 }
 
 fn is_within(module: &str, folder: &str) -> bool {
@@ -134,8 +141,10 @@ fn is_within(module: &str, folder: &str) -> bool {
 /// For each file, the other files that it uses.
 fn dependencies() -> BTreeMap<String, BTreeSet<String>> {
     let modules = modules();
+    let imports = modules.keys().map(|module| (module, imports(module, &modules))).collect();
     let used = |module: &String| {
-        let homes = imports(module, &modules).into_iter().filter_map(|path| home(&path, &modules));
+        let imports: &BTreeMap<_, Vec<String>> = &imports;
+        let homes = imports[module].iter().filter_map(|path| home(path, &modules, imports));
         (module.clone(), homes.filter(|home| home != module).collect())
     };
     modules.keys().map(used).collect()
@@ -161,6 +170,7 @@ fn no_folder_uses_one_that_it_must_not() {
 fn no_files_import_each_other_in_a_circle() {
     let mut left = dependencies();
     assert!(left["markov::elimination"].contains("markov::chain"), "re-exports are followed");
+    assert_eq!(paths_in_code("let axis = super::outlook::axis();"), ["super::outlook::axis"]);
     // A file that uses none of those left, or that none of them uses, is on no circle.
     let is_free = |module: &String, left: &BTreeMap<String, BTreeSet<String>>| {
         !left[module].iter().any(|used| left.contains_key(used)) || !left.values().any(|used| used.contains(module))

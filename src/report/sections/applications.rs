@@ -2,8 +2,9 @@
 
 use itertools::Itertools;
 
-use super::forecast::{TITLE, probability_axis};
+use super::forecast::TITLE;
 use super::measures::{self, system_cells};
+use super::outlook::probability_axis;
 use crate::basics::named::Named;
 use crate::model::application::Application;
 use crate::model::units::{chance, listed, percent, span};

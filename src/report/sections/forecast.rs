@@ -3,9 +3,10 @@
 use itertools::Itertools;
 
 use super::learned;
+use super::outlook::{planned_marks, probability_axis};
 use super::simulate::interval;
+use super::uncertainty::{band, bracket, share_bracket};
 use crate::model::application::Application;
-use crate::model::planned::PlannedChange;
 use crate::model::units::{chance, counted, date, percent, percent_range, significant, span};
 use crate::report::cell::{Cell, optional, text};
 use crate::report::figures::plot::{Axis, Lines, Series, Stroke};
@@ -79,7 +80,7 @@ pub fn outlook(result: &Forecast, uncertainty: Option<&Uncertainty>) -> String {
             None => format!("Within {horizon}, none of the changes in the model leaves it unprotected."),
         };
     }
-    let interval = super::uncertainty::share_bracket(result.unprotected, result.unprotected_interval);
+    let interval = share_bracket(result.unprotected, result.unprotected_interval);
     let time =
         format!("{} on average, {} of the time{interval}", span(result.unprotected_h), percent(result.unprotected));
     let simulated =
@@ -87,7 +88,7 @@ pub fn outlook(result: &Forecast, uncertainty: Option<&Uncertainty>) -> String {
     match result.probability_unprotected.map(chance).or(simulated).filter(|_| result.configuration != "none") {
         Some(chance) => format!(
             "Within {horizon}, the probability of being unprotected at some point is {chance}{}. It is unprotected for {time}.",
-            super::uncertainty::bracket(uncertainty, "probability_unprotected")
+            bracket(uncertainty, "probability_unprotected")
         ),
         None => format!("Within {horizon}, it is unprotected for {time}."),
     }
@@ -152,26 +153,6 @@ fn simulated_table(section: &mut Section, simulated: &SimulatedForecast) {
     section.table("simulated", "Simulated, with 95 % intervals of sampling", &["Measure", "Mean", "Low", "High"], rows);
 }
 
-pub fn probability_axis() -> Axis {
-    Axis::percent("Probability of being unprotected").including(&[0.0])
-}
-
-/// The planned events within a horizon, to mark on a curve.
-pub fn planned_marks(application: &Application, horizon: f64) -> Vec<(f64, String)> {
-    let entries = application.roadmap.within(horizon);
-    let mark = |event: &[(f64, &PlannedChange)]| (event[0].0, event.iter().map(|(_, entry)| &entry.name).join("; "));
-    entries.chunk_by(|(time, _), (other, _)| time == other).map(mark).collect()
-}
-
-/// Those of several applications, the earliest first.
-pub fn joint_planned_marks(applications: &[Application], horizon: f64) -> Vec<(f64, String)> {
-    let marks = applications.iter().flat_map(|application| planned_marks(application, horizon));
-    marks
-        .sorted_by(|(time, name), (other_time, other_name)| time.total_cmp(other_time).then(name.cmp(other_name)))
-        .dedup()
-        .collect()
-}
-
 fn curve(section: &mut Section, application: &Application, result: &Forecast) {
     let by_then = |index: usize| {
         result.curve[index].probability_unprotected.or(result.simulated.as_ref().map(|runs| runs.curve[index].mean.0))
@@ -186,7 +167,7 @@ fn curve(section: &mut Section, application: &Application, result: &Forecast) {
         &["Time", "Unprotected then", "Unprotected by then", "Then, 5 % point", "Then, 95 % point"],
         rows,
     );
-    let band = super::uncertainty::band(
+    let band = band(
         result.curve.iter().filter_map(|point| point.unprotected_interval.map(|[low, high]| (point.at_h, low, high))),
     );
     let mut series = vec![Series::new(

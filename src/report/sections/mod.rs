@@ -20,6 +20,7 @@ pub mod learned;
 pub mod measures;
 pub mod mission;
 pub mod optimize;
+mod outlook;
 pub mod plan;
 mod plan_front;
 pub mod plan_readiness;

@@ -2,7 +2,7 @@
 
 use itertools::Itertools;
 
-use super::forecast::{joint_planned_marks, probability_axis};
+use super::outlook::{joint_planned_marks, probability_axis};
 use super::plan_wording::Wording;
 use crate::model::application::Application;
 use crate::model::learned::Log;

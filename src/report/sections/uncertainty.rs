@@ -1,5 +1,6 @@
 //! How sure the figures are, what drives them, and how often each step is the best.
 
+use super::outlook::{joint_planned_marks, probability_axis};
 use super::row_labels;
 use super::suggest::short;
 use crate::model::application::Application;
@@ -243,8 +244,8 @@ pub fn uncertainty(result: &Uncertainty, catalog: Option<&Catalog>, curve_of: &[
         );
         let band =
             band(result.curve.iter().map(|moment| (moment.at_h, moment.quantiles.low.0, moment.quantiles.high.0)));
-        let lines = Lines::new(Axis::calendar(last.at_h), super::forecast::probability_axis(), [stated]);
-        let events = super::forecast::joint_planned_marks(curve_of, last.at_h);
+        let lines = Lines::new(Axis::calendar(last.at_h), probability_axis(), [stated]);
+        let events = joint_planned_marks(curve_of, last.at_h);
         section.figure("", "Probability of being unprotected", Lines { band, events, ..lines });
     }
     section

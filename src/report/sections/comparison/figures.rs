@@ -9,7 +9,7 @@ use crate::report::cell::Cell;
 use crate::report::costs::cost_heading;
 use crate::report::figures::plot::{Axis, Bar, Bars, Lines, Series, Stroke};
 use crate::report::section::Section;
-use crate::report::sections::forecast::probability_axis;
+use crate::report::sections::outlook::probability_axis;
 use crate::report::theme;
 use crate::resilience::decisions::compare::side_by_side::{ComparedModel, Comparison};
 
