@@ -13,11 +13,10 @@ use super::portfolio::Portfolio;
 use super::study::Study;
 use super::uncertainty::UncertaintyOptions;
 use crate::basics::error::{Error, Result};
-use crate::basics::notes::Note;
+use crate::basics::notes::{Note, sentence, sentences};
 use crate::basics::{effort, limits};
 use crate::input::Kind;
 use crate::model::application::Policy;
-use crate::report::worded::Worded;
 use crate::report::{printing, sections};
 use crate::resilience::change::joint_forecast::joint_forecast;
 use crate::resilience::change::profile_distribution::ProfileDistribution;
@@ -108,11 +107,11 @@ impl Portfolio<'_> {
         let beliefs = self.beliefs();
         let mut result = joint_forecast(&self.applications, sampling.seed)?;
         result.unprotected_interval = drawn.and_then(Uncertainty::horizon_interval);
-        result.noted.extend(drawn.into_iter().flat_map(|drawn| drawn.caveats.clone()));
+        result.notes.extend(sentences(drawn.into_iter().flat_map(|drawn| drawn.caveats.clone())));
         for (position, forecast) in result.applications.iter_mut().enumerate() {
             forecast.add_replay(learned_changes::replay(beliefs.of_one(position), sampling)?);
         }
-        Ok(result.worded())
+        Ok(result)
     }
 }
 
@@ -132,8 +131,8 @@ impl Study {
         let mut notes = Vec::new();
         let drawn = self.portfolio().drawn_shares(&options.of_band(), &mut notes)?;
         let mut result = self.forecast_with(drawn.as_ref(), sampling)?;
-        result.noted.extend(notes);
-        Ok(result.worded())
+        result.notes.extend(sentences(notes));
+        Ok(result)
     }
 
     /// The same with the intervals of draws that were made already.
@@ -143,7 +142,7 @@ impl Study {
             result.add_band(drawn);
         }
         result.add_replay(learned_changes::replay(self.portfolio().beliefs().of_one(0), sampling)?);
-        Ok(result.worded())
+        Ok(result)
     }
 
     /// The exact long-run measures under the file's policy.
@@ -177,25 +176,25 @@ impl Study {
                     "leave out --policy and --compare, or use --method exact",
                 ));
             }
-            return Measures::published(application, &coherence).map(|measures| self.worded_measures(measures));
+            return Measures::published(application, &coherence).map(|measures| self.noting_planned(measures));
         }
         let mut measures = Measures::exact(application, &coherence, application.policy, true)?;
         if options.compare || application.catalog.profile_count() <= self.effort.compared_profiles {
             measures.compare(application, &coherence)?;
         }
-        Ok(self.worded_measures(measures))
+        Ok(self.noting_planned(measures))
     }
 
-    fn worded_measures(&self, mut measures: Measures) -> Measures {
-        measures.noted.extend(self.application().leaves_out_planned());
-        measures.worded()
+    fn noting_planned(&self, mut measures: Measures) -> Measures {
+        measures.notes.extend(sentences(self.application().leaves_out_planned()));
+        measures
     }
 
     /// Under its policy, with neither the others nor the optimal rule.
     pub(super) fn plain_measures(&self) -> Result<Measures> {
         let application = self.application();
         Measures::exact(application, &*Coherence::of(application)?, application.policy, false)
-            .map(|measures| self.worded_measures(measures))
+            .map(|measures| self.noting_planned(measures))
     }
 
     pub(crate) fn answer_measures(&self, options: &MeasuresOptions) -> Result<Answer> {
@@ -211,8 +210,8 @@ impl Study {
     pub fn markov(&self, options: &MarkovOptions) -> Result<ProfileChain> {
         checked_if_given("rows", options.rows.map(|rows| rows as f64), Kind::Whole(1, limits::RANKED_PROFILES))?;
         let mut result = profile_chain::profile_chain(self.application(), options.after, options.rows, options.matrix)?;
-        result.noted.extend(self.application().leaves_out_planned());
-        Ok(result.worded())
+        result.notes.extend(sentences(self.application().leaves_out_planned()));
+        Ok(result)
     }
 
     /// Every profile in the catalog's order, in constant memory, with its probability in the stationary distribution
@@ -242,8 +241,9 @@ impl Study {
         format: Format,
     ) -> Result<(Vec<String>, impl Streaming + use<'_>)> {
         let mut head = self.markov(&MarkovOptions { rows: Some(1), ..options.clone() })?;
-        head.noted.retain(|note| !matches!(note, Note::LikeliestProfilesOnly { .. }));
-        let head = ProfileChain { complete: true, ..head.worded() };
+        let profiles = self.application().catalog.profile_count();
+        head.notes.retain(|note| *note != sentence(&Note::LikeliestProfilesOnly { profiles, listed: 1 }));
+        let head = ProfileChain { complete: true, ..head };
         let profiles = self.distribution(options.after)?;
         let cells = |profile: &_| sections::profile_chain::streamed_row(self.application(), profile);
         let list = ("profiles", &sections::profile_chain::COLUMNS[..]);
@@ -269,8 +269,8 @@ impl JointStudy {
         let mut notes = Vec::new();
         let drawn = portfolio.drawn_shares(&options.of_band(), &mut notes)?;
         let mut result = portfolio.forecast_with(drawn.as_ref(), sampling)?;
-        result.noted.extend(notes);
-        Ok(result.worded())
+        result.notes.extend(sentences(notes));
+        Ok(result)
     }
 
     /// Of a lone application, its own forecast.

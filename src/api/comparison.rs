@@ -14,7 +14,6 @@ use crate::basics::error::Result;
 use crate::model::evidence::PlausibleRange;
 use crate::model::measure::Measure;
 use crate::report::sections;
-use crate::report::worded::Worded;
 use crate::resilience::decisions::compare::side_by_side::{self, Terms};
 use crate::resilience::decisions::optimize::cost_front::Stop;
 use crate::resilience::engine::weighting::Weighting;
@@ -96,7 +95,7 @@ impl JointStudy {
             }
         };
         result.seek_break_evens(&models.applications, self.plausible_ranges(), model_at, terms)?;
-        Ok(result.worded())
+        Ok(result)
     }
 
     /// The numbers that may well be otherwise in some design. Our own ranges count only where the file has none.

@@ -13,7 +13,6 @@ use crate::basics::error::Result;
 use crate::basics::notes::sentence;
 use crate::basics::{effort, limits};
 use crate::input;
-use crate::report::worded::Worded;
 use crate::report::{printing, sections};
 use crate::resilience::coverage::groups::{self, ProfileGroups};
 use crate::resilience::coverage::{explain, ratio, sensitivity, tornado};
@@ -161,7 +160,7 @@ impl Study {
         let elasticities = result.elasticities.as_deref().unwrap_or_default();
         let rows = options.rows.unwrap_or(effort::TORNADO_ROWS);
         let tornado = tornado::tornado(&result.parameters, elasticities, rows, options.measure)?;
-        Ok(Sensitivity { tornado, ..result }.worded())
+        Ok(Sensitivity { tornado, ..result })
     }
 
     pub(crate) fn answer_sensitivity(&self, options: &SensitivityOptions) -> Result<Answer> {

@@ -16,7 +16,6 @@ use crate::model::application::Application;
 use crate::model::formula::Formula;
 use crate::model::planned::PlanSettings;
 use crate::report::sections;
-use crate::report::worded::Worded;
 use crate::resilience::decisions::acec::ranking;
 use crate::resilience::decisions::optimize::cost_front::{self, Goal, Stop};
 use crate::resilience::decisions::plan::best_plan::{self, Terms};
@@ -128,7 +127,7 @@ impl Portfolio<'_> {
             stop: self.effort.search_work.map_or_else(deadline, Stop::After),
             takes_all: options.all,
         };
-        cost_front::optimize(&self.applications, filter, goal).map(Worded::worded)
+        cost_front::optimize(&self.applications, filter, goal)
     }
 
     /// Whether there is a horizon, and something to build.
@@ -160,7 +159,6 @@ impl Portfolio<'_> {
             plan_work: self.effort.plan_work,
         };
         best_plan::plan(&self.beliefs(), terms, self.effort.draws_within(self.effort.plan_draw_work))
-            .map(Worded::worded)
             .map_err(|error| self.with_stack_hint(error))
     }
 
@@ -195,7 +193,7 @@ impl Study {
 
     /// The same under chosen weights.
     pub fn suggest_with(&self, options: &SuggestOptions) -> Result<Suggestions> {
-        by_ratio::suggest(self.application(), options.weights).map(Worded::worded)
+        by_ratio::suggest(self.application(), options.weights)
     }
 
     /// People get one answer. Programs get every table, that of the ratio first.
@@ -284,7 +282,7 @@ impl JointStudy {
             ));
         }
         let by_time = by_time::advise(&self.portfolio()?.applications, options.weights)?;
-        Ok(JointSuggestions { by_time }.worded())
+        Ok(JointSuggestions { by_time })
     }
 
     /// Of a lone application, its own suggestions.

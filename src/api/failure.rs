@@ -8,6 +8,7 @@ use super::checked::{checked, checked_count, checked_if_given, checked_mission_t
 use super::platform::Platform;
 use super::study::Study;
 use crate::basics::error::Result;
+use crate::basics::notes::sentences;
 use crate::basics::{effort, limits};
 use crate::dependability::blocks::evaluation::Evaluator;
 use crate::dependability::blocks::top_gates;
@@ -15,7 +16,6 @@ use crate::dependability::fmeca;
 use crate::dependability::mission::availability;
 use crate::input::Kind;
 use crate::report::sections;
-use crate::report::worded::Worded;
 use crate::resilience::failure::fragility::Window;
 use crate::resilience::failure::reliability;
 
@@ -114,8 +114,8 @@ impl Study {
         let at_h = checked_mission_time(options.at_h)?;
         let mut result =
             reliability::reliability(self.application(), at_h, window, options.seed.unwrap_or(effort::SEED))?;
-        result.noted.extend(self.application().leaves_out_planned());
-        Ok(result.worded())
+        result.notes.extend(sentences(self.application().leaves_out_planned()));
+        Ok(result)
     }
 
     pub(crate) fn answer_reliability(&self, options: &ReliabilityOptions) -> Result<Answer> {
@@ -153,19 +153,18 @@ impl Platform {
     fn headline(&self, at_h: Option<f64>) -> Result<SystemReliability> {
         let top = Evaluator::of_top(self.system(), at_h)?;
         top.add_repair(top.add_average(top.headline()?)?, crate::basics::limits::REPAIRED_PARTS, Some(effort::SEED))
-            .map(Worded::worded)
     }
 
     /// The same figures with the curves, the importance of each part and the minimal cut sets.
     pub fn reliability_with(&self, options: &SystemReliabilityOptions) -> Result<SystemReliability> {
         checked("cut_sets", options.cut_sets as f64, Kind::Whole(0, limits::CUT_SETS))?;
         let top = Evaluator::of_top(self.system(), checked_mission_time(options.at_h)?)?;
-        top.reliability(options.cut_sets, options.seed).map(Worded::worded)
+        top.reliability(options.cut_sets, options.seed)
     }
 
     /// The probability of each top gate, for a fault tree that has several and of which none was chosen.
     pub fn top_gates(&self, options: &SystemReliabilityOptions) -> Result<TopGates> {
-        top_gates::top_gates(self.system(), checked_mission_time(options.at_h)?).map(Worded::worded)
+        top_gates::top_gates(self.system(), checked_mission_time(options.at_h)?)
     }
 
     /// The top gates if there are several; else the diagram and the failure modes, as far as the file has them.
@@ -197,7 +196,6 @@ impl Platform {
     pub fn mission(&self, options: &MissionOptions) -> Result<Missions> {
         let runs = checked_count("runs", options.runs, 1)?;
         availability::simulate(self.system(), checked_mission_time(options.at_h)?, runs, options.seed)
-            .map(Worded::worded)
     }
 
     pub(crate) fn answer_mission(&self, options: &MissionOptions) -> Result<Answer> {

@@ -13,7 +13,6 @@ use crate::input::history::ReleaseLog;
 use crate::input::{self, Kind};
 use crate::model::presentation::FigureSettings;
 use crate::report::sections;
-use crate::report::worded::Worded;
 use crate::resilience::change::{fit, learned_changes};
 
 pub mod options {
@@ -67,7 +66,7 @@ impl Study {
     /// ```
     pub fn learned(&self, options: &LearnedOptions) -> Result<LearnedChanges> {
         let sampling = checked_sampling(options.draws, 0, options.seed)?;
-        learned_changes::learned_changes(self.portfolio().beliefs().of_one(0), sampling).map(Worded::worded)
+        learned_changes::learned_changes(self.portfolio().beliefs().of_one(0), sampling)
     }
 
     pub(crate) fn answer_learned(&self, options: &LearnedOptions) -> Result<Answer> {
@@ -93,7 +92,7 @@ impl Study {
         let catalog = &self.application().catalog;
         let (history, mut notes) = input::history::load(log, catalog)?;
         notes.extend(history.absences(catalog, absent));
-        let mut result = fit::fit(catalog, history)?.worded();
+        let mut result = fit::fit(catalog, history)?;
         result.notes.splice(..0, notes);
         Ok(result)
     }

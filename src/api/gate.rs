@@ -17,7 +17,6 @@ use crate::input::{self, Kind, Loaded};
 use crate::model::catalog::Catalog;
 use crate::model::profile::Profile;
 use crate::report::sections;
-use crate::report::worded::Worded;
 use crate::resilience::decisions::check::due::Due;
 use crate::resilience::decisions::check::gate::{self, Gate};
 use crate::resilience::decisions::check::{ratchet, working_tree};
@@ -136,21 +135,21 @@ impl Portfolio<'_> {
             if let Some(revision) = &options.since {
                 let found = files.regressions_since(revision)?;
                 check.add_ratchet(ratchet::judge(&due.application, revision, &found));
-                warnings.push(found.warnings.into_iter().map(Note::Reading).collect());
+                warnings.push(found.warnings.into_iter().map(Note::Worded).collect());
             } else {
                 let (tree, mut notes) = working_tree::judge(&due, &files.findings()?);
-                check.add_working_tree(tree);
-                notes.extend(files.blind_spots()?.into_iter().map(Note::Reading));
+                check.add_working_tree(application, tree);
+                notes.extend(files.blind_spots()?.into_iter().map(Note::Worded));
                 warnings.push(notes);
             }
         }
         check.add_warnings(&self.applications, &warnings);
-        Ok(check.worded())
+        Ok(check)
     }
 
     /// The warnings alone, for a report, which compares each log with its model elsewhere.
     pub(super) fn warnings(&self) -> Result<Check> {
-        gate::check(&self.beliefs(), &Gate::default()).map(Worded::worded)
+        gate::check(&self.beliefs(), &Gate::default())
     }
 }
 
@@ -215,7 +214,7 @@ impl JointStudy {
 impl Platform {
     /// Warnings about the file.
     pub fn check(&self) -> Check {
-        Check::of_warnings(evaluation::warnings(self.system())).worded()
+        Check::of_warnings(evaluation::warnings(self.system()))
     }
 
     pub(crate) fn answer_check(&self) -> Verdict {

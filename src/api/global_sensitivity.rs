@@ -9,14 +9,13 @@ use super::platform::Platform;
 use super::study::Study;
 use crate::basics::effort::{self, Effort};
 use crate::basics::error::{Error, Result};
-use crate::basics::notes::distinct;
+use crate::basics::notes::{distinct, sentences};
 use crate::dependability::global::{self, SystemResponse};
 use crate::input::{Loaded, Rebuild};
 use crate::model::catalog::Catalog;
 use crate::model::measure::Measure;
 use crate::model::varied::VariedNumber;
 use crate::report::sections;
-use crate::report::worded::Worded;
 use crate::resilience::decisions::global::inputs::{VariedApplication, has_uncertain_moves};
 use crate::resilience::decisions::global::response::ApplicationResponse;
 use crate::variants::global::difference::Difference;
@@ -111,11 +110,13 @@ fn of_studies(studies: &[&Study], options: &GlobalSensitivityOptions) -> Result<
     } else {
         shares(&responses[0], &request)?
     };
-    result.noted.extend(measure.differing_horizons(applications.clone()));
+    result.notes.extend(sentences(measure.differing_horizons(applications.clone())));
     if measure != Measure::Forecast && !measure.is_of_plan() {
-        result.noted.extend(distinct(applications.filter_map(|application| application.leaves_out_planned())));
+        result
+            .notes
+            .extend(sentences(distinct(applications.filter_map(|application| application.leaves_out_planned()))));
     }
-    Ok(result.worded())
+    Ok(result)
 }
 
 fn answer(
@@ -184,7 +185,7 @@ impl Platform {
         let source = if options.vary.is_empty() { InputSource::Uncertainty } else { InputSource::Ranges };
         let build = Box::new(|values: &[f64]| self.loaded.with_numbers(&numbers, values));
         let response = SystemResponse::new(self.system(), measure, &numbers, build)?;
-        shares(&response, &options.request(measure, source, Effort::ALONE)?).map(Worded::worded)
+        shares(&response, &options.request(measure, source, Effort::ALONE)?)
     }
 
     pub(crate) fn answer_global_sensitivity(

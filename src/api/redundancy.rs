@@ -13,7 +13,6 @@ use crate::dependability::strategies::comparison::{self, Question};
 use crate::input::{self, Kind};
 use crate::model::strategy::Strategy;
 use crate::report::sections;
-use crate::report::worded::Worded;
 
 pub mod options {
     pub use super::{InjectOptions, StrategyOptions};
@@ -66,7 +65,7 @@ pub(super) fn compare_at_worst_latency(
     rate: f64,
     mission: f64,
 ) -> Result<StrategyComparison> {
-    comparison::compare(&Question { strategies, rate, mission, latencies: None, coverage: None }).map(Worded::worded)
+    comparison::compare(&Question { strategies, rate, mission, latencies: None, coverage: None })
 }
 
 /// Duplex, voting, hybrid and self-purging redundancy under latent faults. It needs no file.
@@ -89,7 +88,7 @@ pub fn compare_strategies(options: &StrategyOptions) -> Result<StrategyCompariso
         latencies: options.latency.as_deref().map(input::parse_latencies).transpose()?,
         coverage: checked_if_given("coverage", options.coverage, Kind::Probability)?,
     };
-    comparison::compare(&question).map(Worded::worded)
+    comparison::compare(&question)
 }
 
 /// Checks the published claims about CARL's protocol on every state that single and double faults can reach.

@@ -8,11 +8,10 @@ use super::joint_study::JointStudy;
 use super::study::Study;
 use crate::basics::effort::{self, Effort};
 use crate::basics::error::{Error, Problem, Result};
-use crate::basics::notes::{Note, sentence};
+use crate::basics::notes::{Note, sentence, sentences};
 use crate::input::{self, Kind};
 use crate::model::application::{Application, planned_left_out};
 use crate::report::sections;
-use crate::report::worded::Worded;
 use crate::resilience::change::simulate::{self, WarmUp};
 use crate::resilience::coverage::explain::MechanismVerdict;
 use crate::resilience::decisions::plan::mending;
@@ -137,9 +136,9 @@ fn simulate(applications: &[Application], options: &SimulateOptions, effort: Eff
     let warm_up = options.warm_up.map_or(WarmUp::AsNeeded { affordable: effort.warm_up_events }, |_| WarmUp::Planned);
     let shared = input::shared_resources(applications, &options.share)?;
     let mut result = simulate::simulate(applications, &shared, plan, warm_up)?;
-    result.noted.splice(..0, one_system(applications));
-    result.noted.extend(planned_left_out(applications));
-    Ok(result.worded())
+    result.notes.splice(..0, sentences(one_system(applications)));
+    result.notes.extend(sentences(planned_left_out(applications)));
+    Ok(result)
 }
 
 /// Written and random scenarios.

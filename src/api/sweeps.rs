@@ -9,7 +9,7 @@ use super::joint_study::JointStudy;
 use super::platform::Platform;
 use super::study::Study;
 use crate::basics::error::{Error, Result};
-use crate::basics::notes::{Note, distinct};
+use crate::basics::notes::{Note, distinct, sentences};
 use crate::dependability::blocks::evaluation;
 use crate::dependability::blocks::results::SystemReliability;
 use crate::input::{self, Kind};
@@ -19,7 +19,6 @@ use crate::model::sweep::Sweep;
 use crate::report::sections::sweep::Measured;
 pub use crate::report::sections::sweep::Plotting;
 use crate::report::sections::sweep::section::{self, Drawing};
-use crate::report::worded::Worded;
 use crate::resilience::decisions::measure_value::measure_value;
 use crate::resilience::decisions::sweep::{self, SweptMeasures};
 use crate::variants::ranking::contest::sole_numeric_axis;
@@ -138,11 +137,9 @@ impl Entrant<'_> {
         let model_at = study.loaded().variants(grid, held)?;
         let mut swept = sweep::sweep(study.application(), grid, model_at, extras, study.effort.plan_work)?;
         for key in held.iter().map(|axis| grid.axes[*axis].key.clone()) {
-            swept.noted.push(if study.is_set_by_design(&key) {
-                Note::KeptByDesign { key }
-            } else {
-                Note::KeyHeld { key }
-            });
+            swept.notes.push(
+                if study.is_set_by_design(&key) { Note::KeptByDesign { key } } else { Note::KeyHeld { key } }.into(),
+            );
         }
         swept.model_positions.extend(study.application().model_position);
         Ok(swept)
@@ -171,16 +168,16 @@ fn sweep_all(entrants: &[Entrant<'_>], has_model_key: bool, options: &SweepOptio
     } else {
         first.sweep(extras)?
     };
-    swept.noted.extend(distinct(entrants.iter().flat_map(Entrant::replacements)));
-    swept.noted.extend(measure.differing_horizons(&varied));
-    swept.noted.extend(extras.only.map(|only| Note::SweptOnly { measure: only.in_sentence() }));
+    swept.notes.extend(sentences(distinct(entrants.iter().flat_map(Entrant::replacements))));
+    swept.notes.extend(sentences(measure.differing_horizons(&varied)));
+    swept.notes.extend(sentences(extras.only.map(|only| Note::SweptOnly { measure: only.in_sentence() })));
 
     let solve = |values: &[f64]| match values {
         [model, keys @ ..] if has_model_key => entrants[*model as usize].solve(measure, keys),
         keys => first.solve(measure, keys),
     };
     let value_of = |figures: &SweptMeasures| figures.value_of(measure);
-    swept.ranked(first.study.name(), (measure, options.threshold), value_of, &solve).map(Worded::worded)
+    swept.ranked(first.study.name(), (measure, options.threshold), value_of, &solve)
 }
 
 /// Sweeps.
@@ -306,7 +303,7 @@ impl Platform {
             options.measure.or_else(|| SYSTEM_MEASURES.into_iter().find(has_value)).unwrap_or(Measure::Unreliability);
         let value_of = |figures: &SystemReliability| figures.value_of(measure);
         let solve = |values: &[f64]| Ok(value_of(&run(&grid.only_at(values))?.points[0].figures).unwrap_or(f64::NAN));
-        swept.ranked(&self.system().name, (measure, options.threshold), value_of, &solve).map(Worded::worded)
+        swept.ranked(&self.system().name, (measure, options.threshold), value_of, &solve)
     }
 
     pub(crate) fn answer_sweep(&self, vary: &[&str], flags: &SweepFlags) -> Result<Answer> {

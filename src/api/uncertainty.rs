@@ -10,11 +10,10 @@ use super::study::Study;
 use crate::basics::effort;
 use crate::basics::effort::Effort;
 use crate::basics::error::{Error, Result};
-use crate::basics::notes::{Note, noting_reach};
+use crate::basics::notes::{Note, noting_reach, sentences};
 use crate::dependability;
 use crate::report::sections;
 use crate::report::sections::draws::with_draws;
-use crate::report::worded::Worded;
 use crate::resilience::decisions::draw_work;
 use crate::resilience::decisions::uncertainty::{self, Scope};
 use crate::variants::draws::Sampling;
@@ -106,7 +105,7 @@ impl Portfolio<'_> {
         if draws < self.effort.draws {
             drawn.add_caveat(Note::FewerDraws { draws });
         }
-        drawn.noted.extend((wants_steps && !weighs_steps).then_some(Note::NoStepDraws));
+        drawn.notes.extend(sentences((wants_steps && !weighs_steps).then_some(Note::NoStepDraws)));
         Ok(drawn)
     }
 
@@ -118,7 +117,7 @@ impl Portfolio<'_> {
             fewest_chains: effort::FEWEST_FOR_INTERVAL,
             mission_time: checked_mission_time(options.at_h)?,
         };
-        self.draw(options, scope).map(Worded::worded)
+        self.draw(options, scope)
     }
 
     /// Of the shares of the time alone; `None` if there is nothing to draw, or with a note if that is out of reach.
@@ -191,7 +190,6 @@ impl Platform {
     pub fn uncertainty(&self, options: &UncertaintyOptions) -> Result<Uncertainty> {
         let at_h = checked_mission_time(options.at_h)?;
         dependability::uncertainty::uncertainty(self.system(), &prior(&self.loaded), at_h, options.sampling()?)
-            .map(Worded::worded)
     }
 
     pub(crate) fn answer_uncertainty(&self, options: &UncertaintyOptions) -> Result<Answer> {

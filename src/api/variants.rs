@@ -7,7 +7,6 @@ use super::study::Study;
 pub use super::sweeps::SweepOptions;
 use crate::basics::error::Result;
 use crate::report::sections;
-use crate::report::worded::Worded;
 use crate::resilience::coverage::diff;
 use crate::resilience::engine::weighting::Weighting;
 
@@ -51,7 +50,7 @@ impl Study {
 
     /// The same under chosen weights.
     pub fn diff_with(&self, new: &Self, options: &DiffOptions) -> Result<Difference> {
-        diff::diff(self.application(), new.application(), options.weights).map(Worded::worded)
+        diff::diff(self.application(), new.application(), options.weights)
     }
 }
 

@@ -143,7 +143,7 @@ fn printable(text: &str) -> String {
 
 /// The error behind a note.
 #[derive(Clone, Debug)]
-pub struct Cause(pub Error);
+pub(crate) struct Cause(pub Error);
 
 impl PartialEq for Cause {
     fn eq(&self, other: &Self) -> bool {

@@ -112,7 +112,7 @@ impl Changes {
     }
 
     pub fn reading_notes(&self) -> Vec<Note> {
-        self.notes.iter().cloned().map(Note::Reading).collect()
+        self.notes.iter().cloned().map(Note::Worded).collect()
     }
 
     /// A whole number, and most often 1.

@@ -18,5 +18,4 @@ pub mod section;
 pub mod sections;
 mod summary;
 pub mod theme;
-pub mod worded;
 pub mod wording;

@@ -9,7 +9,7 @@ use serde::Serialize;
 use super::draws::Evaluated;
 use crate::basics::error::{Cause, Error, Result};
 use crate::basics::named::Named;
-use crate::basics::notes::Note;
+use crate::basics::notes::{Note, sentences};
 use crate::basics::real::Real;
 use crate::basics::statistics::quantile;
 use crate::variants::draws::Sampling;
@@ -45,8 +45,6 @@ pub struct Uncertainty {
     pub curve: Vec<TimedQuantiles>,
     /// What was left out or is less certain, in sentences.
     pub notes: Vec<String>,
-    #[serde(skip)]
-    pub(crate) noted: Vec<Note>,
     /// Those of the notes that must go wherever an interval does.
     #[serde(skip)]
     pub(crate) caveats: Vec<Note>,
@@ -144,7 +142,7 @@ impl Uncertainty {
     }
 
     pub(crate) fn add_caveat(&mut self, caveat: Note) {
-        self.noted.push(caveat.clone());
+        self.notes.push(caveat.clone().into());
         self.caveats.push(caveat);
     }
 
@@ -281,8 +279,7 @@ pub fn summarise(
         driven: driven.map(str::to_owned),
         steps: chances(&outcomes),
         curve: stated.curve.iter().enumerate().map(at_time).collect(),
-        notes: Vec::new(),
-        noted: notes,
+        notes: sentences(notes),
         caveats,
         sample: Arc::new((keys, outcomes)),
     })

@@ -10,7 +10,7 @@ use super::ranking::ranked::Ranking;
 use crate::basics::error::{Error, Result};
 use crate::basics::limits;
 use crate::basics::named::Named;
-use crate::basics::notes::{Note, distinct};
+use crate::basics::notes::{Note, sentences};
 use crate::basics::parallel::InParallel;
 use crate::basics::progress::Task;
 use crate::model::catalog::Catalog;
@@ -34,8 +34,6 @@ pub struct Swept<F> {
     pub ranking: Option<Ranking>,
     /// What was left out or is less certain, in sentences.
     pub notes: Vec<String>,
-    #[serde(skip)]
-    pub(crate) noted: Vec<Note>,
     /// For the words of the keys.
     #[serde(skip)]
     pub(crate) catalog: Option<Arc<Catalog>>,
@@ -73,7 +71,7 @@ impl<F> Swept<F> {
         let model_positions = if stated.len() == each.len() { stated } else { (0..each.len()).collect() };
         let figures = each.into_iter().flat_map(|(_, swept)| swept.points).map(|point| point.figures);
         let points = figures.enumerate().map(|(index, figures)| SweepPoint::new(&sweep, index, figures)).collect();
-        Ok(Self { sweep, points, ranking: None, notes: Vec::new(), noted: notes, catalog, model_positions })
+        Ok(Self { sweep, points, ranking: None, notes: sentences(notes), catalog, model_positions })
     }
 
     /// Adds the ranking, if there are several models or a threshold, and the measure has a value. `name` is that of a
@@ -93,7 +91,9 @@ impl<F> Swept<F> {
         }
         if has_value && (names.len() > 1 || threshold.is_some()) {
             let contest = Contest { sweep: &self.sweep, measure, names, values, solve };
-            self.ranking = Some(Ranking::new(&contest, threshold, &mut self.noted));
+            let mut notes = Vec::new();
+            self.ranking = Some(Ranking::new(&contest, threshold, &mut notes));
+            self.notes.extend(sentences(notes));
         }
         Ok(self)
     }
@@ -109,11 +109,11 @@ pub fn no_value(measure: Measure) -> Error {
 
 /// Each note once, under the names of the models that have it.
 fn notes_by_model<F>(each: &[(String, Swept<F>)]) -> Vec<Note> {
-    let with_names = |note: Note| {
-        let having = each.iter().filter(|(_, swept)| swept.noted.contains(&note));
-        Note::About { names: having.map(|(name, _)| name.clone()).collect(), note: Box::new(note) }
+    let with_names = |note: String| {
+        let having = each.iter().filter(|(_, swept)| swept.notes.contains(&note));
+        Note::About { names: having.map(|(name, _)| name.clone()).collect(), note: Box::new(Note::Worded(note)) }
     };
-    distinct(each.iter().flat_map(|(_, swept)| swept.noted.clone())).into_iter().map(with_names).collect()
+    each.iter().flat_map(|(_, swept)| swept.notes.clone()).unique().map(with_names).collect()
 }
 
 /// One point of a sweep.
@@ -157,8 +157,7 @@ pub fn run<M, F: Send>(
         model_positions: Vec::new(),
         ranking: None,
         points,
-        notes: Vec::new(),
-        noted: first_few(notes.into_iter().flatten()),
+        notes: sentences(first_few(notes.into_iter().flatten())),
     })
 }
 

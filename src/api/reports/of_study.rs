@@ -24,7 +24,6 @@ use crate::report::brief::ForecastFacts;
 use crate::report::section::Section;
 use crate::report::sections::uncertainty::interval;
 use crate::report::sections::{self, coverage};
-use crate::report::worded::Worded;
 
 /// One report, as its analyses are added.
 struct Gathering<'a> {
@@ -186,8 +185,7 @@ impl Gathering<'_> {
         let application = self.study.application();
         let mut result = self.study.measures();
         if let Some(measures) = result.as_mut().ok().filter(|measures| measures.policies.is_empty()) {
-            measures.noted.push(Note::PoliciesNotCompared);
-            measures.word_notes();
+            measures.notes.push(Note::PoliciesNotCompared.into());
         }
         let added = self.report.add("measures", sections::measures::TITLE, result, |measures| {
             sections::measures::exact(application, measures)

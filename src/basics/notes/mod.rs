@@ -5,6 +5,6 @@ mod system_note;
 mod system_wording;
 mod wording;
 
-pub use note::{NoShares, Note, distinct, if_within_reach, noting_reach};
-pub use system_note::{Exposure, MttfObstacle, STRATEGY_ASSUMPTIONS, SystemNote};
-pub use wording::sentence;
+pub(crate) use note::{NoShares, Note, distinct, if_within_reach, noting_reach};
+pub(crate) use system_note::{Exposure, MttfObstacle, STRATEGY_ASSUMPTIONS, SystemNote};
+pub(crate) use wording::{sentence, sentences};

@@ -5,9 +5,9 @@ use crate::basics::error::{Cause, ErrorKind, Result};
 
 /// Shares are fractions, and times are hours.
 #[derive(Clone, Debug, PartialEq)]
-pub enum Note {
-    /// What was assumed in reading a file, which its reader has put in words.
-    Reading(String),
+pub(crate) enum Note {
+    /// One that is in words already: by the reader of a file, or in another result.
+    Worded(String),
     /// A note that holds for these applications or models only.
     About {
         names: Vec<String>,
@@ -327,7 +327,7 @@ pub enum Note {
 
 /// Why a measure has no variance to share among its inputs.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub enum NoShares {
+pub(crate) enum NoShares {
     Constant,
     Infinite,
     Undefined,
@@ -357,10 +357,10 @@ pub fn distinct(notes: impl IntoIterator<Item = Note>) -> Vec<Note> {
 }
 
 /// Turns "out of reach" into `None` and a note, so that the rest of a result survives.
-pub fn noting_reach<T>(result: Result<T>, what: &str, notes: &mut Vec<Note>) -> Result<Option<T>> {
+pub fn noting_reach<T>(result: Result<T>, what: &str, notes: &mut Vec<impl From<Note>>) -> Result<Option<T>> {
     match result {
         Err(error) if error.kind() == ErrorKind::OutOfReach => {
-            notes.push(Note::OutOfReach { what: what.to_owned(), cause: Cause(error) });
+            notes.push(Note::OutOfReach { what: what.to_owned(), cause: Cause(error) }.into());
             Ok(None)
         }
         other => other.map(Some),
@@ -369,5 +369,5 @@ pub fn noting_reach<T>(result: Result<T>, what: &str, notes: &mut Vec<Note>) -> 
 
 /// The same with no note, where something else stands in.
 pub fn if_within_reach<T>(result: Result<T>) -> Result<Option<T>> {
-    noting_reach(result, "", &mut Vec::new())
+    noting_reach(result, "", &mut Vec::<Note>::new())
 }

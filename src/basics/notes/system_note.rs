@@ -5,7 +5,7 @@ use crate::basics::error::Cause;
 pub const STRATEGY_ASSUMPTIONS: &str = "Every strategy assumes permanent, independent faults at a constant rate; common causes, transient faults and a faulty voter are not counted.";
 
 #[derive(Clone, Debug, PartialEq)]
-pub enum SystemNote {
+pub(crate) enum SystemNote {
     // The file
     UnusedByTop { names: Vec<String> },
 
@@ -32,7 +32,7 @@ pub enum SystemNote {
 
 /// Why a system has no lifetime to take the mean of.
 #[derive(Clone, Debug, PartialEq)]
-pub enum MttfObstacle {
+pub(crate) enum MttfObstacle {
     ConstantProbability { part: String },
     FirstOrderBound { part: String },
     Unavailability { part: String },
@@ -41,7 +41,7 @@ pub enum MttfObstacle {
 
 /// λT. Two that are shown alike are equal, so that no sentence is repeated.
 #[derive(Clone, Copy, Debug)]
-pub struct Exposure(pub f64);
+pub(crate) struct Exposure(pub f64);
 
 impl PartialEq for Exposure {
     fn eq(&self, other: &Self) -> bool {

@@ -8,9 +8,20 @@ use crate::model::formula::quoted;
 use crate::model::spelling::string;
 use crate::model::units::{counted, duration, listed, listed_first, number, percent, percent_range, significant};
 
+/// As a result holds them.
+pub fn sentences(notes: impl IntoIterator<Item = Note>) -> Vec<String> {
+    notes.into_iter().map(String::from).collect()
+}
+
+impl From<Note> for String {
+    fn from(note: Note) -> Self {
+        sentence(&note)
+    }
+}
+
 pub fn sentence(note: &Note) -> String {
     match note {
-        Note::Reading(sentence) => sentence.clone(),
+        Note::Worded(sentence) => sentence.clone(),
         Note::About { names, note } => format!("{}: {}", names.join(", "), sentence(note)),
         Note::UnderPolicy { policy, note } => format!("Under the {policy} policy: {}", sentence(note)),
         Note::OutOfReach { what, cause } => format!("{what} is out of reach: {}", cause.0.reason()),

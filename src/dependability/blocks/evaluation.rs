@@ -15,7 +15,7 @@ use super::{cut_sets, quadrature};
 use crate::basics::effort::work_limits;
 use crate::basics::error::{Error, Result};
 use crate::basics::limits;
-use crate::basics::notes::{MttfObstacle, Note, SystemNote, distinct, noting_reach};
+use crate::basics::notes::{MttfObstacle, Note, SystemNote, distinct, noting_reach, sentences};
 use crate::basics::parallel::{self, InParallel};
 use crate::basics::real::{Real, difference, spaced, tidy};
 use crate::dependability::repair::first_failure::{self, Question};
@@ -194,11 +194,13 @@ impl<'a> Evaluator<'a> {
     }
 
     pub fn add_average(&self, mut result: SystemReliability) -> Result<SystemReliability> {
-        if let Some(Average { mean, samples }) = self.average(result.unreliability, &mut result.noted)? {
+        let mut notes = Vec::new();
+        if let Some(Average { mean, samples }) = self.average(result.unreliability, &mut notes)? {
             result.mean_unavailability = Some(Real(mean));
             result.unavailability_samples = samples;
-            result.on_demand = self.on_demand(mean, &mut result.noted)?;
+            result.on_demand = self.on_demand(mean, &mut notes)?;
         }
+        result.notes.extend(sentences(notes));
         Ok(result)
     }
 
@@ -297,8 +299,7 @@ impl<'a> Evaluator<'a> {
             cut_sets: None,
             curve: Vec::new(),
             availability_curve: Vec::new(),
-            notes: Vec::new(),
-            noted: notes,
+            notes: sentences(notes),
         })
     }
 
@@ -314,9 +315,11 @@ impl<'a> Evaluator<'a> {
                 Question { mission_time: self.mission_time, unrepaired_mttf: result.mttf_h.0, most_parts, seed };
             let lifetime =
                 |part: usize| &self.lifetimes[self.structure.parts.partition_point(|earlier| *earlier < part)];
-            let found = first_failure::with_repair(self.system, self.top, lifetime, question, &mut result.noted);
+            let mut notes = Vec::new();
+            let found = first_failure::with_repair(self.system, self.top, lifetime, question, &mut notes);
+            result.notes.extend(sentences(notes));
             let found = found.map_err(|error| error.with_fix("`aftra reliability` simulates it"));
-            result.with_repair = noting_reach(found, "The reliability with repair", &mut result.noted)?;
+            result.with_repair = noting_reach(found, "The reliability with repair", &mut result.notes)?;
         }
         Ok(result)
     }
@@ -358,7 +361,7 @@ impl<'a> Evaluator<'a> {
         let curve = self
             .curve_times(result.mttf_h, count)
             .and_then(|times| times.into_iter().try_map_in_parallel(|time| self.sample(time)));
-        result.curve = noting_reach(curve, "R(t)", &mut result.noted)?.unwrap_or_default();
+        result.curve = noting_reach(curve, "R(t)", &mut result.notes)?.unwrap_or_default();
         if let Some(parts) = self.repairable() {
             let sample = |at_h: f64| {
                 let [availability, unavailability] = self.structure.chances(&Self::repaired(&parts, at_h));
@@ -398,8 +401,8 @@ impl<'a> Evaluator<'a> {
                 result.cut_sets =
                     Some(CutSets { cut_sets: listed.collect(), cut_sets_complete: sets.len() <= cut_set_limit });
             }
-            Some(None) => result.noted.push(SystemNote::CutSetsOutOfReach.into()),
-            None if cut_set_limit > 0 => result.noted.push(SystemNote::NoCutSetsIfIncoherent.into()),
+            Some(None) => result.notes.push(Note::from(SystemNote::CutSetsOutOfReach).into()),
+            None if cut_set_limit > 0 => result.notes.push(Note::from(SystemNote::NoCutSetsIfIncoherent).into()),
             None => {}
         }
         Ok(result)
@@ -415,7 +418,7 @@ pub(crate) fn sweep(
     sweep::run(grid, system_at, |_, system, notes| {
         let top = Evaluator::of_top(system, at)?;
         let mut result = top.add_repair(top.headline()?, limits::REPAIRED_PARTS, None)?;
-        notes.append(&mut result.noted);
+        notes.extend(result.notes.drain(..).map(Note::Worded));
         Ok(result)
     })
 }

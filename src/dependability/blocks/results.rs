@@ -2,7 +2,6 @@
 
 use serde::Serialize;
 
-use crate::basics::notes::Note;
 use crate::basics::real::Real;
 use crate::dependability::repair::first_failure::WithRepair;
 use crate::model::measure::Measure;
@@ -52,8 +51,6 @@ pub struct SystemReliability {
     pub availability_curve: Vec<AvailabilitySample>,
     /// What was left out or is less certain, in sentences.
     pub notes: Vec<String>,
-    #[serde(skip)]
-    pub(crate) noted: Vec<Note>,
 }
 
 impl SystemReliability {

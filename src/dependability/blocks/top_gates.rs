@@ -8,7 +8,7 @@ use super::evaluation::Evaluator;
 use super::results::FailureOnDemand;
 use super::structure_function::Structure;
 use crate::basics::error::Result;
-use crate::basics::notes::{Note, SystemNote, if_within_reach};
+use crate::basics::notes::{Note, SystemNote, if_within_reach, sentences};
 use crate::basics::parallel::InParallel;
 use crate::basics::progress::Task;
 use crate::basics::real::Real;
@@ -27,8 +27,6 @@ pub struct TopGates {
     pub tops: Vec<TopGate>,
     /// What was left out or is less certain, in sentences.
     pub notes: Vec<String>,
-    #[serde(skip)]
-    pub(crate) noted: Vec<Note>,
 }
 
 /// One top gate.
@@ -86,5 +84,5 @@ pub fn top_gates(system: &System, at: Option<f64>) -> Result<TopGates> {
     };
     let all = system.top.into_iter().chain(system.tops.iter().copied());
     let (tops, notes): (Vec<_>, Vec<_>) = all.try_map_in_parallel(solve)?.into_iter().unzip();
-    Ok(TopGates { at_h, tops, notes: Vec::new(), noted: notes.into_iter().flatten().collect() })
+    Ok(TopGates { at_h, tops, notes: sentences(notes.into_iter().flatten()) })
 }

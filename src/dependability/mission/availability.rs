@@ -6,7 +6,7 @@ use serde::Serialize;
 use super::formula_counters::Circuit;
 use super::single_run::{Run, Setting};
 use crate::basics::error::{Error, Result};
-use crate::basics::notes::{Note, SystemNote};
+use crate::basics::notes::{SystemNote, sentences};
 use crate::basics::progress::Task;
 use crate::basics::statistics::{Estimate, Histogram, HistogramClass, Quotient, Random, run_batches};
 use crate::model::formula::Formula;
@@ -33,8 +33,6 @@ pub struct Missions {
     pub cases: Vec<MissionCase>,
     /// What was left out or is less certain, in sentences.
     pub notes: Vec<String>,
-    #[serde(skip)]
-    pub(crate) noted: Vec<Note>,
 }
 
 /// The missions under one set of assumptions.
@@ -190,14 +188,13 @@ pub fn simulate(system: &System, at: Option<f64>, runs: u64, seed: u64) -> Resul
         )
     });
     let has_repair = parts.iter().any(|part| part.repair_time.is_some());
-    let noted = Vec::from_iter(has_repair.then_some(SystemNote::RepairTimeIgnored.into()));
+    let notes = Vec::from_iter(has_repair.then_some(SystemNote::RepairTimeIgnored.into()));
     Ok(Missions {
         runs,
         seed,
         mission_h: length,
         required: mission.required,
         cases: cases.try_collect()?,
-        notes: Vec::new(),
-        noted,
+        notes: sentences(notes),
     })
 }

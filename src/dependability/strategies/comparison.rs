@@ -5,7 +5,7 @@ use serde::Serialize;
 
 use super::latency;
 use crate::basics::error::{Error, Result};
-use crate::basics::notes::{Exposure, Note, STRATEGY_ASSUMPTIONS, SystemNote};
+use crate::basics::notes::{Exposure, Note, STRATEGY_ASSUMPTIONS, SystemNote, sentences};
 use crate::basics::parallel::InParallel;
 use crate::basics::real::spaced;
 use crate::markov::transient::{Survival, Transient};
@@ -40,8 +40,6 @@ pub struct StrategyComparison {
     pub assumptions: &'static str,
     /// What was left out or is less certain, in sentences.
     pub notes: Vec<String>,
-    #[serde(skip)]
-    pub(crate) noted: Vec<Note>,
 }
 
 /// The event whose probability is given.
@@ -200,8 +198,7 @@ pub fn compare(question: &Question) -> Result<StrategyComparison> {
         strategies: question.strategies.iter().try_map_in_parallel(|strategy| row(question, *strategy))?,
         fleet,
         assumptions: STRATEGY_ASSUMPTIONS,
-        notes: Vec::new(),
-        noted: notes,
+        notes: sentences(notes),
     })
 }
 

@@ -1,7 +1,5 @@
 //! The forecast: today's protection, the unprotected time to expect, and its curve.
 
-use itertools::Itertools;
-
 use super::learned;
 use super::outlook::{planned_marks, probability_axis};
 use super::simulate::interval;

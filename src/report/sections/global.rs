@@ -225,15 +225,11 @@ fn draws(section: &mut Section, shares: &VarianceShares, sample: &DrawnSample) {
 pub fn global_sensitivity(result: &GlobalSensitivity, catalog: Option<&Catalog>, rows: usize) -> Section {
     let shares = &result.global;
     let mut section = Section::new("sensitivity-global", "Which inputs decide", MEANING);
-    let mut obstacle = None;
-    for note in &result.noted {
-        match note {
-            Note::NoShares(reason) => obstacle = Some(*reason),
-            _ => section.notes.push(sentence(note)),
-        }
-    }
+    // The obstacle is the headline.
+    let of_obstacle = result.obstacle.map(|obstacle| sentence(&Note::NoShares(obstacle)));
+    section.notes = result.notes.iter().filter(|note| Some(*note) != of_obstacle.as_ref()).cloned().collect();
     main_table(&mut section, shares);
-    if let Some(obstacle) = obstacle {
+    if let Some(obstacle) = result.obstacle {
         section.say(without_shares(shares, obstacle));
     } else {
         section.say(deciding(shares, catalog));

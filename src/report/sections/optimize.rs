@@ -4,7 +4,6 @@ use itertools::Itertools;
 
 use super::coverage::{ratio_name, weights_sentence};
 use super::front_strips::{MOST_NAMED_POINTS, strips};
-use crate::basics::notes::Note;
 use crate::model::units::percent;
 use crate::report::cell::{Cell, text};
 use crate::report::costs::{cost, cost_heading};
@@ -85,7 +84,7 @@ pub fn optimization(result: &Optimization, changes: bool) -> Section {
         (_, Some(last)) => section.say(format!("The highest {in_sentence} is {}.", describe(last))),
         _ => {}
     }
-    if result.noted.iter().any(|note| matches!(note, Note::LeftOutOfFront { .. })) {
+    if result.left_out.is_some() {
         section.qualify_opening("Among the mechanisms in use");
     }
     section.headline.extend(changes.then(|| weights_sentence(result.weights).to_owned()));

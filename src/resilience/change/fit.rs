@@ -7,7 +7,7 @@ use nalgebra::DMatrix;
 use serde::Serialize;
 
 use crate::basics::error::{Error, Result};
-use crate::basics::notes::Note;
+use crate::basics::notes::{Note, sentences};
 use crate::basics::real::Real;
 use crate::basics::statistics::Estimate;
 use crate::model::catalog::{Catalog, Parameter};
@@ -28,12 +28,8 @@ pub struct Fit {
     pub parameters: Vec<FittedParameter>,
     /// What was assumed, and what the history cannot tell, in sentences.
     pub notes: Vec<String>,
-    #[serde(skip)]
-    pub(crate) noted: Vec<Note>,
     /// About levels that are permanent only because no release left them.
     pub warnings: Vec<String>,
-    #[serde(skip)]
-    pub(crate) warned: Vec<Note>,
     #[serde(skip)]
     pub(crate) catalog: Arc<Catalog>,
     #[serde(skip)]
@@ -167,12 +163,10 @@ pub fn fit(catalog: &Arc<Catalog>, history: History) -> Result<Fit> {
         }
     }
     Ok(Fit {
-        warnings: Vec::new(),
-        warned: Vec::from_iter((!permanent.is_empty()).then_some(Note::PermanentLevels(permanent))),
+        warnings: sentences((!permanent.is_empty()).then_some(Note::PermanentLevels(permanent))),
         releases,
         interval_h,
-        notes: Vec::new(),
-        noted: unobserved.collect(),
+        notes: sentences(unobserved),
         parameters,
         catalog: catalog.clone(),
         history,

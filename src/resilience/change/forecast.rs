@@ -8,7 +8,7 @@ use super::forecast_course::UnprotectedCourse;
 use super::forecast_runs::{self, SimulatedForecast};
 use super::replay::Replay;
 use crate::basics::error::Result;
-use crate::basics::notes::{Note, if_within_reach, noting_reach};
+use crate::basics::notes::{Note, if_within_reach, noting_reach, sentences};
 use crate::basics::statistics::Estimate;
 use crate::model::application::{Application, Policy};
 use crate::model::changes::harmless_releases;
@@ -61,8 +61,6 @@ pub struct Forecast {
     pub replay: Option<Replay>,
     /// What was left out or is less certain, in sentences.
     pub notes: Vec<String>,
-    #[serde(skip)]
-    pub(crate) noted: Vec<Note>,
 }
 
 /// The planned changes of one time.
@@ -107,11 +105,11 @@ impl Forecast {
         for (point, at_time) in self.curve.iter_mut().zip(&drawn.curve) {
             point.unprotected_interval = Some([at_time.quantiles.low.0, at_time.quantiles.high.0]);
         }
-        self.noted.extend(drawn.caveats.iter().cloned());
+        self.notes.extend(sentences(drawn.caveats.iter().cloned()));
     }
 
     pub(crate) fn add_replay(&mut self, replay: Option<Replay>) {
-        self.noted.extend(replay.as_ref().and_then(Replay::misfit));
+        self.notes.extend(sentences(replay.as_ref().and_then(Replay::misfit)));
         self.replay = replay;
     }
 }
@@ -196,8 +194,7 @@ pub fn forecast_with_course(
         simulated_unprotected: unprotected.sampled,
         planned: (1..timeline.phases.len()).map(planned_event).collect(),
         replay: None,
-        notes: Vec::new(),
-        noted: notes,
+        notes: sentences(notes),
     };
     Ok((forecast, unprotected))
 }

@@ -6,7 +6,6 @@ use serde::Serialize;
 use super::forecast::{Forecast, forecast_with_course};
 use super::forecast_course::UnprotectedCourse;
 use crate::basics::error::Result;
-use crate::basics::notes::Note;
 use crate::basics::real::weighted;
 use crate::markov::Panels;
 use crate::model::application::{Application, importances};
@@ -32,8 +31,6 @@ pub struct JointForecast {
     /// What is less certain of the interval, in sentences. Each application has its own notes too.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub notes: Vec<String>,
-    #[serde(skip)]
-    pub(crate) noted: Vec<Note>,
 }
 
 /// Several applications at one time.
@@ -87,6 +84,5 @@ pub fn joint_forecast(applications: &[Application], seed: u64) -> Result<JointFo
         curve: times.into_iter().map(point).collect(),
         applications: each,
         notes: Vec::new(),
-        noted: Vec::new(),
     })
 }

@@ -5,7 +5,7 @@ use serde::Serialize;
 
 use super::replay::Replay;
 use crate::basics::error::{Error, Result};
-use crate::basics::notes::Note;
+use crate::basics::notes::sentences;
 use crate::basics::real::difference;
 use crate::basics::statistics::quantile;
 use crate::learning::evidence::Evidence;
@@ -39,8 +39,6 @@ pub struct LearnedChanges {
     pub replay: Option<Replay>,
     /// What was assumed, left out or is in doubt, in sentences.
     pub notes: Vec<String>,
-    #[serde(skip)]
-    pub(crate) noted: Vec<Note>,
 }
 
 /// One move of a parameter, or of a group of them.
@@ -167,8 +165,7 @@ pub fn learned_changes(belief: Belief<'_>, sampling: Sampling) -> Result<Learned
         interval_h: changes.release_interval,
         moves: rows.into_iter().map(|(_, rate)| rate).collect(),
         unchanging: unchanging.map(|parameter| application.catalog.parameters[*parameter].name.clone()).collect(),
-        notes: Vec::new(),
-        noted: changes.reading_notes().into_iter().chain(replay.as_ref().and_then(Replay::misfit)).collect(),
+        notes: sentences(changes.reading_notes().into_iter().chain(replay.as_ref().and_then(Replay::misfit))),
         replay,
     })
 }

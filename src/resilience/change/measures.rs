@@ -9,7 +9,7 @@ use super::first_inconsistency;
 use super::optimal_rule::{self, RuleException};
 use super::policy::{self, Optimal};
 use crate::basics::error::Result;
-use crate::basics::notes::{Note, noting_reach};
+use crate::basics::notes::{Note, noting_reach, sentences};
 use crate::basics::real::{RELATIVE_ROUNDING, Real, tidy};
 use crate::model::application::{Application, Configuration, Policy};
 use crate::model::changes::harmless_releases;
@@ -59,8 +59,6 @@ pub struct Measures {
     pub policies: Vec<PolicyMeasures>,
     /// What was left out or is less certain, in sentences.
     pub notes: Vec<String>,
-    #[serde(skip)]
-    pub(crate) noted: Vec<Note>,
     #[serde(skip)]
     pub(crate) flows: Flows,
 }
@@ -315,8 +313,7 @@ impl Measures {
             switches: Some(switches),
             rule,
             policies: Vec::new(),
-            notes: Vec::new(),
-            noted: notes,
+            notes: sentences(notes),
             flows,
         })
     }
@@ -336,7 +333,6 @@ impl Measures {
             rule: None,
             policies: Vec::new(),
             notes: Vec::new(),
-            noted: Vec::new(),
             flows,
         })
     }
@@ -349,16 +345,16 @@ impl Measures {
             } else if let Some(other) = noting_reach(
                 Self::exact(application, coherence, policy, true),
                 &format!("The {} policy", policy.name()),
-                &mut self.noted,
+                &mut self.notes,
             )? {
                 self.policies.push(PolicyMeasures { policy, system: other.system });
                 self.rule = self.rule.take().or(other.rule);
-                self.noted.extend(
+                self.notes.extend(sentences(
                     other
-                        .noted
+                        .notes
                         .into_iter()
-                        .map(|note| Note::UnderPolicy { policy: policy.name(), note: Box::new(note) }),
-                );
+                        .map(|note| Note::UnderPolicy { policy: policy.name(), note: Box::new(Note::Worded(note)) }),
+                ));
             }
         }
         Ok(())

@@ -7,7 +7,7 @@ use serde::Serialize;
 use super::profile_distribution::{Marginal, ProfileDistribution, ProfileProbability, marginals};
 use crate::basics::error::{Error, Result};
 use crate::basics::limits;
-use crate::basics::notes::{Note, noting_reach};
+use crate::basics::notes::{Note, noting_reach, sentences};
 use crate::markov;
 use crate::model::application::Application;
 use crate::model::changes::ChangeModel;
@@ -48,8 +48,6 @@ pub struct ProfileChain {
     pub matrix_power: Option<Vec<Vec<f64>>>,
     /// What was left out or is less certain, in sentences.
     pub notes: Vec<String>,
-    #[serde(skip)]
-    pub(crate) noted: Vec<Note>,
     #[serde(skip)]
     pub(crate) transitions: Option<DMatrix<f64>>,
 }
@@ -103,8 +101,7 @@ pub fn profile_chain(
         converged: None,
         matrix: None,
         matrix_power: None,
-        notes: Vec::new(),
-        noted: notes,
+        notes: sentences(notes),
         transitions: None,
     };
     if is_small {
@@ -135,7 +132,7 @@ impl ProfileChain {
         let matrix = DMatrix::from_fn(rows.len(), rows.len(), |from, to| rows[from][to]);
         let (distances, converged) = convergence(&matrix, &limit(application, &values)?);
         if !converged {
-            self.noted.push(Note::UnconvergedPowers { events: MOST_POWERS });
+            self.notes.push(Note::UnconvergedPowers { events: MOST_POWERS }.into());
         }
         self.convergence = Some(distances);
         self.converged = Some(converged);

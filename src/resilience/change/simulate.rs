@@ -7,7 +7,7 @@ use super::pool::{ApplicationNumber, Claimants, Pool, Shared};
 use super::{memory, policy};
 use crate::basics::error::{Error, Result};
 use crate::basics::limits;
-use crate::basics::notes::Note;
+use crate::basics::notes::{Note, sentences};
 use crate::basics::progress::Task;
 use crate::basics::real::Real;
 use crate::basics::statistics::{Estimate, Histogram, HistogramClass, Quotient, Random, run_batches};
@@ -56,8 +56,6 @@ pub struct Simulation {
     pub all_protected: Option<Estimate>,
     /// What was left out or is less certain, in sentences.
     pub notes: Vec<String>,
-    #[serde(skip)]
-    pub(crate) noted: Vec<Note>,
 }
 
 /// The measures of the whole application, each with its 95 % interval. Times are in hours.
@@ -411,7 +409,6 @@ fn summarise(plan: SimulationPlan, tally: &Tally, is_system: bool, needed_warm_u
         },
         re: Spread::new(re, histogram, plan.events),
         all_protected: is_system.then(|| Estimate::new(1.0 - share.mean.0, 1.0 - share.high.0, 1.0 - share.low.0)),
-        notes: Vec::new(),
-        noted: notes,
+        notes: sentences(notes),
     }
 }

@@ -7,7 +7,7 @@ use serde::Serialize;
 
 use super::ratio::Ratio;
 use crate::basics::error::Result;
-use crate::basics::notes::{Note, distinct, noting_reach};
+use crate::basics::notes::{Note, distinct, noting_reach, sentences};
 use crate::basics::real::{Real, difference};
 use crate::logic::Set;
 use crate::model::application::Application;
@@ -41,8 +41,6 @@ pub struct Difference {
     pub measures: Vec<MeasureChange>,
     /// What was left out or is less certain, in sentences.
     pub notes: Vec<String>,
-    #[serde(skip)]
-    pub(crate) noted: Vec<Note>,
 }
 
 /// A set of profiles, counted and described.
@@ -228,7 +226,6 @@ pub fn diff(old: &Application, new: &Application, weights: Weighting) -> Result<
         added: only_in(new, old),
         removed: only_in(old, new),
         measures: before.into_iter().filter_map(change).collect(),
-        notes: Vec::new(),
-        noted: distinct(notes),
+        notes: sentences(distinct(notes)),
     })
 }

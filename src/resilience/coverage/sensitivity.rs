@@ -12,7 +12,7 @@ use super::fixed_level::FixedLevel;
 use super::tornado::Tornado;
 use crate::basics::error::{Error, Result};
 use crate::basics::limits;
-use crate::basics::notes::Note;
+use crate::basics::notes::{Note, sentences};
 use crate::basics::parallel::{self, InParallel};
 use crate::basics::progress::Task;
 use crate::basics::real::{Real, difference, tidy};
@@ -47,8 +47,6 @@ pub struct Sensitivity {
     pub tornado: Tornado,
     /// What was left out or is less certain, in sentences.
     pub notes: Vec<String>,
-    #[serde(skip)]
-    pub(crate) noted: Vec<Note>,
 }
 
 /// What one mechanism brings.
@@ -209,8 +207,7 @@ pub fn sensitivity(
         subsets,
         elasticities,
         tornado: Tornado::default(),
-        notes: Vec::new(),
-        noted: notes,
+        notes: sentences(notes),
     })
 }
 

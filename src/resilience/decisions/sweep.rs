@@ -6,7 +6,7 @@ use serde::Serialize;
 
 use super::plan::best_plan::{self, SweptPlan};
 use crate::basics::error::Result;
-use crate::basics::notes::{Note, noting_reach};
+use crate::basics::notes::{Note, noting_reach, sentences};
 use crate::basics::real::Real;
 use crate::logic::Function;
 use crate::markov::projection::Precision;
@@ -217,7 +217,7 @@ pub fn sweep(
             let measures =
                 noting_reach(Measures::exact(application, coherence, application.policy, false), "MTTI", notes)?;
             figures.system = measures.map(|measures| {
-                notes.extend(measures.noted);
+                notes.extend(measures.notes.into_iter().map(Note::Worded));
                 measures.system
             });
         }
@@ -246,7 +246,9 @@ pub fn sweep(
             plan: of(Solve::Plan).plan,
         };
     }
-    swept.noted.extend(unused.iter().map(|mechanism| Note::SweptUnused { mechanism: mechanism.name.clone() }));
-    swept.noted.extend(base.leaves_out_planned());
+    swept
+        .notes
+        .extend(sentences(unused.iter().map(|mechanism| Note::SweptUnused { mechanism: mechanism.name.clone() })));
+    swept.notes.extend(sentences(base.leaves_out_planned()));
     Ok(Swept { catalog: Some(base.catalog.clone()), ..swept })
 }

@@ -10,7 +10,7 @@ use super::fragility::{self, Fragility, Window};
 use super::hazards::{Hazards, failures};
 use super::system_chain::{SystemChain, system_chain};
 use crate::basics::error::{Cause, ErrorKind, Result};
-use crate::basics::notes::{Note, noting_reach};
+use crate::basics::notes::{Note, noting_reach, sentences};
 use crate::basics::parallel;
 use crate::basics::progress::Task;
 use crate::basics::real::{Real, spaced};
@@ -62,8 +62,6 @@ pub struct Reliability {
     pub chain: Option<SystemChain>,
     /// What was left out or is less certain, in sentences.
     pub notes: Vec<String>,
-    #[serde(skip)]
-    pub(crate) noted: Vec<Note>,
 }
 
 /// The service at one time.
@@ -204,22 +202,22 @@ fn solve(chain: &FailureChain, at: Option<f64>, result: &mut Reliability) -> Res
     let mttf = chain.mttf(Precision::FULL)?;
     result.mttf_h = Real(mttf);
     if mttf.is_infinite() {
-        result.noted.push(Note::InfiniteMttf);
+        result.notes.push(Note::InfiniteMttf.into());
     }
-    result.chain = noting_reach(system_chain(&chain.hazards, mttf), "The whole chain", &mut result.noted)?.flatten();
+    result.chain = noting_reach(system_chain(&chain.hazards, mttf), "The whole chain", &mut result.notes)?.flatten();
 
     let mut times = curve_times(chain, mttf, at);
     let count = times.len();
     let end = times[times.len() - 1];
     times.extend(at.filter(|at| (end / SHARED_RANGE..=end).contains(at)));
-    let curve = noting_reach(Moments::new(chain, &times), "R(t)", &mut result.noted)?;
+    let curve = noting_reach(Moments::new(chain, &times), "R(t)", &mut result.notes)?;
     result.curve = curve.as_ref().map_or(Vec::new(), |moments| moments.each[..count].to_vec());
 
     let Some(at) = at else { return Ok(()) };
     let mut moments = curve.filter(|_| times.len() > count).map_or_else(|| Moments::new(chain, &[at]), Ok)?;
     result.mission = moments.each.pop();
     if moments.is_projected && result.mission.is_some_and(|moment| moment.reliability < LOW_RELIABILITY) {
-        result.noted.push(Note::FewDigitsOfReliability);
+        result.notes.push(Note::FewDigitsOfReliability.into());
     }
     Ok(())
 }
@@ -241,8 +239,7 @@ pub fn reliability(application: &Application, at: Option<f64>, window: Window, s
         configurations,
         fragility: None,
         chain: None,
-        notes: Vec::new(),
-        noted: notes,
+        notes: sentences(notes),
     };
     let solved = FailureChain::new(application, &*Coherence::of(application)?).and_then(|chain| {
         let (solved, weighted) = parallel::join(|| solve(&chain, at, &mut result), || weighted_mttf(&chain.hazards));
@@ -250,7 +247,7 @@ pub fn reliability(application: &Application, at: Option<f64>, window: Window, s
     });
     drop(task);
     let weighted = match (solved, at) {
-        (Ok(weighted), _) => noting_reach(weighted, "The weighted estimate", &mut result.noted)?,
+        (Ok(weighted), _) => noting_reach(weighted, "The weighted estimate", &mut result.notes)?,
         (Err(error), _) if error.kind() != ErrorKind::OutOfReach => return Err(error),
         (Err(error), None) => {
             return Err(
@@ -258,13 +255,15 @@ pub fn reliability(application: &Application, at: Option<f64>, window: Window, s
             );
         }
         (Err(error), Some(at)) => {
-            result.noted.push(Note::SimulatedInstead { cause: Cause(error) });
+            result.notes.push(Note::SimulatedInstead { cause: Cause(error) }.into());
             result.simulated = Some(failure_runs::simulate(application, at, seed)?);
             None
         }
     };
     let (weighted_mttf_h, measures) = weighted.unwrap_or((Real::UNDEFINED, None));
     result.weighted_mttf_h = weighted_mttf_h;
-    result.fragility = fragility::fragility(application, failures, measures.as_ref(), window, &mut result.noted)?;
+    let mut notes = Vec::new();
+    result.fragility = fragility::fragility(application, failures, measures.as_ref(), window, &mut notes)?;
+    result.notes.extend(sentences(notes));
     Ok(result)
 }

@@ -113,7 +113,7 @@ proptest! {
         let rate = inconsistencies(&found.flows);
         assert!(rate <= rates[0] * (1.0 + 1e-6), "{rate:e} is worse than sticky, {:e}", rates[0]);
         // A rule that rounding leaves in doubt says so.
-        if found.noted.is_empty() {
+        if found.notes.is_empty() {
             assert_close(rate, best, 1e-6);
         }
     }

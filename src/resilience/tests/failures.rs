@@ -4,7 +4,6 @@ use itertools::Itertools;
 use proptest::prelude::*;
 
 use super::model::{Model, Odds, models};
-use crate::basics::notes::Note;
 use crate::markov::projection::Precision;
 use crate::markov::transient::Transient;
 use crate::model::application::{Application, Policy};
@@ -54,7 +53,7 @@ fn two_of_three_has_the_textbook_mttf_and_a_composite_inherits_the_quorum() {
     let solve =
         |catalog: &str| shown(reliability(&testing::application(catalog, &profile), None, Window::default(), 1));
     assert_close(solve(catalog).mttf_h, (5.0 * RATE + 0.1) / (6.0 * RATE * RATE), 1e-12);
-    assert!(matches!(solve(&catalog.replace("quorum = 2", "")).noted[0], Note::UnstatedQuorum { replicas: 3, .. }));
+    assert!(solve(&catalog.replace("quorum = 2", "")).notes[0].contains("quorum"));
 }
 
 #[test]

@@ -150,7 +150,7 @@ fn the_hinted_stack_leaves_what_pasting_it_leaves() {
             moves: "DT = { gain = 0.3, lose = 0.02 }\nV = { gain = 0.04, lose = 0.1 }".into(),
         };
         let hint = shown(stack_hint(&[files.read()])).unwrap();
-        assert_eq!(files.advice().noted, std::slice::from_ref(&hint));
+        assert_eq!(files.advice().notes, [String::from(hint.clone())]);
         let Note::StackWouldHelp { unused, before, after, .. } = &hint else { panic!("{hint:?}") };
         assert_eq!(unused.len(), 2 - in_use.len());
         assert_agrees(*before, files.advice().unprotected);

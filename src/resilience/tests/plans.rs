@@ -124,17 +124,17 @@ fn a_plan_that_cannot_afford_every_draw_takes_the_first_ones_and_says_so() {
     let beliefs = Beliefs { stated: &[testing::application(catalog, profile)], priors: vec![no_ranges] };
     let drawn = |most, work| {
         let found = best_plan::plan(&beliefs, Terms { runs: 2, ..USUAL_TERMS }, DrawBudget { most, fewest: 30, work });
-        let Plan { unprotected_interval, noted, .. } = shown(found);
-        let is_of_draws = |note: &Note| matches!(note, Note::FewerPlanDraws { .. } | Note::NoPlanDraws);
-        (unprotected_interval, noted.into_iter().find(is_of_draws))
+        let Plan { unprotected_interval, notes, .. } = shown(found);
+        let is_of_draws = |note: &String| note.contains("interval");
+        (unprotected_interval, notes.into_iter().find(is_of_draws))
     };
     let build_stages = shown(BuildStages::new(beliefs.stated, 1));
     let work_of_one = draw_work::of_stages(&build_stages, shown(build_stages.staged(&[0])).stages.iter());
     let (of_thirty, note) = drawn(30, f64::INFINITY);
     assert!(of_thirty.is_some() && note.is_none());
-    assert_eq!(drawn(200, 20.0 * work_of_one), (of_thirty, Some(Note::FewerPlanDraws { draws: 30 })));
+    assert_eq!(drawn(200, 20.0 * work_of_one), (of_thirty, Some(Note::FewerPlanDraws { draws: 30 }.into())));
     assert_ne!(drawn(200, f64::INFINITY).0, of_thirty);
-    assert_eq!(drawn(200, work_of_one), (None, Some(Note::NoPlanDraws)));
+    assert_eq!(drawn(200, work_of_one), (None, Some(Note::NoPlanDraws.into())));
 }
 
 /// Twelve candidates that each need two of six characteristics, with a prerequisite and a stack.

@@ -3,7 +3,7 @@
 use serde::Serialize;
 
 use super::response::Subject;
-use crate::basics::notes::Note;
+use crate::basics::notes::NoShares;
 use crate::basics::real::Real;
 use crate::model::measure::Measure;
 
@@ -15,8 +15,9 @@ pub struct GlobalSensitivity {
     pub global: VarianceShares,
     /// What was left out or is less certain, in sentences.
     pub notes: Vec<String>,
+    /// Why there are no shares, if there are none.
     #[serde(skip)]
-    pub(crate) noted: Vec<Note>,
+    pub(crate) obstacle: Option<NoShares>,
 }
 
 /// The variance of a measure, shared among its inputs. The shares are undefined if the measure does not vary, or is not

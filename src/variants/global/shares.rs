@@ -9,7 +9,7 @@ use super::sequence::Sequence;
 use crate::basics::effort::work_limits;
 use crate::basics::error::{Cause, Error, Result};
 use crate::basics::limits;
-use crate::basics::notes::{NoShares, Note};
+use crate::basics::notes::{NoShares, Note, sentences};
 use crate::basics::parallel::{self, InParallel};
 use crate::basics::progress::Task;
 use crate::basics::real::Real;
@@ -274,11 +274,11 @@ pub fn shares(response: &dyn Response, request: &Request) -> Result<GlobalSensit
     let obstacle = outcome.as_ref().err().copied();
     let error = estimates.map_or(f64::NAN, Estimates::error);
 
-    let mut noted = Vec::from_iter(obstacle.map(Note::NoShares));
+    let mut notes = Vec::from_iter(obstacle.map(Note::NoShares));
     if matches!(request.stop, Stop::Within { error: wanted, .. } if error > wanted) {
-        noted.push(Note::SharesBudgetEnded { draws, error });
+        notes.push(Note::SharesBudgetEnded { draws, error });
     }
-    noted.extend(experiment.left_out().map(|(count, error)| Note::SharesLeaveOut { count, cause: Cause(error) }));
+    notes.extend(experiment.left_out().map(|(count, error)| Note::SharesLeaveOut { count, cause: Cause(error) }));
     let [mean, deviation] = experiment.moments(obstacle).map(Real);
     let global = VarianceShares {
         measure: request.measure,
@@ -291,7 +291,7 @@ pub fn shares(response: &dyn Response, request: &Request) -> Result<GlobalSensit
         deviation,
         inputs: input_shares(response.inputs(), estimates),
         interactions: interactions(response.inputs(), estimates),
-        sample: request.keeps_draws.then(|| experiment.sample(&mut noted)),
+        sample: request.keeps_draws.then(|| experiment.sample(&mut notes)),
     };
-    Ok(GlobalSensitivity { global, notes: Vec::new(), noted })
+    Ok(GlobalSensitivity { global, obstacle, notes: sentences(notes) })
 }

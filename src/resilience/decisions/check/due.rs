@@ -97,6 +97,6 @@ impl Due {
                 was_due(entry)
             ));
         }
-        Views { seen, planned, notes: notes.into_iter().map(Note::Reading).collect() }
+        Views { seen, planned, notes: notes.into_iter().map(Note::Worded).collect() }
     }
 }

@@ -10,7 +10,7 @@ use super::ratchet::Ratchet;
 use super::working_tree::WorkingTree;
 use super::{criticality, warnings};
 use crate::basics::error::{Error, Result};
-use crate::basics::notes::{Note, distinct, if_within_reach};
+use crate::basics::notes::{Note, distinct, if_within_reach, sentences};
 use crate::basics::parallel::InParallel;
 use crate::basics::real::{Real, weighted};
 use crate::logic::Function;
@@ -63,8 +63,6 @@ pub struct Check {
     pub since: Vec<Ratchet>,
     /// What deserves a second look, in sentences.
     pub warnings: Vec<String>,
-    #[serde(skip)]
-    pub(crate) noted: Vec<Note>,
 }
 
 /// One condition of a release gate.
@@ -89,7 +87,7 @@ pub struct GateVerdict {
 
 impl Check {
     /// Adds the condition that a working tree is protected.
-    pub(crate) fn add_working_tree(&mut self, tree: WorkingTree) {
+    pub(crate) fn add_working_tree(&mut self, application: &Application, tree: WorkingTree) {
         self.passed &= tree.protected;
         self.conditions.push(GateVerdict {
             name: "source",
@@ -101,7 +99,11 @@ impl Check {
         });
         self.source.push(tree);
         // What the catalog has to spare says nothing of a change to the source, and would bury its lines.
-        self.noted.retain(|note| !matches!(note, Note::UnusedCharacteristic { .. } | Note::UntoleratedFault { .. }));
+        let names = application.catalog.parameters.iter().map(|parameter| parameter.name.clone());
+        let spare = sentences(
+            names.flat_map(|name| [Note::UnusedCharacteristic { name: name.clone() }, Note::UntoleratedFault { name }]),
+        );
+        self.warnings.retain(|warning| !spare.contains(warning));
     }
 
     /// Adds the condition that a working tree has no new evidence that matters.
@@ -122,19 +124,12 @@ impl Check {
 
     /// Adds the warnings of each application, unless they are there already.
     pub(crate) fn add_warnings(&mut self, applications: &[Application], of_files: &[Vec<Note>]) {
-        self.noted = distinct([self.noted.clone(), attributed(applications, of_files)].concat());
+        self.warnings = self.warnings.drain(..).chain(sentences(attributed(applications, of_files))).unique().collect();
     }
 
     /// The outcome when no condition was asked.
-    pub(crate) fn of_warnings(noted: Vec<Note>) -> Self {
-        Self {
-            passed: true,
-            conditions: Vec::new(),
-            source: Vec::new(),
-            since: Vec::new(),
-            warnings: Vec::new(),
-            noted,
-        }
+    pub(crate) fn of_warnings(notes: Vec<Note>) -> Self {
+        Self { passed: true, conditions: Vec::new(), source: Vec::new(), since: Vec::new(), warnings: sentences(notes) }
     }
 }
 
@@ -462,5 +457,5 @@ pub fn check(beliefs: &Beliefs<'_>, gate: &Gate) -> Result<Check> {
     let of_files: Vec<Vec<Note>> = sets.iter().enumerate().map(of_file).try_collect()?;
     warnings.extend(attributed(applications, &of_files));
     let passed = conditions.iter().all(|condition| condition.passed);
-    Ok(Check { passed, conditions, source: Vec::new(), since: Vec::new(), warnings: Vec::new(), noted: warnings })
+    Ok(Check { passed, conditions, source: Vec::new(), since: Vec::new(), warnings: sentences(warnings) })
 }

@@ -10,7 +10,7 @@ use super::break_even::{BreakEven, Rivals};
 use super::chances;
 use crate::basics::effort::DrawBudget;
 use crate::basics::error::Result;
-use crate::basics::notes::{Note, noting_reach};
+use crate::basics::notes::{Note, noting_reach, sentences};
 use crate::basics::parallel::InParallel;
 use crate::basics::real::Real;
 use crate::model::application::Application;
@@ -63,8 +63,6 @@ pub struct Comparison {
     pub(crate) catalog: Arc<Catalog>,
     /// What was left out or is less certain, in sentences.
     pub notes: Vec<String>,
-    #[serde(skip)]
-    pub(crate) noted: Vec<Note>,
 }
 
 /// One of the models.
@@ -187,7 +185,7 @@ fn model(position: usize, application: &Application, terms: Terms) -> Result<(Co
     let value = model.known_value(terms.measure).map_or_else(|| terms.value_of(application), Ok);
     model.value = noting_reach(value, terms.measure.words(), &mut notes)?.map(Real);
     // A comparison is of what is in use.
-    let of_front = best.noted.into_iter().filter(|note| !matches!(note, Note::LeftOutOfFront { .. }));
+    let of_front = best.notes.into_iter().filter(|note| Some(note) != best.left_out.as_ref()).map(Note::Worded);
 
     Ok((model, notes.into_iter().chain(of_front).collect()))
 }
@@ -240,7 +238,7 @@ impl Comparison {
         };
         // The search solves each model about as often as the fewest draws do.
         if terms.search.is_out_of_reach(terms.work_of_all(applications)?) {
-            self.noted.push(Note::NoBreakEvens);
+            self.notes.push(Note::NoBreakEvens.into());
             return Ok(());
         }
         let values_at = |range: &PlausibleRange, value: f64| {
@@ -250,7 +248,7 @@ impl Comparison {
         let (found, untried) =
             Rivals { measure: terms.measure, names, leader, values_at: &values_at }.break_evens(&ranges);
         ranges.retain(|range| !untried.contains(&range.key));
-        self.noted.extend((!untried.is_empty()).then_some(Note::UntriedEnds { keys: untried }));
+        self.notes.extend(sentences((!untried.is_empty()).then_some(Note::UntriedEnds { keys: untried })));
         self.break_evens = Some(found);
         self.ranges = ranges;
         Ok(())
@@ -260,14 +258,15 @@ impl Comparison {
     fn draw(&mut self, beliefs: &Beliefs<'_>, terms: Terms) -> Result<()> {
         let work_of_one = terms.work_of_all(beliefs.stated)?;
         if terms.draws.is_out_of_reach(work_of_one) {
-            self.noted.push(Note::NoComparisonDraws);
+            self.notes.push(Note::NoComparisonDraws.into());
             return Ok(());
         }
         let draws = terms.draws.affordable(work_of_one);
-        self.noted.extend((draws < terms.draws.most).then_some(Note::FewerComparisonDraws { draws }));
+        self.notes.extend(sentences((draws < terms.draws.most).then_some(Note::FewerComparisonDraws { draws })));
         let sampling = Sampling { draws, seed: terms.seed };
-        let chances =
-            chances::chances(beliefs, terms.measure, |model| terms.value_of(model), sampling, &mut self.noted)?;
+        let mut notes = Vec::new();
+        let chances = chances::chances(beliefs, terms.measure, |model| terms.value_of(model), sampling, &mut notes)?;
+        self.notes.extend(sentences(notes));
         for (model, chance) in self.models.iter_mut().zip(chances) {
             model.interval = Some(chance.interval);
             model.probability_best = Some(chance.probability_best);
@@ -294,8 +293,7 @@ pub fn compare(beliefs: &Beliefs<'_>, terms: Terms) -> Result<Comparison> {
         ranges: Vec::new(),
         is_uncertain: !beliefs.is_certain(),
         catalog: applications[0].catalog.clone(),
-        notes: Vec::new(),
-        noted: [cited(&models, &notes), differences(applications)].concat(),
+        notes: sentences([cited(&models, &notes), differences(applications)].concat()),
         models,
     };
     if values.is_some() && terms.draws.most > 0 && comparison.is_uncertain {

@@ -9,7 +9,7 @@ use serde::Serialize;
 pub use super::branch_and_bound::Stop;
 use super::branch_and_bound::{Front, Point, Search};
 use crate::basics::error::{Error, Result};
-use crate::basics::notes::{Note, noting_reach};
+use crate::basics::notes::{Note, noting_reach, sentences};
 use crate::basics::progress::Task;
 use crate::basics::real::Real;
 use crate::logic::{Diagram, Function, Set};
@@ -50,8 +50,9 @@ pub struct Optimization {
     pub best: Option<Option<Subset>>,
     /// What was left out or is less certain, in sentences.
     pub notes: Vec<String>,
+    /// The one among the notes that names the mechanisms which are not in use, and so were left out.
     #[serde(skip)]
-    pub(crate) noted: Vec<Note>,
+    pub(crate) left_out: Option<String>,
 }
 
 /// One era of one application, with every mechanism among which the choice is made.
@@ -280,7 +281,9 @@ pub fn optimize(applications: &[Application], filter: &Formula, goal: Goal) -> R
     let covering = Covering::new(applications, filter, goal)?;
     let mut notes =
         covering.applications[0].application.declared().filter_map(|mechanism| mechanism.doubtful_cost()).collect_vec();
-    notes.extend(covering.note_on_unused(goal.takes_all));
+    let on_unused = covering.note_on_unused(goal.takes_all);
+    let left_out = on_unused.clone().filter(|_| !goal.takes_all).map(String::from);
+    notes.extend(on_unused);
     notes.extend(applications.iter().find_map(uncounted_prerequisites));
     if goal.weights != Weighting::Horizon {
         notes.extend(planned_left_out(applications));
@@ -300,5 +303,5 @@ pub fn optimize(applications: &[Application], filter: &Formula, goal: Goal) -> R
         notes.push(Note::TargetMissed { target, best: last.ratio.0 });
     }
     let cost_unit = applications[0].catalog.cost_unit.clone();
-    Ok(Optimization { weights: goal.weights, front, cost_unit, proven, best, notes: Vec::new(), noted: notes })
+    Ok(Optimization { weights: goal.weights, front, cost_unit, proven, best, left_out, notes: sentences(notes) })
 }

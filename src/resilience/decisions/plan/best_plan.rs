@@ -13,7 +13,7 @@ use super::schedule::{Build, Period};
 use super::stages::{BuildStages, Staged};
 use crate::basics::effort::DrawBudget;
 use crate::basics::error::Result;
-use crate::basics::notes::{Note, distinct};
+use crate::basics::notes::{Note, distinct, sentences};
 use crate::basics::parallel::InParallel;
 use crate::basics::real::difference;
 use crate::model::application::Application;
@@ -94,8 +94,6 @@ pub struct Plan {
     pub curve: Vec<PlanPoint>,
     /// What was left out or is less certain, in sentences.
     pub notes: Vec<String>,
-    #[serde(skip)]
-    pub(crate) noted: Vec<Note>,
 }
 
 /// The cheapest plan of the front that reaches the target or, with none, that leaves at most 1.1 times the best plan's
@@ -387,7 +385,6 @@ pub fn plan(beliefs: &Beliefs<'_>, terms: Terms, draws: DrawBudget) -> Result<Pl
         planned: readiness(build_stages, &recommended_staged),
         reactive: reactive(build_stages, terms.runs, terms.seed)?,
         curve: curve(build_stages, &best_staged),
-        notes: Vec::new(),
-        noted: notes,
+        notes: sentences(notes),
     })
 }

@@ -8,7 +8,7 @@ use super::candidates::{self, Candidate, StepKind};
 use super::unprotected_time::{SetsByEra, UnprotectedEra, UnprotectedTime, pooled};
 use crate::basics::effort::work_limits;
 use crate::basics::error::Result;
-use crate::basics::notes::Note;
+use crate::basics::notes::{Note, sentences};
 use crate::basics::parallel::InParallel;
 use crate::basics::progress::Task;
 use crate::basics::real::{Real, difference, tidy};
@@ -51,8 +51,6 @@ pub struct Suggestions {
     pub steps: Vec<Step>,
     /// What was left out or is less certain, in sentences.
     pub notes: Vec<String>,
-    #[serde(skip)]
-    pub(crate) noted: Vec<Note>,
 }
 
 /// What to do about the unprotected time of several applications.
@@ -392,7 +390,6 @@ pub fn suggest(application: &Application, weights: Option<Weighting>) -> Result<
         gaps: gaps.conditions,
         other_gaps: gaps.rest,
         steps,
-        notes: Vec::new(),
-        noted: notes,
+        notes: sentences(notes),
     })
 }

@@ -10,7 +10,7 @@ use super::stack_hint::best_stack;
 use super::unprotected_time::{UnprotectedEra, UnprotectedTime, afford_sets, pooled, weighted_mean};
 use crate::basics::effort::work_limits;
 use crate::basics::error::{Cause, Result};
-use crate::basics::notes::{Note, distinct};
+use crate::basics::notes::{Note, distinct, sentences};
 use crate::basics::parallel::InParallel;
 use crate::basics::real::{Real, difference, tidy};
 use crate::model::application::Application;
@@ -56,8 +56,6 @@ pub struct Advice {
     pub steps: Vec<TimedStep>,
     /// What was left out or is less certain, in sentences.
     pub notes: Vec<String>,
-    #[serde(skip)]
-    pub(crate) noted: Vec<Note>,
 }
 
 /// A condition under which an application is always unprotected. Its shares are of the unprotected time.
@@ -270,7 +268,6 @@ pub fn advise(applications: &[Application], weights: Option<Weighting>) -> Resul
         gaps,
         other_gaps,
         steps,
-        notes: Vec::new(),
-        noted: distinct(notes),
+        notes: sentences(distinct(notes)),
     })
 }
