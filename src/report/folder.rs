@@ -11,6 +11,7 @@ use std::path::{Component, Path, PathBuf};
 
 use serde::{Deserialize, Serialize};
 
+use super::formats::live_script::LIVE_STATE;
 use super::rendering::File;
 use crate::basics::error::{Error, Problem, Result};
 use crate::basics::fingerprint::Fingerprint;
@@ -19,8 +20,6 @@ const MANIFEST: &str = ".aftra-manifest.json";
 const PARTIAL: &str = ".aftra-partial-";
 /// A partial folder takes this name once every file is in it.
 const READY: &str = ".aftra-ready";
-/// What a watching command tells its page. It changes all the time, so the manifest leaves it out.
-pub const LIVE_STATE: &str = ".aftra-live.js";
 /// The owner of a report's files. A single analysis goes by its command's name.
 pub const REPORT: &str = "report";
 

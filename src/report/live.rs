@@ -8,24 +8,13 @@ use std::time::{Duration, SystemTime};
 
 use serde_json::json;
 
-use super::folder::{self, LIVE_STATE};
-use crate::basics::fingerprint::Fingerprint;
+use super::folder;
+use super::formats::live_script::version_of;
 
-const SCRIPT: &str = include_str!("formats/live.js");
-const VERSION_ATTRIBUTE: &str = "<script data-version=\"";
 const BEAT: Duration = Duration::from_millis(500);
 
-/// The page with the script that follows the state.
-pub fn with_script(page: &str) -> String {
-    let version = Fingerprint::hash(page.as_bytes());
-    let script = format!("{VERSION_ATTRIBUTE}{version}\" data-source=\"{LIVE_STATE}\">\n{SCRIPT}</script>\n</body>");
-    page.replacen("</body>", &script, 1)
-}
-
 fn version_in(folder: &Path) -> Option<String> {
-    let page = std::fs::read_to_string(folder.join("index.html")).ok()?;
-    let (_, rest) = page.split_once(VERSION_ATTRIBUTE)?;
-    rest.split('"').next().map(str::to_owned)
+    version_of(&std::fs::read_to_string(folder.join("index.html")).ok()?).map(str::to_owned)
 }
 
 /// The script that the page loads. `error` is empty if the last save was good.

@@ -7,8 +7,7 @@ use super::figures::misprints::{self, Misprint};
 use super::figures::plot::Figure;
 use super::figures::{pdf, raster};
 use super::formats::html::Picture;
-use super::formats::{csv, html, json, markdown};
-use super::live;
+use super::formats::{csv, html, json, live_script, markdown};
 use super::section::{Document, Section, Table};
 use super::summary::summary_pdf;
 pub use super::theme::FigureFont;
@@ -262,7 +261,7 @@ pub fn report(
         files.push(data);
     }
     let page = html::document(document, &of_summary, &pictures);
-    let page = if is_live { live::with_script(&page) } else { page };
+    let page = if is_live { live_script::with_script(&page) } else { page };
     let (sheet, of_sheet) = summary_pdf(document)?;
     files.push(("summary.pdf".to_owned(), sheet));
     misprints.extend(of_sheet);

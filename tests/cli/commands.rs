@@ -258,7 +258,7 @@ fn slow_switches_are_exposed_time_and_have_their_own_gate() {
         folder.refuses(line, &["how long", "--horizon"]);
         folder.refuses(
             &format!("{line} --horizon 1000year"),
-            &["past the limit of 50000", "--horizon at most 137 years"],
+            &["past the limit of 100000", "--horizon at most 274 years"],
         );
     }
 }

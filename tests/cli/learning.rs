@@ -237,7 +237,10 @@ fn a_log_that_was_never_protected_has_a_share_of_exactly_one() {
         "[characteristics]\nA = ''\n[faults]\nC = ''\n[[mechanisms]]\nname = 'M'\nrequires = 'A'\ntolerates = ['C']",
     );
     folder.write("log.csv", "date,A,C\n2024-01-01 07:13,0,1\n2024-02-11 09:41,0,1\n2024-05-03 23:07,0,1\n");
-    folder.write("p.toml", "catalog = 'c.toml'\ndate = 2024-06-17\n[changes]\nlog = 'log.csv'\nhorizon = '1 year'");
+    folder.write(
+        "p.toml",
+        "catalog = 'c.toml'\ninitial.date = 2024-06-17\n[changes]\nlog = 'log.csv'\nhorizon = '1 year'",
+    );
     let replay = &folder.json("forecast p.toml --draws 200")["replay"];
     assert!(replay["logged"] == 1.0 && replay["high"] == 1.0, "{replay}");
 }

@@ -88,5 +88,5 @@ fn past_its_budget_a_report_simulates_and_says_which_command_is_exact() {
     folder.write("p.toml", format!("catalog = 'c.toml'\n[initial]\nprofile = '{}, C'\n{changes}", names.join(", ")));
     let report = folder.json("report p.toml --figures svg");
     assert!(report["forecast"]["simulated"]["runs"].is_u64() && report["forecast"]["unprotected"].is_f64());
-    assert!(report.to_string().contains("run `aftra measures` on the file, or the report with --full"));
+    assert!(report.to_string().contains("run `aftra measures --full` on the file"));
 }

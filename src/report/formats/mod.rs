@@ -8,6 +8,7 @@ pub mod latex;
 mod latex_fit;
 mod latex_measure;
 pub mod latex_text;
+pub mod live_script;
 pub mod markdown;
 pub mod markup;
 mod outline;

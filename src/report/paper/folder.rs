@@ -6,8 +6,7 @@ use serde_json::{Value, json};
 use super::exhibit::Shown;
 use super::page::{self, Listed};
 use crate::basics::fingerprint::Fingerprint;
-use crate::report::formats::json;
-use crate::report::live;
+use crate::report::formats::{json, live_script};
 use crate::report::rendering::File;
 
 /// `\aftra` is expandable, so it serves in captions and headings too. `\detokenize` keeps a name the same under
@@ -47,7 +46,7 @@ pub fn files(title: &str, inputs: &[Fingerprint], exhibits: &[Listed<'_>], is_li
     let texts = [
         ("values.tex", values_tex(exhibits)),
         ("results.json", json::document(&results(title, inputs, exhibits))),
-        ("index.html", if is_live { live::with_script(&page) } else { page }),
+        ("index.html", if is_live { live_script::with_script(&page) } else { page }),
     ];
     let of_exhibits = exhibits.iter().flat_map(|exhibit| exhibit.made.files.iter().cloned());
     of_exhibits.chain(texts.into_iter().map(|(name, text)| (name.to_owned(), text.into_bytes()))).collect()
