@@ -4,7 +4,8 @@ use std::fmt;
 use std::ops::Range;
 use std::sync::Arc;
 
-use miette::{GraphicalReportHandler, GraphicalTheme, LabeledSpan, MietteDiagnostic, NamedSource, Report};
+use annotate_snippets::renderer::DecorStyle;
+use annotate_snippets::{AnnotationKind, Group, Level, Renderer, Snippet};
 
 /// Problems shown at once; the rest are counted.
 const SHOWN: usize = 20;
@@ -57,6 +58,30 @@ pub(crate) struct Problem {
 pub struct Error {
     kind: ErrorKind,
     problems: Vec<Problem>,
+}
+
+/// One of the things that an [`Error`] reports.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct ErrorMessage {
+    /// What is wrong.
+    pub text: String,
+    /// How to mend it.
+    pub fix: String,
+    /// Where it is, if it is in some text.
+    pub place: Option<ErrorPlace>,
+}
+
+/// A place in an input.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct ErrorPlace {
+    /// The path as it was given. Text that has no file goes by a name, such as `catalog` or `--where`.
+    pub file: String,
+    /// From 1.
+    pub line: usize,
+    /// From 1, in characters.
+    pub column: usize,
 }
 
 impl Problem {
@@ -115,17 +140,13 @@ impl Problem {
         writeln!(out, "error: {}:{line}:{column}: {}", source.name, printable(&self.message))?;
         let text = source.text[line_start..].lines().next().unwrap_or_default();
         if text.len() <= LONGEST_QUOTED_LINE && !text.trim().is_empty() && !text.contains(is_hidden) {
-            let label = LabeledSpan::underline(span.clone());
-            let report = Report::new(MietteDiagnostic::new("").with_label(label))
-                .with_source_code(NamedSource::new(&source.name, source.text.clone()));
-            let mut quoted = String::new();
-            GraphicalReportHandler::new_themed(GraphicalTheme::unicode_nocolor())
-                .with_context_lines(0)
-                .without_syntax_highlighting()
-                .render_report(&mut quoted, report.as_ref())?;
-            // The frame's heading would repeat the position above.
-            for line in quoted.lines().skip_while(|line| !line.contains("╭─")).skip(1).take(2) {
-                writeln!(out, "{line}")?;
+            let underlined = (span.start - line_start).min(text.len())..(span.end - line_start).min(text.len());
+            let snippet = Snippet::source(text).line_start(line).annotation(AnnotationKind::Primary.span(underlined));
+            let renderer = Renderer::plain().decor_style(DecorStyle::Unicode);
+            let quoted = renderer.render(&[Group::with_level(Level::ERROR).element(snippet)]);
+            // The frame starts with an empty line.
+            for line in quoted.lines().filter(|line| line.trim().chars().count() > 1) {
+                writeln!(out, " {line}")?;
             }
         }
         writeln!(out, "  help: {}", printable(&self.fix))
@@ -155,6 +176,26 @@ impl Error {
     /// The broad cause.
     pub fn kind(&self) -> ErrorKind {
         self.kind
+    }
+
+    /// Each thing that is wrong, in the order of the lines.
+    ///
+    /// ```
+    /// let error = aftra::Catalog::from_toml("[faults]\nC = 'crash'\nV = 3").unwrap_err();
+    /// let place = error.messages().remove(0).place.unwrap();
+    /// assert_eq!((place.line, place.column), (3, 5));
+    /// ```
+    pub fn messages(&self) -> Vec<ErrorMessage> {
+        let place_of = |(source, span): &(Arc<Source>, Range<usize>)| {
+            let (line, column) = source.line_and_column(span.start);
+            ErrorPlace { file: source.name.clone(), line, column }
+        };
+        let message = |Problem { message, fix, place }: &Problem| ErrorMessage {
+            text: message.clone(),
+            fix: fix.clone(),
+            place: place.as_ref().map(place_of),
+        };
+        self.problems.iter().map(message).collect()
     }
 
     pub(crate) fn input(message: impl Into<String>, fix: impl Into<String>) -> Self {
