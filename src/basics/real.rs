@@ -1,12 +1,18 @@
 //! Figures that may be infinite or undefined.
 
+use std::cmp::Ordering;
+use std::fmt;
+
 use serde::{Serialize, Serializer};
 
 /// Numbers that differ by less than this fraction differ only by rounding.
 pub(crate) const RELATIVE_ROUNDING: f64 = 1e-12;
 
 /// A figure in a result: x/0 is infinite (`"inf"` in JSON) and 0/0 is undefined (`null`).
-#[derive(Clone, Copy, Debug, PartialEq)]
+///
+/// It prints and compares as its `f64` does. An undefined one prints as `undefined`, and is neither less nor more than
+/// any other.
+#[derive(Clone, Copy, Debug, PartialEq, PartialOrd)]
 pub struct Real(pub(crate) f64);
 
 impl Real {
@@ -27,6 +33,28 @@ impl Real {
 impl From<Real> for f64 {
     fn from(real: Real) -> Self {
         real.0
+    }
+}
+
+impl fmt::Display for Real {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self.get() {
+            Some(value) => fmt::Display::fmt(&value, out),
+            // A precision would cut the word short.
+            None => write!(out, "{:>width$}", "undefined", width = out.width().unwrap_or(0)),
+        }
+    }
+}
+
+impl PartialEq<f64> for Real {
+    fn eq(&self, other: &f64) -> bool {
+        self.0 == *other
+    }
+}
+
+impl PartialOrd<f64> for Real {
+    fn partial_cmp(&self, other: &f64) -> Option<Ordering> {
+        self.0.partial_cmp(other)
     }
 }
 
