@@ -1,7 +1,7 @@
 //! Room for the recursions that go down a diagram, one call for each level.
 
-/// More than any of their frames takes, in any build.
-const FRAME_BYTES: usize = 640;
+/// More than any of their frames takes, in a build that is optimised and in one that is not.
+const FRAME_BYTES: usize = if cfg!(debug_assertions) { 4096 } else { 640 };
 /// For what the deepest call itself calls.
 const SPARE_BYTES: usize = 64 << 10;
 
