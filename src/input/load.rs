@@ -314,7 +314,7 @@ pub fn is_xml(path: &Path) -> Result<bool> {
     Ok(Text::read(path)?.is_xml())
 }
 
-pub(super) fn load_catalog(path: &Path) -> Result<Loaded<Application>> {
+pub fn load_catalog(path: &Path) -> Result<Loaded<Application>> {
     Text::read(path)?.into_catalog()
 }
 

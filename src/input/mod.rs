@@ -17,6 +17,7 @@ mod rebuilding;
 pub mod scanning;
 mod sheets;
 pub mod source;
+mod stated;
 mod text;
 pub mod thesis_tool;
 mod toml;
@@ -26,7 +27,7 @@ mod xml;
 
 pub use load::{
     Input, Loaded, application_from_text, is_paper, is_table, is_toml_model, is_xml, load, load_application,
-    load_paper, load_system, named_files, system_from_text,
+    load_catalog, load_paper, load_system, named_files, system_from_text,
 };
 pub use overrides::{Choices, Overrides};
 pub use quantity::{Kind, parse as quantity};
@@ -42,6 +43,7 @@ pub use self::toml::levels::profile_argument;
 pub use self::toml::resources::shared_resources;
 pub use self::toml::schema::json_schema;
 pub use self::toml::system::{parse_latencies, parse_strategy};
+pub use self::toml::writing::{Keys, plain_number, text_of};
 
 #[cfg(test)]
 mod fuzz;

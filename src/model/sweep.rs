@@ -19,6 +19,17 @@ pub enum Unit {
     PerHour,
 }
 
+impl Unit {
+    /// A number as a file or a flag takes it, with every digit.
+    pub(crate) fn spell(self, number: f64) -> String {
+        match self {
+            Self::Plain => number.to_string(),
+            Self::Hours => format!("{number} h"),
+            Self::PerHour => format!("{number:e}/h"),
+        }
+    }
+}
+
 /// One key of a sweep.
 #[derive(Clone, Debug, Serialize)]
 #[non_exhaustive]

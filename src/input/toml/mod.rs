@@ -32,3 +32,4 @@ pub mod settings;
 mod stacks;
 pub mod sweep_keys;
 pub mod system;
+pub mod writing;

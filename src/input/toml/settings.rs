@@ -59,8 +59,7 @@ impl Setting {
     /// As `--set` takes it.
     pub fn as_argument(&self) -> String {
         let value = match self.value {
-            Value::Number(rate, Kind::MoveRate) => format!("{rate:e}/h"),
-            Value::Number(number, _) => number.to_string(),
+            Value::Number(number, kind) => kind.unit().spell(number),
             _ => self.text.clone(),
         };
         format!("{}={value}", self.place.key)
