@@ -7,6 +7,7 @@ use super::answer::{Analysed, Answer};
 use super::checked::checked_sampling;
 use super::platform::Platform;
 use super::study::Study;
+use super::varying::InputRange;
 use crate::basics::effort::{self, Effort};
 use crate::basics::error::{Error, Result};
 use crate::basics::notes::{distinct, sentences};
@@ -43,6 +44,8 @@ pub struct GlobalSensitivityOptions {
     /// The inputs, each as `KEY=LOW:HIGH` or `KEY=LOW:HIGH:log`. With none, they are the file's uncertain numbers, or
     /// else the moves of each parameter or group, from half to twice their values.
     pub vary: Vec<String>,
+    /// More such inputs, as numbers.
+    pub ranges: Vec<InputRange>,
     /// By default, as many as bring every share within 0.01, up to a budget of work.
     pub draws: Option<u64>,
     /// The same seed gives the same result.
@@ -53,7 +56,7 @@ pub struct GlobalSensitivityOptions {
 
 impl Default for GlobalSensitivityOptions {
     fn default() -> Self {
-        Self { measure: None, vary: Vec::new(), draws: None, seed: effort::SEED, keep_draws: false }
+        Self { measure: None, vary: Vec::new(), ranges: Vec::new(), draws: None, seed: effort::SEED, keep_draws: false }
     }
 }
 
@@ -67,7 +70,15 @@ impl GlobalSensitivityOptions {
     }
 
     fn numbers<M: Rebuild>(&self, loaded: &Loaded<M>) -> Result<Vec<VariedNumber>> {
-        if self.vary.is_empty() { Ok(loaded.uncertain_numbers()) } else { loaded.given_ranges(&self.vary) }
+        if !self.has_ranges() {
+            return Ok(loaded.uncertain_numbers());
+        }
+        let of_numbers: Vec<String> = self.ranges.iter().map(|range| range.argument(loaded)).try_collect()?;
+        loaded.given_ranges(&[&self.vary[..], &of_numbers].concat())
+    }
+
+    fn has_ranges(&self) -> bool {
+        !self.vary.is_empty() || !self.ranges.is_empty()
     }
 }
 
@@ -82,7 +93,7 @@ fn of_studies(studies: &[&Study], options: &GlobalSensitivityOptions) -> Result<
     let measure = options.measure.unwrap_or_else(|| Measure::default_for(applications.clone()));
     let measure = measure.checked_among(&Measure::OF_APPLICATIONS)?;
     let numbers: Vec<Vec<VariedNumber>> = studies.iter().map(|study| options.numbers(study.loaded())).try_collect()?;
-    let source = if !options.vary.is_empty() {
+    let source = if options.has_ranges() {
         InputSource::Ranges
     } else if numbers.iter().any(|numbers| !numbers.is_empty()) || applications.clone().any(has_uncertain_moves) {
         InputSource::Uncertainty
@@ -182,7 +193,7 @@ impl Platform {
             let fix = "give a basic event or a parameter a deviate, such as <lognormal-deviate>";
             return Err(if self.system().is_fault_tree { error.with_fix(fix) } else { error });
         }
-        let source = if options.vary.is_empty() { InputSource::Uncertainty } else { InputSource::Ranges };
+        let source = if options.has_ranges() { InputSource::Ranges } else { InputSource::Uncertainty };
         let build = Box::new(|values: &[f64]| self.loaded.with_numbers(&numbers, values));
         let response = SystemResponse::new(self.system(), measure, &numbers, build)?;
         shares(&response, &options.request(measure, source, Effort::ALONE)?)

@@ -4,12 +4,14 @@
 //! an `answer_` method that adds the tables and figures. Its `options` and `results` modules say what is public.
 
 pub mod answer;
+pub mod building;
 mod change;
 mod checked;
 mod comparison;
 mod coverage;
 mod decisions;
 mod designs;
+pub mod exhibits;
 mod failure;
 pub mod files;
 pub mod fitting;
@@ -17,6 +19,7 @@ pub mod gate;
 mod global_sensitivity;
 pub mod import;
 pub mod joint_study;
+pub mod keys;
 pub mod options;
 pub mod paper;
 pub mod platform;
@@ -32,3 +35,4 @@ pub mod subject;
 pub mod sweeps;
 mod uncertainty;
 pub mod variants;
+mod varying;

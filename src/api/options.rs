@@ -1,4 +1,4 @@
-//! What the analyses can be told. Each field stands for the flag of the same name, and defaults as that does.
+//! What the analyses can be told. Most fields stand for the flag of the same name, and default as that does.
 //!
 //! Start from `default()` and set fields, so that later releases can add more:
 //!
@@ -25,3 +25,4 @@ pub use super::scenarios::options::*;
 pub use super::source::options::*;
 pub use super::uncertainty::options::*;
 pub use super::variants::options::*;
+pub use super::varying::{InputRange, Vary};

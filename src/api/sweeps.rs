@@ -97,9 +97,18 @@ impl SweepFlags {
                 "give another --vary, or leave out --plot",
             ));
         }
-        let section = section::drawn("sweep", &result, Drawing { plotting: self.plotting, measure: options.measure })?;
-        Ok(Answer::new("sweep", analysed, [section], result))
+        sweep_answer(analysed, result, &options, self.plotting)
     }
+}
+
+pub(super) fn sweep_answer<F: Serialize + Measured + Send + Sync + 'static>(
+    analysed: &impl Analysed,
+    result: Swept<F>,
+    options: &SweepOptions,
+    plotting: Option<Plotting>,
+) -> Result<Answer> {
+    let section = section::drawn("sweep", &result, Drawing { plotting, measure: options.measure })?;
+    Ok(Answer::new("sweep", analysed, [section], result))
 }
 
 /// One of the studies of a sweep.

@@ -167,6 +167,7 @@ impl Sensitivity {
         let options = GlobalSensitivityOptions {
             measure: self.measure.as_deref().map(str::parse).transpose()?,
             vary: self.global.vary.clone(),
+            ranges: Vec::new(),
             draws: self.global.draws,
             seed: self.global.seed,
             keep_draws: self.output.out.is_some() || self.output.printing.layout().table.is_some(),

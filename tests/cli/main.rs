@@ -2,6 +2,7 @@
 
 mod acec;
 mod budget;
+mod building;
 mod commands;
 mod comparison;
 mod conversions;
