@@ -198,48 +198,54 @@ impl Reader<'_> {
         }
     }
 
-    /// The number of rows before the totals, notes and spare rows. A bare name right under the table is none of those,
-    /// but a mechanism whose faults are missing.
-    fn end_of_table(&self, rows: &[&Row]) -> usize {
+    /// Empty if the table has no such column.
+    fn cell_in<'r>(&self, row: &'r Row, column: Column) -> &'r str {
+        self.positions[column as usize].map_or("", |at| row.cell(at))
+    }
+
+    /// Whether the row has words where a mechanism or a parameter is described, and is no remark or total.
+    fn describes_something(&self, row: &Row) -> bool {
+        let name = self.cell_in(row, Column::Name);
+        let has_words = |column: Column| {
+            let text = self.cell_in(row, column);
+            let is_figure = text.starts_with('=') || !text.contains(char::is_alphabetic);
+            text != name && !is_blank(text) && !is_figure && !text.eq_ignore_ascii_case("false")
+        };
+        let is_remark_cut_at_commas = footer::says_remark(name) && !name.starts_with(['*', '†']);
+        let is_total = name.is_empty() && row.cells.iter().any(|cell| footer::says_total(cell));
+        let columns = [Column::Requires, Column::Tolerates, Column::Composes, Column::LevelNames];
+        !is_remark_cut_at_commas && !is_total && columns.into_iter().any(has_words)
+    }
+
+    /// Whether the last of these rows is a label with its value, such as "Owner, Alice", after an empty row.
+    fn ends_with_labelled_value(&self, rows: &[&Row]) -> bool {
+        let Some((row, above)) = rows.split_last() else { return false };
+        let is_pair = row.cells.iter().filter(|cell| !cell.is_empty()).count() == 2;
+        let is_apart = rows.array_windows().any(|[upper, lower]| footer::has_gap(upper, lower));
+        let of_faults = [Column::Tolerates, Column::Composes, Column::LevelNames];
+        let has_faults = of_faults.into_iter().any(|column| !is_blank(self.cell_in(row, column)));
+        let is_required_above =
+            |name: &str| above.iter().any(|row| items(self.cell_in(row, Column::Requires)).contains(&name));
+        is_pair && is_apart && !has_faults && !items(self.cell_in(row, Column::Requires)).any(is_required_above)
+    }
+
+    /// Whether a row that describes nothing is a note, a total or a spare row.
+    fn starts_footer(&self, above: &Row, row: &Row) -> bool {
         const WORDS_OF_A_SENTENCE: usize = 5;
-        let cell = |row: &Row, column: Column| self.positions[column as usize].map_or("", |at| row.cell(at)).to_owned();
-        let describes = |row: &Row| {
-            let name = cell(row, Column::Name);
-            let says_something = |text: String| {
-                let is_figure = text.starts_with('=') || !text.contains(char::is_alphabetic);
-                text != name && !is_blank(&text) && !is_figure && !text.eq_ignore_ascii_case("false")
-            };
-            let columns = [Column::Requires, Column::Tolerates, Column::Composes, Column::LevelNames];
-            let is_cut_at_commas = footer::says_remark(&name) && !name.starts_with(['*', '†']);
-            let is_total = name.is_empty() && row.cells.iter().any(|cell| footer::says_total(cell));
-            !is_cut_at_commas && !is_total && columns.into_iter().any(|column| says_something(cell(row, column)))
-        };
-        // "Owner, Alice", after an empty row.
-        let is_labelled_value = |position: usize| {
-            let filled = rows[position].cells.iter().filter(|cell| !cell.is_empty()).count();
-            let is_apart = rows[..=position].array_windows().any(|[above, below]| footer::has_gap(above, below));
-            let has_faults = [Column::Tolerates, Column::Composes, Column::LevelNames]
-                .into_iter()
-                .any(|column| !is_blank(&cell(rows[position], column)));
-            let requires = cell(rows[position], Column::Requires);
-            let is_required_above =
-                |name: &str| rows[..position].iter().any(|row| items(&cell(row, Column::Requires)).contains(&name));
-            filled == 2 && is_apart && !has_faults && !items(&requires).any(is_required_above)
-        };
-        let is_mechanism = |position: &usize| describes(rows[*position]) && !is_labelled_value(*position);
+        let name = self.cell_in(row, Column::Name);
+        let is_sentence = name.contains(':') || name.split(' ').count() >= WORDS_OF_A_SENTENCE;
+        let is_merged_across = name == self.cell_in(row, Column::Tolerates);
+        let is_labelled = footer::says_total(name) || footer::says_remark(name);
+        name.is_empty() || is_sentence || is_merged_across || is_labelled || footer::has_gap(above, row)
+    }
+
+    /// The number of rows before the totals, notes and spare rows: find the last mechanism, then the first footer
+    /// below it. A bare name in between is a mechanism whose faults are missing.
+    fn end_of_table(&self, rows: &[&Row]) -> usize {
+        let is_mechanism =
+            |row: &usize| self.describes_something(rows[*row]) && !self.ends_with_labelled_value(&rows[..=*row]);
         let Some(last) = (0..rows.len()).rfind(is_mechanism) else { return rows.len() };
-        let starts_footer = |position: &usize| {
-            let name = cell(rows[*position], Column::Name);
-            let is_sentence = name.contains(':') || name.split(' ').count() >= WORDS_OF_A_SENTENCE;
-            let is_across = name == cell(rows[*position], Column::Tolerates);
-            let is_labelled = footer::says_total(&name) || footer::says_remark(&name);
-            name.is_empty()
-                || is_sentence
-                || is_across
-                || is_labelled
-                || footer::has_gap(rows[position - 1], rows[*position])
-        };
-        (last + 1..rows.len()).find(starts_footer).unwrap_or(rows.len())
+        (last + 1..rows.len()).find(|row| self.starts_footer(rows[row - 1], rows[*row])).unwrap_or(rows.len())
     }
 
     /// The parameters whose levels some row names.

@@ -182,8 +182,9 @@ impl<'a> Releases<'a> {
         self.rows = rows;
     }
 
-    /// Drafts, and rows with no date or the status of a draft that are newer than every release: by their place, or by their version.
-    fn set_aside_unreleased(&mut self, order: Option<DateOrder>) {
+    /// The drafts and the other rows. A draft is marked so, or has a placeholder for a date. The first day of 1970 is
+    /// one, as exports write it for no date, if every other release is much later.
+    fn drafts_and_others(&self) -> (Vec<&'a Row>, Vec<&'a Row>) {
         let hours = |row: &'a Row| dates::readings(self.date(row)).into_iter().flatten().next();
         let is_epoch = |row: &'a Row| self.date(row).contains("1970") && hours(row) == Some(0.0);
         let is_epoch_null = LazyCell::new(|| {
@@ -193,32 +194,46 @@ impl<'a> Releases<'a> {
         let is_marked = |row: &Row| self.draft.as_ref().is_some_and(|draft| draft.marks(row));
         let is_draft =
             |row: &'a Row| dates::is_placeholder(self.date(row)) || is_marked(row) || is_epoch(row) && *is_epoch_null;
-        let (mut unreleased, mut rows): (Vec<&Row>, Vec<&Row>) = self.rows.iter().partition(|row| is_draft(row));
+        self.rows.iter().partition(|row| is_draft(row))
+    }
 
-        let may_be_coming = |row: &'a Row| {
-            matches!(&*folded(self.date(row)), "" | "null" | "none" | "nat") && computed(self.date(row)).is_ok()
-                || self.status.as_ref().is_some_and(|status| status.marks(row))
+    /// Whether the row has no date, or the status of a draft.
+    fn may_be_coming(&self, row: &'a Row) -> bool {
+        let has_no_date =
+            matches!(&*folded(self.date(row)), "" | "null" | "none" | "nat") && computed(self.date(row)).is_ok();
+        has_no_date || self.status.as_ref().is_some_and(|status| status.marks(row))
+    }
+
+    /// Takes out those that may be coming and are newer than every release: by their version, or by lying past the
+    /// newer end of the table.
+    fn take_coming(&self, rows: &mut Vec<&'a Row>, order: Option<DateOrder>) -> Vec<&'a Row> {
+        let released = rows.iter().copied().filter(|row| !self.may_be_coming(row)).collect_vec();
+        let ([top, .., bottom], true) = (&released[..], released.len() < rows.len()) else { return Vec::new() };
+
+        let version = |row: &'a Row| Version::parse(self.version(row));
+        let versions = released.iter().filter_map(|row| version(row));
+        let highest = versions.max_by_key(|version| (version.series.clone(), version.rank.clone()));
+        let has_higher_version = |row: &'a Row| {
+            let pair = version(row).zip(highest.as_ref());
+            pair.is_some_and(|(version, highest)| version.series == highest.series && version.rank > highest.rank)
         };
-        let dated = rows.iter().copied().filter(|row| !may_be_coming(row)).collect_vec();
-        if let [top, .., bottom] = dated[..]
-            && dated.len() < rows.len()
-        {
-            let settled = date_order::settle(&dated.iter().map(|row| self.date(row)).collect_vec(), order);
-            let is_newest_first = settled.map(|dates| dates.hours.first() > dates.hours.last());
-            let version = |row: &'a Row| Version::parse(self.version(row));
-            let highest =
-                dated.iter().filter_map(|row| version(row)).max_by_key(|it| (it.series.clone(), it.rank.clone()));
-            let is_newer = |row: &'a Row| {
-                let is_highest = version(row)
-                    .zip(highest.as_ref())
-                    .is_some_and(|(it, highest)| it.series == highest.series && it.rank > highest.rank);
-                is_highest
-                    || row.number < top.number && !matches!(is_newest_first, Ok(false))
-                    || row.number > bottom.number && !matches!(is_newest_first, Ok(true))
-            };
-            unreleased.extend(rows.extract_if(.., |row| may_be_coming(row) && is_newer(row)));
-            unreleased.sort_by_key(|row| row.number);
-        }
+
+        // Where the dates cannot be read, either end may be the newer.
+        let settled = date_order::settle(&released.iter().map(|row| self.date(row)).collect_vec(), order);
+        let is_newest_first = settled.ok().map(|dates| dates.hours.first() > dates.hours.last());
+        let is_past_newer_end = |row: &Row| {
+            row.number < top.number && is_newest_first != Some(false)
+                || row.number > bottom.number && is_newest_first != Some(true)
+        };
+        rows.extract_if(.., |row| self.may_be_coming(row) && (has_higher_version(row) || is_past_newer_end(row)))
+            .collect()
+    }
+
+    /// The drafts, and the rows that are yet to be released.
+    fn set_aside_unreleased(&mut self, order: Option<DateOrder>) {
+        let (mut unreleased, mut rows) = self.drafts_and_others();
+        unreleased.extend(self.take_coming(&mut rows, order));
+        unreleased.sort_by_key(|row| row.number);
         self.unreleased = unreleased;
         self.rows = rows;
     }

@@ -298,7 +298,7 @@ impl<'a> Shares<'a> {
             let residual = self.iterate(&target, &mut shares, goal, &mut kept);
             let flows = self.flows(&mut shares) + settled;
             let mut residuals = self.residuals(&target, &shares, &mut kept);
-            if self.is_vouched(&flows, amplification * (residual + ROUNDING), &mut residuals, aim.tolerance) {
+            if self.is_within_tolerance(&flows, amplification * (residual + ROUNDING), &mut residuals, aim.tolerance) {
                 return Ok((flows, shares));
             }
             if self.class.chain.space.operator.rarest_move() < RAREST_CORRECTED {
@@ -385,30 +385,39 @@ impl<'a> Shares<'a> {
             .flows(&self.live, |position| spread(&self.regions[position], parts[position], self.class.support.len()))
     }
 
-    /// Whether every figure of every configuration is within the tolerance, when no share is off by more than `error`.
-    fn is_vouched(&self, flows: &Flows, error: f64, residual: &mut [f64], tolerance: f64) -> bool {
-        let chain = self.class.chain;
-        let profiles = &self.class.profiles;
-        let is_within = |(configuration, region, picks, residual): (&usize, &Region, &Vec<bool>, &mut [f64])| {
-            let mut entering = 0.0;
-            let mut holding = 0.0;
-            for (((state, inside), is_picked), residual) in
-                region.states.iter().zip(&region.inside).zip(picks).zip(residual)
-            {
-                entering += profiles[*state as usize] * (error * f64::from(*is_picked) + residual.abs());
-                holding += profiles[*state as usize] * error * f64::from(*inside);
-            }
-            let staying = flows[(*configuration, *configuration)];
-            let leaving = leaving(flows, *configuration);
-            // What wrongly enters a configuration stays no longer than its longest stay.
-            let resident = (entering * region.longest_stay(&chain.space.operator)).min(holding);
-            entering <= tolerance * leaving && resident <= tolerance * if staying > 0.0 { staying } else { leaving }
+    /// Bounds on what a configuration gets wrongly when no share is off by more than `error`: the flow that enters it
+    /// at each event, and the probability that it holds. `position` is its place among the live ones.
+    fn error_bounds(&self, position: usize, error: f64, residuals: &[f64]) -> (f64, f64) {
+        let region = &self.regions[position];
+        let mut entering = 0.0;
+        let mut at_worst = 0.0;
+        for (state, is_inside, is_picked, residual) in
+            izip!(&region.states, &region.inside, &self.picks[position], residuals)
+        {
+            let probability = self.class.profiles[*state as usize];
+            entering += probability * (error * f64::from(*is_picked) + residual.abs());
+            at_worst += probability * error * f64::from(*is_inside);
+        }
+        // What wrongly enters a configuration stays no longer than its longest stay.
+        let held = entering * region.longest_stay(&self.class.chain.space.operator);
+        (entering, held.min(at_worst))
+    }
+
+    /// Whether every figure is within the tolerance when no share is off by more than `error`: the flow into `none`, and
+    /// for each configuration the flows that leave it and that stay in it.
+    fn is_within_tolerance(&self, flows: &Flows, error: f64, residuals: &mut [f64], tolerance: f64) -> bool {
+        let none = self.class.chain.none();
+        let into_none = flows.column(none).rows(0, none).sum();
+        let is_none_accurate = error < 1.0 && error * flows.row(none).sum() <= tolerance * into_none;
+        let is_accurate = |(position, residuals): (usize, &mut [f64])| {
+            let configuration = self.live[position];
+            let (entering, held) = self.error_bounds(position, error, residuals);
+            let staying = flows[(configuration, configuration)];
+            let leaving = leaving(flows, configuration);
+            entering <= tolerance * leaving && held <= tolerance * if staying > 0.0 { staying } else { leaving }
         };
-        let into_none = flows.column(chain.none()).rows(0, chain.none()).sum();
-        let parts = Region::split(&self.regions, residual);
-        error < 1.0
-            && error * flows.row(chain.none()).sum() <= tolerance * into_none
-            && !izip!(&self.live, &self.regions, &self.picks, parts).map_in_parallel(is_within).contains(&false)
+        let by_region = Region::split(&self.regions, residuals).into_iter().enumerate();
+        is_none_accurate && !by_region.map_in_parallel(is_accurate).contains(&false)
     }
 }
 

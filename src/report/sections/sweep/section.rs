@@ -66,38 +66,54 @@ pub fn drawn<F: Measured>(id: &str, result: &Swept<F>, drawing: Drawing) -> Resu
     }
 }
 
-fn plotted<F: Measured>(id: &str, result: &Swept<F>, columns: &Columns, drawing: Drawing) -> Section {
+/// The best model at each point, in words and as a map.
+fn add_ranking<F: Measured>(section: &mut Section, result: &Swept<F>) {
+    let Some(ranking) = &result.ranking else { return };
+    ranking::add(section, &result.sweep, ranking, result.catalog.as_deref());
+    let mut notes = Vec::new();
+    if let Some(map) = winners::map(result, ranking, &mut notes) {
+        let title = title(&format!("Best by {}", ranking.measure.in_sentence()), &result.sweep);
+        figures::add_noted(section, "best", &title, map, notes);
+    }
+}
+
+/// Draws one measure, or its complement where it is close to 1, and returns its range in a sentence. A measure that
+/// does not move has neither.
+fn add_measure<F: Measured>(
+    section: &mut Section,
+    result: &Swept<F>,
+    columns: &Columns,
+    measure: Measure,
+    drawing: Drawing,
+) -> Option<String> {
     let sweep = &result.sweep;
     let catalog = result.catalog.as_deref();
-    let mut section = Section::new(id, format!("Sweep: {}", subject(sweep, catalog)), MEANING);
+    let values = columns.values(measure);
+    let complement = Complement::of(measure, |measure| columns.values(measure));
+    let unit = cost_unit(measure.heading(), catalog);
+    let range = course::in_words(measure, &values, complement.as_ref(), drawing.measure.is_some(), unit)?;
+    let sentence = format!("{} {range} over {}.", measure.words(), counted(values.len(), "point"));
+
+    let (complement, values) = complement.map_or((None, values), |Complement { words, values }| (Some(words), values));
+    let title = title(complement.as_deref().unwrap_or(measure.words()), sweep);
+    let ranking = result.ranking.as_ref().filter(|ranking| ranking.measure == measure);
+    let shown =
+        Shown { sweep, catalog, model_positions: &result.model_positions, measure, values, complement, ranking };
+    figures::add(section, &shown, &title, drawing.plotting);
+    Some(sentence)
+}
+
+/// The table of the points, then the ranking, then a figure for each measure that moves.
+fn plotted<F: Measured>(id: &str, result: &Swept<F>, columns: &Columns, drawing: Drawing) -> Section {
+    let catalog = result.catalog.as_deref();
+    let mut section = Section::new(id, format!("Sweep: {}", subject(&result.sweep, catalog)), MEANING);
     section.notes = result.notes.clone();
-    point_table(&mut section, sweep, columns, catalog);
-    if let Some(ranking) = &result.ranking {
-        ranking::add(&mut section, sweep, ranking, catalog);
-        let mut notes = Vec::new();
-        if let Some(map) = winners::map(result, ranking, &mut notes) {
-            let title = title(&format!("Best by {}", ranking.measure.in_sentence()), sweep);
-            figures::add_noted(&mut section, "best", &title, map, notes);
-        }
-    }
+    point_table(&mut section, &result.sweep, columns, catalog);
+    add_ranking(&mut section, result);
 
     let mut ranges = Vec::new();
     for measure in measures_to_draw::<F>(drawing.measure) {
-        let values = columns.values(measure);
-        let complement = Complement::of(measure, |measure| columns.values(measure));
-        let unit = cost_unit(measure.heading(), catalog);
-        let Some(range) = course::in_words(measure, &values, complement.as_ref(), drawing.measure.is_some(), unit)
-        else {
-            continue;
-        };
-        ranges.push(format!("{} {range} over {}.", measure.words(), counted(values.len(), "point")));
-        let ranking = result.ranking.as_ref().filter(|ranking| ranking.measure == measure);
-        let (complement, values) =
-            complement.map_or((None, values), |Complement { words, values }| (Some(words), values));
-        let title = title(complement.as_deref().unwrap_or(measure.words()), sweep);
-        let model_positions = &result.model_positions;
-        let shown = Shown { sweep, catalog, model_positions, measure, values, complement, ranking };
-        figures::add(&mut section, &shown, &title, drawing.plotting);
+        ranges.extend(add_measure(&mut section, result, columns, measure, drawing));
     }
     if ranges.is_empty() {
         ranges.push(format!("No measure moves over {}.", counted(result.points.len(), "point")));
