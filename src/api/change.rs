@@ -104,12 +104,12 @@ impl ForecastOptions {
 impl Portfolio<'_> {
     /// The forecast of them all, with the interval of draws that were made already.
     pub(super) fn forecast_with(&self, drawn: Option<&Uncertainty>, sampling: Sampling) -> Result<JointForecast> {
-        let beliefs = self.beliefs();
+        let uncertain = self.uncertain();
         let mut result = joint_forecast(&self.applications, sampling.seed)?;
         result.unprotected_interval = drawn.and_then(Uncertainty::horizon_interval);
         result.notes.extend(sentences(drawn.into_iter().flat_map(|drawn| drawn.caveats.clone())));
         for (position, forecast) in result.applications.iter_mut().enumerate() {
-            forecast.add_replay(learned_changes::replay(beliefs.of_one(position), sampling)?);
+            forecast.add_replay(learned_changes::replay(uncertain.of_one(position), sampling)?);
         }
         Ok(result)
     }
@@ -141,7 +141,7 @@ impl Study {
         if let Some(drawn) = drawn {
             result.add_band(drawn);
         }
-        result.add_replay(learned_changes::replay(self.portfolio().beliefs().of_one(0), sampling)?);
+        result.add_replay(learned_changes::replay(self.portfolio().uncertain().of_one(0), sampling)?);
         Ok(result)
     }
 

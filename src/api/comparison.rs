@@ -84,7 +84,7 @@ impl JointStudy {
             plan_work: effort.plan_work,
         };
         let models = Portfolio::new(applications.into(), self.studies().iter().map(Study::loaded).collect(), effort);
-        let mut result = side_by_side::compare(&models.beliefs(), terms)?;
+        let mut result = side_by_side::compare(&models.uncertain(), terms)?;
         // A key that a design sets is certain in that design.
         let model_at = |position: usize, range: &PlausibleRange, value| {
             let study = &self.studies()[position];

@@ -158,7 +158,7 @@ impl Portfolio<'_> {
             seed: options.seed,
             plan_work: self.effort.plan_work,
         };
-        best_plan::plan(&self.beliefs(), terms, self.effort.draws_within(self.effort.plan_draw_work))
+        best_plan::plan(&self.uncertain(), terms, self.effort.draws_within(self.effort.plan_draw_work))
             .map_err(|error| self.with_stack_hint(error))
     }
 

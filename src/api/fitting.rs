@@ -66,7 +66,7 @@ impl Study {
     /// ```
     pub fn learned(&self, options: &LearnedOptions) -> Result<LearnedChanges> {
         let sampling = checked_sampling(options.draws, 0, options.seed)?;
-        learned_changes::learned_changes(self.portfolio().beliefs().of_one(0), sampling)
+        learned_changes::learned_changes(self.portfolio().uncertain().of_one(0), sampling)
     }
 
     pub(crate) fn answer_learned(&self, options: &LearnedOptions) -> Result<Answer> {

@@ -127,7 +127,7 @@ impl Portfolio<'_> {
         let mut check = if options.is_ratchet_alone() {
             Check::of_warnings(Vec::new())
         } else {
-            gate::gate(&self.beliefs(), &options.gate(&self.applications[0].catalog, clock)?)?
+            gate::gate(&self.uncertain(), &options.gate(&self.applications[0].catalog, clock)?)?
         };
         let mut warnings = Vec::new();
         for (application, files) in self.applications.iter().zip(&self.files).filter(|_| options.source) {
@@ -149,7 +149,7 @@ impl Portfolio<'_> {
 
     /// The warnings alone, for a report, which compares each log with its model elsewhere.
     pub(super) fn warnings(&self) -> Result<Check> {
-        gate::check(&self.beliefs(), &Gate::default())
+        gate::check(&self.uncertain(), &Gate::default())
     }
 }
 

@@ -5,7 +5,7 @@ use std::borrow::Cow;
 use crate::basics::effort::Effort;
 use crate::input::{Loaded, Rebuild};
 use crate::model::application::Application;
-use crate::resilience::engine::beliefs::Beliefs;
+use crate::resilience::engine::uncertain::UncertainApplications;
 use crate::variants::draws::Prior;
 
 pub struct Portfolio<'a> {
@@ -25,7 +25,10 @@ impl<'a> Portfolio<'a> {
         Self { applications, files, effort }
     }
 
-    pub fn beliefs(&self) -> Beliefs<'_> {
-        Beliefs { stated: &self.applications, priors: self.files.iter().map(|file| prior(file)).collect() }
+    pub fn uncertain(&self) -> UncertainApplications<'_> {
+        UncertainApplications {
+            stated: &self.applications,
+            priors: self.files.iter().map(|file| prior(file)).collect(),
+        }
     }
 }

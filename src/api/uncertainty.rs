@@ -87,12 +87,12 @@ impl Portfolio<'_> {
 
     /// The draws that were chosen, or else those that the effort affords, with notes of what that leaves out.
     fn draw(&self, options: &UncertaintyOptions, scope: Scope) -> Result<Uncertainty> {
-        let beliefs = self.beliefs();
+        let uncertain = self.uncertain();
         let sampling = options.sampling()?;
         if options.is_count_chosen || options.draws != effort::DRAWS {
-            return uncertainty::uncertainty(&beliefs, sampling, scope);
+            return uncertainty::uncertainty(&uncertain, sampling, scope);
         }
-        beliefs.check()?;
+        uncertain.check()?;
         let wants_steps = scope.step_work > 0;
         let Afforded { draws, weighs_steps } = self.afford_draws(wants_steps);
         if draws == 0 {
@@ -101,7 +101,7 @@ impl Portfolio<'_> {
             return Err(Error::out_of_reach(message, "run `aftra uncertainty --draws 100`, which may take minutes"));
         }
         let scope = Scope { step_work: if weighs_steps { scope.step_work } else { 0 }, ..scope };
-        let mut drawn = uncertainty::uncertainty(&beliefs, Sampling { draws, ..sampling }, scope)?;
+        let mut drawn = uncertainty::uncertainty(&uncertain, Sampling { draws, ..sampling }, scope)?;
         if draws < self.effort.draws {
             drawn.add_caveat(Note::FewerDraws { draws });
         }
@@ -126,7 +126,7 @@ impl Portfolio<'_> {
         options: &UncertaintyOptions,
         notes: &mut Vec<Note>,
     ) -> Result<Option<Uncertainty>> {
-        if options.draws == 0 || self.beliefs().is_certain() {
+        if options.draws == 0 || self.uncertain().is_certain() {
             return Ok(None);
         }
         let scope = Scope { step_work: 0, chain_work: 0.0, fewest_chains: 0, mission_time: None };

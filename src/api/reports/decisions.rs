@@ -21,7 +21,7 @@ pub fn sampling(effort: Effort, options: &ReportOptions) -> Sampling {
 /// `None` if nothing is marked as uncertain.
 pub fn draw(portfolio: &Portfolio<'_>, options: &ReportOptions) -> Option<Result<Uncertainty>> {
     let options = UncertaintyOptions { seed: options.seed, at_h: options.at_h, ..UncertaintyOptions::default() };
-    (!portfolio.beliefs().is_certain()).then(|| portfolio.uncertainty(&options))
+    (!portfolio.uncertain().is_certain()).then(|| portfolio.uncertainty(&options))
 }
 
 /// How often the best step stays the best over the draws is said beside it.

@@ -24,8 +24,8 @@ pub struct CutSet {
     pub parts: Vec<usize>,
 }
 
-/// One of the two ways on from a node.
-struct Way {
+/// One of the two branches of a node.
+struct Branch {
     /// The least weight from here to `FAILS`.
     weight: f64,
     node: usize,
@@ -98,8 +98,8 @@ fn minimal_paths(module: &Module, weights: &[f64], limit: usize, work: &mut usiz
         while node > FAILS {
             let (variable, [low, high]) = nodes[node];
             trail.push((variable, last));
-            let working = Way { weight: rest[low], node: low, last };
-            let failing = Way { weight: weights[variable] + rest[high], node: high, last: Some(trail.len() - 1) };
+            let working = Branch { weight: rest[low], node: low, last };
+            let failing = Branch { weight: weights[variable] + rest[high], node: high, last: Some(trail.len() - 1) };
             let (taken, queued) = if failing.weight < working.weight { (failing, working) } else { (working, failing) };
             let queued_total = f64::from_bits(total) + (queued.weight - taken.weight);
             open.push(Reverse((queued_total.to_bits(), queued.node, queued.last)));

@@ -12,9 +12,9 @@ use crate::learning::evidence::Evidence;
 use crate::model::application::Application;
 use crate::model::learned::Learning;
 use crate::model::units::date;
-use crate::resilience::engine::beliefs::Belief;
 use crate::resilience::engine::sparse_walk;
 use crate::resilience::engine::timeline::Timeline;
+use crate::resilience::engine::uncertain::UncertainApplication;
 use crate::variants::draws::{Draw, Sampling};
 
 /// The changes of an application, as its log and its profile file give them.
@@ -68,10 +68,10 @@ pub struct LearnedRate {
 }
 
 /// The replay of one application's log, with one life under each drawn model.
-pub fn replay(belief: Belief<'_>, sampling: Sampling) -> Result<Option<Replay>> {
-    let Some(mut replay) = Replay::new(belief.stated)? else { return Ok(None) };
-    let timeline = Timeline::until(belief.stated, replay.span_h)?;
-    let lives = sampling.evaluate(&belief, |mut draw| {
+pub fn replay(uncertain: UncertainApplication<'_>, sampling: Sampling) -> Result<Option<Replay>> {
+    let Some(mut replay) = Replay::new(uncertain.stated)? else { return Ok(None) };
+    let timeline = Timeline::until(uncertain.stated, replay.span_h)?;
+    let lives = sampling.evaluate(&uncertain, |mut draw| {
         Ok(sparse_walk::unprotected_share(&draw.model, &replay.start, &timeline, &mut draw.random))
     });
     replay.compare_with(lives.values);
@@ -122,18 +122,18 @@ fn rows(application: &Application, learning: &Learning) -> Result<Vec<Row>> {
 }
 
 /// A stated move varies if it has a range or counts, or is part of a learned group, so its interval is drawn.
-fn draw_stated_intervals(belief: Belief<'_>, sampling: Sampling, rows: &mut [Row]) {
+fn draw_stated_intervals(uncertain: UncertainApplication<'_>, sampling: Sampling, rows: &mut [Row]) {
     let mut stated = rows.iter_mut().filter(|(_, rate)| rate.stated).collect_vec();
     if stated.is_empty() {
         return;
     }
     let rates_in_draw = |Draw { model: drawn, .. }: Draw<Application>| {
-        let Some(changes) = drawn.changes.filter(|_| drawn.groups == belief.stated.groups) else { return Ok(None) };
+        let Some(changes) = drawn.changes.filter(|_| drawn.groups == uncertain.stated.groups) else { return Ok(None) };
         let matrices = changes.moves_per_release();
         let rate = |&(group, from, to): &(usize, usize, usize)| matrices[group][(from, to)] / changes.release_interval;
         Ok(Some(stated.iter().map(|(place, _)| rate(place)).collect_vec()))
     };
-    let draws = sampling.evaluate(&belief, rates_in_draw).values.into_iter().flatten().collect_vec();
+    let draws = sampling.evaluate(&uncertain, rates_in_draw).values.into_iter().flatten().collect_vec();
     for (position, (_, rate)) in stated.iter_mut().enumerate() {
         let sorted = draws.iter().map(|rates| rates[position]).sorted_by(f64::total_cmp).collect_vec();
         let point = |level| quantile(&sorted, level).filter(|value| difference(*value, rate.rate_per_h) != 0.0);
@@ -141,8 +141,8 @@ fn draw_stated_intervals(belief: Belief<'_>, sampling: Sampling, rows: &mut [Row
     }
 }
 
-pub fn learned_changes(belief: Belief<'_>, sampling: Sampling) -> Result<LearnedChanges> {
-    let application = belief.stated;
+pub fn learned_changes(uncertain: UncertainApplication<'_>, sampling: Sampling) -> Result<LearnedChanges> {
+    let application = uncertain.stated;
     let Some(learning) = application.learning() else {
         return Err(Error::input(
             format!("`{}` names no log to learn from", application.name),
@@ -152,8 +152,8 @@ pub fn learned_changes(belief: Belief<'_>, sampling: Sampling) -> Result<Learned
     let changes = application.changes()?;
     let log = &learning.learned.log;
     let mut rows = rows(application, learning)?;
-    draw_stated_intervals(belief, sampling, &mut rows);
-    let replay = replay(belief, sampling)?;
+    draw_stated_intervals(uncertain, sampling, &mut rows);
+    let replay = replay(uncertain, sampling)?;
 
     let is_stated = |parameter: &&usize| learning.stated.iter().any(|stated| stated.parameter == **parameter);
     let unchanging = learning.learned.harmless.iter().filter(|parameter| !is_stated(parameter));

@@ -18,13 +18,13 @@ use crate::basics::real::difference;
 use crate::logic::Function;
 use crate::markov::projection::Precision;
 use crate::model::application::Application;
-use crate::resilience::engine::beliefs::Beliefs;
 use crate::resilience::engine::coherence::Coherence;
 use crate::resilience::engine::count_nodes::Interpolation;
 use crate::resilience::engine::course::Course;
 use crate::resilience::engine::distribution::Mixture;
 use crate::resilience::engine::guarantee::Guarantee;
 use crate::resilience::engine::timeline::Timeline;
+use crate::resilience::engine::uncertain::UncertainApplications;
 use crate::resilience::engine::weighting::Weighting;
 use crate::variants::draws::{Draw, Sampling};
 use crate::variants::spread::{Outcome, Uncertainty, summarise};
@@ -290,12 +290,12 @@ impl<'a> Weigher<'a> {
 }
 
 /// That of the first draw. The stated model would not serve, since it may forbid moves that every draw allows.
-fn precedent(beliefs: &Beliefs<'_>, seed: u64, coherence: &Coherence, wanted: Wanted<'_>) -> Precedent {
+fn precedent(uncertain: &UncertainApplications<'_>, seed: u64, coherence: &Coherence, wanted: Wanted<'_>) -> Precedent {
     if wanted.figures.is_empty() {
         return Precedent::default();
     }
-    let mut first = Sampling { draws: 1, seed }.evaluate(beliefs, |Draw { model, .. }| {
-        Ok(beliefs.have_same_sets(&model).then(|| Precedent::new(&model[0], coherence, wanted)))
+    let mut first = Sampling { draws: 1, seed }.evaluate(uncertain, |Draw { model, .. }| {
+        Ok(uncertain.have_same_sets(&model).then(|| Precedent::new(&model[0], coherence, wanted)))
     });
     first.values.pop().flatten().unwrap_or_default()
 }
@@ -325,22 +325,22 @@ fn chain_draws(
     figures
 }
 
-pub fn uncertainty(beliefs: &Beliefs<'_>, sampling: Sampling, scope: Scope) -> Result<Uncertainty> {
-    beliefs.check()?;
-    let mut notes = distinct(beliefs.stated.iter().filter_map(Application::leaves_out_planned));
-    let mut shared = Weigher::new(beliefs.stated, sampling.draws, scope.step_work, &mut notes)?;
-    let chains = chain_draws(beliefs.stated, sampling, scope, &mut notes);
+pub fn uncertainty(uncertain: &UncertainApplications<'_>, sampling: Sampling, scope: Scope) -> Result<Uncertainty> {
+    uncertain.check()?;
+    let mut notes = distinct(uncertain.stated.iter().filter_map(Application::leaves_out_planned));
+    let mut shared = Weigher::new(uncertain.stated, sampling.draws, scope.step_work, &mut notes)?;
+    let chains = chain_draws(uncertain.stated, sampling, scope, &mut notes);
     let all_figures = chains.iter().map(|(figure, _)| *figure).collect_vec();
     let as_stated = Wanted { figures: &all_figures, mission_time: scope.mission_time, precision: Precision::FULL };
-    let stated = shared.evaluate(beliefs.stated, as_stated, None)?;
+    let stated = shared.evaluate(uncertain.stated, as_stated, None)?;
 
     let figures_of =
         |number: usize| chains.iter().filter(|(_, draws)| number < *draws).map(|(figure, _)| *figure).collect_vec();
     let as_drawn = Wanted { precision: Precision::OF_DRAW, ..as_stated };
     shared.precedent =
-        precedent(beliefs, sampling.seed, &shared.todays[0], Wanted { figures: &figures_of(0), ..as_drawn });
-    let drawn = sampling.evaluate(beliefs, |Draw { number, model: applications, inputs, .. }| {
-        let has_other_sets = !beliefs.have_same_sets(&applications) || !shared.has_same_eras(&applications)?;
+        precedent(uncertain, sampling.seed, &shared.todays[0], Wanted { figures: &figures_of(0), ..as_drawn });
+    let drawn = sampling.evaluate(uncertain, |Draw { number, model: applications, inputs, .. }| {
+        let has_other_sets = !uncertain.have_same_sets(&applications) || !shared.has_same_eras(&applications)?;
         let rebuilt = has_other_sets
             .then(|| Weigher::new(&applications, sampling.draws, scope.step_work, &mut Vec::new()))
             .transpose()?;
@@ -349,12 +349,12 @@ pub fn uncertainty(beliefs: &Beliefs<'_>, sampling: Sampling, scope: Scope) -> R
         let wanted = Wanted { figures: &figures_of(number), ..as_drawn };
         rebuilt.as_ref().unwrap_or(&shared).evaluate(&applications, wanted, Some(inputs))
     });
-    let mut result = summarise(sampling, beliefs.keys(), &stated, drawn, notes)?;
-    let learned = beliefs.learned_keys();
+    let mut result = summarise(sampling, uncertain.keys(), &stated, drawn, notes)?;
+    let learned = uncertain.learned_keys();
     for driver in &mut result.drivers {
         driver.is_rate = learned.contains(&driver.key);
     }
-    add_caveats(&mut result, beliefs.stated);
+    add_caveats(&mut result, uncertain.stated);
     Ok(result)
 }
 

@@ -3,7 +3,6 @@
 mod absorption;
 pub mod adjoint;
 mod after_planned;
-pub mod beliefs;
 pub mod chain_operator;
 pub mod closed_classes;
 pub mod coherence;
@@ -26,4 +25,5 @@ pub mod sparse_walk;
 pub mod state_space;
 pub mod stretch;
 pub mod timeline;
+pub mod uncertain;
 pub mod weighting;

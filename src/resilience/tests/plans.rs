@@ -17,7 +17,7 @@ use crate::resilience::decisions::draw_work;
 use crate::resilience::decisions::plan::best_order::front_with_overdraft;
 use crate::resilience::decisions::plan::best_plan::{self, Plan, Terms};
 use crate::resilience::decisions::plan::stages::BuildStages;
-use crate::resilience::engine::beliefs::Beliefs;
+use crate::resilience::engine::uncertain::UncertainApplications;
 use crate::testing::{self, assert_close, seeded, shown};
 use crate::variants::draws::Prior;
 
@@ -26,7 +26,7 @@ const USUAL_TERMS: Terms = Terms { settings: ONE_TEAM, runs: 10_000, seed: 1, pl
 
 /// The plan of applications in which nothing is uncertain.
 fn plan(stated: &[Application], terms: Terms) -> Result<Plan> {
-    best_plan::plan(&Beliefs { stated, priors: Vec::new() }, terms, DrawBudget::default())
+    best_plan::plan(&UncertainApplications { stated, priors: Vec::new() }, terms, DrawBudget::default())
 }
 
 const HORIZON: f64 = 9.0 * INTERVAL;
@@ -121,14 +121,16 @@ fn a_plan_that_cannot_afford_every_draw_takes_the_first_ones_and_says_so() {
     let profile = "use = []\n[initial]\nprofile = 'DT, C'\n[changes]\ninterval = '100 h'\nhorizon = '1000 h'\n\
                    parameters.DT = { gain = 0.2, lose = 0.1, counts = [[8, 2], [1, 9]] }";
     let no_ranges = Prior { uncertain: &[], build: Box::new(|_| Ok(testing::application(catalog, profile))) };
-    let beliefs = Beliefs { stated: &[testing::application(catalog, profile)], priors: vec![no_ranges] };
+    let uncertain =
+        UncertainApplications { stated: &[testing::application(catalog, profile)], priors: vec![no_ranges] };
     let drawn = |most, work| {
-        let found = best_plan::plan(&beliefs, Terms { runs: 2, ..USUAL_TERMS }, DrawBudget { most, fewest: 30, work });
+        let found =
+            best_plan::plan(&uncertain, Terms { runs: 2, ..USUAL_TERMS }, DrawBudget { most, fewest: 30, work });
         let Plan { unprotected_interval, notes, .. } = shown(found);
         let is_of_draws = |note: &String| note.contains("interval");
         (unprotected_interval, notes.into_iter().find(is_of_draws))
     };
-    let build_stages = shown(BuildStages::new(beliefs.stated, 1));
+    let build_stages = shown(BuildStages::new(uncertain.stated, 1));
     let work_of_one = draw_work::of_stages(&build_stages, shown(build_stages.staged(&[0])).stages.iter());
     let (of_thirty, note) = drawn(30, f64::INFINITY);
     assert!(of_thirty.is_some() && note.is_none());

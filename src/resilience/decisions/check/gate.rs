@@ -21,9 +21,9 @@ use crate::model::units::{duration, percent};
 use crate::resilience::change::learned_changes;
 use crate::resilience::change::measures::SystemMeasures;
 use crate::resilience::decisions::ROUNDING;
-use crate::resilience::engine::beliefs::{Belief, Beliefs};
 use crate::resilience::engine::coherence::Coherence;
 use crate::resilience::engine::counted::Counted;
+use crate::resilience::engine::uncertain::{UncertainApplication, UncertainApplications};
 use crate::resilience::engine::weighting::{Era, Weighting};
 use crate::variants::draws::{Draw, Evaluated, Sampling};
 
@@ -336,21 +336,21 @@ fn switching_warning(
 /// The verdict once the bound must hold in a share of the draws. A draw that is out of reach counts against it.
 /// Asking for more than an even chance never lets through what fails as stated.
 fn confident(
-    beliefs: &Beliefs<'_>,
+    uncertain: &UncertainApplications<'_>,
     sets: &[Sets],
     (measure, bound): (Measure, f64),
     (needed, sampling): (f64, Sampling),
     stated: GateVerdict,
 ) -> GateVerdict {
-    if beliefs.is_certain() {
+    if uncertain.is_certain() {
         let found = format!("{} as stated; nothing is uncertain", stated.found);
         return GateVerdict { found, confidence: Some(f64::from(u8::from(stated.passed))), ..stated };
     }
-    let Evaluated { values: holds, errors } = sampling.evaluate(beliefs, |Draw { model: drawn, .. }| {
+    let Evaluated { values: holds, errors } = sampling.evaluate(uncertain, |Draw { model: drawn, .. }| {
         let value = |((drawn, stated), sets): ((&Application, &Application), &Sets)| {
             if stated.has_same_sets(drawn) { measure.of(drawn, sets) } else { measure.of(drawn, &Sets::new(drawn)?) }
         };
-        let each: Vec<f64> = drawn.iter().zip(beliefs.stated).zip(sets).map(value).try_collect()?;
+        let each: Vec<f64> = drawn.iter().zip(uncertain.stated).zip(sets).map(value).try_collect()?;
         Ok(measure.meets(measure.combined(&drawn, &each), bound))
     });
     let share = holds.iter().filter(|holds| **holds).count() as f64 / sampling.draws as f64;
@@ -374,8 +374,8 @@ fn confident(
 }
 
 /// What deserves a second look in one application's files, whatever the verdicts.
-fn file_warnings(belief: Belief<'_>, sets: &Sets, gate: &Gate) -> Result<Vec<Note>> {
-    let application = belief.stated;
+fn file_warnings(uncertain: UncertainApplication<'_>, sets: &Sets, gate: &Gate) -> Result<Vec<Note>> {
+    let application = uncertain.stated;
     let mut found = warnings::warnings(application, &sets.coherence)?;
     found.extend(match gate.confidence {
         None => warnings::permanent_levels(application),
@@ -390,7 +390,7 @@ fn file_warnings(belief: Belief<'_>, sets: &Sets, gate: &Gate) -> Result<Vec<Not
         found.extend(application.leaves_out_planned());
     }
     if gate.replays.draws > 0 {
-        found.extend(learned_changes::replay(belief, gate.replays)?.and_then(|replay| replay.misfit()));
+        found.extend(learned_changes::replay(uncertain, gate.replays)?.and_then(|replay| replay.misfit()));
     }
     Ok(found)
 }
@@ -407,18 +407,18 @@ fn attributed(applications: &[Application], of_files: &[Vec<Note>]) -> Vec<Note>
 }
 
 /// As `check`, for a release: the logs must be up to date.
-pub fn gate(beliefs: &Beliefs<'_>, gate: &Gate) -> Result<Check> {
-    Error::unless_empty(beliefs.stated.iter().filter_map(|application| application.log()?.stale.clone()).collect())?;
-    check(beliefs, gate)
+pub fn gate(uncertain: &UncertainApplications<'_>, gate: &Gate) -> Result<Check> {
+    Error::unless_empty(uncertain.stated.iter().filter_map(|application| application.log()?.stale.clone()).collect())?;
+    check(uncertain, gate)
 }
 
 /// The applications share a catalog.
-pub fn check(beliefs: &Beliefs<'_>, gate: &Gate) -> Result<Check> {
-    let applications = beliefs.stated;
+pub fn check(uncertain: &UncertainApplications<'_>, gate: &Gate) -> Result<Check> {
+    let applications = uncertain.stated;
     if gate.confidence.is_some() {
         // What a log leaves uncertain changes with each release, and a pipeline must not stop when that is nothing.
         if applications.iter().all(|application| application.log().is_none()) {
-            beliefs.check()?;
+            uncertain.check()?;
         }
         if gate.bounds().next().is_none() {
             let apart = if gate.max_acec.is_some() { "; --max-acec judges the scores as stated" } else { "" };
@@ -434,7 +434,7 @@ pub fn check(beliefs: &Beliefs<'_>, gate: &Gate) -> Result<Check> {
             applications.iter().zip(&sets).try_map_in_parallel(|(application, sets)| measure.of(application, sets))?;
         let mut verdict = measure.verdict(measure.combined(applications, &each), bound);
         if let Some(confidence) = gate.confidence {
-            verdict = confident(beliefs, &sets, (measure, bound), confidence, verdict);
+            verdict = confident(uncertain, &sets, (measure, bound), confidence, verdict);
         }
         if verdict.passed {
             let hidden =
@@ -453,7 +453,7 @@ pub fn check(beliefs: &Beliefs<'_>, gate: &Gate) -> Result<Check> {
     conditions.extend(gate.coherent.iter().map(|profile| coherent(applications, profile)));
     warnings.extend(distinct(gate.coherent.iter().filter_map(|profile| faultless_warning(applications, profile))));
     conditions.extend(gate.protected.then(|| protected(applications, gate.clock, &mut warnings)).transpose()?);
-    let of_file = |(position, sets)| file_warnings(beliefs.of_one(position), sets, gate);
+    let of_file = |(position, sets)| file_warnings(uncertain.of_one(position), sets, gate);
     let of_files: Vec<Vec<Note>> = sets.iter().enumerate().map(of_file).try_collect()?;
     warnings.extend(attributed(applications, &of_files));
     let passed = conditions.iter().all(|condition| condition.passed);

@@ -8,7 +8,7 @@ use crate::basics::real::Real;
 use crate::basics::statistics::{Random, substream};
 use crate::model::application::Application;
 use crate::model::measure::Measure;
-use crate::resilience::engine::beliefs::Beliefs;
+use crate::resilience::engine::uncertain::UncertainApplications;
 use crate::variants::draws::{Draw, Population, Sampling};
 use crate::variants::spread::{Quantiles, failed_draws};
 
@@ -21,7 +21,7 @@ pub struct Chance {
 
 /// Models that are drawn together: where several have a range for one key, it is at the same quantile in each.
 struct CommonDraws<'a> {
-    beliefs: &'a Beliefs<'a>,
+    uncertain: &'a UncertainApplications<'a>,
     /// Of every range of any of the models, each once.
     keys: Vec<String>,
 }
@@ -35,9 +35,9 @@ impl Population for CommonDraws<'_> {
             self.keys.iter().map(|key| (key, substream(random))).collect::<std::collections::BTreeMap<_, _>>();
         let of_moves = substream(random);
         let mut models = Vec::new();
-        for (position, prior) in self.beliefs.priors.iter().enumerate() {
+        for (position, prior) in self.uncertain.priors.iter().enumerate() {
             let values = prior.uncertain.iter().map(|number| number.law.draw(&mut of_keys[&number.key].clone()));
-            models.push(self.beliefs.of_one(position).drawn_at(&values.collect_vec(), &mut of_moves.clone())?);
+            models.push(self.uncertain.of_one(position).drawn_at(&values.collect_vec(), &mut of_moves.clone())?);
         }
         Ok(models)
     }
@@ -46,21 +46,21 @@ impl Population for CommonDraws<'_> {
 /// For each model, its interval and the share of the draws in which it is the best. Those that tie share the draw.
 /// A draw that is no valid model for one of them is left out for all, with a note.
 pub fn chances(
-    beliefs: &Beliefs<'_>,
+    uncertain: &UncertainApplications<'_>,
     measure: Measure,
     value_of: impl Fn(&Application) -> Result<f64> + Sync,
     sampling: Sampling,
     notes: &mut Vec<Note>,
 ) -> Result<Vec<Chance>> {
-    let keys = beliefs.priors.iter().flat_map(|prior| prior.keys()).unique().sorted().collect();
+    let keys = uncertain.priors.iter().flat_map(|prior| prior.keys()).unique().sorted().collect();
     let values_of = |draw: Draw<Vec<Application>>| draw.model.iter().map(&value_of).collect::<Result<Vec<f64>>>();
-    let drawn = sampling.evaluate(&CommonDraws { beliefs, keys }, values_of);
+    let drawn = sampling.evaluate(&CommonDraws { uncertain, keys }, values_of);
     if let Some(first) = drawn.errors.first().filter(|_| drawn.values.is_empty()) {
         return Err(first.clone().during("in every draw"));
     }
     notes.extend(failed_draws(&drawn.errors, sampling));
 
-    let mut wins = vec![0.0; beliefs.stated.len()];
+    let mut wins = vec![0.0; uncertain.stated.len()];
     for values in &drawn.values {
         let best = measure.best_of(values);
         for model in &best {

@@ -26,9 +26,9 @@ use crate::resilience::coverage::sensitivity::Subset;
 use crate::resilience::decisions::draw_work;
 use crate::resilience::decisions::measure_value::measure_value;
 use crate::resilience::decisions::optimize::cost_front::{self, Goal, Stop};
-use crate::resilience::engine::beliefs::Beliefs;
 use crate::resilience::engine::coherence::Coherence;
 use crate::resilience::engine::counted::CountedEras;
+use crate::resilience::engine::uncertain::UncertainApplications;
 use crate::resilience::engine::weighting::Weighting;
 use crate::variants::draws::Sampling;
 
@@ -255,8 +255,8 @@ impl Comparison {
     }
 
     /// Gives each model its interval and its probability of being the best, in as many draws as the budget affords.
-    fn draw(&mut self, beliefs: &Beliefs<'_>, terms: Terms) -> Result<()> {
-        let work_of_one = terms.work_of_all(beliefs.stated)?;
+    fn draw(&mut self, uncertain: &UncertainApplications<'_>, terms: Terms) -> Result<()> {
+        let work_of_one = terms.work_of_all(uncertain.stated)?;
         if terms.draws.is_out_of_reach(work_of_one) {
             self.notes.push(Note::NoComparisonDraws.into());
             return Ok(());
@@ -265,7 +265,7 @@ impl Comparison {
         self.notes.extend(sentences((draws < terms.draws.most).then_some(Note::FewerComparisonDraws { draws })));
         let sampling = Sampling { draws, seed: terms.seed };
         let mut notes = Vec::new();
-        let chances = chances::chances(beliefs, terms.measure, |model| terms.value_of(model), sampling, &mut notes)?;
+        let chances = chances::chances(uncertain, terms.measure, |model| terms.value_of(model), sampling, &mut notes)?;
         self.notes.extend(sentences(notes));
         for (model, chance) in self.models.iter_mut().zip(chances) {
             model.interval = Some(chance.interval);
@@ -276,8 +276,8 @@ impl Comparison {
     }
 }
 
-pub fn compare(beliefs: &Beliefs<'_>, terms: Terms) -> Result<Comparison> {
-    let applications = beliefs.stated;
+pub fn compare(uncertain: &UncertainApplications<'_>, terms: Terms) -> Result<Comparison> {
+    let applications = uncertain.stated;
     let of_one = |(position, application)| model(position, application, terms);
     let (models, notes): (Vec<_>, Vec<_>) =
         applications.iter().enumerate().try_map_in_parallel(of_one)?.into_iter().unzip();
@@ -291,13 +291,13 @@ pub fn compare(beliefs: &Beliefs<'_>, terms: Terms) -> Result<Comparison> {
         seed: terms.seed,
         break_evens: None,
         ranges: Vec::new(),
-        is_uncertain: !beliefs.is_certain(),
+        is_uncertain: !uncertain.is_certain(),
         catalog: applications[0].catalog.clone(),
         notes: sentences([cited(&models, &notes), differences(applications)].concat()),
         models,
     };
     if values.is_some() && terms.draws.most > 0 && comparison.is_uncertain {
-        comparison.draw(beliefs, terms)?;
+        comparison.draw(uncertain, terms)?;
     }
     Ok(comparison)
 }

@@ -7,7 +7,7 @@
 use itertools::Itertools;
 
 use super::floor::Floor;
-use super::layer::{self, Order, Reached, Size};
+use super::layer::{self, Order, PartialPlan, Size};
 use super::shortlist::{Shortlisted, shortlist};
 use super::stages::BuildStages;
 use crate::basics::effort::work_limits;
@@ -58,54 +58,54 @@ struct Bounds<'a> {
 
 impl Bounds<'_> {
     /// No order that starts with this one leaves less.
-    fn least_hours(&self, reached: &Reached) -> f64 {
-        reached.spent + self.floor.after(reached.schedule.first_free())
+    fn least_hours(&self, partial: &PartialPlan) -> f64 {
+        partial.spent + self.floor.after(partial.schedule.first_free())
     }
 
     /// The least such bound of some orders, and of others before them.
-    fn least_of(&self, orders: &[Reached], before: Option<f64>) -> Option<f64> {
-        orders.iter().map(|reached| self.least_hours(reached)).chain(before).min_by(f64::total_cmp)
+    fn least_of(&self, orders: &[PartialPlan], before: Option<f64>) -> Option<f64> {
+        orders.iter().map(|partial| self.least_hours(partial)).chain(before).min_by(f64::total_cmp)
     }
 
     /// Whether a longer order could join the front. None can if it would do as well without this one's last build, or
     /// if the front has one that costs no more and leaves less than the bound.
-    fn is_promising(&self, reached: &Reached, front: &[Order]) -> bool {
-        let last = self.shortlist.iter().find(|listed| reached.order.candidates.last() == Some(&listed.candidate));
-        if reached.is_last_build_idle && last.is_some_and(|listed| !listed.serves_others) {
+    fn is_promising(&self, partial: &PartialPlan, front: &[Order]) -> bool {
+        let last = self.shortlist.iter().find(|listed| partial.order.candidates.last() == Some(&listed.candidate));
+        if partial.is_last_build_idle && last.is_some_and(|listed| !listed.serves_others) {
             return false;
         }
-        let open = reached.open(self.build_stages, self.shortlist, self.budget);
+        let open = partial.open(self.build_stages, self.shortlist, self.budget);
         let costs = open.map(|candidate| self.build_stages.workshop.candidates[candidate].cost);
         costs.min_by(f64::total_cmp).is_some_and(|cheapest| {
-            let no_dearer = &front[..front.partition_point(|order| order.cost <= reached.order.cost + cheapest)];
+            let no_dearer = &front[..front.partition_point(|order| order.cost <= partial.order.cost + cheapest)];
             no_dearer
                 .last()
-                .is_none_or(|rival| rival.hours > 0.0 && difference(rival.hours, self.least_hours(reached)) >= 0.0)
+                .is_none_or(|rival| rival.hours > 0.0 && difference(rival.hours, self.least_hours(partial)) >= 0.0)
         })
     }
 }
 
 /// For each position, how many more hours it leaves than the best one that has used no more of a resource.
-fn regrets(layer: &[Reached], used: impl Fn(&Reached) -> f64) -> Vec<f64> {
+fn regrets(layer: &[PartialPlan], used: impl Fn(&PartialPlan) -> f64) -> Vec<f64> {
     let mut regrets = vec![0.0; layer.len()];
     let mut least = f64::INFINITY;
     let thriftiest_first = layer
         .iter()
         .enumerate()
         .sorted_by(|(_, a), (_, b)| used(a).total_cmp(&used(b)).then(a.order.hours.total_cmp(&b.order.hours)));
-    for (position, reached) in thriftiest_first {
-        least = least.min(reached.order.hours);
-        regrets[position] = reached.order.hours - least;
+    for (position, partial) in thriftiest_first {
+        least = least.min(partial.order.hours);
+        regrets[position] = partial.order.hours - least;
     }
     regrets
 }
 
 /// First those that do the most with their cost, or with their time. So the beam serves every budget.
-fn most_promising_first(layer: Vec<Reached>) -> Vec<Reached> {
-    let by_cost = regrets(&layer, |reached| reached.order.cost);
-    let by_time = regrets(&layer, |reached| reached.schedule.first_free());
+fn most_promising_first(layer: Vec<PartialPlan>) -> Vec<PartialPlan> {
+    let by_cost = regrets(&layer, |partial| partial.order.cost);
+    let by_time = regrets(&layer, |partial| partial.schedule.first_free());
     let lesser = by_cost.into_iter().zip(by_time).map(|(by_cost, by_time)| by_cost.min(by_time));
-    lesser.zip(layer).sorted_by(|(a, _), (b, _)| a.total_cmp(b)).map(|(_, reached)| reached).collect()
+    lesser.zip(layer).sorted_by(|(a, _), (b, _)| a.total_cmp(b)).map(|(_, partial)| partial).collect()
 }
 
 /// `work` is for the whole search, in steps of a few nanoseconds. Once it is spent, one order goes on in each layer,
@@ -136,11 +136,11 @@ pub fn front_with_overdraft(build_stages: &BuildStages, budget: f64, work: usize
     let mut passed_over: Option<f64> = None;
     let mut work_left = work;
     let mut overdrawn: usize = 0;
-    let mut layer = vec![Reached::today(build_stages, today)];
+    let mut layer = vec![PartialPlan::today(build_stages, today)];
     loop {
-        orders.extend(layer.iter().map(|reached| reached.order.clone()));
+        orders.extend(layer.iter().map(|partial| partial.order.clone()));
         orders = unbeaten(orders);
-        layer.retain(|reached| bounds.is_promising(reached, &orders));
+        layer.retain(|partial| bounds.is_promising(partial, &orders));
         if layer.is_empty() {
             break;
         }

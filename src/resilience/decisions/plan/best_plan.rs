@@ -22,7 +22,7 @@ use crate::resilience::decisions::ROUNDING;
 use crate::resilience::decisions::check::warnings;
 use crate::resilience::decisions::suggest::stack_hint;
 use crate::resilience::decisions::suggest::unprotected_time::{UnprotectedTime, afford_sets};
-use crate::resilience::engine::beliefs::Beliefs;
+use crate::resilience::engine::uncertain::UncertainApplications;
 use crate::resilience::engine::weighting::Weighting;
 
 /// Besides each candidate alone, the least search makes about this many sets of today's size.
@@ -321,8 +321,8 @@ pub fn swept(application: &Application, plan_work: usize, notes: &mut Vec<Note>)
 
 /// The best and the recommended plan for the stated values, with their intervals. The applications share a catalog
 /// and a horizon.
-pub fn plan(beliefs: &Beliefs<'_>, terms: Terms, draws: DrawBudget) -> Result<Plan> {
-    let applications = beliefs.stated;
+pub fn plan(uncertain: &UncertainApplications<'_>, terms: Terms, draws: DrawBudget) -> Result<Plan> {
+    let applications = uncertain.stated;
     let PlanSettings { teams, budget, target } = terms.settings;
     let fewest_sets = 2 * schedule::candidates(applications).len() + FEWEST_STAGES;
     applications[0].horizon()?;
@@ -350,7 +350,7 @@ pub fn plan(beliefs: &Beliefs<'_>, terms: Terms, draws: DrawBudget) -> Result<Pl
     let recommended_staged = build_stages.staged(&recommended.candidates)?;
     let mut orders = vec![(&best.candidates[..], &best_staged), (&recommended.candidates[..], &recommended_staged)];
     orders.dedup_by_key(|(order, _)| *order);
-    let drawn = drawn_shares(beliefs, build_stages, &orders, draws, terms.seed, &mut notes);
+    let drawn = drawn_shares(uncertain, build_stages, &orders, draws, terms.seed, &mut notes);
     let recommended_drawn = drawn[drawn.len() - 1].clone();
     let best_steps = steps(build_stages, best, &best_staged, baseline)?;
     let recommended_steps = if recommended.candidates == best.candidates {

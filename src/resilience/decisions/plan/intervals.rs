@@ -1,4 +1,4 @@
-//! How sure a plan's unprotected share is, over models that are drawn from the beliefs.
+//! How sure a plan's unprotected share is, over models that are drawn from what is uncertain.
 
 use itertools::Itertools;
 
@@ -9,7 +9,7 @@ use crate::basics::notes::{Note, distinct};
 use crate::model::application::Application;
 use crate::resilience::decisions::check::warnings;
 use crate::resilience::decisions::draw_work;
-use crate::resilience::engine::beliefs::Beliefs;
+use crate::resilience::engine::uncertain::UncertainApplications;
 use crate::variants::draws::{Draw, Evaluated, Sampling};
 use crate::variants::spread::{Quantiles, drivers, failed_draws};
 
@@ -23,12 +23,12 @@ pub struct DrawnShare {
 }
 
 fn shares(
-    beliefs: &Beliefs<'_>,
+    uncertain: &UncertainApplications<'_>,
     build_stages: &BuildStages,
     orders: &[(&[usize], &Staged)],
     drawn: &[Application],
 ) -> Result<Vec<f64>> {
-    if beliefs.have_same_sets(drawn) {
+    if uncertain.have_same_sets(drawn) {
         return build_stages.shares_of_drawn(orders, drawn);
     }
     let rebuilt = BuildStages::new(drawn, build_stages.workshop.teams)?;
@@ -38,14 +38,14 @@ fn shares(
 /// One for each order. That of an order which builds nothing is empty, and so are all where even the fewest draws are
 /// out of reach.
 pub fn drawn_shares(
-    beliefs: &Beliefs<'_>,
+    uncertain: &UncertainApplications<'_>,
     build_stages: &BuildStages,
     orders: &[(&[usize], &Staged)],
     budget: DrawBudget,
     seed: u64,
     notes: &mut Vec<Note>,
 ) -> Vec<DrawnShare> {
-    if beliefs.is_certain() || orders.iter().all(|(order, _)| order.is_empty()) {
+    if uncertain.is_certain() || orders.iter().all(|(order, _)| order.is_empty()) {
         return vec![DrawnShare::default(); orders.len()];
     }
     let stages = orders.iter().flat_map(|(_, staged)| &staged.stages);
@@ -56,10 +56,11 @@ pub fn drawn_shares(
     }
     let sampling = Sampling { draws: budget.affordable(work_of_one), seed };
     notes.extend((sampling.draws < budget.most).then_some(Note::FewerPlanDraws { draws: sampling.draws }));
-    let Evaluated { values: draws, errors } = sampling
-        .evaluate(beliefs, |Draw { model, inputs, .. }| Ok((inputs, shares(beliefs, build_stages, orders, &model)?)));
+    let Evaluated { values: draws, errors } = sampling.evaluate(uncertain, |Draw { model, inputs, .. }| {
+        Ok((inputs, shares(uncertain, build_stages, orders, &model)?))
+    });
     notes.extend(failed_draws(&errors, sampling));
-    notes.extend(distinct(beliefs.stated.iter().filter_map(warnings::overruled_estimates)));
+    notes.extend(distinct(uncertain.stated.iter().filter_map(warnings::overruled_estimates)));
 
     let of_one = |(position, (order, _)): (usize, &(&[usize], &Staged))| {
         if order.is_empty() {
@@ -67,7 +68,7 @@ pub fn drawn_shares(
         }
         let of_order = draws.iter().map(|(inputs, shares)| (&inputs[..], shares[position])).collect_vec();
         let quantiles = Quantiles::new(None, of_order.iter().map(|(_, share)| *share));
-        let leading = drivers(beliefs.keys(), of_order.into_iter()).into_iter().next();
+        let leading = drivers(uncertain.keys(), of_order.into_iter()).into_iter().next();
         DrawnShare {
             interval: quantiles.low.get().zip(quantiles.high.get()).map(Into::into),
             driver: leading.filter(|driver| driver.stands_out(quantiles.draws)).map(|driver| driver.key),

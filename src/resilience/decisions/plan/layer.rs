@@ -1,8 +1,8 @@
 //! One step of the dynamic programme: from the best orders of one length to those with one more build.
 //!
 //! Until the first team is free, nothing that is added to an order can change the unprotected time. What comes after
-//! depends only on the *position*: the set, that time, and the builds that are still under way. So the best way to a
-//! position is the best way to one that lacks one member, and the positions can be taken by size. With one team that
+//! depends only on the *position*: the set, that time, and the builds that are still under way. So the best transition to a
+//! position is the best transition to one that lacks one member, and the positions can be taken by size. With one team that
 //! never waits, each set has one position.
 
 use std::collections::{BTreeMap, BTreeSet};
@@ -24,13 +24,13 @@ use crate::resilience::engine::coherence::Members;
 const WORK_PER_BYTE: usize = 2;
 /// A stage keeps a probability for each term, and a time the hours spent in each.
 const BYTES_PER_TERM: usize = 8;
-/// A position with its schedule and the ways to it.
+/// A position with its schedule and the transitions to it.
 const POSITION_BYTES: usize = 1500;
-/// The work on a position besides that on its stages and ways, in steps of a few nanoseconds; and for each term.
+/// The work on a position besides that on its stages and transitions, in steps of a few nanoseconds; and for each term.
 const POSITION_WORK: usize = 3000;
 const POSITION_WORK_PER_TERM: usize = 5;
-/// The work on a way for each of its stages, besides one step for each term.
-const WAY_WORK: usize = 500;
+/// The work on a transition for each of its stages, besides one step for each term.
+const TRANSITION_WORK: usize = 500;
 
 /// The best order of one set.
 #[derive(Clone)]
@@ -69,7 +69,7 @@ fn coming_sets(schedule: &Schedule) -> Vec<Members> {
     (0..=under_way.len()).map(|done| schedule.members & !still_missing(done)).collect()
 }
 
-pub struct Reached {
+pub struct PartialPlan {
     pub order: Order,
     pub schedule: Schedule,
     /// Those of its coming sets.
@@ -83,7 +83,7 @@ pub struct Reached {
 /// The hours spent in each term until each of some times, by the bits of the time.
 type Elapsed = BTreeMap<u64, Vec<f64>>;
 
-impl Reached {
+impl PartialPlan {
     /// With nothing built.
     pub fn today(build_stages: &BuildStages, stage: Stage) -> Self {
         let hours =
@@ -126,8 +126,8 @@ impl Reached {
 
 /// How a position can be reached: by one more build after a position of the layer before.
 #[derive(Clone, Copy)]
-struct Way<'a> {
-    before: &'a Reached,
+struct Transition<'a> {
+    before: &'a PartialPlan,
     build: Build,
     /// When the first team is free after it.
     first_free: f64,
@@ -143,8 +143,8 @@ pub struct Size {
 
 /// The positions with one more candidate, before any of them is weighed.
 pub struct Outline<'a> {
-    /// For each position, the ways to it.
-    ways: Vec<Vec<Way<'a>>>,
+    /// For each position, the transitions to it.
+    transitions: Vec<Vec<Transition<'a>>>,
     pub size: Size,
     /// How many positions of the layer before were extended. There was no room for the others.
     pub extended: usize,
@@ -155,7 +155,7 @@ pub struct Outline<'a> {
 pub fn outline<'a>(
     build_stages: &BuildStages,
     shortlist: &[Shortlisted],
-    layer: &'a [Reached],
+    layer: &'a [PartialPlan],
     budget: f64,
     room: Size,
 ) -> Outline<'a> {
@@ -163,7 +163,7 @@ pub fn outline<'a>(
     let terms = layer[0].stages[0].term_count();
     let stage_work = mean(layer, |stage| build_stages.work(stage));
     let stage_bytes = mean(layer, Stage::diagram_work) / WORK_PER_BYTE + BYTES_PER_TERM * terms;
-    let mut positions = BTreeMap::<Position, Vec<Way<'a>>>::new();
+    let mut positions = BTreeMap::<Position, Vec<Transition<'a>>>::new();
     let mut sets = BTreeSet::new();
     let mut way_count = 0;
     let mut size = Size { work: 0, bytes: 0 };
@@ -173,39 +173,48 @@ pub fn outline<'a>(
         let builds = open.filter_map(|candidate| workshop.next(&before.schedule, candidate, 0.0));
         for build in builds.filter(|build| build.ready < build_stages.horizon) {
             let schedule = before.schedule.with(build);
-            let ways = positions.entry(Position::of(&schedule)).or_insert_with(|| {
+            let transitions = positions.entry(Position::of(&schedule)).or_insert_with(|| {
                 sets.extend(coming_sets(&schedule));
                 Vec::new()
             });
-            ways.push(Way { before, build, first_free: schedule.first_free() });
+            transitions.push(Transition { before, build, first_free: schedule.first_free() });
             way_count += 1;
         }
         extended += 1;
         size = Size {
             work: sets.len() * stage_work
                 + positions.len() * (POSITION_WORK + POSITION_WORK_PER_TERM * terms)
-                + way_count * (WAY_WORK + terms) * before.stages.len(),
+                + way_count * (TRANSITION_WORK + terms) * before.stages.len(),
             bytes: sets.len() * stage_bytes + positions.len() * POSITION_BYTES,
         };
     }
-    Outline { ways: positions.into_values().collect(), size, extended }
+    Outline { transitions: positions.into_values().collect(), size, extended }
 }
 
-/// The way that spends the least until the first team is free, with those hours; among equals, the order nearest the
+/// The transition that spends the least until the first team is free, with those hours; among equals, the order nearest the
 /// catalog's. The new build is not ready before then.
-fn best_way<'a>(build_stages: &BuildStages, elapsed: &Elapsed, ways: &[Way<'a>]) -> (Way<'a>, f64) {
-    let with_hours = |way: &Way<'a>| (*way, way.before.hours_until(build_stages, elapsed, way.first_free));
-    ways[1..].iter().map(with_hours).fold(with_hours(&ways[0]), |(best, least), (way, spent)| {
+fn best_transition<'a>(
+    build_stages: &BuildStages,
+    elapsed: &Elapsed,
+    transitions: &[Transition<'a>],
+) -> (Transition<'a>, f64) {
+    let with_hours = |transition: &Transition<'a>| {
+        (*transition, transition.before.hours_until(build_stages, elapsed, transition.first_free))
+    };
+    transitions[1..].iter().map(with_hours).fold(with_hours(&transitions[0]), |(best, least), (transition, spent)| {
         let excess = difference(spent, least);
-        let is_better = excess < 0.0 || excess == 0.0 && way.build.candidate > best.build.candidate;
-        if is_better { (way, spent) } else { (best, least) }
+        let is_better = excess < 0.0 || excess == 0.0 && transition.build.candidate > best.build.candidate;
+        if is_better { (transition, spent) } else { (best, least) }
     })
 }
 
-/// The stage of each coming set of these ways. Each is one of the layer before, or that with the new build.
-fn stages_of(build_stages: &BuildStages, ways: &[(Way<'_>, f64)]) -> Result<BTreeMap<Members, Arc<Stage>>> {
+/// The stage of each coming set of these transitions. Each is one of the layer before, or that with the new build.
+fn stages_of(
+    build_stages: &BuildStages,
+    transitions: &[(Transition<'_>, f64)],
+) -> Result<BTreeMap<Members, Arc<Stage>>> {
     let mut sources = BTreeMap::<Members, (&Arc<Stage>, usize)>::new();
-    for (Way { before, build, .. }, _) in ways {
+    for (Transition { before, build, .. }, _) in transitions {
         for set in coming_sets(&before.schedule.with(*build)) {
             let source = before.stages.iter().find(|stage| stage.built == set & !(1 << build.candidate));
             sources.extend(source.map(|stage| (set, (stage, build.candidate))));
@@ -219,11 +228,11 @@ fn stages_of(build_stages: &BuildStages, ways: &[(Way<'_>, f64)]) -> Result<BTre
 }
 
 /// The next layer. Its size is known, and checked against the memory, before anything is weighed.
-pub fn weigh(build_stages: &BuildStages, layer: &[Reached], outline: &Outline<'_>) -> Result<Vec<Reached>> {
-    let arrivals = outline.ways.iter().flatten().map(|way| way.build.ready);
+pub fn weigh(build_stages: &BuildStages, layer: &[PartialPlan], outline: &Outline<'_>) -> Result<Vec<PartialPlan>> {
+    let arrivals = outline.transitions.iter().flatten().map(|transition| transition.build.ready);
     let times: BTreeSet<u64> = layer[..outline.extended]
         .iter()
-        .flat_map(Reached::edges)
+        .flat_map(PartialPlan::edges)
         .chain(arrivals)
         .chain([build_stages.horizon])
         .map(f64::to_bits)
@@ -236,9 +245,10 @@ pub fn weigh(build_stages: &BuildStages, layer: &[Reached], outline: &Outline<'_
         .map_in_parallel(|time| (time, build_stages.hours_until(f64::from_bits(time))))
         .into_iter()
         .collect();
-    let best: Vec<_> = outline.ways.iter().map_in_parallel(|ways| best_way(build_stages, &elapsed, ways));
+    let best: Vec<_> =
+        outline.transitions.iter().map_in_parallel(|transitions| best_transition(build_stages, &elapsed, transitions));
     let stages = stages_of(build_stages, &best)?;
-    let reach = |&(Way { before, build, .. }, spent): &(Way<'_>, f64)| {
+    let reach = |&(Transition { before, build, .. }, spent): &(Transition<'_>, f64)| {
         let schedule = before.schedule.with(build);
         let order = Order {
             candidates: [&before.order.candidates[..], &[build.candidate]].concat(),
@@ -246,15 +256,15 @@ pub fn weigh(build_stages: &BuildStages, layer: &[Reached], outline: &Outline<'_
             hours: 0.0,
         };
         let stages = coming_sets(&schedule).iter().map(|set| stages[set].clone()).collect();
-        let mut reached = Reached { order, schedule, stages, spent, is_last_build_idle: false };
-        reached.order.hours = reached.hours_until(build_stages, &elapsed, build_stages.horizon);
-        reached.is_last_build_idle = difference(reached.order.hours, before.order.hours) == 0.0;
-        reached
+        let mut partial = PartialPlan { order, schedule, stages, spent, is_last_build_idle: false };
+        partial.order.hours = partial.hours_until(build_stages, &elapsed, build_stages.horizon);
+        partial.is_last_build_idle = difference(partial.order.hours, before.order.hours) == 0.0;
+        partial
     };
     Ok(best.iter().map_in_parallel(reach))
 }
 
 /// The mean of a measure over the first stage of each position.
-fn mean(layer: &[Reached], measure: impl Fn(&Stage) -> usize) -> usize {
-    layer.iter().map(|reached| measure(&reached.stages[0])).sum::<usize>() / layer.len()
+fn mean(layer: &[PartialPlan], measure: impl Fn(&Stage) -> usize) -> usize {
+    layer.iter().map(|partial| measure(&partial.stages[0])).sum::<usize>() / layer.len()
 }

@@ -80,12 +80,12 @@ impl DrawnMove {
 }
 
 /// Applications as they are stated, each with its prior.
-pub struct Beliefs<'a> {
+pub struct UncertainApplications<'a> {
     pub stated: &'a [Application],
     pub priors: Vec<Prior<'a, Application>>,
 }
 
-impl Beliefs<'_> {
+impl UncertainApplications<'_> {
     /// With several applications, a key comes after the name of its own.
     fn cited(&self, application: &Application, key: String) -> String {
         if self.stated.len() > 1 { format!("{}: {key}", application.name) } else { key }
@@ -133,12 +133,12 @@ impl Beliefs<'_> {
     }
 
     /// One of the applications by itself.
-    pub fn of_one(&self, position: usize) -> Belief<'_> {
-        Belief { stated: &self.stated[position], prior: &self.priors[position] }
+    pub fn of_one(&self, position: usize) -> UncertainApplication<'_> {
+        UncertainApplication { stated: &self.stated[position], prior: &self.priors[position] }
     }
 }
 
-impl Population for Beliefs<'_> {
+impl Population for UncertainApplications<'_> {
     type Model = Vec<Application>;
 
     fn draw(&self, random: &mut Random, inputs: &mut Vec<f64>) -> Result<Vec<Application>> {
@@ -148,12 +148,12 @@ impl Population for Beliefs<'_> {
 
 /// One application as it is stated, with its prior.
 #[derive(Clone, Copy)]
-pub struct Belief<'a> {
+pub struct UncertainApplication<'a> {
     pub stated: &'a Application,
     prior: &'a Prior<'a, Application>,
 }
 
-impl Belief<'_> {
+impl UncertainApplication<'_> {
     /// The application at given values of its ranges, with a draw of what was counted or learned.
     pub fn drawn_at(&self, values: &[f64], random: &mut Random) -> Result<Application> {
         let chosen_horizon = self.stated.chosen_horizon;
@@ -166,7 +166,7 @@ impl Belief<'_> {
     }
 }
 
-impl Population for Belief<'_> {
+impl Population for UncertainApplication<'_> {
     type Model = Application;
 
     fn draw(&self, random: &mut Random, inputs: &mut Vec<f64>) -> Result<Application> {
