@@ -1,6 +1,7 @@
 //! How much work the exact engines may spend on one model. Past it they simulate, or say what they leave out.
 
 use crate::basics::error::{Error, Result};
+use crate::basics::limits;
 
 /// Up to this many applications of one system each get a whole allowance.
 const WHOLLY_SOLVED_APPLICATIONS: f64 = 3.0;
@@ -19,6 +20,8 @@ pub struct Allowance {
     course_size: f64,
     /// For weighing the sets of all the applications as often as an analysis must at the least.
     weighing_steps: f64,
+    /// In the diagram of one application.
+    pub diagram_nodes: usize,
     /// The share of the first three that this model gets.
     share: f64,
 }
@@ -29,13 +32,15 @@ impl Allowance {
         part_steps: f64::INFINITY,
         course_size: f64::INFINITY,
         weighing_steps: f64::INFINITY,
+        diagram_nodes: limits::DIAGRAM_NODES,
         share: 1.0,
     };
     /// That of one command, or of one method of the library. A course of this size takes 130 MB.
     pub const USUAL: Self =
-        Self { answer_steps: 6e10, part_steps: 1e10, course_size: 8e6, weighing_steps: 2e10, share: 1.0 };
+        Self { answer_steps: 6e10, part_steps: 1e10, course_size: 8e6, weighing_steps: 2e10, ..Self::UNLIMITED };
     /// That of each analysis in a report.
-    pub const IN_REPORT: Self = Self { answer_steps: 1.5e9, part_steps: 1.5e9, weighing_steps: 7e9, ..Self::USUAL };
+    pub const IN_REPORT: Self =
+        Self { answer_steps: 1.5e9, part_steps: 1.5e9, weighing_steps: 7e9, diagram_nodes: 3_000_000, ..Self::USUAL };
 
     /// That of each of so many applications that are analysed together.
     pub fn among(self, applications: usize) -> Self {
@@ -68,6 +73,16 @@ impl Allowance {
 
     pub fn afford_weighing(self, steps: f64, command: &str) -> Result<()> {
         afford(steps <= self.weighing_steps, command)
+    }
+
+    /// The same for the part of one application.
+    pub fn afford_weighing_of_one(self, steps: f64, command: &str) -> Result<()> {
+        afford(steps <= self.share * self.weighing_steps, command)
+    }
+
+    /// With a course small enough to be weighed, where each unit of its size takes so many steps.
+    pub fn weighed_at(self, steps_per_size: f64) -> Self {
+        Self { course_size: self.course_size.min(self.weighing_steps / steps_per_size), ..self }
     }
 
     pub fn afford_part(self, steps: f64, command: &str) -> Result<()> {

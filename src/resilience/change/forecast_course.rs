@@ -4,10 +4,16 @@ use std::borrow::Cow;
 
 use crate::basics::error::Result;
 use crate::basics::statistics::Estimate;
+use crate::logic::Function;
 use crate::model::application::Application;
 use crate::resilience::engine::coherence::Coherence;
 use crate::resilience::engine::course::Course;
 use crate::resilience::engine::timeline::Timeline;
+
+/// Weighing one node under one product, for the curve and again for the sampling error.
+const PRODUCT_STEPS: f64 = 1.0;
+/// A course is sized for this part of the allowance, since it may come out larger.
+const SPARE: f64 = 2.0;
 
 /// The probability of being unprotected, at any time within the horizon.
 pub struct UnprotectedCourse {
@@ -19,9 +25,13 @@ pub struct UnprotectedCourse {
 
 impl UnprotectedCourse {
     pub fn new(application: &Application) -> Result<Self> {
-        let course = Course::new(application, None)?;
         let of_lineup = |lineup: &Cow<'_, Application>| Coherence::of(lineup)?.unprotected();
-        let sets = course.timeline.lineups(application).iter().map(of_lineup).collect::<Result<Vec<_>>>()?;
+        let sets = Timeline::of(application)?.lineups(application).iter().map(of_lineup).collect::<Result<Vec<_>>>()?;
+        // Large sets leave room for fewer products.
+        let of_product = PRODUCT_STEPS * sets.iter().map(Function::node_count).max().unwrap_or(0) as f64;
+        let allowance = application.allowance.weighed_at(SPARE * of_product / application.groups.len() as f64);
+        let course = Course::new(&Application { allowance, ..application.clone() }, None)?;
+        allowance.afford_weighing_of_one(of_product * course.product_count() as f64, "forecast")?;
         Ok(Self { by_term: course.probabilities(&sets), sampled: course.sampled_share(&sets), course })
     }
 

@@ -7,7 +7,8 @@ use itertools::{Either, Itertools};
 
 use super::distribution::Mixture;
 use crate::basics::effort::work_limits;
-use crate::basics::error::Result;
+use crate::basics::error::{Error, Result};
+use crate::basics::limits;
 use crate::logic::{Diagram, Function, Set, order};
 use crate::model::application::{Application, Configuration};
 use crate::model::catalog::Catalog;
@@ -30,6 +31,7 @@ struct Origin {
     catalog: Arc<Catalog>,
     in_use: Vec<usize>,
     groups: Vec<Group>,
+    node_limit: usize,
 }
 
 impl Origin {
@@ -38,6 +40,7 @@ impl Origin {
         let has_same_formula =
             |place: &usize| self.catalog.mechanisms[*place].coherence() == other.mechanisms[*place].coherence();
         self.in_use == application.in_use
+            && self.node_limit == application.allowance.diagram_nodes
             && self.groups == application.groups
             && (Arc::ptr_eq(&self.catalog, other)
                 || self.catalog.faults() == other.faults() && self.in_use.iter().all(has_same_formula))
@@ -134,6 +137,7 @@ impl Coherence {
     fn build(application: &Application) -> Result<Self> {
         let arities = application.groups.iter().map(|group| group.size()).collect_vec();
         let mut diagram = Diagram::new(&arities, variable_order(application));
+        diagram.limit_nodes(application.allowance.diagram_nodes);
         let formulas =
             application.mechanisms().map(|mechanism| mechanism.coherence()).chain([application.catalog.trivial()]);
         let holds: Vec<Set> = formulas.map(|formula| set_of(&mut diagram, application, &formula)).try_collect()?;
@@ -142,6 +146,7 @@ impl Coherence {
             catalog: application.catalog.clone(),
             in_use: application.in_use.clone(),
             groups: application.groups.clone(),
+            node_limit: application.allowance.diagram_nodes,
         };
         Ok(Self { diagram, holds, functions, origin, whole: OnceLock::new() })
     }
@@ -173,7 +178,11 @@ impl Coherence {
             let scope = diagram.not(self.trivial())?;
             self.covering(diagram, scope)
         };
-        self.whole.get_or_init(build).as_ref().map_err(Clone::clone)
+        let is_budgeted = self.origin.node_limit < limits::DIAGRAM_NODES;
+        let with_way_out = |error: &Error| {
+            if is_budgeted { error.clone().with_fix("add --full, which allows more") } else { error.clone() }
+        };
+        self.whole.get_or_init(build).as_ref().map_err(with_way_out)
     }
 
     pub fn coverage(&self, application: &Application, filter: &Formula) -> Result<Cow<'_, Coverage>> {

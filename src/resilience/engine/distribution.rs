@@ -54,7 +54,7 @@ impl Mixture {
 
     /// The work of making a set like this one and weighing it, in the steps of an allowance.
     pub fn weighing_steps(&self, set: &Function) -> f64 {
-        const MAKING_STEPS: f64 = 150.0;
+        const MAKING_STEPS: f64 = 300.0;
         const STEPS_PER_BATCH_WORK: f64 = 4.0;
         MAKING_STEPS * set.node_count() as f64 + STEPS_PER_BATCH_WORK * self.batch.work(set) as f64
     }

@@ -21,7 +21,7 @@ use crate::model::planned::PlanSettings;
 use crate::resilience::decisions::ROUNDING;
 use crate::resilience::decisions::check::warnings;
 use crate::resilience::decisions::suggest::stack_hint;
-use crate::resilience::decisions::suggest::unprotected_time::{UnprotectedTime, afford_sets};
+use crate::resilience::decisions::suggest::unprotected_time::afford_sets;
 use crate::resilience::engine::uncertain::UncertainApplications;
 use crate::resilience::engine::weighting::Weighting;
 
@@ -326,7 +326,7 @@ pub fn plan(uncertain: &UncertainApplications<'_>, terms: Terms, draws: DrawBudg
     let PlanSettings { teams, budget, target } = terms.settings;
     let fewest_sets = 2 * schedule::candidates(applications).len() + FEWEST_STAGES;
     applications[0].horizon()?;
-    afford_sets(&UnprotectedTime::of_each(applications, Weighting::Horizon)?, fewest_sets, "plan")?;
+    afford_sets(applications, Weighting::Horizon, fewest_sets, "plan")?;
     let search = Search::new(applications, terms.settings, terms.plan_work)?;
     let build_stages = &search.build_stages;
     let best = search.best();

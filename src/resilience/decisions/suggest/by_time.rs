@@ -226,8 +226,8 @@ fn heaviest_gaps(
 /// The applications share a catalog and a horizon. Without `weights`, time is that of the horizon if there is one.
 pub fn advise(applications: &[Application], weights: Option<Weighting>) -> Result<Advice> {
     let weights = weights.unwrap_or_else(|| Weighting::of_time(applications));
+    afford_sets(applications, weights, FEWEST_SETS, "suggest")?;
     let unprotected_times = UnprotectedTime::of_each(applications, weights)?;
-    afford_sets(&unprotected_times, FEWEST_SETS, "suggest")?;
     let mut notes = Vec::new();
     let too_long = applications
         .iter()

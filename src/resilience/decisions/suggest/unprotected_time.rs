@@ -137,10 +137,15 @@ impl<'a> UnprotectedTime<'a> {
 }
 
 /// Refuses an analysis that must make and weigh so many sets, if that takes more than the allowance.
-pub fn afford_sets(unprotected_times: &[UnprotectedTime<'_>], count: usize, command: &str) -> Result<()> {
-    let eras = unprotected_times.iter().flat_map(|time| &time.eras);
-    let steps: f64 = eras.map(|era| era.mixture.weighing_steps(&era.unprotected)).sum();
-    unprotected_times[0].application.allowance.afford_weighing(count as f64 * steps, command)
+pub fn afford_sets(applications: &[Application], weights: Weighting, count: usize, command: &str) -> Result<()> {
+    let mut steps = 0.0;
+    for application in applications {
+        for era in UnprotectedEra::all(application, weights)? {
+            steps += count as f64 * era.mixture.weighing_steps(&era.unprotected);
+            application.allowance.afford_weighing(steps, command)?;
+        }
+    }
+    Ok(())
 }
 
 /// The first application, with every mechanism that any of them uses in any era.
