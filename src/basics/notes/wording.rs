@@ -94,8 +94,8 @@ pub fn sentence(note: &Note) -> String {
         Note::NoFragileMechanism => "There is no fragility figure: it needs an initial profile with a mechanism and a fault that has a rate.".into(),
 
         Note::ShortlistedByProfiles { kind, candidates, weighed } => format!("Of {candidates} {kind}, only the {weighed} that apply to the most profiles were weighed."),
-        Note::ShortlistedByTime { kind, candidates, weighed } => format!("Of {candidates} {kind}, only the {weighed} that would apply for the longest were weighed."),
-        Note::ShortlistedForDraws { kind, candidates, weighed } => format!("Of {candidates} {kind}, only the {weighed} that would apply for the longest compete for the best step."),
+        Note::ShortlistedByTime { kind, candidates, weighed } => format!("Of {candidates} {kind}, only the {weighed} that would apply for about the longest were weighed."),
+        Note::ShortlistedForDraws { kind, candidates, weighed } => format!("Of {candidates} {kind}, only the {weighed} that would apply for about the longest compete for the best step."),
         Note::StackWouldHelp { members, unused, before, after } => stack_would_help(members, unused, *before, *after),
         Note::UnprovenGap => "The search for the heaviest gap was cut short. Each share is exact, but a heavier gap may exist.".into(),
         Note::LongRunAsHorizon { cause } => format!("The long run stands in for the horizon: {}", cause.0.reason()),

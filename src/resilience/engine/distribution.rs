@@ -13,6 +13,9 @@ use crate::markov;
 use crate::model::application::Application;
 use crate::model::changes::ChangeModel;
 
+/// The products of a thinned mixture.
+const THINNED_TERMS: usize = 64;
+
 /// Each term is a product, with its share.
 #[derive(Default)]
 pub struct Mixture {
@@ -20,6 +23,7 @@ pub struct Mixture {
     pub batch: Batch,
     /// The same one by one. Weighing a set needs only the batch, so a drawn model never makes these.
     terms: OnceLock<Vec<(f64, Weights)>>,
+    thinned: OnceLock<Box<Mixture>>,
 }
 
 fn even(size: usize, includes: impl Fn(usize) -> bool) -> Vec<f64> {
@@ -37,7 +41,7 @@ impl Mixture {
         for (_, weights) in &terms {
             batch.push(weights);
         }
-        Self { shares: terms.iter().map(|(share, _)| *share).collect(), batch, terms: terms.into() }
+        Self { shares: terms.iter().map(|(share, _)| *share).collect(), batch, terms: terms.into(), ..Self::default() }
     }
 
     /// The products of some batches, each with its share. Those with none are left out.
@@ -50,6 +54,31 @@ impl Mixture {
             }
         }
         mixture
+    }
+
+    /// A stand-in that is quick to weigh, to steer a search by. No figure that is shown may come from it.
+    ///
+    /// It is a systematic sample: with the shares laid end to end, the terms under evenly spaced marks.
+    pub fn thinned(&self) -> &Self {
+        if self.term_count() <= THINNED_TERMS {
+            return self;
+        }
+        self.thinned.get_or_init(|| {
+            let lengths = self.shares.iter().map(|share| share.max(0.0));
+            let spacing = lengths.clone().sum::<f64>() / THINNED_TERMS as f64;
+            let marks_before = |place: f64| (place / spacing).round();
+            let share_of_marks = |start: &mut f64, length: f64| {
+                let marks = marks_before(*start + length) - marks_before(*start);
+                *start += length;
+                Some(marks * spacing)
+            };
+            Box::new(Self::of_batches([(lengths.scan(0.0, share_of_marks).collect(), &self.batch)].into_iter()))
+        })
+    }
+
+    /// Whether any profile of the set has weight.
+    pub fn reaches(&self, set: &Function) -> bool {
+        self.thinned().probability(set) > 0.0 || self.probability(set) > 0.0
     }
 
     /// The work of making a set like this one and weighing it, in the steps of an allowance.
@@ -190,6 +219,9 @@ impl Mixture {
     }
 
     pub fn probability(&self, set: &Function) -> f64 {
+        if set.is_empty() {
+            return 0.0;
+        }
         if self.term_count() == 1 {
             self.mean(|weights| set.probability(weights)).min(1.0)
         } else {
@@ -277,4 +309,21 @@ fn likeliest_of_product(weights: &Weights, count: usize) -> Vec<(f64, Vec<usize>
             .collect();
     }
     prefixes
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::logic::Diagram;
+
+    #[test]
+    fn a_thinned_mixture_is_small_and_weighs_nearly_the_same() {
+        // Term k of 1000 has a share in proportion to k, and is at level 1 with probability k / 1000: the mean is 2/3.
+        let term = |k: u32| (f64::from(k) / 500_500.0, vec![vec![1.0 - f64::from(k) / 1e3, f64::from(k) / 1e3]]);
+        let mixture = Mixture::new((1..=1000).map(term).collect());
+        let mut diagram = Diagram::new(&[2], vec![0]);
+        let raised = diagram.literal(0, |value| value == 1).unwrap();
+        assert_eq!(mixture.thinned().term_count(), THINNED_TERMS);
+        assert!((mixture.thinned().probability(&diagram.function(raised)) - 2.0 / 3.0).abs() < 0.002);
+    }
 }

@@ -50,14 +50,14 @@ impl Search<'_> {
             .all(|(position, parameter)| cube[*parameter] >> group.level(value, position) & 1 == 1)
     }
 
-    fn weight(&self, set: &Function, cube: &Cube) -> f64 {
+    fn weight(&self, mixture: &Mixture, set: &Function, cube: &Cube) -> f64 {
         let groups = self.application.groups.iter().enumerate();
         let narrowed = groups.filter(|(_, group)| {
             group.parameters.iter().any(|parameter| self.reachable[*parameter] & !cube[*parameter] != 0)
         });
         let allowed = narrowed
             .map(|(number, group)| (number, (0..group.size()).map(|value| self.allows(cube, number, value)).collect()));
-        self.mixture.probability_within(set, &allowed.collect_vec())
+        mixture.probability_within(set, &allowed.collect_vec())
     }
 
     /// The fewest (parameter, level) of which the cube must exclude one, leaving out the `settled` levels and each
@@ -86,10 +86,15 @@ impl Search<'_> {
         };
         let cost = conflict.len() * self.mixture.batch.work(&self.objective) + WITNESS_WORK * self.forbidden.len();
         self.work_left = self.work_left.saturating_sub(cost);
+        // Out of work, the search only goes down to its first safe conjunction, which rough weights can steer.
+        let is_rough = self.work_left == 0
+            && self.best.is_none()
+            && self.weight(self.mixture.thinned(), &self.objective, cube) > 0.0;
+        let mixture = if is_rough { self.mixture.thinned() } else { self.mixture };
         let branch = |(parameter, level): (usize, Levels)| {
             let mut narrower = cube.clone();
             narrower[parameter] &= !level;
-            (self.weight(&self.objective, &narrower), narrower, parameter, level)
+            (self.weight(mixture, &self.objective, &narrower), narrower, parameter, level)
         };
         let heaviest_first = conflict
             .into_iter()
@@ -189,7 +194,7 @@ pub fn heaviest(
         let cube = search.loosened(cube);
         let formula = conjunction(application, &cube);
         let set = set_of(&mut diagram, application, &formula)?;
-        let [share, new_share] = [wanted, &left].map(|profiles| Real::share(search.weight(profiles, &cube), total));
+        let [share, new_share] = [wanted, &left].map(|profiles| Real::share(search.weight(mixture, profiles, &cube), total));
         conditions.push(Condition::new(application, formula, share, new_share));
         search.objective = search.objective.without(&diagram.function(set))?;
         left = left.without(&diagram.function(set))?;

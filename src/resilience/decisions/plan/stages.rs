@@ -211,8 +211,9 @@ impl BuildStages {
 
     /// The probability that one application is unprotected in a stage, at one time.
     pub fn of_one_at(&self, position: usize, stage: &Stage, time: f64) -> f64 {
-        let course = &self.applications[position].course;
-        course.mean_at(time, &course.probabilities(&stage.sets[position])).clamp(0.0, 1.0)
+        let first: usize = self.applications[..position].iter().map(|planned| planned.course.term_count()).sum();
+        let planned = &self.applications[position];
+        (planned.course.mean_at(time, &stage.by_term[first..]) / planned.importance).clamp(0.0, 1.0)
     }
 
     pub fn staged(&self, order: &[usize]) -> Result<Staged> {

@@ -16,6 +16,7 @@ use crate::resilience::engine::timeline::{Phase, Timeline};
 
 /// An entry is named if a cause would take this much less time without it.
 const NOTABLE_PART: f64 = 0.05;
+const ABOVE_ANY_SHARE: f64 = 2.0;
 
 /// A condition under which nothing fits during some eras. Its shares are of the application's unprotected time.
 pub struct PlannedCause {
@@ -45,7 +46,7 @@ impl Reach {
         let mut sets = Vec::new();
         for era in &time.eras {
             let set = matching(&era.application, &era.coherence, &condition.formula)?;
-            if era.mixture.probability(&set.without(&era.unprotected)?) == 0.0 {
+            if !era.mixture.reaches(&set.without(&era.unprotected)?) {
                 lineups.push(era.lineup);
                 sets.push(set);
             } else {
@@ -143,18 +144,21 @@ pub fn heaviest(time: &UnprotectedTime<'_>, found: Vec<Condition>, limit: usize)
     let distinct = found.into_iter().unique_by(|condition| condition.condition.clone());
     let mut open: Vec<Reach> = distinct.map(|condition| Reach::of(time, condition)).try_collect()?;
     let mut left = time.eras.iter().map(|era| era.unprotected.clone()).collect_vec();
+    // What a condition adds only shrinks, so one is weighed again only when its last figure is the highest.
+    let mut shares = vec![ABOVE_ANY_SHARE; open.len()];
     let mut chosen = Vec::new();
     while chosen.len() < limit {
-        let added = |reach: &Reach| {
-            let sets = left.iter().zip(&reach.sets).map(|(left, set)| left.and(set));
-            Ok(time.share_of(&sets.collect::<Result<Vec<_>>>()?))
-        };
-        let shares = open.iter().map(added).collect::<Result<Vec<f64>>>()?;
-        let most = shares.iter().position_min_by(|a, b| tidy(**b).total_cmp(&tidy(**a)));
-        let Some(best) = most.filter(|best| shares[*best] > 0.0) else { break };
+        let mut is_current = vec![false; open.len()];
+        let highest = |shares: &[f64]| shares.iter().position_min_by(|a, b| tidy(**b).total_cmp(&tidy(**a)));
+        while let Some(stale) = highest(&shares).filter(|position| !is_current[*position]) {
+            let added: SetsByEra = left.iter().zip(&open[stale].sets).map(|(left, set)| left.and(set)).try_collect()?;
+            shares[stale] = time.share_of(&added);
+            is_current[stale] = true;
+        }
+        let Some(best) = highest(&shares).filter(|best| shares[*best] > 0.0) else { break };
         let mut reach = open.remove(best);
         reach.condition.share = Real::share(time.share_of(&reach.sets), time.share);
-        reach.condition.new_share = Real::share(shares[best], time.share);
+        reach.condition.new_share = Real::share(shares.remove(best), time.share);
         left = left.iter().zip(&reach.sets).map(|(left, set)| left.without(set)).try_collect()?;
         chosen.push(reach);
     }

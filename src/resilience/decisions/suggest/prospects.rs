@@ -19,7 +19,8 @@ pub struct Prospect {
     pub sets: Vec<SetsByEra>,
 }
 
-/// The candidates with their sets. If there are more than `affordable`, those that apply for the longest are kept.
+/// The candidates with their sets. If there are more than `affordable`, those that apply for the longest are kept,
+/// by a rough weighing.
 pub fn prospects(
     unprotected_times: &[UnprotectedTime<'_>],
     candidates: Vec<Candidate>,
@@ -35,7 +36,7 @@ pub fn prospects(
             unprotected_times
                 .iter()
                 .zip(&prospect.sets)
-                .map(|(time, sets)| time.importance * time.share_of(sets))
+                .map(|(time, sets)| time.importance * time.rough_share_of(sets))
                 .sum::<f64>()
         };
         built.sort_by_cached_key(|prospect| std::cmp::Reverse(applies(prospect).to_bits()));

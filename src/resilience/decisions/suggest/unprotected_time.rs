@@ -101,6 +101,11 @@ impl<'a> UnprotectedTime<'a> {
         self.eras.iter().zip(sets).map(|(era, set)| era.mixture.probability(set)).sum()
     }
 
+    /// Nearly the same, and quick under any number of planned changes.
+    pub fn rough_share_of(&self, sets: &[Function]) -> f64 {
+        self.eras.iter().zip(sets).map(|(era, set)| era.mixture.thinned().probability(set)).sum()
+    }
+
     /// "At least" and "at most" each level of each characteristic that matters to the protection.
     pub fn guarantees(&self) -> Vec<Guarantee> {
         let catalog = &self.application.catalog;
