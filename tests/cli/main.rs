@@ -31,6 +31,7 @@ mod planned;
 mod print;
 mod rates;
 mod refit;
+mod released;
 mod reports;
 mod safe_text;
 mod sheets;
