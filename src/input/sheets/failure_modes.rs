@@ -4,6 +4,7 @@ use std::path::Path;
 
 use itertools::Itertools;
 
+use super::footer;
 use super::rows::{Row, computed, folded};
 use super::table::Table;
 use crate::basics::error::{Error, Problem, Result};
@@ -47,7 +48,7 @@ const SCORES: std::ops::RangeInclusive<f64> = 1.0..=10.0;
 
 /// What stands in brackets, as in "Severity (S)" or "Effect(s)", does not count.
 fn column_of(heading: &str) -> Option<Column> {
-    let outside_brackets = heading.split(['(', ')']).step_by(2).join(" ");
+    let outside_brackets = heading.split(['(', ')', '[', ']', '（', '）']).step_by(2).join(" ");
     let words: String =
         outside_brackets.split_whitespace().map(folded).filter(|word| !FILLERS.contains(&word.as_str())).collect();
     HEADINGS.iter().find(|(_, headings)| headings.contains(&words.as_str())).map(|(column, _)| *column)
@@ -96,6 +97,11 @@ impl Reading<'_> {
         let message = if cell.is_empty() { "the score is missing".to_owned() } else { format!("`{cell}` is no score") };
         let problem = || self.refusal(row, column, Problem::new(message, "write a whole number from 1 to 10"));
         score.map(|score| score as u32).ok_or_else(problem)
+    }
+
+    /// A total has no mode, so "Total loss of power" is none.
+    fn is_total(&self, row: &Row) -> bool {
+        self.cell(row, Column::Mode).is_ok_and(str::is_empty) && row.cells.iter().any(|cell| footer::says_total(cell))
     }
 
     /// `None` for a row with no mode and no score, such as the heading of a group.
@@ -164,12 +170,27 @@ pub fn read(path: &Path, bytes: &[u8]) -> Result<Option<FailureSheet>> {
     };
     let unread = table.ignored_note(is_unread);
     reading.warnings.extend(unread);
-    let (modes, problems): (Vec<_>, Vec<_>) =
-        table.rows(true).into_iter().map(|row| reading.mode(row)).partition_result();
+    let mut rows = table.rows(true);
+    let total_count = rows.iter().rev().take_while(|row| reading.is_total(row)).count();
+    reading.warnings.extend(footer::note(&rows.split_off(rows.len() - total_count)));
+    let (modes, problems): (Vec<_>, Vec<_>) = rows.into_iter().map(|row| reading.mode(row)).partition_result();
     Error::unless_empty(problems)?;
     let modes = modes.into_iter().flatten().collect_vec();
     if modes.is_empty() {
         return Err(Error::input(format!("{} lists no failure mode", path.display()), "add a row for each"));
     }
     Ok(Some(FailureSheet { modes, warnings: reading.warnings }))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_total_under_the_table_is_passed_over_and_any_brackets_are() {
+        let text = "Item,Failure mode,Severity [1-10],Occurrence （O）,D\nPump,Total loss of flow,9,3,4\nTotal,,9,3,4\n";
+        let sheet = read(Path::new("fmea.csv"), text.as_bytes()).unwrap().unwrap();
+        assert_eq!(sheet.modes.iter().map(|mode| mode.name.as_str()).collect_vec(), ["Pump: Total loss of flow"]);
+        assert_eq!(sheet.warnings, ["Passed over as totals, notes or spare rows: row 3 (`Total`)."]);
+    }
 }
