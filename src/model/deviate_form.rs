@@ -46,7 +46,7 @@ fn histogram(reading: HistogramReading, lowest: f64, bins: &[f64]) -> Option<(De
 }
 
 /// The value of rising bins below which this share of their weight lies.
-fn histogram_quantile(bins: &[[f64; 3]], level: f64) -> f64 {
+pub fn histogram_quantile(bins: &[[f64; 3]], level: f64) -> f64 {
     let mut left = level * bins.iter().map(|[_, _, weight]| weight).sum::<f64>();
     for [from, to, weight] in bins {
         if left < *weight {

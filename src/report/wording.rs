@@ -6,8 +6,13 @@ use crate::model::catalog::{Catalog, Parameter};
 use crate::model::sweep::{SweepAxis, Unit};
 use crate::variants::spread::Driver;
 
-/// In characters. A longer one would crowd a label, so the name stands for it.
+/// In characters: about what one line holds beside the bars, in a column of a paper.
 const LONGEST_DESCRIPTION: usize = 28;
+
+/// The description, unless it would crowd a label.
+pub fn short_description(parameter: &Parameter) -> Option<&str> {
+    (1..=LONGEST_DESCRIPTION).contains(&parameter.description.chars().count()).then_some(&parameter.description)
+}
 
 /// "Probability of losing “deterministic”" for `changes.parameters.DT.lose`. A key of no known form stays as it is.
 pub fn key_in_words(key: &str, catalog: Option<&Catalog>) -> String {
@@ -18,10 +23,7 @@ pub fn key_in_words(key: &str, catalog: Option<&Catalog>) -> String {
     let is_fault = |name: &str| {
         catalog.is_some_and(|catalog| catalog.parameter(name).is_some_and(|index| catalog.faults().contains(&index)))
     };
-    let words = |parameter: &Parameter| {
-        let is_short = (1..=LONGEST_DESCRIPTION).contains(&parameter.description.chars().count());
-        parameter.label.clone().or_else(|| is_short.then(|| parameter.description.clone()))
-    };
+    let words = |parameter: &Parameter| parameter.label.as_deref().or(short_description(parameter)).map(str::to_owned);
     let described = |name: &str| match parameter(name).and_then(words) {
         Some(words) => format!("“{words}”"),
         None if name.contains(' ') => format!("“{name}”"),

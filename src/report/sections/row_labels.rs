@@ -2,17 +2,14 @@
 
 use itertools::Itertools;
 
+use crate::report::wording::short_description;
 use crate::model::catalog::{Catalog, Parameter};
 use crate::report::wording::driver_in_words;
 use crate::variants::spread::Driver;
 
-/// In characters: about what one line holds beside the bars, in a column of a paper.
-const LONGEST_DESCRIPTION: usize = 28;
-
 /// The description where it is short and no label will stand for the name.
 pub fn parameter(parameter: &Parameter) -> &str {
-    let is_short = (1..=LONGEST_DESCRIPTION).contains(&parameter.description.chars().count());
-    if is_short && parameter.label.is_none() { &parameter.description } else { &parameter.name }
+    short_description(parameter).filter(|_| parameter.label.is_none()).unwrap_or(&parameter.name)
 }
 
 /// What is said of a parameter of two levels when it falls, and when it rises.

@@ -2,23 +2,13 @@
 
 use statrs::distribution::{Beta, ContinuousCDF, Gamma, Normal};
 
+use crate::model::deviate_form::histogram_quantile;
 use crate::model::evidence::Deviate;
 use crate::model::varied::{Bounds, NumberLaw};
 
 /// Of the gamma law of scale 1.
 pub fn gamma_quantile(shape: f64, level: f64) -> f64 {
     Gamma::new(shape, 1.0).map_or(f64::NAN, |law| law.inverse_cdf(level))
-}
-
-fn histogram_quantile(bins: &[[f64; 3]], level: f64) -> f64 {
-    let mut left = level * bins.iter().map(|[_, _, weight]| weight).sum::<f64>();
-    for [from, to, weight] in bins {
-        if left < *weight {
-            return from + (to - from) * left / weight;
-        }
-        left -= weight;
-    }
-    bins.last().map_or(f64::NAN, |[_, to, _]| *to)
 }
 
 impl Deviate {
