@@ -20,7 +20,7 @@ pub mod results {
     pub use crate::model::sweep::{Sweep, SweepAxis, Unit};
     pub use crate::resilience::coverage::diff::{Difference, MeasureChange, ProfileSet};
     pub use crate::resilience::decisions::sweep::SweptMeasures;
-    pub use crate::variants::ranking::best::BestModel;
+    pub use crate::variants::ranking::best::{BestModel, BestRange};
     pub use crate::variants::ranking::crossings::{Crossing, ThresholdCrossing};
     pub use crate::variants::ranking::ranked::Ranking;
     pub use crate::variants::sweep::{SweepPoint, Swept};

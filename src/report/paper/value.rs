@@ -1,5 +1,6 @@
 //! A quoted number: where it lies in a result, and how it is written.
 
+use itertools::Itertools;
 use serde_json::Value;
 
 use crate::basics::error::Problem;
@@ -8,28 +9,53 @@ use crate::model::paper::Notation;
 use crate::model::units::{fitting_unit, nines, significant, with_symbol};
 use crate::report::formats::latex_text::escape;
 
+/// The fields by which an item of a list may be chosen.
+const NAMING_FIELDS: [&str; 4] = ["name", "model", "key", "mechanism"];
+
+fn as_step(text: &str) -> String {
+    text.replace('~', "~0").replace('/', "~1")
+}
+
+fn name_as_step(item: &Value) -> Option<String> {
+    NAMING_FIELDS.iter().find_map(|field| item.get(field)?.as_str()).map(as_step)
+}
+
+/// As a JSON pointer leads, but an item of a list also goes by a name that no other has. An edit of the model may
+/// reorder the list, and a position would then quote another item's number.
+fn follow<'a>(result: &'a Value, pointer: &str) -> Option<&'a Value> {
+    let mut steps = pointer.split('/');
+    steps.next().filter(|before_first_slash| before_first_slash.is_empty())?;
+    steps.try_fold(result, |value, step| {
+        let is_named = |item: &&Value| name_as_step(item).as_deref() == Some(step);
+        value.pointer(&format!("/{step}")).or_else(|| value.as_array()?.iter().filter(is_named).exactly_one().ok())
+    })
+}
+
 /// The pointers one step below another.
 fn pointers_below(pointer: &str, value: &Value) -> Vec<String> {
-    match value {
-        Value::Object(fields) => {
-            fields.keys().map(|key| format!("{pointer}/{}", key.replace('~', "~0").replace('/', "~1"))).collect()
+    let steps = match value {
+        Value::Object(fields) => fields.keys().map(|key| as_step(key)).collect(),
+        Value::Array(items) => {
+            let names: Option<Vec<String>> = items.iter().map(name_as_step).collect();
+            let positions = || (0..items.len()).map(|position| position.to_string()).collect();
+            names.filter(|names| names.iter().all_unique()).unwrap_or_else(positions)
         }
-        Value::Array(items) => (0..items.len()).map(|position| format!("{pointer}/{position}")).collect(),
         _ => Vec::new(),
-    }
+    };
+    steps.iter().map(|step| format!("{pointer}/{step}")).collect()
 }
 
 /// The one value at a pointer. For a wrong one, lists what there is at the last step that is right.
 pub fn find<'a>(result: &'a Value, pointer: &str) -> Result<&'a Value, Problem> {
-    let found = result.pointer(pointer);
+    let found = follow(result, pointer);
     if let Some(value) = found.filter(|value| !value.is_object() && !value.is_array()) {
         return Ok(value);
     }
     let shorter = pointer.rmatch_indices('/').map(|(end, _)| &pointer[..end]);
     let below =
-        |step: &str| result.pointer(step).map(|value| pointers_below(step, value)).filter(|below| !below.is_empty());
+        |step: &str| follow(result, step).map(|value| pointers_below(step, value)).filter(|below| !below.is_empty());
     let known = [pointer].into_iter().chain(shorter.clone()).chain([""]).find_map(below).unwrap_or_default();
-    let is_empty_list = |step: &&str| result.pointer(step).and_then(Value::as_array).is_some_and(Vec::is_empty);
+    let is_empty_list = |step: &&str| follow(result, step).and_then(Value::as_array).is_some_and(Vec::is_empty);
     let message = match found {
         Some(_) => format!("`{pointer}` is a list or a table, and not one value"),
         None => match shorter.clone().find(is_empty_list) {
@@ -38,6 +64,19 @@ pub fn find<'a>(result: &'a Value, pointer: &str) -> Result<&'a Value, Problem> 
         },
     };
     Err(Problem { message, ..Problem::unknown("value", pointer, known.iter().map(String::as_str)) })
+}
+
+/// A warning where a quoted crossing could be taken for a break-even, but the best model is the same on both sides.
+pub fn crossing_of_losers(result: &Value, pointer: &str) -> Option<String> {
+    let crossing = follow(result, pointer.strip_suffix("/at").filter(|item| item.starts_with("/crossings/"))?)?;
+    let at = crossing["at"].as_f64()?;
+    let spans_it = |range: &&Value| {
+        let is_inside = range["from"].as_f64().zip(range["to"].as_f64()).is_some_and(|(from, to)| from < at && at < to);
+        is_inside && range["given"] == crossing["given"]
+    };
+    let best = result["best_ranges"].as_array()?.iter().find(spans_it)?["model"].as_str()?;
+    let [first, second] = [0, 1].map(|side| crossing["between"][side].as_str().unwrap_or_default());
+    Some(format!("{pointer} is where {first} and {second} change places, but {best} is the best on both sides of it."))
 }
 
 /// A warning where `show` seems not to suit the value. The keys of times end in `_h`, but a measure's `value` may be one too.
@@ -164,6 +203,26 @@ mod tests {
         assert!(doubt("/ratio", &json!(0.5), Notation::Duration).is_some());
         assert_eq!(doubt("/mtri_h", &json!(0.5), Notation::Duration), None);
         assert_eq!(doubt("/models/0/value", &json!(700.0), Notation::Duration), None);
+    }
+
+    #[test]
+    fn an_item_goes_by_its_name_only_while_that_is_its_alone() {
+        let result = json!({"best_ranges": [{"model": "A", "to": 1}, {"model": "B/C", "to": 2}, {"model": "A", "to": 3}]});
+        assert_eq!(find(&result, "/best_ranges/B~1C/to").unwrap(), 2);
+        assert_eq!(find(&result, "/best_ranges/2/to").unwrap(), 3);
+        for wrong in ["/best_ranges/A/to", "/best_ranges/D/to", "best_ranges/2/to"] {
+            assert!(find(&result, wrong).is_err(), "{wrong}");
+        }
+    }
+
+    #[test]
+    fn a_crossing_of_two_losers_is_doubted() {
+        let result = json!({
+            "crossings": [{"between": ["B", "C"], "at": 0.1}, {"between": ["A", "B"], "at": 0.2}],
+            "best_ranges": [{"model": "A", "from": 0.0, "to": 0.2}, {"model": "B", "from": 0.2, "to": 1.0}],
+        });
+        assert!(crossing_of_losers(&result, "/crossings/0/at").unwrap().contains("but A is the best"));
+        assert_eq!(crossing_of_losers(&result, "/crossings/1/at"), None);
     }
 
     #[test]

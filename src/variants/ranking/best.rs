@@ -44,6 +44,33 @@ pub struct Lead {
     pub winners: Vec<usize>,
 }
 
+/// A range of the numeric key over which one model is the best.
+#[derive(Clone, Debug, Serialize)]
+#[non_exhaustive]
+pub struct BestRange {
+    /// Its name. The first wins a tie.
+    pub model: String,
+    /// The crossing at which it becomes the best, or else the first point of the sweep at which it is.
+    pub from: f64,
+    /// The crossing at which it stops being the best, or else the last such point.
+    pub to: f64,
+    /// The others that are as good.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub tied_with: Vec<String>,
+    /// The value of the other key, if there is one that takes text.
+    #[serde(skip_serializing_if = "Named::is_empty")]
+    pub given: Named<String>,
+}
+
+impl Lead {
+    /// `None` where no model's measure is defined.
+    pub fn named(&self, names: &[String], given: &Named<String>) -> Option<BestRange> {
+        let mut winners = self.winners.iter().map(|winner| names[*winner].clone());
+        let model = winners.next()?;
+        Some(BestRange { model, from: self.from, to: self.to, tied_with: winners.collect(), given: given.clone() })
+    }
+}
+
 /// In the order of the points.
 pub fn at_each_point(contest: &Contest<'_>) -> Vec<BestModel> {
     let models = Vec::from_iter(model_axis(contest.sweep));

@@ -2,7 +2,7 @@
 
 use serde::Serialize;
 
-use super::best::{self, BestModel, Lead};
+use super::best::{self, BestModel, BestRange, Lead};
 use super::contest::Contest;
 use super::crossings::{self, Crossing, ThresholdCrossing};
 use crate::basics::named::Named;
@@ -18,6 +18,9 @@ pub struct Ranking {
     /// With several models and one numeric key: where two change places, by rising value of the key.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub crossings: Option<Vec<Crossing>>,
+    /// In the same case: who is the best over each range of the key.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub best_ranges: Vec<BestRange>,
     /// The value that was asked about, in hours or as a fraction.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub threshold: Option<f64>,
@@ -62,7 +65,12 @@ impl Ranking {
         if undefined > 0 {
             notes.push(Note::UnrankedPoints { measure: contest.measure.in_sentence(), count: undefined });
         }
+        let best_ranges = leads
+            .iter()
+            .flat_map(|(given, leads)| leads.iter().filter_map(|lead| lead.named(&contest.names, given)))
+            .collect();
         Self {
+            best_ranges,
             measure: contest.measure,
             crossings: (has_rivals && !all_curves.is_empty()).then_some(between_models),
             threshold,
