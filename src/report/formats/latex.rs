@@ -271,6 +271,10 @@ impl Paper<'_> {
             caption +=
                 &format!(" Left out: {} with no defined value.", units::counted(table.rows.len() - rows.len(), "row"));
         }
+        if rows.iter().any(|row| row.iter().enumerate().any(|(place, cell)| table.is_best(place, cell))) {
+            caption += if caption.ends_with('.') { " " } else { ". " };
+            caption += "Bold marks the best of a column.";
+        }
         let columns = self.columns(table, &rows);
         let needs = columns.iter().map(Column::need).collect_vec();
 

@@ -153,7 +153,8 @@ fn precision(shares: &VarianceShares) -> String {
         return "The draws are too few to bound the error of the shares; give more --draws.".to_owned();
     }
     let points = significant((shares.error.0 * 1000.0).ceil().max(1.0) / 10.0, 3);
-    format!("Each share is within {points} points of its true value, with 99 % confidence.")
+    let unit = if points == "1" { "point" } else { "points" };
+    format!("Each share is within {points} {unit} of its true value, with 99 % confidence.")
 }
 
 fn further_tables(section: &mut Section, shares: &VarianceShares, catalog: Option<&Catalog>) {
