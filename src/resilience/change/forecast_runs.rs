@@ -130,7 +130,7 @@ pub fn simulate(application: &Application, timeline: &Timeline, times: &[f64], s
     let is_settled = lineups[0].walker.respond(&application.values(&application.initial), start) == start;
     let (played, events) =
         if is_settled { Played::cheaper(application, timeline) } else { (Played::All, timeline.expected_events()) };
-    let runs = (work_limits::FORECAST_EVENTS / events)
+    let runs = (application.allowance.of(work_limits::FORECAST_EVENTS) / events)
         .clamp(work_limits::FORECAST_RUNS / 100.0, work_limits::FORECAST_RUNS) as u64;
     let task = Task::start("simulating the forecast", runs);
     let batch = |runs: u64, random: &mut Random| {

@@ -24,9 +24,38 @@ const SLOW_SWITCH: f64 = 0.1;
 const ROUNDED_BY: f64 = 1e-3;
 const ROUNDED_BY_SHARE: f64 = 0.1;
 
+/// Whether it alone covers one of the hardest profiles that it fits. That spares most mechanisms the exact search.
+///
+/// From the easiest profile, each fault in turn is raised and each characteristic lowered, as far as the mechanism holds.
+fn is_plainly_needed(application: &Application, mechanism: usize) -> bool {
+    let catalog = &application.catalog;
+    let easiest_first = |parameter: usize| {
+        let rising = 0..catalog.parameters[parameter].levels as u8;
+        if catalog.faults().contains(&parameter) { rising.collect_vec() } else { rising.rev().collect() }
+    };
+    let mut profile = (0..catalog.parameters.len()).map(|parameter| easiest_first(parameter)[0]).collect_vec();
+    for parameter in 0..profile.len() {
+        let mut hardest = profile[parameter];
+        for level in easiest_first(parameter) {
+            profile[parameter] = level;
+            if application.holds(mechanism, &profile) {
+                hardest = level;
+            }
+        }
+        profile[parameter] = hardest;
+    }
+    let mut others = application.ingredients().into_iter().positions(|ingredients| !ingredients.contains(&mechanism));
+    catalog.faults().any(|fault| profile[fault] > 0)
+        && application.holds(mechanism, &profile)
+        && !others.any(|other| application.holds(other, &profile))
+}
+
 /// The mechanisms that are never coherent, or that cover nothing that the others do not.
 fn needless_mechanisms(application: &Application, coherence: &Coherence) -> Result<Vec<Note>> {
     let about_mechanism = |mechanism: usize| {
+        if is_plainly_needed(application, mechanism) {
+            return Ok(None);
+        }
         let name = application.configuration_name(mechanism);
         if coherence.diagram.clone().without(coherence.holds[mechanism], coherence.trivial())? == Set::EMPTY {
             return Ok(Some(Note::NeverCoherent { mechanism: name.to_owned() }));
