@@ -213,7 +213,7 @@ impl Study {
     ///
     /// let exhibits = Study::open("profiles/monthly-updates.toml")?.exhibits(&Analysis::Measures(Default::default()))?;
     /// assert!(exhibits.table("measures")?.to_latex().starts_with("\\begin{table}"));
-    /// let figure = exhibits.figure("measures", FigureFormat::Pdf, &Default::default())?;
+    /// let figure = exhibits.figure("measures-mtti", FigureFormat::Pdf, &Default::default())?;
     /// assert!(figure.bytes.starts_with(b"%PDF"));
     /// # Ok::<(), aftra::Error>(())
     /// ```

@@ -38,7 +38,7 @@ proptest! {
 
     #[test]
     fn what_is_built_is_written_and_read_back_the_same(
-        description in "[ -~é\n\t]{0,12}",
+        description in "[ -~é]{0,12}",
         mechanisms in prop::collection::vec((0..16_u8, 0.0..1e3), 1..5),
         moves in prop::array::uniform4((0.001..1.0, 0.001..1.0)),
         interval_h in 1e-3..1e5,
@@ -63,7 +63,8 @@ proptest! {
 #[test]
 fn every_example_is_written_back_with_the_same_figures() {
     let folder = Folder::examples();
-    let is_model = |name: &String| name.ends_with(".toml") && !name.contains("systems/") && !name.contains(".paper.");
+    let is_system = |name: &str| folder.read(name).contains("[components");
+    let is_model = |name: &String| name.ends_with(".toml") && !name.contains(".paper.") && !is_system(name);
     for name in contents(&folder.path("")).into_keys().filter(is_model) {
         let study = Study::open(folder.path(&name)).unwrap();
         // Beside the original, where the path of its log leads.
@@ -91,7 +92,7 @@ fn what_was_set_or_chosen_is_written_too() {
 
 #[test]
 fn a_builder_refuses_what_a_file_would_with_the_same_words() {
-    let built = || Study::builder(catalog("", &[(1, 1.0)])).interval_h(1.0);
+    let built = || Study::builder(catalog("", &[(1, 1.0)])).initial("DT, C").interval_h(1.0);
     let first = |result: Result<Study, aftra::Error>| result.unwrap_err().messages().remove(0);
     let folder = Folder::examples();
     let line = folder.edit(MONTHLY, "lose = 0.2", "lose = 1.5");

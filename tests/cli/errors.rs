@@ -7,7 +7,7 @@ fn check(file: &str, mistakes: &[(&str, &str, &str)]) {
     for (right, wrong, phrase) in mistakes {
         let folder = Folder::copy_of("tests/format-1");
         let line = folder.edit(file, right, wrong);
-        folder.refuses(&format!("check {file}"), &[&format!("{file}:{line}:"), phrase, "help: ", "─"]);
+        folder.refuses(&format!("check {file}"), &[&format!("{file}:{line}:"), phrase, "help: ", "━"]);
     }
 }
 

@@ -1,4 +1,4 @@
-//! Imports follow the one-way flow of `docs/architecture.md`, and no files import each other in a circle.
+//! Imports follow the one-way flow of `docs/internals/architecture.md`, and no files import each other in a circle.
 
 use std::collections::{BTreeMap, BTreeSet};
 
@@ -103,6 +103,8 @@ fn modules() -> BTreeMap<String, String> {
 fn paths_in_code(source: &str) -> Vec<String> {
     let code = source.lines().map(str::trim_start).filter(|line| !line.starts_with("//") && !line.contains("use "));
     let is_in_path = |character: char| character.is_alphanumeric() || "_:".contains(character);
+    // A visibility names a module without using it.
+    let code = code.map(|line| line.strip_prefix("pub(in crate::").unwrap_or(line));
     let words = code.flat_map(|line| line.split(move |character| !is_in_path(character)));
     words.filter(|word| word.starts_with("super::") || word.starts_with("crate::")).map(str::to_owned).collect()
 }

@@ -8,7 +8,7 @@ use crate::support::{Folder, MONTHLY, contents};
 
 const CATALOG: &str = "ftm-catalog/three-parameters.toml";
 
-/// What release 0.1.0 made public, spelt out so that it keeps compiling.
+/// What the first release made public, spelt out so that it keeps compiling.
 #[test]
 fn the_first_release_s_items_keep_their_types() {
     use aftra::{Availability, ConfigurationMeasures, Error, Measures, Ratio, Real, SystemMeasures, SystemReliability};

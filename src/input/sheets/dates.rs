@@ -5,6 +5,8 @@ use jiff::civil::{Date, DateTime, Time, date};
 
 use crate::model::units::DAY;
 
+use crate::input::toml::keys;
+
 /// How to read a date such as 01/02/2024.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
@@ -20,7 +22,7 @@ pub enum DateOrder {
 impl DateOrder {
     pub(crate) const ALL: [Self; 3] = [Self::DayFirst, Self::MonthFirst, Self::YearFirst];
     /// As flags and files spell them.
-    pub(crate) const NAMES: [&str; 3] = ["day-first", "month-first", "year-first"];
+    pub(crate) const NAMES: [&str; 3] = keys::DATE_ORDERS;
 }
 
 const MONTHS: [[&str; 3]; 12] = [

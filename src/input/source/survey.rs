@@ -161,7 +161,7 @@ pub fn survey(folder: &Path, chosen: &[String]) -> Result<Survey> {
                 folder.display(),
                 unread.unwrap_or_default().trim_end_matches('.')
             ),
-            "run `aftra init DIR --example telemetry`, and add [source] with rules of your own, as in docs/source.md",
+            "run `aftra init DIR --example telemetry`, and add [source] with rules of your own, as in docs/reference/source-rules.md",
         ));
     };
     let (main, minor): (Vec<_>, Vec<_>) =

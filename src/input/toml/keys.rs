@@ -10,6 +10,7 @@ use crate::model::strategy::Assumption;
 
 /// The newest version of the file formats.
 pub const FORMAT: usize = 1;
+pub const DATE_ORDERS: [&str; 3] = ["day-first", "month-first", "year-first"];
 
 pub const fn required(key: &'static str, shape: Shape, description: &'static str) -> Field {
     Field { key, is_required: true, shape, description }
@@ -146,7 +147,7 @@ const LOG: Shape = Either(&[
     Record(&[
         required("file", Text, "the path of a CSV file or a workbook, relative to this file"),
         optional("sheet", Text, "the sheet of a workbook, if several hold a log"),
-        optional("dates", Choice(&crate::input::DateOrder::NAMES), "how to read a date such as 01/02/2024"),
+        optional("dates", Choice(&DATE_ORDERS), "how to read a date such as 01/02/2024"),
         optional("date_column", Text, "the heading of the column of dates, if it is not a usual one"),
         optional("branches", Choice(&["main", "all"]), "main (default) leaves out the releases of older branches"),
     ]),

@@ -151,7 +151,8 @@ mod tests {
     }
 
     #[test]
-    fn one_bad_value_can_fail_only_one_schema() {
-        assert!(!json_schema(None).to_string().contains("anyOf"));
+    fn one_bad_value_can_fail_only_one_schema_unless_it_is_a_date() {
+        let schema = json_schema(None).to_string();
+        assert_eq!(schema.matches("anyOf").count(), schema.matches("date-time-local").count());
     }
 }

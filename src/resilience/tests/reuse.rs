@@ -70,7 +70,8 @@ fn under_planned_changes_a_guarantee_weighed_with_the_others_leaves_what_it_leav
     let guarantees = time.guarantees();
     let together = course.shares_under(application, &guarantees, &time.by_lineup(Some(&course)));
     for (guarantee, share) in guarantees.into_iter().zip_eq(together) {
-        assert_eq!(share.is_none(), [0, 3, 5].contains(&guarantee.parameter));
+        let is_planned = [0, 3, 5].contains(&guarantee.parameter);
+        assert_eq!(share.is_none(), is_planned && guarantee.pinned_value(application).is_none());
         let alone = shown(Weighting::Horizon.unprotected(&guarantee.cancelling(application), Some(guarantee)));
         assert_close(share.unwrap_or(alone), alone, 1e-9);
     }
