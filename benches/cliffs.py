@@ -5,6 +5,7 @@ Exits with 1 if a run passes a minute of CPU time or 2 GB.
 """
 
 import argparse
+import math
 import random
 import subprocess
 import sys
@@ -24,7 +25,7 @@ def job(seed: int) -> tuple[str, Shape]:
     draw = random.Random(seed)
 
     def grown(usual: int) -> int:
-        return round(usual * 10.0 ** draw.random())
+        return round(usual * math.pow(10, draw.random()))
 
     shape = Shape(
         parameters=grown(8),

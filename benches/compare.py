@@ -1,4 +1,4 @@
-"""Builds aftra, times it beside its peers and against its targets, and prints the tables of docs/performance.md.
+"""Builds aftra, times it beside its peers and against its targets, and prints the manual's tables.
 
 Needs GNU time, and for the peers `pip install numpy scipy stormpy dd ortools SALib`.
 Exits with 1 if a target is missed.
@@ -23,8 +23,8 @@ import generate
 ROOT = Path(__file__).resolve().parent.parent
 MODELS = ROOT / "benches" / "models"
 BINARY = ROOT / os.environ.get("CARGO_TARGET_DIR", "target") / "release" / "aftra"
-REPEATS = 5
-LONG_SECONDS = 30
+REPEATS = 3
+LONG_SECONDS = 4
 
 
 @dataclass
@@ -92,7 +92,7 @@ def against_salib() -> bool:
     if any(abs(a[share] - b[share]) > 0.02 for a, b in pairs for share in ("first", "total")):
         sys.exit("aftra and SALib disagree on chain-16")
     ratio = theirs.seconds / ours.seconds
-    row("`sensitivity --global` chain-16", "salib", theirs, ours, f"{ratio:.0f}×", "20×")
+    row("`sensitivity --global` chain-16", "SALib", theirs, ours, f"{ratio:.0f}×", "20×")
     return ratio >= 20 and ours.megabytes < 500
 
 

@@ -1,6 +1,8 @@
 """Prints Rust that compiles only while a release's public items do: `pin_public_items.py aftra.json [EARLIER.rs ...]`.
 
-The JSON is rustdoc's. What the earlier files pin already is left out. CONTRIBUTING.md has the steps.
+Make target/doc/aftra.json with `RUSTC_BOOTSTRAP=1 cargo rustdoc --lib -- -Z unstable-options --output-format json`.
+Give every file of tests/released, whose items are then left out. Save the output there under the new version, and
+include it in tests/cli/released.rs.
 """
 
 import json
@@ -53,7 +55,8 @@ class Crate:
             self.paths[item["id"]] = name
 
     def inner(self, number: int) -> tuple[str, Any]:
-        return next(iter(self.items[str(number)]["inner"].items()))
+        [(kind, content)] = self.items[str(number)]["inner"].items()
+        return kind, content
 
     def exported(self, module: int, prefix: str) -> Iterator[tuple[str, Json]]:
         for number in self.inner(module)[1]["items"]:
