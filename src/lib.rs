@@ -108,6 +108,11 @@ mod resilience;
 mod testing;
 mod variants;
 
+/// Runs the program of the manual's guide as a test.
+#[cfg(doctest)]
+#[doc = include_str!("../docs/guides/use-the-library.md")]
+struct LibraryGuide;
+
 pub use api::building::catalog::{Catalog, CatalogBuilder, DeclaredMechanism, DeclaredParameter};
 pub use api::building::mechanism::Mechanism;
 pub use api::building::study::{Design, StudyBuilder};

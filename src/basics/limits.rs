@@ -1,4 +1,4 @@
-//! Every size limit, checked before the memory is taken. `docs/limits.md` lists them for users.
+//! Every size limit, checked before the memory is taken. `docs/reference/limits.md` lists them for users.
 
 use std::path::Path;
 

@@ -1,4 +1,4 @@
-//! From a release log to the rates at which a profile changes. `docs/learning.md` states the method.
+//! From a release log to the rates at which a profile changes. `docs/reference/release-logs.md` states the method.
 
 pub mod evidence;
 mod harm;

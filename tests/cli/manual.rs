@@ -32,14 +32,14 @@ fn pages() -> impl Iterator<Item = (String, String)> {
         .into_keys()
         .filter(|name| name.ends_with(".md"))
         .map(|name| format!("docs/{name}"));
-    docs.chain(["README.md".to_owned()]).map(|name| (std::fs::read_to_string(repository(&name)).unwrap(), name))
+    docs.chain(["README.md", "CONTRIBUTING.md"].map(str::to_owned)).map(|name| (std::fs::read_to_string(repository(&name)).unwrap(), name))
 }
 
 #[test]
 fn every_session_gives_the_output_that_it_quotes() {
     let mut sessions = 0;
     for (page, name) in pages() {
-        let folder = if name == "docs/tutorial.md" { Folder::empty() } else { Folder::examples() };
+        let folder = if name == "docs/start/tutorial.md" { Folder::empty() } else { Folder::examples() };
         for (language, block) in page.split("```").skip(1).step_by(2).filter_map(|block| block.split_once('\n')) {
             let file = block.lines().next().and_then(|line| line.strip_prefix("# "));
             match (language, file.map(|file| (file, file.strip_prefix("add to ")))) {

@@ -1,4 +1,4 @@
-//! The figures of Excoffon's thesis, as corrected in `docs/validation.md`, from the shipped files.
+//! The figures of Excoffon's thesis, as corrected in `docs/internals/validation.md`, from the shipped files.
 
 mod mending;
 mod paper;

@@ -1,4 +1,4 @@
-//! The shipped paper file, against the thesis's numbers as corrected in `docs/validation.md`.
+//! The shipped paper file, against the thesis's numbers as corrected in `docs/internals/validation.md`.
 
 use itertools::Itertools;
 use serde_json::json;
