@@ -88,7 +88,7 @@ def against_salib() -> bool:
     theirs = once([sys.executable, "benches/peers.py", "salib", str(path)])
     result = json.loads(theirs.output)
     theirs.seconds = result["seconds"]
-    pairs = zip(json.loads(ours.output)["global"]["inputs"], result["inputs"], strict=True)
+    pairs = zip(json.loads(ours.output)["global"]["inputs"], result["global"]["inputs"], strict=True)
     if any(abs(a[share] - b[share]) > 0.02 for a, b in pairs for share in ("first", "total")):
         sys.exit("aftra and SALib disagree on chain-16")
     ratio = theirs.seconds / ours.seconds

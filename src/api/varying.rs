@@ -4,7 +4,9 @@ use itertools::Itertools;
 
 use super::joint_study::JointStudy;
 use super::platform::Platform;
-use super::results::{Swept, SweptMeasures, SystemReliability};
+use crate::dependability::blocks::results::SystemReliability;
+use crate::resilience::decisions::sweep::SweptMeasures;
+use crate::variants::sweep::Swept;
 use super::study::Study;
 use super::sweeps::SweepOptions;
 use crate::basics::error::Result;

@@ -63,7 +63,7 @@ proptest! {
 #[test]
 fn every_example_is_written_back_with_the_same_figures() {
     let folder = Folder::examples();
-    let is_system = |name: &str| folder.read(name).contains("[components");
+    let is_system = |name: &str| name.contains("systems/") || name.ends_with("hardware.toml");
     let is_model = |name: &String| name.ends_with(".toml") && !name.contains(".paper.") && !is_system(name);
     for name in contents(&folder.path("")).into_keys().filter(is_model) {
         let study = Study::open(folder.path(&name)).unwrap();
