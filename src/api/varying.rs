@@ -4,13 +4,13 @@ use itertools::Itertools;
 
 use super::joint_study::JointStudy;
 use super::platform::Platform;
-use crate::dependability::blocks::results::SystemReliability;
-use crate::resilience::decisions::sweep::SweptMeasures;
-use crate::variants::sweep::Swept;
 use super::study::Study;
 use super::sweeps::SweepOptions;
 use crate::basics::error::Result;
+use crate::dependability::blocks::results::SystemReliability;
 use crate::input::Loaded;
+use crate::resilience::decisions::sweep::SweptMeasures;
+use crate::variants::sweep::Swept;
 
 #[derive(Clone, Debug, PartialEq)]
 enum Values {

@@ -32,7 +32,8 @@ fn pages() -> impl Iterator<Item = (String, String)> {
         .into_keys()
         .filter(|name| name.ends_with(".md"))
         .map(|name| format!("docs/{name}"));
-    docs.chain(["README.md", "CONTRIBUTING.md"].map(str::to_owned)).map(|name| (std::fs::read_to_string(repository(&name)).unwrap(), name))
+    docs.chain(["README.md", "CONTRIBUTING.md"].map(str::to_owned))
+        .map(|name| (std::fs::read_to_string(repository(&name)).unwrap(), name))
 }
 
 #[test]

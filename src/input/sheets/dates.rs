@@ -3,9 +3,8 @@
 use itertools::Itertools;
 use jiff::civil::{Date, DateTime, Time, date};
 
-use crate::model::units::DAY;
-
 use crate::input::toml::keys;
+use crate::model::units::DAY;
 
 /// How to read a date such as 01/02/2024.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -28,7 +28,11 @@ const EXHIBIT: Shape = Record(&[
     ),
     optional("figure", Text, "the name of a figure of that run"),
     optional("table", Text, "the name of a table of that run"),
-    optional("value", Text, "a JSON pointer into its result, such as \"/system/mtti_h\"; an item of a list also goes by its name"),
+    optional(
+        "value",
+        Text,
+        "a JSON pointer into its result, such as \"/system/mtti_h\"; an item of a list also goes by its name",
+    ),
     FIGURE_TITLE,
     X_LABEL,
     Y_LABEL,

@@ -157,7 +157,8 @@ impl Maker<'_> {
         let quoted = value::quoted(found, digits, notation.value)
             .map_err(|problem| self.paper.refusal(&notation.span, problem))?;
         let undefined = found.is_null().then(|| format!("The value at {pointer} is undefined."));
-        let doubts = [undefined, value::doubt(pointer, found, notation.value), value::crossing_of_losers(&result, pointer)];
+        let doubts =
+            [undefined, value::doubt(pointer, found, notation.value), value::crossing_of_losers(&result, pointer)];
         let notes = doubts.into_iter().flatten().collect();
         Ok(Made { shown: Shown::Value(found.clone(), quoted), files: Vec::new(), notes })
     }

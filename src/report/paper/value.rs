@@ -207,7 +207,8 @@ mod tests {
 
     #[test]
     fn an_item_goes_by_its_name_only_while_that_is_its_alone() {
-        let result = json!({"best_ranges": [{"model": "A", "to": 1}, {"model": "B/C", "to": 2}, {"model": "A", "to": 3}]});
+        let result =
+            json!({"best_ranges": [{"model": "A", "to": 1}, {"model": "B/C", "to": 2}, {"model": "A", "to": 3}]});
         assert_eq!(find(&result, "/best_ranges/B~1C/to").unwrap(), 2);
         assert_eq!(find(&result, "/best_ranges/2/to").unwrap(), 3);
         for wrong in ["/best_ranges/A/to", "/best_ranges/D/to", "best_ranges/2/to"] {

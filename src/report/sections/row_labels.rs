@@ -2,9 +2,8 @@
 
 use itertools::Itertools;
 
-use crate::report::wording::short_description;
 use crate::model::catalog::{Catalog, Parameter};
-use crate::report::wording::driver_in_words;
+use crate::report::wording::{driver_in_words, short_description};
 use crate::variants::spread::Driver;
 
 /// The description where it is short and no label will stand for the name.

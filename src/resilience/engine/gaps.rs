@@ -194,7 +194,8 @@ pub fn heaviest(
         let cube = search.loosened(cube);
         let formula = conjunction(application, &cube);
         let set = set_of(&mut diagram, application, &formula)?;
-        let [share, new_share] = [wanted, &left].map(|profiles| Real::share(search.weight(mixture, profiles, &cube), total));
+        let [share, new_share] =
+            [wanted, &left].map(|profiles| Real::share(search.weight(mixture, profiles, &cube), total));
         conditions.push(Condition::new(application, formula, share, new_share));
         search.objective = search.objective.without(&diagram.function(set))?;
         left = left.without(&diagram.function(set))?;
