@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use itertools::Itertools;
 
-use super::load::Loaded;
+use super::loaded::Loaded;
 use super::overrides::{AppliedDesign, Choices, Overrides};
 use super::text;
 use super::toml::designs::{Design, WrittenValue};

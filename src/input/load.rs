@@ -1,101 +1,24 @@
-//! Recognises the kind of a file from its content, and loads it with the files that it names.
+//! Loads a file with the files that it names.
 
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use toml::de::DeValue;
-
+use super::file_kind::{FileKind, Opened, Text, bytes_of_table};
+use super::loaded::{Loaded, LogFile};
 use super::open_psa::fault_tree;
 use super::overrides::Overrides;
 use super::sheets::failure_modes;
-use super::toml::designs::{self, Design};
-use super::toml::document::{Node, Reader, Shape, TomlFile, parse_toml};
+use super::toml::document::{Node, Reader, TomlFile};
 use super::toml::learning::Knowledge;
-use super::toml::{
-    application, assumptions, catalog, document, figures, keys, paper, paper_keys, ranges, sweep_keys, system,
-};
+use super::toml::{application, catalog, designs, document, figures, paper, ranges, sweep_keys, system};
 use super::{foreign, named_log, source, text};
-use crate::basics::error::{Error, Problem, Result, Source};
+use crate::basics::error::{Error, Problem, Result};
 use crate::basics::fingerprint::Fingerprint;
 use crate::model::application::Application;
 use crate::model::catalog::Catalog;
 use crate::model::deviate_form::HistogramReading;
-use crate::model::evidence::Uncertain;
 use crate::model::paper::Paper;
-use crate::model::presentation::FigureSettings;
-use crate::model::sweep::Sweep;
 use crate::model::system::System;
-
-/// A model, with what is needed to cite its files and to vary their numbers.
-#[derive(Clone, Debug)]
-pub struct Loaded<M> {
-    pub model: M,
-    pub sweeps: Vec<Sweep>,
-    pub uncertain: Vec<Uncertain>,
-    pub figures: Vec<FigureSettings>,
-    pub inputs: Vec<Fingerprint>,
-    /// What was assumed or passed over in reading the files, in sentences.
-    pub warnings: Vec<String>,
-    pub designs: Vec<Design>,
-    pub overrides: Overrides,
-    /// The same before any key was set in its files, from which a design starts.
-    pub(super) written: Option<Arc<Self>>,
-    /// The file itself, then its catalog if it has one.
-    pub(super) files: Vec<TomlFile>,
-    /// That of the first file; `None` for a profile that was given as text, which opens no other.
-    pub(super) path: Option<PathBuf>,
-    pub(super) log: Option<Arc<LogFile>>,
-}
-
-impl<M> Loaded<M> {
-    /// The inputs that no other names: the first, or all the files of a fault tree.
-    pub fn named_on_command_line(&self) -> &[Fingerprint] {
-        if self.files.is_empty() { &self.inputs } else { &self.inputs[..1] }
-    }
-}
-
-/// The log that a profile file names.
-#[derive(Debug)]
-pub struct LogFile {
-    pub path: PathBuf,
-    pub bytes: Vec<u8>,
-}
-
-impl LogFile {
-    pub fn read(path: &Path) -> Result<Self> {
-        Ok(Self { path: path.to_owned(), bytes: text::read_bytes(path)? })
-    }
-}
-
-impl<M> Loaded<M> {
-    fn without_toml(model: M, inputs: Vec<Fingerprint>, warnings: Vec<String>) -> Self {
-        Self {
-            model,
-            sweeps: Vec::new(),
-            uncertain: Vec::new(),
-            figures: Vec::new(),
-            inputs,
-            warnings,
-            designs: Vec::new(),
-            overrides: Overrides::default(),
-            written: None,
-            files: Vec::new(),
-            path: None,
-            log: None,
-        }
-    }
-
-    /// The decoded text of the first TOML file, unless its encoding was a guess, which a rewrite would make last.
-    pub fn text_to_rewrite(&self) -> Result<&str> {
-        match self.files.first().map(|file| &file.source) {
-            Some(source) if source.guess.is_some() => Err(Error::input(
-                format!("{} is not UTF-8, so rewriting it could garble its text", source.name),
-                "save it as UTF-8 first; it was left as it is",
-            )),
-            source => Ok(source.map_or("", |source| &source.text)),
-        }
-    }
-}
 
 impl Loaded<Application> {
     /// A profile file with its log unread, and so with nothing on how the application changes.
@@ -105,21 +28,6 @@ impl Loaded<Application> {
         let notes = loaded.model.changes.take().map_or(Vec::new(), |changes| changes.notes);
         loaded.warnings.retain(|warning| !notes.contains(warning));
         Ok(loaded)
-    }
-
-    fn warn_of_notations(&mut self) {
-        let Some(file) = self.files.last() else { return };
-        self.warnings.extend(assumptions::fragile_vectors(file, &self.model.catalog));
-        self.warnings.extend(assumptions::false_requirements(file));
-    }
-
-    /// The parameters that have a rule, if the file is a draft.
-    pub fn drafted_rules(&self) -> Option<Vec<String>> {
-        let source = self.files[0].root.get("source");
-        source
-            .get("draft")
-            .is_true()
-            .then(|| source.get("rules").entries().iter().map(|rule| rule.key.to_string()).collect())
     }
 
     /// Checks another text of the profile file against the same catalog.
@@ -134,76 +42,7 @@ pub enum Input {
     System(Box<Loaded<System>>),
 }
 
-#[derive(Clone, Copy, PartialEq)]
-enum FileKind {
-    Paper,
-    System,
-    Profile,
-    Catalog,
-}
-
-/// A file whose shape has been checked, with the problems found so far.
-struct Opened {
-    kind: FileKind,
-    path: PathBuf,
-    reader: Reader,
-    root: Node,
-    fingerprint: Fingerprint,
-}
-
-/// The decoded text of an input, with where it came from.
-struct Text {
-    path: PathBuf,
-    source: Arc<Source>,
-    fingerprint: Fingerprint,
-}
-
-fn spreadsheet(path: &Path) -> Error {
-    let name = path.display();
-    Error::input(
-        format!("{name} is a spreadsheet, where a TOML file is needed"),
-        format!(
-            "`aftra import {name}` turns a table of mechanisms into a catalog, and a profile file names a release log with `log` under [changes]"
-        ),
-    )
-}
-
-/// Whether several lines are rows of cells, and none is a line of TOML.
-fn is_delimited(text: &str) -> bool {
-    let lines = || text.lines().map(str::trim).filter(|line| !line.starts_with('#')).take(20);
-    let is_toml = |line: &str| {
-        line.starts_with('[')
-            || line.split_once('=').is_some_and(|(key, _)| key != "sep" && !key.contains([',', ';', '\t']))
-    };
-    !lines().any(is_toml) && lines().filter(|line| line.contains([',', ';', '\t'])).count() >= 2
-}
-
 impl Text {
-    fn new(path: &Path, bytes: &[u8]) -> Result<Self> {
-        if text::is_workbook(bytes) {
-            return Err(foreign::by_extension(path).unwrap_or_else(|| spreadsheet(path)));
-        }
-        Ok(Self {
-            path: path.to_owned(),
-            source: text::decode(path, bytes).map_err(|error| foreign::by_extension(path).unwrap_or(error))?,
-            fingerprint: Fingerprint::new(path, bytes),
-        })
-    }
-
-    fn read(path: &Path) -> Result<Self> {
-        Self::new(path, &text::read_bytes(path)?)
-    }
-
-    /// Text that a program gives. Errors cite it by `name`.
-    fn given(name: &str, text: &str) -> Result<Self> {
-        text::check_size(Path::new(name), text.as_bytes())?;
-        Self::new(Path::new(name), text.as_bytes())
-    }
-
-    fn is_xml(&self) -> bool {
-        self.source.text.trim_start().starts_with('<')
-    }
-
     fn into_catalog(self) -> Result<Loaded<Application>> {
         let message = format!("{} is not a catalog", self.path.display());
         match Opened::new(self)? {
@@ -215,10 +54,7 @@ impl Text {
 
 /// The system of an FMEA sheet, which has only failure modes. `None` for any other file.
 fn of_failure_sheet(path: &Path) -> Result<Option<Loaded<System>>> {
-    if !is_table(path) || foreign::by_extension(path).is_some() {
-        return Ok(None);
-    }
-    let bytes = text::read_bytes(path)?;
+    let Some(bytes) = bytes_of_table(path).filter(|_| foreign::by_extension(path).is_none()) else { return Ok(None) };
     Ok(failure_modes::read(path, &bytes)?.map(|sheet| {
         let system = System { name: text::stem(path), failure_modes: sheet.modes, ..System::default() };
         Loaded::without_toml(system, vec![Fingerprint::new(path, &bytes)], sheet.warnings)
@@ -279,20 +115,6 @@ pub fn named_files(path: &Path) -> Vec<PathBuf> {
     [vec![path.to_owned()], direct.iter().flat_map(|file| named(file)).collect(), direct].concat()
 }
 
-/// Whether the file is a catalog, a profile file or a system file, even a wrong one. A pipe is left unread.
-pub fn is_toml_model(path: &Path) -> bool {
-    path.is_file() && Text::read(path).and_then(Opened::new).is_ok()
-}
-
-/// Whether the file is a paper file, even a wrong one. A pipe is left unread.
-pub fn is_paper(path: &Path) -> bool {
-    let has_exhibits = |text: &Text| text.source.text.lines().any(|line| line.trim_start().starts_with("[[exhibits]]"));
-    let Some(text) = path.is_file().then(|| Text::read(path).ok()).flatten() else { return false };
-    // One that is no valid TOML has no kind, and `--watch` must follow it as a paper all the same.
-    let looks_like_one = has_exhibits(&text);
-    Opened::new(text).map_or(looks_like_one, |opened| opened.kind == FileKind::Paper)
-}
-
 /// With a warning if its encoding is a guess.
 pub fn load_paper(path: &Path) -> Result<(Paper, Vec<String>)> {
     let mut opened = Opened::new(Text::read(path)?)?;
@@ -302,16 +124,6 @@ pub fn load_paper(path: &Path) -> Result<(Paper, Vec<String>)> {
     let paper = paper::read(&mut opened.reader, &opened.root, &text::stem(path));
     let warnings = Vec::from_iter(paper.source.guess.clone());
     opened.reader.finish((paper, warnings))
-}
-
-/// Whether the file is a workbook, or rows of cells.
-pub fn is_table(path: &Path) -> bool {
-    let is_text_table = |bytes: &[u8]| text::decode(path, bytes).is_ok_and(|source| is_delimited(&source.text));
-    path.is_file() && text::read_bytes(path).is_ok_and(|bytes| text::is_workbook(&bytes) || is_text_table(&bytes))
-}
-
-pub fn is_xml(path: &Path) -> Result<bool> {
-    Ok(Text::read(path)?.is_xml())
 }
 
 pub fn load_catalog(path: &Path) -> Result<Loaded<Application>> {
@@ -403,45 +215,6 @@ pub fn system_from_text(text: &str) -> Result<Loaded<System>> {
 }
 
 impl Opened {
-    fn new(Text { path, source, fingerprint }: Text) -> Result<Self> {
-        let source = &source;
-        let document = parse_toml(source).map_err(|error| {
-            foreign::in_place_of_model(&path, &source.text)
-                .unwrap_or_else(|| if is_delimited(&source.text) { spreadsheet(&path) } else { error })
-        })?;
-        let mut reader = Reader::new(source);
-        // A newer file may have keys that are unknown here, so nothing else is worth saying.
-        if let Some(format) = document.get_ref().get("format")
-            && let DeValue::Integer(version) = format.get_ref()
-            && version.as_str().parse().is_ok_and(|version: usize| version > keys::FORMAT)
-        {
-            let message = format!("format {version} is newer than this aftra, which reads format {}", keys::FORMAT);
-            return Err(Problem::new(message, "upgrade aftra").at(source, format.span()).into());
-        }
-        let kinds = [
-            (FileKind::Paper, &paper_keys::PAPER),
-            (FileKind::System, &keys::SYSTEM),
-            (FileKind::Profile, &keys::PROFILE),
-            (FileKind::Catalog, &keys::CATALOG),
-        ];
-        // The list of each kind starts with these, which do not tell the kinds apart.
-        const KEYS_OF_EVERY_KIND: usize = 3;
-        let telling_keys = |shape: &Shape| {
-            let Shape::Record(fields) = shape else { return 0 };
-            fields[KEYS_OF_EVERY_KIND..].iter().filter(|field| document.get_ref().get(field.key).is_some()).count()
-        };
-        let Some((kind, shape)) =
-            kinds.into_iter().max_by_key(|(_, shape)| telling_keys(shape)).filter(|(_, shape)| telling_keys(shape) > 0)
-        else {
-            let fix = "a catalog has [faults], a profile file has `catalog`, a system file has [components], and a paper file has [[exhibits]]; `aftra init` writes examples";
-            return Err(Problem::new("this is not a catalog, a profile file or a system file", fix)
-                .at(source, 0..0)
-                .into());
-        };
-        let root = reader.check(shape, &document);
-        Ok(Self { kind, path, reader, root, fingerprint })
-    }
-
     /// Follows a path in this file. What goes wrong there is added to this file's problems.
     fn follow<T>(&mut self, node: &Node, load: impl FnOnce(&Path) -> Result<T>) -> Option<T> {
         let path = text::beside(&self.path, node.text()?);

@@ -1,11 +1,13 @@
 //! From bytes to text to a checked model, with spans for the diagnostics.
 
 mod designs;
+mod file_kind;
 mod foreign;
 mod formula;
 pub mod length;
 mod level_names;
 mod load;
+mod loaded;
 mod named_log;
 mod nesting;
 mod open_psa;
@@ -25,10 +27,12 @@ mod variation;
 mod varied;
 mod xml;
 
+pub use file_kind::{is_paper, is_table, is_toml_model, is_xml};
 pub use load::{
-    Input, Loaded, application_from_text, is_paper, is_table, is_toml_model, is_xml, load, load_application,
-    load_catalog, load_paper, load_system, named_files, system_from_text,
+    Input, application_from_text, load, load_application, load_catalog, load_paper, load_system, named_files,
+    system_from_text,
 };
+pub use loaded::Loaded;
 pub use overrides::{Choices, Overrides};
 pub use quantity::{Kind, parse as quantity};
 pub use reads::{Reads, are_current, hashes_of, recording};

@@ -3,7 +3,7 @@
 use itertools::Itertools;
 use statrs::distribution::{Beta, ContinuousCDF};
 
-use super::load::Loaded;
+use super::loaded::Loaded;
 use super::toml::document::{Node, Value};
 use super::toml::places::{self, Step};
 use crate::basics::error::Result;

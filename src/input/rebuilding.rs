@@ -4,13 +4,13 @@ use std::borrow::Cow;
 use std::path::PathBuf;
 use std::sync::Arc;
 
-use super::load::{self, Loaded, LogFile};
+use super::loaded::{Loaded, LogFile};
 use super::overrides::{Choices, overlap};
 use super::toml::document::{Entry, Node, Reader, TomlFile, Value};
 use super::toml::learning::Knowledge;
 use super::toml::places::Step;
 use super::toml::{application, catalog, editing, system};
-use super::{named_log, text};
+use super::{load, named_log, text};
 use crate::basics::error::{Error, Result};
 use crate::basics::fingerprint::Fingerprint;
 use crate::model::application::Application;

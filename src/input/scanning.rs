@@ -4,12 +4,12 @@ use std::path::{Path, PathBuf};
 
 use itertools::Itertools;
 
-use super::load::{self, Loaded};
+use super::loaded::Loaded;
 use super::sheets::log_update::{TaggedRelease, Update};
 use super::source::releases::{self, Releases};
 use super::source::working_tree::gating::no_source;
 use super::source::{reading, working_tree};
-use super::{named_log, text};
+use super::{load, named_log, text};
 use crate::basics::error::{Error, Result};
 use crate::basics::named::Named;
 use crate::model::application::Application;

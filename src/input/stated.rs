@@ -2,7 +2,7 @@
 
 use serde_json::{Value, json};
 
-use super::load::Loaded;
+use super::loaded::Loaded;
 use super::overrides::overlap;
 use super::toml::writing::{Keys, keys_of, plain_number};
 use super::toml::{keys, places};

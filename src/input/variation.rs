@@ -5,14 +5,14 @@ use std::sync::Arc;
 
 use itertools::Itertools;
 
-use super::load::{self, Loaded};
+use super::loaded::Loaded;
 use super::overrides::{Choices, overlap};
 use super::rebuilding::{CATALOG_FILE, Edited, Rebuild};
-use super::text;
 use super::toml::document::{TomlFile, Value, missing};
 use super::toml::places::{self, Place};
 use super::toml::settings::{self, Setting};
 use super::toml::{editing, sweep_keys};
+use super::{load, text};
 use crate::basics::error::{Error, Problem, Result};
 use crate::model::application::Application;
 use crate::model::evidence::{Deviate, Uncertain};

@@ -2,7 +2,7 @@
 
 use itertools::Itertools;
 
-use super::load::Loaded;
+use super::loaded::Loaded;
 use super::quantity::{self, Kind};
 use super::rebuilding::Rebuild;
 use super::text::{self, Located, span_of};

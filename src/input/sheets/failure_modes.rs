@@ -6,7 +6,7 @@ use itertools::Itertools;
 
 use super::footer;
 use super::rows::{Row, computed, folded};
-use super::table::Table;
+use super::table::{SheetChoice, Table};
 use crate::basics::error::{Error, Problem, Result};
 use crate::model::risk::FailureMode;
 
@@ -148,12 +148,7 @@ fn number(cell: &str) -> Option<f64> {
 
 /// `None` if the table is of another kind: it has fewer than half of the required headings.
 pub fn read(path: &Path, bytes: &[u8]) -> Result<Option<FailureSheet>> {
-    let table = Table::read(path, bytes, None, &required_headings).map_err(|error| {
-        error.with_problems(|problem| Problem {
-            fix: problem.fix.replace("choose one with --sheet NAME", "hide the others, or save the one alone"),
-            ..problem
-        })
-    })?;
+    let table = Table::read(path, bytes, SheetChoice::NotOffered, &required_headings)?;
     let header = table.header();
     if 2 * required_headings(header) < REQUIRED.len() {
         return Ok(None);

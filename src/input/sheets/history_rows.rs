@@ -70,8 +70,9 @@ impl HistoryRows {
     /// Finds the table and its columns, reads each row's date and levels, and sorts the rows.
     pub fn read(log: &ReleaseLog, bytes: &[u8], catalog: &Catalog) -> Result<Self> {
         let chosen = log.date_column.as_deref();
-        let mut table =
-            Table::read(&log.path, bytes, log.sheet.as_deref(), &|row| history_columns::score(catalog, chosen, row))?;
+        let mut table = Table::read(&log.path, bytes, log.sheet.as_deref().into(), &|row| {
+            history_columns::score(catalog, chosen, row)
+        })?;
         let columns = Columns::find(&table, catalog, chosen)?;
         table.join_merged_rows(|sheet, above, row| releases::continues(sheet, &columns, above, row));
         let releases = Releases::find(&table, &columns, catalog, log.dates);

@@ -12,7 +12,7 @@ use super::history_columns::{self, Columns};
 use super::history_rows::ReleaseLog;
 use super::lineage::{self, Lineage};
 use super::releases::Releases;
-use super::table::Table;
+use super::table::{SheetChoice, Table};
 use super::versions::Version;
 use crate::basics::error::{Error, Result};
 use crate::input::text;
@@ -111,7 +111,8 @@ impl Update<'_> {
     fn sheet(&self, bytes: &[u8]) -> Result<Sheet> {
         let ReleaseLog { path, date_column, dates: order, .. } = self.log;
         let chosen = date_column.as_deref();
-        let table = Table::read(path, bytes, None, &|row| history_columns::score(self.catalog, chosen, row))?;
+        let table =
+            Table::read(path, bytes, SheetChoice::Unnamed, &|row| history_columns::score(self.catalog, chosen, row))?;
         let columns = Columns::find(&table, self.catalog, chosen)?;
         let releases = Releases::find(&table, &columns, self.catalog, *order);
         let rows = &releases.rows;

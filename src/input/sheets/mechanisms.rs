@@ -312,7 +312,7 @@ pub struct MechanismTable {
 /// A first pass over the rows finds the parameters, a second the mechanisms, and the rest the work on them.
 pub fn load(path: &Path, sheet: Option<&str>) -> Result<MechanismTable> {
     let score = |row: &Row| HEADINGS[..3].iter().filter(|(column, _)| position(row, *column).is_some()).count();
-    let mut table = Table::read(path, &text::read_bytes(path)?, sheet, &score)?;
+    let mut table = Table::read(path, &text::read_bytes(path)?, sheet.into(), &score)?;
     if let Some(name) = position(table.header(), Column::Name) {
         table.join_merged_rows(|sheet, _, row| sheet.merged_up.contains(&(row.number, name)));
     }

@@ -54,10 +54,25 @@ struct Merit {
     is_visible: bool,
 }
 
+/// What the user said of which sheet to read.
+#[derive(Clone, Copy)]
+pub enum SheetChoice<'a> {
+    Named(&'a str),
+    Unnamed,
+    /// The command has no way to name one.
+    NotOffered,
+}
+
+impl<'a> From<Option<&'a str>> for SheetChoice<'a> {
+    fn from(title: Option<&'a str>) -> Self {
+        title.map_or(Self::Unnamed, Self::Named)
+    }
+}
+
 /// The sheet that is named, or else the only visible one that holds such a table.
-fn of_workbook(file: &str, bytes: &[u8], title: Option<&str>, score: Score<'_>) -> Result<(Sheet, Vec<String>)> {
+fn of_workbook(file: &str, bytes: &[u8], choice: SheetChoice<'_>, score: Score<'_>) -> Result<(Sheet, Vec<String>)> {
     let mut sheets = workbook::read(file, bytes)?;
-    if let Some(title) = title {
+    if let SheetChoice::Named(title) = choice {
         let position = sheets.iter().position(|sheet| sheet.title == title);
         let position = position
             .ok_or_else(|| Problem::unknown("sheet", title, sheets.iter().map(|sheet| sheet.title.as_str())))?;
@@ -77,7 +92,11 @@ fn of_workbook(file: &str, bytes: &[u8], title: Option<&str>, score: Score<'_>) 
             "{file} has such a table on both the sheets `{}` and `{}`",
             sheets[*first].title, sheets[*second].title
         );
-        return Err(Error::input(message, "choose one with --sheet NAME"));
+        let fix = match choice {
+            SheetChoice::NotOffered => "hide the others, or save the one alone",
+            _ => "choose one with --sheet NAME",
+        };
+        return Err(Error::input(message, fix));
     }
     let Some(position) = chosen.first() else {
         return Err(Error::input(format!("{file} has no sheet"), "check that it is the right file"));
@@ -90,12 +109,12 @@ fn of_workbook(file: &str, bytes: &[u8], title: Option<&str>, score: Score<'_>) 
 
 impl Table {
     /// If no row scores, the first stands as the header, so that the error can point to it.
-    pub fn read(path: &Path, bytes: &[u8], title: Option<&str>, score: Score<'_>) -> Result<Self> {
+    pub fn read(path: &Path, bytes: &[u8], choice: SheetChoice<'_>, score: Score<'_>) -> Result<Self> {
         let file = path.display().to_string();
         limits::reserve(bytes.len() * 60, &format!("reading {file}"), "check that it is the right file")?;
         let (sheet, notes) = if text::is_workbook(bytes) {
-            of_workbook(&file, bytes, title, score)?
-        } else if title.is_some() {
+            of_workbook(&file, bytes, choice, score)?
+        } else if matches!(choice, SheetChoice::Named(_)) {
             return Err(Error::input(format!("{file} is text, and has no sheets"), "leave out --sheet"));
         } else {
             of_text(path, bytes, score)?

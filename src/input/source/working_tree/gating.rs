@@ -5,7 +5,7 @@ use std::path::Path;
 use super::blind_spots::{self, Baseline};
 use super::{Checkout, new_lines};
 use crate::basics::error::{Error, Problem, Result};
-use crate::input::load::Loaded;
+use crate::input::loaded::Loaded;
 use crate::input::named_log;
 use crate::input::source::reading;
 use crate::input::source::rules::Source;
