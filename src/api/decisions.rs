@@ -10,6 +10,7 @@ use super::portfolio::Portfolio;
 use super::study::Study;
 use crate::basics::error::{Error, Result};
 use crate::basics::notes::sentence;
+use crate::basics::ordering::OrderInPlace;
 use crate::basics::{effort, limits};
 use crate::input::Kind;
 use crate::model::application::Application;
@@ -316,7 +317,7 @@ impl JointStudy {
         let mut section = sections::plan::plan(&self.portfolio()?.applications, &result);
         if layout.format == Format::Csv {
             // People get the recommended plan first. Programs get the best one, as in `steps`.
-            section.tables.sort_by_key(|table| table.id != section.id);
+            section.tables.order_by_key(|table| table.id != section.id);
         }
         Ok(Answer::new("plan", self, [section], result))
     }

@@ -10,6 +10,7 @@ use serde_json::Value;
 use super::answer::Answer;
 use crate::basics::error::{Error, Result};
 use crate::basics::fingerprint::Fingerprint;
+use crate::basics::ordering::Ordered;
 use crate::basics::parallel::InParallel;
 use crate::input::{self, Reads};
 pub use crate::model::paper::PaperLayout;
@@ -166,7 +167,7 @@ impl PaperMaker {
             listed.push(Listed { name: &exhibit.name.value, command, part: &exhibit.part.value, made, notes });
         }
         let inputs = self.reads.iter().filter_map(|(path, hash)| Some(Fingerprint::of_hash(path, hash.clone()?)));
-        let inputs = inputs.sorted_by(|a, b| (&a.name, &a.sha256).cmp(&(&b.name, &b.sha256))).dedup().collect_vec();
+        let inputs = inputs.ordered_by(|a, b| (&a.name, &a.sha256).cmp(&(&b.name, &b.sha256))).dedup().collect_vec();
         let of_folder = folder::write(into, folder::REPORT, files::files(&paper.name, &inputs, &listed, is_live))?;
 
         let text_of =

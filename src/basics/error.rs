@@ -7,6 +7,8 @@ use std::sync::Arc;
 use annotate_snippets::renderer::DecorStyle;
 use annotate_snippets::{AnnotationKind, Group, Level, Renderer, Snippet};
 
+use crate::basics::ordering::OrderInPlace;
+
 /// Problems shown at once; the rest are counted.
 const SHOWN: usize = 20;
 /// A longer source line is cited by position and not quoted.
@@ -91,7 +93,10 @@ impl Problem {
 
     /// "unknown parameter `DTT`", with the nearest known name or else the list of them.
     pub fn unknown<'a>(what: &str, name: &str, known: impl IntoIterator<Item = &'a str>) -> Self {
-        let known: Vec<&str> = known.into_iter().collect();
+        Self::unknown_among(what, name, &Vec::from_iter(known))
+    }
+
+    fn unknown_among(what: &str, name: &str, known: &[&str]) -> Self {
         let name: String = name.chars().take(80).collect();
         let lower = name.to_lowercase();
         let nearest = known
@@ -215,7 +220,7 @@ impl Error {
         if problems.is_empty() {
             return Ok(());
         }
-        problems.sort_by_key(|problem| problem.place.as_ref().map(|(source, span)| (source.name.clone(), span.start)));
+        problems.order_by_key(|problem| problem.place.as_ref().map(|(source, span)| (source.name.clone(), span.start)));
         Err(Self { kind: ErrorKind::Input, problems })
     }
 

@@ -8,6 +8,7 @@ pub mod memo;
 mod memory;
 pub mod named;
 pub mod notes;
+pub mod ordering;
 pub mod parallel;
 pub mod progress;
 pub mod real;

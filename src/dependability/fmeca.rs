@@ -5,6 +5,7 @@ use serde::Serialize;
 
 use super::blocks::evaluation::Evaluator;
 use crate::basics::error::{Error, Result};
+use crate::basics::ordering::Ordered;
 use crate::basics::real::Real;
 use crate::model::risk::{FailureMode, RiskClass, band};
 use crate::model::system::System;
@@ -84,5 +85,5 @@ pub fn fmeca(system: &System, at: Option<f64>) -> Result<Fmeca> {
         })
     };
     let rows: Vec<FmecaRow> = system.failure_modes.iter().map(row).try_collect()?;
-    Ok(Fmeca { failure_modes: rows.into_iter().sorted_by_key(|row| std::cmp::Reverse(row.priority)).collect() })
+    Ok(Fmeca { failure_modes: rows.into_iter().ordered_by_key(|row| std::cmp::Reverse(row.priority)).collect() })
 }

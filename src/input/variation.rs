@@ -14,6 +14,7 @@ use super::toml::settings::{self, Setting};
 use super::toml::{editing, sweep_keys};
 use super::{load, text};
 use crate::basics::error::{Error, Problem, Result};
+use crate::basics::ordering::Ordered;
 use crate::model::application::Application;
 use crate::model::evidence::{Deviate, Uncertain};
 use crate::model::sweep::{Sweep, SweepAxis, Unit};
@@ -39,7 +40,7 @@ impl<M: Rebuild> Loaded<M> {
     pub fn number_keys(&self) -> Vec<String> {
         let numbers =
             places::all(&self.files).into_iter().filter(|place| !place.kinds.is_empty() && self.is_stated(place));
-        numbers.sorted_by_key(|place| !place.is_written).map(|place| place.key).collect()
+        numbers.ordered_by_key(|place| !place.is_written).map(|place| place.key).collect()
     }
 
     /// Every key that a setting or a sweep can take.
@@ -269,7 +270,7 @@ fn apply(edited: &mut Edited<'_>, settings: &[&Setting]) -> Result<()> {
     // A table comes before the keys in it, and a probability of staying after those that it would make up for.
     let turn =
         |setting: &&&Setting| (setting.place.path.len(), editing::is_staying(&setting.place.path, &setting.value));
-    for Setting { place, value, .. } in settings.iter().sorted_by_key(turn) {
+    for Setting { place, value, .. } in settings.iter().ordered_by_key(turn) {
         editing::set(&mut edited.files[place.file].to_mut().root, &place.path, value);
         edited.keys.push(place.key.clone());
     }

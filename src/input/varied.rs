@@ -9,6 +9,7 @@ use super::text::{self, Located, span_of};
 use super::toml::document::TomlFile;
 use super::toml::{changes, places, settings};
 use crate::basics::error::{Problem, Result};
+use crate::basics::ordering::Ordered;
 use crate::model::application::Application;
 use crate::model::evidence::{Deviate, Uncertain};
 use crate::model::group::Group;
@@ -92,7 +93,7 @@ impl<M: Rebuild> Loaded<M> {
                 position: entries.iter().find(|entry| names_it(&entry.key)).map_or(0, |entry| entry.span.start),
             }
         };
-        self.uncertain.iter().map(varied).sorted_by_key(|number| number.position).collect()
+        self.uncertain.iter().map(varied).ordered_by_key(|number| number.position).collect()
     }
 
     /// The model with a value for each of the numbers. Those of a fault tree are all its deviates.

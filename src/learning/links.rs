@@ -3,6 +3,7 @@
 use itertools::Itertools;
 
 use crate::basics::limits;
+use crate::basics::ordering::{OrderInPlace, Ordered};
 use crate::model::catalog::Catalog;
 use crate::model::group::Group;
 use crate::model::history::{History, Release};
@@ -36,13 +37,13 @@ pub fn linked_groups(catalog: &Catalog, history: &History, parameters: &[usize])
         let share = link(&releases[first], &releases[second]);
         links.extend(share.map(|share| (share, [parameters[first], parameters[second]])));
     }
-    links.sort_by(|(stronger, _), (weaker, _)| weaker.total_cmp(stronger));
+    links.order_by(|(stronger, _), (weaker, _)| weaker.total_cmp(stronger));
 
     let mut groups = parameters.iter().map(|parameter| Group::new(catalog, vec![*parameter])).collect_vec();
     for (_, pair) in links {
         let is_linked = |group: &Group| pair.iter().any(|parameter| group.parameters.contains(parameter));
         let members = groups.iter().filter(|group| is_linked(group)).flat_map(|group| group.parameters.clone());
-        let joined = Group::new(catalog, members.sorted().collect());
+        let joined = Group::new(catalog, members.ordered().collect());
         if joined.size() <= limits::LEARNED_GROUP_VALUES {
             groups.retain(|group| !is_linked(group));
             groups.push(joined);

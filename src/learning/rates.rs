@@ -8,6 +8,7 @@ use super::evidence::Evidence;
 use super::posterior::Observation;
 pub use super::posterior::RATE_RANGE;
 use super::{harm, links};
+use crate::basics::ordering::OrderInPlace;
 use crate::model::group::Group;
 use crate::model::learned::{Learned, LearnedMove, Log, Posterior, Premises};
 
@@ -40,7 +41,7 @@ pub fn learn(log: Arc<Log>, premises: Premises) -> Learned {
     let linked = groups.iter().filter(|group| group.parameters.len() > 1).cloned().collect();
     groups.extend(still.into_iter().map(|parameter| Group::new(catalog, vec![parameter])));
     groups.extend(stated_groups.iter().chain(named_groups).cloned());
-    groups.sort_by_key(|group| group.parameters[0]);
+    groups.order_by_key(|group| group.parameters[0]);
 
     let mut places = Vec::new();
     let mut observations = Vec::new();

@@ -8,6 +8,7 @@ use itertools::Itertools;
 use super::stack::with_room_for;
 use crate::basics::error::{Error, Result};
 use crate::basics::limits;
+use crate::basics::ordering::Ordered;
 use crate::model::formula::{Formula, Levels};
 
 /// A set of assignments: a node of one [`Diagram`]. Equal sets are the same node.
@@ -245,7 +246,7 @@ impl Diagram {
     /// The assignments in at least `needed` of the sets.
     pub fn at_least(&mut self, needed: usize, sets: &[Set]) -> Result<Set> {
         // Lowest first: each step then adds nodes on top and rebuilds little.
-        let sorted = sets.iter().copied().sorted_by_key(|set| std::cmp::Reverse(self.nodes.level(*set)));
+        let sorted = sets.iter().copied().ordered_by_key(|set| std::cmp::Reverse(self.nodes.level(*set)));
         let mut reached = vec![Set::EMPTY; needed + 1];
         reached[0] = Set::ALL;
         for (done, set) in sorted.enumerate() {

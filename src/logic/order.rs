@@ -1,4 +1,5 @@
 //! Choosing an order of variables.
+use crate::basics::ordering::OrderInPlace;
 
 /// The factor by which each open term is taken to widen a level. It would be 2 if no terms overlapped.
 const WIDENING: f64 = 1.3;
@@ -72,7 +73,7 @@ pub fn narrow(variables: &[usize], terms: &[Vec<usize>]) -> Vec<usize> {
     let terms = Terms { variables: terms, of_variable };
 
     let mut order = variables.to_vec();
-    order.sort_by_key(|variable| std::cmp::Reverse(terms.of_variable[*variable].len()));
+    order.order_by_key(|variable| std::cmp::Reverse(terms.of_variable[*variable].len()));
     for _ in 0..MOST_PASSES {
         let before = order.clone();
         for &variable in &before {

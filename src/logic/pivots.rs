@@ -2,6 +2,8 @@
 
 use itertools::Itertools;
 
+use crate::basics::ordering::Ordered;
+
 /// A set of partners, by bit.
 type Partners = u128;
 
@@ -66,7 +68,7 @@ impl Expansion<'_> {
 
 /// So many players suffice `alone`, and each of the `teams` of other players suffices. `None` if the steps run out.
 pub fn pivots(alone: usize, teams: &[&[usize]], steps_left: &mut usize) -> Option<Pivots> {
-    let partners = teams.iter().copied().flatten().copied().sorted().dedup().collect_vec();
+    let partners = teams.iter().copied().flatten().copied().ordered().dedup().collect_vec();
     if partners.len() > Partners::BITS as usize {
         return None;
     }

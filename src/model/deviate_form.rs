@@ -4,6 +4,7 @@ use itertools::Itertools;
 use statrs::distribution::{Beta, ContinuousCDF, Gamma, Normal};
 
 use super::evidence::Deviate;
+use crate::basics::ordering::OrderInPlace;
 
 /// What the two numbers in each bin of an Open-PSA histogram stand for.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, serde::Serialize)]
@@ -39,7 +40,7 @@ fn histogram(reading: HistogramReading, lowest: f64, bins: &[f64]) -> Option<(De
         })
     };
     let mut bins: Vec<[f64; 3]> = ranges.map(bin).collect::<Option<_>>()?;
-    bins.sort_by(|[first, ..], [second, ..]| first.total_cmp(second));
+    bins.order_by(|[first, ..], [second, ..]| first.total_cmp(second));
     let total: f64 = bins.iter().map(|[_, _, weight]| weight).sum();
     let mean = bins.iter().map(|[from, to, weight]| (from + to) / 2.0 * weight / total).sum();
     (total > 0.0 && bins.iter().all(|[_, _, weight]| *weight >= 0.0)).then_some((Deviate::Histogram(bins), mean))

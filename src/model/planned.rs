@@ -2,6 +2,7 @@
 
 use super::profile::Assignment;
 use super::units::DAY;
+use crate::basics::ordering::OrderInPlace;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum When {
@@ -86,7 +87,7 @@ impl Roadmap {
     /// Each entry after its time, the earliest first.
     pub fn in_order(&self) -> Vec<(f64, &PlannedChange)> {
         let mut timed: Vec<_> = self.entries.iter().map(|entry| (self.time_of(entry), entry)).collect();
-        timed.sort_by(|(time, _), (other, _)| time.total_cmp(other));
+        timed.order_by(|(time, _), (other, _)| time.total_cmp(other));
         timed
     }
 

@@ -4,6 +4,7 @@ use itertools::Itertools;
 
 use super::catalog::{Catalog, Mechanism};
 use super::risk::Effect;
+use crate::basics::ordering::Ordered;
 use crate::basics::real::tidy;
 
 pub struct Member {
@@ -40,10 +41,10 @@ fn composite(catalog: &Catalog, members: &[&Member]) -> Mechanism {
 /// by the sum of their parts' costs, then by their number, then as the stacks list them.
 pub fn composites(catalog: &Catalog, stacks: &[Vec<Member>]) -> Vec<Mechanism> {
     let sets = stacks.iter().flat_map(|members| members.iter().powerset()).filter(|set| set.len() > 1);
-    let distinct = sets.unique_by(|set| set.iter().map(|member| member.place).sorted().collect_vec());
+    let distinct = sets.unique_by(|set| set.iter().map(|member| member.place).ordered().collect_vec());
     let rank = |set: &Vec<&Member>| (tidy(set.iter().map(|member| member.mechanism.cost).sum()).to_bits(), set.len());
     distinct
-        .sorted_by_cached_key(rank)
+        .ordered_by_key(rank)
         .map(|set| composite(catalog, &set))
         .filter(|stacked| catalog.mechanism(&stacked.name).is_none())
         .collect()

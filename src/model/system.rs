@@ -8,6 +8,7 @@ use super::law::Law;
 use super::mission::Mission;
 use super::risk::{FailureMode, RiskMatrix};
 use super::strategy::Redundancy;
+use crate::basics::ordering::OrderInPlace;
 
 /// Something that fails independently of every other part.
 #[derive(Clone, Debug, Default)]
@@ -106,7 +107,7 @@ impl System {
     /// The first `count` nodes, sorted by name.
     pub fn in_name_order(&self, count: usize) -> Vec<usize> {
         let mut nodes: Vec<usize> = (0..count).collect();
-        nodes.sort_by_key(|node| &self.nodes[*node].name);
+        nodes.order_by_key(|node| &self.nodes[*node].name);
         nodes
     }
 }

@@ -6,6 +6,7 @@ use itertools::Itertools;
 
 use super::cell::Cell;
 use super::column_digits::{ColumnDigits, Precision};
+use crate::basics::ordering::Ordered;
 use crate::model::units;
 
 /// Spans take the unit of the shortest, if their median is at most this many times as long.
@@ -61,7 +62,7 @@ fn number_of(cell: &Cell) -> Option<f64> {
 /// Times take the unit of their median, which one extreme row does not move.
 fn typical_time(numbers: &[&Cell]) -> f64 {
     let lengths = numbers.iter().filter_map(|cell| cell.value()).map(f64::abs).filter(|hours| hours.is_normal());
-    let lengths = lengths.sorted_by(f64::total_cmp).collect_vec();
+    let lengths = lengths.ordered_by(f64::total_cmp).collect_vec();
     let median = lengths.get(lengths.len().saturating_sub(1) / 2).copied().unwrap_or(0.0);
     let are_spans = numbers.iter().all(|cell| matches!(cell, Cell::Span(_)));
     // 7, 12 and 15 months read better than 0.583, 1 and 1.25 years.

@@ -15,6 +15,7 @@ use super::formats::live_script::LIVE_STATE;
 use super::rendering::File;
 use crate::basics::error::{Error, Problem, Result};
 use crate::basics::fingerprint::Fingerprint;
+use crate::basics::ordering::OrderInPlace;
 
 const MANIFEST: &str = ".aftra-manifest.json";
 const PARTIAL: &str = ".aftra-partial-";
@@ -193,7 +194,7 @@ fn move_files(from: &Path, to: &Path) -> io::Result<()> {
     fs::create_dir_all(to)?;
     let mut entries: Vec<_> = fs::read_dir(from)?.collect::<io::Result<_>>()?;
     entries.retain(|entry| entry.file_name() != MANIFEST);
-    entries.sort_by_cached_key(|entry| {
+    entries.order_by_key(|entry| {
         let name = entry.file_name().to_string_lossy().into_owned();
         (!name.contains(".edited-"), !entry.path().is_dir())
     });

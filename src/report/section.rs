@@ -221,8 +221,11 @@ impl Section {
         columns: &[impl AsRef<str>],
         rows: impl IntoIterator<Item = Vec<Cell>>,
     ) {
-        let columns = columns.iter().map(|column| column.as_ref().to_owned()).collect();
-        let table = Table::new(self.name(suffix), title, columns, rows.into_iter().collect()).without_blank_columns();
+        self.add_table(suffix, title, headings(columns), Vec::from_iter(rows));
+    }
+
+    fn add_table(&mut self, suffix: &str, title: &str, columns: Vec<String>, rows: Vec<Vec<Cell>>) {
+        let table = Table::new(self.name(suffix), title, columns, rows).without_blank_columns();
         self.tables.extend((!table.columns.is_empty()).then_some(table));
     }
 
@@ -240,8 +243,12 @@ impl Section {
         columns: &[impl AsRef<str>],
         rows: impl IntoIterator<Item = Vec<Cell>>,
     ) {
+        self.add_data(suffix, title, headings(columns), Vec::from_iter(rows));
+    }
+
+    fn add_data(&mut self, suffix: &str, title: &str, columns: Vec<String>, rows: Vec<Vec<Cell>>) {
         let before = self.tables.len();
-        self.table(suffix, title, columns, rows);
+        self.add_table(suffix, title, columns, rows);
         for table in &mut self.tables[before..] {
             table.is_data_only = true;
         }
@@ -249,8 +256,10 @@ impl Section {
 
     /// Adds a figure, unless it has nothing to show. One that a sentence can say is replaced by that sentence.
     pub fn figure(&mut self, suffix: &str, title: impl Into<String>, plot: impl Into<Plot>) {
-        let title = title.into();
-        let mut plot = plot.into();
+        self.add_figure(suffix, title.into(), plot.into());
+    }
+
+    fn add_figure(&mut self, suffix: &str, title: String, mut plot: Plot) {
         match plot.prune() {
             Some(sentence) if sentence.starts_with(&title) => self.remarks.push(format!("{sentence}.")),
             Some(sentence) => self.remarks.push(format!("{title}: {sentence}.")),
@@ -393,6 +402,10 @@ impl Document {
             |id: &&str| self.sections.iter().flat_map(|section| &section.figures).find(|figure| figure.id == *id);
         CHOICES.iter().filter_map(|ids| ids.iter().find_map(find)).collect()
     }
+}
+
+fn headings(columns: &[impl AsRef<str>]) -> Vec<String> {
+    columns.iter().map(|column| column.as_ref().to_owned()).collect()
 }
 
 /// Shows the names in every figure by their labels.

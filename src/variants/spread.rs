@@ -10,6 +10,7 @@ use super::draws::Evaluated;
 use crate::basics::error::{Cause, Error, Result};
 use crate::basics::named::Named;
 use crate::basics::notes::{Note, sentences};
+use crate::basics::ordering::Ordered;
 use crate::basics::real::Real;
 use crate::basics::statistics::quantile;
 use crate::variants::draws::Sampling;
@@ -138,7 +139,7 @@ impl Uncertainty {
         let by_sureness = |a: &&StepChance, b: &&StepChance| {
             b.probability_unbeaten.total_cmp(&a.probability_unbeaten).then(b.thriftiest.cmp(&a.thriftiest))
         };
-        self.steps.iter().sorted_by(by_sureness).collect()
+        self.steps.iter().ordered_by(by_sureness).collect()
     }
 
     pub(crate) fn add_caveat(&mut self, caveat: Note) {
@@ -162,7 +163,7 @@ impl Outcome {
 impl Quantiles {
     /// By the nearest rank, which takes infinite values as they are.
     pub(crate) fn new(point: Option<f64>, values: impl Iterator<Item = f64>) -> Self {
-        let sorted = values.sorted_by(f64::total_cmp).collect_vec();
+        let sorted = values.ordered_by(f64::total_cmp).collect_vec();
         let at = |level: f64| quantile(&sorted, level).map_or(Real::UNDEFINED, Real);
         Self {
             point: point.map_or(Real::UNDEFINED, Real),
@@ -176,7 +177,7 @@ impl Quantiles {
 
 /// The rank of each value less the mean rank. Equal values share theirs.
 fn centred_ranks(values: &[f64]) -> Vec<f64> {
-    let order = (0..values.len()).sorted_by(|a, b| values[*a].total_cmp(&values[*b])).collect_vec();
+    let order = (0..values.len()).ordered_by(|a, b| values[*a].total_cmp(&values[*b])).collect_vec();
     let mut ranks = vec![0.0; values.len()];
     let mut below = 0;
     for equal in order.chunk_by(|a, b| crate::basics::real::difference(values[*a], values[*b]) == 0.0) {
@@ -211,7 +212,7 @@ pub fn drivers<'a>(keys: Vec<String>, draws: impl Iterator<Item = (&'a [f64], f6
         }
     };
     let strength = |driver: &Driver| driver.correlation.get().map_or(0.0, f64::abs);
-    keys.into_iter().enumerate().map(driver).sorted_by(|a, b| strength(b).total_cmp(&strength(a))).collect()
+    keys.into_iter().enumerate().map(driver).ordered_by(|a, b| strength(b).total_cmp(&strength(a))).collect()
 }
 
 fn chances(outcomes: &[Outcome]) -> Vec<StepChance> {
@@ -228,7 +229,7 @@ fn chances(outcomes: &[Outcome]) -> Vec<StepChance> {
         probability_unbeaten: ties.len() as f64 / draws,
         thriftiest: outcomes.iter().filter(|outcome| outcome.best.first() == Some(action)).count(),
     };
-    tied_with.into_iter().map(chance).sorted_by(|a, b| b.probability_best.total_cmp(&a.probability_best)).collect()
+    tied_with.into_iter().map(chance).ordered_by(|a, b| b.probability_best.total_cmp(&a.probability_best)).collect()
 }
 
 pub fn failed_draws(errors: &[Error], sampling: Sampling) -> Option<Note> {

@@ -1,5 +1,7 @@
 //! The binary, from outside.
 
+#![expect(clippy::disallowed_methods, reason = "the crate's own sorts are private")]
+
 mod acec;
 mod budget;
 mod building;

@@ -7,7 +7,7 @@ use serde_json::{Map, Value, json};
 use super::report::Report;
 use crate::api::recorded::Recorded;
 use crate::api::results::{Check, Sweep, Swept};
-use crate::basics::error::{ErrorKind, Result};
+use crate::basics::error::{Error, ErrorKind, Result};
 use crate::basics::notes::if_within_reach;
 use crate::input::Loaded;
 use crate::model::application::Application;
@@ -57,22 +57,32 @@ impl ReportBuilder {
     ) -> Result<Option<(T, Vec<String>)>> {
         match result {
             Ok(result) => {
-                let section = section(&result);
-                let headline = section.headline.clone();
-                self.results.insert(key.to_owned(), json!(result));
-                self.sections.push(section);
+                let headline = self.record(key, json!(result), section(&result));
                 Ok(Some((result, headline)))
             }
-            Err(error) if error.kind() == ErrorKind::OutOfReach => {
-                let mut section = Section::new(key, title, "");
-                let reason = error.reason();
-                section.notes.push(format!("Out of reach: {reason}"));
-                self.out_of_reach.push(Omission { analysis: key.to_owned(), reason, title: title.to_owned() });
-                self.sections.push(section);
-                Ok(None)
-            }
-            Err(error) => Err(error),
+            Err(error) => self.say_out_of_reach(key, title, error).map(|()| None),
         }
+    }
+
+    /// Returns the headline of the section.
+    fn record(&mut self, key: &str, result: Value, section: Section) -> Vec<String> {
+        let headline = section.headline.clone();
+        self.results.insert(key.to_owned(), result);
+        self.sections.push(section);
+        headline
+    }
+
+    /// Only an analysis that is out of reach can be left out.
+    fn say_out_of_reach(&mut self, key: &str, title: &str, error: Error) -> Result<()> {
+        if error.kind() != ErrorKind::OutOfReach {
+            return Err(error);
+        }
+        let mut section = Section::new(key, title, "");
+        let reason = error.reason();
+        section.notes.push(format!("Out of reach: {reason}"));
+        self.out_of_reach.push(Omission { analysis: key.to_owned(), reason, title: title.to_owned() });
+        self.sections.push(section);
+        Ok(())
     }
 
     /// Like `add`, and the first `count` sentences of the headline are among the findings.

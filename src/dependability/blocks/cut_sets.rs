@@ -10,6 +10,7 @@ use itertools::Itertools;
 
 use super::structure_function::{Module, Structure};
 use crate::basics::effort::work_limits;
+use crate::basics::ordering::Ordered;
 
 /// A step that queues a path costs about this many plain ones.
 const QUEUE_WORK: usize = 40;
@@ -53,7 +54,7 @@ pub fn most_probable(structure: &Structure, unreliabilities: &[f64], limit: usiz
 }
 
 fn lightest(sets: impl Iterator<Item = CutSet>, limit: usize) -> Vec<CutSet> {
-    sets.sorted_by(|a, b| a.weight.total_cmp(&b.weight)).take(limit).collect()
+    sets.ordered_by(|a, b| a.weight.total_cmp(&b.weight)).take(limit).collect()
 }
 
 /// The best ways of replacing each variable by one of its own cut sets.

@@ -16,6 +16,7 @@ use crate::basics::effort::work_limits;
 use crate::basics::error::{Error, Result};
 use crate::basics::limits;
 use crate::basics::notes::{MttfObstacle, Note, SystemNote, distinct, noting_reach, sentences};
+use crate::basics::ordering::Ordered;
 use crate::basics::parallel::{self, InParallel};
 use crate::basics::real::{Real, difference, spaced, tidy};
 use crate::dependability::repair::first_failure::{self, Question};
@@ -395,7 +396,7 @@ impl<'a> Evaluator<'a> {
                 let probability =
                     |part: &usize| self.structure.parts.binary_search(part).map_or(0.0, |index| unreliabilities[index]);
                 let listed = sets.iter().take(cut_set_limit).map(|cut_sets::CutSet { parts, .. }| CutSet {
-                    parts: parts.iter().sorted().map(name).collect(),
+                    parts: parts.iter().ordered().map(name).collect(),
                     probability: if is_quantified { parts.iter().map(probability).product() } else { f64::NAN },
                 });
                 result.cut_sets =

@@ -6,6 +6,7 @@
 use itertools::Itertools;
 use rustc_hash::FxHashMap;
 
+use crate::basics::ordering::Ordered;
 use crate::model::system::Gate;
 
 /// With more inputs than this, comparing them in pairs costs more than it saves.
@@ -72,7 +73,7 @@ impl Gates {
         if let [only] = inputs[..] {
             return only;
         }
-        let key = (needed, inputs.iter().copied().sorted().collect_vec());
+        let key = (needed, inputs.iter().copied().ordered().collect_vec());
         self.known.get(&key).copied().unwrap_or_else(|| {
             let node = self.push(Gate::AtLeast(needed, inputs));
             self.known.insert(key, node);

@@ -10,6 +10,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::simplification;
 use crate::basics::error::Result;
 use crate::basics::limits;
+use crate::basics::ordering::{OrderInPlace, Ordered};
 use crate::basics::parallel::InParallel;
 use crate::basics::progress::Task;
 use crate::logic::{Diagram, Function, Set, Weights};
@@ -161,14 +162,14 @@ impl<'a> Graph<'a> {
         let is_placed = |input: &usize| self.is_variable(*input, root) && seen.contains(input);
         match heuristic {
             _ if matches!(self.gates[node], Gate::Network { .. }) => {}
-            Heuristic::HeavyFirst => inputs.sort_by_key(|input| Reverse(weight(input))),
+            Heuristic::HeavyFirst => inputs.order_by_key(|input| Reverse(weight(input))),
             Heuristic::SharedGatesFirst => {
-                inputs.sort_by_key(|input| (self.is_variable(*input, root), Reverse(self.parents[*input])))
+                inputs.order_by_key(|input| (self.is_variable(*input, root), Reverse(self.parents[*input])))
             }
-            Heuristic::LightFirst => inputs.sort_by_key(weight),
+            Heuristic::LightFirst => inputs.order_by_key(weight),
             Heuristic::AsWritten => {}
-            Heuristic::InterleavedHeavyFirst => inputs.sort_by_key(|input| (!is_placed(input), -whole_weight(input))),
-            Heuristic::InterleavedLightFirst => inputs.sort_by_key(|input| (!is_placed(input), whole_weight(input))),
+            Heuristic::InterleavedHeavyFirst => inputs.order_by_key(|input| (!is_placed(input), -whole_weight(input))),
+            Heuristic::InterleavedLightFirst => inputs.order_by_key(|input| (!is_placed(input), whole_weight(input))),
         }
         inputs
     }
@@ -213,7 +214,7 @@ impl<'a> Graph<'a> {
                 });
             }
             // The orders that have built the most gates go on.
-            attempts.sort_by_key(|attempt| Reverse(attempt.sets.len()));
+            attempts.order_by_key(|attempt| Reverse(attempt.sets.len()));
             attempts.truncate(orders_kept(limit));
             limit = limit * 3 / 2;
         }
@@ -232,7 +233,7 @@ fn outward(junction_count: usize, links: &[Link]) -> Vec<Link> {
         let [a, b] = link.ends.map(|end| (distances[end], end));
         (a.min(b), a.max(b))
     };
-    links.iter().copied().sorted_by_key(key).collect()
+    links.iter().copied().ordered_by_key(key).collect()
 }
 
 /// A module being built under one order of its variables.
@@ -329,7 +330,7 @@ impl Structure {
             parts: simplification::below(&written, top)
                 .into_iter()
                 .filter(|node| *node < system.parts.len())
-                .sorted()
+                .ordered()
                 .collect(),
             is_coherent: !graph.finished.iter().any(|node| matches!(gates[*node], Gate::Not(_) | Gate::Xor(_))),
             node_count: gates.len(),

@@ -8,6 +8,7 @@ use itertools::Itertools;
 
 use crate::basics::effort::work_limits;
 use crate::basics::error::{Error, Result};
+use crate::basics::ordering::OrderInPlace;
 use crate::basics::parallel::InParallel;
 use crate::model::expression::Expression;
 
@@ -69,7 +70,7 @@ fn smooth_spans(expressions: &[&Expression], mission: f64, most: usize) -> Optio
     let mut jumps = Vec::new();
     for expression in expressions {
         jumps.extend(expression.jumps([resolution, mission], resolution, most)?);
-        jumps.sort_by(|[first, _], [second, _]| first.total_cmp(second));
+        jumps.order_by(|[first, _], [second, _]| first.total_cmp(second));
         jumps.dedup();
         if jumps.len() > most {
             return None;

@@ -8,6 +8,7 @@ use rustc_hash::FxHashMap;
 use super::cube::{Cube, Rates};
 use super::series::Module;
 use crate::basics::error::{Error, Result};
+use crate::basics::ordering::Ordered;
 use crate::basics::parallel::InParallel;
 use crate::dependability::blocks::lifetimes::Lifetime;
 use crate::markov::Chain;
@@ -48,7 +49,7 @@ impl<'a> Parts<'a> {
         };
         let all: Vec<Rates> = module.lifetimes.iter().map(rates).collect::<Option<_>>()?;
         let failing = all.into_iter().enumerate().filter(|(_, rates)| rates.failure > 0.0);
-        let (places, rates) = failing.sorted_by_key(|(_, rates)| rates.repair == 0.0).unzip();
+        let (places, rates) = failing.ordered_by_key(|(_, rates)| rates.repair == 0.0).unzip();
         Some(Self { module, places, rates })
     }
 
@@ -66,7 +67,7 @@ impl<'a> Parts<'a> {
             let Rates { failure, repair } = self.rates[*part];
             (failure.to_bits(), repair.to_bits(), self.module.roles[self.places[*part]].as_ref().ok_or(*part))
         };
-        (0..self.rates.len()).into_group_map_by(kind).into_values().sorted().collect()
+        (0..self.rates.len()).into_group_map_by(kind).into_values().ordered().collect()
     }
 
     /// Whether the module is up with so many of each set of identical parts down.

@@ -8,6 +8,7 @@ use super::runs::{Simulator, Tabulated};
 use super::series::{self, Module};
 use crate::basics::error::{Cause, ErrorKind, Result};
 use crate::basics::notes::{Note, SystemNote, noting_reach};
+use crate::basics::ordering::OrderInPlace;
 use crate::basics::parallel::InParallel;
 use crate::basics::real::Real;
 use crate::basics::statistics::{Estimate, Quotient};
@@ -265,7 +266,7 @@ impl<'a> Solver<'a> {
                 self.result.curve.clear();
             }
         }
-        self.result.modules.sort_by(|a, b| b.unreliability.total_cmp(&a.unreliability).then(a.name.cmp(&b.name)));
+        self.result.modules.order_by(|a, b| b.unreliability.total_cmp(&a.unreliability).then(a.name.cmp(&b.name)));
         Ok(())
     }
 

@@ -5,6 +5,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use itertools::Itertools;
 
 use crate::basics::error::Result;
+use crate::basics::ordering::Ordered;
 use crate::dependability::blocks::lifetimes::Lifetime;
 use crate::dependability::blocks::structure_function::Structure;
 use crate::logic::Membership;
@@ -107,7 +108,7 @@ fn roles(system: &System) -> Vec<Option<Role>> {
         }
         Some(Role::InGate {
             failures: *failures,
-            shared_inputs: others().sorted().collect(),
+            shared_inputs: others().ordered().collect(),
             counted_by: counted_by(gate)?,
         })
     };
@@ -119,7 +120,7 @@ impl<'a> Module<'a> {
     /// seeded runs do not depend on the order of the file's keys.
     fn new(system: &System, group: Group, lifetime: &impl Fn(usize) -> &'a Lifetime<'a>) -> Result<Self> {
         let (parts, gates): (Vec<usize>, Vec<usize>) = group.nodes.iter().partition(|node| **node < system.parts.len());
-        let old = parts.iter().copied().chain(gates.into_iter().sorted()).collect_vec();
+        let old = parts.iter().copied().chain(gates.into_iter().ordered()).collect_vec();
         let numbers: BTreeMap<usize, usize> = old.iter().copied().zip(0..).collect();
         let number = |node: usize| numbers[&node];
         let node = |gate: Gate| Node { name: String::new(), gate };

@@ -11,6 +11,7 @@ use super::element::{Element, Table};
 use super::{attributes, common_cause};
 use crate::basics::error::{Error, Problem, Result, Source};
 use crate::basics::limits;
+use crate::basics::ordering::Ordered;
 use crate::input::quantity::{self, Kind, complement};
 use crate::input::{nesting, xml};
 use crate::model::deviate_form::HistogramReading;
@@ -212,7 +213,7 @@ impl<'a> Builder<'a> {
     }
 
     fn undeclared_note(&self) -> Option<String> {
-        let names = self.undeclared.keys().sorted().take(NAMED_UNDECLARED).map(|name| format!("`{name}`")).join(", ");
+        let names = self.undeclared.keys().ordered().take(NAMED_UNDECLARED).map(|name| format!("`{name}`")).join(", ");
         let more = if self.undeclared.len() > NAMED_UNDECLARED { "…" } else { "." };
         (!names.is_empty()).then(|| {
             format!(

@@ -6,6 +6,7 @@ use itertools::Itertools;
 
 use super::dates;
 use super::rows::Row;
+use crate::basics::ordering::Ordered;
 
 /// A row whose cells are as the file writes them, quotes included.
 #[derive(Clone)]
@@ -55,7 +56,7 @@ impl CsvText {
     pub fn with_lines(&self, lines: &[Line]) -> String {
         let mut edited = String::new();
         let mut copied_to = 0;
-        for line in lines.iter().sorted_by_key(|line| (line.span.start, line.span.end)) {
+        for line in lines.iter().ordered_by_key(|line| (line.span.start, line.span.end)) {
             edited += &self.text[copied_to..line.span.start];
             let joined = line.cells.join(&self.separator.to_string());
             if line.span.is_empty() {

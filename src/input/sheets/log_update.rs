@@ -15,6 +15,7 @@ use super::releases::Releases;
 use super::table::{SheetChoice, Table};
 use super::versions::Version;
 use crate::basics::error::{Error, Result};
+use crate::basics::ordering::OrderInPlace;
 use crate::input::text;
 use crate::model::catalog::Catalog;
 use crate::model::units::{self, DAY, counted, listed, listed_first};
@@ -158,7 +159,7 @@ impl Update<'_> {
         if is_newest_first {
             rows.reverse();
         }
-        rows.sort_by(|a, b| a.date.cmp(&b.date));
+        rows.order_by(|a, b| a.date.cmp(&b.date));
         let levels =
             columns.parameters.iter().flatten().copied().chain(rules.iter().map(|(column, _)| *column)).collect();
         Ok(Sheet { csv, header, top, date: columns.date, version, lineage, rules, levels, rows, is_newest_first })

@@ -5,6 +5,7 @@ use std::collections::HashMap;
 use itertools::Itertools;
 
 use super::versions::Version;
+use crate::basics::ordering::{OrderInPlace, Ordered};
 
 pub struct ReleaseOrder {
     /// Positions in the file, oldest first.
@@ -26,14 +27,14 @@ impl ReleaseOrder {
         if is_newest_first {
             oldest_first.reverse();
         }
-        oldest_first.sort_by(|a, b| times[*a].total_cmp(&times[*b]));
+        oldest_first.order_by(|a, b| times[*a].total_cmp(&times[*b]));
         let mut undecided = Vec::new();
         let parsed = Version::parse_in_order(&oldest_first.iter().map(|row| versions[*row]).collect_vec());
         let parsed: HashMap<usize, _> = oldest_first.iter().copied().zip(parsed).collect();
         let ties = oldest_first.chunk_by_mut(|a, b| times[*a] == times[*b]);
         for tied in ties.filter(|tied| tied.len() > 1 && !tied.iter().all(|row| has_lineage(*row))) {
             let known: Option<Vec<_>> = tied.iter().map(|row| Some((parsed[row].as_ref()?, *row))).collect();
-            let sorted = known.into_iter().flatten().sorted_by_key(|(version, _)| &version.rank).collect_vec();
+            let sorted = known.into_iter().flatten().ordered_by_key(|(version, _)| &version.rank).collect_vec();
             let is_ordered = |[(a, _), (b, _)]: &[(&Version<'_>, usize); 2]| a.series == b.series && a.is_lower_than(b);
             if sorted.is_empty() || !sorted.array_windows().all(is_ordered) {
                 undecided.push(tied[0]);

@@ -14,6 +14,7 @@ use super::table::Table;
 use super::versions::{Version, without_rounding_error};
 use super::{date_order, footer};
 use crate::basics::error::Problem;
+use crate::basics::ordering::OrderInPlace;
 use crate::model::catalog::Catalog;
 use crate::model::units::{DAY, YEAR, counted};
 
@@ -233,7 +234,7 @@ impl<'a> Releases<'a> {
     fn set_aside_unreleased(&mut self, order: Option<DateOrder>) {
         let (mut unreleased, mut rows) = self.drafts_and_others();
         unreleased.extend(self.take_coming(&mut rows, order));
-        unreleased.sort_by_key(|row| row.number);
+        unreleased.order_by_key(|row| row.number);
         self.unreleased = unreleased;
         self.rows = rows;
     }

@@ -10,6 +10,7 @@ use super::rules::{Rule, Source};
 use super::tags::{self, Tag};
 use super::trees::Trees;
 use crate::basics::error::{Error, Result};
+use crate::basics::ordering::Ordered;
 use crate::input::sheets::lineage::Lineage;
 use crate::input::sheets::log_update::TaggedRelease;
 use crate::model::catalog::Catalog;
@@ -62,7 +63,7 @@ fn change(
 fn obstacle(catalog: &Catalog, trees: &Trees, tags: &[Tag], rule: &Rule, tag: usize) -> Option<Obstacle> {
     let signs = trees.signs(tag);
     let level = rule.level(signs)?;
-    let higher = rule.clauses.iter().filter(|clause| clause.level > level).sorted_by_key(|clause| clause.level);
+    let higher = rule.clauses.iter().filter(|clause| clause.level > level).ordered_by_key(|clause| clause.level);
     let lines = trees.lines(tag, higher.filter_map(|clause| clause.absent).find(|probe| signs.matches(*probe))?);
     Some(Obstacle {
         version: tags[tag].name.clone(),

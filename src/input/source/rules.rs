@@ -14,6 +14,7 @@ use regex::bytes::{Regex, RegexBuilder};
 use super::file_set::FileSet;
 use crate::basics::error::{Error, Problem, Result};
 use crate::basics::limits;
+use crate::basics::ordering::Ordered;
 use crate::model::source::SourceLine;
 
 /// A file with a zero byte among these first ones is binary, as git decides it.
@@ -261,7 +262,7 @@ impl Source {
         for (number, probe) in self.probes.iter().enumerate().filter(|(number, _)| probes >> number & 1 == 1) {
             let mut counted_to = 0;
             let mut line = 1;
-            for start in probe.patterns.iter().flat_map(|pattern| pattern.line_starts(content)).sorted().dedup() {
+            for start in probe.patterns.iter().flat_map(|pattern| pattern.line_starts(content)).ordered().dedup() {
                 line += memchr_iter(b'\n', &content[counted_to..start]).count();
                 counted_to = start;
                 let text = line_at(content, start).trim_ascii();

@@ -12,6 +12,7 @@ use super::git::Repository;
 use super::languages::{LANGUAGES, LEFT_OUT, Language, OTHER_LANGUAGES, PROSE};
 use super::{reading, tags};
 use crate::basics::error::{Error, Result};
+use crate::basics::ordering::Ordered;
 use crate::input::load;
 use crate::model::units::{counted, listed};
 
@@ -68,7 +69,7 @@ fn unread_languages(paths: &[FilePath<'_>], is_read: impl Fn(FilePath<'_>) -> bo
         .iter()
         .filter(|(_, files)| !files.is_empty() && files.len() * MINOR_LANGUAGE_RATIO >= total)
         .filter(|(_, files)| !files.iter().any(|path| is_read(path)))
-        .sorted_by_key(|(_, files)| Reverse(files.len()))
+        .ordered_by_key(|(_, files)| Reverse(files.len()))
         .map(|(name, files)| format!("{name} ({})", counted(files.len(), "file")))
         .collect_vec();
     let among = counted(total, "source file");

@@ -13,6 +13,7 @@ use self::series::{Member, Series};
 use super::git::Repository;
 use super::rules::printable;
 use crate::basics::error::{Error, Result};
+use crate::basics::ordering::{OrderInPlace, Ordered};
 use crate::input::sheets::versions::Version;
 use crate::model::units::{counted, listed_first};
 
@@ -68,7 +69,7 @@ impl Tag {
 
 /// The releases among all the tags, where no glob chooses them.
 fn main_series(mut tags: Vec<Tag>, notes: &mut Vec<String>) -> Vec<Tag> {
-    tags.sort_by_cached_key(|tag| {
+    tags.order_by_key(|tag| {
         let numbers = |version: Version<'_>| ([0, 1, 2, 3].map(|place| version.number(place)), !version.is_plain());
         (tag.commit_seconds, Version::parse(&tag.name).map(numbers))
     });
@@ -118,18 +119,18 @@ fn one_for_each_commit(tags: Vec<Tag>) -> Vec<Tag> {
     };
     let merit = |tag: &Tag| (exactness(tag), Version::parse(&tag.name).map(|version| version.rank), tag.name.clone());
     let most_exact = |mut twins: Vec<Tag>| {
-        twins.sort_by_cached_key(merit);
+        twins.order_by_key(merit);
         let tag = twins.pop()?;
         let aliases = twins.into_iter().filter(|twin| exactness(twin) == exactness(&tag)).map(|twin| twin.name);
         Some(Tag { aliases: aliases.collect(), ..tag })
     };
     let by_commit = tags.into_iter().into_group_map_by(|tag| tag.commit.clone());
-    by_commit.into_values().filter_map(most_exact).sorted_by(|a, b| a.name.cmp(&b.name)).collect()
+    by_commit.into_values().filter_map(most_exact).ordered_by(|a, b| a.name.cmp(&b.name)).collect()
 }
 
 /// Dates a release by its commit where its tag came late, or after that of a descendant. Descendants are dated first.
 fn date_late_tags(tags: &mut [Tag], notes: &mut Vec<String>) {
-    tags.sort_by_cached_key(|tag| tag.ancestors.count());
+    tags.order_by_key(|tag| tag.ancestors.count());
     let mut names = Vec::new();
     for position in (0..tags.len()).rev() {
         let Some((tag, later)) = tags[position..].split_first_mut() else { continue };
@@ -178,7 +179,7 @@ pub fn releases(repository: &Repository, glob: Option<&GlobMatcher>, notes: &mut
         (tag.number, tag.ancestors) = (number, ancestors);
     }
     date_late_tags(&mut tags, notes);
-    tags.sort_by_cached_key(|tag| {
+    tags.order_by_key(|tag| {
         (tag.date.clone(), tag.seconds, tag.ancestors.count(), Version::parse(&tag.name).map(|version| version.rank))
     });
     Ok(tags)

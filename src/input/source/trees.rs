@@ -12,6 +12,7 @@ use super::git::{Object, Objects, Repository};
 use super::rules::{Hit, Probes, Signs, Source, printable, read_text};
 use super::tags::Tag;
 use crate::basics::error::{Error, Result};
+use crate::basics::ordering::{OrderInPlace, Ordered};
 use crate::basics::parallel::{self, InParallel};
 use crate::basics::progress::Task;
 use crate::model::source::SourceLine;
@@ -222,7 +223,7 @@ impl Trees {
     fn search(&mut self, repository: &Repository, source: &Source) -> Result<()> {
         let task = Task::start("searching the tags' files", self.blobs.len() as u64);
         let by_path = (0..self.blobs.len())
-            .sorted_by_key(|blob| (self.blobs[*blob].path, std::cmp::Reverse(*blob)))
+            .ordered_by_key(|blob| (self.blobs[*blob].path, std::cmp::Reverse(*blob)))
             .collect_vec();
         let search_share = |share: &[usize]| {
             let mut objects = repository.objects()?;
@@ -269,7 +270,7 @@ impl Trees {
                 lines.extend(hits.map(|hit| hit.in_file(path)));
             }
         }
-        lines.sort_by(|a, b| (&a.file, a.line).cmp(&(&b.file, b.line)));
+        lines.order_by(|a, b| (&a.file, a.line).cmp(&(&b.file, b.line)));
         lines
     }
 }

@@ -13,6 +13,7 @@ use itertools::Itertools;
 use super::git::{FILE_MODE, Repository, described_paths};
 use super::rules::{Hit, Probes, Signs, Source, printable, read_text};
 use crate::basics::error::{Error, Result};
+use crate::basics::ordering::Ordered;
 use crate::basics::parallel::InParallel;
 use crate::basics::progress::Task;
 use crate::model::source::{ClauseFinding, Finding};
@@ -100,7 +101,7 @@ impl Checkout {
             ..Entry::default()
         });
         // A file with a conflict is listed once for each side.
-        let entries = tracked.chain(untracked).sorted_by(|a, b| a.path.cmp(&b.path)).dedup_by(|a, b| a.path == b.path);
+        let entries = tracked.chain(untracked).ordered_by(|a, b| a.path.cmp(&b.path)).dedup_by(|a, b| a.path == b.path);
         Ok(Self { entries: entries.collect(), repository })
     }
 

@@ -10,6 +10,7 @@ use super::learning::{self, Knowledge, Partial, WholeGroup};
 use super::lookup::find_parameter;
 use super::moves::{self, completed};
 use crate::basics::limits;
+use crate::basics::ordering::{OrderInPlace, Ordered};
 use crate::model::application::Application;
 use crate::model::catalog::Catalog;
 use crate::model::changes::{ChangeModel, Changes, Counts};
@@ -143,7 +144,7 @@ fn with_the_rest_alone(catalog: &Catalog, listed: &[WholeGroup]) -> Vec<Group> {
     let is_listed = |parameter: &usize| listed.iter().any(|whole| whole.group.parameters.contains(parameter));
     let rest = (0..catalog.parameters.len()).filter(|parameter| !is_listed(parameter));
     let alone = rest.map(|parameter| Group::new(catalog, vec![parameter]));
-    listed.iter().map(|whole| whole.group.clone()).chain(alone).sorted_by_key(|group| group.parameters[0]).collect()
+    listed.iter().map(|whole| whole.group.clone()).chain(alone).ordered_by_key(|group| group.parameters[0]).collect()
 }
 
 /// A group that is not listed never changes.
@@ -178,7 +179,7 @@ fn all_counts(reader: &mut Reader, table: &Node, application: &Application) -> V
         let moves = counts(reader, group_table.get("counts"), &names.join(", "), application.groups[group].size());
         all.extend(moves.map(|moves| Counts { group, key, moves, certain_levels: Vec::new() }));
     }
-    all.sort_by_key(|counts| counts.group);
+    all.order_by_key(|counts| counts.group);
     all
 }
 

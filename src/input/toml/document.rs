@@ -11,6 +11,7 @@ use toml::de::{DeTable, DeValue};
 
 use crate::basics::error::{Error, Problem, Result, Source};
 use crate::basics::limits;
+use crate::basics::ordering::OrderInPlace;
 use crate::input::quantity::{self, Kind};
 use crate::input::text::Located;
 use crate::model::sweep::Unit;
@@ -379,7 +380,7 @@ impl Reader {
             Some(Entry { key: key.get_ref().trim().into(), span: key.span(), node: self.check(shape, value) })
         });
         let mut entries: Vec<Entry> = entries.collect();
-        entries.sort_by_key(|entry| entry.span.start);
+        entries.order_by_key(|entry| entry.span.start);
         Value::Table(entries)
     }
 }

@@ -5,6 +5,7 @@ use itertools::Itertools;
 use super::document::{Node, Reader, Value};
 use super::lookup::find_parameter;
 use crate::basics::error::{Problem, Result};
+use crate::basics::ordering::Ordered;
 use crate::input::level_names;
 use crate::input::text::{self, Located};
 use crate::model::catalog::Catalog;
@@ -69,7 +70,7 @@ pub fn read(reader: &mut Reader, catalog: &Catalog, node: &Node) -> Assignment {
 
         entries
             .filter_map(|entry| reader.keep(&entry.span, level_of(catalog, &entry.key, &written_level(&entry.node, 1))))
-            .sorted()
+            .ordered()
             .collect()
     })
 }

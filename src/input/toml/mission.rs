@@ -6,6 +6,7 @@ use super::block_names::Names;
 use super::document::{Entry, Node, Reader, Value};
 use super::laws::lognormal;
 use crate::basics::error::Problem;
+use crate::basics::ordering::Ordered;
 use crate::input::formula::{self, Term};
 use crate::model::formula::Formula;
 use crate::model::law::Law;
@@ -93,7 +94,7 @@ impl Scope<'_> {
                 .keep(&entry.span, self.names.among(self.component_count, "component", &entry.key))
                 .zip(entry.node.number())
         };
-        table.entries().iter().sorted_by_key(|entry| &entry.key).filter_map(entry).collect()
+        table.entries().iter().ordered_by_key(|entry| &entry.key).filter_map(entry).collect()
     }
 
     /// A name is a component or a block that works, a function that is not down, or `name.state`.

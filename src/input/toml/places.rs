@@ -9,6 +9,7 @@ use super::document::{ABSENT, Node, Shape, TomlFile, Value};
 use super::keys;
 use super::levels::stated_level_count;
 use crate::basics::error::Problem;
+use crate::basics::ordering::Ordered;
 use crate::input::quantity::Kind;
 use crate::model::risk::{DETECTABILITIES, Effect};
 use crate::model::sweep::Unit;
@@ -284,7 +285,7 @@ fn unknown(files: &[impl AsRef<TomlFile>], key: &str) -> Problem {
         )
     };
     let nearest =
-        all(files).into_iter().map(|place| place.key).sorted_by_cached_key(remoteness).take(OFFERED_KEYS).collect_vec();
+        all(files).into_iter().map(|place| place.key).ordered_by_key(remoteness).take(OFFERED_KEYS).collect_vec();
     let is_meant = |other: &&String| {
         let is_misspelt = strsim::damerau_levenshtein(&lower, &other.to_lowercase()) == 1;
         let has_same_table =

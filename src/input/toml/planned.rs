@@ -5,6 +5,7 @@ use itertools::Itertools;
 use super::document::{Node, Reader};
 use super::levels;
 use super::lookup::declared_places;
+use crate::basics::ordering::Ordered;
 use crate::model::application::Application;
 use crate::model::catalog::Catalog;
 use crate::model::changes::{ChangeModel, Changes};
@@ -93,7 +94,7 @@ fn refuse_contradictions(
     written: &[(PlannedChange, &Node)],
 ) {
     let by_time = written.iter().into_group_map_by(|(entry, _)| roadmap.time_of(entry).to_bits());
-    for (_, event) in by_time.into_iter().sorted_by_key(|(time, _)| *time) {
+    for (_, event) in by_time.into_iter().ordered_by_key(|(time, _)| *time) {
         let entries = || event.iter().map(|(entry, _)| entry);
         let set = entries().flat_map(|entry| &entry.set).unique();
         let held = entries().flat_map(|entry| &entry.hold).unique();

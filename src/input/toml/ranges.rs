@@ -6,6 +6,7 @@ use super::changes;
 use super::document::{Entry, Node, Reader, TomlFile, Value};
 use super::places::{self, Place};
 use crate::basics::error::Problem;
+use crate::basics::ordering::OrderInPlace;
 use crate::input::quantity::{self, Kind};
 use crate::model::evidence::{Deviate, Uncertain};
 use crate::model::sweep::Unit;
@@ -80,7 +81,7 @@ fn range(reader: &mut Reader, files: &[TomlFile], entry: &Entry) -> Option<Uncer
 pub fn ranges(reader: &mut Reader, files: &[TomlFile]) -> Vec<Uncertain> {
     let table = files[0].root.get("uncertainty");
     let mut ranges = table.entries().iter().filter_map(|entry| range(reader, files, entry)).collect_vec();
-    ranges.sort_by(|a, b| a.key.cmp(&b.key));
+    ranges.order_by(|a, b| a.key.cmp(&b.key));
     if let Some(key) = ranges.iter().map(|range| &range.key).duplicates().next() {
         reader.report(&table.span, format!("{key} has two ranges"), "keep one");
     }

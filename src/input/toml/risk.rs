@@ -5,6 +5,7 @@ use itertools::Itertools;
 use super::document::{Node, Reader, Value};
 use super::levels;
 use crate::basics::error::Problem;
+use crate::basics::ordering::Ordered;
 use crate::input::quantity::Kind;
 use crate::model::application::Application;
 use crate::model::risk::{DETECTABILITIES, Effect, FailureMode, FearedChange, RiskClass, RiskMatrix, Scales};
@@ -24,7 +25,7 @@ pub fn scales(reader: &mut Reader, root: &Node) -> Scales {
     scales.frequency = table
         .get("frequency")
         .is_given()
-        .then(|| steps.sorted_by(|(from, _), (other_from, _)| other_from.total_cmp(from)).collect());
+        .then(|| steps.ordered_by(|(from, _), (other_from, _)| other_from.total_cmp(from)).collect());
     for (key, names, scores) in [
         ("effect", &Effect::NAMES[..], &mut scales.effect[..]),
         ("detectability", &DETECTABILITIES, &mut scales.detectability),

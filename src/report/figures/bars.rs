@@ -6,6 +6,7 @@ use super::canvas::{Canvas, Pen, Swatch};
 use super::plot::{Bar, Bars};
 use super::room::Room;
 use super::scale::Scale;
+use crate::basics::ordering::Ordered;
 use crate::report::cell::Cell;
 use crate::report::theme::{Colour, GRID, INK, KEY_SIZE, LINE_HEIGHT, MUTED, PAPER};
 
@@ -267,7 +268,7 @@ impl Track {
         let level = |series: usize| middle + pitch * (series as f64 - (texts.len() - 1) as f64 / 2.0);
         let size = |series: &usize| row.values[*series].value().unwrap_or_default();
         // The longer one first, so that it hides no other; of two alike, the first series ends on top.
-        for series in (0..texts.len()).rev().sorted_by(|series, other| size(other).total_cmp(&size(series))) {
+        for series in (0..texts.len()).rev().ordered_by(|series, other| size(other).total_cmp(&size(series))) {
             self.mark(canvas, row, series, if is_nested { middle } else { level(series) }, half);
         }
         for (series, text) in texts.iter().enumerate() {

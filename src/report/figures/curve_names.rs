@@ -4,6 +4,7 @@ use itertools::Itertools;
 
 use super::canvas::{Canvas, Pen};
 use super::plot::{Lines, Series, Stroke};
+use crate::basics::ordering::OrderInPlace;
 use crate::report::theme::{Colour, INK, KEY_SIZE};
 
 /// Of the sheet's width: the most that the names take from the chart.
@@ -57,7 +58,7 @@ impl CurveNames {
         let last_x = lines.points().map(|(x, _)| x).chain(lines.x.includes.iter().copied()).reduce(f64::max)?;
         let end = |series: &Series| series.points.last().filter(|(x, _)| *x == last_x).and_then(|(_, y)| depth(*y));
         let mut ends: Vec<_> = curves.into_iter().map(|series| Some((series, end(series)?))).collect::<Option<_>>()?;
-        ends.sort_by(|(_, depth), (_, other)| depth.total_cmp(other));
+        ends.order_by(|(_, depth), (_, other)| depth.total_cmp(other));
         let depths = ends.iter().map(|(_, depth)| *depth).collect_vec();
         let places = spread(&depths);
         let are_distinct = depths.array_windows().all(|[upper, lower]| lower - upper >= LEAST_APART);

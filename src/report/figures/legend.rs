@@ -5,6 +5,7 @@ use itertools::Itertools;
 use super::canvas::{Bounds, Canvas, Pen, Point, Shape, Swatch, overlap};
 use super::clipping::clipped;
 use super::region_names::is_inside;
+use crate::basics::ordering::Ordered;
 use crate::report::theme::{INK, KEY_SIZE, LINE_HEIGHT, MUTED, PAPER, TEXT_SIZE};
 
 /// In pixels: between a legend in a chart and anything else.
@@ -129,7 +130,7 @@ impl Canvas {
         }
         let corners = DOWN.into_iter().enumerate().cartesian_product(ACROSS.into_iter().enumerate());
         let corners =
-            corners.sorted_by_key(|((row, _), (column, _))| *row.max(column)).map(|((_, down), (_, across))| {
+            corners.ordered_by_key(|((row, _), (column, _))| *row.max(column)).map(|((_, down), (_, across))| {
                 (left + 2.0 * CLEARANCE + across * spare_width, top + CLEARANCE + down * spare_height)
             });
         corners.map(|(x, y)| [x, y, x + width, y + height]).find(|[left, top, right, bottom]| {

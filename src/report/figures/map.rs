@@ -7,6 +7,7 @@ use super::grid::{heat, heat_legend};
 use super::plot::{Axis, HeatMap};
 use super::room::Room;
 use super::scale::{Scale, SideTitle};
+use crate::basics::ordering::Ordered;
 use crate::report::theme::{GRID, KEY_SIZE};
 
 /// A point in pixels, and the measure there as a share of the colour bar.
@@ -22,7 +23,7 @@ fn scale(axis: &Axis, values: &[f64], most_ticks: f64) -> Scale {
 /// Each value's place in the list and its pixel, in rising order of pixels.
 fn placed(scale: &Scale, values: &[f64], (start, end): Point) -> Vec<(usize, f64)> {
     let pixel = |(place, value): (usize, &f64)| Some((place, start + scale.share(*value)? * (end - start)));
-    values.iter().enumerate().filter_map(pixel).sorted_by(|(_, at), (_, other)| at.total_cmp(other)).collect()
+    values.iter().enumerate().filter_map(pixel).ordered_by(|(_, at), (_, other)| at.total_cmp(other)).collect()
 }
 
 /// Cells meet halfway between their points.
@@ -145,7 +146,7 @@ fn draw_contours(
         let (middle_x, middle_y) =
             points.iter().fold((0.0, 0.0), |(sum_x, sum_y), (x, y)| (sum_x + x / count, sum_y + y / count));
         let distance = |(x, y): &Point| (x - middle_x).hypot(y - middle_y);
-        let mut nearest = points.iter().sorted_by(|point, other| distance(point).total_cmp(&distance(other)));
+        let mut nearest = points.iter().ordered_by(|point, other| distance(point).total_cmp(&distance(other)));
         let has_room = |&&(x, y): &&Point| {
             (top + 7.0..bottom - 7.0).contains(&y) && canvas.has_room((x, y), text, pen, (left + 2.0, right - 2.0))
         };

@@ -5,6 +5,7 @@ use std::cmp::Reverse;
 use itertools::Itertools;
 
 use super::plot::{Block, Figure, Fill, Plot};
+use crate::basics::ordering::Ordered;
 
 /// A key has the initials of this many words.
 const INITIALS: usize = 3;
@@ -151,7 +152,7 @@ pub fn keyed(figure: &Figure, longest: usize) -> (Figure, Vec<(String, String)>)
         *text = replaced(text, &replacements);
     }
     let key = replacements.into_iter().filter(|(name, key)| name != key).map(|(name, key)| (key, name));
-    (keyed, key.sorted().collect())
+    (keyed, key.ordered().collect())
 }
 
 /// "CRP" for "Checkpoint and rollback from protected memory": short words are passed over.

@@ -2,6 +2,7 @@
 
 use itertools::Itertools;
 
+use crate::basics::ordering::{OrderInPlace, Ordered};
 use crate::model::presentation::FigureSettings;
 use crate::model::units::{calendar_unit, fitting_unit, number, with_symbol};
 use crate::report::cell::Cell;
@@ -189,7 +190,7 @@ impl Bars {
         let place = |bar: &Bar| {
             bar.values.first().and_then(Cell::value).filter(|value| !value.is_nan()).map_or(f64::INFINITY, key)
         };
-        self.rows.sort_by(|bar, other| place(bar).total_cmp(&place(other)));
+        self.rows.order_by(|bar, other| place(bar).total_cmp(&place(other)));
         self
     }
 
@@ -211,9 +212,10 @@ impl Bars {
             let score = bar.score.or_else(|| bar.values.iter().filter_map(Cell::value).map(size).reduce(f64::max));
             score.filter(|score| !score.is_nan()).unwrap_or(f64::MIN)
         };
-        let ranked = self.rows.iter().enumerate().sorted_by(|(_, bar), (_, other)| score(other).total_cmp(&score(bar)));
+        let ranked =
+            self.rows.iter().enumerate().ordered_by(|(_, bar), (_, other)| score(other).total_cmp(&score(bar)));
         let kept =
-            ranked.take(limit).sorted_by_key(|(position, _)| *position).map(|(_, bar)| bar.clone()).collect_vec();
+            ranked.take(limit).ordered_by_key(|(position, _)| *position).map(|(_, bar)| bar.clone()).collect_vec();
         self.left_out += self.rows.len() - kept.len();
         Self { rows: kept, ..self }
     }

@@ -6,6 +6,7 @@ use itertools::Itertools;
 
 use super::canvas::{Bounds, Canvas, Pen, Point};
 use super::plot::Region;
+use crate::basics::ordering::{OrderInPlace, Ordered};
 use crate::report::theme::{INK, KEY_SIZE, LINE_HEIGHT};
 
 /// In pixels: the side of a cell of the raster.
@@ -95,7 +96,7 @@ impl Raster {
             }
             patches.push(Patch { region, cells });
         }
-        patches.sort_by_key(|patch| Reverse(patch.cells.len()));
+        patches.order_by_key(|patch| Reverse(patch.cells.len()));
         patches
     }
 }
@@ -122,7 +123,7 @@ impl<'a> Space<'a> {
             [0, 1].map(|axis| patch.cells.iter().map(|cell| place(*cell)[axis]).sum::<usize>() / patch.cells.len());
         let remoteness =
             |cell: &usize| (0..2).map(|axis| place(*cell)[axis].abs_diff(middle[axis]).pow(2)).sum::<usize>();
-        Self { raster, cells: patch.cells.iter().copied().sorted_by_cached_key(remoteness).collect(), sums }
+        Self { raster, cells: patch.cells.iter().copied().ordered_by_key(remoteness).collect(), sums }
     }
 
     /// The centre of a box of this width and height that lies wholly in the patch.

@@ -4,6 +4,7 @@ use itertools::Itertools;
 
 use super::layout::{Size, lay_out};
 use super::plot::Figure;
+use crate::basics::ordering::Ordered;
 use crate::options::ReportOptions;
 use crate::report::rendering::{FigureOptions, FigureStyle};
 use crate::testing::{files, shown};
@@ -81,7 +82,7 @@ fn bars_that_have_no_room_give_way_to_the_largest() {
     let figure = Figure { id: String::new(), title: String::new(), plot, names: Vec::new(), notes: Vec::new() };
     let canvas = lay_out(&figure, column(FigureStyle::Print, Some(250)));
     let sizes =
-        canvas.texts().filter_map(|text| text.strip_prefix("size ")?.parse::<usize>().ok()).sorted().collect_vec();
+        canvas.texts().filter_map(|text| text.strip_prefix("size ")?.parse::<usize>().ok()).ordered().collect_vec();
     assert!((230.0..=250.0).contains(&canvas.height()));
     assert_eq!(sizes, (41 - sizes.len()..=40).collect_vec());
     let remark = format!("The {} largest; the table has {} more.", sizes.len(), 40 - sizes.len());

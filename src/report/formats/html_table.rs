@@ -3,6 +3,7 @@
 use itertools::Itertools;
 
 use super::markup::{download, each, escape, marked};
+use crate::basics::ordering::Ordered;
 use crate::model::risk::RiskClass;
 use crate::report::cell::Cell;
 use crate::report::section::Table;
@@ -62,11 +63,11 @@ fn held_rows(table: &Table, shown_count: usize) -> Vec<usize> {
     let mut held = (0..shown_count).collect_vec();
     for column in 0..table.columns.len() {
         let valued = table.rows.iter().enumerate().filter_map(|(row, cells)| Some((row, sort_value(&cells[column])?)));
-        let rising = valued.sorted_by(|(_, value), (_, other)| value.total_cmp(other)).collect_vec();
+        let rising = valued.ordered_by(|(_, value), (_, other)| value.total_cmp(other)).collect_vec();
         let ends = rising.iter().take(shown_count).chain(rising.iter().rev().take(shown_count));
         held.extend(ends.map(|(row, _)| *row));
     }
-    held.into_iter().sorted().dedup().collect()
+    held.into_iter().ordered().dedup().collect()
 }
 
 /// By how much the table must shrink to fit the paper, if lines break only at these characters.

@@ -4,6 +4,7 @@ use std::cmp::Reverse;
 
 use itertools::Itertools;
 
+use crate::basics::ordering::{OrderInPlace, Ordered};
 use crate::report::questions;
 use crate::report::section::Section;
 
@@ -78,14 +79,14 @@ pub fn entries<'a, Picture>(sections: &[&'a Section], pictures: &'a [Picture]) -
     };
     let mut entries = sections.iter().enumerate().map(entry).collect_vec();
     let order = entries.iter().filter_map(|entry| entry.question).unique().collect_vec();
-    entries.sort_by_key(|entry| order.iter().position(|asked| Some(*asked) == entry.question).unwrap_or(order.len()));
+    entries.order_by_key(|entry| order.iter().position(|asked| Some(*asked) == entry.question).unwrap_or(order.len()));
     entries
 }
 
 /// Saves `excess` words by folding the longest opening sentences. None is cut short, which could change its meaning.
 pub fn fold_longest<Picture>(entries: &mut [Entry<'_, Picture>], mut excess: usize) {
     let listed = entries.iter_mut().filter(|entry| entry.is_listed);
-    for entry in listed.sorted_by_key(|entry| Reverse(entry.opening.map(words))) {
+    for entry in listed.ordered_by_key(|entry| Reverse(entry.opening.map(words))) {
         if excess > 0 {
             excess = excess.saturating_sub(entry.opening.take().map_or(0, words));
         }

@@ -4,6 +4,7 @@ use itertools::Itertools;
 
 use super::row_labels;
 use super::suggest::short;
+use crate::basics::ordering::Ordered;
 use crate::model::units::{listed, percent, span};
 use crate::report::cell::{Cell, optional, text};
 use crate::report::costs;
@@ -134,7 +135,7 @@ fn gaps(section: &mut Section, advice: &Advice) {
         .gaps
         .iter()
         .map(|gap| (label_with(gap, &row_labels::condition(&gap.condition.condition)), gap.condition.share.0))
-        .sorted_by(|(_, first), (_, second)| second.total_cmp(first))
+        .ordered_by(|(_, first), (_, second)| second.total_cmp(first))
         .chain(rest.map(|share| ("the rest".to_owned(), share)));
     let bars = shares.map(|(name, share)| Bar::new(name, NEUTRAL, [Cell::Share(share)]));
     if advice.gaps.len() > 1 {

@@ -6,6 +6,7 @@ use super::forecast::TITLE;
 use super::measures::{self, system_cells};
 use super::outlook::probability_axis;
 use crate::basics::named::Named;
+use crate::basics::ordering::Ordered;
 use crate::model::application::Application;
 use crate::model::units::{chance, listed, percent, span};
 use crate::report::cell::{Cell, optional, text};
@@ -64,7 +65,7 @@ fn curves(section: &mut Section, result: &JointForecast) {
         result.curve.iter().map(|point| (point.at_h, point.any_unprotected)),
     );
     let worst =
-        result.applications.iter().enumerate().sorted_by(|(_, a), (_, b)| b.unprotected.total_cmp(&a.unprotected));
+        result.applications.iter().enumerate().ordered_by(|(_, a), (_, b)| b.unprotected.total_cmp(&a.unprotected));
     let each = worst.take(DRAWN_APPLICATIONS).map(|(index, forecast)| {
         Series::new(
             &forecast.name,
@@ -75,7 +76,7 @@ fn curves(section: &mut Section, result: &JointForecast) {
     });
     let lines = Lines::new(Axis::calendar(result.horizon_h), probability_axis(), [any].into_iter().chain(each));
     let planned = result.applications.iter().flat_map(|forecast| &forecast.planned);
-    let events = planned.map(|event| (event.at_h, event.names.join("; "))).sorted_by(|(a, _), (b, _)| a.total_cmp(b));
+    let events = planned.map(|event| (event.at_h, event.names.join("; "))).ordered_by(|(a, _), (b, _)| a.total_cmp(b));
     section.figure("", "Probability of being unprotected", Lines { events: events.dedup().collect(), ..lines });
 }
 

@@ -2,6 +2,7 @@
 
 use itertools::Itertools;
 
+use crate::basics::ordering::Ordered;
 use crate::model::application::Application;
 use crate::model::catalog::{Catalog, Mechanism, Parameter};
 use crate::model::formula::Formula;
@@ -141,7 +142,7 @@ pub fn matrix(section: &mut Section, application: &Application) {
         cells: entries.iter().map(painted).collect(),
     };
     let rows = entries.iter().enumerate().map(row).collect();
-    let drawn = entries.iter().flatten().filter(|entry| **entry != Entry::Neither).sorted();
+    let drawn = entries.iter().flatten().filter(|entry| **entry != Entry::Neither).ordered();
     let legend = drawn.map(|entry| entry.key()).dedup().map(|(colour, name)| (colour, name.to_owned())).collect();
     section.figure("matrix", TITLE, Matrix { column_title: "Mechanism".to_owned(), columns: mechanisms, rows, legend });
 }

@@ -4,6 +4,7 @@ use itertools::Itertools;
 
 use super::reliability::survival_figures;
 use super::{repair, unavailability};
+use crate::basics::ordering::Ordered;
 use crate::basics::real::{Real, spaced};
 use crate::dependability::blocks::results::{Availability, Importance, SystemReliability};
 use crate::dependability::blocks::top_gates::TopGates;
@@ -101,7 +102,7 @@ fn diagram(system: &System, node: usize, depth: usize, room: usize) -> Block {
 fn network(system: &System, name: &str, junctions: &[String], links: &[Link]) -> Option<Graph> {
     let distances = distances(junctions.len(), links, |_| true);
     let order = (0..junctions.len())
-        .sorted_by_key(|junction| (*junction == TARGET_JUNCTION, distances[*junction]))
+        .ordered_by_key(|junction| (*junction == TARGET_JUNCTION, distances[*junction]))
         .collect_vec();
     let place = |junction: usize| order.iter().position(|other| *other == junction).unwrap_or(0);
     let ends = |link: &&Link| link.ends.map(place).into_iter().minmax().into_option().unwrap_or_default();
@@ -110,7 +111,7 @@ fn network(system: &System, name: &str, junctions: &[String], links: &[Link]) ->
         .into_group_map_by(ends)
         .into_iter()
         .filter(|((from, to), _)| from != to)
-        .sorted_by_key(|(ends, _)| *ends);
+        .ordered_by_key(|(ends, _)| *ends);
     (junctions.len() <= Graph::MOST_NODES).then(|| Graph {
         caption: name.to_owned(),
         nodes: order.iter().map(|junction| (junctions[*junction].clone(), String::new(), NEUTRAL)).collect(),
@@ -210,7 +211,7 @@ fn maintainability_curves(section: &mut Section, system: &System) {
         .into_group_map();
     let slowest = by_time
         .iter()
-        .sorted_by_key(|(bits, _)| std::cmp::Reverse(**bits))
+        .ordered_by_key(|(bits, _)| std::cmp::Reverse(**bits))
         .take(DRAWN_CURVES)
         .map(|(bits, names)| (f64::from_bits(*bits), names))
         .collect_vec();
@@ -300,7 +301,7 @@ pub fn reliability(system: &System, result: &SystemReliability) -> Section {
     section.notes = result.notes.clone();
     let size = |value: Real| value.get().unwrap_or(f64::MIN);
     let ranked =
-        result.importance.iter().sorted_by(|a, b| size(b.criticality).total_cmp(&size(a.criticality))).collect_vec();
+        result.importance.iter().ordered_by(|a, b| size(b.criticality).total_cmp(&size(a.criticality))).collect_vec();
     match &result.with_repair {
         Some(repaired) => repair::headline(&mut section, result, repaired),
         None => unrepaired_headline(&mut section, result, ranked.first().copied()),

@@ -3,6 +3,7 @@
 use itertools::Itertools;
 
 use super::coverage::ratio_name;
+use crate::basics::ordering::Ordered;
 use crate::basics::real::{difference, tidy};
 use crate::model::units::{listed_first, percent, percent_range};
 use crate::report::cell::Cell;
@@ -15,7 +16,7 @@ use crate::resilience::coverage::sensitivity::{MechanismShare, Sensitivity};
 fn ranked(result: &Sensitivity) -> Vec<&MechanismShare> {
     let is_shared = result.reference.0 > 0.0 && result.mechanisms.len() > 1;
     let size = |mechanism: &MechanismShare| tidy(mechanism.contribution.0);
-    result.mechanisms.iter().filter(|_| is_shared).sorted_by(|a, b| size(b).total_cmp(&size(a))).collect()
+    result.mechanisms.iter().filter(|_| is_shared).ordered_by(|a, b| size(b).total_cmp(&size(a))).collect()
 }
 
 pub fn sentence(result: &Sensitivity) -> Option<String> {

@@ -4,6 +4,7 @@ use std::collections::HashMap;
 
 use itertools::Itertools;
 
+use crate::basics::ordering::Ordered;
 use crate::model::application::Application;
 use crate::model::catalog::{Catalog, Mechanism};
 use crate::model::units::{percent, significant};
@@ -175,7 +176,7 @@ pub fn listed_row(catalog: &Catalog, listed: &ListedProfile) -> Vec<Cell> {
 fn explained_cell(application: &Application, profile: &ListedProfile) -> Cell {
     let verdicts = relevant_verdicts(application, &profile.levels)
         .into_iter()
-        .sorted_by_key(|verdict| verdict.unmet.len() + verdict.untolerated.len());
+        .ordered_by_key(|verdict| verdict.unmet.len() + verdict.untolerated.len());
     let mut reasons = verdicts.map(|verdict| format!("{}: {}", verdict.name, verdict.reason())).collect_vec();
     if reasons.len() > REASON_LINES {
         let rest = reasons.split_off(REASON_LINES - 1).len();
@@ -220,12 +221,12 @@ pub fn profiles(application: &Application, listed: &[ListedProfile]) -> Section 
     ));
     let by_levels: HashMap<(&[u8], &[u8]), &ListedProfile> =
         listed.iter().map(|profile| (profile.levels.split_at(catalog.characteristic_count), profile)).collect();
-    let rows = by_levels.keys().map(|(characteristics, _)| *characteristics).sorted().dedup().collect_vec();
+    let rows = by_levels.keys().map(|(characteristics, _)| *characteristics).ordered().dedup().collect_vec();
     let columns = by_levels
         .keys()
         .map(|(_, faults)| *faults)
         .unique()
-        .sorted_by_key(|levels| (levels.iter().filter(|level| **level > 0).count(), std::cmp::Reverse(*levels)))
+        .ordered_by_key(|levels| (levels.iter().filter(|level| **level > 0).count(), std::cmp::Reverse(*levels)))
         .collect_vec();
     if rows.len() > GRID_ROWS || columns.len() > GRID_COLUMNS {
         section.table("", "Each profile", &LIST_COLUMNS, listed.iter().map(|profile| listed_row(catalog, profile)));

@@ -4,6 +4,7 @@ use itertools::Itertools;
 
 use super::row_labels;
 use crate::basics::notes::{NoShares, Note, sentence};
+use crate::basics::ordering::Ordered;
 use crate::basics::real::Real;
 use crate::model::catalog::Catalog;
 use crate::model::measure::Dimension;
@@ -72,11 +73,11 @@ fn amount(shares: &VarianceShares, value: f64) -> String {
 }
 
 fn ranked(shares: &VarianceShares) -> Vec<&InputShares> {
-    shares.inputs.iter().sorted_by(|a, b| b.total.0.total_cmp(&a.total.0)).collect()
+    shares.inputs.iter().ordered_by(|a, b| b.total.0.total_cmp(&a.total.0)).collect()
 }
 
 fn deciding(shares: &VarianceShares, catalog: Option<&Catalog>) -> String {
-    let by_first = shares.inputs.iter().sorted_by(|a, b| b.first.0.total_cmp(&a.first.0));
+    let by_first = shares.inputs.iter().ordered_by(|a, b| b.first.0.total_cmp(&a.first.0));
     let leading = by_first.take(MOST_NAMED).filter(|input| input.first.0 >= NOTABLE_SHARE).collect_vec();
     let Some((first, others)) = leading.split_first() else {
         return format!("No input alone accounts for {} of the variance of {}.", shown(NOTABLE_SHARE), output(shares));

@@ -2,6 +2,7 @@
 
 use itertools::Itertools;
 
+use crate::basics::ordering::Ordered;
 use crate::model::application::Application;
 use crate::model::units::{YEAR, counted, date, listed, percent, percent_range, span};
 use crate::report::cell::{Cell, optional, text};
@@ -43,7 +44,7 @@ pub fn with_past(mut lines: Lines, application: &Application, replay: &Replay) -
         (spell.from, spell.to, application.configuration_name(spell.configuration).to_owned(), colour.lightened(0.5))
     };
     // Unprotected spells are drawn last, so that a short one is not hidden by its neighbours.
-    let spells = replay.spells.iter().sorted_by_key(|spell| spell.configuration == application.none());
+    let spells = replay.spells.iter().ordered_by_key(|spell| spell.configuration == application.none());
     lines.lanes.push(Lane { label: "Protection in the log".to_owned(), spans: spells.map(named).collect() });
 
     let points = [(-replay.span_h, replay.logged), (0.0, replay.logged)];

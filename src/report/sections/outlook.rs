@@ -2,6 +2,7 @@
 
 use itertools::Itertools;
 
+use crate::basics::ordering::Ordered;
 use crate::model::application::Application;
 use crate::model::planned::PlannedChange;
 use crate::report::figures::plot::Axis;
@@ -21,7 +22,7 @@ pub fn planned_marks(application: &Application, horizon: f64) -> Vec<(f64, Strin
 pub fn joint_planned_marks(applications: &[Application], horizon: f64) -> Vec<(f64, String)> {
     let marks = applications.iter().flat_map(|application| planned_marks(application, horizon));
     marks
-        .sorted_by(|(time, name), (other_time, other_name)| time.total_cmp(other_time).then(name.cmp(other_name)))
+        .ordered_by(|(time, name), (other_time, other_name)| time.total_cmp(other_time).then(name.cmp(other_name)))
         .dedup()
         .collect()
 }

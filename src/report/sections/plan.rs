@@ -4,6 +4,7 @@ use itertools::Itertools;
 
 use super::outlook::{joint_planned_marks, probability_axis};
 use super::plan_wording::Wording;
+use crate::basics::ordering::Ordered;
 use crate::model::application::Application;
 use crate::model::learned::Log;
 use crate::model::units::{date, listed, percent, percent_range, span};
@@ -166,7 +167,8 @@ fn marginal(plan: &Plan, wording: Wording<'_>) -> Option<String> {
         .unwrap_or(f64::INFINITY)
         .min(NEARLY_BEST * recommended.unprotected);
     let steps = recommended.steps.iter().filter(|step| step.marginal && step.unprotected_without <= most).collect_vec();
-    let shares = steps.iter().map(|step| step.unprotected_without).sorted_by(f64::total_cmp).map(percent).collect_vec();
+    let shares =
+        steps.iter().map(|step| step.unprotected_without).ordered_by(f64::total_cmp).map(percent).collect_vec();
     let worst = shares.last()?;
     let effect = if !shares.iter().all_equal() {
         format!("at most {worst}")
@@ -246,7 +248,7 @@ fn schedule(section: &mut Section, applications: &[Application], plan: &Plan) {
         label: format!("Team {team}"),
         spans: steps.iter().filter(|step| step.team == team).map(task).collect(),
     };
-    let lanes = steps.iter().map(|step| step.team).sorted().dedup().map(lane).collect();
+    let lanes = steps.iter().map(|step| step.team).ordered().dedup().map(lane).collect();
     let events = joint_planned_marks(applications, plan.horizon_h);
     let lines = Lines::new(Wording::of(&applications[0]).axis(plan.horizon_h), probability_axis(), series);
     section.figure("", "Probability of being unprotected, and the schedule", Lines { lanes, events, ..lines });

@@ -4,6 +4,7 @@ use itertools::Itertools;
 use nalgebra::DMatrix;
 
 use super::row_labels;
+use crate::basics::ordering::Ordered;
 use crate::basics::real::difference;
 use crate::model::application::Application;
 use crate::model::changes::{ChangeModel, Changes};
@@ -189,7 +190,7 @@ fn profiles(section: &mut Section, application: &Application, chain: &ProfileCha
     let names = chain.profiles.iter().map(|row| application.catalog.describe_profile(&row.levels)).collect_vec();
     let choices = chain.profiles.iter().map(|row| application.first_choice(&row.levels)).collect_vec();
     let ranked = (0..names.len())
-        .sorted_by(|a, b| chain.profiles[*b].probability.total_cmp(&chain.profiles[*a].probability))
+        .ordered_by(|a, b| chain.profiles[*b].probability.total_cmp(&chain.profiles[*a].probability))
         .collect_vec();
     // A long profile is told by how it differs from the likeliest.
     let Some(likeliest) = ranked.first().map(|index| &chain.profiles[*index]) else { return };

@@ -2,6 +2,7 @@
 
 use itertools::Itertools;
 
+use crate::basics::ordering::Ordered;
 use crate::model::catalog::Catalog;
 use crate::model::profile::Assignment;
 use crate::model::units::{counted, listed, number, percent};
@@ -21,7 +22,7 @@ fn label(catalog: &Catalog, levels: &Assignment) -> String {
 
 fn explained_cell(group: &ProfileGroup) -> Cell {
     let Some(ratio) = group.ratio.get() else { return text("") };
-    let ranked = group.mechanisms.0.iter().sorted_by(|(_, share), (_, other)| other.0.total_cmp(&share.0));
+    let ranked = group.mechanisms.0.iter().ordered_by(|(_, share), (_, other)| other.0.total_cmp(&share.0));
     let mut reasons = ranked.map(|(name, share)| format!("{name} fits {}", percent(share.0))).collect_vec();
     if reasons.len() > NAMED_MECHANISMS {
         let rest = reasons.split_off(NAMED_MECHANISMS).len();

@@ -7,6 +7,7 @@ use itertools::Itertools;
 
 use super::simulate::interval;
 use super::uncertainty::bracket;
+use crate::basics::ordering::Ordered;
 use crate::basics::statistics::Estimate;
 use crate::model::application::Application;
 use crate::model::units::{chance, percent, rate, span};
@@ -84,7 +85,7 @@ fn replica_diagram(application: &Application) -> Option<Graph> {
         .sum();
     let edges = moves
         .into_iter()
-        .sorted_by_key(|(ends, _)| *ends)
+        .ordered_by_key(|(ends, _)| *ends)
         .map(|((from, to), per_hour)| (from, to, rate(per_hour)))
         .collect();
     (FEWEST_STATES..=Graph::MOST_NODES).contains(&nodes.len()).then_some(Graph { nodes, edges, ..Graph::default() })

@@ -2,6 +2,7 @@
 
 use itertools::Itertools;
 
+use crate::basics::ordering::Ordered;
 use crate::model::application::Application;
 use crate::model::units::{DAY, calendar_unit, counted, listed, percent, span};
 use crate::report::cell::{Cell, text};
@@ -41,7 +42,7 @@ fn configuration_spans(
         let changed = (event.application_number == application_index).then_some(&event.configuration);
         Some((events_before, event.at_h, restored.or(changed)?))
     });
-    let changes = by_builds.chain(by_events).sorted_by_key(|(events_before, ..)| *events_before);
+    let changes = by_builds.chain(by_events).ordered_by_key(|(events_before, ..)| *events_before);
     let changes = changes.map(|(_, time, configuration)| (time, configuration));
     let starts = [(0.0, &played.starts[application_index].configuration)]
         .into_iter()
@@ -58,7 +59,7 @@ fn configuration_spans(
 
 /// A lane for each team that builds.
 fn team_lanes(application: &Application, played: &PlayedScenario, end: f64) -> Vec<Lane> {
-    let teams = builds(played).iter().map(|build| build.team).sorted().dedup().collect_vec();
+    let teams = builds(played).iter().map(|build| build.team).ordered().dedup().collect_vec();
     let work = |build: &ScenarioBuild| {
         (build.start_h, build.ready_h.min(end), build.mechanism.clone(), theme::named(application, &build.mechanism))
     };

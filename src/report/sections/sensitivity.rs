@@ -4,6 +4,7 @@ use itertools::Itertools;
 
 use super::coverage::{ratio_name, weights_sentence};
 use super::{contribution, row_labels, subsets, tornado};
+use crate::basics::ordering::Ordered;
 use crate::model::application::Application;
 use crate::model::units::percent;
 use crate::report::cell::{Cell, optional, text};
@@ -125,7 +126,7 @@ fn elasticities(section: &mut Section, elasticities: &[Elasticity], measure: Opt
     let size = |elasticity: &Elasticity| {
         measure.and_then(|measure| measure.of(elasticity)).filter(|value| !value.is_nan()).map_or(0.0, f64::abs)
     };
-    let ranked = elasticities.iter().sorted_by(|a, b| size(b).total_cmp(&size(a))).collect_vec();
+    let ranked = elasticities.iter().ordered_by(|a, b| size(b).total_cmp(&size(a))).collect_vec();
     let rows = ranked.iter().map(|elasticity| {
         vec![
             text(&elasticity.name),

@@ -2,6 +2,7 @@
 
 use itertools::Itertools;
 
+use crate::basics::ordering::Ordered;
 use crate::dependability::strategies::comparison::{LatencySample, StrategyComparison, StrategyRow};
 use crate::model::units::{duration, number, rate};
 use crate::report::cell::{Cell, optional, text};
@@ -97,7 +98,7 @@ fn latency_curves(section: &mut Section, result: &StrategyComparison) {
         let alike =
             result.strategies.iter().enumerate().filter(|(_, strategy)| strategy.unsafe_output.is_some() == is_unsafe);
         // Curves often coincide, so every other one is dashed and lets the one below show.
-        let series = alike.take(DRAWN_STRATEGIES).enumerate().sorted_by_key(|(rank, _)| rank % 2).map(
+        let series = alike.take(DRAWN_STRATEGIES).enumerate().ordered_by_key(|(rank, _)| rank % 2).map(
             |(rank, (index, strategy))| {
                 let points = strategy.curve.iter().filter_map(|sample| Some((sample.latency_h, value(sample)?)));
                 Series::new(

@@ -4,6 +4,7 @@ use itertools::Itertools;
 
 use super::coverage::ratio_name;
 use super::front_strips::strips;
+use crate::basics::ordering::Ordered;
 use crate::basics::real::tidy;
 use crate::model::application::Application;
 use crate::report::cell::{Cell, optional, text};
@@ -31,7 +32,7 @@ fn whole_ratio(subset: &Subset) -> f64 {
 fn steps(subsets: &[Subset], axis: Axis, overlay: Option<&str>) -> Lines {
     let order =
         |subset: &&Subset| [whole_ratio(subset), subset.ratio.0, subset.cost].map(|value| tidy(value).to_bits());
-    let rising = subsets.iter().sorted_by_cached_key(order).collect_vec();
+    let rising = subsets.iter().ordered_by_key(order).collect_vec();
     let end = rising.len() as f64;
     let curve = |name: &str, colour, ratio: fn(&Subset) -> f64| {
         let starts = rising.iter().enumerate().map(|(rank, subset)| (rank as f64, ratio(subset)));

@@ -1,9 +1,8 @@
 //! The gaps, and the next steps.
 
-use itertools::Itertools;
-
 use super::coverage::{ratio_name, weights_sentence};
 use super::row_labels;
+use crate::basics::ordering::Ordered;
 use crate::basics::real::RELATIVE_ROUNDING;
 use crate::model::units::percent;
 use crate::report::cell::{Cell, optional, text};
@@ -93,7 +92,7 @@ pub fn suggestions(result: &Suggestions) -> Section {
         .gaps
         .iter()
         .map(|gap| (row_labels::condition(&gap.condition), gap.share.0))
-        .sorted_by(|(_, share), (_, other)| other.total_cmp(share))
+        .ordered_by(|(_, share), (_, other)| other.total_cmp(share))
         .chain(rest.map(|share| ("the rest".to_owned(), share)));
     let bars = Bars::new(
         Axis::percent("Share of the uncovered profiles"),

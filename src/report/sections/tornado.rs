@@ -4,6 +4,7 @@ use itertools::Itertools;
 
 use super::coverage::ratio_name;
 use super::row_labels;
+use crate::basics::ordering::Ordered;
 use crate::model::application::Application;
 use crate::model::catalog::Catalog;
 use crate::model::units::percent;
@@ -63,7 +64,7 @@ pub fn of_changes(section: &mut Section, application: &Application, tornado: &To
     let Some(measure) = tornado.measure else { return };
     let effective =
         all.iter().filter_map(|change| Some((change, measure.of(change).filter(|value| value.is_normal())?)));
-    let effective = effective.sorted_by_key(|(change, _)| change.group).collect_vec();
+    let effective = effective.ordered_by_key(|(change, _)| change.group).collect_vec();
     let bar = |moves: &[(&Elasticity, f64)]| {
         let end = |sign: f64| {
             let that_way = moves.iter().filter(|(_, value)| sign * value > 0.0);
@@ -77,7 +78,7 @@ pub fn of_changes(section: &mut Section, application: &Application, tornado: &To
     };
     let width = |SwingBar { ends: [(low, _), (high, _)], .. }: &SwingBar| high - low;
     let by_group = effective.chunk_by(|(change, _), (other, _)| change.group == other.group);
-    let rows = by_group.map(bar).sorted_by(|row, other| width(other).total_cmp(&width(row))).collect_vec();
+    let rows = by_group.map(bar).ordered_by(|row, other| width(other).total_cmp(&width(row))).collect_vec();
     let drawn_count = rows.iter().flat_map(|row| &row.ends).filter(|(value, _)| *value != 0.0).count();
     let measure = match measure {
         TornadoMeasure::HorizonUnprotected => "unprotected share of the horizon",

@@ -2,6 +2,7 @@
 
 use itertools::Itertools;
 
+use crate::basics::ordering::Ordered;
 use crate::basics::real::difference;
 use crate::dependability::blocks::results::{FailureOnDemand, SystemReliability};
 use crate::model::units::{duration, probability};
@@ -64,10 +65,10 @@ pub fn cells(result: &SystemReliability) -> Vec<(&'static str, Cell)> {
 fn drawn_points(result: &SystemReliability) -> Vec<(f64, f64)> {
     let by_time = |(first, _): &(f64, f64), (second, _): &(f64, f64)| first.total_cmp(second);
     let even = result.curve.iter().map(|point| (point.at_h, point.unreliability));
-    let points = even.chain(result.unavailability_samples.iter().copied()).sorted_by(by_time).collect_vec();
+    let points = even.chain(result.unavailability_samples.iter().copied()).ordered_by(by_time).collect_vec();
     let extremes = |stretch: &[(f64, f64)]| {
         let found = stretch.iter().copied().minmax_by(|(_, first), (_, second)| first.total_cmp(second));
-        found.into_option().into_iter().flat_map(<[_; 2]>::from).sorted_by(by_time)
+        found.into_option().into_iter().flat_map(<[_; 2]>::from).ordered_by(by_time)
     };
     points.chunks(points.len().div_ceil(DRAWN_STRETCHES).max(1)).flat_map(extremes).dedup().collect()
 }

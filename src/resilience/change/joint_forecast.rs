@@ -6,6 +6,7 @@ use serde::Serialize;
 use super::forecast::{Forecast, forecast_with_course};
 use super::forecast_course::UnprotectedCourse;
 use crate::basics::error::Result;
+use crate::basics::ordering::Ordered;
 use crate::basics::real::weighted;
 use crate::markov::Panels;
 use crate::model::application::{Application, importances};
@@ -55,7 +56,7 @@ fn any(probabilities: impl IntoIterator<Item = f64>) -> f64 {
 fn any_within(courses: &[UnprotectedCourse], horizon: f64) -> f64 {
     let fastest: f64 = courses.iter().map(|course| 2.0 / course.timeline().interval).sum();
     let starts = courses.iter().flat_map(|course| &course.timeline().phases).map(|phase| phase.from);
-    let edges = starts.chain([horizon]).sorted_by(f64::total_cmp).dedup();
+    let edges = starts.chain([horizon]).ordered_by(f64::total_cmp).dedup();
     let hours = |(from, to): (f64, f64)| {
         let panels = Panels::new(1.0 / fastest, to - from);
         let at = |elapsed: f64| any(courses.iter().map(|course| course.at(from + elapsed)));
@@ -69,7 +70,7 @@ pub fn joint_forecast(applications: &[Application], seed: u64) -> Result<JointFo
     let horizon_h = applications[0].horizon()?;
     let weights = importances(applications);
     let timelines: Vec<Timeline> = applications.iter().map(Timeline::of).try_collect()?;
-    let times = timelines.iter().flat_map(Timeline::curve_times).sorted_by(f64::total_cmp).dedup().collect_vec();
+    let times = timelines.iter().flat_map(Timeline::curve_times).ordered_by(f64::total_cmp).dedup().collect_vec();
     let (each, courses): (Vec<Forecast>, Vec<_>) =
         applications.iter().map(|application| forecast_with_course(application, &times, seed)).try_collect()?;
     let point = |at_h: f64| {

@@ -6,6 +6,7 @@ use serde::Serialize;
 use super::replay::Replay;
 use crate::basics::error::{Error, Result};
 use crate::basics::notes::sentences;
+use crate::basics::ordering::Ordered;
 use crate::basics::real::difference;
 use crate::basics::statistics::quantile;
 use crate::learning::evidence::Evidence;
@@ -135,7 +136,7 @@ fn draw_stated_intervals(uncertain: UncertainApplication<'_>, sampling: Sampling
     };
     let draws = sampling.evaluate(&uncertain, rates_in_draw).values.into_iter().flatten().collect_vec();
     for (position, (_, rate)) in stated.iter_mut().enumerate() {
-        let sorted = draws.iter().map(|rates| rates[position]).sorted_by(f64::total_cmp).collect_vec();
+        let sorted = draws.iter().map(|rates| rates[position]).ordered_by(f64::total_cmp).collect_vec();
         let point = |level| quantile(&sorted, level).filter(|value| difference(*value, rate.rate_per_h) != 0.0);
         [rate.low, rate.high] = [0.05, 0.95].map(|level| point(level).unwrap_or(rate.rate_per_h));
     }

@@ -10,6 +10,7 @@ use super::optimal_rule::{self, RuleException};
 use super::policy::{self, Optimal};
 use crate::basics::error::Result;
 use crate::basics::notes::{Note, noting_reach, sentences};
+use crate::basics::ordering::Ordered;
 use crate::basics::real::{RELATIVE_ROUNDING, Real, tidy};
 use crate::model::application::{Application, Configuration, Policy};
 use crate::model::changes::harmless_releases;
@@ -157,7 +158,7 @@ fn switches(application: &Application, interval: f64, flows: &Flows) -> Vec<Swit
     let occurring = pairs.filter(|(from, to)| from != to && flows[(*from, *to)] > 0.0).map(switch);
     // Rounding must not decide between equals.
     let rank = |switch: &Switch| [switch.share, switch.rate_per_h].map(|value| tidy(value).to_bits());
-    occurring.sorted_by_cached_key(|switch| Reverse(rank(switch))).collect()
+    occurring.ordered_by_key(|switch| Reverse(rank(switch))).collect()
 }
 
 /// The first of the switches, if together they are a notable part of the exposed time.

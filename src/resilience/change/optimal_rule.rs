@@ -6,6 +6,7 @@ use serde::Serialize;
 use super::policy;
 use crate::basics::error::{Error, Result};
 use crate::basics::limits;
+use crate::basics::ordering::Ordered;
 use crate::basics::parallel::InParallel;
 use crate::model::application::{Application, Configuration, Policy};
 use crate::resilience::engine::coherence::Coherence;
@@ -62,7 +63,7 @@ pub fn exceptions(
     };
     counts
         .into_iter()
-        .sorted_by_key(|(configuration, count)| (std::cmp::Reverse(*count), *configuration))
+        .ordered_by_key(|(configuration, count)| (std::cmp::Reverse(*count), *configuration))
         .try_map_in_parallel(exception)
 }
 

@@ -3,6 +3,7 @@
 use itertools::Itertools;
 
 use crate::basics::error::Result;
+use crate::basics::ordering::Ordered;
 use crate::model::application::{Application, Configuration};
 use crate::model::catalog::suffices;
 
@@ -44,7 +45,7 @@ impl<'a> Pool<'a> {
             applications,
             amounts: shared.iter().map(|(_, amount)| *amount).collect(),
             needs: applications.iter().map(of_application).collect(),
-            order: (0..applications.len()).sorted_by(|a, b| criticality(b).total_cmp(&criticality(a))).collect(),
+            order: (0..applications.len()).ordered_by(|a, b| criticality(b).total_cmp(&criticality(a))).collect(),
         }
     }
 

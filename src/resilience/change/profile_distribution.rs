@@ -6,6 +6,7 @@ use serde::Serialize;
 
 use crate::basics::error::{Error, Result};
 use crate::basics::named::Named;
+use crate::basics::ordering::Ordered;
 use crate::basics::parallel::InParallel;
 use crate::logic::Function;
 use crate::markov::{self, Composition, Operator};
@@ -174,7 +175,7 @@ impl<'a> ProfileDistribution<'a> {
             }
             _ => self
                 .weighed()
-                .sorted_by(|(_, probability), (_, other)| other.total_cmp(probability))
+                .ordered_by(|(_, probability), (_, other)| other.total_cmp(probability))
                 .take(count)
                 .collect(),
         })

@@ -5,6 +5,7 @@ use serde::Serialize;
 use super::forecast_course::UnprotectedCourse;
 use crate::basics::error::Result;
 use crate::basics::notes::{Note, if_within_reach};
+use crate::basics::ordering::OrderInPlace;
 use crate::basics::statistics::quantile;
 use crate::model::application::{Application, Configuration, Policy};
 use crate::model::learned::Log;
@@ -103,7 +104,7 @@ impl Replay {
     pub(crate) fn compare_with(&mut self, mut shares: Vec<f64>) {
         /// A log and a life that are both unprotected throughout add up their times differently.
         const ROUNDING: f64 = 1e-9;
-        shares.sort_by(f64::total_cmp);
+        shares.order_by(f64::total_cmp);
         [self.low, self.high] = [0.05, 0.95].map(|level| quantile(&shares, level));
         if shares.len() >= FEWEST_LIVES_FOR_VERDICT {
             self.plausible = quantile(&shares, 0.01).zip(quantile(&shares, 0.99)).map(Into::into);

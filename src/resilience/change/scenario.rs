@@ -8,6 +8,7 @@ use serde::Serialize;
 use super::policy;
 use super::pool::{ApplicationNumber, Claimants, Pool, Shared};
 use crate::basics::error::{Error, Result};
+use crate::basics::ordering::OrderInPlace;
 use crate::basics::real::{RELATIVE_ROUNDING, Real};
 use crate::model::application::{Application, Configuration, Policy};
 use crate::model::profile::{Profile, apply};
@@ -380,7 +381,7 @@ fn merged_events(applications: &[Application], name: &str) -> Vec<Queued> {
             queue.push(Queued { number, event: Event { at: delay + event.at, ..event.clone() }, next_at });
         }
     }
-    queue.sort_by(|earlier, later| earlier.event.at.total_cmp(&later.event.at));
+    queue.order_by(|earlier, later| earlier.event.at.total_cmp(&later.event.at));
     queue
 }
 
@@ -442,7 +443,7 @@ impl<'a> Script<'a> {
             let next_at = self.events.front().map_or(f64::INFINITY, |queued| queued.event.at);
             if let Some(builders) = self.builders.as_mut().filter(|_| next_at > stage.now && stage.is_unprotected()) {
                 self.orders.extend(builders.attend(&stage.standings(), stage.now));
-                self.orders.make_contiguous().sort_by(|a, b| a.ready.total_cmp(&b.ready));
+                self.orders.make_contiguous().order_by(|a, b| a.ready.total_cmp(&b.ready));
             }
             let is_due =
                 |order: &Order| order.ready <= next_at * (1.0 + RELATIVE_ROUNDING) && self.is_played(order.ready);

@@ -5,6 +5,7 @@ use itertools::Itertools;
 use super::measures::exact_flows;
 use super::policy;
 use crate::basics::error::Result;
+use crate::basics::ordering::{OrderInPlace, Ordered};
 use crate::model::application::{Application, Configuration};
 use crate::model::units::number;
 use crate::resilience::engine::coherence::Coherence;
@@ -49,7 +50,7 @@ fn of_states(application: &Application, chain: &ConfigurationChain) -> Result<St
         let row = chain.space.row(profile_number).into_iter();
         let moves =
             row.map(|(next, probability)| (number, states.number(next, chain.next(configuration, next)), probability));
-        graph.moves.extend(moves.sorted_by_key(|(_, to, _)| *to));
+        graph.moves.extend(moves.ordered_by_key(|(_, to, _)| *to));
     }
     Ok(graph)
 }
@@ -68,7 +69,7 @@ fn of_configurations(application: &Application, flows: &Flows) -> StateGraph {
     graph.omitted = graph.moves.len().saturating_sub(DRAWN_MOVES);
     if graph.omitted > 0 {
         let flow = |&(from, to, _): &(usize, usize, f64)| flows[(from, to)];
-        graph.moves.sort_by(|a, b| flow(b).total_cmp(&flow(a)));
+        graph.moves.order_by(|a, b| flow(b).total_cmp(&flow(a)));
         graph.moves.truncate(DRAWN_MOVES);
     }
     graph

@@ -5,6 +5,7 @@ use serde::Serialize;
 
 use crate::basics::error::Result;
 use crate::basics::named::Named;
+use crate::basics::ordering::Ordered;
 use crate::basics::real::{Real, tidy};
 use crate::logic::{Batch, Function, Weights};
 use crate::model::application::Application;
@@ -61,7 +62,7 @@ fn leading_levels(
     let level_count = |parameter: usize| application.catalog.parameters[parameter].levels;
     let mut chosen = Vec::new();
     let mut combinations = 1;
-    for parameter in parameters.sorted_by(|one, other| swings[*other].total_cmp(&swings[*one])) {
+    for parameter in parameters.ordered_by(|one, other| swings[*other].total_cmp(&swings[*one])) {
         combinations *= level_count(parameter);
         if combinations > most {
             break;

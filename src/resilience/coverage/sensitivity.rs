@@ -13,6 +13,7 @@ use super::tornado::Tornado;
 use crate::basics::error::{Error, Result};
 use crate::basics::limits;
 use crate::basics::notes::{Note, sentences};
+use crate::basics::ordering::OrderInPlace;
 use crate::basics::parallel::{self, InParallel};
 use crate::basics::progress::Task;
 use crate::basics::real::{Real, difference, tidy};
@@ -280,7 +281,7 @@ fn subsets(application: &Application, all: &Application, filter: &Formula, weigh
         ..Subset::new(all, |position| bits >> position & 1 == 1, ratio)
     };
     let mut subsets = ratios(filter)?.into_iter().enumerate().skip(1).map(subset).collect_vec();
-    subsets.sort_by_cached_key(|subset| (tidy(subset.ratio.0).to_bits(), subset.cost.to_bits()));
+    subsets.order_by_key(|subset| (tidy(subset.ratio.0).to_bits(), subset.cost.to_bits()));
     Ok(subsets)
 }
 

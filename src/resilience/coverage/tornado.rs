@@ -1,11 +1,11 @@
 //! The parameters and the change probabilities that matter most, ranked for the tornado figures.
 
-use itertools::Itertools;
 use serde::Serialize;
 
 use super::elasticity::Elasticity;
 use super::fixed_level::FixedLevel;
 use crate::basics::error::{Problem, Result};
+use crate::basics::ordering::Ordered;
 use crate::basics::real::{difference, tidy};
 
 /// The measure whose elasticities are ranked.
@@ -118,11 +118,11 @@ pub fn tornado(
         .iter()
         .filter_map(|row| Some(RankedChange { name: row.name.clone(), elasticity: measure?.of(row)? }))
         .filter(|change| change.elasticity.is_normal())
-        .sorted_by(|a, b| b.elasticity.abs().total_cmp(&a.elasticity.abs()));
+        .ordered_by(|a, b| b.elasticity.abs().total_cmp(&a.elasticity.abs()));
     let mut swings = levels
         .chunk_by(|a, b| a.name == b.name)
         .filter_map(Swing::among)
-        .sorted_by(|a, b| b.width().total_cmp(&a.width()));
+        .ordered_by(|a, b| b.width().total_cmp(&a.width()));
     let parameters = swings.by_ref().take(rows).collect();
     Ok(Tornado {
         parameters,

@@ -14,6 +14,7 @@ use super::suggest::prospects::prospects;
 use super::suggest::unprotected_time::{SetsByEra, UnprotectedEra, UnprotectedTime, pooled};
 use crate::basics::error::Result;
 use crate::basics::notes::{Note, distinct};
+use crate::basics::ordering::OrderInPlace;
 use crate::basics::real::difference;
 use crate::logic::Function;
 use crate::markov::projection::Precision;
@@ -103,7 +104,7 @@ impl<'a> Weigher<'a> {
         for application in applications.iter().filter(|_| weights == Weighting::Horizon) {
             curve_times.extend(Timeline::of(application)?.curve_times());
         }
-        curve_times.sort_by(f64::total_cmp);
+        curve_times.order_by(f64::total_cmp);
         curve_times.dedup();
         let todays: Vec<Arc<Coherence>> = applications.iter().map(Coherence::of).try_collect()?;
         let mut weigher = Self {
@@ -154,7 +155,7 @@ impl<'a> Weigher<'a> {
                 });
             }
         }
-        steps.sort_by(|a, b| a.burden.partial_cmp(&b.burden).unwrap_or(Ordering::Equal));
+        steps.order_by(|a, b| a.burden.partial_cmp(&b.burden).unwrap_or(Ordering::Equal));
         Ok(steps)
     }
 

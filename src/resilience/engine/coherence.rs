@@ -9,6 +9,7 @@ use super::distribution::Mixture;
 use crate::basics::effort::work_limits;
 use crate::basics::error::{Error, Result};
 use crate::basics::limits;
+use crate::basics::ordering::{OrderInPlace, Ordered};
 use crate::logic::{Diagram, Function, Set, order};
 use crate::model::application::{Application, Configuration};
 use crate::model::catalog::Catalog;
@@ -74,7 +75,7 @@ pub struct Class {
 impl Class {
     fn new(covering: impl Iterator<Item = Members>, weight: f64) -> Self {
         let mut class = Self { alone: 0, together: Vec::new(), weight };
-        for members in covering.sorted_by_key(|members| members.count_ones()) {
+        for members in covering.ordered_by_key(|members| members.count_ones()) {
             match members.count_ones() {
                 1 => class.alone |= members,
                 _ if !class.is_covered_by(members) => class.together.push(members),
@@ -121,7 +122,7 @@ fn variable_order(application: &Application) -> Vec<usize> {
             .collect_vec()
     };
     let excluded = application.declared().flat_map(|mechanism| named(&mechanism.tolerates)).counts();
-    faults.sort_by_key(|group| std::cmp::Reverse(excluded.get(group).copied()));
+    faults.order_by_key(|group| std::cmp::Reverse(excluded.get(group).copied()));
     let terms = application
         .declared()
         .map(|mechanism| named(&mechanism.compatibility()).into_iter().filter(|group| !has_fault(group)).collect_vec());

@@ -7,6 +7,7 @@ use super::coherence::set_of;
 use super::distribution::{Mixture, uniform_weights};
 use crate::basics::effort::work_limits;
 use crate::basics::error::Result;
+use crate::basics::ordering::Ordered;
 use crate::basics::parallel::{self, InParallel};
 use crate::basics::real::{Real, tidy};
 use crate::logic::{Diagram, Function, Set, Weights};
@@ -102,7 +103,7 @@ fn ranked_bounds(application: &Application, allowed: &[Levels], wanted: &Functio
             }
         }
     }
-    scored.into_iter().sorted_by(|(gain, _), (other, _)| gain.total_cmp(other)).map(|(_, bound)| bound).collect()
+    scored.into_iter().ordered_by(|(gain, _), (other, _)| gain.total_cmp(other)).map(|(_, bound)| bound).collect()
 }
 
 /// Widens one parameter for as long as nothing forbidden comes in: wholly if it can, else by a level at an end.
@@ -198,7 +199,7 @@ pub fn describe(
     let overlap = whole.overlaps(&weights);
     let matches = cover(diagram, application, wanted, forbidden, limit)?;
     let weighed = matches.into_iter().map(|found| (overlap(&diagram.function(found.set)), found));
-    let largest_first = weighed.sorted_by(|(mass, _), (other, _)| tidy(*other).total_cmp(&tidy(*mass))).collect_vec();
+    let largest_first = weighed.ordered_by(|(mass, _), (other, _)| tidy(*other).total_cmp(&tidy(*mass))).collect_vec();
 
     let mut remaining = wanted;
     let mut left = whole.clone();

@@ -7,6 +7,7 @@ use super::coherence::Coherence;
 use super::state_space::{SIMULATE, Space};
 use crate::basics::error::{Error, Result};
 use crate::basics::limits;
+use crate::basics::ordering::OrderInPlace;
 use crate::markov::Chain;
 use crate::model::application::{Application, Configuration};
 
@@ -155,7 +156,7 @@ impl ConfigurationChain {
             self.keeps[configuration][profile] || (profile == self.space.origin && configuration == self.start)
         };
         let mut pairs = pairs.filter(is_state).collect_vec();
-        pairs.sort_by_key(|(profile, configuration)| self.chosen(*profile) == *configuration);
+        pairs.order_by_key(|(profile, configuration)| self.chosen(*profile) == *configuration);
         let mut numbers =
             included.iter().map(|included| vec![0; if *included { self.space.len() } else { 0 }]).collect_vec();
         for ((profile, configuration), number) in pairs.iter().zip(0..) {

@@ -7,6 +7,7 @@ use nalgebra::DMatrix;
 
 use crate::basics::error::{Error, Result};
 use crate::basics::limits;
+use crate::basics::ordering::Ordered;
 use crate::basics::real::weighted;
 use crate::logic::{Batch, Function, Weights};
 use crate::markov;
@@ -291,7 +292,7 @@ impl Mixture {
 
 /// Sorts profiles by the probabilities that they come with.
 fn likeliest_first(weighed: impl Iterator<Item = (f64, Vec<usize>)>) -> impl Iterator<Item = Vec<usize>> {
-    weighed.sorted_by(|(probability, _), (other, _)| other.total_cmp(probability)).map(|(_, values)| values)
+    weighed.ordered_by(|(probability, _), (other, _)| other.total_cmp(probability)).map(|(_, values)| values)
 }
 
 /// The likeliest profiles of one product with their probabilities. They extend the likeliest prefixes, group by group.
@@ -303,7 +304,7 @@ fn likeliest_of_product(weights: &Weights, count: usize) -> Vec<(f64, Vec<usize>
             .iter()
             .cartesian_product(possible)
             .map(|((probability, prefix), (value, weight))| (probability * weight, prefix, value))
-            .sorted_by(|(probability, ..), (other, ..)| f64::total_cmp(other, probability))
+            .ordered_by(|(probability, ..), (other, ..)| f64::total_cmp(other, probability))
             .take(count)
             .map(|(probability, prefix, value)| (probability, [&prefix[..], &[value]].concat()))
             .collect();

@@ -10,6 +10,7 @@ use super::coherence::set_of;
 use super::conditions::{Condition, Description, conjunction};
 use super::distribution::Mixture;
 use crate::basics::error::Result;
+use crate::basics::ordering::Ordered;
 use crate::basics::real::Real;
 use crate::logic::{Diagram, Function, Set};
 use crate::model::application::Application;
@@ -99,7 +100,7 @@ impl Search<'_> {
         let heaviest_first = conflict
             .into_iter()
             .map(branch)
-            .sorted_by(|(weight, ..), (other, ..)| other.total_cmp(weight))
+            .ordered_by(|(weight, ..), (other, ..)| other.total_cmp(weight))
             .collect_vec();
         for (weight, narrower, parameter, level) in heaviest_first {
             let to_beat = self.best.as_ref().map_or(0.0, |(weight, _)| weight * CLEARLY_HEAVIER);

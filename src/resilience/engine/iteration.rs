@@ -17,6 +17,7 @@ use super::configuration_chain::{ConfigurationChain, Flows, leaving};
 use super::distribution::Mixture;
 use super::regions::{CHUNK, ROUNDING, TOLERANCE, budget, combine, is_within_agreement, not_converged, regions_of};
 use crate::basics::error::Result;
+use crate::basics::ordering::Ordered;
 use crate::basics::parallel::InParallel;
 use crate::markov::{Chain, Operator, Region, krylov};
 use crate::model::application::Configuration;
@@ -488,7 +489,7 @@ impl<'a> LongRun<'a> {
 
     /// The configurations that are installed in the long run.
     pub fn configurations(&self) -> Vec<Configuration> {
-        self.classes.iter().flat_map(|(_, solved)| solved.class.configurations.clone()).sorted().dedup().collect()
+        self.classes.iter().flat_map(|(_, solved)| solved.class.configurations.clone()).ordered().dedup().collect()
     }
 
     /// The profiles of a configuration in the closed class, if there is only one class.

@@ -7,6 +7,7 @@ use rand::Rng;
 
 use super::random_walk::bound;
 use crate::basics::error::Result;
+use crate::basics::ordering::OrderInPlace;
 use crate::basics::real::spaced;
 use crate::basics::statistics::{Random, exponential};
 use crate::markov::Poisson;
@@ -129,7 +130,7 @@ impl Timeline {
             let around = [-JUST_BEFORE, 0.0].into_iter().chain(EARLY_POINTS).map(|share| phase.from + share * step);
             times.extend(around.filter(|time| (0.0..self.horizon).contains(time)));
         }
-        times.sort_by(f64::total_cmp);
+        times.order_by(f64::total_cmp);
         times.dedup();
         times
     }

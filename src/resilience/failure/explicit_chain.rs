@@ -6,6 +6,7 @@ use itertools::Itertools;
 
 use super::hazards::Hazards;
 use crate::basics::error::Result;
+use crate::basics::ordering::{OrderInPlace, Ordered};
 use crate::markov::Chain;
 use crate::model::application::Configuration;
 use crate::resilience::engine::configuration_chain::States;
@@ -52,7 +53,7 @@ impl<'a> Numbering<'a> {
         let timed = arrivals.map(|(from, profile)| {
             (hazards.application.switch_time(*from, chain.next(*from, profile)).to_bits(), profile)
         });
-        let switches: BTreeMap<_, _> = timed.filter(|(time, _)| *time != 0).sorted().dedup().zip(0..).collect();
+        let switches: BTreeMap<_, _> = timed.filter(|(time, _)| *time != 0).ordered().dedup().zip(0..).collect();
 
         let mut numbers =
             pairs.pairs.iter().map(|(_, configuration)| vec![0; hazards.levels(*configuration)]).collect_vec();
@@ -61,7 +62,7 @@ impl<'a> Numbering<'a> {
             .enumerate()
             .flat_map(|(pair, levels)| (0..levels.len()).map(move |level| (pair, level)))
             .collect_vec();
-        serving.sort_by_key(|(pair, level)| {
+        serving.order_by_key(|(pair, level)| {
             let (profile, configuration) = pairs.pairs[*pair];
             (
                 chain.chosen(profile) == configuration && level + 1 == hazards.levels(configuration),

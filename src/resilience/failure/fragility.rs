@@ -10,6 +10,7 @@ use super::ageing::{AgeingReplicas, Bathtub};
 use super::fault_rates::FaultRates;
 use crate::basics::error::Result;
 use crate::basics::notes::Note;
+use crate::basics::ordering::Ordered;
 use crate::basics::real::{Real, spaced};
 use crate::markov::transient::{Survival, Transient};
 use crate::model::application::{Application, Failures};
@@ -146,7 +147,7 @@ pub fn fragility(
         .into_iter()
         .chain([start, start + length])
         .filter(usable)
-        .sorted_by(f64::total_cmp)
+        .ordered_by(f64::total_cmp)
         .dedup();
     let sample = |at_h: f64| {
         Ok(FragilitySample {

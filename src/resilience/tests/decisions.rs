@@ -7,6 +7,7 @@ use proptest::prelude::*;
 
 use super::brute_force::long_run;
 use super::model::{Model, Odds, models};
+use crate::basics::ordering::Ordered;
 use crate::input::parameter_formula;
 use crate::model::application::Application;
 use crate::model::formula::Formula;
@@ -47,7 +48,7 @@ fn exhaustive_front(model: &Model, weights: &[f64]) -> Vec<Point> {
     };
     let points = (0..1 << model.trivial())
         .map(point)
-        .sorted_by(|a, b| a.cost.total_cmp(&b.cost).then(b.ratio.total_cmp(&a.ratio)));
+        .ordered_by(|a, b| a.cost.total_cmp(&b.cost).then(b.ratio.total_cmp(&a.ratio)));
     points
         .coalesce(|best, next| if next.ratio > best.ratio * (1.0 + 1e-12) { Err((best, next)) } else { Ok(best) })
         .collect()

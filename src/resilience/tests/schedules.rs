@@ -4,6 +4,7 @@ use itertools::Itertools;
 use proptest::prelude::*;
 
 use crate::Study;
+use crate::basics::ordering::OrderInPlace;
 use crate::basics::statistics::{Quotient, Random, run_batches};
 use crate::model::application::Application;
 use crate::model::planned::{PlannedChange, When};
@@ -56,7 +57,7 @@ fn arrivals(work: &[Work], teams: usize, order: &[usize]) -> Option<Vec<(usize, 
     let mut free = vec![0.0; teams];
     let mut ready: Vec<(usize, f64)> = Vec::new();
     for &place in order {
-        free.sort_by(f64::total_cmp);
+        free.order_by(f64::total_cmp);
         let (hours, after) = work[place - FIRST_CANDIDATE];
         let allowed = match after {
             None => 0.0,

@@ -4,6 +4,7 @@ use itertools::Itertools;
 use proptest::prelude::*;
 
 use super::model::{Condition, Mechanism, Model, Odds, models};
+use crate::basics::ordering::Ordered;
 use crate::model::application::{Application, Policy};
 use crate::model::formula::Formula;
 use crate::resilience::change::measures::Measures;
@@ -36,8 +37,10 @@ fn by_hand(model: &Model, chosen: &[usize]) -> Application {
     let cost = |parts: &[usize]| parts.iter().map(|part| model.mechanisms[*part].cost).sum::<f64>();
     let composites =
         chosen.iter().copied().filter(|mechanism| *mechanism < STACKED).powerset().filter(|parts| parts.len() > 1);
-    let sets =
-        chosen.iter().map(|mechanism| vec![*mechanism]).chain(composites.sorted_by(|a, b| cost(a).total_cmp(&cost(b))));
+    let sets = chosen
+        .iter()
+        .map(|mechanism| vec![*mechanism])
+        .chain(composites.ordered_by(|a, b| cost(a).total_cmp(&cost(b))));
     let declared = |parts: Vec<usize>| {
         let lowest = parts.iter().map(|part| need(*part)).sum::<u8>().div_ceil(10) - 1;
         let enough = (lowest..model.levels[0]).map(|level| Condition::Equal(0, level));

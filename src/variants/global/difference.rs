@@ -4,6 +4,7 @@ use itertools::Itertools;
 
 use super::response::{Crossed, Input, Response};
 use crate::basics::error::Result;
+use crate::basics::ordering::OrderInPlace;
 use crate::basics::real::difference;
 
 /// One of the two models.
@@ -64,7 +65,7 @@ impl<'a> Difference<'a> {
                 None => inputs.push(input.clone()),
             }
         }
-        inputs.sort_by_key(|input| input.position);
+        inputs.order_by_key(|input| input.position);
         Self { terms: models.map(|(name, response)| Term::new(name, response, &inputs)), inputs }
     }
 }

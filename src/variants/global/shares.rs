@@ -10,6 +10,7 @@ use crate::basics::effort::work_limits;
 use crate::basics::error::{Cause, Error, Result};
 use crate::basics::limits;
 use crate::basics::notes::{NoShares, Note, sentences};
+use crate::basics::ordering::Ordered;
 use crate::basics::parallel::{self, InParallel};
 use crate::basics::progress::Task;
 use crate::basics::real::Real;
@@ -262,7 +263,7 @@ fn interactions(inputs: &[Input], estimates: Option<&Estimates>) -> Vec<Interact
         keys: [one, other].map(|input| inputs[input].key.clone()),
         second: value_of(estimates.map(|estimates| estimates.second[pair])),
     };
-    pairs(inputs.len()).enumerate().map(of_pair).sorted_by(|a, b| b.second.0.total_cmp(&a.second.0)).collect()
+    pairs(inputs.len()).enumerate().map(of_pair).ordered_by(|a, b| b.second.0.total_cmp(&a.second.0)).collect()
 }
 
 pub fn shares(response: &dyn Response, request: &Request) -> Result<GlobalSensitivity> {

@@ -6,6 +6,7 @@ use serde::Serialize;
 use super::contest::{Contest, Curves, model_axis};
 use super::crossings::Crossing;
 use crate::basics::named::Named;
+use crate::basics::ordering::Ordered;
 use crate::basics::real::{Real, difference};
 
 /// Crossings that are nearer than this share of their place are one, at which several models meet.
@@ -103,7 +104,7 @@ pub fn at_each_point(contest: &Contest<'_>) -> Vec<BestModel> {
 /// The values of the key that, with the sweep's own, show the order of the models on both sides of every crossing.
 fn telling_places(curves: &Curves<'_>, crossings: &[Crossing]) -> Vec<f64> {
     let known = &curves.axis().values;
-    let places = crossings.iter().map(|crossing| crossing.at).sorted_by(f64::total_cmp);
+    let places = crossings.iter().map(|crossing| crossing.at).ordered_by(f64::total_cmp);
     if curves.axis().is_whole {
         return places.dedup().flat_map(|at| [at - 1.0, at]).dedup().filter(|at| !known.contains(at)).collect();
     }
@@ -117,7 +118,7 @@ pub fn leads(curves: &Curves<'_>, crossings: &[Crossing]) -> Vec<Lead> {
     let solved = |at: f64| (at, (0..curves.contest.names.len()).map(|model| curves.solve(model, at)).collect());
     let samples = curves.samples().into_iter().chain(telling_places(curves, crossings).into_iter().map(solved));
     let mut leads: Vec<Lead> = Vec::new();
-    for (at, values) in samples.sorted_by(|(at, _), (other, _)| at.total_cmp(other)) {
+    for (at, values) in samples.ordered_by(|(at, _), (other, _)| at.total_cmp(other)) {
         let winners = curves.contest.measure.best_of(&values);
         match leads.last_mut() {
             Some(lead) if lead.winners == winners => lead.to = at,

@@ -4,6 +4,7 @@ use itertools::Itertools;
 
 use crate::basics::error::Result;
 use crate::basics::named::Named;
+use crate::basics::ordering::Ordered;
 use crate::model::measure::Measure;
 use crate::model::sweep::{Sweep, SweepAxis};
 
@@ -75,7 +76,7 @@ impl Curves<'_> {
         let stride = self.contest.sweep.stride(self.along);
         let sample = |(step, at): (usize, &f64)| (*at, self.contest.values_at(self.start + step * stride));
         let samples = self.axis().values.iter().enumerate().map(sample);
-        let rising = samples.sorted_by(|(at, _), (other, _)| at.total_cmp(other));
+        let rising = samples.ordered_by(|(at, _), (other, _)| at.total_cmp(other));
         rising.dedup_by(|(at, _), (other, _)| at == other).collect()
     }
 

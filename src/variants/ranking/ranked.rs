@@ -7,6 +7,7 @@ use super::contest::Contest;
 use super::crossings::{self, Crossing, ThresholdCrossing};
 use crate::basics::named::Named;
 use crate::basics::notes::Note;
+use crate::basics::ordering::OrderInPlace;
 use crate::model::measure::Measure;
 
 /// Where the answer of a sweep changes. The models are its studies, or else the values of its only key of texts.
@@ -57,8 +58,8 @@ impl Ranking {
                 of_threshold.extend(crossings::of_threshold(curves, threshold, notes));
             }
         }
-        between_models.sort_by(|crossing, other| crossing.at.total_cmp(&other.at));
-        of_threshold.sort_by(|crossing, other| {
+        between_models.order_by(|crossing, other| crossing.at.total_cmp(&other.at));
+        of_threshold.order_by(|crossing, other| {
             crossing.model_position.cmp(&other.model_position).then(crossing.at.total_cmp(&other.at))
         });
         let undefined = contest.values.iter().filter(|value| value.is_nan()).count();

@@ -6,6 +6,7 @@ use super::cells::{is_blank, items};
 use super::{Column, Reader, split_remark};
 use crate::basics::error::Problem;
 use crate::basics::limits;
+use crate::basics::ordering::Ordered;
 use crate::input::sheets::rows::{Row, folded};
 use crate::input::sheets::work_cells::{is_in_use, is_unestimated, work_time};
 use crate::input::toml::lookup::find_mechanism;
@@ -119,7 +120,7 @@ impl Reader<'_> {
             }
             stacks.push(members);
         }
-        let in_order = |members: Vec<usize>| members.into_iter().sorted().dedup().collect_vec();
+        let in_order = |members: Vec<usize>| members.into_iter().ordered().dedup().collect_vec();
         let stacks = stacks.into_iter().map(in_order).filter(|members| members.len() > 1).unique().collect_vec();
         for members in &stacks {
             if let Some(&extra) = members.get(limits::STACK_MEMBERS) {

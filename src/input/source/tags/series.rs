@@ -5,6 +5,7 @@ use std::ops::Range;
 
 use itertools::Itertools;
 
+use crate::basics::ordering::OrderInPlace;
 use crate::input::sheets::versions::Version;
 
 const YEARS: Range<u64> = 1990..2100;
@@ -106,7 +107,7 @@ pub fn choose(members: Vec<Member<'_>>) -> (Vec<Series<'_>>, Vec<Series<'_>>) {
     };
     let Some(main) = others.iter().map(merit).position_max() else { return (Vec::new(), others) };
     let mut chosen = vec![others.remove(main)];
-    others.sort_by_key(|series| std::cmp::Reverse(series.members.len()));
+    others.order_by_key(|series| std::cmp::Reverse(series.members.len()));
     while let Some(next) = others.iter().position(|series| series.continues(&chosen[chosen.len() - 1])) {
         chosen.push(others.remove(next));
     }

@@ -6,6 +6,7 @@ use itertools::Itertools;
 
 use super::{Checkout, Entry, Searched, check_read, signs_of};
 use crate::basics::error::Result;
+use crate::basics::ordering::Ordered;
 use crate::basics::parallel::{self, InParallel};
 use crate::input::source::git::Objects;
 use crate::input::source::rules::{Hit, Probes, Rule, Signs, Source};
@@ -39,7 +40,7 @@ fn unpaired<'a>(mut now: Vec<Line<'a>>, mut before: Vec<Line<'a>>) -> Vec<Line<'
         };
         let mut waiting = before.into_iter().into_group_map_by(key);
         now.retain(|line| waiting.get_mut(&key(line)).and_then(Vec::pop).is_none());
-        before = waiting.into_values().flatten().sorted_by_key(|(path, hit)| (*path, hit.line)).collect();
+        before = waiting.into_values().flatten().ordered_by_key(|(path, hit)| (*path, hit.line)).collect();
     }
     now
 }
@@ -75,7 +76,7 @@ fn completed(
 
 fn cited<'a>(lines: impl Iterator<Item = Line<'a>>) -> Vec<SourceLine> {
     let place = |(path, hit): &Line<'a>| (*path, hit.line);
-    lines.sorted_by_key(place).unique_by(place).map(|(path, hit)| hit.in_file(path)).collect()
+    lines.ordered_by_key(place).unique_by(place).map(|(path, hit)| hit.in_file(path)).collect()
 }
 
 /// One for each rule that has new evidence. A rule whose files match nothing is an error.

@@ -2,6 +2,7 @@
 
 use itertools::Itertools;
 
+use crate::basics::ordering::Ordered;
 use crate::model::catalog::Catalog;
 use crate::model::evidence::PlausibleRange;
 use crate::model::measure::Measure;
@@ -53,7 +54,7 @@ fn measure_in_sentence(result: &Comparison) -> String {
 pub fn ranked(result: &Comparison) -> Vec<(&ComparedModel, f64)> {
     let defined = result.models.iter().filter_map(|model| Some((model, model.value?.get()?)));
     let is_better_higher = result.measure.is_better_higher();
-    defined.sorted_by(|(_, a), (_, b)| if is_better_higher { b.total_cmp(a) } else { a.total_cmp(b) }).collect()
+    defined.ordered_by(|(_, a), (_, b)| if is_better_higher { b.total_cmp(a) } else { a.total_cmp(b) }).collect()
 }
 
 /// Who is the best with the stated values, and by how much.
@@ -109,7 +110,7 @@ pub fn how_sure(result: &Comparison) -> Option<String> {
     let draws = result.draws.filter(|_| result.models.len() > 1)?;
     let shares = result.models.iter().filter_map(|model| Some((&model.name, model.probability_best?)));
     let (stated, others): (Vec<_>, Vec<_>) =
-        shares.sorted_by(|(_, a), (_, b)| b.total_cmp(a)).partition(|(name, _)| result.best.contains(name));
+        shares.ordered_by(|(_, a), (_, b)| b.total_cmp(a)).partition(|(name, _)| result.best.contains(name));
     let of_draws = format!("of {draws} draws of the uncertain numbers");
     let &(name, share) = stated.first()?;
     if stated.len() > 1 {

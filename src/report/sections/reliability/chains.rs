@@ -2,6 +2,7 @@
 
 use itertools::Itertools;
 
+use crate::basics::ordering::Ordered;
 use crate::model::application::{Application, Configuration, Failures};
 use crate::model::units::{listed, percent, rate};
 use crate::report::cell::{Cell, optional, text};
@@ -75,7 +76,7 @@ pub fn coverage_chains(section: &mut Section, application: &Application, result:
     let Some(failures) = &application.failures else { return };
     let installed = application.initial_configuration();
     let (graphs, rows): (Vec<_>, Vec<_>) = (0..application.trivial())
-        .sorted_by_key(|configuration| *configuration != installed)
+        .ordered_by_key(|configuration| *configuration != installed)
         .flat_map(|configuration| {
             widest_fault_sets(result, application.configuration_name(configuration))
                 .into_iter()

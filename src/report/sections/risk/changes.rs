@@ -3,6 +3,7 @@
 use itertools::Itertools;
 
 use super::ranking::{MATRIX_TITLE, Risk, Terms, criticality_matrix, most_critical};
+use crate::basics::ordering::Ordered;
 use crate::model::application::Application;
 use crate::model::risk::RiskMatrix;
 use crate::model::units::{counted, duration, listed, span};
@@ -175,7 +176,7 @@ fn bars(rows: &[AcecRow]) -> Bars {
         let colour = if row.derived && is_mixed { theme::TRIVIAL } else { theme::NEUTRAL };
         Bar::new(format!("{rank}. {of}{}{time}", row.change), colour, [Cell::Whole(row.index.into())])
     };
-    let stated_first = rows.iter().zip(1..).sorted_by_key(|(row, _)| row.derived);
+    let stated_first = rows.iter().zip(1..).ordered_by_key(|(row, _)| row.derived);
     let bars = Bars::new(Axis::new("Index").including(&[0.0]), &[], stated_first.map(bar));
     let footnote = is_mixed.then(|| "Changes derived from the change model come last, in a lighter shade.".to_owned());
     Bars { footnote, ..bars }.keeping("changes listed first", |position, _| -(position as f64))

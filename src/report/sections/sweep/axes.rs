@@ -2,6 +2,7 @@
 
 use itertools::Itertools;
 
+use crate::basics::ordering::Ordered;
 use crate::model::catalog::Catalog;
 use crate::model::sweep::{SweepAxis, Unit};
 use crate::model::units::{YEAR, significant};
@@ -84,8 +85,8 @@ pub fn solved_cell(axis: &SweepAxis, value: f64) -> Cell {
 fn spread(axis: &SweepAxis, most: usize) -> Vec<usize> {
     let count = axis.values.len();
     let kept = count.min(most);
-    let rising = (0..count).sorted_by(|a, b| axis.values[*a].total_cmp(&axis.values[*b])).collect_vec();
-    (0..kept).map(|step| rising[step * (count - 1) / (kept - 1).max(1)]).sorted().collect()
+    let rising = (0..count).ordered_by(|a, b| axis.values[*a].total_cmp(&axis.values[*b])).collect_vec();
+    (0..kept).map(|step| rising[step * (count - 1) / (kept - 1).max(1)]).ordered().collect()
 }
 
 /// The same, with a note if some are left out.

@@ -6,6 +6,7 @@
 use itertools::Itertools;
 
 use super::axes::{drawn_values, key_axis, key_cell, keys_title, solved_cell, worded};
+use crate::basics::ordering::Ordered;
 use crate::model::catalog::Catalog;
 use crate::model::measure::Measure;
 use crate::model::sweep::{Sweep, SweepAxis};
@@ -87,7 +88,7 @@ impl Shown<'_> {
         let values = self.values[start..].iter().copied().step_by(self.sweep.stride(along));
         let swept = self.sweep.axes[along].values.iter().copied().zip(values);
         let solved = marks.iter().filter(|mark| mark.curves.contains(&start)).map(|mark| (mark.at, mark.value));
-        swept.chain(solved).sorted_by(|(at, _), (other, _)| at.total_cmp(other)).collect()
+        swept.chain(solved).ordered_by(|(at, _), (other, _)| at.total_cmp(other)).collect()
     }
 
     /// The name of a key's value, and how far its points lie from those of the first.

@@ -6,6 +6,7 @@ use itertools::Itertools;
 
 use super::axes::{cost_unit, key_cell, key_heading, solved_cell};
 use crate::basics::named::Named;
+use crate::basics::ordering::Ordered;
 use crate::model::catalog::Catalog;
 use crate::model::sweep::{Sweep, SweepAxis};
 use crate::model::units::{counted, listed};
@@ -137,7 +138,7 @@ impl Ranked<'_> {
             return format!("By the {measure}, {}, with {}.", self.outcome(winners), self.shown(values[winners[0]]));
         }
         let counts = best.iter().map(|point| &point.winners).counts();
-        let by_falling_count = counts.into_iter().sorted_by_key(|(winners, count)| (Reverse(*count), *winners));
+        let by_falling_count = counts.into_iter().ordered_by_key(|(winners, count)| (Reverse(*count), *winners));
         let clause = |(rank, (winners, count)): (usize, (&Vec<usize>, usize))| match rank {
             0 if count == best.len() => format!("{} at all {count} points of the keys", self.outcome(winners)),
             0 => format!("{} at {count} of the {} points of the keys", self.outcome(winners), best.len()),
@@ -153,7 +154,7 @@ impl Ranked<'_> {
         let values = (0..self.sweep.point_count()).filter(is_its).map(|point| self.ranking.values[point]);
         let measure = self.ranking.measure;
         let rising = |order: Ordering| if measure.is_better_higher() { order.reverse() } else { order };
-        let sides = values.filter_map(|value| measure.order(value, threshold)).map(rising).unique().sorted();
+        let sides = values.filter_map(|value| measure.order(value, threshold)).map(rising).unique().ordered();
         match sides.collect_vec()[..] {
             [] => "has no value to hold against",
             [Ordering::Less] => "is at every point below",

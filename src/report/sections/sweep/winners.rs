@@ -3,6 +3,7 @@
 use itertools::Itertools;
 
 use super::axes::{DRAWN_SIDE, drawn_values, key_axis, worded};
+use crate::basics::ordering::Ordered;
 use crate::model::units::listed;
 use crate::report::figures::plot::{Region, RegionMap, RegionPoint};
 use crate::report::theme::{self, PAPER, TRIVIAL};
@@ -37,7 +38,7 @@ pub fn map<F>(result: &Swept<F>, ranking: &Ranking, notes: &mut Vec<String>) -> 
     let name = |model: usize| worded(models, model as f64).unwrap_or_default();
     let [kept_rows, kept_columns] = [rows, columns].map(|key| {
         let kept = drawn_values(key, catalog, DRAWN_SIDE, notes).into_iter();
-        kept.sorted_by(|a, b| key.values[*a].total_cmp(&key.values[*b])).collect_vec()
+        kept.ordered_by(|a, b| key.values[*a].total_cmp(&key.values[*b])).collect_vec()
     });
     let row_of =
         |row: &usize| kept_columns.iter().map(|column| &best[row * columns.values.len() + column]).collect_vec();
@@ -48,7 +49,7 @@ pub fn map<F>(result: &Swept<F>, ranking: &Ranking, notes: &mut Vec<String>) -> 
         if !is_stepped && is_on_border(&drawn, row, column) { &winners[..1] } else { winners }
     };
     let places = (0..kept_rows.len()).cartesian_product(0..kept_columns.len());
-    let outcomes = places.map(outcome_at).unique().sorted().collect_vec();
+    let outcomes = places.map(outcome_at).unique().ordered().collect_vec();
 
     let mut ties = 0;
     let region = |winners: &&[usize]| match winners[..] {

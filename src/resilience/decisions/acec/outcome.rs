@@ -2,6 +2,7 @@
 
 use itertools::Itertools;
 
+use crate::basics::ordering::Ordered;
 use crate::model::application::Application;
 use crate::model::catalog::Mechanism;
 use crate::model::risk::Effect;
@@ -134,7 +135,7 @@ impl Outcome<'_> {
             places.map(|place| &catalog.mechanisms[place])
         };
         let nearest = those(false)
-            .sorted_by(|a, b| cost_to_use(application, a).total_cmp(&cost_to_use(application, b)))
+            .ordered_by(|a, b| cost_to_use(application, a).total_cmp(&cost_to_use(application, b)))
             .map(|mechanism| MechanismVerdict::new(catalog, mechanism, profile))
             .min_by_key(MechanismVerdict::distance);
         match (nearest, those(true).find(|mechanism| mechanism.is_coherent(profile))) {

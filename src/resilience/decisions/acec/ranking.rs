@@ -9,6 +9,7 @@ use super::outcome::Outcome;
 pub use super::outcome::Recovery;
 use super::planned;
 use crate::basics::error::{Error, Result};
+use crate::basics::ordering::OrderInPlace;
 use crate::basics::real::Real;
 use crate::model::application::Application;
 use crate::model::profile::apply;
@@ -203,6 +204,6 @@ pub fn acec(applications: &[Application], with_derived: bool) -> Result<Acec> {
         result.unranked.extend(name.clone().filter(|_| rows.is_empty()));
         result.rows.extend(rows.into_iter().map(|row| AcecRow { application: name.clone(), ..row }));
     }
-    result.rows.sort_by_key(|row| (Reverse(row.index), row.derived));
+    result.rows.order_by_key(|row| (Reverse(row.index), row.derived));
     Ok(result)
 }

@@ -4,6 +4,7 @@ use itertools::Itertools;
 use serde::Serialize;
 
 use crate::basics::error::Result;
+use crate::basics::ordering::Ordered;
 use crate::basics::parallel::InParallel;
 use crate::model::evidence::PlausibleRange;
 use crate::model::measure::Measure;
@@ -83,7 +84,7 @@ impl Rivals<'_> {
         let outcomes =
             ends.flatten().map_in_parallel(|(range, end)| self.towards(range, end).map_err(|_| range.key.clone()));
         let (found, untried): (Vec<_>, Vec<_>) = outcomes.into_iter().partition_result();
-        let nearest_first = found.into_iter().flatten().sorted_by(|a, b| a.remoteness().total_cmp(&b.remoteness()));
+        let nearest_first = found.into_iter().flatten().ordered_by(|a, b| a.remoteness().total_cmp(&b.remoteness()));
         (nearest_first.collect(), untried.into_iter().unique().collect())
     }
 }

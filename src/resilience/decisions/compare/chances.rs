@@ -4,6 +4,7 @@ use itertools::Itertools;
 
 use crate::basics::error::Result;
 use crate::basics::notes::Note;
+use crate::basics::ordering::Ordered;
 use crate::basics::real::Real;
 use crate::basics::statistics::{Random, substream};
 use crate::model::application::Application;
@@ -52,7 +53,7 @@ pub fn chances(
     sampling: Sampling,
     notes: &mut Vec<Note>,
 ) -> Result<Vec<Chance>> {
-    let keys = uncertain.priors.iter().flat_map(|prior| prior.keys()).unique().sorted().collect();
+    let keys = uncertain.priors.iter().flat_map(|prior| prior.keys()).unique().ordered().collect();
     let values_of = |draw: Draw<Vec<Application>>| draw.model.iter().map(&value_of).collect::<Result<Vec<f64>>>();
     let drawn = sampling.evaluate(&CommonDraws { uncertain, keys }, values_of);
     if let Some(first) = drawn.errors.first().filter(|_| drawn.values.is_empty()) {

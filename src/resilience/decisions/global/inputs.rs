@@ -7,6 +7,7 @@ use nalgebra::DMatrix;
 
 use super::moves::{VariedMoves, is_left_more_than_once};
 use crate::basics::error::{Error, Result};
+use crate::basics::ordering::Ordered;
 use crate::model::application::Application;
 use crate::model::changes::{Changes, fill_diagonal};
 use crate::model::sweep::Unit;
@@ -122,13 +123,13 @@ impl<'a> VariedApplication<'a> {
         let (inputs, variations): (Vec<Input>, Vec<Variation<'a>>) = of_numbers
             .chain(moves.map(Variation::Moves))
             .map(|variation| (variation.input(stated, names), variation))
-            .sorted_by_key(|(input, _)| input.position)
+            .ordered_by_key(|(input, _)| input.position)
             .unzip();
 
         // A move that the file states replaces the learned one, so it comes last.
         let inputs_of = |group: usize| {
             let of_group = variations.iter().positions(|variation| variation.group() == Some(group));
-            of_group.sorted_by_key(|input| matches!(variations[*input], Variation::Number(..))).collect()
+            of_group.ordered_by_key(|input| matches!(variations[*input], Variation::Number(..))).collect()
         };
         Self {
             stated,

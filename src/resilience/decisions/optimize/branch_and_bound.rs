@@ -8,6 +8,7 @@ use std::time::Instant;
 
 use itertools::Itertools;
 
+use crate::basics::ordering::Ordered;
 use crate::resilience::engine::coherence::{Class, Members};
 
 /// Costs and weights closer than this, relatively, are equal.
@@ -166,7 +167,7 @@ impl<'a> Search<'a> {
         let useful = (0..gains.len())
             .filter(|mechanism| credits[*mechanism] > 0.0 && point.cost + self.costs[*mechanism] <= self.budget);
         let candidates = useful
-            .sorted_by(|a, b| (self.costs[*a] / credits[*a]).total_cmp(&(self.costs[*b] / credits[*b])))
+            .ordered_by(|a, b| (self.costs[*a] / credits[*a]).total_cmp(&(self.costs[*b] / credits[*b])))
             .collect_vec();
         open = candidates.iter().fold(0, |open, mechanism| open | 1 << mechanism);
         for (rank, &mechanism) in candidates.iter().enumerate() {

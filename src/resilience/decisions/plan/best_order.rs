@@ -12,6 +12,7 @@ use super::shortlist::{Shortlisted, shortlist};
 use super::stages::BuildStages;
 use crate::basics::effort::work_limits;
 use crate::basics::error::Result;
+use crate::basics::ordering::{OrderInPlace, Ordered};
 use crate::basics::progress::Task;
 use crate::basics::real::{difference, tidy};
 
@@ -41,7 +42,7 @@ pub struct Front {
 
 /// The orders that leave less than any cheaper one, by rising cost.
 fn unbeaten(mut orders: Vec<Order>) -> Vec<Order> {
-    orders.sort_by_cached_key(|order| (order.cost.to_bits(), tidy(order.hours).to_bits()));
+    orders.order_by_key(|order| (order.cost.to_bits(), tidy(order.hours).to_bits()));
     orders
         .into_iter()
         .coalesce(|best, next| if difference(next.hours, best.hours) < 0.0 { Err((best, next)) } else { Ok(best) })
@@ -92,7 +93,7 @@ fn regrets(layer: &[PartialPlan], used: impl Fn(&PartialPlan) -> f64) -> Vec<f64
     let thriftiest_first = layer
         .iter()
         .enumerate()
-        .sorted_by(|(_, a), (_, b)| used(a).total_cmp(&used(b)).then(a.order.hours.total_cmp(&b.order.hours)));
+        .ordered_by(|(_, a), (_, b)| used(a).total_cmp(&used(b)).then(a.order.hours.total_cmp(&b.order.hours)));
     for (position, partial) in thriftiest_first {
         least = least.min(partial.order.hours);
         regrets[position] = partial.order.hours - least;
@@ -105,7 +106,7 @@ fn most_promising_first(layer: Vec<PartialPlan>) -> Vec<PartialPlan> {
     let by_cost = regrets(&layer, |partial| partial.order.cost);
     let by_time = regrets(&layer, |partial| partial.schedule.first_free());
     let lesser = by_cost.into_iter().zip(by_time).map(|(by_cost, by_time)| by_cost.min(by_time));
-    lesser.zip(layer).sorted_by(|(a, _), (b, _)| a.total_cmp(b)).map(|(_, partial)| partial).collect()
+    lesser.zip(layer).ordered_by(|(a, _), (b, _)| a.total_cmp(b)).map(|(_, partial)| partial).collect()
 }
 
 /// `work` is for the whole search, in steps of a few nanoseconds. Once it is spent, one order goes on in each layer,
@@ -148,7 +149,7 @@ pub fn front_with_overdraft(build_stages: &BuildStages, budget: f64, work: usize
             passed_over = bounds.least_of(&layer, passed_over);
             break;
         }
-        layer.sort_by(|a, b| a.order.hours.total_cmp(&b.order.hours));
+        layer.order_by(|a, b| a.order.hours.total_cmp(&b.order.hours));
 
         let attempt = passed_over
             .is_none()

@@ -14,6 +14,7 @@ use super::stages::{BuildStages, Staged};
 use crate::basics::effort::DrawBudget;
 use crate::basics::error::Result;
 use crate::basics::notes::{Note, distinct, sentences};
+use crate::basics::ordering::Ordered;
 use crate::basics::parallel::InParallel;
 use crate::basics::real::difference;
 use crate::model::application::Application;
@@ -202,7 +203,7 @@ fn steps(build_stages: &BuildStages, order: &Order, staged: &Staged, baseline: f
 
 fn curve(build_stages: &BuildStages, Staged { schedule, stages }: &Staged) -> Vec<PlanPoint> {
     let all_times = build_stages.applications.iter().flat_map(|planned| planned.timeline().curve_times());
-    let times = all_times.sorted_by(f64::total_cmp).dedup().collect_vec();
+    let times = all_times.ordered_by(f64::total_cmp).dedup().collect_vec();
     let mut points = Vec::new();
     for (stage, Period { from, to }) in stages.iter().zip(schedule.periods(build_stages.horizon)) {
         let within = times.iter().copied().filter(|time| from < *time && *time < to);

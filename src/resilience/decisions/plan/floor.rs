@@ -9,6 +9,7 @@ use itertools::Itertools;
 use super::shortlist::Shortlisted;
 use super::stages::{BuildStages, Stage};
 use crate::basics::error::Result;
+use crate::basics::ordering::Ordered;
 
 /// More slices give a closer bound.
 const SLICES: usize = 120;
@@ -28,7 +29,7 @@ struct Item {
 fn most_saved(items: impl Iterator<Item = Item>, mut room: f64) -> f64 {
     let useful = items.filter(|item| item.saving > 0.0);
     let mut saved = 0.0;
-    for Item { saving, size } in useful.sorted_by(|a, b| (a.size / a.saving).total_cmp(&(b.size / b.saving))) {
+    for Item { saving, size } in useful.ordered_by(|a, b| (a.size / a.saving).total_cmp(&(b.size / b.saving))) {
         if size > room {
             return saved + saving * room / size;
         }
@@ -50,7 +51,7 @@ impl Floor {
         let workshop = &build_stages.workshop;
         let duration = |listed: &Shortlisted| workshop.duration(listed.candidate);
         let cost = |listed: &Shortlisted| workshop.candidates[listed.candidate].cost;
-        let quickest_first = shortlist.iter().sorted_by(|a, b| duration(a).total_cmp(&duration(b))).collect_vec();
+        let quickest_first = shortlist.iter().ordered_by(|a, b| duration(a).total_cmp(&duration(b))).collect_vec();
         let mut possible = 0;
         let mut with_all_possible = Some(today.clone());
         let mut from_slice = Vec::new();

@@ -15,6 +15,7 @@ use super::shortlist::Shortlisted;
 use super::stages::{BuildStages, Stage};
 use crate::basics::error::Result;
 use crate::basics::limits;
+use crate::basics::ordering::Ordered;
 use crate::basics::parallel::InParallel;
 use crate::basics::real::{difference, tidy};
 use crate::resilience::decisions::ROUNDING;
@@ -57,7 +58,7 @@ impl Position {
         Self {
             members: schedule.members,
             first_free: tidy(first_free).to_bits(),
-            under_way: under_way.sorted().collect(),
+            under_way: under_way.ordered().collect(),
         }
     }
 }

@@ -6,6 +6,7 @@ use super::remedy::{self, Remedy};
 use super::schedule::{Schedule, Workshop};
 use super::stages::Cover;
 use crate::basics::error::{Error, Result};
+use crate::basics::ordering::Ordered;
 use crate::model::application::Application;
 use crate::resilience::change::pool::{ApplicationNumber, Pool, Shared};
 use crate::resilience::change::scenario::{self, Builders, Order, ScenarioRemedy, Scenarios, Standing};
@@ -59,7 +60,7 @@ impl Builders for Teams<'_> {
         let before = self.schedule.members;
         let criticality = |number: &ApplicationNumber| self.applications[*number].criticality;
         let caught = standings.iter().positions(|standing| standing.is_unprotected);
-        for number in caught.sorted_by(|a, b| criticality(b).total_cmp(&criticality(a))) {
+        for number in caught.ordered_by(|a, b| criticality(b).total_cmp(&criticality(a))) {
             if self.schedule.first_free() <= now
                 && let Some(remedy) = self.remedy(standings, number, now)
             {

@@ -1,6 +1,5 @@
 //! The alternative to a plan: build a mechanism only when caught without one.
 
-use itertools::Itertools;
 use serde::Serialize;
 
 use super::remedy::{self, Remedy};
@@ -8,6 +7,7 @@ use super::schedule::Schedule;
 use super::stages::{BuildStages, Cover, PlannedApplication};
 use super::turns::Turns;
 use crate::basics::error::Result;
+use crate::basics::ordering::Ordered;
 use crate::basics::progress::Task;
 use crate::basics::statistics::{Estimate, Quotient, Random, run_batches};
 use crate::logic::Membership;
@@ -183,7 +183,7 @@ impl Teams<'_> {
 /// finishes it whatever happens.
 pub fn reactive(build_stages: &BuildStages, runs: u64, seed: u64) -> Result<Reactive> {
     let mut players = Vec::new();
-    for planned in build_stages.applications.iter().sorted_by(|a, b| b.importance.total_cmp(&a.importance)) {
+    for planned in build_stages.applications.iter().ordered_by(|a, b| b.importance.total_cmp(&a.importance)) {
         let walker = Walker::new(&planned.application, &planned.coherence, None)?;
         let (played, _) = Played::cheaper(&planned.application, planned.timeline());
         players.push(Player {

@@ -4,6 +4,7 @@ use serde::Serialize;
 
 use super::schedule::{Schedule, Workshop};
 use super::stages::{BuildStages, Staged};
+use crate::basics::ordering::OrderInPlace;
 use crate::basics::real::tidy;
 use crate::model::profile::apply;
 use crate::resilience::engine::coherence::Members;
@@ -108,7 +109,7 @@ fn events(build_stages: &BuildStages) -> Vec<Event<'_>> {
             events.push(Event { position, phase, protections: fitting.map(|cover| cover.awaits).collect() });
         }
     }
-    events.sort_by(|a, b| a.phase.from.total_cmp(&b.phase.from));
+    events.order_by(|a, b| a.phase.from.total_cmp(&b.phase.from));
     events
 }
 

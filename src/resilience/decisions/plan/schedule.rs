@@ -3,6 +3,7 @@
 use itertools::Itertools;
 
 use crate::basics::error::{Error, Result};
+use crate::basics::ordering::Ordered;
 use crate::model::application::Application;
 use crate::model::catalog::Mechanism;
 use crate::resilience::engine::coherence::Members;
@@ -86,7 +87,7 @@ fn no_candidate(applications: &[Application]) -> Error {
 /// When each of these mechanisms is in use in some application.
 fn windows(timelines: &[Timeline], needed: &[usize]) -> Vec<Period> {
     let starts = timelines.iter().flat_map(|timeline| &timeline.phases).map(|phase| phase.from);
-    let edges = starts.sorted_by(f64::total_cmp).dedup().chain([f64::INFINITY]);
+    let edges = starts.ordered_by(f64::total_cmp).dedup().chain([f64::INFINITY]);
     let is_in_use = |place: &usize, time: f64| {
         timelines.iter().any(|timeline| timeline.phases[timeline.phase_at(time)].in_use.contains(place))
     };

@@ -9,6 +9,7 @@ use super::unprotected_time::{SetsByEra, UnprotectedEra, UnprotectedTime, pooled
 use crate::basics::effort::work_limits;
 use crate::basics::error::Result;
 use crate::basics::notes::{Note, sentences};
+use crate::basics::ordering::OrderInPlace;
 use crate::basics::parallel::InParallel;
 use crate::basics::progress::Task;
 use crate::basics::real::{Real, difference, tidy};
@@ -104,7 +105,7 @@ fn best_in_the_long_run(steps: &[Step]) -> Option<usize> {
 
 /// Of the steps of one kind, the few with the largest gains, and the one that gains most in the long run.
 fn shortlist(mut steps: Vec<Step>) -> impl Iterator<Item = Step> {
-    steps.sort_by(|a, b| tidy(b.gain).total_cmp(&tidy(a.gain)));
+    steps.order_by(|a, b| tidy(b.gain).total_cmp(&tidy(a.gain)));
     let lasting = best_in_the_long_run(&steps);
     let is_kept = move |rank: usize, step: &Step| rank < STEPS_OF_EACH_KIND && step.gain > 0.0 || Some(rank) == lasting;
     steps.into_iter().enumerate().filter(move |(rank, step)| is_kept(*rank, step)).map(|(_, step)| step)
@@ -160,7 +161,7 @@ impl LevelRatio {
 /// Leaves out the levels that have no ratio.
 fn by_falling_ratio(mut levels: Vec<LevelRatio>) -> Vec<LevelRatio> {
     levels.retain(|level| level.ratio.get().is_some());
-    levels.sort_by(|a, b| tidy(b.ratio.0).total_cmp(&tidy(a.ratio.0)));
+    levels.order_by(|a, b| tidy(b.ratio.0).total_cmp(&tidy(a.ratio.0)));
     levels
 }
 
@@ -186,7 +187,7 @@ impl Baseline<'_> {
             (work_limits::STEPS_BY_RATIO / self.uncovered.node_count() / work_per_node).max(STEPS_OF_EACH_KIND);
         if built.len() > affordable {
             notes.push(Note::ShortlistedByProfiles { kind, candidates: built.len(), weighed: affordable });
-            built.sort_by_cached_key(|(_, sets)| std::cmp::Reverse(self.time.share_of(sets).to_bits()));
+            built.order_by_key(|(_, sets)| std::cmp::Reverse(self.time.share_of(sets).to_bits()));
             built.truncate(affordable);
         }
         Ok(built)
@@ -369,7 +370,7 @@ pub fn suggest(application: &Application, weights: Option<Weighting>) -> Result<
     }
     let ranked = baseline.ranked_levels()?;
     steps.extend(shortlist(baseline.guarantees(&ranked)?));
-    steps.sort_by(|a, b| tidy(b.gain).total_cmp(&tidy(a.gain)));
+    steps.order_by(|a, b| tidy(b.gain).total_cmp(&tidy(a.gain)));
 
     let gaps = match by_time.as_ref().filter(|_| of_time.is_some()) {
         Some(advice) => {

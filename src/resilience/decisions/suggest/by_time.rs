@@ -11,6 +11,7 @@ use super::unprotected_time::{UnprotectedEra, UnprotectedTime, afford_sets, pool
 use crate::basics::effort::work_limits;
 use crate::basics::error::{Cause, Result};
 use crate::basics::notes::{Note, distinct, sentences};
+use crate::basics::ordering::{OrderInPlace, Ordered};
 use crate::basics::parallel::InParallel;
 use crate::basics::real::{Real, difference, tidy};
 use crate::model::application::Application;
@@ -160,7 +161,7 @@ fn best_guarantees(
             weighed.push(((position, guarantee.parameter), step));
         }
     }
-    let ranked = weighed.into_iter().sorted_by(|(_, a), (_, b)| tidy(a.unprotected).total_cmp(&tidy(b.unprotected)));
+    let ranked = weighed.into_iter().ordered_by(|(_, a), (_, b)| tidy(a.unprotected).total_cmp(&tidy(b.unprotected)));
     Ok(ranked.unique_by(|(subject, _)| *subject).map(|(_, step)| step).take(STEPS_OF_EACH_KIND).collect())
 }
 
@@ -251,7 +252,7 @@ pub fn advise(applications: &[Application], weights: Option<Weighting>) -> Resul
         steps.extend(best_guarantees(&unprotected_times, weights, &mut notes)?);
     }
     steps.retain(|step| difference(unprotected, step.unprotected) > 0.0);
-    steps.sort_by(|a, b| tidy(a.unprotected).total_cmp(&tidy(b.unprotected)).then(by_cost(a.cost, b.cost)));
+    steps.order_by(|a, b| tidy(a.unprotected).total_cmp(&tidy(b.unprotected)).then(by_cost(a.cost, b.cost)));
     if !steps.iter().any(|step| matches!(step.change, StepKind::Add { .. })) {
         notes.extend(best_stack(applications, &unprotected_times)?);
     }

@@ -7,6 +7,7 @@ use serde::Serialize;
 
 use super::prerequisites::{Prerequisites, exists, is_decided};
 use crate::basics::error::Result;
+use crate::basics::ordering::Ordered;
 use crate::logic::Function;
 use crate::model::application::Application;
 use crate::model::catalog::{Catalog, Mechanism};
@@ -205,8 +206,8 @@ fn compositions(applications: &[Application], pooled: &Application) -> Vec<Candi
                 .inherits_from
                 .iter()
                 .map(|part| &catalog.mechanisms[*part].name)
-                .sorted()
-                .eq([&a.name, &b.name].into_iter().sorted())
+                .ordered()
+                .eq([&a.name, &b.name].into_iter().ordered())
         };
         if catalog.mechanisms.iter().any(|declared| declared.tolerates == composite.tolerates && is_declared(declared))
         {

@@ -4,6 +4,7 @@ use itertools::{Itertools, izip};
 
 use super::unprotected_time::{SetsByEra, UnprotectedTime};
 use crate::basics::error::Result;
+use crate::basics::ordering::Ordered;
 use crate::basics::parallel::InParallel;
 use crate::basics::real::{Real, tidy, weighted};
 use crate::logic::Function;
@@ -100,7 +101,7 @@ struct Lineup {
 fn authors(time: &UnprotectedTime<'_>, timeline: &Timeline, reaches: &[Reach]) -> Result<Vec<Vec<String>>> {
     let roadmap = &time.application.roadmap;
     let positions = (0..roadmap.entries.len()).map(|position| (roadmap.time_of(&roadmap.entries[position]), position));
-    let in_order = positions.filter(|(at, _)| *at < timeline.horizon).sorted_by(|(a, _), (b, _)| a.total_cmp(b));
+    let in_order = positions.filter(|(at, _)| *at < timeline.horizon).ordered_by(|(a, _), (b, _)| a.total_cmp(b));
     let group_of = |parameter: usize| time.application.locate(parameter).0;
     let groups_of = |reach: &Reach| reach.condition.formula.variables().into_iter().map(group_of).collect_vec();
     let groups = reaches.iter().map(groups_of).collect_vec();

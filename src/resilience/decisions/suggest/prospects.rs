@@ -7,6 +7,7 @@ use super::unprotected_time::{SetsByEra, UnprotectedTime, weighted_mean};
 use crate::basics::effort::work_limits;
 use crate::basics::error::Result;
 use crate::basics::notes::Note;
+use crate::basics::ordering::OrderInPlace;
 use crate::basics::parallel::InParallel;
 use crate::basics::real::tidy;
 
@@ -39,7 +40,7 @@ pub fn prospects(
                 .map(|(time, sets)| time.importance * time.rough_share_of(sets))
                 .sum::<f64>()
         };
-        built.sort_by_cached_key(|prospect| std::cmp::Reverse(applies(prospect).to_bits()));
+        built.order_by_key(|prospect| std::cmp::Reverse(applies(prospect).to_bits()));
         built.truncate(affordable);
     }
     Ok(built)
@@ -67,7 +68,7 @@ pub fn ranked(
     let mut weighed: Vec<(f64, Prospect)> =
         prospects(unprotected_times, candidates, affordable)?.into_iter().try_map_in_parallel(weigh)?;
     weighed.retain(|(saved, _)| *saved > 0.0);
-    weighed.sort_by(|(a_saved, a), (b_saved, b)| {
+    weighed.order_by(|(a_saved, a), (b_saved, b)| {
         b_saved.total_cmp(a_saved).then(by_cost(a.candidate.cost, b.candidate.cost))
     });
     Ok(weighed.into_iter().map(|(_, prospect)| prospect).collect())
