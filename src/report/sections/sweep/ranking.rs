@@ -245,7 +245,7 @@ impl Ranked<'_> {
     fn best_table(&self, section: &mut Section, best: &[BestModel]) {
         let axes = self.sweep.axes.iter().enumerate();
         let keys = axes.filter(|(axis, _)| Some(*axis) != model_axis(self.sweep)).map(|(_, key)| key).collect_vec();
-        let outcome = ["Best".to_owned(), self.measure_heading("Margin"), "Tied with".to_owned()];
+        let outcome = ["Best".to_owned(), self.measure_heading("Difference to the next"), "Tied with".to_owned()];
         let headings = keys.iter().map(|key| key.key.clone()).chain(outcome).collect_vec();
         let row = |point: &BestModel| {
             let at = keys.iter().zip(point.at.iter()).map(|(key, (_, value))| key_cell(key, *value));
