@@ -41,6 +41,8 @@ impl Allowance {
     /// That of each analysis in a report.
     pub const IN_REPORT: Self =
         Self { answer_steps: 1.5e9, part_steps: 1.5e9, weighing_steps: 7e9, diagram_nodes: 3_000_000, ..Self::USUAL };
+    #[cfg(test)]
+    pub const NO_WEIGHING: Self = Self { weighing_steps: 0.0, ..Self::USUAL };
 
     /// That of each of so many applications that are analysed together.
     pub fn among(self, applications: usize) -> Self {

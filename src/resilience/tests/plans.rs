@@ -5,7 +5,7 @@ use proptest::prelude::*;
 
 use super::model::{INTERVAL, Odds, models};
 use crate::Study;
-use crate::basics::effort::DrawBudget;
+use crate::basics::effort::{Allowance, DrawBudget};
 use crate::basics::error::Result;
 use crate::basics::notes::Note;
 use crate::model::application::Application;
@@ -188,6 +188,17 @@ fn a_search_that_has_spent_its_overdraft_stops_and_its_bound_still_holds() {
     let found = stopped.orders.pop().unwrap();
     assert!(found.candidates.len() == 1 && best.candidates.len() > 1);
     assert!(stopped.least_hours.unwrap() <= best.hours && best.hours < found.hours);
+}
+
+#[test]
+fn few_candidates_are_proven_past_the_work_only_if_the_allowance_affords_it() {
+    let application = crowded(&(0..6).map(|number| (3 + number % 5, 1 + number % 7)).collect_vec());
+    let is_proven = |allowance: Allowance| {
+        let build_stages = shown(BuildStages::new(&[Application { allowance, ..application.clone() }], 1));
+        shown(front_with_overdraft(&build_stages, f64::INFINITY, 0, 0)).least_hours.is_none()
+    };
+    assert!(is_proven(Allowance::IN_REPORT));
+    assert!(!is_proven(Allowance::NO_WEIGHING));
 }
 
 #[test]

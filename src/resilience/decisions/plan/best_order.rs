@@ -16,8 +16,8 @@ use crate::basics::ordering::{OrderInPlace, Ordered};
 use crate::basics::progress::Task;
 use crate::basics::real::{difference, tidy};
 
-/// Up to this many candidates, the search is exact whatever the work.
-const ALWAYS_EXACT: usize = 8;
+/// Up to this many candidates, the search is exact even past its work, if the allowance affords every set of them.
+const FEW_CANDIDATES: usize = 8;
 /// A layer is taken whole if it needs at most one of this many parts of the work that is left.
 const WHOLE_LAYER_PARTS: usize = 2;
 /// Once the plan cannot be proven, the beam gets one of this many parts of the work that is left. More finds little more.
@@ -126,12 +126,9 @@ pub fn front_with_overdraft(build_stages: &BuildStages, budget: f64, work: usize
     let task = Task::start("searching for the plan", shortlist.len() as u64);
     let floor = Floor::new(build_stages, &today, &shortlist, budget, overdraft / FLOOR_PARTS)?;
     let bounds = Bounds { build_stages, shortlist: &shortlist, floor, budget };
+    let is_exhaustive = shortlist.len() <= FEW_CANDIDATES && build_stages.affords(1 << shortlist.len(), &today);
     let room = |work: usize| {
-        if shortlist.len() <= ALWAYS_EXACT {
-            Size { work: usize::MAX, bytes: usize::MAX }
-        } else {
-            Size { work, bytes: LAYER_BYTES }
-        }
+        if is_exhaustive { Size { work: usize::MAX, bytes: usize::MAX } } else { Size { work, bytes: LAYER_BYTES } }
     };
     let mut orders = Vec::new();
     let mut passed_over: Option<f64> = None;
@@ -145,7 +142,7 @@ pub fn front_with_overdraft(build_stages: &BuildStages, budget: f64, work: usize
         if layer.is_empty() {
             break;
         }
-        if overdrawn > overdraft && shortlist.len() > ALWAYS_EXACT {
+        if overdrawn > overdraft && !is_exhaustive {
             passed_over = bounds.least_of(&layer, passed_over);
             break;
         }

@@ -21,6 +21,10 @@ const SET_OVERHEAD: usize = 30;
 const NODE_WORK: usize = 40;
 /// A node is weighed under this many terms in one such step.
 const TERMS_PER_STEP: usize = 8;
+/// This many shares of products are blended into terms in one.
+const SHARES_PER_STEP: usize = 4;
+/// An allowance counts in steps of about one nanosecond.
+const ALLOWANCE_STEPS_PER_STEP: f64 = 4.0;
 
 /// One application with every candidate in use, and every mechanism that it uses at some time.
 pub struct PlannedApplication {
@@ -182,9 +186,17 @@ impl BuildStages {
         products / stage.sets.iter().flatten().count()
     }
 
-    /// The work of one more stage, in a few nanoseconds: making the sets, and weighing them.
+    /// The work of one more stage, in a few nanoseconds: making the sets, weighing them, and blending the products.
     pub fn work(&self, stage: &Stage) -> usize {
+        let blended_shares: usize = self.applications.iter().map(|planned| planned.course.blend_size()).sum();
         stage.node_count() * (self.products_per_set(stage) / TERMS_PER_STEP + NODE_WORK)
+            + blended_shares / SHARES_PER_STEP
+    }
+
+    /// Whether the allowance affords so many stages like this one.
+    pub fn affords(&self, count: usize, stage: &Stage) -> bool {
+        let steps = count as f64 * self.work(stage) as f64 * ALLOWANCE_STEPS_PER_STEP;
+        self.applications[0].application.allowance.afford_weighing(steps, "plan").is_ok()
     }
 
     /// The hours spent in each term up to a time.
