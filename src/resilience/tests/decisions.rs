@@ -7,15 +7,18 @@ use proptest::prelude::*;
 
 use super::brute_force::long_run;
 use super::model::{Model, Odds, models};
+use crate::basics::notes::Note;
 use crate::basics::ordering::Ordered;
 use crate::input::parameter_formula;
 use crate::model::application::Application;
 use crate::model::formula::Formula;
 use crate::resilience::coverage::ratio::ratio;
 use crate::resilience::coverage::{diff, sensitivity};
+use crate::resilience::decisions::check::warnings::warnings;
 use crate::resilience::decisions::optimize::cost_front::{Goal, Stop, optimize};
 use crate::resilience::decisions::suggest::by_ratio::suggest;
 use crate::resilience::decisions::suggest::candidates::StepKind;
+use crate::resilience::engine::coherence::Coherence;
 use crate::resilience::engine::weighting::Weighting;
 use crate::testing;
 use crate::testing::{assert_close, seeded};
@@ -60,6 +63,23 @@ fn matches(application: &Application, condition: &str, profile: &[u8]) -> bool {
 
 proptest! {
     #![proptest_config(seeded(60))]
+
+    #[test]
+    fn the_needless_mechanisms_are_those_that_are_alone_on_no_profile(model in models(3..=4, 2..=3, 1..=6, Odds::Mixing)) {
+        let application = model.application();
+        let mechanisms = || 0..model.trivial();
+        let counted = model.profiles().into_iter().filter(|profile| !model.is_trivial(profile));
+        let sole_holder = |profile: Vec<u8>| mechanisms().filter(|mechanism| model.holds(*mechanism, &profile)).exactly_one().ok();
+        let needed = counted.filter_map(sole_holder).collect_vec();
+        let needless = mechanisms().filter(|mechanism| !needed.contains(mechanism));
+        let expected = needless.map(|mechanism| application.configuration_name(mechanism)).collect_vec();
+        let notes = warnings(&application, &Coherence::of(&application).unwrap()).unwrap();
+        let warned_of = notes.iter().filter_map(|note| match note {
+            Note::NeverCoherent { mechanism } | Note::AddsNothing { mechanism } => Some(mechanism.as_str()),
+            _ => None,
+        });
+        assert_eq!(warned_of.collect_vec(), expected);
+    }
 
     #[test]
     fn the_front_equals_exhaustive_search(model in models(3..=4, 2..=2, 1..=9, Odds::Mixing), is_long_run: bool, budget in 0..30) {

@@ -45,7 +45,7 @@ fn is_plainly_needed(application: &Application, mechanism: usize) -> bool {
         profile[parameter] = hardest;
     }
     let mut others = application.ingredients().into_iter().positions(|ingredients| !ingredients.contains(&mechanism));
-    catalog.faults().any(|fault| profile[fault] > 0)
+    !catalog.is_trivial(&profile)
         && application.holds(mechanism, &profile)
         && !others.any(|other| application.holds(other, &profile))
 }
