@@ -7,7 +7,7 @@ use crate::basics::effort::work_limits;
 use crate::basics::error::Result;
 use crate::basics::real::Real;
 use crate::basics::statistics::{Quotient, Random, streams};
-use crate::logic::{CoveringGame, Function, Membership, Sampler, draw_position};
+use crate::logic::{CoveringGame, Function, Membership, Sampler};
 use crate::model::application::Application;
 use crate::model::formula::Formula;
 use crate::resilience::engine::coherence::Coherence;
@@ -101,14 +101,19 @@ fn exact_weights(
 
 /// How many of the draws fall to each term of each era, by the size of the weight that is covered there.
 fn draws_by_term(eras: &CountedEras<'_>, random: &mut Random) -> Vec<usize> {
-    let mut weights = Vec::new();
+    let mut running_totals = Vec::new();
+    let mut total = 0.0;
     for (era, counted) in &eras.0 {
-        let covered = era.mixture.batch.probabilities(&counted.covered);
-        weights.extend(era.mixture.terms().iter().zip(covered).map(|((share, _), covered)| share * covered));
+        for (share, covered) in era.mixture.shares.iter().zip(era.mixture.batch.probabilities(&counted.covered)) {
+            total += (share * covered).abs();
+            running_totals.push(total);
+        }
     }
-    let mut draws = vec![0; weights.len()];
+    let last_with_weight = running_totals.partition_point(|so_far| *so_far < total);
+    let mut draws = vec![0; running_totals.len()];
     for _ in 0..DRAWS {
-        draws[draw_position(weights.iter().map(|weight| weight.abs()), random)] += 1;
+        let mark = total * random.random::<f64>();
+        draws[running_totals.partition_point(|so_far| *so_far <= mark).min(last_with_weight)] += 1;
     }
     draws
 }

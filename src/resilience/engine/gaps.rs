@@ -12,7 +12,7 @@ use super::distribution::Mixture;
 use crate::basics::error::Result;
 use crate::basics::ordering::Ordered;
 use crate::basics::real::Real;
-use crate::logic::{Diagram, Function, Set};
+use crate::logic::{Diagram, Function, Set, Weights};
 use crate::model::application::Application;
 use crate::model::formula::{Levels, level_range};
 
@@ -142,12 +142,12 @@ impl Search<'_> {
 
 /// The profiles of positive weight, and the levels that occur in them.
 fn support(diagram: &mut Diagram, application: &Application, mixture: &Mixture) -> Result<(Function, Cube)> {
-    let pattern = |weights: &Vec<Vec<f64>>| {
+    let pattern = |weights: Weights| {
         weights.iter().map(|values| values.iter().map(|weight| *weight > 0.0).collect_vec()).collect_vec()
     };
     let mut products = Vec::new();
     let mut reachable = vec![0; application.catalog.parameters.len()];
-    for occurs in mixture.terms().iter().map(|(_, weights)| pattern(weights)).dedup().unique() {
+    for occurs in mixture.batch.distributions().map(pattern).dedup().unique() {
         let literals: Vec<Set> = occurs
             .iter()
             .enumerate()
