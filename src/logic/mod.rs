@@ -16,4 +16,5 @@ pub use batch::Batch;
 pub use covering_game::CoveringGame;
 pub use diagram::{Diagram, Set};
 pub use function::{Function, Membership, Weights};
-pub use sampler::{Sampler, draw_position};
+pub use sampler::Sampler;
+pub use stack::with_room_for_a_level;

@@ -13,7 +13,7 @@ pub struct Sampler<'a> {
 }
 
 /// A position, with a probability in proportion to its weight. Some weight must be positive.
-pub fn draw_position(weights: impl Iterator<Item = f64> + Clone, random: &mut impl Rng) -> usize {
+fn draw_position(weights: impl Iterator<Item = f64> + Clone, random: &mut impl Rng) -> usize {
     let mut left = random.random::<f64>() * weights.clone().sum::<f64>();
     let mut drawn = 0;
     for (position, weight) in weights.enumerate().filter(|(_, weight)| *weight > 0.0) {

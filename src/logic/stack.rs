@@ -1,4 +1,4 @@
-//! Room for the recursions that go down a diagram, one call for each level.
+//! Room for the recursions that go down a diagram or through nested blocks, one call for each level.
 
 /// More than any of their frames takes, in a build that is optimised and in one that is not.
 const FRAME_BYTES: usize = if cfg!(debug_assertions) { 4096 } else { 640 };
@@ -11,4 +11,10 @@ const SPARE_BYTES: usize = 64 << 10;
 pub fn with_room_for<T>(levels: usize, recursion: impl FnOnce() -> T) -> T {
     let needed = levels * FRAME_BYTES + SPARE_BYTES;
     stacker::maybe_grow(needed, needed, recursion)
+}
+
+/// The same for one step of a recursion whose depth is not known, such as that through nested blocks.
+pub fn with_room_for_a_level<T>(step: impl FnOnce() -> T) -> T {
+    const NEW_STACK_BYTES: usize = 4 << 20;
+    stacker::maybe_grow(2 * SPARE_BYTES, NEW_STACK_BYTES, step)
 }

@@ -13,7 +13,7 @@ use crate::basics::limits;
 use crate::basics::ordering::{OrderInPlace, Ordered};
 use crate::basics::parallel::InParallel;
 use crate::basics::progress::Task;
-use crate::logic::{Diagram, Function, Set, Weights};
+use crate::logic::{Diagram, Function, Set, Weights, with_room_for_a_level};
 use crate::model::system::{Gate, Link, System, distances};
 
 pub struct Module {
@@ -272,7 +272,8 @@ impl<'a> Attempt<'a> {
             return self.diagram.literal(*position, |value| value == 1);
         }
         let graph = self.graph;
-        let inputs: Vec<Set> = graph.inputs[node].iter().map(|input| self.failed(*input)).try_collect()?;
+        let of_input = |input: &usize| with_room_for_a_level(|| self.failed(*input));
+        let inputs: Vec<Set> = graph.inputs[node].iter().map(of_input).try_collect()?;
         let set = match &graph.gates[node] {
             Gate::AtLeast(needed, _) => self.diagram.at_least(*needed, &inputs)?,
             Gate::Not(_) => self.diagram.not(inputs[0])?,

@@ -6,6 +6,7 @@ use std::collections::HashMap;
 use itertools::Itertools;
 
 use crate::basics::error::{Error, Result};
+use crate::logic::with_room_for_a_level;
 use crate::model::formula::{Formula, Levels};
 use crate::model::mission::{Mission, State};
 use crate::model::system::{Gate, Link, System, distances};
@@ -115,8 +116,8 @@ impl Circuit {
             return Ok(*cell);
         }
         let gate = &system.nodes[node].gate;
-        let inputs: Vec<usize> =
-            gate.inputs().into_iter().map(|input| self.node(system, input, State::WORKING)).try_collect()?;
+        let of_input = |input| with_room_for_a_level(|| self.node(system, input, State::WORKING));
+        let inputs: Vec<usize> = gate.inputs().into_iter().map(of_input).try_collect()?;
         let cell = match gate {
             Gate::AtLeast(failures, _) => self.at_least(inputs.len() + 1 - failures, &inputs),
             Gate::Network { junctions, links } => self.add(
