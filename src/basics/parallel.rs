@@ -6,7 +6,6 @@
 use std::cell::Cell;
 use std::sync::atomic::AtomicUsize;
 use std::sync::atomic::Ordering::Relaxed;
-use std::sync::{Mutex, PoisonError};
 
 use rayon::prelude::*;
 
@@ -21,8 +20,8 @@ thread_local! {
 }
 
 /// Some items may cost far more than the rest, so no thread takes a run of them.
-fn share(count: usize, work: &(dyn Fn(usize) + Sync)) {
-    (0..count).into_par_iter().with_max_len(1).for_each(work);
+fn share(jobs: Vec<&mut dyn Job>) {
+    jobs.into_par_iter().with_max_len(1).enumerate().for_each(|(position, job)| job.run(position));
 }
 
 fn share_two(first: &mut (dyn FnMut() + Send), second: &mut (dyn FnMut() + Send)) {
@@ -59,10 +58,26 @@ pub fn alone_if<T>(is_alone: bool, work: impl FnOnce() -> T) -> T {
     outcome
 }
 
+trait Job: Send {
+    fn run(&mut self, position: usize);
+}
+
+/// The work on an item at a position, which may give no outcome.
+type Work<'a, T, R> = &'a (dyn Fn(usize, T) -> Option<R> + Sync);
+
 /// An item on its way through a thread.
-struct Slot<T, R> {
+struct Slot<'a, T, R> {
     item: Option<T>,
+    work: Work<'a, T, R>,
     outcome: Option<R>,
+}
+
+impl<T: Send, R: Send> Job for Slot<'_, T, R> {
+    fn run(&mut self, position: usize) {
+        if let Some(item) = self.item.take() {
+            self.outcome = (self.work)(position, item);
+        }
+    }
 }
 
 fn is_worth_sharing(items: &impl Iterator) -> bool {
@@ -71,18 +86,21 @@ fn is_worth_sharing(items: &impl Iterator) -> bool {
 }
 
 /// Works on each item with its position. Those for which there is no outcome are left out.
-fn outcomes<T: Send, R: Send>(items: impl Iterator<Item = T>, work: &(dyn Fn(usize, T) -> Option<R> + Sync)) -> Vec<R> {
+fn outcomes<T: Send, R: Send>(items: impl Iterator<Item = T>, work: Work<'_, T, R>) -> Vec<R> {
     let mut slots = Vec::new();
     for item in items {
-        slots.push(Mutex::new(Slot { item: Some(item), outcome: None }));
+        slots.push(Slot { item: Some(item), work, outcome: None });
     }
-    share(slots.len(), &|position| {
-        let mut slot = slots[position].lock().unwrap_or_else(PoisonError::into_inner);
-        slot.outcome = slot.item.take().and_then(|item| work(position, item));
-    });
+    let mut jobs: Vec<&mut dyn Job> = Vec::with_capacity(slots.len());
+    for slot in &mut slots {
+        jobs.push(slot);
+    }
+    share(jobs);
     let mut outcomes = Vec::with_capacity(slots.len());
-    for slot in slots {
-        outcomes.extend(slot.into_inner().unwrap_or_else(PoisonError::into_inner).outcome);
+    for slot in &mut slots {
+        if let Some(outcome) = slot.outcome.take() {
+            outcomes.push(outcome);
+        }
     }
     outcomes
 }
