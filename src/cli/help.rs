@@ -85,18 +85,3 @@ impl Man {
         }
     }
 }
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn every_command_has_a_summary_and_an_example() {
-        command().debug_assert();
-        for subcommand in Cli::command().get_subcommands() {
-            let example = format!("  aftra {}", subcommand.get_name());
-            assert!(subcommand.get_after_help().unwrap().to_string().contains(&example));
-            assert!(subcommand.get_about().is_some());
-        }
-    }
-}

@@ -23,6 +23,7 @@ mod key_order;
 mod labels;
 mod layers;
 mod learning;
+mod legibility;
 mod levels;
 mod library;
 mod limits;

@@ -109,9 +109,14 @@ fn the_example_of_each_help_page_works() {
         .lines()
         .filter_map(|line| line.strip_prefix("  ")?.split(' ').next())
         .filter(|word| word.starts_with(char::is_lowercase));
-    for command in commands.filter(|command| !["aftra", "man", "mission", "scan"].contains(command)) {
+    for command in commands.filter(|command| *command != "aftra") {
         let page = folder.output(&format!("{command} --help"));
+        let (summary, _) = page.split_once("Usage:").unwrap();
         let (_, example) = page.split_once("Example:\n  aftra ").unwrap();
+        assert!(!summary.trim().is_empty() && example.starts_with(command), "{page}");
+        if ["man", "mission", "scan"].contains(&command) {
+            continue;
+        }
         let example = squeezed(example.split("\n\n").next().unwrap());
         assert!(!folder.output(example.split(" > ").next().unwrap()).is_empty() || example.contains("--out"));
     }

@@ -496,15 +496,4 @@ impl Canvas {
             escape(description)
         ))
     }
-
-    #[cfg(test)]
-    pub fn misplaced_texts(&self) -> Vec<String> {
-        let texts: Vec<_> = self.text_bounds().collect();
-        let is_misplaced = |(index, (bounds, _)): &(usize, &(Bounds, &str))| {
-            let [left, top, right, bottom] = *bounds;
-            let is_inside = left >= 0.0 && top >= 0.0 && right <= self.width && bottom <= self.bottom + self.margin;
-            !is_inside || texts[..*index].iter().any(|(other, _)| overlap(*bounds, *other))
-        };
-        texts.iter().enumerate().filter(is_misplaced).map(|(_, (_, text))| (*text).to_owned()).collect()
-    }
 }
