@@ -164,6 +164,11 @@ pub(crate) enum Note {
     SimulatedForecast {
         runs: u64,
     },
+    SimulatedUnprotected {
+        runs: u64,
+        interval: [f64; 2],
+        is_all_simulated: bool,
+    },
     DoubtfulRule {
         doubt: f64,
     },

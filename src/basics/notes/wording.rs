@@ -76,6 +76,7 @@ pub fn sentence(note: &Note) -> String {
         Note::SampledPlanned { interval } => format!("So much is planned that the unprotected time is simulated: {} is its 95 % interval of sampling.", percent_range(*interval)),
         Note::StickyOncePlanned => "The optimal rule knows nothing of planned changes, so the forecast keeps to `sticky` from the first one on. The unprotected time is the same under every policy.".into(),
         Note::LeavesOutPlanned { names } => leaves_out_planned(names),
+        Note::SimulatedUnprotected { runs, interval, is_all_simulated } => format!("The model is too large to solve exactly, so {} from {runs} simulated lives. The unprotected time has {} as its 95 % interval of sampling.", if *is_all_simulated { "every figure of the forecast comes" } else { "the unprotected time and its curve come" }, percent_range(*interval)),
         Note::SimulatedForecast { runs } => format!("The chain is too large to step through within the budget of work, so all but the unprotected time comes from {runs} simulated lives."),
         Note::DoubtfulRule { doubt } => format!("The measures are exact for this rule, but on so stiff a chain another rule might switch up to {} less often.", percent(doubt.min(1.0))),
         Note::PoliciesNotCompared => "On a model this large the policies are not compared here; use `aftra measures --compare`.".into(),

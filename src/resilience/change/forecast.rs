@@ -50,7 +50,7 @@ pub struct Forecast {
     /// The optional figures, if they had to be simulated.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub simulated: Option<SimulatedForecast>,
-    /// `unprotected` with its 95 % interval of sampling, if so much is planned that it had to be simulated.
+    /// `unprotected` with its 95 % interval of sampling, if so much is planned, or the model is so large, that it had to be simulated.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub simulated_unprotected: Option<Estimate>,
     /// The planned events within the horizon, in order.
@@ -119,6 +119,16 @@ pub fn forecast(application: &Application, seed: u64) -> Result<Forecast> {
     forecast_with_course(application, &Timeline::of(application)?.curve_times(), seed).map(|(forecast, _)| forecast)
 }
 
+/// Which figures are simulated, and how closely the unprotected time is known.
+fn sampling_notes(unprotected: &UnprotectedCourse, simulated: Option<&SimulatedForecast>) -> Vec<Note> {
+    let interval = unprotected.sampled.map(|share| [share.low.0, share.high.0]);
+    if let Some((runs, interval)) = unprotected.runs().zip(interval) {
+        return vec![Note::SimulatedUnprotected { runs, interval, is_all_simulated: simulated.is_some() }];
+    }
+    let of_chain = simulated.map(|simulated| Note::SimulatedForecast { runs: simulated.runs });
+    of_chain.into_iter().chain(interval.map(|interval| Note::SampledPlanned { interval })).collect()
+}
+
 /// The same with a curve at given times, and with what gives the probability of being unprotected at any other.
 pub fn forecast_with_course(
     application: &Application,
@@ -128,7 +138,7 @@ pub fn forecast_with_course(
     let timeline = Timeline::of(application)?;
     let horizon = timeline.horizon;
     let coherence = Coherence::of(application)?;
-    let unprotected = UnprotectedCourse::new(application)?;
+    let unprotected = UnprotectedCourse::weighed_or_played(application, seed)?;
 
     let mut notes = application.changes()?.reading_notes();
     notes.extend(application.assumed_built());
@@ -144,9 +154,7 @@ pub fn forecast_with_course(
             &mut notes,
         )?,
     };
-    notes.extend(simulated.as_ref().map(|simulated| Note::SimulatedForecast { runs: simulated.runs }));
-
-    notes.extend(unprotected.sampled.map(|share| Note::SampledPlanned { interval: [share.low.0, share.high.0] }));
+    notes.extend(sampling_notes(&unprotected, simulated.as_ref()));
     notes.extend((timeline.is_planned() && application.policy == Policy::Optimal).then_some(Note::StickyOncePlanned));
 
     let starts_unprotected = application.initial_configuration() == application.none();

@@ -1,8 +1,9 @@
-//! The probability of being unprotected at each time, which is a weighted count.
+//! The probability of being unprotected at each time, which is a weighted count, or past the budget a simulation.
 
 use std::borrow::Cow;
 
-use crate::basics::error::Result;
+use super::unprotected_spells::UnprotectedSpells;
+use crate::basics::error::{ErrorKind, Result};
 use crate::basics::statistics::Estimate;
 use crate::logic::Function;
 use crate::model::application::Application;
@@ -17,10 +18,15 @@ const SPARE: f64 = 2.0;
 
 /// The probability of being unprotected, at any time within the horizon.
 pub struct UnprotectedCourse {
-    course: Course,
-    by_term: Vec<f64>,
-    /// The share with its interval, if so much is planned that it had to be simulated.
+    method: Method,
+    /// The share with its interval, if any of it had to be simulated.
     pub sampled: Option<Estimate>,
+}
+
+enum Method {
+    /// With the probability of being unprotected under each term of the course.
+    Weighed(Course, Vec<f64>),
+    Played(UnprotectedSpells),
 }
 
 impl UnprotectedCourse {
@@ -32,25 +38,59 @@ impl UnprotectedCourse {
         let allowance = application.allowance.weighed_at(SPARE * of_product / application.groups.len() as f64);
         let course = Course::new(&Application { allowance, ..application.clone() }, None)?;
         allowance.afford_weighing_of_one(of_product * course.product_count() as f64, "forecast")?;
-        Ok(Self { by_term: course.probabilities(&sets), sampled: course.sampled_share(&sets), course })
+        let by_term = course.probabilities(&sets);
+        Ok(Self { sampled: course.sampled_share(&sets), method: Method::Weighed(course, by_term) })
+    }
+
+    /// The same, or from simulated lives where that is out of reach.
+    pub fn weighed_or_played(application: &Application, seed: u64) -> Result<Self> {
+        match Self::new(application) {
+            Err(refusal) if refusal.kind() == ErrorKind::OutOfReach => {
+                let spells = UnprotectedSpells::simulate(application, seed)?.ok_or(refusal)?;
+                Ok(Self { sampled: Some(spells.share), method: Method::Played(spells) })
+            }
+            weighed => weighed,
+        }
+    }
+
+    /// The number of lives, if it all comes from them.
+    pub fn runs(&self) -> Option<u64> {
+        match &self.method {
+            Method::Weighed(..) => None,
+            Method::Played(spells) => Some(spells.runs),
+        }
     }
 
     pub fn timeline(&self) -> &Timeline {
-        &self.course.timeline
+        match &self.method {
+            Method::Weighed(course, _) => &course.timeline,
+            Method::Played(spells) => &spells.timeline,
+        }
     }
 
     pub fn at(&self, time: f64) -> f64 {
-        self.course.mean_at(time, &self.by_term).clamp(0.0, 1.0)
+        match &self.method {
+            Method::Weighed(course, by_term) => course.mean_at(time, by_term).clamp(0.0, 1.0),
+            Method::Played(spells) => spells.at(time),
+        }
     }
 
     /// Just before and just after the planned event that starts the phase at this position.
     pub fn around(&self, phase: usize) -> [f64; 2] {
-        let time = self.course.timeline.phases[phase].from;
-        [phase - 1, phase].map(|phase| self.course.mean_in_phase(phase, time, &self.by_term).clamp(0.0, 1.0))
+        let time = self.timeline().phases[phase].from;
+        match &self.method {
+            Method::Weighed(course, by_term) => {
+                [phase - 1, phase].map(|phase| course.mean_in_phase(phase, time, by_term).clamp(0.0, 1.0))
+            }
+            Method::Played(spells) => [spells.just_before(time), spells.at(time)],
+        }
     }
 
     /// The expected share of the horizon.
     pub fn share(&self) -> f64 {
-        self.course.mean_over_horizon(&self.by_term).clamp(0.0, 1.0)
+        match &self.method {
+            Method::Weighed(course, by_term) => course.mean_over_horizon(by_term).clamp(0.0, 1.0),
+            Method::Played(spells) => spells.share.mean.0,
+        }
     }
 }

@@ -45,6 +45,8 @@ struct Outcome {
     /// Those that were passed over count by their expected number.
     harmless: [f64; 2],
     switching: f64,
+    /// The times at which it becomes unprotected, and protected again, in turn. `None` if they are not wanted.
+    spell_edges: Option<Vec<f64>>,
 }
 
 /// The mechanisms in use during one phase, with the policy among them.
@@ -69,9 +71,15 @@ impl Lineup<'_> {
 }
 
 impl Outcome {
-    fn play(lineups: &[Lineup<'_>], timeline: &Timeline, played: Played, random: &mut Random) -> Self {
+    fn play(
+        lineups: &[Lineup<'_>],
+        timeline: &Timeline,
+        played: Played,
+        keeps_spells: bool,
+        random: &mut Random,
+    ) -> Self {
         let mut configuration = lineups[0].application.initial_configuration();
-        let mut outcome = Self::default();
+        let mut outcome = Self { spell_edges: keeps_spells.then(Vec::new), ..Self::default() };
         let mut life = Life::start(lineups[0].application, timeline, played, random);
         let mut now = 0.0;
         loop {
@@ -82,6 +90,11 @@ impl Outcome {
                 outcome.harmless[Event::Chance as usize] += events * (1.0 - life.played_share());
             } else {
                 outcome.first_unprotected.get_or_insert(now);
+            }
+            if let Some(edges) = &mut outcome.spell_edges
+                && is_protected != edges.len().is_multiple_of(2)
+            {
+                edges.push(now);
             }
             now = life.next_time();
             if now >= timeline.horizon {
@@ -107,7 +120,7 @@ impl Outcome {
 }
 
 /// Under `optimal`, the policy is `sticky` from the first planned event on.
-pub fn simulate(application: &Application, timeline: &Timeline, times: &[f64], seed: u64) -> Result<SimulatedForecast> {
+fn play_lives(application: &Application, timeline: &Timeline, seed: u64, keeps_spells: bool) -> Result<Vec<Outcome>> {
     let policy = if application.policy == Policy::Optimal { Policy::Sticky } else { application.policy };
     let by_phase = timeline
         .phases
@@ -124,7 +137,6 @@ pub fn simulate(application: &Application, timeline: &Timeline, times: &[f64], s
         };
         lineups.push(Lineup { application: in_phase, walker });
     }
-    let Timeline { interval, horizon, .. } = *timeline;
     // A policy that would leave the first configuration does so at the next event, even if that changes nothing.
     let start = application.initial_configuration();
     let is_settled = lineups[0].walker.respond(&application.values(&application.initial), start) == start;
@@ -134,11 +146,22 @@ pub fn simulate(application: &Application, timeline: &Timeline, times: &[f64], s
         .clamp(work_limits::FORECAST_RUNS / 100.0, work_limits::FORECAST_RUNS) as u64;
     let task = Task::start("simulating the forecast", runs);
     let batch = |runs: u64, random: &mut Random| {
-        let lives = (0..runs).map(|_| Outcome::play(&lineups, timeline, played, random)).collect_vec();
+        let lives = (0..runs).map(|_| Outcome::play(&lineups, timeline, played, keeps_spells, random)).collect_vec();
         task.advance(runs);
         Ok(lives)
     };
-    let lives = run_batches(runs, seed, batch, Vec::append)?;
+    run_batches(runs, seed, batch, Vec::append)
+}
+
+/// For each life of [`simulate`], the times at which it becomes unprotected, and protected again, in turn.
+pub fn spell_edges(application: &Application, timeline: &Timeline, seed: u64) -> Result<Vec<Vec<f64>>> {
+    Ok(play_lives(application, timeline, seed, true)?.into_iter().filter_map(|life| life.spell_edges).collect())
+}
+
+pub fn simulate(application: &Application, timeline: &Timeline, times: &[f64], seed: u64) -> Result<SimulatedForecast> {
+    let Timeline { interval, horizon, .. } = *timeline;
+    let lives = play_lives(application, timeline, seed, false)?;
+    let runs = lives.len() as u64;
     let share = |holds: &dyn Fn(&Outcome) -> bool| {
         Estimate::proportion(lives.iter().filter(|life| holds(life)).count() as u64, runs)
     };

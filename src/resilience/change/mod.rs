@@ -23,3 +23,4 @@ pub mod scenario;
 pub mod simulate;
 pub mod state_graph;
 mod thinning;
+mod unprotected_spells;

@@ -8,8 +8,9 @@ use proptest::prelude::*;
 use super::brute_force::flow;
 use super::forecasts::assert_agrees;
 use super::model::{INTERVAL, Model, Odds, models, switch_time};
+use crate::basics::effort::Allowance;
 use crate::model::application::{Application, Policy};
-use crate::resilience::change::forecast::forecast;
+use crate::resilience::change::forecast::{Forecast, forecast};
 use crate::resilience::change::forecast_course::UnprotectedCourse;
 use crate::resilience::change::forecast_events::probability_unprotected;
 use crate::resilience::change::forecast_runs::simulate;
@@ -198,6 +199,23 @@ proptest! {
     }
 
     #[test]
+    fn past_the_allowance_the_unprotected_time_is_that_of_simulated_lives(model in models(2..=3, 2..=2, 2..=3, Odds::Mixing), entries in entries(), policy in 0..3_usize) {
+        let (_, application) = planned(&model, &entries, Policy::ALL[policy]);
+        let exact = shown(forecast(&application, 1));
+        prop_assume!(exact.unprotected > 0.01);
+        let played = shown(forecast(&Application { allowance: Allowance::NO_WEIGHING, ..application }, 1));
+        assert!(played.notes.iter().any(|note| note.contains("10000 simulated lives")), "{:?}", played.notes);
+        assert_eq!(played.unprotected, played.simulated_unprotected.unwrap().mean.0);
+        played.simulated_unprotected.unwrap().assert_near(exact.unprotected);
+        let probabilities = |found: &Forecast| {
+            let around = found.planned.iter().flat_map(|event| [event.unprotected_before, event.unprotected_after]);
+            found.curve.iter().map(|point| point.unprotected).chain(around).collect_vec()
+        };
+        // Five standard errors of a share of 10,000.
+        assert!(probabilities(&played).into_iter().zip_eq(probabilities(&exact)).all(|(found, expected)| (found - expected).abs() < 0.025));
+    }
+
+    #[test]
     fn so_do_lives_that_pass_over_quiet_releases(model in models(2..=3, 2..=2, 2..=3, Odds::Slow), entries in entries(), policy in 0..3_usize) {
         let seldom = entries.into_iter().map(|entry| Entry { wait: 10.0 * entry.wait, ..entry }).collect_vec();
         let (_, application) = planned(&model, &seldom, Policy::ALL[policy]);
@@ -231,6 +249,15 @@ fn with_levels_set(parameters: usize, set_by_each: usize) -> (UnprotectedCourse,
     );
     let hours = |time: f64| time + (-0.1 * time).exp_m1() / 0.1;
     (shown(UnprotectedCourse::new(&testing::application(&catalog, &profile))), (3.0 * hours(2.0) + hours(4.0)) / 10.0)
+}
+
+#[test]
+fn lives_that_are_never_unprotected_give_no_share() {
+    let catalog =
+        "[characteristics]\nA = ''\n[faults]\nC = ''\n[[mechanisms]]\nname = 'M'\nrequires = 'A'\ntolerates = ['C']";
+    let profile = "[initial]\nprofile = 'A, C'\n[changes]\ninterval = '1 h'\nhorizon = '2 h'\nparameters.A = { gain = 0, lose = 1e-12 }";
+    let application = Application { allowance: Allowance::NO_WEIGHING, ..testing::application(catalog, profile) };
+    assert!(forecast(&application, 1).unwrap_err().to_string().contains("--full"));
 }
 
 #[test]

@@ -1,0 +1,63 @@
+//! The probability of being unprotected at each time, from simulated lives. That needs no set of all the unprotected
+//! profiles, which on a large model is too large to build or to weigh.
+
+use super::forecast_runs;
+use crate::basics::error::Result;
+use crate::basics::statistics::{Estimate, Quotient};
+use crate::model::application::Application;
+use crate::resilience::engine::timeline::Timeline;
+
+/// The spells of all the lives together.
+pub struct UnprotectedSpells {
+    pub timeline: Timeline,
+    pub runs: u64,
+    /// The share of the horizon, with its interval of sampling.
+    pub share: Estimate,
+    /// Before any event that is planned for today.
+    starts_unprotected: bool,
+    /// Both rise. A spell that lasts to the horizon has no end.
+    starts: Vec<f64>,
+    ends: Vec<f64>,
+}
+
+impl UnprotectedSpells {
+    /// `None` if no life was ever unprotected, which tells too little: the share may be small, and still matter.
+    pub fn simulate(application: &Application, seed: u64) -> Result<Option<Self>> {
+        let timeline = Timeline::of(application)?;
+        let lives = forecast_runs::spell_edges(application, &timeline, seed)?;
+        let share_of_life = |edges: &Vec<f64>| {
+            let length = |spell: &[f64]| spell.get(1).unwrap_or(&timeline.horizon) - spell[0];
+            edges.chunks(2).map(length).sum::<f64>() / timeline.horizon
+        };
+        let share = Quotient::of(lives.iter().map(share_of_life)).share();
+        let [starts, ends] = [0, 1].map(|side| {
+            let mut times: Vec<f64> =
+                lives.iter().flat_map(|edges| edges.iter().skip(side).step_by(2)).copied().collect();
+            times.sort_unstable_by(f64::total_cmp);
+            times
+        });
+        let starts_unprotected = application.initial_configuration() == application.none();
+        Ok((!starts.is_empty()).then_some(Self {
+            timeline,
+            runs: lives.len() as u64,
+            share,
+            starts_unprotected,
+            starts,
+            ends,
+        }))
+    }
+
+    /// The share of the lives that are in a spell, once the edges that `has_passed` have.
+    fn open_share(&self, has_passed: impl Fn(&f64) -> bool) -> f64 {
+        (self.starts.partition_point(&has_passed) - self.ends.partition_point(&has_passed)) as f64 / self.runs as f64
+    }
+
+    /// A planned event at that very time has happened.
+    pub fn at(&self, time: f64) -> f64 {
+        self.open_share(|edge| *edge <= time)
+    }
+
+    pub fn just_before(&self, time: f64) -> f64 {
+        if time == 0.0 { f64::from(self.starts_unprotected) } else { self.open_share(|edge| *edge < time) }
+    }
+}
