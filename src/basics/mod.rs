@@ -12,4 +12,5 @@ pub mod ordering;
 pub mod parallel;
 pub mod progress;
 pub mod real;
+pub mod stack;
 pub mod statistics;

@@ -5,10 +5,10 @@
 
 use itertools::Itertools;
 
-use super::stack::with_room_for;
 use crate::basics::error::{Error, Result};
 use crate::basics::limits;
 use crate::basics::ordering::Ordered;
+use crate::basics::stack::with_room_for;
 use crate::model::formula::{Formula, Levels};
 
 /// A set of assignments: a node of one [`Diagram`]. Equal sets are the same node.

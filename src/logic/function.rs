@@ -4,7 +4,7 @@ use num_bigint::BigUint;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::diagram::{Diagram, Nodes, Set};
-use super::stack::with_room_for;
+use crate::basics::stack::with_room_for;
 
 /// A product distribution: for each variable, the probability of each value.
 pub type Weights = Vec<Vec<f64>>;

@@ -10,11 +10,9 @@ pub mod order;
 mod pivots;
 mod sampler;
 mod several_sets;
-mod stack;
 
 pub use batch::Batch;
 pub use covering_game::CoveringGame;
 pub use diagram::{Diagram, Set};
 pub use function::{Function, Membership, Weights};
 pub use sampler::Sampler;
-pub use stack::with_room_for_a_level;

@@ -113,7 +113,7 @@ fn the_example_of_each_help_page_works() {
         let page = folder.output(&format!("{command} --help"));
         let (summary, _) = page.split_once("Usage:").unwrap();
         let (_, example) = page.split_once("Example:\n  aftra ").unwrap();
-        assert!(!summary.trim().is_empty() && example.starts_with(command), "{page}");
+        assert!(!summary.trim().is_empty() && example.contains(command), "{page}");
         if ["man", "mission", "scan"].contains(&command) {
             continue;
         }

@@ -13,7 +13,8 @@ use crate::basics::limits;
 use crate::basics::ordering::{OrderInPlace, Ordered};
 use crate::basics::parallel::InParallel;
 use crate::basics::progress::Task;
-use crate::logic::{Diagram, Function, Set, Weights, with_room_for_a_level};
+use crate::basics::stack::{with_room_for, with_room_for_a_level};
+use crate::logic::{Diagram, Function, Set, Weights};
 use crate::model::system::{Gate, Link, System, distances};
 
 pub struct Module {
@@ -261,7 +262,8 @@ impl<'a> Attempt<'a> {
 
     fn run(&mut self, limit: usize) -> Result<Set> {
         self.diagram.limit_nodes(limit);
-        self.failed(self.root)
+        // Twice the room, so that the operations inside do not each need a new stack.
+        with_room_for(2 * self.variables.len(), || self.failed(self.root))
     }
 
     fn failed(&mut self, node: usize) -> Result<Set> {

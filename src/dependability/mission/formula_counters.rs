@@ -6,7 +6,7 @@ use std::collections::HashMap;
 use itertools::Itertools;
 
 use crate::basics::error::{Error, Result};
-use crate::logic::with_room_for_a_level;
+use crate::basics::stack::with_room_for_a_level;
 use crate::model::formula::{Formula, Levels};
 use crate::model::mission::{Mission, State};
 use crate::model::system::{Gate, Link, System, distances};
