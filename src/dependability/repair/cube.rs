@@ -36,9 +36,9 @@ pub struct Rates {
 }
 
 impl Rates {
-    /// The rate at which the part leaves its present state.
+    /// The rate at which the part leaves its present state. It is looked up, since a branch here cannot be predicted.
     pub fn leaving(self, is_down: bool) -> f64 {
-        if is_down { self.repair } else { self.failure }
+        [self.failure, self.repair][usize::from(is_down)]
     }
 }
 
