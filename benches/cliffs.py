@@ -17,6 +17,8 @@ from teams import Shape
 
 MOST_SECONDS = 60
 MOST_MEGABYTES = 2048
+# Of the seeds up to 299, those that take the most time or memory, or that once passed a limit.
+SLOWEST = (6, 20, 48, 55, 56, 71, 104, 152, 172, 174, 178, 208, 221, 223)
 OF_ONE = ("report", "forecast", "uncertainty", "suggest", "plan", "sensitivity --weights horizon")
 OF_SEVERAL = OF_ONE[:-1]
 
@@ -54,7 +56,7 @@ def is_quick(binary: Path, seed: int) -> bool:
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("seeds", nargs="*", type=int, default=range(200), help="by default 0 to 199")
+    parser.add_argument("seeds", nargs="*", type=int, default=SLOWEST, help="by default the slowest; try $(seq 0 299)")
     parser.add_argument("--binary", type=Path, default=BINARY, help="a release build of aftra")
     options = parser.parse_args()
     heading("Seed", "Command", "Model", "CPU time", "Memory", "Refusal")
