@@ -93,6 +93,7 @@ fn coming(applications: &[Application], facts: &Facts, forecast: &ForecastFacts,
         "What is coming?",
         [
             Some(answer),
+            forecast.is_rough.then(|| "That rests on a rough simulation, and may be far off.".to_owned()),
             switching::exposure_ahead(facts, forecast, applications.len() > 1),
             past(applications, forecast, words),
         ],

@@ -93,6 +93,9 @@ pub fn forecast(applications: &[Application], result: &JointForecast) -> Section
     section.notes = result.notes.iter().cloned().chain(result.applications.iter().flat_map(cited)).collect();
     section.say(today(applications));
     section.open_with(outlook(result));
+    if result.applications.iter().any(Forecast::is_rough) {
+        section.say("Those shares rest on a rough simulation; the notes give each application's interval of sampling.");
+    }
     let replay = |forecast: &Forecast| {
         Some(format!("{}: {}", forecast.name, super::learned::replay_sentence(forecast.replay.as_ref()?)))
     };

@@ -202,7 +202,13 @@ pub fn forecast(application: &Application, result: &Forecast) -> Section {
     section.notes = result.notes.clone();
     section.say(today(application));
     section.open_with(outlook(result, None));
-    section.headline.extend(worst_planned(application, result));
+    match result.simulated_unprotected.filter(|_| result.is_rough()) {
+        Some(share) => section.say(format!(
+            "That share is only a rough simulation: its 95 % interval of sampling is {}.",
+            percent_range([share.low.0, share.high.0])
+        )),
+        None => section.headline.extend(worst_planned(application, result)),
+    }
     section.headline.extend(result.replay.as_ref().map(learned::replay_sentence));
     if let Some((count, switching)) =
         result.inconsistencies.zip(result.switching_h).filter(|(_, switching)| *switching > 0.0)

@@ -99,6 +99,12 @@ impl Forecast {
         self.switching_h.or(simulated).filter(|_| !self.planned.is_empty()).unwrap_or(0.0)
     }
 
+    /// Whether the unprotected time was simulated so roughly that even its first digit is in doubt.
+    pub(crate) fn is_rough(&self) -> bool {
+        const WIDEST_SHARE_OF_MEAN: f64 = 0.5;
+        self.simulated_unprotected.is_some_and(|share| share.high.0 - share.low.0 > WIDEST_SHARE_OF_MEAN * share.mean.0)
+    }
+
     /// Takes its intervals from the draws of the same application.
     pub(crate) fn add_band(&mut self, drawn: &Uncertainty) {
         self.unprotected_interval = drawn.horizon_interval();

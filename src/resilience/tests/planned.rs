@@ -252,12 +252,18 @@ fn with_levels_set(parameters: usize, set_by_each: usize) -> (UnprotectedCourse,
 }
 
 #[test]
-fn lives_that_are_never_unprotected_give_no_share() {
+fn lives_that_are_seldom_unprotected_give_a_rough_share_or_none() {
     let catalog =
         "[characteristics]\nA = ''\n[faults]\nC = ''\n[[mechanisms]]\nname = 'M'\nrequires = 'A'\ntolerates = ['C']";
-    let profile = "[initial]\nprofile = 'A, C'\n[changes]\ninterval = '1 h'\nhorizon = '2 h'\nparameters.A = { gain = 0, lose = 1e-12 }";
-    let application = Application { allowance: Allowance::NO_WEIGHING, ..testing::application(catalog, profile) };
-    assert!(forecast(&application, 1).unwrap_err().to_string().contains("--full"));
+    let losing = |probability: f64| {
+        let changes =
+            format!("interval = '1 h'\nhorizon = '2 h'\nparameters.A = {{ gain = 0, lose = {probability:e} }}");
+        let application = testing::application(catalog, &format!("[initial]\nprofile = 'A, C'\n[changes]\n{changes}"));
+        forecast(&Application { allowance: Allowance::NO_WEIGHING, ..application }, 1)
+    };
+    assert!(!shown(losing(0.1)).is_rough());
+    assert!(shown(losing(5e-4)).is_rough());
+    assert!(losing(1e-12).unwrap_err().to_string().contains("--full"));
 }
 
 #[test]
