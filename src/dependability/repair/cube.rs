@@ -36,9 +36,9 @@ pub struct Rates {
 }
 
 impl Rates {
-    /// The rate at which the part leaves its present state. It is looked up, since a branch here cannot be predicted.
+    /// The rate at which the part leaves its present state.
     pub fn leaving(self, is_down: bool) -> f64 {
-        [self.failure, self.repair][usize::from(is_down)]
+        if is_down { self.repair } else { self.failure }
     }
 }
 
@@ -46,6 +46,8 @@ pub struct Cube {
     /// By part. The repaired parts come first.
     rates: Vec<Rates>,
     repaired: usize,
+    /// By repaired part, then by its bit: [`Rates::leaving`] as a table, since a branch in the sweeps cannot be predicted.
+    rates_by_bit: Vec<[f64; 2]>,
     /// By state, in which bit i is set while part i is down.
     is_up: Vec<bool>,
     /// By state: the sum of the rates of all its moves.
@@ -67,8 +69,10 @@ impl Cube {
             let moves = rates.iter().enumerate().filter(|(part, _)| is_up[state] && counts(state ^ 1 << part));
             moves.map(|(part, rates)| rates.leaving(state >> part & 1 == 1)).sum()
         };
+        let repaired = rates.partition_point(|rates| rates.repair > 0.0);
         Ok(Self {
-            repaired: rates.partition_point(|rates| rates.repair > 0.0),
+            repaired,
+            rates_by_bit: rates[..repaired].iter().map(|rates| [rates.leaving(false), rates.leaving(true)]).collect(),
             leaving: (0..is_up.len()).map(|state| total(state, &|_| true)).collect(),
             failing: (0..is_up.len()).map(|state| total(state, &|next| !is_up[next])).collect(),
             rates,
@@ -80,8 +84,8 @@ impl Cube {
     #[inline(always)]
     fn after_moves(&self, state: usize, start: Excursion, excursions: &[Excursion]) -> Excursion {
         let [mut gain, mut loss, mut lost] = start;
-        for (part, rates) in self.rates[..self.repaired].iter().enumerate() {
-            let rate = rates.leaving(state >> part & 1 == 1);
+        for (part, rates) in self.rates_by_bit.iter().enumerate() {
+            let rate = rates[state >> part & 1];
             let [next_gain, next_loss, next_lost] = excursions[state ^ 1 << part];
             gain += rate * next_gain;
             loss += rate * next_loss;
