@@ -79,7 +79,7 @@ fn shuffled_keys_give_the_same_results() {
     };
     let expected = results();
     let mut random = Xoshiro256PlusPlus::seed_from_u64(1);
-    for _ in 0..2 {
+    for _ in 0..4 {
         for (name, bytes) in contents(&folder.path("")).into_iter().filter(|(name, _)| name.ends_with(".toml")) {
             let mut document = toml::Value::Table(text(&bytes).parse().unwrap());
             shuffle(&mut document, &mut random);
