@@ -8,6 +8,3 @@ pub mod mission;
 pub mod repair;
 pub mod strategies;
 pub mod uncertainty;
-
-#[cfg(test)]
-mod tests;

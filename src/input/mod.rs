@@ -51,3 +51,5 @@ pub use self::toml::writing::{Keys, plain_number, text_of};
 
 #[cfg(test)]
 mod fuzz;
+#[cfg(test)]
+pub mod testing;

@@ -38,3 +38,13 @@ fn a_wrong_score_or_a_missing_column_is_refused_with_its_place() {
     folder.write("sheet.csv", "Failure mode,S,O\nLeaks,1,2\n");
     folder.refuses("fmeca sheet.csv", &["no column is headed `Detection`"]);
 }
+
+#[test]
+fn a_total_under_the_table_is_passed_over_and_any_brackets_are() {
+    let folder = Folder::empty();
+    let text = "Item,Failure mode,Severity [1-10],Occurrence （O）,D\nPump,Total loss of flow,9,3,4\nTotal,,9,3,4\n";
+    folder.write("fmea.csv", text);
+    let platform = aftra::Platform::open(folder.path("fmea.csv")).unwrap();
+    assert_eq!(platform.warnings(), ["Passed over as totals, notes or spare rows: row 3 (`Total`)."]);
+    assert_eq!(column(&folder.json("fmeca fmea.csv")["failure_modes"], "name"), json!(["Pump: Total loss of flow"]));
+}

@@ -2,3 +2,6 @@
 
 pub mod comparison;
 pub mod latency;
+
+#[cfg(test)]
+mod tests;

@@ -176,17 +176,3 @@ pub fn read(path: &Path, bytes: &[u8]) -> Result<Option<FailureSheet>> {
     }
     Ok(Some(FailureSheet { modes, warnings: reading.warnings }))
 }
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn a_total_under_the_table_is_passed_over_and_any_brackets_are() {
-        let text =
-            "Item,Failure mode,Severity [1-10],Occurrence （O）,D\nPump,Total loss of flow,9,3,4\nTotal,,9,3,4\n";
-        let sheet = read(Path::new("fmea.csv"), text.as_bytes()).unwrap().unwrap();
-        assert_eq!(sheet.modes.iter().map(|mode| mode.name.as_str()).collect_vec(), ["Pump: Total loss of flow"]);
-        assert_eq!(sheet.warnings, ["Passed over as totals, notes or spare rows: row 3 (`Total`)."]);
-    }
-}

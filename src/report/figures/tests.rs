@@ -4,10 +4,9 @@ use itertools::Itertools;
 
 use super::layout::{Size, lay_out};
 use super::plot::Figure;
-use crate::Study;
 use crate::basics::ordering::Ordered;
 use crate::report::rendering::{FigureOptions, FigureStyle};
-use crate::testing::shown;
+use crate::testing::application;
 
 /// 3.5 in and 4.5 in.
 const COLUMN_WIDTH: u32 = 336;
@@ -20,10 +19,10 @@ fn column(style: FigureStyle, max_height: Option<u32>) -> Size {
 #[test]
 fn the_matrix_of_a_whole_catalog_keeps_every_name_in_a_column() {
     use crate::report::section::Section;
-    let study = shown(Study::open("ftm-catalog/satellite.toml"));
-    let catalog = &study.application().catalog;
+    let application = application(include_str!("../../../ftm-catalog/satellite.toml"), "initial.profile = ''");
+    let catalog = &application.catalog;
     let mut section = Section::new("check", "", "");
-    crate::report::sections::assumptions::matrix(&mut section, study.application());
+    crate::report::sections::assumptions::matrix(&mut section, &application);
     let canvas = lay_out(&section.figures[0], column(FigureStyle::Print, None));
     assert!(canvas.height() <= f64::from(COLUMN_HEIGHT));
     let texts = canvas.texts().join("");

@@ -14,7 +14,7 @@ use crate::resilience::failure::failure_runs;
 use crate::resilience::failure::fragility::Window;
 use crate::resilience::failure::reliability::{Reliability, reliability};
 use crate::testing;
-use crate::testing::{assert_close, seeded, shown};
+use crate::testing::{Sampled, assert_close, seeded, shown};
 
 const RATE: f64 = 1e-4;
 

@@ -14,7 +14,7 @@ use crate::resilience::change::forecast::forecast;
 use crate::resilience::change::forecast_runs::simulate;
 use crate::resilience::engine::sparse_walk;
 use crate::resilience::engine::timeline::Timeline;
-use crate::testing::{assert_close, seeded, shown};
+use crate::testing::{Sampled, assert_close, seeded, shown};
 
 pub fn living(model: &Model, events: f64) -> Application {
     Application { chosen_horizon: Some(events * INTERVAL), ..model.application() }

@@ -16,4 +16,3 @@ mod reuse;
 mod sampling;
 mod schedules;
 mod stacks;
-mod uncertainty;

@@ -19,7 +19,7 @@ use crate::resilience::engine::configuration_chain::ConfigurationChain;
 use crate::resilience::engine::life::Played;
 use crate::resilience::engine::timeline::Timeline;
 use crate::resilience::engine::weighting::Weighting;
-use crate::testing::{self, assert_close, seeded, shown};
+use crate::testing::{self, Sampled, assert_close, seeded, shown};
 
 /// One entry. Its numbers are taken modulo the model's.
 #[derive(Clone, Debug)]

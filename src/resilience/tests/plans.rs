@@ -4,13 +4,11 @@ use itertools::Itertools;
 use proptest::prelude::*;
 
 use super::model::{INTERVAL, Odds, models};
-use crate::Study;
 use crate::basics::effort::{Allowance, DrawBudget};
 use crate::basics::error::Result;
 use crate::basics::notes::Note;
 use crate::model::application::Application;
 use crate::model::planned::PlanSettings;
-use crate::options::PlanOptions;
 use crate::report::sections;
 use crate::resilience::change::forecast_course::UnprotectedCourse;
 use crate::resilience::decisions::draw_work;
@@ -18,14 +16,14 @@ use crate::resilience::decisions::plan::best_order::front_with_overdraft;
 use crate::resilience::decisions::plan::best_plan::{self, Plan, Terms};
 use crate::resilience::decisions::plan::stages::BuildStages;
 use crate::resilience::engine::uncertain::UncertainApplications;
-use crate::testing::{self, assert_close, seeded, shown};
+use crate::testing::{self, Sampled, assert_close, seeded, shown};
 use crate::variants::draws::Prior;
 
-const ONE_TEAM: PlanSettings = PlanSettings { teams: 1, budget: None, target: None };
-const USUAL_TERMS: Terms = Terms { settings: ONE_TEAM, runs: 10_000, seed: 1, plan_work: usize::MAX };
+pub const ONE_TEAM: PlanSettings = PlanSettings { teams: 1, budget: None, target: None };
+pub const USUAL_TERMS: Terms = Terms { settings: ONE_TEAM, runs: 10_000, seed: 1, plan_work: usize::MAX };
 
 /// The plan of applications in which nothing is uncertain.
-fn plan(stated: &[Application], terms: Terms) -> Result<Plan> {
+pub fn plan(stated: &[Application], terms: Terms) -> Result<Plan> {
     best_plan::plan(&UncertainApplications { stated, priors: Vec::new() }, terms, DrawBudget::default())
 }
 
@@ -96,22 +94,6 @@ fn a_plan_says_what_sharing_a_mechanism_would_add() {
     // One of the two waits for three tenths of the horizon, unless it takes what the other has.
     assert_close(found.unprotected, 0.15, 1e-9);
     assert_eq!(found.if_shared.map(|shared| (shared.unprotected, shared.cost)), Some((0.0, 0.0)));
-}
-
-#[test]
-fn the_interval_of_a_plan_is_the_same_plan_at_the_ends_of_a_range() {
-    let catalog = "[characteristics]\nDT = ''\n[faults]\nC = ''\n[[mechanisms]]\nname = 'old'\nrequires = 'DT'\ntolerates = ['C']\n\
-                   [[mechanisms]]\nname = 'new'\ntolerates = ['C']\ndevelopment_time = '300 h'";
-    let planned = |lose: f64, more: &str| {
-        let changes =
-            format!("interval = '100 h'\nhorizon = '1000 h'\nparameters.DT = {{ gain = 0.2, lose = {lose} }}");
-        let profile = format!("use = ['old']\n[initial]\nprofile = 'DT, C'\n[changes]\n{changes}\n{more}");
-        shown(shown(Study::from_text(&profile, catalog)).plan(&PlanOptions { runs: 2, ..PlanOptions::default() }))
-    };
-    let found = planned(0.15, "[uncertainty]\n'changes.parameters.DT.lose' = [0.1, 0.2]").unprotected_interval.unwrap();
-    for (end, lose) in found.into_iter().zip([0.1, 0.2]) {
-        assert_close(end, planned(lose, "").unprotected, 0.04);
-    }
 }
 
 #[test]
@@ -243,18 +225,4 @@ fn a_dominated_candidate_is_built_if_another_needs_it() {
     };
     assert_eq!(built(""), ["both"]);
     assert_eq!(built("after = ['dear']"), ["dear", "both"]);
-}
-
-#[test]
-fn a_plan_names_the_prerequisite_that_lacks_a_development_time() {
-    let catalog = "[faults]\nC = ''\n[[mechanisms]]\nname = 'base'\ntolerates = ['C']\n\
-                   [[mechanisms]]\nname = 'new'\ntolerates = ['C']\ndevelopment_time = '300 h'\nafter = ['base']";
-    let profile = "use = []\n[initial]\nprofile = 'C'\n[changes]\ninterval = '100 h'\nhorizon = '1000 h'";
-    let found =
-        shown(shown(Study::from_text(profile, catalog)).plan(&PlanOptions { runs: 2, ..PlanOptions::default() }));
-    assert!(
-        found.notes.iter().any(|note| note.contains("development_time = \"3 month\" to base;")),
-        "{:?}",
-        found.notes
-    );
 }

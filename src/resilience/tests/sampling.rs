@@ -6,7 +6,6 @@ use rand::{RngExt, SeedableRng};
 
 use super::model::{Odds, models};
 use crate::basics::statistics::{Estimate, Random};
-use crate::input::load_application;
 use crate::model::application::{Application, Policy};
 use crate::model::history::{History, Release};
 use crate::resilience::change::fit::fit;
@@ -14,12 +13,13 @@ use crate::resilience::change::measures::Measures;
 use crate::resilience::change::simulate::{SimulationPlan, WarmUp, simulate};
 use crate::resilience::engine::coherence::Coherence;
 use crate::testing;
-use crate::testing::{assert_close, seeded};
+use crate::testing::{Sampled, assert_close, seeded};
 
 const USUAL_PLAN: SimulationPlan = SimulationPlan { runs: 1000, events: 1000, warm_up: 200, seed: 1 };
 
 fn monthly() -> Application {
-    load_application("profiles/monthly-updates.toml".as_ref()).unwrap().model
+    let profile = include_str!("../../../profiles/monthly-updates.toml").replacen("\ncatalog =", "\n# catalog =", 1);
+    crate::testing::application(include_str!("../../../ftm-catalog/three-parameters.toml"), &profile)
 }
 
 /// Each simulated figure with its exact value.

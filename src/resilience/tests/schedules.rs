@@ -1,21 +1,21 @@
-//! Plans with prerequisites, teams and planned changes, against every order, simulated lives and closed forms.
+//! Plans with prerequisites, teams and planned changes, against every order and simulated lives.
 
 use itertools::Itertools;
 use proptest::prelude::*;
 
-use crate::Study;
+use super::plans::{self, ONE_TEAM, USUAL_TERMS};
 use crate::basics::ordering::OrderInPlace;
 use crate::basics::statistics::{Quotient, Random, run_batches};
 use crate::model::application::Application;
-use crate::model::planned::{PlannedChange, When};
-use crate::options::PlanOptions;
+use crate::model::planned::{PlanSettings, PlannedChange, When};
+use crate::resilience::decisions::plan::best_plan::Terms;
 use crate::resilience::engine::coherence::Coherence;
 use crate::resilience::engine::life::{Life, Played};
 use crate::resilience::engine::random_walk::Walker;
 use crate::resilience::engine::timeline::Timeline;
 use crate::resilience::engine::weighting::Weighting;
 use crate::results::Plan;
-use crate::testing::{self, assert_close, seeded, shown};
+use crate::testing::{self, Sampled, assert_close, seeded, shown};
 
 const HORIZON: f64 = 1000.0;
 /// `old` is retired, and `bought` added, at these hours.
@@ -86,12 +86,9 @@ fn by_forecast(application: &Application, arrivals: &[(usize, f64)]) -> f64 {
     shown(Weighting::Horizon.unprotected(&edited, None))
 }
 
-fn plan(profile: &str, catalog: &str, options: &PlanOptions) -> Plan {
-    shown(shown(Study::from_text(profile, catalog)).plan(options))
-}
-
-fn with_teams(teams: usize, runs: u64) -> PlanOptions {
-    PlanOptions { teams: Some(teams), runs, ..PlanOptions::default() }
+fn plan(application: &Application, teams: usize) -> Plan {
+    let terms = Terms { settings: PlanSettings { teams, ..ONE_TEAM }, runs: 2, ..USUAL_TERMS };
+    shown(plans::plan(std::slice::from_ref(application), terms))
 }
 
 fn arrivals_of(plan: &Plan) -> Vec<(usize, f64)> {
@@ -109,7 +106,7 @@ proptest! {
         // A mechanism comes only after an earlier one of the catalog, so there is no circle.
         let work = (FIRST_CANDIDATE..).zip(drawn).map(|(place, (length, after))| (50.0 * f64::from(length), (after < place).then_some(after))).collect_vec();
         let application = testing::application(&catalog(&work), PROFILE);
-        let found = plan(PROFILE, &catalog(&work), &with_teams(teams, 2));
+        let found = plan(&application, teams);
         let orders = (0..=work.len()).flat_map(|count| (FIRST_CANDIDATE..NAMES.len()).permutations(count));
         let cost = |arrivals: &[(usize, f64)]| arrivals.iter().map(|(place, _)| application.catalog.mechanisms[*place].cost).sum::<f64>();
         let all = orders.filter_map(|order| arrivals(&work, teams, &order)).map(|arrivals| (cost(&arrivals), by_forecast(&application, &arrivals))).collect_vec();
@@ -127,10 +124,10 @@ proptest! {
 #[test]
 fn simulated_lives_under_a_plan_leave_its_share() {
     let catalog = catalog(&[(200.0, None), (100.0, Some(1)), (150.0, Some(2)), (350.0, Some(0))]);
-    let found = plan(PROFILE, &catalog, &with_teams(2, 2));
+    let application = testing::application(&catalog, PROFILE);
+    let found = plan(&application, 2);
     assert!(found.steps.iter().any(|step| step.team == 2));
     let arrivals = arrivals_of(&found);
-    let application = testing::application(&catalog, PROFILE);
     let timeline = shown(Timeline::of(&application));
     let coherence = shown(Coherence::of(&application));
     let walker = shown(Walker::new(&application, &coherence, None));
@@ -159,53 +156,4 @@ fn simulated_lives_under_a_plan_leave_its_share() {
         Ok(share)
     };
     shown(run_batches(4000, 1, batch, |total, part| total.merge(part))).share().assert_near(found.unprotected);
-}
-
-/// `top` protects once A is lost, and comes after `left` and `right`, which protect nothing.
-const CHAIN: &str = "[characteristics]\nA = ''\n[faults]\nC = ''\nV = ''\n[[mechanisms]]\nname = 'old'\nrequires = 'A'\ntolerates = ['C']\n\
-    [[mechanisms]]\nname = 'left'\ntolerates = ['V']\ncost = 1\ndevelopment_time = '100 h'\n\
-    [[mechanisms]]\nname = 'right'\ntolerates = ['V']\ncost = 2\ndevelopment_time = '60 h'\n\
-    [[mechanisms]]\nname = 'top'\ntolerates = ['C']\ncost = 4\ndevelopment_time = '50 h'\nafter = ['left', 'right']";
-
-/// Nothing changes by chance, and A is lost for good at this time.
-fn losing_at(hours: f64) -> String {
-    format!(
-        "use = ['old']\n[initial]\nprofile = 'A, C'\n[changes]\ninterval = '100 h'\nhorizon = '1000 h'\n[[planned]]\nat = '{hours} h'\nhold = '!A'\n"
-    )
-}
-
-#[test]
-fn a_chain_sets_the_wait_and_the_last_day_to_start() {
-    for (teams, chain_h) in [(1, 210.0), (2, 150.0)] {
-        let found = plan(&losing_at(400.0), CHAIN, &with_teams(teams, 20));
-        assert_eq!((found.unprotected, found.cost), (0.0, 7.0));
-        assert_close(found.reactive.unprotected.mean.0, chain_h / HORIZON, 1e-12);
-        assert_close(found.reactive.cost.mean.0, 7.0, 1e-12);
-        assert_eq!(found.planned[0].remedy.as_ref().unwrap().latest_start_h, Some(400.0 - chain_h));
-        assert!(found.steps.iter().all(|step| !step.marginal));
-
-        let late = plan(&losing_at(100.0), CHAIN, &with_teams(teams, 2));
-        assert_close(late.unprotected, (chain_h - 100.0) / HORIZON, 1e-9);
-        let remedy = late.planned[0].remedy.as_ref().unwrap();
-        assert_eq!((remedy.latest_start_h, remedy.earliest_ready_h), (None, chain_h));
-    }
-}
-
-#[test]
-fn options_win_over_the_file() {
-    let profile = losing_at(400.0) + "[plan]\nteams = 2\nbudget = 6\ntarget = '5 %'";
-    let stated = plan(&profile, CHAIN, &PlanOptions { runs: 2, ..PlanOptions::default() });
-    assert_eq!((stated.teams, stated.cost, stated.target_met), (2, 0.0, Some(false)));
-    let chosen = plan(&profile, CHAIN, &PlanOptions { budget: Some(7.0), target: Some(0.7), ..with_teams(1, 2) });
-    assert_eq!((chosen.teams, chosen.cost, chosen.recommended.cost, chosen.target_met), (1, 7.0, 0.0, Some(true)));
-}
-
-#[test]
-fn the_only_protection_after_a_late_change_is_not_marginal() {
-    let catalog = "[characteristics]\nA = ''\n[faults]\nC = ''\n\
-        [[mechanisms]]\nname = 'now'\nrequires = 'A'\ntolerates = ['C']\ndevelopment_time = '100 h'\n\
-        [[mechanisms]]\nname = 'later'\ntolerates = ['C']\ncost = 50\ndevelopment_time = '500 h'";
-    let found = plan(&losing_at(990.0).replace("['old']", "[]"), catalog, &with_teams(1, 2));
-    assert_close(found.steps[1].unprotected_without, 0.11, 1e-9);
-    assert!(!found.steps[1].marginal);
 }

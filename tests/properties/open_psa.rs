@@ -1,10 +1,11 @@
 //! The parts of the Open-PSA format, each against a figure worked out from its definition.
 
-use super::reliability;
-use crate::Platform;
-use crate::options::{HistogramReading, PlatformOptions, UncertaintyOptions};
-use crate::results::Quantiles;
-use crate::testing::{assert_close, files, shown};
+use aftra::options::{HistogramReading, PlatformOptions, UncertaintyOptions};
+use aftra::results::Quantiles;
+use aftra::{Analysis, Platform};
+
+use crate::checks::{assert_close, shown};
+use crate::support::{AsNumber, files, options, reliability};
 
 const YEAR: f64 = 8760.0;
 
@@ -71,11 +72,10 @@ fn a_lognormal_deviate_is_drawn_with_its_error_factor() {
         "<event name='a'/>",
         &event("a", &format!("<lognormal-deviate>{}</lognormal-deviate>", floats(&[1e-3, 3.0, 0.95]))),
     );
-    let drawn =
-        shown(shown(Platform::from_text(&text)).uncertainty(&UncertaintyOptions { draws: 5000, ..Default::default() }));
+    let drawn = shown(shown(Platform::from_text(&text)).uncertainty(&options!(UncertaintyOptions { draws: 5000 })));
     let figure = drawn.figures.get("unreliability").unwrap();
     assert_close(figure.point, 1e-3, 1e-12);
-    assert_close(figure.high.0 / figure.median.0, 3.0, 0.06);
+    assert_close(figure.high.number() / figure.median.number(), 3.0, 0.06);
 }
 
 #[test]
@@ -123,7 +123,7 @@ fn private_gates_go_by_their_paths() {
     )]);
     let whole = shown(Platform::open(&path));
     let tops = shown(whole.top_gates(&Default::default())).tops;
-    assert_eq!((&tops[1].name[..], tops[1].unreliability.0), ("Water.TOP", 0.2));
+    assert_eq!((&tops[1].name[..], tops[1].unreliability.number()), ("Water.TOP", 0.2));
     assert!(whole.warnings()[0].contains("define-event-tree"));
     assert!(Platform::open_all(&[&path], Some("TOP")).unwrap_err().to_string().contains("Power.TOP, Water.TOP"));
     let water = shown(shown(Platform::open_all(&[&path], Some("Water.TOP"))).reliability_with(&Default::default()));
@@ -198,7 +198,7 @@ fn the_format_allows_long_equivalences_loose_bounds_and_undeclared_events() {
     let events = event("a", &floats(&[0.1])) + &event("b", &floats(&[0.2])) + &event("c", &floats(&[0.3]));
     let all = "<event name='a'/><event name='b'/><basic-event name='c'/>";
     let chained = "<iff><iff><event name='a'/><event name='b'/></iff><event name='c'/></iff>";
-    let probability = |formula: &str| reliability(&tree(formula, &events)).unreliability.0;
+    let probability = |formula: &str| reliability(&tree(formula, &events)).unreliability.number();
     assert_close(probability(&format!("<iff>{all}</iff>")), probability(chained), 1e-12);
     let loose = format!("<cardinality min='1' max='9'>{all}</cardinality>");
     assert_close(probability(&loose), 1.0 - 0.9 * 0.8 * 0.7, 1e-12);
@@ -214,7 +214,7 @@ fn deviate(law: &str, arguments: &str) -> String {
 
 /// The unreliability over draws, of which none may be dropped.
 fn drawn(platform: &Platform) -> Quantiles {
-    let options = UncertaintyOptions { draws: 3000, ..Default::default() };
+    let options = options!(UncertaintyOptions { draws: 3000 });
     let figure = *shown(platform.uncertainty(&options)).figures.get("unreliability").unwrap();
     assert_eq!(figure.draws, options.draws);
     figure
@@ -224,20 +224,20 @@ fn drawn(platform: &Platform) -> Quantiles {
 fn a_drawn_scale_below_zero_is_a_life_of_no_length() {
     let scale = deviate("normal", &floats(&[2e4, 1.5e4]));
     let text = single(&format!("<Weibull>{scale}{}<system-mission-time/></Weibull>", floats(&[2.0, 0.0])));
-    let options = UncertaintyOptions { draws: 300, ..Default::default() };
+    let options = options!(UncertaintyOptions { draws: 300 });
     let mttf = *shown(shown(Platform::from_text(&text)).uncertainty(&options)).figures.get("mttf_h").unwrap();
     // 9 % of the scales are below 0.
-    assert_eq!((mttf.draws, mttf.low.0), (options.draws, 0.0));
+    assert_eq!((mttf.draws, mttf.low.number()), (options.draws, 0.0));
 }
 
 #[test]
 fn a_drawn_probability_is_held_within_its_range() {
     let of = |text: &str| drawn(&shown(Platform::from_text(text)));
     let rate = deviate("lognormal", &floats(&[5e-5, 10.0, 0.95]));
-    assert_eq!(of(&single(&format!("<mul>{rate}<system-mission-time/></mul>"))).high.0, 1.0);
+    assert_eq!(of(&single(&format!("<mul>{rate}<system-mission-time/></mul>"))).high.number(), 1.0);
     let rate = deviate("normal", &floats(&[1e-4, 1e-4]));
     let repaired = format!("<GLM>{}{rate}{}<system-mission-time/></GLM>", floats(&[0.0]), floats(&[0.1]));
-    assert_eq!(of(&single(&repaired)).low.0, 0.0);
+    assert_eq!(of(&single(&repaired)).low.number(), 0.0);
     // With the total held at 1, the common event and each single one have a probability of ½.
     let total = deviate("uniform", &floats(&[0.0, 1.8]));
     assert_close(of(&pair_group("beta-factor", &total, &factor(2, 0.5))).high, 0.5 + 0.5 * 0.25, 1e-12);
@@ -249,7 +249,7 @@ fn a_deviate_inside_a_deviate_is_drawn_too() {
     // Two normal laws add their variances: 0.03² + 0.04² = 0.05².
     let nested = of(deviate("normal", &(deviate("normal", &floats(&[0.5, 0.03])) + &floats(&[0.04]))));
     assert_close(nested.point, 0.5, 1e-12);
-    assert_close(nested.high.0 - nested.low.0, 2.0 * 1.645 * 0.05, 0.05);
+    assert_close(nested.high.number() - nested.low.number(), 2.0 * 1.645 * 0.05, 0.05);
     // With a first shape of 1, the medians are θ·ln 2 and 1 − 2^(−1/β).
     let one = deviate("uniform", &floats(&[1.0, 1.0]));
     assert_close(of(deviate("gamma", &(one.clone() + &floats(&[1e-6])))).median, 1e-6 * 2.0_f64.ln(), 0.08);
@@ -263,16 +263,16 @@ fn a_histogram_has_two_readings_and_says_which_it_got() {
     let usual = shown(Platform::open(&path));
     assert_close(shown(usual.reliability()).unreliability, 0.75 * 0.1 + 0.25 * 0.5, 1e-12);
     assert!(usual.warnings()[0].contains("read as SCRAM"));
-    let options = PlatformOptions { histograms: Some(HistogramReading::Specification), ..Default::default() };
+    let options = options!(PlatformOptions { histograms: Some(HistogramReading::Specification) });
     let specified = shown(Platform::open_with(&[&path], &options));
     assert!(specified.warnings()[0].contains("read as the Open-PSA specification"));
     let figure = drawn(&specified);
     assert_close(figure.point, 0.25 * 0.3 + 0.75 * 0.1, 1e-12);
-    assert_eq!([figure.median.0, figure.high.0], [0.1, 0.3]);
+    assert_eq!([figure.median.number(), figure.high.number()], [0.1, 0.3]);
 }
 
 fn mean_unavailability(text: &str) -> f64 {
-    reliability(text).mean_unavailability.unwrap().0
+    reliability(text).mean_unavailability.unwrap().number()
 }
 
 /// ∫(1 − exp(−rate·t))dt from 0 to `span`.
@@ -335,9 +335,10 @@ fn only_a_top_event_that_can_clear_is_called_an_unavailability() {
     ];
     for (text, can_clear) in cases {
         let result = reliability(&text);
-        let section = crate::report::sections::blocks::reliability(&crate::testing::system(&text), &result);
+        let exhibits =
+            shown(shown(Platform::from_text(&text)).exhibits(&Analysis::SystemReliability(Default::default())));
         let opening = if can_clear { "mean unavailability over" } else { "The probability of failure within" };
-        assert!(result.can_clear == can_clear && section.headline[0].contains(opening), "{text}");
+        assert!(result.can_clear == can_clear && exhibits.sentences()[0].contains(opening), "{text}");
     }
 }
 
@@ -347,7 +348,7 @@ fn pfd_avg_takes_whole_intervals_of_the_rarest_test() {
     for (interval, span) in [(5.0 * YEAR, 5.0 * YEAR), (0.4 * YEAR, 1.2 * YEAR), (YEAR / 12.0, YEAR)] {
         let found = reliability(&single(&timed("periodic-test", &[rate, interval, interval]))).on_demand.unwrap();
         assert_close(found.pfd_span_h, span, 1e-12);
-        assert_close(found.pfd_avg.0, downtime(rate, interval) / interval, 1e-6);
+        assert_close(found.pfd_avg.number(), downtime(rate, interval) / interval, 1e-6);
     }
     assert!(reliability(&single(&timed("GLM", &[0.0, rate, 0.1]))).on_demand.is_none());
 }

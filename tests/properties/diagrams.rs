@@ -4,9 +4,8 @@ use itertools::Itertools;
 use proptest::collection::vec;
 use proptest::prelude::*;
 
-use super::reliability;
-use crate::basics::ordering::Ordered;
-use crate::testing::{assert_close, seeded};
+use crate::checks::{assert_close, seeded};
+use crate::support::reliability;
 
 /// A gate whose inputs are parts or earlier gates, so that they are often shared.
 #[derive(Clone, Debug)]
@@ -127,7 +126,7 @@ proptest! {
         let is_minimal = |bits: &usize| failed[*bits] && (0..9).all(|part| bits >> part & 1 == 0 || !failed[bits ^ 1 << part]);
         let sets = found.cut_sets.unwrap().cut_sets;
         assert!(sets.is_sorted_by(|a, b| a.probability >= b.probability * (1.0 - 1e-12)));
-        let listed = sets.iter().map(|set| set.parts.iter().map(bit).sum::<usize>()).ordered().collect_vec();
+        let listed = sets.iter().map(|set| set.parts.iter().map(bit).sum::<usize>()).sorted().collect_vec();
         assert_eq!(listed, (0..failed.len()).filter(is_minimal).collect_vec());
     }
 

@@ -1,15 +1,10 @@
-//! What the unit and property tests share.
+//! Assertions and settings that need nothing private, so that `tests/properties` has them too.
 
-use std::path::PathBuf;
+use std::fmt::Display;
 
 use proptest::test_runner::{Config, RngSeed};
-use tempfile::TempDir;
 
-use crate::basics::error::Result;
-use crate::basics::statistics::Estimate;
-use crate::input;
-use crate::model::application::Application;
-use crate::model::system::System;
+use super::Estimate;
 
 /// The same cases on every run. `PROPTEST_RNG_SEED` and `PROPTEST_CASES` choose others.
 pub fn seeded(cases: u32) -> Config {
@@ -33,39 +28,23 @@ pub fn assert_close(found: impl Into<f64>, expected: f64, tolerance: f64) {
     assert!(is_near || found == expected || found.is_nan() && expected.is_nan(), "{found:e}, expected {expected:e}");
 }
 
-/// A new folder with the files, and the path of the first.
-pub fn files(files: &[(&str, &str)]) -> (TempDir, PathBuf) {
-    let folder = TempDir::new().unwrap();
-    for (name, text) in files {
-        std::fs::write(folder.path().join(name), text).unwrap();
-    }
-    let (first_name, _) = files[0];
-    let first = folder.path().join(first_name);
-    (folder, first)
-}
-
 #[track_caller]
-pub fn shown<T>(result: Result<T>) -> T {
+pub fn shown<T>(result: Result<T, impl Display>) -> T {
     match result {
         Ok(value) => value,
         Err(error) => panic!("{error}"),
     }
 }
 
-/// `profile` is the text of a profile file without its `catalog` line.
-pub fn application(catalog: &str, profile: &str) -> Application {
-    shown(input::application_from_text(catalog, Some(&format!("catalog = ''\n{profile}")), None)).model
-}
-
-pub fn system(text: &str) -> System {
-    shown(input::system_from_text(text)).model
-}
-
-impl Estimate {
+pub trait Sampled {
     /// Within 2.3 times the margin of the 95 % interval, which chance passes once in 150,000 times.
+    fn assert_near(&self, exact: f64);
+}
+
+impl Sampled for Estimate {
     #[track_caller]
-    pub(crate) fn assert_near(&self, exact: f64) {
-        let [mean, low, high] = [self.mean.0, self.low.0, self.high.0];
+    fn assert_near(&self, exact: f64) {
+        let [mean, low, high] = [self.mean, self.low, self.high].map(f64::from);
         let margin = (high - mean).max(mean - low);
         assert!((mean - exact).abs() <= 2.3 * margin + 1e-12 * exact, "{self:?} is far from {exact}");
     }

@@ -1,16 +1,21 @@
 //! The mission simulation against closed forms and against the block diagrams.
 
-use super::reliability;
-use crate::dependability::mission::availability::{MissionCase, simulate};
-use crate::testing;
-use crate::testing::shown;
+use aftra::Platform;
+use aftra::options::MissionOptions;
+use aftra::results::MissionCase;
+
+use crate::checks::{Sampled, assert_close, shown};
+use crate::support::{AsNumber, options, reliability};
 
 const LENGTH: f64 = 100.0;
 
 /// Failures only, with shocks, and with regeneration.
+fn simulated(system: &str, runs: u64) -> Vec<MissionCase> {
+    shown(shown(Platform::from_text(system)).mission(&options!(MissionOptions { runs: runs, seed: 1 }))).cases
+}
+
 fn cases(text: &str) -> [MissionCase; 3] {
-    let system = testing::system(&format!("mission_time = '{LENGTH} h'\n{text}"));
-    shown(simulate(&system, None, 40_000, 1)).cases.try_into().ok().unwrap()
+    simulated(&format!("mission_time = '{LENGTH} h'\n{text}"), 40_000).try_into().unwrap()
 }
 
 /// The mean of a function over the mission, by the midpoint rule.
@@ -38,8 +43,8 @@ fn failures_alone() {
 
 #[test]
 fn the_first_result_of_monnin() {
-    let system = testing::system("mission_time = '22.8 h'\ntop = 'a'\n[components]\na = { rate = '1.043e-3/h' }");
-    simulate(&system, None, 100_000, 1).unwrap().cases[0].success.assert_near(0.9765);
+    let system = "mission_time = '22.8 h'\ntop = 'a'\n[components]\na = { rate = '1.043e-3/h' }";
+    simulated(system, 100_000)[0].success.assert_near(0.9765);
 }
 
 #[test]
@@ -48,7 +53,7 @@ fn one_shock_at_a_uniform_time() {
         "top = 'a'\n[components]\na = { rate = '0/h' }\nb = { rate = '0/h' }\n\
          [[shocks]]\nprobability = 0.8\nhits = { a = 0.25, b = 0.75 }\ndestroys = 0.5",
     );
-    assert_eq!(alone.availability.mean.0, 1.0);
+    assert_eq!(alone.availability.mean.number(), 1.0);
     shocked.success.assert_near(0.8);
     shocked.availability.assert_near(0.9);
 }
@@ -108,7 +113,7 @@ fn a_donor_takes_over_at_its_higher_rate_and_may_give_up_its_own_function() {
     );
     let served = mean(|hit| (-0.01 * hit).exp() * -(-0.03 * (LENGTH - hit)).exp_m1() / 0.03 / LENGTH);
     moved.availability.assert_near(0.5 + served);
-    testing::assert_close(moved.functions[0].backup, served, 0.03);
+    assert_close(moved.functions[0].backup, served, 0.03);
 }
 
 #[test]
@@ -119,5 +124,5 @@ fn a_plain_diagram_succeeds_with_its_reliability() {
         vote = { k = 2, of = ['a', 'b', 'c'] }\n\
         top = { from = 'S', to = 'T', links = [['S', 'x', 'vote'], ['x', 'T', 'd'], ['S', 'y', 'a'], ['y', 'T', 'c'], ['x', 'y', 'b']] }";
     let [alone, ..] = cases(text);
-    alone.success.assert_near(reliability(&format!("mission_time = '{LENGTH} h'\n{text}")).reliability.0);
+    alone.success.assert_near(reliability(&format!("mission_time = '{LENGTH} h'\n{text}")).reliability.number());
 }

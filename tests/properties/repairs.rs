@@ -1,13 +1,12 @@
 //! First failures with repair, against birth-and-death chains and against each other.
 
+use aftra::results::WithRepair;
 use itertools::Itertools;
+use nalgebra::DMatrix;
 use proptest::prelude::*;
 
-use super::reliability;
-use crate::dependability::repair::first_failure::WithRepair;
-use crate::markov::Chain;
-use crate::markov::transient::Transient;
-use crate::testing::{assert_close, seeded};
+use crate::checks::{Sampled, assert_close, seeded};
+use crate::support::{AsNumber, reliability};
 
 const MISSION: f64 = 2000.0;
 
@@ -33,17 +32,47 @@ fn by_counting([repaired, others]: [usize; 2], needed: usize, [rate, repair, com
     let is_up = |(down, lost): &(usize, usize)| repaired + others - down - lost >= needed;
     let states = (0..=repaired).cartesian_product(0..=others).filter(is_up).collect_vec();
     let number = |state: (usize, usize)| states.iter().position(|known| *known == state).unwrap_or(states.len());
-    let mut chain = Chain::default();
-    for &(down, lost) in &states {
-        chain.push_state([
-            (number((down + 1, lost)), (repaired - down) as f64 * rate),
-            (number((down, lost + 1)), (others - lost) as f64 * rate / 10.0),
-            (number((down.saturating_sub(1), lost)), down as f64 * repair),
-            (states.len(), common),
-        ]);
+    let mut rates = DMatrix::zeros(states.len() + 1, states.len() + 1);
+    for (from, &(down, lost)) in states.iter().enumerate() {
+        rates[(from, number((down + 1, lost)))] += (repaired - down) as f64 * rate;
+        rates[(from, number((down, lost + 1)))] += (others - lost) as f64 * rate / 10.0;
+        rates[(from, number((down.saturating_sub(1), lost)))] += down as f64 * repair;
+        rates[(from, states.len())] += common;
     }
-    chain.push_state([]);
-    [chain.mean_time(0, states.len()).unwrap(), Transient::new(chain, 0, states.len()).at(MISSION).unwrap().absorbed]
+    [mean_time_to_last(rates.clone()), chance_of_last(rates)]
+}
+
+/// From the first state, by removing the others one by one. Nothing is subtracted, so stiff rates keep their digits.
+fn mean_time_to_last(mut rates: DMatrix<f64>) -> f64 {
+    let last = rates.nrows() - 1;
+    // A state's mean time is (its reward + Σ rate × the target's mean time) / Σ rate.
+    let mut rewards = vec![1.0; last];
+    for removed in (1..last).rev() {
+        let targets = || (0..removed).chain([last]);
+        let leaving: f64 = targets().map(|to| rates[(removed, to)]).sum();
+        for from in 0..removed {
+            let passing = rates[(from, removed)] / leaving;
+            rewards[from] += passing * rewards[removed];
+            for to in targets() {
+                rates[(from, to)] += passing * rates[(removed, to)];
+            }
+        }
+    }
+    rewards[0] / rates[(0, last)]
+}
+
+/// From the first state, within the mission: a very short step of the chain, squared again and again.
+fn chance_of_last(rates: DMatrix<f64>) -> f64 {
+    /// The step is then 2e-9 h, and the error is about the step times the fastest rate.
+    const SQUARINGS: i32 = 40;
+    let mut moves = rates * (MISSION / 2_f64.powi(SQUARINGS));
+    for _ in 0..SQUARINGS {
+        // Taking each chance of staying from those of leaving keeps rounding from adding up.
+        moves.fill_diagonal(0.0);
+        moves.set_diagonal(&moves.column_sum().map(|leaving| 1.0 - leaving));
+        moves = &moves * &moves;
+    }
+    moves[(0, moves.ncols() - 1)]
 }
 
 proptest! {
@@ -124,7 +153,11 @@ fn parts_with_the_same_rates_but_other_roles_are_not_lumped() {
             format!("{name} = {{ rate = '{}/h', repair_time = '50 h' }}\n", 1e-3 + f64::from(rank) * step)
         };
         let parts = (0..).zip(["a", "b", "c", "d", "e"]).map(part).join("");
-        reliability(&format!("top = 'all'\n[components]\n{parts}[blocks]\n{blocks}")).with_repair.unwrap().mttf_h.0
+        reliability(&format!("top = 'all'\n[components]\n{parts}[blocks]\n{blocks}"))
+            .with_repair
+            .unwrap()
+            .mttf_h
+            .number()
     };
     for blocks in [
         "abc = { k = 2, of = ['a', 'b', 'c'] }\ncde.series = ['c', 'd', 'e']\nall.parallel = ['abc', 'cde']",

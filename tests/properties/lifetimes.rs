@@ -1,12 +1,12 @@
 //! Laws, MTTF and availability against closed forms.
 
+use aftra::{Study, SystemReliability};
 use itertools::Itertools;
 use statrs::distribution::{Binomial, ContinuousCDF, DiscreteCDF, LogNormal};
 use statrs::function::gamma::gamma;
 
-use super::reliability;
-use crate::dependability::blocks::results::SystemReliability;
-use crate::testing::assert_close;
+use crate::checks::{assert_close, shown};
+use crate::support::{AsNumber, reliability};
 
 const RATE: f64 = 1e-4;
 const REPAIR: f64 = 20.0;
@@ -99,15 +99,26 @@ fn competing_laws_add_their_hazards() {
 #[test]
 fn an_application_as_a_block_keeps_the_mttf_of_its_chain() {
     let path = std::path::absolute("profiles/monthly-updates.toml").unwrap();
-    let application = crate::input::load_application(&path).unwrap().model;
-    let alone =
-        crate::resilience::failure::reliability::reliability(&application, None, Default::default(), 1).unwrap();
-    assert_close(of_part(&format!("profile = '{}'", path.display())).mttf_h, alone.mttf_h.0, 1e-8);
+    let alone = shown(shown(Study::open(&path)).reliability(&Default::default()));
+    assert_close(of_part(&format!("profile = '{}'", path.display())).mttf_h, alone.mttf_h.number(), 1e-8);
 }
 
 #[test]
 fn a_beta_factor_puts_its_share_of_the_rate_in_series_with_the_pair() {
     let text = "top = 'pair'\ncomponents = { a.rate = '1e-3/h', b.rate = '1e-3/h' }\nblocks.pair.parallel = ['a', 'b']\n\
                 [[common_causes]]\nname = 'fire'\nof = ['a', 'b']\nbeta = 0.1";
-    assert_close(super::reliability(text).mttf_h, 2.0 / 1e-3 - 1.0 / 1.9e-3, 1e-8);
+    assert_close(reliability(text).mttf_h, 2.0 / 1e-3 - 1.0 / 1.9e-3, 1e-8);
+}
+
+#[test]
+fn strategies_as_blocks_have_the_textbook_mttfs() {
+    let mttf = |strategy: &str, latency: &str| {
+        let block = format!("strategy = '{strategy}', rate = '{RATE}/h', latency = '{latency}'");
+        reliability(&format!("mission_time = '10 h'\ntop = 'unit'\n[blocks]\nunit = {{ {block} }}")).mttf_h
+    };
+    assert_close(mttf("duplex", "zero"), 0.5 / RATE, 1e-8);
+    assert_close(mttf("TMR", "zero"), 5.0 / 6.0 / RATE, 1e-8);
+    assert_close(mttf("4H", "zero"), 13.0 / 12.0 / RATE, 1e-8);
+    assert_close(mttf("4H", "exponential"), 13.0 / 12.0 / RATE, 1e-3);
+    assert_eq!(mttf("CARL", "distributed").get(), None);
 }

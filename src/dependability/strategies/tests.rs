@@ -2,7 +2,6 @@
 
 use proptest::prelude::*;
 
-use super::reliability;
 use crate::dependability::strategies::comparison::{Question, compare};
 use crate::dependability::strategies::latency::{distributed, exponential, pessimistic, worst_latency, zero};
 use crate::markov::Chain;
@@ -90,19 +89,6 @@ fn weighted_latencies_give_the_weighted_mean_and_the_fleet_its_renewal_rate() {
     cycle.push_state([(0, surfacing)]);
     assert_close(ask(Some(vec![(3e4, 1.0)])).fleet.exponential, cycle.long_run(0).unwrap()[2] * surfacing, 1e-12);
     assert_close(ask(None).fleet.exponential, 0.343 * RATE, 1e-3);
-}
-
-#[test]
-fn strategies_as_blocks_have_the_textbook_mttfs() {
-    let mttf = |strategy: &str, latency: &str| {
-        let block = format!("strategy = '{strategy}', rate = '{RATE}/h', latency = '{latency}'");
-        reliability(&format!("mission_time = '10 h'\ntop = 'unit'\n[blocks]\nunit = {{ {block} }}")).mttf_h
-    };
-    assert_close(mttf("duplex", "zero"), 0.5 / RATE, 1e-8);
-    assert_close(mttf("TMR", "zero"), 5.0 / 6.0 / RATE, 1e-8);
-    assert_close(mttf("4H", "zero"), 13.0 / 12.0 / RATE, 1e-8);
-    assert_close(mttf("4H", "exponential"), 13.0 / 12.0 / RATE, 1e-3);
-    assert_eq!(mttf("CARL", "distributed").get(), None);
 }
 
 proptest! {
