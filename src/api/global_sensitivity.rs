@@ -103,7 +103,7 @@ fn of_studies(studies: &[&Study], options: &GlobalSensitivityOptions) -> Result<
 
     let mut responses = Vec::new();
     for (study, numbers) in studies.iter().zip(&numbers) {
-        let build = Box::new(|values: &[f64]| study.loaded().with_numbers(numbers, values));
+        let build = Box::new(study.loaded().with_numbers(numbers)?);
         let varied =
             VariedApplication::new(study.application(), source, numbers, &study.loaded().names_of_moves(), build);
         responses.push(ApplicationResponse::new(varied, measure, study.effort.plan_work)?);
@@ -194,7 +194,7 @@ impl Platform {
             return Err(if self.system().is_fault_tree { error.with_fix(fix) } else { error });
         }
         let source = if options.has_ranges() { InputSource::Ranges } else { InputSource::Uncertainty };
-        let build = Box::new(|values: &[f64]| self.loaded.with_numbers(&numbers, values));
+        let build = Box::new(self.loaded.with_numbers(&numbers)?);
         let response = SystemResponse::new(self.system(), measure, &numbers, build)?;
         shares(&response, &options.request(measure, source, Effort::ALONE)?)
     }

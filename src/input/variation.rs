@@ -150,7 +150,11 @@ impl<M: Rebuild> Loaded<M> {
             let unit = place.kinds.first()?.in_unit(unit).unit();
             Some((place, unit))
         };
-        let places = self.uncertain.iter().filter_map(place_of).collect_vec();
+        self.with_values_at(self.uncertain.iter().filter_map(place_of).collect())
+    }
+
+    /// The same for any places, which are looked up once for all draws. With none, the values are those of deviates.
+    pub(super) fn with_values_at(&self, places: Vec<(Place, Unit)>) -> impl Fn(&[f64]) -> Result<M> + Sync + '_ {
         move |values| {
             if places.is_empty() {
                 return Ok(self.model.at_deviates(values));

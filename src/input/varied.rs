@@ -13,7 +13,7 @@ use crate::basics::ordering::Ordered;
 use crate::model::application::Application;
 use crate::model::evidence::{Deviate, Uncertain};
 use crate::model::group::Group;
-use crate::model::sweep::{Sweep, SweepAxis, Unit};
+use crate::model::sweep::Unit;
 use crate::model::varied::{Bounds, MovesName, NumberLaw, VariedNumber};
 
 fn usage(message: &str) -> Problem {
@@ -68,8 +68,9 @@ impl<M: Rebuild> Loaded<M> {
         }
         let ends = numbers.iter().filter_map(VariedNumber::bounds).map(|bounds| (bounds.low, bounds.high));
         let (lows, highs): (Vec<f64>, Vec<f64>) = ends.unzip();
+        let model_at = self.with_numbers(&numbers)?;
         for corner in [lows, highs] {
-            self.with_numbers(&numbers, &corner).map_err(|error| {
+            model_at(&corner).map_err(|error| {
                 error.with_problems(|problem| Problem {
                     fix: format!("narrow the ranges of --vary, or {}", problem.fix),
                     ..problem
@@ -96,18 +97,16 @@ impl<M: Rebuild> Loaded<M> {
         self.uncertain.iter().map(varied).ordered_by_key(|number| number.position).collect()
     }
 
-    /// The model with a value for each of the numbers. Those of a fault tree are all its deviates.
-    pub fn with_numbers(&self, numbers: &[VariedNumber], values: &[f64]) -> Result<M> {
-        if self.files.is_empty() {
-            return Ok(self.model.at_deviates(values));
+    /// A function from a value for each of the numbers to the model that has them. Those of a fault tree are all its
+    /// deviates.
+    pub fn with_numbers(&self, numbers: &[VariedNumber]) -> Result<impl Fn(&[f64]) -> Result<M> + Sync + use<'_, M>> {
+        let mut places = Vec::new();
+        if !self.files.is_empty() {
+            for number in numbers {
+                places.push((places::find(&self.files, &number.key)?, number.unit));
+            }
         }
-        let axis = |(number, value): (&VariedNumber, &f64)| SweepAxis {
-            unit: number.unit,
-            values: vec![*value],
-            ..SweepAxis::of_names(&number.key, Vec::new())
-        };
-        let one_point = Sweep { name: String::new(), axes: numbers.iter().zip(values).map(axis).collect() };
-        self.variants(&one_point, &[])?(0)
+        Ok(self.with_values_at(places))
     }
 }
 
