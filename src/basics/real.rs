@@ -2,6 +2,7 @@
 
 use std::cmp::Ordering;
 use std::fmt;
+use std::ops::Range;
 
 use serde::{Serialize, Serializer};
 
@@ -71,7 +72,30 @@ impl Serialize for Real {
 
 /// Rounds to twelve digits, so that 0.1 + 0.2 and 0.3 are the same cost or the same instant.
 pub(crate) fn tidy(value: f64) -> f64 {
-    format!("{value:.11e}").parse::<f64>().unwrap_or(value) + 0.0
+    tidy_by_scaling(value).unwrap_or_else(|| tidy_by_printing(value)) + 0.0
+}
+
+fn tidy_by_printing(value: f64) -> f64 {
+    format!("{value:.11e}").parse().unwrap_or(value)
+}
+
+/// The same result far sooner, where that is sure. The twelve digits and the power of ten are both exact, so their
+/// quotient is rounded as their text would be (Clinger 1990).
+fn tidy_by_scaling(value: f64) -> Option<f64> {
+    const TWELVE_DIGITS: Range<f64> = 1e11..1e12;
+    const LARGEST_EXACT_POWER: f64 = 1e22;
+    /// Scaling errs by up to 1e-4 of the last digit, so nearer to a half than this the rounding is in doubt.
+    const SURE_DISTANCE: f64 = 0.499;
+    if value == 0.0 {
+        return Some(value);
+    }
+    let mut scale = 1.0;
+    while value.abs() * scale < TWELVE_DIGITS.start && scale < LARGEST_EXACT_POWER {
+        scale *= 10.0;
+    }
+    let scaled = value * scale;
+    let digits = scaled.round();
+    (TWELVE_DIGITS.contains(&scaled.abs()) && (scaled - digits).abs() < SURE_DISTANCE).then(|| digits / scale)
 }
 
 /// a − b, or zero where the two differ only by rounding.
@@ -93,4 +117,34 @@ pub(crate) fn spaced(from: f64, to: f64, count: usize, logarithmic: bool) -> Vec
         share => tidy(from + share * (to - from)),
     };
     (0..count).map(value).collect()
+}
+
+#[cfg(test)]
+mod tests {
+    use proptest::prelude::*;
+
+    use super::*;
+    use crate::testing::seeded;
+
+    proptest! {
+        #![proptest_config(seeded(5000))]
+
+        #[test]
+        fn tidying_by_scaling_equals_printing_also_at_ties_and_powers_of_ten(
+            digits in prop_oneof![Just(1e11), Just(1e12 - 1.0), -1e12..1e12_f64],
+            rest in prop_oneof![Just(0.0), Just(0.5), 0.0..1.0],
+            power in -30..5,
+        ) {
+            let value = (digits.trunc() + rest) * 10_f64.powi(power);
+            for value in [value.next_down(), value, value.next_up()] {
+                prop_assert_eq!(tidy(value), tidy_by_printing(value));
+            }
+        }
+    }
+
+    #[test]
+    fn tidying_keeps_what_is_no_number_and_drops_the_sign_of_zero() {
+        assert!(tidy(f64::NAN).is_nan() && tidy(f64::INFINITY).is_infinite() && tidy(-0.0).is_sign_positive());
+        assert_eq!(tidy_by_scaling(0.1 + 0.2), Some(0.3));
+    }
 }

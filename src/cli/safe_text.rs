@@ -21,6 +21,11 @@ fn starts_command(rest: &str) -> bool {
 }
 
 pub fn safe_line(line: &str) -> Cow<'_, str> {
+    // Most lines of a large result are such, and need no second look.
+    let is_plain = |byte: u8| matches!(byte, b'\n' | b' '..=b'~') && byte != b'#';
+    if line.bytes().all(is_plain) && !line.trim_start().starts_with(LINE_COMMAND) {
+        return line.into();
+    }
     let indent = line.len()
         - line.trim_start_matches(|character: char| character.is_whitespace() || character == '\u{feff}').len();
     let must_escape = |(at, character): (usize, char)| {
