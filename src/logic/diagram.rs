@@ -276,16 +276,24 @@ impl Diagram {
         }
     }
 
-    /// The union, merged in pairs so that few intermediate diagrams are large.
     pub fn union(&mut self, sets: &[Set]) -> Result<Set> {
+        self.merged(Operation::Or, sets, Set::EMPTY)
+    }
+
+    pub fn intersection(&mut self, sets: &[Set]) -> Result<Set> {
+        self.merged(Operation::And, sets, Set::ALL)
+    }
+
+    /// In pairs, so that few intermediate diagrams are large.
+    fn merged(&mut self, operation: Operation, sets: &[Set], of_none: Set) -> Result<Set> {
         match sets {
-            [] => Ok(Set::EMPTY),
+            [] => Ok(of_none),
             [only] => Ok(*only),
             _ => {
                 let (left, right) = sets.split_at(sets.len() / 2);
-                let left = self.union(left)?;
-                let right = self.union(right)?;
-                self.or(left, right)
+                let left = self.merged(operation, left, of_none)?;
+                let right = self.merged(operation, right, of_none)?;
+                self.combine(operation, left, right)
             }
         }
     }

@@ -123,9 +123,12 @@ fn mechanism_shares<'a>(
     let task = Task::start("finding the sensitivity to each mechanism", all.declared().count() as u64);
     let eras = weights.eras(application, None)?;
     let coherences: Vec<_> = eras.iter().map(|era| Coherence::of(&era.application)).try_collect()?;
+    let count = |(era, coherence): (&Era<'_>, &Arc<Coherence>)| Counted::new(&era.application, coherence, filter);
+    let counted: Vec<Counted> = eras.iter().zip(&coherences).map(count).try_collect()?;
+    let eras = CountedEras(eras.into_iter().zip(counted).collect());
     let of_one = |place: &usize| {
         let mut measured = [(BigUint::ZERO, 0.0), (BigUint::ZERO, 0.0)];
-        for (era, coherence) in eras.iter().zip(&coherences) {
+        for ((era, _), coherence) in eras.0.iter().zip(&coherences) {
             let Some(position) = era.application.in_use.iter().position(|used| used == place) else { continue };
             let sets = covered_profiles(&era.application, coherence, filter, position)?;
             for ((count, weight), set) in measured.iter_mut().zip(sets) {
@@ -139,16 +142,12 @@ fn mechanism_shares<'a>(
         task.advance(1);
         Ok(measured)
     };
-    let count = |(era, coherence): (&Era<'_>, &Arc<Coherence>)| Counted::new(&era.application, coherence, filter);
-    let (counted, measured) = parallel::join(
-        || eras.iter().zip(&coherences).map(count).collect::<Result<Vec<_>>>(),
+    let (contributions, measured) = parallel::join(
+        || contribution::contributions(all, &eras, filter, contribution::affordable_steps(all)),
         || all.in_use[..all.declared().count()].iter().try_map_in_parallel(of_one),
     );
-    let eras = CountedEras(eras.into_iter().zip(counted?).collect());
     let covered = eras.weight(|counted| &counted.covered);
     let scope = eras.weight(|counted| &counted.scope);
-    let measured = measured?;
-    let contributions = contribution::contributions(all, &eras, filter, contribution::affordable_steps(all))?;
     let share = |(mechanism, measured, contribution): (&Mechanism, [(BigUint, f64); 2], Contribution)| {
         let [(alone_count, alone_weight), (exclusive_count, exclusive_weight)] = measured;
         let [ratio_alone, ratio_without] = match (weights, &eras.0[..]) {
@@ -164,7 +163,7 @@ fn mechanism_shares<'a>(
             contribution_interval: contribution.interval,
         }
     };
-    let shares = izip!(all.declared(), measured, contributions).map(share).collect();
+    let shares = izip!(all.declared(), measured?, contributions?).map(share).collect();
     Ok((eras, shares))
 }
 

@@ -222,9 +222,11 @@ impl Coherence {
 
     /// The profiles of `within` that none of the sets holds.
     fn outside(diagram: &mut Diagram, within: Set, sets: impl Iterator<Item = Set>) -> Result<Function> {
-        let clipped: Vec<Set> = sets.map(|set| diagram.and(set, within)).try_collect()?;
-        let taken = diagram.union(&clipped)?;
-        diagram.without(within, taken).map(|set| diagram.function(set))
+        let mut remainders: Vec<Set> = sets.map(|set| diagram.without(within, set)).try_collect()?;
+        if remainders.is_empty() {
+            remainders.push(within);
+        }
+        diagram.intersection(&remainders).map(|set| diagram.function(set))
     }
 
     /// The profiles that count and that would be lost without one declared mechanism.
