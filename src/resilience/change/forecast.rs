@@ -152,9 +152,10 @@ pub fn forecast_with_course(
         notes.push(Note::MissionTimeAsHorizon);
     }
     let means = if_within_reach(EventMeans::new(application, &coherence, &timeline))?;
-    let simulated = match means {
-        Some(_) => None,
-        None => noting_reach(
+    let simulated = match (&means, unprotected.lives()) {
+        (Some(_), _) => None,
+        (None, Some(lives)) => Some(forecast_runs::figures_of(lives, application, &timeline, times)?),
+        (None, None) => noting_reach(
             forecast_runs::simulate(application, &timeline, times, seed),
             "Everything but the unprotected time",
             &mut notes,

@@ -2,6 +2,7 @@
 
 use std::borrow::Cow;
 
+use super::forecast_runs::Lives;
 use super::unprotected_spells::UnprotectedSpells;
 use crate::basics::error::{ErrorKind, Result};
 use crate::basics::statistics::Estimate;
@@ -58,6 +59,14 @@ impl UnprotectedCourse {
         match &self.method {
             Method::Weighed(..) => None,
             Method::Played(spells) => Some(spells.runs),
+        }
+    }
+
+    /// Those lives, which need not be played again.
+    pub fn lives(&self) -> Option<&Lives> {
+        match &self.method {
+            Method::Weighed(..) => None,
+            Method::Played(spells) => Some(&spells.lives),
         }
     }
 

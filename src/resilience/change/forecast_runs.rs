@@ -119,8 +119,14 @@ impl Outcome {
     }
 }
 
+/// What came of each simulated life.
+pub struct Lives {
+    seed: u64,
+    outcomes: Vec<Outcome>,
+}
+
 /// Under `optimal`, the policy is `sticky` from the first planned event on.
-fn play_lives(application: &Application, timeline: &Timeline, seed: u64, keeps_spells: bool) -> Result<Vec<Outcome>> {
+fn play_lives(application: &Application, timeline: &Timeline, seed: u64, keeps_spells: bool) -> Result<Lives> {
     let policy = if application.policy == Policy::Optimal { Policy::Sticky } else { application.policy };
     let by_phase = timeline
         .phases
@@ -150,17 +156,28 @@ fn play_lives(application: &Application, timeline: &Timeline, seed: u64, keeps_s
         task.advance(runs);
         Ok(lives)
     };
-    run_batches(runs, seed, batch, Vec::append)
+    Ok(Lives { seed, outcomes: run_batches(runs, seed, batch, Vec::append)? })
 }
 
-/// For each life of [`simulate`], the times at which it becomes unprotected, and protected again, in turn.
-pub fn spell_edges(application: &Application, timeline: &Timeline, seed: u64) -> Result<Vec<Vec<f64>>> {
-    Ok(play_lives(application, timeline, seed, true)?.into_iter().filter_map(|life| life.spell_edges).collect())
+/// The lives of [`simulate`], and for each the times at which it becomes unprotected, and protected again, in turn.
+pub fn lives_with_spells(application: &Application, timeline: &Timeline, seed: u64) -> Result<(Lives, Vec<Vec<f64>>)> {
+    let mut lives = play_lives(application, timeline, seed, true)?;
+    let spell_edges = lives.outcomes.iter_mut().filter_map(|life| life.spell_edges.take()).collect();
+    Ok((lives, spell_edges))
 }
 
 pub fn simulate(application: &Application, timeline: &Timeline, times: &[f64], seed: u64) -> Result<SimulatedForecast> {
+    figures_of(&play_lives(application, timeline, seed, false)?, application, timeline, times)
+}
+
+pub fn figures_of(
+    lives: &Lives,
+    application: &Application,
+    timeline: &Timeline,
+    times: &[f64],
+) -> Result<SimulatedForecast> {
     let Timeline { interval, horizon, .. } = *timeline;
-    let lives = play_lives(application, timeline, seed, false)?;
+    let Lives { seed, outcomes: ref lives } = *lives;
     let runs = lives.len() as u64;
     let share = |holds: &dyn Fn(&Outcome) -> bool| {
         Estimate::proportion(lives.iter().filter(|life| holds(life)).count() as u64, runs)

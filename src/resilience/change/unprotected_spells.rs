@@ -1,7 +1,7 @@
 //! The probability of being unprotected at each time, from simulated lives. That needs no set of all the unprotected
 //! profiles, which on a large model is too large to build or to weigh.
 
-use super::forecast_runs;
+use super::forecast_runs::{self, Lives};
 use crate::basics::error::Result;
 use crate::basics::real::Real;
 use crate::basics::statistics::{Estimate, Quotient};
@@ -15,6 +15,8 @@ const FEWEST_FOR_SPREAD: u64 = 30;
 pub struct UnprotectedSpells {
     pub timeline: Timeline,
     pub runs: u64,
+    /// They also give the other figures of the forecast.
+    pub lives: Lives,
     /// The share of the horizon, with its interval of sampling.
     pub share: Estimate,
     /// Before any event that is planned for today.
@@ -43,18 +45,19 @@ impl UnprotectedSpells {
     /// `None` if no life was ever unprotected, which tells too little: the share may be small, and still matter.
     pub fn simulate(application: &Application, seed: u64) -> Result<Option<Self>> {
         let timeline = Timeline::of(application)?;
-        let lives = forecast_runs::spell_edges(application, &timeline, seed)?;
-        let share = share_of_horizon(&lives, timeline.horizon);
+        let (lives, spell_edges) = forecast_runs::lives_with_spells(application, &timeline, seed)?;
+        let share = share_of_horizon(&spell_edges, timeline.horizon);
         let [starts, ends] = [0, 1].map(|side| {
             let mut times: Vec<f64> =
-                lives.iter().flat_map(|edges| edges.iter().skip(side).step_by(2)).copied().collect();
+                spell_edges.iter().flat_map(|edges| edges.iter().skip(side).step_by(2)).copied().collect();
             times.sort_unstable_by(f64::total_cmp);
             times
         });
         let starts_unprotected = application.initial_configuration() == application.none();
         Ok((!starts.is_empty()).then_some(Self {
             timeline,
-            runs: lives.len() as u64,
+            runs: spell_edges.len() as u64,
+            lives,
             share,
             starts_unprotected,
             starts,
