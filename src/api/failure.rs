@@ -18,6 +18,7 @@ use crate::input::Kind;
 use crate::report::sections;
 use crate::resilience::failure::fragility::Window;
 use crate::resilience::failure::reliability;
+use crate::resilience::failure::reliability::MergedChain;
 
 pub mod options {
     pub use super::{FmecaOptions, MissionOptions, ReliabilityOptions, SystemReliabilityOptions};
@@ -107,13 +108,22 @@ impl Study {
     /// # Ok::<(), aftra::Error>(())
     /// ```
     pub fn reliability(&self, options: &ReliabilityOptions) -> Result<Reliability> {
+        self.solve_reliability(options, MergedChain::Wanted)
+    }
+
+    /// For a report on several applications, which draws no chain.
+    pub(super) fn reliability_without_chain(&self, options: &ReliabilityOptions) -> Result<Reliability> {
+        self.solve_reliability(options, MergedChain::Unwanted)
+    }
+
+    fn solve_reliability(&self, options: &ReliabilityOptions, merged: MergedChain) -> Result<Reliability> {
         let window = Window {
             start: checked_if_given("window_at_h", options.window_at_h, Kind::Period)?,
             length: checked_if_given("window_h", options.window_h, Kind::Period)?,
         };
         let at_h = checked_mission_time(options.at_h)?;
         let mut result =
-            reliability::reliability(self.application(), at_h, window, options.seed.unwrap_or(effort::SEED))?;
+            reliability::reliability(self.application(), at_h, window, options.seed.unwrap_or(effort::SEED), merged)?;
         result.notes.extend(sentences(self.application().leaves_out_planned()));
         Ok(result)
     }

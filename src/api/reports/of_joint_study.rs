@@ -104,7 +104,7 @@ fn gather(joint: &JointStudy, options: &ReportOptions) -> Result<ReportBuilder> 
 
     let mission = ReliabilityOptions { at_h: options.at_h, seed: Some(options.seed), ..Default::default() };
     if let Some(results) =
-        of_each(joint, |application| application.failures.is_some(), |study| study.reliability(&mission))
+        of_each(joint, |application| application.failures.is_some(), |study| study.reliability_without_chain(&mission))
     {
         let added = report.add("reliability", "Failures under change", results, side_by_side::failures)?;
         for (name, result) in added.into_iter().flat_map(|(each, _)| each.0) {

@@ -197,14 +197,24 @@ impl Moments {
     }
 }
 
+/// Whether a result has the merged chain, which takes longer than all the rest on a model of the usual size.
+#[derive(Clone, Copy, PartialEq)]
+pub enum MergedChain {
+    Wanted,
+    Unwanted,
+}
+
 /// Fills in the MTTF, the merged chain, the curve and the figures at the mission time.
-fn solve(chain: &FailureChain, at: Option<f64>, result: &mut Reliability) -> Result<()> {
+fn solve(chain: &FailureChain, at: Option<f64>, merged: MergedChain, result: &mut Reliability) -> Result<()> {
     let mttf = chain.mttf(Precision::FULL)?;
     result.mttf_h = Real(mttf);
     if mttf.is_infinite() {
         result.notes.push(Note::InfiniteMttf.into());
     }
-    result.chain = noting_reach(system_chain(&chain.hazards, mttf), "The whole chain", &mut result.notes)?.flatten();
+    if merged == MergedChain::Wanted {
+        result.chain =
+            noting_reach(system_chain(&chain.hazards, mttf), "The whole chain", &mut result.notes)?.flatten();
+    }
 
     let mut times = curve_times(chain, mttf, at);
     let count = times.len();
@@ -223,7 +233,13 @@ fn solve(chain: &FailureChain, at: Option<f64>, result: &mut Reliability) -> Res
 }
 
 /// Exactly if that is within reach, and otherwise by simulation at the mission time.
-pub fn reliability(application: &Application, at: Option<f64>, window: Window, seed: u64) -> Result<Reliability> {
+pub fn reliability(
+    application: &Application,
+    at: Option<f64>,
+    window: Window,
+    seed: u64,
+    merged: MergedChain,
+) -> Result<Reliability> {
     let task = Task::start("solving the failure chain", 0);
     let failures = failures(application)?;
     let at = at.or(failures.mission_time);
@@ -242,7 +258,8 @@ pub fn reliability(application: &Application, at: Option<f64>, window: Window, s
         notes: sentences(notes),
     };
     let solved = FailureChain::new(application, &*Coherence::of(application)?).and_then(|chain| {
-        let (solved, weighted) = parallel::join(|| solve(&chain, at, &mut result), || weighted_mttf(&chain.hazards));
+        let (solved, weighted) =
+            parallel::join(|| solve(&chain, at, merged, &mut result), || weighted_mttf(&chain.hazards));
         solved.map(|()| weighted)
     });
     drop(task);

@@ -12,7 +12,7 @@ use crate::resilience::failure::explicit_chain::ExplicitChain;
 use crate::resilience::failure::failure_chain::FailureChain;
 use crate::resilience::failure::failure_runs;
 use crate::resilience::failure::fragility::Window;
-use crate::resilience::failure::reliability::{Reliability, reliability};
+use crate::resilience::failure::reliability::{MergedChain, Reliability, reliability};
 use crate::testing;
 use crate::testing::{Sampled, assert_close, seeded, shown};
 
@@ -23,7 +23,7 @@ fn duplex(more: &str, at: f64, window: Window) -> Reliability {
     let catalog = "[characteristics]\nDT = ''\n[faults]\nC = ''\n\
         [[mechanisms]]\nname = 'duplex'\nrequires = 'DT'\ntolerates = ['C']\nreplicas = { C = 2 }";
     let profile = format!("[initial]\nprofile = 'DT, C'\n[failures]\nrates = {{ C = '{RATE}/h' }}\n{more}");
-    shown(reliability(&testing::application(catalog, &profile), Some(at), window, 1))
+    shown(reliability(&testing::application(catalog, &profile), Some(at), window, 1, MergedChain::Wanted))
 }
 
 #[test]
@@ -50,8 +50,9 @@ fn two_of_three_has_the_textbook_mttf_and_a_composite_inherits_the_quorum() {
     let catalog = "[faults]\nC = ''\n[[mechanisms]]\nname = 'guarded'\ncomposes = ['TMR']\n\
                    [[mechanisms]]\nname = 'TMR'\ntolerates = ['C']\nreplicas = { C = 3 }\nquorum = 2";
     let profile = format!("[initial]\nprofile = 'C'\n[failures]\nrates = {{ C = '{RATE}/h' }}\nrepair_time = '10 h'");
-    let solve =
-        |catalog: &str| shown(reliability(&testing::application(catalog, &profile), None, Window::default(), 1));
+    let solve = |catalog: &str| {
+        shown(reliability(&testing::application(catalog, &profile), None, Window::default(), 1, MergedChain::Wanted))
+    };
     assert_close(solve(catalog).mttf_h, (5.0 * RATE + 0.1) / (6.0 * RATE * RATE), 1e-12);
     assert!(solve(&catalog.replace("quorum = 2", "")).notes[0].contains("quorum"));
 }
@@ -147,7 +148,7 @@ proptest! {
     #[test]
     fn simulated_missions_agree_with_the_chain(model in models(2..=2, 2..=2, 2..=3, Odds::Mixing), policy in 0..3_usize) {
         let application = failing(&model, "90 h", policy);
-        let exact = shown(reliability(&application, Some(1500.0), Window::default(), 1)).mission.unwrap().unreliability;
+        let exact = shown(reliability(&application, Some(1500.0), Window::default(), 1, MergedChain::Wanted)).mission.unwrap().unreliability;
         shown(failure_runs::simulate(&application, 1500.0, 1)).unreliability.assert_near(exact);
     }
 }
