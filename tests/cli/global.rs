@@ -160,7 +160,8 @@ fn a_log_gives_an_input_for_each_parameter_about_the_median_of_uncertainty() {
     let figures = folder.json("uncertainty profiles/telemetry.toml --draws 400");
     let median = number(&figures["figures"]["unprotected"]["median"]);
     assert!((150..250).contains(&results.filter(|result| *result < median).count()));
-    assert!(folder.output(line).contains("changes.parameters.SA "));
+    let is_in_words_with_its_key = |row: &str| row.contains("“restorable”") && row.ends_with("changes.parameters.SA");
+    assert!(folder.output(line).lines().any(is_in_words_with_its_key));
 }
 
 #[test]

@@ -140,12 +140,14 @@ fn without_shares(shares: &VarianceShares, obstacle: NoShares) -> String {
     format!("No input has a share: {} {finding}, so {advice}.", output(shares))
 }
 
-fn main_table(section: &mut Section, shares: &VarianceShares) {
-    let row =
-        |input: &InputShares| vec![text(&input.key), Cell::Estimate(input.first.0), Cell::Estimate(input.total.0)];
+fn main_table(section: &mut Section, shares: &VarianceShares, catalog: Option<&Catalog>) {
+    let row = |input: &InputShares| {
+        let [first, total] = [input.first, input.total].map(|share| Cell::Estimate(share.0));
+        vec![text(in_words(input, catalog, true)), first, total, text(&input.key)]
+    };
     let title =
         format!("Shares of the variance, over {} with seed {}", counted(shares.draws as usize, "draw"), shares.seed);
-    section.table("", &title, &["Input", "First", "Total"], ranked(shares).into_iter().map(row));
+    section.table("", &title, &["Input", "First", "Total", "Key"], ranked(shares).into_iter().map(row));
 }
 
 /// The error of sampling, rounded up.
@@ -230,7 +232,7 @@ pub fn global_sensitivity(result: &GlobalSensitivity, catalog: Option<&Catalog>,
     // The obstacle is the headline.
     let of_obstacle = result.obstacle.map(|obstacle| sentence(&Note::NoShares(obstacle)));
     section.notes = result.notes.iter().filter(|note| Some(*note) != of_obstacle.as_ref()).cloned().collect();
-    main_table(&mut section, shares);
+    main_table(&mut section, shares, catalog);
     if let Some(obstacle) = result.obstacle {
         section.say(without_shares(shares, obstacle));
     } else {
