@@ -113,7 +113,8 @@ fn the_example_of_each_help_page_works() {
         let page = folder.output(&format!("{command} --help"));
         let (summary, _) = page.split_once("Usage:").unwrap();
         let (_, example) = page.split_once("Example:\n  aftra ").unwrap();
-        assert!(!summary.trim().is_empty() && example.contains(command), "{page}");
+        let is_of_command = example.starts_with(command) || example.contains(&format!("  aftra {command}"));
+        assert!(!summary.trim().is_empty() && is_of_command, "{page}");
         if ["man", "mission", "scan"].contains(&command) {
             continue;
         }

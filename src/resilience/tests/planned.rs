@@ -10,6 +10,7 @@ use super::forecasts::assert_agrees;
 use super::model::{INTERVAL, Model, Odds, models, switch_time};
 use crate::basics::effort::Allowance;
 use crate::model::application::{Application, Policy};
+use crate::report::sections;
 use crate::resilience::change::forecast::{Forecast, forecast};
 use crate::resilience::change::forecast_course::UnprotectedCourse;
 use crate::resilience::change::forecast_events::probability_unprotected;
@@ -259,10 +260,11 @@ fn lives_that_are_seldom_unprotected_give_a_rough_share_or_none() {
         let changes =
             format!("interval = '1 h'\nhorizon = '2 h'\nparameters.A = {{ gain = 0, lose = {probability:e} }}");
         let application = testing::application(catalog, &format!("[initial]\nprofile = 'A, C'\n[changes]\n{changes}"));
-        forecast(&Application { allowance: Allowance::NO_WEIGHING, ..application }, 1)
+        let application = Application { allowance: Allowance::NO_WEIGHING, ..application };
+        forecast(&application, 1).map(|found| sections::forecast::forecast(&application, &found).headline.join(" "))
     };
-    assert!(!shown(losing(0.1)).is_rough());
-    assert!(shown(losing(5e-4)).is_rough());
+    assert!(!shown(losing(0.1)).contains("rough"));
+    assert!(shown(losing(5e-4)).contains("only a rough simulation: its 95 % interval of sampling is"));
     assert!(losing(1e-12).unwrap_err().to_string().contains("--full"));
 }
 
