@@ -82,11 +82,13 @@ fn normalised(logarithms: Vec<f64>) -> Vec<f64> {
 fn position_reaching(weights: impl Iterator<Item = f64>, threshold: f64) -> usize {
     let mut sum = 0.0;
     let mut last_possible = 0;
-    for (position, weight) in weights.enumerate().filter(|(_, weight)| *weight > 0.0) {
-        sum += weight;
-        last_possible = position;
-        if sum > threshold {
-            break;
+    for (position, weight) in weights.enumerate() {
+        if weight > 0.0 {
+            sum += weight;
+            last_possible = position;
+            if sum > threshold {
+                break;
+            }
         }
     }
     last_possible

@@ -201,7 +201,9 @@ fn apply_in_turn(factors: &[DMatrix<f64>], mut block: usize, vector: &mut [f64])
             2 => mix_runs::<2>(factor, block, vector),
             3 => mix_runs::<3>(factor, block, vector),
             4 => mix_runs::<4>(factor, block, vector),
-            INNERMOST if block == INNERMOST => mix_neighbours(factor, vector),
+            // Two levels and three, the one other size that merging often gives.
+            6 if block == 6 => mix_neighbours::<6>(factor, vector),
+            INNERMOST if block == INNERMOST => mix_neighbours::<INNERMOST>(factor, vector),
             _ => {
                 let mut before = vec![0.0; block];
                 for sums in vector.chunks_exact_mut(block) {
@@ -242,12 +244,12 @@ fn mix_bundle<const N: usize, const WIDTH: usize>(weights: &[[f64; N]; N], strid
     }
 }
 
-/// Mixes each run of neighbours; the members of the bundle are the rows of the factor.
+/// Mixes each run of `N` neighbours; the members of the bundle are the rows of the factor.
 #[inline(always)]
-fn mix_neighbours(factor: &DMatrix<f64>, vector: &mut [f64]) {
-    let columns: [[f64; INNERMOST]; INNERMOST] =
-        std::array::from_fn(|column| std::array::from_fn(|row| factor[(row, column)]));
-    for run in vector.as_chunks_mut::<INNERMOST>().0 {
+fn mix_neighbours<const N: usize>(factor: &DMatrix<f64>, vector: &mut [f64]) {
+    let mut columns = [[0.0; N]; N];
+    columns.as_flattened_mut().copy_from_slice(factor.as_slice());
+    for run in vector.as_chunks_mut::<N>().0 {
         *run = combination(run, &columns);
     }
 }

@@ -34,6 +34,12 @@ fn move_once(factors: &[DMatrix<f64>], now: &Weights, next: &mut Weights) {
 /// The same for one group.
 #[inline]
 pub fn move_group(factor: &DMatrix<f64>, now: &[f64], next: &mut [f64]) {
+    // Most groups are one parameter with two levels, where starting a loop costs more than its arithmetic.
+    if let ([stay_low, lose, gain, stay_high], [low, high]) = (factor.as_slice(), now) {
+        next[0] = (stay_low * low + lose * high).max(0.0);
+        next[1] = (gain * low + stay_high * high).max(0.0);
+        return;
+    }
     for (next, into) in next.iter_mut().zip(factor.as_slice().chunks_exact(now.len())) {
         *next = weighted(into, now);
     }
