@@ -1,6 +1,6 @@
 //! The glyphs of the fonts that are inside the binary, and their widths.
 
-use std::sync::LazyLock;
+use std::sync::{LazyLock, OnceLock};
 
 use skrifa::raw::tables::cmap::CmapSubtable;
 use skrifa::raw::tables::hmtx::Hmtx;
@@ -21,6 +21,8 @@ const FILES: [(&str, File); Face::COUNT] = [
     ("LiberationSerif-Bold", || include_bytes!("fonts/LiberationSerif-Bold.ttf")),
 ];
 static TABLES: LazyLock<[Option<Tables>; Face::COUNT]> = LazyLock::new(|| FILES.map(|(_, file)| Tables::parse(file())));
+/// Fitting a text measures it many times over, so the glyphs of ASCII are looked up once for each face.
+static ASCII_GLYPHS: [OnceLock<Vec<Option<Glyph>>>; Face::COUNT] = [const { OnceLock::new() }; Face::COUNT];
 
 /// The number of the glyph that stands for any character that a font lacks.
 pub const MISSING_GLYPH: u16 = 0;
@@ -38,6 +40,7 @@ pub fn family(font: FigureFont) -> &'static str {
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub struct Face(pub usize);
 
+#[derive(Clone, Copy)]
 pub struct Glyph {
     pub face: Face,
     pub number: u16,
@@ -83,6 +86,11 @@ impl Face {
 
     /// `None` if this face and its fallback both lack the character.
     pub fn glyph(self, character: char) -> Option<Glyph> {
+        let of_ascii = ASCII_GLYPHS[self.0].get_or_init(|| ('\0'..='\x7f').map(|ascii| self.look_up(ascii)).collect());
+        of_ascii.get(character as usize).copied().unwrap_or_else(|| self.look_up(character))
+    }
+
+    fn look_up(self, character: char) -> Option<Glyph> {
         [self, self.fallback()].into_iter().find_map(|face| {
             let tables = TABLES[face.0].as_ref()?;
             let id = tables.characters.map_codepoint(character)?;
