@@ -2,8 +2,6 @@
 
 use std::io::{self, Write};
 
-use serde_json::json;
-
 use self::options::Method;
 use self::results::{Forecast, JointForecast, Measures, ProfileChain};
 use super::answer::{Answer, Format};
@@ -17,6 +15,7 @@ use crate::basics::notes::{Note, sentence, sentences};
 use crate::basics::{effort, limits};
 use crate::input::Kind;
 use crate::model::application::Policy;
+use crate::report::formats::json::tree;
 use crate::report::{printing, sections};
 use crate::resilience::change::joint_forecast::joint_forecast;
 use crate::resilience::change::profile_distribution::ProfileDistribution;
@@ -248,7 +247,7 @@ impl Study {
         let cells = |profile: &_| sections::profile_chain::streamed_row(self.application(), profile);
         let list = ("profiles", &sections::profile_chain::COLUMNS[..]);
         Ok((head.notes.clone(), move |out: &mut dyn Write| {
-            printing::stream(out, format, &json!(head), list, profiles, cells)
+            printing::stream(out, format, &tree(&head), list, profiles, cells)
         }))
     }
 

@@ -13,6 +13,7 @@ use crate::input::Loaded;
 use crate::model::application::Application;
 use crate::report::brief::{self, Draft, Facts};
 use crate::report::figures::names;
+use crate::report::formats::json::tree;
 use crate::report::section::{self, Brief, Document, Headline, Headlines, KeyFigure, Section};
 use crate::report::sections;
 use crate::report::sections::sweep::Measured;
@@ -57,7 +58,7 @@ impl ReportBuilder {
     ) -> Result<Option<(T, Vec<String>)>> {
         match result {
             Ok(result) => {
-                let headline = self.record(key, json!(result), section(&result));
+                let headline = self.record(key, tree(&result), section(&result));
                 Ok(Some((result, headline)))
             }
             Err(error) => self.say_out_of_reach(key, title, error).map(|()| None),
@@ -108,7 +109,7 @@ impl ReportBuilder {
     /// Files the result that was added under a key as `by_time` within the one that counts profiles.
     pub fn nest_by_time(&mut self, key: &str, by_count: Result<impl Serialize>) -> Result<()> {
         if let Some((by_time, by_count)) = self.results.get_mut(key).zip(if_within_reach(by_count)?) {
-            let mut outer = json!(by_count);
+            let mut outer = tree(&by_count);
             outer["by_time"] = by_time.take();
             *by_time = outer;
         }
