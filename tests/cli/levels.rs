@@ -146,3 +146,12 @@ fn a_requirement_of_false_is_warned_of_and_a_label_leads_to_its_name() {
         folder.refuses("ratio p.toml", &["did you mean `Leader and follower`?"]);
     }
 }
+
+#[test]
+fn a_wrong_number_of_levels_is_one_error_and_not_one_for_each_use() {
+    let folder = Folder::empty();
+    let mechanism = "[[mechanisms]]\nname = 'M'\nrequires = 'L < 8'\ntolerates = ['C']";
+    folder.write("c.toml", format!("characteristics.L.levels = 41\nfaults.C = ''\n{mechanism}"));
+    let message = text(&folder.run("ratio c.toml").stderr);
+    assert!(message.contains("41 is out of range") && message.matches("error:").count() == 1, "{message}");
+}

@@ -57,6 +57,7 @@ pub fn read(reader: &mut Reader, root: &Node, default_name: &str) -> Catalog {
         cost_unit: root.get("cost_unit").string(),
         ..Catalog::default()
     };
+    let mut are_levels_known = true;
     for key in ["characteristics", "faults"] {
         catalog.characteristic_count = catalog.parameters.len();
         for entry in root.get(key).entries() {
@@ -85,6 +86,7 @@ pub fn read(reader: &mut Reader, root: &Node, default_name: &str) -> Catalog {
                 entry.node.string().or_else(|| entry.node.get("description").string()).unwrap_or_default();
             let amounts = resources::amounts(reader, &entry.node, key == "faults");
             let level_names = named_levels(reader, entry.node.get("levels"));
+            are_levels_known &= !matches!(entry.node.get("levels").value, Value::Invalid);
             let unstated = amounts.len().max(level_names.len()).max(2);
             catalog.parameters.push(Parameter {
                 name: entry.key.to_string(),
@@ -100,6 +102,10 @@ pub fn read(reader: &mut Reader, root: &Node, default_name: &str) -> Catalog {
         if matches!(root.get("faults").value, Value::Table(_)) {
             reader.report(&root.get("faults").span, "the catalog has no fault", "add one, such as C = \"crash\"");
         }
+        return catalog;
+    }
+    // Against a guess of the levels, each right use of them would be an error.
+    if !are_levels_known {
         return catalog;
     }
     let tables = root.get("mechanisms").items();
