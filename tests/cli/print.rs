@@ -146,3 +146,39 @@ fn a_requirement_is_shown_in_words() {
     let svg = folder.read("out/figures/sweep-unprotected.svg");
     assert!(texts(&svg).contains(&"Spare and not Y"), "{:?}", texts(&svg));
 }
+
+#[test]
+fn the_matrix_of_a_whole_catalog_keeps_every_name_in_a_column() {
+    let folder = Folder::examples();
+    folder.output(&format!("check ftm-catalog/satellite.toml {PRINT} --figures svg"));
+    let svg = folder.read("out/figures/check-matrix.svg");
+    assert!(height(&svg) <= 4.5);
+    let drawn = texts(&svg).concat();
+    let catalog: toml::Table = folder.read("ftm-catalog/satellite.toml").parse().unwrap();
+    let parameters = ["characteristics", "faults"].into_iter().flat_map(|key| catalog[key].as_table().unwrap());
+    let mechanisms = catalog["mechanisms"].as_array().unwrap().iter();
+    let named = mechanisms.map(|mechanism| (mechanism["name"].as_str().unwrap(), mechanism));
+    for (name, entry) in named.chain(parameters.map(|(name, parameter)| (name.as_str(), parameter))) {
+        let shown = entry.get("label").and_then(toml::Value::as_str).unwrap_or(name);
+        assert!(drawn.contains(shown), "{shown} is not in {drawn}");
+    }
+}
+
+#[test]
+fn bars_that_have_no_room_give_way_to_the_largest() {
+    // 7 and 15 have no common factor, so each size up to 15 comes once. A larger size contributes more.
+    let sizes = (0..15).map(|row| row * 7 % 15 + 1);
+    let mechanism =
+        |size| format!("[[mechanisms]]\nname = 'size {size}'\nrequires = 'L < {size}'\ntolerates = ['C']\n");
+    let folder = Folder::empty();
+    let mechanisms: String = sizes.map(mechanism).collect();
+    folder.write("c.toml", format!("characteristics.L.levels = 16\nfaults.C = ''\n{mechanisms}"));
+    let output = folder.run(&format!("sensitivity c.toml {PRINT} --figures svg --height 1.5in"));
+    let svg = folder.read("out/figures/sensitivity-contributions.svg");
+    let drawn: Vec<usize> = texts(&svg).iter().filter_map(|text| text.strip_prefix("size ")?.parse().ok()).collect();
+    assert!((1.3..=1.5).contains(&height(&svg)), "{}", height(&svg));
+    assert_eq!(drawn, Vec::from_iter((16 - drawn.len()..=15).rev()));
+    let remark =
+        format!("The {} mechanisms that contribute most; the table has {} more.", drawn.len(), 15 - drawn.len());
+    assert!(text(&output.stderr).contains(&remark) && !svg.contains("the table has"));
+}

@@ -1,5 +1,7 @@
 //! The summary of a report: five questions, in few and plain words.
 
+use std::sync::LazyLock;
+
 use itertools::Itertools;
 use serde_json::Value;
 
@@ -15,10 +17,11 @@ fn report(files: &str) -> (Value, String) {
     (serde_json::from_str(&folder.read("out/results.json")).unwrap(), summary)
 }
 
+static TELEMETRY: LazyLock<(Value, String)> = LazyLock::new(|| report("profiles/telemetry.toml"));
+
 #[test]
 fn a_team_gets_five_answers_in_150_words_with_no_formula_and_no_statistics() {
-    for files in ["profiles/telemetry.toml", PAYMENTS] {
-        let (results, summary) = report(files);
+    for (results, summary) in [&*TELEMETRY, &report(PAYMENTS)] {
         let questions =
             ["Are we protected today?", "What is coming?", "Why?", "What do we do?", "What should we find out first?"];
         assert_eq!(column(&results["summary"], "question"), serde_json::json!(questions));
@@ -32,7 +35,7 @@ fn a_team_gets_five_answers_in_150_words_with_no_formula_and_no_statistics() {
 
 #[test]
 fn the_forecast_is_rounded_to_what_its_interval_supports() {
-    let (results, summary) = report("profiles/telemetry.toml");
+    let (results, summary) = &*TELEMETRY;
     let percent = 100.0 * results["forecast"]["unprotected"].as_f64().unwrap();
     assert!(summary.contains(&format!("unprotected for {percent:.0} % of the next")), "{summary}");
 }
@@ -62,8 +65,13 @@ fn a_cause_that_the_log_never_shows_is_marked_as_such() {
     assert!(summary.contains("That is by the file; by its log, release 1.2 is unprotected."), "{summary}");
 }
 
-/// The summary of a profile file on a small catalog, in which two faults need two mechanisms side by side.
 fn summary_of(catalog_end: &str, profile: &str) -> String {
+    let (_, summary) = reported(catalog_end, profile);
+    summary
+}
+
+/// The folder and the summary of a profile file on a small catalog, in which two faults need two mechanisms side by side.
+fn reported(catalog_end: &str, profile: &str) -> (Folder, String) {
     let folder = Folder::empty();
     let catalog = "characteristics = { DT = 'deterministic', ID = 'idempotent', SA = 'restorable' }\n\
         faults = { C = 'crash', T = 'timeout', R = 'region outage' }\n\
@@ -72,7 +80,8 @@ fn summary_of(catalog_end: &str, profile: &str) -> String {
         { name = 'Second region', requires = 'SA', tolerates = ['C', 'R'], cost = 9, development_time = '2 month' },\n]\n";
     folder.write("catalog.toml", format!("{catalog}{catalog_end}"));
     folder.write("profile.toml", format!("catalog = 'catalog.toml'\nuse = ['Follower', 'Retry']\n{profile}"));
-    folder.output("report profile.toml --out out --figures svg")
+    let summary = folder.output("report profile.toml --out out --figures svg");
+    (folder, summary)
 }
 
 #[test]
@@ -147,9 +156,7 @@ fn a_budget_that_buys_nothing_and_planned_changes_that_are_left_out_are_said() {
 
 #[test]
 fn a_section_says_in_its_opening_what_its_figure_leaves_out() {
-    let folder = Folder::examples();
-    folder.edit("profiles/telemetry.toml", "[changes]", "[[planned]]\nat = '1 year'\nhold = '!SA'\n[changes]");
-    folder.output("report profiles/telemetry.toml --out out --figures svg");
+    let (folder, _) = reported("", &format!("{CHANGING}horizon = '3 year'"));
     let page = folder.read("out/report.md");
     for opening in ["Without the planned changes, in the long run", "Among the mechanisms in use, the highest"] {
         assert!(page.contains(opening), "{opening}");

@@ -27,5 +27,3 @@ mod regions;
 mod room;
 mod scale;
 mod swings;
-#[cfg(test)]
-mod tests;
