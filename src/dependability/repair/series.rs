@@ -1,6 +1,6 @@
 //! A system as a series of modules that share no part. Its first failure is the first of theirs.
 
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::HashMap;
 
 use itertools::Itertools;
 
@@ -26,11 +26,11 @@ pub struct Module<'a> {
 /// The nodes whose failure is that of the top, with nested series opened up.
 fn members(system: &System, top: usize) -> Vec<usize> {
     let mut members = Vec::new();
-    let mut seen = BTreeSet::new();
+    let mut is_seen = vec![false; system.nodes.len()];
     let mut open = vec![top];
     while let Some(node) = open.pop() {
         match &system.nodes[node].gate {
-            _ if !seen.insert(node) => {}
+            _ if std::mem::replace(&mut is_seen[node], true) => {}
             Gate::AtLeast(1, inputs) => open.extend(inputs.iter().rev()),
             _ => members.push(node),
         }
@@ -47,8 +47,8 @@ struct Group {
 
 /// Walks down from each member in turn, and takes over any group that it meets.
 fn groups(system: &System, top: usize) -> Vec<Group> {
-    let mut groups = BTreeMap::<usize, Group>::new();
-    let mut owners = vec![None; system.nodes.len()];
+    let mut groups: Vec<Group> = Vec::new();
+    let mut owners: Vec<Option<usize>> = vec![None; system.nodes.len()];
     for (number, member) in members(system, top).into_iter().enumerate() {
         let mut group = Group::default();
         let mut open = vec![member];
@@ -59,7 +59,7 @@ fn groups(system: &System, top: usize) -> Vec<Group> {
                     open.extend(system.nodes[node].gate.inputs());
                 }
                 Some(owner) => {
-                    let met = groups.remove(&owner).unwrap_or_default();
+                    let met = groups.get_mut(owner).map(std::mem::take).unwrap_or_default();
                     for node in &met.nodes {
                         owners[*node] = Some(number);
                     }
@@ -69,9 +69,10 @@ fn groups(system: &System, top: usize) -> Vec<Group> {
             }
         }
         group.members.push(member);
-        groups.insert(number, group);
+        groups.push(group);
     }
-    groups.into_values().collect()
+    groups.retain(|group| !group.members.is_empty());
+    groups
 }
 
 /// The place of a part in its module. Swapping two parts that have the same one changes nothing.
@@ -121,7 +122,7 @@ impl<'a> Module<'a> {
     fn new(system: &System, group: Group, lifetime: &impl Fn(usize) -> &'a Lifetime<'a>) -> Result<Self> {
         let (parts, gates): (Vec<usize>, Vec<usize>) = group.nodes.iter().partition(|node| **node < system.parts.len());
         let old = parts.iter().copied().chain(gates.into_iter().ordered()).collect_vec();
-        let numbers: BTreeMap<usize, usize> = old.iter().copied().zip(0..).collect();
+        let numbers: HashMap<usize, usize> = old.iter().copied().zip(0..).collect();
         let number = |node: usize| numbers[&node];
         let node = |gate: Gate| Node { name: String::new(), gate };
         let top = Gate::AtLeast(1, group.members.iter().map(|member| number(*member)).collect());

@@ -1,6 +1,6 @@
 //! The plumbing of the `git` program, run with no shell. It only reads: nothing is checked out, written or fetched.
 
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::{BTreeMap, HashSet};
 use std::io::{self, BufRead, BufReader, Read, Take, Write};
 use std::path::{Path, PathBuf};
 use std::process::{Child, ChildStdin, ChildStdout, Command, Stdio};
@@ -114,7 +114,7 @@ impl Repository {
 
     /// The tracked paths at which the working tree may differ from a commit; `None` if git cannot be asked. It would pass
     /// a file that was just written through the filters of its configuration, so each of those is turned off.
-    pub fn paths_changed_since(&self, commit: &str) -> Result<Option<BTreeSet<Vec<u8>>>> {
+    pub fn paths_changed_since(&self, commit: &str) -> Result<Option<HashSet<Vec<u8>>>> {
         let keys = self.output(&["config", "--list", "--name-only", "--null"])?;
         let mut settings = Vec::new();
         for key in keys.split(|byte| *byte == 0).filter(|key| key.starts_with(b"filter.")) {

@@ -1,6 +1,6 @@
 //! Reads a paper file.
 
-use std::collections::BTreeSet;
+use std::collections::HashSet;
 
 use itertools::Itertools;
 
@@ -154,7 +154,7 @@ pub fn read(reader: &mut Reader, root: &Node, default_name: &str) -> Paper {
         );
     }
     // Many file systems take two names that differ only in case for one.
-    let mut names = BTreeSet::new();
+    let mut names = HashSet::new();
     for node in list.items().iter().map(|table| table.get("name")) {
         if let Some(name) = node.text().filter(|name| !names.insert(name.to_lowercase())) {
             reader.report(

@@ -1,7 +1,5 @@
 //! The failure chain with every transition written out, for small models and as the reference for large ones.
 
-use std::collections::BTreeMap;
-
 use itertools::Itertools;
 
 use super::hazards::Hazards;
@@ -36,8 +34,8 @@ pub enum Phase {
 struct Numbering<'a> {
     hazards: &'a Hazards,
     pairs: States,
-    /// A switch is known by the bits of its time and by its profile, wherever it came from.
-    switches: BTreeMap<(u64, usize), usize>,
+    /// A switch is known by the bits of its time and by its profile, wherever it came from. They are in order.
+    switches: Vec<(u64, usize)>,
     /// Each (pair, level), in order.
     serving: Vec<(usize, usize)>,
     /// By pair, then by level.
@@ -53,7 +51,7 @@ impl<'a> Numbering<'a> {
         let timed = arrivals.map(|(from, profile)| {
             (hazards.application.switch_time(*from, chain.next(*from, profile)).to_bits(), profile)
         });
-        let switches: BTreeMap<_, _> = timed.filter(|(time, _)| *time != 0).ordered().dedup().zip(0..).collect();
+        let switches = timed.filter(|(time, _)| *time != 0).ordered().dedup().collect_vec();
 
         let mut numbers =
             pairs.pairs.iter().map(|(_, configuration)| vec![0; hazards.levels(*configuration)]).collect_vec();
@@ -100,10 +98,10 @@ impl<'a> Numbering<'a> {
     /// Where an event that leads to a profile takes a configuration at a level.
     fn after_event(&self, from: Configuration, level: usize, profile: usize) -> usize {
         let to = self.hazards.chain.next(from, profile);
-        match self.switches.get(&(self.hazards.application.switch_time(from, to).to_bits(), profile)) {
+        match self.switches.binary_search(&(self.hazards.application.switch_time(from, to).to_bits(), profile)) {
             _ if to == from => self.at(profile, from, level),
-            Some(switch) => *switch,
-            None => self.whole(profile, to),
+            Ok(switch) => switch,
+            Err(_) => self.whole(profile, to),
         }
     }
 
@@ -132,7 +130,7 @@ impl ExplicitChain {
         let numbering = Numbering::new(hazards)?;
         let configuration_chain = &hazards.chain;
         let mut chain = Chain::default();
-        for (time, profile) in numbering.switches.keys() {
+        for (time, profile) in &numbering.switches {
             let installed = numbering.whole(*profile, configuration_chain.chosen(*profile));
             chain.push_state([(installed, 1.0 / f64::from_bits(*time)), (numbering.failed(), hazards.bare(*profile))]);
         }

@@ -71,7 +71,8 @@ impl Passages {
         alive.retain(|state| *state != built.failed);
         let start = alive.iter().map(|state| f64::from(*state == built.start)).collect();
         let occupancy = Elimination::new(&built.chain, &alive, stopping_rate)?.occupancy(start);
-        let mut times = BTreeMap::from([(Phase::Switching, 0.0), (Phase::Failed, 0.0)]);
+        let mut times = BTreeMap::new();
+        times.extend([(Phase::Switching, 0.0), (Phase::Failed, 0.0)]);
         let mut counts = BTreeMap::new();
         for (state, time) in alive.into_iter().zip(occupancy).filter(|(_, time)| *time > 0.0) {
             let from = built.phases[state];

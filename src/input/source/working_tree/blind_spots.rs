@@ -1,7 +1,5 @@
 //! What the rules cannot see of a working tree: the files that left a pattern, submodules, and what is staged.
 
-use std::collections::BTreeSet;
-
 use globset::Candidate;
 use itertools::Itertools;
 
@@ -36,8 +34,8 @@ fn has_content(text: &[u8]) -> bool {
 }
 
 /// The patterns that bring in no text file of the working tree, by position.
-fn idle_patterns(checkout: &Checkout, set: &FileSet) -> Result<BTreeSet<usize>> {
-    let mut idle: BTreeSet<usize> = set.patterns.iter().positions(|pattern| pattern.includes).collect();
+fn idle_patterns(checkout: &Checkout, set: &FileSet) -> Result<Vec<usize>> {
+    let mut idle: Vec<usize> = set.patterns.iter().positions(|pattern| pattern.includes).collect();
     for entry in &checkout.entries {
         if idle.is_empty() {
             break;

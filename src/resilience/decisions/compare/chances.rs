@@ -1,5 +1,7 @@
 //! How sure it is that a model is the best, when all the models get the same draws.
 
+use std::collections::HashMap;
+
 use itertools::Itertools;
 
 use crate::basics::error::Result;
@@ -32,8 +34,7 @@ impl Population for CommonDraws<'_> {
 
     /// Each key has a stream of its own, which every model reads from its start. So has what is counted or learned.
     fn draw(&self, random: &mut Random, _: &mut Vec<f64>) -> Result<Vec<Application>> {
-        let of_keys =
-            self.keys.iter().map(|key| (key, substream(random))).collect::<std::collections::BTreeMap<_, _>>();
+        let of_keys: HashMap<_, _> = self.keys.iter().map(|key| (key, substream(random))).collect();
         let of_moves = substream(random);
         let mut models = Vec::new();
         for (position, prior) in self.uncertain.priors.iter().enumerate() {

@@ -1,6 +1,5 @@
 //! The figures of each model, and which is the best on one measure.
 
-use std::collections::BTreeSet;
 use std::sync::Arc;
 
 use itertools::Itertools;
@@ -11,6 +10,7 @@ use super::chances;
 use crate::basics::effort::DrawBudget;
 use crate::basics::error::Result;
 use crate::basics::notes::{Note, noting_reach, sentences};
+use crate::basics::ordering::Ordered;
 use crate::basics::parallel::InParallel;
 use crate::basics::real::Real;
 use crate::model::application::Application;
@@ -190,9 +190,15 @@ fn model(position: usize, application: &Application, terms: Terms) -> Result<(Co
     Ok((model, notes.into_iter().chain(of_front).collect()))
 }
 
-/// The name and the number of levels of each parameter.
-fn shape(application: &Application) -> BTreeSet<(&str, usize)> {
-    application.catalog.parameters.iter().map(|parameter| (parameter.name.as_str(), parameter.levels)).collect()
+/// The name and the number of levels of each parameter, by name.
+fn shape(application: &Application) -> Vec<(&str, usize)> {
+    application
+        .catalog
+        .parameters
+        .iter()
+        .map(|parameter| (parameter.name.as_str(), parameter.levels))
+        .ordered()
+        .collect()
 }
 
 /// What makes the models' figures hard to compare.

@@ -5,10 +5,11 @@
 //! position is the best transition to one that lacks one member, and the positions can be taken by size. With one team that
 //! never waits, each set has one position.
 
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use itertools::Itertools;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::schedule::{Build, Schedule};
 use super::shortlist::Shortlisted;
@@ -82,7 +83,7 @@ pub struct PartialPlan {
 }
 
 /// The hours spent in each term until each of some times, by the bits of the time.
-type Elapsed = BTreeMap<u64, Vec<f64>>;
+type Elapsed = FxHashMap<u64, Vec<f64>>;
 
 impl PartialPlan {
     /// With nothing built.
@@ -165,8 +166,8 @@ pub fn outline<'a>(
     let stage_work = mean(layer, |stage| build_stages.work(stage));
     let stage_bytes = mean(layer, Stage::diagram_work) / WORK_PER_BYTE + BYTES_PER_TERM * terms;
     let mut positions = BTreeMap::<Position, Vec<Transition<'a>>>::new();
-    let mut sets = BTreeSet::new();
-    let mut way_count = 0;
+    let mut sets = FxHashSet::default();
+    let mut transition_count = 0;
     let mut size = Size { work: 0, bytes: 0 };
     let mut extended = 0;
     while let Some(before) = layer.get(extended).filter(|_| size.work <= room.work && size.bytes <= room.bytes) {
@@ -179,13 +180,13 @@ pub fn outline<'a>(
                 Vec::new()
             });
             transitions.push(Transition { before, build, first_free: schedule.first_free() });
-            way_count += 1;
+            transition_count += 1;
         }
         extended += 1;
         size = Size {
             work: sets.len() * stage_work
                 + positions.len() * (POSITION_WORK + POSITION_WORK_PER_TERM * terms)
-                + way_count * (TRANSITION_WORK + terms) * before.stages.len(),
+                + transition_count * (TRANSITION_WORK + terms) * before.stages.len(),
             bytes: sets.len() * stage_bytes + positions.len() * POSITION_BYTES,
         };
     }
@@ -213,7 +214,7 @@ fn best_transition<'a>(
 fn stages_of(
     build_stages: &BuildStages,
     transitions: &[(Transition<'_>, f64)],
-) -> Result<BTreeMap<Members, Arc<Stage>>> {
+) -> Result<FxHashMap<Members, Arc<Stage>>> {
     let mut sources = BTreeMap::<Members, (&Arc<Stage>, usize)>::new();
     for (Transition { before, build, .. }, _) in transitions {
         for set in coming_sets(&before.schedule.with(*build)) {
@@ -225,13 +226,13 @@ fn stages_of(
         let stage = if source.built == set { source.clone() } else { Arc::new(build_stages.after(source, candidate)?) };
         Ok((set, stage))
     };
-    sources.into_iter().try_map_in_parallel(made).map(BTreeMap::from_iter)
+    sources.into_iter().try_map_in_parallel(made).map(FxHashMap::from_iter)
 }
 
 /// The next layer. Its size is known, and checked against the memory, before anything is weighed.
 pub fn weigh(build_stages: &BuildStages, layer: &[PartialPlan], outline: &Outline<'_>) -> Result<Vec<PartialPlan>> {
     let arrivals = outline.transitions.iter().flatten().map(|transition| transition.build.ready);
-    let times: BTreeSet<u64> = layer[..outline.extended]
+    let times: FxHashSet<u64> = layer[..outline.extended]
         .iter()
         .flat_map(PartialPlan::edges)
         .chain(arrivals)

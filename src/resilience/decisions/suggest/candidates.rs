@@ -262,7 +262,8 @@ pub fn stacks(applications: &[Application], pooled: &Application) -> Vec<Candida
 /// A composite requires all that its parts do. So pass over the catalog, update each composite that has an updated
 /// part, and repeat until nothing moves; a composite may be declared before its parts.
 fn inherited(catalog: &Catalog, changed: usize, relaxed: &Formula) -> BTreeMap<usize, Formula> {
-    let mut updated = BTreeMap::from([(changed, relaxed.clone())]);
+    let mut updated = BTreeMap::new();
+    updated.insert(changed, relaxed.clone());
     loop {
         let mut has_moved = false;
         for (place, composite) in catalog.mechanisms.iter().enumerate() {
