@@ -33,8 +33,8 @@ pub fn read(reader: &mut Reader, root: &Node, application: &mut Application, log
     let entries = logged.chain(written.iter().map(|(entry, _)| entry.clone())).collect();
     // Until it is given a date for today, no entry is past.
     application.roadmap = Roadmap { today: None, entries };
-    let stated = application.clone();
-    *application = stated.as_of(today);
+    let as_of_today = application.as_of(today);
+    let stated = std::mem::replace(application, as_of_today);
     refuse_contradictions(reader, &application.roadmap, &catalog, &written);
 
     let mut notes = past_notes(&stated, application);

@@ -234,6 +234,35 @@ impl SystemMeasures {
         Self::exact(application, &flows)
     }
 
+    /// The same with the time to the first inconsistency, and with notes of what is left out or in doubt.
+    pub(crate) fn solve_in_full(
+        application: &Application,
+        coherence: &Coherence,
+        notes: &mut Vec<Note>,
+    ) -> Result<Self> {
+        let (flows, optimal) = exact_flows(application, coherence, application.policy)?;
+        Self::in_full(application, coherence, application.policy, &flows, optimal.as_ref(), notes)
+    }
+
+    fn in_full(
+        application: &Application,
+        coherence: &Coherence,
+        policy: Policy,
+        flows: &Flows,
+        optimal: Option<&Optimal>,
+        notes: &mut Vec<Note>,
+    ) -> Result<Self> {
+        let events = first_inconsistency::events(application, coherence, policy);
+        let events = noting_reach(events, "The time to the first inconsistency", notes)?;
+        let doubt = optimal.map(|optimal| optimal.doubt).filter(|doubt| *doubt > TOLERANCE);
+        notes.extend(doubt.map(|doubt| Note::DoubtfulRule { doubt }));
+        let interval = application.changes()?.interval;
+        Ok(Self {
+            first_inconsistency_h: events.map(|events| Real(interval * events)),
+            ..Self::exact(application, flows)?
+        })
+    }
+
     fn published(configurations: &[ConfigurationMeasures]) -> Self {
         let weighted = |configuration: &ConfigurationMeasures, time: Real| {
             Real(configuration.probability.0 * time.0).get().unwrap_or(0.0)
@@ -286,22 +315,10 @@ impl Measures {
     ) -> Result<Self> {
         let (flows, optimal) = exact_flows(application, coherence, policy)?;
         let mut notes = Vec::new();
-        let events = noting_reach(
-            first_inconsistency::events(application, coherence, policy),
-            "The time to the first inconsistency",
-            &mut notes,
-        )?;
+        let system = SystemMeasures::in_full(application, coherence, policy, &flows, optimal.as_ref(), &mut notes)?;
         let interval = application.changes()?.interval;
         let switches = switches(application, interval, &flows);
-        let system = SystemMeasures::exact(application, &flows)?;
-        let system = SystemMeasures {
-            notable_switch: notable(&switches, system.exposed),
-            first_inconsistency_h: events.map(|events| Real(interval * events)),
-            ..system
-        };
-        if let Some(doubt) = optimal.as_ref().map(|optimal| optimal.doubt).filter(|doubt| *doubt > TOLERANCE) {
-            notes.push(Note::DoubtfulRule { doubt });
-        }
+        let system = SystemMeasures { notable_switch: notable(&switches, system.exposed), ..system };
         let rule = optimal
             .filter(|_| with_rule)
             .map(|optimal| optimal_rule::exceptions(application, coherence, &optimal.chain, RULE_CONDITIONS))

@@ -6,7 +6,7 @@ use crate::markov::projection::Precision;
 use crate::model::application::Application;
 use crate::model::formula::Formula;
 use crate::model::measure::Measure;
-use crate::resilience::change::measures::{Measures, SystemMeasures};
+use crate::resilience::change::measures::SystemMeasures;
 use crate::resilience::coverage::ratio;
 use crate::resilience::engine::coherence::Coherence;
 use crate::resilience::engine::weighting::Weighting;
@@ -34,7 +34,7 @@ pub fn measure_value(measure: Measure, application: &Application, plan_work: usi
         }
         Measure::Mttf => Some(FailureChain::new(application, &*coherence()?)?.mttf(Precision::FULL)?),
         Measure::FirstInconsistency => {
-            Measures::exact(application, &*coherence()?, application.policy, false)?.system.value_of(measure)
+            SystemMeasures::solve_in_full(application, &*coherence()?, &mut Vec::new())?.value_of(measure)
         }
         _ => {
             application.changes()?;

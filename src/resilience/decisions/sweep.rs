@@ -15,7 +15,7 @@ use crate::model::catalog::Mechanism;
 use crate::model::formula::Formula;
 use crate::model::measure::Measure;
 use crate::model::sweep::{Sweep, SweepAxis};
-use crate::resilience::change::measures::{Measures, SystemMeasures};
+use crate::resilience::change::measures::SystemMeasures;
 use crate::resilience::engine::coherence::Coherence;
 use crate::resilience::engine::counted::Counted;
 use crate::resilience::engine::distribution::Mixture;
@@ -214,12 +214,8 @@ pub fn sweep(
                 noting_reach(Weighting::Horizon.unprotected(application, None), "The forecast", notes)?;
         }
         if is_due(Solve::LongRun) && application.changes.is_some() {
-            let measures =
-                noting_reach(Measures::exact(application, coherence, application.policy, false), "MTTI", notes)?;
-            figures.system = measures.map(|measures| {
-                notes.extend(measures.notes.into_iter().map(Note::Worded));
-                measures.system
-            });
+            let system = SystemMeasures::solve_in_full(application, coherence, notes);
+            figures.system = noting_reach(system, "MTTI", notes)?;
         }
         if is_due(Solve::Mttf) && with_mttf && application.failures.is_some() {
             let mttf = FailureChain::new(application, coherence).and_then(|chain| chain.mttf(Precision::FULL));
