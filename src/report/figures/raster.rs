@@ -1,6 +1,6 @@
 //! SVG to PNG, with no font from the system.
 
-use resvg::tiny_skia::{Pixmap, Transform};
+use resvg::tiny_skia::{IntSize, Pixmap, Transform};
 use resvg::usvg::{self, Font, FontData, FontKey, FontResolver};
 
 use super::font::Face;
@@ -30,6 +30,20 @@ impl FontResolver for Embedded {
     }
 }
 
+fn white_paper(width: u32, height: u32) -> Option<Pixmap> {
+    Pixmap::from_vec(vec![u8::MAX; 4 * width as usize * height as usize], IntSize::from_wh(width, height)?)
+}
+
+/// From RGBA to RGB in place, since the paper is opaque. A pixel is moved whole, and the next overwrites its alpha.
+fn without_alpha(mut bytes: Vec<u8>) -> Vec<u8> {
+    let pixel_count = bytes.len() / 4;
+    for pixel in 0..pixel_count {
+        bytes.copy_within(4 * pixel..4 * pixel + 4, 3 * pixel);
+    }
+    bytes.truncate(3 * pixel_count);
+    bytes
+}
+
 /// The SVG's pixels are 1/96 inch, so 192 dots per inch is twice its size.
 pub fn png(svg: &str, font: FigureFont, dots_per_inch: u32) -> Result<Vec<u8>> {
     const SMALLER: &str = "lower --dpi or --width, or use --figures svg";
@@ -40,12 +54,9 @@ pub fn png(svg: &str, font: FigureFont, dots_per_inch: u32) -> Result<Vec<u8>> {
     let zoom = dots_per_inch as f32 / 96.0;
     let [width, height] = [tree.size().width(), tree.size().height()].map(|side| (side * zoom).round() as u32);
     limits::reserve(width as usize * height as usize * 12, "a PNG", SMALLER)?;
-    let mut pixmap = Pixmap::new(width, height).ok_or_else(|| failed(&"it is too large"))?;
-    // The paper is opaque, so the alpha channel can go.
-    pixmap.fill(resvg::tiny_skia::Color::WHITE);
+    let mut pixmap = white_paper(width, height).ok_or_else(|| failed(&"it is too large"))?;
     resvg::render(&tree, Transform::from_scale(zoom, zoom), &mut pixmap.as_mut());
-    let pixels: Vec<[u8; 3]> =
-        pixmap.data().as_chunks::<4>().0.iter().map(|[red, green, blue, _]| [*red, *green, *blue]).collect();
+    let pixels = without_alpha(pixmap.take());
 
     let mut bytes = Vec::new();
     let mut encoder = png::Encoder::new(&mut bytes, width, height);
@@ -56,7 +67,7 @@ pub fn png(svg: &str, font: FigureFont, dots_per_inch: u32) -> Result<Vec<u8>> {
     encoder.set_pixel_dims(Some(png::PixelDimensions { xppu: per_metre, yppu: per_metre, unit: png::Unit::Meter }));
     encoder
         .write_header()
-        .and_then(|mut writer| writer.write_image_data(pixels.as_flattened()).and_then(|()| writer.finish()))
+        .and_then(|mut writer| writer.write_image_data(&pixels).and_then(|()| writer.finish()))
         .map_err(|cause| failed(&cause))?;
     Ok(bytes)
 }
