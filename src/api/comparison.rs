@@ -69,7 +69,8 @@ impl JointStudy {
         }
         let draws = match options.draws {
             Some(draws) => {
-                DrawBudget { most: checked_sampling(draws, 0, options.seed)?.draws, fewest: draws, work: f64::INFINITY }
+                let draws = checked_sampling(draws, 0, options.seed)?.draws;
+                DrawBudget { wanted: draws, most: draws, fewest: draws, work: f64::INFINITY }
             }
             None => effort.draws_within(effort.plan_draw_work),
         };

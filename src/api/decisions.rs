@@ -8,6 +8,7 @@ use super::checked::{checked, checked_count, checked_if_given};
 use super::joint_study::JointStudy;
 use super::portfolio::Portfolio;
 use super::study::Study;
+use crate::basics::effort::DrawBudget;
 use crate::basics::error::{Error, Result};
 use crate::basics::notes::sentence;
 use crate::basics::ordering::OrderInPlace;
@@ -159,8 +160,9 @@ impl Portfolio<'_> {
             seed: options.seed,
             plan_work: self.effort.plan_work,
         };
-        best_plan::plan(&self.uncertain(), terms, self.effort.draws_within(self.effort.plan_draw_work))
-            .map_err(|error| self.with_stack_hint(error))
+        let budget = self.effort.draws_within(self.effort.plan_draw_work);
+        let budget = DrawBudget { most: budget.most.min(self.effort.draws_of_intervals), ..budget };
+        best_plan::plan(&self.uncertain(), terms, budget).map_err(|error| self.with_stack_hint(error))
     }
 
     /// With no candidate there is no plan, but the error can still show a way out.

@@ -81,8 +81,8 @@ impl Portfolio<'_> {
 
     /// The effort of a report, whose other analyses draw no more than its intervals do.
     pub(super) fn within_budget(&self) -> Effort {
-        let lives = self.afford_draws(true).draws.max(effort::FEWEST_DRAWS);
-        Effort { lives, ..self.effort }
+        let draws_of_intervals = self.afford_draws(true).draws.max(effort::FEWEST_DRAWS);
+        Effort { draws_of_intervals, ..self.effort }
     }
 
     /// The draws that were chosen, or else those that the effort affords, with notes of what that leaves out.

@@ -15,7 +15,7 @@ use crate::report::{costs, sections};
 use crate::variants::draws::Sampling;
 
 pub fn sampling(effort: Effort, options: &ReportOptions) -> Sampling {
-    Sampling { draws: effort.lives, seed: options.seed }
+    Sampling { draws: effort.draws_of_intervals, seed: options.seed }
 }
 
 /// `None` if nothing is marked as uncertain.

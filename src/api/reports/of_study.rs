@@ -139,8 +139,9 @@ impl Gathering<'_> {
             self.forecast()?;
         }
 
-        let learned =
-            application.log().map(|_| self.study.learned(&LearnedOptions { draws: self.study.effort.lives, seed }));
+        let learned = application
+            .log()
+            .map(|_| self.study.learned(&LearnedOptions { draws: self.study.effort.draws_of_intervals, seed }));
         self.advice()?;
         decisions::plan(&mut self.report, &self.study.portfolio(), seed)?;
         if let Some(learned) = learned {

@@ -41,8 +41,8 @@ pub const TORNADO_ROWS: usize = 10;
 pub struct Effort {
     /// Models that are drawn, where no option says how many.
     pub draws: u64,
-    /// Those under which a report replays a log.
-    pub lives: u64,
+    /// A report lowers this to the draws of its intervals, so that neither its plan nor its replay of a log takes more.
+    pub draws_of_intervals: u64,
     /// For the shares of the time in all the draws. This and the next five are in steps of about a nanosecond.
     pub draw_work: f64,
     /// For those shares under the best and the recommended plan.
@@ -71,7 +71,7 @@ impl Effort {
     /// One command, or one method of the library.
     pub const ALONE: Self = Self {
         draws: DRAWS,
-        lives: DRAWS,
+        draws_of_intervals: DRAWS,
         draw_work: 3e9,
         plan_draw_work: 2e9,
         chain_work: 4e9,
@@ -87,7 +87,7 @@ impl Effort {
 
     pub const REPORT: Self = Self {
         draws: DRAWS,
-        lives: DRAWS,
+        draws_of_intervals: DRAWS,
         draw_work: 1.5e9,
         plan_draw_work: 1e9,
         chain_work: 4e8,
@@ -121,13 +121,15 @@ impl Effort {
 
     /// The draws, as far as some work affords them.
     pub fn draws_within(self, work: f64) -> DrawBudget {
-        DrawBudget { most: self.draws, fewest: FEWEST_DRAWS, work }
+        DrawBudget { wanted: self.draws, most: self.draws, fewest: FEWEST_DRAWS, work }
     }
 }
 
 /// How many models to draw: as many as the work affords, within two bounds.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct DrawBudget {
+    /// A result that rests on fewer says so.
+    pub wanted: u64,
     pub most: u64,
     pub fewest: u64,
     /// For all the draws.

@@ -106,8 +106,11 @@ fn a_plan_that_cannot_afford_every_draw_takes_the_first_ones_and_says_so() {
     let uncertain =
         UncertainApplications { stated: &[testing::application(catalog, profile)], priors: vec![no_ranges] };
     let drawn = |most, work| {
-        let found =
-            best_plan::plan(&uncertain, Terms { runs: 2, ..USUAL_TERMS }, DrawBudget { most, fewest: 30, work });
+        let found = best_plan::plan(
+            &uncertain,
+            Terms { runs: 2, ..USUAL_TERMS },
+            DrawBudget { wanted: most, most, fewest: 30, work },
+        );
         let Plan { unprotected_interval, notes, .. } = shown(found);
         let is_of_draws = |note: &String| note.contains("interval");
         (unprotected_interval, notes.into_iter().find(is_of_draws))

@@ -268,7 +268,7 @@ impl Comparison {
             return Ok(());
         }
         let draws = terms.draws.affordable(work_of_one);
-        self.notes.extend(sentences((draws < terms.draws.most).then_some(Note::FewerComparisonDraws { draws })));
+        self.notes.extend(sentences((draws < terms.draws.wanted).then_some(Note::FewerComparisonDraws { draws })));
         let sampling = Sampling { draws, seed: terms.seed };
         let mut notes = Vec::new();
         let chances = chances::chances(uncertain, terms.measure, |model| terms.value_of(model), sampling, &mut notes)?;

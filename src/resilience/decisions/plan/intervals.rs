@@ -55,7 +55,7 @@ pub fn drawn_shares(
         return vec![DrawnShare::default(); orders.len()];
     }
     let sampling = Sampling { draws: budget.affordable(work_of_one), seed };
-    notes.extend((sampling.draws < budget.most).then_some(Note::FewerPlanDraws { draws: sampling.draws }));
+    notes.extend((sampling.draws < budget.wanted).then_some(Note::FewerPlanDraws { draws: sampling.draws }));
     let Evaluated { values: draws, errors } = sampling.evaluate(uncertain, |Draw { model, inputs, .. }| {
         Ok((inputs, shares(uncertain, build_stages, orders, &model)?))
     });
