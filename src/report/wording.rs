@@ -14,9 +14,44 @@ pub fn short_description(parameter: &Parameter) -> Option<&str> {
     (1..=LONGEST_DESCRIPTION).contains(&parameter.description.chars().count()).then_some(&parameter.description)
 }
 
+/// The application and its own key, for a key such as `Gateway: changes.interval`. A name within a key may hold a colon.
+pub fn application_of_key(key: &str) -> Option<(&str, &str)> {
+    const TABLES_OF_NAMES: [&str; 8] =
+        ["changes", "planned", "mechanisms", "failures", "switch_time", "initial", "components", "blocks"];
+    let starts_in_table = key.split_once('.').is_some_and(|(table, _)| TABLES_OF_NAMES.contains(&table));
+    key.split_once(": ").filter(|_| !starts_in_table)
+}
+
+/// The steps of a dotted key. A name may hold dots itself, as `Voter v2.1` does.
+///
+/// A name of the catalog is taken whole. That of a planned change, a component or a block goes on up to the next step
+/// that could be a field.
+pub fn key_steps<'a>(key: &'a str, catalog: Option<&Catalog>) -> Vec<&'a str> {
+    let is_name =
+        |text: &str| catalog.is_some_and(|catalog| catalog.parameter(text).or(catalog.mechanism(text)).is_some());
+    let starts_with_field = |text: &str| {
+        text.split('.').next().is_some_and(|step| step.bytes().all(|byte| byte.is_ascii_lowercase() || byte == b'_'))
+    };
+    let mut steps = Vec::new();
+    let mut rest = key;
+    while !rest.is_empty() {
+        let mut ends = rest.match_indices('.').map(|(dot, _)| dot).chain([rest.len()]);
+        let first_end = ends.clone().next().unwrap_or(rest.len());
+        let end = match steps[..] {
+            ["planned"] => rest.rfind('.'),
+            ["components" | "blocks"] => ends.find(|end| rest.get(end + 1..).is_none_or(starts_with_field)),
+            _ => ends.rfind(|end| is_name(&rest[..*end])),
+        };
+        let end = end.unwrap_or(first_end);
+        steps.push(&rest[..end]);
+        rest = rest.get(end + 1..).unwrap_or_default();
+    }
+    steps
+}
+
 /// "Probability of losing “deterministic”" for `changes.parameters.DT.lose`. A key of no known form stays as it is.
 pub fn key_in_words(key: &str, catalog: Option<&Catalog>) -> String {
-    if let Some((application, key)) = key.split_once(": ") {
+    if let Some((application, key)) = application_of_key(key) {
         return format!("{}, in {application}", key_in_words(key, catalog));
     }
     let parameter = |name: &str| catalog.and_then(|catalog| Some(&catalog.parameters[catalog.parameter(name)?]));
@@ -29,7 +64,7 @@ pub fn key_in_words(key: &str, catalog: Option<&Catalog>) -> String {
         None if name.contains(' ') => format!("“{name}”"),
         None => name.to_owned(),
     };
-    match key.split('.').collect_vec()[..] {
+    match key_steps(key, catalog)[..] {
         ["changes", "parameters", name, "gain"] if is_fault(name) => {
             format!("Probability that the fault {} appears", described(name))
         }
@@ -136,7 +171,7 @@ fn as_rate(words: &str) -> String {
 /// "the probability of losing “deterministic”", or the key itself if it has no words.
 pub fn driver_in_sentence(driver: &Driver, catalog: Option<&Catalog>) -> String {
     let words = driver_in_words(driver, catalog);
-    if words.starts_with(driver.key.rsplit(": ").next().unwrap_or(&driver.key)) {
+    if words.starts_with(application_of_key(&driver.key).map_or(&*driver.key, |(_, key)| key)) {
         return words;
     }
     let (first, others) = words.split_at(words.ceil_char_boundary(1));
@@ -148,4 +183,28 @@ pub fn code_spans(text: &str) -> impl Iterator<Item = (bool, &str)> {
     let are_paired = text.matches('`').count().is_multiple_of(2);
     let pieces = text.splitn(if are_paired { usize::MAX } else { 1 }, '`').enumerate();
     pieces.map(|(place, piece)| (place % 2 == 1, piece)).filter(|(_, piece)| !piece.is_empty())
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::testing;
+
+    #[test]
+    fn a_name_in_a_key_may_hold_dots_and_colons() {
+        let catalog = "characteristics.'IEEE 802.1Q' = ''\nfaults.C = ''\n\
+                       mechanisms = [{ name = 'Voter v2', tolerates = ['C'] }, { name = 'Voter v2.js', tolerates = ['C'] }]";
+        let catalog = testing::application(catalog, "initial.profile = 'C'").catalog;
+        for (key, words) in [
+            ("mechanisms.Voter v2.js.cost", "Cost of Voter v2.js"),
+            ("mechanisms.Voter v2.cost", "Cost of Voter v2"),
+            ("changes.parameters.IEEE 802.1Q.lose", "Probability of losing “IEEE 802.1Q”"),
+            ("planned.Release 2.0: cloud.at", "Time until “Release 2.0: cloud”"),
+            ("App 1.2: planned.Release 2.0: cloud.at", "Time until “Release 2.0: cloud”, in App 1.2"),
+            ("components.Pump 1.2.rate", "Failure rate of Pump 1.2"),
+            ("components.Pump 1.2.life.shape", "Life shape of Pump 1.2"),
+        ] {
+            assert_eq!(key_in_words(key, Some(&catalog)), words);
+        }
+    }
 }

@@ -6,6 +6,7 @@ use crate::model::application::Application;
 use crate::model::catalog::{Catalog, Mechanism, Parameter};
 use crate::model::formula::Formula;
 use crate::model::units::listed;
+use crate::report::wording::{application_of_key, key_in_words, key_steps};
 
 /// A name this short, or one with no small letter, is a code such as PBR.
 const LONGEST_CODE: usize = 3;
@@ -149,7 +150,7 @@ impl Words<'_> {
 
     /// What is uncertain about the number at a dotted key: "how often “restorable” is lost".
     pub fn unknown(self, key: &str) -> String {
-        if let Some((application, key)) = key.split_once(": ") {
+        if let Some((application, key)) = application_of_key(key) {
             return format!("{}, in {application}", self.unknown(key));
         }
         let quoted = |parameter: &Parameter| format!("“{}”", self.parameter(parameter));
@@ -157,7 +158,7 @@ impl Words<'_> {
             let rest = key.strip_prefix("changes.parameters.")?.strip_prefix(&parameter.name)?.strip_prefix('.')?;
             Some((self.catalog.faults().contains(&number), parameter, rest))
         });
-        match (moving, key.split('.').collect_vec().as_slice()) {
+        match (moving, key_steps(key, Some(self.catalog)).as_slice()) {
             (Some((true, fault, "gain")), _) => format!("how often the fault {} appears", quoted(fault)),
             (Some((true, fault, "lose")), _) => format!("how long the fault {} stays", quoted(fault)),
             (Some((_, parameter, "gain")), _) => format!("how soon {} comes to hold", quoted(parameter)),
@@ -176,7 +177,7 @@ impl Words<'_> {
                     listed(&self.catalog.parameters.iter().filter(is_named).map(quoted).collect_vec(), "and")
                 )
             }
-            _ => format!("the {}", lowered(&crate::report::wording::key_in_words(key, Some(self.catalog)))),
+            _ => format!("the {}", lowered(&key_in_words(key, Some(self.catalog)))),
         }
     }
 }

@@ -1,9 +1,7 @@
 //! Short labels for the rows of a figure. Names stay in them, so that their labels can take their place.
 
-use itertools::Itertools;
-
 use crate::model::catalog::{Catalog, Parameter};
-use crate::report::wording::{driver_in_words, short_description};
+use crate::report::wording::{driver_in_words, key_steps, short_description};
 use crate::variants::spread::Driver;
 
 /// The description where it is short and no label will stand for the name.
@@ -20,12 +18,13 @@ pub fn move_words(catalog: &Catalog, parameter: usize) -> [&'static str; 2] {
 pub fn driver(driver: &Driver, catalog: Option<&Catalog>) -> String {
     let of_move = || {
         let catalog = catalog?;
-        let parts = driver.key.strip_prefix("changes.parameters.")?.split('.').collect_vec();
-        let index = catalog.parameter(parts[0])?;
+        let steps = key_steps(&driver.key, Some(catalog));
+        let ["changes", "parameters", name, ref of_move @ ..] = steps[..] else { return None };
+        let index = catalog.parameter(name)?;
         let moved = &catalog.parameters[index];
         let [falls, rises] = move_words(catalog, index);
         let level = |level: &str| Some(moved.level_name(level.parse().ok()?));
-        let how = match parts[1..] {
+        let how = match *of_move {
             ["lose"] => falls.to_owned(),
             ["gain"] => rises.to_owned(),
             ["matrix", from, to] => format!("{} → {}", level(from)?, level(to)?),
