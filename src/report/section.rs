@@ -300,8 +300,7 @@ impl Section {
         let used = TERMS.iter().filter(|(term, _)| texts.iter().any(|text| text.split(' ').any(|word| word == *term)));
         let terms: String = used.map(|(term, meaning)| format!(" {term}: {meaning}.")).collect();
         let of = if subject.is_empty() { String::new() } else { format!(", for {subject}") };
-        let marks = if table.best.is_empty() { "" } else { " The best of each column is in bold." };
-        format!("{}{of}. {}.{marks}{terms}", self.title, table.title)
+        format!("{}{of}. {}.{terms}", self.title, table.title)
     }
 
     pub fn shown_tables(&self) -> impl Iterator<Item = &Table> {
