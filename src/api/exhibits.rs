@@ -2,6 +2,8 @@
 
 use std::fmt;
 
+use itertools::Itertools;
+
 use super::answer::{Answer, Format, Layout};
 use super::joint_study::JointStudy;
 use super::options::{
@@ -97,7 +99,7 @@ impl Exhibits {
 
     /// What was left out or is less certain.
     pub fn notes(&self) -> Vec<String> {
-        self.0.notes().collect()
+        self.0.notes().unique().collect()
     }
 
     /// The result, as `--json` prints it.

@@ -7,12 +7,12 @@ pub const HORIZON: &str = "changes.horizon";
 /// The time of any switch, in hours.
 pub const SWITCH_TIME: &str = "switch_time.default";
 
-/// A parameter's move from 0 to 1.
+/// A parameter's move from 0 to 1: a probability at each release, but a rate per hour if the study states that move as one.
 pub fn gain(parameter: &str) -> String {
     format!("changes.parameters.{parameter}.gain")
 }
 
-/// A parameter's move from 1 to 0.
+/// A parameter's move from 1 to 0, in the unit of [`gain`].
 pub fn lose(parameter: &str) -> String {
     format!("changes.parameters.{parameter}.lose")
 }

@@ -6,7 +6,7 @@ use super::joint_study::JointStudy;
 use super::platform::Platform;
 use super::study::Study;
 use super::sweeps::SweepOptions;
-use crate::basics::error::Result;
+use crate::basics::error::{Error, Result};
 use crate::dependability::blocks::results::SystemReliability;
 use crate::input::Loaded;
 use crate::resilience::decisions::sweep::SweptMeasures;
@@ -52,7 +52,14 @@ impl Vary {
     }
 
     fn argument<M>(&self, loaded: &Loaded<M>) -> Result<String> {
+        let refuse = |message: &str, fix: &str| Err(Error::input(message, fix).during(&self.key));
         let values = match &self.values {
+            Values::Listed(values) if values.is_empty() => {
+                return refuse("there is no value to try", "give one or more");
+            }
+            Values::Spaced { count: ..2, .. } => {
+                return refuse("a range has its two ends", "give a count of 2 or more, or use `Vary::values`");
+            }
             Values::Listed(values) => {
                 values.iter().map(|value| loaded.spell(&self.key, *value)).collect::<Result<Vec<_>>>()?.join(";")
             }

@@ -20,7 +20,7 @@ pub fn overlap(key: &str, other: &str) -> bool {
 }
 
 /// Whether a dotted key is the other, or a table that holds it.
-fn holds(table: &str, key: &str) -> bool {
+pub fn holds(table: &str, key: &str) -> bool {
     overlap(table, key) && table.len() <= key.len()
 }
 

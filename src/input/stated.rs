@@ -1,9 +1,13 @@
 //! A loaded model as the keys of files that state it.
 
+use itertools::Itertools;
 use serde_json::{Value, json};
 
 use super::loaded::Loaded;
-use super::overrides::overlap;
+use super::overrides::{holds, overlap};
+use super::rebuilding::CATALOG_FILE;
+use super::toml::designs::{Design, WrittenValue};
+use super::toml::settings::Setting;
 use super::toml::writing::{Keys, keys_of, plain_number};
 use super::toml::{keys, places};
 use crate::basics::error::{Error, Problem, Result};
@@ -54,6 +58,37 @@ impl Loaded<Application> {
             ranges.retain(|key, _| !is_set(key));
         }
         file.retain(|key, _| key != "designs" || self.overrides.design.is_none());
+        if let Some(Value::Array(tables)) = file.get_mut("designs") {
+            for (table, design) in tables.iter_mut().filter_map(Value::as_object_mut).zip(self.designs.iter()) {
+                self.keep_overrides_on_top(table, design);
+            }
+        }
         file
+    }
+
+    /// Settings and choices go over a design, but a file's values lie under it. So a design loses the values that they
+    /// replace, and repeats each setting that one of its other values would hide.
+    fn keep_overrides_on_top(&self, table: &mut Keys, design: &Design) {
+        let overrides = &self.overrides;
+        let full_key = |value: &WrittenValue| {
+            places::look_up(&self.files, &value.key).map_or(value.key.clone(), |place| place.key)
+        };
+        let is_replaced = |key: &str| {
+            overrides.is_chosen(key) || overrides.settings_in_force().any(|setting| holds(&setting.place.key, key))
+        };
+        let mut kept: Keys = design.values.iter().map(|value| (full_key(value), json!(value.text))).collect();
+        kept.retain(|key, _| !is_replaced(key));
+        let is_hidden = |setting: &&Setting| {
+            let hides =
+                |key: &String| holds(key, &setting.place.key) || key == "catalog" && setting.place.file == CATALOG_FILE;
+            kept.keys().any(hides)
+        };
+        let hidden = overrides.settings_in_force().filter(is_hidden).collect_vec();
+        if hidden.is_empty() && kept.len() == design.values.len() {
+            return;
+        }
+        kept.extend(hidden.iter().map(|setting| (setting.place.key.clone(), json!(setting.value_as_text()))));
+        table.retain(|key, _| key != "use" && key != "set");
+        table.extend((!kept.is_empty()).then(|| ("set".to_owned(), kept.into())));
     }
 }

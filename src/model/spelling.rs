@@ -5,9 +5,5 @@ pub fn string(text: &str) -> String {
 }
 
 pub fn key(name: &str) -> String {
-    if name.chars().all(|character| character.is_ascii_alphanumeric() || "_-".contains(character)) {
-        name.to_owned()
-    } else {
-        string(name)
-    }
+    toml_edit::Key::new(name).to_string()
 }

@@ -87,14 +87,20 @@ impl FigureOptions {
         let ranges = [
             ("width", self.width, 288..=4000),
             ("height", self.height, 110..=4000),
-            ("height", self.max_height.unwrap_or(self.height), 110..=4000),
+            ("max_height", self.max_height.unwrap_or(self.height), 110..=4000),
             ("dpi", self.dpi, 48..=1200),
         ];
         if let Some((name, value, range)) = ranges.into_iter().find(|(_, value, range)| !range.contains(value)) {
             let (least, most) = range.into_inner();
             let in_inches = format!(" pixels, at 96 to the inch: at least {:.2}in", f64::from(least) / 96.0);
             let unit = if name == "dpi" { "" } else { &in_inches };
-            let fix = format!("give --{name}, or `{name}` in a paper file, a value from {least} to {most}{unit}");
+            // Only a program can set the greatest height apart from the height.
+            let setting = if name == "max_height" {
+                format!("`{name}`")
+            } else {
+                format!("--{name}, or `{name}` in a paper file,")
+            };
+            let fix = format!("give {setting} a value from {least} to {most}{unit}");
             return Err(Error::input(format!("a figure cannot have a {name} of {value}"), fix));
         }
         if self.formats.is_empty() {

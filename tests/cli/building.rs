@@ -6,7 +6,7 @@ use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
 use serde_json::{Value, json};
 
-use crate::support::{Folder, MONTHLY, contents};
+use crate::support::{Folder, MONTHLY, assert_matches, contents};
 
 /// Names that TOML must quote or escape.
 const NAMES: [&str; 4] = ["DT", "état", "state_2", "x-ray"];
@@ -142,4 +142,91 @@ fn a_figure_prints_and_compares_as_a_number() {
     let [all, some, undefined] = ["DT & V=0", "V=0", "!C & V=0"].map(ratio);
     assert_eq!(format!("{all:.1} {some:5} {undefined:.1}"), "1.0   0.5 undefined");
     assert!(some < all && some == 0.5 && undefined.partial_cmp(&all).is_none());
+}
+
+fn one_mechanism() -> aftra::StudyBuilder {
+    Study::builder(catalog("", &[(1, 1.0)])).initial("DT, C").interval_h(720.0).moves("DT", 0.1, 0.2)
+}
+
+#[test]
+fn moves_are_read_back_as_probabilities_only_where_they_are_some() {
+    let fast = one_mechanism().moves_per_h("DT", 0.002, 0.001).build().unwrap();
+    assert_eq!(fast.moves("DT"), None);
+    assert_matches(&json!(fast.moves_per_h("DT")), json!([[0.0, 0.002], [0.001, 0.0]]), 1e-12);
+    let slow = one_mechanism().moves_per_h("DT", 0.001, 0.0005).build().unwrap();
+    assert_matches(&json!(slow.moves("DT")), json!([[0.28, 0.72], [0.36, 0.64]]), 1e-12);
+}
+
+#[test]
+fn what_was_set_stays_over_the_designs_in_the_written_file() {
+    let folder = Folder::examples();
+    folder.write("ftm-catalog/other.toml", folder.read("ftm-catalog/three-parameters.toml"));
+    let designs = "[[designs]]\nname = 'A'\nuse = ['PBR']\nset.changes.parameters.DT = { gain = 0.5, lose = 0.9 }\n\
+                   [[designs]]\nname = 'B'\nset = { catalog = 'other.toml', 'changes.interval' = '1 day', policy = 'preferred' }\n\
+                   [[designs]]\nname = 'C'\nuse = ['LFR']\nset.changes.parameters.DT.lose = 0.7";
+    let head = "catalog = 'three-parameters.toml'\ninitial.profile = 'DT, C'\n\
+                changes = { interval = '1 month', parameters.DT = { gain = 0.1, lose = 0.2 } }";
+    folder.write("ftm-catalog/p.toml", format!("{head}\n{designs}"));
+    let study = Study::open(folder.path("ftm-catalog/p.toml")).unwrap().with_policy(Policy::Sticky);
+    let study = study.with_value(&keys::lose("DT"), 0.1).unwrap().with_value(&keys::cost("LFR"), 9.0).unwrap();
+    let study = study.with_value(keys::INTERVAL, 48.0).unwrap();
+    folder.write("ftm-catalog/written.catalog", study.catalog().to_toml());
+    folder.write("ftm-catalog/written.toml", study.to_toml("written.catalog"));
+    let again = Study::open(folder.path("ftm-catalog/written.toml")).unwrap();
+    for name in study.designs() {
+        let [before, after] = [&study, &again].map(|study| study.with_design(name).unwrap());
+        assert_eq!((figures(&after), after.moves("DT")), (figures(&before), before.moves("DT")), "{name}");
+    }
+}
+
+#[test]
+fn a_mechanism_is_read_back_with_all_that_it_was_given() {
+    let part = |name| Mechanism::new(name).tolerates(["C"]);
+    let catalog = Catalog::builder()
+        .resource("l'état \"CPU\"", "", [1.0, 2.0])
+        .fault("C", "")
+        .mechanism(part("A").needs("l'état \"CPU\"", 1.5).replicas("C", 3, 2).coverage("C", 0.9))
+        .mechanism(part("B").label("b").development_time_h(1.0).after(["A"]))
+        .mechanism(part("Both").composes(["A", "B"]).requires("true"));
+    let [a, b, both] = &catalog.build().unwrap().mechanisms()[..] else { panic!() };
+    assert_eq!(
+        json!([a.needs, a.replicas, a.quorum, a.coverage]),
+        json!([{"l'état \"CPU\"": 1.5}, {"C": 3}, 2, {"C": 0.9}])
+    );
+    assert_eq!(json!([b.label, b.after, b.composes, both.composes]), json!(["b", ["A"], [], ["A", "B"]]));
+    assert_eq!(both.needs, a.needs);
+}
+
+#[test]
+fn a_held_change_stays_where_one_that_is_set_is_undone() {
+    let share = |study: aftra::StudyBuilder| {
+        study.horizon_h(1e5).build().unwrap().forecast(&Default::default()).unwrap().unprotected
+    };
+    let steady = || one_mechanism().moves("DT", 1.0, 0.0);
+    assert_matches(&json!(share(steady().planned_hold(25_000.0, "!DT"))), json!(0.75), 1e-9);
+    assert_matches(&json!(share(steady().planned(25_000.0, "!DT"))), json!(720.0 / 1e5), 1e-9);
+}
+
+#[test]
+fn a_builder_gives_each_true_problem_and_no_other() {
+    let texts = |error: aftra::Error| error.messages().into_iter().map(|message| message.text).collect::<Vec<_>>();
+    let wrong_designs =
+        one_mechanism().design(Design::new("a").value(keys::lose("DT"), 7.0)).design(Design::new("b").uses(["Z"]));
+    let [first, second] = &texts(wrong_designs.build().unwrap_err())[..] else { panic!() };
+    assert!(first.starts_with("in the design `a`") && second.starts_with("in the design `b`"), "{first}, {second}");
+
+    let with = |mechanism: Mechanism| {
+        Catalog::builder().characteristic("état sûr", "").fault("C", "").mechanism(mechanism.tolerates(["C"]))
+    };
+    assert_eq!(texts(with(Mechanism::new("M").cost(-1.0)).fault("C", "").build().unwrap_err()).len(), 2);
+    let unquoted = with(Mechanism::new("M").requires("état sûr")).build().unwrap_err();
+    assert!(unquoted.to_string().contains("write `état sûr`"), "{unquoted}");
+    assert_eq!(texts(one_mechanism().switch_time_h(-1.0).build().unwrap_err()).len(), 1);
+
+    let study = one_mechanism().build().unwrap();
+    for (axis, phrase) in
+        [(Vary::values(keys::INTERVAL, []), "no value"), (Vary::linear(keys::INTERVAL, 1.0, 2.0, 1), "two ends")]
+    {
+        assert!(texts(study.sweep_over(&[axis], &Default::default()).unwrap_err())[0].contains(phrase));
+    }
 }

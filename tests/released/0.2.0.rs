@@ -42,7 +42,7 @@ implements!(aftra::CatalogBuilder: Clone, Send, Sync, std::fmt::Debug);
 field!(aftra::DeclaredMechanism, name: String);
 field!(aftra::DeclaredMechanism, description: String);
 field!(aftra::DeclaredMechanism, requires: String);
-field!(aftra::DeclaredMechanism, adequate_when: String);
+field!(aftra::DeclaredMechanism, tolerates_when: String);
 field!(aftra::DeclaredMechanism, cost: f64);
 field!(aftra::DeclaredMechanism, development_time_h: Option<f64>);
 implements!(aftra::DeclaredMechanism: Clone, PartialEq, Send, Sync, std::fmt::Debug);

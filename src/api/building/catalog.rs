@@ -1,13 +1,15 @@
 //! A catalog as a value: built, read back, and written.
 
+use std::collections::BTreeMap;
 use std::path::Path;
 use std::sync::Arc;
 
 use serde_json::{Value, json};
 
 use super::mechanism::Mechanism;
-use super::{append, names, number, put};
-use crate::basics::error::{Error, Problem, Result};
+use super::{append, names, number, put, with_problems};
+use crate::basics::error::{Problem, Result};
+use crate::basics::named::Named;
 use crate::input::{self, Keys, Loaded};
 use crate::model::application::Application;
 use crate::model::catalog;
@@ -56,14 +58,28 @@ pub struct DeclaredMechanism {
     pub name: String,
     /// What it is, in words.
     pub description: String,
-    /// A formula over the characteristics, with what it inherits from its parts.
+    /// Its short name for figures, if it has one.
+    pub label: Option<String>,
+    /// The mechanisms that it composes; empty unless it is a composite.
+    pub composes: Vec<String>,
+    /// A formula over the characteristics, with what it inherits from its parts. It needs its resources besides.
     pub requires: String,
+    /// The amount that it takes of each resource.
+    pub needs: Named<f64>,
     /// A formula over the faults, which holds where it is adequate.
-    pub adequate_when: String,
+    pub tolerates_when: String,
     /// In the catalog's unit.
     pub cost: f64,
     /// The hours that it takes to build, if the catalog tells.
     pub development_time_h: Option<f64>,
+    /// The mechanisms that must be in use before work on it starts.
+    pub after: Vec<String>,
+    /// The number of its replicas, by the fault that they are against.
+    pub replicas: Named<usize>,
+    /// The fewest live replicas that give the service, if the catalog tells.
+    pub quorum: Option<usize>,
+    /// The probability that it survives one occurrence of a fault; 1 for a fault that is not here.
+    pub coverage: Named<f64>,
 }
 
 impl Catalog {
@@ -114,15 +130,32 @@ impl Catalog {
 
     /// In their order, without the composites that stacks make.
     pub fn mechanisms(&self) -> Vec<DeclaredMechanism> {
-        let declared = |mechanism: &catalog::Mechanism| DeclaredMechanism {
+        let parameter = |place: usize| self.model.parameters[place].name.clone();
+        let by_parameter = |amounts: &BTreeMap<usize, f64>| {
+            Named(amounts.iter().map(|(place, amount)| (parameter(*place), *amount)).collect())
+        };
+        let named = |places: &[usize]| places.iter().map(|place| self.model.mechanisms[*place].name.clone()).collect();
+        // The model keeps only the parts from which a requirement is inherited.
+        let written_parts = |place: usize| {
+            let parts = self.keys["mechanisms"][place]["composes"].as_array().into_iter().flatten();
+            parts.filter_map(Value::as_str).map(str::to_owned).collect()
+        };
+        let declared = |(place, mechanism): (usize, &catalog::Mechanism)| DeclaredMechanism {
             name: mechanism.name.clone(),
             description: mechanism.description.clone(),
+            label: mechanism.label.clone(),
+            composes: written_parts(place),
             requires: self.model.spell(&mechanism.requires),
-            adequate_when: self.model.spell(&mechanism.tolerates),
+            needs: by_parameter(&mechanism.needs),
+            tolerates_when: self.model.spell(&mechanism.tolerates),
             cost: mechanism.cost,
             development_time_h: mechanism.development_time,
+            after: named(&mechanism.after),
+            replicas: Named(Vec::from_iter(mechanism.replicas.map(|(fault, count)| (parameter(fault), count)))),
+            quorum: mechanism.quorum,
+            coverage: by_parameter(&mechanism.coverage),
         };
-        self.model.declared().iter().map(declared).collect()
+        self.model.declared().iter().enumerate().map(declared).collect()
     }
 }
 
@@ -225,9 +258,8 @@ impl CatalogBuilder {
     /// Checks it as a file is checked.
     ///
     /// # Errors
-    /// Reports every independent problem. Each quotes the line that the catalog's file would have.
+    /// Reports the problems together. One that a file could have quotes the line that the catalog's file would have.
     pub fn build(self) -> Result<Catalog> {
-        Error::unless_empty(self.problems)?;
-        Catalog::from_toml(&input::text_of(&self.keys))
+        with_problems(self.problems, Catalog::from_toml(&input::text_of(&self.keys)))
     }
 }

@@ -7,6 +7,9 @@ use crate::input::Keys;
 
 /// A fault-tolerance mechanism, for [`CatalogBuilder::mechanism`](crate::CatalogBuilder::mechanism). Each method stands
 /// for a key of `[[mechanisms]]`, and has its default.
+///
+/// A second call for the same key replaces the first: `.requires("DT").requires("SA")` requires only `SA`. Give all the
+/// requirements in one formula, and all the faults in one list.
 #[derive(Clone, Debug, PartialEq)]
 #[must_use]
 pub struct Mechanism(pub(super) Keys);
@@ -36,7 +39,7 @@ impl Mechanism {
         self.with(&["label"], label.as_ref())
     }
 
-    /// A formula over the characteristics, such as `"DT & (SA | FS)"`.
+    /// A formula over the characteristics, such as `"DT & (SA | FS)"`. A name with spaces goes between backquotes.
     pub fn requires(self, formula: impl AsRef<str>) -> Self {
         self.with(&["requires"], formula.as_ref())
     }
@@ -91,7 +94,8 @@ impl Mechanism {
         self.with(&["replicas", fault.as_ref()], count).with(&["quorum"], quorum)
     }
 
-    /// The probability that it survives one occurrence of a fault.
+    /// The probability that it survives one occurrence of a fault. If it has replicas against that fault, it also loses
+    /// one, and fails all the same once it is short of its quorum.
     pub fn coverage(self, fault: impl AsRef<str>, probability: f64) -> Self {
         self.with(&["coverage", fault.as_ref()], number(probability))
     }

@@ -6,6 +6,7 @@ pub mod study;
 
 use serde_json::Value;
 
+use crate::basics::error::{Error, Problem, Result};
 use crate::input::{Keys, plain_number};
 use crate::model::sweep::Unit;
 
@@ -44,4 +45,10 @@ fn append(keys: &mut Keys, list: &str, table: Value) {
     if let Value::Array(tables) = keys.entry(list).or_insert(Value::Array(Vec::new())) {
         tables.push(table);
     }
+}
+
+/// What the reader of files made, unless it or the builder found problems.
+fn with_problems<T>(mut of_builder: Vec<Problem>, read: Result<T>) -> Result<T> {
+    let made = read.map_err(|error| of_builder.extend(error.into_problems()));
+    Error::unless_empty(of_builder).map(|()| made.expect("an error has a problem"))
 }

@@ -1,12 +1,14 @@
 //! A study as a value: built, read back, and written.
 
+use nalgebra::DMatrix;
 use serde_json::{Value, json};
 
 use super::catalog::Catalog;
-use super::{append, hours, names, number, per_hour, put};
+use super::{append, hours, names, number, per_hour, put, with_problems};
 use crate::api::study::Study;
 use crate::basics::error::Result;
 use crate::basics::named::Named;
+use crate::basics::real::RELATIVE_ROUNDING;
 use crate::input::{self, Keys};
 use crate::model::application::Policy;
 
@@ -45,6 +47,8 @@ impl Design {
 }
 
 /// Gathers a [`Study`]. Each method stands for a key of a profile file, and nothing is checked until [`Self::build`].
+///
+/// A second call for the same key replaces the first. Planned changes and designs add up.
 #[derive(Clone, Debug)]
 #[must_use]
 pub struct StudyBuilder {
@@ -115,9 +119,15 @@ impl StudyBuilder {
         self.with(&["changes", "parameters", parameter.as_ref()], json!({ "matrix": rows }))
     }
 
-    /// A change that is decided: after `at_h`, these levels are set once.
+    /// A change that is decided: after `at_h`, these levels are set once, and chance may undo that.
     pub fn planned(mut self, at_h: f64, levels: impl AsRef<str>) -> Self {
         append(&mut self.keys, "planned", json!({ "at": hours(at_h), "set": levels.as_ref() }));
+        self
+    }
+
+    /// The same for levels that then stay, whatever chance would do.
+    pub fn planned_hold(mut self, at_h: f64, levels: impl AsRef<str>) -> Self {
+        append(&mut self.keys, "planned", json!({ "at": hours(at_h), "hold": levels.as_ref() }));
         self
     }
 
@@ -156,7 +166,8 @@ impl StudyBuilder {
     /// Checks it as a file is checked, with each of its designs.
     ///
     /// # Errors
-    /// Reports every independent problem. Each quotes the line that the study's file would have.
+    /// Reports the problems together; those of the ranges and the designs, once the rest is valid. One that a file could
+    /// have quotes the line that the study's file would have.
     pub fn build(self) -> Result<Study> {
         let Self { catalog, mut keys, designs, ranges } = self;
         let catalog = catalog.to_toml();
@@ -165,19 +176,29 @@ impl StudyBuilder {
             return Ok(study);
         }
         // The study so far tells the unit of each key.
-        let spell = |key: &str, value: f64| study.loaded().spell(key, value);
-        for (key, [low, high]) in ranges {
-            put(&mut keys, &["uncertainty", &key], json!([spell(&key, low)?, spell(&key, high)?]));
+        let mut problems = Vec::new();
+        let mut spell = |key: &str, value: f64, context: &str| {
+            let spelt = study.loaded().spell(key, value);
+            spelt.map_err(|error| problems.extend(error.during(context).into_problems())).ok()
+        };
+        for (key, ends) in ranges {
+            let spelt: Option<Vec<String>> =
+                ends.into_iter().map(|end| spell(&key, end, "in an uncertain range")).collect();
+            if let Some(ends) = spelt {
+                put(&mut keys, &["uncertainty", &key], ends.into());
+            }
         }
         for mut design in designs {
+            let context = format!("in the design `{}`", design.keys["name"].as_str().unwrap_or_default());
             for (key, value) in design.numbers {
-                put(&mut design.keys, &["set", &key], spell(&key, value)?.into());
+                if let Some(spelt) = spell(&key, value, &context) {
+                    put(&mut design.keys, &["set", &key], spelt.into());
+                }
             }
             append(&mut keys, "designs", design.keys.into());
         }
-        let study = Study::from_text(&input::text_of(&keys), &catalog)?;
-        study.with_designs(&study.designs())?;
-        Ok(study)
+        let study = Study::from_text(&input::text_of(&keys), &catalog);
+        with_problems(problems, study.and_then(|study| study.with_designs(&study.designs()).map(|_| study)))
     }
 }
 
@@ -199,7 +220,7 @@ impl Study {
 
     /// The text of a profile file that reads as this study, once [`Self::catalog`] is saved at `catalog_path`.
     ///
-    /// It has the values that were set or chosen since the study was read. Comments are not kept, and the path of a
+    /// It has the values that were set or chosen since the study was read, in its designs too. Comments are not kept, and the path of a
     /// log stays as it was written.
     pub fn to_toml(&self, catalog_path: &str) -> String {
         input::text_of(&self.loaded().profile_keys(catalog_path))
@@ -235,13 +256,32 @@ impl Study {
         self.application().stated_horizon()
     }
 
-    /// The probabilities of a parameter's moves at each release; row: from, column: to. `None` unless it is a parameter
-    /// that moves by itself.
+    /// The probabilities of a parameter's moves at each release; row: from, column: to.
+    ///
+    /// `None` where [`Self::moves_per_h`] is, and where a rate is so high that a level is left more than once a release.
     pub fn moves(&self, parameter: &str) -> Option<Vec<Vec<f64>>> {
+        let matrix = self.mean_moves_per_release(parameter).filter(|matrix| matrix.min() >= -RELATIVE_ROUNDING)?;
+        Some(rows(&matrix.map(|probability| probability.clamp(0.0, 1.0))))
+    }
+
+    /// The same as rates, with 0 on the diagonal. A parameter that never moves has only zeros.
+    ///
+    /// `None` for an unknown name, and for a parameter with no matrix of its own: one that moves together with others,
+    /// or in a study with no changes or with a `model` for all of them.
+    pub fn moves_per_h(&self, parameter: &str) -> Option<Vec<Vec<f64>>> {
+        let mut rates = self.mean_moves_per_release(parameter)? / self.interval_h()?;
+        rates.fill_diagonal(0.0);
+        Some(rows(&rates))
+    }
+
+    fn mean_moves_per_release(&self, parameter: &str) -> Option<DMatrix<f64>> {
         let application = self.application();
         let (group, _) = application.locate(application.catalog.parameter(parameter)?);
         let matrices = application.changes.as_ref()?.moves_per_release();
-        let matrix = matrices.get(group).filter(|_| application.groups[group].parameters.len() == 1)?;
-        Some(matrix.row_iter().map(|row| row.iter().copied().collect()).collect())
+        matrices.into_iter().nth(group).filter(|_| application.groups[group].parameters.len() == 1)
     }
+}
+
+fn rows(matrix: &DMatrix<f64>) -> Vec<Vec<f64>> {
+    matrix.row_iter().map(|row| row.iter().copied().collect()).collect()
 }

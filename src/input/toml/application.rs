@@ -87,6 +87,8 @@ fn switch_times(reader: &mut Reader, entry: &Entry, application: &mut Applicatio
         ("default" | "negligible", Value::Table(_)) => {
             reader.report(&entry.node.span, format!("`{}` is one duration", entry.key), "write it as \"100 ms\"")
         }
+        // The value was refused already.
+        ("default" | "negligible", _) => {}
         (name, value) => {
             let Some(from) = reader.keep(&entry.span, place(name)) else { return };
             if matches!(value, Value::Number(..)) {

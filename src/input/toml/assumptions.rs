@@ -19,8 +19,24 @@ use crate::model::units::counted;
 
 pub(super) fn parse_formula(catalog: &Catalog, range: &Range<usize>, text: &str) -> Result<Formula, Located> {
     formula::parse(text, |name| {
-        find_parameter(catalog, range, name).map(|index| Term::of_parameter(index, &catalog.parameters[index]))
+        let found = find_parameter(catalog, range, name);
+        let index =
+            found.map_err(|problem| with_quoting_hint(&catalog.parameters[range.clone()], text, name, problem))?;
+        Ok(Term::of_parameter(index, &catalog.parameters[index]))
     })
+}
+
+/// An unknown word of a formula may be the start of a name that needs backquotes.
+fn with_quoting_hint(parameters: &[Parameter], formula: &str, word: &str, problem: Problem) -> Problem {
+    let is_meant = |parameter: &&Parameter| {
+        let name = &parameter.name;
+        name.starts_with(word) && quoted(name) != *name && formula.contains(name)
+    };
+    let Some(meant) = parameters.iter().find(is_meant) else { return problem };
+    Problem::new(
+        format!("the name “{}” needs backquotes in a formula", meant.name),
+        format!("write {}", quoted(&meant.name)),
+    )
 }
 
 pub(super) fn requires(reader: &mut Reader, catalog: &Catalog, node: &Node) -> Formula {

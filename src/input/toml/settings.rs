@@ -58,11 +58,14 @@ impl Setting {
 
     /// As `--set` takes it.
     pub fn as_argument(&self) -> String {
-        let value = match self.value {
+        format!("{}={}", self.place.key, self.value_as_text())
+    }
+
+    pub fn value_as_text(&self) -> String {
+        match self.value {
             Value::Number(number, kind) => kind.unit().spell(number),
             _ => self.text.clone(),
-        };
-        format!("{}={value}", self.place.key)
+        }
     }
 
     /// The key and the value, as a report records them.
