@@ -155,3 +155,29 @@ fn a_wrong_number_of_levels_is_one_error_and_not_one_for_each_use() {
     let message = text(&folder.run("ratio c.toml").stderr);
     assert!(message.contains("41 is out of range") && message.matches("error:").count() == 1, "{message}");
 }
+
+#[test]
+fn an_entry_of_a_matrix_goes_by_the_names_of_its_levels_too() {
+    let folder = folder();
+    folder.write(
+        "c.toml",
+        CATALOG.replace("[characteristics]", "[characteristics]\n\"l'état\".levels = ['v1.0', 'v2.0', 'n']"),
+    );
+    let head = "catalog = 'c.toml'\ninitial.profile = 'STATE=full, SEU=single'\n[changes]\ninterval = '1 month'\n";
+    folder.write(
+        "p.toml",
+        format!("{head}parameters.STATE.matrix = [[0.5, 0.2, 0.3], [0.1, 0.8, 0.1], [0.1, 0.1, 0.8]]"),
+    );
+    let swept = |key: &str| folder.json(&format!("sweep p.toml --vary changes.parameters.{key}=0.2,0.4"));
+    for (by_name, by_number) in [
+        ("STATE.matrix.full.none", "STATE.matrix.2.0"),
+        ("STATE.matrix[full][1]", "STATE.matrix.2.1"),
+        ("l'état.matrix.v2.0.v1.0", "l'état.matrix.1.0"),
+    ] {
+        assert_eq!(swept(by_name), swept(by_number));
+    }
+    folder.refuses(
+        "sweep p.toml --vary changes.parameters.l'état.matrix.v3.n=0.1",
+        &["unknown key `changes.parameters.l'état"],
+    );
+}

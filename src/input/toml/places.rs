@@ -246,12 +246,28 @@ pub fn all(files: &[impl AsRef<TomlFile>]) -> Vec<Place> {
     Walk::places(roots(files), None).into_iter().filter(Place::is_leaf).unique_by(|place| place.key.clone()).collect()
 }
 
-/// The place of a key, which may be written with quotes, [indices] or `catalog.` in front.
+/// The place of a key, which may be written with quotes, [indices], `catalog.` in front, or a matrix's levels by name.
 pub fn look_up(files: &[impl AsRef<TomlFile>], written: &str) -> Option<Place> {
     let key = normalised(written);
     let place_of =
         |spelling: &str| Walk::places(roots(files), Some(spelling)).into_iter().find(|place| place.key == spelling);
-    [written.trim(), &key, key.trim_start_matches("catalog.")].into_iter().find_map(place_of)
+    let as_spelt = [written.trim(), &key, key.trim_start_matches("catalog.")].into_iter().find_map(place_of);
+    as_spelt.or_else(|| place_of(&with_numbered_levels(&files.last()?.as_ref().root, &key)?))
+}
+
+/// `changes.parameters.STATE.matrix.2.0` for `changes.parameters.STATE.matrix.full.none`.
+fn with_numbered_levels(catalog: &Node, key: &str) -> Option<String> {
+    let mut parameters = ["characteristics", "faults"].into_iter().flat_map(|kind| catalog.get(kind).entries());
+    parameters.find_map(|parameter| {
+        let matrix = format!("changes.parameters.{}.matrix.", parameter.key);
+        let entry = key.strip_prefix(&matrix)?;
+        let names = parameter.node.get("levels").items();
+        let level = |text: &str| names.iter().position(|name| name.text() == Some(text)).or(text.parse().ok());
+        // A level's name may hold dots itself.
+        let mut cuts = entry.match_indices('.').map(|(dot, _)| (&entry[..dot], &entry[dot + 1..]));
+        let (from, to) = cuts.find_map(|(from, to)| level(from).zip(level(to)))?;
+        Some(format!("{matrix}{from}.{to}"))
+    })
 }
 
 /// The same, or what is wrong with the key.
@@ -259,8 +275,9 @@ pub fn find(files: &[impl AsRef<TomlFile>], written: &str) -> Result<Place, Prob
     look_up(files, written).ok_or_else(|| unknown(files, &normalised(written)))
 }
 
+/// An apostrophe within a name stays.
 fn normalised(written: &str) -> String {
-    written.trim().replace(['"', '\'', ']'], "").replace('[', ".")
+    written.trim().replace(['"', ']'], "").split(['.', '[']).map(|step| step.trim_matches('\'')).join(".")
 }
 
 /// Offers the keys that end with the wrong one, then those that start with most of its names, the nearest in
