@@ -2,6 +2,8 @@
 
 use std::path::Path;
 
+use itertools::Itertools;
+
 use self::results::Check;
 use super::answer::{Analysed, Answer};
 use super::checked::checked_if_given;
@@ -110,10 +112,10 @@ pub struct Verdict {
 }
 
 impl Verdict {
-    fn new(analysed: &impl Analysed, subject: &str, result: Check) -> Self {
+    fn new(analysed: &impl Analysed, subject: &str, result: Check, of_reading: &[String]) -> Self {
         Self {
             passed: result.passed,
-            answer: Answer::new("check", analysed, [sections::check::check(subject, &result)], result),
+            answer: Answer::new("check", analysed, [sections::check::check(subject, &result, of_reading)], result),
         }
     }
 }
@@ -190,7 +192,7 @@ impl Study {
 
     pub(crate) fn answer_check(&self, options: &CheckOptions) -> Result<Verdict> {
         let result = self.check(options)?;
-        let mut section = sections::check::check(&format!("“{}”", self.name()), &result);
+        let mut section = sections::check::check(&format!("“{}”", self.name()), &result, self.warnings());
         sections::assumptions::matrix(&mut section, self.application());
         Ok(Verdict { passed: result.passed, answer: Answer::new("check", self, [section], result) })
     }
@@ -207,7 +209,14 @@ impl JointStudy {
     }
 
     pub(crate) fn answer_check(&self, options: &CheckOptions) -> Result<Verdict> {
-        Ok(Verdict::new(self, &format!("The set of {} applications", self.studies().len()), self.check(options)?))
+        let of_each = self.studies().iter().flat_map(Study::warnings).unique().cloned();
+        let of_reading = of_each.chain(self.warnings()).collect_vec();
+        Ok(Verdict::new(
+            self,
+            &format!("The set of {} applications", self.studies().len()),
+            self.check(options)?,
+            &of_reading,
+        ))
     }
 }
 
@@ -218,6 +227,6 @@ impl Platform {
     }
 
     pub(crate) fn answer_check(&self) -> Verdict {
-        Verdict::new(self, &format!("“{}”", self.name()), self.check())
+        Verdict::new(self, &format!("“{}”", self.name()), self.check(), self.warnings())
     }
 }

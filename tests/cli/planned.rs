@@ -151,3 +151,18 @@ fn the_risk_at_a_planned_change_is_given_without_the_plan_and_with_it() {
     assert!(folder.output("plan p.toml --runs 10").contains(risk));
     assert!(folder.output("plan p.toml --runs 10 --target 100%").contains("then is 63.2 %."));
 }
+
+#[test]
+fn check_counts_the_warnings_of_reading_too() {
+    let folder = Folder::empty();
+    folder.write(
+        "c.toml",
+        "characteristics.A = ''\nfaults.C = ''\nmechanisms = [{ name = 'M', requires = 'A', tolerates = ['C'] }]",
+    );
+    let changes = "changes = { interval = '1 week', horizon = '3 year', parameters.A = { gain = 0.5, lose = 0.1 } }";
+    let planned = "planned = [{ at = '1 month', set = '!A' }]";
+    folder.write("p.toml", format!("catalog = 'c.toml'\ninitial.profile = 'A, C'\n{changes}\n{planned}"));
+    let output = folder.run("check p.toml");
+    let [said, warned] = [&output.stdout, &output.stderr].map(|bytes| String::from_utf8_lossy(bytes));
+    assert!(said.contains("with 1 warning") && warned.matches("warning:").count() == 1, "{said}{warned}");
+}

@@ -149,7 +149,7 @@ impl ReportBuilder {
 
     pub fn warnings(&mut self, name: &str, result: Check) -> Result<()> {
         if !result.warnings.is_empty() {
-            self.add("check", "Warnings", Ok(result), |result| sections::check::check(name, result))?;
+            self.add("check", "Warnings", Ok(result), |result| sections::check::check(name, result, &[]))?;
         }
         Ok(())
     }

@@ -11,12 +11,16 @@ use crate::resilience::decisions::check::ratchet::{NewEvidence, Ratchet};
 use crate::resilience::decisions::check::working_tree::{WorkingTree, WorkingTreeChange};
 
 /// `subject` starts a sentence: a name in quotation marks, or words such as "The set of 3 applications".
-pub fn check(subject: &str, result: &Check) -> Section {
+/// `of_reading` are the warnings that were given as the files were read.
+pub fn check(subject: &str, result: &Check, of_reading: &[String]) -> Section {
     let mut section = Section::new("check", "Warnings", "The files are valid; these points are worth a second look.");
     section.notes = result.warnings.clone();
     let failed = result.conditions.iter().filter(|condition| !condition.passed).count();
-    let warnings =
-        if result.warnings.is_empty() { "no warning".to_owned() } else { counted(result.warnings.len(), "warning") };
+    let is_repeated = |warning: &&String| result.warnings.iter().any(|other| other.ends_with(*warning));
+    let warnings = match result.warnings.len() + of_reading.iter().filter(|warning| !is_repeated(warning)).count() {
+        0 => "no warning".to_owned(),
+        count => counted(count, "warning"),
+    };
     section.headline.extend(result.source.iter().flat_map(working_tree));
     section.headline.extend(result.since.iter().flat_map(ratchet));
     section.say(match (result.conditions.len(), failed) {
