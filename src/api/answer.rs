@@ -90,6 +90,10 @@ impl Answer {
         Analysis { subject: &self.title, shown_names: &self.shown_names, sections: &self.sections, json: &self.json }
     }
 
+    pub(super) fn without_subject(self) -> Self {
+        Self { title: String::new(), ..self }
+    }
+
     pub(super) fn printing_first(self) -> Self {
         Self { printed: 1, ..self }
     }

@@ -121,6 +121,9 @@ fn of_studies(studies: &[&Study], options: &GlobalSensitivityOptions) -> Result<
     } else {
         shares(&responses[0], &request)?
     };
+    for (study, numbers) in studies.iter().zip(&numbers).filter(|_| source == InputSource::Ranges) {
+        result.notes.extend(sentences(numbers.iter().filter_map(|number| study.replaced_in_design(&number.key))));
+    }
     result.notes.extend(sentences(measure.differing_horizons(applications.clone())));
     if measure != Measure::Forecast && !measure.is_of_plan() {
         result
@@ -173,11 +176,10 @@ impl Study {
         options: &GlobalSensitivityOptions,
         rows: Option<usize>,
     ) -> Result<Answer> {
-        let result = match other {
-            Some(other) => self.global_sensitivity_against(other, options)?,
-            None => self.global_sensitivity(options)?,
-        };
-        Ok(answer(self, result, Some(&self.application().catalog), rows))
+        let catalog = Some(&*self.application().catalog);
+        let Some(other) = other else { return Ok(answer(self, self.global_sensitivity(options)?, catalog, rows)) };
+        // The table's own title names the two, and neither is the subject of its caption.
+        Ok(answer(self, self.global_sensitivity_against(other, options)?, catalog, rows).without_subject())
     }
 }
 

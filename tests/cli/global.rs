@@ -182,6 +182,11 @@ fn the_difference_of_two_designs_varies_only_with_what_tells_them_apart() {
     assert_matches(&difference, json!({ "between": ["Steady", "Plain"], "mean": -number(&alone["mean"]) }), 1e-9);
     assert_matches(&difference["inputs"], alone["inputs"].clone(), 1e-9);
     assert_eq!(column(&global("--design Twin --design Plain")["inputs"], "first"), json!([null, null]));
+    let varied = "--design Steady --design Plain --draws 16 --vary changes.parameters.DT.lose=0.1:0.2";
+    let output = folder.run(&format!("sensitivity {MONTHLY} --global {varied} --format latex"));
+    let caption = "Which inputs decide. Shares of the variance of the difference in the";
+    assert!(text(&output.stdout).contains(caption) && text(&output.stdout).contains("(Steady less Plain)"));
+    assert!(text(&output.stderr).contains("replaces what the design Steady sets"), "{}", text(&output.stderr));
     folder.refuses(&format!("sensitivity {MONTHLY} --global --design Plain --design Twin --design Steady"), &["twice"]);
 }
 

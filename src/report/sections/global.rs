@@ -145,8 +145,8 @@ fn main_table(section: &mut Section, shares: &VarianceShares, catalog: Option<&C
         let [first, total] = [input.first, input.total].map(|share| Cell::Estimate(share.0));
         vec![text(in_words(input, catalog, true)), first, total, text(&input.key)]
     };
-    let title =
-        format!("Shares of the variance, over {} with seed {}", counted(shares.draws as usize, "draw"), shares.seed);
+    let draws = counted(shares.draws as usize, "draw");
+    let title = format!("Shares of the variance of {}, over {draws} with seed {}", output(shares), shares.seed);
     section.table("", &title, &["Input", "First", "Total", "Key"], ranked(shares).into_iter().map(row));
 }
 
