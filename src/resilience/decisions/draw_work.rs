@@ -20,6 +20,10 @@ use crate::resilience::failure::hazards::FAILURE_STATE_STEPS;
 const GROUP_STEPS: f64 = 150.0;
 /// Weighing one node of a diagram under one product.
 const NODE_STEPS: f64 = 1.0;
+/// The weights of more nodes than this, at 64 bytes each, fit no cache.
+const CACHED_NODES: f64 = 500_000.0;
+/// Weighing a node then waits for memory.
+const UNCACHED_NODE_STEPS: f64 = 4.0;
 /// A draw builds the distribution of the profile for its figures, its curve and its steps.
 const COURSES: f64 = 3.0;
 /// After a planned change most products are copies, which take this much for each group.
@@ -116,7 +120,7 @@ pub fn of_shares(applications: &[Application]) -> SharesWork {
         let group_steps = if is_planned { PLANNED_GROUP_STEPS } else { COURSES * GROUP_STEPS };
         let of_course = products * group_steps * application.groups.len() as f64;
         let of_blends = BLEND_STEPS * course.blend_size() as f64;
-        let of_weighing = products * NODE_STEPS * nodes;
+        let of_weighing = products * nodes * if nodes > CACHED_NODES { UNCACHED_NODE_STEPS } else { NODE_STEPS };
         let guarantees =
             application.catalog.characteristics().flat_map(|parameter| Guarantee::all_of(application, parameter));
         let unpinned = guarantees
