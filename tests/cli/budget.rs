@@ -51,6 +51,23 @@ fn many_planned_changes_are_simulated_within_their_interval() {
 }
 
 #[test]
+fn a_simulated_share_is_called_so_and_names_no_winner_by_chance() {
+    let entry = |number: usize| format!("[[planned]]\nat = '{} month'\nset = '!A{}'\n", number + 1, number % 20);
+    let design =
+        |name: &str, gain: f64| format!("[[designs]]\nname = '{name}'\nset.changes.parameters.A0.gain = {gain}\n");
+    let designs = [design("Usual", 0.4), design("Alike", 0.4001), design("Slow", 0.01)].concat();
+    let folder = model(20, "1 week", "lose = 0.002, gain = 0.4", &((0..30).map(entry).join("") + &designs));
+    let close = folder.output("compare p.toml --design Usual --design Alike --format latex --out out --figures svg");
+    assert!(close.contains("horizon (simulated)"), "{close}");
+    assert!(folder.read("out/figures/compare-forecast.svg").contains("Simulated probability"));
+    let close = folder.json("compare p.toml --design Usual --design Alike");
+    assert!(close["best"] == serde_json::json!([]) && notes(&close).contains("95 % interval of sampling"), "{close}");
+    assert_eq!(folder.json("compare p.toml --design Usual --design Slow")["best"][0], "Usual");
+    let swept = folder.json("sweep p.toml --design Usual --measure forecast --vary changes.parameters.A1.gain=0.3,0.4");
+    assert!(notes(&swept).contains("is simulated"), "{swept}");
+}
+
+#[test]
 fn a_large_model_gets_fewer_draws_unless_a_number_is_given() {
     let entry = |number: usize| format!("[[planned]]\nat = '{} month'\nset = '!A{number}'\n", 3 * number + 1);
     let moves = "lose = 0.01, gain = 0.2, counts = [[8, 2], [1, 99]]";

@@ -156,6 +156,10 @@ pub(crate) enum Note {
     SampledPlanned {
         interval: [f64; 2],
     },
+    SimulatedShare {
+        interval: [f64; 2],
+    },
+    SampledPoints,
     StickyOncePlanned,
     /// The names of the planned changes that an analysis of chance alone does not follow.
     LeavesOutPlanned {

@@ -4,7 +4,7 @@ use itertools::Itertools;
 
 use super::forecast::TITLE;
 use super::measures::{self, system_cells};
-use super::outlook::probability_axis;
+use super::outlook::{forecast_axis, if_simulated};
 use crate::basics::named::Named;
 use crate::basics::ordering::Ordered;
 use crate::model::application::Application;
@@ -38,8 +38,9 @@ pub fn outlook(result: &JointForecast) -> String {
     let horizon = span(result.horizon_h);
     match result.applications.iter().min_by(|a, b| b.unprotected.total_cmp(&a.unprotected)) {
         Some(worst) if worst.unprotected > 0.0 => format!(
-            "Within {horizon}, they are unprotected for {} of the time, weighed by criticality{}, and at least one is unprotected for {} of it. {} fares worst, at {}.",
+            "Within {horizon}, they are unprotected for {} of the time{}, weighed by criticality{}, and at least one is unprotected for {} of it. {} fares worst, at {}.",
             percent(result.unprotected),
+            if_simulated(&result.applications.iter().collect_vec()),
             super::uncertainty::share_bracket(result.unprotected, result.unprotected_interval),
             percent(result.any_unprotected),
             worst.name,
@@ -74,7 +75,8 @@ fn curves(section: &mut Section, result: &JointForecast) {
             forecast.curve.iter().map(|point| (point.at_h, point.unprotected)),
         )
     });
-    let lines = Lines::new(Axis::calendar(result.horizon_h), probability_axis(), [any].into_iter().chain(each));
+    let probability = forecast_axis(&result.applications.iter().collect_vec());
+    let lines = Lines::new(Axis::calendar(result.horizon_h), probability, [any].into_iter().chain(each));
     let planned = result.applications.iter().flat_map(|forecast| &forecast.planned);
     let events = planned.map(|event| (event.at_h, event.names.join("; "))).ordered_by(|(a, _), (b, _)| a.total_cmp(b));
     section.figure("", "Probability of being unprotected", Lines { events: events.dedup().collect(), ..lines });
@@ -115,7 +117,13 @@ pub fn forecast(applications: &[Application], result: &JointForecast) -> Section
         ]
     });
     let columns = ["Application", "Criticality", "Today", "Time unprotected", "Ever unprotected", "Inconsistencies"];
-    section.table("", &format!("Expected within {}", span(result.horizon_h)), &columns, rows);
+    let mark = match if_simulated(&result.applications.iter().collect_vec()) {
+        "" if result.applications.iter().any(|forecast| forecast.simulated.is_some()) => {
+            " (the last two columns simulated)"
+        }
+        mark => mark,
+    };
+    section.table("", &format!("Expected within {}{mark}", span(result.horizon_h)), &columns, rows);
     curves(&mut section, result);
     section
 }

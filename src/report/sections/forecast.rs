@@ -1,9 +1,11 @@
 //! The forecast: today's protection, the unprotected time to expect, and its curve.
 
 use super::learned;
-use super::outlook::{planned_marks, probability_axis};
+use super::outlook::{forecast_axis, if_simulated, planned_marks};
 use super::simulate::interval;
 use super::uncertainty::{band, bracket, share_bracket};
+use crate::basics::real::Real;
+use crate::basics::statistics::Estimate;
 use crate::model::application::Application;
 use crate::model::units::{chance, counted, date, percent, percent_range, significant, span};
 use crate::report::cell::{Cell, optional, text};
@@ -79,10 +81,14 @@ pub fn outlook(result: &Forecast, uncertainty: Option<&Uncertainty>) -> String {
         };
     }
     let interval = share_bracket(result.unprotected, result.unprotected_interval);
-    let time =
-        format!("{} on average, {} of the time{interval}", span(result.unprotected_h), percent(result.unprotected));
-    let simulated =
-        result.simulated.as_ref().map(|runs| format!("{} (simulated)", chance(runs.probability_unprotected.mean.0)));
+    let mean_time = span(result.unprotected_h) + if_simulated(&[result]);
+    let time = format!("{mean_time} on average, {} of the time{interval}", percent(result.unprotected));
+    let simulated = result.simulated.as_ref().map(|runs| match runs.probability_unprotected {
+        Estimate { mean: Real(0.0), high, .. } => {
+            format!("probably under {} (it happened in none of {} simulated lives)", percent(high.0), runs.runs)
+        }
+        estimate => format!("{} (simulated)", chance(estimate.mean.0)),
+    });
     match result.probability_unprotected.map(chance).or(simulated).filter(|_| result.configuration != "none") {
         Some(chance) => format!(
             "Within {horizon}, the probability of being unprotected at some point is {chance}{}. It is unprotected for {time}.",
@@ -174,17 +180,22 @@ fn curve(section: &mut Section, application: &Application, result: &Forecast) {
         Stroke::Solid,
         result.curve.iter().map(|point| (point.at_h, point.unprotected)),
     )];
-    if result.configuration != "none" {
+    // From a few lives this curve can come out below the other, where it never truly is.
+    if result.configuration != "none"
+        && !result.simulated.as_ref().is_some_and(SimulatedForecast::has_few_unprotected_lives)
+    {
+        let mark = if result.simulated.is_some() && !result.is_simulated() { " (simulated)" } else { "" };
         let points = result.curve.iter().enumerate().filter_map(|(index, point)| Some((point.at_h, by_then(index)?)));
         series.push(Series::new(
-            "unprotected at some point by then",
+            format!("unprotected at some point by then{mark}"),
             theme::series(BY_THEN_COLOUR),
             Stroke::Dashed,
             points,
         ));
     }
     let events = planned_marks(application, result.horizon_h);
-    let lines = Lines { band, events, ..Lines::new(Axis::calendar(result.horizon_h), probability_axis(), series) };
+    let lines =
+        Lines { band, events, ..Lines::new(Axis::calendar(result.horizon_h), forecast_axis(&[result]), series) };
     match &result.replay {
         Some(replay) => section.figure("", "The log, and the forecast", learned::with_past(lines, application, replay)),
         None => section.figure("", "Probability of being unprotected", lines),
@@ -238,7 +249,7 @@ pub fn forecast(application: &Application, result: &Forecast) -> Section {
         ("Harmless events", optional(Cell::Share, result.resilience)),
         ("Time switching", optional(Cell::Duration, result.switching_h)),
     ];
-    section.summary("", "Expected within the horizon", rows);
+    section.summary("", &format!("Expected within the horizon{}", if_simulated(&[result])), rows);
     planned_table(&mut section, application, result);
     if let Some(simulated) = &result.simulated {
         simulated_table(&mut section, simulated);

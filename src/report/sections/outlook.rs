@@ -6,6 +6,7 @@ use crate::basics::ordering::Ordered;
 use crate::model::application::Application;
 use crate::model::planned::PlannedChange;
 use crate::report::figures::plot::Axis;
+use crate::resilience::change::forecast::Forecast;
 
 pub fn probability_axis() -> Axis {
     Axis::percent("Probability of being unprotected").including(&[0.0])
@@ -25,4 +26,23 @@ pub fn joint_planned_marks(applications: &[Application], horizon: f64) -> Vec<(f
         .ordered_by(|(time, name), (other_time, other_name)| time.total_cmp(other_time).then(name.cmp(other_name)))
         .dedup()
         .collect()
+}
+
+/// What follows the name of a figure that rests on the unprotected time of these forecasts.
+pub fn if_simulated(forecasts: &[&Forecast]) -> &'static str {
+    match forecasts.iter().filter(|forecast| forecast.is_simulated()).count() {
+        0 => "",
+        count if count == forecasts.len() => " (simulated)",
+        _ => " (partly simulated)",
+    }
+}
+
+/// The axis of their curves. It says if they are simulated, since a figure in a paper has no notes beside it.
+pub fn forecast_axis(forecasts: &[&Forecast]) -> Axis {
+    let axis = probability_axis();
+    let label = match if_simulated(forecasts) {
+        "" => axis.label.clone(),
+        _ => axis.label.replacen("Probability", "Simulated probability", 1),
+    };
+    Axis { label, ..axis }
 }

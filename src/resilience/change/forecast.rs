@@ -99,10 +99,20 @@ impl Forecast {
         self.switching_h.or(simulated).filter(|_| !self.planned.is_empty()).unwrap_or(0.0)
     }
 
+    /// Whether the unprotected time and its curve are.
+    pub(crate) fn is_simulated(&self) -> bool {
+        self.simulated_unprotected.is_some()
+    }
+
     /// Whether the unprotected time was simulated so roughly that even its first digit is in doubt.
     pub(crate) fn is_rough(&self) -> bool {
         const WIDEST_SHARE_OF_MEAN: f64 = 0.5;
         self.simulated_unprotected.is_some_and(|share| share.high.0 - share.low.0 > WIDEST_SHARE_OF_MEAN * share.mean.0)
+    }
+
+    /// The 95 % interval of sampling of `unprotected`; that share twice if it is exact.
+    pub(crate) fn sampling_interval(&self) -> [f64; 2] {
+        self.simulated_unprotected.map_or([self.unprotected; 2], |share| [share.low.0, share.high.0])
     }
 
     /// Takes its intervals from the draws of the same application.

@@ -30,12 +30,17 @@ enum Method {
     Played(UnprotectedSpells),
 }
 
+/// Of the largest of the sets, under one product.
+pub fn weighing_steps(sets: &[Function]) -> f64 {
+    PRODUCT_STEPS * sets.iter().map(Function::node_count).max().unwrap_or(0) as f64
+}
+
 impl UnprotectedCourse {
     pub fn new(application: &Application) -> Result<Self> {
         let of_lineup = |lineup: &Cow<'_, Application>| Coherence::of(lineup)?.unprotected();
         let sets = Timeline::of(application)?.lineups(application).iter().map(of_lineup).collect::<Result<Vec<_>>>()?;
         // Large sets leave room for fewer products.
-        let of_product = PRODUCT_STEPS * sets.iter().map(Function::node_count).max().unwrap_or(0) as f64;
+        let of_product = weighing_steps(&sets);
         let allowance = application.allowance.weighed_at(SPARE * of_product / application.groups.len() as f64);
         let course = Course::new(&Application { allowance, ..application.clone() }, None)?;
         allowance.afford_weighing_of_one(of_product * course.product_count() as f64, "forecast")?;
@@ -47,7 +52,9 @@ impl UnprotectedCourse {
     pub fn weighed_or_played(application: &Application, seed: u64) -> Result<Self> {
         match Self::new(application) {
             Err(refusal) if refusal.kind() == ErrorKind::OutOfReach => {
-                let spells = UnprotectedSpells::simulate(application, seed)?.ok_or(refusal)?;
+                let context =
+                    format!("no simulated life of `{}` was ever unprotected, which tells too little", application.name);
+                let spells = UnprotectedSpells::simulate(application, seed)?.ok_or_else(|| refusal.during(&context))?;
                 Ok(Self { sampled: Some(spells.share), method: Method::Played(spells) })
             }
             weighed => weighed,

@@ -37,6 +37,15 @@ pub struct SimulatedForecast {
     pub curve: Vec<Estimate>,
 }
 
+/// The usual least number of values from which a mean is taken to be normal.
+pub const FEWEST_FOR_SPREAD: u64 = 30;
+
+impl SimulatedForecast {
+    pub(crate) fn has_few_unprotected_lives(&self) -> bool {
+        (self.probability_unprotected.mean.0 * self.runs as f64).round() < FEWEST_FOR_SPREAD as f64
+    }
+}
+
 /// What came of one simulated life. Counts are by the kind of event.
 #[derive(Default)]
 struct Outcome {

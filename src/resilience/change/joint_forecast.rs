@@ -51,18 +51,34 @@ fn any(probabilities: impl IntoIterator<Item = f64>) -> f64 {
     probabilities.into_iter().fold(0.0, |so_far, probability| so_far + (1.0 - so_far) * probability)
 }
 
+/// The mean over the horizon of a function of the applications' probabilities of being unprotected.
+///
 /// Each probability is a sum of exponentials in time, none faster than twice its rate of events. So is their product.
 /// That holds between planned events, where it jumps.
-fn any_within(courses: &[UnprotectedCourse], horizon: f64) -> f64 {
+fn mean_within(courses: &[UnprotectedCourse], horizon: f64, of_probabilities: &dyn Fn(Vec<f64>) -> f64) -> f64 {
     let fastest: f64 = courses.iter().map(|course| 2.0 / course.timeline().interval).sum();
     let starts = courses.iter().flat_map(|course| &course.timeline().phases).map(|phase| phase.from);
     let edges = starts.chain([horizon]).ordered_by(f64::total_cmp).dedup();
     let hours = |(from, to): (f64, f64)| {
         let panels = Panels::new(1.0 / fastest, to - from);
-        let at = |elapsed: f64| any(courses.iter().map(|course| course.at(from + elapsed)));
+        let at = |elapsed: f64| of_probabilities(courses.iter().map(|course| course.at(from + elapsed)).collect());
         weighted(&panels.until(to - from), &panels.times().into_iter().map(at).collect_vec())
     };
-    (edges.tuple_windows().map(hours).sum::<f64>() / horizon).min(1.0)
+    edges.tuple_windows().map(hours).sum::<f64>() / horizon
+}
+
+/// The share of the horizon in which at least one is unprotected.
+///
+/// A curve from simulated lives has steps, which the panels miss or hit by chance. Its mean is known, though, so the
+/// panels then give only what the shares count more than once.
+fn any_within(courses: &[UnprotectedCourse], horizon: f64) -> f64 {
+    if courses.iter().all(|course| course.runs().is_none()) {
+        return mean_within(courses, horizon, &any).min(1.0);
+    }
+    let shares = courses.iter().map(UnprotectedCourse::share).collect_vec();
+    let overlap = mean_within(courses, horizon, &|at_time| at_time.iter().sum::<f64>() - any(at_time));
+    let largest = shares.iter().copied().fold(0.0, f64::max);
+    (shares.iter().sum::<f64>() - overlap).clamp(largest, 1.0)
 }
 
 /// The applications have the same horizon.

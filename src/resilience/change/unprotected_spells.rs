@@ -1,15 +1,12 @@
 //! The probability of being unprotected at each time, from simulated lives. That needs no set of all the unprotected
 //! profiles, which on a large model is too large to build or to weigh.
 
-use super::forecast_runs::{self, Lives};
+use super::forecast_runs::{self, FEWEST_FOR_SPREAD, Lives};
 use crate::basics::error::Result;
 use crate::basics::real::Real;
 use crate::basics::statistics::{Estimate, Quotient};
 use crate::model::application::Application;
 use crate::resilience::engine::timeline::Timeline;
-
-/// The usual least number of values from which a mean is taken to be normal.
-const FEWEST_FOR_SPREAD: u64 = 30;
 
 /// The spells of all the lives together.
 pub struct UnprotectedSpells {

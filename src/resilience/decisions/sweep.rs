@@ -1,7 +1,9 @@
 //! The ratio and the measures at each point of a sweep.
 
+use std::borrow::Cow;
 use std::sync::Arc;
 
+use itertools::Itertools;
 use serde::Serialize;
 
 use super::plan::best_plan::{self, SweptPlan};
@@ -15,11 +17,12 @@ use crate::model::catalog::Mechanism;
 use crate::model::formula::Formula;
 use crate::model::measure::Measure;
 use crate::model::sweep::{Sweep, SweepAxis};
+use crate::resilience::change::forecast_course::weighing_steps;
 use crate::resilience::change::measures::SystemMeasures;
 use crate::resilience::engine::coherence::Coherence;
 use crate::resilience::engine::counted::Counted;
+use crate::resilience::engine::course::Course;
 use crate::resilience::engine::distribution::Mixture;
-use crate::resilience::engine::weighting::Weighting;
 use crate::resilience::failure::failure_chain::FailureChain;
 use crate::variants::sweep::{Swept, run};
 
@@ -164,6 +167,18 @@ fn only_unprotected(share: f64) -> SystemMeasures {
     }
 }
 
+/// The unprotected share of the horizon, within the budget of a forecast, and with a note if it is a mean over draws.
+fn horizon_unprotected(application: &Application, notes: &mut Vec<Note>) -> Result<f64> {
+    let course = Course::new(application, None)?;
+    let of_lineup = |lineup: &Cow<'_, Application>| Coherence::of(lineup)?.unprotected();
+    let sets: Vec<Function> = course.timeline.lineups(application).iter().map(of_lineup).try_collect()?;
+    let steps = weighing_steps(&sets) * course.product_count() as f64;
+    application.allowance.afford_weighing(steps, "sweep")?;
+    notes.extend(course.is_sampled().then_some(Note::SampledPoints));
+    let eras = course.mixtures().into_iter().zip(&sets).filter(|(mixture, _)| mixture.term_count() > 0);
+    Ok(eras.map(|(mixture, set)| mixture.probability(set)).sum::<f64>().min(1.0))
+}
+
 /// Each figure is solved at the first of the points that differ only in keys that it does not depend on, and is
 /// copied to the others.
 pub fn sweep(
@@ -210,8 +225,8 @@ pub fn sweep(
             }
         }
         if is_due(Solve::Horizon) && application.stated_horizon().is_some() {
-            figures.horizon_unprotected =
-                noting_reach(Weighting::Horizon.unprotected(application, None), "The forecast", notes)?;
+            let share = horizon_unprotected(application, notes);
+            figures.horizon_unprotected = noting_reach(share, "The forecast", notes)?;
         }
         if is_due(Solve::LongRun) && application.changes.is_some() {
             let system = SystemMeasures::solve_in_full(application, coherence, notes);

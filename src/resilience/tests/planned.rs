@@ -15,6 +15,7 @@ use crate::resilience::change::forecast::{Forecast, forecast};
 use crate::resilience::change::forecast_course::UnprotectedCourse;
 use crate::resilience::change::forecast_events::probability_unprotected;
 use crate::resilience::change::forecast_runs::simulate;
+use crate::resilience::change::joint_forecast::joint_forecast;
 use crate::resilience::engine::coherence::Coherence;
 use crate::resilience::engine::configuration_chain::ConfigurationChain;
 use crate::resilience::engine::life::Played;
@@ -252,20 +253,38 @@ fn with_levels_set(parameters: usize, set_by_each: usize) -> (UnprotectedCourse,
     (shown(UnprotectedCourse::new(&testing::application(&catalog, &profile))), (3.0 * hours(2.0) + hours(4.0)) / 10.0)
 }
 
-#[test]
-fn lives_that_are_seldom_unprotected_give_a_rough_share_or_none() {
+/// An application that is never weighed, and may lose what it needs at either of two releases.
+fn losing(name: &str, probability: f64) -> Application {
     let catalog =
         "[characteristics]\nA = ''\n[faults]\nC = ''\n[[mechanisms]]\nname = 'M'\nrequires = 'A'\ntolerates = ['C']";
-    let losing = |probability: f64| {
-        let changes =
-            format!("interval = '1 h'\nhorizon = '2 h'\nparameters.A = {{ gain = 0, lose = {probability:e} }}");
-        let application = testing::application(catalog, &format!("[initial]\nprofile = 'A, C'\n[changes]\n{changes}"));
-        let application = Application { allowance: Allowance::NO_WEIGHING, ..application };
+    let changes = format!("interval = '1 h'\nhorizon = '2 h'\nparameters.A = {{ gain = 0, lose = {probability:e} }}");
+    let profile = format!("name = '{name}'\n[initial]\nprofile = 'A, C'\n[changes]\n{changes}");
+    Application { allowance: Allowance::NO_WEIGHING, ..testing::application(catalog, &profile) }
+}
+
+#[test]
+fn lives_that_are_seldom_unprotected_give_a_rough_share_or_none() {
+    let said = |probability: f64| {
+        let application = losing("Pump", probability);
         forecast(&application, 1).map(|found| sections::forecast::forecast(&application, &found).headline.join(" "))
     };
-    assert!(!shown(losing(0.1)).contains("rough"));
-    assert!(shown(losing(5e-4)).contains("only a rough simulation: its 95 % interval of sampling is"));
-    assert!(losing(1e-12).unwrap_err().to_string().contains("--full"));
+    let often = shown(said(0.1));
+    assert!(often.contains("(simulated) on average") && !often.contains("rough"), "{often}");
+    assert!(shown(said(5e-4)).contains("only a rough simulation: its 95 % interval of sampling is"));
+    let refusal = said(1e-12).unwrap_err().to_string();
+    assert!(refusal.contains("no simulated life of `Pump`") && refusal.contains("--full"), "{refusal}");
+}
+
+#[test]
+fn at_least_one_of_some_simulated_applications_is_unprotected_for_no_longer_than_all_their_times() {
+    for seed in 1..6 {
+        let found = shown(joint_forecast(&[losing("A", 5e-4), losing("B", 3e-4)], seed));
+        let sum: f64 = found.applications.iter().map(|forecast| forecast.unprotected).sum();
+        assert!((0.99 * sum..=sum).contains(&found.any_unprotected), "{} of {sum}", found.any_unprotected);
+    }
+    // Both stay protected until t with probability exp(−0.8 t).
+    let often = shown(joint_forecast(&[losing("A", 0.5), losing("B", 0.3)], 1));
+    assert_close(often.any_unprotected, 1.0 + (-1.6_f64).exp_m1() / 1.6, 0.02);
 }
 
 #[test]

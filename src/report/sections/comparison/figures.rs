@@ -2,14 +2,14 @@
 
 use itertools::Itertools;
 
-use super::verdict::{common_cost_unit, measure_words, ranked, ratio_words, share_of_draws};
+use super::verdict::{common_cost_unit, measure_title, ranked, ratio_words, share_of_draws};
 use crate::model::measure::{Dimension, Measure};
 use crate::model::units::{DAY, calendar_unit};
 use crate::report::cell::Cell;
 use crate::report::costs::cost_heading;
 use crate::report::figures::plot::{Axis, Bar, Bars, Lines, Series, Stroke};
 use crate::report::section::Section;
-use crate::report::sections::outlook::probability_axis;
+use crate::report::sections::outlook::forecast_axis;
 use crate::report::theme;
 use crate::resilience::decisions::compare::side_by_side::{ComparedModel, Comparison};
 
@@ -42,7 +42,7 @@ fn share_bars(models: &[ComparedModel], axis: &str, share: fn(&ComparedModel) ->
 /// The measure, the best model first, with each one's interval and how often it is the best.
 fn ranking(result: &Comparison) -> Bars {
     let ranked = ranked(result);
-    let words = measure_words(result);
+    let words = &measure_title(result);
     let axis = match result.measure.dimension() {
         Dimension::Share => Axis::percent(words),
         Dimension::Hours => Axis::time(words, ranked.iter().map(|(_, value)| *value)),
@@ -81,7 +81,8 @@ fn forecasts(models: &[ComparedModel]) -> Lines {
         Some(curve(model, Stroke::Solid, points))
     };
     let horizons = models.iter().filter_map(|model| Some(model.forecast.as_ref()?.horizon_h));
-    Lines::new(Axis::calendar(horizons.fold(0.0, f64::max)), probability_axis(), models.iter().filter_map(forecast))
+    let probability = forecast_axis(&models.iter().filter_map(|model| model.forecast.as_ref()).collect_vec());
+    Lines::new(Axis::calendar(horizons.fold(0.0, f64::max)), probability, models.iter().filter_map(forecast))
 }
 
 /// RE(s,t) of every model that has the scenario.
@@ -106,7 +107,8 @@ fn scenario(models: &[ComparedModel], name: &str) -> Lines {
 pub fn add(section: &mut Section, result: &Comparison) {
     let models = &result.models;
     if result.measure != Measure::Ratio || result.draws.is_some() {
-        section.figure("best", format!("{}, the best model first", measure_words(result)), ranking(result));
+        let order = if result.undecided.is_empty() { "the best model first" } else { "the lowest first" };
+        section.figure("best", format!("{}, {order}", measure_title(result)), ranking(result));
     }
     let ratios = share_bars(models, ratio_words(result.weights), |model| model.coverage.ratio.get());
     section.figure("", "Share of the profiles that is covered", ratios.largest_first());

@@ -1,11 +1,12 @@
 //! The tables of a comparison.
 
-use super::verdict::{common_cost_unit, key_cells, key_words, measure_words, ratio_words};
+use super::verdict::{common_cost_unit, key_cells, key_words, measure_title, ratio_words};
 use crate::report::cell::{Cell, optional, text};
 use crate::report::costs::cost_heading;
 use crate::report::section::Section;
+use crate::report::sections::outlook::if_simulated;
 use crate::resilience::decisions::compare::break_even::BreakEven;
-use crate::resilience::decisions::compare::side_by_side::{ComparedModel, Comparison};
+use crate::resilience::decisions::compare::side_by_side::{ComparedModel, Comparison, undecided_by_sampling};
 
 const HIGHER: bool = true;
 const LOWER: bool = false;
@@ -35,7 +36,10 @@ fn each_model(section: &mut Section, result: &Comparison) {
     let have_one_unit = models.iter().all(|model| model.cost_unit == models[0].cost_unit);
     let ratio = ratio_words(result.weights).to_lowercase();
     let title = if models.iter().any(|model| model.forecast.is_some()) {
-        format!("Each model: its {ratio}, its unprotected share of the horizon, and the long run")
+        format!(
+            "Each model: its {ratio}, its unprotected share of the horizon{}, and the long run",
+            if_simulated(&result.forecasts())
+        )
     } else if models.iter().any(|model| model.system.is_some()) {
         format!("Each model: its {ratio}, and its unprotected share and measures in the long run")
     } else {
@@ -48,7 +52,7 @@ fn each_model(section: &mut Section, result: &Comparison) {
         ("Unit", None),
         ("Ratio", Some(HIGHER)),
         ("Horizon", None),
-        ("Unprotected", Some(LOWER)),
+        ("Unprotected", undecided_by_sampling(&result.forecasts()).is_empty().then_some(LOWER)),
         ("In the long run", Some(LOWER)),
         ("MTTI", Some(HIGHER)),
         ("MTRI", Some(LOWER)),
@@ -74,13 +78,15 @@ fn ranking(section: &mut Section, result: &Comparison) {
         vec![text(&model.name), value, low, high, optional(Cell::Share, model.probability_best)]
     };
     let title = match result.draws {
-        Some(draws) => format!("{}, as stated and over {draws} draws", measure_words(result)),
-        None => measure_words(result).to_owned(),
+        Some(draws) => format!("{}, as stated and over {draws} draws", measure_title(result)),
+        None => measure_title(result),
     };
     let columns = ["Model", "As stated", "5 % point", "95 % point", "Best in"];
     section.table("best", &title, &columns, result.models.iter().map(row));
     if let Some(table) = section.tables.last_mut() {
-        table.mark_best("As stated", result.measure.is_better_higher());
+        if result.undecided.is_empty() {
+            table.mark_best("As stated", result.measure.is_better_higher());
+        }
         table.mark_best("Best in", HIGHER);
         table.is_data_only = result.draws.is_none() && super::figures::is_in_main_table(result.measure);
     }

@@ -10,6 +10,7 @@ use crate::model::sweep::SweepAxis;
 use crate::model::units::{counted, listed, listed_first, percent};
 use crate::report::cell::Cell;
 use crate::report::costs;
+use crate::report::sections::outlook::if_simulated;
 use crate::report::sections::sweep::axes::solved_cell;
 use crate::report::wording::{axis_in_sentence, axis_in_words};
 use crate::resilience::decisions::compare::break_even::BreakEven;
@@ -46,6 +47,12 @@ pub fn measure_words(result: &Comparison) -> &'static str {
     if result.measure == Measure::Ratio { ratio_words(result.weights) } else { result.measure.words() }
 }
 
+/// The same, with a mark if it is simulated.
+pub fn measure_title(result: &Comparison) -> String {
+    let mark = if result.measure == Measure::Forecast { if_simulated(&result.forecasts()) } else { "" };
+    format!("{}{mark}", measure_words(result))
+}
+
 fn measure_in_sentence(result: &Comparison) -> String {
     if result.measure == Measure::Ratio { measure_words(result).to_lowercase() } else { result.measure.in_sentence() }
 }
@@ -61,6 +68,11 @@ pub fn ranked(result: &Comparison) -> Vec<(&ComparedModel, f64)> {
 pub fn best(result: &Comparison) -> String {
     let what = measure_in_sentence(result);
     let shown = |value: f64| Cell::of_measure(result.measure, value).shown();
+    if !result.undecided.is_empty() {
+        let names = listed_first(&result.undecided);
+        return format!("The {what} is simulated, too roughly to tell which of {names} is the best.");
+    }
+    let what = if result.measure == Measure::Forecast { what + if_simulated(&result.forecasts()) } else { what };
     let ranked = ranked(result);
     let Some((_, best)) = ranked.first().filter(|_| !result.best.is_empty()) else {
         return format!("The models cannot be ranked by the {what}, which is undefined or out of reach.");

@@ -42,8 +42,12 @@ pub struct Comparison {
     pub weights: Weighting,
     /// That by which the models are ranked.
     pub measure: Measure,
-    /// The best model with the stated values, and those that tie with it. Empty if some model's measure is out of reach.
+    /// The best model with the stated values, and those that tie with it. Empty if some model's measure is out of reach,
+    /// or if it is simulated too roughly to tell the best from another.
     pub best: Vec<String>,
+    /// In that last case, the models that may each be the best, from the lowest simulated share up.
+    #[serde(skip)]
+    pub(crate) undecided: Vec<String>,
     /// The number of draws, if something is uncertain.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub draws: Option<u64>,
@@ -184,6 +188,8 @@ fn model(position: usize, application: &Application, terms: Terms) -> Result<(Co
     };
     let value = model.known_value(terms.measure).map_or_else(|| terms.value_of(application), Ok);
     model.value = noting_reach(value, terms.measure.words(), &mut notes)?.map(Real);
+    let simulated = model.forecast.as_ref().filter(|forecast| forecast.is_simulated());
+    notes.extend(simulated.map(|forecast| Note::SimulatedShare { interval: forecast.sampling_interval() }));
     // A comparison is of what is in use.
     let of_front = best.notes.into_iter().filter(|note| Some(note) != best.left_out.as_ref()).map(Note::Worded);
 
@@ -229,6 +235,10 @@ fn cited(models: &[ComparedModel], notes: &[Vec<Note>]) -> Vec<Note> {
 }
 
 impl Comparison {
+    pub(crate) fn forecasts(&self) -> Vec<&Forecast> {
+        self.models.iter().filter_map(|model| model.forecast.as_ref()).collect()
+    }
+
     /// `model_at` gives the model at a position, with one number at another value.
     pub(crate) fn seek_break_evens(
         &mut self,
@@ -282,6 +292,16 @@ impl Comparison {
     }
 }
 
+/// The models whose interval of sampling reaches that of the lowest share of the horizon, the lowest first. Empty
+/// unless there are several, of which some are simulated.
+pub fn undecided_by_sampling(forecasts: &[&Forecast]) -> Vec<String> {
+    let ranked = forecasts.iter().ordered_by(|a, b| a.unprotected.total_cmp(&b.unprotected)).collect_vec();
+    let Some([_, lowest_high]) = ranked.first().map(|lowest| lowest.sampling_interval()) else { return Vec::new() };
+    let rivals = ranked.into_iter().filter(|forecast| forecast.sampling_interval()[0] <= lowest_high).collect_vec();
+    let is_undecided = rivals.len() > 1 && rivals.iter().any(|forecast| forecast.is_simulated());
+    rivals.into_iter().filter(|_| is_undecided).map(|forecast| forecast.name.clone()).collect()
+}
+
 pub fn compare(uncertain: &UncertainApplications<'_>, terms: Terms) -> Result<Comparison> {
     let applications = uncertain.stated;
     let of_one = |(position, application)| model(position, application, terms);
@@ -293,6 +313,7 @@ pub fn compare(uncertain: &UncertainApplications<'_>, terms: Terms) -> Result<Co
         weights: terms.weights,
         measure: terms.measure,
         best: best.map(|position| models[position].name.clone()).collect(),
+        undecided: Vec::new(),
         draws: None,
         seed: terms.seed,
         break_evens: None,
@@ -302,6 +323,12 @@ pub fn compare(uncertain: &UncertainApplications<'_>, terms: Terms) -> Result<Co
         notes: sentences([cited(&models, &notes), differences(applications)].concat()),
         models,
     };
+    if values.is_some() && terms.measure == Measure::Forecast {
+        comparison.undecided = undecided_by_sampling(&comparison.forecasts());
+        if !comparison.undecided.is_empty() {
+            comparison.best.clear();
+        }
+    }
     if values.is_some() && terms.draws.most > 0 && comparison.is_uncertain {
         comparison.draw(uncertain, terms)?;
     }
