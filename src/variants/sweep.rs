@@ -10,7 +10,7 @@ use super::ranking::ranked::Ranking;
 use crate::basics::error::{Error, Result};
 use crate::basics::limits;
 use crate::basics::named::Named;
-use crate::basics::notes::{Note, sentences};
+use crate::basics::notes::{Note, sentences, tells_of_reach};
 use crate::basics::parallel::InParallel;
 use crate::basics::progress::Task;
 use crate::model::catalog::Catalog;
@@ -87,7 +87,7 @@ impl<F> Swept<F> {
         let values: Vec<f64> = self.points.iter().map(|point| value_of(&point.figures).unwrap_or(f64::NAN)).collect();
         let has_value = values.iter().any(|value| !value.is_nan());
         if threshold.is_some() && !has_value {
-            return Err(no_value(measure));
+            return Err(no_value(measure, &self.notes));
         }
         if has_value && (names.len() > 1 || threshold.is_some()) {
             let contest = Contest { sweep: &self.sweep, measure, names, values, solve };
@@ -99,12 +99,11 @@ impl<F> Swept<F> {
     }
 }
 
-/// For a measure that was asked for, and that the models have no data for.
-pub fn no_value(measure: Measure) -> Error {
-    Error::input(
-        format!("the measure `{measure}` has no value at any point of this sweep"),
-        "leave out --measure to see those that the file has data for",
-    )
+/// For a measure that was asked for, and that the models have no data for, or that the sweep's notes put out of reach.
+pub fn no_value(measure: Measure, notes: &[String]) -> Error {
+    let reasons = notes.iter().filter(|note| tells_of_reach(note)).join("\n");
+    let fix = if reasons.is_empty() { "leave out --measure to see those that the file has data for" } else { &reasons };
+    Error::input(format!("the measure `{measure}` has no value at any point of this sweep"), fix)
 }
 
 /// Each note once, under the names of the models that have it.

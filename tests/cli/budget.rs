@@ -47,6 +47,9 @@ fn many_planned_changes_are_simulated_within_their_interval() {
     let sampled = &forecast["simulated_unprotected"];
     let width = sampled["high"].as_f64().unwrap() - sampled["low"].as_f64().unwrap();
     assert!(notes(&forecast).contains("is simulated") && width < 0.03, "{sampled}");
+    let [mean, high] = ["mean", "high"].map(|point| sampled[point].as_f64().unwrap());
+    let exit_code = |bound: f64| folder.run(&format!("check p.toml --max-forecast {bound}")).status.code();
+    assert_eq!([exit_code((mean + high) / 2.0), exit_code(1.01 * high)], [Some(1), Some(0)]);
     assert!(folder.json("suggest p.toml")["by_time"]["notes"].to_string().contains("these shares are simulated"));
 }
 

@@ -7,4 +7,4 @@ mod wording;
 
 pub(crate) use note::{NoShares, Note, distinct, if_within_reach, noting_reach};
 pub(crate) use system_note::{Exposure, MttfObstacle, STRATEGY_ASSUMPTIONS, SystemNote};
-pub(crate) use wording::{sentence, sentences};
+pub(crate) use wording::{sentence, sentences, tells_of_reach};

@@ -24,7 +24,7 @@ pub fn sentence(note: &Note) -> String {
         Note::Worded(sentence) => sentence.clone(),
         Note::About { names, note } => format!("{}: {}", names.join(", "), sentence(note)),
         Note::UnderPolicy { policy, note } => format!("Under the {policy} policy: {}", sentence(note)),
-        Note::OutOfReach { what, cause } => format!("{what} is out of reach: {}", cause.0.reason()),
+        Note::OutOfReach { what, cause } => format!("{what}{OUT_OF_REACH}{}", cause.0.reason()),
         Note::System(note) => system_sentence(note),
 
         Note::NoShares(NoShares::Constant) => "No input has a share, since the result does not vary with them: it is the same in every draw.".into(),
@@ -210,4 +210,11 @@ fn few_inconsistencies(count: usize) -> String {
         _ => format!("Only {count} inconsistencies occurred, so the intervals of the times are rough"),
     };
     format!("{finding}. Raise --events, or use `aftra measures`.")
+}
+
+const OUT_OF_REACH: &str = " is out of reach: ";
+
+/// Whether the sentence of a note says that some figure is.
+pub fn tells_of_reach(sentence: &str) -> bool {
+    sentence.contains(OUT_OF_REACH)
 }

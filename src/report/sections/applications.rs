@@ -4,7 +4,7 @@ use itertools::Itertools;
 
 use super::forecast::TITLE;
 use super::measures::{self, system_cells};
-use super::outlook::{forecast_axis, if_simulated};
+use super::outlook::{add_curves, forecast_axis, if_simulated};
 use crate::basics::named::Named;
 use crate::basics::ordering::Ordered;
 use crate::model::application::Application;
@@ -36,18 +36,25 @@ pub fn today(applications: &[Application]) -> String {
 
 pub fn outlook(result: &JointForecast) -> String {
     let horizon = span(result.horizon_h);
-    match result.applications.iter().min_by(|a, b| b.unprotected.total_cmp(&a.unprotected)) {
-        Some(worst) if worst.unprotected > 0.0 => format!(
-            "Within {horizon}, they are unprotected for {} of the time{}, weighed by criticality{}, and at least one is unprotected for {} of it. {} fares worst, at {}.",
-            percent(result.unprotected),
-            if_simulated(&result.applications.iter().collect_vec()),
-            super::uncertainty::share_bracket(result.unprotected, result.unprotected_interval),
-            percent(result.any_unprotected),
-            worst.name,
-            percent(worst.unprotected)
-        ),
-        _ => format!("Within {horizon}, none of the changes in the models leaves one unprotected."),
+    let forecasts = result.applications.iter().collect_vec();
+    let Some(worst) =
+        forecasts.iter().min_by(|a, b| b.unprotected.total_cmp(&a.unprotected)).filter(|worst| worst.unprotected > 0.0)
+    else {
+        return format!("Within {horizon}, none of the changes in the models leaves one unprotected.");
+    };
+    let shares = format!(
+        "Within {horizon}, they are unprotected for {} of the time{}, weighed by criticality{}, and at least one is unprotected for {} of it.",
+        percent(result.unprotected),
+        if_simulated(&forecasts),
+        super::uncertainty::share_bracket(result.unprotected, result.unprotected_interval),
+        percent(result.any_unprotected),
+    );
+    let [least_of_worst, _] = worst.sampling_interval();
+    let could_be_worse = |other: &&Forecast| other.name != worst.name && other.sampling_interval()[1] > least_of_worst;
+    if forecasts.iter().any(could_be_worse) {
+        return shares;
     }
+    format!("{shares} {} fares worst, at {}.", worst.name, percent(worst.unprotected))
 }
 
 fn curves(section: &mut Section, result: &JointForecast) {
@@ -75,11 +82,12 @@ fn curves(section: &mut Section, result: &JointForecast) {
             forecast.curve.iter().map(|point| (point.at_h, point.unprotected)),
         )
     });
-    let probability = forecast_axis(&result.applications.iter().collect_vec());
-    let lines = Lines::new(Axis::calendar(result.horizon_h), probability, [any].into_iter().chain(each));
+    let forecasts = result.applications.iter().collect_vec();
+    let lines = Lines::new(Axis::calendar(result.horizon_h), forecast_axis(&forecasts), [any].into_iter().chain(each));
     let planned = result.applications.iter().flat_map(|forecast| &forecast.planned);
     let events = planned.map(|event| (event.at_h, event.names.join("; "))).ordered_by(|(a, _), (b, _)| a.total_cmp(b));
-    section.figure("", "Probability of being unprotected", Lines { events: events.dedup().collect(), ..lines });
+    let lines = Lines { events: events.dedup().collect(), ..lines };
+    add_curves(section, "", "Probability of being unprotected", &forecasts, lines);
 }
 
 pub fn forecast(applications: &[Application], result: &JointForecast) -> Section {

@@ -1,7 +1,7 @@
 //! The forecast: today's protection, the unprotected time to expect, and its curve.
 
 use super::learned;
-use super::outlook::{forecast_axis, if_simulated, planned_marks};
+use super::outlook::{add_curves, forecast_axis, if_simulated, planned_marks};
 use super::simulate::interval;
 use super::uncertainty::{band, bracket, share_bracket};
 use crate::basics::real::Real;
@@ -196,10 +196,11 @@ fn curve(section: &mut Section, application: &Application, result: &Forecast) {
     let events = planned_marks(application, result.horizon_h);
     let lines =
         Lines { band, events, ..Lines::new(Axis::calendar(result.horizon_h), forecast_axis(&[result]), series) };
-    match &result.replay {
-        Some(replay) => section.figure("", "The log, and the forecast", learned::with_past(lines, application, replay)),
-        None => section.figure("", "Probability of being unprotected", lines),
-    }
+    let (title, lines) = match &result.replay {
+        Some(replay) => ("The log, and the forecast", learned::with_past(lines, application, replay)),
+        None => ("Probability of being unprotected", lines),
+    };
+    add_curves(section, "", title, &[result], lines);
 }
 
 pub fn forecast(application: &Application, result: &Forecast) -> Section {

@@ -5,7 +5,8 @@ use itertools::Itertools;
 use crate::basics::ordering::Ordered;
 use crate::model::application::Application;
 use crate::model::planned::PlannedChange;
-use crate::report::figures::plot::Axis;
+use crate::report::figures::plot::{Axis, Lines};
+use crate::report::section::Section;
 use crate::resilience::change::forecast::Forecast;
 
 pub fn probability_axis() -> Axis {
@@ -45,4 +46,13 @@ pub fn forecast_axis(forecasts: &[&Forecast]) -> Axis {
         _ => axis.label.replacen("Probability", "Simulated probability", 1),
     };
     Axis { label, ..axis }
+}
+
+/// Adds the figure of the forecasts' curves, unless one would show single lives and not a probability.
+pub fn add_curves(section: &mut Section, name: &str, title: &str, forecasts: &[&Forecast], curves: Lines) {
+    if forecasts.iter().any(|forecast| forecast.is_rough()) {
+        section.notes.push("The simulation is too rough for a curve over time, so none is drawn.".to_owned());
+    } else {
+        section.figure(name, title, curves);
+    }
 }

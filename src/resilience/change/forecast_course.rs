@@ -1,7 +1,5 @@
 //! The probability of being unprotected at each time, which is a weighted count, or past the budget a simulation.
 
-use std::borrow::Cow;
-
 use super::forecast_runs::Lives;
 use super::unprotected_spells::UnprotectedSpells;
 use crate::basics::error::{ErrorKind, Result};
@@ -30,6 +28,11 @@ enum Method {
     Played(UnprotectedSpells),
 }
 
+/// The unprotected profiles under each of the timeline's lineups.
+pub fn unprotected_by_lineup(application: &Application, timeline: &Timeline) -> Result<Vec<Function>> {
+    timeline.lineups(application).iter().map(|lineup| Coherence::of(lineup)?.unprotected()).collect()
+}
+
 /// Of the largest of the sets, under one product.
 pub fn weighing_steps(sets: &[Function]) -> f64 {
     PRODUCT_STEPS * sets.iter().map(Function::node_count).max().unwrap_or(0) as f64
@@ -37,8 +40,7 @@ pub fn weighing_steps(sets: &[Function]) -> f64 {
 
 impl UnprotectedCourse {
     pub fn new(application: &Application) -> Result<Self> {
-        let of_lineup = |lineup: &Cow<'_, Application>| Coherence::of(lineup)?.unprotected();
-        let sets = Timeline::of(application)?.lineups(application).iter().map(of_lineup).collect::<Result<Vec<_>>>()?;
+        let sets = unprotected_by_lineup(application, &Timeline::of(application)?)?;
         // Large sets leave room for fewer products.
         let of_product = weighing_steps(&sets);
         let allowance = application.allowance.weighed_at(SPARE * of_product / application.groups.len() as f64);

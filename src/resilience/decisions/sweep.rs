@@ -1,9 +1,7 @@
 //! The ratio and the measures at each point of a sweep.
 
-use std::borrow::Cow;
 use std::sync::Arc;
 
-use itertools::Itertools;
 use serde::Serialize;
 
 use super::plan::best_plan::{self, SweptPlan};
@@ -17,7 +15,7 @@ use crate::model::catalog::Mechanism;
 use crate::model::formula::Formula;
 use crate::model::measure::Measure;
 use crate::model::sweep::{Sweep, SweepAxis};
-use crate::resilience::change::forecast_course::weighing_steps;
+use crate::resilience::change::forecast_course::{unprotected_by_lineup, weighing_steps};
 use crate::resilience::change::measures::SystemMeasures;
 use crate::resilience::engine::coherence::Coherence;
 use crate::resilience::engine::counted::Counted;
@@ -170,8 +168,7 @@ fn only_unprotected(share: f64) -> SystemMeasures {
 /// The unprotected share of the horizon, within the budget of a forecast, and with a note if it is a mean over draws.
 fn horizon_unprotected(application: &Application, notes: &mut Vec<Note>) -> Result<f64> {
     let course = Course::new(application, None)?;
-    let of_lineup = |lineup: &Cow<'_, Application>| Coherence::of(lineup)?.unprotected();
-    let sets: Vec<Function> = course.timeline.lineups(application).iter().map(of_lineup).try_collect()?;
+    let sets = unprotected_by_lineup(application, &course.timeline)?;
     let steps = weighing_steps(&sets) * course.product_count() as f64;
     application.allowance.afford_weighing(steps, "sweep")?;
     notes.extend(course.is_sampled().then_some(Note::SampledPoints));

@@ -270,6 +270,11 @@ fn lives_that_are_seldom_unprotected_give_a_rough_share_or_none() {
     };
     let often = shown(said(0.1));
     assert!(often.contains("(simulated) on average") && !often.contains("rough"), "{often}");
+    let figure_count = |probability: f64| {
+        let application = losing("Pump", probability);
+        sections::forecast::forecast(&application, &shown(forecast(&application, 1))).figures.len()
+    };
+    assert_eq!([figure_count(0.1), figure_count(5e-4)], [1, 0]);
     assert!(shown(said(5e-4)).contains("only a rough simulation: its 95 % interval of sampling is"));
     let refusal = said(1e-12).unwrap_err().to_string();
     assert!(refusal.contains("no simulated life of `Pump`") && refusal.contains("--full"), "{refusal}");

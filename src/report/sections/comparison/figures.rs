@@ -9,7 +9,7 @@ use crate::report::cell::Cell;
 use crate::report::costs::cost_heading;
 use crate::report::figures::plot::{Axis, Bar, Bars, Lines, Series, Stroke};
 use crate::report::section::Section;
-use crate::report::sections::outlook::forecast_axis;
+use crate::report::sections::outlook::{add_curves, forecast_axis};
 use crate::report::theme;
 use crate::resilience::decisions::compare::side_by_side::{ComparedModel, Comparison};
 
@@ -119,7 +119,7 @@ pub fn add(section: &mut Section, result: &Comparison) {
         long_run,
         share_bars(models, long_run, |model| model.system.as_ref()?.unprotected.get()).smallest_first(),
     );
-    section.figure("forecast", "Probability of being unprotected", forecasts(models));
+    add_curves(section, "forecast", "Probability of being unprotected", &result.forecasts(), forecasts(models));
 
     let names = scenario_names(models);
     for (name, number) in names.iter().zip(1..).take(DRAWN_SCENARIOS) {

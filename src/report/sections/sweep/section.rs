@@ -62,7 +62,7 @@ pub fn drawn<F: Measured>(id: &str, result: &Swept<F>, drawing: Drawing) -> Resu
     let columns = Columns::of(result);
     match drawing.measure.filter(|measure| columns.values(*measure).iter().all(|value| value.is_nan())) {
         None => Ok(plotted(id, result, &columns, drawing)),
-        Some(measure) => Err(no_value(measure)),
+        Some(measure) => Err(no_value(measure, &result.notes)),
     }
 }
 

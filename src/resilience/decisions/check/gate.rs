@@ -18,11 +18,13 @@ use crate::model::application::{Application, importances};
 use crate::model::formula::Formula;
 use crate::model::profile::Profile;
 use crate::model::units::{duration, percent};
+use crate::resilience::change::forecast_course::unprotected_by_lineup;
 use crate::resilience::change::learned_changes;
 use crate::resilience::change::measures::SystemMeasures;
 use crate::resilience::decisions::ROUNDING;
 use crate::resilience::engine::coherence::Coherence;
 use crate::resilience::engine::counted::Counted;
+use crate::resilience::engine::course::Course;
 use crate::resilience::engine::uncertain::{UncertainApplication, UncertainApplications};
 use crate::resilience::engine::weighting::{Era, Weighting};
 use crate::variants::draws::{Draw, Evaluated, Sampling};
@@ -333,6 +335,29 @@ fn switching_warning(
     })
 }
 
+/// Where so much is planned that a share of the horizon is simulated, the top of its interval must meet the bound too.
+fn beyond_sampling(
+    applications: &[Application],
+    shares: &[f64],
+    bound: f64,
+    stated: GateVerdict,
+) -> Result<GateVerdict> {
+    let mut highest = shares.to_vec();
+    for (application, highest) in applications.iter().zip(&mut highest) {
+        let course = Course::new(application, None)?;
+        if course.is_sampled() {
+            let sampled = course.sampled_share(&unprotected_by_lineup(application, &course.timeline)?);
+            *highest = sampled.map_or(*highest, |share| share.high.0);
+        }
+    }
+    if highest == shares {
+        return Ok(stated);
+    }
+    let highest = Measure::Forecast.combined(applications, &highest);
+    let found = format!("{} (simulated; up to {})", stated.found, percent(highest));
+    Ok(GateVerdict { passed: stated.passed && Measure::Forecast.meets(highest, bound), found, ..stated })
+}
+
 /// The verdict once the bound must hold in a share of the draws. A draw that is out of reach counts against it.
 /// Asking for more than an even chance never lets through what fails as stated.
 fn confident(
@@ -433,6 +458,9 @@ pub fn check(uncertain: &UncertainApplications<'_>, gate: &Gate) -> Result<Check
         let each: Vec<f64> =
             applications.iter().zip(&sets).try_map_in_parallel(|(application, sets)| measure.of(application, sets))?;
         let mut verdict = measure.verdict(measure.combined(applications, &each), bound);
+        if measure == Measure::Forecast {
+            verdict = beyond_sampling(applications, &each, bound, verdict)?;
+        }
         if let Some(confidence) = gate.confidence {
             verdict = confident(uncertain, &sets, (measure, bound), confidence, verdict);
         }
