@@ -6,7 +6,7 @@ use serde_json::Value;
 use crate::support::Folder;
 
 /// One mechanism, which needs every characteristic. Each has the same `moves`, and `rest` ends the profile file.
-fn model(characteristics: usize, interval: &str, moves: &str, rest: &str) -> Folder {
+pub fn model(characteristics: usize, interval: &str, moves: &str, rest: &str) -> Folder {
     let names = (0..characteristics).map(|number| format!("A{number}")).collect_vec();
     let declared = names.iter().map(|name| format!("{name} = ''\n")).join("");
     let mechanism = format!("name = 'M'\nrequires = '{}'\ntolerates = ['C']", names.join(" & "));

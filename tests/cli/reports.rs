@@ -160,15 +160,15 @@ fn figures_take_the_size_and_resolution_that_are_asked() {
 
 #[test]
 fn what_is_out_of_reach_is_named_and_the_rest_is_written() {
-    let folder = Folder::copy_of("benches/models");
-    let found = folder.json("report wide-40.toml --figures svg");
+    let folder = crate::budget::model(27, "3 month", "lose = 0.01, gain = 0.5", "");
+    let found = folder.json("report p.toml --figures svg");
     let missing = found["out_of_reach"].as_array().unwrap();
     assert!(
         missing.iter().any(|refusal| refusal["analysis"] == "measures"
             && refusal["reason"].as_str().unwrap().contains("aftra simulate"))
     );
     assert!(["ratio", "suggest", "published", "simulate"].iter().all(|key| found[key].is_object()));
-    assert!(folder.read("reports/wide-40/index.html").contains("Out of reach"));
+    assert!(folder.read("reports/p/index.html").contains("Out of reach"));
 }
 
 #[test]
