@@ -7,6 +7,7 @@ use std::sync::Arc;
 use annotate_snippets::renderer::DecorStyle;
 use annotate_snippets::{AnnotationKind, Group, Level, Renderer, Snippet};
 
+use crate::basics::gathering::gathered;
 use crate::basics::ordering::OrderInPlace;
 
 /// Problems shown at once; the rest are counted.
@@ -93,7 +94,7 @@ impl Problem {
 
     /// "unknown parameter `DTT`", with the nearest known name or else the list of them.
     pub fn unknown<'a>(what: &str, name: &str, known: impl IntoIterator<Item = &'a str>) -> Self {
-        Self::unknown_among(what, name, &Vec::from_iter(known))
+        Self::unknown_among(what, name, &gathered(known))
     }
 
     fn unknown_among(what: &str, name: &str, known: &[&str]) -> Self {

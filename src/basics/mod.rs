@@ -3,6 +3,7 @@
 pub mod effort;
 pub mod error;
 pub mod fingerprint;
+pub mod gathering;
 pub mod limits;
 pub mod memo;
 mod memory;

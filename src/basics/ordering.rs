@@ -6,6 +6,8 @@
 
 use std::cmp::Ordering;
 
+use crate::basics::gathering::gathered;
+
 /// For each position in turn, the position to swap it with, so that `count` items come into order.
 ///
 /// An item that is wanted from an earlier position has been swapped away by then, and is followed to where it went.
@@ -64,13 +66,13 @@ pub trait Ordered: Iterator + Sized {
     }
 
     fn ordered_by(self, compare: impl FnMut(&Self::Item, &Self::Item) -> Ordering) -> std::vec::IntoIter<Self::Item> {
-        let mut items = Vec::from_iter(self);
+        let mut items = gathered(self);
         items.order_by(compare);
         items.into_iter()
     }
 
     fn ordered_by_key<K: Ord>(self, key: impl FnMut(&Self::Item) -> K) -> std::vec::IntoIter<Self::Item> {
-        let mut items = Vec::from_iter(self);
+        let mut items = gathered(self);
         items.order_by_key(key);
         items.into_iter()
     }

@@ -10,6 +10,7 @@ use std::sync::atomic::Ordering::Relaxed;
 use rayon::prelude::*;
 
 use crate::basics::error::Result;
+use crate::basics::gathering::gathered;
 
 /// With this many like items for each thread, a thread that has run out waits for little of the time.
 const ITEMS_PER_THREAD: usize = 8;
@@ -21,7 +22,13 @@ thread_local! {
 
 /// Some items may cost far more than the rest, so no thread takes a run of them.
 fn share(jobs: Vec<&mut dyn Job>) {
-    jobs.into_par_iter().with_max_len(1).enumerate().for_each(|(position, job)| job.run(position));
+    if jobs.len() > 1 && !IS_ALONE.get() {
+        jobs.into_par_iter().with_max_len(1).enumerate().for_each(|(position, job)| job.run(position));
+    } else {
+        for (position, job) in jobs.into_iter().enumerate() {
+            job.run(position);
+        }
+    }
 }
 
 fn share_two(first: &mut (dyn FnMut() + Send), second: &mut (dyn FnMut() + Send)) {
@@ -80,14 +87,9 @@ impl<T: Send, R: Send> Job for Slot<'_, T, R> {
     }
 }
 
-fn is_worth_sharing(items: &impl Iterator) -> bool {
-    let (_, most) = items.size_hint();
-    most.is_none_or(|most| most > 1) && !IS_ALONE.get()
-}
-
 /// Works on each item with its position. Those for which there is no outcome are left out.
-fn outcomes<T: Send, R: Send>(items: impl Iterator<Item = T>, work: Work<'_, T, R>) -> Vec<R> {
-    let mut slots = Vec::new();
+fn outcomes<T: Send, R: Send>(items: Vec<T>, work: Work<'_, T, R>) -> Vec<R> {
+    let mut slots = Vec::with_capacity(items.len());
     for item in items {
         slots.push(Slot { item: Some(item), work, outcome: None });
     }
@@ -105,6 +107,14 @@ fn outcomes<T: Send, R: Send>(items: impl Iterator<Item = T>, work: Work<'_, T, 
     outcomes
 }
 
+fn all_or_first_error<R>(outcomes: Vec<Result<R>>) -> Result<Vec<R>> {
+    let mut values = Vec::with_capacity(outcomes.len());
+    for outcome in outcomes {
+        values.push(outcome?);
+    }
+    Ok(values)
+}
+
 /// Each item should be worth a microsecond or more; cut a vector into chunks.
 pub trait InParallel: Iterator<Item: Send> + Sized {
     fn for_each_in_parallel(self, work: impl Fn(Self::Item) + Sync) {
@@ -112,20 +122,17 @@ pub trait InParallel: Iterator<Item: Send> + Sized {
     }
 
     fn map_in_parallel<R: Send>(self, work: impl Fn(Self::Item) -> R + Sync) -> Vec<R> {
-        if is_worth_sharing(&self) { outcomes(self, &|_, item| Some(work(item))) } else { self.map(work).collect() }
+        outcomes(gathered(self), &|_, item| Some(work(item)))
     }
 
     /// The error is that of the first item that fails. The items after it are not started once it is known.
     fn try_map_in_parallel<R: Send>(self, work: impl Fn(Self::Item) -> Result<R> + Sync) -> Result<Vec<R>> {
-        if !is_worth_sharing(&self) {
-            return self.map(work).collect();
-        }
         let first_failed = AtomicUsize::new(usize::MAX);
         let attempt = |position: usize, item: Self::Item| {
             let note_failure = |_: &_| _ = first_failed.fetch_min(position, Relaxed);
             (position < first_failed.load(Relaxed)).then(|| work(item).inspect_err(note_failure))
         };
-        outcomes(self, &attempt).into_iter().collect()
+        all_or_first_error(outcomes(gathered(self), &attempt))
     }
 }
 

@@ -6,6 +6,7 @@ use super::cell::{Cell, text};
 use super::column_unit::ColumnUnit;
 use super::figures::names;
 use super::figures::plot::{Figure, Plot};
+use crate::basics::gathering::gathered;
 use crate::basics::real::difference;
 use crate::model::presentation::FigureSettings;
 use crate::model::units;
@@ -221,7 +222,7 @@ impl Section {
         columns: &[impl AsRef<str>],
         rows: impl IntoIterator<Item = Vec<Cell>>,
     ) {
-        self.add_table(suffix, title, headings(columns), Vec::from_iter(rows));
+        self.add_table(suffix, title, headings(columns), gathered(rows));
     }
 
     fn add_table(&mut self, suffix: &str, title: &str, columns: Vec<String>, rows: Vec<Vec<Cell>>) {
@@ -231,6 +232,10 @@ impl Section {
 
     /// A table of named figures; those that were not computed are left out.
     pub fn summary(&mut self, suffix: &str, title: &str, rows: impl IntoIterator<Item = (&'static str, Cell)>) {
+        self.add_summary(suffix, title, gathered(rows));
+    }
+
+    fn add_summary(&mut self, suffix: &str, title: &str, rows: Vec<(&str, Cell)>) {
         let rows = rows.into_iter().filter(|(_, cell)| !matches!(cell, Cell::Blank));
         self.table(suffix, title, &[MEASURE, "Value"], rows.map(|(name, cell)| vec![text(name), cell]));
     }
@@ -243,7 +248,7 @@ impl Section {
         columns: &[impl AsRef<str>],
         rows: impl IntoIterator<Item = Vec<Cell>>,
     ) {
-        self.add_data(suffix, title, headings(columns), Vec::from_iter(rows));
+        self.add_data(suffix, title, headings(columns), gathered(rows));
     }
 
     fn add_data(&mut self, suffix: &str, title: &str, columns: Vec<String>, rows: Vec<Vec<Cell>>) {

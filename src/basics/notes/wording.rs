@@ -4,13 +4,18 @@ use itertools::Itertools;
 
 use super::note::{NoShares, Note};
 use super::system_wording::system_sentence;
+use crate::basics::gathering::gathered;
 use crate::model::formula::quoted;
 use crate::model::spelling::string;
 use crate::model::units::{counted, duration, listed, listed_first, number, percent, percent_range, significant};
 
 /// As a result holds them.
 pub fn sentences(notes: impl IntoIterator<Item = Note>) -> Vec<String> {
-    notes.into_iter().map(String::from).collect()
+    each_in_words(&gathered(notes))
+}
+
+fn each_in_words(notes: &[Note]) -> Vec<String> {
+    notes.iter().map(sentence).collect()
 }
 
 impl From<Note> for String {

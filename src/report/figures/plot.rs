@@ -2,6 +2,7 @@
 
 use itertools::Itertools;
 
+use crate::basics::gathering::gathered;
 use crate::basics::ordering::{OrderInPlace, Ordered};
 use crate::model::presentation::FigureSettings;
 use crate::model::units::{calendar_unit, fitting_unit, number, with_symbol};
@@ -159,7 +160,7 @@ impl Bars {
         Self {
             axis,
             series: series.iter().map(|name| (*name).to_owned()).collect(),
-            rows: rows.into_iter().collect(),
+            rows: gathered(rows),
             ..Self::default()
         }
     }
@@ -271,7 +272,7 @@ impl Series {
         stroke: Stroke,
         points: impl IntoIterator<Item = (f64, f64)>,
     ) -> Self {
-        Self { name: name.into(), colour, stroke, points: points.into_iter().collect(), model: None, full_name: None }
+        Self { name: name.into(), colour, stroke, points: gathered(points), model: None, full_name: None }
     }
 
     /// A curve in the colour and the dash of the model at a position.
@@ -332,7 +333,7 @@ pub struct Lines {
 
 impl Lines {
     pub fn new(x: Axis, y: Axis, series: impl IntoIterator<Item = Series>) -> Self {
-        Self { x, y, series: series.into_iter().collect(), ..Self::default() }
+        Self { x, y, series: gathered(series), ..Self::default() }
     }
 
     /// Curves against hours from zero.
