@@ -4,7 +4,7 @@
 //! callers each give an iterator of their own would copy it hundreds of times.
 
 /// An iterator behind a trait object. `dyn Iterator` would compile several of its methods for each.
-trait Source<T> {
+pub trait Source<T> {
     fn next_item(&mut self) -> Option<T>;
 }
 

@@ -10,7 +10,7 @@ use std::sync::atomic::Ordering::Relaxed;
 use rayon::prelude::*;
 
 use crate::basics::error::Result;
-use crate::basics::gathering::gathered;
+use crate::basics::gathering::Source;
 
 /// With this many like items for each thread, a thread that has run out waits for little of the time.
 const ITEMS_PER_THREAD: usize = 8;
@@ -22,13 +22,7 @@ thread_local! {
 
 /// Some items may cost far more than the rest, so no thread takes a run of them.
 fn share(jobs: Vec<&mut dyn Job>) {
-    if jobs.len() > 1 && !IS_ALONE.get() {
-        jobs.into_par_iter().with_max_len(1).enumerate().for_each(|(position, job)| job.run(position));
-    } else {
-        for (position, job) in jobs.into_iter().enumerate() {
-            job.run(position);
-        }
-    }
+    jobs.into_par_iter().with_max_len(1).enumerate().for_each(|(position, job)| job.run(position));
 }
 
 fn share_two(first: &mut (dyn FnMut() + Send), second: &mut (dyn FnMut() + Send)) {
@@ -69,7 +63,7 @@ trait Job: Send {
     fn run(&mut self, position: usize);
 }
 
-/// The work on an item at a position, which may give no outcome.
+/// The work on an item at a position. If it gives no outcome, none of the later ones is needed.
 type Work<'a, T, R> = &'a (dyn Fn(usize, T) -> Option<R> + Sync);
 
 /// An item on its way through a thread.
@@ -87,10 +81,30 @@ impl<T: Send, R: Send> Job for Slot<'_, T, R> {
     }
 }
 
+fn is_worth_sharing(items: &impl Iterator) -> bool {
+    let (_, most) = items.size_hint();
+    most.is_none_or(|most| most > 1) && !IS_ALONE.get()
+}
+
 /// Works on each item with its position. Those for which there is no outcome are left out.
-fn outcomes<T: Send, R: Send>(items: Vec<T>, work: Work<'_, T, R>) -> Vec<R> {
-    let mut slots = Vec::with_capacity(items.len());
-    for item in items {
+fn outcomes<T: Send, R: Send>(mut items: impl Iterator<Item = T>, work: Work<'_, T, R>) -> Vec<R> {
+    if is_worth_sharing(&items) { shared_outcomes(&mut items, work) } else { outcomes_in_turn(&mut items, work) }
+}
+
+/// Inner loops on small models come here, so it allocates nothing but the outcomes.
+#[inline(never)]
+fn outcomes_in_turn<T, R>(items: &mut dyn Source<T>, work: Work<'_, T, R>) -> Vec<R> {
+    let mut outcomes = Vec::new();
+    while let Some(outcome) = items.next_item().and_then(|item| work(outcomes.len(), item)) {
+        outcomes.push(outcome);
+    }
+    outcomes
+}
+
+#[inline(never)]
+fn shared_outcomes<T: Send, R: Send>(items: &mut dyn Source<T>, work: Work<'_, T, R>) -> Vec<R> {
+    let mut slots = Vec::new();
+    while let Some(item) = items.next_item() {
         slots.push(Slot { item: Some(item), work, outcome: None });
     }
     let mut jobs: Vec<&mut dyn Job> = Vec::with_capacity(slots.len());
@@ -122,7 +136,7 @@ pub trait InParallel: Iterator<Item: Send> + Sized {
     }
 
     fn map_in_parallel<R: Send>(self, work: impl Fn(Self::Item) -> R + Sync) -> Vec<R> {
-        outcomes(gathered(self), &|_, item| Some(work(item)))
+        outcomes(self, &|_, item| Some(work(item)))
     }
 
     /// The error is that of the first item that fails. The items after it are not started once it is known.
@@ -132,7 +146,7 @@ pub trait InParallel: Iterator<Item: Send> + Sized {
             let note_failure = |_: &_| _ = first_failed.fetch_min(position, Relaxed);
             (position < first_failed.load(Relaxed)).then(|| work(item).inspect_err(note_failure))
         };
-        all_or_first_error(outcomes(gathered(self), &attempt))
+        all_or_first_error(outcomes(self, &attempt))
     }
 }
 
