@@ -49,6 +49,7 @@ fn forecast(
         horizon: result.horizon_h,
         unprotected: result.unprotected,
         interval: result.unprotected_interval,
+        is_simulated: result.applications.iter().any(Forecast::is_simulated),
         is_rough: result.applications.iter().any(Forecast::is_rough),
         planned_switching_h: result.applications.iter().map(Forecast::planned_switching_h).fold(0.0, f64::max),
         replays: result.applications.iter().filter_map(replay).collect(),

@@ -103,6 +103,7 @@ impl Gathering<'_> {
             horizon: result.horizon_h,
             unprotected: result.unprotected,
             interval: result.unprotected_interval,
+            is_simulated: result.is_simulated(),
             is_rough: result.is_rough(),
             planned_switching_h: result.planned_switching_h(),
             replays: Vec::from_iter(result.replay.clone().map(|replay| (result.name.clone(), replay))),

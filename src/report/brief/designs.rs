@@ -11,7 +11,7 @@ pub fn replies(result: &Comparison) -> Vec<Reply> {
         if result.is_uncertain { "The models are too large to say; see the comparison's notes." } else { certain };
     let sure = Reply::new("How sure is that?", [verdict::how_sure(result).or(Some(undrawn.to_owned()))]);
     let change = verdict::where_it_changes(result).map(|answer| Reply::new("Where would it change?", [Some(answer)]));
-    [best, sure].into_iter().chain(change).collect()
+    [best].into_iter().chain(result.undecided.is_empty().then_some(sure)).chain(change).collect()
 }
 
 /// The questions that follow are not about any design, and their first answer must say so.

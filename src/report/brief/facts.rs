@@ -56,7 +56,9 @@ pub struct ForecastFacts {
     pub horizon: f64,
     pub unprotected: f64,
     pub interval: Option<[f64; 2]>,
-    /// Whether the share of some application is only a rough simulation.
+    /// Whether the share of some application is simulated.
+    pub is_simulated: bool,
+    /// Whether it is only a rough simulation.
     pub is_rough: bool,
     /// The time in switches, in hours, of the application that has most, among those with planned changes.
     pub planned_switching_h: f64,

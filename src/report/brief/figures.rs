@@ -26,7 +26,7 @@ fn figure(id: &str, title: &str, plot: Plot) -> Figure {
 }
 
 /// The forecast's figure, with the plan in place of its other curves. The log's lane and its past share stay.
-fn past_and_future(forecast: &Lines, plan: Option<&Plan>, is_joint: bool) -> Figure {
+fn past_and_future(forecast: &Lines, plan: Option<&Plan>, is_joint: bool, is_simulated: bool) -> Figure {
     let mut lines = forecast.clone();
     let is_past = |series: &Series| series.points.iter().all(|(time, _)| *time <= 0.0);
     let curve = |plan: &Plan, value: fn(&PlanPoint) -> f64| {
@@ -52,7 +52,7 @@ fn past_and_future(forecast: &Lines, plan: Option<&Plan>, is_joint: bool) -> Fig
     if let Some(band) = &mut lines.band {
         band.name = "its likely range".to_owned();
     }
-    lines.y.label = "Chance of being unprotected (%)".to_owned();
+    lines.y.label = format!("{} of being unprotected (%)", if is_simulated { "Simulated chance" } else { "Chance" });
     figure(
         "summary-outlook",
         if lines.lanes.is_empty() { "The future" } else { "The past and the future" },
@@ -83,9 +83,9 @@ pub fn figures(applications: &[Application], facts: &Facts, sections: &[Section]
         let chosen =
             [first_of(&["compare-best", "compare"]), first_of(&[&change, "compare-forecast", "compare-front"])];
         chosen.into_iter().flatten().collect()
-    } else if facts.leading_forecast(applications).is_some() {
-        let outlook =
-            lines(sections, "forecast").map(|forecast| past_and_future(forecast, plan, applications.len() > 1));
+    } else if let Some(leading) = facts.leading_forecast(applications) {
+        let outlook = lines(sections, "forecast")
+            .map(|forecast| past_and_future(forecast, plan, applications.len() > 1, leading.is_simulated));
         outlook
             .into_iter()
             .chain(
