@@ -137,7 +137,12 @@ impl Catalog {
         let named = |places: &[usize]| places.iter().map(|place| self.model.mechanisms[*place].name.clone()).collect();
         // The model keeps only the parts from which a requirement is inherited.
         let written_parts = |place: usize| {
-            let parts = self.keys["mechanisms"][place]["composes"].as_array().into_iter().flatten();
+            let parts = self
+                .keys
+                .get("mechanisms")
+                .and_then(|tables| tables[place]["composes"].as_array())
+                .into_iter()
+                .flatten();
             parts.filter_map(Value::as_str).map(str::to_owned).collect()
         };
         let declared = |(place, mechanism): (usize, &catalog::Mechanism)| DeclaredMechanism {

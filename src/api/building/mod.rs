@@ -49,6 +49,10 @@ fn append(keys: &mut Keys, list: &str, table: Value) {
 
 /// What the reader of files made, unless it or the builder found problems.
 fn with_problems<T>(mut of_builder: Vec<Problem>, read: Result<T>) -> Result<T> {
-    let made = read.map_err(|error| of_builder.extend(error.into_problems()));
-    Error::unless_empty(of_builder).map(|()| made.expect("an error has a problem"))
+    if let Err(of_reader) = &read
+        && !of_builder.is_empty()
+    {
+        of_builder.extend(of_reader.clone().into_problems());
+    }
+    Error::unless_empty(of_builder).and(read)
 }

@@ -220,8 +220,8 @@ impl Study {
 
     /// The text of a profile file that reads as this study, once [`Self::catalog`] is saved at `catalog_path`.
     ///
-    /// It has the values that were set or chosen since the study was read, in its designs too. Comments are not kept, and the path of a
-    /// log stays as it was written.
+    /// It has the values that were set or chosen since the study was read, in its designs too. Comments are not kept,
+    /// and the path of a log stays as it was written.
     pub fn to_toml(&self, catalog_path: &str) -> String {
         input::text_of(&self.loaded().profile_keys(catalog_path))
     }

@@ -30,7 +30,7 @@ pub(super) fn parse_formula(catalog: &Catalog, range: &Range<usize>, text: &str)
 fn with_quoting_hint(parameters: &[Parameter], formula: &str, word: &str, problem: Problem) -> Problem {
     let is_meant = |parameter: &&Parameter| {
         let name = &parameter.name;
-        name.starts_with(word) && quoted(name) != *name && formula.contains(name)
+        name.starts_with(word) && formula.contains(name) && !formula.contains(&quoted(name))
     };
     let Some(meant) = parameters.iter().find(is_meant) else { return problem };
     Problem::new(
