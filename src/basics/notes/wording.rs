@@ -79,7 +79,7 @@ pub fn sentence(note: &Note) -> String {
         Note::OneSystem { applications } => format!("The {applications} files are taken as the applications of one system, so their changes are merged and the figures are those of the whole. To set them side by side as alternatives, give the same files to `aftra compare`."),
         Note::MissionTimeAsHorizon => "The file has no `horizon` under [changes], so the mission time stands in for it.".into(),
         Note::SampledPlanned { interval } => format!("So much is planned that the unprotected time is simulated: {} is its 95 % interval of sampling.", percent_range(*interval)),
-        Note::SimulatedShare { interval } => format!("The unprotected share of the horizon is simulated: {} is its 95 % interval of sampling. --full solves it exactly, but may need minutes.", percent_range(*interval)),
+        Note::SimulatedShare { interval } => format!("The unprotected share of the horizon is simulated: {} is its 95 % interval of sampling.", percent_range(*interval)),
         Note::SampledPoints => "So much is planned that the unprotected share of the horizon is simulated, so a small difference may be chance. `aftra forecast` gives the interval of sampling at one point.".into(),
         Note::StickyOncePlanned => "The optimal rule knows nothing of planned changes, so the forecast keeps to `sticky` from the first one on. The unprotected time is the same under every policy.".into(),
         Note::LeavesOutPlanned { names } => leaves_out_planned(names),

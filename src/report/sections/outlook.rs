@@ -48,9 +48,10 @@ pub fn forecast_axis(forecasts: &[&Forecast]) -> Axis {
     Axis { label, ..axis }
 }
 
-/// Adds the figure of the forecasts' curves, unless one would show single lives and not a probability.
+/// Adds the figure of the forecasts' curves, unless the highest would show single lives and not a probability.
 pub fn add_curves(section: &mut Section, name: &str, title: &str, forecasts: &[&Forecast], curves: Lines) {
-    if forecasts.iter().any(|forecast| forecast.is_rough()) {
+    let highest = forecasts.iter().max_by(|a, b| a.unprotected.total_cmp(&b.unprotected));
+    if highest.is_some_and(|forecast| forecast.is_rough()) {
         section.notes.push("The simulation is too rough for a curve over time, so none is drawn.".to_owned());
     } else {
         section.figure(name, title, curves);
