@@ -4,18 +4,18 @@
 //! callers each give an iterator of their own would copy it hundreds of times.
 
 /// An iterator behind a trait object. `dyn Iterator` would compile several of its methods for each.
-pub trait Source<T> {
+pub trait ItemSource<T> {
     fn next_item(&mut self) -> Option<T>;
 }
 
-impl<I: Iterator> Source<I::Item> for I {
+impl<I: Iterator> ItemSource<I::Item> for I {
     fn next_item(&mut self) -> Option<I::Item> {
         self.next()
     }
 }
 
 #[inline(never)]
-fn drained<T>(source: &mut dyn Source<T>) -> Vec<T> {
+fn drained<T>(source: &mut dyn ItemSource<T>) -> Vec<T> {
     let mut items = Vec::new();
     while let Some(item) = source.next_item() {
         items.push(item);

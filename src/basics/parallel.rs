@@ -10,7 +10,7 @@ use std::sync::atomic::Ordering::Relaxed;
 use rayon::prelude::*;
 
 use crate::basics::error::Result;
-use crate::basics::gathering::Source;
+use crate::basics::gathering::ItemSource;
 
 /// With this many like items for each thread, a thread that has run out waits for little of the time.
 const ITEMS_PER_THREAD: usize = 8;
@@ -93,7 +93,7 @@ fn outcomes<T: Send, R: Send>(mut items: impl Iterator<Item = T>, work: Work<'_,
 
 /// Inner loops on small models come here, so it allocates nothing but the outcomes.
 #[inline(never)]
-fn outcomes_in_turn<T, R>(items: &mut dyn Source<T>, work: Work<'_, T, R>) -> Vec<R> {
+fn outcomes_in_turn<T, R>(items: &mut dyn ItemSource<T>, work: Work<'_, T, R>) -> Vec<R> {
     let mut outcomes = Vec::new();
     while let Some(outcome) = items.next_item().and_then(|item| work(outcomes.len(), item)) {
         outcomes.push(outcome);
@@ -102,7 +102,7 @@ fn outcomes_in_turn<T, R>(items: &mut dyn Source<T>, work: Work<'_, T, R>) -> Ve
 }
 
 #[inline(never)]
-fn shared_outcomes<T: Send, R: Send>(items: &mut dyn Source<T>, work: Work<'_, T, R>) -> Vec<R> {
+fn shared_outcomes<T: Send, R: Send>(items: &mut dyn ItemSource<T>, work: Work<'_, T, R>) -> Vec<R> {
     let mut slots = Vec::new();
     while let Some(item) = items.next_item() {
         slots.push(Slot { item: Some(item), work, outcome: None });

@@ -105,21 +105,20 @@ fn a_plan_that_cannot_afford_every_draw_takes_the_first_ones_and_says_so() {
     let no_ranges = Prior { uncertain: &[], build: Box::new(|_| Ok(testing::application(catalog, profile))) };
     let uncertain =
         UncertainApplications { stated: &[testing::application(catalog, profile)], priors: vec![no_ranges] };
-    let drawn = |most, work| {
-        let found = best_plan::plan(
-            &uncertain,
-            Terms { runs: 2, ..USUAL_TERMS },
-            DrawBudget { wanted: most, most, fewest: 30, work },
-        );
+    let drawn_within = |budget: DrawBudget| {
+        let found = best_plan::plan(&uncertain, Terms { runs: 2, ..USUAL_TERMS }, budget);
         let Plan { unprotected_interval, notes, .. } = shown(found);
         let is_of_draws = |note: &String| note.contains("interval");
         (unprotected_interval, notes.into_iter().find(is_of_draws))
     };
+    let drawn = |most, work| drawn_within(DrawBudget { wanted: most, most, fewest: 30, work });
     let build_stages = shown(BuildStages::new(uncertain.stated, 1));
     let work_of_one = draw_work::of_stages(&build_stages, shown(build_stages.staged(&[0])).stages.iter());
     let (of_thirty, note) = drawn(30, f64::INFINITY);
     assert!(of_thirty.is_some() && note.is_none());
     assert_eq!(drawn(200, 20.0 * work_of_one), (of_thirty, Some(Note::FewerPlanDraws { draws: 30 }.into())));
+    let capped = DrawBudget { wanted: 200, most: 30, fewest: 30, work: f64::INFINITY };
+    assert_eq!(drawn_within(capped), drawn(200, 20.0 * work_of_one));
     assert_ne!(drawn(200, f64::INFINITY).0, of_thirty);
     assert_eq!(drawn(200, work_of_one), (None, Some(Note::NoPlanDraws.into())));
 }
