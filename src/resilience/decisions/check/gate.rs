@@ -343,7 +343,9 @@ fn beyond_sampling(
     stated: GateVerdict,
 ) -> Result<GateVerdict> {
     let mut highest = shares.to_vec();
-    for (application, highest) in applications.iter().zip(&mut highest) {
+    let planned =
+        applications.iter().zip(&mut highest).filter(|(application, _)| !application.roadmap.entries.is_empty());
+    for (application, highest) in planned {
         let course = Course::new(application, None)?;
         if course.is_sampled() {
             let sampled = course.sampled_share(&unprotected_by_lineup(application, &course.timeline)?);
