@@ -99,7 +99,7 @@ impl Forecast {
         self.switching_h.or(simulated).filter(|_| !self.planned.is_empty()).unwrap_or(0.0)
     }
 
-    /// Whether the unprotected time and its curve are.
+    /// Whether the unprotected time and its curve come from a simulation.
     pub(crate) fn is_simulated(&self) -> bool {
         self.simulated_unprotected.is_some()
     }

@@ -75,14 +75,14 @@ fn fronts(result: &Comparison) -> Lines {
     Lines::new(Axis::new(cost_heading(common_cost_unit(models))), ratio, models.iter().map(front))
 }
 
-fn forecasts(models: &[ComparedModel]) -> Lines {
+fn forecasts(result: &Comparison) -> Lines {
     let forecast = |model: &ComparedModel| {
         let points = model.forecast.as_ref()?.curve.iter().map(|point| (point.at_h, point.unprotected));
         Some(curve(model, Stroke::Solid, points))
     };
-    let horizons = models.iter().filter_map(|model| Some(model.forecast.as_ref()?.horizon_h));
-    let probability = forecast_axis(&models.iter().filter_map(|model| model.forecast.as_ref()).collect_vec());
-    Lines::new(Axis::calendar(horizons.fold(0.0, f64::max)), probability, models.iter().filter_map(forecast))
+    let forecasts = result.forecasts();
+    let horizon = forecasts.iter().map(|forecast| forecast.horizon_h).fold(0.0, f64::max);
+    Lines::new(Axis::calendar(horizon), forecast_axis(&forecasts), result.models.iter().filter_map(forecast))
 }
 
 /// RE(s,t) of every model that has the scenario.
@@ -119,7 +119,7 @@ pub fn add(section: &mut Section, result: &Comparison) {
         long_run,
         share_bars(models, long_run, |model| model.system.as_ref()?.unprotected.get()).smallest_first(),
     );
-    add_curves(section, "forecast", "Probability of being unprotected", &result.forecasts(), forecasts(models));
+    add_curves(section, "forecast", "Probability of being unprotected", &result.forecasts(), forecasts(result));
 
     let names = scenario_names(models);
     for (name, number) in names.iter().zip(1..).take(DRAWN_SCENARIOS) {

@@ -49,8 +49,11 @@ pub fn measure_words(result: &Comparison) -> &'static str {
 
 /// The same, with a mark if it is simulated.
 pub fn measure_title(result: &Comparison) -> String {
-    let mark = if result.measure == Measure::Forecast { if_simulated(&result.forecasts()) } else { "" };
-    format!("{}{mark}", measure_words(result))
+    format!("{}{}", measure_words(result), simulation_mark(result))
+}
+
+fn simulation_mark(result: &Comparison) -> &'static str {
+    if result.measure == Measure::Forecast { if_simulated(&result.forecasts()) } else { "" }
 }
 
 fn measure_in_sentence(result: &Comparison) -> String {
@@ -72,7 +75,7 @@ pub fn best(result: &Comparison) -> String {
         let names = listed_first(&result.undecided);
         return format!("The {what} is simulated, too roughly to tell which of {names} is the best.");
     }
-    let what = if result.measure == Measure::Forecast { what + if_simulated(&result.forecasts()) } else { what };
+    let what = what + simulation_mark(result);
     let ranked = ranked(result);
     let Some((_, best)) = ranked.first().filter(|_| !result.best.is_empty()) else {
         return format!("The models cannot be ranked by the {what}, which is undefined or out of reach.");
